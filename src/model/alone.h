@@ -1,0 +1,16 @@
+/* What each job could do with the shop to itself, which no schedule can beat. */
+#ifndef JSS_MODEL_ALONE_H
+#define JSS_MODEL_ALONE_H
+
+#include "model/problem.h"
+
+typedef struct JssAlone {
+    JssTime *starts; /* by choice: its earliest start, and the end that goes with it */
+    JssTime *ends;
+    JssTime *tails;    /* by choice: the least time from its end to its job's end */
+    JssTime *job_ends; /* by job */
+} JssAlone;
+
+JssAlone jss_alone(JssHost *host, const JssProblem *problem);
+
+#endif

@@ -1,0 +1,230 @@
+#include "model/document.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
+    [JSS_MAKESPAN] = "makespan",
+    [JSS_TOTAL_TARDINESS] = "total_tardiness",
+    [JSS_WEIGHTED_TARDINESS] = "weighted_tardiness",
+    [JSS_WEIGHTED_SQUARED_TARDINESS] = "weighted_squared_tardiness",
+    [JSS_MAX_TARDINESS] = "max_tardiness",
+    [JSS_WEIGHTED_TARDY_JOBS] = "weighted_tardy_jobs",
+    [JSS_WEIGHTED_FLOW_TIME] = "weighted_flow_time",
+};
+
+JssDocument *jss_document_create(JssHost *host)
+{
+    JssDocument *document = JSS_NEW(host, JssDocument, 1);
+
+    document->host = host;
+    document->names = jss_names_create(host);
+    for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
+        document->tables[table] = jss_rows_create(host, table, 8);
+    return document;
+}
+
+int64_t jss_document_name(JssDocument *document, const char *text, size_t length)
+{
+    return jss_names_add(document->host, &document->names, text, length);
+}
+
+int64_t *jss_document_add(JssDocument *document, JssTable table)
+{
+    JssHost *host = document->host;
+    const JssTableShape *shape = &jss_tables[table];
+    JssRows *rows = &document->tables[table];
+
+    if (rows->count == JSS_MAX_ROWS)
+        jss_refuse(host, JSS_ERROR_LIMIT, jss_format(host, "table jss_%s", shape->name),
+                   "has too many rows", jss_format(host, "The limit is %d.", JSS_MAX_ROWS),
+                   "Plan a shorter period, or split the shop into several problems.");
+    if (rows->count == rows->capacity) {
+        rows->capacity = jss_clamp(rows->capacity + rows->capacity / 2, 0, JSS_MAX_ROWS);
+        rows->cells = jss_resize(host, rows->cells, (size_t)rows->capacity,
+                                 (size_t)shape->column_count * sizeof(int64_t));
+    }
+
+    int64_t *cells = jss_row(rows, rows->count++);
+
+    for (int c = 0; c < shape->column_count; c++) {
+        const JssColumn *column = &shape->columns[c];
+
+        if (column->default_text)
+            cells[c] =
+                jss_document_name(document, column->default_text, strlen(column->default_text));
+        else
+            cells[c] = column->presence == JSS_DEFAULTED ? column->default_number : JSS_NULL;
+    }
+    jss_work(host, shape->column_count);
+    return cells;
+}
+
+int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation)
+{
+    int64_t candidates[] = {operation->family, jss_document_job(document, operation->job)->family};
+
+    for (int i = 0; i < JSS_LENGTH(candidates); i++)
+        if (candidates[i] != JSS_NULL && *jss_document_text(document, candidates[i]) != '\0')
+            return candidates[i];
+    return operation->job;
+}
+
+const char *jss_document_describe(const JssDocument *document, JssTable table, const void *row)
+{
+    JssHost *host = document->host;
+    const JssTableShape *shape = &jss_tables[table];
+    const int64_t *cells = row;
+    const char *key = "";
+
+    for (int c = 0; c < shape->key_count; c++) {
+        const char *value = "null";
+
+        if (cells[c] != JSS_NULL && jss_is_text(shape->columns[c].type))
+            value = jss_format(host, "\"%s\"", jss_document_text(document, cells[c]));
+        else if (cells[c] != JSS_NULL)
+            value = jss_format(host, "%" PRId64, cells[c]);
+        key = jss_format(host, "%s%s%s %s%s", key, c == 0 ? "(" : ", ", shape->columns[c].name,
+                         value, c == shape->key_count - 1 ? ") " : "");
+    }
+    return jss_format(host, "the row %sof jss_%s", key, shape->name);
+}
+
+void jss_document_refuse(const JssDocument *document, JssErrorCode code, JssTable table,
+                         const void *row, const char *column, const char *complaint,
+                         const char *hint)
+{
+    JssHost *host = document->host;
+
+    jss_refuse(host, code, jss_format(host, "jss_%s.%s", jss_tables[table].name, column), complaint,
+               jss_format(host, "It is in %s.", jss_document_describe(document, table, row)), hint);
+}
+
+static void renumber_names(JssDocument *document)
+{
+    JssHost *host = document->host;
+    JssMark mark = jss_mark(host);
+    int32_t *new_number = JSS_NEW(host, int32_t, document->names.count);
+
+    jss_names_sort(host, &document->names, new_number);
+    for (JssTable table = 0; table < JSS_TABLE_COUNT; table++) {
+        const JssTableShape *shape = &jss_tables[table];
+
+        for (int row = 0; row < document->tables[table].count; row++) {
+            int64_t *cells = jss_row(&document->tables[table], row);
+
+            for (int c = 0; c < shape->column_count; c++)
+                if (jss_is_text(shape->columns[c].type) && cells[c] != JSS_NULL)
+                    cells[c] = new_number[cells[c]];
+            jss_work(host, shape->column_count);
+        }
+    }
+    jss_free_since(host, mark);
+}
+
+static int32_t *index_by_name(const JssDocument *document, JssTable table)
+{
+    const JssRows *rows = &document->tables[table];
+    int32_t *row_of_name = jss_alloc_indexes(document->host, document->names.count);
+
+    for (int row = 0; row < rows->count; row++)
+        if (*jss_row(rows, row) != JSS_NULL)
+            row_of_name[*jss_row(rows, row)] = row;
+    return row_of_name;
+}
+
+static void check_cell(const JssDocument *document, JssTable table, const int64_t *row, int c)
+{
+    const JssColumn *column = &jss_tables[table].columns[c];
+    int64_t cell = row[c];
+
+    if (cell == JSS_NULL) {
+        if (column->presence != JSS_NULLABLE)
+            jss_document_refuse(document, JSS_ERROR_MISSING, table, row, column->name, "is missing",
+                                "Give it a value.");
+    } else if ((column->type == JSS_DURATION || column->type == JSS_AMOUNT) && cell < 0) {
+        jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, row, column->name, "is negative",
+                            "Make it zero or more.");
+    } else if (column->type == JSS_INTEGER && (cell < INT32_MIN || cell > INT32_MAX)) {
+        jss_document_refuse(document, JSS_ERROR_OVERFLOW, table, row, column->name,
+                            "is out of range", "It has to fit in an integer.");
+    } else if ((column->type == JSS_JOB_NAME && document->job_rows[cell] == JSS_NONE) ||
+               (column->type == JSS_MACHINE_NAME && document->machine_rows[cell] == JSS_NONE)) {
+        const char *kind = column->type == JSS_JOB_NAME ? "job" : "machine";
+
+        jss_document_refuse(document, JSS_ERROR_REFERENCE, table, row, column->name,
+                            jss_format(document->host, "names the unknown %s \"%s\"", kind,
+                                       jss_document_text(document, cell)),
+                            jss_format(document->host, "Add it to jss_%ss.", kind));
+    }
+}
+
+static void check_table(const JssDocument *document, JssTable table)
+{
+    JssHost *host = document->host;
+    const JssTableShape *shape = &jss_tables[table];
+    const JssRows *rows = &document->tables[table];
+
+    for (int row = 0; row < rows->count; row++) {
+        const int64_t *cells = jss_row(rows, row);
+
+        for (int c = 0; c < shape->column_count; c++)
+            check_cell(document, table, cells, c);
+        if (row > 0 &&
+            memcmp(cells, jss_row(rows, row - 1), (size_t)shape->key_count * sizeof *cells) == 0)
+            jss_refuse(host, JSS_ERROR_DUPLICATE, jss_format(host, "table jss_%s", shape->name),
+                       "has two rows with one key",
+                       jss_format(host, "There is more than one of %s.",
+                                  jss_document_describe(document, table, cells)),
+                       "Keep one of them.");
+        jss_work(host, shape->column_count);
+    }
+}
+
+static void check_intervals(const JssDocument *document)
+{
+    const JssRows *downtimes = &document->tables[JSS_DOWNTIMES];
+    const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
+
+    for (int i = 0; i < downtimes->count; i++)
+        if (downtimes->downtimes[i].end_time <= downtimes->downtimes[i].start_time)
+            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_DOWNTIMES, jss_row(downtimes, i),
+                                "end_time", "is not after its start_time",
+                                "Correct the times, or leave the row out.");
+    for (int i = 0; i < fixed->count; i++)
+        if (fixed->fixed[i].end_time < fixed->fixed[i].start_time)
+            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_FIXED_OPERATIONS,
+                                jss_row(fixed, i), "end_time", "is before its start_time",
+                                "Correct the times.");
+}
+
+static JssObjective find_objective(const JssDocument *document)
+{
+    JssHost *host = document->host;
+    const char *name = jss_document_text(document, jss_document_settings(document)->objective);
+    const char *known = "";
+
+    for (JssObjective objective = 0; objective < JSS_OBJECTIVE_COUNT; objective++)
+        if (strcmp(name, jss_objective_names[objective]) == 0)
+            return objective;
+    for (JssObjective objective = 0; objective < JSS_OBJECTIVE_COUNT; objective++)
+        known = jss_format(host, "%s%s%s", known, objective ? ", " : "",
+                           jss_objective_names[objective]);
+    jss_refuse(host, JSS_ERROR_ARGUMENT, jss_format(host, "objective \"%s\"", name), "is unknown",
+               NULL, jss_format(host, "Use one of %s.", known));
+}
+
+void jss_document_finish(JssDocument *document)
+{
+    if (document->tables[JSS_PROBLEMS].count == 0)
+        jss_document_add(document, JSS_PROBLEMS);
+    renumber_names(document);
+    for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
+        jss_rows_sort(document->host, &document->tables[table]);
+    document->job_rows = index_by_name(document, JSS_JOBS);
+    document->machine_rows = index_by_name(document, JSS_MACHINES);
+    for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
+        check_table(document, table);
+    check_intervals(document);
+    document->objective = find_objective(document);
+}

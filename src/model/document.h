@@ -1,0 +1,83 @@
+/*
+ * A problem document: the rows of one problem's input tables, in memory.
+ *
+ * Every reader fills one and every writer walks one. Once finished, its names are numbered in byte
+ * order and its rows sorted by key, so nothing downstream depends on the order they came in.
+ */
+#ifndef JSS_MODEL_DOCUMENT_H
+#define JSS_MODEL_DOCUMENT_H
+
+#include "model/names.h"
+#include "model/tables.h"
+
+#define JSS_MAX_ROWS 10000000 /* in each table */
+
+typedef enum JssObjective {
+    JSS_MAKESPAN,
+    JSS_TOTAL_TARDINESS,
+    JSS_WEIGHTED_TARDINESS,
+    JSS_WEIGHTED_SQUARED_TARDINESS,
+    JSS_MAX_TARDINESS,
+    JSS_WEIGHTED_TARDY_JOBS,
+    JSS_WEIGHTED_FLOW_TIME,
+    JSS_OBJECTIVE_COUNT
+} JssObjective;
+
+extern const char *const jss_objective_names[JSS_OBJECTIVE_COUNT];
+
+typedef struct JssDocument {
+    JssHost *host;
+    JssNames names;
+
+    /* tables[JSS_SCHEDULE] may hold an earlier run's rows, to be checked or started from. */
+    JssRows tables[JSS_TABLE_COUNT];
+
+    /* Set by jss_document_finish(). */
+    JssObjective objective;
+    int32_t *job_rows;     /* by name; JSS_NONE if no job has it */
+    int32_t *machine_rows; /* likewise */
+} JssDocument;
+
+JssDocument *jss_document_create(JssHost *host);
+
+/* Appends a row of defaults and returns its cells, which stay put until the table's next row. */
+int64_t *jss_document_add(JssDocument *document, JssTable table);
+
+/* The cell for a string. */
+int64_t jss_document_name(JssDocument *document, const char *text, size_t length);
+
+/* Sorts, and refuses what the keys and CHECKs of the SQL tables would. */
+void jss_document_finish(JssDocument *document);
+
+static inline const char *jss_document_text(const JssDocument *document, int64_t cell)
+{
+    return jss_names_text(&document->names, cell);
+}
+
+static inline const JssProblemRow *jss_document_settings(const JssDocument *document)
+{
+    return document->tables[JSS_PROBLEMS].problems;
+}
+
+static inline const JssJobRow *jss_document_job(const JssDocument *document, int64_t name)
+{
+    return &document->tables[JSS_JOBS].jobs[document->job_rows[name]];
+}
+
+static inline const JssMachineRow *jss_document_machine(const JssDocument *document, int64_t name)
+{
+    return &document->tables[JSS_MACHINES].machines[document->machine_rows[name]];
+}
+
+/* The operation's own family, else its job's, else the job's name. An empty one counts as none. */
+int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation);
+
+/* For messages: the row (job "A", step 10) of jss_operations. */
+const char *jss_document_describe(const JssDocument *document, JssTable table, const void *row);
+
+/* Fails with: <column> of problem "<name>" <complaint>, and says which row it is. */
+_Noreturn void jss_document_refuse(const JssDocument *document, JssErrorCode code, JssTable table,
+                                   const void *row, const char *column, const char *complaint,
+                                   const char *hint);
+
+#endif

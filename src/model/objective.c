@@ -1,0 +1,185 @@
+/* Brings the objective into the one form of problem.h, in exact integers that cannot overflow. */
+#include <math.h>
+
+#include "model/build.h"
+
+/* Leaves room to add and subtract a few values. */
+#define MAX_VALUE 0x1p61
+
+static bool is_weighted(JssObjective objective)
+{
+    return objective != JSS_MAKESPAN && objective != JSS_TOTAL_TARDINESS &&
+           objective != JSS_MAX_TARDINESS;
+}
+
+static int64_t greatest_common_divisor(int64_t a, int64_t b)
+{
+    while (b != 0) {
+        int64_t rest = a % b;
+
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+static int64_t effective_weight(const JssDocument *document, const JssJobRow *job)
+{
+    return is_weighted(document->objective) ? job->weight : JSS_AMOUNT_SCALE;
+}
+
+/* The largest unit that measures every value: the larger it is, the further a bound rounds up. */
+static int64_t find_value_unit(const JssDocument *document)
+{
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+    const JssRows *setups = &document->tables[JSS_SETUPS];
+    int64_t unit = 0;
+
+    for (int i = 0; i < jobs->count; i++) {
+        unit = greatest_common_divisor(effective_weight(document, &jobs->jobs[i]), unit);
+        jss_work(document->host, 4);
+    }
+    for (int i = 0; i < setups->count; i++) {
+        unit = greatest_common_divisor(unit, setups->setups[i].cost);
+        jss_work(document->host, 4);
+    }
+    return unit == 0 ? JSS_AMOUNT_SCALE : unit;
+}
+
+static JssTime effective_due(const JssProblem *problem, const JssJobRow *job)
+{
+    if (problem->objective == JSS_MAKESPAN)
+        return problem->earliest_start;
+    if (problem->objective == JSS_WEIGHTED_FLOW_TIME)
+        return job->release_time;
+    return job->due_time == JSS_NULL || job->due_time > JSS_MAX_TIME ? JSS_NEVER : job->due_time;
+}
+
+/* No less than the size of any cost of the job, if it ends by `end`. */
+static double worst_cost(const JssProblem *problem, const JssJob *job, JssTime end)
+{
+    double late = (double)(end - job->due);
+
+    if (job->due == JSS_NEVER)
+        return 0;
+    if (problem->objective == JSS_MAKESPAN)
+        return (double)job->weight * (fabs(late) + fabs((double)job->due));
+    late = problem->objective == JSS_WEIGHTED_FLOW_TIME ? fabs(late) : fmax(late, 0);
+    if (problem->cost_shape == JSS_COST_STEP)
+        return (double)job->weight;
+    return (double)job->weight * (problem->cost_shape == JSS_COST_SQUARED ? late * late : late);
+}
+
+typedef struct WorstCase {
+    double total;
+    double largest;
+    JssTable table; /* with row: where the largest part comes from */
+    const void *row;
+} WorstCase;
+
+static void add_worst_part(WorstCase *worst, double part, bool is_summed, JssTable table,
+                           const void *row)
+{
+    worst->total = is_summed ? worst->total + part : fmax(worst->total, part);
+    if (part > worst->largest)
+        *worst = (WorstCase){worst->total, part, table, row};
+}
+
+static JssJob describe_job(const JssProblem *problem, const JssDocument *document,
+                           const JssJobRow *row)
+{
+    JssValue weight = effective_weight(document, row) / problem->value_unit;
+
+    return (JssJob){.due = weight == 0 ? JSS_NEVER : effective_due(problem, row), .weight = weight};
+}
+
+static void refuse_overflow(const JssProblem *problem, const JssDocument *document,
+                            const int32_t *job_numbers)
+{
+    JssHost *host = document->host;
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+    const JssRows *setups = &document->tables[JSS_SETUPS];
+    WorstCase worst = {0};
+    const JssSetupRow *dearest = NULL;
+
+    for (int i = 0; i < jobs->count; i++) {
+        JssJob job = describe_job(problem, document, &jobs->jobs[i]);
+        JssTime end = job_numbers[i] != JSS_NONE
+                          ? problem->horizon
+                          : jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
+
+        add_worst_part(&worst, worst_cost(problem, &job, end), !problem->takes_maximum, JSS_JOBS,
+                       &jobs->jobs[i]);
+        jss_work(host, 8);
+    }
+    for (int i = 0; i < setups->count; i++)
+        if (dearest == NULL || setups->setups[i].cost > dearest->cost)
+            dearest = &setups->setups[i];
+    if (dearest)
+        add_worst_part(&worst,
+                       (double)dearest->cost / (double)problem->value_unit * problem->op_count, true,
+                       JSS_SETUPS, dearest);
+    if (worst.total > MAX_VALUE) {
+        double unit = (double)problem->value_unit / JSS_AMOUNT_SCALE;
+
+        jss_refuse(host, JSS_ERROR_OVERFLOW, "the objective", "could overflow",
+                   jss_format(host,
+                              "Its worst case is %.3g and the limit %.3g. The largest part comes "
+                              "from %s.",
+                              worst.total * unit, MAX_VALUE * unit,
+                              jss_document_describe(document, worst.table, worst.row)),
+                   "Use a longer time_unit, or weights and costs that are smaller or have fewer "
+                   "decimals.");
+    }
+}
+
+void jss_build_objective(JssProblem *problem, const JssDocument *document,
+                         const int32_t *job_numbers)
+{
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+    JssObjective objective = document->objective;
+    JssValue latest_finish = INT64_MIN;
+
+    problem->objective = objective;
+    problem->takes_maximum = objective == JSS_MAKESPAN || objective == JSS_MAX_TARDINESS;
+    problem->cost_shape = objective == JSS_WEIGHTED_SQUARED_TARDINESS ? JSS_COST_SQUARED
+                          : objective == JSS_WEIGHTED_TARDY_JOBS      ? JSS_COST_STEP
+                                                                      : JSS_COST_LINEAR;
+    problem->value_unit = find_value_unit(document);
+    refuse_overflow(problem, document, job_numbers);
+
+    for (int i = 0; i < jobs->count; i++) {
+        JssJob job = describe_job(problem, document, &jobs->jobs[i]);
+
+        jss_work(document->host, 8);
+        if (objective == JSS_MAKESPAN)
+            problem->base_value = job.weight * job.due;
+        if (job_numbers[i] != JSS_NONE) {
+            problem->jobs[job_numbers[i]].due = job.due;
+            problem->jobs[job_numbers[i]].weight = job.weight;
+            continue;
+        }
+
+        /* A finished job may have ended before earliest_start, or even before its release. */
+        JssTime end = jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
+
+        if (problem->takes_maximum)
+            problem->least_maximum = jss_max(problem->least_maximum, jss_job_cost(problem, &job, end));
+        else if (objective == JSS_WEIGHTED_FLOW_TIME)
+            problem->base_value += job.weight * (end - jobs->jobs[i].release_time);
+        else
+            problem->base_value += jss_job_cost(problem, &job, end);
+        if (objective == JSS_MAKESPAN)
+            latest_finish = jss_max(latest_finish, job.weight * end);
+    }
+    if (objective == JSS_MAKESPAN && problem->job_count == 0 && jobs->count > 0)
+        problem->base_value = latest_finish - problem->least_maximum;
+}
+
+double jss_gap(const JssProblem *problem, JssValue value, JssValue bound)
+{
+    JssValue whole = problem->objective == JSS_MAKESPAN ? value : value + problem->base_value;
+
+    /* The whole is below the difference only if finished jobs have a negative flow time. */
+    return value == bound ? 0 : (double)(value - bound) / (double)jss_max(whole, value - bound);
+}

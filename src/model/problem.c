@@ -1,0 +1,250 @@
+/* Turns a document's routes, precedences and fixed operations into the problem's arrays. */
+#include "model/build.h"
+
+const JssFixedRow *jss_last_fixed_step(const JssDocument *document, int64_t job)
+{
+    const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
+    JssRange range = jss_rows_range(fixed, JSS_KEY(job));
+
+    return jss_range_is_empty(range) ? NULL : &fixed->fixed[range.end - 1];
+}
+
+static void build_machines(JssProblem *problem, const JssDocument *document)
+{
+    for (int m = 0; m < problem->machine_count; m++) {
+        const JssMachineRow *row = &document->tables[JSS_MACHINES].machines[m];
+
+        problem->machines[m] = (JssMachine){
+            .free_from = jss_max(row->available_from, problem->earliest_start),
+            .last_holder = JSS_NONE,
+            .blocking = row->blocking != 0,
+        };
+        jss_work(document->host, 1);
+    }
+}
+
+static void add_op(JssProblem *problem, JssJob *job)
+{
+    int op = problem->op_count++;
+    int previous = op > job->first_op ? op - 1 : JSS_NONE;
+
+    problem->ops[op] = (JssOp){.job = problem->job_count,
+                               .previous = previous,
+                               .next = JSS_NONE,
+                               .first_choice = problem->choice_count,
+                               .held_machine = JSS_NONE};
+    if (previous != JSS_NONE)
+        problem->ops[previous].next = op;
+    job->last_op = op;
+}
+
+/* Adds the job's steps that are not fixed. Returns its number, or JSS_NONE if there are none. */
+static int add_job(JssProblem *problem, const JssDocument *document, const JssJobRow *job_row)
+{
+    const JssRows *operations = &document->tables[JSS_OPERATIONS];
+    const JssFixedRow *fixed = jss_last_fixed_step(document, job_row->job);
+    int fixed_machine = fixed ? document->machine_rows[fixed->machine] : JSS_NONE;
+    JssRange route = jss_rows_range(operations, JSS_KEY(job_row->job));
+    JssJob *job = &problem->jobs[problem->job_count];
+
+    if (fixed)
+        route.first = jss_rows_range(operations, JSS_KEY(fixed->job, fixed->step)).end;
+    jss_work(document->host, 32);
+    if (jss_range_is_empty(route))
+        return JSS_NONE;
+    job->first_op = problem->op_count;
+    for (int r = route.first; r < route.end; r++) {
+        const JssOperationRow *row = &operations->operations[r];
+        JssChoice choice = {.duration = row->duration,
+                            .earliest = job_row->release_time,
+                            .machine = document->machine_rows[row->machine],
+                            .family = (int32_t)jss_document_family(document, row),
+                            .row = r};
+
+        if (r == route.first || row->step != row[-1].step)
+            add_op(problem, job);
+        choice.op = job->last_op;
+        if (fixed && choice.op == job->first_op)
+            choice.earliest = jss_max(
+                choice.earliest,
+                fixed->end_time + jss_transport(problem, fixed_machine, choice.machine));
+        problem->choices[problem->choice_count++] = choice;
+        problem->ops[choice.op].end_choice = problem->choice_count;
+        jss_work(document->host, 4);
+    }
+    if (fixed && problem->machines[fixed_machine].blocking)
+        problem->ops[job->first_op].held_machine = fixed_machine;
+    return problem->job_count++;
+}
+
+static void add_initial_choices(JssProblem *problem, const JssDocument *document)
+{
+    for (int m = 0; m < problem->machine_count; m++) {
+        int64_t family = document->tables[JSS_MACHINES].machines[m].initial_family;
+
+        problem->machines[m].initial = problem->choice_count + m;
+        problem->choices[problem->choice_count + m] =
+            (JssChoice){.op = JSS_NONE,
+                        .machine = m,
+                        .family = family == JSS_NULL ? JSS_NONE : (int32_t)family,
+                        .row = JSS_NONE};
+        jss_work(document->host, 1);
+    }
+}
+
+/* Runs each machine through its fixed operations. */
+static void apply_fixed_queues(JssProblem *problem, const JssDocument *document,
+                               const int32_t *job_numbers)
+{
+    const JssRows *operations = &document->tables[JSS_OPERATIONS];
+    const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
+
+    problem->holds = JSS_NEW(document->host, int32_t, rows->count);
+
+    JssMark mark = jss_mark(document->host);
+    const int32_t *order = jss_fixed_queue_order(document);
+
+    for (int i = 0; i < rows->count; i++) {
+        const JssFixedRow *fixed = &rows->fixed[order[i]];
+        JssMachine *machine = &problem->machines[document->machine_rows[fixed->machine]];
+        int row = jss_rows_find(operations, JSS_KEY(fixed->job, fixed->step, fixed->machine));
+        int job = job_numbers[document->job_rows[fixed->job]];
+        bool next_is_fixed = order[i] + 1 < rows->count && fixed[1].job == fixed->job;
+
+        if (i == 0 || rows->fixed[order[i - 1]].machine != fixed->machine)
+            machine->holds = (JssRange){problem->hold_count, problem->hold_count};
+        machine->free_from = jss_max(machine->free_from, fixed->end_time);
+        machine->last_holder = JSS_NONE;
+        problem->choices[machine->initial].family =
+            (int32_t)jss_document_family(document, &operations->operations[row]);
+        if (machine->blocking && next_is_fixed) {
+            machine->free_from = jss_max(machine->free_from, fixed[1].start_time);
+        } else if (machine->blocking && job != JSS_NONE) {
+            machine->last_holder = problem->jobs[job].first_op;
+            problem->holds[problem->hold_count++] = machine->last_holder;
+            machine->holds.end = problem->hold_count;
+        }
+        jss_work(document->host, 32);
+    }
+    jss_free_since(document->host, mark);
+}
+
+/* Turns a count, kept in `end`, into an empty range at *next, with that much room behind it. */
+static void reserve(JssRange *range, int *next)
+{
+    int count = range->end;
+
+    *range = (JssRange){*next, *next};
+    *next += count;
+}
+
+static void delay_op(JssProblem *problem, int op, JssTime earliest)
+{
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        problem->choices[c].earliest = jss_max(problem->choices[c].earliest, earliest);
+}
+
+/* A precedence does not bind a job that has begun, and a finished predecessor is a mere delay. */
+static void build_links(JssProblem *problem, const JssDocument *document,
+                        const int32_t *job_numbers)
+{
+    const JssRows *rows = &document->tables[JSS_PRECEDENCES];
+
+    problem->links = JSS_NEW(document->host, JssLink, 2 * rows->count);
+    for (int filling = 0; filling <= 1; filling++) {
+        for (int i = 0; i < rows->count; i++) {
+            const JssPrecedenceRow *row = &rows->precedences[i];
+            int before = job_numbers[document->job_rows[row->before_job]];
+            int after = job_numbers[document->job_rows[row->after_job]];
+
+            jss_work(document->host, 16);
+            if (jss_last_fixed_step(document, row->after_job))
+                continue;
+            if (before == JSS_NONE) {
+                delay_op(problem, problem->jobs[after].first_op,
+                         jss_last_fixed_step(document, row->before_job)->end_time + row->lag);
+                continue;
+            }
+
+            int predecessor = problem->jobs[after].predecessors.end++;
+            int successor = problem->jobs[before].successors.end++;
+
+            if (filling) {
+                problem->links[predecessor] = (JssLink){row->lag, before};
+                problem->links[successor] = (JssLink){row->lag, after};
+            }
+        }
+        for (int j = 0; j < problem->job_count && !filling; j++) {
+            reserve(&problem->jobs[j].predecessors, &problem->link_count);
+            reserve(&problem->jobs[j].successors, &problem->link_count);
+        }
+    }
+}
+
+static void index_users(JssHost *host, JssProblem *problem)
+{
+    int next = 0;
+
+    problem->users = JSS_NEW(host, int32_t, problem->choice_count);
+    for (int c = 0; c < problem->choice_count; c++)
+        problem->machines[problem->choices[c].machine].users.end++;
+    for (int m = 0; m < problem->machine_count; m++)
+        reserve(&problem->machines[m].users, &next);
+    for (int c = 0; c < problem->choice_count; c++) {
+        JssChoice *choice = &problem->choices[c];
+        JssMachine *machine = &problem->machines[choice->machine];
+
+        problem->users[machine->users.end++] = c;
+        choice->earliest = jss_max(choice->earliest, machine->free_from);
+        if (choice->duration == 0)
+            problem->features |= JSS_HAS_ZERO_DURATIONS;
+        if (jss_holds_machine(problem, choice))
+            problem->features |= JSS_HAS_BLOCKING;
+        jss_work(host, 2);
+    }
+}
+
+static void note_features(JssProblem *problem)
+{
+    if (problem->op_count > problem->job_count)
+        problem->features |= JSS_HAS_ROUTES;
+    if (problem->choice_count > problem->op_count)
+        problem->features |= JSS_HAS_ALTERNATIVES;
+    if (problem->link_count > 0)
+        problem->features |= JSS_HAS_PRECEDENCES;
+    if (problem->hold_count > 0)
+        problem->features |= JSS_HAS_HOLDS | JSS_HAS_BLOCKING;
+}
+
+JssProblem *jss_problem_build(const JssDocument *document)
+{
+    JssHost *host = document->host;
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+    int row_count = document->tables[JSS_OPERATIONS].count;
+    const int32_t *job_order = jss_validate(document);
+    int32_t *job_numbers = JSS_NEW(host, int32_t, jobs->count);
+    JssProblem *problem = JSS_NEW(host, JssProblem, 1);
+
+    problem->allow_swaps = jss_document_settings(document)->allow_swaps != 0;
+    problem->earliest_start = jss_document_settings(document)->earliest_start;
+    problem->machine_count = document->tables[JSS_MACHINES].count;
+    problem->machines = JSS_NEW(host, JssMachine, problem->machine_count);
+    problem->jobs = JSS_NEW(host, JssJob, jobs->count);
+    problem->ops = JSS_NEW(host, JssOp, row_count);
+    problem->choices = JSS_NEW(host, JssChoice, row_count + problem->machine_count);
+
+    build_machines(problem, document);
+    jss_build_transports(problem, document);
+    for (int i = 0; i < jobs->count; i++)
+        job_numbers[job_order[i]] = add_job(problem, document, &jobs->jobs[job_order[i]]);
+    add_initial_choices(problem, document);
+    apply_fixed_queues(problem, document, job_numbers);
+    build_links(problem, document, job_numbers);
+    index_users(host, problem);
+    note_features(problem);
+    jss_build_calendars(problem, document);
+    jss_build_horizon(problem, document);
+    jss_build_objective(problem, document, job_numbers);
+    jss_build_setups(problem, document);
+    return problem;
+}

@@ -1,0 +1,211 @@
+/*
+ * The problem as the methods see it: immutable flat arrays, without names.
+ *
+ * Fixed operations are folded away. What remains of them is when each machine and job is free,
+ * each machine's family, and the holds: jobs that still sit on a blocking machine. So "operation"
+ * and "job" here mean those that are left to plan. A job's operations have consecutive numbers,
+ * and jobs are numbered in an order that agrees with their precedences.
+ *
+ * All seven objectives have one form. A job is late by T = max(0, end - due), and costs its weight
+ * times T, T squared or [T > 0]; the costs are summed or their maximum is taken; setup costs are
+ * added. For makespan `due` is earliest_start, and for flow time the job's release time.
+ */
+#ifndef JSS_MODEL_PROBLEM_H
+#define JSS_MODEL_PROBLEM_H
+
+#include "model/validate.h"
+
+/* Beyond every time in a problem, and small enough to add a few of them up. */
+#define JSS_NEVER (8 * JSS_MAX_TIME)
+
+/* One way to run an operation: a row of jss_operations. */
+typedef struct JssChoice {
+    JssTime duration;
+    JssTime earliest; /* by everything that no sequence changes, downtimes aside */
+    int32_t op;
+    int32_t machine;
+    int32_t setup_row;    /* into setups, for the setup that follows this choice */
+    int32_t setup_column; /* for the setup into it; JSS_NONE if the machine has no matrix */
+    int32_t family;
+    int32_t row; /* in the document */
+} JssChoice;
+
+typedef struct JssOp {
+    int32_t job;
+    int32_t previous; /* step of the job, or JSS_NONE */
+    int32_t next;
+    int32_t first_choice;
+    int32_t end_choice;
+    int32_t held_machine; /* on which a fixed step sits until this one starts, or JSS_NONE */
+} JssOp;
+
+typedef struct JssJob {
+    JssTime due; /* JSS_NEVER if the job cannot cost anything */
+    JssValue weight;
+    int32_t first_op;
+    int32_t last_op;
+    JssRange predecessors; /* in links */
+    JssRange successors;
+} JssJob;
+
+/* One end of a precedence between jobs. */
+typedef struct JssLink {
+    JssTime lag;
+    int32_t job;
+} JssLink;
+
+typedef struct JssMachine {
+    JssTime free_from;
+    JssRange users;      /* in users: the choices that name this machine */
+    JssRange downtimes;  /* disjoint and ascending */
+    JssRange holds;      /* in holds: operations that must start before the machine is free */
+    int32_t last_holder; /* the one among them whose job was last on the machine, or JSS_NONE */
+    int32_t initial;     /* a choice past choice_count that stands for the machine's first family */
+    bool blocking;
+} JssMachine;
+
+typedef struct JssDowntime {
+    JssTime start;
+    JssTime end;
+    bool resumable;
+} JssDowntime;
+
+typedef struct JssSetup {
+    JssTime duration;
+    JssValue cost;
+} JssSetup;
+
+typedef enum JssCostShape {
+    JSS_COST_LINEAR,
+    JSS_COST_SQUARED,
+    JSS_COST_STEP
+} JssCostShape;
+
+typedef enum JssFeature {
+    JSS_HAS_ROUTES = 1 << 0, /* a job of more than one step */
+    JSS_HAS_ALTERNATIVES = 1 << 1,
+    JSS_HAS_SETUP_TIMES = 1 << 2,
+    JSS_HAS_SETUP_COSTS = 1 << 3,
+    JSS_HAS_TRANSPORTS = 1 << 4,
+    JSS_HAS_BLOCKING = 1 << 5,
+    JSS_HAS_DOWNTIMES = 1 << 6,
+    JSS_HAS_PRECEDENCES = 1 << 7,
+    JSS_HAS_HOLDS = 1 << 8,
+    JSS_HAS_ZERO_DURATIONS = 1 << 9,
+    JSS_HAS_BLOCKING_SETUPS = 1 << 10, /* setup times on a blocking machine */
+    JSS_HAS_SETUPS = JSS_HAS_SETUP_TIMES | JSS_HAS_SETUP_COSTS
+} JssFeature;
+
+typedef struct JssProblem {
+    int job_count;
+    int op_count;
+    int choice_count;
+    int machine_count;
+    int link_count;
+    int hold_count;
+    int downtime_count;
+    int setup_count;
+    int transport_count; /* machine_count squared, or 0 if transport_rules are searched */
+
+    JssJob *jobs;
+    JssOp *ops;
+    JssChoice *choices;
+    JssMachine *machines;
+    int32_t *users;
+    JssLink *links;
+    int32_t *holds;
+    JssDowntime *downtimes;
+    JssSetup *setups;       /* a matrix for each machine whose rules are dense enough */
+    JssSetup *least_setups; /* by choice: no setup into it is shorter, and none is cheaper */
+    JssTime *transports;
+
+    /* The document's rows, with machine numbers for names and costs in value units. */
+    JssRows setup_rules;
+    JssRows transport_rules;
+
+    unsigned features;
+    bool allow_swaps;
+    JssTime earliest_start;
+    JssTime horizon; /* no schedule that starts everything as early as it can ends later */
+
+    JssObjective objective;
+    JssCostShape cost_shape;
+    bool takes_maximum;
+    JssValue least_maximum; /* what finished jobs contribute to the maximum */
+    JssValue base_value;    /* added to a value to give the objective as the user defines it */
+    int64_t value_unit;     /* in ten-thousandths */
+} JssProblem;
+
+/* Validates the finished document, and refuses it if any schedule's value could overflow. */
+JssProblem *jss_problem_build(const JssDocument *document);
+
+/* A copy in one piece, for shared memory. The unpacked problem points into the piece. */
+size_t jss_problem_packed_size(const JssProblem *problem);
+void jss_problem_pack(JssHost *host, const JssProblem *problem, void *memory);
+JssProblem jss_problem_unpack(void *memory);
+
+static inline bool jss_has(const JssProblem *problem, unsigned features)
+{
+    return (problem->features & features) != 0;
+}
+
+static inline bool jss_range_is_empty(JssRange range)
+{
+    return range.first == range.end;
+}
+
+/* Whether the job keeps the choice's machine until its next step starts. */
+static inline bool jss_holds_machine(const JssProblem *problem, const JssChoice *choice)
+{
+    return problem->machines[choice->machine].blocking && problem->ops[choice->op].next != JSS_NONE;
+}
+
+static inline JssValue jss_job_cost(const JssProblem *problem, const JssJob *job, JssTime end)
+{
+    JssTime late = jss_max(0, end - job->due);
+
+    if (problem->cost_shape == JSS_COST_LINEAR)
+        return job->weight * late;
+    return job->weight * (problem->cost_shape == JSS_COST_SQUARED ? late * late : late > 0);
+}
+
+/* Adds a job's cost to those of other jobs. A total starts at least_maximum. */
+static inline JssValue jss_combine_costs(const JssProblem *problem, JssValue total, JssValue cost)
+{
+    return problem->takes_maximum ? jss_max(total, cost) : total + cost;
+}
+
+/* A value as the user sees it, in ten-thousandths. */
+static inline JssWide jss_reported_value(const JssProblem *problem, JssValue value)
+{
+    return ((JssWide)value + problem->base_value) * problem->value_unit;
+}
+
+/* The gap as jss_runs defines it. */
+double jss_gap(const JssProblem *problem, JssValue value, JssValue bound);
+
+JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from,
+                                const JssChoice *to);
+
+/* The setup between two choices of one machine; from may be the machine's `initial`. */
+static inline JssSetup jss_setup(const JssProblem *problem, int from, int to)
+{
+    const JssChoice *choices = problem->choices;
+
+    if (JSS_UNLIKELY(choices[to].setup_column == JSS_NONE))
+        return jss_search_setup_rules(problem, &choices[from], &choices[to]);
+    return problem->setups[choices[from].setup_row + choices[to].setup_column];
+}
+
+JssTime jss_search_transport_rules(const JssProblem *problem, int from_machine, int to_machine);
+
+static inline JssTime jss_transport(const JssProblem *problem, int from_machine, int to_machine)
+{
+    if (!jss_has(problem, JSS_HAS_TRANSPORTS))
+        return 0;
+    if (problem->transport_count == 0)
+        return jss_search_transport_rules(problem, from_machine, to_machine);
+    return problem->transports[from_machine * problem->machine_count + to_machine];
+}
+
+#endif

@@ -1,0 +1,172 @@
+#include "model/tables.h"
+
+#include <string.h>
+
+#include "base/sort.h"
+
+/* clang-format off */
+#define REQUIRED(name, type) {name, type, JSS_REQUIRED, 0, NULL}
+#define NULLABLE(name, type) {name, type, JSS_NULLABLE, 0, NULL}
+#define NUMBER(name, type, number) {name, type, JSS_DEFAULTED, number, NULL}
+#define TEXT(name, type, text) {name, type, JSS_DEFAULTED, 0, text}
+
+const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
+    [JSS_PROBLEMS] = {"problems", 0, 6, {
+        TEXT("objective", JSS_TEXT, "weighted_tardiness"),
+        NUMBER("allow_swaps", JSS_BOOLEAN, true),
+        NUMBER("earliest_start", JSS_TIME, 0),
+        NULLABLE("origin", JSS_TIMESTAMP),
+        TEXT("time_unit", JSS_INTERVAL, "00:01:00"),
+        TEXT("time_zone", JSS_TEXT, "UTC")}},
+    [JSS_MACHINES] = {"machines", 1, 4, {
+        REQUIRED("machine", JSS_MACHINE_NAME),
+        NUMBER("available_from", JSS_TIME, 0),
+        NULLABLE("initial_family", JSS_TEXT),
+        NUMBER("blocking", JSS_BOOLEAN, false)}},
+    [JSS_JOBS] = {"jobs", 1, 5, {
+        REQUIRED("job", JSS_JOB_NAME),
+        NUMBER("release_time", JSS_TIME, 0),
+        NULLABLE("due_time", JSS_TIME),
+        NUMBER("weight", JSS_AMOUNT, JSS_AMOUNT_SCALE),
+        NULLABLE("family", JSS_TEXT)}},
+    [JSS_OPERATIONS] = {"operations", 3, 5, {
+        REQUIRED("job", JSS_JOB_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("machine", JSS_MACHINE_NAME),
+        REQUIRED("duration", JSS_DURATION),
+        NULLABLE("family", JSS_TEXT)}},
+    [JSS_SETUPS] = {"setups", 3, 5, {
+        NULLABLE("machine", JSS_MACHINE_NAME),
+        NULLABLE("from_family", JSS_TEXT),
+        REQUIRED("to_family", JSS_TEXT),
+        NUMBER("duration", JSS_DURATION, 0),
+        NUMBER("cost", JSS_AMOUNT, 0)}},
+    [JSS_TRANSPORTS] = {"transports", 2, 3, {
+        REQUIRED("from_machine", JSS_MACHINE_NAME),
+        REQUIRED("to_machine", JSS_MACHINE_NAME),
+        REQUIRED("duration", JSS_DURATION)}},
+    [JSS_DOWNTIMES] = {"downtimes", 4, 5, {
+        REQUIRED("machine", JSS_MACHINE_NAME),
+        REQUIRED("start_time", JSS_TIME),
+        REQUIRED("end_time", JSS_TIME),
+        TEXT("reason", JSS_TEXT, ""),
+        NUMBER("resumable", JSS_BOOLEAN, false)}},
+    [JSS_PRECEDENCES] = {"precedences", 2, 3, {
+        REQUIRED("before_job", JSS_JOB_NAME),
+        REQUIRED("after_job", JSS_JOB_NAME),
+        NUMBER("lag", JSS_DURATION, 0)}},
+    [JSS_FIXED_OPERATIONS] = {"fixed_operations", 2, 5, {
+        REQUIRED("job", JSS_JOB_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("machine", JSS_MACHINE_NAME),
+        REQUIRED("start_time", JSS_TIME),
+        REQUIRED("end_time", JSS_TIME)}},
+
+    /* Results outlive the jobs and machines that they name, so their names are plain text. */
+    [JSS_SCHEDULE] = {"schedule", 2, 9, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("machine", JSS_TEXT),
+        REQUIRED("seq", JSS_INTEGER),
+        REQUIRED("setup_duration", JSS_DURATION),
+        REQUIRED("duration", JSS_DURATION),
+        REQUIRED("start_time", JSS_TIME),
+        REQUIRED("end_time", JSS_TIME),
+        REQUIRED("leave_time", JSS_TIME)}},
+    [JSS_JOB_RESULTS] = {"job_results", 1, 6, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("start_time", JSS_TIME),
+        REQUIRED("completion_time", JSS_TIME),
+        NULLABLE("due_time", JSS_TIME),
+        REQUIRED("weight", JSS_AMOUNT),
+        REQUIRED("tardiness", JSS_DURATION)}},
+};
+/* clang-format on */
+
+static size_t row_size(JssTable table)
+{
+    return (size_t)jss_tables[table].column_count * sizeof(int64_t);
+}
+
+JssRows jss_rows_create(JssHost *host, JssTable table, int capacity)
+{
+    return (JssRows){.cells = jss_alloc(host, (size_t)capacity, row_size(table)),
+                     .table = table,
+                     .capacity = capacity};
+}
+
+static int compare_cells(const int64_t *a, const int64_t *b, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (a[i] != b[i])
+            return a[i] < b[i] ? -1 : 1;
+    return 0;
+}
+
+static bool row_precedes(const void *context, int32_t a, int32_t b)
+{
+    const JssRows *rows = context;
+
+    return compare_cells(jss_row(rows, a), jss_row(rows, b), jss_tables[rows->table].key_count) < 0;
+}
+
+void jss_rows_sort(JssHost *host, JssRows *rows)
+{
+    JssMark mark = jss_mark(host);
+    int32_t *source = jss_identity(host, rows->count);
+    size_t size = row_size(rows->table);
+
+    jss_sort(host, source, rows->count, row_precedes, rows);
+
+    /* Follows each cycle of the permutation, so that no second copy of the rows is needed. */
+    for (int first = 0; first < rows->count; first++) {
+        int64_t displaced[JSS_MAX_COLUMNS];
+        int at = first;
+
+        memcpy(displaced, jss_row(rows, first), size);
+        while (source[at] != first) {
+            int from = source[at];
+
+            memcpy(jss_row(rows, at), jss_row(rows, from), size);
+            source[at] = at;
+            at = from;
+            jss_work(host, 4);
+        }
+        memcpy(jss_row(rows, at), displaced, size);
+        source[at] = at;
+        jss_work(host, 1);
+    }
+    jss_free_since(host, mark);
+}
+
+/* The first row that compares to the key as at least `relation`. */
+static int search(const JssRows *rows, int low, const int64_t *key, int key_count, int relation)
+{
+    int high = rows->count;
+
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+
+        if (compare_cells(jss_row(rows, middle), key, key_count) < relation)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+JssRange jss_rows_range(const JssRows *rows, const int64_t *key, int key_count)
+{
+    int first = search(rows, 0, key, key_count, 0);
+
+    return (JssRange){first, search(rows, first, key, key_count, 1)};
+}
+
+int jss_rows_find(const JssRows *rows, const int64_t *key, int key_count)
+{
+    int row = search(rows, 0, key, key_count, 0);
+
+    if (row == rows->count || compare_cells(jss_row(rows, row), key, key_count) != 0)
+        return JSS_NONE;
+    return row;
+}

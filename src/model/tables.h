@@ -1,0 +1,161 @@
+/*
+ * The tables as the core sees them: their columns, and a struct for a row of each.
+ *
+ * Every cell is an int64_t, so readers and writers handle all tables with one loop. Text is the
+ * number of a name in the document, and an amount (a weight or cost) is in ten-thousandths.
+ */
+#ifndef JSS_MODEL_TABLES_H
+#define JSS_MODEL_TABLES_H
+
+#include "base/host.h"
+
+#define JSS_NULL INT64_MIN
+#define JSS_AMOUNT_SCALE 10000
+#define JSS_AMOUNT_DECIMALS 4
+#define JSS_MAX_COLUMNS 9
+
+typedef enum JssTable {
+    JSS_PROBLEMS,
+    JSS_MACHINES,
+    JSS_JOBS,
+    JSS_OPERATIONS,
+    JSS_SETUPS,
+    JSS_TRANSPORTS,
+    JSS_DOWNTIMES,
+    JSS_PRECEDENCES,
+    JSS_FIXED_OPERATIONS,
+    JSS_SCHEDULE,
+    JSS_JOB_RESULTS,
+    JSS_TABLE_COUNT,
+    JSS_INPUT_TABLE_COUNT = JSS_SCHEDULE
+} JssTable;
+
+typedef enum JssColumnType {
+    JSS_TEXT,
+    JSS_JOB_NAME,
+    JSS_MACHINE_NAME,
+    JSS_TIMESTAMP, /* kept as text; only the host reads it */
+    JSS_INTERVAL,  /* likewise */
+    JSS_BOOLEAN,
+    JSS_INTEGER,
+    JSS_TIME,     /* ticks */
+    JSS_DURATION, /* ticks, not negative */
+    JSS_AMOUNT
+} JssColumnType;
+
+typedef enum JssPresence {
+    JSS_REQUIRED,
+    JSS_NULLABLE,
+    JSS_DEFAULTED
+} JssPresence;
+
+typedef struct JssColumn {
+    const char *name;
+    JssColumnType type;
+    JssPresence presence;
+    int64_t default_number;
+    const char *default_text;
+} JssColumn;
+
+typedef struct JssTableShape {
+    const char *name; /* without the prefix jss_ */
+    int key_count;    /* the key's columns come first */
+    int column_count;
+    JssColumn columns[JSS_MAX_COLUMNS];
+} JssTableShape;
+
+extern const JssTableShape jss_tables[JSS_TABLE_COUNT];
+
+static inline bool jss_is_text(JssColumnType type)
+{
+    return type <= JSS_INTERVAL;
+}
+
+typedef struct JssProblemRow {
+    int64_t objective, allow_swaps, earliest_start, origin, time_unit, time_zone;
+} JssProblemRow;
+
+typedef struct JssMachineRow {
+    int64_t machine, available_from, initial_family, blocking;
+} JssMachineRow;
+
+typedef struct JssJobRow {
+    int64_t job, release_time, due_time, weight, family;
+} JssJobRow;
+
+typedef struct JssOperationRow {
+    int64_t job, step, machine, duration, family;
+} JssOperationRow;
+
+typedef struct JssSetupRow {
+    int64_t machine, from_family, to_family, duration, cost;
+} JssSetupRow;
+
+typedef struct JssTransportRow {
+    int64_t from_machine, to_machine, duration;
+} JssTransportRow;
+
+typedef struct JssDowntimeRow {
+    int64_t machine, start_time, end_time, reason, resumable;
+} JssDowntimeRow;
+
+typedef struct JssPrecedenceRow {
+    int64_t before_job, after_job, lag;
+} JssPrecedenceRow;
+
+typedef struct JssFixedRow {
+    int64_t job, step, machine, start_time, end_time;
+} JssFixedRow;
+
+typedef struct JssScheduleRow {
+    int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time;
+} JssScheduleRow;
+
+typedef struct JssJobResultRow {
+    int64_t job, start_time, completion_time, due_time, weight, tardiness;
+} JssJobResultRow;
+
+typedef struct JssRows {
+    union {
+        int64_t *cells;
+        JssProblemRow *problems;
+        JssMachineRow *machines;
+        JssJobRow *jobs;
+        JssOperationRow *operations;
+        JssSetupRow *setups;
+        JssTransportRow *transports;
+        JssDowntimeRow *downtimes;
+        JssPrecedenceRow *precedences;
+        JssFixedRow *fixed;
+        JssScheduleRow *schedule;
+        JssJobResultRow *job_results;
+    };
+    JssTable table;
+    int count;
+    int capacity;
+} JssRows;
+
+JssRows jss_rows_create(JssHost *host, JssTable table, int capacity);
+
+static inline int64_t *jss_row(const JssRows *rows, int row)
+{
+    return rows->cells + (size_t)row * (size_t)jss_tables[rows->table].column_count;
+}
+
+/* Sorts by the table's key, nulls first. */
+void jss_rows_sort(JssHost *host, JssRows *rows);
+
+typedef struct JssRange {
+    int first;
+    int end;
+} JssRange;
+
+/* The sorted rows that begin with the given cells. */
+JssRange jss_rows_range(const JssRows *rows, const int64_t *key, int key_count);
+
+/* The first of them, or JSS_NONE. */
+int jss_rows_find(const JssRows *rows, const int64_t *key, int key_count);
+
+#define JSS_KEY(...) (const int64_t[]){__VA_ARGS__}, JSS_LENGTH(((const int64_t[]){__VA_ARGS__}))
+
+#endif
