@@ -1,0 +1,114 @@
+/* The arcs of a schedule's graph, as they follow from its queues. */
+#include "schedule/internal.h"
+
+/* The first operation of a machine is set up from the machine's initial state. */
+static void link_queue_head(JssSchedule *schedule, JssNode *node, const JssMachine *machine)
+{
+    JssTime set_up = machine->free_from + node->setup;
+
+    if (node->flags & JSS_NODE_CALENDAR)
+        set_up = jss_calendar_advance(schedule->host, schedule->problem, machine,
+                                      machine->free_from, node->setup);
+    node->earliest = jss_max(node->earliest, set_up);
+    if (!jss_range_is_empty(machine->holds))
+        node->flags |= JSS_NODE_HOLDS;
+}
+
+void jss_link_node(JssSchedule *schedule, int op)
+{
+    const JssProblem *problem = schedule->problem;
+    const int32_t *choices = schedule->sequence.choice;
+    const JssChoice *choice = &problem->choices[choices[op]];
+    const JssMachine *machine = &problem->machines[choice->machine];
+    const JssOp *step = &problem->ops[op];
+    JssNode *node = &schedule->nodes[op];
+    JssSetup setup = {0, 0};
+    bool is_queued = schedule->sequence.position[op] != JSS_NONE;
+
+    node->earliest = choice->earliest;
+    node->duration = choice->duration;
+    node->job_event = JSS_END_EVENT(step->previous);
+    node->machine_event = JSS_END_EVENT(JSS_NONE);
+    node->flags = jss_range_is_empty(machine->downtimes) ? 0 : JSS_NODE_CALENDAR;
+    if (step->previous != JSS_NONE)
+        node->transport =
+            jss_transport(problem, schedule->nodes[step->previous].machine, choice->machine);
+    else if (!jss_range_is_empty(problem->jobs[step->job].predecessors))
+        node->flags |= JSS_NODE_PRECEDENCES;
+
+    if (is_queued && jss_has(problem, JSS_HAS_SETUPS))
+        setup = jss_setup(problem,
+                          node->previous == JSS_NONE ? machine->initial : choices[node->previous],
+                          choices[op]);
+    schedule->setup_term += setup.cost - node->setup_cost;
+    node->setup = setup.duration;
+    node->setup_cost = setup.cost;
+
+    if (node->previous != JSS_NONE)
+        node->machine_event = jss_leave_event(schedule, node->previous, op);
+    else if (is_queued)
+        link_queue_head(schedule, node, machine);
+}
+
+static JssRange precedences_of(const JssSchedule *schedule, int op)
+{
+    if (!(schedule->nodes[op].flags & JSS_NODE_PRECEDENCES))
+        return (JssRange){0, 0};
+    return schedule->problem->jobs[schedule->problem->ops[op].job].predecessors;
+}
+
+int jss_arc_count(const JssSchedule *schedule, int op)
+{
+    const JssNode *node = &schedule->nodes[op];
+    JssRange links = precedences_of(schedule, op);
+    JssRange holds = {0, 0};
+
+    if (node->flags & JSS_NODE_HOLDS)
+        holds = schedule->problem->machines[node->machine].holds;
+    return 2 + links.end - links.first + holds.end - holds.first;
+}
+
+JssArc jss_arc(const JssSchedule *schedule, int op, int index)
+{
+    const JssProblem *problem = schedule->problem;
+    const JssNode *node = &schedule->nodes[op];
+
+    if (index == 0)
+        return (JssArc){node->job_event, node->transport};
+    if (index == 1)
+        return (JssArc){node->machine_event, node->setup};
+
+    JssRange links = precedences_of(schedule, op);
+    int link = links.first + index - 2;
+
+    if (link < links.end)
+        return (JssArc){JSS_END_EVENT(problem->jobs[problem->links[link].job].last_op),
+                        problem->links[link].lag};
+
+    const JssMachine *machine = &problem->machines[node->machine];
+    int holder = problem->holds[machine->holds.first + link - links.end];
+
+    /* A job that stays on the machine does not wait for itself to leave. */
+    if (holder == op && (holder == machine->last_holder || node->setup == 0))
+        holder = JSS_NONE;
+    return (JssArc){JSS_START_EVENT(holder), node->setup};
+}
+
+JssTime jss_job_ready(const JssSchedule *schedule, int op, int *cause)
+{
+    const JssProblem *problem = schedule->problem;
+    const JssNode *node = &schedule->nodes[op];
+    JssTime ready = schedule->times[node->job_event] + node->transport;
+    JssRange links = precedences_of(schedule, op);
+
+    *cause = JSS_EVENT_OP(node->job_event);
+    for (int link = links.first; link < links.end; link++) {
+        int last = problem->jobs[problem->links[link].job].last_op;
+
+        if (jss_end(schedule, last) + problem->links[link].lag > ready) {
+            ready = jss_end(schedule, last) + problem->links[link].lag;
+            *cause = last;
+        }
+    }
+    return ready;
+}

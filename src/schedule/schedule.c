@@ -1,0 +1,269 @@
+/* Edits of a schedule's queues, and the bookkeeping that lets them be undone. */
+#include "base/sort.h"
+#include "schedule/internal.h"
+
+#define SWEEP_LIMIT 640 /* operations */
+
+static JssOpSet create_op_set(JssHost *host, int op_count)
+{
+    JssOpSet set = {.ops = JSS_NEW(host, int32_t, op_count)};
+
+    set.has = JSS_NEW(host, bool, op_count);
+    return set;
+}
+
+JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
+{
+    JssSchedule *schedule = JSS_NEW(host, JssSchedule, 1);
+    int count = problem->op_count;
+    bool has_rings = jss_has(problem, JSS_HAS_BLOCKING | JSS_HAS_ZERO_DURATIONS);
+
+    schedule->host = host;
+    schedule->problem = problem;
+    schedule->sweeps = count <= SWEEP_LIMIT;
+    schedule->sequence = jss_sequence_create(host, problem);
+    schedule->queues = JSS_NEW(host, int32_t, problem->choice_count);
+    schedule->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
+    schedule->nodes = JSS_NEW(host, JssNode, count + 1) + 1;
+    schedule->nodes[JSS_NONE] = (JssNode){
+        .machine_event = JSS_END_EVENT(JSS_NONE), .previous = JSS_NONE, .next = JSS_NONE};
+    schedule->times = JSS_NEW(host, JssTime, 2 * count + 2) + 2;
+    schedule->times[JSS_START_EVENT(JSS_NONE)] = -JSS_NEVER;
+    schedule->times[JSS_END_EVENT(JSS_NONE)] = -JSS_NEVER;
+    schedule->order = JSS_NEW(host, JssRanked, count + 1);
+    schedule->rank = jss_alloc_indexes(host, count);
+    schedule->touched = create_op_set(host, count);
+    schedule->changed = create_op_set(host, count);
+    schedule->edit_capacity = 256;
+    schedule->edits = JSS_NEW(host, JssEdit, schedule->edit_capacity);
+    schedule->saved_times = JSS_NEW(host, JssTime, 2 * count);
+    schedule->saved_order = JSS_NEW(host, JssRanked, count);
+    schedule->calendar_hints = JSS_NEW(host, int32_t, count);
+    schedule->ring_spans = JSS_NEW(host, JssSpan, has_rings ? count : 0);
+    schedule->pending = JSS_NEW(host, uint64_t, count / 64 + 2) + 1;
+    schedule->sorter = jss_sorter_create(host, count);
+    return schedule;
+}
+
+static void fill_queues(JssSchedule *schedule)
+{
+    const JssProblem *problem = schedule->problem;
+    const JssSequence *sequence = &schedule->sequence;
+
+    memset(schedule->queue_lengths, 0, (size_t)problem->machine_count * sizeof(int32_t));
+    for (int op = 0; op < problem->op_count; op++) {
+        int machine = problem->choices[sequence->choice[op]].machine;
+
+        schedule->nodes[op].machine = machine;
+        if (sequence->position[op] != JSS_NONE) {
+            jss_queue(schedule, machine)[sequence->position[op]] = op;
+            schedule->queue_lengths[machine]++;
+        }
+        jss_work(schedule->host, 1);
+    }
+    for (int op = 0; op < problem->op_count; op++) {
+        JssNode *node = &schedule->nodes[op];
+        int position = sequence->position[op];
+
+        node->previous = jss_queue_at(schedule, node->machine, position - 1);
+        node->next =
+            position == JSS_NONE ? JSS_NONE : jss_queue_at(schedule, node->machine, position + 1);
+        jss_link_node(schedule, op);
+        jss_work(schedule->host, 2);
+    }
+}
+
+static bool starts_earlier(const void *context, int32_t a, int32_t b)
+{
+    const JssSchedule *schedule = context;
+
+    return jss_start(schedule, schedule->order[a].op) < jss_start(schedule, schedule->order[b].op);
+}
+
+/* An order by start is topological too, and keeps the operations that a move touches close. */
+static void sort_order_by_start(JssSchedule *schedule)
+{
+    JssHost *host = schedule->host;
+    int count = schedule->problem->op_count;
+    JssMark mark = jss_mark(host);
+    int32_t *ranks = jss_identity(host, count);
+
+    jss_sort(host, ranks, count, starts_earlier, schedule);
+    memcpy(schedule->saved_order, schedule->order, (size_t)count * sizeof(JssRanked));
+    for (int rank = 0; rank < count; rank++) {
+        schedule->order[rank] = schedule->saved_order[ranks[rank]];
+        schedule->rank[schedule->order[rank].op] = rank;
+        jss_work(host, 1);
+    }
+    jss_free_since(host, mark);
+}
+
+bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const int32_t *hint)
+{
+    int count = schedule->problem->op_count;
+
+    if (sequence != &schedule->sequence)
+        jss_sequence_copy(schedule->problem, &schedule->sequence, sequence);
+    fill_queues(schedule);
+    for (int rank = 0; rank < count; rank++) {
+        int op = hint ? hint[rank] : rank;
+
+        schedule->order[rank] = (JssRanked){op, JSS_RING_NONE};
+        schedule->rank[op] = rank;
+    }
+    jss_op_set_clear(&schedule->touched);
+    schedule->reordered = schedule->retimed = (JssRange){0, count};
+    if (!jss_reorder_all(schedule))
+        return false;
+    jss_time_from(schedule, 0);
+    if (!hint)
+        sort_order_by_start(schedule);
+    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    jss_schedule_commit(schedule);
+    return true;
+}
+
+static void join(JssSchedule *schedule, int before, int after)
+{
+    if (before != JSS_NONE)
+        schedule->nodes[before].next = after;
+    if (after != JSS_NONE)
+        schedule->nodes[after].previous = before;
+    jss_op_set_add(&schedule->touched, after);
+}
+
+/* Closes the queue's gap at `from` and opens one at `to`. */
+static void shift_gap(JssSchedule *schedule, int machine, int from, int to)
+{
+    int32_t *queue = jss_queue(schedule, machine);
+    int32_t *position = schedule->sequence.position;
+
+    for (int at = from; at < to; at++)
+        position[queue[at] = queue[at + 1]] = at;
+    for (int at = from; at > to; at--)
+        position[queue[at] = queue[at - 1]] = at;
+    jss_work(schedule->host, 4 + (from < to ? to - from : from - to) / 4);
+}
+
+static void relocate(JssSchedule *schedule, int op, int choice, int position)
+{
+    JssNode *node = &schedule->nodes[op];
+    int32_t *lengths = schedule->queue_lengths;
+    int machine = schedule->problem->choices[choice].machine;
+    int gap = schedule->sequence.position[op];
+
+    if (gap != JSS_NONE) {
+        join(schedule, node->previous, node->next);
+        if (machine != node->machine || position == JSS_NONE) {
+            shift_gap(schedule, node->machine, gap, --lengths[node->machine]);
+            gap = JSS_NONE;
+        }
+    }
+    if (machine != node->machine && jss_has(schedule->problem, JSS_HAS_TRANSPORTS))
+        jss_op_set_add(&schedule->touched, schedule->problem->ops[op].next);
+    jss_op_set_add(&schedule->touched, op);
+    node->machine = machine;
+    node->previous = node->next = JSS_NONE;
+    schedule->sequence.choice[op] = choice;
+    schedule->sequence.position[op] = position;
+    if (position == JSS_NONE)
+        return;
+    shift_gap(schedule, machine, gap == JSS_NONE ? lengths[machine]++ : gap, position);
+    jss_queue(schedule, machine)[position] = op;
+    join(schedule, jss_queue_at(schedule, machine, position - 1), op);
+    join(schedule, op, jss_queue_at(schedule, machine, position + 1));
+}
+
+void jss_schedule_move(JssSchedule *schedule, int op, int choice, int position)
+{
+    if (JSS_UNLIKELY(schedule->edit_count == schedule->edit_capacity)) {
+        schedule->edit_capacity *= 2;
+        schedule->edits = jss_resize(schedule->host, schedule->edits,
+                                     (size_t)schedule->edit_capacity, sizeof(JssEdit));
+    }
+    schedule->edits[schedule->edit_count++] =
+        (JssEdit){op, schedule->sequence.choice[op], schedule->sequence.position[op]};
+    relocate(schedule, op, choice, position);
+}
+
+static void link_touched(JssSchedule *schedule)
+{
+    for (int i = 0; i < schedule->touched.count; i++) {
+        jss_link_node(schedule, schedule->touched.ops[i]);
+        jss_work(schedule->host, 2);
+    }
+}
+
+bool jss_schedule_retime(JssSchedule *schedule)
+{
+    link_touched(schedule);
+    if (!jss_reorder(schedule))
+        return false;
+    jss_time_touched(schedule);
+    jss_op_set_clear(&schedule->touched);
+    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    return true;
+}
+
+/* Makes the two copies of the times agree again. */
+static void copy_changed_times(JssSchedule *schedule, JssTime *to, const JssTime *from)
+{
+    JssOpSet *changed = &schedule->changed;
+
+    if (schedule->all_changed)
+        memcpy(to, from, 2 * (size_t)schedule->problem->op_count * sizeof *to);
+    for (int i = 0; i < changed->count; i++) {
+        ptrdiff_t event = JSS_START_EVENT((ptrdiff_t)changed->ops[i]);
+
+        memcpy(to + event, from + event, 2 * sizeof *to);
+        changed->has[changed->ops[i]] = false;
+    }
+    changed->count = 0;
+    schedule->all_changed = false;
+}
+
+void jss_schedule_commit(JssSchedule *schedule)
+{
+    for (int rank = schedule->reordered.first; rank < schedule->reordered.end; rank++)
+        schedule->saved_order[rank] = schedule->order[rank];
+    schedule->reordered = JSS_EMPTY_RANGE;
+    copy_changed_times(schedule, schedule->saved_times, schedule->times);
+    schedule->saved_job_term = schedule->job_term;
+    schedule->edit_count = 0;
+}
+
+void jss_schedule_undo(JssSchedule *schedule)
+{
+    while (schedule->edit_count > 0) {
+        JssEdit edit = schedule->edits[--schedule->edit_count];
+
+        relocate(schedule, edit.op, edit.choice, edit.position);
+    }
+    link_touched(schedule);
+    jss_op_set_clear(&schedule->touched);
+    for (int rank = schedule->reordered.first; rank < schedule->reordered.end; rank++) {
+        schedule->order[rank] = schedule->saved_order[rank];
+        schedule->rank[schedule->order[rank].op] = rank;
+    }
+    schedule->reordered = JSS_EMPTY_RANGE;
+    copy_changed_times(schedule, schedule->times, schedule->saved_times);
+    schedule->job_term = schedule->saved_job_term;
+    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+}
+
+int jss_queue_position(const JssSchedule *schedule, int machine, JssTime time)
+{
+    const int32_t *queue = jss_queue(schedule, machine);
+    int low = 0;
+    int high = schedule->queue_lengths[machine];
+
+    while (low < high) {
+        int middle = (low + high) / 2;
+
+        if (jss_start(schedule, queue[middle]) < time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

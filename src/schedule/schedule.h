@@ -1,0 +1,190 @@
+/*
+ * A schedule that the searches edit: machine queues, and the earliest times that follow from them.
+ *
+ * A search edits, retimes, and then commits or undoes:
+ *
+ *     jss_schedule_move(schedule, op, choice, position);
+ *     if (jss_schedule_retime(schedule) && jss_schedule_value(schedule) < limit)
+ *         jss_schedule_commit(schedule);
+ *     else
+ *         jss_schedule_undo(schedule);
+ *
+ * Any number of edits and retimings may come before that. An operation that is in no queue keeps
+ * its duration and its place in its job, as if its machine had room for everyone.
+ *
+ * The rules form a graph. An operation waits for its job's previous step, and for the event that
+ * frees its machine: the end of the operation before it or, under blocking, the start of that
+ * job's next step. Queues are feasible unless the graph has a cycle that takes time, or one that
+ * is a forbidden swap. The operations on any other cycle, a ring, all start at once.
+ */
+#ifndef JSS_SCHEDULE_SCHEDULE_H
+#define JSS_SCHEDULE_SCHEDULE_H
+
+#include "model/calendar.h"
+#include "schedule/sequence.h"
+
+/* Events index `times`. Those of JSS_NONE exist, and lie before everything. */
+#define JSS_START_EVENT(op) (2 * (op))
+#define JSS_END_EVENT(op) (2 * (op) + 1)
+#define JSS_EVENT_OP(event) ((event) >> 1)
+
+typedef enum JssNodeFlag {
+    JSS_NODE_CALENDAR = 1 << 0,    /* its machine has downtimes */
+    JSS_NODE_PRECEDENCES = 1 << 1, /* it waits for other jobs */
+    JSS_NODE_HOLDS = 1 << 2        /* it waits for the holds of its machine */
+} JssNodeFlag;
+
+/* What timing an operation needs, in one cache line. */
+typedef struct JssNode {
+    JssTime earliest;
+    JssTime duration;
+    JssTime transport;
+    JssTime setup;
+    JssValue setup_cost;
+    int32_t job_event;
+    int32_t machine_event;
+    int32_t previous; /* on the machine */
+    int32_t next;
+    int32_t machine;
+    uint32_t flags;
+} JssNode;
+
+typedef enum JssRingMark {
+    JSS_RING_NONE,
+    JSS_RING_FIRST,
+    JSS_RING_LATER
+} JssRingMark;
+
+typedef struct JssRanked {
+    int32_t op;
+    int32_t ring; /* a JssRingMark */
+} JssRanked;
+
+/* A set of operations that is quick to list and to clear. */
+typedef struct JssOpSet {
+    int32_t *ops;
+    bool *has;
+    int count;
+} JssOpSet;
+
+typedef struct JssEdit {
+    int32_t op;
+    int32_t choice; /* as it was */
+    int32_t position;
+} JssEdit;
+
+typedef struct JssSchedule {
+    JssHost *host;
+    const JssProblem *problem;
+
+    JssSequence sequence; /* position is JSS_NONE outside the queues; value is as last retimed */
+    int32_t *queues;      /* a machine's begins at its users.first */
+    int32_t *queue_lengths;
+    JssNode *nodes;
+    JssTime *times;
+    JssRanked *order; /* every arc leads forward, but those within a ring, which stands together */
+    int32_t *rank;    /* by operation: where it is in order */
+    JssValue job_term;
+    JssValue setup_term;
+    JssRange retimed; /* the ranks of the operations whose arcs the last retiming found changed */
+
+    bool sweeps; /* retimes all that follows an edit, not just what moves; the result is the same */
+
+    /* The rest is private. */
+    JssOpSet touched; /* arcs into them are out of date */
+    JssOpSet changed; /* times differ from saved_times */
+    bool all_changed;
+    JssRange reordered; /* where order differs from saved_order */
+    JssEdit *edits;
+    int edit_count;
+    int edit_capacity;
+    JssTime *saved_times;
+    JssRanked *saved_order;
+    JssValue saved_job_term;
+    int32_t *calendar_hints;
+    JssSpan *ring_spans;
+    uint64_t *pending; /* a bit for each rank that may have to be retimed */
+    struct JssSorter *sorter;
+} JssSchedule;
+
+/* Empty until it is loaded. */
+JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem);
+
+/*
+ * Replaces the queues, retimes and commits. Returns false if they deadlock; the schedule must then
+ * be loaded again. `hint` may list the operations roughly by start, which saves sorting them.
+ */
+bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const int32_t *hint);
+
+/* `position` counts in the queue as it is without op. JSS_NONE leaves op outside the queues. */
+void jss_schedule_move(JssSchedule *schedule, int op, int choice, int position);
+
+/* Returns false if the queues deadlock; the times are then those of the last retiming. */
+bool jss_schedule_retime(JssSchedule *schedule);
+
+void jss_schedule_commit(JssSchedule *schedule);
+void jss_schedule_undo(JssSchedule *schedule);
+
+static inline JssValue jss_schedule_value(const JssSchedule *schedule)
+{
+    return schedule->sequence.value;
+}
+
+static inline JssTime jss_start(const JssSchedule *schedule, int op)
+{
+    return schedule->times[JSS_START_EVENT((ptrdiff_t)op)];
+}
+
+static inline JssTime jss_end(const JssSchedule *schedule, int op)
+{
+    return schedule->times[JSS_END_EVENT((ptrdiff_t)op)];
+}
+
+static inline int32_t *jss_queue(const JssSchedule *schedule, int machine)
+{
+    return schedule->queues + schedule->problem->machines[machine].users.first;
+}
+
+/* The operation at a position of a queue, or JSS_NONE off either end. */
+static inline int jss_queue_at(const JssSchedule *schedule, int machine, int position)
+{
+    if (position < 0 || position >= schedule->queue_lengths[machine])
+        return JSS_NONE;
+    return jss_queue(schedule, machine)[position];
+}
+
+/* The first position in the machine's queue whose operation starts at `time` or later. */
+int jss_queue_position(const JssSchedule *schedule, int machine, JssTime time);
+
+/* The event at which op's machine is free for `follower`. */
+static inline int jss_leave_event(const JssSchedule *schedule, int op, int follower)
+{
+    int next_step = schedule->problem->ops[op].next;
+
+    if (schedule->problem->machines[schedule->nodes[op].machine].blocking &&
+        next_step != JSS_NONE && next_step != follower)
+        return JSS_START_EVENT(next_step);
+    return JSS_END_EVENT(op);
+}
+
+static inline JssValue jss_schedule_job_cost(const JssSchedule *schedule, int job)
+{
+    const JssJob *row = &schedule->problem->jobs[job];
+
+    return jss_job_cost(schedule->problem, row, jss_end(schedule, row->last_op));
+}
+
+/* An arc into an operation: it starts no sooner than `lag` after the event. */
+typedef struct JssArc {
+    int32_t event;
+    JssTime lag;
+} JssArc;
+
+/* Arcs into op: 0 from its job, 1 from its machine, then those of precedences and of holds. */
+int jss_arc_count(const JssSchedule *schedule, int op);
+JssArc jss_arc(const JssSchedule *schedule, int op, int index);
+
+/* When op's job is ready for it, and the operation (or JSS_NONE) that decides it. */
+JssTime jss_job_ready(const JssSchedule *schedule, int op, int *cause);
+
+#endif

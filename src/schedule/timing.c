@@ -1,0 +1,247 @@
+/*
+ * Earliest times, in topological order.
+ *
+ * In a small shop an edit moves most of what follows it, and a plain sweep is quickest. In a large
+ * one only the operations whose causes moved are looked at.
+ */
+#include "schedule/internal.h"
+
+#define WORK_BATCH 1024
+
+static JssSpan time_special_op(JssSchedule *schedule, int op)
+{
+    const JssNode *node = &schedule->nodes[op];
+    JssTime machine_ready = schedule->times[node->machine_event];
+    JssTime job_ready = schedule->times[node->job_event] + node->transport;
+
+    if (node->flags & JSS_NODE_PRECEDENCES) {
+        int cause = JSS_NONE;
+
+        job_ready = jss_job_ready(schedule, op, &cause);
+        jss_work(schedule->host, jss_arc_count(schedule, op));
+    }
+    if (node->flags & JSS_NODE_HOLDS) {
+        JssRange holds = schedule->problem->machines[node->machine].holds;
+        int count = jss_arc_count(schedule, op);
+
+        for (int index = count - (holds.end - holds.first); index < count; index++)
+            machine_ready =
+                jss_max(machine_ready, schedule->times[jss_arc(schedule, op, index).event]);
+    }
+    job_ready = jss_max(job_ready, node->earliest);
+    if (node->flags & JSS_NODE_CALENDAR)
+        return jss_calendar_fit(schedule->host, schedule->problem,
+                                &schedule->problem->machines[node->machine], machine_ready,
+                                node->setup, job_ready, node->duration,
+                                &schedule->calendar_hints[op]);
+    job_ready = jss_max(job_ready, machine_ready + node->setup);
+    return (JssSpan){job_ready, job_ready + node->duration};
+}
+
+JSS_INLINE JssSpan time_op(JssSchedule *schedule, const JssNode *nodes, const JssTime *times,
+                           int op)
+{
+    const JssNode *node = &nodes[op];
+
+    if (JSS_UNLIKELY(node->flags))
+        return time_special_op(schedule, op);
+
+    JssTime start = jss_max(jss_max(node->earliest, times[node->job_event] + node->transport),
+                            times[node->machine_event] + node->setup);
+
+    return (JssSpan){start, start + node->duration};
+}
+
+JSS_INLINE void set_span(JssTime *times, ptrdiff_t op, JssSpan span)
+{
+    times[JSS_START_EVENT(op)] = span.start;
+    times[JSS_END_EVENT(op)] = span.end;
+}
+
+/* Raises the ring's common start until every member can begin at it. */
+static void time_ring(JssSchedule *schedule, JssRange ring)
+{
+    JssTime common = -JSS_NEVER;
+    JssTime tried;
+
+    do {
+        tried = common;
+        for (int rank = ring.first; rank < ring.end; rank++)
+            set_span(schedule->times, schedule->order[rank].op, (JssSpan){tried, tried});
+        for (int rank = ring.first; rank < ring.end; rank++) {
+            int op = schedule->order[rank].op;
+            JssSpan span = time_op(schedule, schedule->nodes, schedule->times, op);
+
+            common = jss_max(common, span.start);
+            if (span.start == tried)
+                set_span(schedule->times, op, span);
+        }
+        jss_work(schedule->host, ring.end - ring.first);
+    } while (common != tried);
+}
+
+static void total_job_costs(JssSchedule *schedule)
+{
+    const JssProblem *problem = schedule->problem;
+    JssValue total = problem->least_maximum;
+
+    for (int job = 0; job < problem->job_count; job++)
+        total = jss_combine_costs(problem, total, jss_schedule_job_cost(schedule, job));
+    schedule->job_term = total;
+    jss_work(schedule->host, problem->job_count / 2);
+}
+
+void jss_time_from(JssSchedule *schedule, int rank)
+{
+    const JssRanked *order = schedule->order;
+    const JssNode *nodes = schedule->nodes;
+    JssTime *times = schedule->times;
+    int count = schedule->problem->op_count;
+
+    while (rank < count) {
+        int batch_end = jss_clamp(rank + WORK_BATCH, 0, count);
+
+        jss_work(schedule->host, batch_end - rank);
+        for (; rank < batch_end; rank++) {
+            if (JSS_UNLIKELY(order[rank].ring != JSS_RING_NONE)) {
+                JssRange ring = jss_ring_at(schedule, rank);
+
+                time_ring(schedule, ring);
+                rank = ring.end - 1;
+            } else {
+                set_span(times, order[rank].op, time_op(schedule, nodes, times, order[rank].op));
+            }
+        }
+    }
+    schedule->all_changed = true;
+    total_job_costs(schedule);
+}
+
+/* JSS_NONE has rank -1, whose bit lies in a spare word. */
+JSS_INLINE void mark_pending(JssSchedule *schedule, int op)
+{
+    int rank = schedule->rank[op];
+
+    schedule->pending[rank >> 6] |= (uint64_t)1 << (rank & 63);
+}
+
+/* Returns whether job_term has to be found anew. */
+static bool note_job_end(JssSchedule *schedule, const JssJob *job, JssTime old_end)
+{
+    const JssProblem *problem = schedule->problem;
+    JssValue old_cost = jss_job_cost(problem, job, old_end);
+    JssValue cost = jss_job_cost(problem, job, jss_end(schedule, job->last_op));
+
+    for (int link = job->successors.first; link < job->successors.end; link++)
+        mark_pending(schedule, problem->jobs[problem->links[link].job].first_op);
+    if (!problem->takes_maximum) {
+        schedule->job_term += cost - old_cost;
+        return false;
+    }
+
+    bool has_fallen = old_cost == schedule->job_term && cost < old_cost;
+
+    schedule->job_term = jss_max(schedule->job_term, cost);
+    return has_fallen;
+}
+
+/* Gives op new times, and marks all that waits for it. Returns as note_job_end() does. */
+JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
+{
+    const JssProblem *problem = schedule->problem;
+    const JssOp *step = &problem->ops[op];
+    JssTime old_end = jss_end(schedule, op);
+
+    set_span(schedule->times, op, span);
+    jss_op_set_add(&schedule->changed, op);
+    mark_pending(schedule, schedule->nodes[op].next);
+    if (jss_has(problem, JSS_HAS_BLOCKING)) {
+        int follower = schedule->nodes[step->previous].next;
+
+        if (schedule->nodes[follower].machine_event == JSS_START_EVENT(op))
+            mark_pending(schedule, follower);
+        if (JSS_UNLIKELY(step->held_machine != JSS_NONE))
+            mark_pending(schedule, jss_queue_at(schedule, step->held_machine, 0));
+    }
+    if (step->next == JSS_NONE)
+        return note_job_end(schedule, &problem->jobs[step->job], old_end);
+    mark_pending(schedule, step->next);
+    return false;
+}
+
+/* The old times are put back for a moment, so that change_span() can tell what changed. */
+static bool change_ring(JssSchedule *schedule, JssRange ring)
+{
+    bool must_total = false;
+
+    for (int rank = ring.first; rank < ring.end; rank++) {
+        int op = schedule->order[rank].op;
+
+        schedule->ring_spans[rank - ring.first] =
+            (JssSpan){jss_start(schedule, op), jss_end(schedule, op)};
+    }
+    time_ring(schedule, ring);
+    for (int rank = ring.first; rank < ring.end; rank++) {
+        int op = schedule->order[rank].op;
+        JssSpan old = schedule->ring_spans[rank - ring.first];
+        JssSpan span = {jss_start(schedule, op), jss_end(schedule, op)};
+
+        if (span.start != old.start || span.end != old.end) {
+            set_span(schedule->times, op, old);
+            must_total |= change_span(schedule, op, span);
+        }
+    }
+    for (int rank = ring.first; rank < ring.end; rank++)
+        schedule->pending[rank >> 6] &= ~((uint64_t)1 << (rank & 63));
+    return must_total;
+}
+
+static void propagate(JssSchedule *schedule, int first_rank)
+{
+    uint64_t *pending = schedule->pending;
+    int word_count = (schedule->problem->op_count + 63) / 64;
+    bool must_total = false;
+
+    for (int word = first_rank >> 6; word < word_count; word++) {
+        int visits = 1;
+
+        for (; pending[word] != 0; visits++) {
+            int rank = 64 * word + __builtin_ctzll(pending[word]);
+            int op = schedule->order[rank].op;
+
+            pending[word] &= pending[word] - 1;
+            if (JSS_UNLIKELY(schedule->order[rank].ring != JSS_RING_NONE)) {
+                must_total |= change_ring(schedule, jss_ring_at(schedule, rank));
+                continue;
+            }
+
+            JssSpan span = time_op(schedule, schedule->nodes, schedule->times, op);
+
+            if (span.start != jss_start(schedule, op) || span.end != jss_end(schedule, op))
+                must_total |= change_span(schedule, op, span);
+        }
+        if (visits > 1 || word % 16 == 0)
+            jss_work(schedule->host, 2 * (int64_t)visits);
+    }
+    if (must_total)
+        total_job_costs(schedule);
+}
+
+void jss_time_touched(JssSchedule *schedule)
+{
+    schedule->retimed = JSS_EMPTY_RANGE;
+    for (int i = 0; i < schedule->touched.count; i++) {
+        int rank = schedule->rank[schedule->touched.ops[i]];
+
+        jss_range_cover(&schedule->retimed, rank, rank + 1);
+    }
+    if (schedule->touched.count == 0)
+        return;
+    if (schedule->sweeps) {
+        jss_time_from(schedule, schedule->retimed.first);
+        return;
+    }
+    for (int i = 0; i < schedule->touched.count; i++)
+        mark_pending(schedule, schedule->touched.ops[i]);
+    propagate(schedule, schedule->retimed.first);
+}
