@@ -1,0 +1,116 @@
+#include "solve/methods.h"
+
+#include <stdio.h>
+
+#include "search/dispatch.h"
+#include "search/tabu.h"
+#include "solve/auto.h"
+
+const JssMethod *const jss_methods[] = {
+    &jss_auto_method,
+    &jss_dispatch_method,
+    &jss_tabu_method,
+};
+
+const int jss_method_count = JSS_LENGTH(jss_methods);
+
+const JssOption *const jss_common_options[] = {&jss_max_iterations_option, NULL};
+
+static const char *add_to_list(JssHost *host, const char *list, const char *item)
+{
+    return list ? jss_format(host, "%s, %s", list, item) : item;
+}
+
+int jss_find_method(JssHost *host, const char *name)
+{
+    const char *known = NULL;
+
+    for (int i = 0; i < jss_method_count; i++)
+        if (strcmp(jss_methods[i]->name, name) == 0)
+            return i;
+    for (int i = 0; i < jss_method_count; i++)
+        known = add_to_list(host, known, jss_methods[i]->name);
+    jss_fail(host, JSS_ERROR_ARGUMENT,
+             jss_format(host, "unknown method \"%s\" for problem \"%s\"", name, host->subject), NULL,
+             jss_format(host, "Use one of %s. The view jss_methods describes them.", known));
+}
+
+static const JssOption *find_option(JssHost *host, const JssMethod *method, const char *name)
+{
+    const JssOption *const *lists[] = {jss_common_options, method->options};
+    const char *known = NULL;
+
+    for (int i = 0; i < JSS_LENGTH(lists); i++)
+        for (const JssOption *const *option = lists[i]; *option; option++) {
+            if (strcmp((*option)->name, name) == 0)
+                return *option;
+            known = add_to_list(host, known, (*option)->name);
+        }
+    jss_fail(host, JSS_ERROR_ARGUMENT,
+             jss_format(host, "unknown option \"%s\" for problem \"%s\"", name, host->subject), NULL,
+             jss_format(host, "Method \"%s\" takes %s. The view jss_options describes them.",
+                        method->name, known));
+}
+
+const char *jss_option_range(JssHost *host, const JssOption *option)
+{
+    const char *words = NULL;
+
+    if (option->type == JSS_OPTION_BOOLEAN)
+        return "true, false";
+    if (option->type != JSS_OPTION_WORD)
+        return jss_format(host, "%g to %g", option->least, option->most);
+    for (const char *const *word = option->words; *word; word++)
+        words = add_to_list(host, words, *word);
+    return words;
+}
+
+/* The papers write their rules in capitals, and so may the caller. */
+static bool is_same_word(const char *given, const char *word)
+{
+    for (; *word; given++, word++)
+        if (*given != *word && !(*word >= 'a' && *word <= 'z' && *given == *word - 'a' + 'A'))
+            return false;
+    return *given == '\0';
+}
+
+/* The value as it is stored, or JSS_UNSET if the option cannot have it. */
+static double convert(const JssOption *option, JssOptionValue value)
+{
+    if (option->type == JSS_OPTION_WORD) {
+        for (int i = 0; value.word && option->words[i]; i++)
+            if (is_same_word(value.word, option->words[i]))
+                return i;
+        return JSS_UNSET;
+    }
+    if (option->type == JSS_OPTION_BOOLEAN)
+        return value.type == JSS_OPTION_BOOLEAN ? value.number : JSS_UNSET;
+    if (value.type != JSS_OPTION_NUMBER || value.number < option->least ||
+        value.number > option->most ||
+        (option->type == JSS_OPTION_INTEGER && value.number != floor(value.number)))
+        return JSS_UNSET;
+    return value.number;
+}
+
+void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssOptionValue value)
+{
+    static const char *const kinds[] = {[JSS_OPTION_BOOLEAN] = "one of",
+                                        [JSS_OPTION_INTEGER] = "a whole number from",
+                                        [JSS_OPTION_NUMBER] = "a number from",
+                                        [JSS_OPTION_WORD] = "one of"};
+    const JssOption *option = find_option(host, jss_methods[settings->method], name);
+    double number = convert(option, value);
+    int at = 0;
+
+    if (isnan(number))
+        jss_fail(host, JSS_ERROR_ARGUMENT,
+                 jss_format(host, "invalid value of option \"%s\" for problem \"%s\"", name,
+                            host->subject),
+                 NULL,
+                 jss_format(host, "Use %s %s.", kinds[option->type], jss_option_range(host, option)));
+    while (at < settings->given_count && strcmp(settings->given[at].name, name) != 0)
+        at++;
+    settings->given_count += at == settings->given_count;
+    (void)snprintf(settings->given[at].name, sizeof settings->given[at].name, "%s", name);
+    settings->given[at].value = number;
+}

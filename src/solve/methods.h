@@ -1,0 +1,29 @@
+/* The table of methods, and the checking of their options. */
+#ifndef JSS_SOLVE_METHODS_H
+#define JSS_SOLVE_METHODS_H
+
+#include "search/search.h"
+
+extern const JssMethod *const jss_methods[];
+extern const int jss_method_count;
+
+/* The options that every method takes. Ends with NULL. */
+extern const JssOption *const jss_common_options[];
+
+/* The index of the method; an unknown name is an error. */
+int jss_find_method(JssHost *host, const char *name);
+
+/* An option's value as the caller wrote it. */
+typedef struct JssOptionValue {
+    JssOptionType type; /* any number is JSS_OPTION_NUMBER */
+    double number;
+    const char *word; /* for JSS_OPTION_WORD; NULL for a value of no usable type */
+} JssOptionValue;
+
+/* Sets an option of settings->method. An unknown name or a value out of range is an error. */
+void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssOptionValue value);
+
+/* For people: "1 to 1000", "true, false" or the words. */
+const char *jss_option_range(JssHost *host, const JssOption *option);
+
+#endif

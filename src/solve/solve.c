@@ -1,0 +1,117 @@
+#include "solve/solve.h"
+
+#include <inttypes.h>
+
+#include "schedule/check.h"
+#include "schedule/timetable.h"
+#include "search/tidy.h"
+#include "solve/bounds.h"
+#include "solve/methods.h"
+
+/* What the search leaves of the time: a share for the tidy-up, and enough for the checker. */
+#define TIDY_SHARE 0.02
+#define LONGEST_TIDY 0.1
+#define CHECK_SECONDS_PER_OPERATION 3e-6
+
+void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSettings *settings)
+{
+    const JssMethod *method = jss_methods[settings->method];
+    const char *obstacle = method->obstacle ? method->obstacle(problem) : NULL;
+
+    if (obstacle)
+        jss_fail(host, JSS_ERROR_UNSUPPORTED,
+                 jss_format(host, "method \"%s\" cannot solve problem \"%s\", which has %s",
+                            method->name, host->subject, obstacle),
+                 jss_format(host, "It accepts %s.", method->accepts),
+                 "Use method \"auto\", which accepts every problem.");
+}
+
+static void run_method(JssSearch *search)
+{
+    const JssMethod *method = jss_methods[search->settings->method];
+    JssMark mark = jss_mark(search->host);
+
+    search->source = method->name;
+    method->run(search);
+    jss_search_look(search);
+    jss_free_since(search->host, mark);
+}
+
+static _Noreturn void fail_check(const JssDocument *document, const char *detail)
+{
+    jss_refuse(document->host, JSS_ERROR_INTERNAL, "the result", "failed its check", detail,
+               "This is a fault in jss. Please report it, with the output of jss_export.");
+}
+
+static void check_result(const JssDocument *document, const JssProblem *problem, JssResult *result)
+{
+    JssHost *host = document->host;
+    JssVerdict verdict = jss_check(document, &result->timetable);
+
+    if (verdict.violation_count > 0)
+        fail_check(document, jss_format(host, "Step %" PRId64 " of job \"%s\" %s.",
+                                        verdict.violations->step,
+                                        jss_document_text(document, verdict.violations->job),
+                                        verdict.violations->detail));
+    result->job_results = jss_job_results(document, &result->timetable);
+    result->setup_cost = verdict.setup_cost;
+    if (jss_job_term(document, &result->job_results) + verdict.setup_cost !=
+        jss_reported_value(problem, result->value))
+        fail_check(document, "The schedule does not have the value that the search found.");
+    if (result->bound > result->value)
+        fail_check(document, "The lower bound is above the schedule's value.");
+}
+
+JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
+                    const JssSettings *settings)
+{
+    JssHost *host = document->host;
+    JssSettings *own = JSS_NEW(host, JssSettings, 1);
+    double tidy_deadline = settings->deadline - CHECK_SECONDS_PER_OPERATION * problem->op_count;
+    double tidy_time = fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, tidy_deadline - host->now(host)));
+    const JssEarlierPlan *plan =
+        document->tables[JSS_SCHEDULE].count > 0 ? jss_earlier_plan(document, problem) : NULL;
+
+    *own = *settings;
+    own->deadline = tidy_deadline - tidy_time;
+
+    JssSearch *search = jss_search_create(host, problem, own);
+
+    jss_prove_cheap_bounds(search);
+    if (problem->op_count == 0) {
+        search->source = "jobs";
+        jss_search_load(search, &search->best);
+        jss_search_offer(search, &search->schedule->sequence);
+    } else {
+        if (plan)
+            jss_warm_start(search, plan);
+        run_method(search);
+    }
+    if (host->gather)
+        search->iterations += host->gather(host);
+    jss_search_adopt(search);
+
+    JssResult result = {.status = search->bound == JSS_NO_VALUE ? JSS_INFEASIBLE : JSS_UNKNOWN,
+                        .value = search->best.value,
+                        .bound = search->bound,
+                        .iterations = search->iterations};
+
+    if (!jss_search_has_schedule(search))
+        return result;
+    jss_search_load(search, &search->best);
+    jss_tidy(search, plan, tidy_deadline);
+    result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
+    result.timetable = jss_timetable(document, search->schedule);
+    check_result(document, problem, &result);
+    return result;
+}
+
+int64_t jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
+                       bool is_warm)
+{
+    JssSearch *search = jss_search_create(host, problem, settings);
+
+    search->is_warm = is_warm && jss_search_adopt(search);
+    run_method(search);
+    return search->iterations;
+}

@@ -1,0 +1,40 @@
+/* A run from end to end: bounds, a method, the tidy-up and the checker. */
+#ifndef JSS_SOLVE_SOLVE_H
+#define JSS_SOLVE_SOLVE_H
+
+#include "search/search.h"
+
+typedef enum JssStatus {
+    JSS_OPTIMAL,
+    JSS_FEASIBLE,
+    JSS_INFEASIBLE,
+    JSS_UNKNOWN
+} JssStatus;
+
+typedef struct JssResult {
+    JssStatus status;
+    JssValue value; /* JSS_NO_VALUE without a schedule */
+    JssValue bound; /* JSS_NO_VALUE if there can be none */
+    int64_t iterations;
+
+    /* The checker has accepted these, and found `value` for them. */
+    JssRows timetable;
+    JssRows job_results;
+    JssWide setup_cost; /* in ten-thousandths */
+} JssResult;
+
+/* Refuses a problem that the method does not accept. */
+void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSettings *settings);
+
+/*
+ * Solves by settings->deadline, though it always tries for a first schedule. If the document has
+ * JSS_SCHEDULE rows, they are the warm start.
+ */
+JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
+                    const JssSettings *settings);
+
+/* Another process's share of that search, whose finds go to the host. Returns its iterations. */
+int64_t jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
+                       bool is_warm);
+
+#endif

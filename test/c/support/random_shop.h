@@ -1,0 +1,27 @@
+/* Seeded random problems in which every rule of the model can meet every other. */
+#ifndef JSS_TEST_RANDOM_SHOP_H
+#define JSS_TEST_RANDOM_SHOP_H
+
+#include "support/fixture.h"
+
+typedef struct ShopShape {
+    int jobs; /* each of these at most */
+    int steps;
+    int machines;
+    int operations;
+    unsigned without; /* JssFeatures to leave out */
+    int64_t scale;    /* multiplies every time; 0 means 1 */
+} ShopShape;
+
+/* Small enough to enumerate. */
+#define TINY_SHOP ((ShopShape){.jobs = 4, .steps = 3, .machines = 3, .operations = 7})
+#define SMALL_SHOP ((ShopShape){.jobs = 14, .steps = 6, .machines = 5, .operations = 70})
+
+JssDocument *random_shop(JssHost *host, int seed, ShopShape shape);
+
+/* A job shop from the generator of Taillard (1993). `machine_cells` follow each machine's name. */
+JssDocument *taillard_shop(JssHost *host, int jobs, int machines, int32_t time_seed,
+                           int32_t machine_seed, const char *problem_cells,
+                           const char *machine_cells);
+
+#endif

@@ -1,0 +1,178 @@
+/* Every method in the table against brute force, on tiny problems that mix every rule. */
+#include <stdlib.h>
+
+#include "solve/methods.h"
+#include "support/brute_force.h"
+#include "support/random_shop.h"
+
+#define SEEDS 1500
+#define ITERATIONS 300
+
+/* JSS_TEST_SEEDS draws more problems than the default. */
+static int seed_count(int standard)
+{
+    const char *factor = getenv("JSS_TEST_SEEDS");
+
+    return factor ? (int)strtol(factor, NULL, 10) : standard;
+}
+
+static bool accepts(const JssMethod *method, const JssProblem *problem)
+{
+    return method->obstacle == NULL || method->obstacle(problem) == NULL;
+}
+
+/* Returns whether the method found the optimum. jss_solve() itself has run the checker. */
+static bool judge_method(const JssDocument *document, const JssProblem *problem,
+                         const JssMethod *method, Optimum optimum, int seed)
+{
+    bool is_auto = strcmp(method->name, "auto") == 0;
+    JssResult result = solve_document(document, method->name, is_auto ? 1000000 : ITERATIONS, "");
+    bool has_schedule = result.value != JSS_NO_VALUE;
+    bool is_optimal = has_schedule && jss_reported_value(problem, result.value) == optimum.value;
+    const char *fault = NULL;
+
+    if (!optimum.exists)
+        fault = has_schedule || (is_auto && result.status != JSS_INFEASIBLE) ? "misses the deadlock" : NULL;
+    else if (result.bound == JSS_NO_VALUE || jss_reported_value(problem, result.bound) > optimum.value)
+        fault = "has a bound above the optimum";
+    else if (has_schedule && jss_reported_value(problem, result.value) < optimum.value)
+        fault = "beats the optimum";
+    else if (!has_schedule && !(jss_has(problem, JSS_HAS_HOLDS) && jss_has(problem, JSS_HAS_ZERO_DURATIONS)))
+        fault = "finds no schedule";
+    else if (is_auto && !is_optimal)
+        fault = "misses the optimum";
+    if (fault) {
+        print_document(document);
+        fail_msg("seed %d: %s %s", seed, method->name, fault);
+    }
+    return is_optimal || !optimum.exists;
+}
+
+static void bound_and_value_enclose_the_optimum(void **state)
+{
+    JssHost *host = *state;
+    int *hits = JSS_NEW(host, int, jss_method_count);
+    int *tries = JSS_NEW(host, int, jss_method_count);
+    int infeasible_count = 0;
+    unsigned features = 0;
+
+    for (int seed = 0; seed < seed_count(SEEDS); seed++) {
+        JssMark mark = jss_mark(host);
+        ShopShape shape = TINY_SHOP;
+
+        /* Every fifth shop has one stage, for the methods that need that. */
+        if (seed % 5 == 0)
+            shape = (ShopShape){.jobs = 5, .steps = 1, .machines = 3, .operations = 5,
+                                .without = seed % 2 ? JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES : 0};
+
+        const JssDocument *document = random_shop(host, seed, shape);
+        const JssProblem *problem = jss_problem_build(document);
+        Optimum optimum = brute_force(document);
+
+        infeasible_count += !optimum.exists;
+        features |= problem->features;
+        for (int m = 0; m < jss_method_count; m++)
+            if (accepts(jss_methods[m], problem)) {
+                tries[m]++;
+                hits[m] += judge_method(document, problem, jss_methods[m], optimum, seed);
+            }
+        jss_free_since(host, mark);
+    }
+    assert_true(infeasible_count > 0);
+    assert_int_equal(features, 2 * JSS_HAS_BLOCKING_SETUPS - 1);
+    for (int m = 0; m < jss_method_count; m++) {
+        print_message("%-18s optimal on %d of %d\n", jss_methods[m]->name, hits[m], tries[m]);
+        assert_true(tries[m] >= 50);
+        assert_true(2 * hits[m] > tries[m]);
+    }
+}
+
+/* Too large to enumerate, but each method's bound must lie below every other's value. */
+static void methods_agree_on_larger_shops(void **state)
+{
+    JssHost *host = *state;
+
+    for (int seed = 0; seed < seed_count(SEEDS) / 15; seed++) {
+        JssMark mark = jss_mark(host);
+        const JssDocument *document = random_shop(host, seed, SMALL_SHOP);
+        const JssProblem *problem = jss_problem_build(document);
+        JssValue value = JSS_NO_VALUE;
+        JssValue bound = 0;
+
+        for (int m = 0; m < jss_method_count; m++)
+            if (accepts(jss_methods[m], problem)) {
+                JssResult result = solve_document(document, jss_methods[m]->name, 40, "");
+
+                value = jss_min(value, result.value);
+                bound = jss_max(bound, result.bound);
+            }
+        assert_true(bound <= value);
+        assert_true(value != JSS_NO_VALUE || jss_has(problem, JSS_HAS_HOLDS));
+        jss_free_since(host, mark);
+    }
+}
+
+static void max_iterations_makes_a_run_repeatable(void **state)
+{
+    JssHost *host = *state;
+    const JssDocument *document = taillard_shop(host, 6, 4, 17, 42, "weighted_tardiness", "");
+    const JssProblem *problem = jss_problem_build(document);
+
+    for (int m = 0; m < jss_method_count; m++) {
+        if (!accepts(jss_methods[m], problem))
+            continue;
+
+        JssResult first = solve_document(document, jss_methods[m]->name, 200, "");
+        JssResult second = solve_document(document, jss_methods[m]->name, 200, "");
+
+        assert_in_range(first.iterations, 1, 200);
+        assert_int_equal(first.bound, second.bound);
+        assert_memory_equal(first.timetable.schedule, second.timetable.schedule,
+                            (size_t)first.timetable.count * sizeof(JssScheduleRow));
+    }
+}
+
+static void cancel_method(PlainHost *plain, const JssDocument *document, const char *method, int polls)
+{
+    jmp_buf on_error;
+
+    plain->on_error = &on_error;
+    plain->polls_left = polls;
+    if (setjmp(on_error) == 0)
+        solve_document(document, method, 1000, "");
+    else
+        assert_non_null(strstr(plain->text, "cancelled"));
+    plain->on_error = NULL;
+    plain->polls_left = -1;
+}
+
+/* The sanitizer's leak check at exit is what would catch memory that bypassed the host. */
+static void a_jump_out_of_any_poll_leaves_nothing_behind(void **state)
+{
+    PlainHost *plain = *state;
+    JssHost *host = &plain->host;
+    const JssDocument *document = taillard_shop(host, 8, 5, 5, 9, "total_tardiness", "0 - 1");
+    const JssProblem *problem = jss_problem_build(document);
+    size_t used = host->memory_used;
+
+    for (int m = 0; m < jss_method_count; m++)
+        for (int polls = 0; polls < 12 && accepts(jss_methods[m], problem); polls++) {
+            JssMark mark = jss_mark(host);
+
+            cancel_method(plain, document, jss_methods[m]->name, polls * polls);
+            jss_free_since(host, mark);
+            assert_int_equal(host->memory_used, used);
+        }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        HOSTED_TEST(bound_and_value_enclose_the_optimum),
+        HOSTED_TEST(methods_agree_on_larger_shops),
+        HOSTED_TEST(max_iterations_makes_a_run_repeatable),
+        HOSTED_TEST(a_jump_out_of_any_poll_leaves_nothing_behind),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,29 @@
+# Builds the core without a server: the C tests under sanitizers, and bench/solve_file.c optimized.
+
+CORE = $(filter-out src/postgres/%,$(wildcard src/*/*.c))
+SUPPORT = $(wildcard test/c/support/*.c)
+TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
+
+COMMON = -std=c11 -D_POSIX_C_SOURCE=200809L -g -Wall -Wextra -Wshadow -Werror -Isrc -Itest/c
+CHECKED = -O2 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+LIBS = -lm
+
+.PHONY: tests
+tests: $(TESTS)
+
+build/checked/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(COMMON) $(CHECKED) -MMD -MP -c -o $@ $<
+
+build/fast/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(COMMON) -O3 -fno-strict-aliasing -MMD -MP -c -o $@ $<
+
+build/test_%: build/checked/test/c/test_%.o $(patsubst %.c,build/checked/%.o,$(CORE) $(SUPPORT))
+	$(CC) $(CHECKED) -o $@ $^ -lcmocka $(LIBS)
+
+build/solve_file: $(patsubst %.c,build/fast/%.o,bench/solve_file.c test/c/support/plain_host.c $(CORE))
+	$(CC) -o $@ $^ -ljansson $(LIBS)
+
+.SECONDARY:
+-include $(shell find build/checked build/fast -name '*.d' 2>/dev/null)
