@@ -24,7 +24,8 @@ static void read_row(JssDocument *document, JssTable table, const json_t *row)
         const json_t *value = json_object_get(row, column->name);
 
         if (json_is_string(value))
-            cells[c] = jss_document_name(document, json_string_value(value), json_string_length(value));
+            cells[c] =
+                jss_document_name(document, json_string_value(value), json_string_length(value));
         else if (json_is_boolean(value))
             cells[c] = json_is_true(value);
         else if (json_is_number(value) && column->type == JSS_AMOUNT)
@@ -56,7 +57,8 @@ static JssDocument *read_document(JssHost *host, const char *path)
 
 static double reported(const JssProblem *problem, JssValue value)
 {
-    return value == JSS_NO_VALUE ? NAN : (double)jss_reported_value(problem, value) / JSS_AMOUNT_SCALE;
+    return value == JSS_NO_VALUE ? NAN
+                                 : (double)jss_reported_value(problem, value) / JSS_AMOUNT_SCALE;
 }
 
 int main(int argc, char **argv)
@@ -73,9 +75,9 @@ int main(int argc, char **argv)
     const JssProblem *problem = jss_problem_build(document);
     JssSettings settings = {.method = jss_find_method(host, argv[2]),
                             .seed = argc > 4 ? (int)strtol(argv[4], NULL, 10) : 1,
-                            .worker_count = 1,
-                            .deadline = begin + strtod(argv[3], NULL)};
+                            .worker_count = 1};
 
+    jss_set_deadlines(host, problem, &settings, begin + strtod(argv[3], NULL));
     plain_set_options(host, &settings, argc > 5 ? argv[5] : "");
     jss_require_accepted(host, problem, &settings);
 

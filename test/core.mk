@@ -8,8 +8,11 @@ COMMON = -std=c11 -D_POSIX_C_SOURCE=200809L -g -Wall -Wextra -Wshadow -Werror -I
 CHECKED = -O2 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 LIBS = -lm
 
-.PHONY: tests
-tests: $(TESTS)
+.PHONY: check
+check: $(TESTS:=.run)
+
+build/%.run: build/%
+	@$< >$@.log 2>&1; status=$$?; cat $@.log; exit $$status
 
 build/checked/%.o: %.c
 	@mkdir -p $(@D)

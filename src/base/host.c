@@ -144,6 +144,7 @@ void jss_fail(JssHost *host, JssErrorCode code, const char *message, const char 
 void jss_refuse(JssHost *host, JssErrorCode code, const char *what, const char *complaint,
                 const char *detail, const char *hint)
 {
-    jss_fail(host, code, jss_format(host, "%s of problem \"%s\" %s", what, host->subject, complaint),
-             detail, hint);
+    jss_fail(host, code,
+             jss_format(host, "%s of problem \"%s\" %s", what, host->subject, complaint), detail,
+             hint);
 }

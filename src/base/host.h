@@ -63,7 +63,7 @@ struct JssHost {
     void (*poll)(JssHost *host); /* called about every 100 microseconds; jumps out to abort */
 
     /* Exchange with the rest of the run. All NULL for a search that is alone and unwatched. */
-    JssNews (*news)(JssHost *host);
+    JssNews (*news)(JssHost *host, int64_t own_iterations);
     void (*share_schedule)(JssHost *host, const struct JssSequence *sequence, const char *source);
     void (*share_bound)(JssHost *host, JssValue bound, const char *source);
     void (*fetch_schedule)(JssHost *host, struct JssSequence *sequence);

@@ -19,8 +19,8 @@ static JssTime arrival(const JssProblem *problem, const JssAlone *alone, const J
     JssTime time = JSS_NEVER;
 
     for (int c = from->first_choice; c < from->end_choice; c++)
-        time = jss_min(time,
-                       alone->ends[c] + jss_transport(problem, problem->choices[c].machine, machine));
+        time = jss_min(time, alone->ends[c] +
+                                 jss_transport(problem, problem->choices[c].machine, machine));
     return time;
 }
 
@@ -30,7 +30,8 @@ static void find_starts(JssHost *host, const JssProblem *problem, JssAlone *alon
     JssTime ready = -JSS_NEVER;
 
     for (int link = job->predecessors.first; link < job->predecessors.end; link++)
-        ready = jss_max(ready, alone->job_ends[problem->links[link].job] + problem->links[link].lag);
+        ready =
+            jss_max(ready, alone->job_ends[problem->links[link].job] + problem->links[link].lag);
     for (int op = job->first_op; op <= job->last_op; op++) {
         const JssOp *step = &problem->ops[op];
         bool travels = op > job->first_op && weighs_transports(problem, step - 1, step);
@@ -59,7 +60,8 @@ static JssTime tail_from(const JssProblem *problem, const JssAlone *alone, int m
 
     for (int c = to->first_choice; c < to->end_choice; c++) {
         const JssChoice *choice = &problem->choices[c];
-        JssTime transport = machine == JSS_NONE ? 0 : jss_transport(problem, machine, choice->machine);
+        JssTime transport =
+            machine == JSS_NONE ? 0 : jss_transport(problem, machine, choice->machine);
 
         tail = jss_min(tail, transport + choice->duration + alone->tails[c]);
     }

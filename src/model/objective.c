@@ -117,8 +117,8 @@ static void refuse_overflow(const JssProblem *problem, const JssDocument *docume
             dearest = &setups->setups[i];
     if (dearest)
         add_worst_part(&worst,
-                       (double)dearest->cost / (double)problem->value_unit * problem->op_count, true,
-                       JSS_SETUPS, dearest);
+                       (double)dearest->cost / (double)problem->value_unit * problem->op_count,
+                       true, JSS_SETUPS, dearest);
     if (worst.total > MAX_VALUE) {
         double unit = (double)problem->value_unit / JSS_AMOUNT_SCALE;
 
@@ -164,7 +164,8 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
         JssTime end = jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
 
         if (problem->takes_maximum)
-            problem->least_maximum = jss_max(problem->least_maximum, jss_job_cost(problem, &job, end));
+            problem->least_maximum =
+                jss_max(problem->least_maximum, jss_job_cost(problem, &job, end));
         else if (objective == JSS_WEIGHTED_FLOW_TIME)
             problem->base_value += job.weight * (end - jobs->jobs[i].release_time);
         else

@@ -11,7 +11,10 @@ typedef struct Array {
     size_t size;
 } Array;
 
-#define ARRAY(member, count) {&problem->member, (size_t)(count) * sizeof *problem->member}
+#define ARRAY(member, count)                                                                       \
+    {                                                                                              \
+        &problem->member, (size_t)(count) * sizeof *problem->member                                \
+    }
 
 static void list_arrays(JssProblem *problem, Array *arrays)
 {

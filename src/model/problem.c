@@ -65,9 +65,9 @@ static int add_job(JssProblem *problem, const JssDocument *document, const JssJo
             add_op(problem, job);
         choice.op = job->last_op;
         if (fixed && choice.op == job->first_op)
-            choice.earliest = jss_max(
-                choice.earliest,
-                fixed->end_time + jss_transport(problem, fixed_machine, choice.machine));
+            choice.earliest =
+                jss_max(choice.earliest,
+                        fixed->end_time + jss_transport(problem, fixed_machine, choice.machine));
         problem->choices[problem->choice_count++] = choice;
         problem->ops[choice.op].end_choice = problem->choice_count;
         jss_work(document->host, 4);

@@ -104,7 +104,8 @@ static void fill_matrix(JssHost *host, const JssRows *rules, int machine, const 
 static void note_setup(JssProblem *problem, const JssMachine *machine, JssSetup setup)
 {
     if (setup.duration > 0)
-        problem->features |= JSS_HAS_SETUP_TIMES | (machine->blocking ? JSS_HAS_BLOCKING_SETUPS : 0);
+        problem->features |=
+            JSS_HAS_SETUP_TIMES | (machine->blocking ? JSS_HAS_BLOCKING_SETUPS : 0);
     if (setup.cost > 0)
         problem->features |= JSS_HAS_SETUP_COSTS;
 }

@@ -9,8 +9,8 @@ void jss_build_transports(JssProblem *problem, const JssDocument *document)
     JssHost *host = document->host;
     const JssRows *rows = &document->tables[JSS_TRANSPORTS];
     int64_t cells = (int64_t)problem->machine_count * problem->machine_count;
-    bool is_dense =
-        rows->count > 0 && cells <= (int64_t)MATRIX_CELLS_PER_RULE * rows->count + MATRIX_CELLS_FOR_FREE;
+    bool is_dense = rows->count > 0 &&
+                    cells <= (int64_t)MATRIX_CELLS_PER_RULE * rows->count + MATRIX_CELLS_FOR_FREE;
     JssRows *rules = &problem->transport_rules;
 
     problem->transport_count = is_dense ? (int)cells : 0;

@@ -51,10 +51,11 @@ static void check_jobs_have_operations(const JssDocument *document)
         while (row < operations->count && operations->operations[row].job == jobs->jobs[j].job)
             row++;
         if (row == first)
-            jss_refuse(host, JSS_ERROR_DATA,
-                       jss_format(host, "job \"%s\"", jss_document_text(document, jobs->jobs[j].job)),
-                       "has no operations", NULL,
-                       "Add its route to jss_operations, or delete it from jss_jobs.");
+            jss_refuse(
+                host, JSS_ERROR_DATA,
+                jss_format(host, "job \"%s\"", jss_document_text(document, jobs->jobs[j].job)),
+                "has no operations", NULL,
+                "Add its route to jss_operations, or delete it from jss_jobs.");
         jss_work(host, row - first);
     }
 }
@@ -72,7 +73,8 @@ static void check_no_overlap(const JssDocument *document, const JssFixedRow *fir
 
     if (second->start_time < first->end_time)
         jss_refuse(host, JSS_ERROR_DATA, "fixed operations", where,
-                   jss_format(host, "The fixed %s starts at %" PRId64 ", before %s ends at %" PRId64 ".",
+                   jss_format(host,
+                              "The fixed %s starts at %" PRId64 ", before %s ends at %" PRId64 ".",
                               describe_fixed(document, second), second->start_time,
                               describe_fixed(document, first), first->end_time),
                    "Correct the times in jss_fixed_operations.");
@@ -100,7 +102,8 @@ static void check_fixed_routes(const JssDocument *document)
 
         if (earlier && earlier->job == fixed->job && (!before || before->step != earlier->step))
             jss_refuse(host, JSS_ERROR_DATA, "fixed operations", "are not a prefix of their route",
-                       jss_format(host, "The fixed %s comes after step %" PRId64 ", which is not fixed.",
+                       jss_format(host,
+                                  "The fixed %s comes after step %" PRId64 ", which is not fixed.",
                                   describe_fixed(document, fixed), earlier->step),
                        "Fix the earlier steps too, or reserve the later slot with a downtime.");
         if (before)
@@ -171,7 +174,8 @@ static _Noreturn void refuse_cycle(const JssDocument *document, const int32_t *w
     next[previous[job]] = job;
 
     int first = job;
-    const char *detail = jss_format(host, "\"%s\"", jss_document_text(document, jobs->jobs[job].job));
+    const char *detail =
+        jss_format(host, "\"%s\"", jss_document_text(document, jobs->jobs[job].job));
 
     for (int shown = 0; shown == 0 || job != first; shown++) {
         if (shown == CYCLE_JOBS_SHOWN) {

@@ -61,7 +61,8 @@ static int64_t saturated_sum(int64_t time, int64_t length)
 /* The row of the job's next step, or JSS_NONE. */
 static int next_step(const Checker *checker, int i)
 {
-    bool exists = i + 1 < checker->timetable->count && checker->rows[i + 1].job == checker->rows[i].job;
+    bool exists =
+        i + 1 < checker->timetable->count && checker->rows[i + 1].job == checker->rows[i].job;
 
     return exists ? i + 1 : JSS_NONE;
 }
@@ -149,7 +150,8 @@ static void check_processing(Checker *checker, const JssScheduleRow *row, int64_
 {
     int64_t start = row->start_time;
     int64_t end = row->end_time;
-    JssRange near = downtimes_near(checker, row->machine, start, jss_max(end, saturated_sum(start, 1)));
+    JssRange near =
+        downtimes_near(checker, row->machine, start, jss_max(end, saturated_sum(start, 1)));
 
     if (end < start || working_time(checker, row->machine, start, end) != duration)
         REPORT(checker, row, JSS_RULE_DURATION,
@@ -163,7 +165,8 @@ static void check_processing(Checker *checker, const JssScheduleRow *row, int64_
             fault = "starts in";
         else if (down->start_time < end && end <= down->end_time && end > start)
             fault = "ends in";
-        else if (jss_max(start, down->start_time) < jss_min(end, down->end_time) && !down->resumable)
+        else if (jss_max(start, down->start_time) < jss_min(end, down->end_time) &&
+                 !down->resumable)
             fault = "is not resumable across";
         if (fault) {
             REPORT(checker, row, JSS_RULE_DOWNTIME, "%s the downtime from %" PRId64 " to %" PRId64,
@@ -186,12 +189,14 @@ static void check_job_is_ready(Checker *checker, int i)
                jss_max(earliest, release));
     if (i > 0 && row[-1].job == row->job) {
         int transport = jss_rows_find(transports, JSS_KEY(row[-1].machine, row->machine));
-        int64_t arrival = saturated_sum(
-            row[-1].end_time, transport == JSS_NONE ? 0 : transports->transports[transport].duration);
+        int64_t arrival =
+            saturated_sum(row[-1].end_time,
+                          transport == JSS_NONE ? 0 : transports->transports[transport].duration);
 
         if (row->start_time < arrival)
             REPORT(checker, row, JSS_RULE_STEP_ORDER,
-                   "starts at %" PRId64 ", before the job arrives from step %" PRId64 " at %" PRId64,
+                   "starts at %" PRId64 ", before the job arrives from step %" PRId64
+                   " at %" PRId64,
                    row->start_time, row[-1].step, arrival);
     }
 }
@@ -272,7 +277,8 @@ static void check_fixed_turn(Checker *checker, const MachineState *state, int i)
 
     if (state->has_planned)
         REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued behind a planned operation");
-    else if (state->previous != JSS_NONE && row->start_time < checker->rows[state->previous].end_time)
+    else if (state->previous != JSS_NONE &&
+             row->start_time < checker->rows[state->previous].end_time)
         REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued out of time order");
 }
 
@@ -285,21 +291,23 @@ static void check_planned_turn(Checker *checker, const MachineState *state, int 
     bool blocks = jss_document_machine(checker->document, row->machine)->blocking;
 
     if (row->start_time < state->free) {
-        bool is_held = blocks && move != JSS_NONE && state->free == checker->rows[previous].leave_time &&
+        bool is_held = blocks && move != JSS_NONE &&
+                       state->free == checker->rows[previous].leave_time &&
                        row->start_time >= checker->rows[previous].end_time;
 
         REPORT(checker, row, is_held ? JSS_RULE_BLOCKING : JSS_RULE_MACHINE,
                "starts at %" PRId64 ", before the machine is free at %" PRId64, row->start_time,
                state->free);
-    } else if (setup &&
-               working_time(checker, row->machine, state->free, row->start_time) < setup->duration) {
+    } else if (setup && working_time(checker, row->machine, state->free, row->start_time) <
+                            setup->duration) {
         REPORT(checker, row, JSS_RULE_SETUP,
                "has no room for a setup of %" PRId64 " between %" PRId64 " and %" PRId64,
                setup->duration, state->free, row->start_time);
     }
     if (setup)
         checker->verdict.setup_cost += setup->cost;
-    if (blocks && move != JSS_NONE && move != i && checker->rows[move].start_time == row->start_time)
+    if (blocks && move != JSS_NONE && move != i &&
+        checker->rows[move].start_time == row->start_time)
         checker->waits_for[i] = move;
 }
 
@@ -357,7 +365,8 @@ static void check_queues(Checker *checker)
             order[count++] = i;
     jss_sort(checker->host, order, count, is_queued_earlier, checker->rows);
     for (int first = 0, end = 0; first < count; first = end) {
-        while (end < count && checker->rows[order[end]].machine == checker->rows[order[first]].machine)
+        while (end < count &&
+               checker->rows[order[end]].machine == checker->rows[order[first]].machine)
             end++;
         check_queue(checker, order + first, end - first, last_rows);
     }

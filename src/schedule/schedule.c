@@ -25,8 +25,8 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->queues = JSS_NEW(host, int32_t, problem->choice_count);
     schedule->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
     schedule->nodes = JSS_NEW(host, JssNode, count + 1) + 1;
-    schedule->nodes[JSS_NONE] = (JssNode){
-        .machine_event = JSS_END_EVENT(JSS_NONE), .previous = JSS_NONE, .next = JSS_NONE};
+    schedule->nodes[JSS_NONE] =
+        (JssNode){.machine_event = JSS_END_EVENT(JSS_NONE), .previous = JSS_NONE, .next = JSS_NONE};
     schedule->times = JSS_NEW(host, JssTime, 2 * count + 2) + 2;
     schedule->times[JSS_START_EVENT(JSS_NONE)] = -JSS_NEVER;
     schedule->times[JSS_END_EVENT(JSS_NONE)] = -JSS_NEVER;

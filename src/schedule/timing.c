@@ -30,10 +30,9 @@ static JssSpan time_special_op(JssSchedule *schedule, int op)
     }
     job_ready = jss_max(job_ready, node->earliest);
     if (node->flags & JSS_NODE_CALENDAR)
-        return jss_calendar_fit(schedule->host, schedule->problem,
-                                &schedule->problem->machines[node->machine], machine_ready,
-                                node->setup, job_ready, node->duration,
-                                &schedule->calendar_hints[op]);
+        return jss_calendar_fit(
+            schedule->host, schedule->problem, &schedule->problem->machines[node->machine],
+            machine_ready, node->setup, job_ready, node->duration, &schedule->calendar_hints[op]);
     job_ready = jss_max(job_ready, machine_ready + node->setup);
     return (JssSpan){job_ready, job_ready + node->duration};
 }

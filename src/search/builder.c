@@ -228,7 +228,8 @@ static bool is_safe_to_append(JssBuilder *builder, int choice)
         int count = list_sitters(builder, way->op);
 
         builder->sitters[count] = sitter;
-        is_safe = jss_is_safe(builder->host, problem, builder->occupants, builder->sitters, count + 1);
+        is_safe =
+            jss_is_safe(builder->host, problem, builder->occupants, builder->sitters, count + 1);
     }
     builder->occupants[way->machine]--;
     if (seat != JSS_NONE)
@@ -290,5 +291,6 @@ void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t
 void jss_builder_load(JssSearch *search)
 {
     if (!jss_schedule_load(search->schedule, &search->builder->sequence, search->builder->order))
-        jss_fail(search->host, JSS_ERROR_INTERNAL, "a repaired schedule has a deadlock", NULL, NULL);
+        jss_fail(search->host, JSS_ERROR_INTERNAL, "a repaired schedule has a deadlock", NULL,
+                 NULL);
 }

@@ -62,7 +62,8 @@ void jss_builder_place(JssBuilder *builder, int choice);
 /* The choice that op would get if it had to make way. */
 int jss_builder_choose(const JssBuilder *builder, int op);
 
-/* Without preferences: when the job could start op on the machine, and when the choice would run. */
+/* Without preferences: when the job could start op on the machine, and when the choice would run.
+ */
 JssTime jss_builder_arrival(const JssBuilder *builder, int choice);
 JssSpan jss_builder_span(const JssBuilder *builder, int choice);
 

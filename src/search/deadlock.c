@@ -250,7 +250,8 @@ static bool branch(Opening *opening)
 
         if (sitter.op == JSS_NONE)
             continue;
-        for (int c = problem->ops[sitter.op].first_choice; c < problem->ops[sitter.op].end_choice; c++)
+        for (int c = problem->ops[sitter.op].first_choice; c < problem->ops[sitter.op].end_choice;
+             c++)
             if (can_enter(problem, opening->occupants, sitter, c) && try_single_move(opening, i, c))
                 return true;
         if (extend_ring(opening, opening->length, i, problem->allow_swaps))

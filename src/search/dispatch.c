@@ -31,10 +31,10 @@ typedef struct Dispatcher {
     JssPriorities priorities;
     JssHeap events;  /* by time: a choice's job arrives, or machine (item - choice_count) decides */
     JssHeap *queues; /* by machine: the choices that have arrived */
-    bool *will_decide;        /* by machine */
-    bool *was_declined;       /* by choice: left to another machine */
-    int32_t *unfinished;      /* by job: its predecessors that are not placed yet */
-    int announced_count;      /* placed operations whose successors have been announced */
+    bool *will_decide;   /* by machine */
+    bool *was_declined;  /* by choice: left to another machine */
+    int32_t *unfinished; /* by job: its predecessors that are not placed yet */
+    int announced_count; /* placed operations whose successors have been announced */
     int rankings_per_decision;
 } Dispatcher;
 
@@ -77,7 +77,8 @@ static void announce_successors(Dispatcher *dispatcher)
     const JssProblem *problem = dispatcher->problem;
 
     while (dispatcher->announced_count < dispatcher->builder->placed_count) {
-        const JssOp *step = &problem->ops[dispatcher->builder->order[dispatcher->announced_count++]];
+        const JssOp *step =
+            &problem->ops[dispatcher->builder->order[dispatcher->announced_count++]];
         JssRange links = problem->jobs[step->job].successors;
 
         if (step->next != JSS_NONE) {
@@ -132,7 +133,8 @@ static double setup_time_into(const Dispatcher *dispatcher, int choice)
     return (double)setup.duration + dispatcher->priorities.cost_time * (double)setup.cost;
 }
 
-/* Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere. */
+/* Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere.
+ */
 static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now)
 {
     int best = JSS_NONE;
@@ -169,7 +171,8 @@ static int find_best_machine(const Dispatcher *dispatcher, int offered)
     int best = offered;
     double best_score = INFINITY;
 
-    for (int c = step->first_choice; c < step->end_choice && step->end_choice > step->first_choice + 1; c++) {
+    for (int c = step->first_choice;
+         c < step->end_choice && step->end_choice > step->first_choice + 1; c++) {
         double machine_time = (double)problem->choices[c].duration + setup_time_into(dispatcher, c);
         double score = (double)jss_builder_span(dispatcher->builder, c).end +
                        dispatcher->priorities.rule.machine_thrift * machine_time;
@@ -245,7 +248,7 @@ static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
     return jss_schedule_value(search->schedule);
 }
 
-/* Tries the rules from `first` up to `end`, beginning with the likeliest. */
+/* Tries the rules from `first` up to `end`, beginning with the likeliest that is free. */
 static bool try_rules(JssSearch *search, int first, int end, double share)
 {
     if (!jss_builder_open(search))
@@ -255,13 +258,15 @@ static bool try_rules(JssSearch *search, int first, int end, double share)
     JssMark mark = jss_mark(search->host);
     Dispatcher dispatcher = create_dispatcher(search);
     JssBudget budget = jss_search_narrow(search, share);
-    int shift = search->problem->objective == JSS_MAKESPAN ? JSS_MWKR : JSS_ATC;
+    int shift = search->settings->worker +
+                (search->problem->objective == JSS_MAKESPAN ? JSS_MWKR : JSS_ATC);
 
     search->source = "dispatch";
     for (int i = 0; i < end - first; i++) {
         if (!jss_search_step(search) && jss_search_has_schedule(search))
             break;
-        dispatch(&dispatcher, jss_standard_rule((JssRuleKind)(first + (i + shift) % (end - first))));
+        dispatch(&dispatcher,
+                 jss_standard_rule((JssRuleKind)(first + (i + shift) % (end - first))));
     }
     search->source = source;
     jss_search_widen(search, budget);
@@ -288,7 +293,9 @@ static double vary(JssRandom *random, double value, double offset, double spread
 
 void jss_dispatch_tune(JssSearch *search, double share)
 {
-    enum { PATIENCE = 60 };
+    enum {
+        PATIENCE = 60
+    };
 
     if (!jss_builder_open(search))
         return;

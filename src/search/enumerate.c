@@ -2,7 +2,8 @@
 
 #define MAX_OPERATIONS 64
 
-/* An upper limit: each operation finds on each of its machines all that could be there before it. */
+/* An upper limit: each operation finds on each of its machines all that could be there before it.
+ */
 static double count_sequences(JssHost *host, const JssProblem *problem)
 {
     JssMark mark = jss_mark(host);
@@ -35,7 +36,8 @@ static bool place_from(JssSearch *search, int op)
             jss_search_offer(search, &schedule->sequence);
         return true;
     }
-    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice && is_complete; c++) {
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice && is_complete;
+         c++) {
         int length = schedule->queue_lengths[problem->choices[c].machine];
 
         for (int position = length; position >= 0 && is_complete; position--) {

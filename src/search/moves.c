@@ -74,7 +74,8 @@ static bool has_alternatives(const JssProblem *problem, int op)
     return problem->ops[op].end_choice - problem->ops[op].first_choice > 1;
 }
 
-/* A path serves several draws. It may go stale meanwhile, which makes a move worse but not wrong. */
+/* A path serves several draws. It may go stale meanwhile, which makes a move worse but not wrong.
+ */
 static void trace_path(JssMoves *moves)
 {
     const JssSchedule *schedule = moves->schedule;
@@ -136,7 +137,8 @@ static bool draw_shift(JssMoves *moves, int op, bool goes_earlier, JssMove *move
     *move = (JssMove){op, schedule->sequence.choice[op],
                       goes_earlier ? position - distance : position + distance, JSS_NONE};
     if (distance > 1 && jss_random_chance(moves->random, 0.3))
-        move->partner_choice = schedule->sequence.choice[jss_queue(schedule, machine)[move->position]];
+        move->partner_choice =
+            schedule->sequence.choice[jss_queue(schedule, machine)[move->position]];
     return true;
 }
 

@@ -34,7 +34,8 @@ typedef struct JssSettings {
     int seed;
     int worker; /* this searcher's number, from 0 */
     int worker_count;
-    double deadline; /* on the host's clock */
+    double deadline; /* of the search, on the host's clock */
+    double tidy_deadline;
     int given_count;
     struct {
         char name[32];

@@ -45,8 +45,9 @@ JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
 
             priorities.dues[j] = fmin(priorities.dues[j], priorities.dues[after] - lead);
             if (!problem->takes_maximum)
-                priorities.weights[j] += priorities.weights[after] /
-                                         (successor->predecessors.end - successor->predecessors.first);
+                priorities.weights[j] +=
+                    priorities.weights[after] /
+                    (successor->predecessors.end - successor->predecessors.first);
             jss_work(host, 4);
         }
     }

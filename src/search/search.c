@@ -22,7 +22,8 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     search->host = host;
     search->problem = problem;
     search->settings = settings;
-    search->random.state = jss_mix((uint64_t)(uint32_t)settings->seed << 32 | (uint32_t)settings->worker);
+    search->random.state =
+        jss_mix((uint64_t)(uint32_t)settings->seed << 32 | (uint32_t)settings->worker);
     search->schedule = jss_schedule_create(host, problem);
     search->builder = jss_builder_create(host, problem);
     search->best = jss_sequence_create(host, problem);
@@ -54,7 +55,7 @@ void jss_search_look(JssSearch *search)
         host->share_schedule(host, &search->best, search->unshared);
     search->unshared = NULL;
 
-    JssNews news = host->news(host);
+    JssNews news = host->news(host, search->iterations);
 
     search->others_value = news.value;
     search->bound = jss_max(search->bound, news.bound);
@@ -82,7 +83,7 @@ JssBudget jss_search_narrow(JssSearch *search, double share)
 
     jss_search_look(search);
     inner->begin = search->clock;
-    inner->end = search->clock + share * (outer.end - search->clock);
+    inner->end = fmin(outer.end, search->clock + share * (outer.end - search->clock));
     inner->first_iteration = search->iterations;
     if (search->counts_iterations)
         inner->end_iteration =

@@ -6,12 +6,22 @@
 #define SAMPLE_SIZE 24
 
 static const JssOption tenure_option = {
-    "tenure", JSS_OPTION_INTEGER, JSS_UNSET, 1, 1000, NULL,
+    "tenure",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    1000,
+    NULL,
     "The least number of iterations for which undoing a move is forbidden; the most is twice that. "
     "By default it follows from the jobs per machine."};
 
 static const JssOption patience_option = {
-    "patience", JSS_OPTION_INTEGER, JSS_UNSET, 1, 1e12, NULL,
+    "patience",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    1e12,
+    NULL,
     "Iterations without progress after which the search returns to its best schedule and shakes "
     "it. By default it follows from the kind of problem."};
 
@@ -138,11 +148,13 @@ static void run(JssSearch *search)
             return;
 
         /* A slightly worse base lets the search drift away from a deep local optimum. */
-        double tolerance = 0.02 * (1 - jss_search_progress(search)) * jss_random_share(&search->random);
+        double tolerance =
+            0.02 * (1 - jss_search_progress(search)) * jss_random_share(&search->random);
 
         if ((double)found.value <= (1 + tolerance) * (double)search->best.value)
             jss_sequence_copy(search->problem, &base, &found);
-        if (base.value == JSS_NO_VALUE || (jss_search_progress(search) > 0.8 && jss_search_adopt(search)))
+        if (base.value == JSS_NO_VALUE ||
+            (jss_search_progress(search) > 0.8 && jss_search_adopt(search)))
             jss_sequence_copy(search->problem, &base, &search->best);
         jss_search_load(search, &base);
         shake(tabu, jss_random_between(&search->random, 2, 12));

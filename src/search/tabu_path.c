@@ -88,7 +88,9 @@ JSS_INLINE void sweep_tails(JssPath *path, int first, int end, bool general)
 
 static void update_tails(JssPath *path, int end)
 {
-    enum { BATCH = 4096 };
+    enum {
+        BATCH = 4096
+    };
 
     for (; end > 0; end -= BATCH) {
         int first = jss_clamp(end - BATCH, 0, end);
@@ -169,7 +171,8 @@ JSS_INLINE JssTime machine_head(const JssPath *path, int before, JssTime before_
 
     if (before == JSS_NONE)
         return machine->free_from + jss_setup(problem, machine->initial, choice).duration;
-    return before_end + jss_setup(problem, path->schedule->sequence.choice[before], choice).duration;
+    return before_end +
+           jss_setup(problem, path->schedule->sequence.choice[before], choice).duration;
 }
 
 JSS_INLINE JssTime setup_before(const JssPath *path, int choice, int after, bool general)

@@ -22,7 +22,8 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
         plan->starts[op] = JSS_NULL;
         if (found == JSS_NONE)
             continue;
-        plan->starts[op] = jss_max(-JSS_MAX_TIME, jss_min(rows->schedule[found].start_time, JSS_MAX_TIME));
+        plan->starts[op] =
+            jss_max(-JSS_MAX_TIME, jss_min(rows->schedule[found].start_time, JSS_MAX_TIME));
         plan->seqs[op] = (int32_t)rows->schedule[found].seq;
         for (int c = step->first_choice; c < step->end_choice; c++)
             if (operations[problem->choices[c].row].machine == rows->schedule[found].machine)
@@ -33,7 +34,8 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
 
 typedef struct Timeline {
     const JssEarlierPlan *plan;
-    JssTime *times; /* by operation: its earlier start, or a guess, and no sooner than its causes' */
+    JssTime
+        *times; /* by operation: its earlier start, or a guess, and no sooner than its causes' */
 } Timeline;
 
 static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const JssEarlierPlan *plan)

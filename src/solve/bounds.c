@@ -109,7 +109,8 @@ static JssTime preemptive_lateness(const Bounder *bounder, const Group *group)
 
     jss_sort_by_key(host, group->ops, group->count, bounder->heads);
     for (int next = 0; next < group->count || ready.count > 0;) {
-        JssWide arrival = (JssWide)speed * (next < group->count ? bounder->heads[group->ops[next]] : JSS_NEVER);
+        JssWide arrival =
+            (JssWide)speed * (next < group->count ? bounder->heads[group->ops[next]] : JSS_NEVER);
 
         jss_work(host, 8);
         if (ready.count == 0 || arrival <= now) {
@@ -164,7 +165,8 @@ static JssTime parallel_lateness(const Bounder *bounder, const Group *group)
 
 static JssValue bound_maximum(const Bounder *bounder, const Group *group)
 {
-    JssTime lateness = jss_max(preemptive_lateness(bounder, group), parallel_lateness(bounder, group));
+    JssTime lateness =
+        jss_max(preemptive_lateness(bounder, group), parallel_lateness(bounder, group));
 
     return bounder->problem->jobs[0].weight * jss_max(0, lateness);
 }
@@ -315,8 +317,8 @@ void jss_prove_cheap_bounds(JssSearch *search)
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssMark mark = jss_mark(host);
-    Bounder bounder = {host, problem, jss_alone(host, problem), problem->least_maximum,
-                       NULL, NULL, NULL, NULL};
+    Bounder bounder = {host, problem, jss_alone(host, problem), problem->least_maximum, NULL, NULL,
+                       NULL, NULL};
 
     bounder.heads = JSS_NEW(host, JssTime, problem->op_count);
     bounder.works = JSS_NEW(host, JssTime, problem->op_count);

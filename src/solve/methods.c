@@ -14,7 +14,17 @@ const JssMethod *const jss_methods[] = {
 
 const int jss_method_count = JSS_LENGTH(jss_methods);
 
-const JssOption *const jss_common_options[] = {&jss_max_iterations_option, NULL};
+const JssOption jss_verbose_option = {
+    "verbose",
+    JSS_OPTION_BOOLEAN,
+    false,
+    0,
+    1,
+    NULL,
+    "Sends a NOTICE when the value or the bound has moved, a few times a second at most."};
+
+const JssOption *const jss_common_options[] = {&jss_max_iterations_option, &jss_verbose_option,
+                                               NULL};
 
 static const char *add_to_list(JssHost *host, const char *list, const char *item)
 {
@@ -31,8 +41,8 @@ int jss_find_method(JssHost *host, const char *name)
     for (int i = 0; i < jss_method_count; i++)
         known = add_to_list(host, known, jss_methods[i]->name);
     jss_fail(host, JSS_ERROR_ARGUMENT,
-             jss_format(host, "unknown method \"%s\" for problem \"%s\"", name, host->subject), NULL,
-             jss_format(host, "Use one of %s. The view jss_methods describes them.", known));
+             jss_format(host, "unknown method \"%s\" for problem \"%s\"", name, host->subject),
+             NULL, jss_format(host, "Use one of %s. The view jss_methods describes them.", known));
 }
 
 static const JssOption *find_option(JssHost *host, const JssMethod *method, const char *name)
@@ -47,7 +57,8 @@ static const JssOption *find_option(JssHost *host, const JssMethod *method, cons
             known = add_to_list(host, known, (*option)->name);
         }
     jss_fail(host, JSS_ERROR_ARGUMENT,
-             jss_format(host, "unknown option \"%s\" for problem \"%s\"", name, host->subject), NULL,
+             jss_format(host, "unknown option \"%s\" for problem \"%s\"", name, host->subject),
+             NULL,
              jss_format(host, "Method \"%s\" takes %s. The view jss_options describes them.",
                         method->name, known));
 }
@@ -103,11 +114,12 @@ void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssO
     int at = 0;
 
     if (isnan(number))
-        jss_fail(host, JSS_ERROR_ARGUMENT,
-                 jss_format(host, "invalid value of option \"%s\" for problem \"%s\"", name,
-                            host->subject),
-                 NULL,
-                 jss_format(host, "Use %s %s.", kinds[option->type], jss_option_range(host, option)));
+        jss_fail(
+            host, JSS_ERROR_ARGUMENT,
+            jss_format(host, "invalid value of option \"%s\" for problem \"%s\"", name,
+                       host->subject),
+            NULL,
+            jss_format(host, "Use %s %s.", kinds[option->type], jss_option_range(host, option)));
     while (at < settings->given_count && strcmp(settings->given[at].name, name) != 0)
         at++;
     settings->given_count += at == settings->given_count;

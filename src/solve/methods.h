@@ -7,6 +7,8 @@
 extern const JssMethod *const jss_methods[];
 extern const int jss_method_count;
 
+extern const JssOption jss_verbose_option;
+
 /* The options that every method takes. Ends with NULL. */
 extern const JssOption *const jss_common_options[];
 

@@ -26,6 +26,14 @@ void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSet
                  "Use method \"auto\", which accepts every problem.");
 }
 
+void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *settings, double end)
+{
+    settings->tidy_deadline = end - CHECK_SECONDS_PER_OPERATION * problem->op_count;
+    settings->deadline =
+        settings->tidy_deadline -
+        fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, settings->tidy_deadline - host->now(host)));
+}
+
 static void run_method(JssSearch *search)
 {
     const JssMethod *method = jss_methods[search->settings->method];
@@ -49,10 +57,10 @@ static void check_result(const JssDocument *document, const JssProblem *problem,
     JssVerdict verdict = jss_check(document, &result->timetable);
 
     if (verdict.violation_count > 0)
-        fail_check(document, jss_format(host, "Step %" PRId64 " of job \"%s\" %s.",
-                                        verdict.violations->step,
-                                        jss_document_text(document, verdict.violations->job),
-                                        verdict.violations->detail));
+        fail_check(document,
+                   jss_format(host, "Step %" PRId64 " of job \"%s\" %s.", verdict.violations->step,
+                              jss_document_text(document, verdict.violations->job),
+                              verdict.violations->detail));
     result->job_results = jss_job_results(document, &result->timetable);
     result->setup_cost = verdict.setup_cost;
     if (jss_job_term(document, &result->job_results) + verdict.setup_cost !=
@@ -66,16 +74,10 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings)
 {
     JssHost *host = document->host;
-    JssSettings *own = JSS_NEW(host, JssSettings, 1);
-    double tidy_deadline = settings->deadline - CHECK_SECONDS_PER_OPERATION * problem->op_count;
-    double tidy_time = fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, tidy_deadline - host->now(host)));
     const JssEarlierPlan *plan =
         document->tables[JSS_SCHEDULE].count > 0 ? jss_earlier_plan(document, problem) : NULL;
 
-    *own = *settings;
-    own->deadline = tidy_deadline - tidy_time;
-
-    JssSearch *search = jss_search_create(host, problem, own);
+    JssSearch *search = jss_search_create(host, problem, settings);
 
     jss_prove_cheap_bounds(search);
     if (problem->op_count == 0) {
@@ -99,19 +101,18 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     if (!jss_search_has_schedule(search))
         return result;
     jss_search_load(search, &search->best);
-    jss_tidy(search, plan, tidy_deadline);
+    jss_tidy(search, plan, settings->tidy_deadline);
     result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
     result.timetable = jss_timetable(document, search->schedule);
     check_result(document, problem, &result);
     return result;
 }
 
-int64_t jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
-                       bool is_warm)
+void jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
+                    bool is_warm)
 {
     JssSearch *search = jss_search_create(host, problem, settings);
 
     search->is_warm = is_warm && jss_search_adopt(search);
     run_method(search);
-    return search->iterations;
 }

@@ -26,15 +26,18 @@ typedef struct JssResult {
 /* Refuses a problem that the method does not accept. */
 void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSettings *settings);
 
+/* Sets the deadlines so that jss_solve() returns by `end`. */
+void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *settings, double end);
+
 /*
- * Solves by settings->deadline, though it always tries for a first schedule. If the document has
+ * Solves within the deadlines, though it always tries for a first schedule. If the document has
  * JSS_SCHEDULE rows, they are the warm start.
  */
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings);
 
-/* Another process's share of that search, whose finds go to the host. Returns its iterations. */
-int64_t jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
-                       bool is_warm);
+/* Another process's share of that search, whose finds go to the host. */
+void jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
+                    bool is_warm);
 
 #endif

@@ -32,12 +32,15 @@ static bool judge_method(const JssDocument *document, const JssProblem *problem,
     const char *fault = NULL;
 
     if (!optimum.exists)
-        fault = has_schedule || (is_auto && result.status != JSS_INFEASIBLE) ? "misses the deadlock" : NULL;
-    else if (result.bound == JSS_NO_VALUE || jss_reported_value(problem, result.bound) > optimum.value)
+        fault = has_schedule || (is_auto && result.status != JSS_INFEASIBLE) ? "misses the deadlock"
+                                                                             : NULL;
+    else if (result.bound == JSS_NO_VALUE ||
+             jss_reported_value(problem, result.bound) > optimum.value)
         fault = "has a bound above the optimum";
     else if (has_schedule && jss_reported_value(problem, result.value) < optimum.value)
         fault = "beats the optimum";
-    else if (!has_schedule && !(jss_has(problem, JSS_HAS_HOLDS) && jss_has(problem, JSS_HAS_ZERO_DURATIONS)))
+    else if (!has_schedule &&
+             !(jss_has(problem, JSS_HAS_HOLDS) && jss_has(problem, JSS_HAS_ZERO_DURATIONS)))
         fault = "finds no schedule";
     else if (is_auto && !is_optimal)
         fault = "misses the optimum";
@@ -62,7 +65,10 @@ static void bound_and_value_enclose_the_optimum(void **state)
 
         /* Every fifth shop has one stage, for the methods that need that. */
         if (seed % 5 == 0)
-            shape = (ShopShape){.jobs = 5, .steps = 1, .machines = 3, .operations = 5,
+            shape = (ShopShape){.jobs = 5,
+                                .steps = 1,
+                                .machines = 3,
+                                .operations = 5,
                                 .without = seed % 2 ? JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES : 0};
 
         const JssDocument *document = random_shop(host, seed, shape);
@@ -132,7 +138,8 @@ static void max_iterations_makes_a_run_repeatable(void **state)
     }
 }
 
-static void cancel_method(PlainHost *plain, const JssDocument *document, const char *method, int polls)
+static void cancel_method(PlainHost *plain, const JssDocument *document, const char *method,
+                          int polls)
 {
     jmp_buf on_error;
 

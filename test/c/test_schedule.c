@@ -41,10 +41,12 @@ static void edit_at_random(JssSearch *search, JssMoves *moves, bool is_complete)
     int choice = jss_random_below(&search->random, problem->choice_count);
     int op = problem->choices[choice].op;
     int machine = problem->choices[choice].machine;
-    bool is_there = schedule->nodes[op].machine == machine && schedule->sequence.position[op] != JSS_NONE;
+    bool is_there =
+        schedule->nodes[op].machine == machine && schedule->sequence.position[op] != JSS_NONE;
 
-    jss_schedule_move(schedule, op, choice,
-                      jss_random_between(&search->random, JSS_NONE, schedule->queue_lengths[machine] - is_there));
+    jss_schedule_move(
+        schedule, op, choice,
+        jss_random_between(&search->random, JSS_NONE, schedule->queue_lengths[machine] - is_there));
 }
 
 static bool has_every_op_queued(const JssSchedule *schedule)
@@ -126,7 +128,8 @@ static void any_permutation_repairs_to_a_valid_schedule(void **state)
             for (int link = links.first; link < links.end; link++)
                 keys[op] = jss_max(keys[op], keys[problem->jobs[problem->links[link].job].last_op]);
             keys[op] += jss_random_below(&search->random, 100);
-            choices[op] = jss_random_between(&search->random, step->first_choice, step->end_choice - 1);
+            choices[op] =
+                jss_random_between(&search->random, step->first_choice, step->end_choice - 1);
         }
         jss_sort_by_key(host, order, problem->op_count, keys);
         if (jss_search_has_schedule(search)) {

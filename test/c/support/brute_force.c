@@ -31,7 +31,8 @@ static Tick tick_at(const Trial *trial, int64_t machine, int64_t time)
     Tick tick = WORKING;
 
     for (const JssDowntimeRow *row = rows->downtimes; row < rows->downtimes + rows->count; row++)
-        if (row->machine == machine && row->start_time <= time && time < row->end_time && tick != CLOSED)
+        if (row->machine == machine && row->start_time <= time && time < row->end_time &&
+            tick != CLOSED)
             tick = row->resumable ? PAUSED : CLOSED;
     return tick;
 }
@@ -46,7 +47,8 @@ static int64_t setup_duration(const Trial *trial, int64_t machine, int64_t from,
         int strength = 2 * (row->from_family != JSS_NULL) + (row->machine != JSS_NULL);
 
         if (row->to_family == to && (row->machine == machine || row->machine == JSS_NULL) &&
-            (row->from_family == JSS_NULL ? from != to : row->from_family == from) && strength > best) {
+            (row->from_family == JSS_NULL ? from != to : row->from_family == from) &&
+            strength > best) {
             best = strength;
             duration = row->duration;
         }
@@ -65,7 +67,8 @@ static int64_t job_ready(const Trial *trial, const JssScheduleRow *row)
         const JssRows *transports = &document->tables[JSS_TRANSPORTS];
         int found = jss_rows_find(transports, JSS_KEY(row[-1].machine, row->machine));
 
-        return jss_max(ready, row[-1].end_time + (found < 0 ? 0 : transports->transports[found].duration));
+        return jss_max(ready,
+                       row[-1].end_time + (found < 0 ? 0 : transports->transports[found].duration));
     }
     for (int link = 0; link < links->count; link++)
         for (int i = 0; i < trial->timetable.count; i++) {
@@ -108,7 +111,8 @@ static int64_t leave_time(const Trial *trial, int i)
 static bool time_queue(Trial *trial, int m)
 {
     const JssMachineRow *machine = &trial->document->tables[JSS_MACHINES].machines[m];
-    int64_t free = jss_max(machine->available_from, jss_document_settings(trial->document)->earliest_start);
+    int64_t free =
+        jss_max(machine->available_from, jss_document_settings(trial->document)->earliest_start);
     int64_t family = machine->initial_family;
     bool has_risen = false;
 
@@ -116,7 +120,8 @@ static bool time_queue(Trial *trial, int m)
         int i = trial->queues[m][at];
         JssScheduleRow *row = &trial->timetable.schedule[i];
         int64_t next_family = jss_document_family(trial->document, trial->operations[i]);
-        bool stays = at + 1 < trial->lengths[m] && trial->queues[m][at + 1] == i + 1 && row[1].job == row->job;
+        bool stays = at + 1 < trial->lengths[m] && trial->queues[m][at + 1] == i + 1 &&
+                     row[1].job == row->job;
 
         row->seq = at + 1;
         if (!trial->fixed[i]) {
@@ -226,7 +231,8 @@ Optimum brute_force(const JssDocument *document)
             continue;
         assert_true(trial.timetable.count < MAX_ROWS - 1);
         trial.fixed[trial.timetable.count] = found == JSS_NONE ? NULL : &fixed->fixed[found];
-        trial.timetable.schedule[trial.timetable.count++] = (JssScheduleRow){.job = row->job, .step = row->step};
+        trial.timetable.schedule[trial.timetable.count++] =
+            (JssScheduleRow){.job = row->job, .step = row->step};
     }
     try_from(&trial, 0);
     return trial.optimum;

@@ -80,7 +80,8 @@ void print_document(const JssDocument *document)
             for (int c = 0; c < jss_tables[table].column_count; c++) {
                 JssColumnType type = jss_tables[table].columns[c].type;
 
-                if (cells[c] == JSS_NULL || (jss_is_text(type) && !*jss_document_text(document, cells[c])))
+                if (cells[c] == JSS_NULL ||
+                    (jss_is_text(type) && !*jss_document_text(document, cells[c])))
                     print_message(" -");
                 else if (jss_is_text(type))
                     print_message(" %s", jss_document_text(document, cells[c]));
@@ -99,7 +100,8 @@ JssSettings make_settings(JssHost *host, const char *method, int64_t max_iterati
     JssSettings settings = {.method = jss_find_method(host, method),
                             .seed = 1,
                             .worker_count = 1,
-                            .deadline = host->now(host) + 3600};
+                            .deadline = INFINITY,
+                            .tidy_deadline = INFINITY};
 
     plain_set_options(host, &settings,
                       jss_format(host, "max_iterations=%" PRId64 " %s", max_iterations, options));

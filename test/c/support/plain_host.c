@@ -74,7 +74,8 @@ void plain_set_options(JssHost *host, JssSettings *settings, const char *options
     char name[64];
     char word[64];
 
-    for (int used = 0; sscanf(options, " %63[^=]=%63s%n", name, word, &used) == 2; options += used) {
+    for (int used = 0; sscanf(options, " %63[^=]=%63s%n", name, word, &used) == 2;
+         options += used) {
         char *end = NULL;
         JssOptionValue value = {JSS_OPTION_NUMBER, strtod(word, &end), NULL};
 

@@ -87,7 +87,9 @@ static int add_step(Maker *maker, int job, int step)
 {
     int first = draw(maker, 0, maker->machine_count - 1);
 
-    for (int i = 0; i < maker->machine_count && (i == 0 || sometimes(maker, JSS_HAS_ALTERNATIVES, 0.35)); i++) {
+    for (int i = 0;
+         i < maker->machine_count && (i == 0 || sometimes(maker, JSS_HAS_ALTERNATIVES, 0.35));
+         i++) {
         int duration = sometimes(maker, JSS_HAS_ZERO_DURATIONS, 0.3) ? 0 : draw(maker, 1, 6);
         const char *family = draw(maker, 0, 3) == 0 ? draw_family(maker) : "-";
 
@@ -128,7 +130,8 @@ static void add_job(Maker *maker, int job, int steps)
 
 JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
 {
-    Maker maker = {.document = jss_document_create(host), .random = {jss_mix((uint64_t)seed)}, .shape = shape};
+    Maker maker = {
+        .document = jss_document_create(host), .random = {jss_mix((uint64_t)seed)}, .shape = shape};
     int left = shape.operations;
 
     maker.features = (unsigned)jss_random_bits(&maker.random) & ~shape.without;

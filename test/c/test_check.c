@@ -1,0 +1,278 @@
+/* Breaks valid schedules one rule at a time, and expects the checker to name that rule. */
+#include <inttypes.h>
+
+#include "schedule/check.h"
+#include "schedule/timetable.h"
+#include "support/random_shop.h"
+
+/* A valid schedule, and the row in it to break. */
+typedef struct Victim {
+    JssDocument *document;
+    JssRows timetable;
+    JssScheduleRow *row;
+    JssScheduleRow *before; /* on its machine, or NULL */
+    bool is_fixed;
+} Victim;
+
+/* Each returns false if the victim offers no way to break the rule. */
+typedef bool (*Breaker)(Victim *victim);
+
+static JssRows *table(const Victim *victim, JssTable which)
+{
+    return &victim->document->tables[which];
+}
+
+/* Makes a table's only row the given one. */
+static void replace_rows(Victim *victim, JssTable which, const void *row)
+{
+    memcpy(table(victim, which)->cells, row,
+           (size_t)jss_tables[which].column_count * sizeof(int64_t));
+    table(victim, which)->count = 1;
+}
+
+static bool has_earlier_step(const Victim *victim)
+{
+    return victim->row > victim->timetable.schedule && victim->row[-1].job == victim->row->job;
+}
+
+static bool drop_row(Victim *victim)
+{
+    JssScheduleRow *end = victim->timetable.schedule + victim->timetable.count--;
+
+    memmove(victim->row, victim->row + 1, (size_t)(end - victim->row - 1) * sizeof *end);
+    return true;
+}
+
+static bool delay_release(Victim *victim)
+{
+    table(victim, JSS_JOBS)->jobs[victim->document->job_rows[victim->row->job]].release_time =
+        victim->row->start_time + 1;
+    return !victim->is_fixed;
+}
+
+static bool slow_down_transport(Victim *victim)
+{
+    const JssScheduleRow *row = victim->row;
+
+    if (victim->is_fixed || !has_earlier_step(victim))
+        return false;
+    replace_rows(
+        victim, JSS_TRANSPORTS,
+        &(JssTransportRow){row[-1].machine, row->machine, row->start_time - row[-1].end_time + 1});
+    return true;
+}
+
+static bool add_precedence(Victim *victim)
+{
+    const JssScheduleRow *last = &victim->timetable.schedule[victim->timetable.count - 1];
+
+    if (victim->is_fixed || has_earlier_step(victim) || last->job == victim->row->job)
+        return false;
+    replace_rows(victim, JSS_PRECEDENCES,
+                 &(JssPrecedenceRow){last->job, victim->row->job,
+                                     jss_max(0, victim->row->start_time - last->end_time + 1)});
+    return true;
+}
+
+static JssOperationRow *operation_of(const Victim *victim)
+{
+    const JssScheduleRow *row = victim->row;
+    JssRows *operations = table(victim, JSS_OPERATIONS);
+
+    return &operations
+                ->operations[jss_rows_find(operations, JSS_KEY(row->job, row->step, row->machine))];
+}
+
+static bool shorten_operation(Victim *victim)
+{
+    return !victim->is_fixed && operation_of(victim)->duration-- > 0;
+}
+
+static bool exchange_turns(Victim *victim)
+{
+    if (victim->before == NULL || victim->before->start_time == victim->row->end_time ||
+        jss_rows_find(table(victim, JSS_FIXED_OPERATIONS),
+                      JSS_KEY(victim->before->job, victim->before->step)) != JSS_NONE)
+        return false;
+    victim->before->seq++;
+    victim->row->seq--;
+    return victim->before->job != victim->row->job && victim->row->duration > 0;
+}
+
+static bool leave_early(Victim *victim)
+{
+    bool was_held = victim->row->leave_time > victim->row->end_time;
+
+    victim->row->leave_time = victim->row->end_time;
+    return was_held;
+}
+
+static bool lengthen_setup(Victim *victim)
+{
+    int64_t family = jss_document_family(victim->document, operation_of(victim));
+    Victim before = {victim->document, .row = victim->before};
+
+    if (victim->is_fixed || victim->before == NULL)
+        return false;
+    replace_rows(victim, JSS_SETUPS,
+                 &(JssSetupRow){victim->row->machine,
+                                jss_document_family(victim->document, operation_of(&before)),
+                                family, victim->row->start_time - victim->before->end_time + 1, 0});
+    return true;
+}
+
+static bool forbid_pause(Victim *victim)
+{
+    for (int i = 0; i < table(victim, JSS_DOWNTIMES)->count; i++)
+        table(victim, JSS_DOWNTIMES)->downtimes[i].resumable = false;
+    return !victim->is_fixed &&
+           victim->row->end_time - victim->row->start_time > victim->row->duration;
+}
+
+static bool move_fixed(Victim *victim)
+{
+    victim->row->start_time--;
+    return victim->is_fixed;
+}
+
+static bool names_rule(const Victim *victim, JssRule rule, const JssScheduleRow *row,
+                       const JssScheduleRow *other)
+{
+    JssVerdict verdict = jss_check(victim->document, &victim->timetable);
+
+    for (const JssViolation *found = verdict.violations;
+         found < verdict.violations + verdict.violation_count; found++)
+        if (found->rule == rule &&
+            ((found->job == row->job && found->step == row->step) ||
+             (other && found->job == other->job && found->step == other->step)))
+            return true;
+    return false;
+}
+
+static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
+{
+    Victim victim = {.document = random_shop(host, seed, SMALL_SHOP)};
+    JssSearch *search = start_search(victim.document, seed);
+
+    if (!jss_search_has_schedule(search))
+        return false;
+    victim.timetable = jss_timetable(victim.document, search->schedule);
+    assert_int_equal(jss_check(victim.document, &victim.timetable).violation_count, 0);
+    victim.row =
+        &victim.timetable.schedule[jss_random_below(&search->random, victim.timetable.count)];
+    victim.is_fixed = jss_rows_find(table(&victim, JSS_FIXED_OPERATIONS),
+                                    JSS_KEY(victim.row->job, victim.row->step)) != JSS_NONE;
+    for (int i = 0; i < victim.timetable.count; i++)
+        if (victim.timetable.schedule[i].machine == victim.row->machine &&
+            victim.timetable.schedule[i].seq == victim.row->seq - 1)
+            victim.before = &victim.timetable.schedule[i];
+
+    JssScheduleRow row = *victim.row;
+
+    if (!breaker(&victim))
+        return false;
+    if (!names_rule(&victim, rule, &row, rule == JSS_RULE_MACHINE ? victim.before : NULL))
+        fail_msg("seed %d: rule %s is not named", seed, jss_rule_names[rule]);
+    return true;
+}
+
+static void each_broken_rule_is_named(void **state)
+{
+    static const Breaker breakers[JSS_RULE_COUNT] = {[JSS_RULE_ROUTE] = drop_row,
+                                                     [JSS_RULE_RELEASE] = delay_release,
+                                                     [JSS_RULE_STEP_ORDER] = slow_down_transport,
+                                                     [JSS_RULE_PRECEDENCE] = add_precedence,
+                                                     [JSS_RULE_DURATION] = shorten_operation,
+                                                     [JSS_RULE_MACHINE] = exchange_turns,
+                                                     [JSS_RULE_BLOCKING] = leave_early,
+                                                     [JSS_RULE_SETUP] = lengthen_setup,
+                                                     [JSS_RULE_DOWNTIME] = forbid_pause,
+                                                     [JSS_RULE_FIXED] = move_fixed};
+    JssHost *host = *state;
+
+    for (JssRule rule = 0; rule < JSS_RULE_COUNT; rule++) {
+        int broken = 0;
+
+        for (int seed = 0; breakers[rule] && broken < 25; seed++) {
+            JssMark mark = jss_mark(host);
+
+            assert_true(seed < 10000);
+            broken += try_breaker(host, seed, breakers[rule], rule);
+            jss_free_since(host, mark);
+        }
+    }
+}
+
+/* The rules that the document's own schedule rows break, in the checker's order. */
+static const char *broken_rules(JssHost *host, const char *shop, const char *rows)
+{
+    const JssDocument *document = parse_document(host, jss_format(host, "%s; %s", shop, rows));
+    JssVerdict verdict = jss_check(document, &document->tables[JSS_SCHEDULE]);
+    const char *names = "";
+
+    for (int i = 0; i < verdict.violation_count; i++)
+        names = jss_format(host, "%s%s%s", names, i ? " " : "",
+                           jss_rule_names[verdict.violations[i].rule]);
+    return names;
+}
+
+static void a_swap_is_named_only_where_forbidden(void **state)
+{
+    const char *swap =
+        "machines M 0 - 1; machines N 0 - 1; jobs A; jobs B;"
+        "operations A 1 M 2; operations A 2 N 2; operations B 1 N 3; operations B 2 M 1;"
+        "schedule A 1 M 1 0 2 0 2 3; schedule A 2 N 2 0 2 3 5 5;"
+        "schedule B 1 N 1 0 3 0 3 3; schedule B 2 M 2 0 1 3 4 4";
+
+    assert_string_equal(broken_rules(*state, swap, "problems makespan 1"), "");
+    assert_string_equal(broken_rules(*state, swap, "problems makespan 0"), "swap swap");
+}
+
+static void entering_a_held_machine_breaks_blocking(void **state)
+{
+    const char *shop = "machines M 0 - 1; machines N; jobs A; jobs B;"
+                       "operations A 1 M 2; operations A 2 N 2; operations B 1 M 1;"
+                       "schedule A 1 M 1 0 2 0 2 5; schedule A 2 N 1 0 2 5 7 7";
+
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 M 2 0 1 5 6 6"), "");
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 M 2 0 1 4 5 5"), "blocking");
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 M 2 0 1 1 2 2"), "machine");
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 N 2 0 1 7 8 8"), "route");
+}
+
+static void downtimes_are_half_open(void **state)
+{
+    const char *shop = "machines M; jobs A; operations A 1 M 3; downtimes M 3 5 x 1";
+
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3"), "");
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 5 8 8"), "");
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 1 6 6"), "");
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 5 5"), "downtime");
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 3 8 8"), "downtime");
+}
+
+static void absurd_times_do_not_overflow(void **state)
+{
+    const char *shop =
+        "machines M; jobs A; operations A 1 M 3; operations A 2 M 3; transports M M 5";
+
+    assert_string_equal(
+        broken_rules(
+            *state, shop,
+            "schedule A 1 M 1 0 3 -9223372036854775807 9223372036854775807 9223372036854775807;"
+            "schedule A 2 M 2 0 3 0 3 3"),
+        "release duration step_order machine machine");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        HOSTED_TEST(each_broken_rule_is_named),
+        HOSTED_TEST(a_swap_is_named_only_where_forbidden),
+        HOSTED_TEST(entering_a_held_machine_breaks_blocking),
+        HOSTED_TEST(downtimes_are_half_open),
+        HOSTED_TEST(absurd_times_do_not_overflow),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
