@@ -1,0 +1,43 @@
+MODULE_big = jss
+OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c))
+EXTENSION = jss
+DATA = $(wildcard jss--*.sql)
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=jss --encoding=UTF8 --no-locale
+EXTRA_CLEAN = $(OBJS:.o=.d) build
+
+PG_CPPFLAGS = -Isrc -MMD -MP '-DPGDLLEXPORT=__attribute__((visibility("default")))'
+PG_CFLAGS = -std=gnu11 -O3 -Wextra -Wno-declaration-after-statement \
+            -Wno-unused-parameter -Wno-missing-field-initializers -fvisibility=hidden
+SHLIB_LINK = -lm
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+export PG_CONFIG
+
+# These install what the machine lacks before they build, so they cannot count on PGXS.
+STANDALONE = demo psql test bench lint
+
+ifeq ($(filter $(STANDALONE),$(MAKECMDGOALS)),)
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+-include $(OBJS:.o=.d)
+endif
+
+.PHONY: $(STANDALONE)
+
+demo:
+	@scripts/with-server psql -X -q -v ON_ERROR_STOP=1 -f examples/plant.sql -f examples/demo.sql
+
+psql:
+	@scripts/with-server sh -c 'psql -X -q -f examples/plant.sql && exec psql'
+
+test:
+	@scripts/test
+
+bench:
+	@scripts/install-packages bench
+	@scripts/with-server /usr/bin/python3 bench/$(or $(BENCH),bench).py $(ARGS)
+
+lint:
+	@scripts/lint

@@ -1,0 +1,619 @@
+\echo Use "CREATE EXTENSION jss" to load this file. \quit
+
+-- Input tables -----------------------------------------------------------------------------------
+--
+-- References to machines are deferred and never cascade a delete: the list of machines can be
+-- reloaded in one transaction, but a machine in use cannot vanish from the routes.
+
+CREATE TABLE jss_problems (
+    problem        text PRIMARY KEY,
+    objective      text NOT NULL DEFAULT 'weighted_tardiness'
+        CHECK (objective IN ('makespan', 'total_tardiness', 'weighted_tardiness',
+                             'weighted_squared_tardiness', 'max_tardiness', 'weighted_tardy_jobs',
+                             'weighted_flow_time')),
+    allow_swaps    boolean NOT NULL DEFAULT true,
+    earliest_start bigint NOT NULL DEFAULT 0,
+    origin         timestamptz CHECK (isfinite(origin)),
+    time_unit      interval NOT NULL DEFAULT '1 minute'
+        CONSTRAINT time_unit_is_a_positive_fixed_length
+        CHECK (time_unit > '0' AND date_trunc('month', time_unit) = '0'),
+    time_zone      text NOT NULL DEFAULT 'UTC'
+        CHECK (timezone(time_zone, timestamp '2000-01-01') IS NOT NULL)
+);
+COMMENT ON TABLE jss_problems IS 'A shop to schedule. All times in its rows are ticks.';
+COMMENT ON COLUMN jss_problems.problem IS 'The name by which all other rows and calls refer to it.';
+COMMENT ON COLUMN jss_problems.objective IS 'What to minimize. Setup costs are added to it.';
+COMMENT ON COLUMN jss_problems.allow_swaps IS 'Whether jobs may exchange blocking machines at one instant.';
+COMMENT ON COLUMN jss_problems.earliest_start IS 'No operation or setup is planned before this tick.';
+COMMENT ON COLUMN jss_problems.origin IS 'The clock time of tick 0; null for a problem without a clock.';
+COMMENT ON COLUMN jss_problems.time_unit IS 'The length of a tick. A day is 24 hours; months are not allowed.';
+COMMENT ON COLUMN jss_problems.time_zone IS 'Governs dates and timestamps without a zone.';
+
+CREATE TABLE jss_machines (
+    problem        text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    machine        text,
+    available_from bigint NOT NULL DEFAULT 0,
+    initial_family text,
+    blocking       boolean NOT NULL DEFAULT false,
+    PRIMARY KEY (problem, machine)
+);
+COMMENT ON TABLE jss_machines IS 'Machines, each of which holds one operation at a time.';
+COMMENT ON COLUMN jss_machines.available_from IS 'No operation or setup is planned on it before this tick.';
+COMMENT ON COLUMN jss_machines.initial_family IS 'The family that it is set up for at first.';
+COMMENT ON COLUMN jss_machines.blocking IS 'It has no output buffer: a job holds it until its next step starts.';
+
+CREATE TABLE jss_jobs (
+    problem      text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    job          text,
+    release_time bigint NOT NULL DEFAULT 0,
+    due_time     bigint,
+    weight       numeric NOT NULL DEFAULT 1
+        CONSTRAINT weight_is_not_negative CHECK (weight >= 0 AND weight < 'Infinity')
+        CONSTRAINT weight_has_at_most_four_decimals CHECK (min_scale(weight) <= 4),
+    family       text,
+    PRIMARY KEY (problem, job)
+);
+COMMENT ON TABLE jss_jobs IS 'Jobs, such as work orders.';
+COMMENT ON COLUMN jss_jobs.release_time IS 'None of its operations starts before this tick.';
+COMMENT ON COLUMN jss_jobs.due_time IS 'It is late if it ends after this tick; null for never.';
+COMMENT ON COLUMN jss_jobs.weight IS 'How much it counts in the weighted objectives.';
+COMMENT ON COLUMN jss_jobs.family IS 'Its family for setups; null for the job''s own name.';
+
+CREATE TABLE jss_operations (
+    problem  text,
+    job      text,
+    step     integer,
+    machine  text,
+    duration bigint NOT NULL CONSTRAINT duration_is_not_negative CHECK (duration >= 0),
+    family   text,
+    PRIMARY KEY (problem, job, step, machine),
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+CREATE INDEX ON jss_operations (problem, machine);
+COMMENT ON TABLE jss_operations IS 'Routes. Rows with one job and step are alternative machines.';
+COMMENT ON COLUMN jss_operations.step IS 'A job''s steps run in ascending order; gaps are fine.';
+COMMENT ON COLUMN jss_operations.duration IS 'Working ticks on this machine.';
+COMMENT ON COLUMN jss_operations.family IS 'Its family for setups; null for its job''s.';
+
+CREATE TABLE jss_setups (
+    problem     text NOT NULL REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    machine     text,
+    from_family text,
+    to_family   text NOT NULL,
+    duration    bigint NOT NULL DEFAULT 0 CONSTRAINT duration_is_not_negative CHECK (duration >= 0),
+    cost        numeric NOT NULL DEFAULT 0
+        CONSTRAINT cost_is_not_negative CHECK (cost >= 0 AND cost < 'Infinity')
+        CONSTRAINT cost_has_at_most_four_decimals CHECK (min_scale(cost) <= 4),
+    UNIQUE NULLS NOT DISTINCT (problem, machine, from_family, to_family),
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+ALTER TABLE jss_setups REPLICA IDENTITY FULL;
+COMMENT ON TABLE jss_setups IS 'Changeovers. A row with a from_family beats one without, and then one with a machine does.';
+COMMENT ON COLUMN jss_setups.machine IS 'Null for any machine.';
+COMMENT ON COLUMN jss_setups.from_family IS 'Null for any family but to_family, or none.';
+COMMENT ON COLUMN jss_setups.duration IS 'Working ticks that the machine needs before the operation.';
+COMMENT ON COLUMN jss_setups.cost IS 'Added to the objective each time.';
+
+CREATE TABLE jss_transports (
+    problem      text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    from_machine text,
+    to_machine   text,
+    duration     bigint NOT NULL CONSTRAINT duration_is_not_negative CHECK (duration >= 0),
+    PRIMARY KEY (problem, from_machine, to_machine),
+    FOREIGN KEY (problem, from_machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, to_machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+CREATE INDEX ON jss_transports (problem, to_machine);
+COMMENT ON TABLE jss_transports IS 'Ticks between a step on one machine and the next step on another; 0 without a row.';
+
+CREATE TABLE jss_downtimes (
+    problem    text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    machine    text,
+    start_time bigint,
+    end_time   bigint,
+    resumable  boolean NOT NULL DEFAULT false,
+    reason     text DEFAULT '',
+    PRIMARY KEY (problem, machine, start_time, end_time, reason),
+    CONSTRAINT downtime_ends_after_it_starts CHECK (end_time > start_time),
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+COMMENT ON TABLE jss_downtimes IS 'When a machine does not work, from start_time up to end_time. Rows may overlap.';
+COMMENT ON COLUMN jss_downtimes.resumable IS 'Whether an operation may pause across it.';
+COMMENT ON COLUMN jss_downtimes.reason IS 'Free text, such as shift or maintenance.';
+
+CREATE TABLE jss_precedences (
+    problem    text,
+    before_job text,
+    after_job  text,
+    lag        bigint NOT NULL DEFAULT 0 CONSTRAINT lag_is_not_negative CHECK (lag >= 0),
+    PRIMARY KEY (problem, before_job, after_job),
+    FOREIGN KEY (problem, before_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
+    FOREIGN KEY (problem, after_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+);
+CREATE INDEX ON jss_precedences (problem, after_job);
+COMMENT ON TABLE jss_precedences IS 'after_job starts no earlier than lag ticks after before_job ends.';
+
+CREATE TABLE jss_fixed_operations (
+    problem    text,
+    job        text,
+    step       integer,
+    machine    text NOT NULL,
+    start_time bigint NOT NULL,
+    end_time   bigint NOT NULL,
+    PRIMARY KEY (problem, job, step),
+    CONSTRAINT fixed_operation_does_not_end_before_it_starts CHECK (end_time >= start_time),
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+CREATE INDEX ON jss_fixed_operations (problem, machine);
+COMMENT ON TABLE jss_fixed_operations IS 'Steps that are done, running or next in line. They are copied into every schedule.';
+
+-- Result tables ----------------------------------------------------------------------------------
+
+CREATE TABLE jss_runs (
+    run             bigint GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY,
+    problem         text NOT NULL,
+    method          text NOT NULL,
+    status          text NOT NULL
+        CHECK (status IN ('queued', 'running', 'optimal', 'feasible', 'infeasible', 'unknown',
+                          'cancelled', 'failed')),
+    objective       text NOT NULL,
+    objective_value numeric,
+    lower_bound     numeric CHECK (lower_bound <= objective_value),
+    gap             numeric CHECK (gap BETWEEN 0 AND 1),
+    makespan        bigint,
+    total_tardiness numeric,
+    tardy_jobs      integer,
+    setup_cost      numeric,
+    time_limit      interval NOT NULL,
+    workers         integer NOT NULL CHECK (workers > 0),
+    seed            integer NOT NULL,
+    warm_start      bigint,
+    publish         boolean NOT NULL,
+    options         jsonb NOT NULL,
+    max_memory      bigint NOT NULL,
+    origin          timestamptz,
+    time_unit       interval NOT NULL,
+    time_zone       text NOT NULL,
+    submitted_by    text NOT NULL,
+    submitted_at    timestamptz NOT NULL,
+    started_at      timestamptz,
+    finished_at     timestamptz,
+    published_at    timestamptz CHECK (published_at IS NULL OR objective_value IS NOT NULL),
+    publish_order   bigint CHECK ((publish_order IS NULL) = (published_at IS NULL)),
+    elapsed         interval,
+    iterations      bigint,
+    attempts        integer NOT NULL DEFAULT 0,
+    message         text
+);
+CREATE INDEX jss_runs_problem_idx ON jss_runs (problem, publish_order, published_at);
+CREATE INDEX jss_runs_live_idx ON jss_runs (run) WHERE status IN ('queued', 'running');
+COMMENT ON TABLE jss_runs IS 'One input and what came of it. Deleting a run deletes all its rows.';
+COMMENT ON SEQUENCE jss_runs_run_seq IS 'Numbers the runs.';
+COMMENT ON COLUMN jss_runs.problem IS 'A name and not a foreign key, so that runs outlive a reload of their problem.';
+COMMENT ON COLUMN jss_runs.objective_value IS 'The job term plus setup costs; null without a schedule.';
+COMMENT ON COLUMN jss_runs.lower_bound IS 'Proved: no schedule has a lower value.';
+COMMENT ON COLUMN jss_runs.gap IS 'Value less bound, as a share of the value (for makespan, of the value less earliest_start).';
+COMMENT ON COLUMN jss_runs.makespan IS 'The tick at which the last job ends.';
+COMMENT ON COLUMN jss_runs.workers IS 'The searching processes asked for, within jss.max_workers.';
+COMMENT ON COLUMN jss_runs.max_memory IS 'jss.max_memory at the call, in bytes.';
+COMMENT ON COLUMN jss_runs.published_at IS 'When it was last published; null if never.';
+COMMENT ON COLUMN jss_runs.publish_order IS 'With published_at, orders a problem''s publications even if they commit in another order.';
+COMMENT ON COLUMN jss_runs.elapsed IS 'Time spent on it, without time in the queue.';
+COMMENT ON COLUMN jss_runs.iterations IS 'Of all workers together. Each method has its own kind.';
+COMMENT ON COLUMN jss_runs.attempts IS 'How often it was started; more than once after an interruption.';
+COMMENT ON COLUMN jss_runs.message IS 'Why it failed, or anything else worth knowing.';
+
+CREATE TABLE jss_run_inputs (
+    run     bigint REFERENCES jss_runs ON DELETE CASCADE,
+    part    integer,
+    content text NOT NULL,
+    PRIMARY KEY (run, part)
+);
+COMMENT ON TABLE jss_run_inputs IS 'Each run''s problem document, compressed, in parts. Read it with jss_run_input.';
+
+-- lz4 is several times faster than the default, but a server may be built without it.
+DO $$
+BEGIN
+    ALTER TABLE jss_run_inputs ALTER content SET COMPRESSION lz4;
+EXCEPTION WHEN feature_not_supported THEN
+    NULL;
+END $$;
+
+CREATE TABLE jss_schedule (
+    run            bigint REFERENCES jss_runs ON DELETE CASCADE,
+    job            text,
+    step           integer,
+    machine        text NOT NULL,
+    seq            integer NOT NULL CHECK (seq > 0),
+    setup_duration bigint NOT NULL CHECK (setup_duration >= 0),
+    duration       bigint NOT NULL CHECK (duration >= 0),
+    start_time     bigint NOT NULL,
+    end_time       bigint NOT NULL,
+    leave_time     bigint NOT NULL,
+    PRIMARY KEY (run, job, step)
+);
+COMMENT ON TABLE jss_schedule IS 'Where and when each operation runs. The checker has accepted every schedule here.';
+COMMENT ON COLUMN jss_schedule.seq IS 'Its place on the machine: 1, 2, ...';
+COMMENT ON COLUMN jss_schedule.setup_duration IS 'Working ticks of the setup before it.';
+COMMENT ON COLUMN jss_schedule.duration IS 'Planned working ticks. The end is later than start plus duration after a pause.';
+COMMENT ON COLUMN jss_schedule.leave_time IS 'When the job frees the machine: later than end_time only if that is blocking.';
+
+CREATE TABLE jss_job_results (
+    run             bigint REFERENCES jss_runs ON DELETE CASCADE,
+    job             text,
+    start_time      bigint NOT NULL,
+    completion_time bigint NOT NULL,
+    due_time        bigint,
+    weight          numeric NOT NULL,
+    tardiness       bigint NOT NULL CHECK (tardiness >= 0),
+    PRIMARY KEY (run, job)
+);
+COMMENT ON TABLE jss_job_results IS 'When each job starts and ends, and by how many ticks it is late.';
+
+CREATE TABLE jss_bounds (
+    run             bigint REFERENCES jss_runs ON DELETE CASCADE,
+    elapsed         interval NOT NULL,
+    objective_value numeric,
+    lower_bound     numeric,
+    source          text NOT NULL,
+    seq             integer,
+    PRIMARY KEY (run, seq)
+);
+COMMENT ON TABLE jss_bounds IS 'How a run''s value and bound moved, thinned to a few hundred rows.';
+COMMENT ON COLUMN jss_bounds.source IS 'The technique that moved one of them.';
+COMMENT ON COLUMN jss_bounds.seq IS 'The order of the rows: 1, 2, ...';
+
+CREATE TABLE jss_prices (
+    run        bigint REFERENCES jss_runs ON DELETE CASCADE,
+    machine    text,
+    start_time bigint,
+    end_time   bigint NOT NULL,
+    price      double precision NOT NULL CHECK (price > 0),
+    PRIMARY KEY (run, machine, start_time),
+    CHECK (end_time > start_time)
+);
+COMMENT ON TABLE jss_prices IS 'Lagrange multipliers: what one tick of a machine is worth in the objective; 0 without a row.';
+
+SELECT pg_extension_config_dump('jss_problems', '');
+SELECT pg_extension_config_dump('jss_machines', '');
+SELECT pg_extension_config_dump('jss_jobs', '');
+SELECT pg_extension_config_dump('jss_operations', '');
+SELECT pg_extension_config_dump('jss_setups', '');
+SELECT pg_extension_config_dump('jss_transports', '');
+SELECT pg_extension_config_dump('jss_downtimes', '');
+SELECT pg_extension_config_dump('jss_precedences', '');
+SELECT pg_extension_config_dump('jss_fixed_operations', '');
+SELECT pg_extension_config_dump('jss_runs', '');
+SELECT pg_extension_config_dump('jss_runs_run_seq', '');
+SELECT pg_extension_config_dump('jss_run_inputs', '');
+SELECT pg_extension_config_dump('jss_schedule', '');
+SELECT pg_extension_config_dump('jss_job_results', '');
+SELECT pg_extension_config_dump('jss_bounds', '');
+SELECT pg_extension_config_dump('jss_prices', '');
+
+CREATE FUNCTION jss_rename_runs() RETURNS trigger
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_rename_runs';
+COMMENT ON FUNCTION jss_rename_runs IS 'Trigger: a renamed problem keeps its runs.';
+
+CREATE TRIGGER jss_rename_runs AFTER UPDATE ON jss_problems
+    FOR EACH ROW WHEN (OLD.problem <> NEW.problem) EXECUTE FUNCTION jss_rename_runs();
+
+-- Ticks and clock time ---------------------------------------------------------------------------
+
+CREATE FUNCTION jss_clock_time(origin timestamptz, time_unit interval, tick bigint)
+    RETURNS timestamptz LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
+    AS 'MODULE_PATHNAME', 'jss_sql_clock_time';
+COMMENT ON FUNCTION jss_clock_time IS 'The clock time of a tick on a given clock, such as a run''s; infinite if out of range.';
+
+CREATE FUNCTION jss_clock(problem text, needs_origin boolean) RETURNS jss_problems
+    LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    found_row @extschema@.jss_problems;
+BEGIN
+    SELECT * INTO found_row FROM @extschema@.jss_problems p WHERE p.problem = jss_clock.problem;
+    IF NOT FOUND THEN
+        RAISE undefined_object USING MESSAGE = format('problem "%s" does not exist', problem),
+            HINT = 'Insert it into jss_problems, or load it with jss_import.';
+    ELSIF needs_origin AND found_row.origin IS NULL THEN
+        RAISE object_not_in_prerequisite_state
+            USING MESSAGE = format('problem "%s" has no origin', problem),
+            HINT = 'Set jss_problems.origin to the clock time of tick 0.';
+    END IF;
+    RETURN found_row;
+END $$;
+COMMENT ON FUNCTION jss_clock IS 'Internal: a problem''s row, or an error that says what is missing.';
+
+CREATE FUNCTION jss_ticks(problem text, moment timestamptz) RETURNS bigint
+    LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    clock @extschema@.jss_problems := @extschema@.jss_clock(problem, true);
+    unit numeric := extract(epoch FROM clock.time_unit);
+    since numeric := extract(epoch FROM moment) - extract(epoch FROM clock.origin);
+BEGIN
+    IF NOT isfinite(moment) THEN
+        RAISE datetime_field_overflow
+            USING MESSAGE = format('%s has no tick in problem "%s"', moment, problem),
+            HINT = 'Use null for a job that is never due.';
+    END IF;
+    RETURN div(since, unit) - (mod(since, unit) < 0)::integer;
+END $$;
+COMMENT ON FUNCTION jss_ticks(text, timestamptz) IS 'The tick of a moment, rounded down.';
+
+CREATE FUNCTION jss_ticks(problem text, moment timestamp) RETURNS bigint
+    LANGUAGE sql STABLE STRICT PARALLEL SAFE
+    RETURN jss_ticks(problem, timezone((jss_clock(problem, true)).time_zone, moment));
+COMMENT ON FUNCTION jss_ticks(text, timestamp) IS 'The tick of a time in the problem''s time zone, rounded down.';
+
+CREATE FUNCTION jss_ticks(problem text, moment date) RETURNS bigint
+    LANGUAGE sql STABLE STRICT PARALLEL SAFE
+    RETURN jss_ticks(problem, moment::timestamp);
+COMMENT ON FUNCTION jss_ticks(text, date) IS 'The tick of 00:00 on a date in the problem''s time zone, rounded down.';
+
+CREATE FUNCTION jss_read_time(moment text, time_zone text) RETURNS timestamptz
+    LANGUAGE c STABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'jss_sql_read_time';
+COMMENT ON FUNCTION jss_read_time IS 'Internal: reads a timestamp, in the given time zone unless it names its own.';
+
+-- A quoted literal comes here, and so is not read in the session's time zone.
+CREATE FUNCTION jss_ticks(problem text, moment text) RETURNS bigint
+    LANGUAGE sql STABLE STRICT PARALLEL SAFE
+    RETURN jss_ticks(problem, jss_read_time(moment, (jss_clock(problem, true)).time_zone));
+COMMENT ON FUNCTION jss_ticks(text, text) IS 'The tick of a time given as text, in the problem''s time zone unless it names its own.';
+
+CREATE FUNCTION jss_duration(problem text, length interval) RETURNS bigint
+    LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    unit numeric := extract(epoch FROM (@extschema@.jss_clock(problem, false)).time_unit);
+    seconds numeric := extract(epoch FROM length);
+BEGIN
+    IF date_trunc('month', length) <> '0' THEN
+        RAISE invalid_parameter_value
+            USING MESSAGE = format('"%s" has no fixed number of ticks in problem "%s"', length, problem),
+            HINT = 'Months and years vary in length. Give it in days or hours.';
+    END IF;
+    RETURN div(seconds, unit) + (mod(seconds, unit) > 0)::integer;
+END $$;
+COMMENT ON FUNCTION jss_duration IS 'A length of time in ticks, rounded up.';
+
+CREATE FUNCTION jss_timestamp(problem text, tick bigint) RETURNS timestamptz
+    LANGUAGE sql STABLE STRICT PARALLEL SAFE
+BEGIN ATOMIC
+    SELECT jss_clock_time(origin, time_unit, tick) FROM jss_clock(problem, true);
+END;
+COMMENT ON FUNCTION jss_timestamp IS 'The clock time of a tick.';
+
+-- Documents --------------------------------------------------------------------------------------
+
+CREATE TYPE jss_import_summary AS (
+    problem text, format text, machines integer, jobs integer, operations integer
+);
+COMMENT ON TYPE jss_import_summary IS 'What jss_import read: the format, and the rows that it made.';
+
+CREATE FUNCTION jss_import(problem text, content text, format text DEFAULT 'auto',
+                           options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_import_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_import_text';
+COMMENT ON FUNCTION jss_import(text, text, text, jsonb) IS 'Makes a new problem from a file''s text.';
+
+CREATE FUNCTION jss_import(problem text, content bytea, format text DEFAULT 'auto',
+                           options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_import_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_import_bytes';
+COMMENT ON FUNCTION jss_import(text, bytea, text, jsonb) IS 'Makes a new problem from a file''s bytes.';
+
+CREATE FUNCTION jss_import(problem text, content jsonb, format text DEFAULT 'auto',
+                           options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_import_summary LANGUAGE sql ROWS 1
+BEGIN ATOMIC
+    SELECT * FROM jss_import(problem, content::text, format, options);
+END;
+COMMENT ON FUNCTION jss_import(text, jsonb, text, jsonb) IS 'Makes a new problem from a problem document.';
+
+CREATE FUNCTION jss_export(problem text, options jsonb DEFAULT '{}') RETURNS jsonb
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_export';
+COMMENT ON FUNCTION jss_export IS 'The problem document: all of a problem''s input rows.';
+
+CREATE FUNCTION jss_run_input(run bigint) RETURNS jsonb
+    LANGUAGE c STRICT SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_run_input';
+COMMENT ON FUNCTION jss_run_input IS 'The problem document that a run solved.';
+
+-- Solving ----------------------------------------------------------------------------------------
+
+CREATE FUNCTION jss_list_methods(OUT method text, OUT accepts text, OUT description text)
+    RETURNS SETOF record LANGUAGE c STABLE ROWS 20 AS 'MODULE_PATHNAME', 'jss_sql_list_methods';
+COMMENT ON FUNCTION jss_list_methods IS 'Internal: the rows of jss_methods.';
+
+CREATE VIEW jss_methods AS SELECT * FROM jss_list_methods();
+COMMENT ON VIEW jss_methods IS 'The methods of jss_solve, and the problems that each accepts.';
+
+CREATE FUNCTION jss_list_options(OUT method text, OUT option text, OUT type text,
+                                 OUT default_value jsonb, OUT range text, OUT meaning text)
+    RETURNS SETOF record LANGUAGE c STABLE ROWS 100 AS 'MODULE_PATHNAME', 'jss_sql_list_options';
+COMMENT ON FUNCTION jss_list_options IS 'Internal: the rows of jss_options.';
+
+CREATE VIEW jss_options AS SELECT * FROM jss_list_options();
+COMMENT ON VIEW jss_options IS 'Each method''s options. A null default is derived from the problem, or means no limit.';
+
+CREATE TYPE jss_summary AS (
+    run bigint, status text, objective_value numeric, lower_bound numeric, gap numeric,
+    elapsed interval
+);
+COMMENT ON TYPE jss_summary IS 'The main columns of a row of jss_runs.';
+
+CREATE FUNCTION jss_solve(problem text, method text DEFAULT 'auto',
+                          time_limit interval DEFAULT '10 s', workers integer DEFAULT NULL,
+                          seed integer DEFAULT 1, warm_start bigint DEFAULT NULL,
+                          publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_solve';
+COMMENT ON FUNCTION jss_solve IS 'Solves a problem within the caller''s transaction, and stores the run.';
+
+CREATE TYPE jss_violation AS (job text, step integer, machine text, rule text, detail text);
+COMMENT ON TYPE jss_violation IS 'A rule that a schedule breaks, and where.';
+
+CREATE FUNCTION jss_check(run bigint, options jsonb DEFAULT '{}') RETURNS SETOF jss_violation
+    LANGUAGE c ROWS 10 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_check';
+COMMENT ON FUNCTION jss_check IS 'The rules that a run''s schedule breaks against today''s input; no rows if it is valid.';
+
+CREATE FUNCTION jss_publish(run bigint) RETURNS void
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_publish';
+COMMENT ON FUNCTION jss_publish IS 'Makes a run that has a schedule its problem''s plan.';
+
+CREATE VIEW jss_published AS
+    SELECT p.problem, r.run, r.published_at
+    FROM jss_problems p,
+         LATERAL (SELECT run, published_at FROM jss_runs
+                  WHERE problem = p.problem AND publish_order IS NOT NULL
+                  ORDER BY publish_order DESC, published_at DESC LIMIT 1) r;
+COMMENT ON VIEW jss_published IS 'The run that each existing problem works to.';
+
+CREATE VIEW jss_plan AS
+    SELECT p.problem, s.*,
+           jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at
+    FROM jss_published p JOIN jss_runs r USING (run) JOIN jss_schedule s USING (run);
+COMMENT ON VIEW jss_plan IS 'The schedule of each existing problem''s most recently published run.';
+
+-- The queue --------------------------------------------------------------------------------------
+
+CREATE FUNCTION jss_submit(problem text, method text DEFAULT 'auto',
+                           time_limit interval DEFAULT '10 s', workers integer DEFAULT NULL,
+                           seed integer DEFAULT 1, warm_start bigint DEFAULT NULL,
+                           publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS bigint LANGUAGE c SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_submit';
+COMMENT ON FUNCTION jss_submit IS 'As jss_solve, but queues the run and returns its number. It starts when the transaction commits.';
+
+CREATE FUNCTION jss_wait(run bigint, timeout interval DEFAULT NULL) RETURNS SETOF jss_summary
+    LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_wait';
+COMMENT ON FUNCTION jss_wait IS 'Waits until a run ends or the timeout passes, and returns the run as it then stands.';
+
+CREATE FUNCTION jss_cancel(run bigint) RETURNS boolean
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_cancel';
+COMMENT ON FUNCTION jss_cancel IS 'Stops a submitted run, which keeps its best schedule. False if it had ended already.';
+
+CREATE FUNCTION jss_list_progress(OUT run bigint, OUT elapsed interval, OUT time_used numeric,
+                                  OUT objective_value numeric, OUT lower_bound numeric,
+                                  OUT gap numeric, OUT workers integer, OUT pid integer)
+    RETURNS SETOF record LANGUAGE c ROWS 4 AS 'MODULE_PATHNAME', 'jss_sql_list_progress';
+COMMENT ON FUNCTION jss_list_progress IS 'Internal: the rows of jss_progress.';
+
+CREATE VIEW jss_progress AS
+    SELECT run, r.problem, r.method, p.elapsed, p.time_used, p.objective_value, p.lower_bound,
+           p.gap, p.workers, p.pid
+    FROM jss_list_progress() p LEFT JOIN jss_runs r USING (run);
+COMMENT ON VIEW jss_progress IS 'The submitted runs that are being solved now. time_used is a share of the time limit.';
+
+-- A worker acts as a live run's submitter. So even a role that was wrongly allowed to write this
+-- table may not bring a run to life in the name of a role that it could not become.
+CREATE FUNCTION jss_guard_submitter() RETURNS trigger
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM pg_roles
+                   WHERE (rolname = NEW.submitted_by AND pg_has_role(oid, 'MEMBER'))
+                      OR (rolname = current_user AND rolsuper)) THEN
+        RAISE insufficient_privilege USING MESSAGE =
+            format('permission denied to queue run %s for role "%s"', NEW.run, NEW.submitted_by);
+    END IF;
+    RETURN NULL;
+END $$;
+COMMENT ON FUNCTION jss_guard_submitter IS 'Trigger: no role can queue a run in another''s name.';
+
+CREATE TRIGGER jss_guard_new_run AFTER INSERT ON jss_runs FOR EACH ROW
+    WHEN (NEW.status IN ('queued', 'running') AND NEW.submitted_by <> current_user)
+    EXECUTE FUNCTION jss_guard_submitter();
+CREATE TRIGGER jss_guard_changed_run AFTER UPDATE ON jss_runs FOR EACH ROW
+    WHEN (NEW.status IN ('queued', 'running') AND NEW.submitted_by <> current_user
+          AND (NEW.status <> OLD.status OR NEW.submitted_by <> OLD.submitted_by))
+    EXECUTE FUNCTION jss_guard_submitter();
+
+-- Housekeeping and privileges --------------------------------------------------------------------
+
+CREATE FUNCTION jss_prune(older_than interval DEFAULT '30 days', problem text DEFAULT NULL)
+    RETURNS bigint LANGUAGE sql
+BEGIN ATOMIC
+    WITH deleted AS (
+        DELETE FROM jss_runs r
+        WHERE r.finished_at <= clock_timestamp() - older_than
+          AND (jss_prune.problem IS NULL OR r.problem = jss_prune.problem)
+          AND r.run NOT IN (SELECT DISTINCT ON (p.problem) p.run FROM jss_runs p
+                            WHERE p.publish_order IS NOT NULL
+                            ORDER BY p.problem, p.publish_order DESC, p.published_at DESC)
+          AND NOT EXISTS (SELECT FROM jss_runs live
+                          WHERE live.status IN ('queued', 'running') AND live.warm_start = r.run)
+        RETURNING 1)
+    SELECT count(*) FROM deleted;
+END;
+COMMENT ON FUNCTION jss_prune IS 'Deletes runs that ended longer ago, but not a problem''s published one. Returns how many.';
+
+CREATE FUNCTION jss_grant(role name, access text) RETURNS void
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    input_tables constant name[] := '{jss_problems, jss_machines, jss_jobs, jss_operations,
+        jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations}';
+    planning constant name[] := '{jss_solve, jss_submit, jss_cancel, jss_publish, jss_import,
+        jss_prune}';
+    jss pg_extension;
+    member record;
+BEGIN
+    SELECT * INTO jss FROM pg_extension WHERE extname = 'jss';
+    IF NOT pg_has_role(jss.extowner, 'USAGE') THEN
+        RAISE insufficient_privilege USING MESSAGE = 'must be owner of extension jss to grant access';
+    ELSIF access IS NULL OR access NOT IN ('plan', 'read', 'none') THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('unknown access "%s"', access),
+            HINT = 'Use plan, read or none.';
+    ELSIF NOT EXISTS (SELECT FROM pg_roles WHERE rolname = role) THEN
+        RAISE undefined_object USING MESSAGE = format('role "%s" does not exist', role);
+    ELSIF role = pg_get_userbyid(jss.extowner) THEN
+        RETURN;
+    END IF;
+
+    IF access <> 'none' AND NOT has_schema_privilege(role, jss.extnamespace, 'USAGE') THEN
+        EXECUTE format('GRANT USAGE ON SCHEMA %s TO %I', jss.extnamespace::regnamespace, role);
+    END IF;
+    FOR member IN
+        SELECT 'TABLE ' || c.oid::regclass AS object,
+               CASE WHEN access = 'read' THEN 'SELECT'
+                    WHEN c.relname = ANY (input_tables) THEN 'SELECT, INSERT, UPDATE, DELETE, TRUNCATE'
+                    WHEN c.relname = 'jss_runs' THEN 'SELECT, DELETE'
+                    ELSE 'SELECT' END AS privileges
+        FROM pg_depend d JOIN pg_class c ON d.classid = 'pg_class'::regclass AND d.objid = c.oid
+        WHERE d.refclassid = 'pg_extension'::regclass AND d.refobjid = jss.oid AND d.deptype = 'e'
+        UNION ALL
+        SELECT 'FUNCTION ' || p.oid::regprocedure,
+               CASE WHEN p.proname <> 'jss_grant' AND p.prorettype <> 'trigger'::regtype
+                         AND (access = 'plan' OR p.proname <> ALL (planning)) THEN 'EXECUTE' END
+        FROM pg_depend d JOIN pg_proc p ON d.classid = 'pg_proc'::regclass AND d.objid = p.oid
+        WHERE d.refclassid = 'pg_extension'::regclass AND d.refobjid = jss.oid AND d.deptype = 'e'
+    LOOP
+        EXECUTE format('REVOKE ALL ON %s FROM %I', member.object, role);
+        IF access <> 'none' AND member.privileges IS NOT NULL THEN
+            EXECUTE format('GRANT %s ON %s TO %I', member.privileges, member.object, role);
+        END IF;
+    END LOOP;
+END $$;
+COMMENT ON FUNCTION jss_grant IS 'Sets a role''s access: read (select and watch), plan (also edit, solve, publish and delete runs) or none.';
+
+-- Nothing is granted to PUBLIC, whatever the default privileges say. This stays the last statement.
+DO $$
+DECLARE
+    object text;
+BEGIN
+    FOR object IN
+        SELECT CASE classid WHEN 'pg_proc'::regclass THEN 'FUNCTION ' || objid::regprocedure
+                            ELSE 'TABLE ' || objid::regclass END
+        FROM pg_depend
+        WHERE refclassid = 'pg_extension'::regclass AND deptype = 'e'
+          AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'jss')
+          AND classid IN ('pg_proc'::regclass, 'pg_class'::regclass)
+    LOOP
+        EXECUTE format('REVOKE ALL ON %s FROM PUBLIC', object);
+    END LOOP;
+END $$;

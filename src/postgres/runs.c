@@ -1,0 +1,241 @@
+#include "postgres/runs.h"
+
+#include "commands/async.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/tuplestore.h"
+
+#include "postgres/document_json.h"
+#include "postgres/table_io.h"
+#include "postgres/values.h"
+
+/* What storing a result takes, in seconds, as measured with some room to spare. */
+#define STORING_BASE 0.003
+#define STORING_PER_ROW 14e-6
+
+JssRun jss_run_begin(JssRequest request)
+{
+    JssRun run = {.request = request, .started = jss_now()};
+
+    run.host = jss_host_create(request.problem, request.max_memory);
+    run.settings = jss_request_settings(run.host, &request);
+    return run;
+}
+
+void jss_run_prepare(JssRun *run, JssDocument *document)
+{
+    jss_document_finish(document);
+    run->document = document;
+    run->problem = jss_problem_build(document);
+    jss_require_accepted(run->host, run->problem, &run->settings);
+}
+
+typedef struct InputWriter {
+    int64 run;
+    int part_count;
+} InputWriter;
+
+/* In parts, so that neither the memory nor the time between interrupts grows with the problem. */
+static void store_input_part(void *state, StringInfo json)
+{
+    InputWriter *writer = state;
+    JssArg content = jss_text_arg(json->data);
+
+    jss_query((JssQuery){
+        "INSERT INTO @jss_run_inputs (run, part, content) VALUES ($1, $2, $3)",
+        JSS_ARGS(jss_bigint_arg(writer->run), jss_integer_arg(++writer->part_count), content),
+        .writes_results = true});
+    pfree(DatumGetPointer(content.value));
+    resetStringInfo(json);
+}
+
+void jss_run_insert(JssRun *run, bool is_queued)
+{
+    const JssRequest *request = &run->request;
+    const JssDocument *document = run->document;
+    const JssProblemRow *clock = jss_document_settings(document);
+    TupleTableSlot *row = jss_query_row((JssQuery){
+        "INSERT INTO @jss_runs (problem, method, status, objective, time_limit, workers, seed,"
+        "                       warm_start, publish, options, max_memory, origin, time_unit,"
+        "                       time_zone, submitted_by, submitted_at, started_at, attempts) "
+        "SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12::timestamptz, $13::interval, $14,"
+        "       current_user, began, CASE $3 WHEN 'running' THEN began END, ($3 = "
+        "'running')::integer "
+        "FROM (SELECT clock_timestamp() - $15) call (began) RETURNING run",
+        JSS_ARGS(jss_text_arg(request->problem), jss_text_arg(request->method),
+                 jss_text_arg(is_queued ? "queued" : "running"),
+                 jss_cell_arg(document, clock->objective), jss_seconds_arg(request->time_limit),
+                 jss_integer_arg(request->workers), jss_integer_arg(request->seed),
+                 (JssArg){INT8OID, Int64GetDatum(request->warm_start), !request->has_warm_start},
+                 (JssArg){BOOLOID, BoolGetDatum(request->publish), false},
+                 (JssArg){JSONBOID, JsonbPGetDatum(request->options), false},
+                 jss_bigint_arg((int64)request->max_memory), jss_cell_arg(document, clock->origin),
+                 jss_cell_arg(document, clock->time_unit), jss_cell_arg(document, clock->time_zone),
+                 jss_seconds_arg(jss_now() - run->started)),
+        .writes_results = true});
+    StringInfoData json;
+
+    if (row == NULL)
+        ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
+                errmsg("a trigger on jss_runs has dropped the run of problem \"%s\"",
+                       request->problem));
+    run->number = DatumGetInt64(row->tts_values[0]);
+    initStringInfo(&json);
+    jss_write_json(document, &json, store_input_part, &(InputWriter){run->number, 0});
+    pfree(json.data);
+}
+
+JssOutcome jss_run_search(JssRun *run, JssWatcher watch, void *watch_state)
+{
+    const JssRows *tables = run->document->tables;
+    int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count + tables[JSS_JOBS].count;
+
+    jss_set_deadlines(run->host, run->problem, &run->settings,
+                      run->started + run->request.time_limit - STORING_BASE -
+                          STORING_PER_ROW * rows);
+    return jss_team_solve(run->document, run->problem, &run->settings, run->started, watch,
+                          watch_state);
+}
+
+static void store_trace(const JssRun *run, const JssTrace *trace)
+{
+    JssArg *times = palloc(sizeof(JssArg) * 4 * JSS_TRACE_CAPACITY);
+    JssArg *values = times + JSS_TRACE_CAPACITY;
+    JssArg *bounds = values + JSS_TRACE_CAPACITY;
+    JssArg *sources = bounds + JSS_TRACE_CAPACITY;
+
+    for (int i = 0; i < trace->count; i++) {
+        times[i] = jss_seconds_arg(trace->points[i].elapsed);
+        values[i] = jss_value_arg(run->problem, trace->points[i].value);
+        bounds[i] = jss_value_arg(run->problem, trace->points[i].bound);
+        sources[i] = jss_text_arg(trace->points[i].source);
+    }
+    jss_query((JssQuery){
+        "INSERT INTO @jss_bounds (run, elapsed, objective_value, lower_bound, source, seq) "
+        "SELECT $1, * FROM unnest($2, $3, $4, $5) WITH ORDINALITY",
+        JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(INTERVALOID, times, trace->count),
+                 jss_array_arg(NUMERICOID, values, trace->count),
+                 jss_array_arg(NUMERICOID, bounds, trace->count),
+                 jss_array_arg(TEXTOID, sources, trace->count)),
+        .writes_results = true});
+}
+
+static const char *describe_status(const JssOutcome *outcome)
+{
+    static const char *const names[] = {[JSS_OPTIMAL] = "optimal",
+                                        [JSS_FEASIBLE] = "feasible",
+                                        [JSS_INFEASIBLE] = "infeasible",
+                                        [JSS_UNKNOWN] = "unknown"};
+    JssStatus status = outcome->result.status;
+
+    return outcome->was_stopped && (status == JSS_FEASIBLE || status == JSS_UNKNOWN)
+               ? "cancelled"
+               : names[status];
+}
+
+static const char *describe_outcome(const JssRun *run, const JssOutcome *outcome)
+{
+    if (outcome->result.status == JSS_INFEASIBLE)
+        return "the fixed operations leave jobs on blocking machines in a deadlock";
+    if (outcome->result.status == JSS_UNKNOWN)
+        return "no way was found to get the jobs of the fixed operations off their blocking "
+               "machines";
+    return run->message;
+}
+
+TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome)
+{
+    const JssResult *result = &outcome->result;
+    JssArg number = jss_bigint_arg(run->number);
+    bool has_schedule = result->value != JSS_NO_VALUE;
+    const char *status = describe_status(outcome);
+    bool publishes = run->request.publish && has_schedule && strcmp(status, "cancelled") != 0;
+
+    if (jss_query(
+            (JssQuery){"SELECT FROM @jss_runs WHERE run = $1 AND status = 'running' FOR UPDATE",
+                       JSS_ARGS(number), .writes_results = true}) == 0)
+        return NULL;
+    if (has_schedule) {
+        jss_write_rows(run->document, &result->timetable, number);
+        jss_write_rows(run->document, &result->job_results, number);
+    }
+    store_trace(run, outcome->trace);
+    jss_run_announce(run->number);
+
+    /* An automatic publication is ordered by its run, so no later run's can be overtaken. */
+    return jss_query_row((JssQuery){
+        "UPDATE @jss_runs r "
+        "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
+        "    iterations = $7, message = $8, elapsed = $9, finished_at = clock_timestamp(),"
+        "    (makespan, total_tardiness, tardy_jobs) ="
+        "        (SELECT coalesce(max(completion_time), 0), coalesce(sum(tardiness), 0),"
+        "                count(*) FILTER (WHERE tardiness > 0)"
+        "         FROM @jss_job_results WHERE run = $1 HAVING $3 IS NOT NULL),"
+        "    (published_at, publish_order) ="
+        "        (SELECT clock_timestamp(), $1 WHERE $10 AND NOT EXISTS ("
+        "            SELECT FROM @jss_runs WHERE problem = r.problem AND publish_order > $1)) "
+        "WHERE run = $1 RETURNING " JSS_SUMMARY_COLUMNS,
+        JSS_ARGS(number, jss_text_arg(status), jss_value_arg(run->problem, result->value),
+                 jss_value_arg(run->problem, result->bound),
+                 has_schedule ? jss_double_arg(jss_gap(run->problem, result->value, result->bound))
+                              : jss_null_arg(NUMERICOID),
+                 (JssArg){NUMERICOID, jss_amount_datum(result->setup_cost), !has_schedule},
+                 jss_bigint_arg(result->iterations), jss_text_arg(describe_outcome(run, outcome)),
+                 jss_seconds_arg(jss_now() - run->started),
+                 (JssArg){BOOLOID, BoolGetDatum(publishes), false}),
+        .writes_results = true});
+}
+
+void jss_run_announce(int64 run)
+{
+    Async_Notify("jss", psprintf(INT64_FORMAT, run));
+}
+
+static void append_part(void *state, TupleTableSlot *row)
+{
+    appendStringInfoString(state, jss_column_text(row, 0));
+}
+
+StringInfo jss_run_input(int64 run)
+{
+    StringInfo json = makeStringInfo();
+    uint64 part_count = jss_query(
+        (JssQuery){"SELECT content FROM @jss_run_inputs WHERE run = $1 ORDER BY part",
+                   JSS_ARGS(jss_bigint_arg(run)), .read_row = append_part, .state = json});
+
+    return part_count > 0 ? json : NULL;
+}
+
+void jss_refuse_unknown_run(int64 run)
+{
+    ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+            errmsg("run " INT64_FORMAT " does not exist", run),
+            errhint("jss_runs lists the runs."));
+}
+
+const char *jss_require_schedule(int64 run)
+{
+    const TupleTableSlot *row = jss_query_row(
+        (JssQuery){"SELECT problem, status, objective_value FROM @jss_runs WHERE run = $1",
+                   JSS_ARGS(jss_bigint_arg(run))});
+
+    if (row == NULL)
+        jss_refuse_unknown_run(run);
+    if (row->tts_isnull[2])
+        ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                errmsg("run " INT64_FORMAT " of problem \"%s\" has no schedule", run,
+                       jss_column_text(row, 0)),
+                errdetail("Its status is %s.", jss_column_text(row, 1)),
+                errhint("Choose a run whose objective_value is not null."));
+    return jss_column_text(row, 0);
+}
+
+void jss_return_summary(FunctionCallInfo fcinfo, const TupleTableSlot *summary)
+{
+    const ReturnSetInfo *result = (ReturnSetInfo *)fcinfo->resultinfo;
+
+    InitMaterializedSRF(fcinfo, 0);
+    if (summary)
+        tuplestore_putvalues(result->setResult, result->setDesc, summary->tts_values,
+                             summary->tts_isnull);
+}

@@ -1,0 +1,52 @@
+/* The rows of a run: stored when it is asked for, and completed in one go when it ends. */
+#ifndef JSS_POSTGRES_RUNS_H
+#define JSS_POSTGRES_RUNS_H
+
+#include "postgres/query.h"
+#include "postgres/request.h"
+#include "postgres/team.h"
+
+#define JSS_SUMMARY_COLUMNS "run, status, objective_value, lower_bound, gap, elapsed"
+
+/* A request on its way to a result. */
+typedef struct JssRun {
+    int64 number;
+    JssRequest request;
+    double started;
+    JssHost *host;
+    JssSettings settings;
+    JssDocument *document;
+    const JssProblem *problem;
+    const char *message;
+} JssRun;
+
+/* Starts the run's clock and checks its method and options. */
+JssRun jss_run_begin(JssRequest request);
+
+/* Finishes the document, and builds the problem or refuses it. */
+void jss_run_prepare(JssRun *run, JssDocument *document);
+
+/* Stores the run and its input, which gives it its number. */
+void jss_run_insert(JssRun *run, bool is_queued);
+
+/* Needs no transaction. Leaves time for jss_run_store(). */
+JssOutcome jss_run_search(JssRun *run, JssWatcher watch, void *watch_state);
+
+/* Returns the run's summary, or NULL if the run is no longer there or no longer running. */
+TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome);
+
+/* Tells the listeners on channel jss, when the transaction commits. */
+void jss_run_announce(int64 run);
+
+/* The run's stored document, as JSON text; NULL if there is no such run. */
+StringInfo jss_run_input(int64 run);
+
+/* The name of the run's problem. It is an error if the run does not exist or has no schedule. */
+const char *jss_require_schedule(int64 run);
+
+_Noreturn void jss_refuse_unknown_run(int64 run);
+
+/* Makes a row of JSS_SUMMARY_COLUMNS the function's result. */
+void jss_return_summary(FunctionCallInfo fcinfo, const TupleTableSlot *summary);
+
+#endif

@@ -1,0 +1,52 @@
+/* jss_solve and jss_submit. */
+#include "postgres/runs.h"
+
+#include "access/xlog.h"
+#include "miscadmin.h"
+
+#include "postgres/queue.h"
+#include "postgres/table_io.h"
+
+/* Reads the problem and refuses whatever is wrong with the call, before anything is stored. */
+static JssRun accept_call(FunctionCallInfo fcinfo, const char *function, bool is_queued)
+{
+    if (RecoveryInProgress())
+        ereport(ERROR, errcode(ERRCODE_READ_ONLY_SQL_TRANSACTION),
+                errmsg("cannot execute %s on a standby", function),
+                errdetail("It stores its run in tables, and a standby is read-only."),
+                errhint("Call it on the primary."));
+    PreventCommandIfReadOnly(function);
+
+    JssRun run = jss_run_begin(jss_request_from_call(fcinfo));
+    JssDocument *document = jss_read_problem(run.host);
+
+    if (run.request.has_warm_start)
+        jss_require_schedule(run.request.warm_start);
+    if (run.request.has_warm_start && !is_queued)
+        jss_read_schedule(document, run.request.warm_start, true);
+    jss_run_prepare(&run, document);
+    jss_run_insert(&run, is_queued);
+    return run;
+}
+
+JSS_SQL_FUNCTION(jss_sql_solve)
+{
+    JssRun run = accept_call(fcinfo, "jss_solve()", false);
+    JssOutcome outcome = jss_run_search(&run, NULL, NULL);
+
+    /* A queued run may have been waiting for the slots of these helpers. */
+    if (outcome.workers > 1)
+        jss_queue_start_runners();
+    jss_return_summary(fcinfo, jss_run_store(&run, &outcome));
+    jss_host_destroy(run.host);
+    return 0;
+}
+
+JSS_SQL_FUNCTION(jss_sql_submit)
+{
+    JssRun run = accept_call(fcinfo, "jss_submit()", true);
+
+    jss_host_destroy(run.host);
+    jss_queue_wake_at_commit();
+    PG_RETURN_INT64(run.number);
+}

@@ -1,0 +1,28 @@
+/* Moves rows between the extension's tables and the core. */
+#ifndef JSS_POSTGRES_TABLE_IO_H
+#define JSS_POSTGRES_TABLE_IO_H
+
+#include "postgres/query.h"
+
+#include "model/document.h"
+
+/*
+ * The input of the problem that is the host's subject, under one snapshot and with the caller's
+ * privileges. The document is not finished yet.
+ */
+JssDocument *jss_read_problem(JssHost *host);
+
+/* Adds a run's schedule to the document. Its start times can be converted to the document's clock.
+ */
+void jss_read_schedule(JssDocument *document, int64 run, bool converts_starts);
+
+/*
+ * Inserts rows under `key`: a problem's name for input, and a run for results. The transaction must
+ * have inserted or locked all that they refer to.
+ */
+void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key);
+
+/* The document's text in a cell, as an argument. */
+JssArg jss_cell_arg(const JssDocument *document, int64 cell);
+
+#endif

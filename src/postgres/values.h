@@ -1,0 +1,43 @@
+/* Conversions between SQL values and the core's numbers. */
+#ifndef JSS_POSTGRES_VALUES_H
+#define JSS_POSTGRES_VALUES_H
+
+#include "postgres/query.h"
+
+#include "datatype/timestamp.h"
+
+#include "model/problem.h"
+
+/* Ten-thousandths as the shortest decimal, and as a numeric. */
+char *jss_amount_text(JssWide amount);
+Datum jss_amount_datum(JssWide amount);
+
+/* The numeric times `scale`, or JSS_NULL if that is not a whole number that a cell can hold. */
+int64 jss_scaled_numeric(Datum numeric, int64 scale);
+
+/* A value or bound as a numeric, which is null for JSS_NO_VALUE. */
+JssArg jss_value_arg(const JssProblem *problem, JssValue value);
+JssArg jss_double_arg(double number);
+
+JssArg jss_array_arg(Oid element_type, const JssArg *elements, int count);
+
+JssArg jss_seconds_arg(double seconds);
+double jss_interval_seconds(const Interval *interval);
+
+/* Texts that any session reads back alike, whatever its DateStyle or IntervalStyle. */
+char *jss_timestamp_text(TimestampTz moment);
+char *jss_interval_text(const Interval *interval);
+
+/* Reads a timestamp in the given zone, unless it names its own. */
+TimestampTz jss_read_time(const char *text, const char *zone);
+
+/* An error if the function's argument is null. */
+void jss_require_arg(FunctionCallInfo fcinfo, int index, const char *name);
+
+/* For a function that has `options` in order to grow, and takes none yet. */
+void jss_require_no_options(FunctionCallInfo fcinfo, int index);
+
+/* Adds a row to the result of a function that has called InitMaterializedSRF(). */
+void jss_return_row(FunctionCallInfo fcinfo, const JssArg *columns);
+
+#endif
