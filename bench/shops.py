@@ -1,0 +1,149 @@
+"""Generators of problem documents, for the benchmark and the tests."""
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+Document = dict[str, Any]
+
+
+def _taillard_draws(seed: int) -> Iterator[float]:
+    while True:
+        seed = seed * 16807 % 2147483647
+        yield seed / 2147483647
+
+
+def taillard(jobs: int, machines: int, time_seed: int, machine_seed: int) -> Document:
+    """A job shop by the generator of Taillard (1993); his seeds give his instances."""
+    times, picks = _taillard_draws(time_seed), _taillard_draws(machine_seed)
+    operations = []
+    for job in range(jobs):
+        route = list(range(machines))
+        for step in range(machines):
+            other = step + int(next(picks) * (machines - step))
+            route[step], route[other] = route[other], route[step]
+            duration = 1 + int(next(times) * 99)
+            operations.append(
+                {"job": f"J{job}", "step": step, "machine": f"M{route[step]}", "duration": duration}
+            )
+    return {
+        "problem": {"objective": "makespan"},
+        "machines": [{"machine": f"M{m}"} for m in range(machines)],
+        "jobs": [{"job": f"J{j}"} for j in range(jobs)],
+        "operations": operations,
+    }
+
+
+def with_due_dates(shop: Document, factor: float = 1.3) -> Document:
+    """Weighted tardiness, each job being due after `factor` times its own work."""
+    work = {job["job"]: 0 for job in shop["jobs"]}
+    for operation in shop["operations"]:
+        work[operation["job"]] += operation["duration"]
+    jobs = [
+        {"job": job, "due_time": int(factor * total), "weight": (4, 2, 2, 2, 1)[i % 5]}
+        for i, (job, total) in enumerate(work.items())
+    ]
+    return {**shop, "problem": {"objective": "weighted_tardiness"}, "jobs": jobs}
+
+
+def with_blocking(shop: Document) -> Document:
+    return {**shop, "machines": [{**machine, "blocking": True} for machine in shop["machines"]]}
+
+
+def short_routes(operations: int, machines: int, seed: int) -> Document:
+    """A large job shop whose jobs have five steps each."""
+    draw = random.Random(seed)
+    return {
+        "problem": {"objective": "makespan"},
+        "machines": [{"machine": f"M{m}"} for m in range(machines)],
+        "jobs": [{"job": f"J{j}"} for j in range(operations // 5)],
+        "operations": [
+            {"job": f"J{j}", "step": step, "machine": f"M{m}", "duration": draw.randint(1, 999)}
+            for j in range(operations // 5)
+            for step, m in enumerate(draw.sample(range(machines), 5))
+        ],
+    }
+
+
+def one_stage(jobs: int, machines: int, seed: int) -> Document:
+    """Unrelated parallel machines with a setup between any two jobs, and tight due dates."""
+    draw = random.Random(seed)
+    names = [f"J{j}" for j in range(jobs)]
+    span = jobs * 90 // machines
+    return {
+        "machines": [{"machine": f"M{m}"} for m in range(machines)],
+        "jobs": [
+            {"job": job, "due_time": draw.randint(0, span // 2), "weight": draw.randint(1, 3)}
+            for job in names
+        ],
+        "operations": [
+            {"job": job, "step": 1, "machine": f"M{m}", "duration": draw.randint(5, 200)}
+            for job in names
+            for m in range(machines)
+        ],
+        "setups": [
+            {"from_family": before, "to_family": after, "duration": draw.randint(25, 50)}
+            for before in names
+            for after in names
+            if before != after
+        ],
+    }
+
+
+def plant(jobs: int, seed: int) -> Document:
+    """Work centres of parallel machines, with families, blocking ovens, assemblies and shifts."""
+    draw = random.Random(seed)
+    size = max(1, jobs // 100)
+    centres = {
+        name: [f"{name}-{i}" for i in range(size * count)]
+        for name, count in (("saw", 1), ("lathe", 2), ("mill", 2), ("oven", 1), ("paint", 1))
+    }
+    families = ["shaft", "gear", "flange", "housing", "bracket"]
+    document: Document = {
+        "problem": {"origin": "2027-01-04T06:00:00Z"},
+        "machines": [
+            {"machine": machine, "blocking": name == "oven"}
+            for name, machines in centres.items()
+            for machine in machines
+        ],
+        "jobs": [],
+        "operations": [],
+        "setups": [
+            {"machine": machine, "to_family": family, "duration": draw.randint(15, 45)}
+            for machine in centres["lathe"] + centres["paint"]
+            for family in families
+        ],
+        "downtimes": [
+            {"machine": m, "start_time": day + 960, "end_time": day + 1440, "resumable": True}
+            for machines in centres.values()
+            for m in machines
+            for day in range(0, 30 * 1440, 1440)
+        ],
+        "precedences": [
+            {"before_job": f"WO-{j - 1}", "after_job": f"WO-{j}", "lag": 30}
+            for j in range(7, jobs, 8)
+        ],
+    }
+    for j in range(jobs):
+        release = draw.randint(0, jobs * 70 // size)
+        document["jobs"].append(
+            {
+                "job": f"WO-{j}",
+                "release_time": release,
+                "due_time": release + draw.randint(600, 2000),
+                "weight": draw.choice([1, 1, 2, 5]),
+                "family": draw.choice(families),
+            }
+        )
+        for step, machines in enumerate(centres.values()):
+            minutes = draw.randint(15, 85) * len(machines) // size
+            document["operations"] += [
+                {
+                    "job": f"WO-{j}",
+                    "step": 10 * step,
+                    "machine": machine,
+                    "duration": minutes + draw.randint(0, 10),
+                }
+                for machine in draw.sample(machines, min(2, len(machines)))
+            ]
+    return document

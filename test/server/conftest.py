@@ -1,0 +1,136 @@
+"""Servers of the tests' own, which load the extension from the folder that JSS_STAGE names."""
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import psycopg
+import pytest
+import shops
+
+STAGE = Path(os.environ["JSS_STAGE"])
+HARD = shops.with_due_dates(shops.taillard(20, 15, 5, 6))
+TINY = shops.taillard(3, 3, 1, 2)
+
+
+def eventually(condition, what, seconds=30):
+    end = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < end, f"timed out waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+class Session(psycopg.Connection):
+    def value(self, sql, *arguments):
+        row = self.execute(sql, arguments or None).fetchone()
+        return row and row[0]
+
+    def load(self, problem, document):
+        self.execute("SELECT jss_import(%s, %s::text)", [problem, json.dumps(document)])
+
+    def submit(self, limit="10 min", workers=1, problem="hard"):
+        return self.value("SELECT jss_submit(%s, 'tabu', %s, %s)", problem, limit, workers)
+
+    def await_end(self, run):
+        return self.value("SELECT status FROM jss_wait(%s, '60 s')", run)
+
+    def column(self, run, name):
+        return self.value(f"SELECT {name} FROM jss_runs WHERE run = %s", run)
+
+    def pids(self, kind):
+        sql = "SELECT array(SELECT pid FROM pg_stat_activity WHERE backend_type = %s)"
+        return self.value(sql, f"jss {kind}")
+
+    def await_schedule(self, run):
+        """Waits until a runner has a schedule for the run, and returns that runner's PID."""
+        sql = "SELECT pid FROM jss_progress WHERE run = %s AND objective_value IS NOT NULL"
+        return eventually(lambda: self.value(sql, run), "a first schedule")
+
+    def await_quiet(self):
+        eventually(lambda: not self.pids("runner") + self.pids("helper"), "the workers to exit")
+
+
+class Server:
+    def __init__(self, settings="", primary=None):
+        self.folder = Path(tempfile.mkdtemp(prefix="jss.", dir="/tmp"))
+        self.data, self.log = self.folder / "data", self.folder / "log"
+        if os.geteuid() == 0:
+            shutil.chown(self.folder, "postgres")
+        if primary:
+            self.run("pg_basebackup", "-h", primary.folder, "-D", self.data, "-R", "-c", "fast")
+        else:
+            self.run("initdb", "-D", self.data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "-N")
+        with open(self.data / "postgresql.conf", "a") as conf:
+            conf.write(
+                f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\nfsync = off\n"
+                f"extension_destdir = '{STAGE}'\n"
+                f"dynamic_library_path = '{next(STAGE.rglob('jss.so')).parent}:$libdir'\n"
+                f"{settings}\n"
+            )
+        self.start()
+
+    def run(self, program, *arguments):
+        user = "postgres" if os.geteuid() == 0 else None
+        command = [shutil.which(program), *arguments]
+        subprocess.run(command, check=True, cwd="/", user=user, stdout=subprocess.DEVNULL)
+
+    def start(self):
+        self.run("pg_ctl", "-D", self.data, "-l", self.log, "-w", "start")
+
+    def stop(self, mode="immediate"):
+        self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
+
+    def connect(self, database="shop", user="postgres"):
+        return Session.connect(host=str(self.folder), dbname=database, user=user, autocommit=True)
+
+    def create_database(self, name="shop"):
+        """A fresh database with the problems `hard` and `tiny`."""
+        with self.connect("postgres") as admin:
+            admin.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+            admin.execute(f"CREATE DATABASE {name}")
+        session = self.connect(name)
+        session.execute("CREATE EXTENSION jss")
+        session.load("hard", HARD)
+        session.load("tiny", TINY)
+        return session
+
+    def destroy(self):
+        if (self.data / "postmaster.pid").exists():
+            self.stop()
+        log = self.log.read_text()
+        shutil.rmtree(self.folder)
+        for sign in ("terminated by signal", "reinitializing", "leak", "TRAP", "still active"):
+            assert sign not in log, log[-4000:]
+
+
+@pytest.fixture(scope="session")
+def server():
+    server = Server("max_prepared_transactions = 2")
+    yield server
+    server.destroy()
+
+
+@pytest.fixture
+def db(server):
+    with server.create_database() as session:
+        yield session
+    with server.connect("postgres") as session:
+        session.await_quiet()
+
+
+@pytest.fixture
+def make_server():
+    servers = []
+
+    def make(*arguments, **keywords):
+        servers.append(Server(*arguments, **keywords))
+        return servers[-1]
+
+    yield make
+    for server in reversed(servers):
+        server.destroy()

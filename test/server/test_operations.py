@@ -1,0 +1,128 @@
+"""Restarts, backups, standbys and pg_cron."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import psycopg
+import pytest
+from conftest import eventually
+
+MANUAL = Path(__file__).parents[2] / "docs" / "operating.md"
+
+
+def interrupt_a_run(server):
+    with server.create_database() as db:
+        run = db.submit("3 s", 2)
+        db.await_schedule(run)
+    server.stop("immediate")
+    server.start()
+    return server.connect(), run
+
+
+def test_after_a_restart_a_wait_resumes_the_run(make_server):
+    db, run = interrupt_a_run(make_server())
+    assert db.column(run, "status") == "running"
+    assert db.value("SELECT count(*) FROM jss_schedule") == 0
+    with db.transaction(force_rollback=True):
+        assert db.await_end(run) == "feasible"
+    assert db.column(run, "attempts") == 2
+
+
+def test_a_preloaded_library_resumes_it_unasked(make_server):
+    db, run = interrupt_a_run(make_server("shared_preload_libraries = 'jss'"))
+    eventually(lambda: db.column(run, "status") == "feasible", "the run to be resumed")
+    assert db.value("SELECT count(*) FROM jss_check(%s)", run) == 0
+
+
+def test_a_fast_shutdown_does_not_wait_for_the_run(make_server):
+    server = make_server()
+    db = server.create_database()
+    db.await_schedule(db.submit(workers=3))
+    server.stop("fast")
+    assert "database system is shut down" in server.log.read_text()
+
+
+def test_a_queued_run_starts_when_a_slot_comes_free(make_server):
+    db = make_server(
+        "max_worker_processes = 1\nmax_logical_replication_workers = 0"
+    ).create_database()
+    runs = [db.submit("0.2 s", 2) for _ in range(3)]
+    eventually(lambda: all(db.column(run, "status") == "feasible" for run in runs), "all runs")
+
+
+def all_rows(db):
+    tables = db.value(
+        "SELECT array_agg(tablename::text) FROM pg_tables WHERE tablename LIKE 'jss%'"
+    )
+    return {
+        table: db.value(f"SELECT array_agg(t::text ORDER BY t::text) FROM {table} t")
+        for table in tables
+    }
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
+    db.execute((MANUAL.parents[1] / "examples" / "plant.sql").read_text())
+    db.execute("INSERT INTO jss_fixed_operations VALUES ('plant', 'WO-01', 10, 'saw', 0, 20)")
+    db.execute("DROP ROLE IF EXISTS viewer; CREATE ROLE viewer; SELECT jss_grant('viewer', 'read')")
+    last = max(
+        db.value("SELECT run FROM jss_solve(%s, time_limit => '0.2 s')", p)
+        for p in ("plant", "tiny")
+    )
+    db.execute("DROP DATABASE IF EXISTS restored")
+    db.execute("CREATE DATABASE restored")
+    dump, where = tmp_path / "dump", f"host={server.folder} user=postgres dbname="
+    parallel = " options='-c session_replication_role=replica'" if jobs > 1 else ""
+    subprocess.run(["pg_dump", "-Fc", "-f", dump, where + "shop"], check=True)
+    subprocess.run(
+        ["pg_restore", "-e", f"-j{jobs}", "-d", where + "restored" + parallel, dump], check=True
+    )
+    with server.connect("restored") as restored:
+        assert all_rows(restored) == all_rows(db)
+        assert restored.value("SELECT run FROM jss_solve('tiny')") == last + 1
+        assert restored.value("SELECT has_table_privilege('viewer', 'jss_plan', 'SELECT')")
+    db.execute("DROP DATABASE restored")
+
+
+def test_a_standby_shows_plans_and_refuses_to_solve(server, db, make_server):
+    run = db.value("SELECT run FROM jss_solve('tiny')")
+    standby = make_server(primary=server).connect()
+    with pytest.raises(psycopg.errors.ReadOnlySqlTransaction, match="on a standby"):
+        standby.execute("SELECT jss_solve('tiny')")
+    assert standby.value("SELECT count(*) FROM jss_plan") == 9
+    assert standby.value("SELECT count(*) FROM jss_check(%s)", run) == 0
+    assert standby.await_end(run) == "optimal"
+
+
+def test_any_schema_will_do(db):
+    document = db.value("SELECT jss_export('tiny')::text")
+    db.execute(
+        'DROP EXTENSION jss; CREATE SCHEMA "Odd @ Name"; CREATE EXTENSION jss SCHEMA "Odd @ Name"'
+    )
+    db.execute('SELECT "Odd @ Name".jss_import(%s, %s::text)', ["tiny", document])
+    run = db.value("""SELECT "Odd @ Name".jss_submit('tiny')""")
+    assert db.value('SELECT status FROM "Odd @ Name".jss_wait(%s)', run) == "optimal"
+    assert db.value("""SELECT "Odd @ Name".jss_duration('tiny', '1 hour')""") == 60
+
+
+def test_the_manuals_nightly_plan_runs_under_pg_cron(make_server):
+    server = make_server(
+        "shared_preload_libraries = 'pg_cron'\ncron.database_name = 'postgres'\ncron.use_background_workers = on"
+    )
+    db = server.connect("postgres")
+    db.execute("CREATE EXTENSION jss; CREATE EXTENSION pg_cron; CREATE SCHEMA erp")
+    db.execute("CREATE TABLE erp.orders AS SELECT 'WO-1' AS id, current_date + 2 AS due")
+    db.execute(
+        "CREATE TABLE erp.routings AS SELECT 'WO-1' AS order_id, 10 AS step, 'saw' AS work_centre, interval '1 h' AS work"
+    )
+    example = re.search(r"## A nightly plan.*?```sql\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    db.execute(example)
+    db.execute("UPDATE cron.job SET schedule = '@reboot'")
+    server.stop("fast")
+    server.start()
+    db = server.connect("postgres")
+    eventually(
+        lambda: db.value("SELECT duration FROM jss_plan WHERE problem = 'nightly'") == 60,
+        "the plan",
+    )
