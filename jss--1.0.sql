@@ -481,6 +481,15 @@ CREATE VIEW jss_plan AS
     FROM jss_published p JOIN jss_runs r USING (run) JOIN jss_schedule s USING (run);
 COMMENT ON VIEW jss_plan IS 'The schedule of each existing problem''s most recently published run.';
 
+CREATE VIEW jss_bottlenecks AS
+    SELECT run, rank() OVER (PARTITION BY run ORDER BY worth DESC) AS rank, machine, worth,
+           worth / sum(worth) OVER (PARTITION BY run) AS share, peak_price, peak_time
+    FROM (SELECT run, machine, sum(price * (end_time - start_time)) AS worth,
+                 max(price) AS peak_price,
+                 (array_agg(start_time ORDER BY price DESC, start_time))[1] AS peak_time
+          FROM jss_prices GROUP BY run, machine) machines;
+COMMENT ON VIEW jss_bottlenecks IS 'The machines of a run with prices, ranked by what all their time is worth.';
+
 -- The queue --------------------------------------------------------------------------------------
 
 CREATE FUNCTION jss_submit(problem text, method text DEFAULT 'auto',

@@ -8,6 +8,7 @@ from typing import Any
 
 import psycopg
 import shops
+
 from bench import one_row
 
 

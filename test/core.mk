@@ -20,13 +20,13 @@ build/checked/%.o: %.c
 
 build/fast/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(COMMON) -O3 -fno-strict-aliasing -MMD -MP -c -o $@ $<
+	$(CC) $(COMMON) -O3 -flto=auto -fno-strict-aliasing -MMD -MP -c -o $@ $<
 
 build/test_%: build/checked/test/c/test_%.o $(patsubst %.c,build/checked/%.o,$(CORE) $(SUPPORT))
 	$(CC) $(CHECKED) -o $@ $^ -lcmocka $(LIBS)
 
 build/solve_file: $(patsubst %.c,build/fast/%.o,bench/solve_file.c test/c/support/plain_host.c $(CORE))
-	$(CC) -o $@ $^ -ljansson $(LIBS)
+	$(CC) -O3 -flto=auto -o $@ $^ -ljansson $(LIBS)
 
 .SECONDARY:
 -include $(shell find build/checked build/fast -name '*.d' 2>/dev/null)

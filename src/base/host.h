@@ -69,6 +69,10 @@ struct JssHost {
     void (*fetch_schedule)(JssHost *host, struct JssSequence *sequence);
     int64_t (*gather)(JssHost *host); /* ends the others' search, and returns their iterations */
 
+    /* Zeroed memory that all of the run's processes see, if its method asked for some. */
+    void *workshop;
+    size_t workshop_size;
+
     const char *subject; /* the problem's name, for messages */
     size_t memory_limit;
 
@@ -129,6 +133,17 @@ static inline int64_t jss_min(int64_t a, int64_t b)
 static inline int64_t jss_max(int64_t a, int64_t b)
 {
     return a > b ? a : b;
+}
+
+static inline int64_t jss_common_divisor(int64_t a, int64_t b)
+{
+    while (b != 0) {
+        int64_t rest = a % b;
+
+        a = b;
+        b = rest;
+    }
+    return a;
 }
 
 /* For counts and positions. */

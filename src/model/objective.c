@@ -12,17 +12,6 @@ static bool is_weighted(JssObjective objective)
            objective != JSS_MAX_TARDINESS;
 }
 
-static int64_t greatest_common_divisor(int64_t a, int64_t b)
-{
-    while (b != 0) {
-        int64_t rest = a % b;
-
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 static int64_t effective_weight(const JssDocument *document, const JssJobRow *job)
 {
     return is_weighted(document->objective) ? job->weight : JSS_AMOUNT_SCALE;
@@ -36,11 +25,11 @@ static int64_t find_value_unit(const JssDocument *document)
     int64_t unit = 0;
 
     for (int i = 0; i < jobs->count; i++) {
-        unit = greatest_common_divisor(effective_weight(document, &jobs->jobs[i]), unit);
+        unit = jss_common_divisor(effective_weight(document, &jobs->jobs[i]), unit);
         jss_work(document->host, 4);
     }
     for (int i = 0; i < setups->count; i++) {
-        unit = greatest_common_divisor(unit, setups->setups[i].cost);
+        unit = jss_common_divisor(unit, setups->setups[i].cost);
         jss_work(document->host, 4);
     }
     return unit == 0 ? JSS_AMOUNT_SCALE : unit;

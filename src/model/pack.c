@@ -4,7 +4,7 @@
 #include "model/problem.h"
 
 #define ALIGNMENT 16
-#define ARRAY_COUNT 13
+#define ARRAY_COUNT 14
 
 typedef struct Array {
     void *pointer; /* to the member that points to the array */
@@ -29,6 +29,7 @@ static void list_arrays(JssProblem *problem, Array *arrays)
         ARRAY(downtimes, problem->downtime_count),
         ARRAY(setups, problem->setup_count),
         ARRAY(least_setups, problem->choice_count),
+        ARRAY(later_setups, problem->choice_count),
         ARRAY(transports, problem->transport_count),
         ARRAY(setup_rules.setups, problem->setup_rules.count),
         ARRAY(transport_rules.transports, problem->transport_rules.count),

@@ -117,6 +117,7 @@ typedef struct JssProblem {
     JssDowntime *downtimes;
     JssSetup *setups;       /* a matrix for each machine whose rules are dense enough */
     JssSetup *least_setups; /* by choice: no setup into it is shorter, and none is cheaper */
+    JssTime *later_setups;  /* by choice: no setup into it from another choice is shorter */
     JssTime *transports;
 
     /* The document's rows, with machine numbers for names and costs in value units. */

@@ -116,10 +116,12 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
 {
     JssMark mark = jss_mark(host);
     JssSetup *least = JSS_NEW(host, JssSetup, classes->count);
+    JssTime *later = JSS_NEW(host, JssTime, classes->count);
     JssChoice *initial = &problem->choices[machine->initial];
 
     for (int to = 1; to < classes->count; to++) {
         least[to] = (JssSetup){INT64_MAX, INT64_MAX};
+        later[to] = JSS_NEVER;
         for (int from = 0; from < classes->count; from++) {
             JssSetup setup = problem->setups[offset + from * classes->count + to];
 
@@ -127,6 +129,8 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
                 continue;
             least[to].duration = jss_min(least[to].duration, setup.duration);
             least[to].cost = jss_min(least[to].cost, setup.cost);
+            if (classes->population[from] > (from == to) + (from == initial->setup_column))
+                later[to] = jss_min(later[to], setup.duration);
             note_setup(problem, machine, setup);
         }
         jss_work(host, classes->count);
@@ -137,6 +141,8 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
 
         choice->setup_row = offset + choice->setup_column * classes->count;
         problem->least_setups[problem->users[u]] = least[choice->setup_column];
+        problem->later_setups[problem->users[u]] =
+            later[choice->setup_column] == JSS_NEVER ? 0 : later[choice->setup_column];
     }
     jss_free_since(host, mark);
 }
@@ -164,6 +170,7 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
 
     copy_rules(problem, document, classes.is_named);
     problem->least_setups = JSS_NEW(host, JssSetup, problem->choice_count);
+    problem->later_setups = JSS_NEW(host, JssTime, problem->choice_count);
     problem->setups = JSS_NEW(host, JssSetup, capacity);
     problem->setup_count = 1; /* row 0 and column 0 give no setup, for machines without rules */
 

@@ -92,6 +92,9 @@ static void fetch_schedule(JssHost *host, JssSequence *sequence)
 void jss_board_join(JssHost *host, JssSeat *seat)
 {
     ((JssBackendHost *)host)->seat = seat;
+    host->workshop_size = seat->board->workshop_size;
+    host->workshop =
+        host->workshop_size > 0 ? (char *)seat->board + seat->board->workshop_offset : NULL;
     host->news = jss_board_news;
     host->share_schedule = share_schedule;
     host->share_bound = share_bound;

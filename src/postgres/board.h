@@ -21,6 +21,8 @@ typedef struct JssBoard {
     JssSettings settings;
     char problem_name[NAMEDATALEN * 2];
     size_t memory_limit;
+    size_t workshop_offset;
+    size_t workshop_size;
     size_t problem_offset; /* of the packed problem, if the board is in shared memory */
     double started;
     int op_count;

@@ -8,6 +8,7 @@
 #include "postgres/document_json.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
+#include "solve/methods.h"
 
 /* What storing a result takes, in seconds, as measured with some room to spare. */
 #define STORING_BASE 0.003
@@ -88,7 +89,9 @@ void jss_run_insert(JssRun *run, bool is_queued)
 JssOutcome jss_run_search(JssRun *run, JssWatcher watch, void *watch_state)
 {
     const JssRows *tables = run->document->tables;
-    int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count + tables[JSS_JOBS].count;
+    int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count +
+               tables[JSS_JOBS].count +
+               (jss_methods[run->settings.method]->has_prices ? JSS_MOST_PRICE_RUNS / 2 : 0);
 
     jss_set_deadlines(run->host, run->problem, &run->settings,
                       run->started + run->request.time_limit - STORING_BASE -
@@ -118,6 +121,30 @@ static void store_trace(const JssRun *run, const JssTrace *trace)
                  jss_array_arg(NUMERICOID, bounds, trace->count),
                  jss_array_arg(TEXTOID, sources, trace->count)),
         .writes_results = true});
+}
+
+static void store_prices(const JssRun *run, const JssResult *result)
+{
+    const JssMachineRow *rows = run->document->tables[JSS_MACHINES].machines;
+    int count = result->price_count;
+    JssArg *machines = palloc(sizeof(JssArg) * 4 * count);
+    JssArg *starts = machines + count;
+    JssArg *ends = starts + count;
+    JssArg *prices = ends + count;
+
+    for (int i = 0; i < count; i++) {
+        machines[i] = jss_cell_arg(run->document, rows[result->prices[i].machine].machine);
+        starts[i] = jss_bigint_arg(result->prices[i].start);
+        ends[i] = jss_bigint_arg(result->prices[i].end);
+        prices[i] = (JssArg){FLOAT8OID, Float8GetDatum(result->prices[i].price), false};
+    }
+    jss_query((JssQuery){
+        "INSERT INTO @jss_prices (run, machine, start_time, end_time, price) "
+        "SELECT $1, * FROM unnest($2, $3, $4, $5)",
+        JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(TEXTOID, machines, count),
+                 jss_array_arg(INT8OID, starts, count), jss_array_arg(INT8OID, ends, count),
+                 jss_array_arg(FLOAT8OID, prices, count)),
+        .writes_results = true, .has_sound_references = true});
 }
 
 static const char *describe_status(const JssOutcome *outcome)
@@ -159,6 +186,8 @@ TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome)
         jss_write_rows(run->document, &result->timetable, number);
         jss_write_rows(run->document, &result->job_results, number);
     }
+    if (result->price_count > 0)
+        store_prices(run, result);
     store_trace(run, outcome->trace);
     jss_run_announce(run->number);
 

@@ -143,11 +143,14 @@ static int64_t gather(JssHost *host)
 static JssBoard *create_board(Team *team, JssHost *host, const JssSettings *settings,
                               double started)
 {
+    const JssMethod *method = jss_methods[settings->method];
     size_t size = jss_board_size(team->problem);
+    size_t workshop_offset = size + TYPEALIGN(64, jss_problem_packed_size(team->problem));
+    size_t workshop_size =
+        method->workshop_size ? method->workshop_size(team->problem, settings->worker_count) : 0;
 
     if (settings->worker_count > 1)
-        team->segment = dsm_create(size + jss_problem_packed_size(team->problem),
-                                   DSM_CREATE_NULL_IF_MAXSEGMENTS);
+        team->segment = dsm_create(workshop_offset + workshop_size, DSM_CREATE_NULL_IF_MAXSEGMENTS);
 
     JssBoard *board = team->segment ? dsm_segment_address(team->segment) : jss_alloc(host, 1, size);
 
@@ -155,6 +158,9 @@ static JssBoard *create_board(Team *team, JssHost *host, const JssSettings *sett
     if (team->segment) {
         on_dsm_detach(team->segment, close_board, PointerGetDatum(board));
         jss_problem_pack(host, team->problem, (char *)board + board->problem_offset);
+        board->workshop_offset = workshop_offset;
+        board->workshop_size = workshop_size;
+        memset((char *)board + workshop_offset, 0, workshop_size);
     }
     return board;
 }

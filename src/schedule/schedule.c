@@ -80,8 +80,7 @@ static bool starts_earlier(const void *context, int32_t a, int32_t b)
     return jss_start(schedule, schedule->order[a].op) < jss_start(schedule, schedule->order[b].op);
 }
 
-/* An order by start is topological too, and keeps the operations that a move touches close. */
-static void sort_order_by_start(JssSchedule *schedule)
+void jss_schedule_sort(JssSchedule *schedule)
 {
     JssHost *host = schedule->host;
     int count = schedule->problem->op_count;
@@ -95,6 +94,7 @@ static void sort_order_by_start(JssSchedule *schedule)
         schedule->rank[schedule->order[rank].op] = rank;
         jss_work(host, 1);
     }
+    memcpy(schedule->saved_order, schedule->order, (size_t)count * sizeof(JssRanked));
     jss_free_since(host, mark);
 }
 
@@ -117,7 +117,7 @@ bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const
         return false;
     jss_time_from(schedule, 0);
     if (!hint)
-        sort_order_by_start(schedule);
+        jss_schedule_sort(schedule);
     schedule->sequence.value = schedule->job_term + schedule->setup_term;
     jss_schedule_commit(schedule);
     return true;

@@ -125,6 +125,17 @@ bool jss_schedule_retime(JssSchedule *schedule);
 void jss_schedule_commit(JssSchedule *schedule);
 void jss_schedule_undo(JssSchedule *schedule);
 
+/* Sorts a committed schedule's order by start, which keeps what a move touches close together. */
+void jss_schedule_sort(JssSchedule *schedule);
+
+static inline void jss_schedule_settle(JssSchedule *schedule, bool keeps)
+{
+    if (keeps)
+        jss_schedule_commit(schedule);
+    else
+        jss_schedule_undo(schedule);
+}
+
 static inline JssValue jss_schedule_value(const JssSchedule *schedule)
 {
     return schedule->sequence.value;

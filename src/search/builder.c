@@ -14,9 +14,11 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
     builder->ends = JSS_NEW(host, JssTime, problem->op_count);
     builder->free_times = JSS_NEW(host, JssTime, machine_count);
     builder->queue_lengths = JSS_NEW(host, int32_t, machine_count);
-    builder->occupants = JSS_NEW(host, int32_t, machine_count);
+    builder->occupants = JSS_NEW(host, int32_t, machine_count + 1) + 1;
     builder->opening = JSS_NEW(host, int32_t, problem->hold_count > 0 ? problem->op_count : 0);
     builder->opening_length = JSS_NONE;
+    builder->unfinished = JSS_NEW(host, int32_t, problem->job_count);
+    builder->ready = JSS_NEW(host, int32_t, problem->job_count);
     builder->chain = JSS_NEW(host, int32_t, machine_count + 1);
     builder->chain_index = jss_alloc_indexes(host, problem->op_count);
     builder->blocking_machines = JSS_NEW(host, int32_t, machine_count);
@@ -31,9 +33,9 @@ bool jss_builder_open(JssSearch *search)
 {
     JssBuilder *builder = search->builder;
 
-    if (builder->opening_length == JSS_NONE)
+    if (!jss_builder_is_open(builder))
         builder->opening_length = jss_find_opening(search, builder->opening);
-    return builder->opening_length != JSS_NONE;
+    return jss_builder_is_open(builder);
 }
 
 /* The blocking machine that op's job sits on, or JSS_NONE. */
@@ -84,28 +86,34 @@ JssSpan jss_builder_span(const JssBuilder *builder, int choice)
                    jss_builder_arrival(builder, choice));
 }
 
-static inline void append(JssBuilder *builder, int choice)
+static void time_appended(JssBuilder *builder, int choice, int seat)
+{
+    const JssChoice *way = &builder->problem->choices[choice];
+    JssSpan span = jss_builder_span(builder, choice);
+
+    if (seat != JSS_NONE)
+        builder->free_times[seat] = jss_max(builder->free_times[seat], span.start);
+    builder->free_times[way->machine] = builder->ends[way->op] = span.end;
+}
+
+JSS_INLINE void append(JssBuilder *builder, int choice)
 {
     const JssProblem *problem = builder->problem;
     const JssChoice *way = &problem->choices[choice];
     int op = way->op;
     int seat = seat_of(builder, op);
 
-    if (builder->preferences == NULL) {
-        JssSpan span = jss_builder_span(builder, choice);
+    if (builder->preferences == NULL)
+        time_appended(builder, choice, seat);
 
-        if (seat != JSS_NONE)
-            builder->free_times[seat] = jss_max(builder->free_times[seat], span.start);
-        builder->free_times[way->machine] = builder->ends[op] = span.end;
-    }
-    if (builder->holders[seat] == op) {
-        builder->holders[seat] = JSS_NONE;
-        builder->occupants[seat] = 0;
-    }
-    if (problem->machines[way->machine].blocking) {
-        builder->holders[way->machine] = problem->ops[op].next;
-        builder->occupants[way->machine] = problem->ops[op].next != JSS_NONE;
-    }
+    /* Without branches, which would be unpredictable here. Seat JSS_NONE has a spare element. */
+    int left = builder->holders[seat] == op ? JSS_NONE : builder->holders[seat];
+    int holder = problem->machines[way->machine].blocking ? problem->ops[op].next : JSS_NONE;
+
+    builder->holders[seat] = left;
+    builder->occupants[seat] = left != JSS_NONE;
+    builder->holders[way->machine] = holder;
+    builder->occupants[way->machine] = holder != JSS_NONE;
     builder->last_choices[way->machine] = choice;
     builder->sequence.choice[op] = choice;
     builder->sequence.position[op] = builder->queue_lengths[way->machine]++;
@@ -118,6 +126,7 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
 
     builder->preferences = preferences;
     builder->placed_count = 0;
+    builder->ready_count = JSS_NONE;
     memset(builder->sequence.position, 0xff, (size_t)problem->op_count * sizeof(int32_t));
     for (int m = 0; m < problem->machine_count; m++) {
         const JssMachine *machine = &problem->machines[m];
@@ -133,6 +142,76 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
     jss_work(builder->host, problem->machine_count + problem->op_count / 16);
 }
 
+void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int count)
+{
+    const JssProblem *problem = builder->problem;
+
+    builder->preferences = schedule->sequence.choice;
+    builder->placed_count = count;
+    jss_sequence_copy(problem, &builder->sequence, &schedule->sequence);
+    memcpy(builder->queue_lengths, schedule->queue_lengths,
+           (size_t)problem->machine_count * sizeof(int32_t));
+    for (int rank = 0; rank < count; rank++)
+        builder->order[rank] = schedule->order[rank].op;
+    for (int rank = count; rank < problem->op_count; rank++) {
+        builder->sequence.position[schedule->order[rank].op] = JSS_NONE;
+        builder->queue_lengths[schedule->nodes[schedule->order[rank].op].machine]--;
+    }
+    for (int m = 0; m < problem->machine_count; m++) {
+        int last = jss_queue_at(schedule, m, builder->queue_lengths[m] - 1);
+        int next =
+            last == JSS_NONE || !problem->machines[m].blocking ? JSS_NONE : problem->ops[last].next;
+
+        builder->last_choices[m] =
+            last == JSS_NONE ? problem->machines[m].initial : schedule->sequence.choice[last];
+        builder->holders[m] = schedule->rank[next] >= count ? next : JSS_NONE;
+        builder->occupants[m] = builder->holders[m] != JSS_NONE;
+    }
+    jss_work(builder->host, problem->machine_count + problem->op_count / 2);
+}
+
+static void find_first_ready(JssBuilder *builder)
+{
+    const JssProblem *problem = builder->problem;
+
+    builder->ready_count = builder->announced_count = 0;
+    for (int j = problem->job_count - 1; j >= 0; j--) {
+        builder->unfinished[j] =
+            problem->jobs[j].predecessors.end - problem->jobs[j].predecessors.first;
+        if (builder->unfinished[j] == 0)
+            builder->ready[builder->ready_count++] = problem->jobs[j].first_op;
+    }
+}
+
+int jss_builder_next_ready(JssBuilder *builder)
+{
+    const JssProblem *problem = builder->problem;
+
+    if (builder->ready_count == JSS_NONE)
+        find_first_ready(builder);
+    while (builder->ready_count > 0 || builder->announced_count < builder->placed_count) {
+        if (builder->ready_count > 0) {
+            int op = builder->ready[--builder->ready_count];
+
+            if (!jss_builder_has_placed(builder, op))
+                return op;
+            continue;
+        }
+
+        const JssOp *step = &problem->ops[builder->order[builder->announced_count++]];
+        JssRange links =
+            step->next == JSS_NONE ? problem->jobs[step->job].successors : (JssRange){0, 0};
+
+        if (step->next != JSS_NONE)
+            builder->ready[builder->ready_count++] = step->next;
+        for (int link = links.first; link < links.end; link++)
+            if (--builder->unfinished[problem->links[link].job] == 0)
+                builder->ready[builder->ready_count++] =
+                    problem->jobs[problem->links[link].job].first_op;
+    }
+    return JSS_NONE;
+}
+
 /* The operation that has to start before the choice can, or JSS_NONE. */
 static inline int blocker_of(const JssBuilder *builder, int choice)
 {
@@ -142,10 +221,8 @@ static inline int blocker_of(const JssBuilder *builder, int choice)
     return holder == way->op ? JSS_NONE : holder;
 }
 
-int jss_builder_choose(const JssBuilder *builder, int op)
+static int choose_by_end(const JssBuilder *builder, int op)
 {
-    if (builder->preferences)
-        return builder->preferences[op];
 
     const JssOp *step = &builder->problem->ops[op];
     int best = JSS_NONE;
@@ -162,6 +239,11 @@ int jss_builder_choose(const JssBuilder *builder, int op)
         }
     }
     return best;
+}
+
+int jss_builder_choose(const JssBuilder *builder, int op)
+{
+    return builder->preferences ? builder->preferences[op] : choose_by_end(builder, op);
 }
 
 static void place_with_swaps(JssBuilder *builder, int choice)
@@ -255,7 +337,7 @@ static int find_safe_step(JssBuilder *builder)
     jss_fail(builder->host, JSS_ERROR_INTERNAL, "a safe shop has deadlocked", NULL, NULL);
 }
 
-static void place_safely(JssBuilder *builder, int choice)
+__attribute__((noinline)) static void place_safely(JssBuilder *builder, int choice)
 {
     while (!jss_builder_has_placed(builder, builder->problem->choices[choice].op)) {
         int next = choice;

@@ -35,6 +35,10 @@ typedef struct JssBuilder {
     int32_t *blocking_machines;
     int blocking_count;
     JssSitter *sitters;
+    int32_t *unfinished; /* by job: its predecessors that are not placed yet */
+    int32_t *ready;
+    int ready_count; /* JSS_NONE until the first is asked for */
+    int announced_count;
 } JssBuilder;
 
 JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem);
@@ -42,11 +46,26 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem);
 /* Whether the builder can work, which only fixed operations in a deadlock prevent. */
 bool jss_builder_open(JssSearch *search);
 
+static inline bool jss_builder_is_open(const JssBuilder *builder)
+{
+    return builder->opening_length != JSS_NONE;
+}
+
 /*
  * Starts a sequence; some operations may be placed at once. `preferences` gives the choice for an
  * operation that has to make way. Without it, that is the one that ends first.
  */
 void jss_builder_reset(JssBuilder *builder, const int32_t *preferences);
+
+/* Whether any point in a feasible schedule's order, outside a ring, is safe to go on from. */
+static inline bool jss_builder_can_resume(const JssProblem *problem)
+{
+    return jss_swaps_always_work(problem) &&
+           !jss_has(problem, JSS_HAS_HOLDS | JSS_HAS_ZERO_DURATIONS);
+}
+
+/* Starts with the first `count` operations of the schedule's order, and prefers its choices. */
+void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int count);
 
 static inline bool jss_builder_has_placed(const JssBuilder *builder, int op)
 {
@@ -58,6 +77,9 @@ static inline bool jss_builder_has_placed(const JssBuilder *builder, int op)
  * preceding jobs must be. To avoid a deadlock it may get another machine.
  */
 void jss_builder_place(JssBuilder *builder, int choice);
+
+/* An operation that has become ready to be placed, each one once; JSS_NONE if there is none now. */
+int jss_builder_next_ready(JssBuilder *builder);
 
 /* The choice that op would get if it had to make way. */
 int jss_builder_choose(const JssBuilder *builder, int op);

@@ -31,10 +31,9 @@ typedef struct Dispatcher {
     JssPriorities priorities;
     JssHeap events;  /* by time: a choice's job arrives, or machine (item - choice_count) decides */
     JssHeap *queues; /* by machine: the choices that have arrived */
-    bool *will_decide;   /* by machine */
-    bool *was_declined;  /* by choice: left to another machine */
-    int32_t *unfinished; /* by job: its predecessors that are not placed yet */
-    int announced_count; /* placed operations whose successors have been announced */
+    bool *will_decide;      /* by machine */
+    bool *was_declined;     /* by choice: left to another machine */
+    const int32_t *routing; /* by operation: the only choice to consider; or NULL */
     int rankings_per_decision;
 } Dispatcher;
 
@@ -51,7 +50,6 @@ static Dispatcher create_dispatcher(JssSearch *search)
     dispatcher.queues = JSS_NEW(host, JssHeap, problem->machine_count);
     dispatcher.will_decide = JSS_NEW(host, bool, problem->machine_count);
     dispatcher.was_declined = JSS_NEW(host, bool, problem->choice_count);
-    dispatcher.unfinished = JSS_NEW(host, int32_t, problem->job_count);
     dispatcher.rankings_per_decision = jss_clamp(RANKINGS_PER_PASS / (problem->choice_count + 1),
                                                  LEAST_RANKINGS_PER_DECISION, INT32_MAX);
     for (int m = 0; m < problem->machine_count; m++)
@@ -63,32 +61,19 @@ static void announce(Dispatcher *dispatcher, int op)
 {
     const JssOp *step = &dispatcher->problem->ops[op];
 
-    if (jss_builder_has_placed(dispatcher->builder, op))
-        return;
     for (int c = step->first_choice; c < step->end_choice; c++) {
+        if (dispatcher->routing && dispatcher->routing[op] != c)
+            continue;
         dispatcher->was_declined[c] = false;
         jss_heap_push(&dispatcher->events, jss_builder_arrival(dispatcher->builder, c), c);
         jss_work(dispatcher->search->host, 4);
     }
 }
 
-static void announce_successors(Dispatcher *dispatcher)
+static void announce_ready(Dispatcher *dispatcher)
 {
-    const JssProblem *problem = dispatcher->problem;
-
-    while (dispatcher->announced_count < dispatcher->builder->placed_count) {
-        const JssOp *step =
-            &problem->ops[dispatcher->builder->order[dispatcher->announced_count++]];
-        JssRange links = problem->jobs[step->job].successors;
-
-        if (step->next != JSS_NONE) {
-            announce(dispatcher, step->next);
-            continue;
-        }
-        for (int link = links.first; link < links.end; link++)
-            if (--dispatcher->unfinished[problem->links[link].job] == 0)
-                announce(dispatcher, problem->jobs[problem->links[link].job].first_op);
-    }
+    for (int op; (op = jss_builder_next_ready(dispatcher->builder)) != JSS_NONE;)
+        announce(dispatcher, op);
 }
 
 /* When the machine can next begin work, so that it sees all that arrives during a downtime. */
@@ -193,12 +178,12 @@ static void decide(Dispatcher *dispatcher, int machine, JssTime now)
     if (offered == JSS_NONE)
         return;
 
-    int best = find_best_machine(dispatcher, offered);
+    int best = dispatcher->routing ? offered : find_best_machine(dispatcher, offered);
 
     dispatcher->was_declined[offered] = true;
     if (dispatcher->was_declined[best]) {
         jss_builder_place(dispatcher->builder, best);
-        announce_successors(dispatcher);
+        announce_ready(dispatcher);
     }
 }
 
@@ -229,23 +214,24 @@ static void run_events(Dispatcher *dispatcher)
 static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
 {
     JssSearch *search = dispatcher->search;
-    const JssProblem *problem = dispatcher->problem;
 
     jss_priorities_use(search->host, &dispatcher->priorities, rule, &search->random);
     jss_builder_reset(dispatcher->builder, NULL);
-    dispatcher->announced_count = 0;
-    for (int j = 0; j < problem->job_count; j++) {
-        const JssJob *job = &problem->jobs[j];
-
-        dispatcher->unfinished[j] = job->predecessors.end - job->predecessors.first;
-        if (dispatcher->unfinished[j] == 0)
-            announce(dispatcher, job->first_op);
-    }
-    announce_successors(dispatcher);
+    announce_ready(dispatcher);
     run_events(dispatcher);
     jss_builder_load(search);
     jss_search_offer(search, &search->schedule->sequence);
     return jss_schedule_value(search->schedule);
+}
+
+void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing)
+{
+    JssMark mark = jss_mark(search->host);
+    Dispatcher dispatcher = create_dispatcher(search);
+
+    dispatcher.routing = routing;
+    dispatch(&dispatcher, jss_standard_rule(kind));
+    jss_free_since(search->host, mark);
 }
 
 /* Tries the rules from `first` up to `end`, beginning with the likeliest that is free. */

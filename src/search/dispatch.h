@@ -3,7 +3,7 @@
 #ifndef JSS_SEARCH_DISPATCH_H
 #define JSS_SEARCH_DISPATCH_H
 
-#include "search/search.h"
+#include "search/rules.h"
 
 extern const JssMethod jss_dispatch_method;
 
@@ -12,6 +12,9 @@ extern const JssMethod jss_dispatch_method;
  * on other rules. Loads the best. Returns false if fixed operations leave it without one.
  */
 bool jss_dispatch_start(JssSearch *search, double share);
+
+/* Loads and offers one rule's schedule; `routing` may fix the choices. The builder must be open. */
+void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing);
 
 /* Spends up to `share` of the budget on finding good parameters for the rule `atc`. */
 void jss_dispatch_tune(JssSearch *search, double share);

@@ -74,9 +74,7 @@ static bool has_alternatives(const JssProblem *problem, int op)
     return problem->ops[op].end_choice - problem->ops[op].first_choice > 1;
 }
 
-/* A path serves several draws. It may go stale meanwhile, which makes a move worse but not wrong.
- */
-static void trace_path(JssMoves *moves)
+int jss_trace_path(JssMoves *moves, bool is_whole)
 {
     const JssSchedule *schedule = moves->schedule;
     const JssProblem *problem = schedule->problem;
@@ -88,12 +86,13 @@ static void trace_path(JssMoves *moves)
         bool is_on_machine = false;
         int cause = jss_critical_cause(schedule, moves->random, op, &is_on_machine);
 
-        if (is_on_machine || has_alternatives(problem, op))
+        if (is_whole || is_on_machine || has_alternatives(problem, op))
             moves->path[moves->path_length++] = op;
         op = cause;
         jss_work(schedule->host, 1);
     }
     moves->draws_left = 1 + steps / PATH_STEPS_PER_DRAW;
+    return moves->path_length;
 }
 
 /* Mostly 1, and now and then far. */
@@ -104,8 +103,7 @@ static int draw_distance(JssRandom *random, int most)
     return jss_clamp(1 + __builtin_ctzll(jss_random_bits(random) | (uint64_t)1 << 32), 1, most);
 }
 
-/* The positions in the machine's queue, as it is, at which op overtakes no step of its own job. */
-static JssRange open_positions(const JssSchedule *schedule, int op, int machine)
+JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine)
 {
     const JssOp *step = &schedule->problem->ops[op];
     int cause = JSS_NONE;
@@ -126,7 +124,7 @@ static bool draw_shift(JssMoves *moves, int op, bool goes_earlier, JssMove *move
     const JssSchedule *schedule = moves->schedule;
     int machine = schedule->nodes[op].machine;
     int position = schedule->sequence.position[op];
-    JssRange open = open_positions(schedule, op, machine);
+    JssRange open = jss_open_positions(schedule, op, machine);
     int room = goes_earlier ? position - open.first : open.end - 2 - position;
 
     if (jss_queue_at(schedule, machine, goes_earlier ? position - 1 : position + 1) == JSS_NONE)
@@ -152,7 +150,7 @@ static bool draw_transfer(JssMoves *moves, int op, JssMove *move)
     choice += choice >= schedule->sequence.choice[op];
 
     int machine = problem->choices[choice].machine;
-    JssRange open = open_positions(schedule, op, machine);
+    JssRange open = jss_open_positions(schedule, op, machine);
     int position = jss_queue_position(schedule, machine, jss_start(schedule, op));
     int offset = draw_distance(moves->random, open.end - open.first) - 1;
 
@@ -172,8 +170,9 @@ static bool draw_once(JssMoves *moves, JssMove *move)
     const JssProblem *problem = schedule->problem;
     JssRandom *random = moves->random;
 
+    /* A path serves several draws. It may go stale, which makes a move worse but not wrong. */
     if (moves->draws_left-- <= 0)
-        trace_path(moves);
+        jss_trace_path(moves, false);
 
     /* With setups, and to make room for later moves, operations off the path matter too. */
     bool is_anywhere = moves->path_length == 0 ||

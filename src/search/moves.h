@@ -22,6 +22,9 @@ JssValue jss_move_try(JssSchedule *schedule, JssMove move);
 /* The choice that runs op on the machine, or JSS_NONE. */
 int jss_choice_on(const JssProblem *problem, int op, int machine);
 
+/* The positions in the machine's queue, as it is, at which op overtakes no step of its own job. */
+JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine);
+
 /* A random job whose earlier end would lower the value, or any job if there is none. */
 int jss_draw_costly_job(const JssSchedule *schedule, JssRandom *random);
 
@@ -34,12 +37,15 @@ int jss_critical_cause(const JssSchedule *schedule, JssRandom *random, int op, b
 typedef struct JssMoves {
     JssSchedule *schedule;
     JssRandom *random;
-    int32_t *path; /* what can move on a costly job's critical path */
+    int32_t *path; /* a costly job's critical path, or just what can move on it */
     int path_length;
     int draws_left; /* from this path */
 } JssMoves;
 
 JssMoves jss_moves_create(JssSearch *search);
+
+/* Fills path, from a costly job's end backward, and returns its length. */
+int jss_trace_path(JssMoves *moves, bool is_whole);
 
 /* A random move, mostly one that shortens a critical path. May fail, and may deadlock. */
 bool jss_moves_draw(JssMoves *moves, JssMove *move);

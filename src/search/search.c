@@ -27,6 +27,7 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     search->schedule = jss_schedule_create(host, problem);
     search->builder = jss_builder_create(host, problem);
     search->best = jss_sequence_create(host, problem);
+    search->prices = JSS_NEW(host, JssPriceRun, 0);
     search->others_value = JSS_NO_VALUE;
     search->counts_iterations = !isnan(max_iterations);
     search->clock = host->now(host);
@@ -37,7 +38,7 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
 
 static void end_if_gap_is_closed(JssSearch *search)
 {
-    if (jss_min(search->best.value, search->others_value) <= search->bound)
+    if (jss_search_best_value(search) <= search->bound)
         search->is_over = true;
 }
 
@@ -74,6 +75,11 @@ double jss_search_progress(const JssSearch *search)
         whole = (double)(budget->end_iteration - budget->first_iteration);
     }
     return used >= whole ? 1 : fmax(0, used / whole);
+}
+
+double jss_search_seconds(const JssSearch *search)
+{
+    return search->counts_iterations ? 2 : fmax(0, search->budget.end - search->budget.begin);
 }
 
 JssBudget jss_search_narrow(JssSearch *search, double share)

@@ -17,6 +17,17 @@ typedef struct JssBudget {
     int64_t end_iteration;
 } JssBudget;
 
+/* What a tick of a machine is worth during some time, in units of the user's objective. */
+typedef struct JssPriceRun {
+    int machine;
+    JssTime start;
+    JssTime end;
+    double price;
+} JssPriceRun;
+
+/* More are averaged over longer times, as storing them would eat into the time limit. */
+#define JSS_MOST_PRICE_RUNS 4000
+
 typedef struct JssSearch {
     JssHost *host;
     const JssProblem *problem;
@@ -30,6 +41,8 @@ typedef struct JssSearch {
     JssValue bound;
     const char *source; /* names the technique at work, for jss_bounds */
     int64_t iterations;
+    JssPriceRun *prices; /* to be resized by a method that has prices */
+    int price_count;
 
     /* The rest is private. */
     JssBudget budget;
@@ -51,6 +64,10 @@ typedef struct JssMethod {
     /* Names the feature that the method cannot handle, if any. NULL if it accepts everything. */
     const char *(*obstacle)(const JssProblem *problem);
 
+    /* The size of the host's workshop that it wants, if any. */
+    size_t (*workshop_size)(const JssProblem *problem, int worker_count);
+
+    bool has_prices;
     void (*run)(JssSearch *search);
 } JssMethod;
 
@@ -83,6 +100,9 @@ static inline bool jss_search_step(JssSearch *search)
 /* How much of the budget is used, from 0 to 1. */
 double jss_search_progress(const JssSearch *search);
 
+/* About how long the budget is. Under max_iterations that is a fixed guess. */
+double jss_search_seconds(const JssSearch *search);
+
 /* Narrows the budget to a share of what is left, until jss_search_widen() gets the result. */
 JssBudget jss_search_narrow(JssSearch *search, double share);
 void jss_search_widen(JssSearch *search, JssBudget budget);
@@ -95,6 +115,12 @@ void jss_search_prove(JssSearch *search, JssValue bound, const char *source);
 
 /* Takes over another process's schedule if it is better than best, and says whether it was. */
 bool jss_search_adopt(JssSearch *search);
+
+/* The best value that any process has reached. */
+static inline JssValue jss_search_best_value(const JssSearch *search)
+{
+    return jss_min(search->best.value, search->others_value);
+}
 
 static inline bool jss_search_has_schedule(const JssSearch *search)
 {

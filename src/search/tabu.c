@@ -25,15 +25,15 @@ static const JssOption patience_option = {
     "Iterations without progress after which the search returns to its best schedule and shakes "
     "it. By default it follows from the kind of problem."};
 
-struct JssTabu {
+typedef struct JssTabu {
     JssSearch *search;
     JssTabuList list;
     JssMoves moves;
     JssPath *path; /* NULL if moves are tried out */
     int tenure;
-};
+} JssTabu;
 
-JssTabu *jss_tabu_create(JssSearch *search)
+static JssTabu *create_tabu(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
     JssTabu *tabu = JSS_NEW(search->host, JssTabu, 1);
@@ -74,10 +74,7 @@ static bool commit_if_feasible(JssSchedule *schedule, JssMove move)
 {
     bool is_feasible = jss_move_try(schedule, move) != JSS_NO_VALUE;
 
-    if (is_feasible)
-        jss_schedule_commit(schedule);
-    else
-        jss_schedule_undo(schedule);
+    jss_schedule_settle(schedule, is_feasible);
     return is_feasible;
 }
 
@@ -110,7 +107,9 @@ static void iterate(JssTabu *tabu, JssValue aspiration)
     tabu->list.now++;
 }
 
-void jss_tabu_walk(JssTabu *tabu, int64_t patience, JssSequence *best)
+/* Walks until `patience` iterations bring nothing better than its best, and leaves that in `best`.
+ */
+static void walk(JssTabu *tabu, int64_t patience, JssSequence *best)
 {
     JssSearch *search = tabu->search;
     const JssSequence *current = &search->schedule->sequence;
@@ -130,12 +129,10 @@ void jss_tabu_walk(JssTabu *tabu, int64_t patience, JssSequence *best)
     }
 }
 
-static void run(JssSearch *search)
+void jss_tabu_search(JssSearch *search)
 {
-    if (!jss_dispatch_start(search, 0.1))
-        return;
 
-    JssTabu *tabu = jss_tabu_create(search);
+    JssTabu *tabu = create_tabu(search);
     JssSequence base = jss_sequence_create(search->host, search->problem);
     JssSequence found = jss_sequence_create(search->host, search->problem);
     int64_t patience =
@@ -143,7 +140,7 @@ static void run(JssSearch *search)
 
     search->source = "tabu";
     for (;;) {
-        jss_tabu_walk(tabu, patience, &found);
+        walk(tabu, patience, &found);
         if (!jss_search_goes_on(search))
             return;
 
@@ -159,6 +156,12 @@ static void run(JssSearch *search)
         jss_search_load(search, &base);
         shake(tabu, jss_random_between(&search->random, 2, 12));
     }
+}
+
+static void run(JssSearch *search)
+{
+    if (jss_dispatch_start(search, 0.1))
+        jss_tabu_search(search);
 }
 
 const JssMethod jss_tabu_method = {

@@ -11,14 +11,7 @@
 
 extern const JssMethod jss_tabu_method;
 
-typedef struct JssTabu JssTabu;
-
-JssTabu *jss_tabu_create(JssSearch *search);
-
-/*
- * Walks on from the working schedule until `patience` iterations bring nothing better than the
- * walk's best, which it leaves in `best` and offers to the search.
- */
-void jss_tabu_walk(JssTabu *tabu, int64_t patience, JssSequence *best);
+/* Searches from the working schedule until the budget is used. */
+void jss_tabu_search(JssSearch *search);
 
 #endif

@@ -2,14 +2,28 @@
 
 #include <stdio.h>
 
+#include "lagrange/lr.h"
+#include "search/anneal.h"
+#include "search/descent.h"
 #include "search/dispatch.h"
 #include "search/tabu.h"
+#include "search/vnd.h"
+#include "search/vns.h"
 #include "solve/auto.h"
 
 const JssMethod *const jss_methods[] = {
     &jss_auto_method,
     &jss_dispatch_method,
     &jss_tabu_method,
+    &jss_sa_method,
+    &jss_descent_method,
+    &jss_vns_method,
+    &jss_vnd_method,
+    &jss_lr_method,
+    &jss_lr_surrogate_method,
+    &jss_lr_operations_method,
+    &jss_lr_relax_and_cut_method,
+    &jss_sa_families_method,
 };
 
 const int jss_method_count = JSS_LENGTH(jss_methods);

@@ -96,7 +96,9 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     JssResult result = {.status = search->bound == JSS_NO_VALUE ? JSS_INFEASIBLE : JSS_UNKNOWN,
                         .value = search->best.value,
                         .bound = search->bound,
-                        .iterations = search->iterations};
+                        .iterations = search->iterations,
+                        .prices = search->prices,
+                        .price_count = search->price_count};
 
     if (!jss_search_has_schedule(search))
         return result;

@@ -16,6 +16,8 @@ typedef struct JssResult {
     JssValue value; /* JSS_NO_VALUE without a schedule */
     JssValue bound; /* JSS_NO_VALUE if there can be none */
     int64_t iterations;
+    const JssPriceRun *prices;
+    int price_count;
 
     /* The checker has accepted these, and found `value` for them. */
     JssRows timetable;

@@ -16,9 +16,26 @@ static int seed_count(int standard)
     return factor ? (int)strtol(factor, NULL, 10) : standard;
 }
 
+/* In turn: the default grid, a horizon that binds, and a coarse grid with such a horizon. */
+static const char *options_for(const JssMethod *method, int seed)
+{
+    static const char *const grids[] = {"", "horizon=4", "horizon=9 resolution=2", "resolution=3"};
+
+    return method->has_prices ? grids[seed / 7 % JSS_LENGTH(grids)] : "";
+}
+
 static bool accepts(const JssMethod *method, const JssProblem *problem)
 {
     return method->obstacle == NULL || method->obstacle(problem) == NULL;
+}
+
+/* An iteration of these is a whole search of its own. */
+static int iterations_for(const JssMethod *method, int standard)
+{
+    return strcmp(method->name, "vns") == 0 || strcmp(method->name, "lr_surrogate") == 0 ||
+                   strcmp(method->name, "sa_families") == 0
+               ? standard / 10
+               : standard;
 }
 
 /* Returns whether the method found the optimum. jss_solve() itself has run the checker. */
@@ -26,7 +43,9 @@ static bool judge_method(const JssDocument *document, const JssProblem *problem,
                          const JssMethod *method, Optimum optimum, int seed)
 {
     bool is_auto = strcmp(method->name, "auto") == 0;
-    JssResult result = solve_document(document, method->name, is_auto ? 1000000 : ITERATIONS, "");
+    JssResult result = solve_document(document, method->name,
+                                      is_auto ? 1000000 : iterations_for(method, ITERATIONS),
+                                      options_for(method, seed));
     bool has_schedule = result.value != JSS_NO_VALUE;
     bool is_optimal = has_schedule && jss_reported_value(problem, result.value) == optimum.value;
     const char *fault = NULL;
@@ -69,7 +88,8 @@ static void bound_and_value_enclose_the_optimum(void **state)
                                 .steps = 1,
                                 .machines = 3,
                                 .operations = 5,
-                                .without = seed % 2 ? JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES : 0};
+                                .without = seed % 2 ? JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES : 0,
+                                .has_identical_machines = seed % 3 != 0};
 
         const JssDocument *document = random_shop(host, seed, shape);
         const JssProblem *problem = jss_problem_build(document);
@@ -107,7 +127,8 @@ static void methods_agree_on_larger_shops(void **state)
 
         for (int m = 0; m < jss_method_count; m++)
             if (accepts(jss_methods[m], problem)) {
-                JssResult result = solve_document(document, jss_methods[m]->name, 40, "");
+                JssResult result = solve_document(document, jss_methods[m]->name,
+                                                  iterations_for(jss_methods[m], 40), "");
 
                 value = jss_min(value, result.value);
                 bound = jss_max(bound, result.bound);
@@ -128,8 +149,10 @@ static void max_iterations_makes_a_run_repeatable(void **state)
         if (!accepts(jss_methods[m], problem))
             continue;
 
-        JssResult first = solve_document(document, jss_methods[m]->name, 200, "");
-        JssResult second = solve_document(document, jss_methods[m]->name, 200, "");
+        JssResult first =
+            solve_document(document, jss_methods[m]->name, iterations_for(jss_methods[m], 200), "");
+        JssResult second =
+            solve_document(document, jss_methods[m]->name, iterations_for(jss_methods[m], 200), "");
 
         assert_in_range(first.iterations, 1, 200);
         assert_int_equal(first.bound, second.bound);

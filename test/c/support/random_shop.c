@@ -40,7 +40,8 @@ static const char *draw_family(Maker *maker)
 static void add_machines(Maker *maker)
 {
     for (int m = 0; m < maker->machine_count; m++) {
-        int64_t available = ticks(maker, maker->origin + draw(maker, -3, 3));
+        int64_t available = ticks(
+            maker, maker->origin + (maker->shape.has_identical_machines ? 0 : draw(maker, -3, 3)));
         const char *family = draw_family(maker);
 
         add_rows(maker->document, "machines M%d %" PRId64 " %s %d", m, available, family,
@@ -87,6 +88,14 @@ static int add_step(Maker *maker, int job, int step)
 {
     int first = draw(maker, 0, maker->machine_count - 1);
 
+    if (maker->shape.has_identical_machines) {
+        int64_t duration = ticks(maker, draw(maker, 1, 6));
+
+        for (int m = 0; m < maker->machine_count; m++)
+            add_rows(maker->document, "operations J%d %d M%d %" PRId64, job, 10 * step, m,
+                     duration);
+        return first;
+    }
     for (int i = 0;
          i < maker->machine_count && (i == 0 || sometimes(maker, JSS_HAS_ALTERNATIVES, 0.35));
          i++) {

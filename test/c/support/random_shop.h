@@ -10,7 +10,8 @@ typedef struct ShopShape {
     int machines;
     int operations;
     unsigned without; /* JssFeatures to leave out */
-    int64_t scale;    /* multiplies every time; 0 means 1 */
+    bool has_identical_machines;
+    int64_t scale; /* multiplies every time; 0 means 1 */
 } ShopShape;
 
 /* Small enough to enumerate. */

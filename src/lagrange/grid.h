@@ -1,0 +1,96 @@
+/*
+ * The problem on a grid of time cells, as the relaxations see it.
+ *
+ * Rounding every time down to its cell turns a schedule into a grid schedule that costs no more,
+ * and whose operations use each machine's cell at most once. So a bound for the grid is a bound,
+ * however coarse it is. An operation also takes up the setup that it cannot avoid, and under
+ * blocking the time until its next step. Precedences only set earliest times.
+ *
+ * Cells past a horizon are free. Any schedule can be changed, at no cost, so that nothing waits
+ * there; each operation's window has room for that, so no horizon can cut off the optimum.
+ */
+#ifndef JSS_LAGRANGE_GRID_H
+#define JSS_LAGRANGE_GRID_H
+
+#include "model/alone.h"
+
+/* Rows times the span stay below this. */
+#define JSS_MOST_PRICES 1000000
+
+/* A choice on the grid. It stands for the same choice on all identical machines. */
+typedef struct JssWay {
+    int32_t choice;
+    int32_t machine;
+    int32_t row;   /* of prices */
+    int32_t first; /* the cells in which it may start; none if last < first */
+    int32_t last;
+    int32_t widest_last; /* before any limit */
+    int32_t length;
+    int32_t lead; /* cells of setup before the start */
+    int32_t rest; /* cells from the start to the job's end, at least */
+    bool holds;
+    const int32_t *ends;      /* with downtimes: by start less first, its end or JSS_NONE */
+    const int32_t *run_rests; /* likewise: how many starts after it are just like it */
+} JssWay;
+
+/* What fixes a grid, so that two processes can build the same. */
+typedef struct JssGridPlan {
+    JssValue limit;  /* only schedules of this value or less matter */
+    JssTime horizon; /* in ticks */
+    JssTime step;    /* ticks in a cell; 0 for the finest that keeps to most_cells */
+    int64_t most_cells;
+    bool pools_machines; /* lets identical ones share a row */
+} JssGridPlan;
+
+typedef struct JssGrid {
+    JssHost *host;
+    const JssProblem *problem;
+    JssGridPlan plan;
+    JssAlone alone;
+    JssTime origin; /* the tick at which cell 0 begins */
+    int priced;     /* cells before the horizon */
+    int span;       /* no operation ends after this cell */
+    int64_t cell_count;
+
+    int row_count;
+    int32_t *rows;       /* by machine, or JSS_NONE; identical machines share one */
+    int32_t *capacities; /* by row */
+    JssWay *ways;
+    JssRange *op_ways;
+    JssValue least_setup_term;
+
+    /* The rest is private. */
+    JssTime *latest_ends; /* by job */
+} JssGrid;
+
+/* NULL if no schedule can keep to the plan's limit. */
+JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan plan);
+
+/* Sets the windows for another limit, at most the plan's. False if no schedule can keep to it. */
+bool jss_grid_limit(JssGrid *grid, JssValue limit);
+
+/* Narrows a job's windows to what its last step's allow. False if one of them closes. */
+bool jss_grid_narrow_job(JssGrid *grid, int job);
+
+/* JSS_NONE if a downtime rules out that start. */
+static inline int jss_way_end(const JssWay *way, int start)
+{
+    return way->ends ? way->ends[start - way->first] : start + way->length;
+}
+
+static inline int jss_grid_transport(const JssGrid *grid, const JssWay *from, const JssWay *to)
+{
+    return (int)jss_min(jss_transport(grid->problem, from->machine, to->machine) / grid->plan.step,
+                        grid->span);
+}
+
+/* The least that a job costs if its last step ends in the cell. 0 under a maximum. */
+JssValue jss_grid_job_cost(const JssGrid *grid, const JssWay *way, int end);
+
+/* The setup cost that the way cannot avoid. 0 under a maximum. */
+static inline JssValue jss_grid_setup_cost(const JssGrid *grid, const JssWay *way)
+{
+    return grid->problem->takes_maximum ? 0 : grid->problem->least_setups[way->choice].cost;
+}
+
+#endif

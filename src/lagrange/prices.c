@@ -1,0 +1,218 @@
+#include "lagrange/prices.h"
+
+#include "base/simd.h"
+#include "lagrange/kernels.h"
+
+/* All prices and any one job's cost together stay below 2 to this power as integers. */
+#define COST_BITS 27
+#define LARGEST_SCALE 40
+
+JssPrices *jss_prices_create(JssGrid *grid)
+{
+    JssHost *host = grid->host;
+    const JssProblem *problem = grid->problem;
+    JssPrices *prices = JSS_NEW(host, JssPrices, 1);
+
+    prices->grid = grid;
+    prices->count = grid->row_count * grid->priced;
+    prices->values = JSS_NEW(host, float, jss_padded(prices->count));
+    prices->best = JSS_NEW(host, float, jss_padded(prices->count));
+    prices->excess = JSS_NEW(host, float, jss_padded(prices->count));
+    prices->stays = JSS_NEW(host, JssStay, problem->op_count);
+    prices->sums = JSS_NEW(host, int32_t, (size_t)grid->row_count * (size_t)(grid->span + 1));
+    prices->scale = LARGEST_SCALE;
+    prices->largest_cost = problem->takes_maximum ? 0 : grid->least_setup_term;
+    for (int j = 0; j < problem->job_count; j++) {
+        JssRange ways = grid->op_ways[problem->jobs[j].last_op];
+
+        for (const JssWay *way = &grid->ways[ways.first]; way < &grid->ways[ways.end]; way++)
+            if (way->first <= way->last)
+                prices->largest_cost =
+                    jss_max(prices->largest_cost,
+                            jss_grid_job_cost(grid, way, jss_way_end(way, way->last)));
+        jss_work(host, 4 * (int64_t)(ways.end - ways.first));
+    }
+    return prices;
+}
+
+JSS_VECTORIZED static double add_up(const float *values, int count)
+{
+    float sums[JSS_LANES] = {0};
+    double total = 0;
+
+    for (int block = 0; block < count; block += JSS_LANES)
+        for (int i = 0; i < JSS_LANES; i++)
+            sums[i] += values[block + i];
+    for (int i = 0; i < JSS_LANES; i++)
+        total += sums[i];
+    return total;
+}
+
+void jss_prices_round(JssPrices *prices)
+{
+    const JssGrid *grid = prices->grid;
+    int fitting =
+        COST_BITS - 1 -
+        ilogb(add_up(prices->values, prices->count) + (double)prices->largest_cost + 1e-6);
+
+    /* A new scale means new tables of job costs, so it does not follow every small change. */
+    if (prices->scale > fitting || prices->scale < fitting - 2)
+        prices->scale = (int)jss_min(fitting - 1, LARGEST_SCALE);
+
+    float factor = ldexpf(1, prices->scale);
+
+    prices->income = 0;
+    for (int row = 0; row < grid->row_count; row++) {
+        const float *values = prices->values + (size_t)row * (size_t)grid->priced;
+        int32_t *sums = prices->sums + (size_t)row * (size_t)(grid->span + 1);
+        int32_t sum = 0;
+
+        for (int cell = 0; cell < grid->priced; cell++)
+            sums[cell + 1] = sum += (int32_t)(values[cell] * factor + 0.5F);
+        for (int cell = grid->priced; cell < grid->span; cell++)
+            sums[cell + 1] = sum;
+        prices->income += (int64_t)sum * grid->capacities[row];
+        jss_work(grid->host, 1 + grid->span / 8);
+    }
+}
+
+int32_t jss_prices_cost(const JssPrices *prices, JssValue value)
+{
+    int64_t most = JSS_UNREACHABLE / 4;
+
+    if (prices->scale < 0)
+        return (int32_t)jss_min(value >> jss_min(-prices->scale, 63), most);
+    return (int32_t)(value > most >> prices->scale ? most : value << prices->scale);
+}
+
+void jss_prove_dual_value(JssSearch *search, JssValue limit, double value, const char *source)
+{
+    jss_search_prove(search, jss_min((JssValue)ceil(fmin(fmax(0, value), 0x1p62)), limit + 1),
+                     source);
+}
+
+JSS_VECTORIZED static double free_length(const float *values, const float *direction, int count)
+{
+    float sums[JSS_LANES] = {0};
+    double total = 0;
+
+    for (int block = 0; block < count; block += JSS_LANES)
+        for (int i = 0; i < JSS_LANES; i++) {
+            float slope = direction[block + i];
+
+            sums[i] += (slope > 0) | (values[block + i] > 0) ? slope * slope : 0;
+        }
+    for (int i = 0; i < JSS_LANES; i++)
+        total += sums[i];
+    return total;
+}
+
+double jss_prices_length(const JssPrices *prices, const float *from, const float *direction)
+{
+    jss_work(prices->grid->host, prices->count / 16);
+    return free_length(from, direction, prices->count);
+}
+
+void jss_prices_measure(JssPrices *prices)
+{
+    const JssGrid *grid = prices->grid;
+
+    for (int row = 0; row < grid->row_count; row++) {
+        float *excess = prices->excess + (size_t)row * (size_t)grid->priced;
+        float none = (float)-grid->capacities[row];
+
+        for (int cell = 0; cell < grid->priced; cell++)
+            excess[cell] = none;
+        jss_work(grid->host, 1 + grid->priced / 16);
+    }
+    for (int op = 0; op < grid->problem->op_count; op++) {
+        const JssStay *stay = &prices->stays[op];
+        const JssWay *way = &grid->ways[stay->way];
+        float *excess = prices->excess + (size_t)way->row * (size_t)grid->priced;
+        int end = jss_clamp(way->holds ? stay[1].start : stay->end, 0, grid->priced);
+
+        for (int cell = stay->start - way->lead; cell < end; cell++)
+            excess[cell]++;
+        jss_work(grid->host, 2 + jss_max(0, end - stay->start) / 16);
+    }
+}
+
+JSS_VECTORIZED static void move(float *values, const float *from, const float *direction,
+                                float step, int count)
+{
+    for (int i = 0; i < count; i++) {
+        float value = from[i] + step * direction[i];
+
+        values[i] = value > 0 ? (value < 1e24F ? value : 1e24F) : 0;
+    }
+}
+
+void jss_prices_move(JssPrices *prices, const float *from, const float *direction, double step)
+{
+    move(prices->values, from, direction, (float)fmin(step, 1e24), prices->count);
+    jss_work(prices->grid->host, prices->count / 16);
+}
+
+void jss_prices_normalize(JssPrices *prices)
+{
+    const JssGrid *grid = prices->grid;
+    double income = 0;
+
+    for (int row = 0; row < grid->row_count; row++)
+        for (int cell = 0; cell < grid->priced; cell++)
+            income += (double)prices->values[row * grid->priced + cell] * grid->capacities[row];
+    for (int i = 0; i < prices->count; i++)
+        prices->values[i] = income > 0 ? prices->values[i] * (float)(1 / income) : 1;
+    jss_work(grid->host, prices->count / 4);
+}
+
+void jss_prices_keep(JssPrices *prices)
+{
+    memcpy(prices->best, prices->values, (size_t)prices->count * sizeof(float));
+}
+
+/* Lists runs of equal prices, each averaged over `width` cells. Returns how many there are. */
+static int list_runs(const JssPrices *prices, int width, double factor, JssPriceRun *runs)
+{
+    const JssGrid *grid = prices->grid;
+    int count = 0;
+
+    for (int machine = 0; machine < grid->problem->machine_count; machine++) {
+        double previous = 0;
+
+        for (int cell = 0; cell < grid->priced && grid->rows[machine] != JSS_NONE; cell += width) {
+            int end = jss_clamp(cell + width, 0, grid->priced);
+            double price = 0;
+
+            for (int i = cell; i < end; i++)
+                price +=
+                    prices->best[(size_t)grid->rows[machine] * (size_t)grid->priced + (size_t)i];
+            price *= factor / (end - cell);
+            count += price > 0 && price != previous;
+            if (runs && price > 0 && price != previous)
+                runs[count - 1] =
+                    (JssPriceRun){machine, grid->origin + cell * grid->plan.step, 0, price};
+            if (runs && price > 0)
+                runs[count - 1].end = grid->origin + end * grid->plan.step;
+            previous = price;
+        }
+        jss_work(grid->host, 1 + grid->priced / 2);
+    }
+    return count;
+}
+
+void jss_prices_publish(const JssPrices *prices, JssSearch *search)
+{
+    const JssGrid *grid = prices->grid;
+    double factor = (double)grid->problem->value_unit / JSS_AMOUNT_SCALE / (double)grid->plan.step;
+    int width = 1;
+
+    if (grid->problem->takes_maximum)
+        factor = 1 / (double)grid->plan.step;
+    while (width < grid->priced && list_runs(prices, width, factor, NULL) > JSS_MOST_PRICE_RUNS)
+        width *= 2;
+    search->price_count = list_runs(prices, width, factor, NULL);
+    search->prices =
+        jss_resize(search->host, search->prices, (size_t)search->price_count, sizeof(JssPriceRun));
+    list_runs(prices, width, factor, search->prices);
+}

@@ -1,0 +1,146 @@
+#include "lagrange/relaxation.h"
+
+#include "base/heap.h"
+#include "search/builder.h"
+
+#define CELLS_PER_SECOND 1e9
+#define BYTES_PER_CELL 24 /* to stay well within the memory limit */
+
+const JssOption jss_horizon_option = {
+    "horizon",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    0,
+    9e15,
+    NULL,
+    "Ticks from earliest_start that get prices; later ones are free, and the bound stays true. By "
+    "default a little more than the first schedule needs."};
+
+const JssOption jss_resolution_option = {
+    "resolution",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    9e15,
+    NULL,
+    "Ticks that share one price, if memory allows so few. By default as few as the time allows."};
+
+JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    JssTime first = JSS_NEVER;
+    JssTime last = problem->earliest_start;
+    double room = (double)(host->memory_limit - host->memory_used) / BYTES_PER_CELL;
+    double speed = CELLS_PER_SECOND / (jss_has(problem, JSS_HAS_DOWNTIMES) ? 3 : 1);
+    double resolution = jss_option_or(search->settings, &jss_resolution_option, 0);
+    double cells =
+        resolution > 0 ? room : fmin(room, fmax(2e4, speed * jss_search_seconds(search) / rounds));
+
+    jss_search_load(search, &search->best);
+    for (int op = 0; op < problem->op_count; op++) {
+        first = jss_min(first, jss_start(search->schedule, op));
+        last = jss_max(last, jss_end(search->schedule, op));
+    }
+
+    double horizon =
+        jss_option_or(search->settings, &jss_horizon_option,
+                      (double)(last - problem->earliest_start) + 0.05 * (double)(last - first) + 1);
+    JssGrid *grid = jss_grid_create(
+        host, problem,
+        (JssGridPlan){search->best.value - 1,
+                      jss_min(problem->earliest_start + (JssTime)horizon, problem->horizon),
+                      (JssTime)resolution, (int64_t)fmax(1, fmin(cells, 3e7)), pools_machines});
+
+    if (grid == NULL)
+        jss_search_prove(search, search->best.value, "windows");
+    return grid ? jss_prices_create(grid) : NULL;
+}
+
+/* Of the machines that share the way's prices, the one on which the operation ends first. */
+static int choose_twin(const JssBuilder *builder, const JssGrid *grid, const JssWay *way)
+{
+    const JssProblem *problem = grid->problem;
+    int best = way->choice;
+
+    for (int c = best + 1;
+         grid->capacities[way->row] > 1 && c < problem->ops[problem->choices[best].op].end_choice;
+         c++)
+        if (grid->rows[problem->choices[c].machine] == way->row &&
+            jss_builder_span(builder, c).end < jss_builder_span(builder, best).end)
+            best = c;
+    return best;
+}
+
+typedef struct Listing {
+    JssBuilder *builder;
+    const JssPrices *prices;
+    const JssValue *urgencies;
+    double realism; /* how much of an operation's delay so far counts in its place on the list */
+    JssHeap ready;
+} Listing;
+
+static void list_op(Listing *listing, int op)
+{
+    const JssGrid *grid = listing->prices->grid;
+    const JssStay *stay = &listing->prices->stays[op];
+    JssTime arrival = jss_builder_arrival(listing->builder, grid->ways[stay->way].choice);
+    double delay =
+        fmax(0, (double)(arrival - grid->origin) / (double)grid->plan.step - stay->start);
+    double urgency = listing->urgencies
+                         ? log2(1 + (double)listing->urgencies[grid->problem->ops[op].job]) / 64
+                         : 0;
+
+    jss_heap_push(&listing->ready,
+                  (int64_t)(4096 * (fmin(stay->start + listing->realism * delay, 1e12) - urgency)),
+                  op);
+    jss_work(grid->host, 8);
+}
+
+void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue *urgencies)
+{
+    const JssProblem *problem = search->problem;
+    JssBuilder *builder = search->builder;
+
+    if (!jss_builder_is_open(builder))
+        return;
+
+    JssMark mark = jss_mark(search->host);
+    Listing listing = {builder,
+                       prices,
+                       urgencies,
+                       jss_random_share(&search->random),
+                       {JSS_NEW(search->host, JssHeapEntry, problem->op_count), 0}};
+
+    jss_builder_reset(builder, NULL);
+    while (builder->placed_count < problem->op_count) {
+        for (int op; (op = jss_builder_next_ready(builder)) != JSS_NONE;)
+            list_op(&listing, op);
+
+        int op = jss_heap_remove(&listing.ready, 0).item;
+
+        if (!jss_builder_has_placed(builder, op))
+            jss_builder_place(builder, choose_twin(builder, prices->grid,
+                                                   &prices->grid->ways[prices->stays[op].way]));
+    }
+    jss_builder_load(search);
+    jss_search_offer(search, &search->schedule->sequence);
+    jss_free_since(search->host, mark);
+}
+
+const char *jss_name_obstacle(const JssProblem *problem, unsigned features)
+{
+    static const struct {
+        JssFeature feature;
+        const char *name;
+    } names[] = {{JSS_HAS_ROUTES, "jobs of several steps"},
+                 {JSS_HAS_BLOCKING, "blocking machines"},
+                 {JSS_HAS_DOWNTIMES, "downtimes"},
+                 {JSS_HAS_PRECEDENCES, "precedences"},
+                 {JSS_HAS_ZERO_DURATIONS, "operations of zero duration"}};
+
+    for (int i = 0; i < JSS_LENGTH(names); i++)
+        if (jss_has(problem, features & names[i].feature))
+            return names[i].name;
+    return problem->takes_maximum ? "an objective that is not a sum over jobs" : NULL;
+}

@@ -1,0 +1,128 @@
+/*
+ * The surrogate subgradient method of Hämmerle and Weichhart (2017, section 4), with the step
+ * sizes of Bragin and others. Jobs are solved only roughly, by variable neighbourhood search, so
+ * the surrogate value is no bound. Now and then they are solved exactly, and only that is reported.
+ */
+#include "lagrange/crew.h"
+#include "lagrange/job_vns.h"
+#include "lagrange/lr.h"
+#include "lagrange/relaxation.h"
+#include "search/dispatch.h"
+
+static const JssOption first_step_option = {
+    "first_step",
+    JSS_OPTION_NUMBER,
+    JSS_UNSET,
+    1e-12,
+    1e12,
+    NULL,
+    "The first step size, s0. By default it follows from the first schedule's value."};
+
+static const JssOption omega_option = {"omega",
+                                       JSS_OPTION_NUMBER,
+                                       25,
+                                       1.001,
+                                       1e6,
+                                       NULL,
+                                       "The larger this is, the more slowly steps shrink."};
+
+static const JssOption r_option = {"r",
+                                   JSS_OPTION_NUMBER,
+                                   0.04,
+                                   0,
+                                   1,
+                                   NULL,
+                                   "The larger this is, the sooner steps stop shrinking."};
+
+static const JssOption exact_option = {
+    "exact_every",
+    JSS_OPTION_INTEGER,
+    10,
+    1,
+    1e9,
+    NULL,
+    "Rounds between exact solutions of the jobs, which alone give bounds."};
+
+/* Returns the bound, and leaves the stays as they were. */
+static double certify(JssSearch *search, JssPrices *prices, JssCrew *crew, JssStay *spare)
+{
+    JssStay *stays = prices->stays;
+
+    prices->stays = spare;
+
+    double value = jss_crew_solve(crew, prices->grid->plan.limit);
+
+    jss_prove_dual_value(search, prices->grid->plan.limit, value, "lr_surrogate");
+    prices->stays = stays;
+    return value;
+}
+
+static void climb(JssSearch *search, JssPrices *prices)
+{
+    const JssSettings *settings = search->settings;
+    JssCrew *crew = jss_crew_create(prices, false);
+    JssJobVns *vns = jss_job_vns_create(search, prices);
+    JssStay *spare = JSS_NEW(search->host, JssStay, search->problem->op_count);
+    int64_t exact_every = (int64_t)jss_option(settings, &exact_option);
+    double best = certify(search, prices, crew, prices->stays);
+    double stride = 0; /* step size times the subgradient's length */
+
+    for (int64_t round = 1; !isinf(best) && jss_search_step(search); round++) {
+        jss_prices_measure(prices);
+        jss_repair_stays(search, prices, NULL);
+
+        double length = sqrt(jss_prices_length(prices, prices->values, prices->excess));
+        double rho = 1 - pow((double)round, -jss_option(settings, &r_option));
+
+        if (length == 0)
+            return;
+        if (round == 1)
+            stride =
+                length * jss_option_or(settings, &first_step_option,
+                                       ((double)search->best.value - best) / (length * length));
+        else
+            stride *= 1 - 1 / (jss_option(settings, &omega_option) * pow((double)round, rho));
+        jss_prices_move(prices, prices->values, prices->excess, stride / length);
+        jss_prices_round(prices);
+        for (int job = 0; job < search->problem->job_count && jss_search_goes_on(search); job++)
+            jss_job_vns_improve(vns, job);
+
+        double value = round % exact_every == 0 ? certify(search, prices, crew, spare) : -INFINITY;
+
+        if (value > best) {
+            best = value;
+            jss_prices_keep(prices);
+        }
+    }
+}
+
+static void run(JssSearch *search)
+{
+    JssPrices *prices = jss_dispatch_start(search, 0.05) && jss_search_goes_on(search)
+                            ? jss_relax(search, 500, true)
+                            : NULL;
+
+    if (prices) {
+        climb(search, prices);
+        jss_prices_publish(prices, search);
+    }
+}
+
+static const char *obstacle(const JssProblem *problem)
+{
+    return jss_name_obstacle(problem, JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES);
+}
+
+const JssMethod jss_lr_surrogate_method = {
+    .name = "lr_surrogate",
+    .summary = "Lagrangian relaxation by surrogate subgradients, with jobs solved by VNS.",
+    .accepts = "sums over jobs, without blocking or downtimes",
+    .options =
+        (const JssOption *const[]){&first_step_option, &omega_option, &r_option, &exact_option,
+                                   &jss_vns_rounds_option, &jss_descent_rounds_option,
+                                   &jss_most_changes_option, &jss_jump_option, &jss_slack_option,
+                                   &jss_horizon_option, &jss_resolution_option, NULL},
+    .obstacle = obstacle,
+    .has_prices = true,
+    .run = run,
+};
