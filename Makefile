@@ -9,7 +9,7 @@ EXTRA_CLEAN = $(OBJS:.o=.d) build
 PG_CPPFLAGS = -Isrc -MMD -MP '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 PG_CFLAGS = -std=gnu11 -O3 -flto=auto -Wextra -Wno-declaration-after-statement \
             -Wno-unused-parameter -Wno-missing-field-initializers -fvisibility=hidden
-SHLIB_LINK = -lm
+SHLIB_LINK = -lglpk -lm
 override with_llvm = no
 
 PG_CONFIG ?= pg_config

@@ -455,6 +455,11 @@ CREATE FUNCTION jss_solve(problem text, method text DEFAULT 'auto',
     AS 'MODULE_PATHNAME', 'jss_sql_solve';
 COMMENT ON FUNCTION jss_solve IS 'Solves a problem within the caller''s transaction, and stores the run.';
 
+CREATE FUNCTION jss_export_mip(problem text, method text DEFAULT 'mip', options jsonb DEFAULT '{}')
+    RETURNS text LANGUAGE c SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_export_mip';
+COMMENT ON FUNCTION jss_export_mip IS 'A problem as a mixed-integer program in the CPLEX LP format.';
+
 CREATE TYPE jss_violation AS (job text, step integer, machine text, rule text, detail text);
 COMMENT ON TYPE jss_violation IS 'A rule that a schedule breaks, and where.';
 

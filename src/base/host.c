@@ -13,6 +13,8 @@ typedef struct JssBlock {
     struct JssBlock *newer;
     size_t size;
     uint64_t number;
+    void (*finalize)(void);
+    void *padding;
 } JssBlock;
 
 /* Formats on the stack, as there may be no other memory left. */
@@ -53,7 +55,7 @@ static JssBlock *new_block(JssHost *host, size_t count, size_t size, JssBlock *o
 
     if (block == NULL)
         fail_for_memory(host, wanted, false);
-    *block = (JssBlock){older, older ? older->newer : NULL, count * size, 0};
+    *block = (JssBlock){older, older ? older->newer : NULL, count * size, 0, NULL, NULL};
     if (older)
         older->newer = block;
     if (block->newer)
@@ -74,6 +76,8 @@ static void free_block(JssHost *host, JssBlock *block)
         block->newer->older = block->older;
     if (host->newest_block == block)
         host->newest_block = block->older;
+    if (block->finalize)
+        block->finalize();
     host->memory_used -= sizeof(JssBlock) + block->size;
     host->release(host, block);
 }
@@ -105,6 +109,11 @@ void *jss_resize(JssHost *host, void *memory, size_t count, size_t size)
     memcpy(block + 1, memory, old->size < block->size ? old->size : block->size);
     free_block(host, old);
     return block + 1;
+}
+
+void jss_on_free(JssHost *host, void (*finalize)(void))
+{
+    ((JssBlock *)jss_alloc(host, 0, 1) - 1)->finalize = finalize;
 }
 
 JssMark jss_mark(const JssHost *host)

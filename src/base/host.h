@@ -1,8 +1,9 @@
 /*
  * The host: all that the core asks of the program it runs in.
  *
- * The core keeps no global state and owns no resource but memory from jss_alloc(). Any host call
- * may therefore jump out with longjmp: the host gets everything back with jss_free_since(host, 0).
+ * The core keeps no global state and owns nothing but what jss_alloc() and jss_on_free() know of.
+ * Any host call may therefore jump out with longjmp: the host gets everything back with
+ * jss_free_since(host, 0).
  */
 #ifndef JSS_BASE_HOST_H
 #define JSS_BASE_HOST_H
@@ -65,7 +66,8 @@ struct JssHost {
     /* Exchange with the rest of the run. All NULL for a search that is alone and unwatched. */
     JssNews (*news)(JssHost *host, int64_t own_iterations);
     void (*share_schedule)(JssHost *host, const struct JssSequence *sequence, const char *source);
-    void (*share_bound)(JssHost *host, JssValue bound, const char *source);
+    void (*share_bound)(JssHost *host, JssValue bound, const char *source,
+                        bool is_news); /* is_news: record it even if a better one is known */
     void (*fetch_schedule)(JssHost *host, struct JssSequence *sequence);
     int64_t (*gather)(JssHost *host); /* ends the others' search, and returns their iterations */
 
@@ -99,6 +101,10 @@ void *jss_resize(JssHost *host, void *memory, size_t count, size_t size);
 typedef uint64_t JssMark;
 JssMark jss_mark(const JssHost *host);
 void jss_free_since(JssHost *host, JssMark mark);
+
+/* Has the function called when memory allocated now would be freed. It releases a library's state.
+ */
+void jss_on_free(JssHost *host, void (*finalize)(void));
 
 const char *jss_format(JssHost *host, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

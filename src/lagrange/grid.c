@@ -111,43 +111,10 @@ static JssTime lead_of(const JssGrid *grid, const JssWay *way)
     return grid->problem->later_setups[way->choice];
 }
 
-static JssTime latest_lateness(const JssProblem *problem, const JssJob *job, JssValue budget)
-{
-    JssValue quota = budget / job->weight;
-
-    if (problem->cost_shape == JSS_COST_STEP)
-        return quota > 0 ? JSS_NEVER : 0;
-    return problem->cost_shape == JSS_COST_LINEAR ? jss_min(quota, JSS_NEVER)
-                                                  : (JssTime)sqrt((double)quota) + 1;
-}
-
-/* Each job may cost what the limit leaves if all the others were alone. */
 static bool find_latest_ends(JssGrid *grid, JssValue limit)
 {
-    const JssProblem *problem = grid->problem;
-    JssValue alone = problem->least_maximum;
-
-    for (int j = 0; j < problem->job_count; j++)
-        alone = jss_combine_costs(
-            problem, alone, jss_job_cost(problem, &problem->jobs[j], grid->alone.job_ends[j]));
-    limit -= grid->least_setup_term;
-    if (limit < alone)
-        return false;
-    for (int j = problem->job_count - 1; j >= 0; j--) {
-        const JssJob *job = &problem->jobs[j];
-        JssValue budget = problem->takes_maximum
-                              ? limit
-                              : limit - alone + jss_job_cost(problem, job, grid->alone.job_ends[j]);
-
-        grid->latest_ends[j] =
-            job->due == JSS_NEVER ? JSS_NEVER : job->due + latest_lateness(problem, job, budget);
-        for (int link = job->successors.first; link < job->successors.end; link++)
-            grid->latest_ends[j] =
-                jss_min(grid->latest_ends[j],
-                        grid->latest_ends[problem->links[link].job] - problem->links[link].lag);
-        jss_work(grid->host, 8 + job->successors.end - job->successors.first);
-    }
-    return true;
+    return jss_latest_ends(grid->host, grid->problem, &grid->alone, limit - grid->least_setup_term,
+                           grid->latest_ends);
 }
 
 static JssTime latest_start(const JssGrid *grid, const JssWay *way)
@@ -286,8 +253,8 @@ JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan p
                              grid->plan.step,
                          grid->span);
         /* Rounding can put the last step's end one cell early. */
-way->rest -= grid->plan.step > 1;
-way->lead = (int)(lead_of(grid, way) / grid->plan.step);
+        way->rest -= grid->plan.step > 1;
+        way->lead = (int)(lead_of(grid, way) / grid->plan.step);
         if (!jss_range_is_empty(problem->machines[way->machine].downtimes))
             tabulate_ends(grid, way);
         grid->cell_count += way->last - way->first + 1;

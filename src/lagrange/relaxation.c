@@ -130,17 +130,6 @@ void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue
 
 const char *jss_name_obstacle(const JssProblem *problem, unsigned features)
 {
-    static const struct {
-        JssFeature feature;
-        const char *name;
-    } names[] = {{JSS_HAS_ROUTES, "jobs of several steps"},
-                 {JSS_HAS_BLOCKING, "blocking machines"},
-                 {JSS_HAS_DOWNTIMES, "downtimes"},
-                 {JSS_HAS_PRECEDENCES, "precedences"},
-                 {JSS_HAS_ZERO_DURATIONS, "operations of zero duration"}};
-
-    for (int i = 0; i < JSS_LENGTH(names); i++)
-        if (jss_has(problem, features & names[i].feature))
-            return names[i].name;
-    return problem->takes_maximum ? "an objective that is not a sum over jobs" : NULL;
+    return problem->takes_maximum ? "an objective that is not a sum over jobs"
+                                  : jss_feature_name(problem, features);
 }

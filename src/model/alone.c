@@ -1,5 +1,7 @@
 #include "model/alone.h"
 
+#include <math.h>
+
 #include "model/calendar.h"
 
 /* Transports between more pairs of choices than this are left out, which keeps the result true. */
@@ -96,4 +98,45 @@ JssAlone jss_alone(JssHost *host, const JssProblem *problem)
         find_tails(host, problem, &alone, &problem->jobs[j]);
     }
     return alone;
+}
+
+static JssTime latest_lateness(const JssProblem *problem, const JssJob *job, JssValue budget)
+{
+    JssValue quota = budget / job->weight;
+
+    if (problem->cost_shape == JSS_COST_STEP)
+        return quota > 0 ? JSS_NEVER : 0;
+    return problem->cost_shape == JSS_COST_LINEAR ? jss_min(quota, JSS_NEVER)
+                                                  : (JssTime)sqrt((double)quota) + 1;
+}
+
+JssValue jss_alone_term(const JssProblem *problem, const JssAlone *alone)
+{
+    JssValue term = problem->least_maximum;
+
+    for (int j = 0; j < problem->job_count; j++)
+        term = jss_combine_costs(problem, term,
+                                 jss_job_cost(problem, &problem->jobs[j], alone->job_ends[j]));
+    return term;
+}
+
+/* Each job may cost what the limit leaves if all the others were alone. */
+bool jss_latest_ends(JssHost *host, const JssProblem *problem, const JssAlone *alone,
+                     JssValue limit, JssTime *ends)
+{
+    JssValue term = jss_alone_term(problem, alone);
+
+    for (int j = problem->job_count - 1; j >= 0 && limit >= term; j--) {
+        const JssJob *job = &problem->jobs[j];
+        JssValue budget = problem->takes_maximum
+                              ? limit
+                              : limit - term + jss_job_cost(problem, job, alone->job_ends[j]);
+
+        ends[j] =
+            job->due == JSS_NEVER ? JSS_NEVER : job->due + latest_lateness(problem, job, budget);
+        for (int link = job->successors.first; link < job->successors.end; link++)
+            ends[j] = jss_min(ends[j], ends[problem->links[link].job] - problem->links[link].lag);
+        jss_work(host, 8 + job->successors.end - job->successors.first);
+    }
+    return limit >= term;
 }

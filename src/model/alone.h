@@ -13,4 +13,11 @@ typedef struct JssAlone {
 
 JssAlone jss_alone(JssHost *host, const JssProblem *problem);
 
+/* The job term if every job ended as it would alone. */
+JssValue jss_alone_term(const JssProblem *problem, const JssAlone *alone);
+
+/* By job: when it must end if the job term is to be at most `limit`. False if it cannot be. */
+bool jss_latest_ends(JssHost *host, const JssProblem *problem, const JssAlone *alone,
+                     JssValue limit, JssTime *ends);
+
 #endif

@@ -150,6 +150,9 @@ static inline bool jss_has(const JssProblem *problem, unsigned features)
     return (problem->features & features) != 0;
 }
 
+/* For messages: one of the given features that the problem has, or NULL. */
+const char *jss_feature_name(const JssProblem *problem, unsigned features);
+
 static inline bool jss_range_is_empty(JssRange range)
 {
     return range.first == range.end;

@@ -72,6 +72,12 @@ size_t jss_memory_limit(void)
     return (size_t)jss_max_memory * 1024;
 }
 
+/* After an error the core has not run its finalizers. */
+static void free_all(void *host)
+{
+    jss_free_since(host, 0);
+}
+
 JssHost *jss_host_create(const char *problem, size_t memory_limit)
 {
     MemoryContext context =
@@ -86,6 +92,8 @@ JssHost *jss_host_create(const char *problem, size_t memory_limit)
                                          .subject = MemoryContextStrdup(context, problem),
                                          .memory_limit = memory_limit},
                                 .context = context};
+    backend->on_reset = (MemoryContextCallback){free_all, &backend->host, NULL};
+    MemoryContextRegisterResetCallback(context, &backend->on_reset);
     return &backend->host;
 }
 

@@ -9,6 +9,7 @@
 typedef struct JssBackendHost {
     JssHost host;
     MemoryContext context;
+    MemoryContextCallback on_reset;
     struct JssSeat *seat; /* while it searches */
 } JssBackendHost;
 

@@ -62,7 +62,7 @@ static void share_schedule(JssHost *host, const JssSequence *sequence, const cha
     LWLockRelease(&board->lock);
 }
 
-static void share_bound(JssHost *host, JssValue bound, const char *source)
+static void share_bound(JssHost *host, JssValue bound, const char *source, bool is_news)
 {
     JssBoard *board = jss_seat_of(host)->board;
 
@@ -70,8 +70,8 @@ static void share_bound(JssHost *host, JssValue bound, const char *source)
 
     JssNews news = read_news(board);
 
-    if (bound > news.bound) {
-        pg_atomic_write_u64(&board->bound, bound);
+    if (bound > news.bound || is_news) {
+        pg_atomic_write_u64(&board->bound, jss_max(bound, news.bound));
         jss_trace_add(&board->trace, jss_now() - board->started, news.value, bound, source);
     }
     LWLockRelease(&board->lock);

@@ -38,7 +38,7 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
 
 static void end_if_gap_is_closed(JssSearch *search)
 {
-    if (jss_search_best_value(search) <= search->bound)
+    if (jss_search_best_value(search) <= search->bound && !search->ignores_gap)
         search->is_over = true;
 }
 
@@ -114,14 +114,28 @@ bool jss_search_offer(JssSearch *search, const JssSequence *sequence)
     return true;
 }
 
+static void note_bound(JssSearch *search, JssValue bound, const char *source, bool is_news)
+{
+    search->bound = jss_max(search->bound, bound);
+    if (search->host->share_bound)
+        search->host->share_bound(search->host, bound, source, is_news);
+    end_if_gap_is_closed(search);
+}
+
 void jss_search_prove(JssSearch *search, JssValue bound, const char *source)
 {
-    if (bound <= search->bound)
-        return;
-    search->bound = bound;
-    if (search->host->share_bound)
-        search->host->share_bound(search->host, bound, source);
-    end_if_gap_is_closed(search);
+    if (bound > search->bound)
+        note_bound(search, bound, source, false);
+}
+
+void jss_search_record(JssSearch *search, JssValue bound, const char *source)
+{
+    note_bound(search, bound, source, true);
+}
+
+void jss_search_keep_open(JssSearch *search)
+{
+    search->ignores_gap = true;
 }
 
 bool jss_search_adopt(JssSearch *search)

@@ -48,6 +48,7 @@ typedef struct JssSearch {
     JssBudget budget;
     bool counts_iterations; /* only the deadline may depend on the clock */
     bool is_over;
+    bool ignores_gap;
     const char *unshared; /* the source of a best schedule that the host has yet to get */
     JssValue others_value;
     double clock;
@@ -112,6 +113,12 @@ bool jss_search_offer(JssSearch *search, const JssSequence *sequence);
 
 /* No schedule has a value below `bound`. JSS_NO_VALUE says that there is no schedule. */
 void jss_search_prove(JssSearch *search, JssValue bound, const char *source);
+
+/* As jss_search_prove(), but it gets its row in jss_bounds even if a better bound is known. */
+void jss_search_record(JssSearch *search, JssValue bound, const char *source);
+
+/* From now on the search goes on even if its value meets its bound. */
+void jss_search_keep_open(JssSearch *search);
 
 /* Takes over another process's schedule if it is better than best, and says whether it was. */
 bool jss_search_adopt(JssSearch *search);

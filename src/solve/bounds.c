@@ -323,10 +323,7 @@ void jss_prove_cheap_bounds(JssSearch *search)
     bounder.heads = JSS_NEW(host, JssTime, problem->op_count);
     bounder.works = JSS_NEW(host, JssTime, problem->op_count);
     bounder.dues = JSS_NEW(host, JssTime, problem->op_count);
-    for (int j = 0; j < problem->job_count; j++)
-        bounder.alone_term =
-            jss_combine_costs(problem, bounder.alone_term,
-                              jss_job_cost(problem, &problem->jobs[j], bounder.alone.job_ends[j]));
+    bounder.alone_term = jss_alone_term(problem, &bounder.alone);
 
     JssValue setup_term = make_tasks(&bounder);
 

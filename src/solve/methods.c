@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "lagrange/lr.h"
+#include "mip/mip.h"
 #include "search/anneal.h"
 #include "search/descent.h"
 #include "search/dispatch.h"
@@ -24,6 +25,10 @@ const JssMethod *const jss_methods[] = {
     &jss_lr_operations_method,
     &jss_lr_relax_and_cut_method,
     &jss_sa_families_method,
+    &jss_mip_method,
+    &jss_mip_position_method,
+    &jss_mip_time_indexed_method,
+    &jss_mip_vns_method,
 };
 
 const int jss_method_count = JSS_LENGTH(jss_methods);

@@ -130,7 +130,7 @@ static void bounds_hold_against_a_poor_schedule(void **state)
     JssHost *host = *state;
     int raised = 0;
 
-    for (int seed = 0; seed < 1500; seed++) {
+    for (int seed = 0; seed < seed_count(1500); seed++) {
         const JssDocument *document = random_shop(host, seed, TINY_SHOP);
         JssSearch *search = start_search(document, seed);
         JssSettings settings = make_settings(host, "lr", 1000000, grids[seed / 7 % 4]);

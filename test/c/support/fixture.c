@@ -143,3 +143,10 @@ const JssScheduleRow *row_of(const JssDocument *document, const JssRows *timetab
     fail_msg("no row for job %s step %d", job, step);
     return NULL;
 }
+
+int seed_count(int standard)
+{
+    const char *count = getenv("JSS_TEST_SEEDS");
+
+    return count ? (int)strtol(count, NULL, 10) : standard;
+}

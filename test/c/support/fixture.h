@@ -37,6 +37,9 @@ JssSettings make_settings(JssHost *host, const char *method, int64_t max_iterati
 JssResult solve_document(const JssDocument *document, const char *method, int64_t max_iterations,
                          const char *options);
 
+/* How many random problems a property test draws; JSS_TEST_SEEDS overrides it. */
+int seed_count(int standard);
+
 /* A search with the default settings, whose working schedule is a dispatched one. */
 JssSearch *start_search(const JssDocument *document, int seed);
 

@@ -1,0 +1,316 @@
+/* Units and windows, the size of a program, and the way back from a solution. */
+#include "base/sort.h"
+#include "mip/parts.h"
+
+/* Times and costs stay below this, so that GLPK's absolute tolerances mean the same in any shop. */
+#define LARGEST_NUMBER 1e4
+#define RELATIVE_ERROR 1e-7
+
+static JssTime divide_cells(JssHost *host, const JssRows *rows, size_t offset, JssTime step)
+{
+    for (int row = 0; row < rows->count; row++) {
+        step = jss_common_divisor(jss_row(rows, row)[offset / sizeof(int64_t)], step);
+        jss_work(host, 4);
+    }
+    return step;
+}
+
+static JssTime divide_moment(const JssProblem *problem, JssTime time, JssTime step)
+{
+    time -= problem->earliest_start;
+    return time > JSS_MAX_TIME ? step : jss_common_divisor(time < 0 ? -time : time, step);
+}
+
+/* Times count from earliest_start. Those beyond every schedule do not matter. */
+static JssTime find_step(JssHost *host, const JssProblem *problem)
+{
+    JssTime step = divide_cells(host, &problem->setup_rules, offsetof(JssSetupRow, duration), 0);
+
+    step = divide_cells(host, &problem->transport_rules, offsetof(JssTransportRow, duration), step);
+    for (int i = 0; i < problem->transport_count; i++)
+        step = jss_common_divisor(problem->transports[i], step);
+    for (int i = 0; i < problem->link_count; i++)
+        step = jss_common_divisor(problem->links[i].lag, step);
+    for (int c = 0; c < problem->choice_count; c++) {
+        const JssChoice *choice = &problem->choices[c];
+
+        step = divide_moment(problem, choice->earliest, jss_common_divisor(choice->duration, step));
+        step = divide_moment(problem, problem->machines[choice->machine].free_from, step);
+        step = divide_moment(problem, problem->jobs[problem->ops[choice->op].job].due, step);
+        jss_work(host, 16);
+    }
+    for (int i = 0; i < problem->downtime_count; i++)
+        step = divide_moment(
+            problem, problem->downtimes[i].end,
+            divide_moment(problem, jss_max(problem->downtimes[i].start, problem->earliest_start),
+                          step));
+    return step == 0 || problem->horizon - problem->earliest_start > JSS_MAX_TIME ? 1 : step;
+}
+
+JssValue jss_value_grain(JssHost *host, const JssProblem *problem)
+{
+    JssTime step = find_step(host, problem);
+    JssValue grain = divide_cells(host, &problem->setup_rules, offsetof(JssSetupRow, cost),
+                                  problem->least_maximum);
+
+    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
+        if (job->due < problem->horizon)
+            grain = jss_common_divisor(
+                jss_job_cost(problem, job, jss_min(job->due + step, problem->horizon)), grain);
+    return jss_max(1, grain);
+}
+
+/* Sets all but the program. Its windows are empty if no schedule can keep to the limit. */
+static JssFormulation *set_windows(JssHost *host, const JssProblem *problem, JssValue limit,
+                                   const JssFreedom *freedom)
+{
+    JssFormulation *formulation = JSS_NEW(host, JssFormulation, 1);
+    JssTime *latest_ends = JSS_NEW(host, JssTime, problem->job_count);
+    JssTime first = JSS_NEVER;
+    JssTime last = -JSS_NEVER;
+
+    *formulation = (JssFormulation){.problem = problem,
+                                    .freedom = freedom,
+                                    .alone = jss_alone(host, problem),
+                                    .step = find_step(host, problem),
+                                    .grain = jss_value_grain(host, problem)};
+    formulation->latest_starts = JSS_NEW(host, JssTime, problem->choice_count);
+
+    bool is_possible = jss_latest_ends(host, problem, &formulation->alone, limit, latest_ends);
+
+    for (int c = 0; c < problem->choice_count; c++) {
+        const JssChoice *choice = &problem->choices[c];
+        JssTime start = formulation->alone.starts[c];
+        JssTime latest = jss_min(latest_ends[problem->ops[choice->op].job], problem->horizon) -
+                         formulation->alone.tails[c] - choice->duration;
+
+        formulation->latest_starts[c] = is_possible && latest >= start
+                                            ? latest - (latest - start) % formulation->step
+                                            : start - 1;
+        first = jss_min(first, start);
+        last = jss_max(last, jss_max(start, formulation->latest_starts[c]) + choice->duration);
+        jss_work(host, 4);
+    }
+    formulation->origin = first;
+    formulation->tick =
+        (double)formulation->step *
+        fmax(1, (double)(last - first) / (double)formulation->step / LARGEST_NUMBER);
+
+    JssValue largest = 0;
+
+    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
+        largest = jss_max(largest, jss_job_cost(problem, job, jss_min(last, problem->horizon)));
+    for (int i = 0; i < problem->setup_rules.count; i++)
+        largest = jss_max(largest, problem->setup_rules.setups[i].cost);
+    formulation->worth =
+        fmax((double)formulation->grain, (double)jss_min(largest, limit) / LARGEST_NUMBER);
+    return formulation;
+}
+
+bool jss_is_open_choice(const JssFormulation *formulation, int choice)
+{
+    const JssFreedom *freedom = formulation->freedom;
+    int op = formulation->problem->choices[choice].op;
+
+    return formulation->latest_starts[choice] >= formulation->alone.starts[choice] &&
+           (freedom == NULL || freedom->is_free[op] ||
+            freedom->base->sequence.choice[op] == choice);
+}
+
+static int list_open_choices(const JssFormulation *formulation, int machine, int32_t *choices)
+{
+    const JssProblem *problem = formulation->problem;
+    int count = 0;
+
+    for (int u = problem->machines[machine].users.first; u < problem->machines[machine].users.end;
+         u++)
+        if (jss_is_open_choice(formulation, problem->users[u]) &&
+            !jss_is_left_out(formulation, problem->choices[problem->users[u]].op))
+            choices[count++] = problem->users[u];
+    return count;
+}
+
+/* How many of the machine's operations one of them may change order with, on average. */
+static double count_rivals(const JssFormulation *formulation, const int32_t *choices, int count)
+{
+    const JssFreedom *freedom = formulation->freedom;
+    double rivals = freedom ? 2 + 4.0 * freedom->radius : count;
+
+    for (int i = 0; i < count && freedom; i++) {
+        int op = formulation->problem->choices[choices[i]].op;
+
+        rivals += 2 * freedom->is_free[op] + freedom->is_loose[op];
+    }
+    return fmin(rivals, count);
+}
+
+double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
+                            JssValue limit, const JssFreedom *freedom)
+{
+    JssMark mark = jss_mark(host);
+    const JssFormulation *formulation = set_windows(host, problem, limit, freedom);
+    int32_t *choices = JSS_NEW(host, int32_t, problem->choice_count);
+    double size =
+        3.0 * problem->link_count +
+        (problem->cost_shape == JSS_COST_SQUARED ? 2.0 * JSS_MOST_SECANTS : 4) * problem->job_count;
+
+    for (int m = 0; m < problem->machine_count; m++) {
+        int count = list_open_choices(formulation, m, choices);
+        double downtimes =
+            problem->machines[m].downtimes.end - problem->machines[m].downtimes.first;
+        double pairs = count * count_rivals(formulation, choices, count);
+        double per_pair = jss_has(problem, JSS_HAS_SETUPS | JSS_HAS_ZERO_DURATIONS | JSS_HAS_HOLDS)
+                              ? 24
+                          : problem->allow_swaps ? 5
+                                                 : 10;
+
+        if (jss_has(problem, JSS_HAS_SETUP_TIMES))
+            per_pair += 16 * downtimes;
+        size += pairs * per_pair * (kind == JSS_POSITION_VARIABLES ? count : 1) +
+                count * (8 + 16 * downtimes);
+        for (int i = 0; i < count; i++) {
+            const JssOp *op = &problem->ops[problem->choices[choices[i]].op];
+            size +=
+                4.0 * (op->end_choice - op->first_choice) * jss_has(problem, JSS_HAS_TRANSPORTS);
+        }
+        if (kind == JSS_TIME_INDEXED)
+            size += jss_time_index_size(formulation, choices, count);
+        jss_work(host, 1 + count);
+    }
+    jss_free_since(host, mark);
+    return size;
+}
+
+/* What the objective could move by if every column were off by the tolerance of its range. */
+static double find_margin(const JssFormulation *formulation)
+{
+    const JssProblem *problem = formulation->problem;
+    const JssProgram *program = formulation->program;
+    double size = 1;
+
+    for (const JssVariable *column = program->columns;
+         column < program->columns + program->column_count; column++)
+        size += column->is_binary
+                    ? 0
+                    : fabs(column->cost) * fmax(fabs(column->low), fabs(column->high));
+    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++) {
+        JssTime end = formulation->origin +
+                      (JssTime)(formulation->tick *
+                                program->columns[formulation->ends[job->last_op].column].high);
+
+        size += (double)jss_job_cost(problem, job, jss_min(end + 1, problem->horizon)) /
+                formulation->worth;
+    }
+    return 10 * RELATIVE_ERROR * size;
+}
+
+JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
+                              JssValue limit, const JssFreedom *freedom)
+{
+    JssFormulation *formulation = set_windows(host, problem, limit, freedom);
+    int32_t *choices = JSS_NEW(host, int32_t, problem->choice_count);
+
+    formulation->program = jss_program_create(host);
+    formulation->uses = JSS_NEW(host, JssLiteral, problem->choice_count);
+    formulation->starts = JSS_NEW(host, JssMoment, problem->op_count);
+    formulation->ends = JSS_NEW(host, JssMoment, problem->op_count);
+    formulation->turns = JSS_NEW(host, int32_t, problem->op_count);
+    formulation->swap_ranks = JSS_NEW(host, int32_t, problem->op_count);
+    formulation->job_costs = JSS_NEW(host, int32_t, problem->job_count);
+    formulation->pair_capacity = 64;
+    formulation->pairs = JSS_NEW(host, JssPair, formulation->pair_capacity);
+    jss_add_times(formulation);
+    if (formulation->program->is_contradictory)
+        return formulation;
+    jss_add_job_costs(formulation);
+    if (kind == JSS_TIME_INDEXED)
+        jss_add_time_index(formulation);
+    for (int m = 0; m < problem->machine_count; m++) {
+        int count = list_open_choices(formulation, m, choices);
+
+        if (kind == JSS_POSITION_VARIABLES)
+            jss_order_by_position(formulation, m, choices, count);
+        else if (kind == JSS_PRECEDENCE_VARIABLES ||
+                 !jss_time_index_suffices(formulation, m, choices, count))
+            jss_order_by_precedence(formulation, m, choices, count);
+    }
+    formulation->margin = find_margin(formulation);
+    return formulation;
+}
+
+void jss_cut_off(JssFormulation *formulation, JssValue limit)
+{
+    JssProgram *program = formulation->program;
+    JssValue highest = limit - limit % formulation->grain;
+
+    for (int column = 0; column < program->column_count; column++)
+        jss_add_term(program, column, program->columns[column].cost);
+    jss_end_row(program, -INFINITY,
+                ((double)highest + 0.01 * (double)formulation->grain) / formulation->worth +
+                    formulation->margin);
+}
+
+JssValue jss_proved_value(const JssFormulation *formulation, double bound)
+{
+    double grains = ceil((bound - formulation->margin - RELATIVE_ERROR * fabs(bound) - 1e-4) *
+                         formulation->worth / (double)formulation->grain);
+
+    if (isinf(bound) || grains * (double)formulation->grain > 0x1p62)
+        return bound > 0 ? JSS_NO_VALUE : 0;
+    return grains > 0 ? (JssValue)grains * formulation->grain : 0;
+}
+
+typedef struct Decoder {
+    const JssFormulation *formulation;
+    const double *values;
+    const int32_t *choices;
+    const bool *has_turns; /* by machine */
+} Decoder;
+
+static bool comes_first(const void *context, int32_t a, int32_t b)
+{
+    const Decoder *decoder = context;
+    const JssFormulation *formulation = decoder->formulation;
+    int machine = formulation->problem->choices[decoder->choices[a]].machine;
+    int other_machine = formulation->problem->choices[decoder->choices[b]].machine;
+
+    if (machine != other_machine)
+        return machine < other_machine;
+    if (decoder->has_turns[machine])
+        return decoder->values[formulation->turns[a]] < decoder->values[formulation->turns[b]];
+    return decoder->values[formulation->starts[a].column] <
+           decoder->values[formulation->starts[b].column];
+}
+
+void jss_decode(const JssFormulation *formulation, const double *values, JssSequence *sequence)
+{
+    JssHost *host = formulation->program->host;
+    const JssProblem *problem = formulation->problem;
+    JssMark mark = jss_mark(host);
+    int32_t *order = jss_identity(host, problem->op_count);
+    int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
+    bool *has_turns = JSS_NEW(host, bool, problem->machine_count);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        int best = problem->ops[op].first_choice;
+
+        for (int c = best + 1; c < problem->ops[op].end_choice; c++)
+            if (jss_literal_value(values, formulation->uses[c]) >
+                jss_literal_value(values, formulation->uses[best]))
+                best = c;
+        sequence->choice[op] = best;
+        has_turns[problem->choices[best].machine] |=
+            problem->choices[best].duration == 0 && !jss_is_left_out(formulation, op);
+    }
+    jss_sort(host, order, problem->op_count, comes_first,
+             &(Decoder){formulation, values, sequence->choice, has_turns});
+    for (int i = 0; i < problem->op_count; i++) {
+        int op = order[i];
+
+        sequence->position[op] = jss_is_left_out(formulation, op)
+                                     ? JSS_NONE
+                                     : lengths[problem->choices[sequence->choice[op]].machine]++;
+    }
+    sequence->value = JSS_NO_VALUE;
+    jss_free_since(host, mark);
+}

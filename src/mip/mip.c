@@ -1,0 +1,233 @@
+/*
+ * Starts from a heuristic schedule, and has GLPK look only for better ones. If it finds that there
+ * are none, the best schedule is optimal.
+ */
+#include "mip/mip.h"
+
+#include <inttypes.h>
+
+#include "mip/engine.h"
+#include "mip/formulation.h"
+#include "mip/lp_text.h"
+#include "search/dispatch.h"
+#include "search/improve.h"
+
+/* The start's share of the time, and the most that it can use for each operation. */
+#define START_SHARE 0.1
+#define START_SECONDS_PER_OPERATION 0.002
+
+static const JssOption relax_option = {
+    "relax",
+    JSS_OPTION_BOOLEAN,
+    false,
+    0,
+    1,
+    NULL,
+    "Keeps the starting schedule, solves only the LP relaxation, and writes its bound to "
+    "jss_bounds with the source lp."};
+
+typedef struct Attempt {
+    JssSearch *search;
+    const JssFormulation *formulation;
+    JssValue beyond; /* the least value that the program leaves out */
+    bool is_relaxed;
+} Attempt;
+
+static JssFormulationKind kind_of(const JssMethod *method)
+{
+    if (method == &jss_mip_method)
+        return JSS_PRECEDENCE_VARIABLES;
+    return method == &jss_mip_position_method ? JSS_POSITION_VARIABLES : JSS_TIME_INDEXED;
+}
+
+void jss_require_tractable(const JssSearch *search, double size)
+{
+    if (size > JSS_MAX_COEFFICIENTS)
+        jss_refuse(search->host, JSS_ERROR_LIMIT, "the integer program", "would be too large",
+                   jss_format(search->host,
+                              "It would have up to %.0f coefficients, and the limit is %d.", size,
+                              JSS_MAX_COEFFICIENTS),
+                   "Use method \"auto\" for a schedule, or \"lr\" for a bound.");
+}
+
+static bool take_solution(void *state, const double *values)
+{
+    const Attempt *attempt = state;
+    JssSchedule *schedule = attempt->search->schedule;
+
+    if (!attempt->is_relaxed) {
+        jss_decode(attempt->formulation, values, &schedule->sequence);
+        if (jss_schedule_load(schedule, &schedule->sequence, NULL))
+            jss_search_offer(attempt->search, &schedule->sequence);
+    }
+    return true;
+}
+
+static void take_bound(void *state, double bound, bool is_of_lp)
+{
+    const Attempt *attempt = state;
+    JssValue proved = jss_min(jss_proved_value(attempt->formulation, bound), attempt->beyond);
+
+    if (attempt->is_relaxed)
+        jss_search_record(attempt->search, proved, "lp");
+    else
+        jss_search_prove(attempt->search, proved, is_of_lp ? "lp" : "mip");
+}
+
+/* The limit of a search that has no schedule is one that every schedule keeps to. */
+static JssValue find_start(JssSearch *search)
+{
+    double seconds = START_SECONDS_PER_OPERATION * search->problem->op_count;
+
+    if (!jss_dispatch_start(search, START_SHARE))
+        return JSS_NO_VALUE / 2;
+    jss_improve(search, &search->best,
+                fmin(START_SHARE, seconds / fmax(jss_search_seconds(search), 1e-3)));
+    jss_search_adopt(search);
+    return search->best.value;
+}
+
+static void run(JssSearch *search, JssFormulationKind kind)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    bool is_relaxed = jss_option(search->settings, &relax_option) != 0;
+
+    if (is_relaxed && search->settings->worker > 0)
+        return;
+    if (is_relaxed)
+        jss_search_keep_open(search);
+
+    JssValue start = find_start(search);
+    JssValue limit = is_relaxed || !jss_search_has_schedule(search)
+                         ? start
+                         : start - jss_value_grain(host, problem);
+    double size = jss_formulation_size(host, problem, kind, limit, NULL);
+
+    if (search->settings->worker == 0 && search->bound < search->best.value)
+        jss_require_tractable(search, size);
+    if (size > JSS_MAX_COEFFICIENTS || !jss_search_goes_on(search))
+        return;
+
+    JssFormulation *formulation = jss_formulate(host, problem, kind, limit, NULL);
+    Attempt attempt = {search, formulation, search->best.value, is_relaxed};
+
+    if (!is_relaxed && jss_search_has_schedule(search))
+        jss_cut_off(formulation, limit);
+    jss_run_engine(search, (JssEngineCall){formulation->program, is_relaxed, take_solution,
+                                           take_bound, &attempt});
+}
+
+static void run_precedence(JssSearch *search)
+{
+    run(search, JSS_PRECEDENCE_VARIABLES);
+}
+
+static void run_position(JssSearch *search)
+{
+    run(search, JSS_POSITION_VARIABLES);
+}
+
+static void run_time_indexed(JssSearch *search)
+{
+    run(search, JSS_TIME_INDEXED);
+}
+
+static const char *position_obstacle(const JssProblem *problem)
+{
+    return jss_feature_name(problem, JSS_HAS_ZERO_DURATIONS);
+}
+
+static const char *time_indexed_obstacle(const JssProblem *problem)
+{
+    return jss_feature_name(problem, JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES);
+}
+
+/* A comment ends at the end of its line, so a name must not contain one. */
+static void write_name(JssText *text, const char *name)
+{
+    size_t first = text->length;
+
+    jss_text_add(text, "\"%s\"", name);
+    for (size_t i = first; i < text->length; i++)
+        if ((unsigned char)text->data[i] < ' ' || text->data[i] == 0x7f)
+            text->data[i] = '?';
+}
+
+const char *jss_export_mip(JssSearch *search, const JssMethod *method, const JssDocument *document)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    JssText text = jss_text_create(host);
+
+    if (method != &jss_mip_method && method != &jss_mip_position_method &&
+        method != &jss_mip_time_indexed_method)
+        jss_fail(host, JSS_ERROR_ARGUMENT,
+                 jss_format(host, "method \"%s\" has no single program for problem \"%s\"",
+                            method->name, host->subject),
+                 NULL, "Use mip, mip_position or mip_time_indexed.");
+
+    JssValue limit = problem->op_count > 0 ? find_start(search) : problem->least_maximum;
+
+    jss_require_tractable(search,
+                          jss_formulation_size(host, problem, kind_of(method), limit, NULL));
+
+    JssFormulation *formulation = jss_formulate(host, problem, kind_of(method), limit, NULL);
+    JssValue constant = problem->base_value + (problem->op_count > 0 ? 0 : problem->least_maximum);
+
+    jss_text_add(&text,
+                 "\\ Made by jss with method %s. A time column of x means tick %" PRId64
+                 " + %.15g x.\n",
+                 method->name, formulation->origin, formulation->tick);
+    for (int op = 0; op < problem->op_count && !formulation->program->is_contradictory; op++) {
+        const JssOperationRow *row =
+            &document->tables[JSS_OPERATIONS]
+                 .operations[problem->choices[problem->ops[op].first_choice].row];
+
+        jss_text_add(&text, "\\ s%d is the start of step %" PRId64 " of job ",
+                     formulation->starts[op].column, row->step);
+        write_name(&text, jss_document_text(document, row->job));
+        jss_text_add(&text, "\n");
+        for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++, row++)
+            if (formulation->uses[c] != JSS_FALSE) {
+                jss_text_add(&text, "\\   %c%d is 1 if it runs on ",
+                             formulation->uses[c] == JSS_TRUE ? 'k' : 'x',
+                             formulation->uses[c] / 2);
+                write_name(&text, jss_document_text(document, row->machine));
+                jss_text_add(&text, "\n");
+            }
+    }
+    jss_add_cost(formulation->program, JSS_TRUE, (double)constant / formulation->worth);
+    jss_write_lp(&text, formulation->program,
+                 formulation->worth * (double)problem->value_unit / JSS_AMOUNT_SCALE);
+    return text.data;
+}
+
+static const JssOption *const options[] = {&relax_option, NULL};
+
+const JssMethod jss_mip_method = {
+    .name = "mip",
+    .summary = "A mixed-integer program with precedence variables, for proofs in small shops.",
+    .accepts = "every problem, up to a program of 1,000,000 coefficients",
+    .options = options,
+    .run = run_precedence,
+};
+
+const JssMethod jss_mip_position_method = {
+    .name = "mip_position",
+    .summary = "A mixed-integer program with position variables.",
+    .accepts = "as mip, but no operations of zero duration",
+    .options = options,
+    .obstacle = position_obstacle,
+    .run = run_position,
+};
+
+const JssMethod jss_mip_time_indexed_method = {
+    .name = "mip_time_indexed",
+    .summary =
+        "A mixed-integer program with a variable for each start time, and a strong LP bound.",
+    .accepts = "as mip, but no downtimes or operations of zero duration",
+    .options = options,
+    .obstacle = time_indexed_obstacle,
+    .run = run_time_indexed,
+};

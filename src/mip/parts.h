@@ -1,0 +1,72 @@
+/* What the files behind formulation.h share. */
+#ifndef JSS_MIP_PARTS_H
+#define JSS_MIP_PARTS_H
+
+#include "mip/formulation.h"
+
+static inline double jss_length_of(const JssFormulation *formulation, JssTime ticks)
+{
+    return (double)ticks / formulation->tick;
+}
+
+static inline double jss_moment_of(const JssFormulation *formulation, JssTime time)
+{
+    return jss_length_of(formulation, time - formulation->origin);
+}
+
+static inline void jss_add_moment(JssProgram *program, JssMoment moment, double factor)
+{
+    jss_add_term(program, moment.column, factor);
+    jss_add_term(program, JSS_ONE, factor * moment.offset);
+}
+
+/* If the condition holds, `later` is at least `lag` ticks after `earlier`. */
+static inline void jss_require_lag(const JssFormulation *formulation, JssCondition condition,
+                                   JssMoment earlier, JssMoment later, JssTime lag)
+{
+    jss_add_moment(formulation->program, later, 1);
+    jss_add_moment(formulation->program, earlier, -1);
+    jss_end_row_if(formulation->program, condition, jss_length_of(formulation, lag));
+}
+
+/* Whether the operation is outside the base schedule's queues, and so uses no machine. */
+static inline bool jss_is_left_out(const JssFormulation *formulation, int op)
+{
+    return formulation->freedom && formulation->freedom->base->sequence.position[op] == JSS_NONE;
+}
+
+/* Whether the choice can be taken, as far as its window and the freedom go. */
+bool jss_is_open_choice(const JssFormulation *formulation, int choice);
+
+/* times.c: starts, ends and choices, with all rules within and between jobs. */
+void jss_add_times(JssFormulation *formulation);
+
+/* costs.c. A squared cost is exact if a job can end at no more than this many steps of time. */
+#define JSS_MOST_SECANTS 1000
+void jss_add_job_costs(JssFormulation *formulation);
+
+/* succession.c: the rules for choice `second` right after `first`, which may be a machine's
+ * initial. */
+void jss_add_succession(JssFormulation *formulation, JssCondition condition, int first, int second);
+
+/* The rules for `first` anywhere before `second`. `may_touch` adds the one against swaps. */
+void jss_add_precedence(JssFormulation *formulation, JssCondition condition, int first, int second,
+                        JssTime setup, bool may_touch);
+
+/* Each orders the open choices of one machine. */
+void jss_order_by_precedence(JssFormulation *formulation, int machine, const int32_t *choices,
+                             int count);
+void jss_order_by_position(JssFormulation *formulation, int machine, const int32_t *choices,
+                           int count);
+
+/* Whether a machine's rules depend on which operations are direct neighbours. */
+bool jss_needs_successors(const JssFormulation *formulation, int machine, const int32_t *choices,
+                          int count);
+
+/* time_indexed.c: adds capacity for all machines. Some need precedence variables besides. */
+void jss_add_time_index(JssFormulation *formulation);
+double jss_time_index_size(const JssFormulation *formulation, const int32_t *choices, int count);
+bool jss_time_index_suffices(const JssFormulation *formulation, int machine, const int32_t *choices,
+                             int count);
+
+#endif

@@ -1,0 +1,173 @@
+/*
+ * Starts, ends and choices of machines. With downtimes a choice splits into pieces: ranges of
+ * starts from which the work takes equally long. Each piece has a binary of its own.
+ */
+#include "mip/parts.h"
+
+typedef struct Piece {
+    JssTime first; /* starts */
+    JssTime last;
+    JssTime length;
+    int32_t choice;
+    JssLiteral literal;
+} Piece;
+
+typedef struct Pieces {
+    Piece *list;
+    int count;
+    int capacity;
+} Pieces;
+
+/* The last start from which the span's work meets no further downtime. */
+static JssTime last_like(const JssFormulation *formulation, const JssMachine *machine, JssSpan span)
+{
+    JssTime room = JSS_NEVER;
+
+    for (int i = machine->downtimes.first; i < machine->downtimes.end && span.end > span.start;
+         i++) {
+        JssTime begins = formulation->problem->downtimes[i].start;
+
+        if (begins > span.start)
+            room = jss_min(room, begins >= span.end ? begins - span.end
+                                                    : begins - span.start - formulation->step);
+    }
+    jss_work(formulation->program->host, 1 + machine->downtimes.end - machine->downtimes.first);
+    return span.start + jss_max(0, room);
+}
+
+static void list_pieces(const JssFormulation *formulation, int choice, Pieces *pieces)
+{
+    JssHost *host = formulation->program->host;
+    const JssProblem *problem = formulation->problem;
+
+    for (JssTime time = formulation->alone.starts[choice];;) {
+        JssSpan span = jss_fit(host, problem, choice, -JSS_NEVER, 0, time);
+
+        if (span.start > formulation->latest_starts[choice])
+            return;
+        time = jss_min(
+            last_like(formulation, &problem->machines[problem->choices[choice].machine], span),
+            formulation->latest_starts[choice]);
+        if (pieces->count == pieces->capacity) {
+            pieces->capacity *= 2;
+            pieces->list = jss_resize(host, pieces->list, (size_t)pieces->capacity, sizeof(Piece));
+        }
+        pieces->list[pieces->count++] =
+            (Piece){span.start, time, span.end - span.start, choice, JSS_TRUE};
+        time += formulation->step;
+    }
+}
+
+/* Exactly one piece is taken, and a choice is used if one of its pieces is. */
+static void choose_piece(JssFormulation *formulation, Pieces *pieces)
+{
+    JssProgram *program = formulation->program;
+
+    for (int i = 0; i < pieces->count && pieces->count > 1; i++)
+        pieces->list[i].literal = jss_add_binary(program, 'x');
+    for (int i = 0; i < pieces->count; i++)
+        jss_add_literal(program, pieces->list[i].literal, 1);
+    jss_end_row(program, 1, 1);
+    for (int first = 0, end = 0; first < pieces->count; first = end) {
+        JssLiteral *use = &formulation->uses[pieces->list[first].choice];
+
+        while (end < pieces->count && pieces->list[end].choice == pieces->list[first].choice)
+            end++;
+        *use = end - first == pieces->count ? JSS_TRUE : pieces->list[first].literal;
+        if (end - first == 1 || *use == JSS_TRUE)
+            continue;
+        *use = jss_add_binary(program, 'x');
+        for (int i = first; i < end; i++)
+            jss_add_literal(program, pieces->list[i].literal, 1);
+        jss_add_literal(program, *use, -1);
+        jss_end_row(program, 0, 0);
+    }
+}
+
+static void add_op(JssFormulation *formulation, int op, Pieces *pieces)
+{
+    JssProgram *program = formulation->program;
+    JssSpan starts = {JSS_NEVER, -JSS_NEVER};
+    JssSpan ends = starts;
+    bool has_one_length = true;
+
+    for (const Piece *piece = pieces->list; piece < pieces->list + pieces->count; piece++) {
+        starts = (JssSpan){jss_min(starts.start, piece->first), jss_max(starts.end, piece->last)};
+        ends = (JssSpan){jss_min(ends.start, piece->first + piece->length),
+                         jss_max(ends.end, piece->last + piece->length)};
+        has_one_length &= piece->length == pieces->list->length;
+    }
+    choose_piece(formulation, pieces);
+
+    int start = jss_add_column(program, 's', jss_moment_of(formulation, starts.start),
+                               jss_moment_of(formulation, starts.end));
+
+    formulation->starts[op] = (JssMoment){start, 0};
+    formulation->ends[op] = (JssMoment){start, jss_length_of(formulation, pieces->list->length)};
+    for (int is_last = 0; is_last <= 1; is_last++) {
+        jss_add_term(program, start, 1);
+        for (const Piece *piece = pieces->list; piece < pieces->list + pieces->count; piece++)
+            jss_add_literal(program, piece->literal,
+                            -jss_moment_of(formulation, is_last ? piece->last : piece->first));
+        jss_end_row(program, is_last ? -INFINITY : 0, is_last ? 0 : INFINITY);
+    }
+    if (has_one_length)
+        return;
+    formulation->ends[op] =
+        (JssMoment){jss_add_column(program, 'e', jss_moment_of(formulation, ends.start),
+                                   jss_moment_of(formulation, ends.end)),
+                    0};
+    jss_add_moment(program, formulation->ends[op], 1);
+    jss_add_term(program, start, -1);
+    for (const Piece *piece = pieces->list; piece < pieces->list + pieces->count; piece++)
+        jss_add_literal(program, piece->literal, -jss_length_of(formulation, piece->length));
+    jss_end_row(program, 0, 0);
+}
+
+static void add_route(const JssFormulation *formulation, int op)
+{
+    const JssProblem *problem = formulation->problem;
+    const JssOp *step = &problem->ops[op];
+    JssRange links = problem->jobs[step->job].predecessors;
+
+    if (step->previous == JSS_NONE) {
+        for (int link = links.first; link < links.end; link++)
+            jss_require_lag(formulation, JSS_IF(JSS_TRUE),
+                            formulation->ends[problem->jobs[problem->links[link].job].last_op],
+                            formulation->starts[op], problem->links[link].lag);
+        return;
+    }
+    jss_require_lag(formulation, JSS_IF(JSS_TRUE), formulation->ends[op - 1],
+                    formulation->starts[op], 0);
+    for (int from = step[-1].first_choice;
+         from < step[-1].end_choice && jss_has(problem, JSS_HAS_TRANSPORTS); from++)
+        for (int to = step->first_choice; to < step->end_choice; to++) {
+            JssTime transport = jss_transport(problem, problem->choices[from].machine,
+                                              problem->choices[to].machine);
+
+            if (transport > 0)
+                jss_require_lag(formulation, JSS_IF(formulation->uses[from], formulation->uses[to]),
+                                formulation->ends[op - 1], formulation->starts[op], transport);
+        }
+}
+
+void jss_add_times(JssFormulation *formulation)
+{
+    const JssProblem *problem = formulation->problem;
+    Pieces pieces = {JSS_NEW(formulation->program->host, Piece, 16), 0, 16};
+
+    for (int op = 0; op < problem->op_count; op++) {
+        pieces.count = 0;
+        for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
+            formulation->uses[c] = JSS_FALSE;
+            if (jss_is_open_choice(formulation, c))
+                list_pieces(formulation, c, &pieces);
+        }
+        if (pieces.count == 0) {
+            formulation->program->is_contradictory = true;
+            return;
+        }
+        add_op(formulation, op, &pieces);
+        add_route(formulation, op);
+    }
+}
