@@ -26,8 +26,10 @@ endif
 
 .PHONY: $(STANDALONE)
 
+demo: export FILE := $(FILE)
+demo: export OPTIONS := $(OPTIONS)
 demo:
-	@scripts/with-server psql -X -q -v ON_ERROR_STOP=1 -f examples/plant.sql -f examples/demo.sql
+	@scripts/with-server scripts/demo
 
 psql:
 	@scripts/with-server sh -c 'psql -X -q -f examples/plant.sql && exec psql'

@@ -495,6 +495,284 @@ CREATE VIEW jss_bottlenecks AS
           FROM jss_prices GROUP BY run, machine) machines;
 COMMENT ON VIEW jss_bottlenecks IS 'The machines of a run with prices, ranked by what all their time is worth.';
 
+-- Looking at a run -------------------------------------------------------------------------------
+
+CREATE VIEW jss_dispatch_list AS
+    SELECT run, r.problem, s.machine, s.seq, s.job, s.step, s.setup_duration, s.duration,
+           s.start_time, s.end_time, s.leave_time, j.due_time,
+           lead(s.machine) OVER (PARTITION BY run, r.problem, s.job ORDER BY s.step) AS next_machine,
+           jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at,
+           jss_clock_time(r.origin, r.time_unit, s.leave_time) AS leaves_at,
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at
+    FROM jss_runs r JOIN jss_schedule s USING (run) JOIN jss_job_results j USING (run, job);
+COMMENT ON VIEW jss_dispatch_list IS 'What each machine does in each run, to be ordered by seq, and where the job goes next.';
+
+CREATE VIEW jss_late_jobs AS
+    SELECT run, r.problem, j.job, j.weight, j.due_time, j.completion_time, j.tardiness,
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at,
+           jss_clock_time(r.origin, r.time_unit, j.completion_time) AS completes_at
+    FROM jss_runs r JOIN jss_job_results j USING (run)
+    WHERE j.tardiness > 0;
+COMMENT ON VIEW jss_late_jobs IS 'The jobs of each run that end after their due time.';
+
+CREATE FUNCTION jss_list_utilization(run bigint, OUT machine text, OUT working bigint,
+                                     OUT setup bigint, OUT blocked bigint, OUT down bigint,
+                                     OUT idle bigint, OUT start_time bigint, OUT end_time bigint)
+    RETURNS SETOF record LANGUAGE c STABLE STRICT COST 100000 ROWS 20
+    SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_list_utilization';
+COMMENT ON FUNCTION jss_list_utilization IS 'Internal: one run''s rows of jss_utilization.';
+
+CREATE VIEW jss_utilization AS
+    SELECT r.run, r.problem, u.*,
+           round(u.working::numeric / nullif(u.end_time - u.start_time - u.down, 0), 4) AS utilization,
+           jss_clock_time(r.origin, r.time_unit, u.start_time) AS starts_at,
+           jss_clock_time(r.origin, r.time_unit, u.end_time) AS ends_at
+    FROM jss_runs r, jss_list_utilization(CASE WHEN r.objective_value IS NOT NULL THEN r.run END) u;
+COMMENT ON VIEW jss_utilization IS 'Ticks that each machine of each run works, is set up, is blocked, is down or idles. Filter it by run.';
+
+CREATE TYPE jss_link AS (
+    link integer, kind text, explanation text, length bigint, job text, step integer, machine text,
+    start_time bigint, end_time bigint, starts_at timestamptz, ends_at timestamptz
+);
+COMMENT ON TYPE jss_link IS 'A link of the chain that sets a job''s end.';
+
+CREATE FUNCTION jss_explain(run bigint, job text, options jsonb DEFAULT '{}') RETURNS SETOF jss_link
+    LANGUAGE c STABLE ROWS 30 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_explain';
+COMMENT ON FUNCTION jss_explain IS 'Why a job ends when it does: an unbroken chain of links up to its end.';
+
+CREATE FUNCTION jss_gantt(run bigint, options jsonb DEFAULT '{}') RETURNS text
+    LANGUAGE c STABLE SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_gantt';
+COMMENT ON FUNCTION jss_gantt IS 'A run''s Gantt chart, as SVG.';
+
+CREATE FUNCTION jss_report(run bigint, options jsonb DEFAULT '{}') RETURNS text
+    LANGUAGE c STABLE SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_report';
+COMMENT ON FUNCTION jss_report IS 'A run''s figures, chart, late jobs and utilization, as one self-contained HTML page.';
+
+-- Replanning -------------------------------------------------------------------------------------
+
+CREATE FUNCTION jss_no_options(options jsonb) RETURNS void
+    LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF options <> '{}' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('unknown options %s', options),
+            HINT = 'This function takes none.';
+    END IF;
+END $$;
+COMMENT ON FUNCTION jss_no_options IS 'Internal: refuses options for a function that takes none yet.';
+
+CREATE FUNCTION jss_scheduled_run(run bigint) RETURNS jss_runs
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    found_row @extschema@.jss_runs;
+BEGIN
+    SELECT * INTO found_row FROM @extschema@.jss_runs r WHERE r.run = jss_scheduled_run.run;
+    IF NOT FOUND THEN
+        RAISE undefined_object USING MESSAGE = format('run %s does not exist', run),
+            HINT = 'jss_runs lists the runs.';
+    ELSIF found_row.objective_value IS NULL THEN
+        RAISE object_not_in_prerequisite_state
+            USING MESSAGE = format('run %s of problem "%s" has no schedule', run, found_row.problem),
+            HINT = 'Choose a run whose objective_value is not null.';
+    END IF;
+    RETURN found_row;
+END $$;
+COMMENT ON FUNCTION jss_scheduled_run IS 'Internal: the row of a run that has a schedule, or an error that says what is missing.';
+
+CREATE FUNCTION jss_convert_tick(tick bigint, from_origin timestamptz, from_unit interval,
+                                 to_origin timestamptz, to_unit interval) RETURNS bigint
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN floor(round((coalesce(extract(epoch FROM from_origin) - extract(epoch FROM to_origin), 0)
+                        + tick * extract(epoch FROM from_unit))::numeric(60, 20)
+                       / extract(epoch FROM to_unit), 18));
+COMMENT ON FUNCTION jss_convert_tick IS 'Internal: a tick of one clock on another, rounded down. Without two origins, tick 0 stays.';
+
+CREATE FUNCTION jss_list_setups(run bigint, OUT job text, OUT step integer, OUT setup_start bigint)
+    RETURNS SETOF record LANGUAGE c STABLE STRICT SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_list_setups';
+COMMENT ON FUNCTION jss_list_setups IS 'Internal: when each operation''s setup has to begin at the latest.';
+
+CREATE TYPE jss_freeze_summary AS (problem text, earliest_start bigint, fixed integer, skipped integer);
+COMMENT ON TYPE jss_freeze_summary IS 'What jss_freeze did: the operations that it fixed, and those that had begun but could not be.';
+
+CREATE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
+    SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
+DECLARE
+    source @extschema@.jss_runs := @extschema@.jss_scheduled_run(run);
+    today @extschema@.jss_problems := @extschema@.jss_clock(source.problem, false);
+BEGIN
+    PERFORM @extschema@.jss_no_options(options);
+    IF until IS NULL THEN
+        RAISE null_value_not_allowed USING MESSAGE = 'until must not be null';
+    END IF;
+    UPDATE @extschema@.jss_problems SET earliest_start = until WHERE problem = today.problem;
+
+    -- Nested loops are off, as freshly loaded tables have no statistics and look tiny.
+    RETURN QUERY
+    WITH planned AS (
+        SELECT s.job, s.step, s.machine,
+               @extschema@.jss_convert_tick(u.setup_start, source.origin, source.time_unit, today.origin, today.time_unit) AS setup_start,
+               @extschema@.jss_convert_tick(s.start_time, source.origin, source.time_unit, today.origin, today.time_unit) AS start_time,
+               @extschema@.jss_convert_tick(s.end_time, source.origin, source.time_unit, today.origin, today.time_unit) AS end_time
+        FROM @extschema@.jss_schedule s JOIN @extschema@.jss_list_setups(source.run) u USING (job, step)
+        WHERE s.run = source.run
+    ), begun AS (
+        SELECT * FROM planned WHERE setup_start < until
+    ), facts AS (
+        SELECT job, step FROM @extschema@.jss_fixed_operations WHERE problem = today.problem
+    ), steps AS (
+        SELECT o.job, o.step, bool_or(f.job IS NOT NULL) AS is_fact,
+               bool_or(b.machine = o.machine) IS TRUE AS has_begun,
+               bool_or(b.start_time < until) IS TRUE AS has_started
+        FROM @extschema@.jss_operations o
+        LEFT JOIN begun b USING (job, step) LEFT JOIN facts f USING (job, step)
+        WHERE o.problem = today.problem GROUP BY o.job, o.step
+    ), held_up AS (
+        -- A setup fixes no job whose predecessors could still move.
+        SELECT DISTINCT p.after_job AS job
+        FROM @extschema@.jss_precedences p JOIN steps s ON s.job = p.before_job
+        WHERE p.problem = today.problem AND NOT (s.is_fact OR s.has_begun AND s.has_started)
+    ), prefix AS (
+        SELECT job, step, is_fact,
+               bool_and(is_fact OR has_begun AND (has_started OR h.job IS NULL))
+                   OVER (PARTITION BY job ORDER BY step) AS is_fixed
+        FROM steps LEFT JOIN held_up h USING (job)
+    ), inserted AS (
+        INSERT INTO @extschema@.jss_fixed_operations (problem, job, step, machine, start_time, end_time)
+        SELECT today.problem, job, step, b.machine, b.start_time, b.end_time
+        FROM prefix JOIN begun b USING (job, step) WHERE is_fixed AND NOT is_fact
+        RETURNING 1
+    )
+    SELECT today.problem, until, (SELECT count(*) FROM inserted)::integer,
+           (SELECT count(*) FROM begun b LEFT JOIN prefix p USING (job, step)
+            WHERE b.start_time < until AND p.is_fixed IS NOT TRUE)::integer;
+END $$;
+COMMENT ON FUNCTION jss_freeze(bigint, bigint, jsonb) IS 'Fixes what a run began before a tick of its problem, and moves earliest_start there.';
+
+CREATE FUNCTION jss_freeze(run bigint, until timestamptz, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+BEGIN ATOMIC
+    SELECT * FROM jss_freeze(run, jss_ticks((jss_scheduled_run(run)).problem, until), options);
+END;
+COMMENT ON FUNCTION jss_freeze(bigint, timestamptz, jsonb) IS 'The same, until a moment.';
+
+CREATE FUNCTION jss_freeze(run bigint, until timestamp, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+BEGIN ATOMIC
+    SELECT * FROM jss_freeze(run, jss_ticks((jss_scheduled_run(run)).problem, until), options);
+END;
+COMMENT ON FUNCTION jss_freeze(bigint, timestamp, jsonb) IS 'The same, until a time in the problem''s time zone.';
+
+CREATE FUNCTION jss_freeze(run bigint, until date, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+BEGIN ATOMIC
+    SELECT * FROM jss_freeze(run, until::timestamp, options);
+END;
+COMMENT ON FUNCTION jss_freeze(bigint, date, jsonb) IS 'The same, until 00:00 on a date in the problem''s time zone.';
+
+CREATE FUNCTION jss_freeze(run bigint, until text, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+BEGIN ATOMIC
+    SELECT * FROM jss_freeze(run, CASE WHEN until ~ '^-?\d+$' THEN until::bigint
+                                       ELSE jss_ticks((jss_scheduled_run(run)).problem, until) END, options);
+END;
+COMMENT ON FUNCTION jss_freeze(bigint, text, jsonb) IS 'The same, until a tick or a time given as text.';
+
+CREATE FUNCTION jss_copy(problem text, new_problem text, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_import_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_copy';
+COMMENT ON FUNCTION jss_copy IS 'Copies a problem''s input, but not its runs, to a new name.';
+
+CREATE TYPE jss_job_change AS (
+    job text, completion_time bigint, other_completion_time bigint, completion_change bigint,
+    tardiness bigint, other_tardiness bigint, tardiness_change bigint,
+    completes_at timestamptz, other_completes_at timestamptz
+);
+COMMENT ON TYPE jss_job_change IS 'A job in two runs, in the first run''s ticks. A change is the other run less the first.';
+
+CREATE FUNCTION jss_compare(run bigint, other_run bigint, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_job_change LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    one @extschema@.jss_runs := @extschema@.jss_scheduled_run(run);
+    other @extschema@.jss_runs := @extschema@.jss_scheduled_run(other_run);
+BEGIN
+    PERFORM @extschema@.jss_no_options(options);
+    RETURN QUERY
+    SELECT job, a.completion_time, b.completion_time, b.completion_time - a.completion_time,
+           a.tardiness, b.tardiness, coalesce(b.tardiness, 0) - coalesce(a.tardiness, 0),
+           @extschema@.jss_clock_time(one.origin, one.time_unit, a.completion_time), b.completes_at
+    FROM (SELECT * FROM @extschema@.jss_job_results r WHERE r.run = one.run) a
+    FULL JOIN (
+        SELECT r.job,
+               @extschema@.jss_convert_tick(r.completion_time, other.origin, other.time_unit, one.origin, one.time_unit) AS completion_time,
+               @extschema@.jss_convert_tick(r.tardiness, NULL, other.time_unit, NULL, one.time_unit) AS tardiness,
+               @extschema@.jss_clock_time(other.origin, other.time_unit, r.completion_time) AS completes_at
+        FROM @extschema@.jss_job_results r WHERE r.run = other.run) b USING (job)
+    ORDER BY job;
+END $$;
+COMMENT ON FUNCTION jss_compare IS 'Each job''s completion and tardiness in two runs, which meet through clock time.';
+
+CREATE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
+                               hours text[] DEFAULT '{06:00-22:00}', holidays date[] DEFAULT '{}',
+                               machines text[] DEFAULT NULL, length interval DEFAULT '90 days',
+                               resumable boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    pattern constant text := '^\s*(mon|tue|wed|thu|fri|sat|sun)?\s*((?:[01]?\d|2[0-3]):[0-5]\d)\s*-\s*((?:[01]?\d|2[0-3]):[0-5]\d|24:00)\s*$';
+    clock @extschema@.jss_problems := @extschema@.jss_clock(problem, true);
+    begins timestamptz := @extschema@.jss_clock_time(clock.origin, clock.time_unit, clock.earliest_start);
+    first_day date := timezone(clock.time_zone, begins)::date - 1;
+    last_day date := (timezone(clock.time_zone, begins) + length)::date;
+    wrong text;
+    working int8multirange;
+    added bigint;
+BEGIN
+    PERFORM @extschema@.jss_no_options(options);
+    IF num_nulls(problem, days, hours, length, resumable) > 0 THEN
+        RAISE null_value_not_allowed USING MESSAGE = 'only holidays and machines may be null';
+    END IF;
+    wrong := coalesce(
+        (SELECT format('The day %s is not from 1 (Monday) to 7 (Sunday).', d) FROM unnest(days) d
+         WHERE (d BETWEEN 1 AND 7) IS NOT TRUE LIMIT 1),
+        (SELECT format('The hours "%s" are not like 06:00-14:00 or Sat 06:00-12:00.', h) FROM unnest(hours) h
+         WHERE (h ~* pattern) IS NOT TRUE LIMIT 1),
+        (SELECT format('There is no machine "%s".', name) FROM unnest(machines) name
+         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.machine = name) LIMIT 1),
+        CASE WHEN length <= '0' OR length > '20 years' THEN 'The length has to be positive, and 20 years at most.' END);
+    IF wrong IS NOT NULL THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem), DETAIL = wrong;
+    END IF;
+
+    -- Shifts are joined in clock time, so that two that meet within a tick leave no gap. Then only
+    -- whole ticks count as working time. A shift belongs to the day on which it begins.
+    SELECT range_agg(int8range(least(opens, closes), closes)) INTO working
+    FROM unnest((
+        SELECT range_agg(tstzrange(least(opens, closes), closes))
+        FROM generate_series(0, last_day - first_day) n, LATERAL (SELECT first_day + n) dates (day),
+             unnest(hours) h, regexp_match(lower(h), pattern) part,
+             timezone(clock.time_zone, day + part[2]::time) opens,
+             timezone(clock.time_zone, day + (part[3]::time <= part[2]::time)::integer + part[3]::time) closes
+        WHERE coalesce(part[1] = to_char(day, 'dy'), extract(isodow FROM day)::integer = ANY (days))
+          AND (day = ANY (holidays)) IS NOT TRUE)) shift,
+         LATERAL (SELECT @extschema@.jss_ticks(problem, lower(shift) - interval '1 microsecond') + 1,
+                         @extschema@.jss_ticks(problem, upper(shift))) ticks (opens, closes);
+
+    DELETE FROM @extschema@.jss_downtimes d
+    WHERE d.problem = problem AND d.reason = 'shift' AND (machines IS NULL OR d.machine = ANY (machines));
+    INSERT INTO @extschema@.jss_downtimes (problem, machine, start_time, end_time, resumable, reason)
+    SELECT m.problem, m.machine, lower(closed), upper(closed), resumable, 'shift'
+    FROM @extschema@.jss_machines m,
+         unnest(int8multirange(int8range(clock.earliest_start, @extschema@.jss_ticks(problem, last_day + 1)))
+                - coalesce(working, '{}')) closed
+    WHERE m.problem = problem AND (machines IS NULL OR m.machine = ANY (machines));
+    GET DIAGNOSTICS added = ROW_COUNT;
+    RETURN added;
+END $$;
+COMMENT ON FUNCTION jss_add_shifts IS 'Replaces the machines'' downtimes with reason shift by those of a weekly pattern. Returns how many there are.';
+
 -- The queue --------------------------------------------------------------------------------------
 
 CREATE FUNCTION jss_submit(problem text, method text DEFAULT 'auto',
@@ -573,7 +851,7 @@ DECLARE
     input_tables constant name[] := '{jss_problems, jss_machines, jss_jobs, jss_operations,
         jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations}';
     planning constant name[] := '{jss_solve, jss_submit, jss_cancel, jss_publish, jss_import,
-        jss_prune}';
+        jss_prune, jss_copy, jss_freeze, jss_add_shifts}';
     jss pg_extension;
     member record;
 BEGIN

@@ -1,13 +1,14 @@
-SET timezone = 'Europe/Vienna';
+-- Solves the problem that the psql variable "problem" names, and shows the result.
+SELECT set_config('timezone', time_zone, false) FROM jss_problems WHERE problem = :'problem' \gset
 \pset pager off
 \set ECHO queries
-SELECT * FROM jss_solve('plant', time_limit => '1 s');
+SELECT * FROM jss_solve(:'problem', time_limit => '2 s');
 
 SELECT machine, seq, job, step, setup_duration AS setup,
-       to_char(starts_at, 'Dy HH24:MI') AS starts, to_char(ends_at, 'Dy HH24:MI') AS ends
-FROM jss_plan WHERE problem = 'plant' ORDER BY machine, seq;
+       coalesce(to_char(starts_at, 'Dy HH24:MI'), start_time::text) AS starts,
+       coalesce(to_char(ends_at, 'Dy HH24:MI'), end_time::text) AS ends
+FROM jss_plan WHERE problem = :'problem' ORDER BY machine, seq LIMIT 100;
 
-SELECT job, weight, to_char(jss_timestamp(problem, due_time), 'Dy HH24:MI') AS due,
-       tardiness AS minutes_late
-FROM jss_published JOIN jss_job_results USING (run)
-WHERE problem = 'plant' AND tardiness > 0 ORDER BY tardiness DESC;
+SELECT job, weight, coalesce(to_char(due_at, 'Dy HH24:MI'), due_time::text) AS due, tardiness
+FROM jss_published JOIN jss_late_jobs USING (problem, run)
+WHERE problem = :'problem' ORDER BY tardiness DESC LIMIT 100;

@@ -160,7 +160,8 @@ bool jss_crew_probe(JssCrew *crew, JssValue limit)
     double slack =
         ceil(ldexp((double)limit, prices->scale)) + 1 - (double)(crew->total - prices->income);
 
-    for (int job = 0; job < prices->grid->problem->job_count && slack < JSS_UNREACHABLE / 8; job++)
+    for (int job = 0; job < prices->grid->problem->job_count && slack < (double)JSS_UNREACHABLE / 8;
+         job++)
         if (!jss_probe_job(crew->solver, job, crew->costs[job] + (int64_t)slack))
             return false;
     return true;

@@ -85,8 +85,10 @@ static void scale_job_costs(JssJobSolver *solver)
     solver->scale = solver->prices->scale;
     for (int w = 0; w < grid->op_ways[grid->problem->op_count - 1].end; w++) {
         const JssWay *way = &grid->ways[w];
-        int last = solver->job_costs[w] ? widest_end(way) : JSS_NONE;
+        int last = widest_end(way);
 
+        if (!solver->job_costs[w])
+            continue;
         for (int end = way->first; end <= last; end++)
             solver->job_costs[w][end - way->first] =
                 jss_prices_cost(solver->prices, jss_grid_job_cost(grid, way, end));

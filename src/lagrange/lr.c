@@ -61,7 +61,7 @@ JSS_VECTORIZED static bool turn(float *restrict direction, const float *restrict
         for (int i = 0; i < JSS_LANES; i++) {
             float slope = direction[block + i];
 
-            sums[i] += (slope > 0) | (best[block + i] > 0) ? slope * excess[block + i] : 0;
+            sums[i] += ((slope > 0) | (best[block + i] > 0)) ? slope * excess[block + i] : 0;
             direction[block + i] = slope + share * (excess[block + i] - slope);
         }
     for (int i = 0; i < JSS_LANES; i++)

@@ -100,7 +100,7 @@ JSS_VECTORIZED static double free_length(const float *values, const float *direc
         for (int i = 0; i < JSS_LANES; i++) {
             float slope = direction[block + i];
 
-            sums[i] += (slope > 0) | (values[block + i] > 0) ? slope * slope : 0;
+            sums[i] += ((slope > 0) | (values[block + i] > 0)) ? slope * slope : 0;
         }
     for (int i = 0; i < JSS_LANES; i++)
         total += sums[i];

@@ -1,34 +1,6 @@
 #include "mip/lp_text.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-
 #define TERMS_PER_LINE 6
-
-JssText jss_text_create(JssHost *host)
-{
-    return (JssText){host, JSS_NEW(host, char, 1024), 0, 1024};
-}
-
-void jss_text_add(JssText *text, const char *format, ...)
-{
-    for (;;) {
-        va_list arguments;
-
-        va_start(arguments, format);
-        size_t length =
-            (size_t)jss_max(0, vsnprintf(text->data + text->length, text->capacity - text->length,
-                                         format, arguments));
-        va_end(arguments);
-        jss_work(text->host, 32);
-        if (text->length + length < text->capacity) {
-            text->length += length;
-            return;
-        }
-        text->capacity = 2 * text->capacity + length;
-        text->data = jss_resize(text->host, text->data, text->capacity, 1);
-    }
-}
 
 static void write_term(JssText *text, const JssProgram *program, JssTerm term, int index)
 {

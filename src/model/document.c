@@ -60,6 +60,14 @@ int64_t *jss_document_add(JssDocument *document, JssTable table)
     return cells;
 }
 
+void jss_document_set(JssDocument *document, size_t offset, const char *text)
+{
+    if (document->tables[JSS_PROBLEMS].count == 0)
+        jss_document_add(document, JSS_PROBLEMS);
+    document->tables[JSS_PROBLEMS].cells[offset / sizeof(int64_t)] =
+        jss_document_name(document, text, strlen(text));
+}
+
 int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation)
 {
     int64_t candidates[] = {operation->family, jss_document_job(document, operation->job)->family};

@@ -46,6 +46,14 @@ int64_t *jss_document_add(JssDocument *document, JssTable table);
 /* The cell for a string. */
 int64_t jss_document_name(JssDocument *document, const char *text, size_t length);
 
+/* Sets the text column of jss_problems that lies at this offset in JssProblemRow. */
+void jss_document_set(JssDocument *document, size_t offset, const char *text);
+
+static inline void jss_document_set_objective(JssDocument *document, JssObjective objective)
+{
+    jss_document_set(document, offsetof(JssProblemRow, objective), jss_objective_names[objective]);
+}
+
 /* Sorts, and refuses what the keys and CHECKs of the SQL tables would. */
 void jss_document_finish(JssDocument *document);
 

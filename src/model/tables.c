@@ -110,13 +110,19 @@ static bool row_precedes(const void *context, int32_t a, int32_t b)
     return compare_cells(jss_row(rows, a), jss_row(rows, b), jss_tables[rows->table].key_count) < 0;
 }
 
+int32_t *jss_rows_order(JssHost *host, const JssRows *rows)
+{
+    int32_t *order = jss_identity(host, rows->count);
+
+    jss_sort(host, order, rows->count, row_precedes, rows);
+    return order;
+}
+
 void jss_rows_sort(JssHost *host, JssRows *rows)
 {
     JssMark mark = jss_mark(host);
-    int32_t *source = jss_identity(host, rows->count);
+    int32_t *source = jss_rows_order(host, rows);
     size_t size = row_size(rows->table);
-
-    jss_sort(host, source, rows->count, row_precedes, rows);
 
     /* Follows each cycle of the permutation, so that no second copy of the rows is needed. */
     for (int first = 0; first < rows->count; first++) {

@@ -142,7 +142,10 @@ static inline int64_t *jss_row(const JssRows *rows, int row)
     return rows->cells + (size_t)row * (size_t)jss_tables[rows->table].column_count;
 }
 
-/* Sorts by the table's key, nulls first. */
+/* The indexes of the rows by the table's key, nulls first. */
+int32_t *jss_rows_order(JssHost *host, const JssRows *rows);
+
+/* Puts them in that order. */
 void jss_rows_sort(JssHost *host, JssRows *rows);
 
 typedef struct JssRange {

@@ -1,25 +1,43 @@
-/* The parts of the tick functions that SQL cannot do exactly. */
+/* Ticks, clock times and time zones, where SQL cannot do it exactly or C needs it too. */
 #include "postgres/values.h"
 
 #include "utils/timestamp.h"
 
-JSS_SQL_FUNCTION(jss_sql_clock_time)
+TimestampTz jss_clock_time(TimestampTz origin, const Interval *unit, int64 tick)
 {
-    TimestampTz origin = PG_GETARG_TIMESTAMPTZ(0);
-    const Interval *unit = PG_GETARG_INTERVAL_P(1);
-    double estimate = jss_interval_seconds(unit) * (double)PG_GETARG_INT64(2);
+    double estimate = jss_interval_seconds(unit) * (double)tick;
 
     if (TIMESTAMP_NOT_FINITE(origin))
-        PG_RETURN_TIMESTAMPTZ(origin);
+        return origin;
     if (estimate > 1e14 || estimate < -1e14)
-        PG_RETURN_TIMESTAMPTZ(estimate > 0 ? DT_NOEND : DT_NOBEGIN);
+        return estimate > 0 ? DT_NOEND : DT_NOBEGIN;
 
     JssWide days = (JssWide)unit->month * DAYS_PER_MONTH + unit->day;
-    JssWide moment = origin + (days * USECS_PER_DAY + unit->time) * PG_GETARG_INT64(2);
+    JssWide moment = origin + (days * USECS_PER_DAY + unit->time) * tick;
 
     if (!IS_VALID_TIMESTAMP(moment))
-        PG_RETURN_TIMESTAMPTZ(moment > 0 ? DT_NOEND : DT_NOBEGIN);
-    PG_RETURN_TIMESTAMPTZ((TimestampTz)moment);
+        return moment > 0 ? DT_NOEND : DT_NOBEGIN;
+    return (TimestampTz)moment;
+}
+
+int64 jss_local_to_moment(text *zone, int64 local)
+{
+    return DatumGetTimestampTz(DirectFunctionCall2(timestamp_zone, PointerGetDatum(zone),
+                                                   TimestampGetDatum(local - JSS_EPOCH_SHIFT))) +
+           JSS_EPOCH_SHIFT;
+}
+
+int64 jss_moment_to_local(text *zone, int64 moment)
+{
+    return DatumGetTimestamp(DirectFunctionCall2(timestamptz_zone, PointerGetDatum(zone),
+                                                 TimestampTzGetDatum(moment - JSS_EPOCH_SHIFT))) +
+           JSS_EPOCH_SHIFT;
+}
+
+JSS_SQL_FUNCTION(jss_sql_clock_time)
+{
+    PG_RETURN_TIMESTAMPTZ(
+        jss_clock_time(PG_GETARG_TIMESTAMPTZ(0), PG_GETARG_INTERVAL_P(1), PG_GETARG_INT64(2)));
 }
 
 JSS_SQL_FUNCTION(jss_sql_read_time)

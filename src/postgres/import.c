@@ -1,76 +1,246 @@
-/* jss_import and jss_export. */
+/* jss_import, jss_copy and jss_export. */
 #include "postgres/backend_host.h"
 
-#include "funcapi.h"
-#include "mb/pg_wchar.h"
-#include "utils/jsonb.h"
+#include <math.h>
 
+#include "funcapi.h"
+#include "utils/jsonb.h"
+#include "utils/timestamp.h"
+
+#include "formats/formats.h"
 #include "postgres/document_json.h"
+#include "postgres/file_text.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+enum {
+    ENCODING,
+    OBJECTIVE,
+    ORIGIN,
+    TIME_UNIT,
+    TIME_ZONE,
+    DECIMAL,
+    DATE_ORDER,
+    OPTION_COUNT
+};
 
-static void import_text(FunctionCallInfo fcinfo, const char *content, size_t length)
+static const char *const option_names[OPTION_COUNT] = {
+    "encoding", "objective", "origin", "time_unit", "time_zone", "decimal", "date_order"};
+
+typedef struct Import {
+    JssHost *host;
+    JssFormat format;
+    const char *options[OPTION_COUNT]; /* NULL if not given */
+} Import;
+
+static _Noreturn void refuse_option(const Import *import, const char *name, const char *complaint,
+                                    const char *hint)
 {
-    jss_require_arg(fcinfo, 0, "problem");
-    jss_require_arg(fcinfo, 2, "format");
-    jss_require_no_options(fcinfo, 3);
+    jss_refuse(import->host, JSS_ERROR_ARGUMENT, psprintf("option \"%s\"", name), complaint, NULL,
+               hint);
+}
 
-    const char *name = text_to_cstring(PG_GETARG_TEXT_PP(0));
-    const char *format = text_to_cstring(PG_GETARG_TEXT_PP(2));
+static void read_options(Import *import, Jsonb *options)
+{
+    JsonbIterator *iterator = JsonbIteratorInit(&options->root);
+    JsonbValue value;
+    int option = 0;
 
-    if (strcmp(format, "auto") != 0 && strcmp(format, "json") != 0)
-        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                errmsg("unknown format \"%s\" for problem \"%s\"", format, name),
-                errhint("Use auto or json."));
+    if (!JB_ROOT_IS_OBJECT(options))
+        jss_refuse(import->host, JSS_ERROR_ARGUMENT, "the options", "are not a JSON object", NULL,
+                   "Write them as '{\"date_order\": \"dmy\"}'.");
+    for (JsonbIteratorToken token;
+         (token = JsonbIteratorNext(&iterator, &value, true)) != WJB_DONE;) {
+        const char *string = (token == WJB_KEY || token == WJB_VALUE) && value.type == jbvString
+                                 ? pnstrdup(value.val.string.val, value.val.string.len)
+                                 : NULL;
+
+        if (token == WJB_VALUE && string == NULL)
+            refuse_option(import, option_names[option], "is not a string", NULL);
+        if (token == WJB_VALUE)
+            import->options[option] = string;
+        if (token != WJB_KEY || string == NULL)
+            continue;
+        for (option = 0; strcmp(option_names[option], string) != 0;)
+            if (++option == OPTION_COUNT)
+                refuse_option(import, string, "is unknown",
+                              "jss_import takes encoding, objective, origin, time_unit, time_zone, "
+                              "decimal and date_order.");
+    }
+}
+
+static void require_new_name(const char *name)
+{
     if (jss_query((JssQuery){"SELECT FROM @jss_problems WHERE problem = $1",
                              JSS_ARGS(jss_text_arg(name))}) > 0)
         ereport(
             ERROR, errcode(ERRCODE_UNIQUE_VIOLATION), errmsg("problem \"%s\" already exists", name),
             errhint("Choose another name, or delete it from jss_problems first; its runs stay."));
+}
 
-    JssHost *host = jss_host_create(name, jss_memory_limit());
-    JssDocument *document = jss_read_json(host, content, length);
+static Import begin_import(FunctionCallInfo fcinfo)
+{
+    jss_require_arg(fcinfo, 0, "problem");
+    jss_require_arg(fcinfo, 1, "content");
+    jss_require_arg(fcinfo, 2, "format");
 
+    Import import = {
+        .host = jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit())};
+    const char *name = import.host->subject;
+    const char *format = text_to_cstring(PG_GETARG_TEXT_PP(2));
+
+    while (strcmp(jss_format_names[import.format], format) != 0)
+        if (++import.format == JSS_FORMAT_COUNT)
+            ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                    errmsg("unknown format \"%s\" for problem \"%s\"", format, name),
+                    errhint("Use auto, json, csv, orlib, taillard, fjs or fjs_due."));
+    if (!PG_ARGISNULL(3))
+        read_options(&import, PG_GETARG_JSONB_P(3));
+    require_new_name(name);
+    return import;
+}
+
+/* 0 if the option is not given, and otherwise 1 or 2. */
+static int choose(const Import *import, int option, const char *first, const char *second)
+{
+    const char *given = import->options[option];
+
+    if (given && pg_strcasecmp(given, first) != 0 && pg_strcasecmp(given, second) != 0)
+        refuse_option(import, option_names[option], "has an invalid value",
+                      psprintf("Use \"%s\" or \"%s\".", first, second));
+    return given == NULL ? 0 : 1 + (pg_strcasecmp(given, second) == 0);
+}
+
+static int64_t to_moment(void *zone, int64_t local)
+{
+    return jss_local_to_moment(zone, local);
+}
+
+static int64_t to_local(void *zone, int64_t moment)
+{
+    return jss_moment_to_local(zone, moment);
+}
+
+static void read_sheet(Import *import, JssDocument *document, const char *content)
+{
+    const char **options = import->options;
+    const char *zone_name = options[TIME_ZONE] ? options[TIME_ZONE] : "UTC";
+    text *zone = cstring_to_text(zone_name);
+    Datum unit = DirectFunctionCall3(
+        interval_in, CStringGetDatum(options[TIME_UNIT] ? options[TIME_UNIT] : "1 minute"),
+        ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+    double seconds = jss_interval_seconds(DatumGetIntervalP(unit));
+
+    if (seconds <= 0 || seconds > 1e12)
+        refuse_option(import, "time_unit", "is out of range",
+                      "Give a length such as \"1 minute\".");
+
+    JssSheetSettings settings = {
+        .tick = llround(seconds * USECS_PER_SEC),
+        .origin = JSS_NULL,
+        .today = jss_moment_to_local(zone, GetCurrentTimestamp() + JSS_EPOCH_SHIFT),
+        .decimal_mark = "\0.,"[choose(import, DECIMAL, ".", ",")],
+        .date_order = choose(import, DATE_ORDER, "dmy", "mdy"),
+        .to_moment = to_moment,
+        .to_local = to_local,
+        .zone = zone};
+
+    if (options[ORIGIN]) {
+        TimestampTz origin = jss_read_time(options[ORIGIN], zone_name);
+
+        if (origin < -JSS_EPOCH_SHIFT * 60 || origin > JSS_EPOCH_SHIFT * 260)
+            refuse_option(import, "origin", "is out of range",
+                          "Give a time such as \"2027-01-04 06:00\".");
+        settings.origin = origin + JSS_EPOCH_SHIFT;
+    }
+    jss_read_sheet(document, content, &settings);
+    if (settings.ignored_columns)
+        ereport(NOTICE, errmsg("ignoring the columns %s", settings.ignored_columns));
+    if (settings.origin != JSS_NULL && options[ORIGIN] == NULL) {
+        options[ORIGIN] = jss_timestamp_text(settings.origin - JSS_EPOCH_SHIFT);
+        ereport(NOTICE, errmsg("the plan begins at %s", options[ORIGIN]),
+                errhint("The options origin and time_zone change that."));
+    }
+}
+
+static JssDocument *read_file(Import *import, const char *content)
+{
+    static const size_t columns[] = {[OBJECTIVE] = offsetof(JssProblemRow, objective),
+                                     [ORIGIN] = offsetof(JssProblemRow, origin),
+                                     [TIME_UNIT] = offsetof(JssProblemRow, time_unit),
+                                     [TIME_ZONE] = offsetof(JssProblemRow, time_zone)};
+    JssDocument *document = NULL;
+
+    if (import->format == JSS_ANY_FORMAT)
+        import->format = jss_guess_format(import->host, content);
+    document = import->format == JSS_JSON ? jss_read_json(import->host, content, strlen(content))
+                                          : jss_document_create(import->host);
+    if (import->format == JSS_SHEET)
+        read_sheet(import, document, content);
+    else if (import->format != JSS_JSON)
+        import->format = jss_read_benchmark(document, content, import->format);
+    for (int option = OBJECTIVE; option <= TIME_ZONE; option++)
+        if (import->options[option])
+            jss_document_set(document, columns[option], import->options[option]);
     jss_document_finish(document);
+    return document;
+}
+
+static void store(FunctionCallInfo fcinfo, const JssDocument *document, const char *problem,
+                  const char *format)
+{
+    JssArg name = jss_text_arg(problem);
+
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
-        jss_write_rows(document, &document->tables[table], jss_text_arg(name));
+        jss_write_rows(document, &document->tables[table], name);
     InitMaterializedSRF(fcinfo, 0);
-    jss_return_row(fcinfo, (JssArg[]){jss_text_arg(name), jss_text_arg("json"),
+    jss_return_row(fcinfo, (JssArg[]){name, jss_text_arg(format),
                                       jss_integer_arg(document->tables[JSS_MACHINES].count),
                                       jss_integer_arg(document->tables[JSS_JOBS].count),
                                       jss_integer_arg(document->tables[JSS_OPERATIONS].count)});
-    jss_host_destroy(host);
+    jss_host_destroy(document->host);
 }
 
-static size_t mark_length(const char *content, size_t length)
+static void finish_import(FunctionCallInfo fcinfo, Import *import, const char *content)
 {
-    return length >= 3 && memcmp(content, BYTE_ORDER_MARK, 3) == 0 ? 3 : 0;
+    const JssDocument *document = read_file(import, content);
+
+    store(fcinfo, document, import->host->subject, jss_format_names[import->format]);
+}
+
+JSS_SQL_FUNCTION(jss_sql_copy)
+{
+    jss_require_arg(fcinfo, 0, "problem");
+    jss_require_arg(fcinfo, 1, "new_problem");
+    jss_require_no_options(fcinfo, 2);
+
+    const char *name = text_to_cstring(PG_GETARG_TEXT_PP(1));
+    JssDocument *document = jss_read_problem(
+        jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()));
+
+    require_new_name(name);
+    jss_document_finish(document);
+    store(fcinfo, document, name, NULL);
+    return 0;
 }
 
 JSS_SQL_FUNCTION(jss_sql_import_text)
 {
-    jss_require_arg(fcinfo, 1, "content");
+    Import import = begin_import(fcinfo);
+    const char *content = text_to_cstring(PG_GETARG_TEXT_PP(1));
 
-    const text *content = PG_GETARG_TEXT_PP(1);
-    size_t skipped = mark_length(VARDATA_ANY(content), VARSIZE_ANY_EXHDR(content));
-
-    import_text(fcinfo, VARDATA_ANY(content) + skipped, VARSIZE_ANY_EXHDR(content) - skipped);
+    finish_import(fcinfo, &import, content + (strncmp(content, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0));
     return 0;
 }
 
 JSS_SQL_FUNCTION(jss_sql_import_bytes)
 {
-    jss_require_arg(fcinfo, 1, "content");
+    Import import = begin_import(fcinfo);
+    const bytea *bytes = PG_GETARG_BYTEA_PP(1);
 
-    const bytea *content = PG_GETARG_BYTEA_PP(1);
-    size_t skipped = mark_length(VARDATA_ANY(content), VARSIZE_ANY_EXHDR(content));
-    const char *bytes = VARDATA_ANY(content) + skipped;
-    size_t length = VARSIZE_ANY_EXHDR(content) - skipped;
-    const char *converted = pg_any_to_server(bytes, (int)length, PG_UTF8);
-
-    import_text(fcinfo, converted, converted == bytes ? length : strlen(converted));
+    finish_import(fcinfo, &import,
+                  jss_file_text(import.host, VARDATA_ANY(bytes), VARSIZE_ANY_EXHDR(bytes),
+                                import.options[ENCODING]));
     return 0;
 }
 

@@ -17,7 +17,6 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
-#include "postgres/document_json.h"
 #include "postgres/queue.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
@@ -201,15 +200,9 @@ static JssRun load_run(const Turn *turn)
 
     run.number = turn->progress.key.run;
 
-    StringInfo json = jss_run_input(run.number);
+    JssDocument *document = jss_read_run_document(run.host, run.number);
 
-    if (json == NULL)
-        jss_refuse_unknown_run(run.number);
-
-    JssDocument *document = jss_read_json(run.host, json->data, json->len);
-
-    pfree(json->data);
-    if (turn->request.has_warm_start && document->tables[JSS_PROBLEMS].count > 0) {
+    if (turn->request.has_warm_start) {
         jss_read_schedule(document, turn->request.warm_start, true);
         if (document->tables[JSS_SCHEDULE].count == 0)
             run.message = "the run to start from was gone, so this one started cold";

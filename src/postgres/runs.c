@@ -235,6 +235,21 @@ StringInfo jss_run_input(int64 run)
     return part_count > 0 ? json : NULL;
 }
 
+JssDocument *jss_read_run_document(JssHost *host, int64 run)
+{
+    StringInfo json = jss_run_input(run);
+
+    if (json == NULL)
+        jss_refuse_unknown_run(run);
+
+    JssDocument *document = jss_read_json(host, json->data, json->len);
+
+    pfree(json->data);
+    if (document->tables[JSS_PROBLEMS].count == 0)
+        jss_document_add(document, JSS_PROBLEMS);
+    return document;
+}
+
 void jss_refuse_unknown_run(int64 run)
 {
     ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),

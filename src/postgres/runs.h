@@ -41,6 +41,9 @@ void jss_run_announce(int64 run);
 /* The run's stored document, as JSON text; NULL if there is no such run. */
 StringInfo jss_run_input(int64 run);
 
+/* The same, read. It is not finished yet, and has its row of jss_problems. */
+JssDocument *jss_read_run_document(JssHost *host, int64 run);
+
 /* The name of the run's problem. It is an error if the run does not exist or has no schedule. */
 const char *jss_require_schedule(int64 run);
 

@@ -31,6 +31,16 @@ char *jss_interval_text(const Interval *interval);
 /* Reads a timestamp in the given zone, unless it names its own. */
 TimestampTz jss_read_time(const char *text, const char *zone);
 
+/* Infinite if it is out of range. */
+TimestampTz jss_clock_time(TimestampTz origin, const Interval *unit, int64 tick);
+
+/* The core counts microseconds from 1970, and PostgreSQL from 2000. */
+#define JSS_EPOCH_SHIFT ((POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * USECS_PER_DAY)
+
+/* Both in the core's count. */
+int64 jss_local_to_moment(text *zone, int64 local);
+int64 jss_moment_to_local(text *zone, int64 moment);
+
 /* An error if the function's argument is null. */
 void jss_require_arg(FunctionCallInfo fcinfo, int index, const char *name);
 

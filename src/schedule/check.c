@@ -345,7 +345,7 @@ static void check_queue(Checker *checker, const int32_t *queue, int length, int3
     }
 }
 
-static bool is_queued_earlier(const void *context, int32_t a, int32_t b)
+bool jss_is_queued_earlier(const void *context, int32_t a, int32_t b)
 {
     const JssScheduleRow *rows = context;
 
@@ -363,7 +363,7 @@ static void check_queues(Checker *checker)
     for (int i = 0; i < checker->timetable->count; i++)
         if (checker->planned[i] != JSS_NONE)
             order[count++] = i;
-    jss_sort(checker->host, order, count, is_queued_earlier, checker->rows);
+    jss_sort(checker->host, order, count, jss_is_queued_earlier, checker->rows);
     for (int first = 0, end = 0; first < count; first = end) {
         while (end < count &&
                checker->rows[order[end]].machine == checker->rows[order[first]].machine)

@@ -43,6 +43,9 @@ typedef struct JssVerdict {
 /* `timetable` is sorted by job and step, and its names are the document's. */
 JssVerdict jss_check(const JssDocument *document, const JssRows *timetable);
 
+/* For jss_sort() on an array of JssScheduleRow: by machine and seq. */
+bool jss_is_queued_earlier(const void *context, int32_t a, int32_t b);
+
 /* The job term of the objective, in ten-thousandths, for a problem known not to overflow. */
 JssWide jss_job_term(const JssDocument *document, const JssRows *job_results);
 

@@ -50,7 +50,7 @@ JssValue jss_take_best_neighbour(JssNeighbourhood *neighbourhood, bool takes_equ
 static void run(JssSearch *search)
 {
     int starts = search->is_warm ? 0 : (int)jss_option(search->settings, &starts_option);
-    double equal_moves = jss_option(search->settings, &equal_moves_option);
+    int64_t equal_moves = (int64_t)jss_option(search->settings, &equal_moves_option);
     JssBudget budget = jss_search_narrow(search, 0.2);
 
     for (int i = 0; jss_builder_open(search) && i < starts && (jss_search_step(search) || i == 0);

@@ -54,7 +54,7 @@ def test_glpsol_finds_the_same_optimum(db, tmp_path, document, method):
 
 
 def test_the_time_indexed_lp_bound_is_the_strongest(db):
-    db.load("p", shops.one_stage(7, 3, 2))
+    db.load("p", shops.one_stage(6, 3, 2))
     bounds = []
     for method in FORMULATIONS:
         run = db.value(

@@ -1,0 +1,98 @@
+#include "report/markup.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/sort.h"
+
+#define DIGITS "0123456789"
+
+/* XML cannot hold control characters at all, nor U+FFFE and U+FFFF. */
+void jss_add_escaped(JssText *text, const char *string)
+{
+    static const char specials[] = "<>&\"'";
+    static const char *const entities[] = {"&lt;", "&gt;", "&amp;", "&quot;", "&#39;"};
+
+    for (; *string != '\0'; string++) {
+        const char *special = strchr(specials, *string);
+        bool is_noncharacter =
+            strncmp(string, "\xEF\xBF\xBE", 3) == 0 || strncmp(string, "\xEF\xBF\xBF", 3) == 0;
+
+        if (special)
+            jss_text_append(text, entities[special - specials],
+                            strlen(entities[special - specials]));
+        else
+            jss_text_append(text, (unsigned char)*string < ' ' || is_noncharacter ? " " : string,
+                            1);
+        string += is_noncharacter ? 2 : 0;
+    }
+}
+
+void jss_add_time(JssText *text, const JssReview *review, JssTime tick, const char *format)
+{
+    int64_t local =
+        review->clock.to_local ? review->clock.to_local(review->clock.state, tick) : JSS_NULL;
+    time_t seconds = (time_t)(local / 1000000);
+    struct tm fields;
+    char written[64];
+
+    if (local != JSS_NULL && gmtime_r(&seconds, &fields) &&
+        strftime(written, sizeof written, format, &fields) > 0)
+        jss_add_escaped(text, written);
+    else
+        jss_text_add(text, "%" PRId64, tick);
+}
+
+void jss_add_length(JssText *text, const JssReview *review, double ticks)
+{
+    static const struct {
+        double seconds;
+        const char *name;
+    } units[] = {{86400, "d"}, {3600, "h"}, {60, "min"}, {1, "s"}};
+    double seconds = ticks * (double)review->clock.tick / 1e6;
+    int unit = 0;
+
+    if (review->clock.to_local == NULL || ticks == 0) {
+        jss_text_add(text, "%.0f", ticks);
+        return;
+    }
+    while (unit < JSS_LENGTH(units) - 1 && seconds < units[unit].seconds)
+        unit++;
+    if (unit == JSS_LENGTH(units) - 1) {
+        jss_text_add(text, "%g s", seconds);
+        return;
+    }
+
+    double rest = floor(fmod(seconds, units[unit].seconds) / units[unit + 1].seconds);
+
+    jss_text_add(text, "%.0f %s", floor(seconds / units[unit].seconds), units[unit].name);
+    if (rest > 0)
+        jss_text_add(text, " %.0f %s", rest, units[unit + 1].name);
+}
+
+static bool is_named_earlier(const void *context, int32_t a, int32_t b)
+{
+    const JssDocument *document = context;
+    const char *x = jss_document_text(document, document->tables[JSS_MACHINES].machines[a].machine);
+    const char *y = jss_document_text(document, document->tables[JSS_MACHINES].machines[b].machine);
+
+    for (;; x++, y++) {
+        size_t x_digits = strspn(x, DIGITS);
+        size_t y_digits = strspn(y, DIGITS);
+
+        if (x_digits > 0 && y_digits > 0 && x_digits != y_digits)
+            return x_digits < y_digits;
+        if (*x != *y || *x == '\0')
+            return (unsigned char)*x < (unsigned char)*y;
+    }
+}
+
+int32_t *jss_lane_order(const JssReview *review)
+{
+    int32_t *order = jss_identity(review->host, review->lane_count);
+
+    jss_sort(review->host, order, review->lane_count, is_named_earlier, review->document);
+    return order;
+}

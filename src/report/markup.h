@@ -1,0 +1,27 @@
+/* Users' names and times, made safe for SVG and HTML. */
+#ifndef JSS_REPORT_MARKUP_H
+#define JSS_REPORT_MARKUP_H
+
+#include "base/text.h"
+#include "report/review.h"
+
+/* Fit for element content and for attribute values in double quotes. */
+void jss_add_escaped(JssText *text, const char *string);
+
+static inline void jss_add_name(JssText *text, const JssReview *review, int64_t name)
+{
+    jss_add_escaped(text, jss_document_text(review->document, name));
+}
+
+/* A clock time in the strftime() format, or the tick itself if the run has no clock. */
+void jss_add_time(JssText *text, const JssReview *review, JssTime tick, const char *format);
+
+#define JSS_FULL_TIME "%a %Y-%m-%d %H:%M"
+
+/* "2 d 3 h", "1 h 30 min", or ticks. */
+void jss_add_length(JssText *text, const JssReview *review, double ticks);
+
+/* The indexes of the lanes, by name, with mill-2 before mill-10. */
+int32_t *jss_lane_order(const JssReview *review);
+
+#endif
