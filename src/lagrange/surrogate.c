@@ -9,6 +9,9 @@
 #include "lagrange/relaxation.h"
 #include "search/dispatch.h"
 
+/* Each repair is drawn at random, and costs little beside a round of searches. */
+#define REPAIRS_A_ROUND 16
+
 static const JssOption first_step_option = {
     "first_step",
     JSS_OPTION_NUMBER,
@@ -69,7 +72,8 @@ static void climb(JssSearch *search, JssPrices *prices)
 
     for (int64_t round = 1; !isinf(best) && jss_search_step(search); round++) {
         jss_prices_measure(prices);
-        jss_repair_stays(search, prices, NULL);
+        for (int i = 0; i < REPAIRS_A_ROUND && jss_search_goes_on(search); i++)
+            jss_repair_stays(search, prices, NULL);
 
         double length = sqrt(jss_prices_length(prices, prices->values, prices->excess));
         double rho = 1 - pow((double)round, -jss_option(settings, &r_option));
