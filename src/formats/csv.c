@@ -48,11 +48,10 @@ static void trim_last_cell(JssCsv *csv)
 {
     JssText *cells = &csv->cells;
     size_t *first = &csv->offsets[csv->cell_count - 1];
-    size_t end = *first;
-
     while (blank_at(cells->data + *first, 0) > 0)
         *first += blank_at(cells->data + *first, 0);
-    end = *first;
+
+    size_t end = *first;
     for (size_t at = *first; at < cells->length;) {
         size_t blank = blank_at(cells->data + at, 0);
 

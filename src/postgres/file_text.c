@@ -96,6 +96,8 @@ static int choose_encoding(JssHost *host, const char *bytes, size_t length, cons
         if (strchr("\x81\x8D\x8F\x90\x9D", bytes[i]) || (i < valid && IS_HIGHBIT_SET(bytes[i])))
             refuse_at(host, bytes, Max(i, valid), "is neither UTF-8 nor Windows-1252",
                       "Save it as UTF-8, or give the option encoding.");
+    ereport(NOTICE, errmsg("the file is not UTF-8, and is read as Windows-1252"),
+            errhint("If names look wrong, give the option encoding."));
     return PG_WIN1252;
 }
 

@@ -201,11 +201,33 @@ static void store(FunctionCallInfo fcinfo, const JssDocument *document, const ch
     jss_host_destroy(document->host);
 }
 
+/* A slip of the keyboard would otherwise add a machine to the shop without a word. */
+static void notice_lookalikes(const char *problem)
+{
+    TupleTableSlot *row = jss_query_row(
+        (JssQuery){"SELECT format('the %s names \"%s\" and \"%s\" look alike, but count as two',"
+                   "              kind, min(name), max(name))"
+                   " FROM (SELECT 'machine', machine FROM @jss_machines WHERE problem = $1"
+                   "       UNION SELECT kind, name FROM @jss_jobs,"
+                   "           LATERAL (VALUES ('job', job), ('family', family)) v (kind, name)"
+                   "           WHERE problem = $1 AND name IS NOT NULL) names (kind, name)"
+                   " GROUP BY kind, lower(rtrim(CASE getdatabaseencoding() WHEN 'UTF8'"
+                   "                            THEN normalize(name, NFKC) ELSE name END, '. '))"
+                   " HAVING count(*) > 1 LIMIT 1",
+                   JSS_ARGS(jss_text_arg(problem))});
+
+    if (row)
+        ereport(NOTICE, errmsg("%s", jss_column_text(row, 0)));
+}
+
 static void finish_import(FunctionCallInfo fcinfo, Import *import, const char *content)
 {
     const JssDocument *document = read_file(import, content);
+    const char *problem = pstrdup(import->host->subject);
 
-    store(fcinfo, document, import->host->subject, jss_format_names[import->format]);
+    store(fcinfo, document, problem, jss_format_names[import->format]);
+    if (import->format == JSS_SHEET)
+        notice_lookalikes(problem);
 }
 
 JSS_SQL_FUNCTION(jss_sql_copy)

@@ -56,6 +56,17 @@ def test_every_way_to_save_a_sheet_gives_the_same_problem(db):
         assert imported(db, content, name) == clean, name
 
 
+def test_guesses_and_lookalikes_get_a_notice(db):
+    notices = []
+    db.add_notice_handler(lambda notice: notices.append(notice.message_primary))
+    imported(db, CLEAN.encode(), "clean", origin="2027-01-13")
+    assert notices == []
+    imported(db, CLEAN.replace("B,10,Mill", "B,10,mill").encode("cp1252"), origin="2027-01-13")
+    encoding, names = notices
+    assert "Windows-1252" in encoding
+    assert '"Mill"' in names and '"mill"' in names
+
+
 def test_an_ambiguous_date_names_the_option_that_settles_it(db):
     sheet = b"job,step,machine,duration,due\nA,1,M,5,03/04/2027\n"
     with pytest.raises(psycopg.DataError, match=r"(?is)line 2, column 5.*date_order"):
