@@ -14,6 +14,9 @@ const JssOption jss_max_iterations_option = {
     "Stops each worker after this many iterations, and paces the search by them instead of by the "
     "clock, so that one worker and one seed always give the same schedule."};
 
+const JssOption jss_gap_option = {
+    "gap", JSS_OPTION_NUMBER, 0, 0, 1, NULL, "Ends the run as soon as its gap is at most this."};
+
 JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const JssSettings *settings)
 {
     JssSearch *search = JSS_NEW(host, JssSearch, 1);
@@ -29,6 +32,7 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     search->best = jss_sequence_create(host, problem);
     search->prices = JSS_NEW(host, JssPriceRun, 0);
     search->others_value = JSS_NO_VALUE;
+    search->allowed_gap = jss_option(settings, &jss_gap_option);
     search->counts_iterations = !isnan(max_iterations);
     search->clock = host->now(host);
     search->budget = (JssBudget){search->clock, settings->deadline, 0,
@@ -38,7 +42,13 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
 
 static void end_if_gap_is_closed(JssSearch *search)
 {
-    if (jss_search_best_value(search) <= search->bound && !search->ignores_gap)
+    JssValue value = jss_search_best_value(search);
+
+    if (search->ignores_gap)
+        return;
+    if (value <= search->bound ||
+        (value != JSS_NO_VALUE &&
+         jss_gap(search->problem, value, search->bound) <= search->allowed_gap))
         search->is_over = true;
 }
 

@@ -49,6 +49,7 @@ typedef struct JssSearch {
     bool counts_iterations; /* only the deadline may depend on the clock */
     bool is_over;
     bool ignores_gap;
+    double allowed_gap;
     const char *unshared; /* the source of a best schedule that the host has yet to get */
     JssValue others_value;
     double clock;
@@ -73,6 +74,7 @@ typedef struct JssMethod {
 } JssMethod;
 
 extern const JssOption jss_max_iterations_option;
+extern const JssOption jss_gap_option;
 
 JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const JssSettings *settings);
 

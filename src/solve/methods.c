@@ -42,8 +42,8 @@ const JssOption jss_verbose_option = {
     NULL,
     "Sends a NOTICE when the value or the bound has moved, a few times a second at most."};
 
-const JssOption *const jss_common_options[] = {&jss_max_iterations_option, &jss_verbose_option,
-                                               NULL};
+const JssOption *const jss_common_options[] = {&jss_gap_option, &jss_max_iterations_option,
+                                               &jss_verbose_option, NULL};
 
 static const char *add_to_list(JssHost *host, const char *list, const char *item)
 {
