@@ -71,7 +71,9 @@ CREATE TABLE jss_operations (
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
-CREATE INDEX ON jss_operations (problem, machine);
+-- In secondary indexes the problem comes last. One that is newer than the statistics looks tiny, and
+-- an index that began with it would be chosen to look up a job, reading the whole problem each time.
+CREATE INDEX ON jss_operations (machine, problem);
 COMMENT ON TABLE jss_operations IS 'Routes. Rows with one job and step are alternative machines.';
 COMMENT ON COLUMN jss_operations.step IS 'A job''s steps run in ascending order; gaps are fine.';
 COMMENT ON COLUMN jss_operations.duration IS 'Working ticks on this machine.';
@@ -108,7 +110,7 @@ CREATE TABLE jss_transports (
     FOREIGN KEY (problem, to_machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
-CREATE INDEX ON jss_transports (problem, to_machine);
+CREATE INDEX ON jss_transports (to_machine, problem);
 COMMENT ON TABLE jss_transports IS 'Ticks between a step on one machine and the next step on another; 0 without a row.';
 
 CREATE TABLE jss_downtimes (
@@ -136,7 +138,7 @@ CREATE TABLE jss_precedences (
     FOREIGN KEY (problem, before_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
     FOREIGN KEY (problem, after_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
 );
-CREATE INDEX ON jss_precedences (problem, after_job);
+CREATE INDEX ON jss_precedences (after_job, problem);
 COMMENT ON TABLE jss_precedences IS 'after_job starts no earlier than lag ticks after before_job ends.';
 
 CREATE TABLE jss_fixed_operations (
@@ -152,7 +154,7 @@ CREATE TABLE jss_fixed_operations (
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
-CREATE INDEX ON jss_fixed_operations (problem, machine);
+CREATE INDEX ON jss_fixed_operations (machine, problem);
 COMMENT ON TABLE jss_fixed_operations IS 'Steps that are done, running or next in line. They are copied into every schedule.';
 
 -- Result tables ----------------------------------------------------------------------------------
