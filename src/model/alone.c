@@ -1,7 +1,5 @@
 #include "model/alone.h"
 
-#include <math.h>
-
 #include "model/calendar.h"
 
 /* Transports between more pairs of choices than this are left out, which keeps the result true. */
@@ -100,16 +98,6 @@ JssAlone jss_alone(JssHost *host, const JssProblem *problem)
     return alone;
 }
 
-static JssTime latest_lateness(const JssProblem *problem, const JssJob *job, JssValue budget)
-{
-    JssValue quota = budget / job->weight;
-
-    if (problem->cost_shape == JSS_COST_STEP)
-        return quota > 0 ? JSS_NEVER : 0;
-    return problem->cost_shape == JSS_COST_LINEAR ? jss_min(quota, JSS_NEVER)
-                                                  : (JssTime)sqrt((double)quota) + 1;
-}
-
 JssValue jss_alone_term(const JssProblem *problem, const JssAlone *alone)
 {
     JssValue term = problem->least_maximum;
@@ -132,8 +120,9 @@ bool jss_latest_ends(JssHost *host, const JssProblem *problem, const JssAlone *a
                               ? limit
                               : limit - term + jss_job_cost(problem, job, alone->job_ends[j]);
 
-        ends[j] =
-            job->due == JSS_NEVER ? JSS_NEVER : job->due + latest_lateness(problem, job, budget);
+        ends[j] = job->due == JSS_NEVER ? JSS_NEVER
+                                        : job->due + jss_affordable_lateness(problem->cost_shape,
+                                                                             job->weight, budget);
         for (int link = job->successors.first; link < job->successors.end; link++)
             ends[j] = jss_min(ends[j], ends[problem->links[link].job] - problem->links[link].lag);
         jss_work(host, 8 + job->successors.end - job->successors.first);

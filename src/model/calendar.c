@@ -15,7 +15,7 @@ void jss_build_calendars(JssProblem *problem, const JssDocument *document)
         const JssDowntimeRow *row = &rows->downtimes[i];
         JssMachine *machine = &problem->machines[document->machine_rows[row->machine]];
         JssDowntime downtime = {jss_max(row->start_time, -2 * JSS_MAX_TIME),
-                                jss_min(row->end_time, 2 * JSS_MAX_TIME), row->resumable != 0};
+                                jss_min(row->end_time, 2 * JSS_MAX_TIME), 0, row->resumable != 0};
 
         jss_work(document->host, 2);
         if (downtime.end <= machine->free_from || downtime.start >= downtime.end ||
@@ -35,6 +35,14 @@ void jss_build_calendars(JssProblem *problem, const JssDocument *document)
         problem->downtimes[problem->downtime_count++] = downtime;
         machine->downtimes.end = problem->downtime_count;
         problem->features |= JSS_HAS_DOWNTIMES;
+    }
+    for (int m = 0; m < problem->machine_count; m++) {
+        JssRange range = problem->machines[m].downtimes;
+        JssTime total = 0;
+
+        for (int d = range.first; d < range.end; d++)
+            problem->downtimes[d].total = total +=
+                problem->downtimes[d].end - problem->downtimes[d].start;
     }
 }
 
@@ -56,6 +64,16 @@ JSS_INLINE int find_downtime(const JssDowntime *downtimes, JssRange range, JssTi
             high = middle;
     }
     return low;
+}
+
+JssTime jss_working_time(const JssProblem *problem, int machine, JssTime time)
+{
+    JssRange range = problem->machines[machine].downtimes;
+    int next = find_downtime(problem->downtimes, range, time, JSS_NONE);
+
+    if (next < range.end)
+        time = jss_min(time, problem->downtimes[next].start);
+    return time - (next > range.first ? problem->downtimes[next - 1].total : 0);
 }
 
 /* *next is the first downtime that ends after `time`, on entry and on return. */

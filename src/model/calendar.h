@@ -34,6 +34,9 @@ static inline JssSpan jss_fit(JssHost *host, const JssProblem *problem, int choi
     return (JssSpan){ready, ready + way->duration};
 }
 
+/* A clock that stands still during the machine's downtimes. */
+JssTime jss_working_time(const JssProblem *problem, int machine, JssTime time);
+
 /* When `work` that begins at `from` and pauses across every downtime is done. */
 JssTime jss_calendar_advance(JssHost *host, const JssProblem *problem, const JssMachine *machine,
                              JssTime from, JssTime work);

@@ -166,6 +166,22 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
         problem->base_value = latest_finish - problem->least_maximum;
 }
 
+JssTime jss_affordable_lateness(JssCostShape shape, JssValue weight, JssValue budget)
+{
+    JssValue quota = budget / weight;
+
+    if (shape == JSS_COST_STEP)
+        return quota > 0 ? JSS_NEVER : 0;
+    if (shape == JSS_COST_LINEAR)
+        return jss_min(quota, JSS_NEVER);
+
+    JssTime root = (JssTime)sqrt((double)quota) + 1;
+
+    while ((JssWide)root * root > quota)
+        root--;
+    return root;
+}
+
 double jss_gap(const JssProblem *problem, JssValue value, JssValue bound)
 {
     JssValue whole = problem->objective == JSS_MAKESPAN ? value : value + problem->base_value;

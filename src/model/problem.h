@@ -67,6 +67,7 @@ typedef struct JssMachine {
 typedef struct JssDowntime {
     JssTime start;
     JssTime end;
+    JssTime total; /* the length of this and the machine's earlier ones */
     bool resumable;
 } JssDowntime;
 
@@ -164,13 +165,21 @@ static inline bool jss_holds_machine(const JssProblem *problem, const JssChoice 
     return problem->machines[choice->machine].blocking && problem->ops[choice->op].next != JSS_NONE;
 }
 
+static inline JssValue jss_late_cost(JssCostShape shape, JssValue weight, JssTime lateness)
+{
+    JssTime late = jss_max(0, lateness);
+
+    if (shape == JSS_COST_LINEAR)
+        return weight * late;
+    return weight * (shape == JSS_COST_SQUARED ? late * late : late > 0);
+}
+
+/* The most lateness that costs no more than a budget of 0 or more; JSS_NEVER if any will do. */
+JssTime jss_affordable_lateness(JssCostShape shape, JssValue weight, JssValue budget);
+
 static inline JssValue jss_job_cost(const JssProblem *problem, const JssJob *job, JssTime end)
 {
-    JssTime late = jss_max(0, end - job->due);
-
-    if (problem->cost_shape == JSS_COST_LINEAR)
-        return job->weight * late;
-    return job->weight * (problem->cost_shape == JSS_COST_SQUARED ? late * late : late > 0);
+    return jss_late_cost(problem->cost_shape, job->weight, end - job->due);
 }
 
 /* Adds a job's cost to those of other jobs. A total starts at least_maximum. */
@@ -187,6 +196,9 @@ static inline JssWide jss_reported_value(const JssProblem *problem, JssValue val
 
 /* The gap as jss_runs defines it. */
 double jss_gap(const JssProblem *problem, JssValue value, JssValue bound);
+
+/* The longest duration and the highest cost among the setup rules. */
+JssSetup jss_dearest_setup(const JssProblem *problem);
 
 JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from,
                                 const JssChoice *to);

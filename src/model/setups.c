@@ -210,6 +210,17 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
     jss_free_since(host, mark);
 }
 
+JssSetup jss_dearest_setup(const JssProblem *problem)
+{
+    JssSetup dearest = {0, 0};
+
+    for (int i = 0; i < problem->setup_rules.count; i++) {
+        dearest.duration = jss_max(dearest.duration, problem->setup_rules.setups[i].duration);
+        dearest.cost = jss_max(dearest.cost, problem->setup_rules.setups[i].cost);
+    }
+    return dearest;
+}
+
 JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from,
                                 const JssChoice *to)
 {

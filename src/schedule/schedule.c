@@ -21,6 +21,7 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->host = host;
     schedule->problem = problem;
     schedule->sweeps = count <= SWEEP_LIMIT;
+    schedule->focus.end = schedule->timed_count = count;
     schedule->sequence = jss_sequence_create(host, problem);
     schedule->queues = JSS_NEW(host, int32_t, problem->choice_count);
     schedule->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
@@ -123,13 +124,19 @@ bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const
     return true;
 }
 
+static void touch(JssSchedule *schedule, int op)
+{
+    jss_op_set_add(&schedule->touched, op);
+    schedule->leaves_focus |= schedule->rank[op] >= schedule->timed_count;
+}
+
 static void join(JssSchedule *schedule, int before, int after)
 {
     if (before != JSS_NONE)
         schedule->nodes[before].next = after;
     if (after != JSS_NONE)
         schedule->nodes[after].previous = before;
-    jss_op_set_add(&schedule->touched, after);
+    touch(schedule, after);
 }
 
 /* Closes the queue's gap at `from` and opens one at `to`. */
@@ -160,8 +167,8 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
         }
     }
     if (machine != node->machine && jss_has(schedule->problem, JSS_HAS_TRANSPORTS))
-        jss_op_set_add(&schedule->touched, schedule->problem->ops[op].next);
-    jss_op_set_add(&schedule->touched, op);
+        touch(schedule, schedule->problem->ops[op].next);
+    touch(schedule, op);
     node->machine = machine;
     node->previous = node->next = JSS_NONE;
     schedule->sequence.choice[op] = choice;
@@ -197,7 +204,7 @@ static void link_touched(JssSchedule *schedule)
 bool jss_schedule_retime(JssSchedule *schedule)
 {
     link_touched(schedule);
-    if (!jss_reorder(schedule))
+    if (schedule->leaves_focus || !jss_reorder(schedule))
         return false;
     jss_time_touched(schedule);
     jss_op_set_clear(&schedule->touched);
@@ -241,6 +248,7 @@ void jss_schedule_undo(JssSchedule *schedule)
     }
     link_touched(schedule);
     jss_op_set_clear(&schedule->touched);
+    schedule->leaves_focus = false;
     for (int rank = schedule->reordered.first; rank < schedule->reordered.end; rank++) {
         schedule->order[rank] = schedule->saved_order[rank];
         schedule->rank[schedule->order[rank].op] = rank;
@@ -249,6 +257,26 @@ void jss_schedule_undo(JssSchedule *schedule)
     copy_changed_times(schedule, schedule->times, schedule->saved_times);
     schedule->job_term = schedule->saved_job_term;
     schedule->sequence.value = schedule->job_term + schedule->setup_term;
+}
+
+void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
+                        const JssToll *tolls)
+{
+    schedule->focus = focus;
+    schedule->timed_count = timed_count;
+    schedule->tolls = timed_count < schedule->problem->op_count ? tolls : NULL;
+}
+
+void jss_schedule_unfocus(JssSchedule *schedule)
+{
+    int count = schedule->problem->op_count;
+    int timed_count = schedule->timed_count;
+
+    jss_schedule_focus(schedule, (JssRange){0, count}, count, NULL);
+    memset(schedule->pending, 0, (size_t)(count / 64 + 1) * sizeof *schedule->pending);
+    jss_time_from(schedule, timed_count);
+    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    jss_schedule_commit(schedule);
 }
 
 int jss_queue_position(const JssSchedule *schedule, int machine, JssTime time)

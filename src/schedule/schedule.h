@@ -73,6 +73,16 @@ typedef struct JssEdit {
     int32_t position;
 } JssEdit;
 
+/* What a change of an operation's end is taken to cost those that wait for it. */
+typedef struct JssToll {
+    JssTime end; /* as it was, by jss_working_time() on `machine`; the other times count likewise */
+    int32_t machine;
+    float slope;
+    float most_gain; /* an earlier end saves less and less, and never this many ticks' slope */
+    float slack;
+    float bend; /* times the square of a delay beyond the slack; 0 for no toll at all */
+} JssToll;
+
 typedef struct JssSchedule {
     JssHost *host;
     const JssProblem *problem;
@@ -90,9 +100,15 @@ typedef struct JssSchedule {
 
     bool sweeps; /* retimes all that follows an edit, not just what moves; the result is the same */
 
+    /* Set by jss_schedule_focus(). */
+    JssRange focus;       /* the ranks that moves are drawn from */
+    int timed_count;      /* the ranks that are retimed */
+    const JssToll *tolls; /* by operation; NULL if all are retimed */
+
     /* The rest is private. */
-    JssOpSet touched; /* arcs into them are out of date */
-    JssOpSet changed; /* times differ from saved_times */
+    bool leaves_focus; /* an edit has changed an arc into an operation that is not retimed */
+    JssOpSet touched;  /* arcs into them are out of date */
+    JssOpSet changed;  /* times differ from saved_times */
     bool all_changed;
     JssRange reordered; /* where order differs from saved_order */
     JssEdit *edits;
@@ -127,6 +143,22 @@ void jss_schedule_undo(JssSchedule *schedule);
 
 /* Sorts a committed schedule's order by start, which keeps what a move touches close together. */
 void jss_schedule_sort(JssSchedule *schedule);
+
+/*
+ * From now on only the first `timed_count` ranks, which must not end within a ring, are retimed.
+ * The tolls stand in for the rest, so the value is an estimate; it must be a sum. An edit that
+ * reaches beyond them counts as a deadlock.
+ */
+void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
+                        const JssToll *tolls);
+
+static inline bool jss_is_focused(const JssSchedule *schedule)
+{
+    return schedule->focus.end - schedule->focus.first < schedule->problem->op_count;
+}
+
+/* Ends that, and makes a committed schedule's times and value true again. */
+void jss_schedule_unfocus(JssSchedule *schedule);
 
 static inline void jss_schedule_settle(JssSchedule *schedule, bool keeps)
 {

@@ -4,9 +4,12 @@
  * In a small shop an edit moves most of what follows it, and a plain sweep is quickest. In a large
  * one only the operations whose causes moved are looked at.
  */
+#include <math.h>
+
 #include "schedule/internal.h"
 
 #define WORK_BATCH 1024
+#define LARGEST_TOLL 0x1p44F /* so that no sum of them overflows */
 
 static JssSpan time_special_op(JssSchedule *schedule, int op)
 {
@@ -144,6 +147,17 @@ static bool note_job_end(JssSchedule *schedule, const JssJob *job, JssTime old_e
     return has_fallen;
 }
 
+static JssValue toll_at(const JssSchedule *schedule, int op, JssTime end)
+{
+    const JssToll *toll = &schedule->tolls[op];
+    float delay = (float)(jss_working_time(schedule->problem, toll->machine, end) - toll->end);
+    float excess = fmaxf(0, delay - toll->slack);
+    float cost = delay < 0 ? toll->slope * delay / (1 - delay / toll->most_gain)
+                           : toll->slope * delay + toll->bend * excess * excess;
+
+    return (JssValue)fmaxf(-LARGEST_TOLL, fminf(LARGEST_TOLL, cost));
+}
+
 /* Gives op new times, and marks all that waits for it. Returns as note_job_end() does. */
 JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
 {
@@ -153,6 +167,8 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
 
     set_span(schedule->times, op, span);
     jss_op_set_add(&schedule->changed, op);
+    if (schedule->tolls && JSS_UNLIKELY(schedule->tolls[op].bend > 0))
+        schedule->job_term += toll_at(schedule, op, span.end) - toll_at(schedule, op, old_end);
     mark_pending(schedule, schedule->nodes[op].next);
     if (jss_has(problem, JSS_HAS_BLOCKING)) {
         int follower = schedule->nodes[step->previous].next;
@@ -198,7 +214,7 @@ static bool change_ring(JssSchedule *schedule, JssRange ring)
 static void propagate(JssSchedule *schedule, int first_rank)
 {
     uint64_t *pending = schedule->pending;
-    int word_count = (schedule->problem->op_count + 63) / 64;
+    int word_count = (schedule->timed_count + 63) / 64;
     bool must_total = false;
 
     for (int word = first_rank >> 6; word < word_count; word++) {
@@ -209,6 +225,8 @@ static void propagate(JssSchedule *schedule, int first_rank)
             int op = schedule->order[rank].op;
 
             pending[word] &= pending[word] - 1;
+            if (JSS_UNLIKELY(rank >= schedule->timed_count))
+                continue;
             if (JSS_UNLIKELY(schedule->order[rank].ring != JSS_RING_NONE)) {
                 must_total |= change_ring(schedule, jss_ring_at(schedule, rank));
                 continue;
@@ -236,7 +254,7 @@ void jss_time_touched(JssSchedule *schedule)
     }
     if (schedule->touched.count == 0)
         return;
-    if (schedule->sweeps) {
+    if (schedule->sweeps && schedule->tolls == NULL) {
         jss_time_from(schedule, schedule->retimed.first);
         return;
     }

@@ -4,12 +4,14 @@
 
 #include "search/dispatch.h"
 #include "search/permutation.h"
+#include "search/windows.h"
 
 #define BATCH 32
 #define TESTS_BETWEEN_SORTS 4096
-#define HOTTEST_SHARE 0.04 /* of the best value */
-#define FALL 0.15          /* the last temperature over the first */
-#define AMPLE_SWEEPS 1000  /* tests for each operation */
+#define HOTTEST_SHARE 0.04        /* of the best value */
+#define FALL 0.15                 /* the last temperature over the first */
+#define OPS_PASSED_PER_SECOND 1e4 /* by the windows */
+#define AMPLE_SWEEPS 1000         /* tests for each operation */
 
 static const JssOption setting_option = {
     "setting",
@@ -82,27 +84,66 @@ static double typical_step(const JssSchedule *schedule)
     return fmax(1, cost / fmax(1, costly_count) + (double)schedule->setup_term / problem->op_count);
 }
 
-void jss_anneal(JssNeighbourhood *neighbourhood)
+/* With few tests for each operation there is no time to recover from heat. */
+static double temperature_after(const JssNeighbourhood *neighbourhood, double hot, int64_t tests)
+{
+    const JssSearch *search = neighbourhood->search;
+    double progress = jss_search_progress(search);
+    double sweeps = (double)tests / (progress + 1e-9) / search->problem->op_count;
+
+    return fmin(hot, HOTTEST_SHARE * (double)search->best.value) *
+           fmin(1, sqrt(sweeps * neighbourhood->stride / AMPLE_SWEEPS)) * pow(FALL, progress);
+}
+
+static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
 {
     JssSearch *search = neighbourhood->search;
-    double hot = neighbourhood->heat * typical_step(search->schedule);
-    double temperature = 0;
 
-    search->source = "sa";
-    for (int64_t tests = BATCH; jss_search_goes_on(search); tests += BATCH) {
+    for (int64_t tests = 0; jss_search_goes_on(search); tests += BATCH) {
+        double temperature = temperature_after(neighbourhood, hot, tests);
+
         for (int i = 0; i < BATCH && jss_search_step(search); i++)
             step(neighbourhood, temperature);
         if (tests % TESTS_BETWEEN_SORTS == 0)
             jss_schedule_sort(search->schedule);
-
-        /* With few tests for each operation there is no time to recover from heat. */
-        double progress = jss_search_progress(search);
-        double sweeps = (double)tests / (progress + 1e-9) / search->problem->op_count;
-
-        temperature = fmin(hot, HOTTEST_SHARE * (double)search->best.value) *
-                      fmin(1, sqrt(sweeps * neighbourhood->stride / AMPLE_SWEEPS)) *
-                      pow(FALL, progress);
     }
+}
+
+/* The window passes through the schedule a whole number of times, by half its size at a time. */
+static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int size)
+{
+    JssSearch *search = neighbourhood->search;
+    JssWindows *windows = jss_windows_create(search);
+    int count = search->problem->op_count;
+    int stops = 2 * count / size + 1;
+    double all_stops = stops * ceil(jss_search_seconds(search) * OPS_PASSED_PER_SECOND / count);
+    int64_t tests = 0;
+
+    while (jss_search_goes_on(search)) {
+        double stop = floor(jss_search_progress(search) * all_stops);
+        double middle = (fmod(stop, stops) + jss_random_share(&search->random)) / stops * count;
+        double temperature = temperature_after(neighbourhood, hot, tests);
+
+        jss_windows_focus(windows, (int)middle - size / 2, size);
+        for (; jss_search_progress(search) * all_stops < stop + 1 && jss_search_step(search);
+             tests++)
+            step(neighbourhood, temperature);
+        jss_schedule_unfocus(search->schedule);
+        jss_search_offer(search, &search->schedule->sequence);
+    }
+}
+
+void jss_anneal(JssNeighbourhood *neighbourhood)
+{
+    JssSearch *search = neighbourhood->search;
+    double hot = neighbourhood->heat * typical_step(search->schedule);
+    int size = neighbourhood->keeps_to_focus ? jss_window_size(search) : 0;
+
+    search->source = "sa";
+    if (size > 0)
+        anneal_in_windows(neighbourhood, hot, size);
+    else
+        anneal_whole(neighbourhood, hot);
 }
 
 static void anneal_as_told(JssNeighbourhood *neighbourhood, double initial, double final,

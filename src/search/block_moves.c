@@ -97,6 +97,7 @@ typedef struct Line {
     int choice; /* the last */
     JssTime end;
     JssValue cost;
+    JssValue ceiling; /* above which a lower bound of the cost will do */
 } Line;
 
 JSS_INLINE void append_choice(const JssProblem *problem, Line *line, int choice)
@@ -111,11 +112,11 @@ JSS_INLINE void append_choice(const JssProblem *problem, Line *line, int choice)
 
 /* Appends all but the first job of a block on its own machine, whose end has moved by `shift`. */
 JSS_INLINE void append_shifted(const BlockMoves *moves, Line *line, const Slot *first,
-                               const Slot *last, bool is_exact)
+                               const Slot *last)
 {
     const JssProblem *problem = moves->problem;
 
-    for (; is_exact && first < last && line->end != first->end; first++)
+    for (; first < last && line->end != first->end && line->cost <= line->ceiling; first++)
         append_choice(problem, line, first[1].choice);
 
     JssTime shift = line->end - first->end;
@@ -130,7 +131,7 @@ JSS_INLINE void append_shifted(const BlockMoves *moves, Line *line, const Slot *
     line->choice = last->choice;
 }
 
-JSS_INLINE bool append_block(const BlockMoves *moves, Line *line, Block block, bool is_exact)
+JSS_INLINE bool append_block(const BlockMoves *moves, Line *line, Block block)
 {
     const Slot *slots = slots_of(moves, block.machine);
 
@@ -138,7 +139,7 @@ JSS_INLINE bool append_block(const BlockMoves *moves, Line *line, Block block, b
         return true;
     if (block.machine == line->machine) {
         append_choice(moves->problem, line, slots[block.first].choice);
-        append_shifted(moves, line, &slots[block.first], &slots[block.end - 1], is_exact);
+        append_shifted(moves, line, &slots[block.first], &slots[block.end - 1]);
         return true;
     }
     for (int at = block.first; at < block.end; at++) {
@@ -152,8 +153,13 @@ JSS_INLINE bool append_block(const BlockMoves *moves, Line *line, Block block, b
     return true;
 }
 
-/* The schedule's value after the move or, if not exact, a lower bound of it. */
-JSS_INLINE JssValue price(const BlockMoves *moves, const BlockMove *move, bool is_exact)
+JSS_INLINE JssValue queue_cost(const BlockMoves *moves, int machine)
+{
+    return slots_of(moves, machine)[moves->schedule->queue_lengths[machine] - 1].cost_sum;
+}
+
+/* The schedule's value after the move or, if that is above `limit`, a lower bound of it. */
+JSS_INLINE JssValue price(const BlockMoves *moves, const BlockMove *move, JssValue limit)
 {
     bool is_within = move->blocks[0].machine == move->blocks[1].machine;
     JssValue value = jss_schedule_value(moves->schedule);
@@ -164,16 +170,19 @@ JSS_INLINE JssValue price(const BlockMoves *moves, const BlockMove *move, bool i
         const Slot *slots = slots_of(moves, own.machine);
         int length = moves->schedule->queue_lengths[own.machine];
         Line line = {own.machine, slots[own.first - 1].choice, slots[own.first - 1].end,
-                     slots[own.first - 1].cost_sum};
+                     slots[own.first - 1].cost_sum, limit};
 
-        if (!append_block(moves, &line, other, is_exact))
+        if (limit >= 0)
+            line.ceiling -= value - slots[length - 1].cost_sum -
+                            (is_within || side == 1 ? 0 : queue_cost(moves, other.machine));
+
+        if (!append_block(moves, &line, other))
             return JSS_NO_VALUE;
         if (is_within) {
-            append_block(moves, &line, (Block){own.machine, own.end, other.first}, is_exact);
-            append_block(moves, &line, own, is_exact);
+            append_block(moves, &line, (Block){own.machine, own.end, other.first});
+            append_block(moves, &line, own);
         }
-        append_block(moves, &line, (Block){own.machine, is_within ? other.end : own.end, length},
-                     is_exact);
+        append_block(moves, &line, (Block){own.machine, is_within ? other.end : own.end, length});
         value += line.cost - slots[length - 1].cost_sum;
     }
     return value;
@@ -191,10 +200,10 @@ static JssValue test_move(BlockMoves *moves, Block from, Block to, JssValue limi
         return JSS_NO_VALUE;
     moves->tested =
         is_within && to.first < from.first ? (BlockMove){{to, from}} : (BlockMove){{from, to}};
-    if (price(moves, &moves->tested, false) > limit)
+    if (price(moves, &moves->tested, -1) > limit)
         return JSS_NO_VALUE;
     jss_work(moves->schedule->host, lengths[from.machine] / 2);
-    return price(moves, &moves->tested, true);
+    return price(moves, &moves->tested, limit);
 }
 
 static Block block_from(const BlockMoves *moves, int op, int length)
@@ -321,6 +330,18 @@ static void settle(JssNeighbourhood *self, bool keeps)
         sum_up(moves, blocks[1].machine, blocks[1].first);
 }
 
+/* Whether the choice's setup at the position would be long, next to the two that it replaces. */
+static bool is_poor_link(const BlockMoves *moves, int choice, int position)
+{
+    const JssSchedule *schedule = moves->schedule;
+    const JssChoice *way = &moves->problem->choices[choice];
+    int before = slots_of(moves, way->machine)[position - 1].choice;
+    int after = jss_queue_at(schedule, way->machine, position);
+
+    return 3 * jss_setup(moves->problem, before, choice).duration >
+           2 * (schedule->nodes[way->op].setup + schedule->nodes[after].setup);
+}
+
 /* Makes the best move that begins at op, if it improves. */
 static void improve_op(BlockMoves *moves, int op)
 {
@@ -337,8 +358,11 @@ static void improve_op(BlockMoves *moves, int op)
         bool takes_long_blocks = jss_has(moves->problem, JSS_HAS_SETUPS);
 
         for (int position = jss_clamp(near - FURTHEST_MOVE, 0, last); position <= last; position++)
-            for (int shape = 0; shape < SHAPE_COUNT;
-                 shape = shape == 2 && !takes_long_blocks ? LONGEST_BLOCK : shape + 1) {
+            for (int shape = 0, stride = takes_long_blocks && is_poor_link(moves, c, position)
+                                             ? LONGEST_BLOCK
+                                             : 1;
+                 shape < SHAPE_COUNT;
+                 shape = shape == 2 && !takes_long_blocks ? LONGEST_BLOCK : shape + stride) {
                 JssValue found = test_shape(moves, choice, position, shape, best_value - 1);
 
                 if (found < best_value) {
@@ -373,7 +397,7 @@ JssNeighbourhood *jss_block_moves(JssSearch *search)
     const JssProblem *problem = search->problem;
     BlockMoves *moves = JSS_NEW(search->host, BlockMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 0.8, 0.1};
+    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 0.8, 0.1, false};
     moves->problem = problem;
     moves->schedule = search->schedule;
     moves->slots = JSS_NEW(search->host, Slot, problem->choice_count + problem->machine_count);

@@ -15,8 +15,9 @@ void jss_improve(JssSearch *search, const JssSequence *start, double share)
         jss_search_load(search, start);
         if (jss_has_longest_path(search->problem))
             jss_tabu_search(search);
-        else if (jss_allows_block_moves(search->problem) && search->settings->worker % 2 == 0)
+        else if (jss_allows_block_moves(search->problem))
             jss_vns(jss_block_moves(search), INT64_MAX);
+
         else
             jss_anneal(jss_choose_neighbourhood(search));
     }

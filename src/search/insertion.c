@@ -5,9 +5,10 @@
 
 #define MAX_STEPS JSS_MAX_INSERTED_STEPS
 #define MAX_CHOICES 128
-#define MAX_WATCHED 64 /* jobs whose ends are followed one by one */
+#define MAX_WATCHED 96 /* jobs whose ends are followed one by one */
 #define MAX_BRANCHES 24
 #define NODE_LIMIT 600
+#define POSITIONS_IN_FOCUS 12 /* on each machine */
 
 /* A place for one step. */
 typedef struct Place {
@@ -45,6 +46,7 @@ struct JssInserter {
     int lane_count;
     int32_t watched[MAX_WATCHED];
     float weights[MAX_WATCHED];
+    float deliveries[MAX_WATCHED]; /* from the watched operation's start to the lane's lateness */
     float lateness[MAX_STEPS + 1][MAX_WATCHED];
     float effects[JSS_MAX_SOURCES][MAX_WATCHED]; /* by column: lateness, less its start */
     bool has_effects[JSS_MAX_SOURCES];
@@ -92,6 +94,28 @@ static inline float to_float(const JssInserter *inserter, JssTime time)
     return (float)(time - inserter->problem->earliest_start);
 }
 
+/* The positions of the machine's queue at which an insertion touches only what is retimed. */
+static int count_open_positions(const JssSchedule *schedule, int machine)
+{
+    int length = schedule->queue_lengths[machine];
+
+    if (length == 0 ||
+        schedule->rank[jss_queue(schedule, machine)[length - 1]] < schedule->timed_count)
+        return length + 1;
+
+    int count = 0;
+
+    while (count < length) {
+        int middle = (count + length) / 2;
+
+        if (schedule->rank[jss_queue(schedule, machine)[middle]] < schedule->timed_count)
+            count = middle + 1;
+        else
+            length = middle;
+    }
+    return count;
+}
+
 static void choose_positions(JssInserter *inserter)
 {
     const JssSchedule *schedule = inserter->schedule;
@@ -102,6 +126,9 @@ static void choose_positions(JssInserter *inserter)
     int spread = (JSS_MAX_SOURCES - 1) / choice_count;
     int visit_count = 0;
 
+    if (jss_is_focused(schedule))
+        spread = jss_clamp(spread, 0, POSITIONS_IN_FOCUS);
+
     jss_reach_clear(inserter->reach);
     jss_reach_add_source(inserter->reach, job->last_op);
     for (int op = job->first_op; op <= job->last_op; op++) {
@@ -109,7 +136,8 @@ static void choose_positions(JssInserter *inserter)
 
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             int machine = problem->choices[c].machine;
-            int end = schedule->queue_lengths[machine] + 1;
+            int end = count_open_positions(schedule, machine);
+
             int first = jss_clamp(jss_queue_position(schedule, machine, time) - spread / 2, 0,
                                   jss_clamp(end - spread, 0, end));
 
@@ -181,7 +209,25 @@ static void watch_job(JssInserter *inserter, int job)
 
     inserter->watched[lane] = row->last_op;
     inserter->weights[lane] = (float)row->weight;
+    inserter->deliveries[lane] = delivery(inserter, row->last_op);
     inserter->lateness[0][lane] = (float)(jss_end(inserter->schedule, row->last_op) - row->due);
+}
+
+/* A toll counts as a job that ends with the operation, and is due then. */
+static void watch_toll(JssInserter *inserter, int op)
+{
+    const JssToll *tolls = inserter->schedule->tolls;
+    int lane = inserter->lane_count;
+
+    if (tolls == NULL || tolls[op].slope < 0.5F || lane == MAX_WATCHED ||
+        inserter->problem->cost_shape != JSS_COST_LINEAR ||
+        inserter->problem->ops[op].job == inserter->insertion.job)
+        return;
+    inserter->lane_count++;
+    inserter->watched[lane] = op;
+    inserter->weights[lane] = tolls[op].slope;
+    inserter->deliveries[lane] = -to_float(inserter, jss_start(inserter->schedule, op));
+    inserter->lateness[0][lane] = 0;
 }
 
 /* The inserted job is lane 0. Its end out of the queues says nothing about its end in them. */
@@ -203,6 +249,7 @@ static void watch_jobs(JssInserter *inserter)
             watch_job(inserter, op->job);
             others -= jss_schedule_job_cost(inserter->schedule, op->job);
         }
+        watch_toll(inserter, reach->reached[i]);
     }
     for (; inserter->lane_count % JSS_LANES != 0; inserter->lane_count++) {
         inserter->watched[inserter->lane_count] = JSS_NONE;
@@ -220,7 +267,7 @@ static void find_effects(JssInserter *inserter, int column)
         inserter->effects[column][lane] =
             op == JSS_NONE
                 ? 0
-                : jss_reach_distance(inserter->reach, column, op) + delivery(inserter, op);
+                : jss_reach_distance(inserter->reach, column, op) + inserter->deliveries[lane];
     }
     inserter->has_effects[column] = true;
 }

@@ -5,6 +5,7 @@
 
 #define FEWEST_JOBS 2
 #define MOST_JOBS 5
+#define MOST_JOBS_IN_FOCUS 3
 #define NEIGHBOUR_REACH 2 /* positions on a machine */
 #define STRANGER_SHARE 0.2
 
@@ -15,11 +16,6 @@ typedef struct JobMoves {
     JssTime old_starts[MOST_JOBS][JSS_MAX_INSERTED_STEPS];
     int count;
 } JobMoves;
-
-static void reset(JssNeighbourhood *self)
-{
-    (void)self;
-}
 
 /* A listed neighbour is one job at its best place. */
 static int64_t list(JssNeighbourhood *self)
@@ -34,7 +30,8 @@ static void add_job(JobMoves *moves, int job, JssValue limit)
     for (int i = 0; i < moves->count; i++)
         if (moves->insertions[i].job == job)
             return;
-    if (!jss_can_reinsert(schedule->problem, job))
+    if (!jss_can_reinsert(schedule->problem, job) ||
+        schedule->rank[schedule->problem->jobs[job].last_op] >= schedule->timed_count)
         return;
 
     const JssJob *row = &schedule->problem->jobs[job];
@@ -56,8 +53,9 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
     JssSearch *search = moves->base.search;
     JssRandom *random = &search->random;
     const JssSchedule *schedule = search->schedule;
-    int wanted = jss_random_between(random, FEWEST_JOBS, MOST_JOBS);
-    int first = jss_random_below(random, search->problem->job_count);
+    int wanted = jss_is_focused(schedule) ? jss_random_between(random, 1, MOST_JOBS_IN_FOCUS)
+                                          : jss_random_between(random, FEWEST_JOBS, MOST_JOBS);
+    int first = search->problem->ops[jss_draw_op(schedule, random)].job;
 
     add_job(moves, first, limit);
     for (int tries = 0; moves->count < wanted && tries < 3 * MOST_JOBS; tries++) {
@@ -67,7 +65,7 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
                                      jss_random_between(random, -NEIGHBOUR_REACH, NEIGHBOUR_REACH));
 
         if (jss_random_chance(random, STRANGER_SHARE))
-            other = jss_random_below(random, search->problem->op_count);
+            other = jss_draw_op(schedule, random);
         if (other != JSS_NONE)
             add_job(moves, search->problem->ops[other].job, limit);
     }
@@ -123,16 +121,12 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     return jss_schedule_value(schedule);
 }
 
-static void settle(JssNeighbourhood *self, bool keeps)
-{
-    jss_schedule_settle(self->search->schedule, keeps);
-}
-
 JssNeighbourhood *jss_job_moves(JssSearch *search)
 {
     JobMoves *moves = JSS_NEW(search->host, JobMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 2.5, 100};
+    moves->base =
+        (JssNeighbourhood){search, jss_reset_nothing, list, test, jss_settle_edits, 2.2, 100, true};
     moves->inserter = jss_inserter_create(search);
     return &moves->base;
 }

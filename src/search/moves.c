@@ -171,17 +171,20 @@ static bool draw_once(JssMoves *moves, JssMove *move)
     JssRandom *random = moves->random;
 
     /* A path serves several draws. It may go stale, which makes a move worse but not wrong. */
-    if (moves->draws_left-- <= 0)
+    if (jss_is_focused(schedule))
+        moves->path_length = 0;
+    else if (moves->draws_left-- <= 0)
         jss_trace_path(moves, false);
 
     /* With setups, and to make room for later moves, operations off the path matter too. */
     bool is_anywhere = moves->path_length == 0 ||
                        jss_random_chance(random, jss_has(problem, JSS_HAS_SETUPS) ? 0.3 : 0.1);
-    int op = is_anywhere ? jss_random_below(random, problem->op_count)
+    int op = is_anywhere ? jss_draw_op(schedule, random)
                          : moves->path[jss_random_below(random, moves->path_length)];
     const JssNode *node = &schedule->nodes[op];
     bool waits = node->previous != JSS_NONE &&
-                 (is_anywhere || (node->flags & JSS_NODE_CALENDAR) ||
+                 ((is_anywhere && (!jss_is_focused(schedule) || jss_random_chance(random, 0.3))) ||
+                  (node->flags & JSS_NODE_CALENDAR) ||
                   schedule->times[node->machine_event] + node->setup == jss_start(schedule, op));
     bool moves_predecessor = waits && jss_random_chance(random, 0.4);
 

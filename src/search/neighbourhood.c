@@ -2,8 +2,10 @@
 #include "search/neighbourhood.h"
 
 #include "search/permutation.h"
+#include "search/windows.h"
 
-/* In a larger shop with buffers, moves of single operations gain more in the same time. */
+/* In a larger shop with buffers and no windows, moves of single operations gain more in the same
+ * time. */
 #define MOST_OPS_FOR_JOB_MOVES 1000
 
 enum {
@@ -24,6 +26,16 @@ const JssOption jss_neighbourhood_option = {
     (const char *const[]){"auto", "operations", "jobs", "api", "tapi", "tj", NULL},
     "The moves: of single operations, of whole jobs, or Lange's adjacent pairwise interchanges "
     "(api), those for late jobs (tapi) or shifts of a late job (tj). auto goes by the problem."};
+
+void jss_reset_nothing(JssNeighbourhood *self)
+{
+    (void)self;
+}
+
+void jss_settle_edits(JssNeighbourhood *self, bool keeps)
+{
+    jss_schedule_settle(self->search->schedule, keeps);
+}
 
 /* Draws from two neighbourhoods so that each gets its share of the work. Lists the first. */
 typedef struct Mix {
@@ -75,12 +87,12 @@ static JssNeighbourhood *create_mix(JssNeighbourhood *first, JssNeighbourhood *s
 {
     Mix *mix = JSS_NEW(first->search->host, Mix, 1);
 
-    *mix = (Mix){
-        {first->search, reset_mix, list_mix, test_mix, settle_mix, first->heat, first->stride},
-        {first, second},
-        {1 - share, share},
-        0,
-        0};
+    *mix = (Mix){{first->search, reset_mix, list_mix, test_mix, settle_mix, first->heat,
+                  first->stride, first->keeps_to_focus && second->keeps_to_focus},
+                 {first, second},
+                 {1 - share, share},
+                 0,
+                 0};
     return &mix->base;
 }
 
@@ -109,6 +121,9 @@ static JssNeighbourhood *choose_by_problem(JssSearch *search)
     /* Where most machines block, nearly every move of one operation is a deadlock. */
     if (blocking_share(search->schedule) > 0.5)
         return create_mix(jss_job_moves(search), ops, 0.02);
+    ops = create_mix(ops, jss_drag_moves(search), 0.35);
+    if (jss_window_size(search) > 0)
+        return create_mix(ops, jss_job_moves(search), 0.3);
     return problem->op_count > MOST_OPS_FOR_JOB_MOVES ? ops
                                                       : create_mix(ops, jss_job_moves(search), 0.5);
 }

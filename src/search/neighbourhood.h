@@ -25,9 +25,14 @@ struct JssNeighbourhood {
     /* Follows each test: makes that neighbour the working schedule, or drops it. */
     void (*settle)(JssNeighbourhood *self, bool keeps);
 
-    double heat;   /* annealing's first temperature, in delays of one job by one operation */
-    double stride; /* how much one test achieves, next to one of a single operation */
+    double heat;         /* annealing's first temperature, in delays of one job by one operation */
+    double stride;       /* how much one test achieves, next to one of a single operation */
+    bool keeps_to_focus; /* its draws follow jss_schedule_focus() */
 };
+
+/* reset() and settle() for a neighbourhood that keeps nothing but its edits of the schedule. */
+void jss_reset_nothing(JssNeighbourhood *self);
+void jss_settle_edits(JssNeighbourhood *self, bool keeps);
 
 /* Moves to the neighbour if its value is at most `limit`, and offers it to the search. */
 static inline bool jss_try_neighbour(JssNeighbourhood *neighbourhood, int64_t index, JssValue limit)
@@ -36,7 +41,7 @@ static inline bool jss_try_neighbour(JssNeighbourhood *neighbourhood, int64_t in
     bool keeps = value <= limit && value != JSS_NO_VALUE;
 
     neighbourhood->settle(neighbourhood, keeps);
-    if (keeps)
+    if (keeps && neighbourhood->search->schedule->tolls == NULL)
         jss_search_offer(neighbourhood->search, &neighbourhood->search->schedule->sequence);
     return keeps;
 }
@@ -51,6 +56,9 @@ JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed);
 
 /* job_moves.c: jobs are taken out and put back in the best way, while the rest keeps its order. */
 JssNeighbourhood *jss_job_moves(JssSearch *search);
+
+/* drag_moves.c: a step moves, and its job's later steps follow greedily. It has no list(). */
+JssNeighbourhood *jss_drag_moves(JssSearch *search);
 
 /* block_moves.c: in one stage, runs of jobs move or change places, priced without retiming. */
 bool jss_allows_block_moves(const JssProblem *problem);

@@ -73,16 +73,11 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     return jss_move_try(self->search->schedule, move);
 }
 
-static void settle(JssNeighbourhood *self, bool keeps)
-{
-    jss_schedule_settle(self->search->schedule, keeps);
-}
-
 JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed)
 {
     OpMoves *moves = JSS_NEW(search->host, OpMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 2, 1};
+    moves->base = (JssNeighbourhood){search, reset, list, test, jss_settle_edits, 1.4, 1, true};
     moves->moves = jss_moves_create(search);
     moves->listed_kinds = listed;
     moves->listed = JSS_NEW(search->host, JssMove, MOST_LISTED);

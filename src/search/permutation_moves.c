@@ -158,7 +158,7 @@ JssNeighbourhood *jss_permutation_moves(JssSearch *search, JssPermutationKind ki
     JssHost *host = search->host;
     PermutationMoves *moves = JSS_NEW(host, PermutationMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 1, 5};
+    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 1, 5, false};
     moves->kind = kind;
     moves->shift = (int)jss_option(search->settings, &jss_shift_option);
     moves->repair = (int)jss_option(search->settings, &jss_repair_option);

@@ -126,6 +126,7 @@ bool jss_search_offer(JssSearch *search, const JssSequence *sequence)
 
 static void note_bound(JssSearch *search, JssValue bound, const char *source, bool is_news)
 {
+    search->proof_count += bound > search->bound;
     search->bound = jss_max(search->bound, bound);
     if (search->host->share_bound)
         search->host->share_bound(search->host, bound, source, is_news);

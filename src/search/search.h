@@ -41,6 +41,7 @@ typedef struct JssSearch {
     JssValue bound;
     const char *source; /* names the technique at work, for jss_bounds */
     int64_t iterations;
+    int64_t proof_count; /* how often this process has raised the bound */
     JssPriceRun *prices; /* to be resized by a method that has prices */
     int price_count;
 

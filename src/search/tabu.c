@@ -1,9 +1,11 @@
 #include "search/tabu.h"
 
 #include "search/dispatch.h"
+#include "search/population.h"
 #include "search/tabu_path.h"
 
 #define SAMPLE_SIZE 24
+#define MOST_PATIENCE 20000
 
 static const JssOption tenure_option = {
     "tenure",
@@ -22,8 +24,8 @@ static const JssOption patience_option = {
     1,
     1e12,
     NULL,
-    "Iterations without progress after which the search returns to its best schedule and shakes "
-    "it. By default it follows from the kind of problem."};
+    "Iterations without progress after which the search starts again, from between two of its "
+    "best schedules. By default it follows from the kind of problem and the time limit."};
 
 typedef struct JssTabu {
     JssSearch *search;
@@ -31,6 +33,7 @@ typedef struct JssTabu {
     JssMoves moves;
     JssPath *path; /* NULL if moves are tried out */
     int tenure;
+    int64_t patience;
 } JssTabu;
 
 static JssTabu *create_tabu(JssSearch *search)
@@ -43,6 +46,9 @@ static JssTabu *create_tabu(JssSearch *search)
     tabu->moves = jss_moves_create(search);
     tabu->path = jss_has_longest_path(problem) ? jss_path_create(search) : NULL;
     tabu->tenure = (int)jss_option_or(search->settings, &tenure_option, 3 + fmin(crowding, 10));
+    tabu->patience = (int64_t)jss_option_or(
+        search->settings, &patience_option,
+        tabu->path ? fmin(MOST_PATIENCE, 2000 * (1 + sqrt(jss_search_seconds(search)) / 2)) : 500);
     return tabu;
 }
 
@@ -78,13 +84,12 @@ static bool commit_if_feasible(JssSchedule *schedule, JssMove move)
     return is_feasible;
 }
 
-static void shake(JssTabu *tabu, int move_count)
+static void shake(JssTabu *tabu)
 {
     JssMove move;
 
-    for (int i = 0; i < move_count && jss_search_goes_on(tabu->search); i++)
-        if (jss_moves_draw(&tabu->moves, &move))
-            commit_if_feasible(tabu->search->schedule, move);
+    if (jss_moves_draw(&tabu->moves, &move))
+        commit_if_feasible(tabu->search->schedule, move);
     if (tabu->path)
         jss_path_reset(tabu->path);
 }
@@ -103,14 +108,15 @@ static void iterate(JssTabu *tabu, JssValue aspiration)
                               : commit_if_feasible(search->schedule, move);
     }
     if (!has_move)
-        shake(tabu, 1);
+        shake(tabu);
     tabu->list.now++;
 }
 
 /* Walks until `patience` iterations bring nothing better than its best, and leaves that in `best`.
  */
-static void walk(JssTabu *tabu, int64_t patience, JssSequence *best)
+static void walk(void *state, JssSequence *best)
 {
+    JssTabu *tabu = state;
     JssSearch *search = tabu->search;
     const JssSequence *current = &search->schedule->sequence;
 
@@ -119,7 +125,7 @@ static void walk(JssTabu *tabu, int64_t patience, JssSequence *best)
         jss_path_reset(tabu->path);
     jss_sequence_copy(search->problem, best, current);
     jss_search_offer(search, current);
-    for (int64_t idle = 0; idle < patience && jss_search_step(search); idle++) {
+    for (int64_t idle = 0; idle < tabu->patience && jss_search_step(search); idle++) {
         iterate(tabu, best->value);
         if (current->value < best->value) {
             jss_sequence_copy(search->problem, best, current);
@@ -131,31 +137,8 @@ static void walk(JssTabu *tabu, int64_t patience, JssSequence *best)
 
 void jss_tabu_search(JssSearch *search)
 {
-
-    JssTabu *tabu = create_tabu(search);
-    JssSequence base = jss_sequence_create(search->host, search->problem);
-    JssSequence found = jss_sequence_create(search->host, search->problem);
-    int64_t patience =
-        (int64_t)jss_option_or(search->settings, &patience_option, tabu->path ? 20000 : 500);
-
     search->source = "tabu";
-    for (;;) {
-        walk(tabu, patience, &found);
-        if (!jss_search_goes_on(search))
-            return;
-
-        /* A slightly worse base lets the search drift away from a deep local optimum. */
-        double tolerance =
-            0.02 * (1 - jss_search_progress(search)) * jss_random_share(&search->random);
-
-        if ((double)found.value <= (1 + tolerance) * (double)search->best.value)
-            jss_sequence_copy(search->problem, &base, &found);
-        if (base.value == JSS_NO_VALUE ||
-            (jss_search_progress(search) > 0.8 && jss_search_adopt(search)))
-            jss_sequence_copy(search->problem, &base, &search->best);
-        jss_search_load(search, &base);
-        shake(tabu, jss_random_between(&search->random, 2, 12));
-    }
+    jss_evolve(search, walk, create_tabu(search));
 }
 
 static void run(JssSearch *search)

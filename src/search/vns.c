@@ -104,8 +104,10 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
     JssSchedule *schedule = search->schedule;
     JssMark mark = jss_mark(search->host);
     JssSequence centre = jss_sequence_create(search->host, search->problem);
-    int most = (int)jss_option_or(search->settings, &shake_option,
-                                  jss_clamp(search->problem->job_count / 3, 3, 5));
+    bool is_one_stage = jss_allows_block_moves(search->problem);
+    int most =
+        (int)jss_option_or(search->settings, &shake_option,
+                           is_one_stage ? 2 : jss_clamp(search->problem->job_count / 3, 3, 5));
     JssValue record = JSS_NO_VALUE;
 
     search->source = "vns";
@@ -116,7 +118,7 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
         descend(neighbourhood);
 
         /* Beyond the paper: a centre that is slightly worse lets it leave a deep local optimum. */
-        double slack = 0.3 * (double)record / search->problem->job_count *
+        double slack = (is_one_stage ? 2 : 0.3) * (double)record / search->problem->job_count *
                        (1 - jss_search_progress(search)) * jss_random_share(&search->random);
 
         if (jss_schedule_value(schedule) < record) {

@@ -1,36 +1,86 @@
+/*
+ * The first worker has all techniques take turns. The others mostly make one long local search,
+ * which gains more than several short ones, and then polish the best schedule of all.
+ */
 #include "solve/auto.h"
 
+#include "cp/lns.h"
+#include "cp/prover.h"
 #include "lagrange/lr.h"
 #include "search/dispatch.h"
-#include "search/enumerate.h"
 #include "search/improve.h"
 #include "search/tabu_path.h"
 
-#define ENUMERATION_LIMIT 200000
-
-/* In a shop of more operations a better dispatching rule gains more than local search. */
+/* In a shop of more operations only local search gets anywhere. */
 #define LARGE_SHOP 4000
+
+enum {
+    LOCAL_SEARCH,
+    LNS,
+    LR,
+    PROVER,
+    TECHNIQUE_COUNT
+};
+
+static void improve(JssSearch *search, void *state)
+{
+    (void)state;
+    if (jss_search_has_schedule(search))
+        jss_improve(search, &search->best, 1);
+}
+
+static void relax(JssSearch *search, void *state)
+{
+    (void)state;
+    if (jss_search_has_schedule(search))
+        jss_lr_bound(search, 1);
+}
+
+static void take_turns(JssSearch *search, JssTechnique *techniques, double share)
+{
+    JssBudget budget = jss_search_narrow(search, share);
+
+    jss_take_turns(search, techniques, TECHNIQUE_COUNT);
+    jss_search_widen(search, budget);
+}
 
 static void run(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
     bool is_large = problem->op_count > LARGE_SHOP;
+    JssTechnique techniques[TECHNIQUE_COUNT] = {0};
 
-    jss_dispatch_start(search, 0.1);
-    if (search->settings->worker == 0)
-        jss_enumerate(search, ENUMERATION_LIMIT);
-    if (!jss_search_has_schedule(search) || !jss_search_goes_on(search))
-        return;
-    jss_dispatch_tune(search, is_large && !jss_has_longest_path(problem) ? 0.6 : 0.1);
+    if (jss_dispatch_start(search, 0.1) && jss_search_goes_on(search))
+        jss_dispatch_tune(search, is_large && !jss_has_longest_path(problem) ? 0.2 : 0.1);
     if (problem->op_count > LARGE_SHOP / 4)
         jss_search_adopt(search);
-
-    /* One worker looks after the bound, once it has a value to aim at. */
-    if (search->settings->worker == 0 && !is_large) {
-        jss_improve(search, &search->best, 0.05);
-        jss_lr_bound(search, search->settings->worker_count > 1 ? 0.4 : 0.2);
+    if (is_large) {
+        improve(search, NULL);
+        return;
     }
-    jss_improve(search, &search->best, 1);
+    techniques[LOCAL_SEARCH] = (JssTechnique){.take_turn = improve,
+                                              .share = 1,
+                                              .least_share = 0.3,
+                                              .most_share = 1.5,
+                                              .seconds = 0.004,
+                                              .growth = 3};
+    techniques[LNS] = jss_lns(search);
+    if (search->settings->worker == 0) {
+        techniques[LR] = (JssTechnique){.take_turn = relax,
+                                        .share = 1,
+                                        .least_share = 0.05,
+                                        .most_share = 1,
+                                        .seconds = fmax(0.04, 2e-4 * problem->choice_count),
+                                        .growth = 4};
+        techniques[PROVER] = jss_prover(search);
+        if (!jss_search_has_schedule(search) && techniques[PROVER].share == 0)
+            return;
+        take_turns(search, techniques, search->settings->worker_count > 1 ? 1 : 0.4);
+        techniques[LR].share = techniques[PROVER].share = 0;
+    }
+    if (jss_search_has_schedule(search))
+        jss_improve(search, &search->best, 0.9);
+    take_turns(search, techniques, 1);
 }
 
 const JssMethod jss_auto_method = {

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "cp/cp.h"
 #include "lagrange/lr.h"
 #include "mip/mip.h"
 #include "search/anneal.h"
@@ -20,6 +21,7 @@ const JssMethod *const jss_methods[] = {
     &jss_descent_method,
     &jss_vns_method,
     &jss_vnd_method,
+    &jss_cp_method,
     &jss_lr_method,
     &jss_lr_surrogate_method,
     &jss_lr_operations_method,

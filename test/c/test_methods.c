@@ -35,10 +35,10 @@ static int iterations_for(const JssMethod *method, int standard)
 static bool judge_method(const JssDocument *document, const JssProblem *problem,
                          const JssMethod *method, Optimum optimum, int seed)
 {
-    bool is_exact = strcmp(method->name, "auto") == 0 || strcmp(method->name, "mip") == 0;
+    bool is_exact = strcmp(method->name, "auto") == 0 || strcmp(method->name, "cp") == 0 ||
+                    strcmp(method->name, "mip") == 0;
     JssResult result = solve_document(document, method->name,
-                                      is_exact ? (method->name[0] == 'a' ? 250000 : 20000)
-                                               : iterations_for(method, ITERATIONS),
+                                      is_exact ? 20000 : iterations_for(method, ITERATIONS),
                                       options_for(method, seed));
     bool has_schedule = result.value != JSS_NO_VALUE;
     bool is_optimal = has_schedule && jss_reported_value(problem, result.value) == optimum.value;

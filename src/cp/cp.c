@@ -1,0 +1,31 @@
+#include "cp/cp.h"
+
+#include "cp/lns.h"
+#include "cp/model.h"
+#include "cp/prover.h"
+#include "search/dispatch.h"
+
+static const char *obstacle(const JssProblem *problem)
+{
+    return jss_model_has_range(problem) ? NULL : "a horizon or a setup beyond that";
+}
+
+static void run(JssSearch *search)
+{
+    jss_dispatch_start(search, 0.1);
+
+    JssTechnique techniques[2] = {jss_lns(search)};
+
+    if (search->settings->worker == 0)
+        techniques[1] = jss_prover(search);
+    jss_take_turns(search, techniques, JSS_LENGTH(techniques));
+}
+
+const JssMethod jss_cp_method = {
+    .name = "cp",
+    .summary = "Constraint propagation with branch and bound, which learns from its dead ends.",
+    .accepts = "problems whose horizon and setups stay below 5e11 ticks or units of cost",
+    .options = (const JssOption *const[]){NULL},
+    .obstacle = obstacle,
+    .run = run,
+};

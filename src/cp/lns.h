@@ -1,0 +1,10 @@
+/* Large neighbourhood search: frees a part of the best schedule, and has the solver redo it. */
+#ifndef JSS_CP_LNS_H
+#define JSS_CP_LNS_H
+
+#include "search/turns.h"
+
+/* Its share is 0 if the problem's numbers are too large. */
+JssTechnique jss_lns(JssSearch *search);
+
+#endif

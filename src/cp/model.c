@@ -1,0 +1,209 @@
+/* A model's life, and the way between its solutions and schedules. */
+#include "base/sort.h"
+#include "cp/parts.h"
+
+#define BYTES_PER_PAIR 2500
+#define MOST_PAIRS 200000    /* which keeps the views below JSS_MOST_VIEWS */
+#define RULED_OUT_PER_PAIR 3 /* literals, for each pair that there is room for */
+
+bool jss_model_has_range(const JssProblem *problem)
+{
+    JssSetup dearest = jss_dearest_setup(problem);
+
+    return problem->horizon - problem->earliest_start < JSS_LARGEST_BOUND &&
+           dearest.duration < JSS_LARGEST_BOUND && dearest.cost < JSS_LARGEST_BOUND;
+}
+
+double jss_model_pairs(const JssSearch *search, const bool *is_free)
+{
+    const JssProblem *problem = search->problem;
+    double pairs = problem->choice_count;
+
+    for (int m = 0; m < problem->machine_count; m++) {
+        JssRange users = problem->machines[m].users;
+        double count = 0;
+
+        for (int u = users.first; u < users.end; u++)
+            count += is_free == NULL || is_free[problem->choices[problem->users[u]].op];
+        pairs += count * ((count - 1) / 2 + (is_free ? search->schedule->queue_lengths[m] : 0));
+        jss_work(search->host, users.end - users.first);
+    }
+    for (int op = 1; op < problem->op_count && jss_has(problem, JSS_HAS_TRANSPORTS); op++) {
+        const JssOp *step = &problem->ops[op];
+
+        if (step->previous != JSS_NONE && (is_free == NULL || (is_free[op] && is_free[op - 1])))
+            pairs += (double)(step->end_choice - step->first_choice) *
+                     (step->first_choice - step[-1].first_choice);
+    }
+    return pairs;
+}
+
+/* Half of the memory is for what the solver learns. */
+double jss_model_room(const JssHost *host)
+{
+    return fmin(MOST_PAIRS, (double)(host->memory_limit - host->memory_used) / 2 / BYTES_PER_PAIR);
+}
+
+static int64_t follow_calendar(const void *context, int warp, int64_t time, int64_t lag)
+{
+    const JssModel *model = context;
+    const JssProblem *problem = model->problem;
+    const JssChoice *choice = &problem->choices[warp / JSS_WARP_KIND_COUNT];
+    const JssMachine *machine = &problem->machines[choice->machine];
+    JssTime from = problem->earliest_start + time;
+    int32_t hint = 0;
+
+    if (warp % JSS_WARP_KIND_COUNT == JSS_WARP_SETUP)
+        return jss_calendar_advance(model->search->host, problem, machine, from, lag) -
+               problem->earliest_start;
+
+    JssSpan span = jss_calendar_fit(model->search->host, problem, machine, from, 0, from,
+                                    choice->duration, &hint);
+
+    return (warp % JSS_WARP_KIND_COUNT == JSS_WARP_END ? span.end : span.start) -
+           problem->earliest_start;
+}
+
+JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_free)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    JssModel *model = JSS_NEW(host, JssModel, 1);
+
+    *model = (JssModel){.search = search, .problem = problem, .is_free = is_free};
+    model->solver = jss_solver_create(search, follow_calendar, model);
+    model->starts = JSS_NEW(host, int32_t, problem->op_count);
+    model->ends = JSS_NEW(host, JssPoint, problem->op_count);
+    model->chosen = JSS_NEW(host, JssLiteral, problem->choice_count);
+    model->facts.items = JSS_NEW(host, JssFact, 0);
+    model->found = jss_sequence_create(host, problem);
+    model->limit = JSS_NO_VALUE;
+    model->most_ruled_out = (int64_t)(RULED_OUT_PER_PAIR * jss_model_room(host));
+    jss_model_routes(model);
+    if (is_free)
+        model->constant += search->schedule->setup_term;
+    jss_model_limit(model, limit);
+    jss_model_machines(model);
+    return model;
+}
+
+void jss_model_limit(JssModel *model, JssValue limit)
+{
+    model->limit = jss_min(model->limit, limit);
+    jss_solver_limit(model->solver, model->limit - model->constant);
+}
+
+/* By how many positions the second choice follows the first; 0 unless both are taken. */
+static int distance(const JssProblem *problem, const JssSequence *sequence, const JssFact *fact)
+{
+    int first = problem->choices[fact->first].op;
+    int second = problem->choices[fact->second].op;
+
+    if (sequence->choice[second] != fact->second ||
+        (first != JSS_NONE && sequence->choice[first] != fact->first))
+        return 0;
+    return fact->kind == JSS_BOTH_RUN ? 1 : sequence->position[second] - sequence->position[first];
+}
+
+void jss_model_guide(JssModel *model)
+{
+    const JssFact *facts = model->facts.items;
+
+    for (int i = 0; i < model->facts.count; i++)
+        jss_solver_prefer(model->solver, jss_not(facts[i].literal));
+    for (int i = 0; i < model->facts.count; i++) {
+        int gap = distance(model->problem, &model->search->schedule->sequence, &facts[i]);
+
+        if (facts[i].kind == JSS_RUNS_BEFORE ? gap > 0 : gap == 1)
+            jss_solver_prefer(model->solver, facts[i].literal);
+        jss_work(model->search->host, 1);
+    }
+}
+
+static JssTime start_of(const JssModel *model, int choice)
+{
+    return jss_solver_least(model->solver, model->starts[model->problem->choices[choice].op]);
+}
+
+static bool is_taken_order(const JssModel *model, const JssFact *fact)
+{
+    return fact->kind == JSS_RUNS_BEFORE && jss_solver_holds(model->solver, fact->literal) &&
+           jss_solver_holds(model->solver, model->chosen[fact->first]) &&
+           jss_solver_holds(model->solver, model->chosen[fact->second]);
+}
+
+/* Sets `found`. The order is that of the starts, and among equal ones that of the Booleans. */
+static void read_solution(JssModel *model)
+{
+    JssHost *host = model->search->host;
+    const JssProblem *problem = model->problem;
+    JssMark mark = jss_mark(host);
+    int32_t *ops = jss_identity(host, problem->op_count);
+    int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
+    int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
+
+    for (int c = 0; c < problem->choice_count; c++)
+        if (jss_solver_holds(model->solver, model->chosen[c])) {
+            model->found.choice[problem->choices[c].op] = c;
+            keys[problem->choices[c].op] = start_of(model, c) * JSS_LITERAL_UNIT;
+        }
+    for (int i = 0; i < model->facts.count && jss_has(problem, JSS_HAS_ZERO_DURATIONS); i++) {
+        const JssFact *fact = &model->facts.items[i];
+
+        if (is_taken_order(model, fact) &&
+            start_of(model, fact->first) == start_of(model, fact->second))
+            keys[problem->choices[fact->second].op]++;
+        jss_work(host, 1);
+    }
+    jss_sort_by_key(host, ops, problem->op_count, keys);
+    for (int i = 0; i < problem->op_count; i++)
+        model->found.position[ops[i]] =
+            lengths[problem->choices[model->found.choice[ops[i]]].machine]++;
+    jss_free_since(host, mark);
+}
+
+/* Rules out the solution's sequence, and no other. */
+static void rule_out(JssModel *model)
+{
+    JssHost *host = model->search->host;
+    JssMark mark = jss_mark(host);
+    JssLiteral *clause = JSS_NEW(host, JssLiteral, model->problem->op_count + model->facts.count);
+    int count = 0;
+
+    for (int op = 0; op < model->problem->op_count; op++)
+        clause[count++] = jss_not(model->chosen[model->found.choice[op]]);
+    for (int i = 0; i < model->facts.count; i++) {
+        const JssFact *fact = &model->facts.items[i];
+
+        if (is_taken_order(model, fact) &&
+            (distance(model->problem, &model->found, fact) == 1 ||
+             start_of(model, fact->first) == start_of(model, fact->second)))
+            clause[count++] = jss_not(fact->literal);
+        jss_work(host, 1);
+    }
+    model->ruled_out += count;
+    jss_solver_clause(model->solver, clause, count);
+    jss_free_since(host, mark);
+}
+
+JssAnswer jss_model_solve(JssModel *model, int64_t dead_ends)
+{
+    JssSearch *search = model->search;
+    int64_t end = search->iterations + dead_ends;
+
+    while (search->iterations < end && jss_search_step(search)) {
+        JssAnswer answer = jss_solver_run(model->solver, end - search->iterations + 1);
+
+        if (answer != JSS_SOLVED)
+            return answer;
+        read_solution(model);
+        if (jss_schedule_load(search->schedule, &model->found, NULL)) {
+            jss_search_offer(search, &search->schedule->sequence);
+            if (jss_schedule_value(search->schedule) <= model->limit)
+                return JSS_SOLVED;
+        }
+        if (model->ruled_out < model->most_ruled_out)
+            rule_out(model);
+    }
+    return JSS_UNDECIDED;
+}

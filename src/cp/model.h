@@ -1,0 +1,41 @@
+/*
+ * The shop as constraints: a start for each operation, and Booleans for machines and orders.
+ *
+ * A few rules are only approached: forbidden swaps, setups after a hold, and rings of operations
+ * without duration. So each solution is timed as a real schedule, and ruled out if that is no good.
+ */
+#ifndef JSS_CP_MODEL_H
+#define JSS_CP_MODEL_H
+
+#include "cp/solver.h"
+
+typedef struct JssModel JssModel;
+
+/* Whether the problem's times and setup costs fit into literals. */
+bool jss_model_has_range(const JssProblem *problem);
+
+/* About how many pairs of choices a model would have to relate, which its size follows. */
+double jss_model_pairs(const JssSearch *search, const bool *is_free);
+
+/* How many pairs the memory that is left has room for. */
+double jss_model_room(const JssHost *host);
+
+/*
+ * The schedules whose value is at most `limit`. With `is_free`, just some of those in which the
+ * other operations keep their machines and their order in the working schedule.
+ */
+JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_free);
+
+/* Has the search begin near the working schedule. */
+void jss_model_guide(JssModel *model);
+
+/* Lowers the limit. */
+void jss_model_limit(JssModel *model, JssValue limit);
+
+/*
+ * Searches for about this many dead ends. After JSS_SOLVED the schedule is the working one, and has
+ * been offered; after any other answer the working schedule is undefined.
+ */
+JssAnswer jss_model_solve(JssModel *model, int64_t dead_ends);
+
+#endif

@@ -1,0 +1,103 @@
+#include "cp/prover.h"
+
+#include "cp/model.h"
+
+#define PAIRS_PER_SECOND 50000
+#define DEAD_ENDS_BETWEEN_LOOKS 400
+#define FIRST_STRIDES 16 /* into which the gap is cut */
+#define SLIGHT_WORK 1000000
+
+typedef struct Prover {
+    JssModel *model; /* NULL between trials */
+    JssMark mark;    /* from before the model */
+    JssValue trial;
+    JssValue stride;
+    JssValue guide_value; /* of the schedule that the model last got as a guide */
+    int64_t work;         /* on this trial */
+    int64_t last_work;    /* on the last that was refuted */
+} Prover;
+
+static void begin_trial(JssSearch *search, Prover *prover)
+{
+    JssValue value = jss_search_best_value(search);
+    JssValue gap = value - search->bound;
+
+    if (prover->stride == 0 && value != JSS_NO_VALUE)
+        prover->stride = 1 + gap / FIRST_STRIDES;
+    prover->trial = value == JSS_NO_VALUE || gap - prover->stride <= prover->stride / 2
+                        ? value - 1
+                        : search->bound + prover->stride - 1;
+    prover->mark = jss_mark(search->host);
+    prover->model = jss_model_create(search, prover->trial, NULL);
+    prover->guide_value = JSS_NO_VALUE;
+    prover->work = 0;
+}
+
+static void end_trial(JssSearch *search, Prover *prover)
+{
+    jss_free_since(search->host, prover->mark);
+    prover->model = NULL;
+}
+
+static void follow_best(JssSearch *search, Prover *prover)
+{
+    jss_search_adopt(search);
+    if (search->best.value >= prover->guide_value)
+        return;
+    prover->guide_value = search->best.value;
+    prover->trial = jss_min(prover->trial, search->best.value - 1);
+    jss_model_limit(prover->model, prover->trial);
+    jss_search_load(search, &search->best);
+    jss_model_guide(prover->model);
+}
+
+static void take_turn(JssSearch *search, void *state)
+{
+    Prover *prover = state;
+
+    search->source = "cp";
+    while (jss_search_goes_on(search)) {
+        int64_t work = search->host->work;
+
+        if (prover->model == NULL)
+            begin_trial(search, prover);
+        follow_best(search, prover);
+
+        JssAnswer answer = jss_model_solve(prover->model, DEAD_ENDS_BETWEEN_LOOKS);
+        double rise = (double)(prover->work += search->host->work - work) /
+                      (double)jss_max(prover->last_work, SLIGHT_WORK);
+
+        if (answer == JSS_REFUTED) {
+            jss_search_prove(search, prover->trial + 1, "cp");
+            prover->last_work = prover->work;
+            prover->stride = rise < 2   ? jss_min(prover->stride, JSS_NO_VALUE / 4) * 2
+                             : rise > 5 ? (prover->stride + 1) / 2
+                                        : prover->stride;
+            end_trial(search, prover);
+        } else if (answer == JSS_SOLVED) {
+            prover->work = 0;
+        } else if (prover->trial < search->bound) {
+            end_trial(search, prover);
+        } else if (rise > 12 && prover->trial > search->bound && prover->stride > 0) {
+            prover->stride = (prover->trial - search->bound + 3) / 4;
+            prover->last_work = prover->work / 6;
+            end_trial(search, prover);
+        }
+    }
+}
+
+JssTechnique jss_prover(JssSearch *search)
+{
+    bool fits = jss_model_has_range(search->problem) &&
+                jss_model_pairs(search, NULL) <=
+                    fmin(jss_model_room(search->host),
+                         PAIRS_PER_SECOND * fmax(0.1, jss_search_seconds(search)));
+
+    return (JssTechnique){.take_turn = take_turn,
+                          .state = JSS_NEW(search->host, Prover, 1),
+                          .share = fits ? 1 : 0,
+                          .least_share = 0.35,
+                          .most_share = 1,
+                          .seconds = 0.01,
+                          .growth = 1.5};
+}

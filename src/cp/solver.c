@@ -1,0 +1,224 @@
+/* Variables, the order of propagation, and the search with its restarts. */
+#include "cp/internal.h"
+
+#define DEAD_ENDS_PER_RESTART 50
+#define FIRST_MOST_LEARNED 2000
+#define LAST_MOST_LEARNED 20000
+/* The literals of learned clauses, and the events of a dive, stop at about this many. */
+#define MOST_ITEMS 2000000
+#define BYTES_PER_ITEM 400 /* of the memory that is left */
+
+JssSolver *jss_solver_create(JssSearch *search, JssWarp warp, const void *context)
+{
+    JssHost *host = search->host;
+    JssSolver *solver = JSS_NEW(host, JssSolver, 1);
+
+    *solver = (JssSolver){
+        .host = host,
+        .search = search,
+        .warp = warp,
+        .warp_context = context,
+        .limit = JSS_NO_VALUE / 2,
+        .bump = 1,
+        .most_learned = FIRST_MOST_LEARNED,
+        .most_items = jss_clamp(
+            (int64_t)((host->memory_limit - host->memory_used) / BYTES_PER_ITEM), 0, MOST_ITEMS)};
+
+    solver->bounds.items = JSS_NEW(host, JssLiteral, 0);
+    solver->views.items = JSS_NEW(host, JssView, 0);
+    solver->events.items = JSS_NEW(host, JssEvent, 0);
+    solver->levels.items = JSS_NEW(host, JssLevel, 0);
+    solver->lists.items = JSS_NEW(host, JssLiteral, 0);
+    solver->edges.items = JSS_NEW(host, JssEdge, 0);
+    solver->links.items = JSS_NEW(host, JssEdge, 0);
+    solver->clauses.items = JSS_NEW(host, JssClause, 0);
+    solver->literals.items = JSS_NEW(host, JssLiteral, 0);
+    solver->watches.items = JSS_NEW(host, JssWatch, 0);
+    solver->tasks.items = JSS_NEW(host, JssTask, 0);
+    solver->resources.items = JSS_NEW(host, JssResource, 0);
+    solver->costs.items = JSS_NEW(host, JssCost, 0);
+    solver->booleans.items = JSS_NEW(host, JssBoolean, 0);
+    solver->agenda.items = JSS_NEW(host, int32_t, 0);
+    solver->reasons.items = JSS_NEW(host, JssLiteral, 0);
+    solver->learned.items = JSS_NEW(host, JssLiteral, 0);
+    jss_solver_integer(solver, 0, 0);
+    return solver;
+}
+
+int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most)
+{
+    int view = solver->views.count;
+    JssLiteral bounds[] = {jss_at_least(view, least), jss_at_most(view, jss_max(least, most))};
+
+    solver->is_refuted |= most < least;
+    for (int side = 0; side < 2; side++) {
+        JSS_PUSH(solver->host, solver->bounds, bounds[side]);
+        JSS_PUSH(solver->host, solver->views,
+                 (JssView){.root = bounds[side],
+                           .needed_event = JSS_NONE,
+                           .last_event = JSS_NONE,
+                           .resource = JSS_NONE});
+    }
+    JSS_PUSH(solver->host, solver->booleans, (JssBoolean){0, JSS_TRUE, JSS_NONE});
+    jss_work(solver->host, 8);
+    return view;
+}
+
+JssLiteral jss_solver_boolean(JssSolver *solver)
+{
+    int view = jss_solver_integer(solver, 0, 1);
+
+    jss_solver_prefer(solver, jss_at_most(view, 0));
+    jss_agenda_add(solver, view / 2);
+    return jss_at_least(view, 1);
+}
+
+int64_t jss_solver_least(const JssSolver *solver, int view)
+{
+    return jss_value_of(solver->bounds.items[view]);
+}
+
+void jss_backtrack(JssSolver *solver, int level)
+{
+    if (level >= solver->levels.count)
+        return;
+
+    JssLevel first = solver->levels.items[level];
+
+    jss_work(solver->host, solver->events.count - first.first_event);
+    while (solver->events.count > first.first_event) {
+        const JssEvent *event = &solver->events.items[--solver->events.count];
+        int view = jss_view_of(event->literal);
+
+        solver->bounds.items[view] = event->old;
+        solver->views.items[view].last_event = event->previous;
+        jss_agenda_add(solver, view / 2);
+    }
+    solver->next_event = first.first_event;
+    solver->lists.count = first.first_list;
+    solver->levels.count = level;
+}
+
+static bool propagate_events(JssSolver *solver)
+{
+    while (solver->next_event < solver->events.count) {
+        int number = solver->next_event++;
+        int view = jss_view_of(solver->events.items[number].literal);
+        const JssView *state = &solver->views.items[view];
+
+        if (state->last_event != number)
+            continue;
+        solver->costs_are_due |= state->is_priced;
+        if (state->resource != JSS_NONE)
+            solver->resources.items[state->resource].is_due = true;
+        if (!jss_propagate_edges(solver, view) || !jss_propagate_clauses(solver, view))
+            return false;
+    }
+    return true;
+}
+
+/* The cheap propagators come to rest before each dearer one. Returns false at a dead end. */
+static bool propagate(JssSolver *solver)
+{
+    for (int next = 0; propagate_events(solver);) {
+        if (solver->costs_are_due) {
+            solver->costs_are_due = false;
+            if (!jss_propagate_costs(solver))
+                return false;
+            continue;
+        }
+        while (next < solver->resources.count && !solver->resources.items[next].is_due)
+            next++;
+        if (next == solver->resources.count)
+            return true;
+        solver->resources.items[next].is_due = false;
+        if (!jss_propagate_resource(solver, &solver->resources.items[next++]))
+            return false;
+    }
+    return false;
+}
+
+/* What holds before any choice needs no history. */
+static void forget_root_events(JssSolver *solver)
+{
+    for (int number = 0; number < solver->events.count; number++) {
+        int view = jss_view_of(solver->events.items[number].literal);
+
+        solver->views.items[view].root = solver->bounds.items[view];
+        solver->views.items[view].last_event = JSS_NONE;
+    }
+    solver->events.count = solver->next_event = solver->lists.count = 0;
+}
+
+bool jss_solver_settle(JssSolver *solver)
+{
+    jss_backtrack(solver, 0);
+    if (!solver->is_settled) {
+        jss_link_edges(solver);
+        solver->is_settled = true;
+        for (int view = 2; view < solver->views.count && !solver->is_refuted; view++)
+            solver->is_refuted = !jss_propagate_edges(solver, view);
+    }
+    solver->is_refuted = solver->is_refuted || !propagate(solver);
+    forget_root_events(solver);
+    return !solver->is_refuted;
+}
+
+/* 1, 1, 2, 1, 1, 2, 4, 1, ... (Luby, Sinclair and Zuckerman), counted from 1. */
+static int luby(int index)
+{
+    while ((index & (index + 1)) != 0)
+        index -= (1 << (31 - __builtin_clz((unsigned)index))) - 1;
+    return (index + 1) / 2;
+}
+
+static bool is_forgetting_due(const JssSolver *solver)
+{
+    return solver->learned_count >= solver->most_learned ||
+           solver->learned_literals >= solver->most_items;
+}
+
+static JssAnswer dive(JssSolver *solver, int64_t dead_ends)
+{
+    while (dead_ends > 0 && solver->events.count < solver->most_items &&
+           jss_search_goes_on(solver->search)) {
+        if (!propagate(solver)) {
+            solver->is_refuted = !jss_learn(solver);
+            if (solver->is_refuted)
+                return JSS_REFUTED;
+            dead_ends = jss_search_step(solver->search) ? dead_ends - 1 : 0;
+            continue;
+        }
+        if (solver->levels.count == 0)
+            forget_root_events(solver);
+
+        JssLiteral choice = jss_agenda_next(solver);
+
+        if (choice == JSS_TRUE)
+            return JSS_SOLVED;
+        JSS_PUSH(solver->host, solver->levels,
+                 (JssLevel){solver->events.count, solver->lists.count, 0});
+        jss_deduce(solver, (JssEvent){.literal = choice, .kind = JSS_BY_CHOICE});
+    }
+    return JSS_UNDECIDED;
+}
+
+JssAnswer jss_solver_run(JssSolver *solver, int64_t dead_ends)
+{
+    JssAnswer answer = JSS_UNDECIDED;
+
+    while (answer == JSS_UNDECIDED && dead_ends > 0 && jss_search_goes_on(solver->search)) {
+        int length = DEAD_ENDS_PER_RESTART * jss_clamp(luby(++solver->restart_count), 1, 16);
+
+        if (is_forgetting_due(solver) && jss_solver_settle(solver)) {
+            jss_forget_clauses(solver);
+            solver->most_learned = (int)jss_min(solver->most_learned + 200, LAST_MOST_LEARNED);
+            solver->is_settled = false;
+        }
+        answer = jss_solver_settle(solver) ? dive(solver, jss_min(length, dead_ends)) : JSS_REFUTED;
+        dead_ends -= length;
+    }
+    if (answer != JSS_SOLVED)
+        jss_backtrack(solver, 0);
+    return answer;
+}

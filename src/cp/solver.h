@@ -1,0 +1,75 @@
+/*
+ * A constraint solver that learns a clause from each dead end (lazy clause generation).
+ *
+ * It knows four constraints: clauses over bounds; edges "y >= x + lag" that hold if a literal does;
+ * tasks that cannot overlap; and one limit on a sum of costs. It branches on Booleans only, so in a
+ * solution every other variable stands at its lower bound.
+ */
+#ifndef JSS_CP_SOLVER_H
+#define JSS_CP_SOLVER_H
+
+#include "cp/literal.h"
+#include "search/search.h"
+
+typedef struct JssSolver JssSolver;
+
+typedef enum JssAnswer {
+    JSS_SOLVED,
+    JSS_REFUTED,
+    JSS_UNDECIDED
+} JssAnswer;
+
+/* Where an edge leads from `time` if its lag is not a mere sum. At least time + lag, and rising. */
+typedef int64_t (*JssWarp)(const void *context, int warp, int64_t time, int64_t lag);
+
+JssSolver *jss_solver_create(JssSearch *search, JssWarp warp, const void *context);
+
+/* Returns the view x. Bounds stay within JSS_LARGEST_BOUND, and views below JSS_MOST_VIEWS. */
+int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most);
+JssLiteral jss_solver_boolean(JssSolver *solver);
+
+/* The literals must be of different views. They may be reordered. */
+void jss_solver_clause(JssSolver *solver, JssLiteral *literals, int count);
+#define JSS_CLAUSE(solver, ...)                                                                    \
+    jss_solver_clause(solver, (JssLiteral[]){__VA_ARGS__},                                         \
+                      JSS_LENGTH(((JssLiteral[]){__VA_ARGS__})))
+
+/* If the Boolean `guard` holds, to >= from + lag. `warp` is JSS_NONE or goes to the JssWarp. */
+void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag, int warp);
+
+/* Tasks of which no two overlap. Edges must say so too; this only finds out sooner. */
+typedef struct JssTask {
+    int start; /* a view */
+    int64_t length;
+} JssTask;
+void jss_solver_exclusive(JssSolver *solver, const JssTask *tasks, int count);
+
+/* Adds `weight` times what the view is above `due`, in the given shape, to the limited sum. */
+void jss_solver_cost(JssSolver *solver, int view, int64_t due, JssValue weight, JssCostShape shape);
+
+/* The limit can only fall. */
+void jss_solver_limit(JssSolver *solver, JssValue limit);
+
+/* Draws the conclusions from all that was added. Returns false if there is no solution. */
+bool jss_solver_settle(JssSolver *solver);
+
+/* The search tries this literal of a Boolean before its opposite. */
+void jss_solver_prefer(JssSolver *solver, JssLiteral literal);
+
+/* Goes on for about this many dead ends, each an iteration of the search. */
+JssAnswer jss_solver_run(JssSolver *solver, int64_t dead_ends);
+
+/* The solution after JSS_SOLVED, until something is added; otherwise what is known for certain. */
+int64_t jss_solver_least(const JssSolver *solver, int view);
+
+static inline int64_t jss_solver_most(const JssSolver *solver, int view)
+{
+    return -jss_solver_least(solver, view ^ 1);
+}
+
+static inline bool jss_solver_holds(const JssSolver *solver, JssLiteral literal)
+{
+    return jss_solver_least(solver, jss_view_of(literal)) >= jss_value_of(literal);
+}
+
+#endif
