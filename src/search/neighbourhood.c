@@ -121,7 +121,7 @@ static JssNeighbourhood *choose_by_problem(JssSearch *search)
     /* Where most machines block, nearly every move of one operation is a deadlock. */
     if (blocking_share(search->schedule) > 0.5)
         return create_mix(jss_job_moves(search), ops, 0.02);
-    ops = create_mix(ops, jss_drag_moves(search), 0.35);
+    ops = create_mix(ops, jss_drag_moves(search), 0.25);
     if (jss_window_size(search) > 0)
         return create_mix(ops, jss_job_moves(search), 0.3);
     return problem->op_count > MOST_OPS_FOR_JOB_MOVES ? ops

@@ -14,6 +14,8 @@
 /* In a shop of more operations only local search gets anywhere. */
 #define LARGE_SHOP 4000
 
+#define TUNING_SECONDS_PER_OPERATION 1e-4
+
 enum {
     LOCAL_SEARCH,
     LNS,
@@ -44,6 +46,16 @@ static void take_turns(JssSearch *search, JssTechnique *techniques, double share
     jss_search_widen(search, budget);
 }
 
+/* The larger the shop is for its budget, the more a better rule gains over local search. */
+static double tuning_share(const JssSearch *search)
+{
+    double seconds = TUNING_SECONDS_PER_OPERATION * search->problem->op_count;
+
+    return jss_has_longest_path(search->problem)
+               ? 0.1
+               : fmin(0.6, seconds / (jss_search_seconds(search) + 1e-9) + 0.02);
+}
+
 static void run(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
@@ -51,7 +63,7 @@ static void run(JssSearch *search)
     JssTechnique techniques[TECHNIQUE_COUNT] = {0};
 
     if (jss_dispatch_start(search, 0.1) && jss_search_goes_on(search))
-        jss_dispatch_tune(search, is_large && !jss_has_longest_path(problem) ? 0.2 : 0.1);
+        jss_dispatch_tune(search, tuning_share(search));
     if (problem->op_count > LARGE_SHOP / 4)
         jss_search_adopt(search);
     if (is_large) {
