@@ -38,8 +38,7 @@ test:
 	@scripts/test
 
 bench:
-	@scripts/install-packages bench
-	@scripts/with-server /usr/bin/python3 bench/$(or $(BENCH),bench).py $(ARGS)
+	@scripts/bench $(or $(BENCH),bench) $(ARGS)
 
 lint:
 	@scripts/lint

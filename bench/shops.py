@@ -35,12 +35,13 @@ def taillard(jobs: int, machines: int, time_seed: int, machine_seed: int) -> Doc
 
 
 def with_due_dates(shop: Document, factor: float = 1.3) -> Document:
-    """Weighted tardiness, each job being due after `factor` times its own work."""
-    work = {job["job"]: 0 for job in shop["jobs"]}
+    """Weighted tardiness by Singer and Pinedo's rule: each job is due after `factor` times its own
+    work, and the first fifth of the jobs weigh 4, the last fifth 1 and the others 2."""
+    work = dict.fromkeys(sorted((job["job"] for job in shop["jobs"]), key=lambda j: (len(j), j)), 0)
     for operation in shop["operations"]:
         work[operation["job"]] += operation["duration"]
     jobs = [
-        {"job": job, "due_time": int(factor * total), "weight": (4, 2, 2, 2, 1)[i % 5]}
+        {"job": job, "due_time": int(factor * total), "weight": (4, 2, 2, 2, 1)[5 * i // len(work)]}
         for i, (job, total) in enumerate(work.items())
     ]
     return {**shop, "problem": {"objective": "weighted_tardiness"}, "jobs": jobs}
@@ -48,6 +49,19 @@ def with_due_dates(shop: Document, factor: float = 1.3) -> Document:
 
 def with_blocking(shop: Document) -> Document:
     return {**shop, "machines": [{**machine, "blocking": True} for machine in shop["machines"]]}
+
+
+def with_alternatives(shop: Document, seed: int) -> Document:
+    """Each step gets up to two more machines, on which it takes up to half as long again."""
+    draw = random.Random(seed)
+    names = [machine["machine"] for machine in shop["machines"]]
+    more = [
+        {**row, "machine": machine, "duration": int(row["duration"] * draw.uniform(1, 1.5))}
+        for row in shop["operations"]
+        for machine in draw.sample(names, draw.randint(0, 2))
+        if machine != row["machine"]
+    ]
+    return {**shop, "operations": shop["operations"] + more}
 
 
 def short_routes(operations: int, machines: int, seed: int) -> Document:
