@@ -7,7 +7,6 @@
 
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
-#include "search/dispatch.h"
 
 static const JssOption factor_option = {"step_factor",
                                         JSS_OPTION_NUMBER,
@@ -199,14 +198,7 @@ static void climb(JssSearch *search, JssPrices *prices)
 
 static void run(JssSearch *search)
 {
-    JssPrices *prices = jss_dispatch_start(search, 0.05) && jss_search_goes_on(search)
-                            ? jss_relax(search, 10000, true)
-                            : NULL;
-
-    if (prices) {
-        climb(search, prices);
-        jss_prices_publish(prices, search);
-    }
+    jss_run_variant(search, 10000, true, climb);
 }
 
 static const char *obstacle(const JssProblem *problem)

@@ -10,7 +10,6 @@
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
 #include "search/builder.h"
-#include "search/dispatch.h"
 #include "search/vns.h"
 
 #define MOST_CUTS 200000
@@ -326,34 +325,34 @@ static Cutter create_cutter(JssSearch *search, JssPrices *prices)
     return cutter;
 }
 
-static void climb(Cutter *cutter)
+static void climb(JssSearch *search, JssPrices *prices)
 {
-    JssSearch *search = cutter->search;
+    Cutter cutter = create_cutter(search, prices);
     const JssSettings *settings = search->settings;
     JssHalving halving = {jss_option(settings, &factor_option),
                           (int)jss_option(settings, &patience_option), 0, -INFINITY};
     double next_heuristic = -INFINITY;
 
     while (halving.factor > LEAST_FACTOR && jss_search_step(search)) {
-        double value = solve(cutter);
+        double value = solve(&cutter);
 
-        jss_prove_dual_value(search, cutter->grid->plan.limit, value, "lr_relax_and_cut");
+        jss_prove_dual_value(search, cutter.grid->plan.limit, value, "lr_relax_and_cut");
         if (isinf(value))
             return;
         if (jss_halving_note(&halving, value))
-            spread_prices(cutter);
+            spread_prices(&cutter);
         if (value > next_heuristic) {
             JssBudget budget = jss_search_narrow(search, 0.2);
 
             next_heuristic = value * (1 + jss_option(settings, &gain_option));
-            run_heuristic(cutter, HEURISTIC_PATIENCE);
+            run_heuristic(&cutter, HEURISTIC_PATIENCE);
             jss_search_widen(search, budget);
         }
 
         double target = fmax(value + 1, jss_option(settings, &rho_option) *
                                             (double)jss_search_best_value(search));
 
-        if (!move_prices(cutter, halving.factor * (target - value),
+        if (!move_prices(&cutter, halving.factor * (target - value),
                          jss_option(settings, &dualize_option) != 0))
             return;
     }
@@ -361,16 +360,7 @@ static void climb(Cutter *cutter)
 
 static void run(JssSearch *search)
 {
-    JssPrices *prices = jss_dispatch_start(search, 0.05) && jss_search_goes_on(search)
-                            ? jss_relax(search, 5000, false)
-                            : NULL;
-
-    if (prices) {
-        Cutter cutter = create_cutter(search, prices);
-
-        climb(&cutter);
-        jss_prices_publish(prices, search);
-    }
+    jss_run_variant(search, 5000, false, climb);
 }
 
 static const char *obstacle(const JssProblem *problem)

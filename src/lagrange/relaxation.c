@@ -2,6 +2,7 @@
 
 #include "base/heap.h"
 #include "search/builder.h"
+#include "search/dispatch.h"
 
 #define CELLS_PER_SECOND 1e9
 #define BYTES_PER_CELL 24 /* to stay well within the memory limit */
@@ -55,6 +56,19 @@ JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
     if (grid == NULL)
         jss_search_prove(search, search->best.value, "windows");
     return grid ? jss_prices_create(grid) : NULL;
+}
+
+void jss_run_variant(JssSearch *search, double rounds, bool pools_machines,
+                     void (*climb)(JssSearch *search, JssPrices *prices))
+{
+    JssPrices *prices = jss_dispatch_start(search, 0.05) && jss_search_goes_on(search)
+                            ? jss_relax(search, rounds, pools_machines)
+                            : NULL;
+
+    if (prices) {
+        climb(search, prices);
+        jss_prices_publish(prices, search);
+    }
 }
 
 /* Of the machines that share the way's prices, the one on which the operation ends first. */

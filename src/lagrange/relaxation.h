@@ -13,6 +13,10 @@ extern const JssOption jss_resolution_option;
  */
 JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines);
 
+/* A published variant from end to end: dispatches, relaxes, climbs, and publishes the prices. */
+void jss_run_variant(JssSearch *search, double rounds, bool pools_machines,
+                     void (*climb)(JssSearch *search, JssPrices *prices));
+
 /*
  * List scheduling: places operations in the order of their relaxed starts, and offers the result.
  * `urgencies` break ties by job, highest first, and may be NULL.

@@ -7,7 +7,6 @@
 #include "lagrange/job_vns.h"
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
-#include "search/dispatch.h"
 
 /* Each repair is drawn at random, and costs little beside a round of searches. */
 #define REPAIRS_A_ROUND 16
@@ -102,14 +101,7 @@ static void climb(JssSearch *search, JssPrices *prices)
 
 static void run(JssSearch *search)
 {
-    JssPrices *prices = jss_dispatch_start(search, 0.05) && jss_search_goes_on(search)
-                            ? jss_relax(search, 500, true)
-                            : NULL;
-
-    if (prices) {
-        climb(search, prices);
-        jss_prices_publish(prices, search);
-    }
+    jss_run_variant(search, 500, true, climb);
 }
 
 static const char *obstacle(const JssProblem *problem)
