@@ -144,7 +144,7 @@ bool jss_propagate_edges(JssSolver *solver, int view)
 
         if (JSS_UNLIKELY(edge->warp != JSS_NONE) && !jss_is_false(bounds, edge->guard))
             reach = warped_reach(solver, edge);
-        if (jss_is_true(bounds, reach) | jss_is_false(bounds, edge->guard))
+        if ((int)jss_is_true(bounds, reach) | (int)jss_is_false(bounds, edge->guard))
             continue;
         if (jss_is_true(bounds, edge->guard)) {
             if (!push(solver, edge, reach, edge->from != view))

@@ -29,14 +29,15 @@ void jss_solver_exclusive(JssSolver *solver, const JssTask *tasks, int count)
 }
 
 /* Fills the windows in the order of their starts. */
-static void read_windows(const JssSolver *solver, JssRange tasks, bool is_mirrored, Window *windows)
+static void read_windows(const JssSolver *solver, const JssTask *tasks, int count, bool is_mirrored,
+                         Window *windows)
 {
-    for (int t = tasks.first; t < tasks.end; t++) {
-        JssTask task = solver->tasks.items[t];
+    for (int t = 0; t < count; t++) {
+        JssTask task = tasks[t];
         Window window = {.length = task.length,
                          .shift = is_mirrored ? -task.length : 0,
                          .view = task.start ^ is_mirrored};
-        int at = t - tasks.first;
+        int at = t;
 
         window.start = jss_solver_least(solver, window.view) + window.shift;
         window.end = jss_solver_most(solver, window.view) + window.shift + window.length;
@@ -136,7 +137,8 @@ bool jss_propagate_resource(JssSolver *solver, const JssResource *resource)
 
     for (int is_mirrored = 0; is_mirrored <= 1; is_mirrored++) {
         jss_work(solver->host, (int64_t)count * count / 2);
-        read_windows(solver, resource->tasks, is_mirrored, windows);
+        read_windows(solver, solver->tasks.items + resource->tasks.first, count, is_mirrored,
+                     windows);
         for (int i = 0; i < count; i++)
             if (!find_edges(solver, windows, count, windows[i].end))
                 return false;
