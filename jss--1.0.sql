@@ -73,7 +73,8 @@ CREATE TABLE jss_operations (
 );
 -- In secondary indexes the problem comes last. One that is newer than the statistics looks tiny, and
 -- an index that began with it would be chosen to look up a job, reading the whole problem each time.
-CREATE INDEX ON jss_operations (machine, problem);
+CREATE INDEX jss_operations_machine_idx ON jss_operations (machine, problem);
+COMMENT ON INDEX jss_operations_machine_idx IS 'Finds the routes of a machine that is renamed or deleted.';
 COMMENT ON TABLE jss_operations IS 'Routes. Rows with one job and step are alternative machines.';
 COMMENT ON COLUMN jss_operations.step IS 'A job''s steps run in ascending order; gaps are fine.';
 COMMENT ON COLUMN jss_operations.duration IS 'Working ticks on this machine.';
@@ -98,6 +99,7 @@ COMMENT ON COLUMN jss_setups.machine IS 'Null for any machine.';
 COMMENT ON COLUMN jss_setups.from_family IS 'Null for any family but to_family, or none.';
 COMMENT ON COLUMN jss_setups.duration IS 'Working ticks that the machine needs before the operation.';
 COMMENT ON COLUMN jss_setups.cost IS 'Added to the objective each time.';
+COMMENT ON COLUMN jss_setups.to_family IS 'The family of the operation that follows.';
 
 CREATE TABLE jss_transports (
     problem      text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
@@ -110,8 +112,12 @@ CREATE TABLE jss_transports (
     FOREIGN KEY (problem, to_machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
-CREATE INDEX ON jss_transports (to_machine, problem);
+CREATE INDEX jss_transports_to_machine_idx ON jss_transports (to_machine, problem);
+COMMENT ON INDEX jss_transports_to_machine_idx IS 'Finds the transports of a machine that is renamed or deleted.';
 COMMENT ON TABLE jss_transports IS 'Ticks between a step on one machine and the next step on another; 0 without a row.';
+COMMENT ON COLUMN jss_transports.from_machine IS 'Where the earlier step runs.';
+COMMENT ON COLUMN jss_transports.to_machine IS 'Where the next step runs.';
+COMMENT ON COLUMN jss_transports.duration IS 'Ticks on the way.';
 
 CREATE TABLE jss_downtimes (
     problem    text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
@@ -138,8 +144,12 @@ CREATE TABLE jss_precedences (
     FOREIGN KEY (problem, before_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
     FOREIGN KEY (problem, after_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
 );
-CREATE INDEX ON jss_precedences (after_job, problem);
+CREATE INDEX jss_precedences_after_job_idx ON jss_precedences (after_job, problem);
+COMMENT ON INDEX jss_precedences_after_job_idx IS 'Finds the precedences of a job that is renamed or deleted.';
 COMMENT ON TABLE jss_precedences IS 'after_job starts no earlier than lag ticks after before_job ends.';
+COMMENT ON COLUMN jss_precedences.before_job IS 'The job that has to end first, such as a part.';
+COMMENT ON COLUMN jss_precedences.after_job IS 'The job that waits for it, such as an assembly.';
+COMMENT ON COLUMN jss_precedences.lag IS 'Ticks between the two.';
 
 CREATE TABLE jss_fixed_operations (
     problem    text,
@@ -154,7 +164,8 @@ CREATE TABLE jss_fixed_operations (
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
-CREATE INDEX ON jss_fixed_operations (machine, problem);
+CREATE INDEX jss_fixed_operations_machine_idx ON jss_fixed_operations (machine, problem);
+COMMENT ON INDEX jss_fixed_operations_machine_idx IS 'Finds the fixed operations of a machine that is renamed or deleted.';
 COMMENT ON TABLE jss_fixed_operations IS 'Steps that are done, running or next in line. They are copied into every schedule.';
 
 -- Result tables ----------------------------------------------------------------------------------
@@ -197,6 +208,8 @@ CREATE TABLE jss_runs (
 );
 CREATE INDEX jss_runs_problem_idx ON jss_runs (problem, publish_order, published_at);
 CREATE INDEX jss_runs_live_idx ON jss_runs (run) WHERE status IN ('queued', 'running');
+COMMENT ON INDEX jss_runs_problem_idx IS 'Finds a problem''s runs, and its published one.';
+COMMENT ON INDEX jss_runs_live_idx IS 'The queue.';
 COMMENT ON TABLE jss_runs IS 'One input and what came of it. Deleting a run deletes all its rows.';
 COMMENT ON SEQUENCE jss_runs_run_seq IS 'Numbers the runs.';
 COMMENT ON COLUMN jss_runs.problem IS 'A name and not a foreign key, so that runs outlive a reload of their problem.';
@@ -212,6 +225,22 @@ COMMENT ON COLUMN jss_runs.elapsed IS 'Time spent on it, without time in the que
 COMMENT ON COLUMN jss_runs.iterations IS 'Of all workers together. Each method has its own kind.';
 COMMENT ON COLUMN jss_runs.attempts IS 'How often it was started; more than once after an interruption.';
 COMMENT ON COLUMN jss_runs.message IS 'Why it failed, or anything else worth knowing.';
+COMMENT ON COLUMN jss_runs.total_tardiness IS 'The sum of the jobs'' tardiness, without weights.';
+COMMENT ON COLUMN jss_runs.tardy_jobs IS 'How many jobs are late.';
+COMMENT ON COLUMN jss_runs.setup_cost IS 'The part of the value that setups make up.';
+COMMENT ON COLUMN jss_runs.time_limit IS 'As asked for, within jss.max_time_limit.';
+COMMENT ON COLUMN jss_runs.seed IS 'Seeds the random choices.';
+COMMENT ON COLUMN jss_runs.warm_start IS 'The run that it was to start from.';
+COMMENT ON COLUMN jss_runs.publish IS 'Whether it was to be published if it ended well.';
+COMMENT ON COLUMN jss_runs.options IS 'As given to the call.';
+COMMENT ON COLUMN jss_runs.origin IS 'The problem''s origin at the call.';
+COMMENT ON COLUMN jss_runs.time_unit IS 'The problem''s time_unit at the call.';
+COMMENT ON COLUMN jss_runs.time_zone IS 'The problem''s time_zone at the call.';
+COMMENT ON COLUMN jss_runs.objective IS 'The problem''s objective at the call.';
+COMMENT ON COLUMN jss_runs.submitted_by IS 'The role that made the call.';
+COMMENT ON COLUMN jss_runs.submitted_at IS 'When the call was made.';
+COMMENT ON COLUMN jss_runs.started_at IS 'When its last attempt began.';
+COMMENT ON COLUMN jss_runs.finished_at IS 'When it ended.';
 
 CREATE TABLE jss_run_inputs (
     run     bigint REFERENCES jss_runs ON DELETE CASCADE,
@@ -220,6 +249,8 @@ CREATE TABLE jss_run_inputs (
     PRIMARY KEY (run, part)
 );
 COMMENT ON TABLE jss_run_inputs IS 'Each run''s problem document, compressed, in parts. Read it with jss_run_input.';
+COMMENT ON COLUMN jss_run_inputs.part IS 'The order of the parts: 1, 2, ...';
+COMMENT ON COLUMN jss_run_inputs.content IS 'A piece of the JSON text.';
 
 -- lz4 is several times faster than the default, but a server may be built without it.
 DO $$
@@ -259,6 +290,7 @@ CREATE TABLE jss_job_results (
     PRIMARY KEY (run, job)
 );
 COMMENT ON TABLE jss_job_results IS 'When each job starts and ends, and by how many ticks it is late.';
+COMMENT ON COLUMN jss_job_results.start_time IS 'The tick at which its first step starts.';
 
 CREATE TABLE jss_bounds (
     run             bigint REFERENCES jss_runs ON DELETE CASCADE,
@@ -270,8 +302,9 @@ CREATE TABLE jss_bounds (
     PRIMARY KEY (run, seq)
 );
 COMMENT ON TABLE jss_bounds IS 'How a run''s value and bound moved, thinned to a few hundred rows.';
-COMMENT ON COLUMN jss_bounds.source IS 'The technique that moved one of them.';
+COMMENT ON COLUMN jss_bounds.source IS 'The technique that moved one of them, or the word server and the name of a foreign server.';
 COMMENT ON COLUMN jss_bounds.seq IS 'The order of the rows: 1, 2, ...';
+COMMENT ON COLUMN jss_bounds.elapsed IS 'Since the run''s start.';
 
 CREATE TABLE jss_prices (
     run        bigint REFERENCES jss_runs ON DELETE CASCADE,
@@ -283,6 +316,7 @@ CREATE TABLE jss_prices (
     CHECK (end_time > start_time)
 );
 COMMENT ON TABLE jss_prices IS 'Lagrange multipliers: what one tick of a machine is worth in the objective; 0 without a row.';
+COMMENT ON COLUMN jss_prices.price IS 'About how much the objective would fall with one more tick of the machine then.';
 
 SELECT pg_extension_config_dump('jss_problems', '');
 SELECT pg_extension_config_dump('jss_machines', '');
@@ -303,10 +337,11 @@ SELECT pg_extension_config_dump('jss_prices', '');
 
 CREATE FUNCTION jss_rename_runs() RETURNS trigger
     LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_rename_runs';
-COMMENT ON FUNCTION jss_rename_runs IS 'Trigger: a renamed problem keeps its runs.';
+COMMENT ON FUNCTION jss_rename_runs IS 'Internal: a renamed problem keeps its runs.';
 
 CREATE TRIGGER jss_rename_runs AFTER UPDATE ON jss_problems
     FOR EACH ROW WHEN (OLD.problem <> NEW.problem) EXECUTE FUNCTION jss_rename_runs();
+COMMENT ON TRIGGER jss_rename_runs ON jss_problems IS 'A renamed problem keeps its runs.';
 
 -- Ticks and clock time ---------------------------------------------------------------------------
 
@@ -397,6 +432,10 @@ CREATE TYPE jss_import_summary AS (
     problem text, format text, machines integer, jobs integer, operations integer
 );
 COMMENT ON TYPE jss_import_summary IS 'What jss_import read: the format, and the rows that it made.';
+COMMENT ON COLUMN jss_import_summary.format IS 'The format that was read; null for a copy.';
+COMMENT ON COLUMN jss_import_summary.machines IS 'Rows of jss_machines.';
+COMMENT ON COLUMN jss_import_summary.jobs IS 'Rows of jss_jobs.';
+COMMENT ON COLUMN jss_import_summary.operations IS 'Rows of jss_operations.';
 
 CREATE FUNCTION jss_import(problem text, content text, format text DEFAULT 'auto',
                            options jsonb DEFAULT '{}')
@@ -434,6 +473,8 @@ COMMENT ON FUNCTION jss_list_methods IS 'Internal: the rows of jss_methods.';
 
 CREATE VIEW jss_methods AS SELECT * FROM jss_list_methods();
 COMMENT ON VIEW jss_methods IS 'The methods of jss_solve, and the problems that each accepts.';
+COMMENT ON COLUMN jss_methods.accepts IS 'The problems that it can solve.';
+COMMENT ON COLUMN jss_methods.description IS 'What it does.';
 
 CREATE FUNCTION jss_list_options(OUT method text, OUT option text, OUT type text,
                                  OUT default_value jsonb, OUT range text, OUT meaning text)
@@ -442,6 +483,11 @@ COMMENT ON FUNCTION jss_list_options IS 'Internal: the rows of jss_options.';
 
 CREATE VIEW jss_options AS SELECT * FROM jss_list_options();
 COMMENT ON VIEW jss_options IS 'Each method''s options. A null default is derived from the problem, or means no limit.';
+COMMENT ON COLUMN jss_options.option IS 'Its key in the argument options.';
+COMMENT ON COLUMN jss_options.type IS 'boolean, integer, number, text or array.';
+COMMENT ON COLUMN jss_options.default_value IS 'Null if it is derived from the problem, or if there is none.';
+COMMENT ON COLUMN jss_options.range IS 'The values that it may have.';
+COMMENT ON COLUMN jss_options.meaning IS 'What it does.';
 
 CREATE TYPE jss_summary AS (
     run bigint, status text, objective_value numeric, lower_bound numeric, gap numeric,
@@ -457,6 +503,14 @@ CREATE FUNCTION jss_solve(problem text, method text DEFAULT 'auto',
     AS 'MODULE_PATHNAME', 'jss_sql_solve';
 COMMENT ON FUNCTION jss_solve IS 'Solves a problem within the caller''s transaction, and stores the run.';
 
+CREATE FUNCTION jss_solve_document(document jsonb, method text DEFAULT 'auto',
+                                   time_limit interval DEFAULT '10 s', workers integer DEFAULT NULL,
+                                   seed integer DEFAULT 1, warm_start jsonb DEFAULT NULL,
+                                   options jsonb DEFAULT '{}')
+    RETURNS jsonb LANGUAGE c COST 100000 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_solve_document';
+COMMENT ON FUNCTION jss_solve_document IS 'Solves a problem document without touching a table. Returns the summary and the schedule.';
+
 CREATE FUNCTION jss_export_mip(problem text, method text DEFAULT 'mip', options jsonb DEFAULT '{}')
     RETURNS text LANGUAGE c SET search_path = pg_catalog, pg_temp
     AS 'MODULE_PATHNAME', 'jss_sql_export_mip';
@@ -464,6 +518,8 @@ COMMENT ON FUNCTION jss_export_mip IS 'A problem as a mixed-integer program in t
 
 CREATE TYPE jss_violation AS (job text, step integer, machine text, rule text, detail text);
 COMMENT ON TYPE jss_violation IS 'A rule that a schedule breaks, and where.';
+COMMENT ON COLUMN jss_violation.rule IS 'The name of the rule.';
+COMMENT ON COLUMN jss_violation.detail IS 'What is wrong, in words.';
 
 CREATE FUNCTION jss_check(run bigint, options jsonb DEFAULT '{}') RETURNS SETOF jss_violation
     LANGUAGE c ROWS 10 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_check';
@@ -496,6 +552,11 @@ CREATE VIEW jss_bottlenecks AS
                  (array_agg(start_time ORDER BY price DESC, start_time))[1] AS peak_time
           FROM jss_prices GROUP BY run, machine) machines;
 COMMENT ON VIEW jss_bottlenecks IS 'The machines of a run with prices, ranked by what all their time is worth.';
+COMMENT ON COLUMN jss_bottlenecks.rank IS '1 for the machine whose time is worth most.';
+COMMENT ON COLUMN jss_bottlenecks.worth IS 'The sum of the machine''s prices over all ticks.';
+COMMENT ON COLUMN jss_bottlenecks.share IS 'Its part of all machines'' worth.';
+COMMENT ON COLUMN jss_bottlenecks.peak_price IS 'Its highest price.';
+COMMENT ON COLUMN jss_bottlenecks.peak_time IS 'The first tick with that price.';
 
 -- Looking at a run -------------------------------------------------------------------------------
 
@@ -509,6 +570,8 @@ CREATE VIEW jss_dispatch_list AS
            jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at
     FROM jss_runs r JOIN jss_schedule s USING (run) JOIN jss_job_results j USING (run, job);
 COMMENT ON VIEW jss_dispatch_list IS 'What each machine does in each run, to be ordered by seq, and where the job goes next.';
+COMMENT ON COLUMN jss_dispatch_list.next_machine IS 'Where the job''s next step runs; null after its last.';
+COMMENT ON COLUMN jss_dispatch_list.leaves_at IS 'leave_time as a clock time; null without an origin.';
 
 CREATE VIEW jss_late_jobs AS
     SELECT run, r.problem, j.job, j.weight, j.due_time, j.completion_time, j.tardiness,
@@ -532,12 +595,22 @@ CREATE VIEW jss_utilization AS
            jss_clock_time(r.origin, r.time_unit, u.end_time) AS ends_at
     FROM jss_runs r, jss_list_utilization(CASE WHEN r.objective_value IS NOT NULL THEN r.run END) u;
 COMMENT ON VIEW jss_utilization IS 'Ticks that each machine of each run works, is set up, is blocked, is down or idles. Filter it by run.';
+COMMENT ON COLUMN jss_utilization.working IS 'Ticks of work.';
+COMMENT ON COLUMN jss_utilization.setup IS 'Ticks of setups.';
+COMMENT ON COLUMN jss_utilization.blocked IS 'Ticks in which a finished job holds it.';
+COMMENT ON COLUMN jss_utilization.down IS 'Ticks in which it is down or not yet available.';
+COMMENT ON COLUMN jss_utilization.idle IS 'The rest of the ticks.';
+COMMENT ON COLUMN jss_utilization.utilization IS 'The working share of the time in which it is not down.';
 
 CREATE TYPE jss_link AS (
     link integer, kind text, explanation text, length bigint, job text, step integer, machine text,
     start_time bigint, end_time bigint, starts_at timestamptz, ends_at timestamptz
 );
 COMMENT ON TYPE jss_link IS 'A link of the chain that sets a job''s end.';
+COMMENT ON COLUMN jss_link.link IS 'The order of the links: 1, 2, ...';
+COMMENT ON COLUMN jss_link.kind IS 'What the time goes to, such as work, queue or setup.';
+COMMENT ON COLUMN jss_link.explanation IS 'The same, in words.';
+COMMENT ON COLUMN jss_link.length IS 'In ticks.';
 
 CREATE FUNCTION jss_explain(run bigint, job text, options jsonb DEFAULT '{}') RETURNS SETOF jss_link
     LANGUAGE c STABLE ROWS 30 SET search_path = pg_catalog, pg_temp
@@ -555,13 +628,7 @@ COMMENT ON FUNCTION jss_report IS 'A run''s figures, chart, late jobs and utiliz
 -- Replanning -------------------------------------------------------------------------------------
 
 CREATE FUNCTION jss_no_options(options jsonb) RETURNS void
-    LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    IF options <> '{}' THEN
-        RAISE invalid_parameter_value USING MESSAGE = format('unknown options %s', options),
-            HINT = 'This function takes none.';
-    END IF;
-END $$;
+    LANGUAGE c IMMUTABLE AS 'MODULE_PATHNAME', 'jss_sql_no_options';
 COMMENT ON FUNCTION jss_no_options IS 'Internal: refuses options for a function that takes none yet.';
 
 CREATE FUNCTION jss_scheduled_run(run bigint) RETURNS jss_runs
@@ -597,6 +664,9 @@ COMMENT ON FUNCTION jss_list_setups IS 'Internal: when each operation''s setup h
 
 CREATE TYPE jss_freeze_summary AS (problem text, earliest_start bigint, fixed integer, skipped integer);
 COMMENT ON TYPE jss_freeze_summary IS 'What jss_freeze did: the operations that it fixed, and those that had begun but could not be.';
+COMMENT ON COLUMN jss_freeze_summary.earliest_start IS 'The problem''s new one.';
+COMMENT ON COLUMN jss_freeze_summary.fixed IS 'Rows added to jss_fixed_operations.';
+COMMENT ON COLUMN jss_freeze_summary.skipped IS 'Operations that had begun, but no longer fit the input.';
 
 CREATE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
     RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
@@ -693,6 +763,11 @@ CREATE TYPE jss_job_change AS (
     completes_at timestamptz, other_completes_at timestamptz
 );
 COMMENT ON TYPE jss_job_change IS 'A job in two runs, in the first run''s ticks. A change is the other run less the first.';
+COMMENT ON COLUMN jss_job_change.other_completion_time IS 'completion_time in the other run.';
+COMMENT ON COLUMN jss_job_change.completion_change IS 'Positive if the job ends later in the other run.';
+COMMENT ON COLUMN jss_job_change.other_tardiness IS 'tardiness in the other run.';
+COMMENT ON COLUMN jss_job_change.tardiness_change IS 'Positive if the job is more tardy in the other run.';
+COMMENT ON COLUMN jss_job_change.other_completes_at IS 'completes_at in the other run.';
 
 CREATE FUNCTION jss_compare(run bigint, other_run bigint, options jsonb DEFAULT '{}')
     RETURNS SETOF jss_job_change LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
@@ -804,6 +879,9 @@ CREATE VIEW jss_progress AS
            p.gap, p.workers, p.pid
     FROM jss_list_progress() p LEFT JOIN jss_runs r USING (run);
 COMMENT ON VIEW jss_progress IS 'The submitted runs that are being solved now. time_used is a share of the time limit.';
+COMMENT ON COLUMN jss_progress.time_used IS 'The share of the time limit that has passed.';
+COMMENT ON COLUMN jss_progress.workers IS 'Its processes on this server.';
+COMMENT ON COLUMN jss_progress.pid IS 'The process that leads it.';
 
 -- A worker acts as a live run's submitter. So even a role that was wrongly allowed to write this
 -- table may not bring a run to life in the name of a role that it could not become.
@@ -818,7 +896,7 @@ BEGIN
     END IF;
     RETURN NULL;
 END $$;
-COMMENT ON FUNCTION jss_guard_submitter IS 'Trigger: no role can queue a run in another''s name.';
+COMMENT ON FUNCTION jss_guard_submitter IS 'Internal: no role can queue a run in another''s name.';
 
 CREATE TRIGGER jss_guard_new_run AFTER INSERT ON jss_runs FOR EACH ROW
     WHEN (NEW.status IN ('queued', 'running') AND NEW.submitted_by <> current_user)
@@ -827,12 +905,16 @@ CREATE TRIGGER jss_guard_changed_run AFTER UPDATE ON jss_runs FOR EACH ROW
     WHEN (NEW.status IN ('queued', 'running') AND NEW.submitted_by <> current_user
           AND (NEW.status <> OLD.status OR NEW.submitted_by <> OLD.submitted_by))
     EXECUTE FUNCTION jss_guard_submitter();
+COMMENT ON TRIGGER jss_guard_new_run ON jss_runs IS 'Refuses a live run in another role''s name.';
+COMMENT ON TRIGGER jss_guard_changed_run ON jss_runs IS 'Refuses to bring another role''s run to life.';
 
 -- Housekeeping and privileges --------------------------------------------------------------------
 
-CREATE FUNCTION jss_prune(older_than interval DEFAULT '30 days', problem text DEFAULT NULL)
+CREATE FUNCTION jss_prune(older_than interval DEFAULT '30 days', problem text DEFAULT NULL,
+                          options jsonb DEFAULT '{}')
     RETURNS bigint LANGUAGE sql
 BEGIN ATOMIC
+    SELECT jss_no_options(options);
     WITH deleted AS (
         DELETE FROM jss_runs r
         WHERE r.finished_at <= clock_timestamp() - older_than
@@ -852,8 +934,8 @@ CREATE FUNCTION jss_grant(role name, access text) RETURNS void
 DECLARE
     input_tables constant name[] := '{jss_problems, jss_machines, jss_jobs, jss_operations,
         jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations}';
-    planning constant name[] := '{jss_solve, jss_submit, jss_cancel, jss_publish, jss_import,
-        jss_prune, jss_copy, jss_freeze, jss_add_shifts}';
+    planning constant name[] := '{jss_solve, jss_solve_document, jss_submit, jss_cancel,
+        jss_publish, jss_import, jss_prune, jss_copy, jss_freeze, jss_add_shifts}';
     jss pg_extension;
     member record;
 BEGIN
@@ -894,6 +976,52 @@ BEGIN
     END LOOP;
 END $$;
 COMMENT ON FUNCTION jss_grant IS 'Sets a role''s access: read (select and watch), plan (also edit, solve, publish and delete runs) or none.';
+
+-- Columns that mean the same wherever they stand, unless they have a comment of their own.
+DO $$
+DECLARE
+    statement text;
+BEGIN
+    FOR statement IN
+        SELECT format('COMMENT ON COLUMN %s.%I IS %L', a.attrelid::regclass, a.attname, meaning)
+        FROM (VALUES
+            ('problem', 'The problem''s name.'),
+            ('job', 'The job''s name.'),
+            ('step', 'The step of the job''s route.'),
+            ('machine', 'The machine''s name.'),
+            ('run', 'The run''s number.'),
+            ('method', 'A method of jss_methods.'),
+            ('status', 'queued, running, optimal, feasible, infeasible, unknown, cancelled or failed.'),
+            ('objective_value', 'The value of the best schedule; null without one.'),
+            ('lower_bound', 'No schedule has a lower value.'),
+            ('gap', 'As jss_runs.gap.'),
+            ('elapsed', 'Time spent on the run, without time in the queue.'),
+            ('published_at', 'When the run was last published.'),
+            ('seq', 'The operation''s place on its machine: 1, 2, ...'),
+            ('setup_duration', 'Working ticks of the setup before the operation.'),
+            ('duration', 'The operation''s planned working ticks.'),
+            ('start_time', 'The tick at which it starts.'),
+            ('end_time', 'The tick at which it has ended.'),
+            ('leave_time', 'The tick at which the job frees the machine.'),
+            ('due_time', 'The job is late if it ends after this tick; null for never.'),
+            ('completion_time', 'The tick at which the job''s last step ends.'),
+            ('tardiness', 'Ticks by which the job is late.'),
+            ('weight', 'How much the job counts in the weighted objectives.'),
+            ('starts_at', 'start_time as a clock time; null without an origin.'),
+            ('ends_at', 'end_time as a clock time; null without an origin.'),
+            ('due_at', 'due_time as a clock time; null without an origin.'),
+            ('completes_at', 'completion_time as a clock time; null without an origin.')
+        ) common (name, meaning)
+        JOIN pg_attribute a ON a.attname = name
+        JOIN pg_class c ON c.oid = a.attrelid
+        JOIN pg_depend d ON (d.classid, d.objid) IN (('pg_class'::regclass, c.oid), ('pg_type'::regclass, c.reltype))
+        WHERE d.refclassid = 'pg_extension'::regclass AND d.deptype = 'e'
+          AND d.refobjid = (SELECT oid FROM pg_extension WHERE extname = 'jss')
+          AND col_description(a.attrelid, a.attnum) IS NULL
+    LOOP
+        EXECUTE statement;
+    END LOOP;
+END $$;
 
 -- Nothing is granted to PUBLIC, whatever the default privileges say. This stays the last statement.
 DO $$

@@ -53,6 +53,7 @@ typedef struct JssNews {
     bool stop;
 } JssNews;
 
+struct JssSearch;
 struct JssSequence;
 typedef struct JssHost JssHost;
 
@@ -63,6 +64,9 @@ struct JssHost {
     double (*now)(JssHost *host);                       /* seconds, on a steady clock */
     void (*poll)(JssHost *host); /* called about every 100 microseconds; jumps out to abort */
 
+    /* Names and messages are in the host's encoding. NULL if that is UTF-8. */
+    const char *(*from_utf8)(JssHost *host, const char *text);
+
     /* Exchange with the rest of the run. All NULL for a search that is alone and unwatched. */
     JssNews (*news)(JssHost *host, int64_t own_iterations);
     void (*share_schedule)(JssHost *host, const struct JssSequence *sequence, const char *source);
@@ -70,6 +74,9 @@ struct JssHost {
                         bool is_news); /* is_news: record it even if a better one is known */
     void (*fetch_schedule)(JssHost *host, struct JssSequence *sequence);
     int64_t (*gather)(JssHost *host); /* ends the others' search, and returns their iterations */
+
+    /* Has the search made elsewhere, and says whether that worked. May be NULL. */
+    bool (*delegate)(JssHost *host, struct JssSearch *search);
 
     /* Zeroed memory that all of the run's processes see, if its method asked for some. */
     void *workshop;

@@ -11,7 +11,7 @@ const char *const jss_format_names[JSS_FORMAT_COUNT] = {
 
 void jss_refuse_file(JssHost *host, JssPlace place, const char *complaint, const char *hint)
 {
-    jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", complaint,
+    jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", jss_host_text(host, complaint),
                jss_format(host, "This is at line %d, column %d.", place.line, place.column), hint);
 }
 

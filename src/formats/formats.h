@@ -1,4 +1,4 @@
-/* Readers of text files. Each fills a document, and every error names its line and column. */
+/* Readers of UTF-8 files. Each fills a document, and every error names its line and column. */
 #ifndef JSS_FORMATS_FORMATS_H
 #define JSS_FORMATS_FORMATS_H
 
@@ -22,6 +22,13 @@ typedef struct JssPlace {
     int column;
 } JssPlace;
 
+/* A piece of the file in the host's encoding. */
+static inline const char *jss_host_text(JssHost *host, const char *utf8)
+{
+    return host->from_utf8 ? host->from_utf8(host, utf8) : utf8;
+}
+
+/* The complaint may quote the file. */
 _Noreturn void jss_refuse_file(JssHost *host, JssPlace place, const char *complaint,
                                const char *hint);
 

@@ -277,7 +277,7 @@ static int64_t read_moment(const Sheet *sheet, JssField field)
 
 static int64_t read_name(Sheet *sheet, JssField field)
 {
-    const char *cell = cell_of(sheet, field);
+    const char *cell = jss_host_text(sheet->host, cell_of(sheet, field));
 
     if (*cell == '\0')
         refuse(sheet, field, NULL, "Fill it in on every row.");

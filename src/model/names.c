@@ -93,3 +93,19 @@ void jss_names_sort(JssHost *host, JssNames *names, int32_t *new_number)
     names->slots = jss_resize(host, names->slots, 0, sizeof(int32_t));
     jss_free_since(host, mark);
 }
+
+int jss_names_find(const JssNames *names, const char *text)
+{
+    for (int low = 0, high = names->count; low < high;) {
+        int middle = low + (high - low) / 2;
+        int order = strcmp(jss_names_text(names, middle), text);
+
+        if (order == 0)
+            return middle;
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return JSS_NONE;
+}

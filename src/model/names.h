@@ -28,4 +28,7 @@ static inline const char *jss_names_text(const JssNames *names, int64_t number)
 /* Renumbers in byte order, and stores each name's new number. No name may be added afterwards. */
 void jss_names_sort(JssHost *host, JssNames *names, int32_t *new_number);
 
+/* The number of the string among sorted names, or JSS_NONE. */
+int jss_names_find(const JssNames *names, const char *text);
+
 #endif

@@ -1,5 +1,6 @@
 #include "postgres/backend_host.h"
 
+#include "common/string.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "portability/instr_time.h"
@@ -67,6 +68,11 @@ static void poll(JssHost *host)
     jss_check_for_interrupts();
 }
 
+static const char *from_utf8(JssHost *host, const char *text)
+{
+    return pg_is_ascii(text) ? text : pg_any_to_server(text, (int)strlen(text), PG_UTF8);
+}
+
 size_t jss_memory_limit(void)
 {
     return (size_t)jss_max_memory * 1024;
@@ -92,6 +98,8 @@ JssHost *jss_host_create(const char *problem, size_t memory_limit)
                                          .subject = MemoryContextStrdup(context, problem),
                                          .memory_limit = memory_limit},
                                 .context = context};
+    if (GetDatabaseEncoding() != PG_UTF8 && GetDatabaseEncoding() != PG_SQL_ASCII)
+        backend->host.from_utf8 = from_utf8;
     backend->on_reset = (MemoryContextCallback){free_all, &backend->host, NULL};
     MemoryContextRegisterResetCallback(context, &backend->on_reset);
     return &backend->host;

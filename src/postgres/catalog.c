@@ -41,7 +41,8 @@ JSS_SQL_FUNCTION(jss_sql_list_options)
     static const char *const types[] = {[JSS_OPTION_BOOLEAN] = "boolean",
                                         [JSS_OPTION_INTEGER] = "integer",
                                         [JSS_OPTION_NUMBER] = "number",
-                                        [JSS_OPTION_WORD] = "text"};
+                                        [JSS_OPTION_WORD] = "text",
+                                        [JSS_OPTION_NAMES] = "array"};
     JssHost *host = jss_host_create("", jss_memory_limit());
 
     InitMaterializedSRF(fcinfo, 0);

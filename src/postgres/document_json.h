@@ -15,7 +15,13 @@ typedef void (*JssTextSink)(void *state, StringInfo text);
  */
 void jss_write_json(const JssDocument *document, StringInfo text, JssTextSink sink, void *state);
 
+/* Appends rows whose names are the document's, as an array. */
+void jss_write_json_rows(const JssDocument *document, const JssRows *rows, StringInfo text);
+
 /* The document is not finished yet. An error names the line and column. */
 JssDocument *jss_read_json(JssHost *host, const char *text, size_t length);
+
+/* Adds an array of rows of jss_schedule to a document that is not finished yet. */
+void jss_read_json_schedule(JssDocument *document, const char *text);
 
 #endif

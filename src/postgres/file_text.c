@@ -120,7 +120,8 @@ const char *jss_file_text(JssHost *host, const char *bytes, size_t length, const
         encoding = "UTF8";
 
     int source = choose_encoding(host, bytes, length, encoding);
-    const char *converted = pg_any_to_server(bytes, (int)length, source);
+    const char *converted =
+        (char *)pg_do_encoding_conversion((unsigned char *)bytes, (int)length, source, PG_UTF8);
 
     return converted == bytes ? pnstrdup(bytes, length) : converted;
 }

@@ -7,7 +7,7 @@
 #include "base/host.h"
 
 /*
- * In the server's encoding, without a byte-order mark. A mark decides; then `encoding`, if it is
+ * In UTF-8, without a byte-order mark. A mark decides; then `encoding`, if it is
  * not NULL; then UTF-16 by its zero bytes, UTF-8 if it is valid, and else Windows-1252.
  */
 const char *jss_file_text(JssHost *host, const char *bytes, size_t length, const char *encoding);

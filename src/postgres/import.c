@@ -3,7 +3,9 @@
 
 #include <math.h>
 
+#include "common/string.h"
 #include "funcapi.h"
+#include "mb/pg_wchar.h"
 #include "utils/jsonb.h"
 #include "utils/timestamp.h"
 
@@ -155,7 +157,8 @@ static void read_sheet(Import *import, JssDocument *document, const char *conten
     }
     jss_read_sheet(document, content, &settings);
     if (settings.ignored_columns)
-        ereport(NOTICE, errmsg("ignoring the columns %s", settings.ignored_columns));
+        ereport(NOTICE, errmsg("ignoring the columns %s",
+                               jss_host_text(import->host, settings.ignored_columns)));
     if (settings.origin != JSS_NULL && options[ORIGIN] == NULL) {
         options[ORIGIN] = jss_timestamp_text(settings.origin - JSS_EPOCH_SHIFT);
         ereport(NOTICE, errmsg("the plan begins at %s", options[ORIGIN]),
@@ -163,6 +166,14 @@ static void read_sheet(Import *import, JssDocument *document, const char *conten
     }
 }
 
+static JssDocument *read_json(JssHost *host, const char *utf8)
+{
+    const char *text = jss_host_text(host, utf8);
+
+    return jss_read_json(host, text, strlen(text));
+}
+
+/* The content is in UTF-8. */
 static JssDocument *read_file(Import *import, const char *content)
 {
     static const size_t columns[] = {[OBJECTIVE] = offsetof(JssProblemRow, objective),
@@ -173,7 +184,7 @@ static JssDocument *read_file(Import *import, const char *content)
 
     if (import->format == JSS_ANY_FORMAT)
         import->format = jss_guess_format(import->host, content);
-    document = import->format == JSS_JSON ? jss_read_json(import->host, content, strlen(content))
+    document = import->format == JSS_JSON ? read_json(import->host, content)
                                           : jss_document_create(import->host);
     if (import->format == JSS_SHEET)
         read_sheet(import, document, content);
@@ -251,6 +262,8 @@ JSS_SQL_FUNCTION(jss_sql_import_text)
     Import import = begin_import(fcinfo);
     const char *content = text_to_cstring(PG_GETARG_TEXT_PP(1));
 
+    if (import.host->from_utf8 && !pg_is_ascii(content))
+        content = pg_server_to_any(content, (int)strlen(content), PG_UTF8);
     finish_import(fcinfo, &import, content + (strncmp(content, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0));
     return 0;
 }

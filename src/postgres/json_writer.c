@@ -26,10 +26,10 @@ static void write_cell(const JssDocument *document, StringInfo text, JssColumnTy
 }
 
 /* Nulls are left out, as null is the default of every column that can have it. */
-static void write_row(const JssDocument *document, StringInfo text, JssTable table, int row)
+static void write_row(const JssDocument *document, StringInfo text, const JssRows *rows, int row)
 {
-    const JssTableShape *shape = &jss_tables[table];
-    const int64 *cells = jss_row(&document->tables[table], row);
+    const JssTableShape *shape = &jss_tables[rows->table];
+    const int64 *cells = jss_row(rows, row);
     const char *opening = "{\"";
 
     for (int c = 0; c < shape->column_count; c++) {
@@ -45,19 +45,31 @@ static void write_row(const JssDocument *document, StringInfo text, JssTable tab
     jss_work(document->host, 32);
 }
 
+static void write_rows(const JssDocument *document, const JssRows *rows, StringInfo text,
+                       JssTextSink sink, void *state)
+{
+    appendStringInfoChar(text, '[');
+    for (int row = 0; row < rows->count; row++) {
+        appendStringInfoString(text, row > 0 ? ",\n" : "\n");
+        write_row(document, text, rows, row);
+        if (sink && text->len >= PART_SIZE)
+            sink(state, text);
+    }
+    appendStringInfoChar(text, ']');
+}
+
+void jss_write_json_rows(const JssDocument *document, const JssRows *rows, StringInfo text)
+{
+    write_rows(document, rows, text, NULL, NULL);
+}
+
 void jss_write_json(const JssDocument *document, StringInfo text, JssTextSink sink, void *state)
 {
     appendStringInfoString(text, "{\"problem\":");
-    write_row(document, text, JSS_PROBLEMS, 0);
+    write_row(document, text, &document->tables[JSS_PROBLEMS], 0);
     for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++) {
-        appendStringInfo(text, ",\n\"%s\":[", jss_tables[table].name);
-        for (int row = 0; row < document->tables[table].count; row++) {
-            appendStringInfoString(text, row > 0 ? ",\n" : "\n");
-            write_row(document, text, table, row);
-            if (sink && text->len >= PART_SIZE)
-                sink(state, text);
-        }
-        appendStringInfoChar(text, ']');
+        appendStringInfo(text, ",\n\"%s\":", jss_tables[table].name);
+        write_rows(document, &document->tables[table], text, sink, state);
     }
     appendStringInfoChar(text, '}');
     if (sink)

@@ -16,16 +16,17 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/resowner.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-static Oid find_schema(void)
+static Oid find_schema(const char *extension)
 {
     Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
     ScanKeyData key;
 
     ScanKeyInit(&key, Anum_pg_extension_extname, BTEqualStrategyNumber, F_NAMEEQ,
-                CStringGetDatum("jss"));
+                CStringGetDatum(extension));
 
     SysScanDesc scan = systable_beginscan(extensions, ExtensionNameIndexId, true, NULL, 1, &key);
     HeapTuple tuple = systable_getnext(scan);
@@ -36,9 +37,14 @@ static Oid find_schema(void)
     return schema;
 }
 
+const char *jss_extension_schema(const char *extension)
+{
+    return get_namespace_name(find_schema(extension));
+}
+
 Oid jss_runs_table(void)
 {
-    Oid schema = find_schema();
+    Oid schema = find_schema("jss");
 
     return OidIsValid(schema) ? get_relname_relid("jss_runs", schema) : InvalidOid;
 }
@@ -63,14 +69,16 @@ static Oid find_owner(void)
 
 static const char *qualify(const char *sql)
 {
-    const char *schema = get_namespace_name(find_schema());
+    const char *schema = jss_extension_schema("jss");
+    bool is_quoted = false;
     StringInfoData text;
 
     if (schema == NULL)
         refuse_without_extension();
     initStringInfo(&text);
     for (; *sql; sql++) {
-        if (*sql == '@')
+        is_quoted ^= *sql == '"';
+        if (*sql == '@' && !is_quoted)
             appendStringInfo(&text, "%s.", quote_identifier(schema));
         else
             appendStringInfoChar(&text, *sql);
@@ -224,4 +232,29 @@ TupleTableSlot *jss_query_row(JssQuery query)
     query.state = &first;
     jss_query(query);
     return first.copy;
+}
+
+ErrorData *jss_try(void (*action)(void *state), void *state)
+{
+    MemoryContext context = CurrentMemoryContext;
+    ResourceOwner owner = CurrentResourceOwner;
+    ErrorData *volatile error = NULL;
+
+    BeginInternalSubTransaction(NULL);
+    MemoryContextSwitchTo(context);
+    PG_TRY();
+    {
+        action(state);
+    }
+    PG_CATCH();
+    {
+        MemoryContextSwitchTo(context);
+        error = CopyErrorData();
+        FlushErrorState();
+    }
+    PG_END_TRY();
+    RollbackAndReleaseCurrentSubTransaction();
+    MemoryContextSwitchTo(context);
+    CurrentResourceOwner = owner;
+    return error;
 }

@@ -1,6 +1,6 @@
 /*
- * SQL that the extension runs on its own tables. In the text, @ stands for the extension's schema
- * and its dot. The caller has pinned search_path.
+ * SQL that the extension runs on its own tables. In the text, @ outside double quotes stands for
+ * the extension's schema and its dot. The caller has pinned search_path.
  */
 #ifndef JSS_POSTGRES_QUERY_H
 #define JSS_POSTGRES_QUERY_H
@@ -78,6 +78,12 @@ static inline const char *jss_column_text(const TupleTableSlot *row, int column)
 {
     return row->tts_isnull[column] ? NULL : TextDatumGetCString(row->tts_values[column]);
 }
+
+/* Runs the action in a savepoint that is then rolled back. Returns its error, if it had one. */
+ErrorData *jss_try(void (*action)(void *state), void *state);
+
+/* The schema of an extension, or NULL if the database does not have it. */
+const char *jss_extension_schema(const char *extension);
 
 /* The table jss_runs, or InvalidOid if the database does not have the extension. */
 Oid jss_runs_table(void);

@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/memutils.h"
-#include "utils/resowner.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
@@ -25,47 +24,37 @@ enum {
     ATTEMPTS_COLUMN
 };
 
+typedef struct Look {
+    int64 run;
+    TupleTableSlot *row;
+} Look;
+
+static void read_latest(void *state)
+{
+    Look *look = state;
+    Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
+
+    look->row =
+        jss_query_row((JssQuery){"SELECT " JSS_SUMMARY_COLUMNS ", xmin, submitted_by, attempts "
+                                 "FROM @jss_runs WHERE run = $1",
+                                 JSS_ARGS(jss_bigint_arg(look->run)), .snapshot = snapshot});
+    UnregisterSnapshot(snapshot);
+}
+
 /*
  * The run as it stands now, even under REPEATABLE READ. The savepoint lets go of the table's lock:
  * a DROP or ALTER that waited for it would hold up the runner that this session waits for.
  */
 static TupleTableSlot *look_at_run(int64 run)
 {
-    MemoryContext context = CurrentMemoryContext;
-    ResourceOwner owner = CurrentResourceOwner;
-    TupleTableSlot *volatile row = NULL;
+    Look look = {run, NULL};
+    ErrorData *error = jss_try(read_latest, &look);
 
-    BeginInternalSubTransaction(NULL);
-    MemoryContextSwitchTo(context);
-    PG_TRY();
-    {
-        Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
-
-        row =
-            jss_query_row((JssQuery){"SELECT " JSS_SUMMARY_COLUMNS ", xmin, submitted_by, attempts "
-                                     "FROM @jss_runs WHERE run = $1",
-                                     JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot});
-        UnregisterSnapshot(snapshot);
-    }
-    PG_CATCH();
-    {
-        MemoryContextSwitchTo(context);
-
-        ErrorData *error = CopyErrorData();
-
-        FlushErrorState();
-        RollbackAndReleaseCurrentSubTransaction();
-        MemoryContextSwitchTo(context);
-        CurrentResourceOwner = owner;
+    if (error)
         ReThrowError(error);
-    }
-    PG_END_TRY();
-    RollbackAndReleaseCurrentSubTransaction();
-    MemoryContextSwitchTo(context);
-    CurrentResourceOwner = owner;
-    if (row == NULL)
+    if (look.row == NULL)
         jss_refuse_unknown_run(run);
-    return row;
+    return look.row;
 }
 
 static bool is_live(const TupleTableSlot *row)

@@ -17,7 +17,8 @@ enum {
     SEED_ARG,
     WARM_START_ARG,
     PUBLISH_ARG,
-    OPTIONS_ARG
+    OPTIONS_ARG,
+    DOCUMENT_OPTIONS_ARG = PUBLISH_ARG /* jss_solve_document has nothing to publish */
 };
 
 static void apply_caps(JssRequest *request, bool asked_for_workers)
@@ -33,26 +34,21 @@ static void apply_caps(JssRequest *request, bool asked_for_workers)
     request->time_limit = Min(request->time_limit, LONGEST_TIME_LIMIT);
 }
 
-JssRequest jss_request_from_call(FunctionCallInfo fcinfo)
+static JssRequest read_search(FunctionCallInfo fcinfo, const char *problem, int options_arg)
 {
-    jss_require_arg(fcinfo, PROBLEM_ARG, "problem");
     jss_require_arg(fcinfo, METHOD_ARG, "method");
     jss_require_arg(fcinfo, TIME_LIMIT_ARG, "time_limit");
     jss_require_arg(fcinfo, SEED_ARG, "seed");
-    jss_require_arg(fcinfo, PUBLISH_ARG, "publish");
 
     JssRequest request = {
-        .problem = text_to_cstring(PG_GETARG_TEXT_PP(PROBLEM_ARG)),
+        .problem = problem,
         .method = text_to_cstring(PG_GETARG_TEXT_PP(METHOD_ARG)),
         .time_limit = jss_interval_seconds(PG_GETARG_INTERVAL_P(TIME_LIMIT_ARG)),
         .workers = PG_ARGISNULL(WORKERS_ARG) ? jss_default_workers : PG_GETARG_INT32(WORKERS_ARG),
         .seed = PG_GETARG_INT32(SEED_ARG),
-        .has_warm_start = !PG_ARGISNULL(WARM_START_ARG),
-        .warm_start = PG_ARGISNULL(WARM_START_ARG) ? 0 : PG_GETARG_INT64(WARM_START_ARG),
-        .publish = PG_GETARG_BOOL(PUBLISH_ARG),
-        .options = PG_ARGISNULL(OPTIONS_ARG)
+        .options = PG_ARGISNULL(options_arg)
                        ? DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum("{}")))
-                       : PG_GETARG_JSONB_P(OPTIONS_ARG),
+                       : PG_GETARG_JSONB_P(options_arg),
         .max_memory = jss_memory_limit(),
     };
 
@@ -66,6 +62,35 @@ JssRequest jss_request_from_call(FunctionCallInfo fcinfo)
                 errhint("The calling process counts as one."));
     apply_caps(&request, !PG_ARGISNULL(WORKERS_ARG));
     return request;
+}
+
+JssRequest jss_request_from_call(FunctionCallInfo fcinfo)
+{
+    jss_require_arg(fcinfo, PROBLEM_ARG, "problem");
+    jss_require_arg(fcinfo, PUBLISH_ARG, "publish");
+
+    JssRequest request =
+        read_search(fcinfo, text_to_cstring(PG_GETARG_TEXT_PP(PROBLEM_ARG)), OPTIONS_ARG);
+
+    request.has_warm_start = !PG_ARGISNULL(WARM_START_ARG);
+    request.warm_start = request.has_warm_start ? PG_GETARG_INT64(WARM_START_ARG) : 0;
+    request.publish = PG_GETARG_BOOL(PUBLISH_ARG);
+    return request;
+}
+
+JssRequest jss_request_from_document_call(FunctionCallInfo fcinfo)
+{
+    return read_search(fcinfo, "unnamed", DOCUMENT_OPTIONS_ARG);
+}
+
+static bool is_array_of_strings(JsonbContainer *container)
+{
+    if (!JsonContainerIsArray(container))
+        return false;
+    for (uint32 i = 0; i < JsonContainerSize(container); i++)
+        if (getIthJsonbValueFromContainer(container, i)->type != jbvString)
+            return false;
+    return true;
 }
 
 static JssOptionValue option_value(const JsonbValue *value)
@@ -83,6 +108,9 @@ static JssOptionValue option_value(const JsonbValue *value)
         return (JssOptionValue){JSS_OPTION_WORD, 0,
                                 pnstrdup(value->val.string.val, value->val.string.len)};
     default:
+        if (value->type == jbvBinary && is_array_of_strings(value->val.binary.data))
+            return (JssOptionValue){JSS_OPTION_NAMES, JsonContainerSize(value->val.binary.data),
+                                    NULL};
         return (JssOptionValue){JSS_OPTION_WORD, 0, NULL};
     }
 }
@@ -108,4 +136,19 @@ JssSettings jss_request_settings(JssHost *host, const JssRequest *request)
             jss_set_option(host, &settings, name, option_value(&value));
     }
     return settings;
+}
+
+List *jss_request_servers(const JssRequest *request)
+{
+    const char *key = jss_servers_option.name;
+    const JsonbValue *array =
+        getKeyJsonValueFromContainer(&request->options->root, key, (int)strlen(key), NULL);
+    List *names = NIL;
+
+    for (uint32 i = 0; array && i < JsonContainerSize(array->val.binary.data); i++) {
+        const JsonbValue *name = getIthJsonbValueFromContainer(array->val.binary.data, i);
+
+        names = lappend(names, pnstrdup(name->val.string.val, name->val.string.len));
+    }
+    return names;
 }

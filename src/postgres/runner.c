@@ -194,6 +194,17 @@ static bool watch_search(void *state, const JssProblem *problem, JssNews news, i
     return !is_still_running(turn);
 }
 
+static void enter_as_submitter(void *turn)
+{
+    begin_transaction(turn);
+    become_submitter(turn);
+}
+
+static void leave_as_submitter(void *turn)
+{
+    commit_transaction(turn);
+}
+
 static JssRun load_run(const Turn *turn)
 {
     JssRun run = jss_run_begin(turn->request);
@@ -215,16 +226,16 @@ static void solve_run(Turn *turn)
 {
     pgstat_report_activity(STATE_RUNNING,
                            psprintf("jss run " INT64_FORMAT, turn->progress.key.run));
-    begin_transaction(turn);
-    become_submitter(turn);
+    enter_as_submitter(turn);
 
     JssRun run = load_run(turn);
 
-    commit_transaction(turn);
+    leave_as_submitter(turn);
     jss_run_prepare(&run, run.document);
     turn->look_at = jss_now() + SECONDS_BETWEEN_LOOKS;
 
-    JssOutcome outcome = jss_run_search(&run, watch_search, turn);
+    JssOutcome outcome = jss_run_search(
+        &run, &(JssOverseer){watch_search, enter_as_submitter, leave_as_submitter, turn});
 
     begin_transaction(turn);
     LockRelationOid(turn->progress.key.table, RowExclusiveLock);

@@ -1,11 +1,13 @@
 #include "postgres/runs.h"
 
+#include "access/xlog.h"
 #include "commands/async.h"
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/tuplestore.h"
 
 #include "postgres/document_json.h"
+#include "postgres/queue.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
 #include "solve/methods.h"
@@ -20,6 +22,7 @@ JssRun jss_run_begin(JssRequest request)
 
     run.host = jss_host_create(request.problem, request.max_memory);
     run.settings = jss_request_settings(run.host, &request);
+    run.servers = jss_servers_find(&request);
     return run;
 }
 
@@ -86,7 +89,7 @@ void jss_run_insert(JssRun *run, bool is_queued)
     pfree(json.data);
 }
 
-JssOutcome jss_run_search(JssRun *run, JssWatcher watch, void *watch_state)
+JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
 {
     const JssRows *tables = run->document->tables;
     int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count +
@@ -96,8 +99,15 @@ JssOutcome jss_run_search(JssRun *run, JssWatcher watch, void *watch_state)
     jss_set_deadlines(run->host, run->problem, &run->settings,
                       run->started + run->request.time_limit - STORING_BASE -
                           STORING_PER_ROW * rows);
-    return jss_team_solve(run->document, run->problem, &run->settings, run->started, watch,
-                          watch_state);
+
+    JssOutcome outcome = jss_team_solve((JssTask){run->document, run->problem, &run->settings,
+                                                  run->started, run->servers, overseer});
+
+    /* A queued run may have been waiting for the slots of these helpers. Runners see to their own.
+     */
+    if (outcome.workers > 1 && overseer == NULL && !RecoveryInProgress())
+        jss_queue_start_runners();
+    return outcome;
 }
 
 static void store_trace(const JssRun *run, const JssTrace *trace)
@@ -147,7 +157,7 @@ static void store_prices(const JssRun *run, const JssResult *result)
         .writes_results = true, .has_sound_references = true});
 }
 
-static const char *describe_status(const JssOutcome *outcome)
+const char *jss_outcome_status(const JssOutcome *outcome)
 {
     static const char *const names[] = {[JSS_OPTIMAL] = "optimal",
                                         [JSS_FEASIBLE] = "feasible",
@@ -170,12 +180,22 @@ static const char *describe_outcome(const JssRun *run, const JssOutcome *outcome
     return run->message;
 }
 
+const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome)
+{
+    const char *own = describe_outcome(run, outcome);
+    const char *servers = run->servers ? jss_servers_message(run->servers) : NULL;
+
+    if (own && servers)
+        return psprintf("%s\n%s", own, servers);
+    return own ? own : servers;
+}
+
 TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome)
 {
     const JssResult *result = &outcome->result;
     JssArg number = jss_bigint_arg(run->number);
     bool has_schedule = result->value != JSS_NO_VALUE;
-    const char *status = describe_status(outcome);
+    const char *status = jss_outcome_status(outcome);
     bool publishes = run->request.publish && has_schedule && strcmp(status, "cancelled") != 0;
 
     if (jss_query(
@@ -206,10 +226,10 @@ TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome)
         "WHERE run = $1 RETURNING " JSS_SUMMARY_COLUMNS,
         JSS_ARGS(number, jss_text_arg(status), jss_value_arg(run->problem, result->value),
                  jss_value_arg(run->problem, result->bound),
-                 has_schedule ? jss_double_arg(jss_gap(run->problem, result->value, result->bound))
-                              : jss_null_arg(NUMERICOID),
+                 jss_gap_arg(run->problem, result->value, result->bound),
                  (JssArg){NUMERICOID, jss_amount_datum(result->setup_cost), !has_schedule},
-                 jss_bigint_arg(result->iterations), jss_text_arg(describe_outcome(run, outcome)),
+                 jss_bigint_arg(result->iterations),
+                 jss_text_arg(jss_outcome_message(run, outcome)),
                  jss_seconds_arg(jss_now() - run->started),
                  (JssArg){BOOLOID, BoolGetDatum(publishes), false}),
         .writes_results = true});

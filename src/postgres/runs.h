@@ -15,12 +15,13 @@ typedef struct JssRun {
     double started;
     JssHost *host;
     JssSettings settings;
+    JssServers *servers; /* NULL to search here */
     JssDocument *document;
     const JssProblem *problem;
     const char *message;
 } JssRun;
 
-/* Starts the run's clock and checks its method and options. */
+/* Starts the run's clock and checks its method, options and servers. */
 JssRun jss_run_begin(JssRequest request);
 
 /* Finishes the document, and builds the problem or refuses it. */
@@ -29,8 +30,12 @@ void jss_run_prepare(JssRun *run, JssDocument *document);
 /* Stores the run and its input, which gives it its number. */
 void jss_run_insert(JssRun *run, bool is_queued);
 
-/* Needs no transaction. Leaves time for jss_run_store(). */
-JssOutcome jss_run_search(JssRun *run, JssWatcher watch, void *watch_state);
+/* With an overseer it needs no transaction. Leaves time for jss_run_store(). */
+JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer);
+
+/* The values of jss_runs.status and jss_runs.message. */
+const char *jss_outcome_status(const JssOutcome *outcome);
+const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome);
 
 /* Returns the run's summary, or NULL if the run is no longer there or no longer running. */
 TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome);

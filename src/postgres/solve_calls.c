@@ -14,7 +14,7 @@ static JssRun accept_call(FunctionCallInfo fcinfo, const char *function, bool is
         ereport(ERROR, errcode(ERRCODE_READ_ONLY_SQL_TRANSACTION),
                 errmsg("cannot execute %s on a standby", function),
                 errdetail("It stores its run in tables, and a standby is read-only."),
-                errhint("Call it on the primary."));
+                errhint("Call it on the primary, or use jss_solve_document here."));
     PreventCommandIfReadOnly(function);
 
     JssRun run = jss_run_begin(jss_request_from_call(fcinfo));
@@ -32,11 +32,8 @@ static JssRun accept_call(FunctionCallInfo fcinfo, const char *function, bool is
 JSS_SQL_FUNCTION(jss_sql_solve)
 {
     JssRun run = accept_call(fcinfo, "jss_solve()", false);
-    JssOutcome outcome = jss_run_search(&run, NULL, NULL);
+    JssOutcome outcome = jss_run_search(&run, NULL);
 
-    /* A queued run may have been waiting for the slots of these helpers. */
-    if (outcome.workers > 1)
-        jss_queue_start_runners();
     jss_return_summary(fcinfo, jss_run_store(&run, &outcome));
     jss_host_destroy(run.host);
     return 0;

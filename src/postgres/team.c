@@ -15,13 +15,11 @@
 
 typedef struct Team {
     JssSeat seat; /* first, so that the host's seat leads here */
-    const JssProblem *problem;
+    JssTask task;
     dsm_segment *segment;
     BackgroundWorkerHandle **helpers;
     int helper_count;
     bool has_recruited;
-    JssWatcher watch;
-    void *watch_state;
     bool was_stopped;
     double recruit_at;
     double watch_at;
@@ -78,12 +76,12 @@ static void send_notice(Team *team, JssNews news, double now)
         (news.value == team->noticed.value && news.bound == team->noticed.bound))
         return;
 
-    char *value = jss_amount_text(jss_reported_value(team->problem, news.value));
-    char *bound = jss_amount_text(jss_reported_value(team->problem, news.bound));
+    char *value = jss_amount_text(jss_reported_value(team->task.problem, news.value));
+    char *bound = jss_amount_text(jss_reported_value(team->task.problem, news.bound));
 
     ereport(NOTICE,
             errmsg("%.2f s: value %s, bound %s, gap %.1f%%", now - team->seat.board->started, value,
-                   bound, 100 * jss_gap(team->problem, news.value, news.bound)));
+                   bound, 100 * jss_gap(team->task.problem, news.value, news.bound)));
     pfree(value);
     pfree(bound);
     team->noticed = news;
@@ -93,6 +91,7 @@ static void send_notice(Team *team, JssNews news, double now)
 static JssNews leader_news(JssHost *host, int64_t own_iterations)
 {
     Team *team = (Team *)jss_seat_of(host);
+    const JssOverseer *overseer = team->task.overseer;
     JssNews news = jss_board_news(host, own_iterations);
     double now = jss_now();
 
@@ -102,10 +101,10 @@ static JssNews leader_news(JssHost *host, int64_t own_iterations)
         recruit(team);
     if (now >= team->notice_at)
         send_notice(team, news, now);
-    if (team->watch && now >= team->watch_at) {
+    if (overseer && now >= team->watch_at) {
         team->watch_at = now + WATCH_INTERVAL;
-        team->was_stopped |=
-            team->watch(team->watch_state, team->problem, news, 1 + count_live_helpers(team));
+        team->was_stopped |= overseer->watch(overseer->state, team->task.problem, news,
+                                             1 + count_live_helpers(team));
     }
     news.stop = team->was_stopped;
     return news;
@@ -140,24 +139,36 @@ static int64_t gather(JssHost *host)
     return iterations;
 }
 
-static JssBoard *create_board(Team *team, JssHost *host, const JssSettings *settings,
-                              double started)
+/* No helper starts unless all the servers fail. */
+static bool delegate(JssHost *host, JssSearch *search)
 {
+    Team *team = (Team *)jss_seat_of(host);
+
+    if (jss_servers_search(team->task.servers, team->task.document, search, team->task.overseer))
+        return true;
+    team->recruit_at = 0;
+    return false;
+}
+
+static JssBoard *create_board(Team *team, JssHost *host)
+{
+    const JssSettings *settings = team->task.settings;
     const JssMethod *method = jss_methods[settings->method];
-    size_t size = jss_board_size(team->problem);
-    size_t workshop_offset = size + TYPEALIGN(64, jss_problem_packed_size(team->problem));
-    size_t workshop_size =
-        method->workshop_size ? method->workshop_size(team->problem, settings->worker_count) : 0;
+    size_t size = jss_board_size(team->task.problem);
+    size_t workshop_offset = size + TYPEALIGN(64, jss_problem_packed_size(team->task.problem));
+    size_t workshop_size = method->workshop_size
+                               ? method->workshop_size(team->task.problem, settings->worker_count)
+                               : 0;
 
     if (settings->worker_count > 1)
         team->segment = dsm_create(workshop_offset + workshop_size, DSM_CREATE_NULL_IF_MAXSEGMENTS);
 
     JssBoard *board = team->segment ? dsm_segment_address(team->segment) : jss_alloc(host, 1, size);
 
-    jss_board_init(board, host, team->problem, settings, started);
+    jss_board_init(board, host, team->task.problem, settings, team->task.started);
     if (team->segment) {
         on_dsm_detach(team->segment, close_board, PointerGetDatum(board));
-        jss_problem_pack(host, team->problem, (char *)board + board->problem_offset);
+        jss_problem_pack(host, team->task.problem, (char *)board + board->problem_offset);
         board->workshop_offset = workshop_offset;
         board->workshop_size = workshop_size;
         memset((char *)board + workshop_offset, 0, workshop_size);
@@ -165,33 +176,31 @@ static JssBoard *create_board(Team *team, JssHost *host, const JssSettings *sett
     return board;
 }
 
-JssOutcome jss_team_solve(const JssDocument *document, const JssProblem *problem,
-                          const JssSettings *settings, double started, JssWatcher watch,
-                          void *watch_state)
+JssOutcome jss_team_solve(JssTask task)
 {
-    JssHost *host = document->host;
+    const JssSettings *settings = task.settings;
+    JssHost *host = task.document->host;
     Team *team = JSS_NEW(host, Team, 1);
     JssOutcome outcome = {.trace = JSS_NEW(host, JssTrace, 1)};
 
-    *team = (Team){.problem = problem,
+    *team = (Team){.task = task,
                    .helpers = JSS_NEW(host, BackgroundWorkerHandle *, settings->worker_count),
-                   .watch = watch,
-                   .watch_state = watch_state,
-                   .recruit_at = jss_now() + HELPER_DELAY,
+                   .recruit_at = task.servers ? INFINITY : jss_now() + HELPER_DELAY,
                    .notice_at = jss_option(settings, &jss_verbose_option) != 0 ? 0 : INFINITY,
                    .noticed = {.value = JSS_NO_VALUE}};
 
     /* Outside a transaction there is no resource owner to detach the segment. */
     PG_TRY();
     {
-        JssBoard *board = create_board(team, host, settings, started);
+        JssBoard *board = create_board(team, host);
 
-        board->is_warm = document->tables[JSS_SCHEDULE].count > 0;
+        board->is_warm = task.document->tables[JSS_SCHEDULE].count > 0;
         team->seat.board = board;
         jss_board_join(host, &team->seat);
         host->news = leader_news;
         host->gather = gather;
-        outcome.result = jss_solve(document, problem, settings);
+        host->delegate = task.servers ? delegate : NULL;
+        outcome.result = jss_solve(task.document, task.problem, settings);
 
         LWLockAcquire(&board->lock, LW_SHARED);
         *outcome.trace = board->trace;

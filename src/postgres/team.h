@@ -4,21 +4,26 @@
 
 #include "postgres/board.h"
 
+#include "postgres/servers.h"
 #include "solve/solve.h"
 
-/* Called many times a second while the search runs. Returns whether to stop it. */
-typedef bool (*JssWatcher)(void *state, const JssProblem *problem, JssNews news, int workers);
+typedef struct JssTask {
+    const JssDocument *document;
+    const JssProblem *problem;
+    const JssSettings *settings;
+    double started;              /* when the run's clock began */
+    JssServers *servers;         /* NULL to search here */
+    const JssOverseer *overseer; /* NULL within the caller's transaction */
+} JssTask;
 
 typedef struct JssOutcome {
     JssResult result;
     JssTrace *trace;
-    bool was_stopped; /* by the watcher */
+    bool was_stopped; /* by the overseer */
     int workers;      /* that could be started, the leader included */
 } JssOutcome;
 
-/* jss_solve() on settings->worker_count processes. `started` is when the run's clock began. */
-JssOutcome jss_team_solve(const JssDocument *document, const JssProblem *problem,
-                          const JssSettings *settings, double started, JssWatcher watch,
-                          void *watch_state);
+/* jss_solve() on settings->worker_count processes. */
+JssOutcome jss_team_solve(JssTask task);
 
 #endif

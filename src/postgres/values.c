@@ -59,6 +59,12 @@ JssArg jss_value_arg(const JssProblem *problem, JssValue value)
     return (JssArg){NUMERICOID, jss_amount_datum(jss_reported_value(problem, value)), false};
 }
 
+JssArg jss_gap_arg(const JssProblem *problem, JssValue value, JssValue bound)
+{
+    return value == JSS_NO_VALUE ? jss_null_arg(NUMERICOID)
+                                 : jss_double_arg(jss_gap(problem, value, bound));
+}
+
 JssArg jss_double_arg(double number)
 {
     return (JssArg){NUMERICOID, DirectFunctionCall1(float8_numeric, Float8GetDatum(number)), false};
@@ -152,6 +158,12 @@ void jss_require_no_options(FunctionCallInfo fcinfo, int index)
         ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
                 errmsg("unknown options %s", JsonbToCString(NULL, &options->root, 0)),
                 errhint("This function takes none."));
+}
+
+JSS_SQL_FUNCTION(jss_sql_no_options)
+{
+    jss_require_no_options(fcinfo, 0);
+    PG_RETURN_VOID();
 }
 
 void jss_return_row(FunctionCallInfo fcinfo, const JssArg *columns)

@@ -15,8 +15,9 @@ Datum jss_amount_datum(JssWide amount);
 /* The numeric times `scale`, or JSS_NULL if that is not a whole number that a cell can hold. */
 int64 jss_scaled_numeric(Datum numeric, int64 scale);
 
-/* A value or bound as a numeric, which is null for JSS_NO_VALUE. */
+/* Numerics. The first two are null for JSS_NO_VALUE. */
 JssArg jss_value_arg(const JssProblem *problem, JssValue value);
+JssArg jss_gap_arg(const JssProblem *problem, JssValue value, JssValue bound);
 JssArg jss_double_arg(double number);
 
 JssArg jss_array_arg(Oid element_type, const JssArg *elements, int count);

@@ -18,7 +18,8 @@ void jss_add_escaped(JssText *text, const char *string)
     for (; *string != '\0'; string++) {
         const char *special = strchr(specials, *string);
         bool is_noncharacter =
-            strncmp(string, "\xEF\xBF\xBE", 3) == 0 || strncmp(string, "\xEF\xBF\xBF", 3) == 0;
+            text->host->from_utf8 == NULL &&
+            (strncmp(string, "\xEF\xBF\xBE", 3) == 0 || strncmp(string, "\xEF\xBF\xBF", 3) == 0);
 
         if (special)
             jss_text_append(text, entities[special - specials],

@@ -421,6 +421,12 @@ JssVerdict jss_check(const JssDocument *document, const JssRows *timetable)
     return checker.verdict;
 }
 
+const char *jss_describe_violation(const JssDocument *document, const JssViolation *violation)
+{
+    return jss_format(document->host, "Step %" PRId64 " of job \"%s\" %s.", violation->step,
+                      jss_document_text(document, violation->job), violation->detail);
+}
+
 static JssWide job_cost(const JssDocument *document, const JssJobResultRow *job)
 {
     JssWide weight = job->weight;

@@ -43,6 +43,9 @@ typedef struct JssVerdict {
 /* `timetable` is sorted by job and step, and its names are the document's. */
 JssVerdict jss_check(const JssDocument *document, const JssRows *timetable);
 
+/* As a sentence that names the job and the step. */
+const char *jss_describe_violation(const JssDocument *document, const JssViolation *violation);
+
 /* For jss_sort() on an array of JssScheduleRow: by machine and seq. */
 bool jss_is_queued_earlier(const void *context, int32_t a, int32_t b);
 

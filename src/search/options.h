@@ -11,7 +11,8 @@ typedef enum JssOptionType {
     JSS_OPTION_BOOLEAN,
     JSS_OPTION_INTEGER,
     JSS_OPTION_NUMBER,
-    JSS_OPTION_WORD /* its value is an index into words */
+    JSS_OPTION_WORD, /* its value is an index into words */
+    JSS_OPTION_NAMES /* its value is their number; only the host knows them */
 } JssOptionType;
 
 /* The default of an option that the method derives from the problem, or does without. */

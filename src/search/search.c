@@ -40,15 +40,17 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     return search;
 }
 
-static void end_if_gap_is_closed(JssSearch *search)
+bool jss_search_would_close(const JssSearch *search, JssValue bound)
 {
     JssValue value = jss_search_best_value(search);
 
-    if (search->ignores_gap)
-        return;
-    if (value <= search->bound ||
-        (value != JSS_NO_VALUE &&
-         jss_gap(search->problem, value, search->bound) <= search->allowed_gap))
+    return value <= bound ||
+           (value != JSS_NO_VALUE && jss_gap(search->problem, value, bound) <= search->allowed_gap);
+}
+
+static void end_if_gap_is_closed(JssSearch *search)
+{
+    if (!search->ignores_gap && jss_search_would_close(search, search->bound))
         search->is_over = true;
 }
 

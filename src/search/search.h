@@ -82,6 +82,15 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
 /* Reads the clock and exchanges news with the host. */
 void jss_search_look(JssSearch *search);
 
+/* Whether the run has met its deadline or its gap, or was stopped, as of the last look. */
+static inline bool jss_search_is_over(const JssSearch *search)
+{
+    return search->is_over;
+}
+
+/* Whether this bound, if it held, would end the run. */
+bool jss_search_would_close(const JssSearch *search, JssValue bound);
+
 /* Whether any of the budget is left, and the run is still open. */
 static inline bool jss_search_goes_on(JssSearch *search)
 {

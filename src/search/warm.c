@@ -3,11 +3,11 @@
 #include "base/sort.h"
 #include "search/builder.h"
 
-JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem)
+JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
+                                 const JssRows *rows)
 {
     JssHost *host = document->host;
     const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
-    const JssRows *rows = &document->tables[JSS_SCHEDULE];
     JssEarlierPlan *plan = JSS_NEW(host, JssEarlierPlan, 1);
 
     plan->choices = jss_alloc_indexes(host, problem->op_count);
@@ -75,7 +75,7 @@ static bool is_queued_earlier(const void *context, int32_t a, int32_t b)
 }
 
 /* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
-static void offer_earlier_queues(JssSearch *search, const Timeline *timeline)
+static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline)
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
@@ -92,8 +92,17 @@ static void offer_earlier_queues(JssSearch *search, const Timeline *timeline)
         sequence->position[op] = lengths[problem->choices[sequence->choice[op]].machine]++;
         jss_work(host, 2);
     }
-    if (jss_schedule_load(search->schedule, sequence, NULL))
-        jss_search_offer(search, sequence);
+    if (!jss_schedule_load(search->schedule, sequence, NULL))
+        return JSS_NO_VALUE;
+    jss_search_offer(search, sequence);
+    return sequence->value;
+}
+
+JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
+{
+    Timeline timeline = draw_timeline(search->host, search->problem, plan);
+
+    return offer_earlier_queues(search, &timeline);
 }
 
 static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)

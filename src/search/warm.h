@@ -11,8 +11,12 @@ typedef struct JssEarlierPlan {
     JssTime *starts; /* JSS_NULL if it is new */
 } JssEarlierPlan;
 
-/* Matches the document's JSS_SCHEDULE rows with the problem's operations. */
-JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem);
+/* Matches sorted rows of jss_schedule, whose names are the document's, with the operations. */
+JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
+                                 const JssRows *rows);
+
+/* Offers the plan's machines and orders. Returns their value, or JSS_NO_VALUE if they deadlock. */
+JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan);
 
 /* Gives the search a schedule that keeps the earlier machines and orders as far as they fit. */
 void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan);

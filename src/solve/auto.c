@@ -16,6 +16,15 @@
 
 #define TUNING_SECONDS_PER_OPERATION 1e-4
 
+static const JssOption bounds_option = {
+    "bounds",
+    JSS_OPTION_BOOLEAN,
+    true,
+    0,
+    1,
+    NULL,
+    "Whether one worker looks for bounds and proofs. If not, all time goes to the schedule."};
+
 enum {
     LOCAL_SEARCH,
     LNS,
@@ -77,7 +86,8 @@ static void run(JssSearch *search)
                                               .seconds = 0.004,
                                               .growth = 3};
     techniques[LNS] = jss_lns(search);
-    if (search->settings->worker == 0) {
+    if (search->settings->worker == 0 &&
+        (jss_option(search->settings, &bounds_option) != 0 || !jss_search_has_schedule(search))) {
         techniques[LR] = (JssTechnique){.take_turn = relax,
                                         .share = 1,
                                         .least_share = 0.05,
@@ -98,6 +108,6 @@ static void run(JssSearch *search)
 const JssMethod jss_auto_method = {
     .name = "auto",
     .summary = "Chooses and combines the other methods by the structure of the problem.",
-    .options = (const JssOption *const[]){NULL},
+    .options = (const JssOption *const[]){&bounds_option, NULL},
     .run = run,
 };

@@ -44,8 +44,17 @@ const JssOption jss_verbose_option = {
     NULL,
     "Sends a NOTICE when the value or the bound has moved, a few times a second at most."};
 
+const JssOption jss_servers_option = {
+    "servers",
+    JSS_OPTION_NAMES,
+    JSS_UNSET,
+    0,
+    64,
+    NULL,
+    "Foreign servers that search in place of this one, through dblink."};
+
 const JssOption *const jss_common_options[] = {&jss_gap_option, &jss_max_iterations_option,
-                                               &jss_verbose_option, NULL};
+                                               &jss_servers_option, &jss_verbose_option, NULL};
 
 static const char *add_to_list(JssHost *host, const char *list, const char *item)
 {
@@ -91,7 +100,8 @@ const char *jss_option_range(JssHost *host, const JssOption *option)
     if (option->type == JSS_OPTION_BOOLEAN)
         return "true, false";
     if (option->type != JSS_OPTION_WORD)
-        return jss_format(host, "%g to %g", option->least, option->most);
+        return jss_format(host, "%g to %g%s", option->least, option->most,
+                          option->type == JSS_OPTION_NAMES ? " names" : "");
     for (const char *const *word = option->words; *word; word++)
         words = add_to_list(host, words, *word);
     return words;
@@ -117,8 +127,8 @@ static double convert(const JssOption *option, JssOptionValue value)
     }
     if (option->type == JSS_OPTION_BOOLEAN)
         return value.type == JSS_OPTION_BOOLEAN ? value.number : JSS_UNSET;
-    if (value.type != JSS_OPTION_NUMBER || value.number < option->least ||
-        value.number > option->most ||
+    if (value.type != (option->type == JSS_OPTION_NAMES ? JSS_OPTION_NAMES : JSS_OPTION_NUMBER) ||
+        value.number < option->least || value.number > option->most ||
         (option->type == JSS_OPTION_INTEGER && value.number != floor(value.number)))
         return JSS_UNSET;
     return value.number;
@@ -129,7 +139,8 @@ void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssO
     static const char *const kinds[] = {[JSS_OPTION_BOOLEAN] = "one of",
                                         [JSS_OPTION_INTEGER] = "a whole number from",
                                         [JSS_OPTION_NUMBER] = "a number from",
-                                        [JSS_OPTION_WORD] = "one of"};
+                                        [JSS_OPTION_WORD] = "one of",
+                                        [JSS_OPTION_NAMES] = "an array of"};
     const JssOption *option = find_option(host, jss_methods[settings->method], name);
     double number = convert(option, value);
     int at = 0;

@@ -1,7 +1,5 @@
 #include "solve/solve.h"
 
-#include <inttypes.h>
-
 #include "schedule/check.h"
 #include "schedule/timetable.h"
 #include "search/tidy.h"
@@ -53,14 +51,10 @@ static _Noreturn void fail_check(const JssDocument *document, const char *detail
 
 static void check_result(const JssDocument *document, const JssProblem *problem, JssResult *result)
 {
-    JssHost *host = document->host;
     JssVerdict verdict = jss_check(document, &result->timetable);
 
     if (verdict.violation_count > 0)
-        fail_check(document,
-                   jss_format(host, "Step %" PRId64 " of job \"%s\" %s.", verdict.violations->step,
-                              jss_document_text(document, verdict.violations->job),
-                              verdict.violations->detail));
+        fail_check(document, jss_describe_violation(document, verdict.violations));
     result->job_results = jss_job_results(document, &result->timetable);
     result->setup_cost = verdict.setup_cost;
     if (jss_job_term(document, &result->job_results) + verdict.setup_cost !=
@@ -74,9 +68,9 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings)
 {
     JssHost *host = document->host;
+    const JssRows *earlier = &document->tables[JSS_SCHEDULE];
     const JssEarlierPlan *plan =
-        document->tables[JSS_SCHEDULE].count > 0 ? jss_earlier_plan(document, problem) : NULL;
-
+        earlier->count > 0 ? jss_earlier_plan(document, problem, earlier) : NULL;
     JssSearch *search = jss_search_create(host, problem, settings);
 
     jss_prove_cheap_bounds(search);
@@ -87,7 +81,8 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     } else {
         if (plan)
             jss_warm_start(search, plan);
-        run_method(search);
+        if (host->delegate == NULL || !host->delegate(host, search))
+            run_method(search);
     }
     if (host->gather)
         search->iterations += host->gather(host);

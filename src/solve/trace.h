@@ -10,7 +10,7 @@ typedef struct JssTracePoint {
     double elapsed;
     JssValue value;
     JssValue bound;
-    char source[24];
+    char source[72]; /* has room for "server" and a name of PostgreSQL's */
 } JssTracePoint;
 
 typedef struct JssTrace {

@@ -34,7 +34,8 @@ FROM unnest(ARRAY['TABLE jss_plan', 'TABLE jss_progress', 'TABLE jss_options', $
                   format('SELECT jss_check(%s), jss_run_input(%1$s), jss_wait(%1$s)', :run)]) statement;
 SELECT throws_ok(statement, '42501', NULL, 'a reader may not ' || statement)
 FROM unnest(ARRAY[$$SELECT jss_solve('p')$$, $$SELECT jss_submit('p')$$, format('SELECT jss_publish(%s)', :run),
-                  'DELETE FROM jss_runs', 'DELETE FROM jss_jobs', 'SELECT jss_prune()']) statement;
+                  'DELETE FROM jss_runs', 'DELETE FROM jss_jobs', 'SELECT jss_prune()',
+                  $$SELECT jss_solve_document('{}')$$]) statement;
 
 SET ROLE jss_test_stranger;
 SELECT throws_ok(statement, '42501', NULL, 'a stranger may not ' || statement)

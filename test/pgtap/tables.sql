@@ -8,6 +8,15 @@ SELECT is_empty($$
       AND NOT EXISTS (SELECT FROM pg_type t LEFT JOIN pg_class c ON c.oid = t.typrelid
                       WHERE t.oid = d.objid AND (t.typelem <> 0 OR c.relkind <> 'c'))
       AND obj_description(objid, classid::regclass::text) IS NULL$$, 'every object has a comment');
+SELECT is_empty($$
+    SELECT relname || '.' || attname FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
+    WHERE relname LIKE 'jss\_%' AND relkind IN ('r', 'v', 'c') AND attnum > 0 AND col_description(c.oid, attnum) IS NULL
+    UNION ALL
+    SELECT relname FROM pg_class c JOIN pg_index ON indexrelid = c.oid
+    WHERE relname LIKE 'jss\_%' AND NOT indisunique AND obj_description(c.oid, 'pg_class') IS NULL
+    UNION ALL
+    SELECT tgname FROM pg_trigger WHERE tgname LIKE 'jss\_%' AND obj_description(oid, 'pg_trigger') IS NULL$$,
+    'and so has every column, secondary index and trigger');
 SELECT set_eq($$SELECT unnest(extconfig) FROM pg_extension WHERE extname = 'jss'$$,
               $$SELECT oid FROM pg_class WHERE relname LIKE 'jss\_%' AND relkind IN ('r', 'S')$$,
               'every table and sequence is dumped');

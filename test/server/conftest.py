@@ -1,7 +1,11 @@
-"""Servers of the tests' own, which load the extension from the folder that JSS_STAGE names."""
+"""Servers of the tests' own, started with the programs on the PATH.
+
+They load the extension from the folder that JSS_STAGE names. Without one it has to be installed.
+"""
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -12,7 +16,8 @@ import psycopg
 import pytest
 import shops
 
-STAGE = Path(os.environ["JSS_STAGE"])
+ROOT = Path(__file__).parents[2]
+STAGE = os.environ.get("JSS_STAGE")
 HARD = shops.with_due_dates(shops.taillard(20, 15, 5, 6))
 TINY = shops.taillard(3, 3, 1, 2)
 
@@ -25,10 +30,22 @@ def eventually(condition, what, seconds=30):
     return result
 
 
+def examples(page):
+    """The SQL of a page of the manual."""
+    return "".join(re.findall(r"```sql\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+
+
 class Session(psycopg.Connection):
     def value(self, sql, *arguments):
         row = self.execute(sql, arguments or None).fetchone()
         return row and row[0]
+
+    def collect_warnings(self):
+        warnings = []
+        self.add_notice_handler(
+            lambda n: n.severity_nonlocalized == "WARNING" and warnings.append(n.message_primary)
+        )
+        return warnings
 
     def load(self, problem, document):
         self.execute("SELECT jss_import(%s, %s::text)", [problem, json.dumps(document)])
@@ -68,10 +85,13 @@ class Server:
         with open(self.data / "postgresql.conf", "a") as conf:
             conf.write(
                 f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\nfsync = off\n"
-                f"extension_destdir = '{STAGE}'\n"
-                f"dynamic_library_path = '{next(STAGE.rglob('jss.so')).parent}:$libdir'\n"
                 f"{settings}\n"
             )
+            if STAGE:
+                conf.write(
+                    f"extension_destdir = '{STAGE}'\n"
+                    f"dynamic_library_path = '{next(Path(STAGE).rglob('jss.so')).parent}:$libdir'\n"
+                )
         self.start()
 
     def run(self, program, *arguments):
@@ -86,13 +106,23 @@ class Server:
         self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
 
     def connect(self, database="shop", user="postgres"):
-        return Session.connect(host=str(self.folder), dbname=database, user=user, autocommit=True)
+        return Session.connect(
+            host=str(self.folder),
+            dbname=database,
+            user=user,
+            autocommit=True,
+            client_encoding="UTF8",
+        )
 
-    def create_database(self, name="shop"):
+    def psql(self, script, database="shop"):
+        command = ["psql", "-X", "-h", self.folder, "-U", "postgres", "-v", "ON_ERROR_STOP=1"]
+        subprocess.run([*command, database], input=script, text=True, check=True)
+
+    def create_database(self, name="shop", clauses=""):
         """A fresh database with the problems `hard` and `tiny`."""
         with self.connect("postgres") as admin:
             admin.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
-            admin.execute(f"CREATE DATABASE {name}")
+            admin.execute(f"CREATE DATABASE {name} {clauses}")
         session = self.connect(name)
         session.execute("CREATE EXTENSION jss")
         session.load("hard", HARD)
@@ -102,7 +132,7 @@ class Server:
     def destroy(self):
         if (self.data / "postmaster.pid").exists():
             self.stop()
-        log = self.log.read_text()
+        log = self.log.read_text(errors="replace")
         shutil.rmtree(self.folder)
         for sign in ("terminated by signal", "reinitializing", "leak", "TRAP", "still active"):
             assert sign not in log, log[-4000:]

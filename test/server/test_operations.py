@@ -1,14 +1,10 @@
 """Restarts, backups, standbys and pg_cron."""
 
-import re
 import subprocess
-from pathlib import Path
 
 import psycopg
 import pytest
-from conftest import eventually
-
-MANUAL = Path(__file__).parents[2] / "docs" / "operating.md"
+from conftest import ROOT, eventually, examples
 
 
 def interrupt_a_run(server):
@@ -63,7 +59,7 @@ def all_rows(db):
 
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
-    db.execute((MANUAL.parents[1] / "examples" / "plant.sql").read_text())
+    db.execute((ROOT / "examples" / "plant.sql").read_text())
     db.execute("INSERT INTO jss_fixed_operations VALUES ('plant', 'WO-01', 10, 'saw', 0, 20)")
     db.execute("DROP ROLE IF EXISTS viewer; CREATE ROLE viewer; SELECT jss_grant('viewer', 'read')")
     last = max(
@@ -93,6 +89,8 @@ def test_a_standby_shows_plans_and_refuses_to_solve(server, db, make_server):
     assert standby.value("SELECT count(*) FROM jss_plan") == 9
     assert standby.value("SELECT count(*) FROM jss_check(%s)", run) == 0
     assert standby.await_end(run) == "optimal"
+    result = standby.value("SELECT jss_solve_document(jss_export('hard'), time_limit => '0.3 s')")
+    assert len(result["schedule"]) == 300
 
 
 def test_any_schema_will_do(db):
@@ -116,8 +114,7 @@ def test_the_manuals_nightly_plan_runs_under_pg_cron(make_server):
     db.execute(
         "CREATE TABLE erp.routings AS SELECT 'WO-1' AS order_id, 10 AS step, 'saw' AS work_centre, interval '1 h' AS work"
     )
-    example = re.search(r"## A nightly plan.*?```sql\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
-    db.execute(example)
+    db.execute(examples("docs/operating.md"))
     db.execute("UPDATE cron.job SET schedule = '@reboot'")
     server.stop("fast")
     server.start()

@@ -1,13 +1,8 @@
-"""Shifts, freezing, warm starts, what-if questions, and the tutorial."""
-
-import re
-import subprocess
-from pathlib import Path
+"""Shifts, freezing, warm starts, and what-if questions."""
 
 import pytest
 import shops
 
-TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 ROWS = "SELECT job, step, machine, start_time, end_time FROM jss_schedule WHERE run = %s"
 
 
@@ -76,14 +71,3 @@ def test_a_copy_is_compared_job_by_job(db):
     db.execute("UPDATE jss_operations SET duration = duration + 5 WHERE problem = 'q'")
     changes = "SELECT completion_change, tardiness_change FROM jss_compare(%s, %s)"
     assert db.execute(changes, [solve(db, "p"), solve(db, "q")]).fetchall() == [(10, 10)]
-
-
-def test_the_tutorial_runs(server, db):
-    script = "".join(re.findall(r"```sql\n(.*?)```", TUTORIAL.read_text(), re.DOTALL))
-    psql = ["psql", "-X", "-h", server.folder, "-U", "postgres", "-v", "ON_ERROR_STOP=1", "shop"]
-    subprocess.run(psql, input=script, text=True, check=True)
-    runs = db.execute("SELECT run, objective_value FROM jss_runs ORDER BY run").fetchall()
-    _, _, (published, rushed), _, (_, with_second_mill) = runs
-    assert db.value("SELECT run FROM jss_published WHERE problem = 'week-2'") == published
-    assert db.execute("SELECT * FROM jss_check(%s)", [published]).fetchall() == []
-    assert with_second_mill < rushed

@@ -1,0 +1,105 @@
+#include "postgres/answer.h"
+
+#include "utils/numeric.h"
+
+#include "postgres/document_json.h"
+#include "postgres/values.h"
+#include "schedule/timetable.h"
+#include "solve/auto.h"
+#include "solve/foreign.h"
+#include "solve/methods.h"
+
+/* Above the value of any schedule. */
+#define HIGHEST_BOUND (INT64_C(1) << 62)
+#define MOST_ITERATIONS INT64_C(1000000000000000)
+
+enum {
+    STATUS_COLUMN,
+    VALUE_COLUMN,
+    BOUND_COLUMN,
+    ITERATIONS_COLUMN,
+    SCHEDULE_COLUMN
+};
+
+static const char *best_schedule_literal(const JssDocument *document, JssSearch *search)
+{
+    StringInfoData json;
+
+    jss_search_load(search, &search->best);
+
+    JssRows timetable = jss_timetable(document, search->schedule);
+
+    initStringInfo(&json);
+    jss_write_json_rows(document, &timetable, &json);
+    return quote_literal_cstr(json.data);
+}
+
+const char *jss_question_sql(const JssQuestion *question, const JssDocument *document,
+                             JssSearch *search)
+{
+    const JssRequest *request = question->request;
+    bool skips_bounds =
+        !question->wants_bounds && jss_methods[search->settings->method] == &jss_auto_method;
+
+    return psprintf(
+        "SELECT a ->> 'status', a ->> 'objective_value', a ->> 'lower_bound', a ->> 'iterations',"
+        " a ->> 'schedule' FROM %s.jss_solve_document(method => %s, time_limit => '%.3f s',"
+        " workers => %d, seed => %d, options => '{%s}'::jsonb || (%s::jsonb - '%s' - '%s'),"
+        " warm_start => %s, document => %s) a",
+        question->schema, quote_literal_cstr(request->method), Max(question->seconds, 0.001),
+        request->workers, question->seed, skips_bounds ? "\"bounds\": false" : "",
+        quote_literal_cstr(JsonbToCString(NULL, &request->options->root, 0)),
+        jss_servers_option.name, jss_verbose_option.name,
+        question->is_warm ? best_schedule_literal(document, search) : "NULL", question->document);
+}
+
+static Datum numeric_of(int64 number)
+{
+    return NumericGetDatum(int64_to_numeric(number));
+}
+
+/* Undoes jss_reported_value(). NaN counts as higher than any number. */
+static JssValue read_bound(const JssProblem *problem, Datum reported)
+{
+    Datum bound = DirectFunctionCall2(numeric_mul, reported, numeric_of(JSS_AMOUNT_SCALE));
+
+    bound = DirectFunctionCall2(numeric_div_trunc, bound, numeric_of(problem->value_unit));
+    bound = DirectFunctionCall2(numeric_sub, bound, numeric_of(problem->base_value));
+    bound = DirectFunctionCall2(numeric_larger, bound, numeric_of(0));
+    bound = DirectFunctionCall2(numeric_smaller, bound, numeric_of(HIGHEST_BOUND));
+    return DatumGetInt64(DirectFunctionCall1(numeric_int8, bound));
+}
+
+static void take_schedule(const TupleTableSlot *row, const JssDocument *document, JssSearch *search)
+{
+    JssDocument *answer = jss_document_create(search->host);
+
+    jss_read_json_schedule(answer, jss_column_text(row, SCHEDULE_COLUMN));
+
+    JssValue value = jss_offer_foreign(search, document, answer);
+
+    if (!DatumGetBool(DirectFunctionCall2(numeric_eq, row->tts_values[VALUE_COLUMN],
+                                          jss_value_arg(search->problem, value).value)))
+        ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+                errmsg("its schedule does not have the value that it reports"));
+}
+
+JssAnswer jss_take_answer(const TupleTableSlot *row, const JssDocument *document, JssSearch *search)
+{
+    const bool *is_null = row->tts_isnull;
+    const char *status = is_null[STATUS_COLUMN] ? "" : jss_column_text(row, STATUS_COLUMN);
+    JssAnswer answer = {0, 0};
+
+    if (!is_null[VALUE_COLUMN] && !is_null[SCHEDULE_COLUMN])
+        take_schedule(row, document, search);
+    else if (strcmp(status, "infeasible") == 0)
+        answer.bound = JSS_NO_VALUE;
+    else if (strcmp(status, "unknown") != 0)
+        ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("its answer has no schedule"));
+    if (!is_null[BOUND_COLUMN] && answer.bound == 0)
+        answer.bound = read_bound(search->problem, row->tts_values[BOUND_COLUMN]);
+    if (!is_null[ITERATIONS_COLUMN])
+        answer.iterations =
+            jss_max(0, jss_min(DatumGetInt64(row->tts_values[ITERATIONS_COLUMN]), MOST_ITERATIONS));
+    return answer;
+}

@@ -1,0 +1,44 @@
+#include "solve/foreign.h"
+
+#include "schedule/check.h"
+#include "search/warm.h"
+
+static _Noreturn void refuse(JssHost *host, const char *detail)
+{
+    jss_fail(host, JSS_ERROR_DATA, "its schedule is not valid", detail, NULL);
+}
+
+static int64_t translate(const JssDocument *document, const JssDocument *answer, int64_t cell)
+{
+    const char *name = jss_document_text(answer, cell);
+    int found = jss_names_find(&document->names, name);
+
+    if (found == JSS_NONE)
+        refuse(document->host,
+               jss_format(document->host, "There is no job or machine \"%s\".", name));
+    jss_work(document->host, 32);
+    return found;
+}
+
+JssValue jss_offer_foreign(JssSearch *search, const JssDocument *document, JssDocument *answer)
+{
+    JssRows *rows = &answer->tables[JSS_SCHEDULE];
+
+    /* Both documents number their names in byte order, so the rows stay sorted. */
+    jss_document_finish(answer);
+    for (JssScheduleRow *row = rows->schedule; row < rows->schedule + rows->count; row++) {
+        row->job = translate(document, answer, row->job);
+        row->machine = translate(document, answer, row->machine);
+    }
+
+    JssVerdict verdict = jss_check(document, rows);
+
+    if (verdict.violation_count > 0)
+        refuse(search->host, jss_describe_violation(document, verdict.violations));
+
+    JssValue value = jss_offer_plan(search, jss_earlier_plan(document, search->problem, rows));
+
+    if (value == JSS_NO_VALUE)
+        refuse(search->host, "Its queues wait for each other.");
+    return value;
+}

@@ -1,0 +1,13 @@
+/* Taking in a schedule that another server found, and that may be anything. */
+#ifndef JSS_SOLVE_FOREIGN_H
+#define JSS_SOLVE_FOREIGN_H
+
+#include "search/search.h"
+
+/*
+ * `answer` is an unfinished document that has only JSS_SCHEDULE rows. It is an error unless the
+ * checker accepts them for `document`. Then they are retimed and offered, and their value returned.
+ */
+JssValue jss_offer_foreign(JssSearch *search, const JssDocument *document, JssDocument *answer);
+
+#endif

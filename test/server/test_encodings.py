@@ -1,0 +1,53 @@
+"""Databases whose encoding is not UTF-8."""
+
+from xml.etree import ElementTree
+
+import psycopg
+import pytest
+
+# The bytes of each last name would be a blank, or no character at all, if they were UTF-8.
+NAMES = {
+    "LATIN1": ["Säge", "Fräse", "ï¿¾"],
+    "WIN1251": ["пила", "фреза", "п»ї№"],
+    "EUC_JP": ["旋盤", "フライス", "剣鐃緒申"],
+    "SQL_ASCII": ["Säge", "旋盤", "пила"],
+}
+
+
+@pytest.mark.parametrize("encoding", NAMES)
+def test_names_survive_from_a_sheet_to_the_chart(server, encoding):
+    names = NAMES[encoding]
+    rows = "".join(f"{job};1;{name};1\u202f000\n" for job in names for name in names)
+    sheet = "job;step;machine;duration\n" + rows
+    with server.create_database(
+        "other", f"ENCODING {encoding} LOCALE 'C' TEMPLATE template0"
+    ) as db:
+        db.execute("SELECT jss_import('file', %s)", [sheet.encode("utf-16")])
+        db.execute("SELECT jss_import('text', %s::text)", [sheet.replace("\u202f", "")])
+        db.execute("SELECT jss_import('json', convert_to(jss_export('file')::text, 'UTF8'))")
+        assert (
+            db.value(
+                "SELECT count(DISTINCT jss_export(p)) FROM unnest('{file, text, json}'::text[]) p"
+            )
+            == 1
+        )
+
+        run = db.value("SELECT jss_submit('file')")
+        assert db.await_end(run) == "optimal"
+        assert db.column(run, "objective_value") == 1000
+        assert {row[0] for row in db.execute("SELECT machine FROM jss_plan")} == set(names)
+        chart = ElementTree.fromstring(db.value("SELECT jss_gantt(%s)", run))
+        assert set(names) <= set(chart.itertext())
+        assert names[2] in db.value("SELECT jss_report(%s)", run)
+        assert len(db.value("SELECT jss_solve_document(jss_export('file'))")["schedule"]) == 3
+        with pytest.raises(psycopg.errors.InvalidParameterValue, match=f'duration "{names[1]}"'):
+            db.execute("SELECT jss_import('bad', %s)", [f"{sheet}A;1;M;{names[1]}".encode()])
+
+
+def test_a_name_that_the_database_cannot_hold_is_refused(server):
+    clauses = "ENCODING LATIN1 LOCALE 'C' TEMPLATE template0"
+    with (
+        server.create_database("other", clauses) as db,
+        pytest.raises(psycopg.errors.UntranslatableCharacter),
+    ):
+        db.execute("SELECT jss_import('p', %s)", ["job,step,machine,duration\nA,1,旋盤,1".encode()])

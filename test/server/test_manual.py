@@ -1,0 +1,54 @@
+"""The SQL in the README and the manual runs, and says what the text says."""
+
+import json
+import re
+
+import pytest
+from conftest import ROOT, examples
+
+PAGES = {str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+ON_THE_PLANT = ["docs/bounds.md", "docs/functions.md"]
+ELSEWHERE = {"docs/operating.md", "docs/servers.md"}  # test_operations and test_servers
+
+
+def test_no_page_is_left_out():
+    tested = {"README.md", "docs/tutorial.md", *ON_THE_PLANT, *ELSEWHERE}
+    assert {page for page in PAGES if examples(page)} == tested
+
+
+def test_the_readme_gives_a_plan(server, db):
+    db.execute("DROP EXTENSION jss")
+    server.psql(examples("README.md"))
+    assert db.value("SELECT status FROM jss_runs") == "optimal"
+    assert db.value("SELECT count(*) FROM jss_plan") == 4
+
+
+def test_the_tutorial_runs(server, db):
+    server.psql(examples("docs/tutorial.md"))
+    runs = db.execute("SELECT run, objective_value FROM jss_runs ORDER BY run").fetchall()
+    _, _, (published, rushed), _, (_, with_second_mill) = runs
+    assert db.value("SELECT run FROM jss_published WHERE problem = 'week-2'") == published
+    assert db.execute("SELECT * FROM jss_check(%s)", [published]).fetchall() == []
+    assert with_second_mill < rushed
+
+
+@pytest.mark.parametrize("page", ON_THE_PLANT)
+def test_examples_on_the_plant_run(server, db, page):
+    server.psql((ROOT / "examples/plant.sql").read_text() + examples(page))
+
+
+def test_the_manual_names_every_function_view_and_method(db):
+    manual = "".join((ROOT / page).read_text() for page in PAGES)
+    names = db.execute("""
+        SELECT proname FROM pg_proc WHERE proname LIKE 'jss%' AND obj_description(oid) NOT LIKE 'Internal:%'
+        UNION SELECT relname FROM pg_class WHERE relname LIKE 'jss%' AND relkind IN ('r', 'v')
+        UNION SELECT method FROM jss_methods""")
+    assert [name for (name,) in names if not re.search(rf"\b{name}\b", manual)] == []
+
+
+def test_the_packages_have_the_extensions_version(db):
+    version = db.value("SELECT extversion FROM pg_extension WHERE extname = 'jss'")
+    meta = json.loads((ROOT / "META.json").read_text())
+    assert meta["version"].startswith(f"{version}.")
+    assert meta["provides"]["jss"]["version"] == meta["version"]
+    assert (ROOT / "debian/changelog").read_text().startswith(f"jss ({meta['version']})")
