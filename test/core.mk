@@ -1,11 +1,12 @@
-# Builds the core without a server: the C tests under sanitizers, and bench/solve_file.c optimized.
+# Builds the core without a server: the C tests and the fuzzers under sanitizers, and
+# bench/solve_file.c optimized.
 
 CORE = $(filter-out src/postgres/%,$(wildcard src/*/*.c))
 SUPPORT = $(wildcard test/c/support/*.c)
 TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
 
 COMMON = -std=c11 -D_POSIX_C_SOURCE=200809L -g -Wall -Wextra -Wshadow -Werror -Isrc -Itest/c
-CHECKED = -O2 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+CHECKED = -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 LIBS = -lglpk -lm
 
 .PHONY: check
@@ -18,6 +19,10 @@ build/checked/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(COMMON) $(CHECKED) -MMD -MP -c -o $@ $<
 
+build/fuzzed/%.o: %.c
+	@mkdir -p $(@D)
+	clang $(COMMON) $(CHECKED) -Wno-missing-field-initializers -fsanitize=fuzzer-no-link -MMD -MP -c -o $@ $<
+
 build/fast/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(COMMON) -O3 -flto=auto -fno-strict-aliasing -MMD -MP -c -o $@ $<
@@ -25,8 +30,12 @@ build/fast/%.o: %.c
 build/test_%: build/checked/test/c/test_%.o $(patsubst %.c,build/checked/%.o,$(CORE) $(SUPPORT))
 	$(CC) $(CHECKED) -o $@ $^ -lcmocka $(LIBS)
 
+build/fuzz_%: build/fuzzed/test/fuzz/%.o \
+              $(patsubst %.c,build/fuzzed/%.o,test/fuzz/harness.c test/c/support/plain_host.c $(CORE))
+	clang $(CHECKED) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
 build/solve_file: $(patsubst %.c,build/fast/%.o,bench/solve_file.c test/c/support/plain_host.c $(CORE))
 	$(CC) -O3 -flto=auto -o $@ $^ -ljansson $(LIBS)
 
 .SECONDARY:
--include $(shell find build/checked build/fast -name '*.d' 2>/dev/null)
+-include $(shell find build/checked build/fast build/fuzzed -name '*.d' 2>/dev/null)

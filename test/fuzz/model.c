@@ -1,0 +1,95 @@
+/*
+ * Validation: each byte of the input picks a table or a cell, and numbers reach the ends of their
+ * range. What is accepted is then solved, so a problem that should have been refused shows up as an
+ * overflow or as a result that fails its check.
+ */
+#include "harness.h"
+
+#include "solve/methods.h"
+#include "solve/solve.h"
+
+#define NAME_COUNT 8
+
+typedef struct Bytes {
+    const uint8_t *at;
+    const uint8_t *end;
+} Bytes;
+
+static int take(Bytes *bytes)
+{
+    return bytes->at < bytes->end ? *bytes->at++ : 0;
+}
+
+static int64_t take_number(Bytes *bytes)
+{
+    int kind = take(bytes);
+
+    if (kind < 224)
+        return kind % 32;
+
+    int64_t size = (int64_t)((UINT64_C(1) << take(bytes) % 64) - 1) - (kind & 3);
+
+    return kind & 4 ? -size : size;
+}
+
+static int64_t name(JssDocument *document, int number)
+{
+    return jss_document_name(document, &(char){(char)('a' + number % NAME_COUNT)}, 1);
+}
+
+/* Jobs and machines come into being when they are first named, or few inputs would be valid. */
+static void ensure_row(JssDocument *document, JssTable table, int64_t cell)
+{
+    for (int row = 0; row < document->tables[table].count; row++)
+        if (*jss_row(&document->tables[table], row) == cell)
+            return;
+    *jss_document_add(document, table) = cell;
+}
+
+static void take_row(JssDocument *document, Bytes *bytes, JssTable table)
+{
+    int64_t *cells = jss_document_add(document, table);
+
+    for (int c = 0; c < jss_tables[table].column_count; c++) {
+        const JssColumn *column = &jss_tables[table].columns[c];
+        int byte =
+            column->type <= JSS_BOOLEAN || column->presence == JSS_NULLABLE ? take(bytes) : 0;
+
+        if (byte >= 192 && column->presence == JSS_NULLABLE)
+            continue;
+        if (jss_is_text(column->type))
+            cells[c] = name(document, byte);
+        else
+            cells[c] = column->type == JSS_BOOLEAN ? byte % 2 : take_number(bytes);
+        if (column->type == JSS_JOB_NAME || column->type == JSS_MACHINE_NAME)
+            ensure_row(document, column->type == JSS_JOB_NAME ? JSS_JOBS : JSS_MACHINES, cells[c]);
+    }
+}
+
+void fuzz_input(JssDocument *document, const char *input, size_t size)
+{
+    JssHost *host = document->host;
+    Bytes bytes = {(const uint8_t *)input, (const uint8_t *)input + size};
+    JssSettings settings = {.method = take(&bytes) % jss_method_count,
+                            .worker_count = 1,
+                            .deadline = INFINITY,
+                            .tidy_deadline = INFINITY};
+
+    jss_document_set_objective(document, (JssObjective)(take(&bytes) % JSS_OBJECTIVE_COUNT));
+    document->tables[JSS_PROBLEMS].problems->allow_swaps = take(&bytes) % 2;
+    document->tables[JSS_PROBLEMS].problems->earliest_start = take_number(&bytes);
+    while (bytes.at < bytes.end) {
+        int table = 1 + take(&bytes) % 16;
+
+        take_row(document, &bytes,
+                 table < JSS_INPUT_TABLE_COUNT ? (JssTable)table : JSS_OPERATIONS);
+    }
+    jss_document_finish(document);
+
+    const JssProblem *problem = jss_problem_build(document);
+
+    jss_set_option(host, &settings, "max_iterations",
+                   (JssOptionValue){JSS_OPTION_NUMBER, 30, NULL});
+    jss_require_accepted(host, problem, &settings);
+    jss_solve(document, problem, &settings);
+}
