@@ -16,7 +16,7 @@ PG_CONFIG ?= pg_config
 export PG_CONFIG
 
 # These install what the machine lacks before they build, so they cannot count on PGXS.
-STANDALONE = demo psql test bench lint
+STANDALONE = demo psql test bench lint fuzz dist deb
 
 ifeq ($(filter $(STANDALONE),$(MAKECMDGOALS)),)
 PGXS := $(shell $(PG_CONFIG) --pgxs)
@@ -42,3 +42,9 @@ bench:
 
 lint:
 	@scripts/lint
+
+fuzz:
+	@scripts/fuzz $(TARGETS)
+
+dist deb:
+	@scripts/package $@
