@@ -318,22 +318,22 @@ CREATE TABLE jss_prices (
 COMMENT ON TABLE jss_prices IS 'Lagrange multipliers: what one tick of a machine is worth in the objective; 0 without a row.';
 COMMENT ON COLUMN jss_prices.price IS 'About how much the objective would fall with one more tick of the machine then.';
 
-SELECT pg_extension_config_dump('jss_problems', '');
-SELECT pg_extension_config_dump('jss_machines', '');
-SELECT pg_extension_config_dump('jss_jobs', '');
-SELECT pg_extension_config_dump('jss_operations', '');
-SELECT pg_extension_config_dump('jss_setups', '');
-SELECT pg_extension_config_dump('jss_transports', '');
-SELECT pg_extension_config_dump('jss_downtimes', '');
-SELECT pg_extension_config_dump('jss_precedences', '');
-SELECT pg_extension_config_dump('jss_fixed_operations', '');
-SELECT pg_extension_config_dump('jss_runs', '');
-SELECT pg_extension_config_dump('jss_runs_run_seq', '');
-SELECT pg_extension_config_dump('jss_run_inputs', '');
-SELECT pg_extension_config_dump('jss_schedule', '');
-SELECT pg_extension_config_dump('jss_job_results', '');
-SELECT pg_extension_config_dump('jss_bounds', '');
-SELECT pg_extension_config_dump('jss_prices', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_problems', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_machines', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_jobs', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_operations', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_setups', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_transports', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_downtimes', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_precedences', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_fixed_operations', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_runs', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_runs_run_seq', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_run_inputs', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_schedule', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_job_results', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_bounds', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_prices', '');
 
 CREATE FUNCTION jss_rename_runs() RETURNS trigger
     LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_rename_runs';
@@ -976,6 +976,9 @@ BEGIN
     END LOOP;
 END $$;
 COMMENT ON FUNCTION jss_grant IS 'Sets a role''s access: read (select and watch), plan (also edit, solve, publish and delete runs) or none.';
+
+-- What follows runs as a superuser, and must call nothing that others have put into the schema.
+SET LOCAL search_path = pg_catalog, pg_temp;
 
 -- Columns that mean the same wherever they stand, unless they have a comment of their own.
 DO $$

@@ -6,7 +6,7 @@
 #include <glpk.h>
 
 #define MEGABYTE ((size_t)1 << 20)
-#define HEARTBEAT_MILLISECONDS 5
+#define HEARTBEAT_MILLISECONDS 5 /* the manual still says that out_frq counts iterations */
 
 /* With more coefficients, one step of GLPK's own between two callbacks can outlast a cancel. */
 #define LARGE_PROGRAM 20000

@@ -34,22 +34,32 @@ static const char *best_schedule_literal(const JssDocument *document, JssSearch 
     return quote_literal_cstr(json.data);
 }
 
+static const char *options_literal(const JssQuestion *question, const JssSearch *search)
+{
+    const char *own[] = {jss_servers_option.name, jss_verbose_option.name};
+    Datum options = JsonbPGetDatum(question->request->options);
+
+    for (int i = 0; i < JSS_LENGTH(own); i++)
+        options = DirectFunctionCall2(jsonb_delete, options, CStringGetTextDatum(own[i]));
+    if (!question->wants_bounds && jss_methods[search->settings->method] == &jss_auto_method)
+        options = DirectFunctionCall2(
+            jsonb_concat, DirectFunctionCall1(jsonb_in, CStringGetDatum("{\"bounds\": false}")),
+            options);
+    return quote_literal_cstr(DatumGetCString(DirectFunctionCall1(jsonb_out, options)));
+}
+
+/* With its exact types, the operator is pg_catalog's whatever else the server's search_path has. */
 const char *jss_question_sql(const JssQuestion *question, const JssDocument *document,
                              JssSearch *search)
 {
-    const JssRequest *request = question->request;
-    bool skips_bounds =
-        !question->wants_bounds && jss_methods[search->settings->method] == &jss_auto_method;
-
     return psprintf(
-        "SELECT a ->> 'status', a ->> 'objective_value', a ->> 'lower_bound', a ->> 'iterations',"
-        " a ->> 'schedule' FROM %s.jss_solve_document(method => %s, time_limit => '%.3f s',"
-        " workers => %d, seed => %d, options => '{%s}'::jsonb || (%s::jsonb - '%s' - '%s'),"
-        " warm_start => %s, document => %s) a",
-        question->schema, quote_literal_cstr(request->method), Max(question->seconds, 0.001),
-        request->workers, question->seed, skips_bounds ? "\"bounds\": false" : "",
-        quote_literal_cstr(JsonbToCString(NULL, &request->options->root, 0)),
-        jss_servers_option.name, jss_verbose_option.name,
+        "SELECT a ->> 'status'::text, a ->> 'objective_value'::text, a ->> 'lower_bound'::text,"
+        " a ->> 'iterations'::text, a ->> 'schedule'::text "
+        "FROM %s.jss_solve_document(method => %s, time_limit => '%.3f s', workers => %d,"
+        " seed => %d, options => %s, warm_start => %s, document => %s) a",
+        question->schema, quote_literal_cstr(question->request->method),
+        Max(question->seconds, 0.001), question->request->workers, question->seed,
+        options_literal(question, search),
         question->is_warm ? best_schedule_literal(document, search) : "NULL", question->document);
 }
 

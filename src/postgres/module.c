@@ -6,6 +6,7 @@
 #include "utils/guc.h"
 
 #include "postgres/launcher.h"
+#include "postgres/queue.h"
 
 PG_MODULE_MAGIC;
 
@@ -38,6 +39,8 @@ void _PG_init(void)
                             &jss_max_running, jss_max_running, 1, JSS_MAX_RUNNING, PGC_SIGHUP, 0,
                             NULL, NULL, NULL);
     MarkGUCPrefixReserved("jss");
-    if (process_shared_preload_libraries_in_progress)
+    if (process_shared_preload_libraries_in_progress) {
+        jss_queue_reserve();
         jss_launcher_register();
+    }
 }

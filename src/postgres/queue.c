@@ -40,6 +40,20 @@ static Queue *queue;
 static Place *own_place;
 static bool forgoes_successor;
 static bool wakes_at_commit;
+static shmem_request_hook_type next_request_hook;
+
+static void request_memory(void)
+{
+    if (next_request_hook)
+        next_request_hook();
+    RequestAddinShmemSpace(sizeof(Queue));
+}
+
+void jss_queue_reserve(void)
+{
+    next_request_hook = shmem_request_hook;
+    shmem_request_hook = request_memory;
+}
 
 static void attach(void)
 {

@@ -32,8 +32,10 @@ typedef struct JssProgress {
     char bound[sizeof(JssWide)];
 } JssProgress;
 
-/* Notes that the database has work, and starts a runner if it can. False if it cannot even note it.
- */
+/* For a preloaded library: sets the queue's memory aside, so that it takes none of the spare. */
+void jss_queue_reserve(void);
+
+/* Notes that the database has work, and starts a runner if it can. False if it cannot note it. */
 bool jss_queue_wake(Oid database);
 
 /* Does that for the current database if and when the transaction commits. */

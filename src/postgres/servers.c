@@ -284,8 +284,7 @@ static void plan_rounds(JssServers *all)
     double shortest = SHORTEST_ROUND + 8 * all->transfer;
     bool counts_iterations = !isnan(jss_option(all->search->settings, &jss_max_iterations_option));
 
-    all->end =
-        all->begin + span - fmin(LONGEST_MARGIN, LEAST_MARGIN + span / 20) - 2 * all->transfer;
+    all->end = all->begin + span - fmin(LONGEST_MARGIN, LEAST_MARGIN + span / 20) - all->transfer;
     for (int i = 0; i < all->count; i++)
         all->members[i].rounds_left = counts_iterations || span < shortest
                                           ? 1

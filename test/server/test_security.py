@@ -24,6 +24,15 @@ def add_trigger(db, body, kind="TRIGGER noted AFTER INSERT ON jss_schedule"):
     db.execute(f"RESET ROLE; CREATE {kind} EXECUTE FUNCTION own.note(); SET ROLE planner")
 
 
+def test_the_script_calls_no_lookalike_in_its_schema(db):
+    db.execute("""
+        DROP EXTENSION jss;
+        CREATE FUNCTION pg_extension_config_dump(text, text) RETURNS text LANGUAGE plpgsql AS 'BEGIN RAISE ''called''; END';
+        CREATE FUNCTION format(text, text) RETURNS text LANGUAGE plpgsql AS 'BEGIN RAISE ''called''; END';
+        CREATE EXTENSION jss""")
+    assert db.value("SELECT count(*) FROM jss_runs") == 0
+
+
 def test_a_trigger_runs_as_the_submitter(planner):
     planner.execute("CREATE TABLE own.seen (role name)")
     add_trigger(planner, "INSERT INTO own.seen VALUES (current_user)")

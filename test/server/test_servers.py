@@ -236,6 +236,27 @@ def test_a_planner_needs_the_right_to_each_server(db, nodes):
     assert nodes[0].calls() == []
 
 
+def test_a_runner_logs_in_as_its_submitters_mapping_says(db, nodes):
+    node = nodes[0]
+    node.db.execute("""
+        CREATE ROLE guest LOGIN PASSWORD 'secret'; SELECT jss_grant('guest', 'plan');
+        GRANT ALL ON calls TO guest""")
+    rules = node.server.data / "pg_hba.conf"
+    rules.write_text("local all guest scram-sha-256\n" + rules.read_text())
+    node.db.execute("SELECT pg_reload_conf()")
+    db.execute("""
+        CREATE ROLE traveller; SELECT jss_grant('traveller', 'plan');
+        GRANT USAGE ON SCHEMA "at @ large" TO traveller; GRANT USAGE ON FOREIGN SERVER node1, node2 TO traveller;
+        CREATE USER MAPPING FOR traveller SERVER node1 OPTIONS (user 'guest', password 'secret');
+        CREATE USER MAPPING FOR traveller SERVER node2 OPTIONS (user 'postgres');
+        SET ROLE traveller""")
+    run = db.value("SELECT jss_submit('hard', 'auto', '2 s', 1, options => %s)", BOTH)
+    assert db.await_end(run) == "feasible"
+    assert db.column(run, "message").startswith('server "node2" is left out: password')
+    assert "server node1" in sources(db, run)
+    assert nodes[1].calls() == []
+
+
 def test_the_manuals_example_runs(server, db, others):
     script = examples("docs/servers.md")
     for number, node in enumerate(others, 1):
