@@ -142,6 +142,9 @@ static void open_connection(void *state)
 {
     const Server *server = state;
 
+    if (server->all->end <= server->all->begin)
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("the time limit is too short to send it the problem"));
     jss_connection_open(server->connection, stall_deadline(server->all));
 }
 

@@ -167,6 +167,11 @@ def test_without_any_server_the_search_is_made_here(db, nodes):
     assert db.column(run, "iterations") > 100
 
 
+def test_so_is_one_that_leaves_no_time_for_a_call(db, nodes):
+    assert "too short" in db.column(solve(db, limit="1 ms"), "message")
+    assert nodes[0].calls() == []
+
+
 def interrupt(db, when, how):
     with ThreadPoolExecutor() as pool:
         call = pool.submit(solve, db, limit="1 hour")
