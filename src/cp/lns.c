@@ -81,7 +81,7 @@ static bool redo_part(const Lns *lns)
 {
     JssSearch *search = lns->search;
 
-    if (jss_model_pairs(search, lns->is_free) > jss_model_room(search->host))
+    if (!jss_model_fits(search, jss_model_pairs(search, lns->is_free)))
         return false;
 
     JssMark mark = jss_mark(search->host);

@@ -3,8 +3,9 @@
 #include "cp/parts.h"
 
 #define BYTES_PER_PAIR 2500
-#define MOST_PAIRS 200000    /* which keeps the views below JSS_MOST_VIEWS */
-#define RULED_OUT_PER_PAIR 3 /* literals, for each pair that there is room for */
+#define MOST_PAIRS 200000             /* which keeps the views below JSS_MOST_VIEWS */
+#define PAIRS_BUILT_PER_SECOND 100000 /* on memory that has never been touched */
+#define RULED_OUT_PER_PAIR 3          /* literals, for each pair that there is room for */
 
 bool jss_model_has_range(const JssProblem *problem)
 {
@@ -39,9 +40,15 @@ double jss_model_pairs(const JssSearch *search, const bool *is_free)
 }
 
 /* Half of the memory is for what the solver learns. */
-double jss_model_room(const JssHost *host)
+static double room_for_pairs(const JssHost *host)
 {
     return fmin(MOST_PAIRS, (double)(host->memory_limit - host->memory_used) / 2 / BYTES_PER_PAIR);
+}
+
+bool jss_model_fits(const JssSearch *search, double pairs)
+{
+    return pairs <= room_for_pairs(search->host) &&
+           pairs <= PAIRS_BUILT_PER_SECOND * jss_search_seconds_left(search);
 }
 
 static int64_t follow_calendar(const void *context, int warp, int64_t time, int64_t lag)
@@ -78,7 +85,7 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
     model->facts.items = JSS_NEW(host, JssFact, 0);
     model->found = jss_sequence_create(host, problem);
     model->limit = JSS_NO_VALUE;
-    model->most_ruled_out = (int64_t)(RULED_OUT_PER_PAIR * jss_model_room(host));
+    model->most_ruled_out = (int64_t)(RULED_OUT_PER_PAIR * room_for_pairs(host));
     jss_model_routes(model);
     if (is_free)
         model->constant += search->schedule->setup_term;

@@ -17,8 +17,8 @@ bool jss_model_has_range(const JssProblem *problem);
 /* About how many pairs of choices a model would have to relate, which its size follows. */
 double jss_model_pairs(const JssSearch *search, const bool *is_free);
 
-/* How many pairs the memory that is left has room for. */
-double jss_model_room(const JssHost *host);
+/* Whether the memory and the time that are left allow such a model. Building it has no deadline. */
+bool jss_model_fits(const JssSearch *search, double pairs);
 
 /*
  * The schedules whose value is at most `limit`. With `is_free`, just some of those in which the

@@ -10,6 +10,7 @@
 typedef struct Prover {
     JssModel *model; /* NULL between trials */
     JssMark mark;    /* from before the model */
+    double pairs;
     JssValue trial;
     JssValue stride;
     JssValue guide_value; /* of the schedule that the model last got as a guide */
@@ -59,6 +60,8 @@ static void take_turn(JssSearch *search, void *state)
     while (jss_search_goes_on(search)) {
         int64_t work = search->host->work;
 
+        if (prover->model == NULL && !jss_model_fits(search, prover->pairs))
+            return;
         if (prover->model == NULL)
             begin_trial(search, prover);
         follow_best(search, prover);
@@ -88,13 +91,15 @@ static void take_turn(JssSearch *search, void *state)
 
 JssTechnique jss_prover(JssSearch *search)
 {
-    bool fits = jss_model_has_range(search->problem) &&
-                jss_model_pairs(search, NULL) <=
-                    fmin(jss_model_room(search->host),
-                         PAIRS_PER_SECOND * fmax(0.1, jss_search_seconds(search)));
+    Prover *prover = JSS_NEW(search->host, Prover, 1);
+
+    prover->pairs = jss_model_pairs(search, NULL);
+
+    bool fits = jss_model_has_range(search->problem) && jss_model_fits(search, prover->pairs) &&
+                prover->pairs <= PAIRS_PER_SECOND * fmax(0.1, jss_search_seconds(search));
 
     return (JssTechnique){.take_turn = take_turn,
-                          .state = JSS_NEW(search->host, Prover, 1),
+                          .state = prover,
                           .share = fits ? 1 : 0,
                           .least_share = 0.35,
                           .most_share = 1,

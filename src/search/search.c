@@ -94,6 +94,11 @@ double jss_search_seconds(const JssSearch *search)
     return search->counts_iterations ? 2 : fmax(0, search->budget.end - search->budget.begin);
 }
 
+double jss_search_seconds_left(const JssSearch *search)
+{
+    return search->counts_iterations ? INFINITY : search->settings->deadline - search->clock;
+}
+
 JssBudget jss_search_narrow(JssSearch *search, double share)
 {
     JssBudget outer = search->budget;

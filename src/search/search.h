@@ -116,6 +116,9 @@ double jss_search_progress(const JssSearch *search);
 /* About how long the budget is. Under max_iterations that is a fixed guess. */
 double jss_search_seconds(const JssSearch *search);
 
+/* Until the run's deadline, as of the last look. Infinite under max_iterations. */
+double jss_search_seconds_left(const JssSearch *search);
+
 /* Narrows the budget to a share of what is left, until jss_search_widen() gets the result. */
 JssBudget jss_search_narrow(JssSearch *search, double share);
 void jss_search_widen(JssSearch *search, JssBudget budget);
