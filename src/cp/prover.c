@@ -60,10 +60,11 @@ static void take_turn(JssSearch *search, void *state)
     while (jss_search_goes_on(search)) {
         int64_t work = search->host->work;
 
-        if (prover->model == NULL && !jss_model_fits(search, prover->pairs))
-            return;
-        if (prover->model == NULL)
+        if (prover->model == NULL) {
+            if (!jss_model_fits(search, prover->pairs))
+                return;
             begin_trial(search, prover);
+        }
         follow_best(search, prover);
 
         JssAnswer answer = jss_model_solve(prover->model, DEAD_ENDS_BETWEEN_LOOKS);

@@ -256,17 +256,22 @@ static void drop_refuted_bounds(JssServers *all)
         }
 }
 
+static const Server *highest_claim(const JssServers *all)
+{
+    const Server *highest = all->members;
+
+    for (const Server *server = all->members; server < all->members + all->count; server++)
+        highest = server->bound > highest->bound ? server : highest;
+    return highest;
+}
+
 /* A claim ends the run only after each other server has had a round in which to refute it. */
 static bool is_settled(const JssServers *all)
 {
-    JssValue bound = 0;
-
-    for (const Server *server = all->members; server < all->members + all->count; server++) {
+    for (const Server *server = all->members; server < all->members + all->count; server++)
         if (server->phase != LEFT_OUT && !server->has_answered)
             return false;
-        bound = jss_max(bound, server->bound);
-    }
-    return jss_search_would_close(all->search, bound);
+    return jss_search_would_close(all->search, highest_claim(all)->bound);
 }
 
 static void plan_rounds(JssServers *all)
@@ -319,13 +324,11 @@ static void hold_rounds(JssServers *all)
 /* Claims reach the search only now, when no schedule can refute them any more. */
 static bool conclude(const JssServers *all)
 {
-    const Server *highest = all->members;
+    const Server *highest = highest_claim(all);
     bool is_done = jss_search_is_over(all->search);
 
-    for (const Server *server = all->members; server < all->members + all->count; server++) {
+    for (const Server *server = all->members; server < all->members + all->count; server++)
         is_done |= server->phase != LEFT_OUT;
-        highest = server->bound > highest->bound ? server : highest;
-    }
     if (is_done) {
         jss_search_prove(all->search, highest->bound, highest->source);
         all->search->iterations += all->iterations;

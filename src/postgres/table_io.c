@@ -62,7 +62,7 @@ static int64 read_varlena(TableReader *reader, int c, Datum datum)
     if (size == last->size && memcmp(last->bytes, value, size) == 0)
         return last->cell;
     if (jss_tables[reader->table].columns[c].type == JSS_AMOUNT)
-        last->cell = jss_scaled_numeric(datum, JSS_AMOUNT_SCALE);
+        last->cell = jss_amount_cell(datum);
     else
         last->cell =
             jss_document_name(reader->document, VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value));

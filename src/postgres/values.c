@@ -36,16 +36,16 @@ Datum jss_amount_datum(JssWide amount)
                                ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
 }
 
-int64 jss_scaled_numeric(Datum numeric, int64 scale)
+int64 jss_amount_cell(Datum numeric)
 {
     Datum size = DirectFunctionCall1(numeric_abs, numeric);
 
-    if (DatumGetBool(DirectFunctionCall2(numeric_gt, size,
-                                         NumericGetDatum(int64_to_numeric(PG_INT64_MAX / scale)))))
+    if (DatumGetBool(DirectFunctionCall2(
+            numeric_gt, size, NumericGetDatum(int64_to_numeric(PG_INT64_MAX / JSS_AMOUNT_SCALE)))))
         return JSS_NULL;
 
-    Datum scaled =
-        DirectFunctionCall2(numeric_mul, numeric, NumericGetDatum(int64_to_numeric(scale)));
+    Datum scaled = DirectFunctionCall2(numeric_mul, numeric,
+                                       NumericGetDatum(int64_to_numeric(JSS_AMOUNT_SCALE)));
 
     if (DatumGetInt32(DirectFunctionCall1(numeric_min_scale, scaled)) > 0)
         return JSS_NULL;

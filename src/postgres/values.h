@@ -12,8 +12,8 @@
 char *jss_amount_text(JssWide amount);
 Datum jss_amount_datum(JssWide amount);
 
-/* The numeric times `scale`, or JSS_NULL if that is not a whole number that a cell can hold. */
-int64 jss_scaled_numeric(Datum numeric, int64 scale);
+/* The numeric in ten-thousandths, or JSS_NULL if that is not whole or too large for a cell. */
+int64 jss_amount_cell(Datum numeric);
 
 /* Numerics. The first two are null for JSS_NO_VALUE. */
 JssArg jss_value_arg(const JssProblem *problem, JssValue value);

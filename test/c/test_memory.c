@@ -85,7 +85,7 @@ static void each_method_survives_each_failed_allocation(void **state)
         int count = 0;
 
         for (int i = 0; i < JSS_LENGTH(shops); i++)
-            if (method->obstacle == NULL || method->obstacle(jss_problem_build(shops[i])) == NULL)
+            if (accepts(method, jss_problem_build(shops[i])))
                 count += starve(plain, solve_task, &(Task){shops[i], method});
         print_message("%-18s %d allocations\n", method->name, count);
         assert_true(count > 50);

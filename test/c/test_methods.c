@@ -16,11 +16,6 @@ static const char *options_for(const JssMethod *method, int seed)
     return method->has_prices ? grids[seed / 7 % JSS_LENGTH(grids)] : "";
 }
 
-static bool accepts(const JssMethod *method, const JssProblem *problem)
-{
-    return method->obstacle == NULL || method->obstacle(problem) == NULL;
-}
-
 /* An iteration of these is a whole search, or an LP. */
 static int iterations_for(const JssMethod *method, int standard)
 {

@@ -98,7 +98,7 @@ static void each_program_has_the_enumerated_optimum(void **state)
         for (int kind = 0; kind < 3 && search->problem->op_count > 0; kind++) {
             const JssMethod *method = jss_methods[jss_find_method(host, formulations[kind])];
 
-            if (method->obstacle == NULL || method->obstacle(search->problem) == NULL)
+            if (accepts(method, search->problem))
                 judge_program(document, search, kind, optimum, seed, &finished[kind]);
         }
         jss_free_since(host, 0);

@@ -37,6 +37,11 @@ JssSettings make_settings(JssHost *host, const char *method, int64_t max_iterati
 JssResult solve_document(const JssDocument *document, const char *method, int64_t max_iterations,
                          const char *options);
 
+static inline bool accepts(const JssMethod *method, const JssProblem *problem)
+{
+    return method->obstacle == NULL || method->obstacle(problem) == NULL;
+}
+
 /* How many random problems a property test draws; JSS_TEST_SEEDS overrides it. */
 int seed_count(int standard);
 
