@@ -39,6 +39,15 @@ typedef struct JssBoard {
     int32 sequence[FLEXIBLE_ARRAY_MEMBER]; /* choices, then positions */
 } JssBoard;
 
+/*
+ * What a helper is started with. It loads the library anew, and so may get a later one than its
+ * leader has, whose board it could not read. Every release keeps this layout.
+ */
+typedef struct JssSummons {
+    int worker;
+    char version[16]; /* the leader's JSS_VERSION; empty from 1.0 */
+} JssSummons;
+
 /* A process's place at the board. */
 typedef struct JssSeat {
     JssBoard *board;

@@ -19,9 +19,14 @@ static void poll_as_helper(JssHost *host)
 
 void jss_helper_main(Datum argument)
 {
-    JssSeat seat = {0};
+    JssSummons summons;
 
-    memcpy(&seat.worker, MyBgworkerEntry->bgw_extra, sizeof seat.worker);
+    memcpy(&summons, MyBgworkerEntry->bgw_extra, sizeof summons);
+    if (strcmp(summons.version, JSS_VERSION) != 0) {
+        ereport(LOG, errmsg("%s exits, as that process has loaded another version of jss",
+                            MyBgworkerEntry->bgw_name));
+        return;
+    }
     jss_worker_begin(InvalidOid);
 
     /* The segment is gone if the leader has finished already. */
@@ -29,8 +34,8 @@ void jss_helper_main(Datum argument)
 
     if (segment == NULL)
         return;
-    seat.board = dsm_segment_address(segment);
 
+    JssSeat seat = {dsm_segment_address(segment), summons.worker};
     JssHost *host = jss_host_create(seat.board->problem_name, seat.board->memory_limit);
     JssProblem problem = jss_problem_unpack((char *)seat.board + seat.board->problem_offset);
     JssSettings settings = seat.board->settings;

@@ -42,10 +42,10 @@ static void recruit(Team *team)
     while (team->segment && 1 + team->helper_count < wanted) {
         BackgroundWorker worker = jss_worker("jss helper", "jss_helper_main",
                                              UInt32GetDatum(dsm_segment_handle(team->segment)));
-        int number = 1 + team->helper_count;
+        JssSummons summons = {1 + team->helper_count, JSS_VERSION};
 
         snprintf(worker.bgw_name, sizeof worker.bgw_name, "jss helper for PID %d", MyProcPid);
-        memcpy(worker.bgw_extra, &number, sizeof number);
+        memcpy(worker.bgw_extra, &summons, sizeof summons);
         worker.bgw_notify_pid = MyProcPid;
         if (!RegisterDynamicBackgroundWorker(&worker, &team->helpers[team->helper_count]))
             break;

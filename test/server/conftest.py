@@ -30,9 +30,9 @@ def eventually(condition, what, seconds=30):
     return result
 
 
-def examples(page):
+def examples(page, root=ROOT):
     """The SQL of a page of the manual."""
-    return "".join(re.findall(r"```sql\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+    return "".join(re.findall(r"```sql\n(.*?)```", (root / page).read_text(), re.DOTALL))
 
 
 class Session(psycopg.Connection):
@@ -73,7 +73,7 @@ class Session(psycopg.Connection):
 
 
 class Server:
-    def __init__(self, settings="", primary=None):
+    def __init__(self, settings="", primary=None, stage=STAGE):
         self.folder = Path(tempfile.mkdtemp(prefix="jss.", dir="/tmp"))
         self.data, self.log = self.folder / "data", self.folder / "log"
         if os.geteuid() == 0:
@@ -87,10 +87,10 @@ class Server:
                 f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\nfsync = off\n"
                 f"{settings}\n"
             )
-            if STAGE:
+            if stage:
                 conf.write(
-                    f"extension_destdir = '{STAGE}'\n"
-                    f"dynamic_library_path = '{next(Path(STAGE).rglob('jss.so')).parent}:$libdir'\n"
+                    f"extension_destdir = '{stage}'\n"
+                    f"dynamic_library_path = '{next(Path(stage).rglob('jss.so')).parent}:$libdir'\n"
                 )
         self.start()
 
@@ -99,24 +99,33 @@ class Server:
         command = [shutil.which(program), *arguments]
         subprocess.run(command, check=True, cwd="/", user=user, stdout=subprocess.DEVNULL)
 
-    def start(self):
-        self.run("pg_ctl", "-D", self.data, "-l", self.log, "-w", "start")
+    def start(self, options=""):
+        self.run("pg_ctl", "-D", self.data, "-l", self.log, "-o", options, "-w", "start")
 
     def stop(self, mode="immediate"):
         self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
 
-    def connect(self, database="shop", user="postgres"):
-        return Session.connect(
-            host=str(self.folder),
-            dbname=database,
-            user=user,
-            autocommit=True,
-            client_encoding="UTF8",
-        )
+    def address(self, database="shop"):
+        return f"host={self.folder} user=postgres dbname={database}"
+
+    def connect(self, database="shop", **parameters):
+        parameters = {"client_encoding": "UTF8", **parameters}
+        return Session.connect(self.address(database), autocommit=True, **parameters)
 
     def psql(self, script, database="shop"):
-        command = ["psql", "-X", "-h", self.folder, "-U", "postgres", "-v", "ON_ERROR_STOP=1"]
-        subprocess.run([*command, database], input=script, text=True, check=True)
+        command = ["psql", "-X", "-v", "ON_ERROR_STOP=1", self.address(database)]
+        subprocess.run(command, input=script, text=True, check=True)
+
+    def dump(self, database="shop"):
+        command = ["pg_dump", self.address(database)]
+        return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    def restore(self, dump, database="restored"):
+        with self.connect("postgres") as admin:
+            admin.execute(f"DROP DATABASE IF EXISTS {database} WITH (FORCE)")
+            admin.execute(f"CREATE DATABASE {database}")
+        self.psql(dump, database)
+        return self.connect(database)
 
     def create_database(self, name="shop", clauses=""):
         """A fresh database with the problems `hard` and `tiny`."""
