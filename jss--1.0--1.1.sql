@@ -2,3 +2,167 @@
 
 -- Each new function and table is revoked from PUBLIC where it is made. No GRANT or REVOKE may name
 -- an object of 1.0: its grants would then count as the extension's own, and be left out of dumps.
+
+-- Calls that lock before they read ---------------------------------------------------------------
+
+CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until timestamptz, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until timestamp, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until date, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until text, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+
+CREATE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb)
+    RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
+    SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
+DECLARE
+    source @extschema@.jss_runs := @extschema@.jss_scheduled_run(run);
+    today @extschema@.jss_problems := @extschema@.jss_clock(source.problem, false);
+    until bigint;
+BEGIN
+    PERFORM @extschema@.jss_no_options(options);
+    IF moment IS NULL THEN
+        RAISE null_value_not_allowed USING MESSAGE = 'until must not be null';
+    ELSIF moment::text ~ '^-?\d+$' THEN
+        until := moment::text::bigint;
+    ELSE
+        until := @extschema@.jss_ticks(today.problem, moment);
+    END IF;
+    UPDATE @extschema@.jss_problems SET earliest_start = until WHERE problem = today.problem;
+    IF NOT FOUND THEN
+        RAISE insufficient_privilege
+            USING MESSAGE = format('a policy or a trigger keeps problem "%s" from being changed', today.problem);
+    END IF;
+
+    -- Nested loops are off, as freshly loaded tables have no statistics and look tiny.
+    RETURN QUERY
+    WITH planned AS (
+        SELECT s.job, s.step, s.machine,
+               @extschema@.jss_convert_tick(u.setup_start, source.origin, source.time_unit, today.origin, today.time_unit) AS setup_start,
+               @extschema@.jss_convert_tick(s.start_time, source.origin, source.time_unit, today.origin, today.time_unit) AS start_time,
+               @extschema@.jss_convert_tick(s.end_time, source.origin, source.time_unit, today.origin, today.time_unit) AS end_time
+        FROM @extschema@.jss_schedule s JOIN @extschema@.jss_list_setups(source.run) u USING (job, step)
+        WHERE s.run = source.run
+    ), begun AS (
+        SELECT * FROM planned WHERE setup_start < until
+    ), facts AS (
+        SELECT job, step FROM @extschema@.jss_fixed_operations WHERE problem = today.problem
+    ), steps AS (
+        SELECT o.job, o.step, bool_or(f.job IS NOT NULL) AS is_fact,
+               bool_or(b.machine = o.machine) IS TRUE AS has_begun,
+               bool_or(b.start_time < until) IS TRUE AS has_started
+        FROM @extschema@.jss_operations o
+        LEFT JOIN begun b USING (job, step) LEFT JOIN facts f USING (job, step)
+        WHERE o.problem = today.problem GROUP BY o.job, o.step
+    ), held_up AS (
+        -- A setup fixes no job whose predecessors could still move.
+        SELECT DISTINCT p.after_job AS job
+        FROM @extschema@.jss_precedences p JOIN steps s ON s.job = p.before_job
+        WHERE p.problem = today.problem AND NOT (s.is_fact OR s.has_begun AND s.has_started)
+    ), prefix AS (
+        SELECT job, step, is_fact,
+               bool_and(is_fact OR has_begun AND (has_started OR h.job IS NULL))
+                   OVER (PARTITION BY job ORDER BY step) AS is_fixed
+        FROM steps LEFT JOIN held_up h USING (job)
+    ), inserted AS (
+        INSERT INTO @extschema@.jss_fixed_operations (problem, job, step, machine, start_time, end_time)
+        SELECT today.problem, job, step, b.machine, b.start_time, b.end_time
+        FROM prefix JOIN begun b USING (job, step) WHERE is_fixed AND NOT is_fact
+        RETURNING 1
+    )
+    SELECT today.problem, until, (SELECT count(*) FROM inserted)::integer,
+           (SELECT count(*) FROM begun b LEFT JOIN prefix p USING (job, step)
+            WHERE b.start_time < until AND p.is_fixed IS NOT TRUE)::integer;
+END $$;
+COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks.';
+REVOKE ALL ON FUNCTION jss_freeze_body FROM PUBLIC;
+
+CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
+                                          hours text[] DEFAULT '{06:00-22:00}', holidays date[] DEFAULT '{}',
+                                          machines text[] DEFAULT NULL, length interval DEFAULT '90 days',
+                                          resumable boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS bigint LANGUAGE c AS 'MODULE_PATHNAME', 'jss_sql_add_shifts';
+
+CREATE FUNCTION jss_add_shifts_body(problem text, days integer[], hours text[], holidays date[],
+                                    machines text[], length interval, resumable boolean, options jsonb)
+    RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    pattern constant text := '^\s*(mon|tue|wed|thu|fri|sat|sun)?\s*((?:[01]?\d|2[0-3]):[0-5]\d)\s*-\s*((?:[01]?\d|2[0-3]):[0-5]\d|24:00)\s*$';
+    clock @extschema@.jss_problems := @extschema@.jss_clock(problem, true);
+    begins timestamptz := @extschema@.jss_clock_time(clock.origin, clock.time_unit, clock.earliest_start);
+    first_day date := timezone(clock.time_zone, begins)::date - 1;
+    last_day date := (timezone(clock.time_zone, begins) + length)::date;
+    wrong text;
+    working int8multirange;
+    added bigint;
+BEGIN
+    PERFORM @extschema@.jss_no_options(options);
+    IF num_nulls(problem, days, hours, length, resumable) > 0 THEN
+        RAISE null_value_not_allowed USING MESSAGE = 'only holidays and machines may be null';
+    END IF;
+    wrong := coalesce(
+        (SELECT format('The day %s is not from 1 (Monday) to 7 (Sunday).', d) FROM unnest(days) d
+         WHERE (d BETWEEN 1 AND 7) IS NOT TRUE LIMIT 1),
+        (SELECT format('The hours "%s" are not like 06:00-14:00 or Sat 06:00-12:00.', h) FROM unnest(hours) h
+         WHERE (h ~* pattern) IS NOT TRUE LIMIT 1),
+        (SELECT format('There is no machine "%s".', name) FROM unnest(machines) name
+         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.machine = name) LIMIT 1),
+        CASE WHEN length <= '0' OR length > '20 years' THEN 'The length has to be positive, and 20 years at most.' END);
+    IF wrong IS NOT NULL THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem), DETAIL = wrong;
+    END IF;
+
+    -- Shifts are joined in clock time, so that two that meet within a tick leave no gap. Then only
+    -- whole ticks count as working time. A shift belongs to the day on which it begins.
+    SELECT range_agg(int8range(least(opens, closes), closes)) INTO working
+    FROM unnest((
+        SELECT range_agg(tstzrange(least(opens, closes), closes))
+        FROM generate_series(0, last_day - first_day) n, LATERAL (SELECT first_day + n) dates (day),
+             unnest(hours) h, regexp_match(lower(h), pattern) part,
+             timezone(clock.time_zone, day + part[2]::time) opens,
+             timezone(clock.time_zone, day + (part[3]::time <= part[2]::time)::integer + part[3]::time) closes
+        WHERE coalesce(part[1] = to_char(day, 'dy'), extract(isodow FROM day)::integer = ANY (days))
+          AND (day = ANY (holidays)) IS NOT TRUE)) shift,
+         LATERAL (SELECT @extschema@.jss_ticks(problem, lower(shift) - interval '1 microsecond') + 1,
+                         @extschema@.jss_ticks(problem, upper(shift))) ticks (opens, closes);
+
+    DELETE FROM @extschema@.jss_downtimes d
+    WHERE d.problem = problem AND d.reason = 'shift' AND (machines IS NULL OR d.machine = ANY (machines));
+    INSERT INTO @extschema@.jss_downtimes (problem, machine, start_time, end_time, resumable, reason)
+    SELECT m.problem, m.machine, lower(closed), upper(closed), resumable, 'shift'
+    FROM @extschema@.jss_machines m,
+         unnest(int8multirange(int8range(clock.earliest_start, @extschema@.jss_ticks(problem, last_day + 1)))
+                - coalesce(working, '{}')) closed
+    WHERE m.problem = problem AND (machines IS NULL OR m.machine = ANY (machines));
+    GET DIAGNOSTICS added = ROW_COUNT;
+    RETURN added;
+END $$;
+COMMENT ON FUNCTION jss_add_shifts_body IS 'Internal: what jss_add_shifts does once it has its locks.';
+REVOKE ALL ON FUNCTION jss_add_shifts_body FROM PUBLIC;
+
+CREATE OR REPLACE FUNCTION jss_prune(older_than interval DEFAULT '30 days', problem text DEFAULT NULL,
+                                     options jsonb DEFAULT '{}')
+    RETURNS bigint LANGUAGE sql
+BEGIN ATOMIC
+    SELECT jss_no_options(options);
+
+    -- The subqueries do not see a publication that the DELETE has had to wait for. But r is then the
+    -- new version of the row and seen is not, so a run that has changed is spared.
+    WITH deleted AS (
+        DELETE FROM jss_runs r USING jss_runs seen
+        WHERE seen.run = r.run AND seen.xmin = r.xmin
+          AND r.finished_at <= clock_timestamp() - older_than
+          AND (jss_prune.problem IS NULL OR r.problem = jss_prune.problem)
+          AND r.run NOT IN (SELECT DISTINCT ON (p.problem) p.run FROM jss_runs p
+                            WHERE p.publish_order IS NOT NULL
+                            ORDER BY p.problem, p.publish_order DESC, p.published_at DESC)
+          AND NOT EXISTS (SELECT FROM jss_runs live
+                          WHERE live.status IN ('queued', 'running') AND live.warm_start = r.run)
+        RETURNING 1)
+    SELECT count(*) FROM deleted;
+END;

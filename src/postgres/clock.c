@@ -12,8 +12,7 @@ TimestampTz jss_clock_time(TimestampTz origin, const Interval *unit, int64 tick)
     if (estimate > 1e14 || estimate < -1e14)
         return estimate > 0 ? DT_NOEND : DT_NOBEGIN;
 
-    JssWide days = (JssWide)unit->month * DAYS_PER_MONTH + unit->day;
-    JssWide moment = origin + (days * USECS_PER_DAY + unit->time) * tick;
+    JssWide moment = origin + jss_interval_microseconds(unit) * tick;
 
     if (!IS_VALID_TIMESTAMP(moment))
         return moment > 0 ? DT_NOEND : DT_NOBEGIN;

@@ -21,7 +21,7 @@ JSS_SQL_FUNCTION(jss_sql_export_mip)
     JssSettings settings = {.method = jss_find_method(host, text_to_cstring(PG_GETARG_TEXT_PP(1))),
                             .seed = 1,
                             .worker_count = 1};
-    JssDocument *document = jss_read_problem(host);
+    JssDocument *document = jss_read_problem(host, NULL);
 
     jss_document_finish(document);
 

@@ -12,6 +12,7 @@
 #include "formats/formats.h"
 #include "postgres/document_json.h"
 #include "postgres/file_text.h"
+#include "postgres/locks.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
 
@@ -98,6 +99,7 @@ static Import begin_import(FunctionCallInfo fcinfo)
                     errhint("Use auto, json, csv, orlib, taillard, fjs or fjs_due."));
     if (!PG_ARGISNULL(3))
         read_options(&import, PG_GETARG_JSONB_P(3));
+    jss_lock_input();
     require_new_name(name);
     return import;
 }
@@ -249,7 +251,7 @@ JSS_SQL_FUNCTION(jss_sql_copy)
 
     const char *name = text_to_cstring(PG_GETARG_TEXT_PP(1));
     JssDocument *document = jss_read_problem(
-        jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()));
+        jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()), NULL);
 
     require_new_name(name);
     jss_document_finish(document);
@@ -285,7 +287,7 @@ JSS_SQL_FUNCTION(jss_sql_export)
     jss_require_no_options(fcinfo, 1);
 
     JssHost *host = jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit());
-    JssDocument *document = jss_read_problem(host);
+    JssDocument *document = jss_read_problem(host, NULL);
     StringInfoData json;
 
     jss_document_finish(document);

@@ -4,21 +4,20 @@
 #include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xact.h"
-#include "catalog/dependency.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_extension.h"
-#include "catalog/pg_trigger.h"
-#include "commands/extension.h"
-#include "commands/trigger.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "tcop/tcopprot.h"
 #include "utils/fmgroids.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/resowner.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
+
+#include "postgres/references.h"
 
 static Oid find_schema(const char *extension)
 {
@@ -42,11 +41,11 @@ const char *jss_extension_schema(const char *extension)
     return get_namespace_name(find_schema(extension));
 }
 
-Oid jss_runs_table(void)
+Oid jss_relation(const char *name)
 {
     Oid schema = find_schema("jss");
 
-    return OidIsValid(schema) ? get_relname_relid("jss_runs", schema) : InvalidOid;
+    return OidIsValid(schema) ? get_relname_relid(name, schema) : InvalidOid;
 }
 
 static void refuse_without_extension(void)
@@ -54,17 +53,49 @@ static void refuse_without_extension(void)
     ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("extension \"jss\" does not exist"));
 }
 
-static Oid find_owner(void)
+Oid jss_require_relation(const char *name)
 {
+    Oid relation = jss_relation(name);
+
+    if (!OidIsValid(relation) && !OidIsValid(find_schema("jss")))
+        refuse_without_extension();
+    if (!OidIsValid(relation))
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+                errmsg("relation \"%s\" does not exist", name));
+    return relation;
+}
+
+Snapshot jss_latest_snapshot(void)
+{
+    CommandCounterIncrement();
+    return RegisterSnapshot(GetLatestSnapshot());
+}
+
+static JssIdentity current_identity(void)
+{
+    JssIdentity identity;
+
+    GetUserIdAndSecContext(&identity.user, &identity.security);
+    return identity;
+}
+
+void jss_become(JssIdentity identity)
+{
+    SetUserIdAndSecContext(identity.user, identity.security);
+}
+
+JssIdentity jss_become_owner(void)
+{
+    JssIdentity caller = current_identity();
     HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(jss_runs_table()));
 
     if (tuple == NULL)
         refuse_without_extension();
-
-    Oid owner = ((Form_pg_class)GETSTRUCT(tuple))->relowner;
-
+    jss_become((JssIdentity){((Form_pg_class)GETSTRUCT(tuple))->relowner,
+                             caller.security | SECURITY_LOCAL_USERID_CHANGE |
+                                 SECURITY_RESTRICTED_OPERATION});
     ReleaseSysCache(tuple);
-    return owner;
+    return caller;
 }
 
 static const char *qualify(const char *sql)
@@ -92,20 +123,32 @@ typedef struct Receiver {
     MemoryContext row_context;
 } Receiver;
 
+void jss_hand_over_row(TupleTableSlot *row, JssRowReader read_row, void *state,
+                       MemoryContext row_context)
+{
+    slot_getallattrs(row);
+
+    MemoryContext outer = MemoryContextSwitchTo(row_context);
+
+    read_row(state, row);
+    MemoryContextSwitchTo(outer);
+    MemoryContextReset(row_context);
+}
+
 static bool receive_row(TupleTableSlot *row, DestReceiver *self)
 {
     const Receiver *receiver = (Receiver *)self;
+    const JssQuery *query = receiver->query;
 
-    if (receiver->query->read_row == NULL)
-        return true;
-    slot_getallattrs(row);
-
-    MemoryContext outer = MemoryContextSwitchTo(receiver->row_context);
-
-    receiver->query->read_row(receiver->query->state, row);
-    MemoryContextSwitchTo(outer);
-    MemoryContextReset(receiver->row_context);
+    if (query->read_row)
+        jss_hand_over_row(row, query->read_row, query->state, receiver->row_context);
     return true;
+}
+
+static void set_while_planning(const char *name, const char *value)
+{
+    (void)set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+                            false);
 }
 
 static QueryDesc *start_query(const JssQuery *query, DestReceiver *receiver)
@@ -122,6 +165,12 @@ static QueryDesc *start_query(const JssQuery *query, DestReceiver *receiver)
         types[i] = arg->type;
     }
 
+    int settings = NewGUCNestLevel();
+
+    set_while_planning("search_path", "pg_catalog, pg_temp");
+    if (query->is_by_position)
+        set_while_planning("random_page_cost", "0");
+
     List *rewritten = pg_analyze_and_rewrite_fixedparams(linitial(pg_parse_query(sql)), sql, types,
                                                          query->arg_count, NULL);
 
@@ -135,26 +184,8 @@ static QueryDesc *start_query(const JssQuery *query, DestReceiver *receiver)
                         GetActiveSnapshot(), InvalidSnapshot, receiver, parameters, NULL, 0);
 
     ExecutorStart(description, 0);
+    AtEOXact_GUC(true, settings);
     return description;
-}
-
-/* Edits the executor's own copy of the triggers. A user's trigger could change the rows. */
-static void skip_reference_checks(const QueryDesc *description)
-{
-    TriggerDesc *triggers =
-        castNode(ModifyTableState, description->planstate)->resultRelInfo->ri_TrigDesc;
-    Oid extension = get_extension_oid("jss", false);
-
-    for (int i = 0; triggers && i < triggers->numtriggers; i++)
-        if (!triggers->triggers[i].tgisinternal && TRIGGER_FOR_INSERT(triggers->triggers[i].tgtype))
-            return;
-    for (int i = 0; triggers && i < triggers->numtriggers; i++) {
-        Trigger *trigger = &triggers->triggers[i];
-
-        if (trigger->tgfoid == F_RI_FKEY_CHECK_INS &&
-            getExtensionOfObject(RelationRelationId, trigger->tgconstrrelid) == extension)
-            trigger->tgenabled = TRIGGER_DISABLED;
-    }
 }
 
 /* SPI cannot change the user between the permission check and the triggers, so this is by hand. */
@@ -165,25 +196,18 @@ uint64 jss_query(JssQuery query)
     MemoryContext outer = MemoryContextSwitchTo(context);
     Receiver receiver = {*None_Receiver, &query,
                          AllocSetContextCreate(context, "jss row", ALLOCSET_DEFAULT_SIZES)};
-    Oid user = InvalidOid;
-    int security = 0;
 
     receiver.base.receiveSlot = receive_row;
     if (query.snapshot == NULL)
         CommandCounterIncrement();
     PushActiveSnapshot(query.snapshot ? query.snapshot : GetTransactionSnapshot());
 
-    /* An error puts the user back when it aborts the transaction or the savepoint. */
-    GetUserIdAndSecContext(&user, &security);
-    if (query.writes_results)
-        SetUserIdAndSecContext(find_owner(), security | SECURITY_LOCAL_USERID_CHANGE |
-                                                 SECURITY_RESTRICTED_OPERATION);
-
+    JssIdentity caller = query.as_owner ? jss_become_owner() : current_identity();
     QueryDesc *description = start_query(&query, &receiver.base);
 
-    SetUserIdAndSecContext(user, security);
+    jss_become(caller);
     if (query.has_sound_references)
-        skip_reference_checks(description);
+        jss_skip_reference_checks(description);
 #if PG_VERSION_NUM >= 180000
     ExecutorRun(description, ForwardScanDirection, 0);
 #else

@@ -1,6 +1,6 @@
 /*
  * SQL that the extension runs on its own tables. In the text, @ outside double quotes stands for
- * the extension's schema and its dot. The caller has pinned search_path.
+ * the extension's schema and its dot. All other names are pg_catalog's.
  */
 #ifndef JSS_POSTGRES_QUERY_H
 #define JSS_POSTGRES_QUERY_H
@@ -30,6 +30,11 @@ static inline JssArg jss_integer_arg(int32 value)
     return (JssArg){INT4OID, Int32GetDatum(value), false};
 }
 
+static inline JssArg jss_boolean_arg(bool value)
+{
+    return (JssArg){BOOLOID, BoolGetDatum(value), false};
+}
+
 static inline JssArg jss_text_arg(const char *text)
 {
     return (JssArg){TEXTOID, text ? CStringGetTextDatum(text) : 0, text == NULL};
@@ -46,6 +51,10 @@ static inline JssArg jss_null_arg(Oid type)
 /* Gets each row with its columns extracted. What it pallocs is freed after the row. */
 typedef void (*JssRowReader)(void *state, TupleTableSlot *row);
 
+/* Calls a reader in that way. */
+void jss_hand_over_row(TupleTableSlot *row, JssRowReader read_row, void *state,
+                       MemoryContext row_context);
+
 typedef struct JssQuery {
     const char *sql;
     const JssArg *args;
@@ -53,16 +62,19 @@ typedef struct JssQuery {
     Snapshot snapshot; /* NULL for what a new statement would see */
 
     /*
-     * Only the extension writes results, so this passes permission checks as the tables' owner.
-     * It still runs as the current user, and no trigger gains rights by it.
+     * Passes grants and policies as the tables' owner, as only the extension writes results and
+     * takes its locks. It still runs as the current user, and no trigger gains rights by it.
      */
-    bool writes_results;
+    bool as_owner;
 
     /*
      * An INSERT whose rows are known to refer to rows that this transaction has inserted or locked.
-     * Checking that again row by row would take longer than all the rest.
+     * Checking that again row by row would take longer than all the rest. It is still done if a
+     * user's trigger could have changed either side.
      */
     bool has_sound_references;
+
+    bool is_by_position; /* goes straight to a ctid, however small the table */
 
     JssRowReader read_row;
     void *state;
@@ -85,7 +97,27 @@ ErrorData *jss_try(void (*action)(void *state), void *state);
 /* The schema of an extension, or NULL if the database does not have it. */
 const char *jss_extension_schema(const char *extension);
 
-/* The table jss_runs, or InvalidOid if the database does not have the extension. */
-Oid jss_runs_table(void);
+/* One of the extension's tables, indexes or sequences; InvalidOid if there is none. */
+Oid jss_relation(const char *name);
+
+/* The same, or an error. */
+Oid jss_require_relation(const char *name);
+
+static inline Oid jss_runs_table(void)
+{
+    return jss_relation("jss_runs");
+}
+
+/* All that is committed now, at any isolation level. The caller unregisters it. */
+Snapshot jss_latest_snapshot(void);
+
+typedef struct JssIdentity {
+    Oid user;
+    int security;
+} JssIdentity;
+
+/* Returns the identity to go back to. An error goes back by itself, when it aborts. */
+JssIdentity jss_become_owner(void);
+void jss_become(JssIdentity identity);
 
 #endif

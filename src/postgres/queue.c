@@ -22,11 +22,15 @@ typedef struct Place {
     Oid database;
     double reserved_at;
     bool has_arrived;
-    bool is_cancelled;
+    bool is_cancelled; /* on a free place: its runner died before it could end the run */
+    bool is_past_cancel;
     JssProgress progress;
 } Place;
 
-/* Small enough for the spare shared memory that every server has, so no preloading is needed. */
+/*
+ * Small enough for the spare shared memory that every server has, so no preloading is needed.
+ * Until the restart after an upgrade, processes of two releases share it, so the layout is fixed.
+ */
 typedef struct Queue {
     LWLock lock;
     ConditionVariable run_ended;
@@ -38,7 +42,7 @@ typedef struct Queue {
 
 static Queue *queue;
 static Place *own_place;
-static bool forgoes_successor;
+static bool wants_successor;
 static bool wakes_at_commit;
 static shmem_request_hook_type next_request_hook;
 
@@ -138,10 +142,18 @@ static Place *find_ticket(uint32 ticket)
     return NULL;
 }
 
+static Place *find_free_place(void)
+{
+    for (Place *place = queue->places; place < queue->places + JSS_MAX_RUNNING; place++)
+        if (place->ticket == 0 && !place->is_cancelled)
+            return place;
+    return find_ticket(0);
+}
+
 /* Starts a runner for the database that has waited longest. It raises no error. */
 static bool start_runner(void)
 {
-    Place *place = find_ticket(0);
+    Place *place = find_free_place();
     uint32 ticket = queue->last_ticket == PG_UINT32_MAX ? 1 : queue->last_ticket + 1;
     BackgroundWorker worker = jss_worker("jss runner", "jss_runner_main", UInt32GetDatum(ticket));
 
@@ -200,15 +212,18 @@ void jss_queue_wake_at_commit(void)
     is_registered = wakes_at_commit = true;
 }
 
+static bool has_run(const Place *place, JssRunKey key)
+{
+    const JssRunKey *own = &place->progress.key;
+
+    return own->run == key.run && own->database == key.database && own->table == key.table;
+}
+
 static Place *find_run(JssRunKey key)
 {
-    for (Place *place = queue->places; place < queue->places + JSS_MAX_RUNNING; place++) {
-        const JssRunKey *own = &place->progress.key;
-
-        if (place->ticket != 0 && own->run == key.run && own->database == key.database &&
-            own->table == key.table)
+    for (Place *place = queue->places; place < queue->places + JSS_MAX_RUNNING; place++)
+        if (place->ticket != 0 && has_run(place, key))
             return place;
-    }
     return NULL;
 }
 
@@ -222,16 +237,19 @@ bool jss_queue_is_running(JssRunKey key)
     return is_running;
 }
 
-bool jss_queue_cancel(JssRunKey key)
+JssCancel jss_queue_cancel(JssRunKey key)
 {
     lock_queue();
 
     Place *place = find_run(key);
+    JssCancel answer = JSS_NO_RUNNER;
 
     if (place)
+        answer = place->is_past_cancel ? JSS_TOO_LATE : JSS_WILL_STOP;
+    if (answer == JSS_WILL_STOP)
         place->is_cancelled = true;
     unlock_queue();
-    return place != NULL;
+    return answer;
 }
 
 int jss_queue_list_progress(JssProgress *progress)
@@ -254,24 +272,25 @@ void jss_queue_sleep(long milliseconds)
     ConditionVariableCancelSleep();
 }
 
-/* A runner that dies with a run in hand calls for a successor, which puts the run back. */
+/* A runner that dies at work calls for a successor, which puts its run back. */
 static void leave_at_exit(int code, Datum argument)
 {
     (void)code;
     (void)argument;
     lock_queue();
     if (own_place) {
-        if (own_place->progress.key.run != 0 && !forgoes_successor)
+        if (wants_successor)
             add_waiting(own_place->database);
+        own_place->is_past_cancel = false;
         own_place->ticket = 0;
     }
     start_runners();
     unlock_queue();
 }
 
-void jss_runner_forgo_successor(bool forgoes)
+void jss_runner_want_successor(bool wants)
 {
-    forgoes_successor = forgoes;
+    wants_successor = wants;
 }
 
 Oid jss_runner_arrive(uint32 ticket)
@@ -286,6 +305,18 @@ Oid jss_runner_arrive(uint32 ticket)
     return own_place ? own_place->database : InvalidOid;
 }
 
+void jss_runner_take_run(const JssProgress *progress)
+{
+    lock_queue();
+    own_place->progress = *progress;
+    for (Place *place = queue->places; place < queue->places + JSS_MAX_RUNNING; place++)
+        if (place->ticket == 0 && place->is_cancelled && has_run(place, progress->key)) {
+            place->is_cancelled = false;
+            own_place->is_cancelled = true;
+        }
+    unlock_queue();
+}
+
 bool jss_runner_report(const JssProgress *progress)
 {
     lock_queue();
@@ -297,11 +328,22 @@ bool jss_runner_report(const JssProgress *progress)
     return is_cancelled;
 }
 
+bool jss_runner_close_to_cancels(void)
+{
+    lock_queue();
+
+    bool is_cancelled = own_place->is_cancelled;
+
+    own_place->is_past_cancel = !is_cancelled;
+    unlock_queue();
+    return is_cancelled;
+}
+
 bool jss_runner_end_run(void)
 {
     lock_queue();
     own_place->progress = (JssProgress){0};
-    own_place->is_cancelled = false;
+    own_place->is_cancelled = own_place->is_past_cancel = false;
 
     /* Databases take turns, and a cap that was lowered takes effect between runs. */
     bool makes_way =

@@ -46,8 +46,14 @@ void jss_queue_start_runners(void);
 
 bool jss_queue_is_running(JssRunKey key);
 
-/* Asks the run's runner to stop it. False if it has no runner. */
-bool jss_queue_cancel(JssRunKey key);
+typedef enum JssCancel {
+    JSS_NO_RUNNER,
+    JSS_WILL_STOP, /* and is not published, even if the runner dies and another takes over */
+    JSS_TOO_LATE
+} JssCancel;
+
+/* Asks the run's runner to stop it. */
+JssCancel jss_queue_cancel(JssRunKey key);
 
 /* Copies the progress of the current database's live runs, JSS_MAX_RUNNING at most. */
 int jss_queue_list_progress(JssProgress *progress);
@@ -58,14 +64,20 @@ void jss_queue_sleep(long milliseconds);
 /* For a runner: takes the place that `ticket` reserved. Returns its database, or InvalidOid. */
 Oid jss_runner_arrive(uint32 ticket);
 
-/* Says which run it has, and how that stands. Returns whether it was asked to stop it. */
+/* Says which run it has. */
+void jss_runner_take_run(const JssProgress *progress);
+
+/* Says how that stands. Returns whether it was asked to stop it. */
 bool jss_runner_report(const JssProgress *progress);
+
+/* Returns the same, for good: any later cancel is too late. */
+bool jss_runner_close_to_cancels(void);
 
 /* Says that its run has ended. Returns false if it should exit to make way for another database. */
 bool jss_runner_end_run(void);
 
-/* While this is set, its death calls for no successor to take over its run. */
-void jss_runner_forgo_successor(bool forgoes);
+/* While this is set, its death calls for a successor to take over its run. */
+void jss_runner_want_successor(bool wants);
 
 /* Gives up its place, unless work has come in since it last looked. */
 bool jss_runner_try_to_leave(void);

@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 #include "postgres/queue.h"
@@ -15,6 +14,7 @@
 
 #define MILLISECONDS_BETWEEN_LOOKS 100
 #define SECONDS_BETWEEN_WAKES 1.0
+#define MOST_CANCEL_TRIES 10
 
 /* The columns that look_at_run() adds to the summary's. */
 enum {
@@ -32,13 +32,10 @@ typedef struct Look {
 static void read_latest(void *state)
 {
     Look *look = state;
-    Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
 
-    look->row =
-        jss_query_row((JssQuery){"SELECT " JSS_SUMMARY_COLUMNS ", xmin, submitted_by, attempts "
-                                 "FROM @jss_runs WHERE run = $1",
-                                 JSS_ARGS(jss_bigint_arg(look->run)), .snapshot = snapshot});
-    UnregisterSnapshot(snapshot);
+    look->row = jss_query_run(look->run, (JssQuery){"SELECT " JSS_SUMMARY_COLUMNS
+                                                    ", xmin, submitted_by, attempts "
+                                                    "FROM @jss_runs WHERE ctid = $1"});
 }
 
 /*
@@ -94,7 +91,8 @@ JSS_SQL_FUNCTION(jss_sql_wait)
 
         /* After a restart, or when no worker slot was free, nobody else may start a runner. */
         if (jss_now() >= wake_at && !RecoveryInProgress() && !jss_queue_is_running(key_of(run))) {
-            jss_queue_wake(MyDatabaseId);
+            if (!jss_runs_are_replicated())
+                jss_queue_wake(MyDatabaseId);
             wake_at = jss_now() + SECONDS_BETWEEN_WAKES;
         }
         if (jss_now() >= end)
@@ -104,7 +102,7 @@ JSS_SQL_FUNCTION(jss_sql_wait)
             (long)Min(MILLISECONDS_BETWEEN_LOOKS, ceil(1000 * Max(0, end - jss_now()))));
     }
     MemoryContextSwitchTo(outer);
-    jss_return_summary(fcinfo, row);
+    jss_return_only_row(fcinfo, row);
     return 0;
 }
 
@@ -126,27 +124,33 @@ JSS_SQL_FUNCTION(jss_sql_cancel)
     int64 run = PG_GETARG_INT64(0);
 
     /* A runner may take the run between the look and the update; then it is asked instead. */
-    for (int tries = 0; tries < 3; tries++) {
-        CommandCounterIncrement();
-
+    for (int tries = 0; tries < MOST_CANCEL_TRIES; tries++) {
         const TupleTableSlot *row = look_at_run(run);
 
         require_right_to_cancel(run, jss_column_text(row, SUBMITTER_COLUMN));
         if (!is_live(row))
-            break;
-        if (jss_queue_cancel(key_of(run)))
-            PG_RETURN_BOOL(true);
-        if (jss_query((JssQuery){
-                "UPDATE @jss_runs SET status = 'cancelled', finished_at = clock_timestamp() "
-                "WHERE run = $1 AND status IN ('queued', 'running') AND attempts = $2",
-                JSS_ARGS(jss_bigint_arg(run),
-                         (JssArg){INT4OID, row->tts_values[ATTEMPTS_COLUMN], false}),
-                .writes_results = true}) > 0) {
+            PG_RETURN_BOOL(false);
+        jss_require_own_queue("jss_cancel()");
+
+        JssCancel answer = jss_queue_cancel(key_of(run));
+
+        if (answer != JSS_NO_RUNNER)
+            PG_RETURN_BOOL(answer == JSS_WILL_STOP);
+        if (jss_query_run(
+                run,
+                (JssQuery){
+                    "UPDATE @jss_runs SET status = 'cancelled', finished_at = clock_timestamp() "
+                    "WHERE ctid = $1 AND status IN ('queued', 'running') AND attempts = $2 "
+                    "RETURNING run",
+                    JSS_ARGS((JssArg){INT4OID, row->tts_values[ATTEMPTS_COLUMN], false}),
+                    .as_owner = true})) {
             jss_run_announce(run);
             PG_RETURN_BOOL(true);
         }
     }
-    PG_RETURN_BOOL(false);
+    ereport(
+        ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
+        errmsg("a trigger on jss_runs has kept run " INT64_FORMAT " from being cancelled", run));
 }
 
 static JssArg amount_arg(const char *bytes, bool exists)

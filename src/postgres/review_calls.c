@@ -4,24 +4,19 @@
 
 #include "funcapi.h"
 #include "mb/pg_wchar.h"
+#include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "postgres/locks.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
 #include "report/explain.h"
 #include "report/gantt.h"
 #include "report/page.h"
 
-typedef struct RunClock {
-    bool has_origin;
-    TimestampTz origin;
-    const Interval *unit;
-    text *zone;
-} RunClock;
-
 static int64_t to_local(void *state, JssTime tick)
 {
-    const RunClock *clock = state;
+    const JssRunClock *clock = state;
     TimestampTz moment = jss_clock_time(clock->origin, clock->unit, tick);
 
     if (moment < -JSS_EPOCH_SHIFT * 60 || moment > JSS_EPOCH_SHIFT * 260)
@@ -31,33 +26,41 @@ static int64_t to_local(void *state, JssTime tick)
 
 static JssArg moment_arg(const JssReview *review, JssTime tick)
 {
-    const RunClock *clock = review->clock.state;
+    const JssRunClock *clock = review->clock.state;
 
     return (JssArg){TIMESTAMPTZOID,
                     TimestampTzGetDatum(jss_clock_time(clock->origin, clock->unit, tick)),
                     !clock->has_origin};
 }
 
-static JssReview *open_run(int64 run)
+static Snapshot snapshot_of_run(int64 run)
 {
-    JssHost *host = jss_host_create(jss_require_schedule(run), jss_memory_limit());
-    const TupleTableSlot *row = jss_query_row(
-        (JssQuery){"SELECT origin, time_unit, time_zone FROM @jss_runs WHERE run = $1",
-                   JSS_ARGS(jss_bigint_arg(run))});
-    JssDocument *document = jss_read_run_document(host, run);
-    RunClock *clock = JSS_NEW(host, RunClock, 1);
+    return jss_snapshot_of((JssSubject){.run = run, .with_schedule = true});
+}
 
-    if (row == NULL)
-        jss_refuse_unknown_run(run);
-    *clock = (RunClock){!row->tts_isnull[0],
-                        row->tts_isnull[0] ? 0 : DatumGetTimestampTz(row->tts_values[0]),
-                        DatumGetIntervalP(row->tts_values[1]), DatumGetTextPP(row->tts_values[2])};
-    jss_read_schedule(document, run, false);
+static JssReview *read_run(int64 run, Snapshot snapshot)
+{
+    const JssStoredRun *stored = jss_require_schedule(run, snapshot);
+    JssHost *host = jss_host_create(stored->problem, jss_memory_limit());
+    JssDocument *document = jss_read_run_document(host, run, snapshot);
+    JssRunClock *clock = JSS_NEW(host, JssRunClock, 1);
+
+    *clock = stored->clock;
+    jss_read_schedule(document, run, snapshot);
     jss_document_finish(document);
     return jss_review(
         document,
         (JssClock){(int64)Min(9e18, jss_interval_seconds(clock->unit) * USECS_PER_SEC + 0.5),
                    clock->has_origin ? to_local : NULL, clock});
+}
+
+static JssReview *open_run(int64 run)
+{
+    Snapshot snapshot = snapshot_of_run(run);
+    JssReview *review = read_run(run, snapshot);
+
+    UnregisterSnapshot(snapshot);
+    return review;
 }
 
 JSS_SQL_FUNCTION(jss_sql_list_setups)
@@ -176,7 +179,8 @@ JSS_SQL_FUNCTION(jss_sql_report)
     jss_require_no_options(fcinfo, 1);
 
     JssArg run = jss_bigint_arg(PG_GETARG_INT64(0));
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    Snapshot snapshot = snapshot_of_run(PG_GETARG_INT64(0));
+    const JssReview *review = read_run(PG_GETARG_INT64(0), snapshot);
     History *history = JSS_NEW(review->host, History, 1);
     const TupleTableSlot *row = jss_query_row(
         (JssQuery){"SELECT format('%s, run %s', problem, run),"
@@ -190,15 +194,14 @@ JSS_SQL_FUNCTION(jss_sql_report)
                    "       format('%s%%', round(100 * gap, 1)), coalesce(extract(epoch FROM "
                    "elapsed), 0)::float8 "
                    "FROM @jss_runs WHERE run = $1",
-                   JSS_ARGS(run)});
+                   JSS_ARGS(run), .snapshot = snapshot});
 
-    if (row == NULL)
-        jss_refuse_unknown_run(PG_GETARG_INT64(0));
     jss_query((JssQuery){
         "SELECT extract(epoch FROM elapsed)::float8, coalesce(objective_value, 'NaN')::float8,"
         "       coalesce(max(lower_bound) OVER (ORDER BY seq), 'NaN')::float8 "
         "FROM @jss_bounds WHERE run = $1 ORDER BY seq",
-        JSS_ARGS(run), .read_row = add_point, .state = history});
+        JSS_ARGS(run), .snapshot = snapshot, .read_row = add_point, .state = history});
+    UnregisterSnapshot(snapshot);
 
     /* The page is saved as the client receives it. */
     const char *encoding = get_encoding_name_for_icu(pg_get_client_encoding());

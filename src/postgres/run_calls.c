@@ -5,7 +5,9 @@
 #include "executor/spi.h"
 #include "funcapi.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 
+#include "postgres/locks.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
 #include "schedule/check.h"
@@ -15,10 +17,15 @@ JSS_SQL_FUNCTION(jss_sql_check)
     jss_require_arg(fcinfo, 0, "run");
     jss_require_no_options(fcinfo, 1);
 
-    JssHost *host = jss_host_create(jss_require_schedule(PG_GETARG_INT64(0)), jss_memory_limit());
-    JssDocument *document = jss_read_problem(host);
+    int64 run = PG_GETARG_INT64(0);
+    Snapshot snapshot =
+        jss_snapshot_of((JssSubject){.run = run, .with_schedule = true, .with_input = true});
+    JssHost *host =
+        jss_host_create(jss_require_schedule(run, snapshot)->problem, jss_memory_limit());
+    JssDocument *document = jss_read_problem(host, snapshot);
 
-    jss_read_schedule(document, PG_GETARG_INT64(0), false);
+    jss_read_schedule(document, run, snapshot);
+    UnregisterSnapshot(snapshot);
     jss_document_finish(document);
 
     JssVerdict verdict = jss_check(document, &document->tables[JSS_SCHEDULE]);
@@ -42,21 +49,27 @@ JSS_SQL_FUNCTION(jss_sql_check)
 JSS_SQL_FUNCTION(jss_sql_publish)
 {
     jss_require_arg(fcinfo, 0, "run");
-    jss_require_schedule(PG_GETARG_INT64(0));
-    jss_query((JssQuery){
-        "UPDATE @jss_runs r SET published_at = clock_timestamp(), publish_order ="
-        "    greatest(run, (SELECT max(publish_order) FROM @jss_runs WHERE problem = r.problem)) "
-        "WHERE run = $1",
-        JSS_ARGS(jss_bigint_arg(PG_GETARG_INT64(0))), .writes_results = true});
+
+    int64 run = PG_GETARG_INT64(0);
+    int64 order = jss_last_publication(jss_lock_run(run), run);
+
+    if (!jss_query_run(
+            run,
+            (JssQuery){"UPDATE @jss_runs SET published_at = clock_timestamp(), publish_order = $2 "
+                       "WHERE ctid = $1 RETURNING run",
+                       JSS_ARGS(jss_bigint_arg(order)), .as_owner = true}))
+        ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
+                errmsg("a trigger on jss_runs has kept run " INT64_FORMAT " from being published",
+                       run));
     PG_RETURN_VOID();
 }
 
 JSS_SQL_FUNCTION(jss_sql_run_input)
 {
-    StringInfo json = jss_run_input(PG_GETARG_INT64(0));
+    Snapshot snapshot = jss_snapshot_of((JssSubject){.run = PG_GETARG_INT64(0)});
+    StringInfo json = jss_run_input(PG_GETARG_INT64(0), snapshot);
 
-    if (json == NULL)
-        jss_refuse_unknown_run(PG_GETARG_INT64(0));
+    UnregisterSnapshot(snapshot);
     return DirectFunctionCall1(jsonb_in, CStringGetDatum(json->data));
 }
 
@@ -71,9 +84,13 @@ JSS_SQL_FUNCTION(jss_sql_rename_runs)
 
     TupleDesc columns = RelationGetDescr(trigger->tg_relation);
 
+    /* The rename may have waited for a solve, whose run is newer than the transaction. */
+    Snapshot snapshot = jss_latest_snapshot();
+
     jss_query((JssQuery){"UPDATE @jss_runs SET problem = $2 WHERE problem = $1",
                          JSS_ARGS(jss_text_arg(SPI_getvalue(trigger->tg_trigtuple, columns, 1)),
                                   jss_text_arg(SPI_getvalue(trigger->tg_newtuple, columns, 1))),
-                         .writes_results = true});
+                         .snapshot = snapshot, .as_owner = true});
+    UnregisterSnapshot(snapshot);
     return PointerGetDatum(NULL);
 }

@@ -120,7 +120,7 @@ static bool find_work(Turn *turn)
 {
     Survey survey = {.table = jss_runs_table()};
 
-    if (!OidIsValid(survey.table))
+    if (!OidIsValid(survey.table) || jss_runs_are_replicated())
         return false;
     jss_query((JssQuery){"SELECT run, status = 'queued' FROM @jss_runs "
                          "WHERE status IN ('queued', 'running') ORDER BY run",
@@ -148,7 +148,11 @@ static bool find_work(Turn *turn)
                                    .workers = 1,
                                    .started = jss_now(),
                                    .time_limit = turn->request.time_limit};
-    jss_runner_report(&turn->progress);
+    jss_runner_want_successor(true);
+
+    /* While a run is only being put back, a cancel has to wait for its row. */
+    if (!turn->was_interrupted)
+        jss_runner_take_run(&turn->progress);
     if (survey.queued_count > 1 || survey.interrupted != 0)
         jss_queue_wake(MyDatabaseId);
     return true;
@@ -211,13 +215,10 @@ static JssRun load_run(const Turn *turn)
 
     run.number = turn->progress.key.run;
 
-    JssDocument *document = jss_read_run_document(run.host, run.number);
+    JssDocument *document = jss_read_run_document(run.host, run.number, NULL);
 
-    if (turn->request.has_warm_start) {
-        jss_read_schedule(document, turn->request.warm_start, true);
-        if (document->tables[JSS_SCHEDULE].count == 0)
-            run.message = "the run to start from was gone, so this one started cold";
-    }
+    if (turn->request.has_warm_start && !jss_read_warm_start(document, turn->request.warm_start))
+        run.message = "the run to start from was gone, so this one started cold";
     run.document = document;
     return run;
 }
@@ -241,7 +242,10 @@ static void solve_run(Turn *turn)
     LockRelationOid(turn->progress.key.table, RowExclusiveLock);
     if (jss_runs_table() == turn->progress.key.table) {
         become_submitter(turn);
-        jss_run_store(&run, &outcome);
+        if (jss_run_store(&run, &outcome)) {
+            outcome.was_stopped |= jss_runner_close_to_cancels();
+            jss_run_end(&run, &outcome);
+        }
     }
     commit_transaction(turn);
 }
@@ -250,7 +254,7 @@ static void change_status(const Turn *turn, const char *sql)
 {
     become_submitter(turn);
     if (jss_query((JssQuery){sql, JSS_ARGS(jss_bigint_arg(turn->progress.key.run)),
-                             .writes_results = true}) == 0)
+                             .as_owner = true}) == 0)
         ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
                 errmsg("a trigger on jss_runs has kept the run from starting"));
     commit_transaction(turn);
@@ -296,7 +300,7 @@ static void store_end(const Turn *turn, const ErrorData *error)
                 jss_bigint_arg(turn->progress.key.run),
                 jss_text_arg(error->sqlerrcode == ERRCODE_QUERY_CANCELED ? "cancelled" : "failed"),
                 jss_text_arg(message)),
-            .writes_results = true}) > 0)
+            .as_owner = true}) > 0)
         jss_run_announce(turn->progress.key.run);
 }
 
@@ -362,12 +366,11 @@ static bool take_turn_safely(Turn *turn)
         error = recover(turn);
     }
     PG_END_TRY();
-    if (error) {
-        /* If even this fails, a successor would do no better, so none is called for. */
-        jss_runner_forgo_successor(true);
+
+    /* If even the rest fails, a successor would do no better. */
+    jss_runner_want_successor(false);
+    if (error)
         end_with_error(turn, error);
-        jss_runner_forgo_successor(false);
-    }
     return has_work;
 }
 

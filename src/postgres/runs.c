@@ -2,9 +2,7 @@
 
 #include "access/xlog.h"
 #include "commands/async.h"
-#include "funcapi.h"
 #include "miscadmin.h"
-#include "utils/tuplestore.h"
 
 #include "postgres/document_json.h"
 #include "postgres/queue.h"
@@ -48,7 +46,7 @@ static void store_input_part(void *state, StringInfo json)
     jss_query((JssQuery){
         "INSERT INTO @jss_run_inputs (run, part, content) VALUES ($1, $2, $3)",
         JSS_ARGS(jss_bigint_arg(writer->run), jss_integer_arg(++writer->part_count), content),
-        .writes_results = true});
+        .as_owner = true, .has_sound_references = true});
     pfree(DatumGetPointer(content.value));
     resetStringInfo(json);
 }
@@ -61,22 +59,23 @@ void jss_run_insert(JssRun *run, bool is_queued)
     TupleTableSlot *row = jss_query_row((JssQuery){
         "INSERT INTO @jss_runs (problem, method, status, objective, time_limit, workers, seed,"
         "                       warm_start, publish, options, max_memory, origin, time_unit,"
-        "                       time_zone, submitted_by, submitted_at, started_at, attempts) "
+        "                       time_zone, submitted_by, submitted_at, started_at, attempts, run) "
         "SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12::timestamptz, $13::interval, $14,"
-        "       current_user, began, CASE $3 WHEN 'running' THEN began END, ($3 = "
-        "'running')::integer "
+        "       current_user, began, CASE $3 WHEN 'running' THEN began END,"
+        "       ($3 = 'running')::integer, $16 "
         "FROM (SELECT clock_timestamp() - $15) call (began) RETURNING run",
         JSS_ARGS(jss_text_arg(request->problem), jss_text_arg(request->method),
                  jss_text_arg(is_queued ? "queued" : "running"),
                  jss_cell_arg(document, clock->objective), jss_seconds_arg(request->time_limit),
                  jss_integer_arg(request->workers), jss_integer_arg(request->seed),
                  (JssArg){INT8OID, Int64GetDatum(request->warm_start), !request->has_warm_start},
-                 (JssArg){BOOLOID, BoolGetDatum(request->publish), false},
+                 jss_boolean_arg(request->publish),
                  (JssArg){JSONBOID, JsonbPGetDatum(request->options), false},
                  jss_bigint_arg((int64)request->max_memory), jss_cell_arg(document, clock->origin),
                  jss_cell_arg(document, clock->time_unit), jss_cell_arg(document, clock->time_zone),
-                 jss_seconds_arg(jss_now() - run->started)),
-        .writes_results = true});
+                 jss_seconds_arg(jss_now() - run->started),
+                 jss_bigint_arg(jss_next_run(request->problem))),
+        .as_owner = true});
     StringInfoData json;
 
     if (row == NULL)
@@ -130,7 +129,7 @@ static void store_trace(const JssRun *run, const JssTrace *trace)
                  jss_array_arg(NUMERICOID, values, trace->count),
                  jss_array_arg(NUMERICOID, bounds, trace->count),
                  jss_array_arg(TEXTOID, sources, trace->count)),
-        .writes_results = true});
+        .as_owner = true, .has_sound_references = true});
 }
 
 static void store_prices(const JssRun *run, const JssResult *result)
@@ -154,7 +153,7 @@ static void store_prices(const JssRun *run, const JssResult *result)
         JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(TEXTOID, machines, count),
                  jss_array_arg(INT8OID, starts, count), jss_array_arg(INT8OID, ends, count),
                  jss_array_arg(FLOAT8OID, prices, count)),
-        .writes_results = true, .has_sound_references = true});
+        .as_owner = true, .has_sound_references = true});
 }
 
 const char *jss_outcome_status(const JssOutcome *outcome)
@@ -163,11 +162,8 @@ const char *jss_outcome_status(const JssOutcome *outcome)
                                         [JSS_FEASIBLE] = "feasible",
                                         [JSS_INFEASIBLE] = "infeasible",
                                         [JSS_UNKNOWN] = "unknown"};
-    JssStatus status = outcome->result.status;
 
-    return outcome->was_stopped && (status == JSS_FEASIBLE || status == JSS_UNKNOWN)
-               ? "cancelled"
-               : names[status];
+    return outcome->was_stopped ? "cancelled" : names[outcome->result.status];
 }
 
 static const char *describe_outcome(const JssRun *run, const JssOutcome *outcome)
@@ -190,49 +186,84 @@ const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome)
     return own ? own : servers;
 }
 
-TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome)
+bool jss_run_store(const JssRun *run, const JssOutcome *outcome)
 {
     const JssResult *result = &outcome->result;
     JssArg number = jss_bigint_arg(run->number);
-    bool has_schedule = result->value != JSS_NO_VALUE;
-    const char *status = jss_outcome_status(outcome);
-    bool publishes = run->request.publish && has_schedule && strcmp(status, "cancelled") != 0;
 
-    if (jss_query(
-            (JssQuery){"SELECT FROM @jss_runs WHERE run = $1 AND status = 'running' FOR UPDATE",
-                       JSS_ARGS(number), .writes_results = true}) == 0)
-        return NULL;
-    if (has_schedule) {
+    if (jss_query_run(
+            run->number,
+            (JssQuery){"SELECT FROM @jss_runs WHERE ctid = $1 AND status = 'running' FOR UPDATE",
+                       .as_owner = true}) == NULL)
+        return false;
+    if (result->value != JSS_NO_VALUE) {
         jss_write_rows(run->document, &result->timetable, number);
         jss_write_rows(run->document, &result->job_results, number);
     }
     if (result->price_count > 0)
         store_prices(run, result);
     store_trace(run, outcome->trace);
-    jss_run_announce(run->number);
+    return true;
+}
 
-    /* An automatic publication is ordered by its run, so no later run's can be overtaken. */
-    return jss_query_row((JssQuery){
-        "UPDATE @jss_runs r "
-        "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
-        "    iterations = $7, message = $8, elapsed = $9, finished_at = clock_timestamp(),"
-        "    (makespan, total_tardiness, tardy_jobs) ="
-        "        (SELECT coalesce(max(completion_time), 0), coalesce(sum(tardiness), 0),"
-        "                count(*) FILTER (WHERE tardiness > 0)"
-        "         FROM @jss_job_results WHERE run = $1 HAVING $3 IS NOT NULL),"
-        "    (published_at, publish_order) ="
-        "        (SELECT clock_timestamp(), $1 WHERE $10 AND NOT EXISTS ("
-        "            SELECT FROM @jss_runs WHERE problem = r.problem AND publish_order > $1)) "
-        "WHERE run = $1 RETURNING " JSS_SUMMARY_COLUMNS,
-        JSS_ARGS(number, jss_text_arg(status), jss_value_arg(run->problem, result->value),
-                 jss_value_arg(run->problem, result->bound),
-                 jss_gap_arg(run->problem, result->value, result->bound),
-                 (JssArg){NUMERICOID, jss_amount_datum(result->setup_cost), !has_schedule},
-                 jss_bigint_arg(result->iterations),
-                 jss_text_arg(jss_outcome_message(run, outcome)),
-                 jss_seconds_arg(jss_now() - run->started),
-                 (JssArg){BOOLOID, BoolGetDatum(publishes), false}),
-        .writes_results = true});
+typedef struct Totals {
+    JssTime makespan;
+    JssWide tardiness;
+    int tardy_jobs;
+} Totals;
+
+static Totals add_up(const JssRows *jobs)
+{
+    Totals totals = {jobs->count > 0 ? PG_INT64_MIN : 0, 0, 0};
+
+    for (int j = 0; j < jobs->count; j++) {
+        totals.makespan = jss_max(totals.makespan, jobs->job_results[j].completion_time);
+        totals.tardiness += jobs->job_results[j].tardiness;
+        totals.tardy_jobs += jobs->job_results[j].tardiness > 0;
+    }
+    return totals;
+}
+
+/* An automatic publication is ordered by its run, so no later run's can be overtaken. */
+static bool is_overtaken(int64 run)
+{
+    const TupleTableSlot *row = jss_query_run(
+        run, (JssQuery){"SELECT problem FROM @jss_runs WHERE ctid = $1", .as_owner = true});
+
+    return row && jss_last_publication(jss_column_text(row, 0), run) > run;
+}
+
+TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
+{
+    const JssResult *result = &outcome->result;
+    bool has_none = result->value == JSS_NO_VALUE;
+    bool publishes =
+        run->request.publish && !has_none && !outcome->was_stopped && !is_overtaken(run->number);
+    Totals totals = add_up(&result->job_results);
+
+    jss_run_announce(run->number);
+    return jss_query_run(
+        run->number,
+        (JssQuery){
+            "UPDATE @jss_runs "
+            "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
+            "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
+            "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
+            "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13) "
+            "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
+            JSS_ARGS(jss_text_arg(jss_outcome_status(outcome)),
+                     jss_value_arg(run->problem, result->value),
+                     jss_value_arg(run->problem, result->bound),
+                     jss_gap_arg(run->problem, result->value, result->bound),
+                     (JssArg){NUMERICOID, jss_amount_datum(result->setup_cost), has_none},
+                     (JssArg){INT8OID, Int64GetDatum(totals.makespan), has_none},
+                     (JssArg){NUMERICOID, jss_amount_datum(totals.tardiness * JSS_AMOUNT_SCALE),
+                              has_none},
+                     (JssArg){INT4OID, Int32GetDatum(totals.tardy_jobs), has_none},
+                     jss_bigint_arg(result->iterations),
+                     jss_text_arg(jss_outcome_message(run, outcome)),
+                     jss_seconds_arg(jss_now() - run->started), jss_boolean_arg(publishes)),
+            .as_owner = true});
 }
 
 void jss_run_announce(int64 run)
@@ -245,61 +276,26 @@ static void append_part(void *state, TupleTableSlot *row)
     appendStringInfoString(state, jss_column_text(row, 0));
 }
 
-StringInfo jss_run_input(int64 run)
+StringInfo jss_run_input(int64 run, Snapshot snapshot)
 {
     StringInfo json = makeStringInfo();
-    uint64 part_count = jss_query(
-        (JssQuery){"SELECT content FROM @jss_run_inputs WHERE run = $1 ORDER BY part",
-                   JSS_ARGS(jss_bigint_arg(run)), .read_row = append_part, .state = json});
 
-    return part_count > 0 ? json : NULL;
+    /* A policy may hide the run and not its parts. */
+    if (jss_find_run(run, snapshot) == NULL ||
+        jss_query((JssQuery){"SELECT content FROM @jss_run_inputs WHERE run = $1 ORDER BY part",
+                             JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
+                             .read_row = append_part, .state = json}) == 0)
+        jss_refuse_unknown_run(run);
+    return json;
 }
 
-JssDocument *jss_read_run_document(JssHost *host, int64 run)
+JssDocument *jss_read_run_document(JssHost *host, int64 run, Snapshot snapshot)
 {
-    StringInfo json = jss_run_input(run);
-
-    if (json == NULL)
-        jss_refuse_unknown_run(run);
-
+    StringInfo json = jss_run_input(run, snapshot);
     JssDocument *document = jss_read_json(host, json->data, json->len);
 
     pfree(json->data);
     if (document->tables[JSS_PROBLEMS].count == 0)
         jss_document_add(document, JSS_PROBLEMS);
     return document;
-}
-
-void jss_refuse_unknown_run(int64 run)
-{
-    ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-            errmsg("run " INT64_FORMAT " does not exist", run),
-            errhint("jss_runs lists the runs."));
-}
-
-const char *jss_require_schedule(int64 run)
-{
-    const TupleTableSlot *row = jss_query_row(
-        (JssQuery){"SELECT problem, status, objective_value FROM @jss_runs WHERE run = $1",
-                   JSS_ARGS(jss_bigint_arg(run))});
-
-    if (row == NULL)
-        jss_refuse_unknown_run(run);
-    if (row->tts_isnull[2])
-        ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-                errmsg("run " INT64_FORMAT " of problem \"%s\" has no schedule", run,
-                       jss_column_text(row, 0)),
-                errdetail("Its status is %s.", jss_column_text(row, 1)),
-                errhint("Choose a run whose objective_value is not null."));
-    return jss_column_text(row, 0);
-}
-
-void jss_return_summary(FunctionCallInfo fcinfo, const TupleTableSlot *summary)
-{
-    const ReturnSetInfo *result = (ReturnSetInfo *)fcinfo->resultinfo;
-
-    InitMaterializedSRF(fcinfo, 0);
-    if (summary)
-        tuplestore_putvalues(result->setResult, result->setDesc, summary->tts_values,
-                             summary->tts_isnull);
 }

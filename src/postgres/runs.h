@@ -2,8 +2,8 @@
 #ifndef JSS_POSTGRES_RUNS_H
 #define JSS_POSTGRES_RUNS_H
 
-#include "postgres/query.h"
 #include "postgres/request.h"
+#include "postgres/run_rows.h"
 #include "postgres/team.h"
 
 #define JSS_SUMMARY_COLUMNS "run, status, objective_value, lower_bound, gap, elapsed"
@@ -37,24 +37,20 @@ JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer);
 const char *jss_outcome_status(const JssOutcome *outcome);
 const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome);
 
-/* Returns the run's summary, or NULL if the run is no longer there or no longer running. */
-TupleTableSlot *jss_run_store(const JssRun *run, const JssOutcome *outcome);
+/* Locks the run and stores its result's rows. False if it is no longer there or no longer running.
+ */
+bool jss_run_store(const JssRun *run, const JssOutcome *outcome);
+
+/* Follows that: ends the run, publishes it if it should, and returns its summary. */
+TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome);
 
 /* Tells the listeners on channel jss, when the transaction commits. */
 void jss_run_announce(int64 run);
 
-/* The run's stored document, as JSON text; NULL if there is no such run. */
-StringInfo jss_run_input(int64 run);
+/* The run's stored document, as JSON text. It is an error if there is no such run. */
+StringInfo jss_run_input(int64 run, Snapshot snapshot);
 
 /* The same, read. It is not finished yet, and has its row of jss_problems. */
-JssDocument *jss_read_run_document(JssHost *host, int64 run);
-
-/* The name of the run's problem. It is an error if the run does not exist or has no schedule. */
-const char *jss_require_schedule(int64 run);
-
-_Noreturn void jss_refuse_unknown_run(int64 run);
-
-/* Makes a row of JSS_SUMMARY_COLUMNS the function's result. */
-void jss_return_summary(FunctionCallInfo fcinfo, const TupleTableSlot *summary);
+JssDocument *jss_read_run_document(JssHost *host, int64 run, Snapshot snapshot);
 
 #endif

@@ -4,8 +4,10 @@
 #include "access/xlog.h"
 #include "miscadmin.h"
 
+#include "postgres/locks.h"
 #include "postgres/queue.h"
 #include "postgres/table_io.h"
+#include "postgres/values.h"
 
 /* Reads the problem and refuses whatever is wrong with the call, before anything is stored. */
 static JssRun accept_call(FunctionCallInfo fcinfo, const char *function, bool is_queued)
@@ -17,13 +19,20 @@ static JssRun accept_call(FunctionCallInfo fcinfo, const char *function, bool is
                 errhint("Call it on the primary, or use jss_solve_document here."));
     PreventCommandIfReadOnly(function);
 
-    JssRun run = jss_run_begin(jss_request_from_call(fcinfo));
-    JssDocument *document = jss_read_problem(run.host);
+    JssRequest request = jss_request_from_call(fcinfo);
 
-    if (run.request.has_warm_start)
-        jss_require_schedule(run.request.warm_start);
-    if (run.request.has_warm_start && !is_queued)
-        jss_read_schedule(document, run.request.warm_start, true);
+    if (is_queued)
+        jss_require_own_queue(function);
+    if (!jss_lock_problem(request.problem, JSS_KEEP_PROBLEM))
+        jss_refuse_unknown_problem(request.problem);
+
+    JssRun run = jss_run_begin(request);
+    JssDocument *document = jss_read_problem(run.host, NULL);
+
+    if (request.has_warm_start)
+        jss_require_schedule(request.warm_start, NULL);
+    if (request.has_warm_start && !is_queued && !jss_read_warm_start(document, request.warm_start))
+        jss_refuse_unknown_run(request.warm_start);
     jss_run_prepare(&run, document);
     jss_run_insert(&run, is_queued);
     return run;
@@ -34,7 +43,7 @@ JSS_SQL_FUNCTION(jss_sql_solve)
     JssRun run = accept_call(fcinfo, "jss_solve()", false);
     JssOutcome outcome = jss_run_search(&run, NULL);
 
-    jss_return_summary(fcinfo, jss_run_store(&run, &outcome));
+    jss_return_only_row(fcinfo, jss_run_store(&run, &outcome) ? jss_run_end(&run, &outcome) : NULL);
     jss_host_destroy(run.host);
     return 0;
 }

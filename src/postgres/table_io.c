@@ -1,13 +1,16 @@
 #include "postgres/table_io.h"
 
-#include "access/xact.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "postgres/locks.h"
+#include "postgres/run_rows.h"
+#include "postgres/scan.h"
 #include "postgres/values.h"
 
 #define ROWS_PER_INSERT 4096
+#define FARTHEST_START INT64_C(9000000000000000000)
 
 static Oid sql_type(JssColumnType type)
 {
@@ -50,6 +53,7 @@ typedef struct LastValue {
 typedef struct TableReader {
     JssDocument *document;
     JssTable table;
+    int first_column; /* of the rows that it gets */
     LastValue last[JSS_MAX_COLUMNS];
 } TableReader;
 
@@ -102,26 +106,27 @@ static void read_row(void *state, TupleTableSlot *row)
     int64 *cells = jss_document_add(reader->document, reader->table);
 
     for (int c = 0; c < shape->column_count; c++) {
-        if (TupleDescAttr(row->tts_tupleDescriptor, c)->atttypid !=
+        int at = reader->first_column + c;
+
+        if (TupleDescAttr(row->tts_tupleDescriptor, at)->atttypid !=
             sql_type(shape->columns[c].type))
             ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
                     errmsg("the type of jss_%s.%s has been changed", shape->name,
                            shape->columns[c].name));
-        cells[c] = row->tts_isnull[c] ? JSS_NULL : read_cell(reader, c, row->tts_values[c]);
-        if (cells[c] == JSS_NULL && !row->tts_isnull[c])
+        cells[c] = row->tts_isnull[at] ? JSS_NULL : read_cell(reader, c, row->tts_values[at]);
+        if (cells[c] == JSS_NULL && !row->tts_isnull[at])
             jss_document_refuse(reader->document, JSS_ERROR_OVERFLOW, reader->table, cells,
                                 shape->columns[c].name, "is out of range",
                                 "Weights and costs have to stay below 9e14.");
     }
 }
 
-JssDocument *jss_read_problem(JssHost *host)
+JssDocument *jss_read_problem(JssHost *host, Snapshot given)
 {
     JssDocument *document = jss_document_create(host);
-
-    CommandCounterIncrement();
-
-    Snapshot snapshot = RegisterSnapshot(GetTransactionSnapshot());
+    Snapshot snapshot =
+        given ? RegisterSnapshot(given)
+              : jss_snapshot_of((JssSubject){.problem = host->subject, .with_input = true});
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         TableReader reader = {.document = document, .table = table};
@@ -132,9 +137,7 @@ JssDocument *jss_read_problem(JssHost *host)
                                  .read_row = read_row, .state = &reader});
 
         if (table == JSS_PROBLEMS && count == 0)
-            ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                    errmsg("problem \"%s\" does not exist", host->subject),
-                    errhint("Insert it into jss_problems, or load it with jss_import."));
+            jss_refuse_unknown_problem(host->subject);
     }
     UnregisterSnapshot(snapshot);
     return document;
@@ -145,27 +148,14 @@ JssArg jss_cell_arg(const JssDocument *document, int64 cell)
     return jss_text_arg(cell == JSS_NULL ? NULL : jss_document_text(document, cell));
 }
 
-void jss_read_schedule(JssDocument *document, int64 run, bool converts_starts)
+void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
 {
-    const JssProblemRow *clock = jss_document_settings(document);
     TableReader reader = {.document = document, .table = JSS_SCHEDULE};
 
-    jss_query(
-        (JssQuery){"SELECT job, step, machine, seq, setup_duration, duration,"
-                   "       greatest(-9e18, least(9e18, coalesce(shift + start_time * scale, "
-                   "start_time)))::bigint,"
-                   "       end_time, leave_time "
-                   "FROM @jss_schedule,"
-                   "     (SELECT (extract(epoch FROM origin) - extract(epoch FROM "
-                   "$2::timestamptz)) / unit AS shift,"
-                   "             extract(epoch FROM time_unit) / unit AS scale"
-                   "      FROM @jss_runs, extract(epoch FROM $3::interval) unit WHERE run = $1 "
-                   "OFFSET 0) clock "
-                   "WHERE run = $1",
-                   JSS_ARGS(jss_bigint_arg(run),
-                            jss_cell_arg(document, converts_starts ? clock->origin : JSS_NULL),
-                            jss_cell_arg(document, clock->time_unit)),
-                   .read_row = read_row, .state = &reader});
+    jss_query((JssQuery){
+        psprintf("SELECT %s FROM @jss_schedule WHERE run = $1", column_list(JSS_SCHEDULE)),
+        JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot, .read_row = read_row,
+        .state = &reader});
 }
 
 static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 cell)
@@ -190,6 +180,49 @@ static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 c
     default:
         return CStringGetTextDatum(jss_document_text(document, cell));
     }
+}
+
+/* To the nearest tick. Unless both clocks have an origin, the ticks stay as they are. */
+static void convert_starts(JssDocument *document, const JssRunClock *from)
+{
+    const JssProblemRow *to = jss_document_settings(document);
+    const JssRows *rows = &document->tables[JSS_SCHEDULE];
+
+    if (!from->has_origin || to->origin == JSS_NULL)
+        return;
+
+    JssWide shift = (JssWide)from->origin -
+                    DatumGetTimestampTz(cell_datum(document, JSS_TIMESTAMP, to->origin));
+    JssWide from_unit = jss_interval_microseconds(from->unit);
+    JssWide unit = jss_interval_microseconds(
+        DatumGetIntervalP(cell_datum(document, JSS_INTERVAL, to->time_unit)));
+
+    for (JssScheduleRow *row = rows->schedule; row < rows->schedule + rows->count; row++) {
+        JssWide since = shift + row->start_time * from_unit;
+        JssWide start = (since + (since < 0 ? -unit : unit) / 2) / unit;
+
+        row->start_time = (int64)Max(-FARTHEST_START, Min(start, FARTHEST_START));
+        jss_work(document->host, 4);
+    }
+}
+
+bool jss_read_warm_start(JssDocument *document, int64 run)
+{
+    TableReader reader = {.document = document, .table = JSS_SCHEDULE, .first_column = 1};
+    Snapshot snapshot = jss_latest_snapshot();
+    const JssStoredRun *found = jss_find_run(run, snapshot);
+
+    if (found) {
+        jss_scan((JssScan){"jss_schedule",
+                           "jss_schedule_pkey",
+                           {{"run", jss_bigint_arg(run)}},
+                           snapshot,
+                           read_row,
+                           &reader});
+        convert_starts(document, &found->clock);
+    }
+    UnregisterSnapshot(snapshot);
+    return found != NULL;
 }
 
 static JssArg column_array(const JssDocument *document, const JssRows *rows, int c, int first,
@@ -228,9 +261,8 @@ void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key
 
         for (int c = 0; c < shape->column_count; c++)
             args[1 + c] = column_array(document, rows, c, first, count);
-        uint64 written =
-            jss_query((JssQuery){sql.data, args, 1 + shape->column_count,
-                                 .writes_results = is_result, .has_sound_references = true});
+        uint64 written = jss_query((JssQuery){sql.data, args, 1 + shape->column_count,
+                                              .as_owner = is_result, .has_sound_references = true});
 
         if (written != (uint64)count)
             ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),

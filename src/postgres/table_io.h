@@ -7,14 +7,16 @@
 #include "model/document.h"
 
 /*
- * The input of the problem that is the host's subject, under one snapshot and with the caller's
- * privileges. The document is not finished yet.
+ * The input of the problem that is the host's subject, with the caller's privileges. The snapshot
+ * is from jss_snapshot_of(), or NULL to get one there. The document is not finished yet.
  */
-JssDocument *jss_read_problem(JssHost *host);
+JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 
-/* Adds a run's schedule to the document. Its start times can be converted to the document's clock.
- */
-void jss_read_schedule(JssDocument *document, int64 run, bool converts_starts);
+/* Adds a run's schedule to the document. */
+void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
+
+/* The same, with start times on the document's clock. False if the run is gone. */
+bool jss_read_warm_start(JssDocument *document, int64 run);
 
 /*
  * Inserts rows under `key`: a problem's name for input, and a run for results. The transaction must

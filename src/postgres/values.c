@@ -95,6 +95,12 @@ double jss_interval_seconds(const Interval *interval)
            ((double)interval->month * DAYS_PER_MONTH + interval->day) * SECS_PER_DAY;
 }
 
+JssWide jss_interval_microseconds(const Interval *interval)
+{
+    return ((JssWide)interval->month * DAYS_PER_MONTH + interval->day) * USECS_PER_DAY +
+           interval->time;
+}
+
 char *jss_timestamp_text(TimestampTz moment)
 {
     const int utc = 0;
@@ -180,4 +186,13 @@ void jss_return_row(FunctionCallInfo fcinfo, const JssArg *columns)
     tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
     pfree(values);
     pfree(nulls);
+}
+
+void jss_return_only_row(FunctionCallInfo fcinfo, const TupleTableSlot *row)
+{
+    const ReturnSetInfo *result = (ReturnSetInfo *)fcinfo->resultinfo;
+
+    InitMaterializedSRF(fcinfo, 0);
+    if (row)
+        tuplestore_putvalues(result->setResult, result->setDesc, row->tts_values, row->tts_isnull);
 }

@@ -24,6 +24,7 @@ JssArg jss_array_arg(Oid element_type, const JssArg *elements, int count);
 
 JssArg jss_seconds_arg(double seconds);
 double jss_interval_seconds(const Interval *interval);
+JssWide jss_interval_microseconds(const Interval *interval);
 
 /* Texts that any session reads back alike, whatever its DateStyle or IntervalStyle. */
 char *jss_timestamp_text(TimestampTz moment);
@@ -50,5 +51,8 @@ void jss_require_no_options(FunctionCallInfo fcinfo, int index);
 
 /* Adds a row to the result of a function that has called InitMaterializedSRF(). */
 void jss_return_row(FunctionCallInfo fcinfo, const JssArg *columns);
+
+/* Makes the row, or no row if that is NULL, the whole result of a set-returning function. */
+void jss_return_only_row(FunctionCallInfo fcinfo, const TupleTableSlot *row);
 
 #endif
