@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psycopg
@@ -160,6 +161,48 @@ def db(server):
         yield session
     with server.connect("postgres") as session:
         session.await_quiet()
+
+
+class Background:
+    """A statement in a session of its own."""
+
+    def __init__(self, server, observer, sql, before):
+        self.session, self.observer = server.connect(), observer
+        self.pid = self.session.info.backend_pid
+        if before:
+            self.session.execute(before)
+        self.pool = ThreadPoolExecutor(1)
+        self.future = self.pool.submit(self.session.execute, sql)
+
+    def held_up(self):
+        """Returns once it waits for a lock, or has ended."""
+        sql = "SELECT cardinality(pg_blocking_pids(%s)) > 0"
+        eventually(lambda: self.future.done() or self.observer.value(sql, self.pid), "a lock wait")
+        return self
+
+    def finish(self):
+        return self.future.result(timeout=30)
+
+    def row(self):
+        return self.finish().fetchone()
+
+
+@pytest.fixture
+def start(server, db):
+    """Starts a Background, and ends it with the test."""
+    started = []
+
+    def start(sql, before=None):
+        started.append(Background(server, db, sql, before))
+        return started[-1]
+
+    yield start
+    db.rollback()
+    for statement in started:
+        db.execute("SELECT pg_terminate_backend(%s)", [statement.pid])
+    for statement in started:
+        statement.pool.shutdown()
+        statement.session.close()
 
 
 @pytest.fixture
