@@ -24,7 +24,8 @@ void jss_launcher_register(void)
 
     worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
     worker.bgw_restart_time = RESTART_SECONDS;
-    RegisterBackgroundWorker(&worker);
+    if (!IsBinaryUpgrade)
+        RegisterBackgroundWorker(&worker);
 }
 
 /* A template is left alone, since a connection to it would make CREATE DATABASE fail. */
@@ -70,7 +71,7 @@ void jss_launch_after_transaction(TransactionId xid)
         jss_worker("jss waiter", "jss_waiter_main", TransactionIdGetDatum(xid));
 
     memcpy(worker.bgw_extra, &MyDatabaseId, sizeof MyDatabaseId);
-    if (!RegisterDynamicBackgroundWorker(&worker, NULL))
+    if (!jss_start_worker(&worker, NULL))
         ereport(WARNING, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
                 errmsg("no worker slot is free to start the submitted runs after COMMIT PREPARED"),
                 errhint("The next jss_submit or jss_wait will start them."));

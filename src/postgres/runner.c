@@ -66,7 +66,7 @@ static void pin_settings(void)
                                           {"role", "none"},
                                           {"default_transaction_isolation", "read committed"},
                                           {"default_transaction_read_only", "off"},
-                                          {"lock_timeout", "0"}};
+                                          {"row_security", "on"}};
 
     StartTransactionCommand();
     ResetAllOptions();

@@ -47,7 +47,7 @@ static void recruit(Team *team)
         snprintf(worker.bgw_name, sizeof worker.bgw_name, "jss helper for PID %d", MyProcPid);
         memcpy(worker.bgw_extra, &summons, sizeof summons);
         worker.bgw_notify_pid = MyProcPid;
-        if (!RegisterDynamicBackgroundWorker(&worker, &team->helpers[team->helper_count]))
+        if (!jss_start_worker(&worker, &team->helpers[team->helper_count]))
             break;
         team->helper_count++;
     }

@@ -23,8 +23,17 @@ BackgroundWorker jss_worker(const char *type, const char *function, Datum argume
     return worker;
 }
 
+bool jss_start_worker(BackgroundWorker *worker, BackgroundWorkerHandle **handle)
+{
+    return !IsBinaryUpgrade && RegisterDynamicBackgroundWorker(worker, handle);
+}
+
 void jss_worker_begin(Oid database)
 {
+    SetConfigOption("lock_timeout", "0", PGC_SUSET, PGC_S_OVERRIDE);
+#if PG_VERSION_NUM >= 170000
+    SetConfigOption("transaction_timeout", "0", PGC_SUSET, PGC_S_OVERRIDE);
+#endif
     pqsignal(SIGTERM, die);
     pqsignal(SIGHUP, SignalHandlerForConfigReload);
     BackgroundWorkerUnblockSignals();

@@ -9,7 +9,16 @@
 /* A worker that is never restarted. `type` is its backend_type in pg_stat_activity. */
 BackgroundWorker jss_worker(const char *type, const char *function, Datum argument);
 
-/* Sets up signals and connects: to the shared catalogs only, if `database` is InvalidOid. */
+/*
+ * False if no slot is free, or if this server is one of pg_upgrade's: it has copied the old
+ * cluster's transaction numbers, and any that are used afterwards would mean two things.
+ */
+bool jss_start_worker(BackgroundWorker *worker, BackgroundWorkerHandle **handle);
+
+/*
+ * Sets up signals, switches off the timeouts that are meant for sessions, and connects: to the
+ * shared catalogs only, if `database` is InvalidOid.
+ */
 void jss_worker_begin(Oid database);
 
 /* Sleeps until the latch is set or the time has passed, and serves interrupts. */

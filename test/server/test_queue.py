@@ -44,6 +44,22 @@ def test_a_prepared_transaction_starts_its_run_at_commit(db):
     eventually(lambda: db.column(run, "objective_value"), "a result")
 
 
+def test_the_timeouts_of_sessions_end_no_worker(make_server):
+    server = make_server("max_prepared_transactions = 1\nlock_timeout = '50 ms'")
+    db = server.create_database()
+    if db.info.server_version >= 170000:
+        db.execute("ALTER SYSTEM SET transaction_timeout = '200 ms'")
+        db.execute("SET transaction_timeout = 0; SELECT pg_reload_conf()")
+    db.execute("BEGIN")
+    run = db.submit("0.1 s")
+    db.execute("PREPARE TRANSACTION 'later'")
+    db.execute("SELECT pg_sleep(0.5)")
+    db.execute("COMMIT PREPARED 'later'")
+    db.execute("BEGIN; LOCK jss_schedule; SELECT pg_sleep(0.7); COMMIT")
+    await_status(db, run, "feasible")
+    assert db.column(run, "attempts") == 1
+
+
 def test_waiting_for_ones_own_uncommitted_run_is_an_error(db):
     with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState), db.transaction():
         db.await_end(db.submit())
