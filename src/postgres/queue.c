@@ -10,6 +10,7 @@
 
 #include "postgres/backend_host.h"
 #include "postgres/launcher.h"
+#include "postgres/query.h"
 #include "postgres/worker.h"
 
 #define MAX_WAITING 256
@@ -158,7 +159,7 @@ static bool start_runner(void)
     BackgroundWorker worker = jss_worker("jss runner", "jss_runner_main", UInt32GetDatum(ticket));
 
     worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
-    if (place == NULL || !RegisterDynamicBackgroundWorker(&worker, NULL))
+    if (place == NULL || !jss_start_worker(&worker, NULL))
         return false;
     queue->last_ticket = ticket;
     *place = (Place){.ticket = ticket, .database = queue->waiting[0], .reserved_at = jss_now()};
@@ -212,6 +213,11 @@ void jss_queue_wake_at_commit(void)
     is_registered = wakes_at_commit = true;
 }
 
+JssRunKey jss_run_key(int64 run)
+{
+    return (JssRunKey){MyDatabaseId, jss_runs_table(), run};
+}
+
 static bool has_run(const Place *place, JssRunKey key)
 {
     const JssRunKey *own = &place->progress.key;
@@ -250,6 +256,21 @@ JssCancel jss_queue_cancel(JssRunKey key)
         place->is_cancelled = true;
     unlock_queue();
     return answer;
+}
+
+int jss_queue_list_runners(JssRunKey key, int *pids)
+{
+    int count = 0;
+
+    lock_queue();
+
+    const Place *own = find_run(key);
+
+    for (const Place *place = queue->places; place < queue->places + JSS_MAX_RUNNING; place++)
+        if (own ? place == own : place->ticket != 0 && place->database == key.database)
+            pids[count++] = place->progress.pid;
+    unlock_queue();
+    return count;
 }
 
 int jss_queue_list_progress(JssProgress *progress)
@@ -299,8 +320,10 @@ Oid jss_runner_arrive(uint32 ticket)
     before_shmem_exit(leave_at_exit, 0);
     lock_queue();
     own_place = find_ticket(ticket);
-    if (own_place)
+    if (own_place) {
         own_place->has_arrived = true;
+        own_place->progress.pid = MyProcPid;
+    }
     unlock_queue();
     return own_place ? own_place->database : InvalidOid;
 }
@@ -342,7 +365,7 @@ bool jss_runner_close_to_cancels(void)
 bool jss_runner_end_run(void)
 {
     lock_queue();
-    own_place->progress = (JssProgress){0};
+    own_place->progress = (JssProgress){.pid = MyProcPid};
     own_place->is_cancelled = own_place->is_past_cancel = false;
 
     /* Databases take turns, and a cap that was lowered takes effect between runs. */

@@ -19,6 +19,9 @@ typedef struct JssRunKey {
     int64 run;
 } JssRunKey;
 
+/* That of a run in the current database. */
+JssRunKey jss_run_key(int64 run);
+
 typedef struct JssProgress {
     JssRunKey key; /* run is 0 between runs */
     int pid;
@@ -54,6 +57,9 @@ typedef enum JssCancel {
 
 /* Asks the run's runner to stop it. */
 JssCancel jss_queue_cancel(JssRunKey key);
+
+/* Copies the PID of the run's runner or, if it has none, of all that could take it up. */
+int jss_queue_list_runners(JssRunKey key, int *pids);
 
 /* Copies the progress of the current database's live runs, JSS_MAX_RUNNING at most. */
 int jss_queue_list_progress(JssProgress *progress);

@@ -266,6 +266,24 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
             .as_owner = true});
 }
 
+TupleTableSlot *jss_look_at_run(int64 run, const char *columns)
+{
+    TupleTableSlot *row = jss_query_run(
+        run, (JssQuery){psprintf(
+                 "SELECT " JSS_SUMMARY_COLUMNS ", %s FROM @jss_runs WHERE ctid = $1", columns)});
+
+    if (row == NULL)
+        jss_refuse_unknown_run(run);
+    return row;
+}
+
+bool jss_is_live(const TupleTableSlot *summary)
+{
+    const char *status = jss_column_text(summary, 1);
+
+    return strcmp(status, "queued") == 0 || strcmp(status, "running") == 0;
+}
+
 void jss_run_announce(int64 run)
 {
     Async_Notify("jss", psprintf(INT64_FORMAT, run));

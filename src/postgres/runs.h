@@ -7,6 +7,7 @@
 #include "postgres/team.h"
 
 #define JSS_SUMMARY_COLUMNS "run, status, objective_value, lower_bound, gap, elapsed"
+#define JSS_SUMMARY_COUNT 6
 
 /* A request on its way to a result. */
 typedef struct JssRun {
@@ -43,6 +44,12 @@ bool jss_run_store(const JssRun *run, const JssOutcome *outcome);
 
 /* Follows that: ends the run, publishes it if it should, and returns its summary. */
 TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome);
+
+/* The summary of a run as it stands now, followed by further columns. It has to exist. */
+TupleTableSlot *jss_look_at_run(int64 run, const char *columns);
+
+/* Whether the summary is that of a queued or running run. */
+bool jss_is_live(const TupleTableSlot *summary);
 
 /* Tells the listeners on channel jss, when the transaction commits. */
 void jss_run_announce(int64 run);
