@@ -166,3 +166,109 @@ BEGIN ATOMIC
         RETURNING 1)
     SELECT count(*) FROM deleted;
 END;
+
+-- Views ------------------------------------------------------------------------------------------
+--
+-- A run is usually newer than the statistics, and so looks as if it had one row. These views leave
+-- the planner no choice that depends on that: a run's rows are fetched run by run, behind OFFSET 0,
+-- and single rows by their whole key.
+
+-- The join on problem is implied. It keeps the estimate below that of jss_runs, so that a query finds
+-- the published runs first and reads the rows of no others.
+CREATE OR REPLACE VIEW jss_published WITH (security_invoker) AS
+    SELECT p.problem, r.run, r.published_at
+    FROM jss_problems p JOIN jss_runs r ON r.problem = p.problem
+    WHERE r.run = (SELECT run FROM jss_runs WHERE problem = p.problem AND publish_order IS NOT NULL
+                   ORDER BY publish_order DESC, published_at DESC LIMIT 1);
+
+CREATE OR REPLACE VIEW jss_plan WITH (security_invoker) AS
+    SELECT p.problem, p.run, s.job, s.step, s.machine, s.seq, s.setup_duration, s.duration,
+           s.start_time, s.end_time, s.leave_time,
+           jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at
+    FROM jss_published p JOIN jss_runs r USING (run),
+         LATERAL (SELECT * FROM jss_schedule WHERE run = r.run OFFSET 0) s;
+
+CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
+    SELECT r.run, r.problem, s.machine, s.seq, s.job, s.step, s.setup_duration, s.duration,
+           s.start_time, s.end_time, s.leave_time, j.due_time, s.next_machine,
+           jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at,
+           jss_clock_time(r.origin, r.time_unit, s.leave_time) AS leaves_at,
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at
+    FROM jss_runs r,
+         LATERAL (SELECT *, lead(machine) OVER (PARTITION BY job ORDER BY step) AS next_machine
+                  FROM jss_schedule WHERE run = r.run) s,
+         LATERAL (SELECT due_time FROM jss_job_results WHERE run = r.run AND job = s.job OFFSET 0) j;
+
+CREATE OR REPLACE VIEW jss_late_jobs WITH (security_invoker) AS
+    SELECT r.run, r.problem, j.job, j.weight, j.due_time, j.completion_time, j.tardiness,
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at,
+           jss_clock_time(r.origin, r.time_unit, j.completion_time) AS completes_at
+    FROM jss_runs r,
+         LATERAL (SELECT * FROM jss_job_results WHERE run = r.run AND tardiness > 0 OFFSET 0) j;
+
+CREATE OR REPLACE VIEW jss_bottlenecks WITH (security_invoker) AS
+    SELECT r.run, ranked.*
+    FROM jss_runs r,
+         LATERAL (SELECT rank() OVER (ORDER BY worth DESC) AS rank, machine, worth,
+                         worth / sum(worth) OVER () AS share, peak_price, peak_time
+                  FROM (SELECT machine, sum(price * (end_time - start_time)) AS worth,
+                               max(price) AS peak_price,
+                               (array_agg(start_time ORDER BY price DESC, start_time))[1] AS peak_time
+                        FROM jss_prices WHERE run = r.run GROUP BY machine) machines) ranked;
+
+ALTER VIEW jss_utilization SET (security_invoker);
+ALTER VIEW jss_progress SET (security_invoker);
+ALTER VIEW jss_methods SET (security_invoker);
+ALTER VIEW jss_options SET (security_invoker);
+
+-- Privileges -------------------------------------------------------------------------------------
+
+CREATE FUNCTION jss_guard_truncate() RETURNS trigger
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF row_security_active(TG_RELID) THEN
+        RAISE insufficient_privilege
+            USING MESSAGE = format('permission denied to truncate %s', TG_TABLE_NAME),
+            DETAIL = 'TRUNCATE would also remove the rows that row-level security hides from you.',
+            HINT = 'Use DELETE.';
+    END IF;
+    RETURN NULL;
+END $$;
+COMMENT ON FUNCTION jss_guard_truncate IS 'Internal: a role that is under a policy cannot truncate.';
+REVOKE ALL ON FUNCTION jss_guard_truncate FROM PUBLIC;
+
+-- From PostgreSQL 16 on, a member of a role need not be able to become it.
+CREATE OR REPLACE FUNCTION jss_guard_submitter() RETURNS trigger
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    becoming constant text :=
+        CASE WHEN current_setting('server_version_num')::integer >= 160000 THEN 'SET' ELSE 'MEMBER' END;
+BEGIN
+    IF NOT EXISTS (SELECT FROM pg_roles
+                   WHERE (rolname = NEW.submitted_by AND pg_has_role(oid, becoming))
+                      OR (rolname = current_user AND rolsuper)) THEN
+        RAISE insufficient_privilege USING MESSAGE =
+            format('permission denied to queue run %s for role "%s"', NEW.run, NEW.submitted_by);
+    END IF;
+    RETURN NULL;
+END $$;
+
+-- What follows runs as a superuser, and must call nothing that others have put into the schema.
+SET LOCAL search_path = pg_catalog, pg_temp;
+
+DO $$
+DECLARE
+    input regclass;
+BEGIN
+    FOR input IN
+        SELECT attrelid FROM pg_extension JOIN pg_attribute ON attrelid = ANY (extconfig)
+        WHERE extname = 'jss' AND attnum = 1 AND attname = 'problem'
+    LOOP
+        EXECUTE format('CREATE TRIGGER jss_guard_truncate BEFORE TRUNCATE ON %s EXECUTE FUNCTION %s()',
+                       input, '@extschema@.jss_guard_truncate');
+        EXECUTE format('COMMENT ON TRIGGER jss_guard_truncate ON %s IS %L', input,
+                       'Refuses a role that is under a policy.');
+    END LOOP;
+END $$;

@@ -8,7 +8,8 @@ from conftest import ROOT, examples
 
 PAGES = {str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 ON_THE_PLANT = ["docs/bounds.md", "docs/functions.md"]
-ELSEWHERE = {"docs/operating.md", "docs/servers.md"}  # test_operations and test_servers
+# In test_operations, test_plants and test_servers.
+ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
 
 def test_no_page_is_left_out():

@@ -89,3 +89,17 @@ def test_a_run_fails_if_its_submitter_has_lost_access(planner, loss):
         run = planner.submit("0.1 s")
         planner.execute(f"RESET ROLE; {loss}")
     eventually(lambda: planner.column(run, "status") == "failed", "the run to fail")
+
+
+def test_a_member_that_cannot_become_the_role_cannot_act_for_it(planner):
+    if planner.info.server_version < 160000:
+        pytest.skip("before PostgreSQL 16, every member can")
+    run = planner.submit()
+    planner.await_schedule(run)
+    planner.execute("""
+        RESET ROLE; GRANT planner TO rival WITH SET false, INHERIT false;
+        GRANT UPDATE ON jss_runs TO rival; SET ROLE rival""")
+    for sql in (f"SELECT jss_cancel({run})", "UPDATE jss_runs SET status = 'queued'"):
+        with pytest.raises(psycopg.errors.InsufficientPrivilege):
+            planner.execute(sql)
+    planner.execute(f"SET ROLE planner; SELECT jss_cancel({run})")
