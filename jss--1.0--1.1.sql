@@ -272,3 +272,59 @@ BEGIN
                        'Refuses a role that is under a policy.');
     END LOOP;
 END $$;
+
+-- What 1.0 may have left behind ------------------------------------------------------------------
+
+-- Another server's error could be stored in that server's encoding, and no dump of it would load.
+CREATE FUNCTION @extschema@.jss_valid_text(text) RETURNS text
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'jss_sql_valid_text';
+UPDATE @extschema@.jss_runs SET message = @extschema@.jss_valid_text(message)
+WHERE message <> @extschema@.jss_valid_text(message);
+DROP FUNCTION @extschema@.jss_valid_text;
+
+-- A user's trigger could make jss_copy or jss_import store rows without what they refer to.
+DO $$
+DECLARE
+    reference record;
+    problems text;
+BEGIN
+    FOR reference IN
+        SELECT conrelid::regclass AS child, confrelid::regclass AS parent,
+               string_agg(format('c.%I', c.attname), ', ') AS child_key,
+               string_agg(format('p.%I', p.attname), ', ') AS parent_key
+        FROM pg_extension e JOIN pg_constraint f ON contype = 'f' AND conrelid = ANY (extconfig)
+        CROSS JOIN unnest(conkey, confkey) k (own, other)
+        JOIN pg_attribute c ON (c.attrelid, c.attnum) = (conrelid, own)
+        JOIN pg_attribute p ON (p.attrelid, p.attnum) = (confrelid, other)
+        WHERE extname = 'jss' GROUP BY f.oid, conrelid, confrelid HAVING bool_or(c.attname = 'problem')
+    LOOP
+        EXECUTE format('SELECT string_agg(DISTINCT quote_literal(problem), '', '') FROM %1$s c '
+                       'WHERE (%2$s) IS NOT NULL AND NOT EXISTS (SELECT FROM %3$s p WHERE (%4$s) = (%2$s))',
+                       reference.child, reference.child_key, reference.parent, reference.parent_key)
+        INTO problems;
+        IF problems IS NOT NULL THEN
+            RAISE WARNING 'rows of % refer to none in %', reference.child, reference.parent
+                USING DETAIL = format('They belong to %s, and keep a dump from being restored.', problems),
+                      HINT = 'Mend or delete them.';
+        END IF;
+    END LOOP;
+END $$;
+
+-- A role that was granted only a view could read the tables through it.
+DO $$
+DECLARE
+    roles text;
+BEGIN
+    SELECT string_agg(DISTINCT role, ', ') INTO roles
+    FROM pg_depend member JOIN pg_class v ON (member.classid, member.objid) = ('pg_class'::regclass, v.oid)
+    CROSS JOIN aclexplode(v.relacl)
+    CROSS JOIN LATERAL (SELECT CASE grantee WHEN 0 THEN 'public' ELSE pg_get_userbyid(grantee) END) g (role)
+    JOIN pg_rewrite w ON w.ev_class = v.oid
+    JOIN pg_depend used ON (used.classid, used.objid, used.refclassid) = ('pg_rewrite'::regclass, w.oid, 'pg_class'::regclass)
+    WHERE member.deptype = 'e' AND member.refobjid = (SELECT oid FROM pg_extension WHERE extname = 'jss')
+      AND NOT has_table_privilege(role, used.refobjid, 'SELECT');
+    IF roles IS NOT NULL THEN
+        RAISE WARNING 'the views of jss now need grants on its tables, which these roles lack: %', roles
+            USING HINT = 'Call jss_grant(role, ''read'').';
+    END IF;
+END $$;

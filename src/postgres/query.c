@@ -7,6 +7,7 @@
 #include "catalog/pg_class.h"
 #include "catalog/pg_extension.h"
 #include "executor/executor.h"
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "tcop/tcopprot.h"
 #include "utils/fmgroids.h"
@@ -18,6 +19,17 @@
 #include "utils/syscache.h"
 
 #include "postgres/references.h"
+
+JssArg jss_text_arg(const char *text)
+{
+    if (text == NULL)
+        return jss_null_arg(TEXTOID);
+
+    int length = (int)strlen(text);
+
+    (void)pg_verifymbstr(text, length, false);
+    return (JssArg){TEXTOID, PointerGetDatum(cstring_to_text_with_len(text, length)), false};
+}
 
 static Oid find_schema(const char *extension)
 {

@@ -35,10 +35,8 @@ static inline JssArg jss_boolean_arg(bool value)
     return (JssArg){BOOLOID, BoolGetDatum(value), false};
 }
 
-static inline JssArg jss_text_arg(const char *text)
-{
-    return (JssArg){TEXTOID, text ? CStringGetTextDatum(text) : 0, text == NULL};
-}
+/* It is an error if the text is not valid in the database's encoding: no dump of it would load. */
+JssArg jss_text_arg(const char *text);
 
 static inline JssArg jss_null_arg(Oid type)
 {

@@ -3,10 +3,10 @@
 #include "postgres/runs.h"
 
 #include "funcapi.h"
-#include "mb/pg_wchar.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "postgres/encodings.h"
 #include "postgres/locks.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
@@ -142,7 +142,7 @@ JSS_SQL_FUNCTION(jss_sql_explain)
 
 static Datum return_text(const JssReview *review, const char *string)
 {
-    text *result = cstring_to_text(string);
+    text *result = cstring_to_text(jss_markup_for_client(string));
 
     jss_host_destroy(review->host);
     PG_RETURN_TEXT_P(result);
@@ -203,19 +203,11 @@ JSS_SQL_FUNCTION(jss_sql_report)
         JSS_ARGS(run), .snapshot = snapshot, .read_row = add_point, .state = history});
     UnregisterSnapshot(snapshot);
 
-    /* The page is saved as the client receives it. */
-    const char *encoding = get_encoding_name_for_icu(pg_get_client_encoding());
-    JssRunFacts facts = {jss_column_text(row, 0),
-                         jss_column_text(row, 1),
-                         jss_column_text(row, 2),
-                         jss_column_text(row, 3),
-                         jss_column_text(row, 4),
-                         jss_column_text(row, 5),
-                         jss_column_text(row, 6),
-                         encoding ? encoding : "UTF-8",
-                         DatumGetFloat8(row->tts_values[7]),
-                         history->points,
-                         history->count};
+    JssRunFacts facts = {jss_column_text(row, 0), jss_column_text(row, 1),
+                         jss_column_text(row, 2), jss_column_text(row, 3),
+                         jss_column_text(row, 4), jss_column_text(row, 5),
+                         jss_column_text(row, 6), DatumGetFloat8(row->tts_values[7]),
+                         history->points,         history->count};
 
     return return_text(review, jss_page(review, &facts));
 }

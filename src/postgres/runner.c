@@ -17,6 +17,7 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
+#include "postgres/encodings.h"
 #include "postgres/queue.h"
 #include "postgres/table_io.h"
 #include "postgres/values.h"
@@ -299,7 +300,7 @@ static void store_end(const Turn *turn, const ErrorData *error)
             JSS_ARGS(
                 jss_bigint_arg(turn->progress.key.run),
                 jss_text_arg(error->sqlerrcode == ERRCODE_QUERY_CANCELED ? "cancelled" : "failed"),
-                jss_text_arg(message)),
+                jss_text_arg(jss_valid_text(message))),
             .as_owner = true}) > 0)
         jss_run_announce(turn->progress.key.run);
 }

@@ -178,7 +178,7 @@ static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 c
     case JSS_AMOUNT:
         return jss_amount_datum(cell);
     default:
-        return CStringGetTextDatum(jss_document_text(document, cell));
+        return jss_cell_arg(document, cell).value;
     }
 }
 

@@ -235,9 +235,8 @@ const char *jss_page(const JssReview *review, const JssRunFacts *facts)
     JssText text = jss_text_create(review->host);
 
     jss_text_add(&text,
-                 "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"%s\">"
-                 "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\"><title>",
-                 facts->encoding);
+                 "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"UTF-8\">"
+                 "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\"><title>");
     jss_add_escaped(&text, facts->title);
     jss_text_add(&text, "</title>\n<style>%s", style);
     jss_add_gantt_style(&text);

@@ -19,7 +19,6 @@ typedef struct JssRunFacts {
     const char *value;
     const char *bound;
     const char *gap;
-    const char *encoding; /* its name for a browser */
     double seconds;
     const JssHistoryPoint *history;
     int history_count;

@@ -1,5 +1,7 @@
 """Databases whose encoding is not UTF-8."""
 
+import html
+import subprocess
 from xml.etree import ElementTree
 
 import psycopg
@@ -51,3 +53,36 @@ def test_a_name_that_the_database_cannot_hold_is_refused(server):
         pytest.raises(psycopg.errors.UntranslatableCharacter),
     ):
         db.execute("SELECT jss_import('p', %s)", ["job,step,machine,duration\nA,1,旋盤,1".encode()])
+
+
+@pytest.mark.parametrize(
+    ("database", "client", "name"),
+    [
+        ("UTF8", "LATIN1", "Säge ⚙ 🔧"),
+        ("UTF8", "SJIS", "旋盤"),
+        ("LATIN1", "LATIN1", "Säge"),
+        ("LATIN1", "SQL_ASCII", "Säge"),
+        ("EUC_JP", "SJIS", "フライス"),
+        ("SQL_ASCII", "SQL_ASCII", "пила"),
+    ],
+)
+def test_pictures_that_a_client_saves_as_they_come_are_utf8(server, database, client, name):
+    clauses = f"ENCODING {database} LOCALE 'C' TEMPLATE template0"
+    with server.create_database("other", clauses) as db:
+        db.execute(
+            "UPDATE jss_jobs SET job = %s WHERE job = (SELECT min(job) FROM jss_jobs)", [name]
+        )
+        run = db.value("SELECT run FROM jss_solve('tiny')")
+
+    def saved(function):
+        command = [
+            "psql",
+            "-XAtc",
+            f"SELECT {function}({run})",
+            f"{server.address('other')} client_encoding={client}",
+        ]
+        return subprocess.check_output(command)
+
+    assert name in "".join(ElementTree.fromstring(saved("jss_gantt")).itertext())
+    page = saved("jss_report").decode("utf-8")
+    assert '<meta charset="UTF-8">' in page and name in html.unescape(page)

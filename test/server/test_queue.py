@@ -228,3 +228,13 @@ def test_a_failed_run_has_its_message_and_no_rows(db, event):
     assert db.value("SELECT count(*) FROM jss_schedule") == 0
     db.await_quiet()
     assert announced == [run]
+
+
+def test_an_error_in_another_encoding_is_stored_as_valid_text(db):
+    db.execute(r"""
+        CREATE FUNCTION unchecked(bytea) RETURNS text LANGUAGE internal AS 'byteasend';
+        CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN RAISE '%', public.unchecked('J\366rg'); END$$;
+        CREATE TRIGGER refuse AFTER INSERT ON jss_schedule EXECUTE FUNCTION refuse()""")
+    run = db.submit("0.1 s")
+    assert db.await_end(run) == "failed"
+    assert db.column(run, "message") == r"J\xf6rg"

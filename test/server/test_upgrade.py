@@ -242,6 +242,32 @@ def test_a_truncate_of_the_nine_tables_empties_all_input(db):
     assert filled() == []
 
 
+def test_an_update_of_a_sound_database_has_nothing_to_say(old):
+    with copy_of(old, "old tables") as db:
+        warnings = db.collect_warnings()
+        db.execute("ALTER EXTENSION jss UPDATE")
+    assert warnings == []
+
+
+def test_an_update_mends_or_names_what_would_not_work(old):
+    with copy_of(old, "old tables") as db:
+        warnings = db.collect_warnings()
+        db.execute(r"""
+            CREATE FUNCTION unchecked(bytea) RETURNS text LANGUAGE internal AS 'byteasend';
+            UPDATE jss_runs SET message = unchecked('J\366rg') || ' ö' WHERE run = 1;
+            CREATE ROLE display; GRANT SELECT ON jss_plan TO display;
+            SET session_replication_role = replica;
+            UPDATE jss_machines SET machine = 'SAW' WHERE problem = 'week-2' AND machine = 'saw';
+            DELETE FROM jss_downtimes WHERE problem = 'week-2'; DELETE FROM jss_fixed_operations;
+            RESET session_replication_role;
+            ALTER EXTENSION jss UPDATE""")
+        assert db.column(1, "message") == r"J\xf6rg ö"
+    assert warnings == [
+        "rows of public.jss_operations refer to none in public.jss_machines",
+        "the views of jss now need grants on its tables, which these roles lack: display",
+    ]
+
+
 @pytest.fixture(params=["VERSION '1.0'", ""], ids=["old tables", "new tables"])
 def empty(request, old):
     with old.server.create_database() as db:
