@@ -6,9 +6,10 @@ REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=jss --encoding=UTF8 --no-locale
 EXTRA_CLEAN = $(OBJS:.o=.d) build
 
-PG_CPPFLAGS = -Isrc -MMD -MP '-DPGDLLEXPORT=__attribute__((visibility("default")))'
+PG_CPPFLAGS = -Isrc -I$(libpq_srcdir) -MMD -MP '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 PG_CFLAGS = -std=gnu11 -O3 -flto=auto -Wextra -Wno-declaration-after-statement \
             -Wno-unused-parameter -Wno-missing-field-initializers -fvisibility=hidden
+SHLIB_LINK_INTERNAL = $(libpq)
 SHLIB_LINK = -lglpk -lm
 override with_llvm = no
 

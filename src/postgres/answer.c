@@ -18,10 +18,11 @@ enum {
     VALUE_COLUMN,
     BOUND_COLUMN,
     ITERATIONS_COLUMN,
-    SCHEDULE_COLUMN
+    SCHEDULE_COLUMN,
+    COLUMN_COUNT
 };
 
-static const char *best_schedule_literal(const JssDocument *document, JssSearch *search)
+static const char *best_schedule(const JssDocument *document, JssSearch *search)
 {
     StringInfoData json;
 
@@ -31,10 +32,10 @@ static const char *best_schedule_literal(const JssDocument *document, JssSearch 
 
     initStringInfo(&json);
     jss_write_json_rows(document, &timetable, &json);
-    return quote_literal_cstr(json.data);
+    return json.data;
 }
 
-static const char *options_literal(const JssQuestion *question, const JssSearch *search)
+static const char *options_for(const JssQuestion *question, const JssSearch *search)
 {
     const char *own[] = {jss_servers_option.name, jss_verbose_option.name};
     Datum options = JsonbPGetDatum(question->request->options);
@@ -45,22 +46,26 @@ static const char *options_literal(const JssQuestion *question, const JssSearch 
         options = DirectFunctionCall2(
             jsonb_concat, DirectFunctionCall1(jsonb_in, CStringGetDatum("{\"bounds\": false}")),
             options);
-    return quote_literal_cstr(DatumGetCString(DirectFunctionCall1(jsonb_out, options)));
+    return DatumGetCString(DirectFunctionCall1(jsonb_out, options));
 }
 
 /* With its exact types, the operator is pg_catalog's whatever else the server's search_path has. */
-const char *jss_question_sql(const JssQuestion *question, const JssDocument *document,
-                             JssSearch *search)
+JssRemoteQuery jss_question_query(const JssQuestion *question, const JssDocument *document,
+                                  JssSearch *search)
 {
-    return psprintf(
+    const char *sql = psprintf(
         "SELECT a ->> 'status'::text, a ->> 'objective_value'::text, a ->> 'lower_bound'::text,"
         " a ->> 'iterations'::text, a ->> 'schedule'::text "
-        "FROM %s.jss_solve_document(method => %s, time_limit => '%.3f s', workers => %d,"
-        " seed => %d, options => %s, warm_start => %s, document => %s) a",
-        question->schema, quote_literal_cstr(question->request->method),
-        Max(question->seconds, 0.001), question->request->workers, question->seed,
-        options_literal(question, search),
-        question->is_warm ? best_schedule_literal(document, search) : "NULL", question->document);
+        "FROM %s.jss_solve_document(method => $1, time_limit => '%.3f s', workers => %d,"
+        " seed => %d, options => $2, warm_start => $3, document => $4) a",
+        question->schema, Max(question->seconds, 0.001), question->request->workers,
+        question->seed);
+
+    return (JssRemoteQuery){sql,
+                            4,
+                            {question->request->method, options_for(question, search),
+                             question->is_warm ? best_schedule(document, search) : NULL,
+                             question->document}};
 }
 
 static Datum numeric_of(int64 number)
@@ -80,36 +85,38 @@ static JssValue read_bound(const JssProblem *problem, Datum reported)
     return DatumGetInt64(DirectFunctionCall1(numeric_int8, bound));
 }
 
-static void take_schedule(const TupleTableSlot *row, const JssDocument *document, JssSearch *search)
+static void take_schedule(const char **row, const JssDocument *document, JssSearch *search)
 {
+    Datum reported = jss_read_numeric(row[VALUE_COLUMN]);
     JssDocument *answer = jss_document_create(search->host);
 
-    jss_read_json_schedule(answer, jss_column_text(row, SCHEDULE_COLUMN));
+    jss_read_json_schedule(answer, row[SCHEDULE_COLUMN]);
 
     JssValue value = jss_offer_foreign(search, document, answer);
 
-    if (!DatumGetBool(DirectFunctionCall2(numeric_eq, row->tts_values[VALUE_COLUMN],
-                                          jss_value_arg(search->problem, value).value)))
+    if (!DatumGetBool(
+            DirectFunctionCall2(numeric_eq, reported, jss_value_arg(search->problem, value).value)))
         ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
                 errmsg("its schedule does not have the value that it reports"));
 }
 
-JssAnswer jss_take_answer(const TupleTableSlot *row, const JssDocument *document, JssSearch *search)
+JssAnswer jss_take_answer(const JssConnection *connection, const JssDocument *document,
+                          JssSearch *search)
 {
-    const bool *is_null = row->tts_isnull;
-    const char *status = is_null[STATUS_COLUMN] ? "" : jss_column_text(row, STATUS_COLUMN);
+    const char **row = jss_connection_answer(connection, COLUMN_COUNT);
+    const char *status = row[STATUS_COLUMN] ? row[STATUS_COLUMN] : "";
     JssAnswer answer = {0, 0};
 
-    if (!is_null[VALUE_COLUMN] && !is_null[SCHEDULE_COLUMN])
+    if (row[VALUE_COLUMN] && row[SCHEDULE_COLUMN])
         take_schedule(row, document, search);
     else if (strcmp(status, "infeasible") == 0)
         answer.bound = JSS_NO_VALUE;
     else if (strcmp(status, "unknown") != 0)
         ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("its answer has no schedule"));
-    if (!is_null[BOUND_COLUMN] && answer.bound == 0)
-        answer.bound = read_bound(search->problem, row->tts_values[BOUND_COLUMN]);
-    if (!is_null[ITERATIONS_COLUMN])
+    if (row[BOUND_COLUMN] && answer.bound == 0)
+        answer.bound = read_bound(search->problem, jss_read_numeric(row[BOUND_COLUMN]));
+    if (row[ITERATIONS_COLUMN])
         answer.iterations =
-            jss_max(0, jss_min(DatumGetInt64(row->tts_values[ITERATIONS_COLUMN]), MOST_ITERATIONS));
+            jss_max(0, jss_min(pg_strtoint64(row[ITERATIONS_COLUMN]), MOST_ITERATIONS));
     return answer;
 }

@@ -2,17 +2,14 @@
 #ifndef JSS_POSTGRES_ANSWER_H
 #define JSS_POSTGRES_ANSWER_H
 
-#include "postgres/query.h"
+#include "postgres/connection.h"
 #include "postgres/request.h"
 
 #include "search/search.h"
 
-#define JSS_ANSWER_COLUMNS                                                                         \
-    "status text, objective_value numeric, lower_bound numeric, iterations bigint, schedule text"
-
 typedef struct JssQuestion {
     const char *schema;   /* of jss on the server, quoted */
-    const char *document; /* as a literal */
+    const char *document; /* as JSON */
     const JssRequest *request;
     double seconds;
     int seed;
@@ -20,17 +17,16 @@ typedef struct JssQuestion {
     bool wants_bounds; /* matters only to `auto` */
 } JssQuestion;
 
-/* The query, whose one row has JSS_ANSWER_COLUMNS. */
-const char *jss_question_sql(const JssQuestion *question, const JssDocument *document,
-                             JssSearch *search);
+JssRemoteQuery jss_question_query(const JssQuestion *question, const JssDocument *document,
+                                  JssSearch *search);
 
 typedef struct JssAnswer {
     JssValue bound; /* only claimed */
     int64 iterations;
 } JssAnswer;
 
-/* Checks the row's schedule and offers it to the search. Nonsense is an error. */
-JssAnswer jss_take_answer(const TupleTableSlot *row, const JssDocument *document,
+/* Checks the answer's schedule and offers it to the search. Nonsense is an error. */
+JssAnswer jss_take_answer(const JssConnection *connection, const JssDocument *document,
                           JssSearch *search);
 
 #endif

@@ -1,139 +1,211 @@
 #include "postgres/connection.h"
 
-#include "foreign/foreign.h"
-#include "miscadmin.h"
-#include "nodes/value.h"
-#include "parser/parse_func.h"
+#include "libpq-fe.h"
+#include "mb/pg_wchar.h"
+#include "storage/fd.h"
 #include "utils/memutils.h"
 
-#include "postgres/watchdog.h"
+/*
+ * With this the server notices a hang-up, or this process's death, while it searches. It lasts for
+ * one transaction, as a pooler may give the session to somebody else after that.
+ */
+#define WATCH_CLIENT                                                                               \
+    "SELECT pg_catalog.set_config('client_connection_check_interval', '50 ms', true)"
 
-/* With that interval the server notices a hang-up, or this process's death, while it searches. */
-#define GREETING                                                                                   \
-    "SELECT extnamespace::pg_catalog.regnamespace,"                                                \
-    " pg_catalog.set_config('client_connection_check_interval', '50 ms', false),"                  \
-    " pg_catalog.set_config('client_min_messages', 'error', false) "                               \
-    "FROM pg_catalog.pg_extension WHERE extname = 'jss'"
+#define FIND_SCHEMA                                                                                \
+    "SELECT extnamespace::pg_catalog.regnamespace FROM pg_catalog.pg_extension "                   \
+    "WHERE extname = 'jss'"
 
 JssConnection *jss_connection_create(const char *server)
 {
-    static uint64 connection_count;
-    const char *dblink = jss_extension_schema("dblink");
-
-    if (dblink == NULL)
-        ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-                errmsg("option \"servers\" needs the extension dblink"),
-                errhint("Run CREATE EXTENSION dblink in this database."));
-
-    /* dblink would take any other text for a connection string. */
-    const ForeignServer *found = GetForeignServerByName(server, true);
-
-    if (found == NULL)
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                errmsg("server \"%s\" does not exist", server),
-                errhint("Define it with CREATE SERVER and CREATE USER MAPPING."));
-    if (!DatumGetBool(DirectFunctionCall2(has_server_privilege_id,
-                                          ObjectIdGetDatum(found->serverid),
-                                          CStringGetTextDatum("USAGE"))))
-        ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-                errmsg("permission denied for foreign server %s", server),
-                errhint("Its owner can GRANT USAGE ON FOREIGN SERVER."));
-    (void)GetUserMapping(GetUserId(), found->serverid);
-
     JssConnection *connection = palloc(sizeof *connection);
 
-    *connection = (JssConnection){.server = found->servername,
-                                  .socket = PGINVALID_SOCKET,
-                                  .dblink = quote_identifier(dblink)};
-    snprintf(connection->name, sizeof connection->name, "jss " UINT64_FORMAT, ++connection_count);
-    fmgr_info(
-        LookupFuncName(list_make2(makeString(pstrdup(dblink)), makeString("dblink_disconnect")), 1,
-                       (Oid[]){TEXTOID}, false),
-        &connection->disconnect);
+    *connection = (JssConnection){.login = jss_find_login(server), .context = CurrentMemoryContext};
     return connection;
 }
 
-/* In `function`, $1 is the connection and $2 the text. */
-static TupleTableSlot *call_dblink(JssConnection *connection, const char *function,
-                                   const char *text, double deadline)
+static const char *keep(const JssConnection *connection, const char *text)
 {
-    JssQuery query = {psprintf("SELECT * FROM %s.%s", connection->dblink, function),
-                      JSS_ARGS(jss_text_arg(connection->name), jss_text_arg(text))};
-    TupleTableSlot *volatile row = NULL;
-    volatile bool is_cut_off = false;
+    MemoryContext outer = MemoryContextSwitchTo(connection->context);
+    const char *copy = text ? pchomp(text) : NULL;
 
-    /* A cancel has to wait until a new connection is noted, or that would stay open. */
-    HOLD_CANCEL_INTERRUPTS();
-    jss_watchdog_start(connection->socket, deadline);
-    PG_TRY();
-    {
-        row = jss_query_row(query);
-        connection->socket = connection->is_open ? connection->socket : jss_watchdog_new_socket();
-        connection->is_open = true;
-        is_cut_off = jss_watchdog_stop();
-        RESUME_CANCEL_INTERRUPTS();
+    MemoryContextSwitchTo(outer);
+    return copy;
+}
+
+static void fail(JssConnection *connection, const char *failure, const char *detail)
+{
+    connection->state = JSS_BROKEN;
+    connection->failure = keep(connection, failure);
+    connection->detail = keep(connection, detail);
+}
+
+static void fail_in_libpq(JssConnection *connection)
+{
+    fail(connection,
+         connection->state == JSS_LOGGING_IN ? "could not establish connection"
+                                             : "the connection is lost",
+         PQerrorMessage(connection->libpq));
+}
+
+static void ignore_notice(void *state, const char *message)
+{
+}
+
+void jss_connection_open(JssConnection *connection)
+{
+    const JssLogin *login = &connection->login;
+
+    if (login->needs_password && !login->has_password) {
+        fail(connection, "password is required",
+             "Anyone but a superuser needs a password in the user mapping.");
+        return;
     }
-    PG_CATCH();
-    {
-        is_cut_off = jss_watchdog_stop();
-        if (!is_cut_off)
-            PG_RE_THROW();
-        FlushErrorState();
+    if (!AcquireExternalFD()) {
+        fail(connection, "could not establish connection", "Too many files are open here.");
+        return;
     }
-    PG_END_TRY();
-    if (is_cut_off)
-        ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE), errmsg("it did not respond in time"));
-    return row;
+    connection->libpq = PQconnectStartParams(login->keywords, login->values, false);
+    connection->state = JSS_LOGGING_IN;
+    connection->awaited_events = POLLOUT;
+    if (connection->libpq == NULL)
+        ReleaseExternalFD();
+    if (PQstatus(connection->libpq) == CONNECTION_BAD)
+        fail_in_libpq(connection);
+    else
+        PQsetNoticeProcessor(connection->libpq, ignore_notice, NULL);
 }
 
-void jss_connection_open(JssConnection *connection, double deadline)
+static void keep_answer(JssConnection *connection, PGresult *result)
 {
-    call_dblink(connection, "dblink_connect($1, $2)", connection->server, deadline);
-    if (connection->socket == PGINVALID_SOCKET)
-        ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE), errmsg("its socket cannot be found"));
-
-    const TupleTableSlot *row = call_dblink(
-        connection, "dblink($1, $2) AS t (schema text, a text, b text)", GREETING, deadline);
-
-    if (row == NULL || row->tts_isnull[0])
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                errmsg("its database does not have the extension jss"));
-    connection->schema =
-        MemoryContextStrdup(GetMemoryChunkContext(connection), jss_column_text(row, 0));
+    PQclear(connection->answer);
+    connection->answer = result;
 }
 
-void jss_connection_send(JssConnection *connection, const char *sql, double deadline)
+/* The two statements of a pipeline are one transaction. */
+void jss_connection_send(JssConnection *connection, const JssRemoteQuery *query)
 {
-    if (DatumGetInt32(
-            call_dblink(connection, "dblink_send_query($1, $2)", sql, deadline)->tts_values[0]) !=
-        1)
-        ereport(ERROR, errcode(ERRCODE_CONNECTION_FAILURE), errmsg("the connection is lost"));
+    PGconn *libpq = connection->libpq;
+
+    keep_answer(connection, NULL);
+    connection->state = connection->schema ? JSS_BUSY : JSS_GREETING;
+    connection->awaited_events = POLLIN | POLLOUT;
+    if (!PQsendQueryParams(libpq, WATCH_CLIENT, 0, NULL, NULL, NULL, NULL, 0) ||
+        !PQsendQueryParams(libpq, query->sql, query->parameter_count, NULL, query->parameters, NULL,
+                           NULL, 0) ||
+        !PQpipelineSync(libpq))
+        fail_in_libpq(connection);
 }
 
-TupleTableSlot *jss_connection_receive(JssConnection *connection, const char *column_definitions,
-                                       double deadline)
+static void log_in(JssConnection *connection)
 {
-    if (DatumGetInt32(
-            call_dblink(connection, "dblink_is_busy($1)", NULL, deadline)->tts_values[0]) != 0)
-        return NULL;
+    PGconn *libpq = connection->libpq;
+    PostgresPollingStatusType status = PQconnectPoll(libpq);
 
-    const char *fetch = psprintf("dblink_get_result($1) AS t (%s)", column_definitions);
-    TupleTableSlot *row = call_dblink(connection, fetch, NULL, deadline);
+    if (status == PGRES_POLLING_READING || status == PGRES_POLLING_WRITING)
+        connection->awaited_events = status == PGRES_POLLING_READING ? POLLIN : POLLOUT;
+    else if (status != PGRES_POLLING_OK || PQsetnonblocking(libpq, true) != 0 ||
+             !PQenterPipelineMode(libpq))
+        fail_in_libpq(connection);
+    else if (connection->login.needs_password && !PQconnectionUsedPassword(libpq))
+        fail(connection, "password is required",
+             "Only a superuser may use a server that does not ask for the password.");
+    else
+        jss_connection_send(connection, &(JssRemoteQuery){FIND_SCHEMA});
+}
 
-    /* Only a second call, which finds nothing, frees the connection for the next query. */
-    if (row == NULL || call_dblink(connection, fetch, NULL, deadline) != NULL)
+static void end_query(JssConnection *connection)
+{
+    if (connection->state == JSS_GREETING && PQntuples(connection->answer) != 1) {
+        fail(connection, "its database does not have the extension jss", NULL);
+        return;
+    }
+    if (connection->state == JSS_GREETING)
+        connection->schema = keep(connection, PQgetvalue(connection->answer, 0, 0));
+    connection->state = JSS_READY;
+}
+
+static void take_result(JssConnection *connection, PGresult *result)
+{
+    if (PQresultStatus(result) == PGRES_PIPELINE_SYNC) {
+        PQclear(result);
+        end_query(connection);
+        return;
+    }
+    keep_answer(connection, result);
+    if (PQresultStatus(result) == PGRES_TUPLES_OK)
+        return;
+
+    const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+
+    if (message)
+        fail(connection, message, PQresultErrorField(result, PG_DIAG_MESSAGE_DETAIL));
+    else
+        fail_in_libpq(connection);
+}
+
+static bool has_query(const JssConnection *connection)
+{
+    return connection->state == JSS_GREETING || connection->state == JSS_BUSY;
+}
+
+/* It reads even if the socket is silent, as TLS may have held back some of what it has read. */
+static void exchange(JssConnection *connection)
+{
+    PGconn *libpq = connection->libpq;
+    int is_unsent = PQflush(libpq);
+    bool is_lost = is_unsent < 0 || !PQconsumeInput(libpq);
+
+    /* One null follows the results of each statement. */
+    for (int nulls = 0; nulls < 2 && has_query(connection) && !PQisBusy(libpq);) {
+        PGresult *result = PQgetResult(libpq);
+
+        nulls = result ? 0 : nulls + 1;
+        if (result)
+            take_result(connection, result);
+    }
+    if (is_lost && has_query(connection))
+        fail_in_libpq(connection);
+    connection->awaited_events = is_unsent > 0 ? POLLIN | POLLOUT : POLLIN;
+}
+
+struct pollfd jss_connection_awaits(const JssConnection *connection)
+{
+    bool awaits = connection->state == JSS_LOGGING_IN || has_query(connection);
+
+    return (struct pollfd){awaits ? PQsocket(connection->libpq) : -1, connection->awaited_events};
+}
+
+void jss_connection_advance(JssConnection *connection, short events)
+{
+    if (connection->state == JSS_LOGGING_IN && events != 0)
+        log_in(connection);
+    else if (has_query(connection))
+        exchange(connection);
+}
+
+const char **jss_connection_answer(const JssConnection *connection, int column_count)
+{
+    const PGresult *answer = connection->answer;
+    const char **values = palloc0(sizeof(char *) * column_count);
+
+    if (PQntuples(answer) != 1 || PQnfields(answer) != column_count)
         ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("its answer is not one row"));
-    return row;
+    for (int c = 0; c < column_count; c++)
+        if (!PQgetisnull(answer, 0, c)) {
+            values[c] = PQgetvalue(answer, 0, c);
+            (void)pg_verifymbstr(values[c], PQgetlength(answer, 0, c), false);
+        }
+    return values;
 }
 
 void jss_connection_close(JssConnection *connection)
 {
-    if (!connection->is_open)
-        return;
-    connection->is_open = false;
-
-    /* libpq says farewell, which blocks if the server has stopped reading. */
-    jss_watchdog_start(connection->socket, 0);
-    FunctionCall1(&connection->disconnect, CStringGetTextDatum(connection->name));
-    (void)jss_watchdog_stop();
+    keep_answer(connection, NULL);
+    if (connection->libpq) {
+        PQfinish(connection->libpq);
+        ReleaseExternalFD();
+    }
+    connection->libpq = NULL;
+    connection->state = JSS_CLOSED;
 }

@@ -1,39 +1,64 @@
 /*
- * A dblink connection to a foreign server that has jss, made as the current user.
- *
- * All calls but the last need a transaction, and fail with an error if they are not done by the
- * deadline. After any error the connection is good only for closing.
+ * A connection to a foreign server that has jss. Nothing here waits for that server or needs a
+ * transaction, and what goes wrong there is a state and not an error.
  */
 #ifndef JSS_POSTGRES_CONNECTION_H
 #define JSS_POSTGRES_CONNECTION_H
 
-#include "postgres/query.h"
+#include "postgres/login.h"
+
+#include <poll.h>
+
+typedef enum JssConnectionState {
+    JSS_CLOSED,
+    JSS_LOGGING_IN,
+    JSS_GREETING,
+    JSS_READY, /* after a query, it has the answer */
+    JSS_BUSY,
+    JSS_BROKEN /* and good only for closing */
+} JssConnectionState;
 
 typedef struct JssConnection {
-    const char *server;
+    JssLogin login;
+    JssConnectionState state;
     const char *schema; /* of jss on that server, quoted */
-    pgsocket socket;    /* readable when something has arrived */
+
+    /* Why it is broken, in any encoding. The detail may be NULL. */
+    const char *failure;
+    const char *detail;
 
     /* The rest is private. */
-    const char *dblink; /* its schema here, quoted */
-    char name[NAMEDATALEN];
-    FmgrInfo disconnect;
-    bool is_open;
+    MemoryContext context;
+    struct pg_conn *libpq;
+    struct pg_result *answer;
+    short awaited_events;
 } JssConnection;
+
+#define JSS_MAX_PARAMETERS 4
+
+typedef struct JssRemoteQuery {
+    const char *sql;
+    int parameter_count;
+    const char *parameters[JSS_MAX_PARAMETERS]; /* NULL for null */
+} JssRemoteQuery;
 
 /* Refuses a server that the current user cannot connect to, whatever state it is in. */
 JssConnection *jss_connection_create(const char *server);
 
-void jss_connection_open(JssConnection *connection, double deadline);
+/* These begin what jss_connection_advance() goes on with. Only the lookup of a name may block. */
+void jss_connection_open(JssConnection *connection);
+void jss_connection_send(JssConnection *connection, const JssRemoteQuery *query);
 
-/* Does not wait for the answer. */
-void jss_connection_send(JssConnection *connection, const char *sql, double deadline);
+/* What to poll for; no descriptor if it awaits nothing. */
+struct pollfd jss_connection_awaits(const JssConnection *connection);
 
-/* Reads what has arrived. Returns the answer's row once it is whole, and NULL until then. */
-TupleTableSlot *jss_connection_receive(JssConnection *connection, const char *column_definitions,
-                                       double deadline);
+/* Writes and reads what it can. `events` is what the poll has found, and may be none. */
+void jss_connection_advance(JssConnection *connection, short events);
 
-/* Hangs up, which ends a query that runs there. It does not wait, and may follow an error. */
+/* The values of the answer's row. It is an error unless that is one row of so many valid texts. */
+const char **jss_connection_answer(const JssConnection *connection, int column_count);
+
+/* Hangs up, which ends a query that runs there. It may follow an error. */
 void jss_connection_close(JssConnection *connection);
 
 #endif

@@ -1,7 +1,5 @@
 #include "postgres/servers.h"
 
-#include <poll.h>
-
 #include "miscadmin.h"
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
@@ -10,6 +8,8 @@
 #include "postgres/backend_host.h"
 #include "postgres/connection.h"
 #include "postgres/document_json.h"
+#include "postgres/encodings.h"
+#include "postgres/query.h"
 #include "search/dispatch.h"
 
 /* In seconds. The figure for a row covers writing, sending, parsing and checking it both ways. */
@@ -18,15 +18,15 @@
 #define LEAST_MARGIN 0.05
 #define LONGEST_MARGIN 0.5
 #define LEAST_PATIENCE 1.0
-#define LONGEST_STALL 5.0
+#define LONGEST_LOGIN 5.0
+#define LONGEST_HEAD_START 1.0
 
 #define ROUND_GROWTH 4
 #define MILLISECONDS_BETWEEN_LOOKS 10
 
-/* TLS may hold back the end of what it has read from the socket. */
-#define LOOKS_AFTER_DATA 3
-
+/* A server goes back only from ASKED to IDLE. */
 typedef enum Phase {
+    CONNECTING,
     IDLE,
     ASKED,
     FINISHED,
@@ -40,7 +40,6 @@ typedef struct Server {
     Phase phase;
     int rounds_left;
     double overdue_at;
-    int looks_left; /* at its connection, though its socket is silent */
     bool has_answered;
     JssValue bound; /* the highest that it has claimed */
 } Server;
@@ -56,7 +55,7 @@ struct JssServers {
     JssSearch *search;
     const JssOverseer *overseer;
     MemoryContext scratch;
-    const char *literal;
+    const char *json;
     double transfer; /* the seconds that a call loses to the problem's size */
     double begin;
     double end; /* of the last round */
@@ -80,7 +79,7 @@ JssServers *jss_servers_find(const JssRequest *request)
         JssConnection *connection = jss_connection_create(list_nth(names, i));
 
         servers->members[i] =
-            (Server){servers, connection, psprintf("server %s", connection->server)};
+            (Server){servers, connection, psprintf("server %s", connection->login.server)};
     }
     return servers;
 }
@@ -93,9 +92,10 @@ const char *jss_servers_message(const JssServers *servers)
 static void leave_out(Server *server, const char *reason, const char *detail)
 {
     StringInfo message = &server->all->message;
-    const char *text =
-        psprintf("server \"%s\" is left out: %s", server->connection->server, reason);
+    const char *text = psprintf("server \"%s\" is left out: %s", server->connection->login.server,
+                                jss_valid_text(reason));
 
+    detail = detail ? jss_valid_text(detail) : NULL;
     jss_connection_close(server->connection);
     server->phase = LEFT_OUT;
     appendStringInfo(message, "%s%s%s%s", message->len > 0 ? "\n" : "", text,
@@ -117,7 +117,7 @@ static void attempt(Server *server, void (*action)(void *server))
 
     ErrorData *error = jss_try(action, server);
 
-    if (error && error->filename && strcmp(error->filename, "postgres.c") == 0)
+    if (error && error->sqlerrcode == ERRCODE_QUERY_CANCELED)
         ReThrowError(error);
     CHECK_FOR_INTERRUPTS();
     if (error)
@@ -129,31 +129,28 @@ static void attempt(Server *server, void (*action)(void *server))
     jss_free_since(all->search->host, mark);
 }
 
-/* One server that blocks this process holds up the rest, so it may do so only for its share. */
-static double stall_deadline(const JssServers *all)
+/* A server that hangs may take only its share of the time from the others, or from a search here.
+ */
+static void open_connection(Server *server)
 {
+    const JssServers *all = server->all;
     double deadline = all->search->settings->deadline;
     double share = (deadline - all->begin) / (all->count + 1);
 
-    return fmin(deadline, jss_now() + fmin(share, LONGEST_STALL) + all->transfer);
+    if (all->end <= all->begin) {
+        leave_out(server, "the time limit is too short to send it the problem", NULL);
+        return;
+    }
+    jss_connection_open(server->connection);
+    server->overdue_at = fmin(deadline, jss_now() + fmin(share, LONGEST_LOGIN) + all->transfer);
 }
 
-static void open_connection(void *state)
-{
-    const Server *server = state;
-
-    if (server->all->end <= server->all->begin)
-        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                errmsg("the time limit is too short to send it the problem"));
-    jss_connection_open(server->connection, stall_deadline(server->all));
-}
-
-static bool is_first_in_use(const Server *server)
+static bool has_one_before(const Server *server, Phase first, Phase last)
 {
     for (const Server *other = server->all->members; other < server; other++)
-        if (other->phase != LEFT_OUT)
-            return false;
-    return true;
+        if (other->phase >= first && other->phase <= last)
+            return true;
+    return false;
 }
 
 static bool has_any_answered(const JssServers *all)
@@ -185,15 +182,16 @@ static void ask(void *state)
     uint64 call = (uint64)(server - all->members) << 8 | (uint64)server->rounds_left;
     JssQuestion question = {
         .schema = server->connection->schema,
-        .document = all->literal,
+        .document = all->json,
         .request = &all->request,
         .seconds = end - now,
         .seed = (int)(jss_mix((uint64)(uint32)all->request.seed << 32 | call) >> 33),
         .is_warm = search->is_warm || (has_any_answered(all) && jss_search_has_schedule(search)),
-        .wants_bounds = is_first_in_use(server)};
+        .wants_bounds = !has_one_before(server, IDLE, FINISHED)};
 
-    jss_connection_send(server->connection, jss_question_sql(&question, all->document, search),
-                        stall_deadline(all));
+    JssRemoteQuery query = jss_question_query(&question, all->document, search);
+
+    jss_connection_send(server->connection, &query);
     server->phase = ASKED;
     server->overdue_at =
         fmin(search->settings->deadline, end + fmax(LEAST_PATIENCE, end - now) + all->transfer);
@@ -203,14 +201,10 @@ static void receive(void *state)
 {
     Server *server = state;
     JssServers *all = server->all;
-    const TupleTableSlot *row = jss_connection_receive(server->connection, JSS_ANSWER_COLUMNS,
-                                                       stall_deadline(all) + LEAST_MARGIN);
 
-    if (row == NULL)
-        return;
     all->search->source = server->source;
 
-    JssAnswer answer = jss_take_answer(row, all->document, all->search);
+    JssAnswer answer = jss_take_answer(server->connection, all->document, all->search);
 
     server->phase = server->rounds_left > 0 && jss_now() < all->end ? IDLE : FINISHED;
     server->has_answered = true;
@@ -218,33 +212,46 @@ static void receive(void *state)
     all->iterations += answer.iterations;
 }
 
-/* Waits a moment for the servers that have been asked. Returns false if there are none. */
-static bool listen_to(JssServers *all, struct pollfd *sockets)
+static bool has_one(const JssServers *all, Phase phase)
 {
-    bool has_asked = false;
+    for (int i = 0; i < all->count; i++)
+        if (all->members[i].phase == phase)
+            return true;
+    return false;
+}
 
-    for (int i = 0; i < all->count; i++) {
-        const Server *server = &all->members[i];
+static void hear(Server *server, short events)
+{
+    JssConnection *connection = server->connection;
 
-        sockets[i] =
-            (struct pollfd){server->phase == ASKED ? server->connection->socket : -1, POLLIN, 0};
-        has_asked |= server->phase == ASKED;
-    }
+    jss_connection_advance(connection, events);
+    if (connection->state == JSS_BROKEN)
+        leave_out(server, connection->failure, connection->detail);
+    else if (connection->state == JSS_READY && server->phase == CONNECTING)
+        server->phase = IDLE;
+    else if (connection->state == JSS_READY)
+        attempt(server, receive);
+    else if (jss_now() >= server->overdue_at)
+        leave_out(server,
+                  server->phase == CONNECTING ? "it did not respond in time"
+                                              : "it did not answer in time",
+                  NULL);
+}
+
+/* Waits a moment for the servers that are being connected to or have been asked. */
+static void listen_to(JssServers *all, struct pollfd *sockets)
+{
+    for (int i = 0; i < all->count; i++)
+        sockets[i] = jss_connection_awaits(all->members[i].connection);
     pgstat_report_wait_start(PG_WAIT_EXTENSION);
-    (void)poll(sockets, all->count, has_asked ? MILLISECONDS_BETWEEN_LOOKS : 0);
+    (void)poll(sockets, all->count, MILLISECONDS_BETWEEN_LOOKS);
     pgstat_report_wait_end();
     jss_check_for_interrupts();
     for (int i = 0; i < all->count; i++) {
-        Server *server = &all->members[i];
-
-        server->looks_left = sockets[i].revents ? LOOKS_AFTER_DATA : Max(0, server->looks_left - 1);
-        if (server->phase == ASKED && server->looks_left > 0)
-            attempt(server, receive);
+        if (all->members[i].phase == CONNECTING || all->members[i].phase == ASKED)
+            hear(&all->members[i], sockets[i].revents);
         jss_search_look(all->search);
-        if (server->phase == ASKED && jss_now() >= server->overdue_at)
-            leave_out(server, "it did not answer in time", NULL);
     }
-    return has_asked;
 }
 
 static void drop_refuted_bounds(JssServers *all)
@@ -283,8 +290,7 @@ static void plan_rounds(JssServers *all)
         rows += all->document->tables[table].count;
     initStringInfo(&json);
     jss_write_json(all->document, &json, NULL, NULL);
-    all->literal = quote_literal_cstr(json.data);
-    pfree(json.data);
+    all->json = json.data;
     all->transfer = SECONDS_PER_ROW * rows;
     all->begin = jss_now();
 
@@ -299,26 +305,37 @@ static void plan_rounds(JssServers *all)
                                           : 1 + (int)(log(span / shortest) / log(ROUND_GROWTH));
 }
 
+/* The first that is in use looks for bounds, so each waits a little for those named before it. */
+static void ask_the_idle(JssServers *all)
+{
+    for (Server *server = all->members; server < all->members + all->count; server++)
+        if (server->phase == IDLE && (!has_one_before(server, CONNECTING, CONNECTING) ||
+                                      jss_now() >= all->begin + LONGEST_HEAD_START))
+            attempt(server, ask);
+}
+
+static bool is_stopped(const JssSearch *search)
+{
+    return search->host->news(search->host, search->iterations).stop;
+}
+
 static void hold_rounds(JssServers *all)
 {
     struct pollfd *sockets = palloc(sizeof *sockets * all->count);
 
-    /* Each begins as soon as it is reached. All are tried, so that a broken one never goes unseen.
-     */
-    for (Server *server = all->members; server < all->members + all->count; server++) {
-        attempt(server, open_connection);
-        jss_search_look(all->search);
-        if (server->phase == IDLE && !jss_search_is_over(all->search))
-            attempt(server, ask);
-    }
-    while (listen_to(all, sockets)) {
+    for (int i = 0; i < all->count; i++)
+        open_connection(&all->members[i]);
+
+    /* Even a run that is solved at once tries them all, so that a broken one never goes unseen. */
+    for (bool is_over = false; !is_stopped(all->search) &&
+                               (has_one(all, CONNECTING) || (!is_over && has_one(all, ASKED)));) {
+        listen_to(all, sockets);
         drop_refuted_bounds(all);
-        if (is_settled(all) || jss_search_is_over(all->search))
-            break;
-        for (Server *server = all->members; server < all->members + all->count; server++)
-            if (server->phase == IDLE)
-                attempt(server, ask);
+        is_over = is_settled(all) || jss_search_is_over(all->search);
+        if (!is_over)
+            ask_the_idle(all);
     }
+    jss_search_look(all->search);
 }
 
 /* Claims reach the search only now, when no schedule can refute them any more. */

@@ -30,10 +30,15 @@ char *jss_amount_text(JssWide amount)
     return pstrdup(first);
 }
 
+Datum jss_read_numeric(const char *text)
+{
+    return DirectFunctionCall3(numeric_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid),
+                               Int32GetDatum(-1));
+}
+
 Datum jss_amount_datum(JssWide amount)
 {
-    return DirectFunctionCall3(numeric_in, CStringGetDatum(jss_amount_text(amount)),
-                               ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+    return jss_read_numeric(jss_amount_text(amount));
 }
 
 int64 jss_amount_cell(Datum numeric)

@@ -12,6 +12,8 @@
 char *jss_amount_text(JssWide amount);
 Datum jss_amount_datum(JssWide amount);
 
+Datum jss_read_numeric(const char *text);
+
 /* The numeric in ten-thousandths, or JSS_NULL if that is not whole or too large for a cell. */
 int64 jss_amount_cell(Datum numeric);
 

@@ -2,7 +2,11 @@
 
 import json
 import os
+import select
 import signal
+import socket
+import struct
+import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -16,6 +20,7 @@ BOTH = json.dumps({"servers": ["node1", "node2"]})
 SEARCHING = (
     "SELECT count(*) FROM pg_stat_activity WHERE state = 'active' AND query LIKE 'SELECT a %'"
 )
+CONNECTED = "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'jss'"
 
 
 class Node:
@@ -69,9 +74,8 @@ def nodes(db, others):
             CREATE USER MAPPING FOR CURRENT_USER SERVER node{number} OPTIONS (user 'postgres')""")
     nodes = [Node(server) for server in others]
     yield nodes
-    assert db.value('SELECT "at @ large".dblink_get_connections()') is None
     for node in nodes:
-        eventually(lambda node=node: not node.is_searching(), "the server to stop")
+        eventually(lambda node=node: not node.db.value(CONNECTED), "the connections to close")
         node.db.close()
 
 
@@ -210,6 +214,109 @@ def test_a_cancel_ends_the_wait_for_a_server_that_hangs(db, nodes):
     assert warnings == []
 
 
+def test_a_submitted_run_can_be_cancelled_while_it_connects(db, nodes):
+    with nodes[0].frozen(), nodes[1].frozen():
+        run = db.value("SELECT jss_submit('hard', 'auto', '10 min', 1, options => %s)", BOTH)
+        db.await_schedule(run)
+        assert db.value("SELECT jss_cancel(%s)", run)
+        assert db.await_end(run) == "cancelled"
+    assert db.column(run, "message") is None  # neither was waited for until it was left out
+
+
+def test_a_cancelled_server_does_not_log_the_problem(db, nodes):
+    nodes[0].lie("a", limit="'1 hour'")
+    interrupt(db, nodes[0].is_searching, db.cancel)
+    eventually(lambda: "STATEMENT:  SELECT a " in nodes[0].server.log.read_text(), "the log")
+    assert "due_time" not in nodes[0].server.log.read_text()
+
+
+@pytest.fixture
+def folder(others):
+    """One that the servers may reach."""
+    path = others[0].folder / f"socket{len(list(others[0].folder.iterdir()))}"
+    path.mkdir()
+    path.chmod(0o777)
+    return path
+
+
+@contextmanager
+def impostor(db, folder, serve):
+    """Stands in for node1, for one connection, which stays open."""
+    with socket.socket(socket.AF_UNIX) as listener, ThreadPoolExecutor() as pool:
+        listener.bind(str(folder / ".s.PGSQL.5432"))
+        (folder / ".s.PGSQL.5432").chmod(0o777)
+        listener.listen()
+        listener.settimeout(30)
+        db.execute(f"ALTER SERVER node1 OPTIONS (SET host '{folder}')")
+        accepted = pool.submit(lambda: listener.accept()[0])
+        served = pool.submit(lambda: serve(accepted.result()))
+        yield
+        served.result()
+        accepted.result().close()
+
+
+def test_a_server_that_stops_reading_holds_up_no_other(db, nodes, folder):
+    def pass_on_the_login(client):
+        with socket.socket(socket.AF_UNIX) as node:
+            node.connect(str(nodes[0].server.folder / ".s.PGSQL.5432"))
+            while b"jss_solve_document" not in (
+                data := (sender := select.select([client, node], [], [], 30)[0][0]).recv(4096)
+            ):
+                assert data
+                (node if sender is client else client).sendall(data)
+
+    db.load("p", shops.with_due_dates(shops.short_routes(10_000, 20, 1)))
+    warnings = db.collect_warnings()
+    with impostor(db, folder, pass_on_the_login):
+        solve(db, "p", "3 s")
+    assert warnings[0] == 'server "node1" is left out: it did not answer in time'
+    assert nodes[1].calls()
+
+
+@pytest.mark.parametrize("call", ["SELECT run FROM jss_solve", "SELECT jss_submit"])
+def test_a_refusal_in_another_encoding_is_stored_as_valid_text(server, db, nodes, folder, call):
+    def refuse(client):
+        """A server answers a login in the encoding of its lc_messages."""
+        fields = "SFATAL\0C28000\0MRolle »Jörg« existiert nicht\0\0".encode("latin-1")
+        client.recv(1000)
+        client.sendall(b"E" + struct.pack("!I", 4 + len(fields)) + fields)
+
+    with impostor(db, folder, refuse):
+        run = db.value(f"{call}('tiny', options => %s)", BOTH)
+        assert db.await_end(run) == "optimal"
+    with server.restore(server.dump()) as restored:
+        assert r"Rolle \xbbJ\xf6rg\xab existiert nicht" in restored.column(run, "message")
+
+
+@pytest.mark.skipif(not os.path.exists("/usr/sbin/pgbouncer"), reason="needs pgbouncer")
+def test_nothing_is_left_behind_in_a_pooled_session(db, nodes, folder):
+    (folder / "pool.ini").write_text(f"""
+        [databases]
+        shop = host={nodes[0].server.folder} user=postgres
+        [pgbouncer]
+        unix_socket_dir = {folder}
+        listen_port = 5432
+        auth_type = any
+        pool_mode = transaction
+        default_pool_size = 1""")
+    user = "postgres" if os.geteuid() == 0 else None
+    settings = "SELECT pg_backend_pid(), array_agg(name || setting ORDER BY name) FROM pg_settings WHERE name NOT LIKE 'jss.%'"
+    with subprocess.Popen(["/usr/sbin/pgbouncer", "-q", folder / "pool.ini"], user=user) as pool:
+        try:
+            eventually((folder / ".s.PGSQL.5432").exists, "the pooler")
+            db.execute(f"ALTER SERVER node1 OPTIONS (SET host '{folder}')")
+            with nodes[0].server.connect(
+                host=str(folder), application_name="neighbour"
+            ) as neighbour:
+                before = neighbour.execute(settings).fetchone()
+                assert "server node1" in sources(
+                    db, solve(db, "tiny", "1 min", '{"servers": ["node1"]}')
+                )
+                assert neighbour.execute(settings).fetchone() == before
+        finally:
+            pool.kill()
+
+
 def test_a_submitted_run_keeps_what_the_servers_have_found(db, nodes):
     dispatched = db.value("SELECT objective_value FROM jss_solve('hard', 'dispatch')")
     run = db.value("SELECT jss_submit('hard', 'auto', '10 min', 1, options => %s)", BOTH)
@@ -260,6 +367,28 @@ def test_a_runner_logs_in_as_its_submitters_mapping_says(db, nodes):
     assert db.column(run, "message").startswith('server "node2" is left out: password')
     assert "server node1" in sources(db, run)
     assert nodes[1].calls() == []
+
+
+@pytest.mark.parametrize(
+    ("on_server", "in_mapping", "detail"),
+    [
+        ("", "", "needs a password in the user mapping"),
+        ("", ", password ''", "needs a password in the user mapping"),
+        (", password 'secret'", "", "needs a password in the user mapping"),
+        ("", ", password 'secret'", "does not ask for the password"),
+        ("", ", password 'secret', port '1'", "does not ask for the password"),
+    ],
+)
+def test_only_a_superuser_is_let_in_on_trust(db, nodes, on_server, in_mapping, detail):
+    with db.transaction(force_rollback=True):
+        db.execute(f"""
+            CREATE ROLE visitor; SELECT jss_grant('visitor', 'plan');
+            CREATE FOREIGN DATA WRAPPER lax;
+            CREATE SERVER near FOREIGN DATA WRAPPER lax OPTIONS (host '{nodes[0].server.folder}', dbname 'shop' {on_server});
+            CREATE USER MAPPING FOR visitor SERVER near OPTIONS (user 'postgres' {in_mapping});
+            GRANT USAGE ON FOREIGN SERVER near TO visitor; SET LOCAL ROLE visitor""")
+        assert detail in db.column(solve(db, "tiny", options='{"servers": ["near"]}'), "message")
+    assert nodes[0].calls() == []
 
 
 def test_the_manuals_example_runs(server, db, others):
