@@ -64,6 +64,14 @@ struct JssHost {
     double (*now)(JssHost *host);                       /* seconds, on a steady clock */
     void (*poll)(JssHost *host); /* called about every 100 microseconds; jumps out to abort */
 
+    /*
+     * For a library's callback, which may not be jumped out of. If the action would jump out, this
+     * returns false instead. The caller then leaves the library and calls resume(), which makes
+     * that jump; it may call nothing else of the host before.
+     */
+    bool (*contain)(JssHost *host, void (*action)(void *state), void *state);
+    void (*resume)(JssHost *host);
+
     /* Names and messages are in the host's encoding. NULL if that is UTF-8. */
     const char *(*from_utf8)(JssHost *host, const char *text);
 

@@ -14,16 +14,20 @@
 /* With GLPK's 1e-5, a big M of 1e6 lets operations overlap by ten ticks. */
 #define INTEGER_TOLERANCE 1e-8
 
-enum {
-    RUNNING,
-    OUT_OF_BUDGET,
-    FAILED
-};
+/* Why GLPK was left through its error hook. */
+typedef enum Exit {
+    GLPK_FAILED,
+    HOST_FAILED,
+    NOT_WANTED /* the budget is spent, or the caller has enough */
+} Exit;
 
 typedef struct Engine {
     JssSearch *search;
     JssEngineCall call;
     jmp_buf escape;
+    Exit exit;
+    bool is_wanted;
+    double tree_bound;
     glp_prob *lp;
     glp_prob *twin; /* of a large program, on which the nodes' LPs are solved first */
     int *indexes;   /* of one row, from 1 */
@@ -38,15 +42,33 @@ static void free_glpk(void)
     glp_free_env();
 }
 
-/* GLPK may be left at any point, as long as its environment is freed afterwards. */
-static void check_budget(Engine *engine)
+/*
+ * Everything that a callback asks of the search goes through here, and calls no GLPK. The manual
+ * allows one way out of GLPK, which is a jump from its error hook, so an error is raised to get
+ * there.
+ */
+static void call_search(Engine *engine, void (*action)(void *engine))
 {
+    JssHost *host = engine->search->host;
+
+    engine->is_wanted = true;
+
+    bool has_returned = host->contain(host, action, engine);
+
+    if (has_returned && engine->is_wanted)
+        return;
+    engine->exit = has_returned ? NOT_WANTED : HOST_FAILED;
+    glp_error("stopped\n");
+}
+
+static void check_budget(void *state)
+{
+    Engine *engine = state;
     JssSearch *search = engine->search;
 
     search->host->poll(search->host);
     jss_search_look(search);
-    if (!jss_search_goes_on(search))
-        longjmp(engine->escape, OUT_OF_BUDGET);
+    engine->is_wanted = jss_search_goes_on(search);
 }
 
 /* The simplex method has no callback, but it reports its progress here. */
@@ -55,7 +77,7 @@ static int on_output(void *state, const char *text)
     Engine *engine = state;
 
     if (!glp_at_error())
-        check_budget(engine);
+        call_search(engine, check_budget);
     else if (engine->message[0] == '\0')
         (void)snprintf(engine->message, sizeof engine->message, "%.*s", (int)strcspn(text, "\n"),
                        text);
@@ -64,7 +86,7 @@ static int on_output(void *state, const char *text)
 
 static void on_error(void *state)
 {
-    longjmp(((Engine *)state)->escape, FAILED);
+    longjmp(((Engine *)state)->escape, 1);
 }
 
 static int kind_of_bounds(double low, double high)
@@ -120,12 +142,19 @@ static int solve_lp(glp_prob *lp)
     return glp_simplex(lp, &parameters) == 0 ? glp_get_status(lp) : GLP_UNDEF;
 }
 
-static bool hand_over(const Engine *engine, double (*value_of)(glp_prob *lp, int column))
+static void hand_over(void *state)
+{
+    Engine *engine = state;
+
+    engine->is_wanted = engine->call.take_solution(engine->call.state, engine->values);
+}
+
+static void report_solution(Engine *engine, double (*value_of)(glp_prob *lp, int column))
 {
     engine->values[JSS_ONE] = 1;
     for (int column = 1; column < engine->call.program->column_count; column++)
         engine->values[column] = value_of(engine->lp, column);
-    return engine->call.take_solution(engine->call.state, engine->values);
+    call_search(engine, hand_over);
 }
 
 static void report_bound(const Engine *engine, double bound, bool is_of_lp)
@@ -140,6 +169,18 @@ static double incumbent_value(glp_prob *lp)
                                                                            : INFINITY;
 }
 
+static void report_tree_bound(void *state)
+{
+    report_bound(state, ((Engine *)state)->tree_bound, false);
+}
+
+static void count_node(void *state)
+{
+    Engine *engine = state;
+
+    engine->is_wanted = jss_search_step(engine->search);
+}
+
 /* The tree is gone when GLPK returns, so its bound is noted on the way. That walks all open nodes.
  */
 static void note_tree_bound(Engine *engine, glp_tree *tree)
@@ -150,10 +191,9 @@ static void note_tree_bound(Engine *engine, glp_tree *tree)
         return;
     glp_ios_tree_size(tree, &open_count, NULL, NULL);
     engine->selections_to_skip = open_count / 64;
-    report_bound(
-        engine,
-        fmin(glp_ios_node_bound(tree, glp_ios_best_node(tree)), incumbent_value(engine->lp)),
-        false);
+    engine->tree_bound =
+        fmin(glp_ios_node_bound(tree, glp_ios_best_node(tree)), incumbent_value(engine->lp));
+    call_search(engine, report_tree_bound);
 }
 
 static void copy_basis(glp_prob *to, glp_prob *from)
@@ -187,21 +227,19 @@ static void on_tree(glp_tree *tree, void *state)
     switch (glp_ios_reason(tree)) {
     case GLP_ISELECT:
         note_tree_bound(engine, tree);
-        if (!jss_search_step(engine->search))
-            longjmp(engine->escape, OUT_OF_BUDGET);
+        call_search(engine, count_node);
         break;
     case GLP_IPREPRO:
         if (engine->twin)
             solve_node_ahead(engine);
         break;
     case GLP_IBINGO:
-        if (!hand_over(engine, glp_mip_col_val))
-            longjmp(engine->escape, OUT_OF_BUDGET);
+        report_solution(engine, glp_mip_col_val);
         break;
     default:
         break;
     }
-    check_budget(engine);
+    call_search(engine, check_budget);
 }
 
 /* Cuts, pseudocosts and the presolver stay off, as each runs for long without a callback. */
@@ -241,22 +279,17 @@ static void solve(Engine *engine)
     if (status == GLP_NOFEAS || status == GLP_OPT)
         report_bound(engine, status == GLP_OPT ? glp_get_obj_val(engine->lp) : INFINITY, true);
     if (status == GLP_OPT && engine->call.is_relaxed)
-        hand_over(engine, glp_get_col_prim);
+        report_solution(engine, glp_get_col_prim);
     else if (status == GLP_OPT)
         branch_and_bound(engine);
 }
 
-static int solve_or_escape(Engine *engine)
+static bool solve_or_escape(Engine *engine)
 {
-    switch (setjmp(engine->escape)) {
-    case RUNNING:
-        solve(engine);
-        return RUNNING;
-    case FAILED:
-        return FAILED;
-    default:
-        return OUT_OF_BUDGET;
-    }
+    if (setjmp(engine->escape) != 0)
+        return false;
+    solve(engine);
+    return true;
 }
 
 static _Noreturn void fail(JssHost *host, const char *message)
@@ -279,6 +312,7 @@ void jss_run_engine(JssSearch *search, JssEngineCall call)
 
     engine->search = search;
     engine->call = call;
+    engine->exit = GLPK_FAILED;
     if (call.program->is_contradictory) {
         report_bound(engine, INFINITY, true);
         jss_free_since(host, mark);
@@ -289,9 +323,12 @@ void jss_run_engine(JssSearch *search, JssEngineCall call)
     engine->values = JSS_NEW(host, double, call.program->column_count);
     jss_on_free(host, free_glpk);
     free_glpk();
-    if (solve_or_escape(engine) == FAILED) {
+    if (!solve_or_escape(engine)) {
+        if (engine->exit == HOST_FAILED)
+            host->resume(host);
         free_glpk();
-        fail(host, engine->message);
+        if (engine->exit == GLPK_FAILED)
+            fail(host, engine->message);
     }
     jss_free_since(host, mark);
 }

@@ -40,6 +40,28 @@ static void fail(JssHost *host, const JssError *error)
             error->hint ? errhint("%s", error->hint) : 0);
 }
 
+/* The error stays on PostgreSQL's stack of errors until it is thrown again. */
+static bool contain(JssHost *host, void (*action)(void *state), void *state)
+{
+    volatile bool has_returned = false;
+
+    PG_TRY();
+    {
+        action(state);
+        has_returned = true;
+    }
+    PG_CATCH();
+    {
+    }
+    PG_END_TRY();
+    return has_returned;
+}
+
+static void resume(JssHost *host)
+{
+    PG_RE_THROW();
+}
+
 double jss_now(void)
 {
     instr_time time;
@@ -95,6 +117,8 @@ JssHost *jss_host_create(const char *problem, size_t memory_limit)
                                          .fail = fail,
                                          .now = now,
                                          .poll = poll,
+                                         .contain = contain,
+                                         .resume = resume,
                                          .subject = MemoryContextStrdup(context, problem),
                                          .memory_limit = memory_limit},
                                 .context = context};

@@ -238,6 +238,33 @@ static void a_cancel_inside_the_root_lp_frees_glpk(void **state)
         plain, JSS_ERROR_INTERNAL, "cancelled",
         jss_run_engine(search, (JssEngineCall){program, true, ignore_solution, NULL, NULL}));
     host->poll = plain_poll;
+    assert_true(glp_at_error());
+    jss_free_since(host, mark);
+    assert_glpk_is_freed_and_works(document);
+}
+
+static bool fail_on_solution(void *host, const double *values)
+{
+    (void)values;
+    jss_fail(host, JSS_ERROR_MEMORY, "no room for it", NULL, NULL);
+}
+
+static void an_error_in_the_tree_leaves_through_the_error_hook(void **state)
+{
+    PlainHost *plain = *state;
+    JssHost *host = *state;
+    const JssDocument *document = taillard_shop(host, 4, 4, 5, 6, "total_tardiness", "0 - 1");
+    JssMark mark = jss_mark(host);
+    JssSearch *search = start_search(document, 1);
+    const JssProgram *program =
+        jss_formulate(host, search->problem, JSS_PRECEDENCE_VARIABLES, search->best.value, NULL)
+            ->program;
+
+    jss_search_keep_open(search);
+    ASSERT_FAILS(
+        plain, JSS_ERROR_MEMORY, "no room for it",
+        jss_run_engine(search, (JssEngineCall){program, false, fail_on_solution, NULL, host}));
+    assert_true(glp_at_error());
     jss_free_since(host, mark);
     assert_glpk_is_freed_and_works(document);
 }
@@ -251,6 +278,7 @@ int main(void)
         HOSTED_TEST(a_glpk_error_is_an_ordinary_error),
         HOSTED_TEST(glpk_keeps_to_the_memory_limit),
         HOSTED_TEST(a_cancel_inside_the_root_lp_frees_glpk),
+        HOSTED_TEST(an_error_in_the_tree_leaves_through_the_error_hook),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -86,6 +86,16 @@ def test_a_memory_overrun_in_glpk_is_an_error(db):
     assert solves_again(db)
 
 
+def test_a_cancel_inside_the_tree_leaves_the_session_whole(db):
+    db.load("p", shops.with_due_dates(shops.taillard(10, 6, 5, 6)))
+    db.execute("SET statement_timeout = '500 ms'")
+    for _ in range(2):
+        with pytest.raises(psycopg.errors.QueryCanceled):
+            db.execute("SELECT jss_solve('p', 'mip', '1 h', 1)")
+    db.execute("RESET statement_timeout")
+    assert solves_again(db)
+
+
 def test_a_cancel_inside_the_root_lp_leaves_the_session_whole(db):
     """This LP takes minutes, and its start and its program well under a second."""
     db.load("p", shops.with_due_dates(shops.taillard(120, 6, 5, 6)))

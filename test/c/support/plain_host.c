@@ -17,6 +17,32 @@ static void release(JssHost *host, void *memory)
     free(memory);
 }
 
+static void resume(JssHost *host)
+{
+    PlainHost *plain = (PlainHost *)host;
+
+    if (plain->on_error)
+        longjmp(*plain->on_error, 1);
+    (void)fprintf(stderr, "%s\n", plain->text);
+    abort();
+}
+
+static bool contain(JssHost *host, void (*action)(void *state), void *state)
+{
+    PlainHost *plain = (PlainHost *)host;
+    jmp_buf *outer = plain->on_error;
+    jmp_buf own;
+
+    if (setjmp(own) != 0) {
+        plain->on_error = outer;
+        return false;
+    }
+    plain->on_error = &own;
+    action(state);
+    plain->on_error = outer;
+    return true;
+}
+
 static void fail(JssHost *host, const JssError *error)
 {
     PlainHost *plain = (PlainHost *)host;
@@ -24,10 +50,7 @@ static void fail(JssHost *host, const JssError *error)
     plain->code = error->code;
     (void)snprintf(plain->text, sizeof plain->text, "%s\n%s\n%s", error->message,
                    error->detail ? error->detail : "", error->hint ? error->hint : "");
-    if (plain->on_error)
-        longjmp(*plain->on_error, 1);
-    (void)fprintf(stderr, "%s\n", plain->text);
-    abort();
+    resume(host);
 }
 
 static double now(JssHost *host)
@@ -56,6 +79,8 @@ PlainHost *plain_host_create(void)
                                   .fail = fail,
                                   .now = now,
                                   .poll = poll,
+                                  .contain = contain,
+                                  .resume = resume,
                                   .subject = "test",
                                   .memory_limit = (size_t)1 << 30},
                          .allocations_left = -1,
