@@ -81,6 +81,21 @@ def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
     db.execute("DROP DATABASE restored")
 
 
+def test_a_dump_leaves_out_what_users_have_added_to_the_tables(server, db):
+    """The manual warns of it."""
+    db.execute("""
+        CREATE INDEX mine ON jss_jobs (due_time);
+        CREATE TRIGGER mine BEFORE UPDATE ON jss_jobs FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
+        ALTER TABLE jss_jobs ADD CONSTRAINT mine CHECK (weight < 100);
+        CREATE PUBLICATION mine FOR TABLE jss_jobs""")
+    added = """SELECT (SELECT count(*) FROM pg_class WHERE relname = 'mine'), (SELECT count(*) FROM pg_trigger WHERE tgname = 'mine'),
+                      (SELECT count(*) FROM pg_constraint WHERE conname = 'mine')"""
+    assert db.execute(added).fetchone() == (1, 1, 1)
+    with server.restore(server.dump()) as restored:
+        assert restored.execute(added).fetchone() == (0, 0, 0)
+        assert restored.value("SELECT count(*) FROM pg_publication_rel") == 0
+
+
 def test_a_standby_shows_plans_and_refuses_to_solve(server, db, make_server):
     run = db.value("SELECT run FROM jss_solve('tiny')")
     standby = make_server(primary=server).connect()
