@@ -129,8 +129,7 @@ static void attempt(Server *server, void (*action)(void *server))
     jss_free_since(all->search->host, mark);
 }
 
-/* A server that hangs may take only its share of the time from the others, or from a search here.
- */
+/* A server that hangs may take only its share of the time from a search that is made here. */
 static void open_connection(Server *server)
 {
     const JssServers *all = server->all;
@@ -327,13 +326,15 @@ static void hold_rounds(JssServers *all)
         open_connection(&all->members[i]);
 
     /* Even a run that is solved at once tries them all, so that a broken one never goes unseen. */
-    for (bool is_over = false; !is_stopped(all->search) &&
-                               (has_one(all, CONNECTING) || (!is_over && has_one(all, ASKED)));) {
+    for (bool has_work = has_one(all, CONNECTING); has_work && !is_stopped(all->search);) {
         listen_to(all, sockets);
         drop_refuted_bounds(all);
-        is_over = is_settled(all) || jss_search_is_over(all->search);
+
+        bool is_over = is_settled(all) || jss_search_is_over(all->search);
+
         if (!is_over)
             ask_the_idle(all);
+        has_work = has_one(all, CONNECTING) || (!is_over && has_one(all, ASKED));
     }
     jss_search_look(all->search);
 }

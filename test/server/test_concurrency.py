@@ -64,6 +64,20 @@ def test_a_snapshot_from_before_a_truncate_is_refused(server, db, run, sql):
         session.execute(f"ROLLBACK; {SNAPSHOT}; {RELOAD_DOWNTIMES}; {sql}; ROLLBACK")
 
 
+def test_input_is_read_under_one_snapshot(db, start):
+    """A policy holds the solve up between two tables, while a job and its operation are committed."""
+    db.execute(f"""
+        DROP ROLE IF EXISTS held; CREATE ROLE held; SELECT jss_grant('held', 'plan');
+        ALTER TABLE jss_jobs ENABLE ROW LEVEL SECURITY; CREATE POLICY gate ON jss_jobs USING ({GATE})""")
+    with db.transaction():
+        db.execute("SELECT pg_advisory_xact_lock(1)")
+        solve = start("SELECT run FROM jss_solve('tiny')", "SET ROLE held").held_up()
+        assert not solve.future.done()
+        db.execute("INSERT INTO jss_jobs VALUES ('tiny', 'new')")
+        db.execute("INSERT INTO jss_operations VALUES ('tiny', 'new', 1, 'M0', 1)")
+    assert db.value("SELECT count(*) FROM jss_schedule WHERE run = %s", *solve.row()) == 9
+
+
 def test_a_call_that_waits_for_one_table_holds_no_other(db, run, start):
     with db.transaction():
         db.execute("TRUNCATE jss_downtimes")

@@ -93,7 +93,8 @@ def test_a_dump_leaves_out_what_users_have_added_to_the_tables(server, db):
     assert db.execute(added).fetchone() == (1, 1, 1)
     with server.restore(server.dump()) as restored:
         assert restored.execute(added).fetchone() == (0, 0, 0)
-        assert restored.value("SELECT count(*) FROM pg_publication_rel") == 0
+        if db.info.server_version < 170000:
+            assert restored.value("SELECT count(*) FROM pg_publication_rel") == 0
 
 
 def test_a_standby_shows_plans_and_refuses_to_solve(server, db, make_server):

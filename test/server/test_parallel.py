@@ -106,18 +106,3 @@ def test_the_memory_limit_refuses_a_problem(db):
     ):
         db.execute("SELECT jss_solve('hard')")
     assert db.value("SELECT count(*) FROM jss_runs") == 0
-
-
-def test_input_is_read_under_one_snapshot(server, db):
-    """The solve is held up between two tables, while a job and its operation are committed."""
-    with ThreadPoolExecutor() as pool, server.connect() as caller:
-        with db.transaction():
-            db.execute("LOCK jss_operations")
-            result = pool.submit(caller.value, "SELECT run FROM jss_solve('tiny')")
-            eventually(
-                lambda: db.value("SELECT count(*) FROM pg_locks WHERE NOT granted"),
-                "the solve to wait",
-            )
-            db.execute("INSERT INTO jss_jobs VALUES ('tiny', 'new')")
-            db.execute("INSERT INTO jss_operations VALUES ('tiny', 'new', 1, 'M0', 1)")
-        assert db.value("SELECT count(*) FROM jss_schedule WHERE run = %s", result.result()) == 9
