@@ -18,14 +18,20 @@ JSS_SQL_FUNCTION(jss_sql_check)
     jss_require_no_options(fcinfo, 1);
 
     int64 run = PG_GETARG_INT64(0);
-    Snapshot snapshot =
+    Snapshot of_input =
         jss_snapshot_of((JssSubject){.run = run, .with_schedule = true, .with_input = true});
-    JssHost *host =
-        jss_host_create(jss_require_schedule(run, snapshot)->problem, jss_memory_limit());
-    JssDocument *document = jss_read_problem(host, snapshot);
 
-    jss_read_schedule(document, run, snapshot);
-    UnregisterSnapshot(snapshot);
+    /* No one snapshot has both if the run was deleted and the input truncated under the statement.
+     */
+    Snapshot of_run = jss_find_run(run, of_input)
+                          ? RegisterSnapshot(of_input)
+                          : jss_snapshot_of((JssSubject){.run = run, .with_schedule = true});
+    JssHost *host = jss_host_create(jss_require_schedule(run, of_run)->problem, jss_memory_limit());
+    JssDocument *document = jss_read_problem(host, of_input);
+
+    jss_read_schedule(document, run, of_run);
+    UnregisterSnapshot(of_run);
+    UnregisterSnapshot(of_input);
     jss_document_finish(document);
 
     JssVerdict verdict = jss_check(document, &document->tables[JSS_SCHEDULE]);

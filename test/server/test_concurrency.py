@@ -203,9 +203,12 @@ def test_what_a_statement_has_found_is_there_for_its_calls(db, run, start, call,
     assert statement.row() == (expected,)
 
 
-def test_a_check_invents_nothing_if_the_run_is_deleted_halfway(db, run, start):
+@pytest.mark.parametrize(
+    "first", ["LOCK jss_downtimes", reload("truncate")], ids=["lock", "reload"]
+)
+def test_a_check_invents_nothing_if_the_run_is_deleted_halfway(db, run, start, first):
     with db.transaction():
-        db.execute("LOCK jss_downtimes")
+        db.execute(first)
         check = start(f"SELECT count(*) FROM jss_check({run})").held_up()
         db.execute("DELETE FROM jss_runs")
     assert check.row() == (0,)
