@@ -74,8 +74,7 @@ static void read_options(Import *import, Jsonb *options)
 
 static void require_new_name(const char *name)
 {
-    if (jss_query((JssQuery){"SELECT FROM @jss_problems WHERE problem = $1",
-                             JSS_ARGS(jss_text_arg(name))}) > 0)
+    if (jss_shows_problem(name, NULL))
         ereport(
             ERROR, errcode(ERRCODE_UNIQUE_VIOLATION), errmsg("problem \"%s\" already exists", name),
             errhint("Choose another name, or delete it from jss_problems first; its runs stay."));

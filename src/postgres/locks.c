@@ -93,7 +93,7 @@ static const char *find_replaced(const Input *input, Snapshot snapshot)
     return name;
 }
 
-static Snapshot next_statements_snapshot(void)
+Snapshot jss_next_snapshot(void)
 {
     CommandCounterIncrement();
     return RegisterSnapshot(GetTransactionSnapshot());
@@ -106,7 +106,7 @@ static void lock_to_read(const Input *input)
     if (!IsolationUsesXactSnapshot())
         return;
 
-    Snapshot snapshot = next_statements_snapshot();
+    Snapshot snapshot = jss_next_snapshot();
     const char *replaced = find_replaced(input, snapshot);
 
     UnregisterSnapshot(snapshot);
@@ -118,7 +118,7 @@ static void lock_to_read(const Input *input)
                 errhint("Run the transaction again."));
 }
 
-static bool shows_problem(const char *problem, Snapshot snapshot)
+bool jss_shows_problem(const char *problem, Snapshot snapshot)
 {
     return jss_query((JssQuery){"SELECT FROM @jss_problems WHERE problem = $1",
                                 JSS_ARGS(jss_text_arg(problem)), .snapshot = snapshot}) > 0;
@@ -136,7 +136,7 @@ static bool lock_row(const char *problem, JssProblemLock lock, bool waits)
 static bool wait_for_row(const char *problem, JssProblemLock lock)
 {
     for (int restarts = 0; !lock_row(problem, lock, true); restarts++) {
-        if (!shows_problem(problem, NULL))
+        if (!jss_shows_problem(problem, NULL))
             return false;
         if (restarts == MOST_RESTARTS)
             ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
@@ -150,7 +150,7 @@ bool jss_lock_problem(const char *problem, JssProblemLock lock)
     Input input = find_input();
 
     lock_to_read(&input);
-    if (!shows_problem(problem, NULL))
+    if (!jss_shows_problem(problem, NULL))
         return false;
     if (!lock_row(problem, lock, false)) {
         unlock_tables(&input, JSS_INPUT_TABLE_COUNT);
@@ -159,8 +159,7 @@ bool jss_lock_problem(const char *problem, JssProblemLock lock)
         lock_to_read(&input);
     }
 
-    /* A mere lock leaves nothing by which an editor with an older snapshot would notice this one.
-     */
+    /* An editor with an older snapshot would not notice a mere lock. */
     if (lock == JSS_EDIT_PROBLEM)
         jss_query((JssQuery){
             "UPDATE @jss_problems SET earliest_start = earliest_start WHERE problem = $1",
@@ -178,12 +177,12 @@ void jss_refuse_unknown_problem(const char *problem)
 static bool shows(const JssSubject *subject, Snapshot snapshot)
 {
     if (subject->problem)
-        return shows_problem(subject->problem, snapshot);
+        return jss_shows_problem(subject->problem, snapshot);
 
     const JssStoredRun *run = jss_find_run(subject->run, snapshot);
 
     return run && (run->has_schedule || !subject->with_schedule) &&
-           (!subject->with_input || shows_problem(run->problem, snapshot));
+           (!subject->with_input || jss_shows_problem(run->problem, snapshot));
 }
 
 /*
@@ -196,13 +195,13 @@ Snapshot jss_snapshot_of(JssSubject subject)
     Snapshot callers = GetActiveSnapshot();
 
     if (!subject.with_input)
-        return shows(&subject, callers) ? RegisterSnapshot(callers) : next_statements_snapshot();
+        return shows(&subject, callers) ? RegisterSnapshot(callers) : jss_next_snapshot();
 
     Input input = find_input();
 
     lock_to_read(&input);
 
-    Snapshot next = next_statements_snapshot();
+    Snapshot next = jss_next_snapshot();
 
     if (shows(&subject, next) || find_replaced(&input, callers) || !shows(&subject, callers))
         return next;

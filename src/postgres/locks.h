@@ -18,6 +18,12 @@ typedef enum JssProblemLock {
 /* Locks the input tables and the problem. False if the current user sees no such problem. */
 bool jss_lock_problem(const char *problem, JssProblemLock lock);
 
+/* What a new statement would see. It serves a problem that is locked. The caller unregisters it. */
+Snapshot jss_next_snapshot(void);
+
+/* Whether the current user sees the problem. The snapshot may be NULL, as for a query. */
+bool jss_shows_problem(const char *problem, Snapshot snapshot);
+
 _Noreturn void jss_refuse_unknown_problem(const char *problem);
 
 /* What a call is going to read. */

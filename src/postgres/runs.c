@@ -186,16 +186,19 @@ const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome)
     return own ? own : servers;
 }
 
-bool jss_run_store(const JssRun *run, const JssOutcome *outcome)
+bool jss_run_store(JssRun *run, const JssOutcome *outcome)
 {
     const JssResult *result = &outcome->result;
     JssArg number = jss_bigint_arg(run->number);
+    const TupleTableSlot *row = jss_query_run(
+        run->number,
+        (JssQuery){
+            "SELECT problem FROM @jss_runs WHERE ctid = $1 AND status = 'running' FOR UPDATE",
+            .as_owner = true});
 
-    if (jss_query_run(
-            run->number,
-            (JssQuery){"SELECT FROM @jss_runs WHERE ctid = $1 AND status = 'running' FOR UPDATE",
-                       .as_owner = true}) == NULL)
+    if (row == NULL)
         return false;
+    run->request.problem = jss_column_text(row, 0); /* it may have been renamed */
     if (result->value != JSS_NO_VALUE) {
         jss_write_rows(run->document, &result->timetable, number);
         jss_write_rows(run->document, &result->job_results, number);
@@ -225,12 +228,9 @@ static Totals add_up(const JssRows *jobs)
 }
 
 /* An automatic publication is ordered by its run, so no later run's can be overtaken. */
-static bool is_overtaken(int64 run)
+static bool is_overtaken(const JssRun *run)
 {
-    const TupleTableSlot *row = jss_query_run(
-        run, (JssQuery){"SELECT problem FROM @jss_runs WHERE ctid = $1", .as_owner = true});
-
-    return row && jss_last_publication(jss_column_text(row, 0), run) > run;
+    return jss_last_publication(run->request.problem, run->number) > run->number;
 }
 
 TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
@@ -238,7 +238,7 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
     const JssResult *result = &outcome->result;
     bool has_none = result->value == JSS_NO_VALUE;
     bool publishes =
-        run->request.publish && !has_none && !outcome->was_stopped && !is_overtaken(run->number);
+        run->request.publish && !has_none && !outcome->was_stopped && !is_overtaken(run);
     Totals totals = add_up(&result->job_results);
 
     jss_run_announce(run->number);

@@ -40,7 +40,7 @@ const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome);
 
 /* Locks the run and stores its result's rows. False if it is no longer there or no longer running.
  */
-bool jss_run_store(const JssRun *run, const JssOutcome *outcome);
+bool jss_run_store(JssRun *run, const JssOutcome *outcome);
 
 /* Follows that: ends the run, publishes it if it should, and returns its summary. */
 TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome);

@@ -3,6 +3,7 @@
 
 #include "access/xlog.h"
 #include "miscadmin.h"
+#include "utils/snapmgr.h"
 
 #include "postgres/locks.h"
 #include "postgres/queue.h"
@@ -27,8 +28,10 @@ static JssRun accept_call(FunctionCallInfo fcinfo, const char *function, bool is
         jss_refuse_unknown_problem(request.problem);
 
     JssRun run = jss_run_begin(request);
-    JssDocument *document = jss_read_problem(run.host, NULL);
+    Snapshot snapshot = jss_next_snapshot();
+    JssDocument *document = jss_read_problem(run.host, snapshot);
 
+    UnregisterSnapshot(snapshot);
     if (request.has_warm_start)
         jss_require_schedule(request.warm_start, NULL);
     if (request.has_warm_start && !is_queued && !jss_read_warm_start(document, request.warm_start))

@@ -8,7 +8,7 @@
 
 /*
  * The input of the problem that is the host's subject, with the caller's privileges. The snapshot
- * is from jss_snapshot_of(), or NULL to get one there. The document is not finished yet.
+ * is from locks.h, or NULL to get one there. The document is not finished yet.
  */
 JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 

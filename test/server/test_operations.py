@@ -68,11 +68,12 @@ def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
     )
     db.execute("DROP DATABASE IF EXISTS restored")
     db.execute("CREATE DATABASE restored")
-    dump, where = tmp_path / "dump", f"host={server.folder} user=postgres dbname="
+    dump = tmp_path / "dump"
     parallel = " options='-c session_replication_role=replica'" if jobs > 1 else ""
-    subprocess.run(["pg_dump", "-Fc", "-f", dump, where + "shop"], check=True)
+    subprocess.run(["pg_dump", "-Fc", "-f", dump, server.address()], check=True)
     subprocess.run(
-        ["pg_restore", "-e", f"-j{jobs}", "-d", where + "restored" + parallel, dump], check=True
+        ["pg_restore", "-e", f"-j{jobs}", "-d", server.address("restored") + parallel, dump],
+        check=True,
     )
     with server.connect("restored") as restored:
         assert all_rows(restored) == all_rows(db)

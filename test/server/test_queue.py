@@ -137,6 +137,16 @@ def test_an_earlier_run_does_not_displace_a_later_plan(db):
     assert db.value("SELECT run FROM jss_published WHERE problem = 'hard'") == late
 
 
+def test_nor_does_it_after_a_rename(db):
+    early = db.submit("1.5 s")
+    db.await_schedule(early)
+    db.execute("UPDATE jss_problems SET problem = 'new' WHERE problem = 'hard'")
+    db.execute("SELECT jss_solve('new', 'dispatch')")
+    assert db.await_end(early) == "feasible"
+    published = "SELECT published_at FROM jss_runs WHERE run = %s"
+    assert db.value(f"SELECT ({published}) > ({published}) IS NOT TRUE", early, early + 1)
+
+
 def test_fifty_runs_from_eight_sessions(server, db):
     announced = heard(db)
 
