@@ -1,5 +1,5 @@
 MODULE_big = jss
-OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c))
+OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c))
 EXTENSION = jss
 DATA = $(wildcard jss--*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))

@@ -3,7 +3,7 @@
 #include "cp/lns.h"
 #include "cp/model.h"
 #include "cp/prover.h"
-#include "search/dispatch.h"
+#include "search/construct/dispatch.h"
 
 static const char *obstacle(const JssProblem *problem)
 {

@@ -2,7 +2,7 @@
 #ifndef JSS_CP_CP_H
 #define JSS_CP_CP_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 extern const JssMethod jss_cp_method;
 

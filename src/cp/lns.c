@@ -1,7 +1,7 @@
 #include "cp/lns.h"
 
 #include "cp/model.h"
-#include "search/moves.h"
+#include "search/moves/moves.h"
 
 #define DEAD_ENDS 100
 #define FIRST_SIZE 20

@@ -2,7 +2,7 @@
 #ifndef JSS_CP_LNS_H
 #define JSS_CP_LNS_H
 
-#include "search/turns.h"
+#include "search/run/turns.h"
 
 /* Its share is 0 if the problem's numbers are too large. */
 JssTechnique jss_lns(JssSearch *search);

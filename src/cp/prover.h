@@ -5,7 +5,7 @@
 #ifndef JSS_CP_PROVER_H
 #define JSS_CP_PROVER_H
 
-#include "search/turns.h"
+#include "search/run/turns.h"
 
 /*
  * Its share is 0 if the problem is too large for the budget. It keeps its model between turns, so

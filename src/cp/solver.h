@@ -9,7 +9,7 @@
 #define JSS_CP_SOLVER_H
 
 #include "cp/literal.h"
-#include "search/search.h"
+#include "search/run/search.h"
 
 typedef struct JssSolver JssSolver;
 

@@ -7,7 +7,7 @@
 #include "base/sort.h"
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
-#include "search/builder.h"
+#include "search/construct/builder.h"
 
 #define MOST_CELLS 256
 

@@ -11,8 +11,8 @@
 #include "base/simd.h"
 #include "lagrange/crew.h"
 #include "lagrange/relaxation.h"
-#include "search/dispatch.h"
-#include "search/improve.h"
+#include "search/construct/dispatch.h"
+#include "search/methods/improve.h"
 
 #define ROUNDS 250
 

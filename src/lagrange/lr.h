@@ -2,7 +2,7 @@
 #ifndef JSS_LAGRANGE_LR_H
 #define JSS_LAGRANGE_LR_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 extern const JssMethod jss_lr_method;
 extern const JssMethod jss_lr_surrogate_method;

@@ -8,7 +8,7 @@
 #define JSS_LAGRANGE_PRICES_H
 
 #include "lagrange/grid.h"
-#include "search/search.h"
+#include "search/run/search.h"
 
 /* Where an operation lies in a relaxed schedule. */
 typedef struct JssStay {

@@ -9,8 +9,8 @@
 #include "base/sort.h"
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
-#include "search/builder.h"
-#include "search/vns.h"
+#include "search/construct/builder.h"
+#include "search/methods/vns.h"
 
 #define MOST_CUTS 200000
 #define LEAST_FACTOR 1e-4

@@ -1,8 +1,8 @@
 #include "lagrange/relaxation.h"
 
 #include "base/heap.h"
-#include "search/builder.h"
-#include "search/dispatch.h"
+#include "search/construct/builder.h"
+#include "search/construct/dispatch.h"
 
 #define CELLS_PER_SECOND 1e9
 #define BYTES_PER_CELL 24 /* to stay well within the memory limit */

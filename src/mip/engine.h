@@ -8,7 +8,7 @@
 #define JSS_MIP_ENGINE_H
 
 #include "mip/program.h"
-#include "search/search.h"
+#include "search/run/search.h"
 
 typedef struct JssEngineCall {
     const JssProgram *program;

@@ -9,8 +9,8 @@
 #include "mip/engine.h"
 #include "mip/formulation.h"
 #include "mip/lp_text.h"
-#include "search/dispatch.h"
-#include "search/improve.h"
+#include "search/construct/dispatch.h"
+#include "search/methods/improve.h"
 
 /* The start's share of the time, and the most that it can use for each operation. */
 #define START_SHARE 0.1

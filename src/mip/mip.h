@@ -2,7 +2,7 @@
 #ifndef JSS_MIP_MIP_H
 #define JSS_MIP_MIP_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 extern const JssMethod jss_mip_method;
 extern const JssMethod jss_mip_position_method;

@@ -6,8 +6,8 @@
 #include "mip/engine.h"
 #include "mip/formulation.h"
 #include "mip/mip.h"
-#include "search/dispatch.h"
-#include "search/insertion.h"
+#include "search/construct/dispatch.h"
+#include "search/moves/insertion.h"
 
 /* The thesis gives 10 s of 1,800 to a neighbourhood at first, and 300 s at most. */
 #define FIRST_SHARE (10.0 / 1800)

@@ -5,7 +5,7 @@
 #include "postgres/connection.h"
 #include "postgres/request.h"
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 typedef struct JssQuestion {
     const char *schema;   /* of jss on the server, quoted */

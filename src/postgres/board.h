@@ -13,7 +13,7 @@
 #include "storage/lwlock.h"
 
 #include "schedule/sequence.h"
-#include "search/options.h"
+#include "search/run/options.h"
 #include "solve/trace.h"
 
 typedef struct JssBoard {

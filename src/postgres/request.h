@@ -7,7 +7,7 @@
 #include "nodes/pg_list.h"
 #include "utils/jsonb.h"
 
-#include "search/options.h"
+#include "search/run/options.h"
 
 typedef struct JssRequest {
     const char *problem;

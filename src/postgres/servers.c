@@ -10,7 +10,7 @@
 #include "postgres/document_json.h"
 #include "postgres/encodings.h"
 #include "postgres/query.h"
-#include "search/dispatch.h"
+#include "search/construct/dispatch.h"
 
 /* In seconds. The figure for a row covers writing, sending, parsing and checking it both ways. */
 #define SECONDS_PER_ROW 15e-6

@@ -11,7 +11,7 @@
 #include "postgres/request.h"
 
 #include "postgres/overseer.h"
-#include "search/search.h"
+#include "search/run/search.h"
 
 typedef struct JssServers JssServers;
 

@@ -7,9 +7,9 @@
 #include "cp/lns.h"
 #include "cp/prover.h"
 #include "lagrange/lr.h"
-#include "search/dispatch.h"
-#include "search/improve.h"
-#include "search/tabu_path.h"
+#include "search/construct/dispatch.h"
+#include "search/methods/improve.h"
+#include "search/moves/tabu_path.h"
 
 /* In a shop of more operations only local search gets anywhere. */
 #define LARGE_SHOP 4000

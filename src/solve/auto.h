@@ -2,7 +2,7 @@
 #ifndef JSS_SOLVE_AUTO_H
 #define JSS_SOLVE_AUTO_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 extern const JssMethod jss_auto_method;
 

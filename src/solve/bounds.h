@@ -2,7 +2,7 @@
 #ifndef JSS_SOLVE_BOUNDS_H
 #define JSS_SOLVE_BOUNDS_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 void jss_prove_cheap_bounds(JssSearch *search);
 

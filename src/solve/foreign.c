@@ -1,7 +1,7 @@
 #include "solve/foreign.h"
 
 #include "schedule/check.h"
-#include "search/warm.h"
+#include "search/construct/warm.h"
 
 static _Noreturn void refuse(JssHost *host, const char *detail)
 {

@@ -2,7 +2,7 @@
 #ifndef JSS_SOLVE_FOREIGN_H
 #define JSS_SOLVE_FOREIGN_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 /*
  * `answer` is an unfinished document that has only JSS_SCHEDULE rows. It is an error unless the

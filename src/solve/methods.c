@@ -5,12 +5,12 @@
 #include "cp/cp.h"
 #include "lagrange/lr.h"
 #include "mip/mip.h"
-#include "search/anneal.h"
-#include "search/descent.h"
-#include "search/dispatch.h"
-#include "search/tabu.h"
-#include "search/vnd.h"
-#include "search/vns.h"
+#include "search/construct/dispatch.h"
+#include "search/methods/anneal.h"
+#include "search/methods/descent.h"
+#include "search/methods/tabu.h"
+#include "search/methods/vnd.h"
+#include "search/methods/vns.h"
 #include "solve/auto.h"
 
 const JssMethod *const jss_methods[] = {

@@ -2,7 +2,7 @@
 #ifndef JSS_SOLVE_METHODS_H
 #define JSS_SOLVE_METHODS_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 extern const JssMethod *const jss_methods[];
 extern const int jss_method_count;

@@ -2,7 +2,7 @@
 
 #include "schedule/check.h"
 #include "schedule/timetable.h"
-#include "search/tidy.h"
+#include "search/methods/tidy.h"
 #include "solve/bounds.h"
 #include "solve/methods.h"
 

@@ -2,7 +2,7 @@
 #ifndef JSS_SOLVE_SOLVE_H
 #define JSS_SOLVE_SOLVE_H
 
-#include "search/search.h"
+#include "search/run/search.h"
 
 typedef enum JssStatus {
     JSS_OPTIMAL,

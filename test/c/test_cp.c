@@ -1,7 +1,7 @@
 /* The constraint model against brute force and against schedules that are known to exist. */
 #include "cp/lns.h"
 #include "cp/model.h"
-#include "search/improve.h"
+#include "search/methods/improve.h"
 #include "support/brute_force.h"
 #include "support/random_shop.h"
 

@@ -1,5 +1,5 @@
 /* What the model refuses, and that large sparse input stays small. */
-#include "search/deadlock.h"
+#include "search/construct/deadlock.h"
 #include "support/random_shop.h"
 
 #define SHOP                                                                                       \

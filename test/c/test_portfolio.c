@@ -1,7 +1,7 @@
 /* What `auto` is made of: turns, and annealing in windows. */
-#include "search/anneal.h"
-#include "search/turns.h"
-#include "search/windows.h"
+#include "search/methods/anneal.h"
+#include "search/moves/windows.h"
+#include "search/run/turns.h"
 #include "support/random_shop.h"
 
 typedef struct Player {

@@ -2,8 +2,8 @@
 #include "base/sort.h"
 #include "schedule/check.h"
 #include "schedule/timetable.h"
-#include "search/builder.h"
-#include "search/moves.h"
+#include "search/construct/builder.h"
+#include "search/moves/moves.h"
 #include "support/random_shop.h"
 
 static void assert_valid(const JssDocument *document, const JssSchedule *schedule)

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "search/dispatch.h"
+#include "search/construct/dispatch.h"
 #include "solve/methods.h"
 
 int fixture_setup(void **state)

@@ -4,7 +4,7 @@
 
 #include <setjmp.h>
 
-#include "search/options.h"
+#include "search/run/options.h"
 
 typedef struct PlainHost {
     JssHost host;

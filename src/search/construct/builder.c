@@ -1,0 +1,378 @@
+#include "search/construct/builder.h"
+
+JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
+{
+    JssBuilder *builder = JSS_NEW(host, JssBuilder, 1);
+    int machine_count = problem->machine_count;
+
+    builder->host = host;
+    builder->problem = problem;
+    builder->sequence = jss_sequence_create(host, problem);
+    builder->order = JSS_NEW(host, int32_t, problem->op_count);
+    builder->last_choices = JSS_NEW(host, int32_t, machine_count);
+    builder->holders = jss_alloc_indexes(host, machine_count);
+    builder->ends = JSS_NEW(host, JssTime, problem->op_count);
+    builder->free_times = JSS_NEW(host, JssTime, machine_count);
+    builder->queue_lengths = JSS_NEW(host, int32_t, machine_count);
+    builder->occupants = JSS_NEW(host, int32_t, machine_count + 1) + 1;
+    builder->opening = JSS_NEW(host, int32_t, problem->hold_count > 0 ? problem->op_count : 0);
+    builder->opening_length = JSS_NONE;
+    builder->unfinished = JSS_NEW(host, int32_t, problem->job_count);
+    builder->ready = JSS_NEW(host, int32_t, problem->job_count);
+    builder->chain = JSS_NEW(host, int32_t, machine_count + 1);
+    builder->chain_index = jss_alloc_indexes(host, problem->op_count);
+    builder->blocking_machines = JSS_NEW(host, int32_t, machine_count);
+    builder->sitters = JSS_NEW(host, JssSitter, machine_count + 1);
+    for (int m = 0; m < machine_count; m++)
+        if (problem->machines[m].blocking)
+            builder->blocking_machines[builder->blocking_count++] = m;
+    return builder;
+}
+
+bool jss_builder_open(JssSearch *search)
+{
+    JssBuilder *builder = search->builder;
+
+    if (!jss_builder_is_open(builder))
+        builder->opening_length = jss_find_opening(search, builder->opening);
+    return jss_builder_is_open(builder);
+}
+
+/* The blocking machine that op's job sits on, or JSS_NONE. */
+static inline int seat_of(const JssBuilder *builder, int op)
+{
+    const JssProblem *problem = builder->problem;
+    int previous = problem->ops[op].previous;
+
+    if (previous == JSS_NONE)
+        return problem->ops[op].held_machine;
+
+    int machine = problem->choices[builder->sequence.choice[previous]].machine;
+
+    return problem->machines[machine].blocking ? machine : JSS_NONE;
+}
+
+JssTime jss_builder_arrival(const JssBuilder *builder, int choice)
+{
+    const JssProblem *problem = builder->problem;
+    const JssChoice *way = &problem->choices[choice];
+    const JssOp *step = &problem->ops[way->op];
+    JssTime ready = way->earliest;
+
+    if (step->previous != JSS_NONE) {
+        int from = problem->choices[builder->sequence.choice[step->previous]].machine;
+
+        return jss_max(ready,
+                       builder->ends[step->previous] + jss_transport(problem, from, way->machine));
+    }
+
+    JssRange links = problem->jobs[step->job].predecessors;
+
+    for (int link = links.first; link < links.end; link++)
+        ready = jss_max(ready, builder->ends[problem->jobs[problem->links[link].job].last_op] +
+                                   problem->links[link].lag);
+    jss_work(builder->host, links.end - links.first);
+    return ready;
+}
+
+JssSpan jss_builder_span(const JssBuilder *builder, int choice)
+{
+    const JssProblem *problem = builder->problem;
+    int machine = problem->choices[choice].machine;
+
+    jss_work(builder->host, 2);
+    return jss_fit(builder->host, problem, choice, builder->free_times[machine],
+                   jss_setup(problem, builder->last_choices[machine], choice).duration,
+                   jss_builder_arrival(builder, choice));
+}
+
+static void time_appended(JssBuilder *builder, int choice, int seat)
+{
+    const JssChoice *way = &builder->problem->choices[choice];
+    JssSpan span = jss_builder_span(builder, choice);
+
+    if (seat != JSS_NONE)
+        builder->free_times[seat] = jss_max(builder->free_times[seat], span.start);
+    builder->free_times[way->machine] = builder->ends[way->op] = span.end;
+}
+
+JSS_INLINE void append(JssBuilder *builder, int choice)
+{
+    const JssProblem *problem = builder->problem;
+    const JssChoice *way = &problem->choices[choice];
+    int op = way->op;
+    int seat = seat_of(builder, op);
+
+    if (builder->preferences == NULL)
+        time_appended(builder, choice, seat);
+
+    /* Without branches, which would be unpredictable here. Seat JSS_NONE has a spare element. */
+    int left = builder->holders[seat] == op ? JSS_NONE : builder->holders[seat];
+    int holder = problem->machines[way->machine].blocking ? problem->ops[op].next : JSS_NONE;
+
+    builder->holders[seat] = left;
+    builder->occupants[seat] = left != JSS_NONE;
+    builder->holders[way->machine] = holder;
+    builder->occupants[way->machine] = holder != JSS_NONE;
+    builder->last_choices[way->machine] = choice;
+    builder->sequence.choice[op] = choice;
+    builder->sequence.position[op] = builder->queue_lengths[way->machine]++;
+    builder->order[builder->placed_count++] = op;
+}
+
+void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
+{
+    const JssProblem *problem = builder->problem;
+
+    builder->preferences = preferences;
+    builder->placed_count = 0;
+    builder->ready_count = JSS_NONE;
+    memset(builder->sequence.position, 0xff, (size_t)problem->op_count * sizeof(int32_t));
+    for (int m = 0; m < problem->machine_count; m++) {
+        const JssMachine *machine = &problem->machines[m];
+
+        builder->last_choices[m] = machine->initial;
+        builder->holders[m] = machine->last_holder;
+        builder->occupants[m] = machine->last_holder != JSS_NONE;
+        builder->free_times[m] = machine->free_from;
+        builder->queue_lengths[m] = 0;
+    }
+    for (int i = 0; i < builder->opening_length; i++)
+        append(builder, builder->opening[i]);
+    jss_work(builder->host, problem->machine_count + problem->op_count / 16);
+}
+
+void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int count)
+{
+    const JssProblem *problem = builder->problem;
+
+    builder->preferences = schedule->sequence.choice;
+    builder->placed_count = count;
+    jss_sequence_copy(problem, &builder->sequence, &schedule->sequence);
+    memcpy(builder->queue_lengths, schedule->queue_lengths,
+           (size_t)problem->machine_count * sizeof(int32_t));
+    for (int rank = 0; rank < count; rank++)
+        builder->order[rank] = schedule->order[rank].op;
+    for (int rank = count; rank < problem->op_count; rank++) {
+        builder->sequence.position[schedule->order[rank].op] = JSS_NONE;
+        builder->queue_lengths[schedule->nodes[schedule->order[rank].op].machine]--;
+    }
+    for (int m = 0; m < problem->machine_count; m++) {
+        int last = jss_queue_at(schedule, m, builder->queue_lengths[m] - 1);
+        int next =
+            last == JSS_NONE || !problem->machines[m].blocking ? JSS_NONE : problem->ops[last].next;
+
+        builder->last_choices[m] =
+            last == JSS_NONE ? problem->machines[m].initial : schedule->sequence.choice[last];
+        builder->holders[m] = schedule->rank[next] >= count ? next : JSS_NONE;
+        builder->occupants[m] = builder->holders[m] != JSS_NONE;
+    }
+    jss_work(builder->host, problem->machine_count + problem->op_count / 2);
+}
+
+static void find_first_ready(JssBuilder *builder)
+{
+    const JssProblem *problem = builder->problem;
+
+    builder->ready_count = builder->announced_count = 0;
+    for (int j = problem->job_count - 1; j >= 0; j--) {
+        builder->unfinished[j] =
+            problem->jobs[j].predecessors.end - problem->jobs[j].predecessors.first;
+        if (builder->unfinished[j] == 0)
+            builder->ready[builder->ready_count++] = problem->jobs[j].first_op;
+    }
+}
+
+int jss_builder_next_ready(JssBuilder *builder)
+{
+    const JssProblem *problem = builder->problem;
+
+    if (builder->ready_count == JSS_NONE)
+        find_first_ready(builder);
+    while (builder->ready_count > 0 || builder->announced_count < builder->placed_count) {
+        if (builder->ready_count > 0) {
+            int op = builder->ready[--builder->ready_count];
+
+            if (!jss_builder_has_placed(builder, op))
+                return op;
+            continue;
+        }
+
+        const JssOp *step = &problem->ops[builder->order[builder->announced_count++]];
+        JssRange links =
+            step->next == JSS_NONE ? problem->jobs[step->job].successors : (JssRange){0, 0};
+
+        if (step->next != JSS_NONE)
+            builder->ready[builder->ready_count++] = step->next;
+        for (int link = links.first; link < links.end; link++)
+            if (--builder->unfinished[problem->links[link].job] == 0)
+                builder->ready[builder->ready_count++] =
+                    problem->jobs[problem->links[link].job].first_op;
+    }
+    return JSS_NONE;
+}
+
+/* The operation that has to start before the choice can, or JSS_NONE. */
+static inline int blocker_of(const JssBuilder *builder, int choice)
+{
+    const JssChoice *way = &builder->problem->choices[choice];
+    int holder = builder->holders[way->machine];
+
+    return holder == way->op ? JSS_NONE : holder;
+}
+
+static int choose_by_end(const JssBuilder *builder, int op)
+{
+
+    const JssOp *step = &builder->problem->ops[op];
+    int best = JSS_NONE;
+    JssTime best_end = INT64_MAX;
+
+    for (int c = step->first_choice; c < step->end_choice; c++) {
+        JssTime end = jss_builder_span(builder, c).end;
+
+        if (blocker_of(builder, c) != JSS_NONE)
+            end += JSS_NEVER;
+        if (end < best_end) {
+            best_end = end;
+            best = c;
+        }
+    }
+    return best;
+}
+
+int jss_builder_choose(const JssBuilder *builder, int op)
+{
+    return builder->preferences ? builder->preferences[op] : choose_by_end(builder, op);
+}
+
+static void place_with_swaps(JssBuilder *builder, int choice)
+{
+    const JssChoice *choices = builder->problem->choices;
+    int length = 1;
+
+    builder->chain[0] = choice;
+    builder->chain_index[choices[choice].op] = 0;
+    while (length > 0) {
+        int blocker = blocker_of(builder, builder->chain[length - 1]);
+        int first = blocker == JSS_NONE ? length - 1 : builder->chain_index[blocker];
+
+        if (first == JSS_NONE) {
+            builder->chain_index[blocker] = length;
+            builder->chain[length++] = jss_builder_choose(builder, blocker);
+            continue;
+        }
+        while (length > first) {
+            builder->chain_index[choices[builder->chain[--length]].op] = JSS_NONE;
+            append(builder, builder->chain[length]);
+        }
+        jss_work(builder->host, 2);
+    }
+}
+
+/* Lists the jobs on blocking machines but the one that waits for `except`. */
+static int list_sitters(const JssBuilder *builder, int except)
+{
+    int count = 0;
+
+    for (int i = 0; i < builder->blocking_count; i++) {
+        int machine = builder->blocking_machines[i];
+        int holder = builder->holders[machine];
+
+        if (holder != JSS_NONE && holder != except)
+            builder->sitters[count++] = (JssSitter){holder, machine, false};
+    }
+    jss_work(builder->host, builder->blocking_count);
+    return count;
+}
+
+static bool is_safe_to_append(JssBuilder *builder, int choice)
+{
+    const JssProblem *problem = builder->problem;
+    const JssChoice *way = &problem->choices[choice];
+
+    if (blocker_of(builder, choice) != JSS_NONE)
+        return false;
+    if (!jss_holds_machine(problem, way))
+        return true;
+
+    JssSitter sitter = {problem->ops[way->op].next, way->machine, false};
+    int seat = seat_of(builder, way->op);
+
+    if (seat != JSS_NONE)
+        builder->occupants[seat]--;
+    builder->occupants[way->machine]++;
+
+    /* The state was safe, so it still is if this job can get out of the way again. */
+    bool is_safe = jss_way_out(builder->host, problem, builder->occupants, sitter) != JSS_NONE;
+
+    if (!is_safe) {
+        int count = list_sitters(builder, way->op);
+
+        builder->sitters[count] = sitter;
+        is_safe =
+            jss_is_safe(builder->host, problem, builder->occupants, builder->sitters, count + 1);
+    }
+    builder->occupants[way->machine]--;
+    if (seat != JSS_NONE)
+        builder->occupants[seat]++;
+    return is_safe;
+}
+
+/* A step toward a buffer for some job, of which a safe state with sitters always has one. */
+static int find_safe_step(JssBuilder *builder)
+{
+    int count = list_sitters(builder, JSS_NONE);
+
+    for (int i = 0; i < count; i++) {
+        JssSitter sitter = builder->sitters[i];
+        int choice = jss_way_out(builder->host, builder->problem, builder->occupants, sitter);
+
+        if (choice != JSS_NONE) {
+            int wanted = jss_builder_choose(builder, sitter.op);
+
+            return wanted == choice || is_safe_to_append(builder, wanted) ? wanted : choice;
+        }
+    }
+    jss_fail(builder->host, JSS_ERROR_INTERNAL, "a safe shop has deadlocked", NULL, NULL);
+}
+
+__attribute__((noinline)) static void place_safely(JssBuilder *builder, int choice)
+{
+    while (!jss_builder_has_placed(builder, builder->problem->choices[choice].op)) {
+        int next = choice;
+
+        /* The chain of holders ends at a free machine, or is longer than a ring could be. */
+        for (int i = 0; i < builder->blocking_count && blocker_of(builder, next) != JSS_NONE; i++)
+            next = jss_builder_choose(builder, blocker_of(builder, next));
+        append(builder, is_safe_to_append(builder, next) ? next : find_safe_step(builder));
+        jss_work(builder->host, 4);
+    }
+}
+
+void jss_builder_place(JssBuilder *builder, int choice)
+{
+    if (jss_builder_has_placed(builder, builder->problem->choices[choice].op))
+        return;
+    if (!jss_swaps_always_work(builder->problem))
+        place_safely(builder, choice);
+    else if (blocker_of(builder, choice) != JSS_NONE)
+        place_with_swaps(builder, choice);
+    else
+        append(builder, choice);
+    jss_work(builder->host, 2);
+}
+
+void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t *choices)
+{
+    jss_builder_reset(builder, choices);
+    for (int i = 0; i < builder->problem->op_count; i++)
+        jss_builder_place(builder, choices[order[i]]);
+}
+
+void jss_builder_load(JssSearch *search)
+{
+    if (!jss_schedule_load(search->schedule, &search->builder->sequence, search->builder->order))
+        jss_fail(search->host, JSS_ERROR_INTERNAL, "a repaired schedule has a deadlock", NULL,
+                 NULL);
+}

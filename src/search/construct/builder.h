@@ -1,0 +1,98 @@
+/*
+ * Builds a feasible sequence by appending operations to their machines' queues.
+ *
+ * An operation that finds its machine held first has the holder's next step appended, and so on
+ * down the chain; jobs that wait for each other swap. This is the basic repair of Lange (2019,
+ * section 4.5). Where swaps may not work, a job enters a blocking machine only if the shop stays
+ * safe from deadlock, and other jobs move on until it does.
+ */
+#ifndef JSS_SEARCH_CONSTRUCT_BUILDER_H
+#define JSS_SEARCH_CONSTRUCT_BUILDER_H
+
+#include "search/construct/deadlock.h"
+
+typedef struct JssBuilder {
+    JssHost *host;
+    const JssProblem *problem;
+    JssSequence sequence; /* position is JSS_NONE until an operation is placed */
+    int32_t *order;       /* the operations as they were placed */
+    int placed_count;
+    int32_t *last_choices; /* by machine */
+    int32_t *holders;      /* by machine: the operation that must start to free it */
+
+    /* Kept only without preferences. Close to the true times, and equal if no jobs swap. */
+    JssTime *ends;
+    JssTime *free_times; /* by machine */
+
+    /* The rest is private. */
+    const int32_t *preferences;
+    int32_t *queue_lengths;
+    int32_t *occupants;
+    int32_t *opening;
+    int opening_length; /* JSS_NONE until one is found */
+    int32_t *chain;     /* choices that wait, each for the next */
+    int32_t *chain_index;
+    int32_t *blocking_machines;
+    int blocking_count;
+    JssSitter *sitters;
+    int32_t *unfinished; /* by job: its predecessors that are not placed yet */
+    int32_t *ready;
+    int ready_count; /* JSS_NONE until the first is asked for */
+    int announced_count;
+} JssBuilder;
+
+JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem);
+
+/* Whether the builder can work, which only fixed operations in a deadlock prevent. */
+bool jss_builder_open(JssSearch *search);
+
+static inline bool jss_builder_is_open(const JssBuilder *builder)
+{
+    return builder->opening_length != JSS_NONE;
+}
+
+/*
+ * Starts a sequence; some operations may be placed at once. `preferences` gives the choice for an
+ * operation that has to make way. Without it, that is the one that ends first.
+ */
+void jss_builder_reset(JssBuilder *builder, const int32_t *preferences);
+
+/* Whether any point in a feasible schedule's order, outside a ring, is safe to go on from. */
+static inline bool jss_builder_can_resume(const JssProblem *problem)
+{
+    return jss_swaps_always_work(problem) &&
+           !jss_has(problem, JSS_HAS_HOLDS | JSS_HAS_ZERO_DURATIONS);
+}
+
+/* Starts with the first `count` operations of the schedule's order, and prefers its choices. */
+void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int count);
+
+static inline bool jss_builder_has_placed(const JssBuilder *builder, int op)
+{
+    return builder->sequence.position[op] != JSS_NONE;
+}
+
+/*
+ * Places the choice's operation, unless it is placed already. Its job's earlier steps and
+ * preceding jobs must be. To avoid a deadlock it may get another machine.
+ */
+void jss_builder_place(JssBuilder *builder, int choice);
+
+/* An operation that has become ready to be placed, each one once; JSS_NONE if there is none now. */
+int jss_builder_next_ready(JssBuilder *builder);
+
+/* The choice that op would get if it had to make way. */
+int jss_builder_choose(const JssBuilder *builder, int op);
+
+/* Without preferences: when the job could start op on the machine, and when the choice would run.
+ */
+JssTime jss_builder_arrival(const JssBuilder *builder, int choice);
+JssSpan jss_builder_span(const JssBuilder *builder, int choice);
+
+/* Places the operations in the given order, on the given choices. */
+void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t *choices);
+
+/* Loads the finished sequence into the working schedule. */
+void jss_builder_load(JssSearch *search);
+
+#endif

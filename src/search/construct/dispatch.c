@@ -1,0 +1,338 @@
+/* An event-driven run through the shop, with a heap of waiting operations at each machine. */
+#include "search/construct/dispatch.h"
+
+#include "base/heap.h"
+#include "search/construct/builder.h"
+#include "search/construct/rules.h"
+
+/* Of a long queue only the head is ranked afresh, so that a pass costs about this much at most. */
+#define RANKINGS_PER_PASS 3000000
+#define LEAST_RANKINGS_PER_DECISION 16
+
+/* In the order of JssRuleKind. */
+static const char *const rule_words[] = {"atc", "mwkr", "mod",    "sl",   "s/opn",
+                                         "edd", "spt",  "random", "best", NULL};
+
+static const JssOption rule_option = {
+    "rule",
+    JSS_OPTION_WORD,
+    JSS_RULE_KIND_COUNT,
+    0,
+    0,
+    rule_words,
+    "The priority rule: apparent tardiness cost, most work remaining, modified operation due date, "
+    "slack, slack per operation, earliest due date, shortest processing time, random, or the best "
+    "of them all."};
+
+typedef struct Dispatcher {
+    JssSearch *search;
+    const JssProblem *problem;
+    JssBuilder *builder;
+    JssPriorities priorities;
+    JssHeap events;  /* by time: a choice's job arrives, or machine (item - choice_count) decides */
+    JssHeap *queues; /* by machine: the choices that have arrived */
+    bool *will_decide;      /* by machine */
+    bool *was_declined;     /* by choice: left to another machine */
+    const int32_t *routing; /* by operation: the only choice to consider; or NULL */
+    int rankings_per_decision;
+} Dispatcher;
+
+static Dispatcher create_dispatcher(JssSearch *search)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    Dispatcher dispatcher = {.search = search, .problem = problem, .builder = search->builder};
+    JssHeapEntry *entries = JSS_NEW(host, JssHeapEntry, problem->choice_count);
+
+    dispatcher.priorities = jss_priorities_create(host, problem);
+    dispatcher.events.entries =
+        JSS_NEW(host, JssHeapEntry, problem->choice_count + problem->machine_count);
+    dispatcher.queues = JSS_NEW(host, JssHeap, problem->machine_count);
+    dispatcher.will_decide = JSS_NEW(host, bool, problem->machine_count);
+    dispatcher.was_declined = JSS_NEW(host, bool, problem->choice_count);
+    dispatcher.rankings_per_decision = jss_clamp(RANKINGS_PER_PASS / (problem->choice_count + 1),
+                                                 LEAST_RANKINGS_PER_DECISION, INT32_MAX);
+    for (int m = 0; m < problem->machine_count; m++)
+        dispatcher.queues[m].entries = entries + problem->machines[m].users.first;
+    return dispatcher;
+}
+
+static void announce(Dispatcher *dispatcher, int op)
+{
+    const JssOp *step = &dispatcher->problem->ops[op];
+
+    for (int c = step->first_choice; c < step->end_choice; c++) {
+        if (dispatcher->routing && dispatcher->routing[op] != c)
+            continue;
+        dispatcher->was_declined[c] = false;
+        jss_heap_push(&dispatcher->events, jss_builder_arrival(dispatcher->builder, c), c);
+        jss_work(dispatcher->search->host, 4);
+    }
+}
+
+static void announce_ready(Dispatcher *dispatcher)
+{
+    for (int op; (op = jss_builder_next_ready(dispatcher->builder)) != JSS_NONE;)
+        announce(dispatcher, op);
+}
+
+/* When the machine can next begin work, so that it sees all that arrives during a downtime. */
+static JssTime decision_time(const Dispatcher *dispatcher, int m, JssTime now)
+{
+    const JssMachine *machine = &dispatcher->problem->machines[m];
+
+    now = jss_max(now, dispatcher->builder->free_times[m]);
+    if (jss_range_is_empty(machine->downtimes) || now > dispatcher->problem->horizon)
+        return now;
+    return jss_calendar_advance(dispatcher->search->host, dispatcher->problem, machine, now, 1) - 1;
+}
+
+static void plan_decision(Dispatcher *dispatcher, int machine, JssTime now)
+{
+    if (dispatcher->will_decide[machine] || dispatcher->queues[machine].count == 0)
+        return;
+    dispatcher->will_decide[machine] = true;
+    jss_heap_push(&dispatcher->events, decision_time(dispatcher, machine, now),
+                  dispatcher->problem->choice_count + machine);
+}
+
+/* Maps doubles to integers of the same order. */
+static int64_t ordered_bits(double number)
+{
+    int64_t bits = 0;
+
+    memcpy(&bits, &number, sizeof bits);
+    return bits < 0 ? -(bits & INT64_MAX) : bits;
+}
+
+static double setup_time_into(const Dispatcher *dispatcher, int choice)
+{
+    const JssProblem *problem = dispatcher->problem;
+
+    if (!jss_has(problem, JSS_HAS_SETUPS))
+        return 0;
+
+    int last = dispatcher->builder->last_choices[problem->choices[choice].machine];
+    JssSetup setup = jss_setup(problem, last, choice);
+
+    return (double)setup.duration + dispatcher->priorities.cost_time * (double)setup.cost;
+}
+
+/* Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere.
+ */
+static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now)
+{
+    int best = JSS_NONE;
+    double best_priority = INFINITY;
+
+    for (int at = 0; at < queue->count && at < dispatcher->rankings_per_decision;) {
+        int choice = queue->entries[at].item;
+
+        jss_work(dispatcher->search->host, 1);
+        if (jss_builder_has_placed(dispatcher->builder, dispatcher->problem->choices[choice].op)) {
+            jss_heap_remove(queue, at);
+            continue;
+        }
+
+        double priority =
+            jss_priority(&dispatcher->priorities, choice, now, setup_time_into(dispatcher, choice));
+
+        if (priority < best_priority) {
+            best_priority = priority;
+            best = choice;
+        }
+        at++;
+    }
+    for (int at = 0; best != JSS_NONE; at++)
+        if (queue->entries[at].item == best)
+            return jss_heap_remove(queue, at).item;
+    return JSS_NONE;
+}
+
+static int find_best_machine(const Dispatcher *dispatcher, int offered)
+{
+    const JssProblem *problem = dispatcher->problem;
+    const JssOp *step = &problem->ops[problem->choices[offered].op];
+    int best = offered;
+    double best_score = INFINITY;
+
+    for (int c = step->first_choice;
+         c < step->end_choice && step->end_choice > step->first_choice + 1; c++) {
+        double machine_time = (double)problem->choices[c].duration + setup_time_into(dispatcher, c);
+        double score = (double)jss_builder_span(dispatcher->builder, c).end +
+                       dispatcher->priorities.rule.machine_thrift * machine_time;
+
+        if (score < best_score || (score == best_score && c == offered)) {
+            best_score = score;
+            best = c;
+        }
+    }
+    return best;
+}
+
+/* An operation that would be better off on another machine is left to that machine's decision. */
+static void decide(Dispatcher *dispatcher, int machine, JssTime now)
+{
+    int offered = take_first(dispatcher, &dispatcher->queues[machine], now);
+
+    if (offered == JSS_NONE)
+        return;
+
+    int best = dispatcher->routing ? offered : find_best_machine(dispatcher, offered);
+
+    dispatcher->was_declined[offered] = true;
+    if (dispatcher->was_declined[best]) {
+        jss_builder_place(dispatcher->builder, best);
+        announce_ready(dispatcher);
+    }
+}
+
+static void run_events(Dispatcher *dispatcher)
+{
+    const JssProblem *problem = dispatcher->problem;
+
+    while (dispatcher->events.count > 0) {
+        JssHeapEntry event = jss_heap_remove(&dispatcher->events, 0);
+        int machine = event.item - problem->choice_count;
+
+        if (machine < 0) {
+            machine = problem->choices[event.item].machine;
+            jss_heap_push(&dispatcher->queues[machine],
+                          ordered_bits(jss_standing_priority(&dispatcher->priorities, event.item)),
+                          event.item);
+        } else {
+            dispatcher->will_decide[machine] = false;
+            if (dispatcher->builder->free_times[machine] <= event.key)
+                decide(dispatcher, machine, event.key);
+        }
+        plan_decision(dispatcher, machine, event.key);
+        jss_work(dispatcher->search->host, 8);
+    }
+}
+
+/* Builds, loads and offers the rule's schedule, and returns its value. */
+static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
+{
+    JssSearch *search = dispatcher->search;
+
+    jss_priorities_use(search->host, &dispatcher->priorities, rule, &search->random);
+    jss_builder_reset(dispatcher->builder, NULL);
+    announce_ready(dispatcher);
+    run_events(dispatcher);
+    jss_builder_load(search);
+    jss_search_offer(search, &search->schedule->sequence);
+    return jss_schedule_value(search->schedule);
+}
+
+void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing)
+{
+    JssMark mark = jss_mark(search->host);
+    Dispatcher dispatcher = create_dispatcher(search);
+
+    dispatcher.routing = routing;
+    dispatch(&dispatcher, jss_standard_rule(kind));
+    jss_free_since(search->host, mark);
+}
+
+/* Tries the rules from `first` up to `end`, beginning with the likeliest that is free. */
+static bool try_rules(JssSearch *search, int first, int end, double share)
+{
+    if (!jss_builder_open(search))
+        return false;
+
+    const char *source = search->source;
+    JssMark mark = jss_mark(search->host);
+    Dispatcher dispatcher = create_dispatcher(search);
+    JssBudget budget = jss_search_narrow(search, share);
+    int shift = search->settings->worker +
+                (search->problem->objective == JSS_MAKESPAN ? JSS_MWKR : JSS_ATC);
+
+    search->source = "dispatch";
+    for (int i = 0; i < end - first; i++) {
+        if (!jss_search_step(search) && jss_search_has_schedule(search))
+            break;
+        dispatch(&dispatcher,
+                 jss_standard_rule((JssRuleKind)(first + (i + shift) % (end - first))));
+    }
+    search->source = source;
+    jss_search_widen(search, budget);
+    jss_free_since(search->host, mark);
+    return true;
+}
+
+bool jss_dispatch_start(JssSearch *search, double share)
+{
+    if (search->is_warm)
+        jss_builder_open(search);
+    else
+        try_rules(search, 0, JSS_RULE_KIND_COUNT, share);
+    if (jss_search_has_schedule(search))
+        jss_search_load(search, &search->best);
+    return jss_search_has_schedule(search);
+}
+
+/* Multiplies by up to `spread`, or divides by it. The offset lets a parameter leave zero. */
+static double vary(JssRandom *random, double value, double offset, double spread)
+{
+    return fmax(0, (value + offset) * pow(spread, 2 * jss_random_share(random) - 1) - offset);
+}
+
+void jss_dispatch_tune(JssSearch *search, double share)
+{
+    enum {
+        PATIENCE = 60
+    };
+
+    if (!jss_builder_open(search))
+        return;
+
+    const char *source = search->source;
+    JssRandom *random = &search->random;
+    JssMark mark = jss_mark(search->host);
+    Dispatcher dispatcher = create_dispatcher(search);
+    JssBudget budget = jss_search_narrow(search, share);
+    JssPriorityRule best = jss_standard_rule(JSS_ATC);
+    JssValue best_value = JSS_NO_VALUE;
+
+    best.machine_thrift = best.waiting = 1;
+    best.later_work = 0.3;
+    search->source = "dispatch";
+    for (int failures = 0; failures < PATIENCE && jss_search_step(search); failures++) {
+        double spread = jss_random_chance(random, 0.5) ? 3 : 1.4;
+        JssPriorityRule rule = {.kind = JSS_ATC};
+
+        rule.machine_thrift = vary(random, best.machine_thrift, 0.3, spread);
+        rule.look_ahead = fmax(0.05, vary(random, best.look_ahead, 0, spread));
+        rule.setup_aversion = vary(random, best.setup_aversion, 0.3, spread);
+        rule.waiting = vary(random, best.waiting, 0.3, spread);
+        rule.later_work = vary(random, best.later_work, 0.1, spread);
+
+        JssValue value = dispatch(&dispatcher, rule);
+
+        if (value < best_value) {
+            best = rule;
+            best_value = value;
+            failures = 0;
+        }
+    }
+    search->source = source;
+    jss_search_widen(search, budget);
+    jss_free_since(search->host, mark);
+}
+
+static void run(JssSearch *search)
+{
+    int rule = (int)jss_option(search->settings, &rule_option);
+
+    if (rule == JSS_RULE_KIND_COUNT)
+        try_rules(search, 0, JSS_RULE_KIND_COUNT, 1);
+    else
+        try_rules(search, rule, rule + 1, 1);
+}
+
+const JssMethod jss_dispatch_method = {
+    .name = "dispatch",
+    .summary = "Priority rules: one pass through the shop for each, and no search.",
+    .options = (const JssOption *const[]){&rule_option, NULL},
+    .run = run,
+};

@@ -1,0 +1,152 @@
+#include "search/construct/rules.h"
+
+JssPriorityRule jss_standard_rule(JssRuleKind kind)
+{
+    return (JssPriorityRule){.kind = kind, .look_ahead = 3, .setup_aversion = 4};
+}
+
+static double shortest_duration(const JssProblem *problem, int op)
+{
+    JssTime shortest = INT64_MAX;
+
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        shortest = jss_min(shortest, problem->choices[c].duration);
+    return (double)shortest;
+}
+
+JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
+{
+    JssPriorities priorities = {.problem = problem};
+    double total_work = 0;
+    double total_weight = 0;
+
+    priorities.dues = JSS_NEW(host, double, problem->job_count);
+    priorities.weights = JSS_NEW(host, double, problem->job_count);
+    priorities.later = JSS_NEW(host, double, problem->op_count);
+    priorities.fixed = JSS_NEW(host, double, problem->choice_count);
+    for (int j = problem->job_count - 1; j >= 0; j--) {
+        const JssJob *job = &problem->jobs[j];
+        double work = 0;
+
+        for (int op = job->last_op; op >= job->first_op; op--) {
+            priorities.later[op] = work;
+            work += shortest_duration(problem, op);
+            jss_work(host, problem->ops[op].end_choice - problem->ops[op].first_choice);
+        }
+        total_work += work;
+        total_weight += (double)job->weight;
+        priorities.dues[j] = (double)jss_min(job->due, problem->horizon);
+        priorities.weights[j] = job->due == JSS_NEVER ? 0 : (double)job->weight;
+        for (int link = job->successors.first; link < job->successors.end; link++) {
+            int after = problem->links[link].job;
+            const JssJob *successor = &problem->jobs[after];
+            double lead = (double)problem->links[link].lag + priorities.later[successor->first_op] +
+                          shortest_duration(problem, successor->first_op);
+
+            priorities.dues[j] = fmin(priorities.dues[j], priorities.dues[after] - lead);
+            if (!problem->takes_maximum)
+                priorities.weights[j] +=
+                    priorities.weights[after] /
+                    (successor->predecessors.end - successor->predecessors.first);
+            jss_work(host, 4);
+        }
+    }
+    priorities.mean_duration = fmax(1, total_work / fmax(1, problem->op_count));
+    priorities.cost_time = problem->job_count / fmax(1, total_weight);
+    return priorities;
+}
+
+/* The job's time from release to due, split evenly among its operations. */
+static double operation_due(const JssPriorities *priorities, int op)
+{
+    const JssProblem *problem = priorities->problem;
+    const JssJob *job = &problem->jobs[problem->ops[op].job];
+    double release = (double)problem->choices[problem->ops[job->first_op].first_choice].earliest;
+    double share = (double)(op - job->first_op + 1) / (job->last_op - job->first_op + 1);
+
+    return release + share * (priorities->dues[problem->ops[op].job] - release);
+}
+
+static double fixed_part(const JssPriorities *priorities, const JssChoice *choice,
+                         JssRandom *random)
+{
+    int job = priorities->problem->ops[choice->op].job;
+    double duration = (double)choice->duration;
+    double later = priorities->later[choice->op];
+
+    switch (priorities->rule.kind) {
+    case JSS_ATC:
+        return log((duration + priorities->rule.later_work * later + 0.01) /
+                   (priorities->weights[job] + 0.01));
+    case JSS_MWKR:
+        return -later - duration;
+    case JSS_MOD:
+        return operation_due(priorities, choice->op);
+    case JSS_SLACK:
+    case JSS_SLACK_PER_OPERATION:
+        return priorities->dues[job] - later;
+    case JSS_EDD:
+        return priorities->dues[job];
+    case JSS_SPT:
+        return duration;
+    default:
+        return jss_random_share(random);
+    }
+}
+
+void jss_priorities_use(JssHost *host, JssPriorities *priorities, JssPriorityRule rule,
+                        JssRandom *random)
+{
+    const JssProblem *problem = priorities->problem;
+
+    priorities->rule = rule;
+    for (int c = 0; c < problem->choice_count; c++) {
+        priorities->fixed[c] = fixed_part(priorities, &problem->choices[c], random);
+        jss_work(host, 2);
+    }
+}
+
+/* When the operation should start if its job is to be on time. */
+static double latest_start(const JssPriorities *priorities, const JssChoice *choice)
+{
+    return priorities->dues[priorities->problem->ops[choice->op].job] - (double)choice->duration -
+           (1 + priorities->rule.waiting) * priorities->later[choice->op];
+}
+
+double jss_priority(const JssPriorities *priorities, int choice, JssTime now, double setup)
+{
+    const JssProblem *problem = priorities->problem;
+    const JssChoice *way = &problem->choices[choice];
+    const JssPriorityRule *rule = &priorities->rule;
+    double fixed = priorities->fixed[choice];
+
+    switch (rule->kind) {
+    case JSS_ATC: {
+        double slack = latest_start(priorities, way) - (double)now;
+
+        /* Under a maximum, a job that is late already can still become the latest. */
+        if (slack < 0 && !problem->takes_maximum)
+            slack = 0;
+        return fixed + (slack / rule->look_ahead + rule->setup_aversion * setup) /
+                           priorities->mean_duration;
+    }
+    case JSS_MOD:
+        return fmax(fixed, (double)(now + way->duration) + setup);
+    case JSS_SLACK_PER_OPERATION:
+        return (fixed - (double)now) /
+               fmax(1, problem->jobs[problem->ops[way->op].job].last_op - way->op);
+    case JSS_SPT:
+        return fixed + setup;
+    default:
+        return fixed;
+    }
+}
+
+double jss_standing_priority(const JssPriorities *priorities, int choice)
+{
+    const JssProblem *problem = priorities->problem;
+
+    if (priorities->rule.kind != JSS_ATC)
+        return priorities->fixed[choice];
+    return jss_priority(priorities, choice, problem->choices[choice].earliest, 0);
+}

@@ -1,0 +1,199 @@
+/* By default the temperatures follow from what delays cost, and from the tests that fit the time.
+ */
+#include "search/methods/anneal.h"
+
+#include "search/construct/dispatch.h"
+#include "search/moves/permutation.h"
+#include "search/moves/windows.h"
+
+#define BATCH 32
+#define TESTS_BETWEEN_SORTS 4096
+#define HOTTEST_SHARE 0.04        /* of the best value */
+#define FALL 0.15                 /* the last temperature over the first */
+#define OPS_PASSED_PER_SECOND 1e4 /* by the windows */
+#define AMPLE_SWEEPS 1000         /* tests for each operation */
+
+static const JssOption setting_option = {
+    "setting",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    4,
+    NULL,
+    "One of Lange's four settings of initial_temperature, final_temperature and cooling."};
+
+static const JssOption initial_option = {"initial_temperature",
+                                         JSS_OPTION_NUMBER,
+                                         JSS_UNSET,
+                                         1e-9,
+                                         1e18,
+                                         NULL,
+                                         "In units of the objective. By default the temperature "
+                                         "follows the problem and the time limit."};
+
+static const JssOption final_option = {"final_temperature",
+                                       JSS_OPTION_NUMBER,
+                                       JSS_UNSET,
+                                       1e-9,
+                                       1e18,
+                                       NULL,
+                                       "By default a hundredth of initial_temperature."};
+
+static const JssOption cooling_option = {
+    "cooling",
+    JSS_OPTION_NUMBER,
+    JSS_UNSET,
+    0.01,
+    0.999999,
+    NULL,
+    "The factor after each chain of (operations - machines) moves; the run ends at "
+    "final_temperature. By default the temperature gets there as the time runs out."};
+
+static inline void step(JssNeighbourhood *neighbourhood, double temperature)
+{
+    JssSearch *search = neighbourhood->search;
+    JssValue value = jss_schedule_value(search->schedule);
+    double allowance = -temperature * logf((float)(1 - jss_random_share(&search->random)));
+
+    jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
+}
+
+/* What it costs to delay a typical late job by a typical operation. */
+static double typical_step(const JssSchedule *schedule)
+{
+    const JssProblem *problem = schedule->problem;
+    double duration = 0;
+    double cost = 0;
+    int costly_count = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        duration +=
+            (double)(schedule->nodes[op].duration + schedule->nodes[op].setup) / problem->op_count;
+    for (int j = 0; j < problem->job_count; j++) {
+        const JssJob *job = &problem->jobs[j];
+        double late = fmax(0, (double)(jss_end(schedule, job->last_op) - job->due));
+        double factors[] = {[JSS_COST_LINEAR] = duration,
+                            [JSS_COST_SQUARED] = duration * (2 * late + duration),
+                            [JSS_COST_STEP] = 1};
+
+        if (job->due != JSS_NEVER) {
+            cost += (double)job->weight * factors[problem->cost_shape];
+            costly_count++;
+        }
+    }
+    return fmax(1, cost / fmax(1, costly_count) + (double)schedule->setup_term / problem->op_count);
+}
+
+/* With few tests for each operation there is no time to recover from heat. */
+static double temperature_after(const JssNeighbourhood *neighbourhood, double hot, int64_t tests)
+{
+    const JssSearch *search = neighbourhood->search;
+    double progress = jss_search_progress(search);
+    double sweeps = (double)tests / (progress + 1e-9) / search->problem->op_count;
+
+    return fmin(hot, HOTTEST_SHARE * (double)search->best.value) *
+           fmin(1, sqrt(sweeps * neighbourhood->stride / AMPLE_SWEEPS)) * pow(FALL, progress);
+}
+
+static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
+{
+    JssSearch *search = neighbourhood->search;
+
+    for (int64_t tests = 0; jss_search_goes_on(search); tests += BATCH) {
+        double temperature = temperature_after(neighbourhood, hot, tests);
+
+        for (int i = 0; i < BATCH && jss_search_step(search); i++)
+            step(neighbourhood, temperature);
+        if (tests % TESTS_BETWEEN_SORTS == 0)
+            jss_schedule_sort(search->schedule);
+    }
+}
+
+/* The window passes through the schedule a whole number of times, by half its size at a time. */
+static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int size)
+{
+    JssSearch *search = neighbourhood->search;
+    JssWindows *windows = jss_windows_create(search);
+    int count = search->problem->op_count;
+    int stops = 2 * count / size + 1;
+    double all_stops = stops * ceil(jss_search_seconds(search) * OPS_PASSED_PER_SECOND / count);
+    int64_t tests = 0;
+
+    while (jss_search_goes_on(search)) {
+        double stop = floor(jss_search_progress(search) * all_stops);
+        double middle = (fmod(stop, stops) + jss_random_share(&search->random)) / stops * count;
+        double temperature = temperature_after(neighbourhood, hot, tests);
+
+        jss_windows_focus(windows, (int)middle - size / 2, size);
+        for (; jss_search_progress(search) * all_stops < stop + 1 && jss_search_step(search);
+             tests++)
+            step(neighbourhood, temperature);
+        jss_schedule_unfocus(search->schedule);
+        jss_search_offer(search, &search->schedule->sequence);
+    }
+}
+
+void jss_anneal(JssNeighbourhood *neighbourhood)
+{
+    JssSearch *search = neighbourhood->search;
+    double hot = neighbourhood->heat * typical_step(search->schedule);
+    int size = neighbourhood->keeps_to_focus ? jss_window_size(search) : 0;
+
+    search->source = "sa";
+    if (size > 0)
+        anneal_in_windows(neighbourhood, hot, size);
+    else
+        anneal_whole(neighbourhood, hot);
+}
+
+static void anneal_as_told(JssNeighbourhood *neighbourhood, double initial, double final,
+                           double cooling)
+{
+    JssSearch *search = neighbourhood->search;
+    const JssProblem *problem = search->problem;
+    double unit = (double)problem->value_unit / JSS_AMOUNT_SCALE;
+    int64_t chain = jss_max(1, problem->op_count - problem->machine_count);
+
+    for (double temperature = initial; jss_search_goes_on(search);) {
+        for (int64_t i = 0; i < chain && jss_search_step(search); i++)
+            step(neighbourhood, temperature / unit);
+        temperature = isnan(cooling) ? initial * pow(final / initial, jss_search_progress(search))
+                                     : temperature * cooling;
+        if (!isnan(cooling) && temperature <= final)
+            return;
+    }
+}
+
+static void run(JssSearch *search)
+{
+    static const double settings[][3] = {{JSS_UNSET, JSS_UNSET, JSS_UNSET},
+                                         {20, 0.5, 0.9925},
+                                         {20, 10, 0.999},
+                                         {200, 50, 0.995},
+                                         {1000, 100, 0.99}};
+    const double *setting = settings[(int)jss_option_or(search->settings, &setting_option, 0)];
+    double initial = jss_option_or(search->settings, &initial_option, setting[0]);
+    double final = jss_option_or(search->settings, &final_option, setting[1]);
+    double cooling = jss_option_or(search->settings, &cooling_option, setting[2]);
+
+    if (isnan(initial) && !(isnan(final) && isnan(cooling)))
+        jss_refuse(
+            search->host, JSS_ERROR_ARGUMENT, "the annealing", "has no initial temperature", NULL,
+            "Give initial_temperature or setting together with final_temperature and cooling.");
+    if (!jss_dispatch_start(search, 0.1))
+        return;
+    if (isnan(initial))
+        jss_anneal(jss_choose_neighbourhood(search));
+    else
+        anneal_as_told(jss_choose_neighbourhood(search), initial,
+                       isnan(final) ? initial / 100 : final, cooling);
+}
+
+const JssMethod jss_sa_method = {
+    .name = "sa",
+    .summary = "Simulated annealing, with moves that suit the problem.",
+    .options = (const JssOption *const[]){&jss_neighbourhood_option, &jss_shift_option,
+                                          &jss_repair_option, &jss_tj_share_option, &setting_option,
+                                          &initial_option, &final_option, &cooling_option, NULL},
+    .run = run,
+};

@@ -1,0 +1,12 @@
+/* Simulated annealing. */
+#ifndef JSS_SEARCH_METHODS_ANNEAL_H
+#define JSS_SEARCH_METHODS_ANNEAL_H
+
+#include "search/moves/neighbourhood.h"
+
+extern const JssMethod jss_sa_method;
+
+/* Anneals from the working schedule until the budget is used, with temperatures of its own. */
+void jss_anneal(JssNeighbourhood *neighbourhood);
+
+#endif

@@ -1,0 +1,155 @@
+#include "search/methods/tabu.h"
+
+#include "search/construct/dispatch.h"
+#include "search/methods/population.h"
+#include "search/moves/tabu_path.h"
+
+#define SAMPLE_SIZE 24
+#define MOST_PATIENCE 20000
+
+static const JssOption tenure_option = {
+    "tenure",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    1000,
+    NULL,
+    "The least number of iterations for which undoing a move is forbidden; the most is twice that. "
+    "By default it follows from the jobs per machine."};
+
+static const JssOption patience_option = {
+    "patience",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    1e12,
+    NULL,
+    "Iterations without progress after which the search starts again, from between two of its "
+    "best schedules. By default it follows from the kind of problem and the time limit."};
+
+typedef struct JssTabu {
+    JssSearch *search;
+    JssTabuList list;
+    JssMoves moves;
+    JssPath *path; /* NULL if moves are tried out */
+    int tenure;
+    int64_t patience;
+} JssTabu;
+
+static JssTabu *create_tabu(JssSearch *search)
+{
+    const JssProblem *problem = search->problem;
+    JssTabu *tabu = JSS_NEW(search->host, JssTabu, 1);
+    double crowding = (double)problem->job_count / problem->machine_count;
+
+    tabu->search = search;
+    tabu->moves = jss_moves_create(search);
+    tabu->path = jss_has_longest_path(problem) ? jss_path_create(search) : NULL;
+    tabu->tenure = (int)jss_option_or(search->settings, &tenure_option, 3 + fmin(crowding, 10));
+    tabu->patience = (int64_t)jss_option_or(
+        search->settings, &patience_option,
+        tabu->path ? fmin(MOST_PATIENCE, 2000 * (1 + sqrt(jss_search_seconds(search)) / 2)) : 500);
+    return tabu;
+}
+
+/* Tries out moves, and takes the first that improves or else the best. */
+static bool choose_by_trial(JssTabu *tabu, JssValue aspiration, JssMove *chosen)
+{
+    JssSchedule *schedule = tabu->search->schedule;
+    JssValue current = jss_schedule_value(schedule);
+    JssValue best = JSS_NO_VALUE;
+    JssMove move;
+
+    for (int i = 0; i < SAMPLE_SIZE && best >= current; i++) {
+        if (!jss_moves_draw(&tabu->moves, &move) || !jss_search_goes_on(tabu->search))
+            break;
+
+        bool is_tabu = jss_tabu_forbids(&tabu->list, schedule, move);
+        JssValue value = jss_move_try(schedule, move);
+
+        jss_schedule_undo(schedule);
+        if (value < best && (!is_tabu || value < aspiration)) {
+            best = value;
+            *chosen = move;
+        }
+    }
+    return best != JSS_NO_VALUE;
+}
+
+static bool commit_if_feasible(JssSchedule *schedule, JssMove move)
+{
+    bool is_feasible = jss_move_try(schedule, move) != JSS_NO_VALUE;
+
+    jss_schedule_settle(schedule, is_feasible);
+    return is_feasible;
+}
+
+static void shake(JssTabu *tabu)
+{
+    JssMove move;
+
+    if (jss_moves_draw(&tabu->moves, &move))
+        commit_if_feasible(tabu->search->schedule, move);
+    if (tabu->path)
+        jss_path_reset(tabu->path);
+}
+
+static void iterate(JssTabu *tabu, JssValue aspiration)
+{
+    JssSearch *search = tabu->search;
+    JssMove move;
+    bool has_move = tabu->path ? jss_path_choose(tabu->path, &tabu->list, aspiration, &move)
+                               : choose_by_trial(tabu, aspiration, &move);
+
+    if (has_move) {
+        jss_tabu_record(&tabu->list, search->schedule, move,
+                        jss_random_between(&search->random, tabu->tenure, 2 * tabu->tenure));
+        has_move = tabu->path ? jss_path_apply(tabu->path, move)
+                              : commit_if_feasible(search->schedule, move);
+    }
+    if (!has_move)
+        shake(tabu);
+    tabu->list.now++;
+}
+
+/* Walks until `patience` iterations bring nothing better than its best, and leaves that in `best`.
+ */
+static void walk(void *state, JssSequence *best)
+{
+    JssTabu *tabu = state;
+    JssSearch *search = tabu->search;
+    const JssSequence *current = &search->schedule->sequence;
+
+    memset(&tabu->list, 0, sizeof tabu->list);
+    if (tabu->path)
+        jss_path_reset(tabu->path);
+    jss_sequence_copy(search->problem, best, current);
+    jss_search_offer(search, current);
+    for (int64_t idle = 0; idle < tabu->patience && jss_search_step(search); idle++) {
+        iterate(tabu, best->value);
+        if (current->value < best->value) {
+            jss_sequence_copy(search->problem, best, current);
+            jss_search_offer(search, current);
+            idle = -1;
+        }
+    }
+}
+
+void jss_tabu_search(JssSearch *search)
+{
+    search->source = "tabu";
+    jss_evolve(search, walk, create_tabu(search));
+}
+
+static void run(JssSearch *search)
+{
+    if (jss_dispatch_start(search, 0.1))
+        jss_tabu_search(search);
+}
+
+const JssMethod jss_tabu_method = {
+    .name = "tabu",
+    .summary = "Tabu search with moves on critical paths.",
+    .options = (const JssOption *const[]){&tenure_option, &patience_option, NULL},
+    .run = run,
+};

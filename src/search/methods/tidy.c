@@ -1,0 +1,114 @@
+#include "search/methods/tidy.h"
+
+#include "search/moves/moves.h"
+
+#define WORK_LIMIT 8000000
+#define FURTHEST_SHIFT 4
+
+typedef struct Tidier {
+    JssSchedule *schedule;
+    const JssEarlierPlan *plan;
+    double transfer_penalty; /* in ticks, for an operation on another machine than before */
+    double mess;
+    int64_t work_limit;
+    double deadline;
+} Tidier;
+
+static double measure_mess(const Tidier *tidier)
+{
+    const JssSchedule *schedule = tidier->schedule;
+    const JssProblem *problem = schedule->problem;
+    const JssEarlierPlan *plan = tidier->plan;
+    double mess = 0;
+
+    jss_work(schedule->host, (plan ? problem->op_count : problem->job_count) / 2);
+    for (int j = 0; j < problem->job_count; j++) {
+        const JssJob *job = &problem->jobs[j];
+
+        if (!plan || plan->starts[job->last_op] == JSS_NULL)
+            mess += (double)(jss_end(schedule, job->last_op) - problem->earliest_start);
+        for (int op = job->first_op; plan && op <= job->last_op; op++) {
+            if (plan->starts[op] != JSS_NULL)
+                mess += fabs((double)(jss_start(schedule, op) - plan->starts[op]));
+            if (plan->choices[op] != JSS_NONE && plan->choices[op] != schedule->sequence.choice[op])
+                mess += tidier->transfer_penalty;
+        }
+    }
+    return mess;
+}
+
+static bool has_budget(const Tidier *tidier)
+{
+    JssHost *host = tidier->schedule->host;
+
+    return host->work < tidier->work_limit && host->now(host) < tidier->deadline;
+}
+
+static bool try_move(Tidier *tidier, JssMove move)
+{
+    JssSchedule *schedule = tidier->schedule;
+    JssValue value = jss_schedule_value(schedule);
+
+    if (!has_budget(tidier))
+        return false;
+
+    double mess = jss_move_try(schedule, move) == value ? measure_mess(tidier) : INFINITY;
+
+    if (mess >= tidier->mess) {
+        jss_schedule_undo(schedule);
+        return false;
+    }
+    jss_schedule_commit(schedule);
+    tidier->mess = mess;
+    return true;
+}
+
+/* Tries op a little earlier in its queue, and on each of its machines at the time it should have.
+ */
+static bool tidy_op(Tidier *tidier, int op)
+{
+    const JssSchedule *schedule = tidier->schedule;
+    const JssProblem *problem = schedule->problem;
+    int choice = schedule->sequence.choice[op];
+    int position = schedule->sequence.position[op];
+    int cause = JSS_NONE;
+    JssTime ready = jss_max(jss_job_ready(schedule, op, &cause), problem->choices[choice].earliest);
+    JssTime wanted = tidier->plan ? jss_max(ready, tidier->plan->starts[op]) : ready;
+
+    for (int to = position - 1; to >= 0 && to >= position - FURTHEST_SHIFT; to--) {
+        if (jss_end(schedule, jss_queue(schedule, schedule->nodes[op].machine)[to]) <= wanted)
+            break;
+        if (try_move(tidier, (JssMove){op, choice, to, JSS_NONE}))
+            return true;
+    }
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
+        int machine = problem->choices[c].machine;
+        int soonest = jss_queue_position(schedule, machine, wanted);
+        int now = jss_queue_position(schedule, machine, jss_start(schedule, op));
+
+        soonest -= c == choice && soonest > position;
+        if ((c != choice || soonest != position) &&
+            try_move(tidier, (JssMove){op, c, soonest, JSS_NONE}))
+            return true;
+        if (c != choice && now != soonest && try_move(tidier, (JssMove){op, c, now, JSS_NONE}))
+            return true;
+    }
+    return false;
+}
+
+void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
+{
+    JssSchedule *schedule = search->schedule;
+    int count = search->problem->op_count;
+    Tidier tidier = {schedule, plan, 1, 0, search->host->work + WORK_LIMIT, deadline};
+
+    for (int op = 0; op < count; op++)
+        tidier.transfer_penalty += 2 * (double)schedule->nodes[op].duration / count;
+    tidier.mess = measure_mess(&tidier);
+
+    /* Goes round the operations by start, until a whole round brings nothing. */
+    for (int rank = 0, idle = 0; idle < count && has_budget(&tidier); rank = (rank + 1) % count) {
+        idle = tidy_op(&tidier, schedule->order[rank].op) ? 0 : idle + 1;
+        jss_work(search->host, 8);
+    }
+}

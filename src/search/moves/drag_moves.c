@@ -1,0 +1,136 @@
+/*
+ * Moves one step of a job, and drags the later steps along: each goes where it ends soon and pushes
+ * its follower little, as far as the present times tell. Where machines are busy, a step that moved
+ * alone would only leave its next machine waiting.
+ */
+#include "search/moves/moves.h"
+#include "search/moves/neighbourhood.h"
+
+#define MOST_STEPS 16
+#define FURTHEST_MOVE 10 /* positions */
+#define PLACES_TRIED 4   /* on each machine */
+#define TYPICAL_CARE 6
+
+typedef struct Place {
+    int choice;
+    int position;
+    JssTime end;
+    double score;
+} Place;
+
+typedef struct Drag {
+    JssSchedule *schedule;
+    double care; /* the ticks of its own delay that a tick of push is worth */
+    Place best;
+} Drag;
+
+static JssTime setup_time(const JssProblem *problem, int from, int to)
+{
+    return jss_has(problem, JSS_HAS_SETUP_TIMES) ? jss_setup(problem, from, to).duration : 0;
+}
+
+/* Tries `count` places, from the first whose follower is not over by the time `from`. */
+static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, int count)
+{
+    const JssSchedule *schedule = drag->schedule;
+    const JssProblem *problem = schedule->problem;
+    const int32_t *choices = schedule->sequence.choice;
+    int m = problem->choices[choice].machine;
+    const JssMachine *machine = &problem->machines[m];
+    int position = jss_queue_position(schedule, m, from);
+
+    position -= jss_end(schedule, jss_queue_at(schedule, m, position - 1)) > from;
+    for (; count > 0 && position <= schedule->queue_lengths[m]; count--, position++) {
+        int before = jss_queue_at(schedule, m, position - 1);
+        int after = jss_queue_at(schedule, m, position);
+        JssSpan span = jss_fit(
+            schedule->host, problem, choice,
+            before == JSS_NONE ? machine->free_from
+                               : schedule->times[jss_leave_event(schedule, before, JSS_NONE)],
+            setup_time(problem, before == JSS_NONE ? machine->initial : choices[before], choice),
+            arrival);
+        JssTime push = after == JSS_NONE ? 0
+                                         : span.end + setup_time(problem, choice, choices[after]) -
+                                               jss_start(schedule, after);
+        double score = (double)span.end + drag->care * (double)jss_max(0, push);
+
+        jss_work(schedule->host, 4);
+        if ((double)span.end >= drag->best.score)
+            return;
+        if (score < drag->best.score)
+            drag->best = (Place){choice, position, span.end, score};
+    }
+}
+
+static JssTime arrival_at(const JssSchedule *schedule, int choice, JssTime ready)
+{
+    const JssProblem *problem = schedule->problem;
+    const JssChoice *way = &problem->choices[choice];
+    int previous = problem->ops[way->op].previous;
+
+    if (previous != JSS_NONE)
+        ready += jss_transport(problem, schedule->nodes[previous].machine, way->machine);
+    return jss_max(ready, way->earliest);
+}
+
+/* When op would run if it passed a few of its neighbours. */
+static JssTime draw_aim(const JssSchedule *schedule, JssRandom *random, int op)
+{
+    int distance =
+        jss_random_between(random, 1, jss_random_chance(random, 0.5) ? 2 : FURTHEST_MOVE);
+    bool is_later = jss_random_chance(random, 0.5);
+    int other = jss_queue_at(schedule, schedule->nodes[op].machine,
+                             schedule->sequence.position[op] + (is_later ? distance : -distance));
+
+    return is_later ? jss_end(schedule, other) : jss_start(schedule, other);
+}
+
+static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
+{
+    JssSchedule *schedule = self->search->schedule;
+    const JssProblem *problem = schedule->problem;
+    JssRandom *random = &self->search->random;
+    int first = jss_draw_op(schedule, random);
+    const JssJob *job = &problem->jobs[problem->ops[first].job];
+    int cause = JSS_NONE;
+
+    (void)index;
+    (void)limit;
+    if (jss_random_chance(random, 0.8) &&
+        schedule->rank[job->first_op] >= 2 * schedule->focus.first - schedule->focus.end)
+        first = job->first_op;
+
+    Drag drag = {.schedule = schedule,
+                 .care = TYPICAL_CARE * exp(2 * jss_random_share(random) - 1)};
+    JssTime aim = draw_aim(schedule, random, first);
+    JssTime ready = jss_job_ready(schedule, first, &cause) - schedule->nodes[first].transport;
+    int last = jss_clamp(first + MOST_STEPS, 0, job->last_op);
+
+    while (schedule->rank[last] >= schedule->timed_count)
+        last--;
+    for (int op = first; op <= last; op++)
+        jss_schedule_move(schedule, op, schedule->sequence.choice[op], JSS_NONE);
+    for (int op = first; op <= last; op++) {
+        drag.best.score = INFINITY;
+        for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
+            JssTime arrival = arrival_at(schedule, c, ready);
+
+            if (op > first)
+                try_places(&drag, c, arrival, arrival, PLACES_TRIED);
+            else if (c == schedule->sequence.choice[op] || jss_random_chance(random, 0.3))
+                try_places(&drag, c, arrival, jss_max(aim, arrival), 1);
+        }
+        jss_schedule_move(schedule, op, drag.best.choice, drag.best.position);
+        ready = drag.best.end;
+    }
+    return jss_schedule_retime(schedule) ? jss_schedule_value(schedule) : JSS_NO_VALUE;
+}
+
+JssNeighbourhood *jss_drag_moves(JssSearch *search)
+{
+    JssNeighbourhood *moves = JSS_NEW(search->host, JssNeighbourhood, 1);
+
+    *moves =
+        (JssNeighbourhood){search, jss_reset_nothing, NULL, test, jss_settle_edits, 1.4, 1, true};
+    return moves;
+}

@@ -1,0 +1,132 @@
+/* Takes out a few jobs that meet on a machine, and puts them back one by one. */
+#include "search/moves/insertion.h"
+#include "search/moves/moves.h"
+#include "search/moves/neighbourhood.h"
+
+#define FEWEST_JOBS 2
+#define MOST_JOBS 5
+#define MOST_JOBS_IN_FOCUS 3
+#define NEIGHBOUR_REACH 2 /* positions on a machine */
+#define STRANGER_SHARE 0.2
+
+typedef struct JobMoves {
+    JssNeighbourhood base;
+    JssInserter *inserter;
+    JssInsertion insertions[MOST_JOBS];
+    JssTime old_starts[MOST_JOBS][JSS_MAX_INSERTED_STEPS];
+    int count;
+} JobMoves;
+
+/* A listed neighbour is one job at its best place. */
+static int64_t list(JssNeighbourhood *self)
+{
+    return self->search->problem->job_count;
+}
+
+static void add_job(JobMoves *moves, int job, JssValue limit)
+{
+    const JssSchedule *schedule = moves->base.search->schedule;
+
+    for (int i = 0; i < moves->count; i++)
+        if (moves->insertions[i].job == job)
+            return;
+    if (!jss_can_reinsert(schedule->problem, job) ||
+        schedule->rank[schedule->problem->jobs[job].last_op] >= schedule->timed_count)
+        return;
+
+    const JssJob *row = &schedule->problem->jobs[job];
+    JssTime *starts = moves->old_starts[moves->count];
+
+    for (int op = row->first_op; op <= row->last_op; op++)
+        starts[op - row->first_op] = jss_start(schedule, op);
+    moves->insertions[moves->count++] = (JssInsertion){job, limit, starts, JSS_NONE, JSS_NONE};
+}
+
+static int draw_op(JssSearch *search, int job)
+{
+    return jss_random_between(&search->random, search->problem->jobs[job].first_op,
+                              search->problem->jobs[job].last_op);
+}
+
+static void draw_jobs(JobMoves *moves, JssValue limit)
+{
+    JssSearch *search = moves->base.search;
+    JssRandom *random = &search->random;
+    const JssSchedule *schedule = search->schedule;
+    int wanted = jss_is_focused(schedule) ? jss_random_between(random, 1, MOST_JOBS_IN_FOCUS)
+                                          : jss_random_between(random, FEWEST_JOBS, MOST_JOBS);
+    int first = search->problem->ops[jss_draw_op(schedule, random)].job;
+
+    add_job(moves, first, limit);
+    for (int tries = 0; moves->count < wanted && tries < 3 * MOST_JOBS; tries++) {
+        int op = draw_op(search, first);
+        int other = jss_queue_at(schedule, schedule->nodes[op].machine,
+                                 schedule->sequence.position[op] +
+                                     jss_random_between(random, -NEIGHBOUR_REACH, NEIGHBOUR_REACH));
+
+        if (jss_random_chance(random, STRANGER_SHARE))
+            other = jss_draw_op(schedule, random);
+        if (other != JSS_NONE)
+            add_job(moves, search->problem->ops[other].job, limit);
+    }
+    if (moves->count == 0)
+        return;
+
+    int lead = jss_random_below(random, moves->count);
+    JssInsertion insertion = moves->insertions[lead];
+
+    moves->insertions[lead] = moves->insertions[0];
+    moves->insertions[0] = insertion;
+}
+
+/* Without this the jobs would mostly fall back into their old places. */
+static void ban_old_place(JobMoves *moves)
+{
+    const JssSchedule *schedule = moves->base.search->schedule;
+    JssInsertion *insertion = &moves->insertions[0];
+    int op = draw_op(moves->base.search, insertion->job);
+    int before = schedule->nodes[op].previous;
+
+    for (int i = 0; before != JSS_NONE && i < moves->count; i++)
+        if (schedule->problem->ops[before].job == moves->insertions[i].job) {
+            before = schedule->nodes[before].previous;
+            i = -1;
+        }
+    insertion->banned_choice = schedule->sequence.choice[op];
+    insertion->banned_predecessor = before;
+}
+
+static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
+{
+    JobMoves *moves = (JobMoves *)self;
+    JssSchedule *schedule = self->search->schedule;
+
+    moves->count = 0;
+    if (index == JSS_ANY_NEIGHBOUR)
+        draw_jobs(moves, limit);
+    else
+        add_job(moves, (int)index, limit);
+    if (moves->count == 0)
+        return JSS_NO_VALUE;
+    if (index == JSS_ANY_NEIGHBOUR &&
+        (moves->count == 1 || jss_random_chance(&self->search->random, 0.5)))
+        ban_old_place(moves);
+    for (int i = 0; i < moves->count; i++)
+        jss_remove_job(schedule, moves->insertions[i].job);
+    if (!jss_schedule_retime(schedule))
+        return JSS_NO_VALUE;
+    for (int i = 0; i < moves->count; i++)
+        if (!jss_insert_job(moves->inserter, moves->insertions[i]))
+            return JSS_NO_VALUE;
+    return jss_schedule_value(schedule);
+}
+
+JssNeighbourhood *jss_job_moves(JssSearch *search)
+{
+    JobMoves *moves = JSS_NEW(search->host, JobMoves, 1);
+
+    moves->base =
+        (JssNeighbourhood){search, jss_reset_nothing, list, test, jss_settle_edits, 2.2, 100, true};
+    moves->inserter = jss_inserter_create(search);
+    return &moves->base;
+}

@@ -1,0 +1,206 @@
+#include "search/moves/moves.h"
+
+#define DRAW_ATTEMPTS 8
+#define PATH_STEPS_PER_DRAW 8
+
+void jss_move_apply(JssSchedule *schedule, JssMove move)
+{
+    int position = schedule->sequence.position[move.op];
+
+    jss_schedule_move(schedule, move.op, move.choice, move.position);
+    if (move.partner_choice != JSS_NONE)
+        jss_schedule_move(schedule, schedule->problem->choices[move.partner_choice].op,
+                          move.partner_choice, position);
+}
+
+JssValue jss_move_try(JssSchedule *schedule, JssMove move)
+{
+    jss_move_apply(schedule, move);
+    return jss_schedule_retime(schedule) ? jss_schedule_value(schedule) : JSS_NO_VALUE;
+}
+
+int jss_choice_on(const JssProblem *problem, int op, int machine)
+{
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        if (problem->choices[c].machine == machine)
+            return c;
+    return JSS_NONE;
+}
+
+int jss_draw_costly_job(const JssSchedule *schedule, JssRandom *random)
+{
+    int count = schedule->problem->job_count;
+    JssValue least = schedule->problem->takes_maximum ? jss_max(1, schedule->job_term) : 1;
+    int job = 0;
+
+    /* A scan favours the job behind a long gap, so it is the last resort. */
+    for (int attempt = 0; attempt < DRAW_ATTEMPTS; attempt++) {
+        job = jss_random_below(random, count);
+        if (jss_schedule_job_cost(schedule, job) >= least || schedule->job_term == 0)
+            return job;
+    }
+    jss_work(schedule->host, count / 4);
+    for (int i = 0; i < count && jss_schedule_job_cost(schedule, job) < least; i++)
+        job = job + 1 == count ? 0 : job + 1;
+    return job;
+}
+
+int jss_critical_cause(const JssSchedule *schedule, JssRandom *random, int op, bool *is_on_machine)
+{
+    const JssNode *node = &schedule->nodes[op];
+    int cause = JSS_EVENT_OP(node->job_event);
+    JssTime job_ready = schedule->times[node->job_event] + node->transport;
+    JssTime machine_ready = schedule->times[node->machine_event] + node->setup;
+
+    if (JSS_UNLIKELY(node->flags & JSS_NODE_PRECEDENCES))
+        job_ready = jss_job_ready(schedule, op, &cause);
+    *is_on_machine = machine_ready >= node->earliest &&
+                     (machine_ready > job_ready ||
+                      (machine_ready == job_ready && (jss_random_bits(random) & 1)));
+    if (*is_on_machine)
+        return JSS_EVENT_OP(node->machine_event);
+    return job_ready >= node->earliest ? cause : JSS_NONE;
+}
+
+JssMoves jss_moves_create(JssSearch *search)
+{
+    return (JssMoves){.schedule = search->schedule,
+                      .random = &search->random,
+                      .path = JSS_NEW(search->host, int32_t, search->problem->op_count)};
+}
+
+static bool has_alternatives(const JssProblem *problem, int op)
+{
+    return problem->ops[op].end_choice - problem->ops[op].first_choice > 1;
+}
+
+int jss_trace_path(JssMoves *moves, bool is_whole)
+{
+    const JssSchedule *schedule = moves->schedule;
+    const JssProblem *problem = schedule->problem;
+    int op = problem->jobs[jss_draw_costly_job(schedule, moves->random)].last_op;
+    int steps = 0;
+
+    /* The count of steps ends a walk that circles in a ring. */
+    for (moves->path_length = 0; op != JSS_NONE && steps < problem->op_count; steps++) {
+        bool is_on_machine = false;
+        int cause = jss_critical_cause(schedule, moves->random, op, &is_on_machine);
+
+        if (is_whole || is_on_machine || has_alternatives(problem, op))
+            moves->path[moves->path_length++] = op;
+        op = cause;
+        jss_work(schedule->host, 1);
+    }
+    moves->draws_left = 1 + steps / PATH_STEPS_PER_DRAW;
+    return moves->path_length;
+}
+
+/* Mostly 1, and now and then far. */
+static int draw_distance(JssRandom *random, int most)
+{
+    if (jss_random_chance(random, 0.25))
+        return jss_random_between(random, 1, most);
+    return jss_clamp(1 + __builtin_ctzll(jss_random_bits(random) | (uint64_t)1 << 32), 1, most);
+}
+
+JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine)
+{
+    const JssOp *step = &schedule->problem->ops[op];
+    int cause = JSS_NONE;
+    JssTime ready = jss_max(jss_job_ready(schedule, op, &cause),
+                            schedule->problem->choices[schedule->sequence.choice[op]].earliest);
+    int first = jss_queue_position(schedule, machine, ready);
+    int last = step->next == JSS_NONE
+                   ? schedule->queue_lengths[machine]
+                   : jss_queue_position(schedule, machine, jss_end(schedule, step->next));
+
+    if (first > 0 && jss_end(schedule, jss_queue(schedule, machine)[first - 1]) > ready)
+        first--;
+    return (JssRange){first, jss_clamp(last, first, INT32_MAX) + 1};
+}
+
+static bool draw_shift(JssMoves *moves, int op, bool goes_earlier, JssMove *move)
+{
+    const JssSchedule *schedule = moves->schedule;
+    int machine = schedule->nodes[op].machine;
+    int position = schedule->sequence.position[op];
+    JssRange open = jss_open_positions(schedule, op, machine);
+    int room = goes_earlier ? position - open.first : open.end - 2 - position;
+
+    if (jss_queue_at(schedule, machine, goes_earlier ? position - 1 : position + 1) == JSS_NONE)
+        return false;
+
+    int distance = room <= 1 ? 1 : draw_distance(moves->random, room);
+
+    *move = (JssMove){op, schedule->sequence.choice[op],
+                      goes_earlier ? position - distance : position + distance, JSS_NONE};
+    if (distance > 1 && jss_random_chance(moves->random, 0.3))
+        move->partner_choice =
+            schedule->sequence.choice[jss_queue(schedule, machine)[move->position]];
+    return true;
+}
+
+static bool draw_transfer(JssMoves *moves, int op, JssMove *move)
+{
+    const JssSchedule *schedule = moves->schedule;
+    const JssProblem *problem = schedule->problem;
+    const JssOp *step = &problem->ops[op];
+    int choice = jss_random_between(moves->random, step->first_choice, step->end_choice - 2);
+
+    choice += choice >= schedule->sequence.choice[op];
+
+    int machine = problem->choices[choice].machine;
+    JssRange open = jss_open_positions(schedule, op, machine);
+    int position = jss_queue_position(schedule, machine, jss_start(schedule, op));
+    int offset = draw_distance(moves->random, open.end - open.first) - 1;
+
+    position += jss_random_chance(moves->random, 0.7) ? -offset : offset;
+    *move = (JssMove){op, choice, jss_clamp(position, open.first, open.end - 1), JSS_NONE};
+
+    int partner = jss_queue_at(schedule, machine, move->position);
+
+    if (partner != JSS_NONE && jss_random_chance(moves->random, 0.5))
+        move->partner_choice = jss_choice_on(problem, partner, schedule->nodes[op].machine);
+    return true;
+}
+
+static bool draw_once(JssMoves *moves, JssMove *move)
+{
+    const JssSchedule *schedule = moves->schedule;
+    const JssProblem *problem = schedule->problem;
+    JssRandom *random = moves->random;
+
+    /* A path serves several draws. It may go stale, which makes a move worse but not wrong. */
+    if (jss_is_focused(schedule))
+        moves->path_length = 0;
+    else if (moves->draws_left-- <= 0)
+        jss_trace_path(moves, false);
+
+    /* With setups, and to make room for later moves, operations off the path matter too. */
+    bool is_anywhere = moves->path_length == 0 ||
+                       jss_random_chance(random, jss_has(problem, JSS_HAS_SETUPS) ? 0.3 : 0.1);
+    int op = is_anywhere ? jss_draw_op(schedule, random)
+                         : moves->path[jss_random_below(random, moves->path_length)];
+    const JssNode *node = &schedule->nodes[op];
+    bool waits = node->previous != JSS_NONE &&
+                 ((is_anywhere && (!jss_is_focused(schedule) || jss_random_chance(random, 0.3))) ||
+                  (node->flags & JSS_NODE_CALENDAR) ||
+                  schedule->times[node->machine_event] + node->setup == jss_start(schedule, op));
+    bool moves_predecessor = waits && jss_random_chance(random, 0.4);
+
+    if (moves_predecessor)
+        op = node->previous;
+    if (has_alternatives(problem, op) && (!waits || jss_random_chance(random, 0.4)))
+        return draw_transfer(moves, op, move);
+    return waits && draw_shift(moves, op, !moves_predecessor, move);
+}
+
+bool jss_moves_draw(JssMoves *moves, JssMove *move)
+{
+    for (int attempt = 0; attempt < DRAW_ATTEMPTS; attempt++) {
+        jss_work(moves->schedule->host, 8);
+        if (draw_once(moves, move))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,147 @@
+/* Chooses a neighbourhood, and mixes two. */
+#include "search/moves/neighbourhood.h"
+
+#include "search/moves/permutation.h"
+#include "search/moves/windows.h"
+
+/* In a larger shop with buffers and no windows, moves of single operations gain more in the same
+ * time. */
+#define MOST_OPS_FOR_JOB_MOVES 1000
+
+enum {
+    AUTOMATIC,
+    OPERATIONS,
+    JOBS,
+    API,
+    TAPI,
+    TJ
+};
+
+const JssOption jss_neighbourhood_option = {
+    "neighbourhood",
+    JSS_OPTION_WORD,
+    AUTOMATIC,
+    0,
+    0,
+    (const char *const[]){"auto", "operations", "jobs", "api", "tapi", "tj", NULL},
+    "The moves: of single operations, of whole jobs, or Lange's adjacent pairwise interchanges "
+    "(api), those for late jobs (tapi) or shifts of a late job (tj). auto goes by the problem."};
+
+void jss_reset_nothing(JssNeighbourhood *self)
+{
+    (void)self;
+}
+
+void jss_settle_edits(JssNeighbourhood *self, bool keeps)
+{
+    jss_schedule_settle(self->search->schedule, keeps);
+}
+
+/* Draws from two neighbourhoods so that each gets its share of the work. Lists the first. */
+typedef struct Mix {
+    JssNeighbourhood base;
+    JssNeighbourhood *parts[2];
+    double shares[2];
+    double credit; /* work that the second may do */
+    int active;
+} Mix;
+
+static void reset_mix(JssNeighbourhood *self)
+{
+    Mix *mix = (Mix *)self;
+
+    for (int i = 0; i < 2; i++)
+        mix->parts[i]->reset(mix->parts[i]);
+}
+
+static int64_t list_mix(JssNeighbourhood *self)
+{
+    JssNeighbourhood *first = ((Mix *)self)->parts[0];
+
+    return first->list(first);
+}
+
+static JssValue test_mix(JssNeighbourhood *self, int64_t index, JssValue limit)
+{
+    Mix *mix = (Mix *)self;
+    int64_t work = self->search->host->work;
+
+    mix->active = index == JSS_ANY_NEIGHBOUR && mix->credit > 0;
+
+    JssValue value = mix->parts[mix->active]->test(mix->parts[mix->active], index, limit);
+    double spent = (double)(self->search->host->work - work + 8);
+
+    mix->credit += mix->active ? -spent * mix->shares[0] : spent * mix->shares[1];
+    return value;
+}
+
+/* Neither part keeps anything about the schedule that the other's move would make wrong. */
+static void settle_mix(JssNeighbourhood *self, bool keeps)
+{
+    Mix *mix = (Mix *)self;
+
+    mix->parts[mix->active]->settle(mix->parts[mix->active], keeps);
+}
+
+static JssNeighbourhood *create_mix(JssNeighbourhood *first, JssNeighbourhood *second, double share)
+{
+    Mix *mix = JSS_NEW(first->search->host, Mix, 1);
+
+    *mix = (Mix){{first->search, reset_mix, list_mix, test_mix, settle_mix, first->heat,
+                  first->stride, first->keeps_to_focus && second->keeps_to_focus},
+                 {first, second},
+                 {1 - share, share},
+                 0,
+                 0};
+    return &mix->base;
+}
+
+static double blocking_share(const JssSchedule *schedule)
+{
+    const JssProblem *problem = schedule->problem;
+    int count = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        count += jss_holds_machine(problem, &problem->choices[schedule->sequence.choice[op]]);
+    return count / fmax(1, problem->op_count - problem->job_count);
+}
+
+static JssNeighbourhood *choose_by_problem(JssSearch *search)
+{
+    const JssProblem *problem = search->problem;
+
+    if (jss_allows_block_moves(problem))
+        return jss_block_moves(search);
+
+    JssNeighbourhood *ops = jss_op_moves(search, JSS_INSERTIONS | JSS_EXCHANGES);
+
+    if (!jss_has(problem, JSS_HAS_ROUTES))
+        return ops;
+
+    /* Where most machines block, nearly every move of one operation is a deadlock. */
+    if (blocking_share(search->schedule) > 0.5)
+        return create_mix(jss_job_moves(search), ops, 0.02);
+    ops = create_mix(ops, jss_drag_moves(search), 0.25);
+    if (jss_window_size(search) > 0)
+        return create_mix(ops, jss_job_moves(search), 0.3);
+    return problem->op_count > MOST_OPS_FOR_JOB_MOVES ? ops
+                                                      : create_mix(ops, jss_job_moves(search), 0.5);
+}
+
+JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search)
+{
+    switch ((int)jss_option(search->settings, &jss_neighbourhood_option)) {
+    case OPERATIONS:
+        return jss_op_moves(search, JSS_INSERTIONS | JSS_EXCHANGES);
+    case JOBS:
+        return jss_job_moves(search);
+    case API:
+        return jss_permutation_moves(search, JSS_API);
+    case TAPI:
+        return jss_permutation_moves(search, JSS_TAPI);
+    case TJ:
+        return jss_permutation_moves(search, JSS_TJ);
+    default:
+        return choose_by_problem(search);
+    }
+}

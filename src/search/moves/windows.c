@@ -1,0 +1,184 @@
+#include "search/moves/windows.h"
+
+#define LEAST_SIZE 128
+#define MOST_STEPS 20        /* of a job, that a window is made to hold */
+#define LEAST_WINDOWS 4      /* side by side in the schedule */
+#define TOLLS_PER_SECOND 1e6 /* that may be set, which takes about a quarter of the time */
+
+/* In mean durations. */
+#define BLUR 0.2    /* the slack that makes an arc e times less to blame */
+#define MOST_GAIN 3 /* before some other path is likely to be the longest */
+#define SPREAD 7    /* the delay that costs as if every later job had it */
+
+/* What a delay of an operation does to those after it. */
+typedef struct Stake {
+    float slope;   /* the cost of a tick, as things stand */
+    JssTime slack; /* before any job costs more; JSS_NEVER if nothing waits for it */
+} Stake;
+
+struct JssWindows {
+    JssSchedule *schedule;
+    float mean_duration;
+    float *stretches; /* by machine: the ticks that pass for each tick of working time */
+    Stake *stakes;    /* by operation */
+    JssToll *tolls;
+};
+
+int jss_window_size(const JssSearch *search)
+{
+    const JssProblem *problem = search->problem;
+    double count = problem->op_count;
+    double steps = fmin(MOST_STEPS, count / problem->job_count);
+    double size = fmax(fmax(LEAST_SIZE, 1.2 * steps * problem->machine_count),
+                       2 * count * count / (TOLLS_PER_SECOND * jss_search_seconds(search) + 1));
+
+    return problem->takes_maximum || LEAST_WINDOWS * size > count ? 0 : (int)size;
+}
+
+JssWindows *jss_windows_create(JssSearch *search)
+{
+    const JssProblem *problem = search->problem;
+    JssSchedule *schedule = search->schedule;
+    JssWindows *windows = JSS_NEW(search->host, JssWindows, 1);
+    double total = 0;
+
+    windows->schedule = schedule;
+    windows->stretches = JSS_NEW(search->host, float, problem->machine_count);
+    windows->stakes = JSS_NEW(search->host, Stake, problem->op_count);
+    windows->tolls = JSS_NEW(search->host, JssToll, problem->op_count);
+    for (int op = 0; op < problem->op_count; op++)
+        total += (double)schedule->nodes[op].duration;
+    windows->mean_duration = (float)fmax(1, total / problem->op_count);
+    for (int m = 0; m < problem->machine_count; m++) {
+        JssTime from = problem->machines[m].free_from;
+        JssTime to = jss_end(schedule, jss_queue_at(schedule, m, schedule->queue_lengths[m] - 1));
+        JssTime work = jss_working_time(problem, m, to) - jss_working_time(problem, m, from);
+
+        windows->stretches[m] = work > 0 ? (float)(to - from) / (float)work : 1;
+        jss_work(search->host, 4);
+    }
+    return windows;
+}
+
+/* What a tick of delay costs a job that ends at about this time. */
+static float slope_at(const JssWindows *windows, const JssJob *job, JssTime end)
+{
+    const JssProblem *problem = windows->schedule->problem;
+    JssTime reach = (JssTime)(2 * BLUR * windows->mean_duration) + 1;
+
+    return (float)(jss_job_cost(problem, job, jss_min(end + reach, problem->horizon)) -
+                   jss_job_cost(problem, job, jss_min(end - reach, problem->horizon))) /
+           (float)(2 * reach) * windows->stretches[windows->schedule->nodes[job->last_op].machine];
+}
+
+static void add_stake(Stake *stake, float slope, JssTime slack)
+{
+    stake->slope += slope;
+    stake->slack = jss_min(stake->slack, slack);
+}
+
+/* Returns the job's slope after a long delay. */
+static float add_job(JssWindows *windows, const JssJob *job)
+{
+    const JssProblem *problem = windows->schedule->problem;
+    int machine = windows->schedule->nodes[job->last_op].machine;
+    JssTime end = jss_end(windows->schedule, job->last_op);
+    JssTime due = jss_max(end, jss_min(job->due, problem->horizon));
+
+    add_stake(&windows->stakes[job->last_op], slope_at(windows, job, end),
+              jss_working_time(problem, machine, due) - jss_working_time(problem, machine, end));
+    return slope_at(
+        windows, job,
+        problem->cost_shape == JSS_COST_STEP ? due : end + (JssTime)(2 * windows->mean_duration));
+}
+
+/* The working time by which the arc's event could be later without delaying op. */
+static JssTime slack_of(const JssSchedule *schedule, int op, JssArc arc)
+{
+    int machine = schedule->nodes[op].machine;
+
+    return jss_max(0, jss_working_time(schedule->problem, machine, jss_start(schedule, op)) -
+                          jss_working_time(schedule->problem, machine, schedule->times[arc.event]) -
+                          arc.lag);
+}
+
+static float blame(const JssWindows *windows, JssTime slack)
+{
+    float blurs = (float)slack / ((float)BLUR * windows->mean_duration);
+
+    return blurs > 8 ? 0 : expf(-blurs);
+}
+
+static void pass_back(JssWindows *windows, int op)
+{
+    const JssSchedule *schedule = windows->schedule;
+    Stake stake = windows->stakes[op];
+    int count = jss_arc_count(schedule, op);
+    float total = blame(windows, jss_start(schedule, op) - schedule->nodes[op].earliest);
+
+    for (int pass = 0; pass < 2; pass++)
+        for (int index = 0; index < count; index++) {
+            JssArc arc = jss_arc(schedule, op, index);
+            int source = JSS_EVENT_OP(arc.event);
+
+            if (source == JSS_NONE)
+                continue;
+
+            JssTime slack = slack_of(schedule, op, arc);
+
+            if (pass == 0)
+                total += blame(windows, slack);
+            else
+                add_stake(&windows->stakes[source],
+                          stake.slope * blame(windows, slack) / fmaxf(1, total),
+                          stake.slack + slack);
+        }
+    jss_work(schedule->host, 8 * (int64_t)count);
+}
+
+static void set_tolls(JssWindows *windows, int timed_count)
+{
+    const JssSchedule *schedule = windows->schedule;
+    const JssProblem *problem = schedule->problem;
+    float total = 1;
+
+    for (int op = 0; op < problem->op_count; op++)
+        windows->stakes[op] = (Stake){0, JSS_NEVER};
+    for (int rank = problem->op_count - 1; rank >= timed_count; rank--) {
+        const JssOp *step = &problem->ops[schedule->order[rank].op];
+
+        if (step->next == JSS_NONE)
+            total += add_job(windows, &problem->jobs[step->job]);
+        pass_back(windows, schedule->order[rank].op);
+    }
+    for (int rank = 0; rank < timed_count; rank++) {
+        int op = schedule->order[rank].op;
+        int machine = schedule->nodes[op].machine;
+        Stake stake = windows->stakes[op];
+
+        windows->tolls[op] = (JssToll){0};
+        if (stake.slack < JSS_NEVER)
+            windows->tolls[op] =
+                (JssToll){.end = jss_working_time(problem, machine, jss_end(schedule, op)),
+                          .machine = machine,
+                          .slope = stake.slope,
+                          .most_gain = MOST_GAIN * windows->mean_duration,
+                          .slack = (float)stake.slack,
+                          .bend = total / (SPREAD * windows->mean_duration)};
+        jss_work(schedule->host, 1);
+    }
+}
+
+void jss_windows_focus(JssWindows *windows, int first, int size)
+{
+    JssSchedule *schedule = windows->schedule;
+    int count = schedule->problem->op_count;
+    JssRange focus = {jss_clamp(first, 0, count - 1), jss_clamp(first + size, 1, count)};
+    int timed_count = jss_clamp(focus.end + size / 2, 0, count);
+
+    jss_schedule_sort(schedule);
+    while (schedule->order[timed_count].ring == JSS_RING_LATER)
+        timed_count++;
+    set_tolls(windows, timed_count);
+    jss_schedule_focus(schedule, focus, timed_count, windows->tolls);
+}

@@ -1,0 +1,23 @@
+/*
+ * Time windows for a large shop, in which nearly every move would shift all that follows it.
+ *
+ * Moves are drawn from one window and retimed only a little beyond it. What they do to the rest is
+ * estimated by tolls: each late job's weight flows back along the arcs that hold it up, and is
+ * shared among those that nearly do. The rest is retimed when the window moves on.
+ */
+#ifndef JSS_SEARCH_MOVES_WINDOWS_H
+#define JSS_SEARCH_MOVES_WINDOWS_H
+
+#include "search/run/search.h"
+
+typedef struct JssWindows JssWindows;
+
+/* The operations in a window, for the budget; 0 if the problem is better searched whole. */
+int jss_window_size(const JssSearch *search);
+
+JssWindows *jss_windows_create(JssSearch *search);
+
+/* Focuses the working schedule on these ranks, as far as they exist. */
+void jss_windows_focus(JssWindows *windows, int first, int size);
+
+#endif

@@ -1,0 +1,173 @@
+#include "search/run/search.h"
+
+#include "search/construct/builder.h"
+
+#define WORK_BETWEEN_LOOKS 8192
+
+const JssOption jss_max_iterations_option = {
+    "max_iterations",
+    JSS_OPTION_INTEGER,
+    JSS_UNSET,
+    1,
+    1e15,
+    NULL,
+    "Stops each worker after this many iterations, and paces the search by them instead of by the "
+    "clock, so that one worker and one seed always give the same schedule."};
+
+const JssOption jss_gap_option = {
+    "gap", JSS_OPTION_NUMBER, 0, 0, 1, NULL, "Ends the run as soon as its gap is at most this."};
+
+JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const JssSettings *settings)
+{
+    JssSearch *search = JSS_NEW(host, JssSearch, 1);
+    double max_iterations = jss_option(settings, &jss_max_iterations_option);
+
+    search->host = host;
+    search->problem = problem;
+    search->settings = settings;
+    search->random.state =
+        jss_mix((uint64_t)(uint32_t)settings->seed << 32 | (uint32_t)settings->worker);
+    search->schedule = jss_schedule_create(host, problem);
+    search->builder = jss_builder_create(host, problem);
+    search->best = jss_sequence_create(host, problem);
+    search->prices = JSS_NEW(host, JssPriceRun, 0);
+    search->others_value = JSS_NO_VALUE;
+    search->allowed_gap = jss_option(settings, &jss_gap_option);
+    search->counts_iterations = !isnan(max_iterations);
+    search->clock = host->now(host);
+    search->budget = (JssBudget){search->clock, settings->deadline, 0,
+                                 search->counts_iterations ? (int64_t)max_iterations : INT64_MAX};
+    return search;
+}
+
+bool jss_search_would_close(const JssSearch *search, JssValue bound)
+{
+    JssValue value = jss_search_best_value(search);
+
+    return value <= bound ||
+           (value != JSS_NO_VALUE && jss_gap(search->problem, value, bound) <= search->allowed_gap);
+}
+
+static void end_if_gap_is_closed(JssSearch *search)
+{
+    if (!search->ignores_gap && jss_search_would_close(search, search->bound))
+        search->is_over = true;
+}
+
+void jss_search_look(JssSearch *search)
+{
+    JssHost *host = search->host;
+
+    search->next_look = host->work + WORK_BETWEEN_LOOKS;
+    search->clock = host->now(host);
+    if (search->clock >= search->settings->deadline)
+        search->is_over = true;
+    if (host->news == NULL)
+        return;
+    if (search->unshared)
+        host->share_schedule(host, &search->best, search->unshared);
+    search->unshared = NULL;
+
+    JssNews news = host->news(host, search->iterations);
+
+    search->others_value = news.value;
+    search->bound = jss_max(search->bound, news.bound);
+    search->is_over |= news.stop;
+    end_if_gap_is_closed(search);
+}
+
+double jss_search_progress(const JssSearch *search)
+{
+    const JssBudget *budget = &search->budget;
+    double used = search->clock - budget->begin;
+    double whole = budget->end - budget->begin;
+
+    if (search->counts_iterations) {
+        used = (double)(search->iterations - budget->first_iteration);
+        whole = (double)(budget->end_iteration - budget->first_iteration);
+    }
+    return used >= whole ? 1 : fmax(0, used / whole);
+}
+
+double jss_search_seconds(const JssSearch *search)
+{
+    return search->counts_iterations ? 2 : fmax(0, search->budget.end - search->budget.begin);
+}
+
+double jss_search_seconds_left(const JssSearch *search)
+{
+    return search->counts_iterations ? INFINITY : search->settings->deadline - search->clock;
+}
+
+JssBudget jss_search_narrow(JssSearch *search, double share)
+{
+    JssBudget outer = search->budget;
+    JssBudget *inner = &search->budget;
+
+    jss_search_look(search);
+    inner->begin = search->clock;
+    inner->end = fmin(outer.end, search->clock + share * (outer.end - search->clock));
+    inner->first_iteration = search->iterations;
+    if (search->counts_iterations)
+        inner->end_iteration =
+            search->iterations +
+            (int64_t)ceil(share * (double)(outer.end_iteration - search->iterations));
+    return outer;
+}
+
+void jss_search_widen(JssSearch *search, JssBudget budget)
+{
+    search->budget = budget;
+}
+
+bool jss_search_offer(JssSearch *search, const JssSequence *sequence)
+{
+    if (sequence->value >= search->best.value)
+        return false;
+    jss_sequence_copy(search->problem, &search->best, sequence);
+    jss_work(search->host, search->problem->op_count / 16);
+    search->unshared = search->source;
+    end_if_gap_is_closed(search);
+    return true;
+}
+
+static void note_bound(JssSearch *search, JssValue bound, const char *source, bool is_news)
+{
+    search->proof_count += bound > search->bound;
+    search->bound = jss_max(search->bound, bound);
+    if (search->host->share_bound)
+        search->host->share_bound(search->host, bound, source, is_news);
+    end_if_gap_is_closed(search);
+}
+
+void jss_search_prove(JssSearch *search, JssValue bound, const char *source)
+{
+    if (bound > search->bound)
+        note_bound(search, bound, source, false);
+}
+
+void jss_search_record(JssSearch *search, JssValue bound, const char *source)
+{
+    note_bound(search, bound, source, true);
+}
+
+void jss_search_keep_open(JssSearch *search)
+{
+    search->ignores_gap = true;
+}
+
+bool jss_search_adopt(JssSearch *search)
+{
+    jss_search_look(search);
+    if (search->others_value >= search->best.value)
+        return false;
+    search->host->fetch_schedule(search->host, &search->best);
+    return true;
+}
+
+void jss_search_load(JssSearch *search, const JssSequence *sequence)
+{
+    if (!jss_schedule_load(search->schedule, sequence, NULL))
+        jss_fail(search->host, JSS_ERROR_INTERNAL, "a schedule that was feasible has a deadlock",
+                 NULL, NULL);
+}

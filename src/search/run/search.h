@@ -1,0 +1,155 @@
+/*
+ * One process's part in a run: its budget, its working schedule, and the best it has found.
+ *
+ * A method loops on jss_search_step(), offers the schedules it finds and proves the bounds it can.
+ */
+#ifndef JSS_SEARCH_RUN_SEARCH_H
+#define JSS_SEARCH_RUN_SEARCH_H
+
+#include "base/random.h"
+#include "schedule/schedule.h"
+#include "search/run/options.h"
+
+typedef struct JssBudget {
+    double begin;
+    double end;
+    int64_t first_iteration;
+    int64_t end_iteration;
+} JssBudget;
+
+/* What a tick of a machine is worth during some time, in units of the user's objective. */
+typedef struct JssPriceRun {
+    int machine;
+    JssTime start;
+    JssTime end;
+    double price;
+} JssPriceRun;
+
+/* More are averaged over longer times, as storing them would eat into the time limit. */
+#define JSS_MOST_PRICE_RUNS 4000
+
+typedef struct JssSearch {
+    JssHost *host;
+    const JssProblem *problem;
+    const JssSettings *settings;
+    JssRandom random;
+    JssSchedule *schedule; /* any method may load and edit it, and leaves it committed */
+    struct JssBuilder *builder;
+    bool is_warm; /* best began as an earlier run's schedule */
+
+    JssSequence best;
+    JssValue bound;
+    const char *source; /* names the technique at work, for jss_bounds */
+    int64_t iterations;
+    int64_t proof_count; /* how often this process has raised the bound */
+    JssPriceRun *prices; /* to be resized by a method that has prices */
+    int price_count;
+
+    /* The rest is private. */
+    JssBudget budget;
+    bool counts_iterations; /* only the deadline may depend on the clock */
+    bool is_over;
+    bool ignores_gap;
+    double allowed_gap;
+    const char *unshared; /* the source of a best schedule that the host has yet to get */
+    JssValue others_value;
+    double clock;
+    int64_t next_look;
+} JssSearch;
+
+/* A method is this, and a row in solve/methods.c. */
+typedef struct JssMethod {
+    const char *name;
+    const char *summary;
+    const char *accepts;
+    const JssOption *const *options; /* ends with NULL */
+
+    /* Names the feature that the method cannot handle, if any. NULL if it accepts everything. */
+    const char *(*obstacle)(const JssProblem *problem);
+
+    /* The size of the host's workshop that it wants, if any. */
+    size_t (*workshop_size)(const JssProblem *problem, int worker_count);
+
+    bool has_prices;
+    void (*run)(JssSearch *search);
+} JssMethod;
+
+extern const JssOption jss_max_iterations_option;
+extern const JssOption jss_gap_option;
+
+JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const JssSettings *settings);
+
+/* Reads the clock and exchanges news with the host. */
+void jss_search_look(JssSearch *search);
+
+/* Whether the run has met its deadline or its gap, or was stopped, as of the last look. */
+static inline bool jss_search_is_over(const JssSearch *search)
+{
+    return search->is_over;
+}
+
+/* Whether this bound, if it held, would end the run. */
+bool jss_search_would_close(const JssSearch *search, JssValue bound);
+
+/* Whether any of the budget is left, and the run is still open. */
+static inline bool jss_search_goes_on(JssSearch *search)
+{
+    if (search->host->work >= search->next_look)
+        jss_search_look(search);
+    return !search->is_over && search->iterations < search->budget.end_iteration &&
+           (search->counts_iterations || search->clock < search->budget.end);
+}
+
+/* As jss_search_goes_on(), and counts the iteration that the caller then makes. */
+static inline bool jss_search_step(JssSearch *search)
+{
+    jss_work(search->host, 8);
+    if (!jss_search_goes_on(search))
+        return false;
+    search->iterations++;
+    return true;
+}
+
+/* How much of the budget is used, from 0 to 1. */
+double jss_search_progress(const JssSearch *search);
+
+/* About how long the budget is. Under max_iterations that is a fixed guess. */
+double jss_search_seconds(const JssSearch *search);
+
+/* Until the run's deadline, as of the last look. Infinite under max_iterations. */
+double jss_search_seconds_left(const JssSearch *search);
+
+/* Narrows the budget to a share of what is left, until jss_search_widen() gets the result. */
+JssBudget jss_search_narrow(JssSearch *search, double share);
+void jss_search_widen(JssSearch *search, JssBudget budget);
+
+/* Keeps a complete schedule's sequence if it is the best so far, and says whether it was. */
+bool jss_search_offer(JssSearch *search, const JssSequence *sequence);
+
+/* No schedule has a value below `bound`. JSS_NO_VALUE says that there is no schedule. */
+void jss_search_prove(JssSearch *search, JssValue bound, const char *source);
+
+/* As jss_search_prove(), but it gets its row in jss_bounds even if a better bound is known. */
+void jss_search_record(JssSearch *search, JssValue bound, const char *source);
+
+/* From now on the search goes on even if its value meets its bound. */
+void jss_search_keep_open(JssSearch *search);
+
+/* Takes over another process's schedule if it is better than best, and says whether it was. */
+bool jss_search_adopt(JssSearch *search);
+
+/* The best value that any process has reached. */
+static inline JssValue jss_search_best_value(const JssSearch *search)
+{
+    return jss_min(search->best.value, search->others_value);
+}
+
+static inline bool jss_search_has_schedule(const JssSearch *search)
+{
+    return search->best.value != JSS_NO_VALUE;
+}
+
+/* Loads a sequence that is known to be feasible into the working schedule. */
+void jss_search_load(JssSearch *search, const JssSequence *sequence);
+
+#endif
