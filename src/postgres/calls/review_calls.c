@@ -1,0 +1,213 @@
+/* Functions that look at a stored run through its own input: charts, explanations and their views.
+ */
+#include "postgres/workers/runs.h"
+
+#include "funcapi.h"
+#include "utils/snapmgr.h"
+#include "utils/timestamp.h"
+
+#include "postgres/io/encodings.h"
+#include "postgres/io/locks.h"
+#include "postgres/io/table_io.h"
+#include "postgres/io/values.h"
+#include "report/explain.h"
+#include "report/gantt.h"
+#include "report/page.h"
+
+static int64_t to_local(void *state, JssTime tick)
+{
+    const JssRunClock *clock = state;
+    TimestampTz moment = jss_clock_time(clock->origin, clock->unit, tick);
+
+    if (moment < -JSS_EPOCH_SHIFT * 60 || moment > JSS_EPOCH_SHIFT * 260)
+        return JSS_NULL;
+    return jss_moment_to_local(clock->zone, moment + JSS_EPOCH_SHIFT);
+}
+
+static JssArg moment_arg(const JssReview *review, JssTime tick)
+{
+    const JssRunClock *clock = review->clock.state;
+
+    return (JssArg){TIMESTAMPTZOID,
+                    TimestampTzGetDatum(jss_clock_time(clock->origin, clock->unit, tick)),
+                    !clock->has_origin};
+}
+
+static Snapshot snapshot_of_run(int64 run)
+{
+    return jss_snapshot_of((JssSubject){.run = run, .with_schedule = true});
+}
+
+static JssReview *read_run(int64 run, Snapshot snapshot)
+{
+    const JssStoredRun *stored = jss_require_schedule(run, snapshot);
+    JssHost *host = jss_host_create(stored->problem, jss_memory_limit());
+    JssDocument *document = jss_read_run_document(host, run, snapshot);
+    JssRunClock *clock = JSS_NEW(host, JssRunClock, 1);
+
+    *clock = stored->clock;
+    jss_read_schedule(document, run, snapshot);
+    jss_document_finish(document);
+    return jss_review(
+        document,
+        (JssClock){(int64)Min(9e18, jss_interval_seconds(clock->unit) * USECS_PER_SEC + 0.5),
+                   clock->has_origin ? to_local : NULL, clock});
+}
+
+static JssReview *open_run(int64 run)
+{
+    Snapshot snapshot = snapshot_of_run(run);
+    JssReview *review = read_run(run, snapshot);
+
+    UnregisterSnapshot(snapshot);
+    return review;
+}
+
+JSS_SQL_FUNCTION(jss_sql_list_setups)
+{
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (int i = 0; i < review->row_count; i++) {
+        jss_return_row(fcinfo, (JssArg[]){jss_cell_arg(review->document, review->rows[i].job),
+                                          jss_integer_arg((int32)review->rows[i].step),
+                                          jss_bigint_arg(review->turns[i].setup_start)});
+        jss_work(review->host, 32);
+    }
+    jss_host_destroy(review->host);
+    return 0;
+}
+
+JSS_SQL_FUNCTION(jss_sql_list_utilization)
+{
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (int m = 0; m < review->lane_count; m++) {
+        JssUtilization use = jss_utilization(review, m);
+
+        jss_return_row(
+            fcinfo,
+            (JssArg[]){jss_cell_arg(review->document,
+                                    review->document->tables[JSS_MACHINES].machines[m].machine),
+                       jss_bigint_arg(use.working), jss_bigint_arg(use.setup),
+                       jss_bigint_arg(use.blocked), jss_bigint_arg(use.down),
+                       jss_bigint_arg(use.idle), jss_bigint_arg(review->span.start),
+                       jss_bigint_arg(review->span.end)});
+        jss_work(review->host, 32);
+    }
+    jss_host_destroy(review->host);
+    return 0;
+}
+
+JSS_SQL_FUNCTION(jss_sql_explain)
+{
+    jss_require_arg(fcinfo, 0, "run");
+    jss_require_arg(fcinfo, 1, "job");
+    jss_require_no_options(fcinfo, 2);
+
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const char *job = text_to_cstring(PG_GETARG_TEXT_PP(1));
+    int last = review->row_count - 1;
+
+    while (last >= 0 &&
+           strcmp(jss_document_text(review->document, review->rows[last].job), job) != 0)
+        last--;
+    if (last < 0)
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("run " INT64_FORMAT " has no job \"%s\"", PG_GETARG_INT64(0), job),
+                errhint("jss_job_results lists its jobs."));
+
+    JssChain chain = jss_explain(review, last);
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (int i = chain.count - 1; i >= 0; i--) {
+        const JssChainLink *link = &chain.links[i];
+
+        jss_return_row(fcinfo,
+                       (JssArg[]){jss_integer_arg(chain.count - i), jss_text_arg(link->kind),
+                                  jss_text_arg(link->explanation),
+                                  jss_bigint_arg(link->span.end - link->span.start),
+                                  jss_cell_arg(review->document, link->row->job),
+                                  jss_integer_arg((int32)link->row->step),
+                                  jss_cell_arg(review->document, link->row->machine),
+                                  jss_bigint_arg(link->span.start), jss_bigint_arg(link->span.end),
+                                  moment_arg(review, link->span.start),
+                                  moment_arg(review, link->span.end)});
+        jss_work(review->host, 32);
+    }
+    jss_host_destroy(review->host);
+    return 0;
+}
+
+static Datum return_text(const JssReview *review, const char *string)
+{
+    text *result = cstring_to_text(jss_markup_for_client(string));
+
+    jss_host_destroy(review->host);
+    PG_RETURN_TEXT_P(result);
+}
+
+JSS_SQL_FUNCTION(jss_sql_gantt)
+{
+    jss_require_arg(fcinfo, 0, "run");
+    jss_require_no_options(fcinfo, 1);
+
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+
+    return return_text(review, jss_gantt(review));
+}
+
+typedef struct History {
+    JssHistoryPoint points[JSS_TRACE_CAPACITY];
+    int count;
+} History;
+
+static void add_point(void *state, TupleTableSlot *row)
+{
+    History *history = state;
+
+    if (history->count < JSS_TRACE_CAPACITY)
+        history->points[history->count++] = (JssHistoryPoint){DatumGetFloat8(row->tts_values[0]),
+                                                              DatumGetFloat8(row->tts_values[1]),
+                                                              DatumGetFloat8(row->tts_values[2])};
+}
+
+JSS_SQL_FUNCTION(jss_sql_report)
+{
+    jss_require_arg(fcinfo, 0, "run");
+    jss_require_no_options(fcinfo, 1);
+
+    JssArg run = jss_bigint_arg(PG_GETARG_INT64(0));
+    Snapshot snapshot = snapshot_of_run(PG_GETARG_INT64(0));
+    const JssReview *review = read_run(PG_GETARG_INT64(0), snapshot);
+    History *history = JSS_NEW(review->host, History, 1);
+    const TupleTableSlot *row = jss_query_row(
+        (JssQuery){"SELECT format('%s, run %s', problem, run),"
+                   "       format('Method %s, %s s, finished %s. %s', method, round(extract(epoch "
+                   "FROM elapsed), 2),"
+                   "              to_char(timezone(time_zone, finished_at), 'YYYY-MM-DD HH24:MI'),"
+                   "              CASE WHEN origin IS NULL THEN 'Times are ticks.' ELSE "
+                   "format('Times are in %s.', time_zone) END),"
+                   "       status, replace(objective, '_', ' '), format('%s', objective_value), "
+                   "format('%s', lower_bound),"
+                   "       format('%s%%', round(100 * gap, 1)), coalesce(extract(epoch FROM "
+                   "elapsed), 0)::float8 "
+                   "FROM @jss_runs WHERE run = $1",
+                   JSS_ARGS(run), .snapshot = snapshot});
+
+    jss_query((JssQuery){
+        "SELECT extract(epoch FROM elapsed)::float8, coalesce(objective_value, 'NaN')::float8,"
+        "       coalesce(max(lower_bound) OVER (ORDER BY seq), 'NaN')::float8 "
+        "FROM @jss_bounds WHERE run = $1 ORDER BY seq",
+        JSS_ARGS(run), .snapshot = snapshot, .read_row = add_point, .state = history});
+    UnregisterSnapshot(snapshot);
+
+    JssRunFacts facts = {jss_column_text(row, 0), jss_column_text(row, 1),
+                         jss_column_text(row, 2), jss_column_text(row, 3),
+                         jss_column_text(row, 4), jss_column_text(row, 5),
+                         jss_column_text(row, 6), DatumGetFloat8(row->tts_values[7]),
+                         history->points,         history->count};
+
+    return return_text(review, jss_page(review, &facts));
+}

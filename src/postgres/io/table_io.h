@@ -1,0 +1,30 @@
+/* Moves rows between the extension's tables and the core. */
+#ifndef JSS_POSTGRES_IO_TABLE_IO_H
+#define JSS_POSTGRES_IO_TABLE_IO_H
+
+#include "postgres/io/query.h"
+
+#include "model/document.h"
+
+/*
+ * The input of the problem that is the host's subject, with the caller's privileges. The snapshot
+ * is from locks.h, or NULL to get one there. The document is not finished yet.
+ */
+JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
+
+/* Adds a run's schedule to the document. */
+void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
+
+/* The same, with start times on the document's clock. False if the run is gone. */
+bool jss_read_warm_start(JssDocument *document, int64 run);
+
+/*
+ * Inserts rows under `key`: a problem's name for input, and a run for results. The transaction must
+ * have inserted or locked all that they refer to.
+ */
+void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key);
+
+/* The document's text in a cell, as an argument. */
+JssArg jss_cell_arg(const JssDocument *document, int64 cell);
+
+#endif

@@ -1,0 +1,319 @@
+#include "postgres/workers/runs.h"
+
+#include "access/xlog.h"
+#include "commands/async.h"
+#include "miscadmin.h"
+
+#include "postgres/io/document_json.h"
+#include "postgres/io/table_io.h"
+#include "postgres/io/values.h"
+#include "postgres/workers/queue.h"
+#include "solve/methods.h"
+
+/* What storing a result takes, in seconds, as measured with some room to spare. */
+#define STORING_BASE 0.003
+#define STORING_PER_ROW 14e-6
+
+JssRun jss_run_begin(JssRequest request)
+{
+    JssRun run = {.request = request, .started = jss_now()};
+
+    run.host = jss_host_create(request.problem, request.max_memory);
+    run.settings = jss_request_settings(run.host, &request);
+    run.servers = jss_servers_find(&request);
+    return run;
+}
+
+void jss_run_prepare(JssRun *run, JssDocument *document)
+{
+    jss_document_finish(document);
+    run->document = document;
+    run->problem = jss_problem_build(document);
+    jss_require_accepted(run->host, run->problem, &run->settings);
+}
+
+typedef struct InputWriter {
+    int64 run;
+    int part_count;
+} InputWriter;
+
+/* In parts, so that neither the memory nor the time between interrupts grows with the problem. */
+static void store_input_part(void *state, StringInfo json)
+{
+    InputWriter *writer = state;
+    JssArg content = jss_text_arg(json->data);
+
+    jss_query((JssQuery){
+        "INSERT INTO @jss_run_inputs (run, part, content) VALUES ($1, $2, $3)",
+        JSS_ARGS(jss_bigint_arg(writer->run), jss_integer_arg(++writer->part_count), content),
+        .as_owner = true, .has_sound_references = true});
+    pfree(DatumGetPointer(content.value));
+    resetStringInfo(json);
+}
+
+void jss_run_insert(JssRun *run, bool is_queued)
+{
+    const JssRequest *request = &run->request;
+    const JssDocument *document = run->document;
+    const JssProblemRow *clock = jss_document_settings(document);
+    TupleTableSlot *row = jss_query_row((JssQuery){
+        "INSERT INTO @jss_runs (problem, method, status, objective, time_limit, workers, seed,"
+        "                       warm_start, publish, options, max_memory, origin, time_unit,"
+        "                       time_zone, submitted_by, submitted_at, started_at, attempts, run) "
+        "SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12::timestamptz, $13::interval, $14,"
+        "       current_user, began, CASE $3 WHEN 'running' THEN began END,"
+        "       ($3 = 'running')::integer, $16 "
+        "FROM (SELECT clock_timestamp() - $15) call (began) RETURNING run",
+        JSS_ARGS(jss_text_arg(request->problem), jss_text_arg(request->method),
+                 jss_text_arg(is_queued ? "queued" : "running"),
+                 jss_cell_arg(document, clock->objective), jss_seconds_arg(request->time_limit),
+                 jss_integer_arg(request->workers), jss_integer_arg(request->seed),
+                 (JssArg){INT8OID, Int64GetDatum(request->warm_start), !request->has_warm_start},
+                 jss_boolean_arg(request->publish),
+                 (JssArg){JSONBOID, JsonbPGetDatum(request->options), false},
+                 jss_bigint_arg((int64)request->max_memory), jss_cell_arg(document, clock->origin),
+                 jss_cell_arg(document, clock->time_unit), jss_cell_arg(document, clock->time_zone),
+                 jss_seconds_arg(jss_now() - run->started),
+                 jss_bigint_arg(jss_next_run(request->problem))),
+        .as_owner = true});
+    StringInfoData json;
+
+    if (row == NULL)
+        ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
+                errmsg("a trigger on jss_runs has dropped the run of problem \"%s\"",
+                       request->problem));
+    run->number = DatumGetInt64(row->tts_values[0]);
+    initStringInfo(&json);
+    jss_write_json(document, &json, store_input_part, &(InputWriter){run->number, 0});
+    pfree(json.data);
+}
+
+JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
+{
+    const JssRows *tables = run->document->tables;
+    int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count +
+               tables[JSS_JOBS].count +
+               (jss_methods[run->settings.method]->has_prices ? JSS_MOST_PRICE_RUNS / 2 : 0);
+
+    jss_set_deadlines(run->host, run->problem, &run->settings,
+                      run->started + run->request.time_limit - STORING_BASE -
+                          STORING_PER_ROW * rows);
+
+    JssOutcome outcome = jss_team_solve((JssTask){run->document, run->problem, &run->settings,
+                                                  run->started, run->servers, overseer});
+
+    /* A queued run may have been waiting for the slots of these helpers. Runners see to their own.
+     */
+    if (outcome.workers > 1 && overseer == NULL && !RecoveryInProgress())
+        jss_queue_start_runners();
+    return outcome;
+}
+
+static void store_trace(const JssRun *run, const JssTrace *trace)
+{
+    JssArg *times = palloc(sizeof(JssArg) * 4 * JSS_TRACE_CAPACITY);
+    JssArg *values = times + JSS_TRACE_CAPACITY;
+    JssArg *bounds = values + JSS_TRACE_CAPACITY;
+    JssArg *sources = bounds + JSS_TRACE_CAPACITY;
+
+    for (int i = 0; i < trace->count; i++) {
+        times[i] = jss_seconds_arg(trace->points[i].elapsed);
+        values[i] = jss_value_arg(run->problem, trace->points[i].value);
+        bounds[i] = jss_value_arg(run->problem, trace->points[i].bound);
+        sources[i] = jss_text_arg(trace->points[i].source);
+    }
+    jss_query((JssQuery){
+        "INSERT INTO @jss_bounds (run, elapsed, objective_value, lower_bound, source, seq) "
+        "SELECT $1, * FROM unnest($2, $3, $4, $5) WITH ORDINALITY",
+        JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(INTERVALOID, times, trace->count),
+                 jss_array_arg(NUMERICOID, values, trace->count),
+                 jss_array_arg(NUMERICOID, bounds, trace->count),
+                 jss_array_arg(TEXTOID, sources, trace->count)),
+        .as_owner = true, .has_sound_references = true});
+}
+
+static void store_prices(const JssRun *run, const JssResult *result)
+{
+    const JssMachineRow *rows = run->document->tables[JSS_MACHINES].machines;
+    int count = result->price_count;
+    JssArg *machines = palloc(sizeof(JssArg) * 4 * count);
+    JssArg *starts = machines + count;
+    JssArg *ends = starts + count;
+    JssArg *prices = ends + count;
+
+    for (int i = 0; i < count; i++) {
+        machines[i] = jss_cell_arg(run->document, rows[result->prices[i].machine].machine);
+        starts[i] = jss_bigint_arg(result->prices[i].start);
+        ends[i] = jss_bigint_arg(result->prices[i].end);
+        prices[i] = (JssArg){FLOAT8OID, Float8GetDatum(result->prices[i].price), false};
+    }
+    jss_query((JssQuery){
+        "INSERT INTO @jss_prices (run, machine, start_time, end_time, price) "
+        "SELECT $1, * FROM unnest($2, $3, $4, $5)",
+        JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(TEXTOID, machines, count),
+                 jss_array_arg(INT8OID, starts, count), jss_array_arg(INT8OID, ends, count),
+                 jss_array_arg(FLOAT8OID, prices, count)),
+        .as_owner = true, .has_sound_references = true});
+}
+
+const char *jss_outcome_status(const JssOutcome *outcome)
+{
+    static const char *const names[] = {[JSS_OPTIMAL] = "optimal",
+                                        [JSS_FEASIBLE] = "feasible",
+                                        [JSS_INFEASIBLE] = "infeasible",
+                                        [JSS_UNKNOWN] = "unknown"};
+
+    return outcome->was_stopped ? "cancelled" : names[outcome->result.status];
+}
+
+static const char *describe_outcome(const JssRun *run, const JssOutcome *outcome)
+{
+    if (outcome->result.status == JSS_INFEASIBLE)
+        return "the fixed operations leave jobs on blocking machines in a deadlock";
+    if (outcome->result.status == JSS_UNKNOWN)
+        return "no way was found to get the jobs of the fixed operations off their blocking "
+               "machines";
+    return run->message;
+}
+
+const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome)
+{
+    const char *own = describe_outcome(run, outcome);
+    const char *servers = run->servers ? jss_servers_message(run->servers) : NULL;
+
+    if (own && servers)
+        return psprintf("%s\n%s", own, servers);
+    return own ? own : servers;
+}
+
+bool jss_run_store(JssRun *run, const JssOutcome *outcome)
+{
+    const JssResult *result = &outcome->result;
+    JssArg number = jss_bigint_arg(run->number);
+    const TupleTableSlot *row = jss_query_run(
+        run->number,
+        (JssQuery){
+            "SELECT problem FROM @jss_runs WHERE ctid = $1 AND status = 'running' FOR UPDATE",
+            .as_owner = true});
+
+    if (row == NULL)
+        return false;
+    run->request.problem = jss_column_text(row, 0); /* it may have been renamed */
+    if (result->value != JSS_NO_VALUE) {
+        jss_write_rows(run->document, &result->timetable, number);
+        jss_write_rows(run->document, &result->job_results, number);
+    }
+    if (result->price_count > 0)
+        store_prices(run, result);
+    store_trace(run, outcome->trace);
+    return true;
+}
+
+typedef struct Totals {
+    JssTime makespan;
+    JssWide tardiness;
+    int tardy_jobs;
+} Totals;
+
+static Totals add_up(const JssRows *jobs)
+{
+    Totals totals = {jobs->count > 0 ? PG_INT64_MIN : 0, 0, 0};
+
+    for (int j = 0; j < jobs->count; j++) {
+        totals.makespan = jss_max(totals.makespan, jobs->job_results[j].completion_time);
+        totals.tardiness += jobs->job_results[j].tardiness;
+        totals.tardy_jobs += jobs->job_results[j].tardiness > 0;
+    }
+    return totals;
+}
+
+/* An automatic publication is ordered by its run, so no later run's can be overtaken. */
+static bool is_overtaken(const JssRun *run)
+{
+    return jss_last_publication(run->request.problem, run->number) > run->number;
+}
+
+TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
+{
+    const JssResult *result = &outcome->result;
+    bool has_none = result->value == JSS_NO_VALUE;
+    bool publishes =
+        run->request.publish && !has_none && !outcome->was_stopped && !is_overtaken(run);
+    Totals totals = add_up(&result->job_results);
+
+    jss_run_announce(run->number);
+    return jss_query_run(
+        run->number,
+        (JssQuery){
+            "UPDATE @jss_runs "
+            "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
+            "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
+            "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
+            "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13) "
+            "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
+            JSS_ARGS(jss_text_arg(jss_outcome_status(outcome)),
+                     jss_value_arg(run->problem, result->value),
+                     jss_value_arg(run->problem, result->bound),
+                     jss_gap_arg(run->problem, result->value, result->bound),
+                     (JssArg){NUMERICOID, jss_amount_datum(result->setup_cost), has_none},
+                     (JssArg){INT8OID, Int64GetDatum(totals.makespan), has_none},
+                     (JssArg){NUMERICOID, jss_amount_datum(totals.tardiness * JSS_AMOUNT_SCALE),
+                              has_none},
+                     (JssArg){INT4OID, Int32GetDatum(totals.tardy_jobs), has_none},
+                     jss_bigint_arg(result->iterations),
+                     jss_text_arg(jss_outcome_message(run, outcome)),
+                     jss_seconds_arg(jss_now() - run->started), jss_boolean_arg(publishes)),
+            .as_owner = true});
+}
+
+TupleTableSlot *jss_look_at_run(int64 run, const char *columns)
+{
+    TupleTableSlot *row = jss_query_run(
+        run, (JssQuery){psprintf(
+                 "SELECT " JSS_SUMMARY_COLUMNS ", %s FROM @jss_runs WHERE ctid = $1", columns)});
+
+    if (row == NULL)
+        jss_refuse_unknown_run(run);
+    return row;
+}
+
+bool jss_is_live(const TupleTableSlot *summary)
+{
+    const char *status = jss_column_text(summary, 1);
+
+    return strcmp(status, "queued") == 0 || strcmp(status, "running") == 0;
+}
+
+void jss_run_announce(int64 run)
+{
+    Async_Notify("jss", psprintf(INT64_FORMAT, run));
+}
+
+static void append_part(void *state, TupleTableSlot *row)
+{
+    appendStringInfoString(state, jss_column_text(row, 0));
+}
+
+StringInfo jss_run_input(int64 run, Snapshot snapshot)
+{
+    StringInfo json = makeStringInfo();
+
+    /* A policy may hide the run and not its parts. */
+    if (jss_find_run(run, snapshot) == NULL ||
+        jss_query((JssQuery){"SELECT content FROM @jss_run_inputs WHERE run = $1 ORDER BY part",
+                             JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
+                             .read_row = append_part, .state = json}) == 0)
+        jss_refuse_unknown_run(run);
+    return json;
+}
+
+JssDocument *jss_read_run_document(JssHost *host, int64 run, Snapshot snapshot)
+{
+    StringInfo json = jss_run_input(run, snapshot);
+    JssDocument *document = jss_read_json(host, json->data, json->len);
+
+    pfree(json->data);
+    if (document->tables[JSS_PROBLEMS].count == 0)
+        jss_document_add(document, JSS_PROBLEMS);
+    return document;
+}

@@ -1,0 +1,29 @@
+/* The leader's side of a search: the board, and the helpers that it starts and ends. */
+#ifndef JSS_POSTGRES_WORKERS_TEAM_H
+#define JSS_POSTGRES_WORKERS_TEAM_H
+
+#include "postgres/workers/board.h"
+
+#include "postgres/remote/servers.h"
+#include "solve/solve.h"
+
+typedef struct JssTask {
+    const JssDocument *document;
+    const JssProblem *problem;
+    const JssSettings *settings;
+    double started;              /* when the run's clock began */
+    JssServers *servers;         /* NULL to search here */
+    const JssOverseer *overseer; /* NULL within the caller's transaction */
+} JssTask;
+
+typedef struct JssOutcome {
+    JssResult result;
+    JssTrace *trace;
+    bool was_stopped; /* by the overseer */
+    int workers;      /* that could be started, the leader included */
+} JssOutcome;
+
+/* jss_solve() on settings->worker_count processes. */
+JssOutcome jss_team_solve(JssTask task);
+
+#endif
