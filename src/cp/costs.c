@@ -1,11 +1,11 @@
 /* The limited sum: what the other costs leave of the limit is an upper bound for each. */
 #include "cp/internal.h"
 
-void jss_solver_cost(JssSolver *solver, int view, int64_t due, JssValue weight, JssCostShape shape)
+void jss_solver_cost(JssSolver *solver, int view, JssCurve curve)
 {
     solver->views.items[view].is_priced = true;
     solver->costs_are_due = true;
-    JSS_PUSH(solver->host, solver->costs, (JssCost){view, shape, due, weight});
+    JSS_PUSH(solver->host, solver->costs, (JssCost){view, curve});
 }
 
 void jss_solver_limit(JssSolver *solver, JssValue limit)
@@ -19,14 +19,13 @@ void jss_solver_limit(JssSolver *solver, JssValue limit)
 
 static JssValue cost_at(const JssCost *cost, JssLiteral bound)
 {
-    return jss_late_cost(cost->shape, cost->weight, jss_value_of(bound) - cost->due);
+    return jss_curve_cost(cost->curve, jss_value_of(bound));
 }
 
 /* The least bound at which the cost is above a budget. There must be one. */
 static JssLiteral bound_above(const JssCost *cost, JssValue budget)
 {
-    return jss_at_least(cost->view,
-                        cost->due + jss_affordable_lateness(cost->shape, cost->weight, budget) + 1);
+    return jss_at_least(cost->view, jss_curve_latest_end(cost->curve, budget) + 1);
 }
 
 bool jss_propagate_costs(JssSolver *solver)

@@ -26,6 +26,7 @@ const JssMethod jss_cp_method = {
     .summary = "Constraint propagation with branch and bound, which learns from its dead ends.",
     .accepts = "problems whose horizon and setups stay below 5e11 ticks or units of cost",
     .options = (const JssOption *const[]){NULL},
+    .features = JSS_MODEL_FEATURES,
     .obstacle = obstacle,
     .run = run,
 };

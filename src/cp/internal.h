@@ -54,9 +54,7 @@ typedef struct JssClause {
 
 typedef struct JssCost {
     int view;
-    JssCostShape shape;
-    int64_t due;
-    JssValue weight;
+    JssCurve curve;
 } JssCost;
 
 typedef struct JssView {

@@ -130,7 +130,7 @@ JssTechnique jss_lns(JssSearch *search)
         lns->sizes[kind] = FIRST_SIZE;
     return (JssTechnique){.take_turn = take_turn,
                           .state = lns,
-                          .share = jss_model_has_range(problem) ? 0.4 : 0,
+                          .share = jss_model_accepts(problem) ? 0.4 : 0,
                           .least_share = 0.05,
                           .most_share = 3,
                           .seconds = 0.02,

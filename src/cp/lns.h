@@ -4,7 +4,7 @@
 
 #include "search/run/turns.h"
 
-/* Its share is 0 if the problem's numbers are too large. */
+/* Its share is 0 if the model does not accept the problem. */
 JssTechnique jss_lns(JssSearch *search);
 
 #endif

@@ -5,6 +5,8 @@
  */
 #include "cp/parts.h"
 
+#define EDGE_FINDING_FEATURES JSS_CLASSIC_FEATURES
+
 /* "`to` starts at least `lag` after `from`", and the literal that stands for it. */
 typedef struct Wait {
     JssPoint from;
@@ -311,7 +313,7 @@ static void add_setup_costs(const Orderer *orderer)
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
             least = jss_min(least, problem->least_setups[c].cost);
         orderer->setup_costs[op] = jss_solver_integer(orderer->solver, least, most);
-        jss_solver_cost(orderer->solver, orderer->setup_costs[op], 0, 1, JSS_COST_LINEAR);
+        jss_solver_cost(orderer->solver, orderer->setup_costs[op], jss_linear_curve(0, 1));
     }
 }
 
@@ -352,7 +354,7 @@ void jss_model_machines(JssModel *model)
              jss_has(problem, JSS_HAS_SETUP_COSTS)))
             lane->orders = JSS_NEW(host, JssLiteral, cell(lane, lane->count, 0));
         start_lane(&orderer, m, lane);
-        if (model->is_free == NULL)
+        if (model->is_free == NULL && jss_fits_list(problem, EDGE_FINDING_FEATURES))
             add_resource(&orderer, lane);
     }
 

@@ -9,10 +9,17 @@
 
 #include "cp/solver.h"
 
+#define JSS_MODEL_FEATURES JSS_CLASSIC_FEATURES
+
 typedef struct JssModel JssModel;
 
 /* Whether the problem's times and setup costs fit into literals. */
 bool jss_model_has_range(const JssProblem *problem);
+
+static inline bool jss_model_accepts(const JssProblem *problem)
+{
+    return jss_fits_list(problem, JSS_MODEL_FEATURES) && jss_model_has_range(problem);
+}
 
 /* About how many pairs of choices a model would have to relate, which its size follows. */
 double jss_model_pairs(const JssSearch *search, const bool *is_free);

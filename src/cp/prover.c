@@ -96,7 +96,7 @@ JssTechnique jss_prover(JssSearch *search)
 
     prover->pairs = jss_model_pairs(search, NULL);
 
-    bool fits = jss_model_has_range(search->problem) && jss_model_fits(search, prover->pairs) &&
+    bool fits = jss_model_accepts(search->problem) && jss_model_fits(search, prover->pairs) &&
                 prover->pairs <= PAIRS_PER_SECOND * fmax(0.1, jss_search_seconds(search));
 
     return (JssTechnique){.take_turn = take_turn,

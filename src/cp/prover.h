@@ -8,8 +8,9 @@
 #include "search/run/turns.h"
 
 /*
- * Its share is 0 if the problem is too large for the budget. It keeps its model between turns, so
- * whatever else is allocated after this call must be freed before its next turn.
+ * Its share is 0 if the model does not accept the problem, or is too large for the budget. It keeps
+ * its model between turns, so whatever else is allocated after this call must be freed before its
+ * next turn.
  */
 JssTechnique jss_prover(JssSearch *search);
 

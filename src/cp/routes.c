@@ -162,16 +162,16 @@ static void add_maximum(JssModel *model)
         first_due = jss_min(first_due, problem->jobs[j].due);
 
     JssTime due = first_due - problem->earliest_start;
-    JssTime least = due + problem->least_maximum / weight;
+    JssTime least = due + problem->least_job_term / weight;
 
     if (least >= span_of(problem)) {
-        model->constant = problem->least_maximum;
+        model->constant = problem->least_job_term;
         return;
     }
 
     int latest = jss_solver_integer(model->solver, jss_max(0, least), span_of(problem));
 
-    jss_solver_cost(model->solver, latest, due, weight, JSS_COST_LINEAR);
+    jss_solver_cost(model->solver, latest, jss_linear_curve(due, weight));
     for (int j = 0; j < problem->job_count; j++) {
         JssPoint end = model->ends[problem->jobs[j].last_op];
         JssTime grace = problem->jobs[j].due - first_due;
@@ -191,17 +191,17 @@ void jss_model_routes(JssModel *model)
         add_times(model, op);
         add_arrival(model, op);
     }
-    if (problem->takes_maximum) {
+    if (jss_has(problem, JSS_HAS_MAXIMUM)) {
         add_maximum(model);
         return;
     }
     for (int j = 0; j < problem->job_count; j++) {
         const JssJob *job = &problem->jobs[j];
         JssPoint end = model->ends[job->last_op];
+        JssCurve curve = jss_job_curve(problem, job);
 
+        curve.due -= problem->earliest_start + end.offset;
         if (job->due != JSS_NEVER)
-            jss_solver_cost(model->solver, end.view,
-                            job->due - problem->earliest_start - end.offset, job->weight,
-                            problem->cost_shape);
+            jss_solver_cost(model->solver, end.view, curve);
     }
 }

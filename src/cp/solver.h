@@ -44,8 +44,8 @@ typedef struct JssTask {
 } JssTask;
 void jss_solver_exclusive(JssSolver *solver, const JssTask *tasks, int count);
 
-/* Adds `weight` times what the view is above `due`, in the given shape, to the limited sum. */
-void jss_solver_cost(JssSolver *solver, int view, int64_t due, JssValue weight, JssCostShape shape);
+/* Adds the curve's cost at the view to the limited sum. */
+void jss_solver_cost(JssSolver *solver, int view, JssCurve curve);
 
 /* The limit can only fall. */
 void jss_solver_limit(JssSolver *solver, JssValue limit);

@@ -327,8 +327,7 @@ static const char *obstacle(const JssProblem *problem)
             choice->duration != problem->choices[op->first_choice].duration)
             return "machines that are not identical";
     }
-    return jss_name_obstacle(problem, JSS_HAS_ROUTES | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES |
-                                          JSS_HAS_PRECEDENCES);
+    return NULL;
 }
 
 const JssMethod jss_sa_families_method = {
@@ -337,6 +336,8 @@ const JssMethod jss_sa_families_method = {
     .accepts = "sums over jobs of one step on identical machines, without blocking, downtimes or "
                "precedences",
     .options = (const JssOption *const[]){&rounds_option, &heat_option, NULL},
+    .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_BLOCKING |
+                                JSS_HAS_DOWNTIMES | JSS_HAS_PRECEDENCES),
     .obstacle = obstacle,
     .run = run,
 };

@@ -224,6 +224,7 @@ JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan p
                       .problem = problem,
                       .plan = plan,
                       .alone = jss_alone(host, problem),
+                      .has_costs = jss_has(problem, JSS_HAS_SUM),
                       .origin = JSS_NEVER};
     grid->latest_ends = JSS_NEW(host, JssTime, problem->job_count);
 
@@ -316,7 +317,7 @@ JssValue jss_grid_job_cost(const JssGrid *grid, const JssWay *way, int end)
     JssTime time =
         grid->origin + end * grid->plan.step + (way->ends ? 0 : choice->duration % grid->plan.step);
 
-    if (problem->takes_maximum)
+    if (!grid->has_costs)
         return 0;
 
     /* No schedule of interest ends after the problem's horizon, and costs there could overflow. */

@@ -14,6 +14,8 @@
 
 #include "model/alone.h"
 
+#define JSS_GRID_FEATURES (JSS_CLASSIC_FEATURES & JSS_ALONE_FEATURES)
+
 /* Rows times the span stay below this. */
 #define JSS_MOST_PRICES 1000000
 
@@ -47,6 +49,7 @@ typedef struct JssGrid {
     const JssProblem *problem;
     JssGridPlan plan;
     JssAlone alone;
+    bool has_costs; /* a maximum does not split into jobs, so under one there are only windows */
     JssTime origin; /* the tick at which cell 0 begins */
     int priced;     /* cells before the horizon */
     int span;       /* no operation ends after this cell */
@@ -90,7 +93,7 @@ JssValue jss_grid_job_cost(const JssGrid *grid, const JssWay *way, int end);
 /* The setup cost that the way cannot avoid. 0 under a maximum. */
 static inline JssValue jss_grid_setup_cost(const JssGrid *grid, const JssWay *way)
 {
-    return grid->problem->takes_maximum ? 0 : grid->problem->least_setups[way->choice].cost;
+    return grid->has_costs ? grid->problem->least_setups[way->choice].cost : 0;
 }
 
 #endif

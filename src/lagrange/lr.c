@@ -226,7 +226,7 @@ static void bound(JssSearch *search, double share, bool is_leader)
                          0,
                          CLIMBING};
 
-        (search->problem->takes_maximum ? raise_maximum : raise_sum)(&ascent);
+        (prices->grid->has_costs ? raise_sum : raise_maximum)(&ascent);
         if (is_leader)
             jss_prices_publish(prices, search);
     }
@@ -263,5 +263,6 @@ const JssMethod jss_lr_method = {
     .options = (const JssOption *const[]){&jss_horizon_option, &jss_resolution_option, NULL},
     .workshop_size = jss_crew_size,
     .has_prices = true,
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

@@ -201,11 +201,6 @@ static void run(JssSearch *search)
     jss_run_variant(search, 10000, true, climb);
 }
 
-static const char *obstacle(const JssProblem *problem)
-{
-    return jss_name_obstacle(problem, JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES);
-}
-
 const JssMethod jss_lr_operations_method = {
     .name = "lr_operations",
     .summary =
@@ -213,7 +208,7 @@ const JssMethod jss_lr_operations_method = {
     .accepts = "sums over jobs, without blocking or downtimes",
     .options = (const JssOption *const[]){&factor_option, &patience_option, &jss_horizon_option,
                                           &jss_resolution_option, NULL},
-    .obstacle = obstacle,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES),
     .has_prices = true,
     .run = run,
 };

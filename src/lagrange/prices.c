@@ -21,7 +21,7 @@ JssPrices *jss_prices_create(JssGrid *grid)
     prices->stays = JSS_NEW(host, JssStay, problem->op_count);
     prices->sums = JSS_NEW(host, int32_t, (size_t)grid->row_count * (size_t)(grid->span + 1));
     prices->scale = LARGEST_SCALE;
-    prices->largest_cost = problem->takes_maximum ? 0 : grid->least_setup_term;
+    prices->largest_cost = grid->has_costs ? grid->least_setup_term : 0;
     for (int j = 0; j < problem->job_count; j++) {
         JssRange ways = grid->op_ways[problem->jobs[j].last_op];
 
@@ -207,7 +207,7 @@ void jss_prices_publish(const JssPrices *prices, JssSearch *search)
     double factor = (double)grid->problem->value_unit / JSS_AMOUNT_SCALE / (double)grid->plan.step;
     int width = 1;
 
-    if (grid->problem->takes_maximum)
+    if (!grid->has_costs)
         factor = 1 / (double)grid->plan.step;
     while (width < grid->priced && list_runs(prices, width, factor, NULL) > JSS_MOST_PRICE_RUNS)
         width *= 2;

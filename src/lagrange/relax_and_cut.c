@@ -363,12 +363,6 @@ static void run(JssSearch *search)
     jss_run_variant(search, 5000, false, climb);
 }
 
-static const char *obstacle(const JssProblem *problem)
-{
-    return jss_name_obstacle(problem, JSS_HAS_ROUTES | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES |
-                                          JSS_HAS_PRECEDENCES);
-}
-
 const JssMethod jss_lr_relax_and_cut_method = {
     .name = "lr_relax_and_cut",
     .summary = "Prices constraints on pairs of jobs as they are violated, and repairs by VNS.",
@@ -376,7 +370,8 @@ const JssMethod jss_lr_relax_and_cut_method = {
     .options =
         (const JssOption *const[]){&dualize_option, &factor_option, &patience_option, &rho_option,
                                    &gain_option, &jss_horizon_option, &jss_resolution_option, NULL},
-    .obstacle = obstacle,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_BLOCKING |
+                                JSS_HAS_DOWNTIMES | JSS_HAS_PRECEDENCES),
     .has_prices = true,
     .run = run,
 };

@@ -28,6 +28,9 @@ const JssOption jss_resolution_option = {
 
 JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
 {
+    if (!jss_fits_list(search->problem, JSS_GRID_FEATURES))
+        return NULL;
+
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssTime first = JSS_NEVER;
@@ -140,10 +143,4 @@ void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue
     jss_builder_load(search);
     jss_search_offer(search, &search->schedule->sequence);
     jss_free_since(search->host, mark);
-}
-
-const char *jss_name_obstacle(const JssProblem *problem, unsigned features)
-{
-    return problem->takes_maximum ? "an objective that is not a sum over jobs"
-                                  : jss_feature_name(problem, features);
 }

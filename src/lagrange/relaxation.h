@@ -9,7 +9,8 @@ extern const JssOption jss_resolution_option;
 
 /*
  * A grid for schedules better than the search's best, fine enough for about `rounds` passes in the
- * budget. NULL if there is no such schedule, which it then proves.
+ * budget. NULL if there is no such schedule, which it then proves, or if the problem has a feature
+ * that the grid lacks.
  */
 JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines);
 
@@ -45,9 +46,5 @@ static inline bool jss_halving_note(JssHalving *halving, double value)
     }
     return is_best;
 }
-
-/* For the `obstacle` of the variants: names the first of the features, or an objective that is a
- * maximum. */
-const char *jss_name_obstacle(const JssProblem *problem, unsigned features);
 
 #endif

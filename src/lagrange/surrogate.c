@@ -104,11 +104,6 @@ static void run(JssSearch *search)
     jss_run_variant(search, 500, true, climb);
 }
 
-static const char *obstacle(const JssProblem *problem)
-{
-    return jss_name_obstacle(problem, JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES);
-}
-
 const JssMethod jss_lr_surrogate_method = {
     .name = "lr_surrogate",
     .summary = "Lagrangian relaxation by surrogate subgradients, with jobs solved by VNS.",
@@ -118,7 +113,7 @@ const JssMethod jss_lr_surrogate_method = {
                                    &jss_vns_rounds_option, &jss_descent_rounds_option,
                                    &jss_most_changes_option, &jss_jump_option, &jss_slack_option,
                                    &jss_horizon_option, &jss_resolution_option, NULL},
-    .obstacle = obstacle,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES),
     .has_prices = true,
     .run = run,
 };

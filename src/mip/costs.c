@@ -42,7 +42,7 @@ static void add_secant(const JssFormulation *formulation, const JssJob *job, int
 static void bound_cost(const JssFormulation *formulation, const JssJob *job, int column)
 {
     JssProgram *program = formulation->program;
-    JssCostShape shape = formulation->problem->cost_shape;
+    JssCostShape shape = jss_job_curve(formulation->problem, job).shape;
     JssSpan ends = possible_ends(formulation, job);
     JssTime first = jss_max(ends.start, job->due);
 
@@ -77,11 +77,11 @@ void jss_add_job_costs(JssFormulation *formulation)
         const JssJob *job = &problem->jobs[j];
         JssSpan ends = possible_ends(formulation, job);
         double low = scaled(
-            formulation, jss_max(problem->least_maximum, jss_job_cost(problem, job, ends.start)));
-        double high = scaled(formulation,
-                             jss_max(problem->least_maximum, jss_job_cost(problem, job, ends.end)));
+            formulation, jss_max(problem->least_job_term, jss_job_cost(problem, job, ends.start)));
+        double high = scaled(
+            formulation, jss_max(problem->least_job_term, jss_job_cost(problem, job, ends.end)));
 
-        if (column == JSS_NONE || !problem->takes_maximum)
+        if (column == JSS_NONE || jss_has(problem, JSS_HAS_SUM))
             column = jss_add_column(program, 'c', low, high);
         program->columns[column].low = fmax(program->columns[column].low, low);
         program->columns[column].high = fmax(program->columns[column].high, high);

@@ -51,7 +51,7 @@ JssValue jss_value_grain(JssHost *host, const JssProblem *problem)
 {
     JssTime step = find_step(host, problem);
     JssValue grain = divide_cells(host, &problem->setup_rules, offsetof(JssSetupRow, cost),
-                                  problem->least_maximum);
+                                  problem->least_job_term);
 
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         if (job->due < problem->horizon)
@@ -152,7 +152,7 @@ double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormula
     int32_t *choices = JSS_NEW(host, int32_t, problem->choice_count);
     double size =
         3.0 * problem->link_count +
-        (problem->cost_shape == JSS_COST_SQUARED ? 2.0 * JSS_MOST_SECANTS : 4) * problem->job_count;
+        (jss_has(problem, JSS_HAS_SQUARED_COSTS) ? 2.0 * JSS_MOST_SECANTS : 4) * problem->job_count;
 
     for (int m = 0; m < problem->machine_count; m++) {
         int count = list_open_choices(formulation, m, choices);

@@ -133,16 +133,6 @@ static void run_time_indexed(JssSearch *search)
     run(search, JSS_TIME_INDEXED);
 }
 
-static const char *position_obstacle(const JssProblem *problem)
-{
-    return jss_feature_name(problem, JSS_HAS_ZERO_DURATIONS);
-}
-
-static const char *time_indexed_obstacle(const JssProblem *problem)
-{
-    return jss_feature_name(problem, JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES);
-}
-
 /* A comment ends at the end of its line, so a name must not contain one. */
 static void write_name(JssText *text, const char *name)
 {
@@ -167,13 +157,13 @@ const char *jss_export_mip(JssSearch *search, const JssMethod *method, const Jss
                             method->name, host->subject),
                  NULL, "Use mip, mip_position or mip_time_indexed.");
 
-    JssValue limit = problem->op_count > 0 ? find_start(search) : problem->least_maximum;
+    JssValue limit = problem->op_count > 0 ? find_start(search) : problem->least_job_term;
 
     jss_require_tractable(search,
                           jss_formulation_size(host, problem, kind_of(method), limit, NULL));
 
     JssFormulation *formulation = jss_formulate(host, problem, kind_of(method), limit, NULL);
-    JssValue constant = problem->base_value + (problem->op_count > 0 ? 0 : problem->least_maximum);
+    JssValue constant = problem->base_value + (problem->op_count > 0 ? 0 : problem->least_job_term);
 
     jss_text_add(&text,
                  "\\ Made by jss with method %s. A time column of x means tick %" PRId64
@@ -210,6 +200,7 @@ const JssMethod jss_mip_method = {
     .summary = "A mixed-integer program with precedence variables, for proofs in small shops.",
     .accepts = "every problem, up to a program of 1,000,000 coefficients",
     .options = options,
+    .features = JSS_CLASSIC_FEATURES,
     .run = run_precedence,
 };
 
@@ -218,7 +209,7 @@ const JssMethod jss_mip_position_method = {
     .summary = "A mixed-integer program with position variables.",
     .accepts = "as mip, but no operations of zero duration",
     .options = options,
-    .obstacle = position_obstacle,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS),
     .run = run_position,
 };
 
@@ -228,6 +219,6 @@ const JssMethod jss_mip_time_indexed_method = {
         "A mixed-integer program with a variable for each start time, and a strong LP bound.",
     .accepts = "as mip, but no downtimes or operations of zero duration",
     .options = options,
-    .obstacle = time_indexed_obstacle,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES),
     .run = run_time_indexed,
 };

@@ -338,5 +338,6 @@ const JssMethod jss_mip_vns_method = {
     .accepts = "every problem, up to a program of 1,000,000 coefficients for a step",
     .options = (const JssOption *const[]){&neighbourhood_option, &neighbours_option,
                                           &constructions_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

@@ -100,7 +100,7 @@ JssAlone jss_alone(JssHost *host, const JssProblem *problem)
 
 JssValue jss_alone_term(const JssProblem *problem, const JssAlone *alone)
 {
-    JssValue term = problem->least_maximum;
+    JssValue term = problem->least_job_term;
 
     for (int j = 0; j < problem->job_count; j++)
         term = jss_combine_costs(problem, term,
@@ -116,13 +116,11 @@ bool jss_latest_ends(JssHost *host, const JssProblem *problem, const JssAlone *a
 
     for (int j = problem->job_count - 1; j >= 0 && limit >= term; j--) {
         const JssJob *job = &problem->jobs[j];
-        JssValue budget = problem->takes_maximum
-                              ? limit
-                              : limit - term + jss_job_cost(problem, job, alone->job_ends[j]);
+        JssValue budget =
+            jss_job_budget(problem, limit, term, jss_job_cost(problem, job, alone->job_ends[j]));
 
         ends[j] = job->due == JSS_NEVER ? JSS_NEVER
-                                        : job->due + jss_affordable_lateness(problem->cost_shape,
-                                                                             job->weight, budget);
+                                        : jss_curve_latest_end(jss_job_curve(problem, job), budget);
         for (int link = job->successors.first; link < job->successors.end; link++)
             ends[j] = jss_min(ends[j], ends[problem->links[link].job] - problem->links[link].lag);
         jss_work(host, 8 + job->successors.end - job->successors.first);

@@ -2,7 +2,9 @@
 #ifndef JSS_MODEL_ALONE_H
 #define JSS_MODEL_ALONE_H
 
-#include "model/problem.h"
+#include "model/objective.h"
+
+#define JSS_ALONE_FEATURES JSS_CLASSIC_FEATURES
 
 typedef struct JssAlone {
     JssTime *starts; /* by choice: its earliest start, and the end that goes with it */

@@ -4,11 +4,6 @@
 
 #include "model/problem.h"
 
-typedef struct JssSpan {
-    JssTime start;
-    JssTime end;
-} JssSpan;
-
 /*
  * The earliest run of `duration` on the machine, given that the machine is free from machine_ready
  * and needs `setup` first, and that the job arrives at job_ready. *hint speeds up the next call

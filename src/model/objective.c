@@ -1,4 +1,6 @@
-/* Brings the objective into the one form of problem.h, in exact integers that cannot overflow. */
+/* Brings the objective into the one form of objective.h, in exact integers that cannot overflow. */
+#include "model/objective.h"
+
 #include <math.h>
 
 #include "model/build.h"
@@ -97,8 +99,8 @@ static void refuse_overflow(const JssProblem *problem, const JssDocument *docume
                           ? problem->horizon
                           : jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
 
-        add_worst_part(&worst, worst_cost(problem, &job, end), !problem->takes_maximum, JSS_JOBS,
-                       &jobs->jobs[i]);
+        add_worst_part(&worst, worst_cost(problem, &job, end), jss_has(problem, JSS_HAS_SUM),
+                       JSS_JOBS, &jobs->jobs[i]);
         jss_work(host, 8);
     }
     for (int i = 0; i < setups->count; i++)
@@ -122,6 +124,22 @@ static void refuse_overflow(const JssProblem *problem, const JssDocument *docume
     }
 }
 
+static void choose_form(JssProblem *problem, JssObjective objective)
+{
+    bool is_maximum = objective == JSS_MAKESPAN || objective == JSS_MAX_TARDINESS;
+
+    problem->objective = objective;
+    problem->features |= is_maximum ? JSS_HAS_MAXIMUM : JSS_HAS_SUM;
+    problem->cost_shape = JSS_COST_LINEAR;
+    if (objective == JSS_WEIGHTED_SQUARED_TARDINESS) {
+        problem->cost_shape = JSS_COST_SQUARED;
+        problem->features |= JSS_HAS_SQUARED_COSTS;
+    } else if (objective == JSS_WEIGHTED_TARDY_JOBS) {
+        problem->cost_shape = JSS_COST_STEP;
+        problem->features |= JSS_HAS_STEP_COSTS;
+    }
+}
+
 void jss_build_objective(JssProblem *problem, const JssDocument *document,
                          const int32_t *job_numbers)
 {
@@ -129,11 +147,7 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
     JssObjective objective = document->objective;
     JssValue latest_finish = INT64_MIN;
 
-    problem->objective = objective;
-    problem->takes_maximum = objective == JSS_MAKESPAN || objective == JSS_MAX_TARDINESS;
-    problem->cost_shape = objective == JSS_WEIGHTED_SQUARED_TARDINESS ? JSS_COST_SQUARED
-                          : objective == JSS_WEIGHTED_TARDY_JOBS      ? JSS_COST_STEP
-                                                                      : JSS_COST_LINEAR;
+    choose_form(problem, objective);
     problem->value_unit = find_value_unit(document);
     refuse_overflow(problem, document, job_numbers);
 
@@ -152,9 +166,9 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
         /* A finished job may have ended before earliest_start, or even before its release. */
         JssTime end = jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
 
-        if (problem->takes_maximum)
-            problem->least_maximum =
-                jss_max(problem->least_maximum, jss_job_cost(problem, &job, end));
+        if (jss_has(problem, JSS_HAS_MAXIMUM))
+            problem->least_job_term =
+                jss_max(problem->least_job_term, jss_job_cost(problem, &job, end));
         else if (objective == JSS_WEIGHTED_FLOW_TIME)
             problem->base_value += job.weight * (end - jobs->jobs[i].release_time);
         else
@@ -163,23 +177,33 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
             latest_finish = jss_max(latest_finish, job.weight * end);
     }
     if (objective == JSS_MAKESPAN && problem->job_count == 0 && jobs->count > 0)
-        problem->base_value = latest_finish - problem->least_maximum;
+        problem->base_value = latest_finish - problem->least_job_term;
 }
 
-JssTime jss_affordable_lateness(JssCostShape shape, JssValue weight, JssValue budget)
+JssTime jss_curve_latest_end(JssCurve curve, JssValue budget)
 {
-    JssValue quota = budget / weight;
+    JssValue quota = budget / curve.weight;
 
-    if (shape == JSS_COST_STEP)
-        return quota > 0 ? JSS_NEVER : 0;
-    if (shape == JSS_COST_LINEAR)
-        return jss_min(quota, JSS_NEVER);
+    if (curve.shape == JSS_COST_STEP)
+        return curve.due + (quota > 0 ? JSS_NEVER : 0);
+    if (curve.shape == JSS_COST_LINEAR)
+        return curve.due + jss_min(quota, JSS_NEVER);
 
     JssTime root = (JssTime)sqrt((double)quota) + 1;
 
     while ((JssWide)root * root > quota)
         root--;
-    return root;
+    return curve.due + root;
+}
+
+double jss_delay_cost(const JssProblem *problem, const JssJob *job, JssTime end, double delay)
+{
+    double late = fmax(0, (double)(end - job->due));
+    double factors[] = {[JSS_COST_LINEAR] = delay,
+                        [JSS_COST_SQUARED] = delay * (2 * late + delay),
+                        [JSS_COST_STEP] = 1};
+
+    return (double)job->weight * factors[problem->cost_shape];
 }
 
 double jss_gap(const JssProblem *problem, JssValue value, JssValue bound)

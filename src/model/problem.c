@@ -248,20 +248,3 @@ JssProblem *jss_problem_build(const JssDocument *document)
     jss_build_setups(problem, document);
     return problem;
 }
-
-const char *jss_feature_name(const JssProblem *problem, unsigned features)
-{
-    static const struct {
-        JssFeature feature;
-        const char *name;
-    } names[] = {{JSS_HAS_ROUTES, "jobs of several steps"},
-                 {JSS_HAS_BLOCKING, "blocking machines"},
-                 {JSS_HAS_DOWNTIMES, "downtimes"},
-                 {JSS_HAS_PRECEDENCES, "precedences"},
-                 {JSS_HAS_ZERO_DURATIONS, "operations of zero duration"}};
-
-    for (int i = 0; i < JSS_LENGTH(names); i++)
-        if (jss_has(problem, features & names[i].feature))
-            return names[i].name;
-    return NULL;
-}

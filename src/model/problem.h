@@ -5,18 +5,20 @@
  * each machine's family, and the holds: jobs that still sit on a blocking machine. So "operation"
  * and "job" here mean those that are left to plan. A job's operations have consecutive numbers,
  * and jobs are numbered in an order that agrees with their precedences.
- *
- * All seven objectives have one form. A job is late by T = max(0, end - due), and costs its weight
- * times T, T squared or [T > 0]; the costs are summed or their maximum is taken; setup costs are
- * added. For makespan `due` is earliest_start, and for flow time the job's release time.
  */
 #ifndef JSS_MODEL_PROBLEM_H
 #define JSS_MODEL_PROBLEM_H
 
+#include "model/features.h"
 #include "model/validate.h"
 
 /* Beyond every time in a problem, and small enough to add a few of them up. */
 #define JSS_NEVER (8 * JSS_MAX_TIME)
+
+typedef struct JssSpan {
+    JssTime start;
+    JssTime end;
+} JssSpan;
 
 /* One way to run an operation: a row of jss_operations. */
 typedef struct JssChoice {
@@ -82,21 +84,6 @@ typedef enum JssCostShape {
     JSS_COST_STEP
 } JssCostShape;
 
-typedef enum JssFeature {
-    JSS_HAS_ROUTES = 1 << 0, /* a job of more than one step */
-    JSS_HAS_ALTERNATIVES = 1 << 1,
-    JSS_HAS_SETUP_TIMES = 1 << 2,
-    JSS_HAS_SETUP_COSTS = 1 << 3,
-    JSS_HAS_TRANSPORTS = 1 << 4,
-    JSS_HAS_BLOCKING = 1 << 5,
-    JSS_HAS_DOWNTIMES = 1 << 6,
-    JSS_HAS_PRECEDENCES = 1 << 7,
-    JSS_HAS_HOLDS = 1 << 8,
-    JSS_HAS_ZERO_DURATIONS = 1 << 9,
-    JSS_HAS_BLOCKING_SETUPS = 1 << 10, /* setup times on a blocking machine */
-    JSS_HAS_SETUPS = JSS_HAS_SETUP_TIMES | JSS_HAS_SETUP_COSTS
-} JssFeature;
-
 typedef struct JssProblem {
     int job_count;
     int op_count;
@@ -125,17 +112,17 @@ typedef struct JssProblem {
     JssRows setup_rules;
     JssRows transport_rules;
 
-    unsigned features;
+    JssFeatures features;
     bool allow_swaps;
     JssTime earliest_start;
     JssTime horizon; /* no schedule that starts everything as early as it can ends later */
 
+    /* See objective.h. */
     JssObjective objective;
     JssCostShape cost_shape;
-    bool takes_maximum;
-    JssValue least_maximum; /* what finished jobs contribute to the maximum */
-    JssValue base_value;    /* added to a value to give the objective as the user defines it */
-    int64_t value_unit;     /* in ten-thousandths */
+    JssValue least_job_term; /* what finished jobs contribute to a maximum */
+    JssValue base_value;     /* added to a value to give the objective as the user defines it */
+    int64_t value_unit;      /* in ten-thousandths */
 } JssProblem;
 
 /* Validates the finished document, and refuses it if any schedule's value could overflow. */
@@ -146,13 +133,17 @@ size_t jss_problem_packed_size(const JssProblem *problem);
 void jss_problem_pack(JssHost *host, const JssProblem *problem, void *memory);
 JssProblem jss_problem_unpack(void *memory);
 
-static inline bool jss_has(const JssProblem *problem, unsigned features)
+/* Whether the problem has any of the features. */
+static inline bool jss_has(const JssProblem *problem, JssFeatures features)
 {
     return (problem->features & features) != 0;
 }
 
-/* For messages: one of the given features that the problem has, or NULL. */
-const char *jss_feature_name(const JssProblem *problem, unsigned features);
+/* Whether the list covers all that the problem has. */
+static inline bool jss_fits_list(const JssProblem *problem, JssFeatures list)
+{
+    return !jss_has(problem, ~list);
+}
 
 static inline bool jss_range_is_empty(JssRange range)
 {
@@ -164,38 +155,6 @@ static inline bool jss_holds_machine(const JssProblem *problem, const JssChoice 
 {
     return problem->machines[choice->machine].blocking && problem->ops[choice->op].next != JSS_NONE;
 }
-
-static inline JssValue jss_late_cost(JssCostShape shape, JssValue weight, JssTime lateness)
-{
-    JssTime late = jss_max(0, lateness);
-
-    if (shape == JSS_COST_LINEAR)
-        return weight * late;
-    return weight * (shape == JSS_COST_SQUARED ? late * late : late > 0);
-}
-
-/* The most lateness that costs no more than a budget of 0 or more; JSS_NEVER if any will do. */
-JssTime jss_affordable_lateness(JssCostShape shape, JssValue weight, JssValue budget);
-
-static inline JssValue jss_job_cost(const JssProblem *problem, const JssJob *job, JssTime end)
-{
-    return jss_late_cost(problem->cost_shape, job->weight, end - job->due);
-}
-
-/* Adds a job's cost to those of other jobs. A total starts at least_maximum. */
-static inline JssValue jss_combine_costs(const JssProblem *problem, JssValue total, JssValue cost)
-{
-    return problem->takes_maximum ? jss_max(total, cost) : total + cost;
-}
-
-/* A value as the user sees it, in ten-thousandths. */
-static inline JssWide jss_reported_value(const JssProblem *problem, JssValue value)
-{
-    return ((JssWide)value + problem->base_value) * problem->value_unit;
-}
-
-/* The gap as jss_runs defines it. */
-double jss_gap(const JssProblem *problem, JssValue value, JssValue bound);
 
 /* The longest duration and the highest cost among the setup rules. */
 JssSetup jss_dearest_setup(const JssProblem *problem);

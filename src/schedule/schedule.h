@@ -23,6 +23,9 @@
 #include "model/calendar.h"
 #include "schedule/sequence.h"
 
+/* All that edits or times queues stays within this list. */
+#define JSS_QUEUE_FEATURES JSS_CLASSIC_FEATURES
+
 /* Events index `times`. Those of JSS_NONE exist, and lie before everything. */
 #define JSS_START_EVENT(op) (2 * (op))
 #define JSS_END_EVENT(op) (2 * (op) + 1)

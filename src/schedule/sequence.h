@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "model/problem.h"
+#include "model/objective.h"
 
 typedef struct JssSequence {
     int32_t *choice;

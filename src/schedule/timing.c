@@ -85,7 +85,7 @@ static void time_ring(JssSchedule *schedule, JssRange ring)
 static void total_job_costs(JssSchedule *schedule)
 {
     const JssProblem *problem = schedule->problem;
-    JssValue total = problem->least_maximum;
+    JssValue total = problem->least_job_term;
 
     for (int job = 0; job < problem->job_count; job++)
         total = jss_combine_costs(problem, total, jss_schedule_job_cost(schedule, job));
@@ -136,15 +136,7 @@ static bool note_job_end(JssSchedule *schedule, const JssJob *job, JssTime old_e
 
     for (int link = job->successors.first; link < job->successors.end; link++)
         mark_pending(schedule, problem->jobs[problem->links[link].job].first_op);
-    if (!problem->takes_maximum) {
-        schedule->job_term += cost - old_cost;
-        return false;
-    }
-
-    bool has_fallen = old_cost == schedule->job_term && cost < old_cost;
-
-    schedule->job_term = jss_max(schedule->job_term, cost);
-    return has_fallen;
+    return !jss_replace_cost(problem, &schedule->job_term, old_cost, cost);
 }
 
 static JssValue toll_at(const JssSchedule *schedule, int op, JssTime end)

@@ -10,6 +10,10 @@
 #include "base/sort.h"
 #include "model/alone.h"
 
+/* The loads bound a maximum, or a sum of convex costs. */
+#define MAXIMUM_FEATURES JSS_CLASSIC_BUT(JSS_HAS_SUM)
+#define SUM_FEATURES JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_STEP_COSTS)
+
 /* By operation, each the least over its choices. A task includes the setup that it cannot avoid. */
 typedef struct Bounder {
     JssHost *host;
@@ -39,7 +43,8 @@ static JssTime *find_job_dues(const Bounder *bounder)
         JssRange links = problem->jobs[j].successors;
 
         dues[j] = problem->jobs[j].due;
-        for (int link = links.first; link < links.end && problem->takes_maximum; link++) {
+        for (int link = links.first; link < links.end && jss_has(problem, JSS_HAS_MAXIMUM);
+             link++) {
             int after = problem->links[link].job;
             const JssOp *first = &problem->ops[problem->jobs[after].first_op];
             JssTime length = JSS_NEVER;
@@ -224,9 +229,9 @@ static JssValue bound_group(const Bounder *bounder, const Group *group)
     JssMark mark = jss_mark(bounder->host);
     JssValue bound = 0;
 
-    if (bounder->problem->takes_maximum)
+    if (jss_fits_list(bounder->problem, MAXIMUM_FEATURES))
         bound = bound_maximum(bounder, group);
-    else if (bounder->problem->cost_shape != JSS_COST_STEP)
+    else if (jss_fits_list(bounder->problem, SUM_FEATURES))
         bound = bound_sum(bounder, group);
     jss_free_since(bounder->host, mark);
     return bound;
@@ -314,11 +319,13 @@ static JssValue bound_loads(Bounder *bounder)
 
 void jss_prove_cheap_bounds(JssSearch *search)
 {
+    if (!jss_fits_list(search->problem, JSS_ALONE_FEATURES))
+        return;
+
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssMark mark = jss_mark(host);
-    Bounder bounder = {host, problem, jss_alone(host, problem), problem->least_maximum, NULL, NULL,
-                       NULL, NULL};
+    Bounder bounder = {.host = host, .problem = problem, .alone = jss_alone(host, problem)};
 
     bounder.heads = JSS_NEW(host, JssTime, problem->op_count);
     bounder.works = JSS_NEW(host, JssTime, problem->op_count);

@@ -75,6 +75,18 @@ int jss_find_method(JssHost *host, const char *name)
              NULL, jss_format(host, "Use one of %s. The view jss_methods describes them.", known));
 }
 
+const char *jss_method_accepts(const JssMethod *method)
+{
+    return method->accepts ? method->accepts : "every problem";
+}
+
+const char *jss_method_obstacle(const JssMethod *method, const JssProblem *problem)
+{
+    const char *obstacle = method->obstacle ? method->obstacle(problem) : NULL;
+
+    return obstacle ? obstacle : jss_feature_name(problem->features & ~method->features);
+}
+
 static const JssOption *find_option(JssHost *host, const JssMethod *method, const char *name)
 {
     const JssOption *const *lists[] = {jss_common_options, method->options};

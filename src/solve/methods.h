@@ -17,6 +17,10 @@ extern const JssOption *const jss_common_options[];
 /* The index of the method; an unknown name is an error. */
 int jss_find_method(JssHost *host, const char *name);
 
+/* What the method accepts, and what about the problem it does not (or NULL), both for people. */
+const char *jss_method_accepts(const JssMethod *method);
+const char *jss_method_obstacle(const JssMethod *method, const JssProblem *problem);
+
 /* An option's value as the caller wrote it. */
 typedef struct JssOptionValue {
     JssOptionType type; /* any number is JSS_OPTION_NUMBER */

@@ -14,13 +14,13 @@
 void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSettings *settings)
 {
     const JssMethod *method = jss_methods[settings->method];
-    const char *obstacle = method->obstacle ? method->obstacle(problem) : NULL;
+    const char *obstacle = jss_method_obstacle(method, problem);
 
     if (obstacle)
         jss_fail(host, JSS_ERROR_UNSUPPORTED,
                  jss_format(host, "method \"%s\" cannot solve problem \"%s\", which has %s",
                             method->name, host->subject, obstacle),
-                 jss_format(host, "It accepts %s.", method->accepts),
+                 jss_format(host, "It accepts %s.", jss_method_accepts(method)),
                  "Use method \"auto\", which accepts every problem.");
 }
 

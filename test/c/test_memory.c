@@ -60,7 +60,7 @@ static const JssDocument *open_shop(JssHost *host, ShopShape shape)
     for (int seed = 0;; seed++) {
         const JssDocument *document = random_shop(host, seed, shape);
 
-        if (!jss_problem_build(document)->takes_maximum &&
+        if (jss_has(jss_problem_build(document), JSS_HAS_SUM) &&
             solve_document(document, "descent", 200, "").status == JSS_FEASIBLE)
             return document;
     }

@@ -95,7 +95,7 @@ static void bound_and_value_enclose_the_optimum(void **state)
         jss_free_since(host, mark);
     }
     assert_true(infeasible_count > 0);
-    assert_int_equal(features, 2 * JSS_HAS_BLOCKING_SETUPS - 1);
+    assert_int_equal(features, jss_named_features());
     for (int m = 0; m < jss_method_count; m++) {
         print_message("%-18s optimal on %d of %d\n", jss_methods[m]->name, hits[m], tries[m]);
         assert_true(tries[m] >= 40);

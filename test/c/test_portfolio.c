@@ -68,7 +68,8 @@ static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
         JssSearch *search = start_search(random_shop(host, seed, SMALL_SHOP), seed);
         const JssProblem *problem = search->problem;
 
-        if (jss_search_has_schedule(search) && problem->op_count > 0 && !problem->takes_maximum) {
+        if (jss_search_has_schedule(search) && problem->op_count > 0 &&
+            jss_has(problem, JSS_HAS_SUM)) {
             JssNeighbourhood *moves[] = {jss_op_moves(search, 0), jss_drag_moves(search),
                                          jss_job_moves(search)};
             JssWindows *windows = jss_windows_create(search);

@@ -13,10 +13,9 @@ JSS_SQL_FUNCTION(jss_sql_list_methods)
     for (int i = 0; i < jss_method_count; i++) {
         const JssMethod *method = jss_methods[i];
 
-        jss_return_row(fcinfo,
-                       (JssArg[]){jss_text_arg(method->name),
-                                  jss_text_arg(method->accepts ? method->accepts : "every problem"),
-                                  jss_text_arg(method->summary)});
+        jss_return_row(fcinfo, (JssArg[]){jss_text_arg(method->name),
+                                          jss_text_arg(jss_method_accepts(method)),
+                                          jss_text_arg(method->summary)});
     }
     return 0;
 }

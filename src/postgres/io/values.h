@@ -6,7 +6,7 @@
 
 #include "datatype/timestamp.h"
 
-#include "model/problem.h"
+#include "model/objective.h"
 
 /* Ten-thousandths as the shortest decimal, and as a numeric. */
 char *jss_amount_text(JssWide amount);

@@ -33,7 +33,7 @@ bool jss_builder_open(JssSearch *search)
 {
     JssBuilder *builder = search->builder;
 
-    if (!jss_builder_is_open(builder))
+    if (!jss_builder_is_open(builder) && jss_fits_list(search->problem, JSS_BUILDER_FEATURES))
         builder->opening_length = jss_find_opening(search, builder->opening);
     return jss_builder_is_open(builder);
 }

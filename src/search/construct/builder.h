@@ -11,6 +11,8 @@
 
 #include "search/construct/deadlock.h"
 
+#define JSS_BUILDER_FEATURES JSS_CLASSIC_FEATURES
+
 typedef struct JssBuilder {
     JssHost *host;
     const JssProblem *problem;
@@ -43,7 +45,8 @@ typedef struct JssBuilder {
 
 JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem);
 
-/* Whether the builder can work, which only fixed operations in a deadlock prevent. */
+/* Whether the builder can work, which fixed operations in a deadlock prevent, or another feature.
+ */
 bool jss_builder_open(JssSearch *search);
 
 static inline bool jss_builder_is_open(const JssBuilder *builder)
@@ -61,7 +64,7 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences);
 static inline bool jss_builder_can_resume(const JssProblem *problem)
 {
     return jss_swaps_always_work(problem) &&
-           !jss_has(problem, JSS_HAS_HOLDS | JSS_HAS_ZERO_DURATIONS);
+           jss_fits_list(problem, JSS_CLASSIC_BUT(JSS_HAS_HOLDS | JSS_HAS_ZERO_DURATIONS));
 }
 
 /* Starts with the first `count` operations of the schedule's order, and prefers its choices. */

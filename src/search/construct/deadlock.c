@@ -1,5 +1,8 @@
 #include "search/construct/deadlock.h"
 
+/* Steps of no duration can slip through a machine in ways that the search does not try. */
+#define PROOF_FEATURES JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS)
+
 #define VISITED_SLOTS (1 << 16)
 #define MAX_DEPTH 2000
 
@@ -306,8 +309,7 @@ int jss_find_opening(JssSearch *search, int32_t *choices)
 
     bool is_found = explore(&opening);
 
-    /* Steps of no duration can slip through a machine in ways that this search does not try. */
-    if (!is_found && opening.is_complete && !jss_has(problem, JSS_HAS_ZERO_DURATIONS))
+    if (!is_found && opening.is_complete && jss_fits_list(problem, PROOF_FEATURES))
         jss_search_prove(search, JSS_NO_VALUE, "deadlock");
     jss_free_since(host, mark);
     return is_found ? opening.length : JSS_NONE;

@@ -334,5 +334,6 @@ const JssMethod jss_dispatch_method = {
     .name = "dispatch",
     .summary = "Priority rules: one pass through the shop for each, and no search.",
     .options = (const JssOption *const[]){&rule_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

@@ -16,7 +16,7 @@ static double shortest_duration(const JssProblem *problem, int op)
 
 JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
 {
-    JssPriorities priorities = {.problem = problem};
+    JssPriorities priorities = {.problem = problem, .adds_costs = jss_has(problem, JSS_HAS_SUM)};
     double total_work = 0;
     double total_weight = 0;
 
@@ -44,7 +44,7 @@ JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
                           shortest_duration(problem, successor->first_op);
 
             priorities.dues[j] = fmin(priorities.dues[j], priorities.dues[after] - lead);
-            if (!problem->takes_maximum)
+            if (priorities.adds_costs)
                 priorities.weights[j] +=
                     priorities.weights[after] /
                     (successor->predecessors.end - successor->predecessors.first);
@@ -125,7 +125,7 @@ double jss_priority(const JssPriorities *priorities, int choice, JssTime now, do
         double slack = latest_start(priorities, way) - (double)now;
 
         /* Under a maximum, a job that is late already can still become the latest. */
-        if (slack < 0 && !problem->takes_maximum)
+        if (slack < 0 && priorities->adds_costs)
             slack = 0;
         return fixed + (slack / rule->look_ahead + rule->setup_aversion * setup) /
                            priorities->mean_duration;

@@ -34,6 +34,7 @@ typedef struct JssPriorities {
     const JssProblem *problem;
     JssPriorityRule rule;
     double mean_duration;
+    bool adds_costs;  /* the objective is a sum */
     double *dues;     /* by job: brought forward for the jobs that wait for it */
     double *weights;  /* by job: with a share of theirs */
     double *later;    /* by operation: the least work in the job after it */

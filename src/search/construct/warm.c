@@ -77,6 +77,9 @@ static bool is_queued_earlier(const void *context, int32_t a, int32_t b)
 /* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
 static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline)
 {
+    if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
+        return JSS_NO_VALUE;
+
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssSequence *sequence = &search->schedule->sequence;

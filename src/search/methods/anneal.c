@@ -71,13 +71,9 @@ static double typical_step(const JssSchedule *schedule)
             (double)(schedule->nodes[op].duration + schedule->nodes[op].setup) / problem->op_count;
     for (int j = 0; j < problem->job_count; j++) {
         const JssJob *job = &problem->jobs[j];
-        double late = fmax(0, (double)(jss_end(schedule, job->last_op) - job->due));
-        double factors[] = {[JSS_COST_LINEAR] = duration,
-                            [JSS_COST_SQUARED] = duration * (2 * late + duration),
-                            [JSS_COST_STEP] = 1};
 
         if (job->due != JSS_NEVER) {
-            cost += (double)job->weight * factors[problem->cost_shape];
+            cost += jss_delay_cost(problem, job, jss_end(schedule, job->last_op), duration);
             costly_count++;
         }
     }
@@ -195,5 +191,6 @@ const JssMethod jss_sa_method = {
     .options = (const JssOption *const[]){&jss_neighbourhood_option, &jss_shift_option,
                                           &jss_repair_option, &jss_tj_share_option, &setting_option,
                                           &initial_option, &final_option, &cooling_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

@@ -73,5 +73,6 @@ const JssMethod jss_descent_method = {
     .options =
         (const JssOption *const[]){&jss_neighbourhood_option, &jss_shift_option, &jss_repair_option,
                                    &starts_option, &equal_moves_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

@@ -11,13 +11,12 @@ void jss_improve(JssSearch *search, const JssSequence *start, double share)
     JssMark mark = jss_mark(search->host);
     JssBudget budget = jss_search_narrow(search, share);
 
-    if (jss_search_goes_on(search)) {
+    if (jss_fits_list(search->problem, JSS_QUEUE_FEATURES) && jss_search_goes_on(search)) {
         jss_search_load(search, start);
         if (jss_has_longest_path(search->problem))
             jss_tabu_search(search);
         else if (jss_allows_block_moves(search->problem))
             jss_vns(jss_block_moves(search), INT64_MAX);
-
         else
             jss_anneal(jss_choose_neighbourhood(search));
     }

@@ -151,5 +151,6 @@ const JssMethod jss_tabu_method = {
     .name = "tabu",
     .summary = "Tabu search with moves on critical paths.",
     .options = (const JssOption *const[]){&tenure_option, &patience_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

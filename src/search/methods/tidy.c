@@ -98,6 +98,9 @@ static bool tidy_op(Tidier *tidier, int op)
 
 void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
+    if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
+        return;
+
     JssSchedule *schedule = search->schedule;
     int count = search->problem->op_count;
     Tidier tidier = {schedule, plan, 1, 0, search->host->work + WORK_LIMIT, deadline};

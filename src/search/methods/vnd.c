@@ -73,5 +73,6 @@ const JssMethod jss_vnd_method = {
     .name = "vnd",
     .summary = "Descends from random routings by insertions and exchanges on the critical path.",
     .options = (const JssOption *const[]){&routings_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

@@ -150,5 +150,6 @@ const JssMethod jss_vns_method = {
     .name = "vns",
     .summary = "Shakes the schedule by more and more random moves, and descends after each shake.",
     .options = (const JssOption *const[]){&shake_option, NULL},
+    .features = JSS_CLASSIC_FEATURES,
     .run = run,
 };

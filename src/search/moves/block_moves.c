@@ -6,6 +6,11 @@
 #include "search/moves/moves.h"
 #include "search/moves/neighbourhood.h"
 
+/* These moves time their queues themselves. */
+#define FEATURES                                                                                   \
+    JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES |   \
+                    JSS_HAS_HOLDS)
+
 #define LONGEST_BLOCK 12
 #define LONGEST_EXCHANGE 2
 #define FURTHEST_MOVE 120 /* positions, in a descent */
@@ -41,22 +46,13 @@ typedef struct BlockMoves {
 
 bool jss_allows_block_moves(const JssProblem *problem)
 {
-    return !problem->takes_maximum && !jss_has(problem, JSS_HAS_ROUTES | JSS_HAS_PRECEDENCES |
-                                                            JSS_HAS_DOWNTIMES | JSS_HAS_HOLDS);
+    return jss_fits_list(problem, FEATURES);
 }
 
 /* Indexed by position, from -1. */
 static inline Slot *slots_of(const BlockMoves *moves, int machine)
 {
     return moves->slots + moves->problem->machines[machine].users.first + machine + 1;
-}
-
-static JssValue slope(const JssProblem *problem, const JssJob *job, JssTime end)
-{
-    if (end <= job->due || problem->cost_shape == JSS_COST_STEP)
-        return 0;
-    return problem->cost_shape == JSS_COST_LINEAR ? job->weight
-                                                  : 2 * job->weight * (end - job->due);
 }
 
 static void sum_up(BlockMoves *moves, int machine, int first)
@@ -76,7 +72,7 @@ static void sum_up(BlockMoves *moves, int machine, int first)
         slots[at] = (Slot){end,
                            before->cost_sum + jss_job_cost(problem, &problem->jobs[op], end) +
                                node->setup_cost,
-                           before->slope_sum + slope(problem, &problem->jobs[op], end),
+                           before->slope_sum + jss_job_slope(problem, &problem->jobs[op], end),
                            before->idle_sum + jss_start(schedule, op) - node->setup - before->end,
                            schedule->sequence.choice[op]};
     }
@@ -125,7 +121,7 @@ JSS_INLINE void append_shifted(const BlockMoves *moves, Line *line, const Slot *
     /* Idle time takes up a delay. A gain may be less than this, which keeps it a bound. */
     if (shift > 0)
         shift = jss_max(0, shift - (last->idle_sum - first->idle_sum));
-    if (shift >= 0 || problem->cost_shape != JSS_COST_STEP)
+    if (shift >= 0 || jss_costs_are_convex(problem))
         line->cost += jss_max(0, cost + shift * (last->slope_sum - first->slope_sum));
     line->end = last->end + shift;
     line->choice = last->choice;
@@ -394,6 +390,9 @@ void jss_block_descent(JssNeighbourhood *block_moves)
 
 JssNeighbourhood *jss_block_moves(JssSearch *search)
 {
+    if (!jss_allows_block_moves(search->problem))
+        return NULL;
+
     const JssProblem *problem = search->problem;
     BlockMoves *moves = JSS_NEW(search->host, BlockMoves, 1);
 

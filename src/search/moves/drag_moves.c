@@ -6,6 +6,8 @@
 #include "search/moves/moves.h"
 #include "search/moves/neighbourhood.h"
 
+#define FEATURES JSS_CLASSIC_FEATURES
+
 #define MOST_STEPS 16
 #define FURTHEST_MOVE 10 /* positions */
 #define PLACES_TRIED 4   /* on each machine */
@@ -128,6 +130,9 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
 
 JssNeighbourhood *jss_drag_moves(JssSearch *search)
 {
+    if (!jss_fits_list(search->problem, FEATURES))
+        return NULL;
+
     JssNeighbourhood *moves = JSS_NEW(search->host, JssNeighbourhood, 1);
 
     *moves =

@@ -43,6 +43,7 @@ struct JssInserter {
      * Lanes of lateness. Under a sum each lane is a job that a source can delay. Under a maximum
      * there is one, for the longest path through the inserted job.
      */
+    bool has_one_lane;
     int lane_count;
     int32_t watched[MAX_WATCHED];
     float weights[MAX_WATCHED];
@@ -67,6 +68,7 @@ JssInserter *jss_inserter_create(JssSearch *search)
 
     inserter->schedule = search->schedule;
     inserter->problem = search->problem;
+    inserter->has_one_lane = jss_has(search->problem, JSS_HAS_MAXIMUM);
     inserter->reach = jss_reach_create(search->schedule);
     return inserter;
 }
@@ -76,8 +78,8 @@ bool jss_can_reinsert(const JssProblem *problem, int job)
     const JssOp *first = &problem->ops[problem->jobs[job].first_op];
     const JssOp *last = &problem->ops[problem->jobs[job].last_op];
 
-    return first->held_machine == JSS_NONE && last - first < MAX_STEPS &&
-           last->end_choice - first->first_choice <= MAX_CHOICES;
+    return jss_fits_list(problem, JSS_INSERTION_FEATURES) && first->held_machine == JSS_NONE &&
+           last - first < MAX_STEPS && last->end_choice - first->first_choice <= MAX_CHOICES;
 }
 
 void jss_remove_job(JssSchedule *schedule, int job)
@@ -220,7 +222,7 @@ static void watch_toll(JssInserter *inserter, int op)
     int lane = inserter->lane_count;
 
     if (tolls == NULL || tolls[op].slope < 0.5F || lane == MAX_WATCHED ||
-        inserter->problem->cost_shape != JSS_COST_LINEAR ||
+        jss_has(inserter->problem, JSS_HAS_SQUARED_COSTS | JSS_HAS_STEP_COSTS) ||
         inserter->problem->ops[op].job == inserter->insertion.job)
         return;
     inserter->lane_count++;
@@ -280,7 +282,7 @@ JSS_INLINE void push_lanes(JssInserter *inserter, float *restrict lanes, int col
 
     const float *restrict effects = inserter->effects[column];
 
-    if (inserter->problem->takes_maximum) {
+    if (inserter->has_one_lane) {
         lanes[0] = lanes[0] > effects[0] + time ? lanes[0] : effects[0] + time;
         return;
     }
@@ -296,20 +298,14 @@ JSS_INLINE void push_lanes(JssInserter *inserter, float *restrict lanes, int col
 
 JSS_INLINE float cost_of_lanes(const JssInserter *inserter, const float *lanes)
 {
-    JssCostShape shape = inserter->problem->cost_shape;
     float sums[JSS_LANES] = {0};
 
-    if (inserter->problem->takes_maximum)
+    if (inserter->has_one_lane)
         return (float)inserter->job->weight * lanes[0];
     for (int block = 0; block < inserter->lane_count; block += JSS_LANES)
-        for (int i = 0; i < JSS_LANES; i++) {
-            float late = lanes[block + i] > 0 ? lanes[block + i] : 0;
-
-            late = shape == JSS_COST_LINEAR    ? late
-                   : shape == JSS_COST_SQUARED ? late * late
-                                               : (late > 0 ? 1.0F : 0);
-            sums[i] += inserter->weights[block + i] * late;
-        }
+        for (int i = 0; i < JSS_LANES; i++)
+            sums[i] +=
+                inserter->weights[block + i] * jss_rough_cost(inserter->problem, lanes[block + i]);
     return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
            ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
@@ -333,7 +329,7 @@ JSS_INLINE float estimate(JssInserter *inserter, int step, const Place *place)
     float *lanes = inserter->lateness[step + 1];
     float end = to_float(inserter, place->span.end);
 
-    if (inserter->problem->takes_maximum)
+    if (inserter->has_one_lane)
         lanes[0] = inserter->lateness[step][0];
     else
         for (int block = 0; block < inserter->lane_count; block += JSS_LANES)
@@ -546,7 +542,7 @@ bool jss_insert_job(JssInserter *inserter, JssInsertion insertion)
     choose_positions(inserter);
     jss_reach_compute(inserter->reach);
     find_rests(inserter);
-    if (problem->takes_maximum)
+    if (inserter->has_one_lane)
         find_longest_tails(inserter);
     else
         watch_jobs(inserter);

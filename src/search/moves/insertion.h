@@ -11,6 +11,7 @@
 
 #include "search/run/search.h"
 
+#define JSS_INSERTION_FEATURES JSS_CLASSIC_FEATURES
 #define JSS_MAX_INSERTED_STEPS 64
 
 typedef struct JssInserter JssInserter;

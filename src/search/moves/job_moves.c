@@ -123,6 +123,9 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
 
 JssNeighbourhood *jss_job_moves(JssSearch *search)
 {
+    if (!jss_fits_list(search->problem, JSS_INSERTION_FEATURES))
+        return NULL;
+
     JobMoves *moves = JSS_NEW(search->host, JobMoves, 1);
 
     moves->base =

@@ -30,7 +30,7 @@ int jss_choice_on(const JssProblem *problem, int op, int machine)
 int jss_draw_costly_job(const JssSchedule *schedule, JssRandom *random)
 {
     int count = schedule->problem->job_count;
-    JssValue least = schedule->problem->takes_maximum ? jss_max(1, schedule->job_term) : 1;
+    JssValue least = jss_least_cost_that_counts(schedule->problem, schedule->job_term);
     int job = 0;
 
     /* A scan favours the job behind a long gap, so it is the last resort. */

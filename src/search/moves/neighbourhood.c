@@ -85,6 +85,9 @@ static void settle_mix(JssNeighbourhood *self, bool keeps)
 
 static JssNeighbourhood *create_mix(JssNeighbourhood *first, JssNeighbourhood *second, double share)
 {
+    if (first == NULL || second == NULL)
+        return first ? first : second;
+
     Mix *mix = JSS_NEW(first->search->host, Mix, 1);
 
     *mix = (Mix){{first->search, reset_mix, list_mix, test_mix, settle_mix, first->heat,
@@ -128,9 +131,9 @@ static JssNeighbourhood *choose_by_problem(JssSearch *search)
                                                       : create_mix(ops, jss_job_moves(search), 0.5);
 }
 
-JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search)
+static JssNeighbourhood *create(JssSearch *search, int kind)
 {
-    switch ((int)jss_option(search->settings, &jss_neighbourhood_option)) {
+    switch (kind) {
     case OPERATIONS:
         return jss_op_moves(search, JSS_INSERTIONS | JSS_EXCHANGES);
     case JOBS:
@@ -144,4 +147,19 @@ JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search)
     default:
         return choose_by_problem(search);
     }
+}
+
+JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search)
+{
+    JssHost *host = search->host;
+    int kind = (int)jss_option(search->settings, &jss_neighbourhood_option);
+    JssNeighbourhood *neighbourhood = create(search, kind);
+
+    if (neighbourhood == NULL)
+        jss_fail(host, JSS_ERROR_UNSUPPORTED,
+                 jss_format(host, "neighbourhood \"%s\" cannot solve problem \"%s\", which has %s",
+                            jss_neighbourhood_option.words[kind], host->subject,
+                            jss_feature_name(search->problem->features & ~JSS_CLASSIC_FEATURES)),
+                 NULL, "Use method \"auto\", which accepts every problem.");
+    return neighbourhood;
 }

@@ -51,6 +51,8 @@ typedef enum JssMoveKinds {
     JSS_EXCHANGES = 2
 } JssMoveKinds;
 
+/* Each of these is NULL if the problem has a feature that it does not handle. */
+
 /* op_moves.c: single operations. `listed` restricts what list() numbers, on one critical path. */
 JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed);
 
@@ -70,7 +72,8 @@ void jss_block_descent(JssNeighbourhood *block_moves);
 /* The options that choose among these and Lange's neighbourhoods. */
 extern const JssOption jss_neighbourhood_option;
 
-/* As that option says, or by default the best for the problem. Needs a loaded working schedule. */
+/* As that option says, or by default the best for the problem; an error if there is none. Needs a
+ * loaded working schedule. */
 JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search);
 
 #endif

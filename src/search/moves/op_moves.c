@@ -2,6 +2,9 @@
 #include "search/moves/moves.h"
 #include "search/moves/neighbourhood.h"
 
+/* Where one critical path decides the value. */
+#define ONE_PATH_FEATURES JSS_CLASSIC_BUT(JSS_HAS_SUM | JSS_HAS_SETUP_COSTS)
+
 #define MOST_LISTED 8192
 
 typedef struct OpMoves {
@@ -46,7 +49,7 @@ static int64_t list(JssNeighbourhood *self)
 {
     OpMoves *moves = (OpMoves *)self;
     const JssProblem *problem = self->search->problem;
-    bool is_one_path = problem->takes_maximum && !jss_has(problem, JSS_HAS_SETUP_COSTS);
+    bool is_one_path = jss_fits_list(problem, ONE_PATH_FEATURES);
     int offset = jss_random_below(&self->search->random, problem->op_count);
     int count = is_one_path ? jss_trace_path(&moves->moves, true) : problem->op_count;
 
@@ -75,6 +78,9 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
 
 JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed)
 {
+    if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
+        return NULL;
+
     OpMoves *moves = JSS_NEW(search->host, OpMoves, 1);
 
     moves->base = (JssNeighbourhood){search, reset, list, test, jss_settle_edits, 1.4, 1, true};

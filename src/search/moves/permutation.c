@@ -226,7 +226,7 @@ JssValue jss_repaired_bound(const JssPermutation *permutation)
     const JssSchedule *schedule = permutation->search->schedule;
     const JssBuilder *builder = permutation->search->builder;
     const JssProblem *problem = schedule->problem;
-    JssValue bound = problem->least_maximum;
+    JssValue bound = problem->least_job_term;
 
     for (int m = 0; m < problem->machine_count; m++)
         permutation->free_times[m] = -JSS_NEVER;

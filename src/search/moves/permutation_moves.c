@@ -3,6 +3,8 @@
 #include "search/moves/moves.h"
 #include "search/moves/permutation.h"
 
+#define FEATURES JSS_CLASSIC_FEATURES
+
 enum {
     BOTH_WAYS,
     LEFT,
@@ -155,6 +157,9 @@ static void settle(JssNeighbourhood *self, bool keeps)
 
 JssNeighbourhood *jss_permutation_moves(JssSearch *search, JssPermutationKind kind)
 {
+    if (!jss_fits_list(search->problem, FEATURES))
+        return NULL;
+
     JssHost *host = search->host;
     PermutationMoves *moves = JSS_NEW(host, PermutationMoves, 1);
 

@@ -13,8 +13,8 @@
 /* Whether the value is the length of a longest path whose arcs keep their lengths. */
 static inline bool jss_has_longest_path(const JssProblem *problem)
 {
-    return problem->takes_maximum &&
-           !jss_has(problem, JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES | JSS_HAS_SETUP_COSTS);
+    return jss_fits_list(problem, JSS_CLASSIC_BUT(JSS_HAS_SUM | JSS_HAS_BLOCKING |
+                                                  JSS_HAS_DOWNTIMES | JSS_HAS_SETUP_COSTS));
 }
 
 typedef struct JssPath JssPath;

@@ -1,5 +1,7 @@
 #include "search/moves/windows.h"
 
+#define FEATURES JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM)
+
 #define LEAST_SIZE 128
 #define MOST_STEPS 20        /* of a job, that a window is made to hold */
 #define LEAST_WINDOWS 4      /* side by side in the schedule */
@@ -32,7 +34,7 @@ int jss_window_size(const JssSearch *search)
     double size = fmax(fmax(LEAST_SIZE, 1.2 * steps * problem->machine_count),
                        2 * count * count / (TOLLS_PER_SECOND * jss_search_seconds(search) + 1));
 
-    return problem->takes_maximum || LEAST_WINDOWS * size > count ? 0 : (int)size;
+    return !jss_fits_list(problem, FEATURES) || LEAST_WINDOWS * size > count ? 0 : (int)size;
 }
 
 JssWindows *jss_windows_create(JssSearch *search)
@@ -87,9 +89,9 @@ static float add_job(JssWindows *windows, const JssJob *job)
 
     add_stake(&windows->stakes[job->last_op], slope_at(windows, job, end),
               jss_working_time(problem, machine, due) - jss_working_time(problem, machine, end));
-    return slope_at(
-        windows, job,
-        problem->cost_shape == JSS_COST_STEP ? due : end + (JssTime)(2 * windows->mean_duration));
+    return slope_at(windows, job,
+                    jss_costs_are_convex(problem) ? end + (JssTime)(2 * windows->mean_duration)
+                                                  : due);
 }
 
 /* The working time by which the arc's event could be later without delaying op. */

@@ -61,10 +61,11 @@ typedef struct JssSearch {
 typedef struct JssMethod {
     const char *name;
     const char *summary;
-    const char *accepts;
+    const char *accepts;             /* for people; NULL for every problem */
     const JssOption *const *options; /* ends with NULL */
+    JssFeatures features;            /* those that it handles */
 
-    /* Names the feature that the method cannot handle, if any. NULL if it accepts everything. */
+    /* Names what else about the problem is in its way, if anything. May be NULL. */
     const char *(*obstacle)(const JssProblem *problem);
 
     /* The size of the host's workshop that it wants, if any. */

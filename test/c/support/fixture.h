@@ -9,6 +9,7 @@
 
 #include <cmocka.h>
 
+#include "solve/methods.h"
 #include "solve/solve.h"
 #include "support/plain_host.h"
 
@@ -39,7 +40,7 @@ JssResult solve_document(const JssDocument *document, const char *method, int64_
 
 static inline bool accepts(const JssMethod *method, const JssProblem *problem)
 {
-    return method->obstacle == NULL || method->obstacle(problem) == NULL;
+    return jss_method_obstacle(method, problem) == NULL;
 }
 
 /* How many random problems a property test draws; JSS_TEST_SEEDS overrides it. */

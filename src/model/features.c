@@ -1,0 +1,42 @@
+#include "model/features.h"
+
+#include "base/host.h"
+
+/* A message names the first that applies, so those that a user would look for come first. */
+static const struct {
+    JssFeatures feature;
+    const char *name;
+} names[] = {
+    {JSS_HAS_MAXIMUM, "an objective that is not a sum over jobs"},
+    {JSS_HAS_SUM, "an objective that is a sum over jobs"},
+    {JSS_HAS_ROUTES, "jobs of several steps"},
+    {JSS_HAS_BLOCKING, "blocking machines"},
+    {JSS_HAS_DOWNTIMES, "downtimes"},
+    {JSS_HAS_PRECEDENCES, "precedences"},
+    {JSS_HAS_ZERO_DURATIONS, "operations of zero duration"},
+    {JSS_HAS_ALTERNATIVES, "alternative machines"},
+    {JSS_HAS_SETUP_TIMES, "setup times"},
+    {JSS_HAS_SETUP_COSTS, "setup costs"},
+    {JSS_HAS_TRANSPORTS, "transport times"},
+    {JSS_HAS_HOLDS, "fixed operations that still block their machines"},
+    {JSS_HAS_BLOCKING_SETUPS, "setup times on blocking machines"},
+    {JSS_HAS_SQUARED_COSTS, "squared tardiness"},
+    {JSS_HAS_STEP_COSTS, "an objective that counts late jobs"},
+};
+
+JssFeatures jss_named_features(void)
+{
+    JssFeatures features = 0;
+
+    for (int i = 0; i < JSS_LENGTH(names); i++)
+        features |= names[i].feature;
+    return features;
+}
+
+const char *jss_feature_name(JssFeatures features)
+{
+    for (int i = 0; i < JSS_LENGTH(names); i++)
+        if (features & names[i].feature)
+            return names[i].name;
+    return features == 0 ? NULL : "a rule without a name";
+}
