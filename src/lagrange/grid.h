@@ -12,7 +12,7 @@
 #ifndef JSS_LAGRANGE_GRID_H
 #define JSS_LAGRANGE_GRID_H
 
-#include "model/alone.h"
+#include "schedule/alone.h"
 
 #define JSS_GRID_FEATURES (JSS_CLASSIC_FEATURES & JSS_ALONE_FEATURES)
 

@@ -10,7 +10,7 @@
 #define JSS_MIP_FORMULATION_H
 
 #include "mip/program.h"
-#include "model/alone.h"
+#include "schedule/alone.h"
 #include "schedule/schedule.h"
 
 typedef enum JssFormulationKind {

@@ -2,7 +2,7 @@
 
 #include "base/sort.h"
 #include "schedule/check.h"
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 
 static void add_down(JssReview *review, JssLane *lane, JssSpan down)
 {

@@ -16,7 +16,7 @@ const char *const jss_rule_names[JSS_RULE_COUNT] = {
 typedef struct Checker {
     JssHost *host;
     const JssDocument *document;
-    const JssRows *timetable;
+    const JssRows *plan;
     const JssScheduleRow *rows;
     int32_t *planned;   /* by row: its row of jss_operations, or JSS_NONE */
     int32_t *fixed;     /* by row: its row of jss_fixed_operations, or JSS_NONE */
@@ -61,8 +61,7 @@ static int64_t saturated_sum(int64_t time, int64_t length)
 /* The row of the job's next step, or JSS_NONE. */
 static int next_step(const Checker *checker, int i)
 {
-    bool exists =
-        i + 1 < checker->timetable->count && checker->rows[i + 1].job == checker->rows[i].job;
+    bool exists = i + 1 < checker->plan->count && checker->rows[i + 1].job == checker->rows[i].job;
 
     return exists ? i + 1 : JSS_NONE;
 }
@@ -71,7 +70,7 @@ static void match_routes(Checker *checker)
 {
     const JssRows *operations = table(checker, JSS_OPERATIONS);
 
-    for (int i = 0; i < checker->timetable->count; i++) {
+    for (int i = 0; i < checker->plan->count; i++) {
         const JssScheduleRow *row = &checker->rows[i];
 
         checker->planned[i] = jss_rows_find(operations, JSS_KEY(row->job, row->step, row->machine));
@@ -91,7 +90,7 @@ static void match_routes(Checker *checker)
         bool is_alternative = i > 0 && row[-1].job == row->job && row[-1].step == row->step;
 
         if (!is_alternative &&
-            jss_rows_find(checker->timetable, JSS_KEY(row->job, row->step)) == JSS_NONE)
+            jss_rows_find(checker->plan, JSS_KEY(row->job, row->step)) == JSS_NONE)
             report(checker, (JssViolation){row->job, row->step, JSS_NULL, JSS_RULE_ROUTE,
                                            "is not scheduled"});
         jss_work(checker->host, 16);
@@ -232,8 +231,8 @@ static void check_precedences(Checker *checker)
 
     for (int i = 0; i < precedences->count; i++) {
         const JssPrecedenceRow *link = &precedences->precedences[i];
-        JssRange before = jss_rows_range(checker->timetable, JSS_KEY(link->before_job));
-        int first = jss_rows_find(checker->timetable, JSS_KEY(link->after_job));
+        JssRange before = jss_rows_range(checker->plan, JSS_KEY(link->before_job));
+        int first = jss_rows_find(checker->plan, JSS_KEY(link->after_job));
 
         jss_work(checker->host, 32);
         if (before.first == before.end || first == JSS_NONE || checker->fixed[first] != JSS_NONE)
@@ -356,11 +355,11 @@ bool jss_is_queued_earlier(const void *context, int32_t a, int32_t b)
 
 static void check_queues(Checker *checker)
 {
-    int32_t *order = JSS_NEW(checker->host, int32_t, checker->timetable->count);
+    int32_t *order = JSS_NEW(checker->host, int32_t, checker->plan->count);
     int32_t *last_rows = jss_alloc_indexes(checker->host, table(checker, JSS_JOBS)->count);
     int count = 0;
 
-    for (int i = 0; i < checker->timetable->count; i++)
+    for (int i = 0; i < checker->plan->count; i++)
         if (checker->planned[i] != JSS_NONE)
             order[count++] = i;
     jss_sort(checker->host, order, count, jss_is_queued_earlier, checker->rows);
@@ -375,9 +374,9 @@ static void check_queues(Checker *checker)
 /* A swap is a cycle in waits_for. Each walk marks the rows it passes with where it began. */
 static void check_swaps(Checker *checker)
 {
-    int32_t *walks = jss_alloc_indexes(checker->host, checker->timetable->count);
+    int32_t *walks = jss_alloc_indexes(checker->host, checker->plan->count);
 
-    for (int first = 0; first < checker->timetable->count; first++) {
+    for (int first = 0; first < checker->plan->count; first++) {
         int i = first;
 
         for (; i != JSS_NONE && walks[i] == JSS_NONE; i = checker->waits_for[i])
@@ -394,24 +393,21 @@ static void check_swaps(Checker *checker)
     }
 }
 
-JssVerdict jss_check(const JssDocument *document, const JssRows *timetable)
+JssVerdict jss_check(const JssDocument *document, const JssRows *plan)
 {
     JssHost *host = document->host;
-    Checker checker = {.host = host,
-                       .document = document,
-                       .timetable = timetable,
-                       .rows = timetable->schedule,
-                       .capacity = 8};
+    Checker checker = {
+        .host = host, .document = document, .plan = plan, .rows = plan->schedule, .capacity = 8};
 
     checker.verdict.violations = JSS_NEW(host, JssViolation, checker.capacity);
-    checker.planned = jss_alloc_indexes(host, timetable->count);
-    checker.fixed = jss_alloc_indexes(host, timetable->count);
-    checker.waits_for = jss_alloc_indexes(host, timetable->count);
+    checker.planned = jss_alloc_indexes(host, plan->count);
+    checker.fixed = jss_alloc_indexes(host, plan->count);
+    checker.waits_for = jss_alloc_indexes(host, plan->count);
     checker.reach = JSS_NEW(host, int64_t, document->tables[JSS_DOWNTIMES].count);
 
     index_downtimes(&checker);
     match_routes(&checker);
-    for (int i = 0; i < timetable->count; i++)
+    for (int i = 0; i < plan->count; i++)
         if (checker.planned[i] != JSS_NONE)
             check_row(&checker, i);
     check_precedences(&checker);

@@ -40,8 +40,8 @@ typedef struct JssVerdict {
     JssWide setup_cost; /* in ten-thousandths */
 } JssVerdict;
 
-/* `timetable` is sorted by job and step, and its names are the document's. */
-JssVerdict jss_check(const JssDocument *document, const JssRows *timetable);
+/* `plan` is sorted by job and step, and its names are the document's. */
+JssVerdict jss_check(const JssDocument *document, const JssRows *plan);
 
 /* As a sentence that names the job and the step. */
 const char *jss_describe_violation(const JssDocument *document, const JssViolation *violation);

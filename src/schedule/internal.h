@@ -42,7 +42,7 @@ bool jss_reorder_all(JssSchedule *schedule);
 /* The ranks of the ring that holds the rank, or of the rank alone. */
 JssRange jss_ring_at(const JssSchedule *schedule, int rank);
 
-/* timing.c: both set the times and job_term. */
+/* retime.c: both set the times and job_term. */
 void jss_time_from(JssSchedule *schedule, int rank);
 void jss_time_touched(JssSchedule *schedule);
 

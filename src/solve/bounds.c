@@ -8,7 +8,7 @@
 
 #include "base/heap.h"
 #include "base/sort.h"
-#include "model/alone.h"
+#include "schedule/alone.h"
 
 /* The loads bound a maximum, or a sum of convex costs. */
 #define MAXIMUM_FEATURES JSS_CLASSIC_BUT(JSS_HAS_SUM)

@@ -1,7 +1,7 @@
 #include "solve/solve.h"
 
 #include "schedule/check.h"
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 #include "search/methods/tidy.h"
 #include "solve/bounds.h"
 #include "solve/methods.h"
@@ -51,11 +51,11 @@ static _Noreturn void fail_check(const JssDocument *document, const char *detail
 
 static void check_result(const JssDocument *document, const JssProblem *problem, JssResult *result)
 {
-    JssVerdict verdict = jss_check(document, &result->timetable);
+    JssVerdict verdict = jss_check(document, &result->plan);
 
     if (verdict.violation_count > 0)
         fail_check(document, jss_describe_violation(document, verdict.violations));
-    result->job_results = jss_job_results(document, &result->timetable);
+    result->job_results = jss_job_results(document, &result->plan);
     result->setup_cost = verdict.setup_cost;
     if (jss_job_term(document, &result->job_results) + verdict.setup_cost !=
         jss_reported_value(problem, result->value))
@@ -100,7 +100,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     jss_search_load(search, &search->best);
     jss_tidy(search, plan, settings->tidy_deadline);
     result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
-    result.timetable = jss_timetable(document, search->schedule);
+    result.plan = jss_plan_rows(document, search->schedule);
     check_result(document, problem, &result);
     return result;
 }

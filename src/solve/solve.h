@@ -20,7 +20,7 @@ typedef struct JssResult {
     int price_count;
 
     /* The checker has accepted these, and found `value` for them. */
-    JssRows timetable;
+    JssRows plan;
     JssRows job_results;
     JssWide setup_cost; /* in ten-thousandths */
 } JssResult;

@@ -2,13 +2,13 @@
 #include <inttypes.h>
 
 #include "schedule/check.h"
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 #include "support/random_shop.h"
 
 /* A valid schedule, and the row in it to break. */
 typedef struct Victim {
     JssDocument *document;
-    JssRows timetable;
+    JssRows plan;
     JssScheduleRow *row;
     JssScheduleRow *before; /* on its machine, or NULL */
     bool is_fixed;
@@ -32,12 +32,12 @@ static void replace_rows(Victim *victim, JssTable which, const void *row)
 
 static bool has_earlier_step(const Victim *victim)
 {
-    return victim->row > victim->timetable.schedule && victim->row[-1].job == victim->row->job;
+    return victim->row > victim->plan.schedule && victim->row[-1].job == victim->row->job;
 }
 
 static bool drop_row(Victim *victim)
 {
-    JssScheduleRow *end = victim->timetable.schedule + victim->timetable.count--;
+    JssScheduleRow *end = victim->plan.schedule + victim->plan.count--;
 
     memmove(victim->row, victim->row + 1, (size_t)(end - victim->row - 1) * sizeof *end);
     return true;
@@ -64,7 +64,7 @@ static bool slow_down_transport(Victim *victim)
 
 static bool add_precedence(Victim *victim)
 {
-    const JssScheduleRow *last = &victim->timetable.schedule[victim->timetable.count - 1];
+    const JssScheduleRow *last = &victim->plan.schedule[victim->plan.count - 1];
 
     if (victim->is_fixed || has_earlier_step(victim) || last->job == victim->row->job)
         return false;
@@ -138,7 +138,7 @@ static bool move_fixed(Victim *victim)
 static bool names_rule(const Victim *victim, JssRule rule, const JssScheduleRow *row,
                        const JssScheduleRow *other)
 {
-    JssVerdict verdict = jss_check(victim->document, &victim->timetable);
+    JssVerdict verdict = jss_check(victim->document, &victim->plan);
 
     for (const JssViolation *found = verdict.violations;
          found < verdict.violations + verdict.violation_count; found++)
@@ -156,16 +156,15 @@ static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
 
     if (!jss_search_has_schedule(search))
         return false;
-    victim.timetable = jss_timetable(victim.document, search->schedule);
-    assert_int_equal(jss_check(victim.document, &victim.timetable).violation_count, 0);
-    victim.row =
-        &victim.timetable.schedule[jss_random_below(&search->random, victim.timetable.count)];
+    victim.plan = jss_plan_rows(victim.document, search->schedule);
+    assert_int_equal(jss_check(victim.document, &victim.plan).violation_count, 0);
+    victim.row = &victim.plan.schedule[jss_random_below(&search->random, victim.plan.count)];
     victim.is_fixed = jss_rows_find(table(&victim, JSS_FIXED_OPERATIONS),
                                     JSS_KEY(victim.row->job, victim.row->step)) != JSS_NONE;
-    for (int i = 0; i < victim.timetable.count; i++)
-        if (victim.timetable.schedule[i].machine == victim.row->machine &&
-            victim.timetable.schedule[i].seq == victim.row->seq - 1)
-            victim.before = &victim.timetable.schedule[i];
+    for (int i = 0; i < victim.plan.count; i++)
+        if (victim.plan.schedule[i].machine == victim.row->machine &&
+            victim.plan.schedule[i].seq == victim.row->seq - 1)
+            victim.before = &victim.plan.schedule[i];
 
     JssScheduleRow row = *victim.row;
 

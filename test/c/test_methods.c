@@ -146,8 +146,8 @@ static void max_iterations_makes_a_run_repeatable(void **state)
 
         assert_in_range(first.iterations, 1, 200);
         assert_int_equal(first.bound, second.bound);
-        assert_memory_equal(first.timetable.schedule, second.timetable.schedule,
-                            (size_t)first.timetable.count * sizeof(JssScheduleRow));
+        assert_memory_equal(first.plan.schedule, second.plan.schedule,
+                            (size_t)first.plan.count * sizeof(JssScheduleRow));
     }
 }
 

@@ -1,7 +1,7 @@
 /* Incremental retiming against timing from scratch, and the repair against the checker. */
 #include "base/sort.h"
 #include "schedule/check.h"
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 #include "search/construct/builder.h"
 #include "search/moves/moves.h"
 #include "support/random_shop.h"
@@ -9,8 +9,8 @@
 static void assert_valid(const JssDocument *document, const JssSchedule *schedule)
 {
     JssMark mark = jss_mark(document->host);
-    JssRows timetable = jss_timetable(document, schedule);
-    JssVerdict verdict = jss_check(document, &timetable);
+    JssRows plan = jss_plan_rows(document, schedule);
+    JssVerdict verdict = jss_check(document, &plan);
 
     if (verdict.violation_count > 0) {
         print_document(document);

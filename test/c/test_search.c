@@ -6,9 +6,9 @@ static const char *queue_of(const JssDocument *document, JssResult result)
 {
     const char *queue = "";
 
-    for (int seq = 1; seq <= result.timetable.count; seq++)
-        for (int i = 0; i < result.timetable.count; i++) {
-            const JssScheduleRow *row = &result.timetable.schedule[i];
+    for (int seq = 1; seq <= result.plan.count; seq++)
+        for (int i = 0; i < result.plan.count; i++) {
+            const JssScheduleRow *row = &result.plan.schedule[i];
 
             if (row->seq == seq && strcmp(jss_document_text(document, row->machine), "M") == 0)
                 queue = jss_format(document->host, "%s%s", queue,

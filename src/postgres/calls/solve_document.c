@@ -62,7 +62,7 @@ static const char *write_result(const JssRun *run, const JssOutcome *outcome)
     StringInfo json = makeStringInfo();
 
     appendStringInfoString(json, "{\"run\":null,\"schedule\":");
-    jss_write_json_rows(run->document, &result->timetable, json);
+    jss_write_json_rows(run->document, &result->plan, json);
     appendStringInfoString(json, ",\"job_results\":");
     jss_write_json_rows(run->document, &result->job_results, json);
     appendStringInfo(json, ",\"iterations\":" INT64_FORMAT, result->iterations);

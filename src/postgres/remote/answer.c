@@ -4,7 +4,7 @@
 
 #include "postgres/io/document_json.h"
 #include "postgres/io/values.h"
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 #include "solve/auto.h"
 #include "solve/foreign.h"
 #include "solve/methods.h"
@@ -28,10 +28,10 @@ static const char *best_schedule(const JssDocument *document, JssSearch *search)
 
     jss_search_load(search, &search->best);
 
-    JssRows timetable = jss_timetable(document, search->schedule);
+    JssRows plan = jss_plan_rows(document, search->schedule);
 
     initStringInfo(&json);
-    jss_write_json_rows(document, &timetable, &json);
+    jss_write_json_rows(document, &plan, &json);
     return json.data;
 }
 

@@ -200,7 +200,7 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
         return false;
     run->request.problem = jss_column_text(row, 0); /* it may have been renamed */
     if (result->value != JSS_NO_VALUE) {
-        jss_write_rows(run->document, &result->timetable, number);
+        jss_write_rows(run->document, &result->plan, number);
         jss_write_rows(run->document, &result->job_results, number);
     }
     if (result->price_count > 0)

@@ -1,7 +1,7 @@
 #include "support/brute_force.h"
 
 #include "schedule/check.h"
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 
 #define MAX_ROWS 12
 #define MAX_MACHINES 8
@@ -11,7 +11,7 @@
 
 typedef struct Trial {
     const JssDocument *document;
-    JssRows timetable;
+    JssRows plan;
     const JssOperationRow *operations[MAX_ROWS];
     const JssFixedRow *fixed[MAX_ROWS];
     int queues[MAX_MACHINES][MAX_ROWS];
@@ -60,7 +60,7 @@ static int64_t job_ready(const Trial *trial, const JssScheduleRow *row)
 {
     const JssDocument *document = trial->document;
     const JssRows *links = &document->tables[JSS_PRECEDENCES];
-    const JssScheduleRow *rows = trial->timetable.schedule;
+    const JssScheduleRow *rows = trial->plan.schedule;
     int64_t ready = jss_document_job(document, row->job)->release_time;
 
     if (row > rows && row[-1].job == row->job) {
@@ -71,8 +71,8 @@ static int64_t job_ready(const Trial *trial, const JssScheduleRow *row)
                        row[-1].end_time + (found < 0 ? 0 : transports->transports[found].duration));
     }
     for (int link = 0; link < links->count; link++)
-        for (int i = 0; i < trial->timetable.count; i++) {
-            bool is_last = i + 1 == trial->timetable.count || rows[i + 1].job != rows[i].job;
+        for (int i = 0; i < trial->plan.count; i++) {
+            bool is_last = i + 1 == trial->plan.count || rows[i + 1].job != rows[i].job;
 
             if (links->precedences[link].after_job == row->job &&
                 links->precedences[link].before_job == rows[i].job && is_last)
@@ -100,8 +100,8 @@ static void run_from(const Trial *trial, JssScheduleRow *row, int64_t start)
 
 static int64_t leave_time(const Trial *trial, int i)
 {
-    const JssScheduleRow *row = &trial->timetable.schedule[i];
-    bool holds = i + 1 < trial->timetable.count && row[1].job == row->job &&
+    const JssScheduleRow *row = &trial->plan.schedule[i];
+    bool holds = i + 1 < trial->plan.count && row[1].job == row->job &&
                  jss_document_machine(trial->document, row->machine)->blocking;
 
     return holds ? row[1].start_time : row->end_time;
@@ -118,7 +118,7 @@ static bool time_queue(Trial *trial, int m)
 
     for (int at = 0; at < trial->lengths[m]; at++) {
         int i = trial->queues[m][at];
-        JssScheduleRow *row = &trial->timetable.schedule[i];
+        JssScheduleRow *row = &trial->plan.schedule[i];
         int64_t next_family = jss_document_family(trial->document, trial->operations[i]);
         bool stays = at + 1 < trial->lengths[m] && trial->queues[m][at + 1] == i + 1 &&
                      row[1].job == row->job;
@@ -142,10 +142,10 @@ static bool time_queue(Trial *trial, int m)
 static void judge(Trial *trial)
 {
     const JssDocument *document = trial->document;
-    JssScheduleRow *rows = trial->timetable.schedule;
+    JssScheduleRow *rows = trial->plan.schedule;
     bool has_risen = true;
 
-    for (int i = 0; i < trial->timetable.count; i++) {
+    for (int i = 0; i < trial->plan.count; i++) {
         rows[i].start_time = trial->fixed[i] ? trial->fixed[i]->start_time : -JSS_MAX_TIME;
         rows[i].end_time = trial->fixed[i] ? trial->fixed[i]->end_time : -JSS_MAX_TIME;
     }
@@ -156,12 +156,12 @@ static void judge(Trial *trial)
     }
     if (has_risen)
         return;
-    for (int i = 0; i < trial->timetable.count; i++)
+    for (int i = 0; i < trial->plan.count; i++)
         rows[i].leave_time = leave_time(trial, i);
 
     JssMark mark = jss_mark(document->host);
-    JssVerdict verdict = jss_check(document, &trial->timetable);
-    JssRows results = jss_job_results(document, &trial->timetable);
+    JssVerdict verdict = jss_check(document, &trial->plan);
+    JssRows results = jss_job_results(document, &trial->plan);
     JssWide value = jss_job_term(document, &results) + verdict.setup_cost;
 
     if (verdict.violation_count == 0 && (!trial->optimum.exists || value < trial->optimum.value))
@@ -172,7 +172,7 @@ static void judge(Trial *trial)
 /* Skips orders that are plainly invalid, to save time: the checker would reject them anyway. */
 static bool is_plausible(const Trial *trial, const int *queue, int length)
 {
-    const JssScheduleRow *rows = trial->timetable.schedule;
+    const JssScheduleRow *rows = trial->plan.schedule;
 
     for (int late = 1; late < length; late++)
         for (int early = 0; early < late; early++)
@@ -185,9 +185,9 @@ static bool is_plausible(const Trial *trial, const int *queue, int length)
 static void try_from(Trial *trial, int i)
 {
     const JssRows *operations = &trial->document->tables[JSS_OPERATIONS];
-    JssScheduleRow *row = &trial->timetable.schedule[i];
+    JssScheduleRow *row = &trial->plan.schedule[i];
 
-    if (i == trial->timetable.count) {
+    if (i == trial->plan.count) {
         judge(trial);
         return;
     }
@@ -221,7 +221,7 @@ Optimum brute_force(const JssDocument *document)
     const JssRows *operations = &document->tables[JSS_OPERATIONS];
     const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
     Trial trial = {.document = document,
-                   .timetable = jss_rows_create(document->host, JSS_SCHEDULE, MAX_ROWS)};
+                   .plan = jss_rows_create(document->host, JSS_SCHEDULE, MAX_ROWS)};
 
     for (int c = 0; c < operations->count; c++) {
         const JssOperationRow *row = &operations->operations[c];
@@ -229,9 +229,9 @@ Optimum brute_force(const JssDocument *document)
 
         if (c > 0 && row[-1].job == row->job && row[-1].step == row->step)
             continue;
-        assert_true(trial.timetable.count < MAX_ROWS - 1);
-        trial.fixed[trial.timetable.count] = found == JSS_NONE ? NULL : &fixed->fixed[found];
-        trial.timetable.schedule[trial.timetable.count++] =
+        assert_true(trial.plan.count < MAX_ROWS - 1);
+        trial.fixed[trial.plan.count] = found == JSS_NONE ? NULL : &fixed->fixed[found];
+        trial.plan.schedule[trial.plan.count++] =
             (JssScheduleRow){.job = row->job, .step = row->step};
     }
     try_from(&trial, 0);

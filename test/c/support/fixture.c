@@ -133,13 +133,13 @@ JssSearch *start_search(const JssDocument *document, int seed)
     return search;
 }
 
-const JssScheduleRow *row_of(const JssDocument *document, const JssRows *timetable, const char *job,
+const JssScheduleRow *row_of(const JssDocument *document, const JssRows *plan, const char *job,
                              int step)
 {
-    for (int i = 0; i < timetable->count; i++)
-        if (timetable->schedule[i].step == step &&
-            strcmp(jss_document_text(document, timetable->schedule[i].job), job) == 0)
-            return &timetable->schedule[i];
+    for (int i = 0; i < plan->count; i++)
+        if (plan->schedule[i].step == step &&
+            strcmp(jss_document_text(document, plan->schedule[i].job), job) == 0)
+            return &plan->schedule[i];
     fail_msg("no row for job %s step %d", job, step);
     return NULL;
 }

@@ -49,8 +49,8 @@ int seed_count(int standard);
 /* A search with the default settings, whose working schedule is a dispatched one. */
 JssSearch *start_search(const JssDocument *document, int seed);
 
-/* The row of the result's timetable. */
-const JssScheduleRow *row_of(const JssDocument *document, const JssRows *timetable, const char *job,
+/* The row of the result's plan. */
+const JssScheduleRow *row_of(const JssDocument *document, const JssRows *plan, const char *job,
                              int step);
 
 /* Asserts that the statement fails with the code, and with `words` in its text. */

@@ -1,6 +1,6 @@
 /* What each job could do with the shop to itself, which no schedule can beat. */
-#ifndef JSS_MODEL_ALONE_H
-#define JSS_MODEL_ALONE_H
+#ifndef JSS_SCHEDULE_ALONE_H
+#define JSS_SCHEDULE_ALONE_H
 
 #include "model/objective.h"
 

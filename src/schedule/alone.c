@@ -1,4 +1,4 @@
-#include "model/alone.h"
+#include "schedule/alone.h"
 
 #include "model/calendar.h"
 

@@ -1,6 +1,6 @@
-#include "schedule/timetable.h"
+#include "schedule/rows.h"
 
-static void add_fixed_rows(const JssDocument *document, JssRows *timetable, int32_t *fixed_counts)
+static void add_fixed_rows(const JssDocument *document, JssRows *plan, int32_t *fixed_counts)
 {
     const JssRows *operations = &document->tables[JSS_OPERATIONS];
     const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
@@ -10,7 +10,7 @@ static void add_fixed_rows(const JssDocument *document, JssRows *timetable, int3
         const JssFixedRow *fixed = &rows->fixed[order[i]];
         int planned = jss_rows_find(operations, JSS_KEY(fixed->job, fixed->step, fixed->machine));
 
-        timetable->schedule[timetable->count++] =
+        plan->schedule[plan->count++] =
             (JssScheduleRow){.job = fixed->job,
                              .step = fixed->step,
                              .machine = fixed->machine,
@@ -22,51 +22,51 @@ static void add_fixed_rows(const JssDocument *document, JssRows *timetable, int3
     }
 }
 
-JssRows jss_timetable(const JssDocument *document, const JssSchedule *schedule)
+JssRows jss_plan_rows(const JssDocument *document, const JssSchedule *schedule)
 {
     JssHost *host = document->host;
     const JssProblem *problem = schedule->problem;
-    JssRows timetable = jss_rows_create(
+    JssRows plan = jss_rows_create(
         host, JSS_SCHEDULE, problem->op_count + document->tables[JSS_FIXED_OPERATIONS].count);
     JssMark mark = jss_mark(host);
     int32_t *fixed_counts = JSS_NEW(host, int32_t, problem->machine_count);
 
-    add_fixed_rows(document, &timetable, fixed_counts);
+    add_fixed_rows(document, &plan, fixed_counts);
     for (int op = 0; op < problem->op_count; op++) {
         const JssChoice *choice = &problem->choices[schedule->sequence.choice[op]];
         const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[choice->row];
 
-        timetable.schedule[timetable.count++] = (JssScheduleRow){
-            .job = row->job,
-            .step = row->step,
-            .machine = row->machine,
-            .seq = fixed_counts[choice->machine] + schedule->sequence.position[op] + 1,
-            .setup_duration = schedule->nodes[op].setup,
-            .duration = row->duration,
-            .start_time = jss_start(schedule, op),
-            .end_time = jss_end(schedule, op)};
+        plan.schedule[plan.count++] = (JssScheduleRow){.job = row->job,
+                                                       .step = row->step,
+                                                       .machine = row->machine,
+                                                       .seq = fixed_counts[choice->machine] +
+                                                              schedule->sequence.position[op] + 1,
+                                                       .setup_duration = schedule->nodes[op].setup,
+                                                       .duration = row->duration,
+                                                       .start_time = jss_start(schedule, op),
+                                                       .end_time = jss_end(schedule, op)};
         jss_work(host, 4);
     }
-    jss_rows_sort(host, &timetable);
-    for (int i = 0; i < timetable.count; i++) {
-        JssScheduleRow *row = &timetable.schedule[i];
-        bool holds = i + 1 < timetable.count && row[1].job == row->job &&
+    jss_rows_sort(host, &plan);
+    for (int i = 0; i < plan.count; i++) {
+        JssScheduleRow *row = &plan.schedule[i];
+        bool holds = i + 1 < plan.count && row[1].job == row->job &&
                      jss_document_machine(document, row->machine)->blocking;
 
         row->leave_time = holds ? row[1].start_time : row->end_time;
         jss_work(host, 1);
     }
     jss_free_since(host, mark);
-    return timetable;
+    return plan;
 }
 
-JssRows jss_job_results(const JssDocument *document, const JssRows *timetable)
+JssRows jss_job_results(const JssDocument *document, const JssRows *plan)
 {
     JssRows results =
         jss_rows_create(document->host, JSS_JOB_RESULTS, document->tables[JSS_JOBS].count);
 
-    for (int i = 0; i < timetable->count; i++) {
-        const JssScheduleRow *row = &timetable->schedule[i];
+    for (int i = 0; i < plan->count; i++) {
+        const JssScheduleRow *row = &plan->schedule[i];
         const JssJobRow *job = jss_document_job(document, row->job);
 
         if (i == 0 || row[-1].job != row->job)
