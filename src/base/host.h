@@ -54,7 +54,7 @@ typedef struct JssNews {
 } JssNews;
 
 struct JssSearch;
-struct JssSequence;
+struct JssTimetable;
 typedef struct JssHost JssHost;
 
 struct JssHost {
@@ -77,10 +77,10 @@ struct JssHost {
 
     /* Exchange with the rest of the run. All NULL for a search that is alone and unwatched. */
     JssNews (*news)(JssHost *host, int64_t own_iterations);
-    void (*share_schedule)(JssHost *host, const struct JssSequence *sequence, const char *source);
+    void (*share_schedule)(JssHost *host, const struct JssTimetable *timetable, const char *source);
     void (*share_bound)(JssHost *host, JssValue bound, const char *source,
                         bool is_news); /* is_news: record it even if a better one is known */
-    void (*fetch_schedule)(JssHost *host, struct JssSequence *sequence);
+    void (*fetch_schedule)(JssHost *host, struct JssTimetable *timetable);
     int64_t (*gather)(JssHost *host); /* ends the others' search, and returns their iterations */
 
     /* Has the search made elsewhere, and says whether that worked. May be NULL. */

@@ -68,7 +68,7 @@ static void free_jobs(Lns *lns, int size)
         int op = jss_random_between(random, first->first_op, first->last_op);
         int reach = 2 + tries / 4;
         int other = jss_queue_at(schedule, schedule->nodes[op].machine,
-                                 schedule->sequence.position[op] +
+                                 schedule->timetable.position[op] +
                                      jss_random_between(random, -reach, reach));
 
         if (other != JSS_NONE)

@@ -53,7 +53,7 @@ static void list_lane(const Orderer *orderer, int m, Lane *lane)
     lane->free_count = lane->count;
     for (int at = 0; model->is_free && at < schedule->queue_lengths[m]; at++)
         if (!model->is_free[jss_queue(schedule, m)[at]])
-            lane->choices[lane->count++] = schedule->sequence.choice[jss_queue(schedule, m)[at]];
+            lane->choices[lane->count++] = schedule->timetable.choice[jss_queue(schedule, m)[at]];
     lane->choices[lane->count] = problem->machines[m].initial;
     for (int i = 0; i < lane->count; i++)
         orderer->places[lane->choices[i]] = i;

@@ -83,7 +83,7 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
     model->ends = JSS_NEW(host, JssPoint, problem->op_count);
     model->chosen = JSS_NEW(host, JssLiteral, problem->choice_count);
     model->facts.items = JSS_NEW(host, JssFact, 0);
-    model->found = jss_sequence_create(host, problem);
+    model->found = jss_timetable_create(host, problem);
     model->limit = JSS_NO_VALUE;
     model->most_ruled_out = (int64_t)(RULED_OUT_PER_PAIR * room_for_pairs(host));
     jss_model_routes(model);
@@ -101,15 +101,16 @@ void jss_model_limit(JssModel *model, JssValue limit)
 }
 
 /* By how many positions the second choice follows the first; 0 unless both are taken. */
-static int distance(const JssProblem *problem, const JssSequence *sequence, const JssFact *fact)
+static int distance(const JssProblem *problem, const JssTimetable *timetable, const JssFact *fact)
 {
     int first = problem->choices[fact->first].op;
     int second = problem->choices[fact->second].op;
 
-    if (sequence->choice[second] != fact->second ||
-        (first != JSS_NONE && sequence->choice[first] != fact->first))
+    if (timetable->choice[second] != fact->second ||
+        (first != JSS_NONE && timetable->choice[first] != fact->first))
         return 0;
-    return fact->kind == JSS_BOTH_RUN ? 1 : sequence->position[second] - sequence->position[first];
+    return fact->kind == JSS_BOTH_RUN ? 1
+                                      : timetable->position[second] - timetable->position[first];
 }
 
 void jss_model_guide(JssModel *model)
@@ -119,7 +120,7 @@ void jss_model_guide(JssModel *model)
     for (int i = 0; i < model->facts.count; i++)
         jss_solver_prefer(model->solver, jss_not(facts[i].literal));
     for (int i = 0; i < model->facts.count; i++) {
-        int gap = distance(model->problem, &model->search->schedule->sequence, &facts[i]);
+        int gap = distance(model->problem, &model->search->schedule->timetable, &facts[i]);
 
         if (facts[i].kind == JSS_RUNS_BEFORE ? gap > 0 : gap == 1)
             jss_solver_prefer(model->solver, facts[i].literal);
@@ -169,7 +170,7 @@ static void read_solution(JssModel *model)
     jss_free_since(host, mark);
 }
 
-/* Rules out the solution's sequence, and no other. */
+/* Rules out the solution's queues, and no other. */
 static void rule_out(JssModel *model)
 {
     JssHost *host = model->search->host;
@@ -205,7 +206,7 @@ JssAnswer jss_model_solve(JssModel *model, int64_t dead_ends)
             return answer;
         read_solution(model);
         if (jss_schedule_load(search->schedule, &model->found, NULL)) {
-            jss_search_offer(search, &search->schedule->sequence);
+            jss_search_offer(search, &search->schedule->timetable);
             if (jss_schedule_value(search->schedule) <= model->limit)
                 return JSS_SOLVED;
         }

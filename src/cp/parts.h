@@ -37,7 +37,7 @@ struct JssModel {
     JssPoint *ends;     /* by operation */
     JssLiteral *chosen; /* by choice */
     JSS_ARRAY(JssFact) facts;
-    JssSequence found;
+    JssTimetable found;
     int64_t ruled_out; /* literals in the clauses that rule out solutions */
     int64_t most_ruled_out;
 };

@@ -10,7 +10,7 @@ static bool is_in_play(const JssModel *model, int choice)
 {
     int op = model->problem->choices[choice].op;
 
-    return jss_model_frees(model, op) || model->search->schedule->sequence.choice[op] == choice;
+    return jss_model_frees(model, op) || model->search->schedule->timetable.choice[op] == choice;
 }
 
 /* Exactly one choice is taken. */

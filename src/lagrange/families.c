@@ -237,7 +237,7 @@ static JssValue place_families(const Placer *placer, const int32_t *order)
     for (int i = 0; i < placer->family_count; i++)
         place_family(placer, placer->families[order[i]], placer->plan);
     jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->sequence);
+    jss_search_offer(search, &search->schedule->timetable);
     return jss_schedule_value(search->schedule);
 }
 

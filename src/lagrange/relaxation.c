@@ -41,10 +41,9 @@ JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
     double cells =
         resolution > 0 ? room : fmin(room, fmax(2e4, speed * jss_search_seconds(search) / rounds));
 
-    jss_search_load(search, &search->best);
     for (int op = 0; op < problem->op_count; op++) {
-        first = jss_min(first, jss_start(search->schedule, op));
-        last = jss_max(last, jss_end(search->schedule, op));
+        first = jss_min(first, jss_span(&search->best, op).start);
+        last = jss_max(last, jss_span(&search->best, op).end);
     }
 
     double horizon =
@@ -141,6 +140,6 @@ void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue
                                                    &prices->grid->ways[prices->stays[op].way]));
     }
     jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->sequence);
+    jss_search_offer(search, &search->schedule->timetable);
     jss_free_since(search->host, mark);
 }

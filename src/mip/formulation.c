@@ -114,7 +114,7 @@ bool jss_is_open_choice(const JssFormulation *formulation, int choice)
 
     return formulation->latest_starts[choice] >= formulation->alone.starts[choice] &&
            (freedom == NULL || freedom->is_free[op] ||
-            freedom->base->sequence.choice[op] == choice);
+            freedom->base->timetable.choice[op] == choice);
 }
 
 static int list_open_choices(const JssFormulation *formulation, int machine, int32_t *choices)
@@ -282,7 +282,7 @@ static bool comes_first(const void *context, int32_t a, int32_t b)
            decoder->values[formulation->starts[b].column];
 }
 
-void jss_decode(const JssFormulation *formulation, const double *values, JssSequence *sequence)
+void jss_decode(const JssFormulation *formulation, const double *values, JssTimetable *timetable)
 {
     JssHost *host = formulation->program->host;
     const JssProblem *problem = formulation->problem;
@@ -298,19 +298,19 @@ void jss_decode(const JssFormulation *formulation, const double *values, JssSequ
             if (jss_literal_value(values, formulation->uses[c]) >
                 jss_literal_value(values, formulation->uses[best]))
                 best = c;
-        sequence->choice[op] = best;
+        timetable->choice[op] = best;
         has_turns[problem->choices[best].machine] |=
             problem->choices[best].duration == 0 && !jss_is_left_out(formulation, op);
     }
     jss_sort(host, order, problem->op_count, comes_first,
-             &(Decoder){formulation, values, sequence->choice, has_turns});
+             &(Decoder){formulation, values, timetable->choice, has_turns});
     for (int i = 0; i < problem->op_count; i++) {
         int op = order[i];
 
-        sequence->position[op] = jss_is_left_out(formulation, op)
-                                     ? JSS_NONE
-                                     : lengths[problem->choices[sequence->choice[op]].machine]++;
+        timetable->position[op] = jss_is_left_out(formulation, op)
+                                      ? JSS_NONE
+                                      : lengths[problem->choices[timetable->choice[op]].machine]++;
     }
-    sequence->value = JSS_NO_VALUE;
+    timetable->value = JSS_NO_VALUE;
     jss_free_since(host, mark);
 }

@@ -84,6 +84,6 @@ void jss_cut_off(JssFormulation *formulation, JssValue limit);
 JssValue jss_proved_value(const JssFormulation *formulation, double bound);
 
 /* Takes only the machines and orders from a solution. The caller retimes them, in integers. */
-void jss_decode(const JssFormulation *formulation, const double *values, JssSequence *sequence);
+void jss_decode(const JssFormulation *formulation, const double *values, JssTimetable *timetable);
 
 #endif

@@ -56,9 +56,9 @@ static bool take_solution(void *state, const double *values)
     JssSchedule *schedule = attempt->search->schedule;
 
     if (!attempt->is_relaxed) {
-        jss_decode(attempt->formulation, values, &schedule->sequence);
-        if (jss_schedule_load(schedule, &schedule->sequence, NULL))
-            jss_search_offer(attempt->search, &schedule->sequence);
+        jss_decode(attempt->formulation, values, &schedule->timetable);
+        if (jss_schedule_load(schedule, &schedule->timetable, NULL))
+            jss_search_offer(attempt->search, &schedule->timetable);
     }
     return true;
 }

@@ -66,7 +66,7 @@ static const JssOption constructions_option = {
 typedef struct Walker {
     JssSearch *search;
     JssSchedule *current;
-    JssSequence found;
+    JssTimetable found;
     JssValue grain;
     bool *is_free;
     bool *is_loose;
@@ -81,10 +81,10 @@ static bool take_solution(void *state, const double *values)
     Walker *walker = state;
     JssSchedule *trial = walker->search->schedule;
 
-    jss_decode(walker->formulation, values, &trial->sequence);
-    if (jss_schedule_load(trial, &trial->sequence, NULL) &&
+    jss_decode(walker->formulation, values, &trial->timetable);
+    if (jss_schedule_load(trial, &trial->timetable, NULL) &&
         jss_schedule_value(trial) < walker->found.value) {
-        jss_sequence_copy(trial->problem, &walker->found, &trial->sequence);
+        jss_timetable_copy(trial->problem, &walker->found, &trial->timetable);
         walker->is_improved = true;
     }
     return true;
@@ -94,7 +94,7 @@ static bool take_solution(void *state, const double *values)
 static JssLiteral as_now(const Walker *walker, const JssPair *pair)
 {
     const JssChoice *choices = walker->search->problem->choices;
-    const int32_t *positions = walker->current->sequence.position;
+    const int32_t *positions = walker->current->timetable.position;
 
     return positions[choices[pair->first].op] < positions[choices[pair->second].op]
                ? pair->literal
@@ -109,7 +109,7 @@ static void limit_position_changes(const Walker *walker, int most)
     const JssProblem *problem = formulation->problem;
 
     for (int op = 0; op < problem->op_count; op++) {
-        int choice = walker->current->sequence.choice[op];
+        int choice = walker->current->timetable.choice[op];
 
         for (const JssPair *pair = formulation->pairs;
              pair < formulation->pairs + formulation->pair_count; pair++)
@@ -157,7 +157,7 @@ static void free_job(const Walker *walker, int job, int corridor)
         walker->is_free[op] = true;
         for (int offset = -corridor; offset <= corridor; offset++)
             walker->is_loose[jss_queue_at(current, current->nodes[op].machine,
-                                          current->sequence.position[op] + offset)] = true;
+                                          current->timetable.position[op] + offset)] = true;
     }
 }
 
@@ -234,7 +234,7 @@ static bool insert_jobs(Walker *walker, const int32_t *jobs)
         if (!jss_can_reinsert(problem, jobs[i]))
             continue;
         for (int op = problem->jobs[jobs[i]].first_op; op <= problem->jobs[jobs[i]].last_op; op++)
-            jss_schedule_move(current, op, current->sequence.choice[op],
+            jss_schedule_move(current, op, current->timetable.choice[op],
                               current->queue_lengths[current->nodes[op].machine]);
         if (!jss_schedule_retime(current))
             return false;
@@ -261,7 +261,7 @@ static void construct(Walker *walker)
         if (!jss_has(search->problem, JSS_HAS_PRECEDENCES))
             jss_random_shuffle(&search->random, jobs, search->problem->job_count);
         if (insert_jobs(walker, jobs))
-            jss_search_offer(search, &walker->current->sequence);
+            jss_search_offer(search, &walker->current->timetable);
         jss_schedule_load(walker->current, &search->best, NULL);
     }
     jss_search_widen(search, budget);
@@ -314,7 +314,7 @@ static void run(JssSearch *search)
                      .grain = jss_value_grain(host, problem)};
     double share = FIRST_SHARE;
 
-    walker.found = jss_sequence_create(host, problem);
+    walker.found = jss_timetable_create(host, problem);
     walker.is_free = JSS_NEW(host, bool, problem->op_count);
     walker.is_loose = JSS_NEW(host, bool, problem->op_count + 1) + 1;
     jss_schedule_load(walker.current, &search->best, NULL);
@@ -323,7 +323,7 @@ static void run(JssSearch *search)
         construct(&walker);
     for (int next = range.first; jss_search_step(search);) {
         if (examine(&walker, steps[next], share)) {
-            jss_search_offer(search, &walker.current->sequence);
+            jss_search_offer(search, &walker.current->timetable);
             next = range.first;
         } else if (++next == range.end) {
             next = range.first;

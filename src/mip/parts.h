@@ -32,7 +32,7 @@ static inline void jss_require_lag(const JssFormulation *formulation, JssConditi
 /* Whether the operation is outside the base schedule's queues, and so uses no machine. */
 static inline bool jss_is_left_out(const JssFormulation *formulation, int op)
 {
-    return formulation->freedom && formulation->freedom->base->sequence.position[op] == JSS_NONE;
+    return formulation->freedom && formulation->freedom->base->timetable.position[op] == JSS_NONE;
 }
 
 /* Whether the choice can be taken, as far as its window and the freedom go. */

@@ -56,7 +56,7 @@ static int known_order(const JssFormulation *formulation, int a, int b)
     if (freedom && !freedom->is_free[first] && !freedom->is_free[second] &&
         !(freedom->is_loose[first] && freedom->is_loose[second])) {
         int distance =
-            freedom->base->sequence.position[second] - freedom->base->sequence.position[first];
+            freedom->base->timetable.position[second] - freedom->base->timetable.position[first];
         int radius = problem->choices[a].machine == freedom->kept_machine ? 0 : freedom->radius;
 
         if (distance >= radius && distance > 0)
@@ -82,7 +82,7 @@ static bool is_parted(const JssFormulation *formulation, int a, int b)
         return false;
     for (int i = 1, op = freedom->base->nodes[first->op].next; i < LOOK_AHEAD && op != JSS_NONE;
          i++, op = freedom->base->nodes[op].next) {
-        int between = freedom->base->sequence.choice[op];
+        int between = freedom->base->timetable.choice[op];
 
         if (between != b && !freedom->is_free[op] &&
             known_order(formulation, a, between) == JSS_TRUE &&

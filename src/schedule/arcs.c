@@ -17,13 +17,13 @@ static void link_queue_head(JssSchedule *schedule, JssNode *node, const JssMachi
 void jss_link_node(JssSchedule *schedule, int op)
 {
     const JssProblem *problem = schedule->problem;
-    const int32_t *choices = schedule->sequence.choice;
+    const int32_t *choices = schedule->timetable.choice;
     const JssChoice *choice = &problem->choices[choices[op]];
     const JssMachine *machine = &problem->machines[choice->machine];
     const JssOp *step = &problem->ops[op];
     JssNode *node = &schedule->nodes[op];
     JssSetup setup = {0, 0};
-    bool is_queued = schedule->sequence.position[op] != JSS_NONE;
+    bool is_queued = schedule->timetable.position[op] != JSS_NONE;
 
     node->earliest = choice->earliest;
     node->duration = choice->duration;

@@ -57,7 +57,7 @@ static int makes_way_for(const JssSchedule *schedule, int op)
 
         return holder == op ? JSS_NONE : holder;
     }
-    return node->machine_event & 1 ? JSS_NONE : JSS_EVENT_OP(node->machine_event);
+    return JSS_IS_END(node->machine_event) ? JSS_NONE : JSS_EVENT_OP(node->machine_event);
 }
 
 static bool takes_time_within(const JssSchedule *schedule, int op, int first_open)
@@ -67,7 +67,7 @@ static bool takes_time_within(const JssSchedule *schedule, int op, int first_ope
         int source = JSS_EVENT_OP(arc.event);
 
         if (schedule->sorter->open_index[source] >= first_open &&
-            (arc.lag > 0 || ((arc.event & 1) && schedule->nodes[source].duration > 0)))
+            (arc.lag > 0 || (JSS_IS_END(arc.event) && schedule->nodes[source].duration > 0)))
             return true;
     }
     return false;
@@ -92,7 +92,7 @@ static bool is_in_swap(const JssSchedule *schedule, int op, int first_open)
 /* Only steps of no duration can get ahead of an earlier step without a cycle that takes time. */
 static bool is_behind_later_step(const JssSchedule *schedule, int op, int first_open)
 {
-    const int32_t *position = schedule->sequence.position;
+    const int32_t *position = schedule->timetable.position;
 
     for (int later = schedule->problem->ops[op].next;
          schedule->sorter->open_index[later] >= first_open;

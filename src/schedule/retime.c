@@ -54,12 +54,6 @@ JSS_INLINE JssSpan time_op(JssSchedule *schedule, const JssNode *nodes, const Js
     return (JssSpan){start, start + node->duration};
 }
 
-JSS_INLINE void set_span(JssTime *times, ptrdiff_t op, JssSpan span)
-{
-    times[JSS_START_EVENT(op)] = span.start;
-    times[JSS_END_EVENT(op)] = span.end;
-}
-
 /* Raises the ring's common start until every member can begin at it. */
 static void time_ring(JssSchedule *schedule, JssRange ring)
 {
@@ -69,14 +63,14 @@ static void time_ring(JssSchedule *schedule, JssRange ring)
     do {
         tried = common;
         for (int rank = ring.first; rank < ring.end; rank++)
-            set_span(schedule->times, schedule->order[rank].op, (JssSpan){tried, tried});
+            jss_set_span(schedule->times, schedule->order[rank].op, (JssSpan){tried, tried});
         for (int rank = ring.first; rank < ring.end; rank++) {
             int op = schedule->order[rank].op;
             JssSpan span = time_op(schedule, schedule->nodes, schedule->times, op);
 
             common = jss_max(common, span.start);
             if (span.start == tried)
-                set_span(schedule->times, op, span);
+                jss_set_span(schedule->times, op, span);
         }
         jss_work(schedule->host, ring.end - ring.first);
     } while (common != tried);
@@ -85,11 +79,8 @@ static void time_ring(JssSchedule *schedule, JssRange ring)
 static void total_job_costs(JssSchedule *schedule)
 {
     const JssProblem *problem = schedule->problem;
-    JssValue total = problem->least_job_term;
 
-    for (int job = 0; job < problem->job_count; job++)
-        total = jss_combine_costs(problem, total, jss_schedule_job_cost(schedule, job));
-    schedule->job_term = total;
+    schedule->job_term = jss_timetable_job_term(problem, &schedule->timetable);
     jss_work(schedule->host, problem->job_count / 2);
 }
 
@@ -111,7 +102,8 @@ void jss_time_from(JssSchedule *schedule, int rank)
                 time_ring(schedule, ring);
                 rank = ring.end - 1;
             } else {
-                set_span(times, order[rank].op, time_op(schedule, nodes, times, order[rank].op));
+                jss_set_span(times, order[rank].op,
+                             time_op(schedule, nodes, times, order[rank].op));
             }
         }
     }
@@ -157,7 +149,7 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
     const JssOp *step = &problem->ops[op];
     JssTime old_end = jss_end(schedule, op);
 
-    set_span(schedule->times, op, span);
+    jss_set_span(schedule->times, op, span);
     jss_op_set_add(&schedule->changed, op);
     if (schedule->tolls && JSS_UNLIKELY(schedule->tolls[op].bend > 0))
         schedule->job_term += toll_at(schedule, op, span.end) - toll_at(schedule, op, old_end);
@@ -184,17 +176,16 @@ static bool change_ring(JssSchedule *schedule, JssRange ring)
     for (int rank = ring.first; rank < ring.end; rank++) {
         int op = schedule->order[rank].op;
 
-        schedule->ring_spans[rank - ring.first] =
-            (JssSpan){jss_start(schedule, op), jss_end(schedule, op)};
+        schedule->ring_spans[rank - ring.first] = jss_span(&schedule->timetable, op);
     }
     time_ring(schedule, ring);
     for (int rank = ring.first; rank < ring.end; rank++) {
         int op = schedule->order[rank].op;
         JssSpan old = schedule->ring_spans[rank - ring.first];
-        JssSpan span = {jss_start(schedule, op), jss_end(schedule, op)};
+        JssSpan span = jss_span(&schedule->timetable, op);
 
         if (span.start != old.start || span.end != old.end) {
-            set_span(schedule->times, op, old);
+            jss_set_span(schedule->times, op, old);
             must_total |= change_span(schedule, op, span);
         }
     }

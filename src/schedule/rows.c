@@ -33,14 +33,14 @@ JssRows jss_plan_rows(const JssDocument *document, const JssSchedule *schedule)
 
     add_fixed_rows(document, &plan, fixed_counts);
     for (int op = 0; op < problem->op_count; op++) {
-        const JssChoice *choice = &problem->choices[schedule->sequence.choice[op]];
+        const JssChoice *choice = &problem->choices[schedule->timetable.choice[op]];
         const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[choice->row];
 
         plan.schedule[plan.count++] = (JssScheduleRow){.job = row->job,
                                                        .step = row->step,
                                                        .machine = row->machine,
                                                        .seq = fixed_counts[choice->machine] +
-                                                              schedule->sequence.position[op] + 1,
+                                                              schedule->timetable.position[op] + 1,
                                                        .setup_duration = schedule->nodes[op].setup,
                                                        .duration = row->duration,
                                                        .start_time = jss_start(schedule, op),

@@ -22,15 +22,13 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->problem = problem;
     schedule->sweeps = count <= SWEEP_LIMIT;
     schedule->focus.end = schedule->timed_count = count;
-    schedule->sequence = jss_sequence_create(host, problem);
+    schedule->timetable = jss_timetable_create(host, problem);
     schedule->queues = JSS_NEW(host, int32_t, problem->choice_count);
     schedule->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
     schedule->nodes = JSS_NEW(host, JssNode, count + 1) + 1;
     schedule->nodes[JSS_NONE] =
         (JssNode){.machine_event = JSS_END_EVENT(JSS_NONE), .previous = JSS_NONE, .next = JSS_NONE};
-    schedule->times = JSS_NEW(host, JssTime, 2 * count + 2) + 2;
-    schedule->times[JSS_START_EVENT(JSS_NONE)] = -JSS_NEVER;
-    schedule->times[JSS_END_EVENT(JSS_NONE)] = -JSS_NEVER;
+    schedule->times = schedule->timetable.times;
     schedule->order = JSS_NEW(host, JssRanked, count + 1);
     schedule->rank = jss_alloc_indexes(host, count);
     schedule->touched = create_op_set(host, count);
@@ -49,22 +47,14 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
 static void fill_queues(JssSchedule *schedule)
 {
     const JssProblem *problem = schedule->problem;
-    const JssSequence *sequence = &schedule->sequence;
+    const JssTimetable *timetable = &schedule->timetable;
 
-    memset(schedule->queue_lengths, 0, (size_t)problem->machine_count * sizeof(int32_t));
-    for (int op = 0; op < problem->op_count; op++) {
-        int machine = problem->choices[sequence->choice[op]].machine;
-
-        schedule->nodes[op].machine = machine;
-        if (sequence->position[op] != JSS_NONE) {
-            jss_queue(schedule, machine)[sequence->position[op]] = op;
-            schedule->queue_lengths[machine]++;
-        }
-        jss_work(schedule->host, 1);
-    }
+    jss_list_queues(schedule->host, problem, timetable, schedule->queues, schedule->queue_lengths);
+    for (int op = 0; op < problem->op_count; op++)
+        schedule->nodes[op].machine = problem->choices[timetable->choice[op]].machine;
     for (int op = 0; op < problem->op_count; op++) {
         JssNode *node = &schedule->nodes[op];
-        int position = sequence->position[op];
+        int position = timetable->position[op];
 
         node->previous = jss_queue_at(schedule, node->machine, position - 1);
         node->next =
@@ -99,12 +89,12 @@ void jss_schedule_sort(JssSchedule *schedule)
     jss_free_since(host, mark);
 }
 
-bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const int32_t *hint)
+bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint)
 {
     int count = schedule->problem->op_count;
 
-    if (sequence != &schedule->sequence)
-        jss_sequence_copy(schedule->problem, &schedule->sequence, sequence);
+    if (timetable != &schedule->timetable)
+        jss_timetable_copy_queues(schedule->problem, &schedule->timetable, timetable);
     fill_queues(schedule);
     for (int rank = 0; rank < count; rank++) {
         int op = hint ? hint[rank] : rank;
@@ -119,7 +109,7 @@ bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const
     jss_time_from(schedule, 0);
     if (!hint)
         jss_schedule_sort(schedule);
-    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    schedule->timetable.value = schedule->job_term + schedule->setup_term;
     jss_schedule_commit(schedule);
     return true;
 }
@@ -143,7 +133,7 @@ static void join(JssSchedule *schedule, int before, int after)
 static void shift_gap(JssSchedule *schedule, int machine, int from, int to)
 {
     int32_t *queue = jss_queue(schedule, machine);
-    int32_t *position = schedule->sequence.position;
+    int32_t *position = schedule->timetable.position;
 
     for (int at = from; at < to; at++)
         position[queue[at] = queue[at + 1]] = at;
@@ -157,7 +147,7 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
     JssNode *node = &schedule->nodes[op];
     int32_t *lengths = schedule->queue_lengths;
     int machine = schedule->problem->choices[choice].machine;
-    int gap = schedule->sequence.position[op];
+    int gap = schedule->timetable.position[op];
 
     if (gap != JSS_NONE) {
         join(schedule, node->previous, node->next);
@@ -171,8 +161,8 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
     touch(schedule, op);
     node->machine = machine;
     node->previous = node->next = JSS_NONE;
-    schedule->sequence.choice[op] = choice;
-    schedule->sequence.position[op] = position;
+    schedule->timetable.choice[op] = choice;
+    schedule->timetable.position[op] = position;
     if (position == JSS_NONE)
         return;
     shift_gap(schedule, machine, gap == JSS_NONE ? lengths[machine]++ : gap, position);
@@ -189,7 +179,7 @@ void jss_schedule_move(JssSchedule *schedule, int op, int choice, int position)
                                      (size_t)schedule->edit_capacity, sizeof(JssEdit));
     }
     schedule->edits[schedule->edit_count++] =
-        (JssEdit){op, schedule->sequence.choice[op], schedule->sequence.position[op]};
+        (JssEdit){op, schedule->timetable.choice[op], schedule->timetable.position[op]};
     relocate(schedule, op, choice, position);
 }
 
@@ -208,7 +198,7 @@ bool jss_schedule_retime(JssSchedule *schedule)
         return false;
     jss_time_touched(schedule);
     jss_op_set_clear(&schedule->touched);
-    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    schedule->timetable.value = schedule->job_term + schedule->setup_term;
     return true;
 }
 
@@ -256,7 +246,7 @@ void jss_schedule_undo(JssSchedule *schedule)
     schedule->reordered = JSS_EMPTY_RANGE;
     copy_changed_times(schedule, schedule->times, schedule->saved_times);
     schedule->job_term = schedule->saved_job_term;
-    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    schedule->timetable.value = schedule->job_term + schedule->setup_term;
 }
 
 void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
@@ -275,23 +265,6 @@ void jss_schedule_unfocus(JssSchedule *schedule)
     jss_schedule_focus(schedule, (JssRange){0, count}, count, NULL);
     memset(schedule->pending, 0, (size_t)(count / 64 + 1) * sizeof *schedule->pending);
     jss_time_from(schedule, timed_count);
-    schedule->sequence.value = schedule->job_term + schedule->setup_term;
+    schedule->timetable.value = schedule->job_term + schedule->setup_term;
     jss_schedule_commit(schedule);
-}
-
-int jss_queue_position(const JssSchedule *schedule, int machine, JssTime time)
-{
-    const int32_t *queue = jss_queue(schedule, machine);
-    int low = 0;
-    int high = schedule->queue_lengths[machine];
-
-    while (low < high) {
-        int middle = (low + high) / 2;
-
-        if (jss_start(schedule, queue[middle]) < time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
 }

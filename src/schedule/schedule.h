@@ -21,15 +21,10 @@
 #define JSS_SCHEDULE_SCHEDULE_H
 
 #include "model/calendar.h"
-#include "schedule/sequence.h"
+#include "schedule/timetable.h"
 
 /* All that edits or times queues stays within this list. */
 #define JSS_QUEUE_FEATURES JSS_CLASSIC_FEATURES
-
-/* Events index `times`. Those of JSS_NONE exist, and lie before everything. */
-#define JSS_START_EVENT(op) (2 * (op))
-#define JSS_END_EVENT(op) (2 * (op) + 1)
-#define JSS_EVENT_OP(event) ((event) >> 1)
 
 typedef enum JssNodeFlag {
     JSS_NODE_CALENDAR = 1 << 0,    /* its machine has downtimes */
@@ -90,11 +85,11 @@ typedef struct JssSchedule {
     JssHost *host;
     const JssProblem *problem;
 
-    JssSequence sequence; /* position is JSS_NONE outside the queues; value is as last retimed */
-    int32_t *queues;      /* a machine's begins at its users.first */
+    JssTimetable timetable; /* its times and value are as last retimed */
+    int32_t *queues;        /* a machine's begins at its users.first */
     int32_t *queue_lengths;
     JssNode *nodes;
-    JssTime *times;
+    JssTime *times;   /* the timetable's, for short */
     JssRanked *order; /* every arc leads forward, but those within a ring, which stands together */
     int32_t *rank;    /* by operation: where it is in order */
     JssValue job_term;
@@ -133,7 +128,7 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem);
  * Replaces the queues, retimes and commits. Returns false if they deadlock; the schedule must then
  * be loaded again. `hint` may list the operations roughly by start, which saves sorting them.
  */
-bool jss_schedule_load(JssSchedule *schedule, const JssSequence *sequence, const int32_t *hint);
+bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint);
 
 /* `position` counts in the queue as it is without op. JSS_NONE leaves op outside the queues. */
 void jss_schedule_move(JssSchedule *schedule, int op, int choice, int position);
@@ -173,7 +168,7 @@ static inline void jss_schedule_settle(JssSchedule *schedule, bool keeps)
 
 static inline JssValue jss_schedule_value(const JssSchedule *schedule)
 {
-    return schedule->sequence.value;
+    return schedule->timetable.value;
 }
 
 static inline JssTime jss_start(const JssSchedule *schedule, int op)
@@ -200,7 +195,11 @@ static inline int jss_queue_at(const JssSchedule *schedule, int machine, int pos
 }
 
 /* The first position in the machine's queue whose operation starts at `time` or later. */
-int jss_queue_position(const JssSchedule *schedule, int machine, JssTime time);
+static inline int jss_queue_position(const JssSchedule *schedule, int machine, JssTime time)
+{
+    return jss_first_from(&schedule->timetable, jss_queue(schedule, machine),
+                          schedule->queue_lengths[machine], time);
+}
 
 /* The event at which op's machine is free for `follower`. */
 static inline int jss_leave_event(const JssSchedule *schedule, int op, int follower)

@@ -77,7 +77,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     if (problem->op_count == 0) {
         search->source = "jobs";
         jss_search_load(search, &search->best);
-        jss_search_offer(search, &search->schedule->sequence);
+        jss_search_offer(search, &search->schedule->timetable);
     } else {
         if (plan)
             jss_warm_start(search, plan);

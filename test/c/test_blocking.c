@@ -148,8 +148,8 @@ static void advanced_repair_keeps_its_ordering(void **state)
             assert_true(jss_repair_keeping(permutation, ordering));
             apply(permutation);
             jss_schedule_commit(schedule);
-            assert_true(schedule->sequence.position[op] <
-                        schedule->sequence.position[ordering.after]);
+            assert_true(schedule->timetable.position[op] <
+                        schedule->timetable.position[ordering.after]);
             count++;
         }
         jss_free_since(host, 0);
@@ -165,7 +165,7 @@ static JssValue best_insertion(JssSchedule *schedule, int op)
     if (op == JSS_NONE)
         return jss_schedule_retime(schedule) ? jss_schedule_value(schedule) : JSS_NO_VALUE;
 
-    int choice = schedule->sequence.choice[op];
+    int choice = schedule->timetable.choice[op];
 
     for (int position = schedule->queue_lengths[schedule->nodes[op].machine]; position >= 0;
          position--) {
@@ -203,7 +203,7 @@ static void insertion_is_optimal_in_blocking_shops(void **state)
 }
 
 /* The others keep their machines and their order. */
-static void assert_rest_is_unchanged(const JssSchedule *schedule, const JssSequence *old, int job)
+static void assert_rest_is_unchanged(const JssSchedule *schedule, const JssTimetable *old, int job)
 {
     const JssProblem *problem = schedule->problem;
 
@@ -211,8 +211,8 @@ static void assert_rest_is_unchanged(const JssSchedule *schedule, const JssSeque
         for (int b = 0; b < a && problem->ops[a].job != job; b++)
             if (problem->ops[b].job != job &&
                 schedule->nodes[a].machine == schedule->nodes[b].machine) {
-                assert_int_equal(schedule->sequence.choice[a], old->choice[a]);
-                assert_int_equal(schedule->sequence.position[a] < schedule->sequence.position[b],
+                assert_int_equal(schedule->timetable.choice[a], old->choice[a]);
+                assert_int_equal(schedule->timetable.position[a] < schedule->timetable.position[b],
                                  old->position[a] < old->position[b]);
             }
 }

@@ -28,8 +28,8 @@ static bool check_solution(void *state, const double *values)
 
     for (int column = 0; column < program->column_count; column++)
         cost += program->columns[column].cost * values[column];
-    jss_decode(proof->formulation, values, &schedule->sequence);
-    if (jss_schedule_load(schedule, &schedule->sequence, NULL) &&
+    jss_decode(proof->formulation, values, &schedule->timetable);
+    if (jss_schedule_load(schedule, &schedule->timetable, NULL) &&
         (double)jss_schedule_value(schedule) <= (cost + 1e-3) * proof->formulation->worth)
         proof->value = jss_min(proof->value, jss_schedule_value(schedule));
     else

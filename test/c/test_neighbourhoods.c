@@ -24,7 +24,7 @@ static int walk(JssNeighbourhood *moves, bool has_exact_limits)
 
         moves->settle(moves, keeps);
         kept += keeps;
-        assert_true(jss_schedule_load(fresh, &search->schedule->sequence, NULL));
+        assert_true(jss_schedule_load(fresh, &search->schedule->timetable, NULL));
         assert_int_equal(jss_schedule_value(fresh), keeps ? value : before);
     }
     return kept;

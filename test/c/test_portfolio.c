@@ -77,7 +77,7 @@ static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
 
             for (int round = 0; round < 6; round++) {
                 kept[round % 3] += walk_in_window(search, windows, moves[round % 3]);
-                assert_true(jss_schedule_load(fresh, &search->schedule->sequence, NULL));
+                assert_true(jss_schedule_load(fresh, &search->schedule->timetable, NULL));
                 assert_int_equal(jss_schedule_value(fresh), jss_schedule_value(search->schedule));
                 assert_memory_equal(fresh->times, search->schedule->times,
                                     2 * (size_t)problem->op_count * sizeof(JssTime));

@@ -42,7 +42,7 @@ static void edit_at_random(JssSearch *search, JssMoves *moves, bool is_complete)
     int op = problem->choices[choice].op;
     int machine = problem->choices[choice].machine;
     bool is_there =
-        schedule->nodes[op].machine == machine && schedule->sequence.position[op] != JSS_NONE;
+        schedule->nodes[op].machine == machine && schedule->timetable.position[op] != JSS_NONE;
 
     jss_schedule_move(
         schedule, op, choice,
@@ -52,7 +52,7 @@ static void edit_at_random(JssSearch *search, JssMoves *moves, bool is_complete)
 static bool has_every_op_queued(const JssSchedule *schedule)
 {
     for (int op = 0; op < schedule->problem->op_count; op++)
-        if (schedule->sequence.position[op] == JSS_NONE)
+        if (schedule->timetable.position[op] == JSS_NONE)
             return false;
     return true;
 }
@@ -71,7 +71,7 @@ static int walk_at_random(const JssDocument *document, JssSearch *search)
         for (int edits = jss_random_between(&search->random, 1, 3); edits > 0; edits--) {
             edit_at_random(search, &moves, is_feasible && has_every_op_queued(schedule));
             is_feasible = jss_schedule_retime(schedule);
-            assert_int_equal(is_feasible, jss_schedule_load(fresh, &schedule->sequence, NULL));
+            assert_int_equal(is_feasible, jss_schedule_load(fresh, &schedule->timetable, NULL));
             if (is_feasible)
                 assert_same_times(schedule, fresh);
         }
@@ -79,7 +79,7 @@ static int walk_at_random(const JssDocument *document, JssSearch *search)
             jss_schedule_commit(schedule);
         else
             jss_schedule_undo(schedule);
-        assert_true(jss_schedule_load(fresh, &schedule->sequence, NULL));
+        assert_true(jss_schedule_load(fresh, &schedule->timetable, NULL));
         assert_same_times(schedule, fresh);
         assert_valid(document, schedule);
         for (int rank = 0; rank < search->problem->op_count; rank++)

@@ -4,13 +4,14 @@
 
 size_t jss_board_size(const JssProblem *problem)
 {
-    return TYPEALIGN(64, offsetof(JssBoard, sequence) + 2 * sizeof(int32) * problem->op_count);
+    return TYPEALIGN(64,
+                     offsetof(JssBoard, timetable) + jss_timetable_packed_size(problem->op_count));
 }
 
 void jss_board_init(JssBoard *board, JssHost *host, const JssProblem *problem,
                     const JssSettings *settings, double started)
 {
-    memset(board, 0, offsetof(JssBoard, sequence));
+    memset(board, 0, offsetof(JssBoard, timetable));
     board->settings = *settings;
     memcpy(board->problem_name, host->subject,
            pg_mbcliplen(host->subject, (int)strlen(host->subject), sizeof board->problem_name - 1));
@@ -43,20 +44,18 @@ JssNews jss_board_news(JssHost *host, int64_t own_iterations)
     return read_news(seat->board);
 }
 
-static void share_schedule(JssHost *host, const JssSequence *sequence, const char *source)
+static void share_schedule(JssHost *host, const JssTimetable *timetable, const char *source)
 {
     JssBoard *board = jss_seat_of(host)->board;
-    size_t size = sizeof(int32) * board->op_count;
 
     LWLockAcquire(&board->lock, LW_EXCLUSIVE);
 
     JssNews news = read_news(board);
 
-    if (sequence->value < news.value) {
-        memcpy(board->sequence, sequence->choice, size);
-        memcpy(board->sequence + board->op_count, sequence->position, size);
-        pg_atomic_write_u64(&board->value, sequence->value);
-        jss_trace_add(&board->trace, jss_now() - board->started, sequence->value, news.bound,
+    if (timetable->value < news.value) {
+        jss_timetable_pack(board->op_count, timetable, board->timetable);
+        pg_atomic_write_u64(&board->value, timetable->value);
+        jss_trace_add(&board->trace, jss_now() - board->started, timetable->value, news.bound,
                       source);
     }
     LWLockRelease(&board->lock);
@@ -77,15 +76,13 @@ static void share_bound(JssHost *host, JssValue bound, const char *source, bool 
     LWLockRelease(&board->lock);
 }
 
-static void fetch_schedule(JssHost *host, JssSequence *sequence)
+static void fetch_schedule(JssHost *host, JssTimetable *timetable)
 {
     JssBoard *board = jss_seat_of(host)->board;
-    size_t size = sizeof(int32) * board->op_count;
 
     LWLockAcquire(&board->lock, LW_SHARED);
-    memcpy(sequence->choice, board->sequence, size);
-    memcpy(sequence->position, board->sequence + board->op_count, size);
-    sequence->value = read_news(board).value;
+    jss_timetable_unpack(board->op_count, board->timetable, timetable);
+    timetable->value = read_news(board).value;
     LWLockRelease(&board->lock);
 }
 

@@ -12,7 +12,7 @@
 #include "port/atomics.h"
 #include "storage/lwlock.h"
 
-#include "schedule/sequence.h"
+#include "schedule/timetable.h"
 #include "search/run/options.h"
 #include "solve/trace.h"
 
@@ -36,7 +36,7 @@ typedef struct JssBoard {
     pg_atomic_uint64 value;
     pg_atomic_uint64 bound;
     JssTrace trace;
-    int32 sequence[FLEXIBLE_ARRAY_MEMBER]; /* choices, then positions */
+    char timetable[FLEXIBLE_ARRAY_MEMBER]; /* the best, packed */
 } JssBoard;
 
 /*

@@ -7,7 +7,7 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
 
     builder->host = host;
     builder->problem = problem;
-    builder->sequence = jss_sequence_create(host, problem);
+    builder->timetable = jss_timetable_create(host, problem);
     builder->order = JSS_NEW(host, int32_t, problem->op_count);
     builder->last_choices = JSS_NEW(host, int32_t, machine_count);
     builder->holders = jss_alloc_indexes(host, machine_count);
@@ -47,7 +47,7 @@ static inline int seat_of(const JssBuilder *builder, int op)
     if (previous == JSS_NONE)
         return problem->ops[op].held_machine;
 
-    int machine = problem->choices[builder->sequence.choice[previous]].machine;
+    int machine = problem->choices[builder->timetable.choice[previous]].machine;
 
     return problem->machines[machine].blocking ? machine : JSS_NONE;
 }
@@ -60,7 +60,7 @@ JssTime jss_builder_arrival(const JssBuilder *builder, int choice)
     JssTime ready = way->earliest;
 
     if (step->previous != JSS_NONE) {
-        int from = problem->choices[builder->sequence.choice[step->previous]].machine;
+        int from = problem->choices[builder->timetable.choice[step->previous]].machine;
 
         return jss_max(ready,
                        builder->ends[step->previous] + jss_transport(problem, from, way->machine));
@@ -115,8 +115,8 @@ JSS_INLINE void append(JssBuilder *builder, int choice)
     builder->holders[way->machine] = holder;
     builder->occupants[way->machine] = holder != JSS_NONE;
     builder->last_choices[way->machine] = choice;
-    builder->sequence.choice[op] = choice;
-    builder->sequence.position[op] = builder->queue_lengths[way->machine]++;
+    builder->timetable.choice[op] = choice;
+    builder->timetable.position[op] = builder->queue_lengths[way->machine]++;
     builder->order[builder->placed_count++] = op;
 }
 
@@ -127,7 +127,7 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
     builder->preferences = preferences;
     builder->placed_count = 0;
     builder->ready_count = JSS_NONE;
-    memset(builder->sequence.position, 0xff, (size_t)problem->op_count * sizeof(int32_t));
+    memset(builder->timetable.position, 0xff, (size_t)problem->op_count * sizeof(int32_t));
     for (int m = 0; m < problem->machine_count; m++) {
         const JssMachine *machine = &problem->machines[m];
 
@@ -146,15 +146,15 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
 {
     const JssProblem *problem = builder->problem;
 
-    builder->preferences = schedule->sequence.choice;
+    builder->preferences = schedule->timetable.choice;
     builder->placed_count = count;
-    jss_sequence_copy(problem, &builder->sequence, &schedule->sequence);
+    jss_timetable_copy_queues(problem, &builder->timetable, &schedule->timetable);
     memcpy(builder->queue_lengths, schedule->queue_lengths,
            (size_t)problem->machine_count * sizeof(int32_t));
     for (int rank = 0; rank < count; rank++)
         builder->order[rank] = schedule->order[rank].op;
     for (int rank = count; rank < problem->op_count; rank++) {
-        builder->sequence.position[schedule->order[rank].op] = JSS_NONE;
+        builder->timetable.position[schedule->order[rank].op] = JSS_NONE;
         builder->queue_lengths[schedule->nodes[schedule->order[rank].op].machine]--;
     }
     for (int m = 0; m < problem->machine_count; m++) {
@@ -163,7 +163,7 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
             last == JSS_NONE || !problem->machines[m].blocking ? JSS_NONE : problem->ops[last].next;
 
         builder->last_choices[m] =
-            last == JSS_NONE ? problem->machines[m].initial : schedule->sequence.choice[last];
+            last == JSS_NONE ? problem->machines[m].initial : schedule->timetable.choice[last];
         builder->holders[m] = schedule->rank[next] >= count ? next : JSS_NONE;
         builder->occupants[m] = builder->holders[m] != JSS_NONE;
     }
@@ -372,7 +372,7 @@ void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t
 
 void jss_builder_load(JssSearch *search)
 {
-    if (!jss_schedule_load(search->schedule, &search->builder->sequence, search->builder->order))
+    if (!jss_schedule_load(search->schedule, &search->builder->timetable, search->builder->order))
         jss_fail(search->host, JSS_ERROR_INTERNAL, "a repaired schedule has a deadlock", NULL,
                  NULL);
 }

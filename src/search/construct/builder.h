@@ -1,5 +1,5 @@
 /*
- * Builds a feasible sequence by appending operations to their machines' queues.
+ * Builds a feasible timetable by appending operations to their machines' queues.
  *
  * An operation that finds its machine held first has the holder's next step appended, and so on
  * down the chain; jobs that wait for each other swap. This is the basic repair of Lange (2019,
@@ -16,8 +16,8 @@
 typedef struct JssBuilder {
     JssHost *host;
     const JssProblem *problem;
-    JssSequence sequence; /* position is JSS_NONE until an operation is placed */
-    int32_t *order;       /* the operations as they were placed */
+    JssTimetable timetable; /* position is JSS_NONE until an operation is placed */
+    int32_t *order;         /* the operations as they were placed */
     int placed_count;
     int32_t *last_choices; /* by machine */
     int32_t *holders;      /* by machine: the operation that must start to free it */
@@ -55,7 +55,7 @@ static inline bool jss_builder_is_open(const JssBuilder *builder)
 }
 
 /*
- * Starts a sequence; some operations may be placed at once. `preferences` gives the choice for an
+ * Starts a timetable; some operations may be placed at once. `preferences` gives the choice for an
  * operation that has to make way. Without it, that is the one that ends first.
  */
 void jss_builder_reset(JssBuilder *builder, const int32_t *preferences);
@@ -72,7 +72,7 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
 
 static inline bool jss_builder_has_placed(const JssBuilder *builder, int op)
 {
-    return builder->sequence.position[op] != JSS_NONE;
+    return builder->timetable.position[op] != JSS_NONE;
 }
 
 /*
@@ -95,7 +95,7 @@ JssSpan jss_builder_span(const JssBuilder *builder, int choice);
 /* Places the operations in the given order, on the given choices. */
 void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t *choices);
 
-/* Loads the finished sequence into the working schedule. */
+/* Loads the finished timetable into the working schedule. */
 void jss_builder_load(JssSearch *search);
 
 #endif

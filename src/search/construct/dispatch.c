@@ -220,7 +220,7 @@ static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
     announce_ready(dispatcher);
     run_events(dispatcher);
     jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->sequence);
+    jss_search_offer(search, &search->schedule->timetable);
     return jss_schedule_value(search->schedule);
 }
 

@@ -82,7 +82,7 @@ static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline
 
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
-    JssSequence *sequence = &search->schedule->sequence;
+    JssTimetable *timetable = &search->schedule->timetable;
     int32_t *order = jss_identity(host, problem->op_count);
     int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
 
@@ -91,14 +91,14 @@ static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline
         int op = order[i];
         int choice = timeline->plan->choices[op];
 
-        sequence->choice[op] = choice == JSS_NONE ? problem->ops[op].first_choice : choice;
-        sequence->position[op] = lengths[problem->choices[sequence->choice[op]].machine]++;
+        timetable->choice[op] = choice == JSS_NONE ? problem->ops[op].first_choice : choice;
+        timetable->position[op] = lengths[problem->choices[timetable->choice[op]].machine]++;
         jss_work(host, 2);
     }
-    if (!jss_schedule_load(search->schedule, sequence, NULL))
+    if (!jss_schedule_load(search->schedule, timetable, NULL))
         return JSS_NO_VALUE;
-    jss_search_offer(search, sequence);
-    return sequence->value;
+    jss_search_offer(search, timetable);
+    return timetable->value;
 }
 
 JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
@@ -124,7 +124,7 @@ static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
                               choice != JSS_NONE ? choice : jss_builder_choose(builder, order[i]));
     }
     jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->sequence);
+    jss_search_offer(search, &search->schedule->timetable);
 }
 
 void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)

@@ -125,7 +125,7 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
              tests++)
             step(neighbourhood, temperature);
         jss_schedule_unfocus(search->schedule);
-        jss_search_offer(search, &search->schedule->sequence);
+        jss_search_offer(search, &search->schedule->timetable);
     }
 }
 

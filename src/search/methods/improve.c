@@ -5,7 +5,7 @@
 #include "search/methods/vns.h"
 #include "search/moves/tabu_path.h"
 
-void jss_improve(JssSearch *search, const JssSequence *start, double share)
+void jss_improve(JssSearch *search, const JssTimetable *start, double share)
 {
     const char *source = search->source;
     JssMark mark = jss_mark(search->host);

@@ -5,6 +5,6 @@
 #include "search/run/search.h"
 
 /* Searches from `start` for a share of the budget that is left. */
-void jss_improve(JssSearch *search, const JssSequence *start, double share);
+void jss_improve(JssSearch *search, const JssTimetable *start, double share);
 
 #endif

@@ -11,19 +11,14 @@
 #define FIRST_SPACING 0.3   /* of the founders' mean distance */
 #define MACHINE_DISTANCE 3  /* in positions, of an operation on another machine */
 
-typedef struct Member {
-    JssSequence sequence;
-    JssTime *starts;
-} Member;
-
 typedef struct Population {
     JssSearch *search;
-    Member members[MOST_MEMBERS + 1]; /* the one after the last is the newcomer */
+    JssTimetable members[MOST_MEMBERS + 1]; /* the one after the last is the newcomer */
     int count;
     double spread; /* the founders' mean distance */
 } Population;
 
-static double distance(JssSearch *search, const JssSequence *a, const JssSequence *b)
+static double distance(JssSearch *search, const JssTimetable *a, const JssTimetable *b)
 {
     int64_t total = 0;
 
@@ -34,49 +29,39 @@ static double distance(JssSearch *search, const JssSequence *a, const JssSequenc
     return (double)total;
 }
 
-static Member *newcomer_of(Population *population)
+static JssTimetable *newcomer_of(Population *population)
 {
     JssSearch *search = population->search;
-    Member *member = &population->members[population->count];
+    JssTimetable *member = &population->members[population->count];
 
-    if (member->starts == NULL) {
-        member->sequence = jss_sequence_create(search->host, search->problem);
-        member->starts = JSS_NEW(search->host, JssTime, search->problem->op_count);
-    }
+    if (member->choice == NULL)
+        *member = jss_timetable_create(search->host, search->problem);
     return member;
-}
-
-static void note_starts(JssSearch *search, Member *member)
-{
-    jss_search_load(search, &member->sequence);
-    for (int op = 0; op < search->problem->op_count; op++)
-        member->starts[op] = jss_start(search->schedule, op);
 }
 
 /* The newcomer competes with the members that are too close to it, or else with the worst. */
 static void admit(Population *population)
 {
     JssSearch *search = population->search;
-    Member newcomer = population->members[population->count];
+    JssTimetable newcomer = population->members[population->count];
     double spacing = FIRST_SPACING * population->spread * (1 - jss_search_progress(search));
-    Member *rival = NULL;
+    JssTimetable *rival = NULL;
     bool is_rival_close = false;
 
-    for (Member *member = population->members; member < population->members + population->count;
-         member++) {
-        bool is_close = distance(search, &member->sequence, &newcomer.sequence) <= spacing;
+    for (JssTimetable *member = population->members;
+         member < population->members + population->count; member++) {
+        bool is_close = distance(search, member, &newcomer) <= spacing;
 
-        if (is_close && member->sequence.value < newcomer.sequence.value)
+        if (is_close && member->value < newcomer.value)
             return;
         if (rival == NULL || is_close > is_rival_close ||
-            (is_close == is_rival_close && member->sequence.value > rival->sequence.value)) {
+            (is_close == is_rival_close && member->value > rival->value)) {
             rival = member;
             is_rival_close = is_close;
         }
     }
-    if (rival == NULL || rival->sequence.value < newcomer.sequence.value)
+    if (rival == NULL || rival->value < newcomer.value)
         return;
-    note_starts(search, &newcomer);
     population->members[population->count] = *rival;
     *rival = newcomer;
 }
@@ -86,16 +71,14 @@ static int draw_parent(Population *population)
     int first = jss_random_below(&population->search->random, population->count);
     int second = jss_random_below(&population->search->random, population->count);
 
-    return population->members[second].sequence.value < population->members[first].sequence.value
-               ? second
-               : first;
+    return population->members[second].value < population->members[first].value ? second : first;
 }
 
 /*
  * Loads a schedule in the order of start times that lie between the parents'. Each job's steps stay
  * in order, and so do any two operations that have one order in both.
  */
-static void relink(JssSearch *search, const Member *from, const Member *to)
+static void relink(JssSearch *search, const JssTimetable *from, const JssTimetable *to)
 {
     const JssProblem *problem = search->problem;
     JssMark mark = jss_mark(search->host);
@@ -105,9 +88,8 @@ static void relink(JssSearch *search, const Member *from, const Member *to)
     int64_t way = jss_random_between(&search->random, 16, 32); /* in 64ths */
 
     for (int op = 0; op < problem->op_count; op++) {
-        times[op] = (64 - way) * from->starts[op] + way * to->starts[op];
-        choices[op] =
-            (jss_random_below(&search->random, 64) < way ? to : from)->sequence.choice[op];
+        times[op] = (64 - way) * jss_span(from, op).start + way * jss_span(to, op).start;
+        choices[op] = (jss_random_below(&search->random, 64) < way ? to : from)->choice[op];
     }
     jss_sort_by_key(search->host, order, problem->op_count, times);
     jss_builder_repair(search->builder, order, choices);
@@ -121,14 +103,13 @@ static void found(Population *population, JssWalk walk, void *state)
     double total = 0;
 
     do {
-        Member *founder = newcomer_of(population);
+        JssTimetable *founder = newcomer_of(population);
 
         if (population->count > 0)
             jss_dispatch_once(search, JSS_RANDOM, NULL);
-        walk(state, &founder->sequence);
-        note_starts(search, founder);
+        walk(state, founder);
         for (int i = 0; i < population->count; i++)
-            total += distance(search, &population->members[i].sequence, &founder->sequence);
+            total += distance(search, &population->members[i], founder);
         population->count++;
     } while (jss_search_goes_on(search) && population->count < MOST_MEMBERS &&
              (population->count < 2 || jss_search_progress(search) < FOUNDING_SHARE));
@@ -141,7 +122,7 @@ void jss_evolve(JssSearch *search, JssWalk walk, void *state)
 
     if (!jss_builder_is_open(search->builder)) {
         while (jss_search_goes_on(search))
-            walk(state, &newcomer_of(&population)->sequence);
+            walk(state, newcomer_of(&population));
         return;
     }
     found(&population, walk, state);
@@ -151,11 +132,11 @@ void jss_evolve(JssSearch *search, JssWalk walk, void *state)
                      population.count;
 
         if (jss_search_adopt(search)) {
-            jss_sequence_copy(search->problem, &newcomer_of(&population)->sequence, &search->best);
+            jss_timetable_copy(search->problem, newcomer_of(&population), &search->best);
             admit(&population);
         }
         relink(search, &population.members[first], &population.members[second]);
-        walk(state, &newcomer_of(&population)->sequence);
+        walk(state, newcomer_of(&population));
         admit(&population);
     }
 }

@@ -9,7 +9,7 @@
 #include "search/run/search.h"
 
 /* A local search from the working schedule, which leaves the best that it met in `found`. */
-typedef void (*JssWalk)(void *state, JssSequence *found);
+typedef void (*JssWalk)(void *state, JssTimetable *found);
 
 /* Begins with the working schedule, and goes on until the budget is used. */
 void jss_evolve(JssSearch *search, JssWalk walk, void *state);

@@ -114,21 +114,21 @@ static void iterate(JssTabu *tabu, JssValue aspiration)
 
 /* Walks until `patience` iterations bring nothing better than its best, and leaves that in `best`.
  */
-static void walk(void *state, JssSequence *best)
+static void walk(void *state, JssTimetable *best)
 {
     JssTabu *tabu = state;
     JssSearch *search = tabu->search;
-    const JssSequence *current = &search->schedule->sequence;
+    const JssTimetable *current = &search->schedule->timetable;
 
     memset(&tabu->list, 0, sizeof tabu->list);
     if (tabu->path)
         jss_path_reset(tabu->path);
-    jss_sequence_copy(search->problem, best, current);
+    jss_timetable_copy(search->problem, best, current);
     jss_search_offer(search, current);
     for (int64_t idle = 0; idle < tabu->patience && jss_search_step(search); idle++) {
         iterate(tabu, best->value);
         if (current->value < best->value) {
-            jss_sequence_copy(search->problem, best, current);
+            jss_timetable_copy(search->problem, best, current);
             jss_search_offer(search, current);
             idle = -1;
         }

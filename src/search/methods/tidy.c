@@ -30,7 +30,8 @@ static double measure_mess(const Tidier *tidier)
         for (int op = job->first_op; plan && op <= job->last_op; op++) {
             if (plan->starts[op] != JSS_NULL)
                 mess += fabs((double)(jss_start(schedule, op) - plan->starts[op]));
-            if (plan->choices[op] != JSS_NONE && plan->choices[op] != schedule->sequence.choice[op])
+            if (plan->choices[op] != JSS_NONE &&
+                plan->choices[op] != schedule->timetable.choice[op])
                 mess += tidier->transfer_penalty;
         }
     }
@@ -69,8 +70,8 @@ static bool tidy_op(Tidier *tidier, int op)
 {
     const JssSchedule *schedule = tidier->schedule;
     const JssProblem *problem = schedule->problem;
-    int choice = schedule->sequence.choice[op];
-    int position = schedule->sequence.position[op];
+    int choice = schedule->timetable.choice[op];
+    int position = schedule->timetable.position[op];
     int cause = JSS_NONE;
     JssTime ready = jss_max(jss_job_ready(schedule, op, &cause), problem->choices[choice].earliest);
     JssTime wanted = tidier->plan ? jss_max(ready, tidier->plan->starts[op]) : ready;

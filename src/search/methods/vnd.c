@@ -17,7 +17,7 @@ static const JssOption routings_option = {
     "Random routings drawn for each descent, which starts from the best. By default a quarter of "
     "the jobs, from 2 to 50."};
 
-static void load_best_routing(JssSearch *search, int32_t *routing, JssSequence *best)
+static void load_best_routing(JssSearch *search, int32_t *routing, JssTimetable *best)
 {
     const JssProblem *problem = search->problem;
     int count = (int)jss_option_or(search->settings, &routings_option,
@@ -30,7 +30,7 @@ static void load_best_routing(JssSearch *search, int32_t *routing, JssSequence *
                                              problem->ops[op].end_choice - 1);
         jss_dispatch_once(search, JSS_SPT, routing);
         if (jss_schedule_value(search->schedule) < best->value)
-            jss_sequence_copy(problem, best, &search->schedule->sequence);
+            jss_timetable_copy(problem, best, &search->schedule->timetable);
     }
     jss_search_load(search, best);
 }
@@ -55,7 +55,7 @@ static void run(JssSearch *search)
         return;
 
     int32_t *routing = JSS_NEW(search->host, int32_t, search->problem->op_count);
-    JssSequence start = jss_sequence_create(search->host, search->problem);
+    JssTimetable start = jss_timetable_create(search->host, search->problem);
     JssNeighbourhood *insertions = jss_op_moves(search, JSS_INSERTIONS);
     JssNeighbourhood *exchanges = jss_op_moves(search, JSS_EXCHANGES);
 

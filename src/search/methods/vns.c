@@ -66,7 +66,7 @@ static void start_with_neh(JssSearch *search)
     bool is_complete = insert_by_due_time(search);
 
     jss_schedule_settle(search->schedule, is_complete);
-    jss_search_offer(search, &search->schedule->sequence);
+    jss_search_offer(search, &search->schedule->timetable);
     jss_search_widen(search, budget);
     jss_free_since(search->host, mark);
 }
@@ -103,7 +103,7 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
     JssSearch *search = neighbourhood->search;
     JssSchedule *schedule = search->schedule;
     JssMark mark = jss_mark(search->host);
-    JssSequence centre = jss_sequence_create(search->host, search->problem);
+    JssTimetable centre = jss_timetable_create(search->host, search->problem);
     bool is_one_stage = jss_allows_block_moves(search->problem);
     int most =
         (int)jss_option_or(search->settings, &shake_option,
@@ -127,7 +127,7 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
         }
         if (jss_schedule_value(schedule) <= centre.value ||
             (double)(jss_schedule_value(schedule) - record) <= slack) {
-            jss_sequence_copy(search->problem, &centre, &schedule->sequence);
+            jss_timetable_copy(search->problem, &centre, &schedule->timetable);
         } else {
             jss_search_load(search, &centre);
             neighbourhood->reset(neighbourhood);

@@ -74,7 +74,7 @@ static void sum_up(BlockMoves *moves, int machine, int first)
                                node->setup_cost,
                            before->slope_sum + jss_job_slope(problem, &problem->jobs[op], end),
                            before->idle_sum + jss_start(schedule, op) - node->setup - before->end,
-                           schedule->sequence.choice[op]};
+                           schedule->timetable.choice[op]};
     }
     jss_work(schedule->host, 2 + schedule->queue_lengths[machine] - first);
 }
@@ -204,7 +204,7 @@ static JssValue test_move(BlockMoves *moves, Block from, Block to, JssValue limi
 
 static Block block_from(const BlockMoves *moves, int op, int length)
 {
-    int position = moves->schedule->sequence.position[op];
+    int position = moves->schedule->timetable.position[op];
 
     return (Block){moves->schedule->nodes[op].machine, position, position + length};
 }
@@ -215,7 +215,7 @@ static int position_near(const BlockMoves *moves, int op, int machine)
     const JssSchedule *schedule = moves->schedule;
 
     if (machine == schedule->nodes[op].machine)
-        return schedule->sequence.position[op];
+        return schedule->timetable.position[op];
     return jss_queue_position(schedule, machine, jss_start(schedule, op));
 }
 
@@ -305,7 +305,7 @@ static void settle(JssNeighbourhood *self, bool keeps)
             int op = ops[side][at - blocks[side].first] =
                 jss_queue(schedule, blocks[side].machine)[at];
 
-            jss_schedule_move(schedule, op, schedule->sequence.choice[op], JSS_NONE);
+            jss_schedule_move(schedule, op, schedule->timetable.choice[op], JSS_NONE);
         }
     }
     for (int side = 0; side < 2; side++) {
@@ -385,7 +385,7 @@ void jss_block_descent(JssNeighbourhood *block_moves)
             improve_op(moves, op);
         }
     }
-    jss_search_offer(search, &moves->schedule->sequence);
+    jss_search_offer(search, &moves->schedule->timetable);
 }
 
 JssNeighbourhood *jss_block_moves(JssSearch *search)

@@ -36,7 +36,7 @@ static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, in
 {
     const JssSchedule *schedule = drag->schedule;
     const JssProblem *problem = schedule->problem;
-    const int32_t *choices = schedule->sequence.choice;
+    const int32_t *choices = schedule->timetable.choice;
     int m = problem->choices[choice].machine;
     const JssMachine *machine = &problem->machines[m];
     int position = jss_queue_position(schedule, m, from);
@@ -82,7 +82,7 @@ static JssTime draw_aim(const JssSchedule *schedule, JssRandom *random, int op)
         jss_random_between(random, 1, jss_random_chance(random, 0.5) ? 2 : FURTHEST_MOVE);
     bool is_later = jss_random_chance(random, 0.5);
     int other = jss_queue_at(schedule, schedule->nodes[op].machine,
-                             schedule->sequence.position[op] + (is_later ? distance : -distance));
+                             schedule->timetable.position[op] + (is_later ? distance : -distance));
 
     return is_later ? jss_end(schedule, other) : jss_start(schedule, other);
 }
@@ -111,7 +111,7 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     while (schedule->rank[last] >= schedule->timed_count)
         last--;
     for (int op = first; op <= last; op++)
-        jss_schedule_move(schedule, op, schedule->sequence.choice[op], JSS_NONE);
+        jss_schedule_move(schedule, op, schedule->timetable.choice[op], JSS_NONE);
     for (int op = first; op <= last; op++) {
         drag.best.score = INFINITY;
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
@@ -119,7 +119,7 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
 
             if (op > first)
                 try_places(&drag, c, arrival, arrival, PLACES_TRIED);
-            else if (c == schedule->sequence.choice[op] || jss_random_chance(random, 0.3))
+            else if (c == schedule->timetable.choice[op] || jss_random_chance(random, 0.3))
                 try_places(&drag, c, arrival, jss_max(aim, arrival), 1);
         }
         jss_schedule_move(schedule, op, drag.best.choice, drag.best.position);

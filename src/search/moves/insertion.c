@@ -87,7 +87,7 @@ void jss_remove_job(JssSchedule *schedule, int job)
     const JssJob *row = &schedule->problem->jobs[job];
 
     for (int op = row->first_op; op <= row->last_op; op++)
-        jss_schedule_move(schedule, op, schedule->sequence.choice[op], JSS_NONE);
+        jss_schedule_move(schedule, op, schedule->timetable.choice[op], JSS_NONE);
 }
 
 /* Times count from earliest_start, which keeps them exact in a float for longer. */
@@ -366,8 +366,9 @@ JSS_INLINE bool is_too_late(const JssInserter *inserter, int step, int event, Js
     const Place *before = &inserter->path[step - 1];
     float distance = jss_reach_distance(reach, before->column, opener);
 
-    return distance > 0 || (distance == 0 && (!inserter->problem->allow_swaps || (event & 1) ||
-                                              setup > 0 || before->setup_after > 0));
+    return distance > 0 ||
+           (distance == 0 && (!inserter->problem->allow_swaps || JSS_IS_END(event) || setup > 0 ||
+                              before->setup_after > 0));
 }
 
 /* When the event happens, after the pushes of the earlier steps. */
@@ -420,10 +421,10 @@ JSS_INLINE bool time_place(JssInserter *inserter, int step, JssTime ready, Place
 
         into = jss_setup(problem,
                          before == JSS_NONE ? problem->machines[m].initial
-                                            : schedule->sequence.choice[before],
+                                            : schedule->timetable.choice[before],
                          place->choice);
         if (after != JSS_NONE) {
-            out = jss_setup(problem, place->choice, schedule->sequence.choice[after]);
+            out = jss_setup(problem, place->choice, schedule->timetable.choice[after]);
             out.cost -= schedule->nodes[after].setup_cost;
         }
     }

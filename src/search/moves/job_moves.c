@@ -61,7 +61,7 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
     for (int tries = 0; moves->count < wanted && tries < 3 * MOST_JOBS; tries++) {
         int op = draw_op(search, first);
         int other = jss_queue_at(schedule, schedule->nodes[op].machine,
-                                 schedule->sequence.position[op] +
+                                 schedule->timetable.position[op] +
                                      jss_random_between(random, -NEIGHBOUR_REACH, NEIGHBOUR_REACH));
 
         if (jss_random_chance(random, STRANGER_SHARE))
@@ -92,7 +92,7 @@ static void ban_old_place(JobMoves *moves)
             before = schedule->nodes[before].previous;
             i = -1;
         }
-    insertion->banned_choice = schedule->sequence.choice[op];
+    insertion->banned_choice = schedule->timetable.choice[op];
     insertion->banned_predecessor = before;
 }
 

@@ -5,7 +5,7 @@
 
 void jss_move_apply(JssSchedule *schedule, JssMove move)
 {
-    int position = schedule->sequence.position[move.op];
+    int position = schedule->timetable.position[move.op];
 
     jss_schedule_move(schedule, move.op, move.choice, move.position);
     if (move.partner_choice != JSS_NONE)
@@ -108,7 +108,7 @@ JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine)
     const JssOp *step = &schedule->problem->ops[op];
     int cause = JSS_NONE;
     JssTime ready = jss_max(jss_job_ready(schedule, op, &cause),
-                            schedule->problem->choices[schedule->sequence.choice[op]].earliest);
+                            schedule->problem->choices[schedule->timetable.choice[op]].earliest);
     int first = jss_queue_position(schedule, machine, ready);
     int last = step->next == JSS_NONE
                    ? schedule->queue_lengths[machine]
@@ -123,7 +123,7 @@ static bool draw_shift(JssMoves *moves, int op, bool goes_earlier, JssMove *move
 {
     const JssSchedule *schedule = moves->schedule;
     int machine = schedule->nodes[op].machine;
-    int position = schedule->sequence.position[op];
+    int position = schedule->timetable.position[op];
     JssRange open = jss_open_positions(schedule, op, machine);
     int room = goes_earlier ? position - open.first : open.end - 2 - position;
 
@@ -132,11 +132,11 @@ static bool draw_shift(JssMoves *moves, int op, bool goes_earlier, JssMove *move
 
     int distance = room <= 1 ? 1 : draw_distance(moves->random, room);
 
-    *move = (JssMove){op, schedule->sequence.choice[op],
+    *move = (JssMove){op, schedule->timetable.choice[op],
                       goes_earlier ? position - distance : position + distance, JSS_NONE};
     if (distance > 1 && jss_random_chance(moves->random, 0.3))
         move->partner_choice =
-            schedule->sequence.choice[jss_queue(schedule, machine)[move->position]];
+            schedule->timetable.choice[jss_queue(schedule, machine)[move->position]];
     return true;
 }
 
@@ -147,7 +147,7 @@ static bool draw_transfer(JssMoves *moves, int op, JssMove *move)
     const JssOp *step = &problem->ops[op];
     int choice = jss_random_between(moves->random, step->first_choice, step->end_choice - 2);
 
-    choice += choice >= schedule->sequence.choice[op];
+    choice += choice >= schedule->timetable.choice[op];
 
     int machine = problem->choices[choice].machine;
     JssRange open = jss_open_positions(schedule, op, machine);

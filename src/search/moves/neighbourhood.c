@@ -105,7 +105,7 @@ static double blocking_share(const JssSchedule *schedule)
     int count = 0;
 
     for (int op = 0; op < problem->op_count; op++)
-        count += jss_holds_machine(problem, &problem->choices[schedule->sequence.choice[op]]);
+        count += jss_holds_machine(problem, &problem->choices[schedule->timetable.choice[op]]);
     return count / fmax(1, problem->op_count - problem->job_count);
 }
 

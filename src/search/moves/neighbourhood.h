@@ -42,7 +42,7 @@ static inline bool jss_try_neighbour(JssNeighbourhood *neighbourhood, int64_t in
 
     neighbourhood->settle(neighbourhood, keeps);
     if (keeps && neighbourhood->search->schedule->tolls == NULL)
-        jss_search_offer(neighbourhood->search, &neighbourhood->search->schedule->sequence);
+        jss_search_offer(neighbourhood->search, &neighbourhood->search->schedule->timetable);
     return keeps;
 }
 

@@ -124,7 +124,7 @@ void jss_shift_forward(JssPermutation *permutation, int from, int to)
 
 static bool is_broken(const JssBuilder *builder, JssOrdering ordering)
 {
-    const int32_t *positions = builder->sequence.position;
+    const int32_t *positions = builder->timetable.position;
 
     return (uint32_t)positions[ordering.after] < (uint32_t)positions[ordering.before];
 }
@@ -188,12 +188,12 @@ static int repair_until_broken(JssPermutation *permutation, int kept_count, int 
     if (*index > 0)
         jss_builder_resume(builder, schedule, *index);
     else
-        jss_builder_reset(builder, schedule->sequence.choice);
+        jss_builder_reset(builder, schedule->timetable.choice);
     for (; *index < permutation->changed.end || *index < builder->placed_count ||
            schedule->order[*index].ring == JSS_RING_LATER;
          ++*index) {
         *placed = builder->placed_count;
-        jss_builder_place(builder, schedule->sequence.choice[permutation->ops[*index]]);
+        jss_builder_place(builder, schedule->timetable.choice[permutation->ops[*index]]);
         for (int i = 0; i < kept_count; i++)
             if (is_broken(builder, permutation->kept[i]))
                 return permutation->kept[i].before;
@@ -231,10 +231,10 @@ JssValue jss_repaired_bound(const JssPermutation *permutation)
     for (int m = 0; m < problem->machine_count; m++)
         permutation->free_times[m] = -JSS_NEVER;
     for (int i = 0; i < builder->placed_count; i++)
-        pass_through(permutation, builder->order[i], builder->sequence.choice[builder->order[i]]);
+        pass_through(permutation, builder->order[i], builder->timetable.choice[builder->order[i]]);
     for (int i = builder->placed_count; i < problem->op_count; i++)
         pass_through(permutation, permutation->ops[i],
-                     schedule->sequence.choice[permutation->ops[i]]);
+                     schedule->timetable.choice[permutation->ops[i]]);
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         bound = jss_combine_costs(problem, bound,
                                   jss_job_cost(problem, job, permutation->ends[job->last_op]));
@@ -250,10 +250,10 @@ void jss_apply_repaired(const JssPermutation *permutation)
     for (int i = first_to_repair(permutation); i < builder->placed_count; i++) {
         int op = builder->order[i];
 
-        if (schedule->sequence.position[op] != builder->sequence.position[op] ||
-            schedule->sequence.choice[op] != builder->sequence.choice[op])
-            jss_schedule_move(schedule, op, builder->sequence.choice[op],
-                              builder->sequence.position[op]);
+        if (schedule->timetable.position[op] != builder->timetable.position[op] ||
+            schedule->timetable.choice[op] != builder->timetable.choice[op])
+            jss_schedule_move(schedule, op, builder->timetable.choice[op],
+                              builder->timetable.position[op]);
     }
 }
 

@@ -44,9 +44,9 @@ static inline bool jss_tabu_forbids(const JssTabuList *list, const JssSchedule *
                                     JssMove move)
 {
     const int32_t *queue = jss_queue(schedule, schedule->nodes[move.op].machine);
-    int from = schedule->sequence.position[move.op];
+    int from = schedule->timetable.position[move.op];
 
-    if (move.choice != schedule->sequence.choice[move.op])
+    if (move.choice != schedule->timetable.choice[move.op])
         return jss_tabu_has(list, move.op, ~move.choice) ||
                (move.partner_choice != JSS_NONE &&
                 jss_tabu_has(list, schedule->problem->choices[move.partner_choice].op,
@@ -65,8 +65,8 @@ static inline void jss_tabu_record(JssTabuList *list, const JssSchedule *schedul
                                    int tenure)
 {
     const int32_t *queue = jss_queue(schedule, schedule->nodes[move.op].machine);
-    const int32_t *choices = schedule->sequence.choice;
-    int from = schedule->sequence.position[move.op];
+    const int32_t *choices = schedule->timetable.choice;
+    int from = schedule->timetable.position[move.op];
 
     if (move.choice != choices[move.op]) {
         jss_tabu_add(list, move.op, ~choices[move.op], tenure);

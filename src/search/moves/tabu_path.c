@@ -155,7 +155,7 @@ JSS_INLINE JssTime job_head(const JssPath *path, int op, bool general)
 
     if (!general)
         return jss_max(node->earliest, schedule->times[node->job_event]);
-    return jss_max(path->problem->choices[schedule->sequence.choice[op]].earliest,
+    return jss_max(path->problem->choices[schedule->timetable.choice[op]].earliest,
                    jss_job_ready(schedule, op, &cause));
 }
 
@@ -172,14 +172,14 @@ JSS_INLINE JssTime machine_head(const JssPath *path, int before, JssTime before_
     if (before == JSS_NONE)
         return machine->free_from + jss_setup(problem, machine->initial, choice).duration;
     return before_end +
-           jss_setup(problem, path->schedule->sequence.choice[before], choice).duration;
+           jss_setup(problem, path->schedule->timetable.choice[before], choice).duration;
 }
 
 JSS_INLINE JssTime setup_before(const JssPath *path, int choice, int after, bool general)
 {
     if (!general || after == JSS_NONE)
         return 0;
-    return jss_setup(path->problem, choice, path->schedule->sequence.choice[after]).duration;
+    return jss_setup(path->problem, choice, path->schedule->timetable.choice[after]).duration;
 }
 
 /* The longest path through the operations between two positions, once the move has been made. */
@@ -188,7 +188,7 @@ JSS_INLINE JssTime estimate_shift(JssPath *path, const int32_t *queue, int from,
 {
     const JssSchedule *schedule = path->schedule;
     const JssNode *nodes = schedule->nodes;
-    const int32_t *choices = schedule->sequence.choice;
+    const int32_t *choices = schedule->timetable.choice;
     int low = from < to ? from : to;
     int count = (from < to ? to - from : from - to) + 1;
     int before = nodes[queue[low]].previous;
@@ -228,7 +228,7 @@ JSS_INLINE void try_shift(JssPath *path, const int32_t *queue, int from, int to,
     if (from < to ? may_reach(path, step->next, queue[to])
                   : may_reach(path, queue[to], step->previous))
         return;
-    consider(path, (JssMove){op, path->schedule->sequence.choice[op], to, JSS_NONE},
+    consider(path, (JssMove){op, path->schedule->timetable.choice[op], to, JSS_NONE},
              estimate_shift(path, queue, from, to, general), 0);
 }
 
@@ -312,7 +312,7 @@ JSS_INLINE void try_transfers(JssPath *path, int length, bool general)
         const JssOp *step = &path->problem->ops[op];
 
         for (int c = step->first_choice; c < step->end_choice; c++)
-            if (c != path->schedule->sequence.choice[op])
+            if (c != path->schedule->timetable.choice[op])
                 try_transfer(path, op, c, general);
     }
 }
@@ -322,7 +322,7 @@ JSS_INLINE void try_path(JssPath *path, bool general)
 {
     const JssSchedule *schedule = path->schedule;
     const JssProblem *problem = path->problem;
-    const int32_t *positions = schedule->sequence.position;
+    const int32_t *positions = schedule->timetable.position;
     int op = problem->jobs[jss_draw_costly_job(schedule, path->random)].last_op;
     int block_end = op;
     int length = 0;

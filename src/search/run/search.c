@@ -29,7 +29,7 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
         jss_mix((uint64_t)(uint32_t)settings->seed << 32 | (uint32_t)settings->worker);
     search->schedule = jss_schedule_create(host, problem);
     search->builder = jss_builder_create(host, problem);
-    search->best = jss_sequence_create(host, problem);
+    search->best = jss_timetable_create(host, problem);
     search->prices = JSS_NEW(host, JssPriceRun, 0);
     search->others_value = JSS_NO_VALUE;
     search->allowed_gap = jss_option(settings, &jss_gap_option);
@@ -120,11 +120,11 @@ void jss_search_widen(JssSearch *search, JssBudget budget)
     search->budget = budget;
 }
 
-bool jss_search_offer(JssSearch *search, const JssSequence *sequence)
+bool jss_search_offer(JssSearch *search, const JssTimetable *timetable)
 {
-    if (sequence->value >= search->best.value)
+    if (timetable->value >= search->best.value)
         return false;
-    jss_sequence_copy(search->problem, &search->best, sequence);
+    jss_timetable_copy(search->problem, &search->best, timetable);
     jss_work(search->host, search->problem->op_count / 16);
     search->unshared = search->source;
     end_if_gap_is_closed(search);
@@ -165,9 +165,9 @@ bool jss_search_adopt(JssSearch *search)
     return true;
 }
 
-void jss_search_load(JssSearch *search, const JssSequence *sequence)
+void jss_search_load(JssSearch *search, const JssTimetable *timetable)
 {
-    if (!jss_schedule_load(search->schedule, sequence, NULL))
+    if (!jss_schedule_load(search->schedule, timetable, NULL))
         jss_fail(search->host, JSS_ERROR_INTERNAL, "a schedule that was feasible has a deadlock",
                  NULL, NULL);
 }

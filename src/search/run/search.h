@@ -37,7 +37,7 @@ typedef struct JssSearch {
     struct JssBuilder *builder;
     bool is_warm; /* best began as an earlier run's schedule */
 
-    JssSequence best;
+    JssTimetable best;
     JssValue bound;
     const char *source; /* names the technique at work, for jss_bounds */
     int64_t iterations;
@@ -124,8 +124,8 @@ double jss_search_seconds_left(const JssSearch *search);
 JssBudget jss_search_narrow(JssSearch *search, double share);
 void jss_search_widen(JssSearch *search, JssBudget budget);
 
-/* Keeps a complete schedule's sequence if it is the best so far, and says whether it was. */
-bool jss_search_offer(JssSearch *search, const JssSequence *sequence);
+/* Keeps a complete schedule's timetable if it is the best so far, and says whether it was. */
+bool jss_search_offer(JssSearch *search, const JssTimetable *timetable);
 
 /* No schedule has a value below `bound`. JSS_NO_VALUE says that there is no schedule. */
 void jss_search_prove(JssSearch *search, JssValue bound, const char *source);
@@ -150,7 +150,7 @@ static inline bool jss_search_has_schedule(const JssSearch *search)
     return search->best.value != JSS_NO_VALUE;
 }
 
-/* Loads a sequence that is known to be feasible into the working schedule. */
-void jss_search_load(JssSearch *search, const JssSequence *sequence);
+/* Loads a timetable that is known to be feasible into the working schedule. */
+void jss_search_load(JssSearch *search, const JssTimetable *timetable);
 
 #endif

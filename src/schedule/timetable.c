@@ -1,0 +1,98 @@
+#include "schedule/timetable.h"
+
+static size_t indexes_size(int op_count)
+{
+    return (size_t)op_count * sizeof(int32_t);
+}
+
+static size_t times_size(int op_count)
+{
+    return 2 * (size_t)op_count * sizeof(JssTime);
+}
+
+JssTimetable jss_timetable_create(JssHost *host, const JssProblem *problem)
+{
+    JssTimetable timetable;
+
+    timetable.choice = jss_alloc_indexes(host, problem->op_count);
+    timetable.position = jss_alloc_indexes(host, problem->op_count);
+    timetable.times = JSS_NEW(host, JssTime, 2 * problem->op_count + 2) + 2;
+    for (int op = 0; op < problem->op_count; op++)
+        timetable.choice[op] = problem->ops[op].first_choice;
+    jss_timetable_clear(problem, &timetable);
+    return timetable;
+}
+
+void jss_timetable_clear(const JssProblem *problem, JssTimetable *timetable)
+{
+    JssTime *times = timetable->times;
+    int32_t *position = timetable->position;
+
+    for (int op = JSS_NONE, count = problem->op_count; op < count; op++) {
+        position[op] = JSS_NONE;
+        jss_set_span(times, op, (JssSpan){JSS_NO_TIME, JSS_NO_TIME});
+    }
+    timetable->value = JSS_NO_VALUE;
+}
+
+void jss_timetable_copy_queues(const JssProblem *problem, JssTimetable *to,
+                               const JssTimetable *from)
+{
+    memcpy(to->choice, from->choice, indexes_size(problem->op_count));
+    memcpy(to->position, from->position, indexes_size(problem->op_count));
+}
+
+void jss_timetable_copy(const JssProblem *problem, JssTimetable *to, const JssTimetable *from)
+{
+    jss_timetable_copy_queues(problem, to, from);
+    memcpy(to->times, from->times, times_size(problem->op_count));
+    to->value = from->value;
+}
+
+size_t jss_timetable_packed_size(int op_count)
+{
+    return 2 * indexes_size(op_count) + times_size(op_count);
+}
+
+void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memory)
+{
+    size_t size = indexes_size(op_count);
+
+    memcpy(memory, timetable->choice, size);
+    memcpy((char *)memory + size, timetable->position, size);
+    memcpy((char *)memory + 2 * size, timetable->times, times_size(op_count));
+}
+
+void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timetable)
+{
+    size_t size = indexes_size(op_count);
+
+    memcpy(timetable->choice, memory, size);
+    memcpy(timetable->position, (const char *)memory + size, size);
+    memcpy(timetable->times, (const char *)memory + 2 * size, times_size(op_count));
+}
+
+JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable)
+{
+    JssValue term = problem->least_job_term;
+
+    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
+        term = jss_combine_costs(problem, term,
+                                 jss_job_cost(problem, job, jss_span(timetable, job->last_op).end));
+    return term;
+}
+
+void jss_list_queues(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
+                     int32_t *queues, int32_t *lengths)
+{
+    memset(lengths, 0, (size_t)problem->machine_count * sizeof *lengths);
+    for (int op = 0; op < problem->op_count; op++) {
+        int machine = problem->choices[timetable->choice[op]].machine;
+
+        if (timetable->position[op] != JSS_NONE) {
+            queues[problem->machines[machine].users.first + timetable->position[op]] = op;
+            lengths[machine]++;
+        }
+        jss_work(host, 1);
+    }
+}

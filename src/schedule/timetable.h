@@ -1,0 +1,86 @@
+/*
+ * A timetable: each operation's choice, its place in that machine's queue, and its times.
+ *
+ * It is what searches keep and exchange. Queues (schedule.h) and placing (placing.h) both make one
+ * and both load one. Queues read the positions and find the earliest times; placing keeps the
+ * times.
+ */
+#ifndef JSS_SCHEDULE_TIMETABLE_H
+#define JSS_SCHEDULE_TIMETABLE_H
+
+#include <string.h>
+
+#include "model/objective.h"
+
+/* Events index `times`. Those of JSS_NONE exist, and lie before everything. */
+#define JSS_START_EVENT(op) (2 * (op))
+#define JSS_END_EVENT(op) (2 * (op) + 1)
+#define JSS_EVENT_OP(event) ((event) >> 1)
+#define JSS_IS_END(event) (((event)&1) != 0)
+
+#define JSS_NO_TIME (-JSS_NEVER)
+
+typedef struct JssTimetable {
+    int32_t *choice;
+    int32_t *position; /* JSS_NONE outside the queues */
+    JssTime *times;    /* JSS_NO_TIME for an operation that has none yet */
+    JssValue value;    /* JSS_NO_VALUE if unknown */
+} JssTimetable;
+
+/* Each operation has its first choice, and is in no queue. */
+JssTimetable jss_timetable_create(JssHost *host, const JssProblem *problem);
+
+/* Takes all operations out of the queues, and their times away. */
+void jss_timetable_clear(const JssProblem *problem, JssTimetable *timetable);
+
+void jss_timetable_copy(const JssProblem *problem, JssTimetable *to, const JssTimetable *from);
+
+/* Copies only the choices and positions. */
+void jss_timetable_copy_queues(const JssProblem *problem, JssTimetable *to,
+                               const JssTimetable *from);
+
+/* All but the value in one piece, for shared memory. Neither call can fail. */
+size_t jss_timetable_packed_size(int op_count);
+void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memory);
+void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timetable);
+
+static inline JssSpan jss_span(const JssTimetable *timetable, ptrdiff_t op)
+{
+    return (JssSpan){timetable->times[JSS_START_EVENT(op)], timetable->times[JSS_END_EVENT(op)]};
+}
+
+static inline void jss_set_span(JssTime *times, ptrdiff_t op, JssSpan span)
+{
+    times[JSS_START_EVENT(op)] = span.start;
+    times[JSS_END_EVENT(op)] = span.end;
+}
+
+static inline bool jss_has_times(const JssTimetable *timetable, int op)
+{
+    return jss_span(timetable, op).start != JSS_NO_TIME;
+}
+
+JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable);
+
+/* Writes each machine's queue into `queues`, from its users.first on, and their lengths. */
+void jss_list_queues(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
+                     int32_t *queues, int32_t *lengths);
+
+/* The first position in a queue whose operation starts at `time` or later. */
+static inline int jss_first_from(const JssTimetable *timetable, const int32_t *queue, int length,
+                                 JssTime time)
+{
+    int low = 0;
+
+    while (low < length) {
+        int middle = (low + length) / 2;
+
+        if (jss_span(timetable, queue[middle]).start < time)
+            low = middle + 1;
+        else
+            length = middle;
+    }
+    return low;
+}
+
+#endif
