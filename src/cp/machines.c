@@ -116,11 +116,11 @@ static bool find_lags(const Orderer *orderer, Lane *lane)
 static Wait wait_between(const Orderer *orderer, int from, int to, JssTime lag)
 {
     const JssProblem *problem = orderer->problem;
-    const JssChoice *choice = &problem->choices[from];
-    JssPoint leave = orderer->model->ends[choice->op];
+    int opener = jss_opener(problem, from, problem->choices[to].op);
+    JssPoint leave = orderer->model->ends[problem->choices[from].op];
 
-    if (jss_holds_machine(problem, choice) && !stays(problem, from, to))
-        leave = (JssPoint){orderer->model->starts[problem->ops[choice->op].next], 0};
+    if (opener != JSS_NONE)
+        leave = (JssPoint){orderer->model->starts[opener], 0};
     return (Wait){leave, lag, problem->choices[to].op,
                   lag > 0 ? jss_warp(problem, to, JSS_WARP_SETUP) : JSS_NONE, JSS_FALSE};
 }
@@ -221,9 +221,9 @@ static void order_choice(const Orderer *orderer, int a)
 static void wait_for_machine(const Orderer *orderer, JssLiteral guard, int choice, JssTime setup)
 {
     const JssProblem *problem = orderer->problem;
-    const JssMachine *machine = &problem->machines[problem->choices[choice].machine];
-    JssTime ready = jss_calendar_advance(orderer->model->search->host, problem, machine,
-                                         machine->free_from, setup);
+    int machine = problem->choices[choice].machine;
+    JssTime ready = jss_setup_end(orderer->model->search->host, problem, machine,
+                                  problem->machines[machine].free_from, setup);
 
     JSS_CLAUSE(orderer->solver, jss_not(guard),
                jss_at_least(orderer->model->starts[problem->choices[choice].op],

@@ -55,17 +55,17 @@ static int64_t follow_calendar(const void *context, int warp, int64_t time, int6
 {
     const JssModel *model = context;
     const JssProblem *problem = model->problem;
-    const JssChoice *choice = &problem->choices[warp / JSS_WARP_KIND_COUNT];
-    const JssMachine *machine = &problem->machines[choice->machine];
+    int choice = warp / JSS_WARP_KIND_COUNT;
+    int machine = problem->choices[choice].machine;
     JssTime from = problem->earliest_start + time;
     int32_t hint = 0;
 
     if (warp % JSS_WARP_KIND_COUNT == JSS_WARP_SETUP)
-        return jss_calendar_advance(model->search->host, problem, machine, from, lag) -
+        return jss_setup_end(model->search->host, problem, machine, from, lag) -
                problem->earliest_start;
 
-    JssSpan span = jss_calendar_fit(model->search->host, problem, machine, from, 0, from,
-                                    choice->duration, &hint);
+    JssSpan span = jss_calendar_fit(model->search->host, jss_calendar_of(problem, machine), from, 0,
+                                    from, problem->choices[choice].duration, &hint);
 
     return (warp % JSS_WARP_KIND_COUNT == JSS_WARP_END ? span.end : span.start) -
            problem->earliest_start;

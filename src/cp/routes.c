@@ -94,8 +94,7 @@ static JssTime nearest(const JssModel *model, int from)
 
     for (int c = step->first_choice; c < step->end_choice; c++)
         if (is_in_play(model, c))
-            least = jss_min(least, jss_transport(problem, problem->choices[from].machine,
-                                                 problem->choices[c].machine));
+            least = jss_min(least, jss_route_lag(problem, from, c));
     jss_work(model->search->host, step->end_choice - step->first_choice);
     return least;
 }
@@ -108,8 +107,7 @@ static void add_transports(JssModel *model, int from, int op, JssTime least)
     if (near > least)
         jss_model_wait(model, model->chosen[from], model->ends[op - 1], near, op, JSS_NONE);
     for (int to = problem->ops[op].first_choice; to < problem->ops[op].end_choice; to++) {
-        JssTime transport =
-            jss_transport(problem, problem->choices[from].machine, problem->choices[to].machine);
+        JssTime transport = jss_route_lag(problem, from, to);
         JssLiteral both = model->chosen[to];
 
         if (transport == near || !is_in_play(model, to))
@@ -128,16 +126,14 @@ static void add_arrival(JssModel *model, int op)
 {
     const JssProblem *problem = model->problem;
     const JssOp *step = &problem->ops[op];
-    JssRange links = problem->jobs[step->job].predecessors;
+    JssRange links = jss_predecessors(problem, op);
     JssTime least = JSS_NEVER;
 
-    if (step->previous == JSS_NONE) {
-        for (int link = links.first; link < links.end; link++)
-            jss_model_wait(model, JSS_TRUE,
-                           model->ends[problem->jobs[problem->links[link].job].last_op],
-                           problem->links[link].lag, op, JSS_NONE);
+    for (int link = links.first; link < links.end; link++)
+        jss_model_wait(model, JSS_TRUE, model->ends[problem->links[link].op],
+                       problem->links[link].lag, op, JSS_NONE);
+    if (step->previous == JSS_NONE)
         return;
-    }
     if (!jss_has(problem, JSS_HAS_TRANSPORTS)) {
         jss_model_wait(model, JSS_TRUE, model->ends[op - 1], 0, op, JSS_NONE);
         return;

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "model/calendar.h"
-
 #define MOST_CELLS_PER_DURATION 64
 
 static bool is_same_use(const JssProblem *problem, int a, int b)
@@ -127,8 +125,8 @@ static JssTime latest_start(const JssGrid *grid, const JssWay *way)
 
 static JssSpan fit_from(const JssGrid *grid, const JssWay *way, JssTime time)
 {
-    return jss_fit(grid->host, grid->problem, way->choice, -JSS_NEVER, 0,
-                   jss_max(time, grid->alone.starts[way->choice]));
+    return jss_fit_from(grid->host, grid->problem, way->choice,
+                        jss_max(time, grid->alone.starts[way->choice]));
 }
 
 /* By way, in ticks: the latest start that is of use. Returns the latest end of all. */
@@ -149,7 +147,7 @@ static JssTime find_last_starts(const JssGrid *grid, JssTime *lasts)
 
             for (int from = before.first; from < before.end; from++)
                 time = jss_max(
-                    time, ready + jss_transport(problem, grid->ways[from].machine, way->machine));
+                    time, ready + jss_route_lag(problem, grid->ways[from].choice, way->choice));
             lasts[w] = jss_min(fit_from(grid, way, jss_min(time, 3 * JSS_MAX_TIME)).start,
                                latest_start(grid, way));
             last_end = jss_max(last_end, fit_from(grid, way, lasts[w]).end);

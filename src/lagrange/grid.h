@@ -13,6 +13,7 @@
 #define JSS_LAGRANGE_GRID_H
 
 #include "schedule/alone.h"
+#include "schedule/timing.h"
 
 #define JSS_GRID_FEATURES (JSS_CLASSIC_FEATURES & JSS_ALONE_FEATURES)
 
@@ -83,7 +84,7 @@ static inline int jss_way_end(const JssWay *way, int start)
 
 static inline int jss_grid_transport(const JssGrid *grid, const JssWay *from, const JssWay *to)
 {
-    return (int)jss_min(jss_transport(grid->problem, from->machine, to->machine) / grid->plan.step,
+    return (int)jss_min(jss_route_lag(grid->problem, from->choice, to->choice) / grid->plan.step,
                         grid->span);
 }
 

@@ -94,22 +94,11 @@ static void forbid_swap(JssFormulation *formulation, JssCondition condition, int
     jss_end_row_if(program, condition, 1);
 }
 
-/* The operation whose start frees the machine of `first` for `second`; JSS_NONE if its end does. */
-static int opener_of(const JssProblem *problem, int first, int second)
-{
-    int next = problem->ops[problem->choices[first].op].next;
-
-    return jss_holds_machine(problem, &problem->choices[first]) &&
-                   next != problem->choices[second].op
-               ? next
-               : JSS_NONE;
-}
-
 void jss_add_precedence(JssFormulation *formulation, JssCondition condition, int first, int second,
                         JssTime setup, bool may_touch)
 {
     const JssProblem *problem = formulation->problem;
-    int opener = opener_of(problem, first, second);
+    int opener = jss_opener(problem, first, problem->choices[second].op);
 
     require_setup(formulation, condition,
                   opener == JSS_NONE ? formulation->ends[problem->choices[first].op]
@@ -125,8 +114,8 @@ static void add_first(JssFormulation *formulation, JssCondition condition, int c
     const JssProblem *problem = formulation->problem;
     int op = problem->choices[choice].op;
     const JssMachine *machine = &problem->machines[problem->choices[choice].machine];
-    JssTime set_up = jss_calendar_advance(formulation->program->host, problem, machine,
-                                          machine->free_from, setup);
+    JssTime set_up = jss_setup_end(formulation->program->host, problem,
+                                   problem->choices[choice].machine, machine->free_from, setup);
 
     jss_add_moment(formulation->program, formulation->starts[op], 1);
     jss_end_row_if(formulation->program, condition, jss_moment_of(formulation, set_up));
@@ -135,7 +124,7 @@ static void add_first(JssFormulation *formulation, JssCondition condition, int c
 
         if (holder != op)
             require_setup(formulation, condition, formulation->starts[holder], choice, setup);
-        else if (holder != machine->last_holder && setup > 0)
+        else if (jss_waits_for_hold(machine, holder, op, setup))
             jss_end_row_if(formulation->program, condition, 1);
     }
     if (machine->last_holder != JSS_NONE && machine->last_holder != op)

@@ -41,7 +41,7 @@ static void list_pieces(const JssFormulation *formulation, int choice, Pieces *p
     const JssProblem *problem = formulation->problem;
 
     for (JssTime time = formulation->alone.starts[choice];;) {
-        JssSpan span = jss_fit(host, problem, choice, -JSS_NEVER, 0, time);
+        JssSpan span = jss_fit_from(host, problem, choice, time);
 
         if (span.start > formulation->latest_starts[choice])
             return;
@@ -128,22 +128,19 @@ static void add_route(const JssFormulation *formulation, int op)
 {
     const JssProblem *problem = formulation->problem;
     const JssOp *step = &problem->ops[op];
-    JssRange links = problem->jobs[step->job].predecessors;
+    JssRange links = jss_predecessors(problem, op);
 
-    if (step->previous == JSS_NONE) {
-        for (int link = links.first; link < links.end; link++)
-            jss_require_lag(formulation, JSS_IF(JSS_TRUE),
-                            formulation->ends[problem->jobs[problem->links[link].job].last_op],
-                            formulation->starts[op], problem->links[link].lag);
+    for (int link = links.first; link < links.end; link++)
+        jss_require_lag(formulation, JSS_IF(JSS_TRUE), formulation->ends[problem->links[link].op],
+                        formulation->starts[op], problem->links[link].lag);
+    if (step->previous == JSS_NONE)
         return;
-    }
     jss_require_lag(formulation, JSS_IF(JSS_TRUE), formulation->ends[op - 1],
                     formulation->starts[op], 0);
     for (int from = step[-1].first_choice;
          from < step[-1].end_choice && jss_has(problem, JSS_HAS_TRANSPORTS); from++)
         for (int to = step->first_choice; to < step->end_choice; to++) {
-            JssTime transport = jss_transport(problem, problem->choices[from].machine,
-                                              problem->choices[to].machine);
+            JssTime transport = jss_route_lag(problem, from, to);
 
             if (transport > 0)
                 jss_require_lag(formulation, JSS_IF(formulation->uses[from], formulation->uses[to]),

@@ -5,7 +5,6 @@
 #include "model/problem.h"
 
 void jss_build_transports(JssProblem *problem, const JssDocument *document);
-void jss_build_calendars(JssProblem *problem, const JssDocument *document);
 
 /* Sets the horizon, or refuses a problem that could run past JSS_MAX_TIME. */
 void jss_build_horizon(JssProblem *problem, const JssDocument *document);

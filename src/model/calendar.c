@@ -1,56 +1,33 @@
 #include "model/calendar.h"
 
-#include "model/build.h"
-
 /*
  * Downtimes that overlap or touch become one. Work can neither start nor end between them, so it
  * crosses all of them or none, and the whole is resumable only if each part is.
  */
-void jss_build_calendars(JssProblem *problem, const JssDocument *document)
+int jss_add_downtime(JssDowntime *downtimes, int count, JssSpan span, bool resumable)
 {
-    const JssRows *rows = &document->tables[JSS_DOWNTIMES];
+    JssDowntime *last = count > 0 ? &downtimes[count - 1] : NULL;
 
-    problem->downtimes = JSS_NEW(document->host, JssDowntime, rows->count);
-    for (int i = 0; i < rows->count; i++) {
-        const JssDowntimeRow *row = &rows->downtimes[i];
-        JssMachine *machine = &problem->machines[document->machine_rows[row->machine]];
-        JssDowntime downtime = {jss_max(row->start_time, -2 * JSS_MAX_TIME),
-                                jss_min(row->end_time, 2 * JSS_MAX_TIME), 0, row->resumable != 0};
-
-        jss_work(document->host, 2);
-        if (downtime.end <= machine->free_from || downtime.start >= downtime.end ||
-            jss_range_is_empty(machine->users))
-            continue;
-        if (jss_range_is_empty(machine->downtimes)) {
-            machine->downtimes.first = problem->downtime_count;
-        } else {
-            JssDowntime *last = &problem->downtimes[problem->downtime_count - 1];
-
-            if (downtime.start <= last->end) {
-                last->end = jss_max(last->end, downtime.end);
-                last->resumable = last->resumable && downtime.resumable;
-                continue;
-            }
-        }
-        problem->downtimes[problem->downtime_count++] = downtime;
-        machine->downtimes.end = problem->downtime_count;
-        problem->features |= JSS_HAS_DOWNTIMES;
+    if (span.start >= span.end)
+        return count;
+    if (last && span.start <= last->end) {
+        last->total += jss_max(0, span.end - last->end);
+        last->end = jss_max(last->end, span.end);
+        last->resumable = last->resumable && resumable;
+        return count;
     }
-    for (int m = 0; m < problem->machine_count; m++) {
-        JssRange range = problem->machines[m].downtimes;
-        JssTime total = 0;
-
-        for (int d = range.first; d < range.end; d++)
-            problem->downtimes[d].total = total +=
-                problem->downtimes[d].end - problem->downtimes[d].start;
-    }
+    downtimes[count] = (JssDowntime){.start = span.start,
+                                     .end = span.end,
+                                     .total = (last ? last->total : 0) + span.end - span.start,
+                                     .resumable = resumable};
+    return count + 1;
 }
 
-/* The first downtime that ends after `time`, or range.end. */
-JSS_INLINE int find_downtime(const JssDowntime *downtimes, JssRange range, JssTime time, int hint)
+JSS_INLINE int find_downtime(JssCalendar calendar, JssTime time, int hint)
 {
-    int low = range.first;
-    int high = range.end;
+    const JssDowntime *downtimes = calendar.downtimes;
+    int low = 0;
+    int high = calendar.count;
 
     if (hint >= low && hint <= high && (hint == high || downtimes[hint].end > time) &&
         (hint == low || downtimes[hint - 1].end <= time))
@@ -66,54 +43,74 @@ JSS_INLINE int find_downtime(const JssDowntime *downtimes, JssRange range, JssTi
     return low;
 }
 
-JssTime jss_working_time(const JssProblem *problem, int machine, JssTime time)
+int jss_next_downtime(JssCalendar calendar, JssTime time)
 {
-    JssRange range = problem->machines[machine].downtimes;
-    int next = find_downtime(problem->downtimes, range, time, JSS_NONE);
+    return find_downtime(calendar, time, JSS_NONE);
+}
 
-    if (next < range.end)
-        time = jss_min(time, problem->downtimes[next].start);
-    return time - (next > range.first ? problem->downtimes[next - 1].total : 0);
+JssTime jss_working_time(JssCalendar calendar, JssTime time)
+{
+    int next = find_downtime(calendar, time, JSS_NONE);
+
+    if (next < calendar.count)
+        time = jss_min(time, calendar.downtimes[next].start);
+    return time - (next > 0 ? calendar.downtimes[next - 1].total : 0);
 }
 
 /* *next is the first downtime that ends after `time`, on entry and on return. */
-JSS_INLINE JssTime advance(const JssDowntime *downtimes, int end, int *next, JssTime time,
-                           JssTime work)
+JSS_INLINE JssTime advance(JssCalendar calendar, int *next, JssTime time, JssTime work)
 {
-    for (; *next < end && time + work > downtimes[*next].start; ++*next) {
-        work -= jss_max(0, downtimes[*next].start - time);
-        time = downtimes[*next].end;
+    for (; *next < calendar.count && time + work > calendar.downtimes[*next].start; ++*next) {
+        work -= jss_max(0, calendar.downtimes[*next].start - time);
+        time = calendar.downtimes[*next].end;
     }
     return time + work;
 }
 
-JssTime jss_calendar_advance(JssHost *host, const JssProblem *problem, const JssMachine *machine,
-                             JssTime from, JssTime work)
+JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, JssTime work)
 {
     if (work == 0)
         return from;
 
-    int first = find_downtime(problem->downtimes, machine->downtimes, from, JSS_NONE);
+    int first = find_downtime(calendar, from, JSS_NONE);
     int next = first;
-    JssTime end = advance(problem->downtimes, machine->downtimes.end, &next, from, work);
+    JssTime end = advance(calendar, &next, from, work);
 
     jss_work(host, 1 + next - first);
     return end;
 }
 
-JssSpan jss_calendar_fit(JssHost *host, const JssProblem *problem, const JssMachine *machine,
-                         JssTime machine_ready, JssTime setup, JssTime job_ready, JssTime duration,
-                         int32_t *hint)
+/* The last downtime that starts before `time`, or JSS_NONE. */
+static int previous_downtime(JssCalendar calendar, JssTime time)
 {
-    const JssDowntime *downtimes = problem->downtimes;
-    int end = machine->downtimes.end;
+    int next = find_downtime(calendar, time, JSS_NONE);
+
+    return next < calendar.count && calendar.downtimes[next].start < time ? next : next - 1;
+}
+
+JssTime jss_calendar_retreat(JssHost *host, JssCalendar calendar, JssTime until, JssTime work)
+{
+    if (work == 0)
+        return until;
+    for (int at = previous_downtime(calendar, until);
+         at >= 0 && until - work < calendar.downtimes[at].end; at--) {
+        work -= jss_max(0, until - calendar.downtimes[at].end);
+        until = calendar.downtimes[at].start;
+        jss_work(host, 1);
+    }
+    return until - work;
+}
+
+JssSpan jss_calendar_fit(JssHost *host, JssCalendar calendar, JssTime machine_ready, JssTime setup,
+                         JssTime job_ready, JssTime duration, int32_t *hint)
+{
     int next = *hint;
 
     if (setup > 0) {
-        int first = find_downtime(downtimes, machine->downtimes, machine_ready, next);
+        int first = find_downtime(calendar, machine_ready, next);
 
         next = first;
-        machine_ready = advance(downtimes, end, &next, machine_ready, setup);
+        machine_ready = advance(calendar, &next, machine_ready, setup);
         jss_work(host, next - first);
     }
 
@@ -121,14 +118,14 @@ JssSpan jss_calendar_fit(JssHost *host, const JssProblem *problem, const JssMach
 
     if (duration == 0)
         return (JssSpan){start, start};
-    next = *hint = find_downtime(downtimes, machine->downtimes, start, next);
+    next = *hint = find_downtime(calendar, start, next);
 
     /* The work done so far is that between start and time; `left` remains. */
     JssTime time = start;
     JssTime left = duration;
 
-    for (; next < end && time + left > downtimes[next].start; next++) {
-        const JssDowntime *downtime = &downtimes[next];
+    for (; next < calendar.count && time + left > calendar.downtimes[next].start; next++) {
+        const JssDowntime *downtime = &calendar.downtimes[next];
 
         if (downtime->resumable && downtime->start > start) {
             left -= downtime->start - time;
@@ -140,4 +137,37 @@ JssSpan jss_calendar_fit(JssHost *host, const JssProblem *problem, const JssMach
     }
     jss_work(host, 1 + next - *hint);
     return (JssSpan){start, time + left};
+}
+
+JssSpan jss_calendar_fit_backward(JssHost *host, JssCalendar calendar, JssSpan latest,
+                                  JssTime duration)
+{
+    JssTime end = latest.end;
+
+    if (duration == 0)
+        return (JssSpan){jss_min(latest.start, end), jss_min(latest.start, end)};
+    if (latest.start < end) {
+        JssTime last_working_tick = jss_calendar_retreat(host, calendar, latest.start + 1, 1);
+
+        end = jss_min(end, jss_calendar_advance(host, calendar, last_working_tick, duration));
+    }
+
+    /* The work done so far is that between time and end; `left` remains. */
+    JssTime time = end;
+    JssTime left = duration;
+
+    for (int at = previous_downtime(calendar, end);
+         at >= 0 && time - left < calendar.downtimes[at].end; at--) {
+        const JssDowntime *downtime = &calendar.downtimes[at];
+
+        if (downtime->resumable && downtime->end < end) {
+            left -= time - downtime->end;
+        } else {
+            end = downtime->start;
+            left = duration;
+        }
+        time = downtime->start;
+        jss_work(host, 1);
+    }
+    return (JssSpan){time - left, end};
 }

@@ -1,39 +1,51 @@
-/* Working time on a machine with downtimes. No result falls when an argument rises. */
+/* Working time around downtimes. No result falls when a time that it is given rises. */
 #ifndef JSS_MODEL_CALENDAR_H
 #define JSS_MODEL_CALENDAR_H
 
-#include "model/problem.h"
+#include "base/host.h"
 
-/*
- * The earliest run of `duration` on the machine, given that the machine is free from machine_ready
- * and needs `setup` first, and that the job arrives at job_ready. *hint speeds up the next call
- * for a similar time; any value will do.
- */
-JssSpan jss_calendar_fit(JssHost *host, const JssProblem *problem, const JssMachine *machine,
-                         JssTime machine_ready, JssTime setup, JssTime job_ready, JssTime duration,
-                         int32_t *hint);
+typedef struct JssSpan {
+    JssTime start;
+    JssTime end;
+} JssSpan;
 
-/* As jss_calendar_fit(), but quick for a machine without downtimes. */
-static inline JssSpan jss_fit(JssHost *host, const JssProblem *problem, int choice,
-                              JssTime machine_ready, JssTime setup, JssTime job_ready)
-{
-    const JssChoice *way = &problem->choices[choice];
-    const JssMachine *machine = &problem->machines[way->machine];
-    JssTime ready = jss_max(job_ready, way->earliest);
-    int32_t hint = 0;
+typedef struct JssDowntime {
+    JssTime start;
+    JssTime end;
+    JssTime total; /* the length of this and the calendar's earlier ones */
+    bool resumable;
+} JssDowntime;
 
-    if (!jss_range_is_empty(machine->downtimes))
-        return jss_calendar_fit(host, problem, machine, machine_ready, setup, ready, way->duration,
-                                &hint);
-    ready = jss_max(ready, machine_ready + setup);
-    return (JssSpan){ready, ready + way->duration};
-}
+typedef struct JssCalendar {
+    const JssDowntime *downtimes; /* ascending, with working time between them */
+    int count;
+} JssCalendar;
 
-/* A clock that stands still during the machine's downtimes. */
-JssTime jss_working_time(const JssProblem *problem, int machine, JssTime time);
+/* Adds a downtime that starts no sooner than the last of `count`, and returns the new count. */
+int jss_add_downtime(JssDowntime *downtimes, int count, JssSpan span, bool resumable);
+
+/* The index of the first downtime that ends after `time`, or the count. */
+int jss_next_downtime(JssCalendar calendar, JssTime time);
+
+/* A clock that stands still during the downtimes. */
+JssTime jss_working_time(JssCalendar calendar, JssTime time);
 
 /* When `work` that begins at `from` and pauses across every downtime is done. */
-JssTime jss_calendar_advance(JssHost *host, const JssProblem *problem, const JssMachine *machine,
-                             JssTime from, JssTime work);
+JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, JssTime work);
+
+/* The latest time from which such work is done by `until`. */
+JssTime jss_calendar_retreat(JssHost *host, JssCalendar calendar, JssTime until, JssTime work);
+
+/*
+ * The earliest run of `duration`, given that the machine is free from machine_ready and needs
+ * `setup` first, and that the job arrives at job_ready. It pauses only across resumable downtimes.
+ * *hint speeds up the next call for a similar time; any value will do.
+ */
+JssSpan jss_calendar_fit(JssHost *host, JssCalendar calendar, JssTime machine_ready, JssTime setup,
+                         JssTime job_ready, JssTime duration, int32_t *hint);
+
+/* The latest run of `duration` that starts by latest.start and ends by latest.end. */
+JssSpan jss_calendar_fit_backward(JssHost *host, JssCalendar calendar, JssSpan latest,
+                                  JssTime duration);
 
 #endif

@@ -20,7 +20,7 @@ static void list_arrays(JssProblem *problem, Array *arrays)
 {
     const Array list[ARRAY_COUNT] = {
         ARRAY(jobs, problem->job_count),
-        ARRAY(ops, problem->op_count),
+        ARRAY(ops, problem->op_count + 1),
         ARRAY(choices, problem->choice_count + problem->machine_count),
         ARRAY(machines, problem->machine_count),
         ARRAY(users, problem->choice_count),

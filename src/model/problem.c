@@ -1,4 +1,5 @@
-/* Turns a document's routes, precedences and fixed operations into the problem's arrays. */
+/* Turns a document's routes, precedences, downtimes and fixed operations into the problem's arrays.
+ */
 #include "model/build.h"
 
 const JssFixedRow *jss_last_fixed_step(const JssDocument *document, int64_t job)
@@ -144,41 +145,61 @@ static void delay_op(JssProblem *problem, int op, JssTime earliest)
         problem->choices[c].earliest = jss_max(problem->choices[c].earliest, earliest);
 }
 
+void jss_problem_link(JssHost *host, JssProblem *problem, const JssPrecedence *arcs, int count)
+{
+    JssOp *ops = problem->ops;
+
+    /* Each index is first a count, then the end of its range, and falls as that is filled. */
+    for (int op = 0; op <= problem->op_count; op++)
+        ops[op].first_predecessor = ops[op].first_successor = 0;
+    for (int i = 0; i < count; i++) {
+        ops[arcs[i].after].first_predecessor++;
+        ops[arcs[i].before].first_successor++;
+    }
+    problem->link_count = 0;
+    for (int op = 0; op <= problem->op_count; op++) {
+        ops[op].first_predecessor = problem->link_count += ops[op].first_predecessor;
+        ops[op].first_successor = problem->link_count += ops[op].first_successor;
+    }
+    for (int i = count - 1; i >= 0; i--) {
+        problem->links[--ops[arcs[i].after].first_predecessor] =
+            (JssLink){arcs[i].lag, arcs[i].before};
+        problem->links[--ops[arcs[i].before].first_successor] =
+            (JssLink){arcs[i].lag, arcs[i].after};
+        jss_work(host, 4);
+    }
+}
+
 /* A precedence does not bind a job that has begun, and a finished predecessor is a mere delay. */
 static void build_links(JssProblem *problem, const JssDocument *document,
                         const int32_t *job_numbers)
 {
+    JssHost *host = document->host;
     const JssRows *rows = &document->tables[JSS_PRECEDENCES];
 
-    problem->links = JSS_NEW(document->host, JssLink, 2 * rows->count);
-    for (int filling = 0; filling <= 1; filling++) {
-        for (int i = 0; i < rows->count; i++) {
-            const JssPrecedenceRow *row = &rows->precedences[i];
-            int before = job_numbers[document->job_rows[row->before_job]];
-            int after = job_numbers[document->job_rows[row->after_job]];
+    problem->links = JSS_NEW(host, JssLink, 2 * rows->count);
 
-            jss_work(document->host, 16);
-            if (jss_last_fixed_step(document, row->after_job))
-                continue;
-            if (before == JSS_NONE) {
-                delay_op(problem, problem->jobs[after].first_op,
-                         jss_last_fixed_step(document, row->before_job)->end_time + row->lag);
-                continue;
-            }
+    JssMark mark = jss_mark(host);
+    JssPrecedence *arcs = JSS_NEW(host, JssPrecedence, rows->count);
+    int count = 0;
 
-            int predecessor = problem->jobs[after].predecessors.end++;
-            int successor = problem->jobs[before].successors.end++;
+    for (int i = 0; i < rows->count; i++) {
+        const JssPrecedenceRow *row = &rows->precedences[i];
+        int before = job_numbers[document->job_rows[row->before_job]];
+        int after = job_numbers[document->job_rows[row->after_job]];
 
-            if (filling) {
-                problem->links[predecessor] = (JssLink){row->lag, before};
-                problem->links[successor] = (JssLink){row->lag, after};
-            }
-        }
-        for (int j = 0; j < problem->job_count && !filling; j++) {
-            reserve(&problem->jobs[j].predecessors, &problem->link_count);
-            reserve(&problem->jobs[j].successors, &problem->link_count);
-        }
+        jss_work(host, 16);
+        if (jss_last_fixed_step(document, row->after_job))
+            continue;
+        if (before == JSS_NONE)
+            delay_op(problem, problem->jobs[after].first_op,
+                     jss_last_fixed_step(document, row->before_job)->end_time + row->lag);
+        else
+            arcs[count++] = (JssPrecedence){problem->jobs[before].last_op,
+                                            problem->jobs[after].first_op, row->lag};
     }
+    jss_problem_link(host, problem, arcs, count);
+    jss_free_since(host, mark);
 }
 
 static void index_users(JssHost *host, JssProblem *problem)
@@ -204,6 +225,29 @@ static void index_users(JssHost *host, JssProblem *problem)
     }
 }
 
+static void build_calendars(JssProblem *problem, const JssDocument *document)
+{
+    const JssRows *rows = &document->tables[JSS_DOWNTIMES];
+
+    problem->downtimes = JSS_NEW(document->host, JssDowntime, rows->count);
+    for (int i = 0; i < rows->count; i++) {
+        const JssDowntimeRow *row = &rows->downtimes[i];
+        JssMachine *machine = &problem->machines[document->machine_rows[row->machine]];
+        JssRange *range = &machine->downtimes;
+        JssSpan span = {jss_max(row->start_time, -2 * JSS_MAX_TIME),
+                        jss_min(row->end_time, 2 * JSS_MAX_TIME)};
+
+        jss_work(document->host, 2);
+        if (span.end <= machine->free_from || jss_range_is_empty(machine->users))
+            continue;
+        if (jss_range_is_empty(*range))
+            *range = (JssRange){problem->downtime_count, problem->downtime_count};
+        problem->downtime_count = range->end =
+            range->first + jss_add_downtime(problem->downtimes + range->first,
+                                            range->end - range->first, span, row->resumable != 0);
+    }
+}
+
 static void note_features(JssProblem *problem)
 {
     if (problem->op_count > problem->job_count)
@@ -212,6 +256,8 @@ static void note_features(JssProblem *problem)
         problem->features |= JSS_HAS_ALTERNATIVES;
     if (problem->link_count > 0)
         problem->features |= JSS_HAS_PRECEDENCES;
+    if (problem->downtime_count > 0)
+        problem->features |= JSS_HAS_DOWNTIMES;
     if (problem->hold_count > 0)
         problem->features |= JSS_HAS_HOLDS | JSS_HAS_BLOCKING;
 }
@@ -230,7 +276,7 @@ JssProblem *jss_problem_build(const JssDocument *document)
     problem->machine_count = document->tables[JSS_MACHINES].count;
     problem->machines = JSS_NEW(host, JssMachine, problem->machine_count);
     problem->jobs = JSS_NEW(host, JssJob, jobs->count);
-    problem->ops = JSS_NEW(host, JssOp, row_count);
+    problem->ops = JSS_NEW(host, JssOp, row_count + 1);
     problem->choices = JSS_NEW(host, JssChoice, row_count + problem->machine_count);
 
     build_machines(problem, document);
@@ -241,8 +287,8 @@ JssProblem *jss_problem_build(const JssDocument *document)
     apply_fixed_queues(problem, document, job_numbers);
     build_links(problem, document, job_numbers);
     index_users(host, problem);
+    build_calendars(problem, document);
     note_features(problem);
-    jss_build_calendars(problem, document);
     jss_build_horizon(problem, document);
     jss_build_objective(problem, document, job_numbers);
     jss_build_setups(problem, document);

@@ -4,21 +4,17 @@
  * Fixed operations are folded away. What remains of them is when each machine and job is free,
  * each machine's family, and the holds: jobs that still sit on a blocking machine. So "operation"
  * and "job" here mean those that are left to plan. A job's operations have consecutive numbers,
- * and jobs are numbered in an order that agrees with their precedences.
+ * and every link leads to a higher number.
  */
 #ifndef JSS_MODEL_PROBLEM_H
 #define JSS_MODEL_PROBLEM_H
 
+#include "model/calendar.h"
 #include "model/features.h"
 #include "model/validate.h"
 
 /* Beyond every time in a problem, and small enough to add a few of them up. */
 #define JSS_NEVER (8 * JSS_MAX_TIME)
-
-typedef struct JssSpan {
-    JssTime start;
-    JssTime end;
-} JssSpan;
 
 /* One way to run an operation: a row of jss_operations. */
 typedef struct JssChoice {
@@ -38,7 +34,9 @@ typedef struct JssOp {
     int32_t next;
     int32_t first_choice;
     int32_t end_choice;
-    int32_t held_machine; /* on which a fixed step sits until this one starts, or JSS_NONE */
+    int32_t held_machine;      /* on which a fixed step sits until this one starts, or JSS_NONE */
+    int32_t first_predecessor; /* in links; see jss_predecessors() */
+    int32_t first_successor;
 } JssOp;
 
 typedef struct JssJob {
@@ -46,32 +44,23 @@ typedef struct JssJob {
     JssValue weight;
     int32_t first_op;
     int32_t last_op;
-    JssRange predecessors; /* in links */
-    JssRange successors;
 } JssJob;
 
-/* One end of a precedence between jobs. */
+/* One end of an arc between operations, beside those from a step to the next. */
 typedef struct JssLink {
     JssTime lag;
-    int32_t job;
+    int32_t op; /* at the other end */
 } JssLink;
 
 typedef struct JssMachine {
     JssTime free_from;
     JssRange users;      /* in users: the choices that name this machine */
-    JssRange downtimes;  /* disjoint and ascending */
+    JssRange downtimes;  /* see jss_calendar_of() */
     JssRange holds;      /* in holds: operations that must start before the machine is free */
     int32_t last_holder; /* the one among them whose job was last on the machine, or JSS_NONE */
     int32_t initial;     /* a choice past choice_count that stands for the machine's first family */
     bool blocking;
 } JssMachine;
-
-typedef struct JssDowntime {
-    JssTime start;
-    JssTime end;
-    JssTime total; /* the length of this and the machine's earlier ones */
-    bool resumable;
-} JssDowntime;
 
 typedef struct JssSetup {
     JssTime duration;
@@ -96,7 +85,7 @@ typedef struct JssProblem {
     int transport_count; /* machine_count squared, or 0 if transport_rules are searched */
 
     JssJob *jobs;
-    JssOp *ops;
+    JssOp *ops; /* and one more, where the last one's links end */
     JssChoice *choices;
     JssMachine *machines;
     int32_t *users;
@@ -128,6 +117,15 @@ typedef struct JssProblem {
 /* Validates the finished document, and refuses it if any schedule's value could overflow. */
 JssProblem *jss_problem_build(const JssDocument *document);
 
+typedef struct JssPrecedence {
+    int32_t before; /* operations */
+    int32_t after;
+    JssTime lag;
+} JssPrecedence;
+
+/* Fills the links of a problem that has room for twice `count` of them. */
+void jss_problem_link(JssHost *host, JssProblem *problem, const JssPrecedence *arcs, int count);
+
 /* A copy in one piece, for shared memory. The unpacked problem points into the piece. */
 size_t jss_problem_packed_size(const JssProblem *problem);
 void jss_problem_pack(JssHost *host, const JssProblem *problem, void *memory);
@@ -148,6 +146,24 @@ static inline bool jss_fits_list(const JssProblem *problem, JssFeatures list)
 static inline bool jss_range_is_empty(JssRange range)
 {
     return range.first == range.end;
+}
+
+/* The links into op, and out of it. */
+static inline JssRange jss_predecessors(const JssProblem *problem, int op)
+{
+    return (JssRange){problem->ops[op].first_predecessor, problem->ops[op].first_successor};
+}
+
+static inline JssRange jss_successors(const JssProblem *problem, int op)
+{
+    return (JssRange){problem->ops[op].first_successor, problem->ops[op + 1].first_predecessor};
+}
+
+static inline JssCalendar jss_calendar_of(const JssProblem *problem, int machine)
+{
+    JssRange range = problem->machines[machine].downtimes;
+
+    return (JssCalendar){problem->downtimes + range.first, range.end - range.first};
 }
 
 /* Whether the job keeps the choice's machine until its next step starts. */

@@ -2,7 +2,7 @@
 #ifndef JSS_REPORT_REVIEW_H
 #define JSS_REPORT_REVIEW_H
 
-#include "model/calendar.h"
+#include "model/problem.h"
 
 /* How ticks are shown. Local times are microseconds since 1970, as if the run's zone were UTC. */
 typedef struct JssClock {

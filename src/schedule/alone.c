@@ -1,6 +1,6 @@
 #include "schedule/alone.h"
 
-#include "model/calendar.h"
+#include "schedule/timing.h"
 
 /* Transports between more pairs of choices than this are left out, which keeps the result true. */
 #define MAX_PAIRS 4096
@@ -13,58 +13,66 @@ static bool weighs_transports(const JssProblem *problem, const JssOp *from, cons
     return jss_has(problem, JSS_HAS_TRANSPORTS) && pairs <= MAX_PAIRS;
 }
 
-static JssTime arrival(const JssProblem *problem, const JssAlone *alone, const JssOp *from,
-                       int machine)
+static JssSpan span_of(const JssAlone *alone, int choice)
+{
+    return (JssSpan){alone->starts[choice], alone->ends[choice]};
+}
+
+/* The earliest start and the earliest end among op's choices. */
+static JssSpan first_span(const JssAlone *alone, const JssOp *op)
+{
+    JssSpan span = {JSS_NEVER, JSS_NEVER};
+
+    for (int c = op->first_choice; c < op->end_choice; c++)
+        span = (JssSpan){jss_min(span.start, alone->starts[c]), jss_min(span.end, alone->ends[c])};
+    return span;
+}
+
+static JssTime first_arrival(const JssProblem *problem, const JssAlone *alone, const JssOp *from,
+                             int choice)
 {
     JssTime time = JSS_NEVER;
 
     for (int c = from->first_choice; c < from->end_choice; c++)
-        time = jss_min(time, alone->ends[c] +
-                                 jss_transport(problem, problem->choices[c].machine, machine));
+        time = jss_min(time, jss_arrival(problem, c, span_of(alone, c), choice));
     return time;
 }
 
-static void find_starts(JssHost *host, const JssProblem *problem, JssAlone *alone, int j)
+static void find_starts(JssHost *host, const JssProblem *problem, JssAlone *alone, int op)
 {
-    const JssJob *job = &problem->jobs[j];
-    JssTime ready = -JSS_NEVER;
+    const JssOp *step = &problem->ops[op];
+    const JssOp *before = step->previous == JSS_NONE ? NULL : &problem->ops[step->previous];
+    bool travels = before && weighs_transports(problem, before, step);
+    JssTime ready = before ? first_span(alone, before).end : JSS_NO_TIME;
+    JssRange links = jss_predecessors(problem, op);
 
-    for (int link = job->predecessors.first; link < job->predecessors.end; link++)
-        ready =
-            jss_max(ready, alone->job_ends[problem->links[link].job] + problem->links[link].lag);
-    for (int op = job->first_op; op <= job->last_op; op++) {
-        const JssOp *step = &problem->ops[op];
-        bool travels = op > job->first_op && weighs_transports(problem, step - 1, step);
-        JssTime first_end = JSS_NEVER;
+    for (int i = links.first; i < links.end; i++) {
+        const JssOp *other = &problem->ops[problem->links[i].op];
 
-        for (int c = step->first_choice; c < step->end_choice; c++) {
-            int machine = problem->choices[c].machine;
-            JssSpan span = jss_fit(host, problem, c, problem->machines[machine].free_from,
-                                   problem->least_setups[c].duration,
-                                   travels ? arrival(problem, alone, step - 1, machine) : ready);
-
-            alone->starts[c] = span.start;
-            alone->ends[c] = span.end;
-            first_end = jss_min(first_end, span.end);
-            jss_work(host, travels ? step->first_choice - step[-1].first_choice : 2);
-        }
-        ready = first_end;
+        ready = jss_max(ready, jss_link_arrival(&problem->links[i], first_span(alone, other)));
+        jss_work(host, other->end_choice - other->first_choice);
     }
-    alone->job_ends[j] = ready;
+    for (int c = step->first_choice; c < step->end_choice; c++) {
+        JssSpan span =
+            jss_fit(host, problem, c, problem->machines[problem->choices[c].machine].free_from,
+                    problem->least_setups[c].duration,
+                    travels ? jss_max(ready, first_arrival(problem, alone, before, c)) : ready);
+
+        alone->starts[c] = span.start;
+        alone->ends[c] = span.end;
+        jss_work(host, travels ? before->end_choice - before->first_choice : 2);
+    }
 }
 
-static JssTime tail_from(const JssProblem *problem, const JssAlone *alone, int machine,
+/* From the end of choice `from`, or of any if that is JSS_NONE, through `to` to the job's end. */
+static JssTime tail_from(const JssProblem *problem, const JssAlone *alone, int from,
                          const JssOp *to)
 {
     JssTime tail = JSS_NEVER;
 
-    for (int c = to->first_choice; c < to->end_choice; c++) {
-        const JssChoice *choice = &problem->choices[c];
-        JssTime transport =
-            machine == JSS_NONE ? 0 : jss_transport(problem, machine, choice->machine);
-
-        tail = jss_min(tail, transport + choice->duration + alone->tails[c]);
-    }
+    for (int c = to->first_choice; c < to->end_choice; c++)
+        tail = jss_min(tail, (from == JSS_NONE ? 0 : jss_route_lag(problem, from, c)) +
+                                 problem->choices[c].duration + alone->tails[c]);
     return tail;
 }
 
@@ -76,8 +84,7 @@ static void find_tails(JssHost *host, const JssProblem *problem, JssAlone *alone
         JssTime direct = tail_from(problem, alone, JSS_NONE, step + 1);
 
         for (int c = step->first_choice; c < step->end_choice; c++) {
-            alone->tails[c] =
-                travels ? tail_from(problem, alone, problem->choices[c].machine, step + 1) : direct;
+            alone->tails[c] = travels ? tail_from(problem, alone, c, step + 1) : direct;
             jss_work(host, travels ? step[1].end_choice - step[1].first_choice : 2);
         }
     }
@@ -91,8 +98,10 @@ JssAlone jss_alone(JssHost *host, const JssProblem *problem)
     alone.ends = JSS_NEW(host, JssTime, problem->choice_count);
     alone.tails = JSS_NEW(host, JssTime, problem->choice_count);
     alone.job_ends = JSS_NEW(host, JssTime, problem->job_count);
+    for (int op = 0; op < problem->op_count; op++)
+        find_starts(host, problem, &alone, op);
     for (int j = 0; j < problem->job_count; j++) {
-        find_starts(host, problem, &alone, j);
+        alone.job_ends[j] = first_span(&alone, &problem->ops[problem->jobs[j].last_op]).end;
         find_tails(host, problem, &alone, &problem->jobs[j]);
     }
     return alone;
@@ -116,14 +125,16 @@ bool jss_latest_ends(JssHost *host, const JssProblem *problem, const JssAlone *a
 
     for (int j = problem->job_count - 1; j >= 0 && limit >= term; j--) {
         const JssJob *job = &problem->jobs[j];
+        JssRange links = jss_successors(problem, job->last_op);
         JssValue budget =
             jss_job_budget(problem, limit, term, jss_job_cost(problem, job, alone->job_ends[j]));
 
         ends[j] = job->due == JSS_NEVER ? JSS_NEVER
                                         : jss_curve_latest_end(jss_job_curve(problem, job), budget);
-        for (int link = job->successors.first; link < job->successors.end; link++)
-            ends[j] = jss_min(ends[j], ends[problem->links[link].job] - problem->links[link].lag);
-        jss_work(host, 8 + job->successors.end - job->successors.first);
+        for (int link = links.first; link < links.end; link++)
+            ends[j] = jss_min(ends[j], ends[problem->ops[problem->links[link].op].job] -
+                                           problem->links[link].lag);
+        jss_work(host, 8 + links.end - links.first);
     }
     return limit >= term;
 }

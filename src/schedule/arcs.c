@@ -4,12 +4,9 @@
 /* The first operation of a machine is set up from the machine's initial state. */
 static void link_queue_head(JssSchedule *schedule, JssNode *node, const JssMachine *machine)
 {
-    JssTime set_up = machine->free_from + node->setup;
-
-    if (node->flags & JSS_NODE_CALENDAR)
-        set_up = jss_calendar_advance(schedule->host, schedule->problem, machine,
-                                      machine->free_from, node->setup);
-    node->earliest = jss_max(node->earliest, set_up);
+    node->earliest =
+        jss_max(node->earliest, jss_setup_end(schedule->host, schedule->problem, node->machine,
+                                              machine->free_from, node->setup));
     if (!jss_range_is_empty(machine->holds))
         node->flags |= JSS_NODE_HOLDS;
 }
@@ -31,15 +28,12 @@ void jss_link_node(JssSchedule *schedule, int op)
     node->machine_event = JSS_END_EVENT(JSS_NONE);
     node->flags = jss_range_is_empty(machine->downtimes) ? 0 : JSS_NODE_CALENDAR;
     if (step->previous != JSS_NONE)
-        node->transport =
-            jss_transport(problem, schedule->nodes[step->previous].machine, choice->machine);
-    else if (!jss_range_is_empty(problem->jobs[step->job].predecessors))
-        node->flags |= JSS_NODE_PRECEDENCES;
+        node->transport = jss_route_lag(problem, choices[step->previous], choices[op]);
+    if (!jss_range_is_empty(jss_predecessors(problem, op)))
+        node->flags |= JSS_NODE_LINKS;
 
-    if (is_queued && jss_has(problem, JSS_HAS_SETUPS))
-        setup = jss_setup(problem,
-                          node->previous == JSS_NONE ? machine->initial : choices[node->previous],
-                          choices[op]);
+    if (is_queued)
+        setup = jss_setup_after(problem, &schedule->timetable, node->previous, choices[op]);
     schedule->setup_term += setup.cost - node->setup_cost;
     node->setup = setup.duration;
     node->setup_cost = setup.cost;
@@ -50,17 +44,10 @@ void jss_link_node(JssSchedule *schedule, int op)
         link_queue_head(schedule, node, machine);
 }
 
-static JssRange precedences_of(const JssSchedule *schedule, int op)
-{
-    if (!(schedule->nodes[op].flags & JSS_NODE_PRECEDENCES))
-        return (JssRange){0, 0};
-    return schedule->problem->jobs[schedule->problem->ops[op].job].predecessors;
-}
-
 int jss_arc_count(const JssSchedule *schedule, int op)
 {
     const JssNode *node = &schedule->nodes[op];
-    JssRange links = precedences_of(schedule, op);
+    JssRange links = jss_predecessors(schedule->problem, op);
     JssRange holds = {0, 0};
 
     if (node->flags & JSS_NODE_HOLDS)
@@ -78,37 +65,16 @@ JssArc jss_arc(const JssSchedule *schedule, int op, int index)
     if (index == 1)
         return (JssArc){node->machine_event, node->setup};
 
-    JssRange links = precedences_of(schedule, op);
+    JssRange links = jss_predecessors(schedule->problem, op);
     int link = links.first + index - 2;
 
     if (link < links.end)
-        return (JssArc){JSS_END_EVENT(problem->jobs[problem->links[link].job].last_op),
-                        problem->links[link].lag};
+        return (JssArc){JSS_END_EVENT(problem->links[link].op), problem->links[link].lag};
 
     const JssMachine *machine = &problem->machines[node->machine];
     int holder = problem->holds[machine->holds.first + link - links.end];
 
-    /* A job that stays on the machine does not wait for itself to leave. */
-    if (holder == op && (holder == machine->last_holder || node->setup == 0))
+    if (!jss_waits_for_hold(machine, holder, op, node->setup))
         holder = JSS_NONE;
     return (JssArc){JSS_START_EVENT(holder), node->setup};
-}
-
-JssTime jss_job_ready(const JssSchedule *schedule, int op, int *cause)
-{
-    const JssProblem *problem = schedule->problem;
-    const JssNode *node = &schedule->nodes[op];
-    JssTime ready = schedule->times[node->job_event] + node->transport;
-    JssRange links = precedences_of(schedule, op);
-
-    *cause = JSS_EVENT_OP(node->job_event);
-    for (int link = links.first; link < links.end; link++) {
-        int last = problem->jobs[problem->links[link].job].last_op;
-
-        if (jss_end(schedule, last) + problem->links[link].lag > ready) {
-            ready = jss_end(schedule, last) + problem->links[link].lag;
-            *cause = last;
-        }
-    }
-    return ready;
 }

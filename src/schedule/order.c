@@ -142,7 +142,7 @@ static bool place_component(JssSchedule *schedule, int first_open)
 
 JSS_INLINE bool has_extra_arcs(const JssNode *node)
 {
-    return node->flags & (JSS_NODE_PRECEDENCES | JSS_NODE_HOLDS);
+    return node->flags & (JSS_NODE_LINKS | JSS_NODE_HOLDS);
 }
 
 JSS_INLINE int arc_source(const JssSchedule *schedule, int op, int index)

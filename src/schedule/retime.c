@@ -15,14 +15,10 @@ static JssSpan time_special_op(JssSchedule *schedule, int op)
 {
     const JssNode *node = &schedule->nodes[op];
     JssTime machine_ready = schedule->times[node->machine_event];
-    JssTime job_ready = schedule->times[node->job_event] + node->transport;
+    JssTime job_ready = jss_op_ready(schedule, op).time;
 
-    if (node->flags & JSS_NODE_PRECEDENCES) {
-        int cause = JSS_NONE;
-
-        job_ready = jss_job_ready(schedule, op, &cause);
+    if (node->flags & JSS_NODE_LINKS)
         jss_work(schedule->host, jss_arc_count(schedule, op));
-    }
     if (node->flags & JSS_NODE_HOLDS) {
         JssRange holds = schedule->problem->machines[node->machine].holds;
         int count = jss_arc_count(schedule, op);
@@ -33,9 +29,9 @@ static JssSpan time_special_op(JssSchedule *schedule, int op)
     }
     job_ready = jss_max(job_ready, node->earliest);
     if (node->flags & JSS_NODE_CALENDAR)
-        return jss_calendar_fit(
-            schedule->host, schedule->problem, &schedule->problem->machines[node->machine],
-            machine_ready, node->setup, job_ready, node->duration, &schedule->calendar_hints[op]);
+        return jss_calendar_fit(schedule->host, jss_calendar_of(schedule->problem, node->machine),
+                                machine_ready, node->setup, job_ready, node->duration,
+                                &schedule->calendar_hints[op]);
     job_ready = jss_max(job_ready, machine_ready + node->setup);
     return (JssSpan){job_ready, job_ready + node->duration};
 }
@@ -126,15 +122,14 @@ static bool note_job_end(JssSchedule *schedule, const JssJob *job, JssTime old_e
     JssValue old_cost = jss_job_cost(problem, job, old_end);
     JssValue cost = jss_job_cost(problem, job, jss_end(schedule, job->last_op));
 
-    for (int link = job->successors.first; link < job->successors.end; link++)
-        mark_pending(schedule, problem->jobs[problem->links[link].job].first_op);
     return !jss_replace_cost(problem, &schedule->job_term, old_cost, cost);
 }
 
 static JssValue toll_at(const JssSchedule *schedule, int op, JssTime end)
 {
     const JssToll *toll = &schedule->tolls[op];
-    float delay = (float)(jss_working_time(schedule->problem, toll->machine, end) - toll->end);
+    float delay = (float)(jss_working_time(jss_calendar_of(schedule->problem, toll->machine), end) -
+                          toll->end);
     float excess = fmaxf(0, delay - toll->slack);
     float cost = delay < 0 ? toll->slope * delay / (1 - delay / toll->most_gain)
                            : toll->slope * delay + toll->bend * excess * excess;
@@ -161,6 +156,12 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
             mark_pending(schedule, follower);
         if (JSS_UNLIKELY(step->held_machine != JSS_NONE))
             mark_pending(schedule, jss_queue_at(schedule, step->held_machine, 0));
+    }
+    if (problem->link_count > 0) {
+        JssRange links = jss_successors(problem, op);
+
+        for (int link = links.first; link < links.end; link++)
+            mark_pending(schedule, problem->links[link].op);
     }
     if (step->next == JSS_NONE)
         return note_job_end(schedule, &problem->jobs[step->job], old_end);

@@ -20,16 +20,15 @@
 #ifndef JSS_SCHEDULE_SCHEDULE_H
 #define JSS_SCHEDULE_SCHEDULE_H
 
-#include "model/calendar.h"
-#include "schedule/timetable.h"
+#include "schedule/timing.h"
 
 /* All that edits or times queues stays within this list. */
 #define JSS_QUEUE_FEATURES JSS_CLASSIC_FEATURES
 
 typedef enum JssNodeFlag {
-    JSS_NODE_CALENDAR = 1 << 0,    /* its machine has downtimes */
-    JSS_NODE_PRECEDENCES = 1 << 1, /* it waits for other jobs */
-    JSS_NODE_HOLDS = 1 << 2        /* it waits for the holds of its machine */
+    JSS_NODE_CALENDAR = 1 << 0, /* its machine has downtimes */
+    JSS_NODE_LINKS = 1 << 1,    /* it has links to wait for */
+    JSS_NODE_HOLDS = 1 << 2     /* it waits for the holds of its machine */
 } JssNodeFlag;
 
 /* What timing an operation needs, in one cache line. */
@@ -204,12 +203,9 @@ static inline int jss_queue_position(const JssSchedule *schedule, int machine, J
 /* The event at which op's machine is free for `follower`. */
 static inline int jss_leave_event(const JssSchedule *schedule, int op, int follower)
 {
-    int next_step = schedule->problem->ops[op].next;
+    int opener = jss_opener(schedule->problem, schedule->timetable.choice[op], follower);
 
-    if (schedule->problem->machines[schedule->nodes[op].machine].blocking &&
-        next_step != JSS_NONE && next_step != follower)
-        return JSS_START_EVENT(next_step);
-    return JSS_END_EVENT(op);
+    return opener == JSS_NONE ? JSS_END_EVENT(op) : JSS_START_EVENT(opener);
 }
 
 static inline JssValue jss_schedule_job_cost(const JssSchedule *schedule, int job)
@@ -225,11 +221,27 @@ typedef struct JssArc {
     JssTime lag;
 } JssArc;
 
-/* Arcs into op: 0 from its job, 1 from its machine, then those of precedences and of holds. */
+/* Arcs into op: 0 from its job, 1 from its machine, then its links and its holds. */
 int jss_arc_count(const JssSchedule *schedule, int op);
 JssArc jss_arc(const JssSchedule *schedule, int op, int index);
 
-/* When op's job is ready for it, and the operation (or JSS_NONE) that decides it. */
-JssTime jss_job_ready(const JssSchedule *schedule, int op, int *cause);
+/* jss_job_ready() of op's own choice, for which a retimed node mostly has the answer at hand. */
+static inline JssLimit jss_op_ready(const JssSchedule *schedule, int op)
+{
+    const JssNode *node = &schedule->nodes[op];
+
+    if (JSS_UNLIKELY(node->flags & JSS_NODE_LINKS))
+        return jss_job_ready(schedule->problem, &schedule->timetable,
+                             schedule->timetable.choice[op]);
+    return (JssLimit){schedule->times[node->job_event] + node->transport,
+                      JSS_EVENT_OP(node->job_event)};
+}
+
+/* The earliest start that op's job allows on its present choice. */
+static inline JssTime jss_op_release(const JssSchedule *schedule, int op)
+{
+    return jss_max(jss_op_ready(schedule, op).time,
+                   schedule->problem->choices[schedule->timetable.choice[op]].earliest);
+}
 
 #endif

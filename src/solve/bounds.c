@@ -40,18 +40,17 @@ static JssTime *find_job_dues(const Bounder *bounder)
     JssTime *dues = JSS_NEW(bounder->host, JssTime, problem->job_count);
 
     for (int j = problem->job_count - 1; j >= 0; j--) {
-        JssRange links = problem->jobs[j].successors;
+        JssRange links = jss_successors(problem, problem->jobs[j].last_op);
 
         dues[j] = problem->jobs[j].due;
         for (int link = links.first; link < links.end && jss_has(problem, JSS_HAS_MAXIMUM);
              link++) {
-            int after = problem->links[link].job;
-            const JssOp *first = &problem->ops[problem->jobs[after].first_op];
+            const JssOp *first = &problem->ops[problem->links[link].op];
             JssTime length = JSS_NEVER;
 
             for (int c = first->first_choice; c < first->end_choice; c++)
                 length = jss_min(length, problem->choices[c].duration + bounder->alone.tails[c]);
-            dues[j] = jss_min(dues[j], dues[after] - length - problem->links[link].lag);
+            dues[j] = jss_min(dues[j], dues[first->job] - length - problem->links[link].lag);
             jss_work(bounder->host, first->end_choice - first->first_choice);
         }
     }
@@ -98,8 +97,8 @@ static JssTime finish(const Bounder *bounder, const Group *group, JssTime from, 
 {
     if (group->machine_count > 1)
         return from + (work + group->machine_count - 1) / group->machine_count;
-    return jss_calendar_advance(bounder->host, bounder->problem,
-                                &bounder->problem->machines[group->machine], from, work);
+    return jss_calendar_advance(bounder->host, jss_calendar_of(bounder->problem, group->machine),
+                                from, work);
 }
 
 /* Jackson's schedule: at any time, the ready task that is due first. Returns the worst lateness. */

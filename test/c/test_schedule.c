@@ -122,11 +122,11 @@ static void any_permutation_repairs_to_a_valid_schedule(void **state)
         assert_true(jss_search_has_schedule(search) || jss_has(problem, JSS_HAS_HOLDS));
         for (int op = 0; op < problem->op_count; op++) {
             const JssOp *step = &problem->ops[op];
-            JssRange links = problem->jobs[step->job].predecessors;
+            JssRange links = jss_predecessors(problem, op);
 
             keys[op] = step->previous == JSS_NONE ? 0 : keys[op - 1];
             for (int link = links.first; link < links.end; link++)
-                keys[op] = jss_max(keys[op], keys[problem->jobs[problem->links[link].job].last_op]);
+                keys[op] = jss_max(keys[op], keys[problem->links[link].op]);
             keys[op] += jss_random_below(&search->random, 100);
             choices[op] =
                 jss_random_between(&search->random, step->first_choice, step->end_choice - 1);

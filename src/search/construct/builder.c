@@ -17,8 +17,8 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
     builder->occupants = JSS_NEW(host, int32_t, machine_count + 1) + 1;
     builder->opening = JSS_NEW(host, int32_t, problem->hold_count > 0 ? problem->op_count : 0);
     builder->opening_length = JSS_NONE;
-    builder->unfinished = JSS_NEW(host, int32_t, problem->job_count);
-    builder->ready = JSS_NEW(host, int32_t, problem->job_count);
+    builder->awaited = JSS_NEW(host, int32_t, problem->op_count);
+    builder->ready = JSS_NEW(host, int32_t, problem->op_count);
     builder->chain = JSS_NEW(host, int32_t, machine_count + 1);
     builder->chain_index = jss_alloc_indexes(host, problem->op_count);
     builder->blocking_machines = JSS_NEW(host, int32_t, machine_count);
@@ -66,11 +66,10 @@ JssTime jss_builder_arrival(const JssBuilder *builder, int choice)
                        builder->ends[step->previous] + jss_transport(problem, from, way->machine));
     }
 
-    JssRange links = problem->jobs[step->job].predecessors;
+    JssRange links = jss_predecessors(problem, way->op);
 
     for (int link = links.first; link < links.end; link++)
-        ready = jss_max(ready, builder->ends[problem->jobs[problem->links[link].job].last_op] +
-                                   problem->links[link].lag);
+        ready = jss_max(ready, builder->ends[problem->links[link].op] + problem->links[link].lag);
     jss_work(builder->host, links.end - links.first);
     return ready;
 }
@@ -175,12 +174,20 @@ static void find_first_ready(JssBuilder *builder)
     const JssProblem *problem = builder->problem;
 
     builder->ready_count = builder->announced_count = 0;
-    for (int j = problem->job_count - 1; j >= 0; j--) {
-        builder->unfinished[j] =
-            problem->jobs[j].predecessors.end - problem->jobs[j].predecessors.first;
-        if (builder->unfinished[j] == 0)
-            builder->ready[builder->ready_count++] = problem->jobs[j].first_op;
+    for (int op = problem->op_count - 1; op >= 0; op--) {
+        JssRange links = jss_predecessors(problem, op);
+
+        builder->awaited[op] = links.end - links.first + (problem->ops[op].previous != JSS_NONE);
+        if (builder->awaited[op] == 0)
+            builder->ready[builder->ready_count++] = op;
     }
+    jss_work(builder->host, problem->op_count / 4);
+}
+
+static void end_one_wait(JssBuilder *builder, int op)
+{
+    if (op != JSS_NONE && --builder->awaited[op] == 0)
+        builder->ready[builder->ready_count++] = op;
 }
 
 int jss_builder_next_ready(JssBuilder *builder)
@@ -198,16 +205,12 @@ int jss_builder_next_ready(JssBuilder *builder)
             continue;
         }
 
-        const JssOp *step = &problem->ops[builder->order[builder->announced_count++]];
-        JssRange links =
-            step->next == JSS_NONE ? problem->jobs[step->job].successors : (JssRange){0, 0};
+        int placed = builder->order[builder->announced_count++];
+        JssRange links = jss_successors(problem, placed);
 
-        if (step->next != JSS_NONE)
-            builder->ready[builder->ready_count++] = step->next;
+        end_one_wait(builder, problem->ops[placed].next);
         for (int link = links.first; link < links.end; link++)
-            if (--builder->unfinished[problem->links[link].job] == 0)
-                builder->ready[builder->ready_count++] =
-                    problem->jobs[problem->links[link].job].first_op;
+            end_one_wait(builder, problem->links[link].op);
     }
     return JSS_NONE;
 }

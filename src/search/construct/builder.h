@@ -37,7 +37,7 @@ typedef struct JssBuilder {
     int32_t *blocking_machines;
     int blocking_count;
     JssSitter *sitters;
-    int32_t *unfinished; /* by job: its predecessors that are not placed yet */
+    int32_t *awaited; /* by operation: its predecessors that are not placed yet */
     int32_t *ready;
     int ready_count; /* JSS_NONE until the first is asked for */
     int announced_count;

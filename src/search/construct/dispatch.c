@@ -79,12 +79,12 @@ static void announce_ready(Dispatcher *dispatcher)
 /* When the machine can next begin work, so that it sees all that arrives during a downtime. */
 static JssTime decision_time(const Dispatcher *dispatcher, int m, JssTime now)
 {
-    const JssMachine *machine = &dispatcher->problem->machines[m];
+    JssCalendar calendar = jss_calendar_of(dispatcher->problem, m);
 
     now = jss_max(now, dispatcher->builder->free_times[m]);
-    if (jss_range_is_empty(machine->downtimes) || now > dispatcher->problem->horizon)
+    if (calendar.count == 0 || now > dispatcher->problem->horizon)
         return now;
-    return jss_calendar_advance(dispatcher->search->host, dispatcher->problem, machine, now, 1) - 1;
+    return jss_calendar_advance(dispatcher->search->host, calendar, now, 1) - 1;
 }
 
 static void plan_decision(Dispatcher *dispatcher, int machine, JssTime now)

@@ -14,6 +14,27 @@ static double shortest_duration(const JssProblem *problem, int op)
     return (double)shortest;
 }
 
+/* A job is due in time for those that wait for it, and gets a share of their weight. */
+static void answer_for_successors(JssHost *host, JssPriorities *priorities, int op)
+{
+    const JssProblem *problem = priorities->problem;
+    JssRange links = jss_successors(problem, op);
+    int job = problem->ops[op].job;
+
+    for (int link = links.first; link < links.end; link++) {
+        int successor = problem->links[link].op;
+        int after = problem->ops[successor].job;
+        JssRange rivals = jss_predecessors(problem, successor);
+        double lead = (double)problem->links[link].lag + priorities->later[successor] +
+                      shortest_duration(problem, successor) - priorities->later[op];
+
+        priorities->dues[job] = fmin(priorities->dues[job], priorities->dues[after] - lead);
+        if (priorities->adds_costs)
+            priorities->weights[job] += priorities->weights[after] / (rivals.end - rivals.first);
+        jss_work(host, 4);
+    }
+}
+
 JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
 {
     JssPriorities priorities = {.problem = problem, .adds_costs = jss_has(problem, JSS_HAS_SUM)};
@@ -37,19 +58,8 @@ JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
         total_weight += (double)job->weight;
         priorities.dues[j] = (double)jss_min(job->due, problem->horizon);
         priorities.weights[j] = job->due == JSS_NEVER ? 0 : (double)job->weight;
-        for (int link = job->successors.first; link < job->successors.end; link++) {
-            int after = problem->links[link].job;
-            const JssJob *successor = &problem->jobs[after];
-            double lead = (double)problem->links[link].lag + priorities.later[successor->first_op] +
-                          shortest_duration(problem, successor->first_op);
-
-            priorities.dues[j] = fmin(priorities.dues[j], priorities.dues[after] - lead);
-            if (priorities.adds_costs)
-                priorities.weights[j] +=
-                    priorities.weights[after] /
-                    (successor->predecessors.end - successor->predecessors.first);
-            jss_work(host, 4);
-        }
+        for (int op = job->first_op; op <= job->last_op; op++)
+            answer_for_successors(host, &priorities, op);
     }
     priorities.mean_duration = fmax(1, total_work / fmax(1, problem->op_count));
     priorities.cost_time = problem->job_count / fmax(1, total_weight);

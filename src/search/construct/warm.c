@@ -44,7 +44,7 @@ static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const Js
 
     for (int op = 0; op < problem->op_count; op++) {
         const JssOp *step = &problem->ops[op];
-        JssRange links = problem->jobs[step->job].predecessors;
+        JssRange links = jss_predecessors(problem, op);
         JssTime time = plan->starts[op];
 
         if (time == JSS_NULL)
@@ -53,8 +53,8 @@ static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const Js
                        : timeline.times[op - 1] + problem->choices[step[-1].first_choice].duration;
         if (step->previous != JSS_NONE)
             time = jss_max(time, timeline.times[op - 1]);
-        for (int link = links.first; link < links.end && step->previous == JSS_NONE; link++)
-            time = jss_max(time, timeline.times[problem->jobs[problem->links[link].job].last_op]);
+        for (int link = links.first; link < links.end; link++)
+            time = jss_max(time, timeline.times[problem->links[link].op]);
         timeline.times[op] = time;
         jss_work(host, 2);
     }

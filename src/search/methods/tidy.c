@@ -72,8 +72,7 @@ static bool tidy_op(Tidier *tidier, int op)
     const JssProblem *problem = schedule->problem;
     int choice = schedule->timetable.choice[op];
     int position = schedule->timetable.position[op];
-    int cause = JSS_NONE;
-    JssTime ready = jss_max(jss_job_ready(schedule, op, &cause), problem->choices[choice].earliest);
+    JssTime ready = jss_op_release(schedule, op);
     JssTime wanted = tidier->plan ? jss_max(ready, tidier->plan->starts[op]) : ready;
 
     for (int to = position - 1; to >= 0 && to >= position - FURTHEST_SHIFT; to--) {

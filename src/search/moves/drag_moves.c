@@ -16,7 +16,7 @@
 typedef struct Place {
     int choice;
     int position;
-    JssTime end;
+    JssSpan span;
     double score;
 } Place;
 
@@ -26,53 +26,36 @@ typedef struct Drag {
     Place best;
 } Drag;
 
-static JssTime setup_time(const JssProblem *problem, int from, int to)
-{
-    return jss_has(problem, JSS_HAS_SETUP_TIMES) ? jss_setup(problem, from, to).duration : 0;
-}
-
 /* Tries `count` places, from the first whose follower is not over by the time `from`. */
 static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, int count)
 {
     const JssSchedule *schedule = drag->schedule;
     const JssProblem *problem = schedule->problem;
-    const int32_t *choices = schedule->timetable.choice;
+    const JssTimetable *timetable = &schedule->timetable;
     int m = problem->choices[choice].machine;
-    const JssMachine *machine = &problem->machines[m];
     int position = jss_queue_position(schedule, m, from);
 
     position -= jss_end(schedule, jss_queue_at(schedule, m, position - 1)) > from;
     for (; count > 0 && position <= schedule->queue_lengths[m]; count--, position++) {
         int before = jss_queue_at(schedule, m, position - 1);
         int after = jss_queue_at(schedule, m, position);
-        JssSpan span = jss_fit(
-            schedule->host, problem, choice,
-            before == JSS_NONE ? machine->free_from
-                               : schedule->times[jss_leave_event(schedule, before, JSS_NONE)],
-            setup_time(problem, before == JSS_NONE ? machine->initial : choices[before], choice),
-            arrival);
-        JssTime push = after == JSS_NONE ? 0
-                                         : span.end + setup_time(problem, choice, choices[after]) -
-                                               jss_start(schedule, after);
+        JssSpan span =
+            jss_fit(schedule->host, problem, choice,
+                    jss_machine_free(problem, timetable, m, before, JSS_NONE),
+                    jss_setup_after(problem, timetable, before, choice).duration, arrival);
+        JssTime push = after == JSS_NONE
+                           ? 0
+                           : span.end +
+                                 jss_setup_before(problem, timetable, choice, after).duration -
+                                 jss_start(schedule, after);
         double score = (double)span.end + drag->care * (double)jss_max(0, push);
 
         jss_work(schedule->host, 4);
         if ((double)span.end >= drag->best.score)
             return;
         if (score < drag->best.score)
-            drag->best = (Place){choice, position, span.end, score};
+            drag->best = (Place){choice, position, span, score};
     }
-}
-
-static JssTime arrival_at(const JssSchedule *schedule, int choice, JssTime ready)
-{
-    const JssProblem *problem = schedule->problem;
-    const JssChoice *way = &problem->choices[choice];
-    int previous = problem->ops[way->op].previous;
-
-    if (previous != JSS_NONE)
-        ready += jss_transport(problem, schedule->nodes[previous].machine, way->machine);
-    return jss_max(ready, way->earliest);
 }
 
 /* When op would run if it passed a few of its neighbours. */
@@ -94,7 +77,6 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     JssRandom *random = &self->search->random;
     int first = jss_draw_op(schedule, random);
     const JssJob *job = &problem->jobs[problem->ops[first].job];
-    int cause = JSS_NONE;
 
     (void)index;
     (void)limit;
@@ -105,7 +87,6 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     Drag drag = {.schedule = schedule,
                  .care = TYPICAL_CARE * exp(2 * jss_random_share(random) - 1)};
     JssTime aim = draw_aim(schedule, random, first);
-    JssTime ready = jss_job_ready(schedule, first, &cause) - schedule->nodes[first].transport;
     int last = jss_clamp(first + MOST_STEPS, 0, job->last_op);
 
     while (schedule->rank[last] >= schedule->timed_count)
@@ -113,9 +94,14 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     for (int op = first; op <= last; op++)
         jss_schedule_move(schedule, op, schedule->timetable.choice[op], JSS_NONE);
     for (int op = first; op <= last; op++) {
+        Place before = drag.best;
+
         drag.best.score = INFINITY;
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
-            JssTime arrival = arrival_at(schedule, c, ready);
+            JssTime arrival =
+                jss_max(problem->choices[c].earliest,
+                        op == first ? jss_job_ready(problem, &schedule->timetable, c).time
+                                    : jss_arrival(problem, before.choice, before.span, c));
 
             if (op > first)
                 try_places(&drag, c, arrival, arrival, PLACES_TRIED);
@@ -123,7 +109,6 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
                 try_places(&drag, c, arrival, jss_max(aim, arrival), 1);
         }
         jss_schedule_move(schedule, op, drag.best.choice, drag.best.position);
-        ready = drag.best.end;
     }
     return jss_schedule_retime(schedule) ? jss_schedule_value(schedule) : JSS_NO_VALUE;
 }

@@ -392,16 +392,12 @@ JSS_INLINE JssTime pushed_time(const JssInserter *inserter, int step, int event)
 
 JSS_INLINE JssTime arrival(const JssInserter *inserter, int step, int choice)
 {
-    const JssProblem *problem = inserter->problem;
-    int cause = JSS_NONE;
-
     if (step == 0)
-        return jss_job_ready(inserter->schedule, inserter->job->first_op, &cause);
+        return jss_op_ready(inserter->schedule, inserter->job->first_op).time;
 
     const Place *before = &inserter->path[step - 1];
 
-    return before->span.end + jss_transport(problem, problem->choices[before->choice].machine,
-                                            problem->choices[choice].machine);
+    return jss_arrival(inserter->problem, before->choice, before->span, choice);
 }
 
 /* Completes a place that has its choice, position and column. False if it is too late. */
@@ -413,20 +409,14 @@ JSS_INLINE bool time_place(JssInserter *inserter, int step, JssTime ready, Place
     int before = jss_queue_at(schedule, m, place->position - 1);
     int event =
         before == JSS_NONE ? JSS_END_EVENT(JSS_NONE) : jss_leave_event(schedule, before, JSS_NONE);
-    JssSetup into = {0, 0};
+    JssSetup into = jss_setup_after(problem, &schedule->timetable, before, place->choice);
     JssSetup out = {0, 0};
 
     if (jss_has(problem, JSS_HAS_SETUPS)) {
         int after = jss_queue_at(schedule, m, place->position);
 
-        into = jss_setup(problem,
-                         before == JSS_NONE ? problem->machines[m].initial
-                                            : schedule->timetable.choice[before],
-                         place->choice);
-        if (after != JSS_NONE) {
-            out = jss_setup(problem, place->choice, schedule->timetable.choice[after]);
-            out.cost -= schedule->nodes[after].setup_cost;
-        }
+        out = jss_setup_before(problem, &schedule->timetable, place->choice, after);
+        out.cost -= schedule->nodes[after].setup_cost;
     }
     if (is_too_late(inserter, step, event, into.duration))
         return false;

@@ -48,18 +48,15 @@ int jss_draw_costly_job(const JssSchedule *schedule, JssRandom *random)
 int jss_critical_cause(const JssSchedule *schedule, JssRandom *random, int op, bool *is_on_machine)
 {
     const JssNode *node = &schedule->nodes[op];
-    int cause = JSS_EVENT_OP(node->job_event);
-    JssTime job_ready = schedule->times[node->job_event] + node->transport;
+    JssLimit job = jss_op_ready(schedule, op);
     JssTime machine_ready = schedule->times[node->machine_event] + node->setup;
 
-    if (JSS_UNLIKELY(node->flags & JSS_NODE_PRECEDENCES))
-        job_ready = jss_job_ready(schedule, op, &cause);
-    *is_on_machine = machine_ready >= node->earliest &&
-                     (machine_ready > job_ready ||
-                      (machine_ready == job_ready && (jss_random_bits(random) & 1)));
+    *is_on_machine =
+        machine_ready >= node->earliest &&
+        (machine_ready > job.time || (machine_ready == job.time && (jss_random_bits(random) & 1)));
     if (*is_on_machine)
         return JSS_EVENT_OP(node->machine_event);
-    return job_ready >= node->earliest ? cause : JSS_NONE;
+    return job.time >= node->earliest ? job.cause : JSS_NONE;
 }
 
 JssMoves jss_moves_create(JssSearch *search)
@@ -106,9 +103,7 @@ static int draw_distance(JssRandom *random, int most)
 JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine)
 {
     const JssOp *step = &schedule->problem->ops[op];
-    int cause = JSS_NONE;
-    JssTime ready = jss_max(jss_job_ready(schedule, op, &cause),
-                            schedule->problem->choices[schedule->timetable.choice[op]].earliest);
+    JssTime ready = jss_op_release(schedule, op);
     int first = jss_queue_position(schedule, machine, ready);
     int last = step->next == JSS_NONE
                    ? schedule->queue_lengths[machine]

@@ -84,8 +84,8 @@ static void carry(JssPermutation *permutation, int from, int to, bool keeps_mach
     for (int at = from; at != to + direction; at += direction) {
         int op = ops[at];
         int job = problem->ops[op].job;
-        JssRange links =
-            direction < 0 ? problem->jobs[job].predecessors : problem->jobs[job].successors;
+        JssRange links = direction < 0 ? jss_predecessors(problem, problem->jobs[job].first_op)
+                                       : jss_successors(problem, problem->jobs[job].last_op);
         int64_t *machine_mark = &permutation->machine_marks[machine_of(permutation, op)];
 
         if (permutation->job_marks[job] != mark &&
@@ -97,7 +97,7 @@ static void carry(JssPermutation *permutation, int from, int to, bool keeps_mach
         permutation->scratch[carried++] = op;
         permutation->job_marks[job] = *machine_mark = mark;
         for (int link = links.first; link < links.end; link++)
-            permutation->job_marks[problem->links[link].job] = mark;
+            permutation->job_marks[problem->ops[problem->links[link].op].job] = mark;
     }
     for (int i = 0; i < carried; i++, out += direction)
         ops[out] = permutation->scratch[i];

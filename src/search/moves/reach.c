@@ -83,7 +83,7 @@ JSS_INLINE int add_op(JssReach *reach, float *row, int width, int op)
 
     width = follow_arc(reach, row, width, (JssArc){node->machine_event, node->setup});
     width = follow_arc(reach, row, width, (JssArc){node->job_event, node->transport});
-    if (JSS_UNLIKELY(node->flags & (JSS_NODE_PRECEDENCES | JSS_NODE_HOLDS)))
+    if (JSS_UNLIKELY(node->flags & (JSS_NODE_LINKS | JSS_NODE_HOLDS)))
         for (int index = jss_arc_count(schedule, op) - 1; index >= 2; index--)
             width = follow_arc(reach, row, width, jss_arc(schedule, op, index));
     if (reach->is_source[op]) {

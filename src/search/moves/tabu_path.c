@@ -45,7 +45,8 @@ JssPath *jss_path_create(JssSearch *search)
     return path;
 }
 
-/* Whether arcs have lengths of their own, or link jobs. The plain job shop gets leaner code. */
+/* Whether arcs have lengths of their own, or there are links. The plain job shop gets leaner code.
+ */
 static bool is_general(const JssProblem *problem)
 {
     return jss_has(problem, JSS_HAS_SETUP_TIMES | JSS_HAS_TRANSPORTS | JSS_HAS_PRECEDENCES);
@@ -54,12 +55,11 @@ static bool is_general(const JssProblem *problem)
 static JssTime tail_through_successors(const JssPath *path, int op)
 {
     const JssProblem *problem = path->problem;
-    JssRange links = problem->jobs[problem->ops[op].job].successors;
+    JssRange links = jss_successors(problem, op);
     JssTime tail = -JSS_NEVER;
 
     for (int link = links.first; link < links.end; link++)
-        tail = jss_max(tail, problem->links[link].lag +
-                                 path->tails[problem->jobs[problem->links[link].job].first_op]);
+        tail = jss_max(tail, problem->links[link].lag + path->tails[problem->links[link].op]);
     return tail;
 }
 
@@ -78,8 +78,8 @@ JSS_INLINE void sweep_tails(JssPath *path, int first, int end, bool general)
         int follower = nodes[op].next;
         JssTime job_tail = tails[next_step] + (general ? nodes[next_step].transport : 0);
 
-        if (general && next_step == JSS_NONE)
-            job_tail = tail_through_successors(path, op);
+        if (general && path->problem->link_count > 0)
+            job_tail = jss_max(job_tail, tail_through_successors(path, op));
         job_tails[op] = job_tail = jss_max(job_tail, deliveries[op]);
         tails[op] = nodes[op].duration +
                     jss_max(job_tail, tails[follower] + (general ? nodes[follower].setup : 0));
@@ -151,12 +151,9 @@ JSS_INLINE JssTime job_head(const JssPath *path, int op, bool general)
 {
     const JssSchedule *schedule = path->schedule;
     const JssNode *node = &schedule->nodes[op];
-    int cause = JSS_NONE;
 
-    if (!general)
-        return jss_max(node->earliest, schedule->times[node->job_event]);
-    return jss_max(path->problem->choices[schedule->timetable.choice[op]].earliest,
-                   jss_job_ready(schedule, op, &cause));
+    return general ? jss_op_release(schedule, op)
+                   : jss_max(node->earliest, schedule->times[node->job_event]);
 }
 
 /* When the machine is ready for the choice after `before`, which may be JSS_NONE. */

@@ -54,7 +54,8 @@ JssWindows *jss_windows_create(JssSearch *search)
     for (int m = 0; m < problem->machine_count; m++) {
         JssTime from = problem->machines[m].free_from;
         JssTime to = jss_end(schedule, jss_queue_at(schedule, m, schedule->queue_lengths[m] - 1));
-        JssTime work = jss_working_time(problem, m, to) - jss_working_time(problem, m, from);
+        JssTime work = jss_working_time(jss_calendar_of(problem, m), to) -
+                       jss_working_time(jss_calendar_of(problem, m), from);
 
         windows->stretches[m] = work > 0 ? (float)(to - from) / (float)work : 1;
         jss_work(search->host, 4);
@@ -88,7 +89,8 @@ static float add_job(JssWindows *windows, const JssJob *job)
     JssTime due = jss_max(end, jss_min(job->due, problem->horizon));
 
     add_stake(&windows->stakes[job->last_op], slope_at(windows, job, end),
-              jss_working_time(problem, machine, due) - jss_working_time(problem, machine, end));
+              jss_working_time(jss_calendar_of(problem, machine), due) -
+                  jss_working_time(jss_calendar_of(problem, machine), end));
     return slope_at(windows, job,
                     jss_costs_are_convex(problem) ? end + (JssTime)(2 * windows->mean_duration)
                                                   : due);
@@ -99,9 +101,11 @@ static JssTime slack_of(const JssSchedule *schedule, int op, JssArc arc)
 {
     int machine = schedule->nodes[op].machine;
 
-    return jss_max(0, jss_working_time(schedule->problem, machine, jss_start(schedule, op)) -
-                          jss_working_time(schedule->problem, machine, schedule->times[arc.event]) -
-                          arc.lag);
+    return jss_max(
+        0, jss_working_time(jss_calendar_of(schedule->problem, machine), jss_start(schedule, op)) -
+               jss_working_time(jss_calendar_of(schedule->problem, machine),
+                                schedule->times[arc.event]) -
+               arc.lag);
 }
 
 static float blame(const JssWindows *windows, JssTime slack)
@@ -160,13 +164,13 @@ static void set_tolls(JssWindows *windows, int timed_count)
 
         windows->tolls[op] = (JssToll){0};
         if (stake.slack < JSS_NEVER)
-            windows->tolls[op] =
-                (JssToll){.end = jss_working_time(problem, machine, jss_end(schedule, op)),
-                          .machine = machine,
-                          .slope = stake.slope,
-                          .most_gain = MOST_GAIN * windows->mean_duration,
-                          .slack = (float)stake.slack,
-                          .bend = total / (SPREAD * windows->mean_duration)};
+            windows->tolls[op] = (JssToll){
+                .end = jss_working_time(jss_calendar_of(problem, machine), jss_end(schedule, op)),
+                .machine = machine,
+                .slope = stake.slope,
+                .most_gain = MOST_GAIN * windows->mean_duration,
+                .slack = (float)stake.slack,
+                .bend = total / (SPREAD * windows->mean_duration)};
         jss_work(schedule->host, 1);
     }
 }

@@ -1,0 +1,190 @@
+/*
+ * The rules that time one operation: when its job is ready, when its machine is free and set up,
+ * and how its work fits the calendar. Queues, placing, the moves, the bounds and the explanations
+ * all ask here. Only a fast path may have its own arithmetic, behind its list of features.
+ *
+ * An operation that has no times yet delays nothing.
+ */
+#ifndef JSS_SCHEDULE_TIMING_H
+#define JSS_SCHEDULE_TIMING_H
+
+#include "schedule/timetable.h"
+
+/* A limit on an operation's time, and the operation (or JSS_NONE) that sets it. */
+typedef struct JssLimit {
+    JssTime time;
+    int32_t cause;
+} JssLimit;
+
+/* The job. */
+
+/* The time that must pass between two steps of a job, on these choices. */
+static inline JssTime jss_route_lag(const JssProblem *problem, int from, int to)
+{
+    return jss_transport(problem, problem->choices[from].machine, problem->choices[to].machine);
+}
+
+/* When the job is ready for choice `to`, if its previous step ran on `from` during the span. */
+static inline JssTime jss_arrival(const JssProblem *problem, int from, JssSpan span, int to)
+{
+    return span.end + jss_route_lag(problem, from, to);
+}
+
+/* When a link lets its successor start, if its predecessor ran during the span. */
+static inline JssTime jss_link_arrival(const JssLink *link, JssSpan span)
+{
+    return span.end + link->lag;
+}
+
+/* The earliest start that other operations leave the choice. Its own `earliest` comes on top. */
+static inline JssLimit jss_job_ready(const JssProblem *problem, const JssTimetable *timetable,
+                                     int choice)
+{
+    int op = problem->choices[choice].op;
+    JssRange links = jss_predecessors(problem, op);
+    JssLimit ready = {JSS_NO_TIME, problem->ops[op].previous};
+
+    if (ready.cause != JSS_NONE)
+        ready.time = jss_arrival(problem, timetable->choice[ready.cause],
+                                 jss_span(timetable, ready.cause), choice);
+    for (const JssLink *link = problem->links + links.first; link < problem->links + links.end;
+         link++) {
+        JssTime time = jss_link_arrival(link, jss_span(timetable, link->op));
+
+        if (time > ready.time)
+            ready = (JssLimit){time, link->op};
+    }
+    return ready;
+}
+
+/* The same backwards: the latest end that other operations leave the choice, or JSS_NEVER. */
+static inline JssLimit jss_job_needed(const JssProblem *problem, const JssTimetable *timetable,
+                                      int choice)
+{
+    int op = problem->choices[choice].op;
+    int next = problem->ops[op].next;
+    JssRange links = jss_successors(problem, op);
+    JssLimit needed = {JSS_NEVER, JSS_NONE};
+
+    if (jss_has_times(timetable, next))
+        needed = (JssLimit){jss_span(timetable, next).start -
+                                jss_route_lag(problem, choice, timetable->choice[next]),
+                            next};
+    for (const JssLink *link = problem->links + links.first; link < problem->links + links.end;
+         link++) {
+        JssTime time = jss_span(timetable, link->op).start - link->lag;
+
+        if (jss_has_times(timetable, link->op) && time < needed.time)
+            needed = (JssLimit){time, link->op};
+    }
+    return needed;
+}
+
+/* The machine. */
+
+/*
+ * The operation whose start frees the choice's machine for `follower`, or JSS_NONE if the choice's
+ * own end does. A job does not wait for itself to leave.
+ */
+static inline int jss_opener(const JssProblem *problem, int choice, int follower)
+{
+    const JssChoice *way = &problem->choices[choice];
+    int next = problem->ops[way->op].next;
+
+    return problem->machines[way->machine].blocking && next != follower ? next : JSS_NONE;
+}
+
+/* Whether the first operation on a machine, which needs `setup`, waits for one of its holds. */
+static inline bool jss_waits_for_hold(const JssMachine *machine, int hold, int op, JssTime setup)
+{
+    return hold != op || (hold != machine->last_holder && setup > 0);
+}
+
+/* When the machine is free for `follower` after `before`, which may be JSS_NONE. Holds aside. */
+static inline JssTime jss_machine_free(const JssProblem *problem, const JssTimetable *timetable,
+                                       int machine, int before, int follower)
+{
+    if (before == JSS_NONE)
+        return problem->machines[machine].free_from;
+
+    int opener = jss_opener(problem, timetable->choice[before], follower);
+
+    return jss_has_times(timetable, opener) ? jss_span(timetable, opener).start
+                                            : jss_span(timetable, before).end;
+}
+
+/* The setup into the choice after operation `before`, or as its machine's first. */
+static inline JssSetup jss_setup_after(const JssProblem *problem, const JssTimetable *timetable,
+                                       int before, int choice)
+{
+    if (!jss_has(problem, JSS_HAS_SETUPS))
+        return (JssSetup){0, 0};
+    return jss_setup(problem,
+                     before == JSS_NONE
+                         ? problem->machines[problem->choices[choice].machine].initial
+                         : timetable->choice[before],
+                     choice);
+}
+
+/* The setup from the choice into operation `after`; none if that is JSS_NONE. */
+static inline JssSetup jss_setup_before(const JssProblem *problem, const JssTimetable *timetable,
+                                        int choice, int after)
+{
+    if (!jss_has(problem, JSS_HAS_SETUPS) || after == JSS_NONE)
+        return (JssSetup){0, 0};
+    return jss_setup(problem, choice, timetable->choice[after]);
+}
+
+/* The calendar. */
+
+/* When a setup that begins at `free` is done. */
+static inline JssTime jss_setup_end(JssHost *host, const JssProblem *problem, int machine,
+                                    JssTime free, JssTime setup)
+{
+    JssCalendar calendar = jss_calendar_of(problem, machine);
+
+    return calendar.count == 0 ? free + setup : jss_calendar_advance(host, calendar, free, setup);
+}
+
+/* When a setup has to begin if it is to be done by `start`. */
+static inline JssTime jss_setup_start(JssHost *host, const JssProblem *problem, int machine,
+                                      JssTime start, JssTime setup)
+{
+    JssCalendar calendar = jss_calendar_of(problem, machine);
+
+    return calendar.count == 0 ? start - setup : jss_calendar_retreat(host, calendar, start, setup);
+}
+
+/* The choice's earliest run, on a machine that is free from `free` and needs `setup` first. */
+static inline JssSpan jss_fit(JssHost *host, const JssProblem *problem, int choice, JssTime free,
+                              JssTime setup, JssTime job_ready)
+{
+    const JssChoice *way = &problem->choices[choice];
+    JssCalendar calendar = jss_calendar_of(problem, way->machine);
+    JssTime ready = jss_max(job_ready, way->earliest);
+    int32_t hint = 0;
+
+    if (calendar.count > 0)
+        return jss_calendar_fit(host, calendar, free, setup, ready, way->duration, &hint);
+    ready = jss_max(ready, free + setup);
+    return (JssSpan){ready, ready + way->duration};
+}
+
+/* Its earliest run from `time` on, whatever else the machine has to do. */
+static inline JssSpan jss_fit_from(JssHost *host, const JssProblem *problem, int choice,
+                                   JssTime time)
+{
+    return jss_fit(host, problem, choice, JSS_NO_TIME, 0, time);
+}
+
+/* Its latest run that starts by latest.start and ends by latest.end. That may be too early. */
+static inline JssSpan jss_fit_backward(JssHost *host, const JssProblem *problem, int choice,
+                                       JssSpan latest)
+{
+    const JssChoice *way = &problem->choices[choice];
+
+    return jss_calendar_fit_backward(host, jss_calendar_of(problem, way->machine), latest,
+                                     way->duration);
+}
+
+#endif
