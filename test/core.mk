@@ -1,4 +1,4 @@
-# Builds the core without a server: the C tests and the fuzzers under sanitizers, and
+# Builds the core without a server: the C tests and the fuzzers with assertions and sanitizers, and
 # bench/solve_file.c optimized.
 
 CORE = $(filter-out src/postgres/%,$(wildcard src/*/*.c src/*/*/*.c))
@@ -6,7 +6,7 @@ SUPPORT = $(wildcard test/c/support/*.c)
 TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
 
 COMMON = -std=c11 -D_POSIX_C_SOURCE=200809L -g -Wall -Wextra -Wshadow -Werror -Isrc -Itest/c
-CHECKED = -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+CHECKED = -DJSS_CHECKED=1 -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 LIBS = -lglpk -lm
 
 .PHONY: check

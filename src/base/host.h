@@ -12,6 +12,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/assert.h"
+
 #define JSS_LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 #define JSS_INLINE static inline __attribute__((always_inline))
 #define JSS_UNLIKELY(condition) __builtin_expect(!!(condition), 0)

@@ -33,7 +33,7 @@ typedef struct Line {
     int32_t choice;
 } Line;
 
-typedef struct Placer {
+typedef struct Planner {
     JssSearch *search;
     const JssProblem *problem;
     int line_count;
@@ -49,37 +49,37 @@ typedef struct Placer {
     int64_t *starts;       /* by job */
     int32_t *trial;        /* the family's choices, in order */
     int32_t *plan;         /* all choices, in order */
-} Placer;
+} Planner;
 
 /* List scheduling on the `used` lines that are ready first. Returns the cost. */
-static JssValue list_jobs(const Placer *placer, int count, int used)
+static JssValue list_jobs(const Planner *planner, int count, int used)
 {
-    const JssProblem *problem = placer->problem;
+    const JssProblem *problem = planner->problem;
     JssValue cost = 0;
 
-    memcpy(placer->trial_lines, placer->lines, (size_t)placer->line_count * sizeof(Line));
+    memcpy(planner->trial_lines, planner->lines, (size_t)planner->line_count * sizeof(Line));
     for (int i = 0; i < count; i++) {
-        int job = placer->listed[i];
+        int job = planner->listed[i];
         Line best = {JSS_NEVER, JSS_NONE};
 
         for (int k = 0; k < used; k++) {
-            const Line *line = &placer->trial_lines[placer->by_readiness[k]];
-            int c = problem->ops[job].first_choice + placer->by_readiness[k];
-            JssTime end = jss_fit(placer->search->host, problem, c, line->free,
-                                  jss_setup(problem, line->choice, c).duration, -JSS_NEVER)
-                              .end;
+            const Line *line = &planner->trial_lines[planner->by_readiness[k]];
+            int c = problem->ops[job].first_choice + planner->by_readiness[k];
+            JssTime setup = jss_setup(problem, line->choice, c).duration;
+            JssTime end =
+                jss_fit(planner->search->host, problem, c, line->free, setup, JSS_NO_TIME).end;
 
             if (end < best.free)
                 best = (Line){end, c};
         }
 
-        Line *line = &placer->trial_lines[best.choice - problem->ops[job].first_choice];
+        Line *line = &planner->trial_lines[best.choice - problem->ops[job].first_choice];
 
         cost += jss_setup(problem, line->choice, best.choice).cost +
                 jss_job_cost(problem, &problem->jobs[job], best.free);
         *line = best;
-        placer->trial[i] = best.choice;
-        jss_work(placer->search->host, 2 * (int64_t)used);
+        planner->trial[i] = best.choice;
+        jss_work(planner->search->host, 2 * (int64_t)used);
     }
     return cost;
 }
@@ -95,11 +95,11 @@ typedef struct Cells {
 } Cells;
 
 /* Gives the job its cheapest start, takes its cells, and returns the cost. */
-static double place_job(const Placer *placer, Cells *cells, int job)
+static double place_job(const Planner *planner, Cells *cells, int job)
 {
-    const JssProblem *problem = placer->problem;
+    const JssProblem *problem = planner->problem;
     const JssChoice *choice =
-        &problem->choices[problem->ops[job].first_choice + placer->by_readiness[0]];
+        &problem->choices[problem->ops[job].first_choice + planner->by_readiness[0]];
     int length = jss_clamp((choice->duration + cells->step / 2) / cells->step, 0, cells->count);
     int first =
         jss_clamp((choice->earliest - cells->origin) / cells->step, 0, cells->count - length);
@@ -115,32 +115,32 @@ static double place_job(const Placer *placer, Cells *cells, int job)
         cost += cells->sums[start + length] - cells->sums[start];
         if (cost < least) {
             least = cost;
-            placer->starts[job] = start;
+            planner->starts[job] = start;
         }
     }
     for (int cell = 0; cell < length; cell++)
-        cells->excess[placer->starts[job] + cell]++;
-    jss_work(placer->search->host, cells->count / 2 + 2);
+        cells->excess[planner->starts[job] + cell]++;
+    jss_work(planner->search->host, cells->count / 2 + 2);
     return least;
 }
 
 /* Solves the relaxation at the prices, and steps toward `target`. False if nothing can move. */
-static bool relax(const Placer *placer, Cells *cells, int count, int used, double target,
+static bool relax(const Planner *planner, Cells *cells, int count, int used, double target,
                   double factor)
 {
     double value = 0;
     double length = 0;
 
     for (int cell = 0, open = 0; cell < cells->count; cell++) {
-        while (open < used &&
-               placer->readiness[placer->by_readiness[open]] <= cells->origin + cell * cells->step)
+        while (open < used && planner->readiness[planner->by_readiness[open]] <=
+                                  cells->origin + cell * cells->step)
             open++;
         cells->excess[cell] = -open;
         cells->sums[cell + 1] = cells->sums[cell] + cells->prices[cell];
         value -= open * cells->prices[cell];
     }
     for (int i = 0; i < count; i++)
-        value += place_job(placer, cells, placer->listed[i]);
+        value += place_job(planner, cells, planner->listed[i]);
     for (int cell = 0; cell < cells->count; cell++)
         if (cells->excess[cell] > 0 || cells->prices[cell] > 0)
             length += (double)cells->excess[cell] * cells->excess[cell];
@@ -153,128 +153,132 @@ static bool relax(const Placer *placer, Cells *cells, int count, int used, doubl
 }
 
 /* Tries the family on `used` lines. If that beats *best, it goes into plan. */
-static void try_lines(const Placer *placer, JssRange family, int used, int32_t *plan,
+static void try_lines(const Planner *planner, JssRange family, int used, int32_t *plan,
                       JssValue *best)
 {
-    const JssProblem *problem = placer->problem;
+    const JssProblem *problem = planner->problem;
     int count = family.end - family.first;
-    Cells cells = {.origin = placer->readiness[placer->by_readiness[0]]};
+    Cells cells = {.origin = planner->readiness[planner->by_readiness[0]]};
     JssTime release = cells.origin;
     JssTime work = 1;
     JssValue least = JSS_NO_VALUE;
     JssValue setup_costs = 0;
 
-    memcpy(placer->listed, placer->jobs + family.first, (size_t)count * sizeof(int32_t));
+    memcpy(planner->listed, planner->jobs + family.first, (size_t)count * sizeof(int32_t));
     for (int i = 0; i < count; i++) {
-        const JssChoice *choice =
-            &problem
-                 ->choices[problem->ops[placer->listed[i]].first_choice + placer->by_readiness[0]];
+        const JssChoice *choice = &problem->choices[problem->ops[planner->listed[i]].first_choice +
+                                                    planner->by_readiness[0]];
 
         work += choice->duration;
         release = jss_max(release, choice->earliest);
     }
     for (int k = 0; k < used; k++)
         setup_costs +=
-            jss_setup(problem, placer->lines[placer->by_readiness[k]].choice,
-                      problem->ops[placer->listed[0]].first_choice + placer->by_readiness[k])
+            jss_setup(problem, planner->lines[planner->by_readiness[k]].choice,
+                      problem->ops[planner->listed[0]].first_choice + planner->by_readiness[k])
                 .cost;
     cells.step = (release - cells.origin + work + MOST_CELLS - 1) / MOST_CELLS;
     cells.count = (int)((release - cells.origin + work + cells.step - 1) / cells.step);
-    for (int round = 0; round <= placer->rounds && (used == 1 || setup_costs < *best); round++) {
-        JssValue cost = list_jobs(placer, count, used);
+    for (int round = 0; round <= planner->rounds && (used == 1 || setup_costs < *best); round++) {
+        JssValue cost = list_jobs(planner, count, used);
 
         least = jss_min(least, cost);
         if (cost < *best) {
             *best = cost;
-            memcpy(plan, placer->trial, (size_t)count * sizeof *plan);
+            memcpy(plan, planner->trial, (size_t)count * sizeof *plan);
         }
-        if (!jss_search_goes_on(placer->search) ||
-            !relax(placer, &cells, count, used, (double)(least - setup_costs),
+        if (!jss_search_goes_on(planner->search) ||
+            !relax(planner, &cells, count, used, (double)(least - setup_costs),
                    2.0 / (2 + round / 2.0)))
             break;
-        jss_sort_by_key(placer->search->host, placer->listed, count, placer->starts);
+        jss_sort_by_key(planner->search->host, planner->listed, count, planner->starts);
     }
 }
 
-static void place_family(const Placer *placer, JssRange family, int32_t *plan)
+/* Returns its cost. */
+static JssValue place_family(const Planner *planner, JssRange family, int32_t *plan)
 {
-    const JssProblem *problem = placer->problem;
-    int first_choice = problem->ops[placer->jobs[family.first]].first_choice;
+    const JssProblem *problem = planner->problem;
+    int first_choice = problem->ops[planner->jobs[family.first]].first_choice;
     JssValue best = JSS_NO_VALUE;
 
-    for (int k = 0; k < placer->line_count; k++) {
-        placer->readiness[k] =
-            placer->lines[k].free +
-            jss_setup(problem, placer->lines[k].choice, first_choice + k).duration;
-        placer->by_readiness[k] = k;
+    for (int k = 0; k < planner->line_count; k++) {
+        planner->readiness[k] =
+            planner->lines[k].free +
+            jss_setup(problem, planner->lines[k].choice, first_choice + k).duration;
+        planner->by_readiness[k] = k;
     }
-    jss_sort_by_key(placer->search->host, placer->by_readiness, placer->line_count,
-                    placer->readiness);
-    for (int used = 1; used <= placer->line_count && used <= family.end - family.first &&
-                       (used == 1 || jss_search_goes_on(placer->search));
+    jss_sort_by_key(planner->search->host, planner->by_readiness, planner->line_count,
+                    planner->readiness);
+    for (int used = 1; used <= planner->line_count && used <= family.end - family.first &&
+                       (used == 1 || jss_search_goes_on(planner->search));
          used++)
-        try_lines(placer, family, used, plan, &best);
+        try_lines(planner, family, used, plan, &best);
     for (int i = 0; i < family.end - family.first; i++) {
-        JssBuilder *builder = placer->search->builder;
+        JssBuilder *builder = planner->search->builder;
         const JssChoice *choice = &problem->choices[plan[i]];
 
         jss_builder_place(builder, plan[i]);
-        placer->lines[plan[i] - problem->ops[choice->op].first_choice] =
-            (Line){builder->ends[choice->op], plan[i]};
+        planner->lines[plan[i] - problem->ops[choice->op].first_choice] =
+            (Line){jss_span(&builder->placer->timetable, choice->op).end, plan[i]};
     }
+    return best;
 }
 
-static JssValue place_families(const Placer *placer, const int32_t *order)
+static JssValue place_families(const Planner *planner, const int32_t *order)
 {
-    JssSearch *search = placer->search;
+    JssSearch *search = planner->search;
+    JssValue cost = 0;
 
     jss_builder_reset(search->builder, NULL);
-    for (int k = 0; k < placer->line_count; k++) {
-        const JssMachine *machine = &placer->problem->machines[placer->problem->choices[k].machine];
+    for (int k = 0; k < planner->line_count; k++) {
+        const JssMachine *machine =
+            &planner->problem->machines[planner->problem->choices[k].machine];
 
-        placer->lines[k] = (Line){machine->free_from, machine->initial};
+        planner->lines[k] = (Line){machine->free_from, machine->initial};
     }
-    for (int i = 0; i < placer->family_count; i++)
-        place_family(placer, placer->families[order[i]], placer->plan);
+    for (int i = 0; i < planner->family_count; i++)
+        cost += place_family(planner, planner->families[order[i]], planner->plan);
     jss_builder_load(search);
+    JSS_ASSERT(cost == jss_schedule_value(search->schedule));
     jss_search_offer(search, &search->schedule->timetable);
     return jss_schedule_value(search->schedule);
 }
 
 /* Each family's jobs begin in the order of their due times. */
-static Placer create_placer(JssSearch *search)
+static Planner create_planner(JssSearch *search)
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     int count = problem->job_count;
     int lines = problem->ops[0].end_choice;
-    Placer placer = {.search = search,
-                     .problem = problem,
-                     .line_count = lines,
-                     .rounds = (int)jss_option(search->settings, &rounds_option)};
+    Planner planner = {.search = search,
+                       .problem = problem,
+                       .line_count = lines,
+                       .rounds = (int)jss_option(search->settings, &rounds_option)};
 
-    placer.families = JSS_NEW(host, JssRange, count);
-    placer.jobs = jss_identity(host, count);
-    placer.lines = JSS_NEW(host, Line, lines);
-    placer.trial_lines = JSS_NEW(host, Line, lines);
-    placer.by_readiness = JSS_NEW(host, int32_t, lines);
-    placer.readiness = JSS_NEW(host, int64_t, lines);
-    placer.listed = JSS_NEW(host, int32_t, count);
-    placer.starts = JSS_NEW(host, int64_t, count);
-    placer.trial = JSS_NEW(host, int32_t, count);
-    placer.plan = JSS_NEW(host, int32_t, count);
+    planner.families = JSS_NEW(host, JssRange, count);
+    planner.jobs = jss_identity(host, count);
+    planner.lines = JSS_NEW(host, Line, lines);
+    planner.trial_lines = JSS_NEW(host, Line, lines);
+    planner.by_readiness = JSS_NEW(host, int32_t, lines);
+    planner.readiness = JSS_NEW(host, int64_t, lines);
+    planner.listed = JSS_NEW(host, int32_t, count);
+    planner.starts = JSS_NEW(host, int64_t, count);
+    planner.trial = JSS_NEW(host, int32_t, count);
+    planner.plan = JSS_NEW(host, int32_t, count);
     for (int j = 0; j < count; j++)
-        placer.starts[j] = problem->jobs[j].due;
-    jss_sort_by_key(host, placer.jobs, count, placer.starts);
+        planner.starts[j] = problem->jobs[j].due;
+    jss_sort_by_key(host, planner.jobs, count, planner.starts);
     for (int j = 0; j < count; j++)
-        placer.starts[j] = problem->choices[problem->ops[j].first_choice].family;
-    jss_sort_by_key(host, placer.jobs, count, placer.starts);
+        planner.starts[j] = problem->choices[problem->ops[j].first_choice].family;
+    jss_sort_by_key(host, planner.jobs, count, planner.starts);
     for (int i = 0; i < count; i++) {
-        if (i == 0 || placer.starts[placer.jobs[i]] != placer.starts[placer.jobs[i - 1]])
-            placer.families[placer.family_count++].first = i;
-        placer.families[placer.family_count - 1].end = i + 1;
+        if (i == 0 || planner.starts[planner.jobs[i]] != planner.starts[planner.jobs[i - 1]])
+            planner.families[planner.family_count++].first = i;
+        planner.families[planner.family_count - 1].end = i + 1;
     }
-    return placer;
+    return planner;
 }
 
 static void move_item(int32_t *items, int from, int to)
@@ -292,20 +296,20 @@ static void run(JssSearch *search)
 
     jss_builder_open(search);
 
-    Placer placer = create_placer(search);
-    int32_t *order = jss_identity(search->host, placer.family_count);
-    JssValue value = place_families(&placer, order);
+    Planner planner = create_planner(search);
+    int32_t *order = jss_identity(search->host, planner.family_count);
+    JssValue value = place_families(&planner, order);
 
-    while (placer.family_count > 1 && jss_search_step(search)) {
+    while (planner.family_count > 1 && jss_search_step(search)) {
         double temperature = jss_option(search->settings, &heat_option) *
                              (double)search->best.value * pow(30, -jss_search_progress(search));
-        int from = jss_random_below(random, placer.family_count);
+        int from = jss_random_below(random, planner.family_count);
         int to =
-            (from + jss_random_between(random, 1, placer.family_count - 1)) % placer.family_count;
+            (from + jss_random_between(random, 1, planner.family_count - 1)) % planner.family_count;
 
         move_item(order, from, to);
 
-        JssValue found = place_families(&placer, order);
+        JssValue found = place_families(&planner, order);
 
         if ((double)(found - value) <= -temperature * log(1 - jss_random_share(random)))
             value = found;

@@ -83,7 +83,8 @@ static int choose_twin(const JssBuilder *builder, const JssGrid *grid, const Jss
          grid->capacities[way->row] > 1 && c < problem->ops[problem->choices[best].op].end_choice;
          c++)
         if (grid->rows[problem->choices[c].machine] == way->row &&
-            jss_builder_span(builder, c).end < jss_builder_span(builder, best).end)
+            jss_appended_span(builder->placer, c).end <
+                jss_appended_span(builder->placer, best).end)
             best = c;
     return best;
 }
@@ -100,7 +101,7 @@ static void list_op(Listing *listing, int op)
 {
     const JssGrid *grid = listing->prices->grid;
     const JssStay *stay = &listing->prices->stays[op];
-    JssTime arrival = jss_builder_arrival(listing->builder, grid->ways[stay->way].choice);
+    JssTime arrival = jss_placed_release(listing->builder->placer, grid->ways[stay->way].choice);
     double delay =
         fmax(0, (double)(arrival - grid->origin) / (double)grid->plan.step - stay->start);
     double urgency = listing->urgencies

@@ -18,7 +18,7 @@ enum {
     JSS_HAS_TRANSPORTS = 1 << 4,
     JSS_HAS_BLOCKING = 1 << 5,
     JSS_HAS_DOWNTIMES = 1 << 6,
-    JSS_HAS_PRECEDENCES = 1 << 7, /* from a job's last step to another's first */
+    JSS_HAS_PRECEDENCES = 1 << 7, /* links; by itself, only from last steps to first ones */
     JSS_HAS_HOLDS = 1 << 8,       /* implies JSS_HAS_BLOCKING */
     JSS_HAS_ZERO_DURATIONS = 1 << 9,
     JSS_HAS_BLOCKING_SETUPS = 1 << 10, /* setup times on a blocking machine */

@@ -1,5 +1,7 @@
 #include "schedule/rows.h"
 
+#include "schedule/timing.h"
+
 static void add_fixed_rows(const JssDocument *document, JssRows *plan, int32_t *fixed_counts)
 {
     const JssRows *operations = &document->tables[JSS_OPERATIONS];
@@ -22,29 +24,37 @@ static void add_fixed_rows(const JssDocument *document, JssRows *plan, int32_t *
     }
 }
 
-JssRows jss_plan_rows(const JssDocument *document, const JssSchedule *schedule)
+JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
+                      const JssTimetable *timetable)
 {
     JssHost *host = document->host;
-    const JssProblem *problem = schedule->problem;
     JssRows plan = jss_rows_create(
         host, JSS_SCHEDULE, problem->op_count + document->tables[JSS_FIXED_OPERATIONS].count);
     JssMark mark = jss_mark(host);
     int32_t *fixed_counts = JSS_NEW(host, int32_t, problem->machine_count);
+    int32_t *queues = JSS_NEW(host, int32_t, problem->choice_count);
 
+    jss_list_queues(host, problem, timetable, queues,
+                    JSS_NEW(host, int32_t, problem->machine_count));
     add_fixed_rows(document, &plan, fixed_counts);
     for (int op = 0; op < problem->op_count; op++) {
-        const JssChoice *choice = &problem->choices[schedule->timetable.choice[op]];
+        const JssChoice *choice = &problem->choices[timetable->choice[op]];
         const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[choice->row];
+        int position = timetable->position[op];
+        int before = position == 0
+                         ? JSS_NONE
+                         : queues[problem->machines[choice->machine].users.first + position - 1];
 
-        plan.schedule[plan.count++] = (JssScheduleRow){.job = row->job,
-                                                       .step = row->step,
-                                                       .machine = row->machine,
-                                                       .seq = fixed_counts[choice->machine] +
-                                                              schedule->timetable.position[op] + 1,
-                                                       .setup_duration = schedule->nodes[op].setup,
-                                                       .duration = row->duration,
-                                                       .start_time = jss_start(schedule, op),
-                                                       .end_time = jss_end(schedule, op)};
+        plan.schedule[plan.count++] = (JssScheduleRow){
+            .job = row->job,
+            .step = row->step,
+            .machine = row->machine,
+            .seq = fixed_counts[choice->machine] + position + 1,
+            .setup_duration =
+                jss_setup_after(problem, timetable, before, timetable->choice[op]).duration,
+            .duration = row->duration,
+            .start_time = jss_span(timetable, op).start,
+            .end_time = jss_span(timetable, op).end};
         jss_work(host, 4);
     }
     jss_rows_sort(host, &plan);

@@ -37,8 +37,8 @@ static inline JssTime jss_link_arrival(const JssLink *link, JssSpan span)
 }
 
 /* The earliest start that other operations leave the choice. Its own `earliest` comes on top. */
-static inline JssLimit jss_job_ready(const JssProblem *problem, const JssTimetable *timetable,
-                                     int choice)
+JSS_INLINE JssLimit jss_job_ready(const JssProblem *problem, const JssTimetable *timetable,
+                                  int choice)
 {
     int op = problem->choices[choice].op;
     JssRange links = jss_predecessors(problem, op);
@@ -47,6 +47,8 @@ static inline JssLimit jss_job_ready(const JssProblem *problem, const JssTimetab
     if (ready.cause != JSS_NONE)
         ready.time = jss_arrival(problem, timetable->choice[ready.cause],
                                  jss_span(timetable, ready.cause), choice);
+    if (!jss_has(problem, JSS_HAS_PRECEDENCES))
+        return ready;
     for (const JssLink *link = problem->links + links.first; link < problem->links + links.end;
          link++) {
         JssTime time = jss_link_arrival(link, jss_span(timetable, link->op));
@@ -92,6 +94,19 @@ static inline int jss_opener(const JssProblem *problem, int choice, int follower
     int next = problem->ops[way->op].next;
 
     return problem->machines[way->machine].blocking && next != follower ? next : JSS_NONE;
+}
+
+/* The blocking machine that op's job is on until op starts, or JSS_NONE. */
+static inline int jss_held_machine(const JssProblem *problem, const JssTimetable *timetable, int op)
+{
+    int previous = problem->ops[op].previous;
+
+    if (previous == JSS_NONE)
+        return problem->ops[op].held_machine;
+
+    int machine = problem->choices[timetable->choice[previous]].machine;
+
+    return problem->machines[machine].blocking ? machine : JSS_NONE;
 }
 
 /* Whether the first operation on a machine, which needs `setup`, waits for one of its holds. */
@@ -156,15 +171,15 @@ static inline JssTime jss_setup_start(JssHost *host, const JssProblem *problem, 
 }
 
 /* The choice's earliest run, on a machine that is free from `free` and needs `setup` first. */
-static inline JssSpan jss_fit(JssHost *host, const JssProblem *problem, int choice, JssTime free,
-                              JssTime setup, JssTime job_ready)
+JSS_INLINE JssSpan jss_fit(JssHost *host, const JssProblem *problem, int choice, JssTime free,
+                           JssTime setup, JssTime job_ready)
 {
     const JssChoice *way = &problem->choices[choice];
     JssCalendar calendar = jss_calendar_of(problem, way->machine);
     JssTime ready = jss_max(job_ready, way->earliest);
     int32_t hint = 0;
 
-    if (calendar.count > 0)
+    if (jss_has(problem, JSS_HAS_DOWNTIMES) && calendar.count > 0)
         return jss_calendar_fit(host, calendar, free, setup, ready, way->duration, &hint);
     ready = jss_max(ready, free + setup);
     return (JssSpan){ready, ready + way->duration};

@@ -2,6 +2,7 @@
 
 #include "schedule/check.h"
 #include "schedule/rows.h"
+#include "search/construct/builder.h"
 #include "search/methods/tidy.h"
 #include "solve/bounds.h"
 #include "solve/methods.h"
@@ -30,6 +31,14 @@ void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *se
     settings->deadline =
         settings->tidy_deadline -
         fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, settings->tidy_deadline - host->now(host)));
+}
+
+JssSearch *jss_begin_search(JssHost *host, const JssProblem *problem, const JssSettings *settings)
+{
+    JssSearch *search = jss_search_create(host, problem, settings);
+
+    search->builder = jss_builder_create(host, problem);
+    return search;
 }
 
 static void run_method(JssSearch *search)
@@ -71,7 +80,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     const JssRows *earlier = &document->tables[JSS_SCHEDULE];
     const JssEarlierPlan *plan =
         earlier->count > 0 ? jss_earlier_plan(document, problem, earlier) : NULL;
-    JssSearch *search = jss_search_create(host, problem, settings);
+    JssSearch *search = jss_begin_search(host, problem, settings);
 
     jss_prove_cheap_bounds(search);
     if (problem->op_count == 0) {
@@ -100,7 +109,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     jss_search_load(search, &search->best);
     jss_tidy(search, plan, settings->tidy_deadline);
     result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
-    result.plan = jss_plan_rows(document, search->schedule);
+    result.plan = jss_plan_rows(document, problem, &search->schedule->timetable);
     check_result(document, problem, &result);
     return result;
 }
@@ -108,7 +117,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
 void jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
                     bool is_warm)
 {
-    JssSearch *search = jss_search_create(host, problem, settings);
+    JssSearch *search = jss_begin_search(host, problem, settings);
 
     search->is_warm = is_warm && jss_search_adopt(search);
     run_method(search);

@@ -31,6 +31,9 @@ void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSet
 /* Sets the deadlines so that jss_solve() returns by `end`. */
 void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *settings, double end);
 
+/* A search with all that a method needs. */
+JssSearch *jss_begin_search(JssHost *host, const JssProblem *problem, const JssSettings *settings);
+
 /*
  * Solves within the deadlines, though it always tries for a first schedule. If the document has
  * JSS_SCHEDULE rows, they are the warm start.

@@ -9,7 +9,7 @@
 static void assert_valid(const JssDocument *document, const JssSchedule *schedule)
 {
     JssMark mark = jss_mark(document->host);
-    JssRows plan = jss_plan_rows(document, schedule);
+    JssRows plan = jss_plan_rows(document, schedule->problem, &schedule->timetable);
     JssVerdict verdict = jss_check(document, &plan);
 
     if (verdict.violation_count > 0) {

@@ -32,7 +32,7 @@ JSS_SQL_FUNCTION(jss_sql_export_mip)
     jss_set_option(host, &settings, "max_iterations",
                    (JssOptionValue){JSS_OPTION_NUMBER, START_ITERATIONS, NULL});
 
-    text *program = cstring_to_text(jss_export_mip(jss_search_create(host, problem, &settings),
+    text *program = cstring_to_text(jss_export_mip(jss_begin_search(host, problem, &settings),
                                                    jss_methods[settings.method], document));
 
     jss_host_destroy(host);

@@ -26,9 +26,7 @@ static const char *best_schedule(const JssDocument *document, JssSearch *search)
 {
     StringInfoData json;
 
-    jss_search_load(search, &search->best);
-
-    JssRows plan = jss_plan_rows(document, search->schedule);
+    JssRows plan = jss_plan_rows(document, search->problem, &search->best);
 
     initStringInfo(&json);
     jss_write_json_rows(document, &plan, &json);

@@ -7,13 +7,9 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
 
     builder->host = host;
     builder->problem = problem;
-    builder->timetable = jss_timetable_create(host, problem);
+    builder->placer = jss_placer_create(host, problem);
     builder->order = JSS_NEW(host, int32_t, problem->op_count);
-    builder->last_choices = JSS_NEW(host, int32_t, machine_count);
     builder->holders = jss_alloc_indexes(host, machine_count);
-    builder->ends = JSS_NEW(host, JssTime, problem->op_count);
-    builder->free_times = JSS_NEW(host, JssTime, machine_count);
-    builder->queue_lengths = JSS_NEW(host, int32_t, machine_count);
     builder->occupants = JSS_NEW(host, int32_t, machine_count + 1) + 1;
     builder->opening = JSS_NEW(host, int32_t, problem->hold_count > 0 ? problem->op_count : 0);
     builder->opening_length = JSS_NONE;
@@ -38,72 +34,21 @@ bool jss_builder_open(JssSearch *search)
     return jss_builder_is_open(builder);
 }
 
-/* The blocking machine that op's job sits on, or JSS_NONE. */
-static inline int seat_of(const JssBuilder *builder, int op)
-{
-    const JssProblem *problem = builder->problem;
-    int previous = problem->ops[op].previous;
-
-    if (previous == JSS_NONE)
-        return problem->ops[op].held_machine;
-
-    int machine = problem->choices[builder->timetable.choice[previous]].machine;
-
-    return problem->machines[machine].blocking ? machine : JSS_NONE;
-}
-
-JssTime jss_builder_arrival(const JssBuilder *builder, int choice)
-{
-    const JssProblem *problem = builder->problem;
-    const JssChoice *way = &problem->choices[choice];
-    const JssOp *step = &problem->ops[way->op];
-    JssTime ready = way->earliest;
-
-    if (step->previous != JSS_NONE) {
-        int from = problem->choices[builder->timetable.choice[step->previous]].machine;
-
-        return jss_max(ready,
-                       builder->ends[step->previous] + jss_transport(problem, from, way->machine));
-    }
-
-    JssRange links = jss_predecessors(problem, way->op);
-
-    for (int link = links.first; link < links.end; link++)
-        ready = jss_max(ready, builder->ends[problem->links[link].op] + problem->links[link].lag);
-    jss_work(builder->host, links.end - links.first);
-    return ready;
-}
-
-JssSpan jss_builder_span(const JssBuilder *builder, int choice)
-{
-    const JssProblem *problem = builder->problem;
-    int machine = problem->choices[choice].machine;
-
-    jss_work(builder->host, 2);
-    return jss_fit(builder->host, problem, choice, builder->free_times[machine],
-                   jss_setup(problem, builder->last_choices[machine], choice).duration,
-                   jss_builder_arrival(builder, choice));
-}
-
-static void time_appended(JssBuilder *builder, int choice, int seat)
-{
-    const JssChoice *way = &builder->problem->choices[choice];
-    JssSpan span = jss_builder_span(builder, choice);
-
-    if (seat != JSS_NONE)
-        builder->free_times[seat] = jss_max(builder->free_times[seat], span.start);
-    builder->free_times[way->machine] = builder->ends[way->op] = span.end;
-}
-
 JSS_INLINE void append(JssBuilder *builder, int choice)
 {
     const JssProblem *problem = builder->problem;
     const JssChoice *way = &problem->choices[choice];
+    JssPlacer *placer = builder->placer;
     int op = way->op;
-    int seat = seat_of(builder, op);
+    int seat = jss_held_machine(problem, &placer->timetable, op);
 
-    if (builder->preferences == NULL)
-        time_appended(builder, choice, seat);
+    JSS_ASSERT(!jss_is_placed(placer, op));
+    if (builder->preferences == NULL) {
+        jss_append(placer, choice);
+    } else {
+        placer->timetable.choice[op] = choice;
+        placer->timetable.position[op] = placer->queue_lengths[way->machine]++;
+    }
 
     /* Without branches, which would be unpredictable here. Seat JSS_NONE has a spare element. */
     int left = builder->holders[seat] == op ? JSS_NONE : builder->holders[seat];
@@ -113,9 +58,6 @@ JSS_INLINE void append(JssBuilder *builder, int choice)
     builder->occupants[seat] = left != JSS_NONE;
     builder->holders[way->machine] = holder;
     builder->occupants[way->machine] = holder != JSS_NONE;
-    builder->last_choices[way->machine] = choice;
-    builder->timetable.choice[op] = choice;
-    builder->timetable.position[op] = builder->queue_lengths[way->machine]++;
     builder->order[builder->placed_count++] = op;
 }
 
@@ -126,19 +68,15 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
     builder->preferences = preferences;
     builder->placed_count = 0;
     builder->ready_count = JSS_NONE;
-    memset(builder->timetable.position, 0xff, (size_t)problem->op_count * sizeof(int32_t));
+    jss_placer_clear(builder->placer);
     for (int m = 0; m < problem->machine_count; m++) {
         const JssMachine *machine = &problem->machines[m];
 
-        builder->last_choices[m] = machine->initial;
         builder->holders[m] = machine->last_holder;
         builder->occupants[m] = machine->last_holder != JSS_NONE;
-        builder->free_times[m] = machine->free_from;
-        builder->queue_lengths[m] = 0;
     }
     for (int i = 0; i < builder->opening_length; i++)
         append(builder, builder->opening[i]);
-    jss_work(builder->host, problem->machine_count + problem->op_count / 16);
 }
 
 void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int count)
@@ -147,22 +85,20 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
 
     builder->preferences = schedule->timetable.choice;
     builder->placed_count = count;
-    jss_timetable_copy_queues(problem, &builder->timetable, &schedule->timetable);
-    memcpy(builder->queue_lengths, schedule->queue_lengths,
+    jss_timetable_copy_queues(problem, &builder->placer->timetable, &schedule->timetable);
+    memcpy(builder->placer->queue_lengths, schedule->queue_lengths,
            (size_t)problem->machine_count * sizeof(int32_t));
     for (int rank = 0; rank < count; rank++)
         builder->order[rank] = schedule->order[rank].op;
     for (int rank = count; rank < problem->op_count; rank++) {
-        builder->timetable.position[schedule->order[rank].op] = JSS_NONE;
-        builder->queue_lengths[schedule->nodes[schedule->order[rank].op].machine]--;
+        builder->placer->timetable.position[schedule->order[rank].op] = JSS_NONE;
+        builder->placer->queue_lengths[schedule->nodes[schedule->order[rank].op].machine]--;
     }
     for (int m = 0; m < problem->machine_count; m++) {
-        int last = jss_queue_at(schedule, m, builder->queue_lengths[m] - 1);
+        int last = jss_queue_at(schedule, m, builder->placer->queue_lengths[m] - 1);
         int next =
             last == JSS_NONE || !problem->machines[m].blocking ? JSS_NONE : problem->ops[last].next;
 
-        builder->last_choices[m] =
-            last == JSS_NONE ? problem->machines[m].initial : schedule->timetable.choice[last];
         builder->holders[m] = schedule->rank[next] >= count ? next : JSS_NONE;
         builder->occupants[m] = builder->holders[m] != JSS_NONE;
     }
@@ -226,14 +162,14 @@ static inline int blocker_of(const JssBuilder *builder, int choice)
 
 static int choose_by_end(const JssBuilder *builder, int op)
 {
-
     const JssOp *step = &builder->problem->ops[op];
     int best = JSS_NONE;
     JssTime best_end = INT64_MAX;
 
     for (int c = step->first_choice; c < step->end_choice; c++) {
-        JssTime end = jss_builder_span(builder, c).end;
+        JssTime end = jss_appended_span(builder->placer, c).end;
 
+        jss_work(builder->host, 2);
         if (blocker_of(builder, c) != JSS_NONE)
             end += JSS_NEVER;
         if (end < best_end) {
@@ -300,7 +236,7 @@ static bool is_safe_to_append(JssBuilder *builder, int choice)
         return true;
 
     JssSitter sitter = {problem->ops[way->op].next, way->machine, false};
-    int seat = seat_of(builder, way->op);
+    int seat = jss_held_machine(problem, &builder->placer->timetable, way->op);
 
     if (seat != JSS_NONE)
         builder->occupants[seat]--;
@@ -375,7 +311,8 @@ void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t
 
 void jss_builder_load(JssSearch *search)
 {
-    if (!jss_schedule_load(search->schedule, &search->builder->timetable, search->builder->order))
+    if (!jss_schedule_load(search->schedule, &search->builder->placer->timetable,
+                           search->builder->order))
         jss_fail(search->host, JSS_ERROR_INTERNAL, "a repaired schedule has a deadlock", NULL,
                  NULL);
 }

@@ -1,5 +1,5 @@
 /*
- * Builds a feasible timetable by appending operations to their machines' queues.
+ * Placing that cannot fail: it appends operations, in an order that avoids deadlocks.
  *
  * An operation that finds its machine held first has the holder's next step appended, and so on
  * down the chain; jobs that wait for each other swap. This is the basic repair of Lange (2019,
@@ -10,25 +10,20 @@
 #define JSS_SEARCH_CONSTRUCT_BUILDER_H
 
 #include "search/construct/deadlock.h"
+#include "search/construct/placing.h"
 
-#define JSS_BUILDER_FEATURES JSS_CLASSIC_FEATURES
+#define JSS_BUILDER_FEATURES (JSS_CLASSIC_FEATURES & JSS_PLACING_FEATURES)
 
 typedef struct JssBuilder {
     JssHost *host;
     const JssProblem *problem;
-    JssTimetable timetable; /* position is JSS_NONE until an operation is placed */
-    int32_t *order;         /* the operations as they were placed */
+    JssPlacer *placer; /* has the timetable; with preferences, only its choices and positions */
+    int32_t *order;    /* the operations as they were placed */
     int placed_count;
-    int32_t *last_choices; /* by machine */
-    int32_t *holders;      /* by machine: the operation that must start to free it */
-
-    /* Kept only without preferences. Close to the true times, and equal if no jobs swap. */
-    JssTime *ends;
-    JssTime *free_times; /* by machine */
+    int32_t *holders; /* by machine: the operation that must start to free it */
 
     /* The rest is private. */
     const int32_t *preferences;
-    int32_t *queue_lengths;
     int32_t *occupants;
     int32_t *opening;
     int opening_length; /* JSS_NONE until one is found */
@@ -72,7 +67,7 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
 
 static inline bool jss_builder_has_placed(const JssBuilder *builder, int op)
 {
-    return builder->timetable.position[op] != JSS_NONE;
+    return jss_is_placed(builder->placer, op);
 }
 
 /*
@@ -86,11 +81,6 @@ int jss_builder_next_ready(JssBuilder *builder);
 
 /* The choice that op would get if it had to make way. */
 int jss_builder_choose(const JssBuilder *builder, int op);
-
-/* Without preferences: when the job could start op on the machine, and when the choice would run.
- */
-JssTime jss_builder_arrival(const JssBuilder *builder, int choice);
-JssSpan jss_builder_span(const JssBuilder *builder, int choice);
 
 /* Places the operations in the given order, on the given choices. */
 void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t *choices);

@@ -65,7 +65,7 @@ static void announce(Dispatcher *dispatcher, int op)
         if (dispatcher->routing && dispatcher->routing[op] != c)
             continue;
         dispatcher->was_declined[c] = false;
-        jss_heap_push(&dispatcher->events, jss_builder_arrival(dispatcher->builder, c), c);
+        jss_heap_push(&dispatcher->events, jss_placed_release(dispatcher->builder->placer, c), c);
         jss_work(dispatcher->search->host, 4);
     }
 }
@@ -81,7 +81,7 @@ static JssTime decision_time(const Dispatcher *dispatcher, int m, JssTime now)
 {
     JssCalendar calendar = jss_calendar_of(dispatcher->problem, m);
 
-    now = jss_max(now, dispatcher->builder->free_times[m]);
+    now = jss_max(now, dispatcher->builder->placer->free_times[m]);
     if (calendar.count == 0 || now > dispatcher->problem->horizon)
         return now;
     return jss_calendar_advance(dispatcher->search->host, calendar, now, 1) - 1;
@@ -107,13 +107,7 @@ static int64_t ordered_bits(double number)
 
 static double setup_time_into(const Dispatcher *dispatcher, int choice)
 {
-    const JssProblem *problem = dispatcher->problem;
-
-    if (!jss_has(problem, JSS_HAS_SETUPS))
-        return 0;
-
-    int last = dispatcher->builder->last_choices[problem->choices[choice].machine];
-    JssSetup setup = jss_setup(problem, last, choice);
+    JssSetup setup = jss_appended_setup(dispatcher->builder->placer, choice);
 
     return (double)setup.duration + dispatcher->priorities.cost_time * (double)setup.cost;
 }
@@ -159,9 +153,10 @@ static int find_best_machine(const Dispatcher *dispatcher, int offered)
     for (int c = step->first_choice;
          c < step->end_choice && step->end_choice > step->first_choice + 1; c++) {
         double machine_time = (double)problem->choices[c].duration + setup_time_into(dispatcher, c);
-        double score = (double)jss_builder_span(dispatcher->builder, c).end +
+        double score = (double)jss_appended_span(dispatcher->builder->placer, c).end +
                        dispatcher->priorities.rule.machine_thrift * machine_time;
 
+        jss_work(dispatcher->search->host, 2);
         if (score < best_score || (score == best_score && c == offered)) {
             best_score = score;
             best = c;
@@ -202,7 +197,7 @@ static void run_events(Dispatcher *dispatcher)
                           event.item);
         } else {
             dispatcher->will_decide[machine] = false;
-            if (dispatcher->builder->free_times[machine] <= event.key)
+            if (dispatcher->builder->placer->free_times[machine] <= event.key)
                 decide(dispatcher, machine, event.key);
         }
         plan_decision(dispatcher, machine, event.key);

@@ -3,6 +3,8 @@
 #include "base/sort.h"
 #include "search/construct/builder.h"
 
+#define GAPS_SHARE 0.1 /* of the budget, at most, for putting new operations into gaps */
+
 JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
                                  const JssRows *rows)
 {
@@ -34,8 +36,7 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
 
 typedef struct Timeline {
     const JssEarlierPlan *plan;
-    JssTime
-        *times; /* by operation: its earlier start, or a guess, and no sooner than its causes' */
+    JssTime *times; /* by operation: its earlier start or a guess, and not before its causes' */
 } Timeline;
 
 static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const JssEarlierPlan *plan)
@@ -74,12 +75,9 @@ static bool is_queued_earlier(const void *context, int32_t a, int32_t b)
                       : timeline->times[a] < timeline->times[b];
 }
 
-/* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
-static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline)
+/* Loads the known operations in their earlier order, and new ones behind them or in no queue. */
+static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, bool queues_new)
 {
-    if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
-        return JSS_NO_VALUE;
-
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssTimetable *timetable = &search->schedule->timetable;
@@ -89,16 +87,25 @@ static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline
     jss_sort(host, order, problem->op_count, is_queued_earlier, timeline);
     for (int i = 0; i < problem->op_count; i++) {
         int op = order[i];
-        int choice = timeline->plan->choices[op];
+        bool is_new = timeline->plan->choices[op] == JSS_NONE;
+        int choice = is_new ? problem->ops[op].first_choice : timeline->plan->choices[op];
 
-        timetable->choice[op] = choice == JSS_NONE ? problem->ops[op].first_choice : choice;
-        timetable->position[op] = lengths[problem->choices[timetable->choice[op]].machine]++;
+        timetable->choice[op] = choice;
+        timetable->position[op] =
+            is_new && !queues_new ? JSS_NONE : lengths[problem->choices[choice].machine]++;
         jss_work(host, 2);
     }
-    if (!jss_schedule_load(search->schedule, timetable, NULL))
+    return jss_fits_list(problem, JSS_QUEUE_FEATURES) &&
+           jss_schedule_load(search->schedule, timetable, NULL);
+}
+
+/* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
+static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline)
+{
+    if (!load_earlier_queues(search, timeline, true))
         return JSS_NO_VALUE;
-    jss_search_offer(search, timetable);
-    return timetable->value;
+    jss_search_offer(search, &search->schedule->timetable);
+    return jss_schedule_value(search->schedule);
 }
 
 JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
@@ -127,6 +134,79 @@ static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
     jss_search_offer(search, &search->schedule->timetable);
 }
 
+/* Among op's machines, the place that ends first; or else the obstacle on one of them. */
+static JssPlace find_gap(JssPlacer *placer, int op, JssTime from)
+{
+    const JssOp *step = &placer->problem->ops[op];
+    JssPlace best = jss_earliest_place(placer, step->first_choice, from);
+
+    for (int c = step->first_choice + 1; c < step->end_choice; c++) {
+        JssPlace place = jss_earliest_place(placer, c, from);
+
+        if (place.obstacle == JSS_NO_OBSTACLE &&
+            (best.obstacle != JSS_NO_OBSTACLE || place.span.end < best.span.end))
+            best = place;
+    }
+    return best;
+}
+
+/* A new step that would block a machine for too long goes behind the operation that needs it. */
+static bool place_new_steps(JssSearch *search, const JssEarlierPlan *plan)
+{
+    const JssProblem *problem = search->problem;
+    JssPlacer *placer = search->builder->placer;
+    JssTime *froms = JSS_NEW(search->host, JssTime, problem->op_count);
+
+    for (int op = 0; op < problem->op_count; op++)
+        froms[op] = JSS_NO_TIME;
+    for (int op = 0; op < problem->op_count;) {
+        if (jss_is_placed(placer, op)) {
+            op++;
+            continue;
+        }
+        if (!jss_search_goes_on(search))
+            return false;
+
+        JssPlace place = find_gap(placer, op, froms[op]);
+        int previous = problem->ops[op].previous;
+
+        if (place.obstacle == JSS_NO_OBSTACLE) {
+            jss_place(placer, place);
+            continue;
+        }
+        if (place.obstacle != JSS_BLOCKS_OTHER || previous == JSS_NONE ||
+            plan->choices[previous] != JSS_NONE)
+            return false;
+        froms[previous] = jss_max(jss_span(&placer->timetable, previous).start + 1,
+                                  jss_span(&placer->timetable, place.cause).start);
+        jss_unplace(placer, previous);
+        op = previous;
+    }
+    return true;
+}
+
+/* The known operations as if there were no others, and the new ones in the gaps that they leave. */
+static void offer_filled_gaps(JssSearch *search, const Timeline *timeline)
+{
+    JssPlacer *placer = search->builder->placer;
+    bool has_new = false;
+
+    for (int op = 0; op < search->problem->op_count; op++)
+        has_new |= timeline->plan->choices[op] == JSS_NONE;
+    if (!has_new || !load_earlier_queues(search, timeline, false))
+        return;
+
+    JssBudget budget = jss_search_narrow(search, GAPS_SHARE);
+
+    jss_placer_load(placer, &search->schedule->timetable);
+    if (place_new_steps(search, timeline->plan)) {
+        jss_search_load(search, jss_placer_finish(placer));
+        JSS_ASSERT(jss_schedule_value(search->schedule) <= placer->timetable.value);
+        jss_search_offer(search, &search->schedule->timetable);
+    }
+    jss_search_widen(search, budget);
+}
+
 void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
 {
     JssMark mark = jss_mark(search->host);
@@ -134,8 +214,10 @@ void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
 
     search->source = "warm_start";
     offer_earlier_queues(search, &timeline);
-    if (jss_builder_open(search))
+    if (jss_builder_open(search)) {
         offer_repaired_timeline(search, &timeline);
+        offer_filled_gaps(search, &timeline);
+    }
     search->is_warm = jss_search_has_schedule(search);
     jss_free_since(search->host, mark);
 }

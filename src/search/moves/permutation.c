@@ -18,10 +18,7 @@ JssPermutation *jss_permutation_create(JssSearch *search)
     permutation->job_marks = JSS_NEW(host, int64_t, problem->job_count);
     permutation->machine_marks = JSS_NEW(host, int64_t, problem->machine_count);
     permutation->kept = JSS_NEW(host, JssOrdering, MOST_ADAPTATIONS + 2);
-    permutation->ends = JSS_NEW(host, JssTime, problem->op_count + 1) + 1;
-    permutation->ends[JSS_NONE] = -JSS_NEVER;
-    permutation->free_times = JSS_NEW(host, JssTime, problem->machine_count + 1) + 1;
-    permutation->seats = jss_alloc_indexes(host, problem->op_count);
+    permutation->placer = jss_placer_create(host, problem);
     return permutation;
 }
 
@@ -124,7 +121,7 @@ void jss_shift_forward(JssPermutation *permutation, int from, int to)
 
 static bool is_broken(const JssBuilder *builder, JssOrdering ordering)
 {
-    const int32_t *positions = builder->timetable.position;
+    const int32_t *positions = builder->placer->timetable.position;
 
     return (uint32_t)positions[ordering.after] < (uint32_t)positions[ordering.before];
 }
@@ -205,41 +202,19 @@ static int repair_until_broken(JssPermutation *permutation, int kept_count, int 
     return JSS_NONE;
 }
 
-/* Passes one operation through the shop, with no regard to setups, transports or downtimes. */
-JSS_INLINE void pass_through(const JssPermutation *permutation, int op, int choice)
-{
-    const JssProblem *problem = permutation->search->problem;
-    const JssChoice *way = &problem->choices[choice];
-    int previous = problem->ops[op].previous;
-    JssTime *free_times = permutation->free_times;
-    JssTime start =
-        jss_max(jss_max(way->earliest, permutation->ends[previous]), free_times[way->machine]);
-    int seat = permutation->seats[previous];
-
-    free_times[seat] = jss_max(free_times[seat], start);
-    free_times[way->machine] = permutation->ends[op] = start + way->duration;
-    permutation->seats[op] = problem->machines[way->machine].blocking ? way->machine : JSS_NONE;
-}
-
 JssValue jss_repaired_bound(const JssPermutation *permutation)
 {
-    const JssSchedule *schedule = permutation->search->schedule;
     const JssBuilder *builder = permutation->search->builder;
-    const JssProblem *problem = schedule->problem;
-    JssValue bound = problem->least_job_term;
+    const JssProblem *problem = builder->problem;
+    JssPlacer *placer = permutation->placer;
 
-    for (int m = 0; m < problem->machine_count; m++)
-        permutation->free_times[m] = -JSS_NEVER;
-    for (int i = 0; i < builder->placed_count; i++)
-        pass_through(permutation, builder->order[i], builder->timetable.choice[builder->order[i]]);
-    for (int i = builder->placed_count; i < problem->op_count; i++)
-        pass_through(permutation, permutation->ops[i],
-                     schedule->timetable.choice[permutation->ops[i]]);
-    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
-        bound = jss_combine_costs(problem, bound,
-                                  jss_job_cost(problem, job, permutation->ends[job->last_op]));
-    jss_work(schedule->host, problem->op_count);
-    return bound;
+    jss_placer_clear(placer);
+    jss_append_all(placer, builder->order, builder->placed_count,
+                   builder->placer->timetable.choice);
+    jss_append_all(placer, permutation->ops + builder->placed_count,
+                   problem->op_count - builder->placed_count,
+                   permutation->search->schedule->timetable.choice);
+    return jss_timetable_job_term(problem, &placer->timetable);
 }
 
 void jss_apply_repaired(const JssPermutation *permutation)
@@ -250,10 +225,10 @@ void jss_apply_repaired(const JssPermutation *permutation)
     for (int i = first_to_repair(permutation); i < builder->placed_count; i++) {
         int op = builder->order[i];
 
-        if (schedule->timetable.position[op] != builder->timetable.position[op] ||
-            schedule->timetable.choice[op] != builder->timetable.choice[op])
-            jss_schedule_move(schedule, op, builder->timetable.choice[op],
-                              builder->timetable.position[op]);
+        if (schedule->timetable.position[op] != builder->placer->timetable.position[op] ||
+            schedule->timetable.choice[op] != builder->placer->timetable.choice[op])
+            jss_schedule_move(schedule, op, builder->placer->timetable.choice[op],
+                              builder->placer->timetable.position[op]);
     }
 }
 

@@ -24,9 +24,7 @@ typedef struct JssPermutation {
     int64_t *machine_marks;
     int64_t mark;
     JssOrdering *kept;
-    JssTime *ends;
-    JssTime *free_times;
-    int32_t *seats;
+    struct JssPlacer *placer; /* for the bound */
 } JssPermutation;
 
 JssPermutation *jss_permutation_create(JssSearch *search);
@@ -53,7 +51,7 @@ void jss_repair(JssPermutation *permutation);
  */
 bool jss_repair_keeping(JssPermutation *permutation, JssOrdering ordering);
 
-/* A quick lower bound of the result's value, and in a plain blocking shop nearly the value. */
+/* A quick lower bound of the result's value, which misses only setup costs and waits in swaps. */
 JssValue jss_repaired_bound(const JssPermutation *permutation);
 
 /* Edits the working schedule into the result; the caller retimes. */

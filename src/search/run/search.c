@@ -1,7 +1,5 @@
 #include "search/run/search.h"
 
-#include "search/construct/builder.h"
-
 #define WORK_BETWEEN_LOOKS 8192
 
 const JssOption jss_max_iterations_option = {
@@ -28,7 +26,6 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     search->random.state =
         jss_mix((uint64_t)(uint32_t)settings->seed << 32 | (uint32_t)settings->worker);
     search->schedule = jss_schedule_create(host, problem);
-    search->builder = jss_builder_create(host, problem);
     search->best = jss_timetable_create(host, problem);
     search->prices = JSS_NEW(host, JssPriceRun, 0);
     search->others_value = JSS_NO_VALUE;

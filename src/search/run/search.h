@@ -33,9 +33,9 @@ typedef struct JssSearch {
     const JssProblem *problem;
     const JssSettings *settings;
     JssRandom random;
-    JssSchedule *schedule; /* any method may load and edit it, and leaves it committed */
-    struct JssBuilder *builder;
-    bool is_warm; /* best began as an earlier run's schedule */
+    JssSchedule *schedule;      /* any method may load and edit it, and leaves it committed */
+    struct JssBuilder *builder; /* likewise; jss_begin_search() adds it */
+    bool is_warm;               /* best began as an earlier run's schedule */
 
     JssTimetable best;
     JssValue bound;

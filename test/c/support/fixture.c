@@ -126,7 +126,7 @@ JssSearch *start_search(const JssDocument *document, int seed)
     *settings = make_settings(host, "auto", 1000000000, "");
     settings->seed = seed;
 
-    JssSearch *search = jss_search_create(host, jss_problem_build(document), settings);
+    JssSearch *search = jss_begin_search(host, jss_problem_build(document), settings);
 
     search->bound = -1; /* so that a value of 0 does not end it */
     jss_dispatch_start(search, 1);

@@ -1,0 +1,117 @@
+/*
+ * Placing: operations get their times one by one, in any order, and keep them.
+ *
+ * Each goes into the earliest or the latest gap of its machine in which it breaks no rule with what
+ * is placed already. So a rule is tested when the last operation that it concerns is placed, and a
+ * timetable in which all have found a place is valid. A step can find none, as when its job would
+ * block a machine that another needs; the caller may then take something out and try again.
+ *
+ *     JssPlace place = jss_earliest_place(placer, choice, JSS_NO_TIME);
+ *
+ *     if (place.obstacle == JSS_NO_OBSTACLE)
+ *         jss_place(placer, place);
+ */
+#ifndef JSS_SEARCH_CONSTRUCT_PLACING_H
+#define JSS_SEARCH_CONSTRUCT_PLACING_H
+
+#include "schedule/timing.h"
+
+#define JSS_PLACING_FEATURES JSS_CLASSIC_FEATURES
+
+typedef struct JssPlacer {
+    JssHost *host;
+    const JssProblem *problem;
+    JssTimetable timetable; /* positions and value are true after jss_placer_finish() */
+    int32_t *queues;        /* a machine's begins at its users.first */
+    int32_t *queue_lengths;
+    JssTime *free_times; /* by machine: when all that is placed has left it */
+} JssPlacer;
+
+typedef enum JssObstacle {
+    JSS_NO_OBSTACLE,
+    JSS_TOO_EARLY,    /* it would start before `cause` allows, or with none before its `earliest` */
+    JSS_TOO_LATE,     /* it would end after `cause` needs it, or with none after the horizon */
+    JSS_BLOCKS_OTHER, /* until it starts, its job would block the machine that `cause` needs */
+    JSS_NO_GAP        /* its machine has no room */
+} JssObstacle;
+
+typedef struct JssPlace {
+    JssObstacle obstacle;
+    int32_t cause; /* an operation, or JSS_NONE */
+    JssTime miss;  /* by how many ticks it is too early or too late, or blocks too long */
+    int32_t choice;
+    int32_t position;
+    JssSpan span;
+} JssPlace;
+
+/* With nothing placed. */
+JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem);
+void jss_placer_clear(JssPlacer *placer);
+
+/* Starts again with the operations that are in the timetable's queues, at their times there. */
+void jss_placer_load(JssPlacer *placer, const JssTimetable *timetable);
+
+static inline bool jss_is_placed(const JssPlacer *placer, int op)
+{
+    return placer->timetable.position[op] != JSS_NONE;
+}
+
+/* The earliest start that the choice's job allows, as far as it is placed. */
+static inline JssTime jss_placed_release(const JssPlacer *placer, int choice)
+{
+    return jss_max(placer->problem->choices[choice].earliest,
+                   jss_job_ready(placer->problem, &placer->timetable, choice).time);
+}
+
+/* The earliest place that starts at `from` or later, and the latest that ends by `until`. */
+JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime from);
+JssPlace jss_latest_place(JssPlacer *placer, int choice, JssTime until);
+
+/* Takes a place without an obstacle that was found since the last change. */
+void jss_place(JssPlacer *placer, JssPlace place);
+
+/* Takes out the operation that was placed last. Without an earlier one a setup might not fit. */
+void jss_unplace(JssPlacer *placer, int op);
+
+/* Completes the timetable, in which every operation must be placed. */
+const JssTimetable *jss_placer_finish(JssPlacer *placer);
+
+/*
+ * Appending is the quick case, for an operation that nothing placed waits for. It never fails: if
+ * jobs swap machines, the times come out too early, and only queues can find the true ones.
+ */
+
+static inline int32_t *jss_placed_on(const JssPlacer *placer, int machine)
+{
+    return placer->queues + placer->problem->machines[machine].users.first;
+}
+
+static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)
+{
+    int machine = placer->problem->choices[choice].machine;
+    int length = placer->queue_lengths[machine];
+
+    if (!jss_has(placer->problem, JSS_HAS_SETUPS))
+        return (JssSetup){0, 0};
+    return jss_setup_after(placer->problem, &placer->timetable,
+                           length > 0 ? jss_placed_on(placer, machine)[length - 1] : JSS_NONE,
+                           choice);
+}
+
+/* When the choice would run behind all that its machine has. */
+JSS_INLINE JssSpan jss_appended_span(const JssPlacer *placer, int choice)
+{
+    const JssProblem *problem = placer->problem;
+
+    return jss_fit(placer->host, problem, choice,
+                   placer->free_times[problem->choices[choice].machine],
+                   jss_appended_setup(placer, choice).duration,
+                   jss_job_ready(problem, &placer->timetable, choice).time);
+}
+
+/* Appends the choices of these operations, in this order. */
+void jss_append_all(JssPlacer *placer, const int32_t *ops, int count, const int32_t *choices);
+
+void jss_append(JssPlacer *placer, int choice);
+
+#endif
