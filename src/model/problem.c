@@ -262,13 +262,13 @@ static void note_features(JssProblem *problem)
         problem->features |= JSS_HAS_HOLDS | JSS_HAS_BLOCKING;
 }
 
-JssProblem *jss_problem_build(const JssDocument *document)
+/* Fills job_numbers, by row of jss_jobs. */
+static JssProblem *build_routes(const JssDocument *document, int32_t *job_numbers)
 {
     JssHost *host = document->host;
     const JssRows *jobs = &document->tables[JSS_JOBS];
     int row_count = document->tables[JSS_OPERATIONS].count;
     const int32_t *job_order = jss_validate(document);
-    int32_t *job_numbers = JSS_NEW(host, int32_t, jobs->count);
     JssProblem *problem = JSS_NEW(host, JssProblem, 1);
 
     problem->allow_swaps = jss_document_settings(document)->allow_swaps != 0;
@@ -289,6 +289,23 @@ JssProblem *jss_problem_build(const JssDocument *document)
     index_users(host, problem);
     build_calendars(problem, document);
     note_features(problem);
+    return problem;
+}
+
+JssProblem *jss_problem_of_routes(const JssDocument *document)
+{
+    JssDocument unfixed = *document;
+
+    unfixed.tables[JSS_FIXED_OPERATIONS].count = 0;
+    return build_routes(&unfixed,
+                        JSS_NEW(document->host, int32_t, document->tables[JSS_JOBS].count));
+}
+
+JssProblem *jss_problem_build(const JssDocument *document)
+{
+    int32_t *job_numbers = JSS_NEW(document->host, int32_t, document->tables[JSS_JOBS].count);
+    JssProblem *problem = build_routes(document, job_numbers);
+
     jss_build_horizon(problem, document);
     jss_build_objective(problem, document, job_numbers);
     jss_build_setups(problem, document);

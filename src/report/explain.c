@@ -2,9 +2,15 @@
 
 #include <inttypes.h>
 
+#include "schedule/timing.h"
+
 typedef struct Tracer {
     const JssReview *review;
     JssHost *host;
+    const JssProblem *problem;
+    JssTimetable timetable;
+    int32_t *choices; /* by row */
+    int32_t *rows;    /* by operation */
     JssChain chain;
     int capacity;
     bool *has_waited; /* by row: the chain has gone through its machine, so a swap cannot trap it */
@@ -41,70 +47,59 @@ static void add_link(Tracer *tracer, const char *kind, const JssScheduleRow *row
 static void add_work(Tracer *tracer, const char *kind, const JssScheduleRow *row, JssTime start,
                      const char *explanation)
 {
-    const JssReview *review = tracer->review;
-    const JssLane *lane = jss_lane_of(review, row);
+    JssCalendar calendar = jss_lane_of(tracer->review, row)->calendar;
     int count = tracer->chain.count;
 
-    for (int i = (int)jss_min(jss_first_down(review, lane, tracer->time), lane->downs.end - 1);
-         i >= lane->downs.first && review->downs[i].end > start && tracer->time > start; i--) {
-        if (review->downs[i].start >= tracer->time)
+    for (int i = (int)jss_min(jss_next_downtime(calendar, tracer->time), calendar.count - 1);
+         i >= 0 && calendar.downtimes[i].end > start && tracer->time > start; i--) {
+        if (calendar.downtimes[i].start >= tracer->time)
             continue;
-        if (review->downs[i].end < tracer->time)
-            add_link(tracer, kind, row, review->downs[i].end, explanation);
-        add_link(tracer, "downtime", row, jss_max(start, review->downs[i].start),
+        if (calendar.downtimes[i].end < tracer->time)
+            add_link(tracer, kind, row, calendar.downtimes[i].end, explanation);
+        add_link(tracer, "downtime", row, jss_max(start, calendar.downtimes[i].start),
                  jss_format(tracer->host, "%s is down", name(tracer, row->machine)));
     }
     if (tracer->time > start || tracer->chain.count == count)
         add_link(tracer, kind, row, start, explanation);
 }
 
-/* When the setup that begins at `free` is done. */
-static JssTime set_up(const JssReview *review, const JssScheduleRow *row, JssTime free)
+/* Reads the run's rows as a timetable, so that the rules which timed it can be asked again. */
+static void read_timetable(Tracer *tracer)
 {
-    const JssLane *lane = jss_lane_of(review, row);
-    JssTime left = row->setup_duration;
+    const JssReview *review = tracer->review;
+    const JssDocument *document = review->document;
+    const JssProblem *problem = tracer->problem = jss_problem_of_routes(document);
 
-    for (int i = jss_first_down(review, lane, free);
-         left > 0 && i < lane->downs.end && free + left > review->downs[i].start; i++) {
-        left -= jss_max(0, review->downs[i].start - free);
-        free = review->downs[i].end;
+    tracer->timetable = jss_timetable_create(tracer->host, problem);
+    tracer->choices = JSS_NEW(tracer->host, int32_t, review->row_count);
+    tracer->rows = jss_alloc_indexes(tracer->host, problem->op_count);
+    for (int c = 0; c < problem->choice_count; c++) {
+        const JssChoice *choice = &problem->choices[c];
+        const JssOperationRow *operation =
+            &document->tables[JSS_OPERATIONS].operations[choice->row];
+        int i = jss_rows_find(&document->tables[JSS_SCHEDULE],
+                              JSS_KEY(operation->job, operation->step));
+
+        jss_work(tracer->host, 16);
+        if (review->rows[i].machine != operation->machine)
+            continue;
+        tracer->choices[i] = tracer->timetable.choice[choice->op] = c;
+        tracer->rows[choice->op] = i;
+        jss_set_span(tracer->timetable.times, choice->op,
+                     (JssSpan){review->rows[i].start_time, review->rows[i].end_time});
     }
-    return free + left;
 }
 
-/* When the job is ready for the row, and the row whose end decides that (or JSS_NONE). */
-static JssTime find_arrival(const JssReview *review, int i, int *cause)
+/* When the job is ready for the row. The cause is a row, or JSS_NONE for the job's release. */
+static JssLimit find_arrival(const Tracer *tracer, int i)
 {
-    const JssDocument *document = review->document;
-    const JssScheduleRow *row = &review->rows[i];
-    const JssRows *links = &document->tables[JSS_PRECEDENCES];
-    JssTime ready = jss_max(jss_document_job(document, row->job)->release_time,
-                            jss_document_settings(document)->earliest_start);
+    const JssDocument *document = tracer->review->document;
+    JssTime release = jss_max(jss_document_job(document, tracer->review->rows[i].job)->release_time,
+                              jss_document_settings(document)->earliest_start);
+    JssLimit ready = jss_job_ready(tracer->problem, &tracer->timetable, tracer->choices[i]);
 
-    *cause = JSS_NONE;
-    if (i > 0 && row[-1].job == row->job) {
-        const JssRows *transports = &document->tables[JSS_TRANSPORTS];
-        int found = jss_rows_find(transports, JSS_KEY(row[-1].machine, row->machine));
-        JssTime arrival =
-            row[-1].end_time + (found == JSS_NONE ? 0 : transports->transports[found].duration);
-
-        *cause = arrival >= ready ? i - 1 : JSS_NONE;
-        return jss_max(ready, arrival);
-    }
-    for (const JssPrecedenceRow *link = links->precedences;
-         link < links->precedences + links->count; link++) {
-        int last =
-            link->after_job == row->job
-                ? jss_rows_range(&document->tables[JSS_SCHEDULE], JSS_KEY(link->before_job)).end - 1
-                : JSS_NONE;
-
-        if (last != JSS_NONE && review->rows[last].end_time + link->lag >= ready) {
-            ready = review->rows[last].end_time + link->lag;
-            *cause = last;
-        }
-    }
-    jss_work(review->host, links->count / 4);
-    return ready;
+    return ready.time >= release ? (JssLimit){ready.time, tracer->rows[ready.cause]}
+                                 : (JssLimit){release, JSS_NONE};
 }
 
 static Cause begin_chain(Tracer *tracer, const char *kind, const JssScheduleRow *row,
@@ -170,27 +165,31 @@ static Cause follow_machine(Tracer *tracer, int i)
 static Cause explain_start(Tracer *tracer, int i)
 {
     const JssScheduleRow *row = &tracer->review->rows[i];
-    int cause = JSS_NONE;
-    JssTime arrival = find_arrival(tracer->review, i, &cause);
-    JssTime machine_ready = tracer->has_waited[i]
-                                ? arrival
-                                : set_up(tracer->review, row, tracer->review->turns[i].free);
+    JssLimit job = find_arrival(tracer, i);
+    JssTime arrival = job.time;
+    JssTime machine_ready =
+        tracer->has_waited[i]
+            ? arrival
+            : jss_calendar_advance(tracer->host, jss_lane_of(tracer->review, row)->calendar,
+                                   tracer->review->turns[i].free, row->setup_duration);
 
     if (jss_max(arrival, machine_ready) < tracer->time)
         add_work(tracer, "downtime", row, jss_max(arrival, machine_ready),
                  jss_format(tracer->host,
                             "%s waits for a downtime to pass, as its work cannot be interrupted",
                             name(tracer, row->job)));
-    return machine_ready > arrival ? follow_machine(tracer, i) : follow_job(tracer, row, cause);
+    return machine_ready > arrival ? follow_machine(tracer, i) : follow_job(tracer, row, job.cause);
 }
 
 JssChain jss_explain(const JssReview *review, int last_row)
 {
     JssHost *host = review->host;
-    Tracer tracer = {review, host, {JSS_NEW(host, JssChainLink, 16), 0},
-                     16,     NULL, review->rows[last_row].end_time};
+    Tracer tracer = {
+        .review = review, .host = host, .capacity = 16, .time = review->rows[last_row].end_time};
 
+    tracer.chain.links = JSS_NEW(host, JssChainLink, tracer.capacity);
     tracer.has_waited = JSS_NEW(host, bool, review->row_count);
+    read_timetable(&tracer);
     for (Cause cause = {last_row, true}; cause.row != JSS_NONE;) {
         const JssScheduleRow *row = &review->rows[cause.row];
         bool is_fixed = jss_rows_find(&review->document->tables[JSS_FIXED_OPERATIONS],

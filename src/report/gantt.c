@@ -254,11 +254,12 @@ void jss_add_gantt_plot(JssText *text, const JssReview *review, int levels)
             add_operation(text, review, review->queues[at], i * JSS_LANE_HEIGHT, levels);
 
         /* On top, so that work shows through where it pauses. */
-        for (int down = lane->downs.first; down < lane->downs.end; down++) {
-            begin_bar(text, review, "down", review->downs[down], i * JSS_LANE_HEIGHT,
-                      JSS_LANE_HEIGHT);
+        for (int d = 0; d < lane->calendar.count; d++) {
+            JssSpan down = {lane->calendar.downtimes[d].start, lane->calendar.downtimes[d].end};
+
+            begin_bar(text, review, "down", down, i * JSS_LANE_HEIGHT, JSS_LANE_HEIGHT);
             jss_text_add(text, "><title>down ");
-            add_times(text, review, review->downs[down]);
+            add_times(text, review, down);
             jss_text_add(text, "</title></rect>\n");
         }
     }

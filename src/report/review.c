@@ -4,97 +4,40 @@
 #include "schedule/check.h"
 #include "schedule/rows.h"
 
-static void add_down(JssReview *review, JssLane *lane, JssSpan down)
+static int add_down(const JssReview *review, JssDowntime *downs, int count, JssSpan down)
 {
-    JssSpan *last = jss_range_is_empty(lane->downs) ? NULL : &review->downs[lane->downs.end - 1];
-
     down = (JssSpan){jss_max(down.start, review->span.start), jss_min(down.end, review->span.end)};
-    if (down.start >= down.end)
-        return;
-    if (last && down.start <= last->end) {
-        last->end = jss_max(last->end, down.end);
-        return;
-    }
-    review->down_sums[lane->downs.end] =
-        last ? review->down_sums[lane->downs.end - 1] + last->end - last->start : 0;
-    review->downs[lane->downs.end++] = down;
+    return jss_add_downtime(downs, count, down, true);
 }
 
-static void index_downs(JssReview *review)
+static void make_calendars(JssReview *review)
 {
     const JssRows *downtimes = &review->document->tables[JSS_DOWNTIMES];
+    JssDowntime *downs = JSS_NEW(review->host, JssDowntime, downtimes->count + review->lane_count);
 
-    review->downs = JSS_NEW(review->host, JssSpan, downtimes->count + review->lane_count);
-    review->down_sums = JSS_NEW(review->host, JssTime, downtimes->count + review->lane_count);
-    for (int m = 0, next = 0; m < review->lane_count; m++) {
+    for (int m = 0; m < review->lane_count; m++) {
         const JssMachineRow *machine = &review->document->tables[JSS_MACHINES].machines[m];
         JssRange rows = jss_rows_range(downtimes, JSS_KEY(machine->machine));
-        JssLane *lane = &review->lanes[m];
+        int count = 0;
 
-        lane->downs = (JssRange){next, next};
         if (machine->available_from > jss_document_settings(review->document)->earliest_start)
-            add_down(review, lane, (JssSpan){review->span.start, machine->available_from});
+            count = add_down(review, downs, count,
+                             (JssSpan){review->span.start, machine->available_from});
         for (int i = rows.first; i < rows.end; i++)
-            add_down(
-                review, lane,
+            count = add_down(
+                review, downs, count,
                 (JssSpan){downtimes->downtimes[i].start_time, downtimes->downtimes[i].end_time});
-        next = lane->downs.end;
+        review->lanes[m].calendar = (JssCalendar){downs, count};
+        downs += count;
         jss_work(review->host, 16 + rows.end - rows.first);
     }
 }
 
-int jss_first_down(const JssReview *review, const JssLane *lane, JssTime time)
-{
-    int low = lane->downs.first;
-
-    for (int high = lane->downs.end; low < high;) {
-        int middle = low + (high - low) / 2;
-
-        if (review->downs[middle].end <= time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-static JssTime down_before(const JssReview *review, const JssLane *lane, JssTime time)
-{
-    if (jss_range_is_empty(lane->downs))
-        return 0;
-
-    int at = (int)jss_min(jss_first_down(review, lane, time), lane->downs.end - 1);
-
-    return review->down_sums[at] +
-           jss_max(0, jss_min(time, review->downs[at].end) - review->downs[at].start);
-}
-
-static JssTime working_time(const JssReview *review, const JssLane *lane, JssTime from, JssTime to)
+static JssTime working_time(const JssLane *lane, JssTime from, JssTime to)
 {
     return from >= to
                ? 0
-               : to - from - (down_before(review, lane, to) - down_before(review, lane, from));
-}
-
-static JssTime latest_setup_start(const JssReview *review, const JssLane *lane,
-                                  const JssScheduleRow *row)
-{
-    JssTime time = row->start_time;
-    JssTime left = row->setup_duration;
-
-    for (int i = (int)jss_min(jss_first_down(review, lane, time), lane->downs.end - 1);
-         left > 0 && i >= lane->downs.first; i--) {
-        const JssSpan *down = &review->downs[i];
-
-        if (down->start >= time)
-            continue;
-        if (time - left >= down->end)
-            break;
-        left -= jss_max(0, time - down->end);
-        time = down->start;
-        jss_work(review->host, 1);
-    }
-    return time - left;
+               : jss_working_time(lane->calendar, to) - jss_working_time(lane->calendar, from);
 }
 
 static void take_turns(JssReview *review, int m)
@@ -112,7 +55,8 @@ static void take_turns(JssReview *review, int m)
             at + 1 < lane->queue.end && review->queues[at + 1] == i + 1 && row[1].job == row->job;
         JssTime leave = stays ? row->end_time : row->leave_time;
 
-        turn.setup_start = latest_setup_start(review, lane, row);
+        turn.setup_start = jss_calendar_retreat(review->host, lane->calendar, row->start_time,
+                                                row->setup_duration);
         turn.blocked_end = row->leave_time;
         review->turns[i] = turn;
         if (at > lane->queue.first) {
@@ -135,6 +79,7 @@ static void require_valid(const JssDocument *document)
     for (int i = 0; i < rows->count; i++)
         is_valid &= rows->schedule[i].start_time >= -JSS_MAX_TIME &&
                     rows->schedule[i].end_time <= JSS_MAX_TIME &&
+                    rows->schedule[i].setup_duration >= 0 &&
                     rows->schedule[i].setup_duration <= JSS_MAX_TIME;
     if (!is_valid)
         jss_refuse(document->host, JSS_ERROR_DATA, "the stored schedule",
@@ -170,7 +115,7 @@ JssReview *jss_review(const JssDocument *document, JssClock clock)
         review->span = (JssSpan){jss_min(review->span.start, row->start_time),
                                  jss_max(review->span.end, row->end_time)};
     }
-    index_downs(review);
+    make_calendars(review);
     for (int m = 0; m < review->lane_count; m++)
         take_turns(review, m);
     return review;
@@ -179,15 +124,16 @@ JssReview *jss_review(const JssDocument *document, JssClock clock)
 JssUtilization jss_utilization(const JssReview *review, int lane_index)
 {
     const JssLane *lane = &review->lanes[lane_index];
-    JssUtilization use = {.down = down_before(review, lane, review->span.end)};
+    JssUtilization use = {.down = review->span.end -
+                                  jss_working_time(lane->calendar, review->span.end)};
 
     for (int at = lane->queue.first; at < lane->queue.end; at++) {
         const JssScheduleRow *row = &review->rows[review->queues[at]];
 
-        use.working += working_time(review, lane, row->start_time, row->end_time);
+        use.working += working_time(lane, row->start_time, row->end_time);
         use.setup += row->setup_duration;
-        use.blocked += working_time(review, lane, row->end_time,
-                                    review->turns[review->queues[at]].blocked_end);
+        use.blocked +=
+            working_time(lane, row->end_time, review->turns[review->queues[at]].blocked_end);
         jss_work(review->host, 8);
     }
     use.idle =

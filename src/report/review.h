@@ -22,7 +22,8 @@ typedef struct JssTurn {
 
 typedef struct JssLane {
     JssRange queue; /* in queues */
-    JssRange downs; /* in downs: disjoint, ascending, and with the time before available_from */
+    JssCalendar
+        calendar; /* within the span, and with the time before available_from as a downtime */
 } JssLane;
 
 typedef struct JssUtilization {
@@ -41,8 +42,6 @@ typedef struct JssReview {
     int lane_count;
     JssLane *lanes; /* by row of jss_machines */
     int32_t *queues;
-    JssSpan *downs;
-    JssTime *down_sums; /* by down: the length of its lane's earlier ones */
 } JssReview;
 
 /* The document is finished, and has the run's rows in JSS_SCHEDULE. */
@@ -52,9 +51,6 @@ static inline const JssLane *jss_lane_of(const JssReview *review, const JssSched
 {
     return &review->lanes[review->document->machine_rows[row->machine]];
 }
-
-/* The first of the lane's downs that ends after the time, or downs.end. */
-int jss_first_down(const JssReview *review, const JssLane *lane, JssTime time);
 
 JssUtilization jss_utilization(const JssReview *review, int lane);
 

@@ -229,6 +229,38 @@ static void a_refusal_names_the_obstacle_its_cause_and_the_ticks(void **state)
                    10);
 }
 
+static void the_step_that_would_complete_a_forbidden_swap_is_refused(void **state)
+{
+    enum {
+        A1,
+        A2,
+        B1,
+        B2,
+        STEP_COUNT
+    };
+
+    for (int variant = 0; variant < 2 * STEP_COUNT; variant++) {
+        bool allows_swaps = variant >= STEP_COUNT;
+        int last = variant % STEP_COUNT;
+        JssPlacer *placer = jss_placer_create(
+            *state,
+            jss_problem_build(parse_document(
+                *state,
+                jss_format(
+                    *state,
+                    "problems makespan %d; machines M 0 - 1; machines N 0 - 1; jobs A; jobs B;"
+                    "operations A 1 M 10; operations A 2 N 10; operations B 1 N 10; operations B 2 "
+                    "M 10",
+                    allows_swaps))));
+
+        for (int op = A1; op <= B2; op++)
+            if (op != last)
+                put(placer, op, op == A1 || op == B1 ? 0 : 10);
+        assert_int_equal(jss_earliest_place(placer, last, 0).obstacle == JSS_NO_OBSTACLE,
+                         allows_swaps);
+    }
+}
+
 static void work_placed_backwards_pauses_and_skips_as_it_does_forwards(void **state)
 {
     JssPlacer *placer = jss_placer_create(
@@ -328,6 +360,7 @@ int main(void)
         HOSTED_TEST(whatever_is_placed_whole_is_valid_and_loads_into_queues),
         HOSTED_TEST(the_last_operation_gets_the_first_and_last_start_that_is_valid),
         HOSTED_TEST(a_refusal_names_the_obstacle_its_cause_and_the_ticks),
+        HOSTED_TEST(the_step_that_would_complete_a_forbidden_swap_is_refused),
         HOSTED_TEST(work_placed_backwards_pauses_and_skips_as_it_does_forwards),
         HOSTED_TEST(a_link_may_join_steps_within_routes),
         HOSTED_TEST(a_warm_start_puts_a_new_job_into_a_gap),
