@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/assert.h"
+
 typedef struct JssHeapEntry {
     int64_t key;
     int32_t item;
@@ -35,6 +37,8 @@ static inline void jss_heap_push(JssHeap *heap, int64_t key, int32_t item)
 /* Takes out entries[at]; 0 is the least. */
 static inline JssHeapEntry jss_heap_remove(JssHeap *heap, int at)
 {
+    JSS_ASSERT(at >= 0 && at < heap->count);
+
     JssHeapEntry *entries = heap->entries;
     JssHeapEntry removed = entries[at];
     JssHeapEntry last = entries[--heap->count];

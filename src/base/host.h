@@ -16,6 +16,7 @@
 
 #define JSS_LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 #define JSS_INLINE static inline __attribute__((always_inline))
+#define JSS_MUST_USE __attribute__((warn_unused_result))
 #define JSS_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 /* No operation, machine, choice or position. */
@@ -141,6 +142,7 @@ _Noreturn void jss_refuse(JssHost *host, JssErrorCode code, const char *what, co
  */
 static inline void jss_work(JssHost *host, int64_t units)
 {
+    JSS_ASSERT(units >= 0);
     host->work += units;
     if (JSS_UNLIKELY(host->work >= host->next_poll)) {
         host->next_poll = host->work + JSS_WORK_BETWEEN_POLLS;
@@ -172,6 +174,7 @@ static inline int64_t jss_common_divisor(int64_t a, int64_t b)
 /* For counts and positions. */
 static inline int jss_clamp(int64_t value, int low, int high)
 {
+    JSS_ASSERT(low <= high);
     return (int)jss_max(low, jss_min(value, high));
 }
 

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/assert.h"
+
 typedef struct JssRandom {
     uint64_t state;
 } JssRandom;
@@ -26,6 +28,7 @@ static inline uint64_t jss_random_bits(JssRandom *random)
 /* From 0 to count - 1. */
 static inline int jss_random_below(JssRandom *random, int count)
 {
+    JSS_ASSERT(count > 0);
     return (int)(((jss_random_bits(random) >> 32) * (uint64_t)count) >> 32);
 }
 

@@ -8,6 +8,7 @@
 
 void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag, int warp)
 {
+    JSS_ASSERT(from < solver->views.count && to < solver->views.count);
     jss_backtrack(solver, 0);
     solver->is_settled = false;
     JSS_PUSH(solver->host, solver->edges,

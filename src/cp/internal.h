@@ -137,6 +137,7 @@ JSS_INLINE bool jss_deduce(JssSolver *solver, JssEvent event)
 {
     int view = jss_view_of(event.literal);
 
+    JSS_ASSERT(!jss_is_true(solver->bounds.items, event.literal));
     if (jss_is_false(solver->bounds.items, event.literal)) {
         solver->dead_end = event;
         return false;
@@ -156,6 +157,7 @@ static inline int jss_event_of(const JssSolver *solver, JssLiteral literal)
     const JssView *view = &solver->views.items[jss_view_of(literal)];
     int event = view->last_event;
 
+    JSS_ASSERT(jss_is_true(solver->bounds.items, literal));
     if (literal <= view->root)
         return JSS_NONE;
     while (solver->events.items[event].old >= literal)

@@ -46,6 +46,7 @@ static int need_reasons(JssSolver *solver)
         JssLiteral literal = solver->reasons.items[--solver->reasons.count];
         JssView *view = &solver->views.items[jss_view_of(literal)];
 
+        JSS_ASSERT(jss_is_true(solver->bounds.items, literal));
         if (literal <= view->root || (view->needed_event != JSS_NONE && literal <= view->needed))
             continue;
         if (view->needed_event == JSS_NONE) {

@@ -50,6 +50,7 @@ int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most)
     int view = solver->views.count;
     JssLiteral bounds[] = {jss_at_least(view, least), jss_at_most(view, jss_max(least, most))};
 
+    JSS_ASSERT(view + 1 < JSS_MOST_VIEWS);
     solver->is_refuted |= most < least;
     for (int side = 0; side < 2; side++) {
         JSS_PUSH(solver->host, solver->bounds, bounds[side]);

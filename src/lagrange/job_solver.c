@@ -386,6 +386,7 @@ int32_t jss_solve_job(JssJobSolver *solver, int job)
     for (int op = row->last_op - 1; op >= row->first_op && cost < JSS_UNREACHABLE; op--)
         trace_step(solver, grid->op_ways[op], &grid->ways[stays[op + 1].way], stays[op + 1].start,
                    &stays[op]);
+    JSS_ASSERT(cost >= JSS_UNREACHABLE / 4 || cost == price_known(solver, row));
     jss_copy_stays(row, solver->prices->stays, stays);
     return cost;
 }

@@ -71,6 +71,7 @@ void jss_prices_round(JssPrices *prices)
             sums[cell + 1] = sum += (int32_t)(values[cell] * factor + 0.5F);
         for (int cell = grid->priced; cell < grid->span; cell++)
             sums[cell + 1] = sum;
+        JSS_ASSERT(sum >= 0 && sum < 1 << COST_BITS);
         prices->income += (int64_t)sum * grid->capacities[row];
         jss_work(grid->host, 1 + grid->span / 8);
     }

@@ -212,7 +212,7 @@ static double solve_step(Walker *walker, Step step)
     jss_run_engine(
         search, (JssEngineCall){walker->formulation->program, false, take_solution, NULL, walker});
     if (walker->is_improved)
-        jss_schedule_load(walker->current, &walker->found, NULL);
+        jss_schedule_reload(walker->current, &walker->found, NULL);
     jss_free_since(search->host, mark);
     return size;
 }
@@ -262,7 +262,7 @@ static void construct(Walker *walker)
             jss_random_shuffle(&search->random, jobs, search->problem->job_count);
         if (insert_jobs(walker, jobs))
             jss_search_offer(search, &walker->current->timetable);
-        jss_schedule_load(walker->current, &search->best, NULL);
+        jss_schedule_reload(walker->current, &search->best, NULL);
     }
     jss_search_widen(search, budget);
 }
@@ -317,7 +317,7 @@ static void run(JssSearch *search)
     walker.found = jss_timetable_create(host, problem);
     walker.is_free = JSS_NEW(host, bool, problem->op_count);
     walker.is_loose = JSS_NEW(host, bool, problem->op_count + 1) + 1;
-    jss_schedule_load(walker.current, &search->best, NULL);
+    jss_schedule_reload(walker.current, &search->best, NULL);
     refuse_if_too_large(&walker, steps[range.first]);
     if (!search->is_warm)
         construct(&walker);

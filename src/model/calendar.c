@@ -10,6 +10,7 @@ int jss_add_downtime(JssDowntime *downtimes, int count, JssSpan span, bool resum
 
     if (span.start >= span.end)
         return count;
+    JSS_ASSERT(last == NULL || span.start >= last->start);
     if (last && span.start <= last->end) {
         last->total += jss_max(0, span.end - last->end);
         last->end = jss_max(last->end, span.end);
@@ -136,6 +137,8 @@ JssSpan jss_calendar_fit(JssHost *host, JssCalendar calendar, JssTime machine_re
         time = downtime->end;
     }
     jss_work(host, 1 + next - *hint);
+    JSS_ASSERT(jss_working_time(calendar, time + left) - jss_working_time(calendar, start) ==
+               duration);
     return (JssSpan){start, time + left};
 }
 
@@ -169,5 +172,8 @@ JssSpan jss_calendar_fit_backward(JssHost *host, JssCalendar calendar, JssSpan l
         time = downtime->start;
         jss_work(host, 1);
     }
+    JSS_ASSERT(jss_working_time(calendar, end) - jss_working_time(calendar, time - left) ==
+               duration);
+    JSS_ASSERT(time - left <= latest.start && end <= latest.end);
     return (JssSpan){time - left, end};
 }

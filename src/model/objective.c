@@ -182,6 +182,8 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
 
 JssTime jss_curve_latest_end(JssCurve curve, JssValue budget)
 {
+    JSS_ASSERT(budget >= 0 && curve.weight > 0);
+
     JssValue quota = budget / curve.weight;
 
     if (curve.shape == JSS_COST_STEP)

@@ -153,6 +153,7 @@ void jss_problem_link(JssHost *host, JssProblem *problem, const JssPrecedence *a
     for (int op = 0; op <= problem->op_count; op++)
         ops[op].first_predecessor = ops[op].first_successor = 0;
     for (int i = 0; i < count; i++) {
+        JSS_ASSERT(arcs[i].before < arcs[i].after && arcs[i].lag >= 0);
         ops[arcs[i].after].first_predecessor++;
         ops[arcs[i].before].first_successor++;
     }

@@ -187,6 +187,7 @@ static inline JssSetup jss_setup(const JssProblem *problem, int from, int to)
 {
     const JssChoice *choices = problem->choices;
 
+    JSS_ASSERT(choices[from].machine == choices[to].machine && to < problem->choice_count);
     if (JSS_UNLIKELY(choices[to].setup_column == JSS_NONE))
         return jss_search_setup_rules(problem, &choices[from], &choices[to]);
     return problem->setups[choices[from].setup_row + choices[to].setup_column];

@@ -230,6 +230,7 @@ static bool sort_window(JssSchedule *schedule, JssRange window)
     while (sorter->open_count > 0)
         sorter->open_index[sorter->open[--sorter->open_count]] = JSS_NONE;
     if (is_feasible) {
+        JSS_ASSERT(sorter->sorted_count == window.end - window.first);
         memcpy(schedule->order + window.first, sorter->sorted,
                (size_t)sorter->sorted_count * sizeof(JssRanked));
         jss_range_cover(&schedule->reordered, window.first, window.end);

@@ -2,7 +2,11 @@
 #include "base/sort.h"
 #include "schedule/internal.h"
 
-#define SWEEP_LIMIT 640 /* operations */
+/* In operations. */
+#define SWEEP_LIMIT 640 /* up to which retiming all that follows an edit beats finding what moves  \
+                         */
+#define VERIFY_LIMIT 1000 /* up to which the assertions verify each retiming, and not only a load  \
+                           */
 
 static JssOpSet create_op_set(JssHost *host, int op_count)
 {
@@ -89,8 +93,15 @@ void jss_schedule_sort(JssSchedule *schedule)
     jss_free_since(host, mark);
 }
 
+static void set_value(JssSchedule *schedule)
+{
+    schedule->timetable.value = schedule->job_term + schedule->setup_term;
+}
+
 bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint)
 {
+    JSS_ASSERT(jss_fits_list(schedule->problem, JSS_QUEUE_FEATURES) && !jss_is_focused(schedule));
+
     int count = schedule->problem->op_count;
 
     if (timetable != &schedule->timetable)
@@ -109,9 +120,17 @@ bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, con
     jss_time_from(schedule, 0);
     if (!hint)
         jss_schedule_sort(schedule);
-    schedule->timetable.value = schedule->job_term + schedule->setup_term;
+    set_value(schedule);
+    JSS_ASSERT(jss_schedule_is_true(schedule));
     jss_schedule_commit(schedule);
     return true;
+}
+
+void jss_schedule_reload(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint)
+{
+    if (!jss_schedule_load(schedule, timetable, hint))
+        jss_fail(schedule->host, JSS_ERROR_INTERNAL, "a schedule that was feasible has a deadlock",
+                 NULL, NULL);
 }
 
 static void touch(JssSchedule *schedule, int op)
@@ -165,6 +184,7 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
     schedule->timetable.position[op] = position;
     if (position == JSS_NONE)
         return;
+    JSS_ASSERT(position >= 0 && position < lengths[machine] + (gap == JSS_NONE));
     shift_gap(schedule, machine, gap == JSS_NONE ? lengths[machine]++ : gap, position);
     jss_queue(schedule, machine)[position] = op;
     join(schedule, jss_queue_at(schedule, machine, position - 1), op);
@@ -173,6 +193,7 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
 
 void jss_schedule_move(JssSchedule *schedule, int op, int choice, int position)
 {
+    JSS_ASSERT(schedule->problem->choices[choice].op == op);
     if (JSS_UNLIKELY(schedule->edit_count == schedule->edit_capacity)) {
         schedule->edit_capacity *= 2;
         schedule->edits = jss_resize(schedule->host, schedule->edits,
@@ -198,7 +219,8 @@ bool jss_schedule_retime(JssSchedule *schedule)
         return false;
     jss_time_touched(schedule);
     jss_op_set_clear(&schedule->touched);
-    schedule->timetable.value = schedule->job_term + schedule->setup_term;
+    set_value(schedule);
+    JSS_ASSERT(schedule->problem->op_count > VERIFY_LIMIT || jss_schedule_is_true(schedule));
     return true;
 }
 
@@ -221,6 +243,7 @@ static void copy_changed_times(JssSchedule *schedule, JssTime *to, const JssTime
 
 void jss_schedule_commit(JssSchedule *schedule)
 {
+    JSS_ASSERT(schedule->touched.count == 0);
     for (int rank = schedule->reordered.first; rank < schedule->reordered.end; rank++)
         schedule->saved_order[rank] = schedule->order[rank];
     schedule->reordered = JSS_EMPTY_RANGE;
@@ -246,12 +269,14 @@ void jss_schedule_undo(JssSchedule *schedule)
     schedule->reordered = JSS_EMPTY_RANGE;
     copy_changed_times(schedule, schedule->times, schedule->saved_times);
     schedule->job_term = schedule->saved_job_term;
-    schedule->timetable.value = schedule->job_term + schedule->setup_term;
+    set_value(schedule);
 }
 
 void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
                         const JssToll *tolls)
 {
+    JSS_ASSERT(schedule->edit_count == 0 && schedule->order[timed_count].ring != JSS_RING_LATER);
+    JSS_ASSERT(focus.first < focus.end && focus.end <= timed_count);
     schedule->focus = focus;
     schedule->timed_count = timed_count;
     schedule->tolls = timed_count < schedule->problem->op_count ? tolls : NULL;
@@ -265,6 +290,7 @@ void jss_schedule_unfocus(JssSchedule *schedule)
     jss_schedule_focus(schedule, (JssRange){0, count}, count, NULL);
     memset(schedule->pending, 0, (size_t)(count / 64 + 1) * sizeof *schedule->pending);
     jss_time_from(schedule, timed_count);
-    schedule->timetable.value = schedule->job_term + schedule->setup_term;
+    set_value(schedule);
+    JSS_ASSERT(jss_schedule_is_true(schedule));
     jss_schedule_commit(schedule);
 }

@@ -127,16 +127,23 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem);
  * Replaces the queues, retimes and commits. Returns false if they deadlock; the schedule must then
  * be loaded again. `hint` may list the operations roughly by start, which saves sorting them.
  */
-bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint);
+JSS_MUST_USE bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable,
+                                    const int32_t *hint);
+
+/* The same for queues that are known to be feasible. A deadlock is an internal error. */
+void jss_schedule_reload(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint);
 
 /* `position` counts in the queue as it is without op. JSS_NONE leaves op outside the queues. */
 void jss_schedule_move(JssSchedule *schedule, int op, int choice, int position);
 
 /* Returns false if the queues deadlock; the times are then those of the last retiming. */
-bool jss_schedule_retime(JssSchedule *schedule);
+JSS_MUST_USE bool jss_schedule_retime(JssSchedule *schedule);
 
 void jss_schedule_commit(JssSchedule *schedule);
 void jss_schedule_undo(JssSchedule *schedule);
+
+/* For assertions: whether a retimed schedule has the times and value that the rules give it. */
+bool jss_schedule_is_true(const JssSchedule *schedule);
 
 /* Sorts a committed schedule's order by start, which keeps what a move touches close together. */
 void jss_schedule_sort(JssSchedule *schedule);

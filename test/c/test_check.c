@@ -156,7 +156,8 @@ static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
 
     if (!jss_search_has_schedule(search))
         return false;
-    victim.plan = jss_plan_rows(victim.document, search->schedule);
+    victim.plan =
+        jss_plan_rows(victim.document, search->schedule->problem, &search->schedule->timetable);
     assert_int_equal(jss_check(victim.document, &victim.plan).violation_count, 0);
     victim.row = &victim.plan.schedule[jss_random_below(&search->random, victim.plan.count)];
     victim.is_fixed = jss_rows_find(table(&victim, JSS_FIXED_OPERATIONS),

@@ -106,6 +106,23 @@ static void retiming_equals_timing_from_scratch(void **state)
     assert_true(ring_count > 100);
 }
 
+_Static_assert(JSS_CHECKED, "the tests are built with assertions");
+
+static void the_assertions_notice_a_wrong_time_or_value(void **state)
+{
+    JssSchedule *schedule =
+        start_search(taillard_shop(*state, 4, 3, 1, 2, "weighted_tardiness", ""), 1)->schedule;
+
+    assert_true(jss_schedule_is_true(schedule));
+    for (int event = 0; event < 2 * schedule->problem->op_count; event++) {
+        schedule->times[event]++;
+        assert_false(jss_schedule_is_true(schedule));
+        schedule->times[event]--;
+    }
+    schedule->timetable.value--;
+    assert_false(jss_schedule_is_true(schedule));
+}
+
 static void any_permutation_repairs_to_a_valid_schedule(void **state)
 {
     JssHost *host = *state;
@@ -145,6 +162,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(retiming_equals_timing_from_scratch),
+        HOSTED_TEST(the_assertions_notice_a_wrong_time_or_value),
         HOSTED_TEST(any_permutation_repairs_to_a_valid_schedule),
     };
 

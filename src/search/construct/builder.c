@@ -63,6 +63,8 @@ JSS_INLINE void append(JssBuilder *builder, int choice)
 
 void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
 {
+    JSS_ASSERT(jss_builder_is_open(builder));
+
     const JssProblem *problem = builder->problem;
 
     builder->preferences = preferences;
@@ -311,8 +313,15 @@ void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t
 
 void jss_builder_load(JssSearch *search)
 {
-    if (!jss_schedule_load(search->schedule, &search->builder->placer->timetable,
-                           search->builder->order))
-        jss_fail(search->host, JSS_ERROR_INTERNAL, "a repaired schedule has a deadlock", NULL,
-                 NULL);
+    const JssBuilder *builder = search->builder;
+    const JssTimetable *built = &builder->placer->timetable;
+
+    JSS_ASSERT(builder->placed_count == search->problem->op_count);
+    jss_schedule_reload(search->schedule, built, builder->order);
+
+    /* Appending finds the true times, unless it has to guess at a machine that is blocked. */
+    for (int op = 0; JSS_CHECKED && op < builder->placed_count && !builder->preferences; op++)
+        JSS_ASSERT(jss_has(search->problem, JSS_HAS_BLOCKING)
+                       ? jss_span(built, op).end <= jss_end(search->schedule, op)
+                       : jss_span(built, op).end == jss_end(search->schedule, op));
 }

@@ -96,6 +96,7 @@ static void place(Opening *opening, int index, JssSitter sitter)
         opening->occupants[slot->machine]--;
     if (sitter.op != JSS_NONE)
         opening->occupants[sitter.machine]++;
+    JSS_ASSERT(slot->op == JSS_NONE || opening->occupants[slot->machine] >= 0);
     *slot = sitter;
 }
 

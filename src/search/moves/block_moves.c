@@ -154,6 +154,9 @@ JSS_INLINE JssValue queue_cost(const BlockMoves *moves, int machine)
     return slots_of(moves, machine)[moves->schedule->queue_lengths[machine] - 1].cost_sum;
 }
 
+/* A limit that every move is above. */
+#define JUST_A_BOUND (-1)
+
 /* The schedule's value after the move or, if that is above `limit`, a lower bound of it. */
 JSS_INLINE JssValue price(const BlockMoves *moves, const BlockMove *move, JssValue limit)
 {
@@ -168,7 +171,7 @@ JSS_INLINE JssValue price(const BlockMoves *moves, const BlockMove *move, JssVal
         Line line = {own.machine, slots[own.first - 1].choice, slots[own.first - 1].end,
                      slots[own.first - 1].cost_sum, limit};
 
-        if (limit >= 0)
+        if (limit > JUST_A_BOUND)
             line.ceiling -= value - slots[length - 1].cost_sum -
                             (is_within || side == 1 ? 0 : queue_cost(moves, other.machine));
 
@@ -196,7 +199,9 @@ static JssValue test_move(BlockMoves *moves, Block from, Block to, JssValue limi
         return JSS_NO_VALUE;
     moves->tested =
         is_within && to.first < from.first ? (BlockMove){{to, from}} : (BlockMove){{from, to}};
-    if (price(moves, &moves->tested, -1) > limit)
+    JSS_ASSERT(price(moves, &moves->tested, JUST_A_BOUND) <=
+               price(moves, &moves->tested, JSS_NO_VALUE));
+    if (price(moves, &moves->tested, JUST_A_BOUND) > limit)
         return JSS_NO_VALUE;
     jss_work(moves->schedule->host, lengths[from.machine] / 2);
     return price(moves, &moves->tested, limit);
@@ -299,6 +304,9 @@ static void settle(JssNeighbourhood *self, bool keeps)
 
     if (!keeps)
         return;
+
+    JssValue predicted = JSS_CHECKED ? price(moves, &moves->tested, JSS_NO_VALUE) : 0;
+
     for (int side = 1; side >= 0; side--) {
         wake_ends(moves, blocks[side]);
         for (int at = blocks[side].end - 1; at >= blocks[side].first; at--) {
@@ -319,8 +327,8 @@ static void settle(JssNeighbourhood *self, bool keeps)
                               jss_choice_on(moves->problem, ops[1 - side][i], blocks[side].machine),
                               position + i);
     }
-    jss_schedule_retime(schedule);
-    jss_schedule_commit(schedule);
+    jss_schedule_settle(schedule, jss_schedule_retime(schedule));
+    JSS_ASSERT(jss_schedule_value(schedule) == predicted);
     sum_up(moves, blocks[0].machine, blocks[0].first);
     if (blocks[1].machine != blocks[0].machine)
         sum_up(moves, blocks[1].machine, blocks[1].first);

@@ -10,6 +10,12 @@
 #define NODE_LIMIT 600
 #define POSITIONS_IN_FOCUS 12 /* on each machine */
 
+/* Estimates are floats: exact for this many ticks, and within this share of a value. */
+#define EXACT_TICKS (1 << 20)
+#define ROUNDING 1e-6F
+#define EXACT_FEATURES                                                                             \
+    JSS_CLASSIC_BUT(JSS_HAS_SETUPS | JSS_HAS_DOWNTIMES | JSS_HAS_PRECEDENCES | JSS_HAS_HOLDS)
+
 /* A place for one step. */
 typedef struct Place {
     int32_t choice;
@@ -523,10 +529,29 @@ JSS_VECTORIZED static void place_from(JssInserter *inserter, int step)
         inserter->path[step - 1].push = least_push;
 }
 
+/* Whether the new value is the estimate, where that has to be exact. */
+static bool has_kept_estimate(const JssInserter *inserter, JssValue old_value)
+{
+    const JssProblem *problem = inserter->problem;
+    double value = (double)jss_schedule_value(inserter->schedule);
+    double estimate = inserter->best_estimate;
+
+    if (!jss_fits_list(problem, EXACT_FEATURES) || jss_is_focused(inserter->schedule) ||
+        problem->op_count > MAX_WATCHED || problem->horizon - problem->earliest_start > EXACT_TICKS)
+        return true;
+
+    /* Under a maximum it is for the paths through the job, whose old choices counted before. */
+    return inserter->has_one_lane ? estimate <= value * (1 + ROUNDING) &&
+                                        value <= fmax(estimate, (double)old_value) * (1 + ROUNDING)
+                                  : fabs(value - estimate) <= ROUNDING * value;
+}
+
 bool jss_insert_job(JssInserter *inserter, JssInsertion insertion)
 {
     const JssProblem *problem = inserter->problem;
+    JssValue old_value = jss_schedule_value(inserter->schedule);
 
+    JSS_ASSERT(jss_can_reinsert(problem, insertion.job));
     inserter->insertion = insertion;
     inserter->job = &problem->jobs[insertion.job];
     inserter->step_count = inserter->job->last_op - inserter->job->first_op + 1;
@@ -537,7 +562,7 @@ bool jss_insert_job(JssInserter *inserter, JssInsertion insertion)
         find_longest_tails(inserter);
     else
         watch_jobs(inserter);
-    inserter->best_estimate = (float)insertion.limit * (1 + 1e-6F) + 0.5F;
+    inserter->best_estimate = (float)insertion.limit * (1 + ROUNDING) + 0.5F;
     inserter->has_best = false;
     inserter->nodes_left = NODE_LIMIT;
     place_from(inserter, 0);
@@ -551,5 +576,8 @@ bool jss_insert_job(JssInserter *inserter, JssInsertion insertion)
         jss_schedule_move(inserter->schedule, inserter->job->first_op + step, place->choice,
                           place->position);
     }
-    return jss_schedule_retime(inserter->schedule);
+    if (!jss_schedule_retime(inserter->schedule))
+        return false;
+    JSS_ASSERT(has_kept_estimate(inserter, old_value));
+    return true;
 }

@@ -36,6 +36,6 @@ bool jss_can_reinsert(const JssProblem *problem, int job);
 void jss_remove_job(JssSchedule *schedule, int job);
 
 /* Inserts a job that is out of the retimed schedule, and retimes. After false the caller undoes. */
-bool jss_insert_job(JssInserter *inserter, JssInsertion insertion);
+JSS_MUST_USE bool jss_insert_job(JssInserter *inserter, JssInsertion insertion);
 
 #endif

@@ -41,6 +41,7 @@ static inline bool jss_try_neighbour(JssNeighbourhood *neighbourhood, int64_t in
     bool keeps = value <= limit && value != JSS_NO_VALUE;
 
     neighbourhood->settle(neighbourhood, keeps);
+    JSS_ASSERT(!keeps || value == jss_schedule_value(neighbourhood->search->schedule));
     if (keeps && neighbourhood->search->schedule->tolls == NULL)
         jss_search_offer(neighbourhood->search, &neighbourhood->search->schedule->timetable);
     return keeps;

@@ -139,11 +139,16 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
                                              : (int)index)) {
         return JSS_NO_VALUE;
     }
-    if (jss_repaired_bound(moves->permutation) > limit)
+
+    JssValue bound = jss_repaired_bound(moves->permutation);
+
+    if (bound > limit)
         return JSS_NO_VALUE;
     jss_apply_repaired(moves->permutation);
-    return jss_schedule_retime(search->schedule) ? jss_schedule_value(search->schedule)
-                                                 : JSS_NO_VALUE;
+    if (!jss_schedule_retime(search->schedule))
+        return JSS_NO_VALUE;
+    JSS_ASSERT(bound <= jss_schedule_value(search->schedule));
+    return jss_schedule_value(search->schedule);
 }
 
 static void settle(JssNeighbourhood *self, bool keeps)

@@ -103,6 +103,18 @@ static void update_tails(JssPath *path, int end)
     }
 }
 
+/* Whether the longest path, by heads and tails, costs what the schedule does. */
+static bool has_true_tails(const JssPath *path)
+{
+    const JssProblem *problem = path->problem;
+    JssTime lateness = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        lateness = jss_max(lateness, jss_start(path->schedule, op) + path->tails[op]);
+    return path->schedule->job_term ==
+           jss_max(problem->least_job_term, problem->jobs[0].weight * lateness);
+}
+
 void jss_path_reset(JssPath *path)
 {
     update_tails(path, path->problem->op_count);
@@ -348,6 +360,7 @@ JSS_INLINE void try_path(JssPath *path, bool general)
 
 bool jss_path_choose(JssPath *path, const JssTabuList *list, JssValue aspiration, JssMove *move)
 {
+    JSS_ASSERT(has_true_tails(path));
     path->list = list;
     path->aspiration = aspiration / path->problem->jobs[0].weight;
     path->best_estimate = INT64_MAX;

@@ -177,6 +177,8 @@ static void set_tolls(JssWindows *windows, int timed_count)
 
 void jss_windows_focus(JssWindows *windows, int first, int size)
 {
+    JSS_ASSERT(jss_fits_list(windows->schedule->problem, FEATURES));
+
     JssSchedule *schedule = windows->schedule;
     int count = schedule->problem->op_count;
     JssRange focus = {jss_clamp(first, 0, count - 1), jss_clamp(first + size, 1, count)};

@@ -98,6 +98,8 @@ double jss_search_seconds_left(const JssSearch *search)
 
 JssBudget jss_search_narrow(JssSearch *search, double share)
 {
+    JSS_ASSERT(share >= 0 && share <= 1);
+
     JssBudget outer = search->budget;
     JssBudget *inner = &search->budget;
 
@@ -117,10 +119,22 @@ void jss_search_widen(JssSearch *search, JssBudget budget)
     search->budget = budget;
 }
 
+/* Whether every operation is in a queue, and the value is that of the times plus setup costs. */
+static bool is_complete(const JssProblem *problem, const JssTimetable *timetable)
+{
+    JssValue setup_term = timetable->value - jss_timetable_job_term(problem, timetable);
+
+    for (int op = 0; op < problem->op_count; op++)
+        if (timetable->position[op] == JSS_NONE)
+            return false;
+    return jss_has(problem, JSS_HAS_SETUP_COSTS) ? setup_term >= 0 : setup_term == 0;
+}
+
 bool jss_search_offer(JssSearch *search, const JssTimetable *timetable)
 {
     if (timetable->value >= search->best.value)
         return false;
+    JSS_ASSERT(is_complete(search->problem, timetable) && timetable->value >= search->bound);
     jss_timetable_copy(search->problem, &search->best, timetable);
     jss_work(search->host, search->problem->op_count / 16);
     search->unshared = search->source;
@@ -130,6 +144,7 @@ bool jss_search_offer(JssSearch *search, const JssTimetable *timetable)
 
 static void note_bound(JssSearch *search, JssValue bound, const char *source, bool is_news)
 {
+    JSS_ASSERT(bound <= search->best.value);
     search->proof_count += bound > search->bound;
     search->bound = jss_max(search->bound, bound);
     if (search->host->share_bound)
@@ -164,7 +179,5 @@ bool jss_search_adopt(JssSearch *search)
 
 void jss_search_load(JssSearch *search, const JssTimetable *timetable)
 {
-    if (!jss_schedule_load(search->schedule, timetable, NULL))
-        jss_fail(search->host, JSS_ERROR_INTERNAL, "a schedule that was feasible has a deadlock",
-                 NULL, NULL);
+    jss_schedule_reload(search->schedule, timetable, NULL);
 }
