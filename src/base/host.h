@@ -103,6 +103,7 @@ struct JssHost {
     uint64_t block_count;
     int64_t work;
     int64_t next_poll;
+    double speed; /* see speed.h */
 };
 
 /* Zeroed memory. Fails through the host, so it never returns NULL. */

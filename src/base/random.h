@@ -49,6 +49,17 @@ static inline bool jss_random_chance(JssRandom *random, double probability)
     return jss_random_share(random) < probability;
 }
 
+static inline bool jss_random_coin(JssRandom *random)
+{
+    return (jss_random_bits(random) & 1) != 0;
+}
+
+/* How often a coin is tossed until it shows heads, up to 33. */
+static inline int jss_random_tosses(JssRandom *random)
+{
+    return 1 + __builtin_ctzll(jss_random_bits(random) | (uint64_t)1 << 32);
+}
+
 static inline void jss_random_shuffle(JssRandom *random, int32_t *items, int count)
 {
     for (int i = count - 1; i > 0; i--) {

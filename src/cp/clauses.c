@@ -3,6 +3,7 @@
 #include "cp/internal.h"
 
 #define KEPT_LEVELS 3 /* a learned clause that spans no more is not forgotten for its age */
+#define LEAST_AGE 100 /* dead ends, so that levels also count among the newest */
 
 static void watch(JssSolver *solver, JssLiteral literal, JssLiteral blocker, int clause)
 {
@@ -128,10 +129,10 @@ static void choose_forgotten(JssSolver *solver)
 
         if (clause->levels > 0)
             learned[count++] = c;
-        worths[c] =
-            clause->levels <= KEPT_LEVELS
-                ? clause->last_use
-                : -(int64_t)(solver->dead_end_count - clause->last_use + 100) * clause->levels;
+        worths[c] = clause->levels <= KEPT_LEVELS
+                        ? clause->last_use
+                        : -(int64_t)(solver->dead_end_count - clause->last_use + LEAST_AGE) *
+                              clause->levels;
     }
     jss_sort_by_key(solver->host, learned, count, worths);
     for (int i = 0; i < count / 2; i++)

@@ -12,7 +12,7 @@ static const char *obstacle(const JssProblem *problem)
 
 static void run(JssSearch *search)
 {
-    jss_dispatch_start(search, 0.1);
+    jss_dispatch_start(search, JSS_DISPATCH_SHARE);
 
     JssTechnique techniques[2] = {jss_lns(search)};
 

@@ -4,7 +4,7 @@
  */
 #include "cp/internal.h"
 
-#define CHAIN_BETWEEN_CHECKS 256
+#define CHAIN_BETWEEN_CHECKS 256 /* edges in a row, from which on a cycle is looked for */
 
 void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag, int warp)
 {

@@ -5,7 +5,7 @@
  */
 #include "cp/internal.h"
 
-#define DEEPEST_SHORTENING 3
+#define DEEPEST_SHORTENING 3 /* reasons that are followed back to drop a literal from a clause */
 
 /* Pushes on `reasons` the literals that imply `literal`, which the event implies. */
 static void explain(JssSolver *solver, const JssEvent *event, JssLiteral literal, int number)

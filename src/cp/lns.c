@@ -3,10 +3,18 @@
 #include "cp/model.h"
 #include "search/moves/moves.h"
 
-#define DEAD_ENDS 100
+#define DEAD_ENDS 100         /* after which a part is given up */
+#define COSTLY_JOB_CHANCE 0.5 /* that a part is drawn around a job that costs something */
+
+/* A part's size, in operations. It grows after a part that was finished, and shrinks otherwise. */
 #define FIRST_SIZE 20
 #define LEAST_SIZE 2
 #define MOST_SIZE 300
+#define GROWTH 1.08
+#define SHRINKAGE 0.92
+
+static const JssTechnique turns = {
+    .share = 0.4, .least_share = 0.05, .most_share = 3, .cycles = 5e7, .growth = 1.3};
 
 typedef enum PartKind {
     WINDOW,   /* all that starts in some time */
@@ -18,14 +26,14 @@ typedef enum PartKind {
 typedef struct Lns {
     JssSearch *search;
     bool *is_free;
-    bool *is_drawn;                /* by machine */
-    double sizes[PART_KIND_COUNT]; /* in operations; they grow while parts are finished in time */
+    bool *is_drawn; /* by machine */
+    double sizes[PART_KIND_COUNT];
 } Lns;
 
 static const JssJob *draw_job(JssSearch *search)
 {
     return &search->problem
-                ->jobs[jss_random_chance(&search->random, 0.5)
+                ->jobs[jss_random_chance(&search->random, COSTLY_JOB_CHANCE)
                            ? jss_draw_costly_job(search->schedule, &search->random)
                            : jss_random_below(&search->random, search->problem->job_count)];
 }
@@ -114,7 +122,7 @@ static void take_turn(JssSearch *search, void *state)
             free_jobs(lns, (int)*size);
         else
             free_window(lns, (int)*size, kind == WINDOW);
-        *size = fmax(LEAST_SIZE, fmin(*size * (redo_part(lns) ? 1.08 : 0.92), MOST_SIZE));
+        *size = fmax(LEAST_SIZE, fmin(*size * (redo_part(lns) ? GROWTH : SHRINKAGE), MOST_SIZE));
     }
 }
 
@@ -128,11 +136,5 @@ JssTechnique jss_lns(JssSearch *search)
     lns->is_drawn = JSS_NEW(search->host, bool, problem->machine_count);
     for (int kind = 0; kind < PART_KIND_COUNT; kind++)
         lns->sizes[kind] = FIRST_SIZE;
-    return (JssTechnique){.take_turn = take_turn,
-                          .state = lns,
-                          .share = jss_model_accepts(problem) ? 0.4 : 0,
-                          .least_share = 0.05,
-                          .most_share = 3,
-                          .seconds = 0.02,
-                          .growth = 1.3};
+    return jss_technique(turns, jss_model_accepts(problem) ? take_turn : NULL, lns);
 }

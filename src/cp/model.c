@@ -2,10 +2,11 @@
 #include "base/sort.h"
 #include "cp/parts.h"
 
+/* A model's size follows its pairs of choices. */
 #define BYTES_PER_PAIR 2500
-#define MOST_PAIRS 200000             /* which keeps the views below JSS_MOST_VIEWS */
-#define PAIRS_BUILT_PER_SECOND 100000 /* on memory that has never been touched */
-#define RULED_OUT_PER_PAIR 3          /* literals, for each pair that there is room for */
+#define MOST_PAIRS 200000     /* which keeps the views below JSS_MOST_VIEWS */
+#define CYCLES_PER_PAIR 25000 /* to build it, on memory that has never been touched */
+#define RULED_OUT_PER_PAIR 3  /* literals, for each pair that there is room for */
 
 bool jss_model_has_range(const JssProblem *problem)
 {
@@ -48,7 +49,7 @@ static double room_for_pairs(const JssHost *host)
 bool jss_model_fits(const JssSearch *search, double pairs)
 {
     return pairs <= room_for_pairs(search->host) &&
-           pairs <= PAIRS_BUILT_PER_SECOND * jss_search_seconds_left(search);
+           CYCLES_PER_PAIR * pairs <= jss_search_cycles_left(search);
 }
 
 static int64_t follow_calendar(const void *context, int warp, int64_t time, int64_t lag)

@@ -2,10 +2,19 @@
 
 #include "cp/model.h"
 
-#define PAIRS_PER_SECOND 50000
-#define DEAD_ENDS_BETWEEN_LOOKS 400
-#define FIRST_STRIDES 16 /* into which the gap is cut */
-#define SLIGHT_WORK 1000000
+#define CYCLES_PER_PAIR 50000 /* of the budget, without which a proof is not tried */
+#define PAIRS_ALWAYS_TRIED 5000
+#define DEAD_ENDS_BETWEEN_LOOKS 400 /* at the best schedule */
+#define FIRST_STRIDES 16            /* into which the gap is cut */
+
+/* The stride follows the rise: the work on a trial over that on the last one. */
+#define SLIGHT_WORK 1000000 /* the least that the last one counts for */
+#define SMALL_RISE 2        /* below which the stride doubles */
+#define LARGE_RISE 5        /* above which it halves */
+#define HOPELESS_RISE 12    /* at which the trial is given up for one a quarter as far */
+
+static const JssTechnique turns = {
+    .share = 1, .least_share = 0.35, .most_share = 1, .cycles = 2.5e7, .growth = 1.5};
 
 typedef struct Prover {
     JssModel *model; /* NULL between trials */
@@ -74,17 +83,17 @@ static void take_turn(JssSearch *search, void *state)
         if (answer == JSS_REFUTED) {
             jss_search_prove(search, prover->trial + 1, "cp");
             prover->last_work = prover->work;
-            prover->stride = rise < 2   ? jss_min(prover->stride, JSS_NO_VALUE / 4) * 2
-                             : rise > 5 ? (prover->stride + 1) / 2
-                                        : prover->stride;
+            prover->stride = rise < SMALL_RISE   ? jss_min(prover->stride, JSS_NO_VALUE / 4) * 2
+                             : rise > LARGE_RISE ? (prover->stride + 1) / 2
+                                                 : prover->stride;
             end_trial(search, prover);
         } else if (answer == JSS_SOLVED) {
             prover->work = 0;
         } else if (prover->trial < search->bound) {
             end_trial(search, prover);
-        } else if (rise > 12 && prover->trial > search->bound && prover->stride > 0) {
+        } else if (rise > HOPELESS_RISE && prover->trial > search->bound && prover->stride > 0) {
             prover->stride = (prover->trial - search->bound + 3) / 4;
-            prover->last_work = prover->work / 6;
+            prover->last_work = prover->work / (HOPELESS_RISE / SMALL_RISE);
             end_trial(search, prover);
         }
     }
@@ -96,14 +105,9 @@ JssTechnique jss_prover(JssSearch *search)
 
     prover->pairs = jss_model_pairs(search, NULL);
 
-    bool fits = jss_model_accepts(search->problem) && jss_model_fits(search, prover->pairs) &&
-                prover->pairs <= PAIRS_PER_SECOND * fmax(0.1, jss_search_seconds(search));
+    bool fits =
+        jss_model_accepts(search->problem) && jss_model_fits(search, prover->pairs) &&
+        prover->pairs <= fmax(PAIRS_ALWAYS_TRIED, jss_search_cycles(search) / CYCLES_PER_PAIR);
 
-    return (JssTechnique){.take_turn = take_turn,
-                          .state = prover,
-                          .share = fits ? 1 : 0,
-                          .least_share = 0.35,
-                          .most_share = 1,
-                          .seconds = 0.01,
-                          .growth = 1.5};
+    return jss_technique(turns, fits ? take_turn : NULL, prover);
 }

@@ -4,7 +4,7 @@
  */
 #include "cp/internal.h"
 
-#define MOST_TASKS 128
+#define MOST_TASKS 128 /* on a resource; with more, a pass would cost too much */
 
 /* A task as seen forward or backward in time. Its start is `view` plus `shift`. */
 typedef struct Window {

@@ -1,9 +1,15 @@
 /* Variables, the order of propagation, and the search with its restarts. */
 #include "cp/internal.h"
 
+/* A restart comes after this many dead ends, times Luby's sequence up to a limit. */
 #define DEAD_ENDS_PER_RESTART 50
+#define LONGEST_RESTART 16
+
+/* Half of the learned clauses are forgotten at this many, which rises each time. */
 #define FIRST_MOST_LEARNED 2000
+#define MOST_LEARNED_STEP 200
 #define LAST_MOST_LEARNED 20000
+
 /* The literals of learned clauses, and the events of a dive, stop at about this many. */
 #define MOST_ITEMS 2000000
 #define BYTES_PER_ITEM 400 /* of the memory that is left */
@@ -209,11 +215,13 @@ JssAnswer jss_solver_run(JssSolver *solver, int64_t dead_ends)
     JssAnswer answer = JSS_UNDECIDED;
 
     while (answer == JSS_UNDECIDED && dead_ends > 0 && jss_search_goes_on(solver->search)) {
-        int length = DEAD_ENDS_PER_RESTART * jss_clamp(luby(++solver->restart_count), 1, 16);
+        int length =
+            DEAD_ENDS_PER_RESTART * jss_clamp(luby(++solver->restart_count), 1, LONGEST_RESTART);
 
         if (is_forgetting_due(solver) && jss_solver_settle(solver)) {
             jss_forget_clauses(solver);
-            solver->most_learned = (int)jss_min(solver->most_learned + 200, LAST_MOST_LEARNED);
+            solver->most_learned =
+                (int)jss_min(solver->most_learned + MOST_LEARNED_STEP, LAST_MOST_LEARNED);
             solver->is_settled = false;
         }
         answer = jss_solver_settle(solver) ? dive(solver, jss_min(length, dead_ends)) : JSS_REFUTED;

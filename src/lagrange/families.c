@@ -9,7 +9,8 @@
 #include "lagrange/relaxation.h"
 #include "search/construct/builder.h"
 
-#define MOST_CELLS 256
+#define MOST_CELLS 256 /* in a family's relaxation */
+#define FALL 30        /* the first temperature over the last */
 
 static const JssOption rounds_option = {"lr_rounds",
                                         JSS_OPTION_INTEGER,
@@ -302,7 +303,7 @@ static void run(JssSearch *search)
 
     while (planner.family_count > 1 && jss_search_step(search)) {
         double temperature = jss_option(search->settings, &heat_option) *
-                             (double)search->best.value * pow(30, -jss_search_progress(search));
+                             (double)search->best.value * pow(FALL, -jss_search_progress(search));
         int from = jss_random_below(random, planner.family_count);
         int to =
             (from + jss_random_between(random, 1, planner.family_count - 1)) % planner.family_count;

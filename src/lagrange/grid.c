@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#define MOST_CELLS_PER_DURATION 64
+#define MOST_CELLS_PER_DURATION 64 /* in a mean one; a finer grid would add little to the bound */
 
 static bool is_same_use(const JssProblem *problem, int a, int b)
 {

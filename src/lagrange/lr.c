@@ -14,12 +14,30 @@
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
 
-#define ROUNDS 250
+/* Shares of what is left of the budget. Local search gets the rest. */
+#define FIRST_SEARCH_SHARE 0.05
+#define BOUND_SHARE 0.7
 
+#define ROUNDS 250     /* that the grid is to leave time for */
 #define FIRST_ROUNDS 5 /* in which the direction is an almost plain average */
 #define ROUNDS_BETWEEN_REPAIRS 10
-#define ROUNDS_BETWEEN_PROBES 40
+#define ROUNDS_BETWEEN_PROBES 40 /* which narrow the windows */
+#define LATEST_ROAMING 0.75      /* the share of its time after which it settles */
+
+/* The step factor grows after a gain in the old direction, and shrinks when patience runs out. */
+#define FACTOR_GROWTH 1.1
+#define FACTOR_SHRINKAGE 0.66
+#define MOST_FACTOR 2
+
+/* A poor schedule would make a poor target, so that is at most these parts of the bound and of it.
+ */
+#define TARGET_OF_BOUND 1.5
+#define TARGET_OF_LIMIT 0.05
+
+/* Under a maximum. */
+#define TRIALS_PER_GAP 4 /* a trial lies this part of the gap above the bound */
 #define ROUNDS_PER_TRIAL 300
+#define TARGET_OF_INCOME 0.01
 
 typedef enum Phase {
     CLIMBING,
@@ -34,9 +52,11 @@ typedef struct Pace {
     double least_factor; /* at which the phase ends */
 } Pace;
 
-static const Pace paces[] = {[CLIMBING] = {0.08F, 0.1, 8, 0.03},
-                             [ROAMING] = {0.08F, 0.025, 30, 0.003},
-                             [SETTLING] = {0.03F, 0.1, 15, 2e-4}};
+static const Pace paces[] = {
+    [CLIMBING] = {.share = 0.08F, .factor = 0.1, .patience = 8, .least_factor = 0.03},
+    [ROAMING] = {.share = 0.08F, .factor = 0.025, .patience = 30, .least_factor = 0.003},
+    [SETTLING] = {.share = 0.03F, .factor = 0.1, .patience = 15, .least_factor = 2e-4},
+};
 
 typedef struct Ascent {
     JssSearch *search;
@@ -97,16 +117,16 @@ static bool climb(Ascent *ascent, double value, double target)
         ascent->best = value;
         ascent->failures = 0;
         if (is_ahead && ascent->phase != ROAMING)
-            ascent->factor = fmin(2, 1.1 * ascent->factor);
+            ascent->factor = fmin(MOST_FACTOR, FACTOR_GROWTH * ascent->factor);
     } else if (++ascent->failures >= pace->patience) {
         ascent->failures = 0;
-        ascent->factor *= 0.66;
+        ascent->factor *= FACTOR_SHRINKAGE;
     }
     if (ascent->phase == CLIMBING && ascent->factor < pace->least_factor) {
         enter(ascent, ROAMING);
         value = ascent->best;
     } else if (ascent->phase == ROAMING &&
-               (ascent->factor < pace->least_factor || progress > 0.75)) {
+               (ascent->factor < pace->least_factor || progress > LATEST_ROAMING)) {
         enter(ascent, SETTLING);
     }
 
@@ -146,12 +166,11 @@ static void raise_sum(Ascent *ascent)
         if (isinf(value))
             return;
 
-        /* A poor schedule would make a poor target. */
         double best = fmax(value, ascent->best);
 
         if (!climb(ascent, value,
-                   fmin((double)limit + 1,
-                        1.5 * fmax(best, (double)search->bound) + 0.05 * (double)limit + 1)))
+                   fmin((double)limit + 1, TARGET_OF_BOUND * fmax(best, (double)search->bound) +
+                                               TARGET_OF_LIMIT * (double)limit + 1)))
             return;
         repair_now_and_then(ascent);
     }
@@ -176,7 +195,7 @@ static bool refute(Ascent *ascent, JssValue trial, int64_t most_rounds)
         }
 
         /* Prices of 0 would be the best of all if value were not taken as a share. */
-        if (!climb(ascent, value / income, 0.01))
+        if (!climb(ascent, value / income, TARGET_OF_INCOME))
             break;
         jss_prices_normalize(ascent->prices);
         repair_now_and_then(ascent);
@@ -198,7 +217,8 @@ static void raise_maximum(Ascent *ascent)
     jss_prices_keep(prices);
     while (search->bound < unrefuted && jss_search_goes_on(search)) {
         JssValue trial =
-            search->bound + (jss_min(unrefuted, jss_search_best_value(search)) - search->bound) / 4;
+            search->bound +
+            (jss_min(unrefuted, jss_search_best_value(search)) - search->bound) / TRIALS_PER_GAP;
 
         if (refute(ascent, trial, ROUNDS_PER_TRIAL))
             jss_search_prove(search, trial + 1, "lr");
@@ -216,16 +236,14 @@ static void bound(JssSearch *search, double share, bool is_leader)
 
     search->source = "lr";
     if (prices) {
-        Ascent ascent = {search,
-                         prices,
-                         jss_crew_create(prices, is_leader),
-                         JSS_NEW(search->host, float, jss_padded(prices->count)),
-                         -INFINITY,
-                         paces[CLIMBING].factor,
-                         0,
-                         0,
-                         CLIMBING};
+        Ascent ascent = {.search = search,
+                         .prices = prices,
+                         .crew = jss_crew_create(prices, is_leader),
+                         .best = -INFINITY,
+                         .factor = paces[CLIMBING].factor,
+                         .phase = CLIMBING};
 
+        ascent.direction = JSS_NEW(search->host, float, jss_padded(prices->count));
         (prices->grid->has_costs ? raise_sum : raise_maximum)(&ascent);
         if (is_leader)
             jss_prices_publish(prices, search);
@@ -242,12 +260,12 @@ void jss_lr_bound(JssSearch *search, double share)
 
 static void run(JssSearch *search)
 {
-    if (!jss_dispatch_start(search, 0.05))
+    if (!jss_dispatch_start(search, JSS_RELAXATION_START_SHARE))
         return;
-    jss_improve(search, &search->best, 0.05);
+    jss_improve(search, &search->best, FIRST_SEARCH_SHARE);
     if (search->settings->worker == 0) {
         jss_search_adopt(search);
-        bound(search, 0.7, true);
+        bound(search, BOUND_SHARE, true);
         jss_crew_dismiss(search->host);
     } else {
         jss_crew_serve(search);

@@ -8,6 +8,9 @@
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
 
+#define ROUNDS 10000      /* that the grid is to leave time for */
+#define LEAST_FACTOR 1e-4 /* of the step size, at which it ends */
+
 static const JssOption factor_option = {"step_factor",
                                         JSS_OPTION_NUMBER,
                                         0.5,
@@ -23,8 +26,6 @@ static const JssOption patience_option = {
     1e9,
     NULL,
     "Rounds without a better bound after which the factor is halved."};
-
-#define LEAST_FACTOR 1e-4
 
 /* The cells in which a step and its successor could get in each other's way. */
 typedef struct Joint {
@@ -198,7 +199,7 @@ static void climb(JssSearch *search, JssPrices *prices)
 
 static void run(JssSearch *search)
 {
-    jss_run_variant(search, 10000, true, climb);
+    jss_run_variant(search, ROUNDS, true, climb);
 }
 
 const JssMethod jss_lr_operations_method = {

@@ -12,9 +12,11 @@
 #include "search/construct/builder.h"
 #include "search/methods/vns.h"
 
+#define ROUNDS 5000 /* that the grid is to leave time for */
 #define MOST_CUTS 200000
-#define LEAST_FACTOR 1e-4
-#define HEURISTIC_PATIENCE 5
+#define LEAST_FACTOR 1e-4    /* of the step size, at which it ends */
+#define HEURISTIC_PATIENCE 5 /* shakes without a gain */
+#define HEURISTIC_SHARE 0.2  /* of the budget that is left, at most, for one run of it */
 
 static const JssOption dualize_option = {"dualize",
                                          JSS_OPTION_WORD,
@@ -342,7 +344,7 @@ static void climb(JssSearch *search, JssPrices *prices)
         if (jss_halving_note(&halving, value))
             spread_prices(&cutter);
         if (value > next_heuristic) {
-            JssBudget budget = jss_search_narrow(search, 0.2);
+            JssBudget budget = jss_search_narrow(search, HEURISTIC_SHARE);
 
             next_heuristic = value * (1 + jss_option(settings, &gain_option));
             run_heuristic(&cutter, HEURISTIC_PATIENCE);
@@ -360,7 +362,7 @@ static void climb(JssSearch *search, JssPrices *prices)
 
 static void run(JssSearch *search)
 {
-    jss_run_variant(search, 5000, false, climb);
+    jss_run_variant(search, ROUNDS, false, climb);
 }
 
 const JssMethod jss_lr_relax_and_cut_method = {

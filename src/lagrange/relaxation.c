@@ -4,8 +4,14 @@
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
 
-#define CELLS_PER_SECOND 1e9
+/* The cells of a grid. */
+#define CYCLES_PER_CELL 2.5 /* in each round */
+#define CYCLES_PER_CELL_WITH_DOWNTIMES 7.5
 #define BYTES_PER_CELL 24 /* to stay well within the memory limit */
+#define LEAST_CELLS 2e4
+#define MOST_CELLS 3e7
+
+#define HORIZON_MARGIN 0.05 /* of the first schedule's length, that is priced beyond its end */
 
 const JssOption jss_horizon_option = {
     "horizon",
@@ -36,24 +42,29 @@ JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
     JssTime first = JSS_NEVER;
     JssTime last = problem->earliest_start;
     double room = (double)(host->memory_limit - host->memory_used) / BYTES_PER_CELL;
-    double speed = CELLS_PER_SECOND / (jss_has(problem, JSS_HAS_DOWNTIMES) ? 3 : 1);
+    double cycles =
+        jss_has(problem, JSS_HAS_DOWNTIMES) ? CYCLES_PER_CELL_WITH_DOWNTIMES : CYCLES_PER_CELL;
     double resolution = jss_option_or(search->settings, &jss_resolution_option, 0);
-    double cells =
-        resolution > 0 ? room : fmin(room, fmax(2e4, speed * jss_search_seconds(search) / rounds));
+    double cells = resolution > 0
+                       ? room
+                       : fmin(room, fmax(LEAST_CELLS, jss_search_cycles(search) / cycles / rounds));
 
     for (int op = 0; op < problem->op_count; op++) {
         first = jss_min(first, jss_span(&search->best, op).start);
         last = jss_max(last, jss_span(&search->best, op).end);
     }
 
-    double horizon =
-        jss_option_or(search->settings, &jss_horizon_option,
-                      (double)(last - problem->earliest_start) + 0.05 * (double)(last - first) + 1);
-    JssGrid *grid = jss_grid_create(
-        host, problem,
-        (JssGridPlan){search->best.value - 1,
-                      jss_min(problem->earliest_start + (JssTime)horizon, problem->horizon),
-                      (JssTime)resolution, (int64_t)fmax(1, fmin(cells, 3e7)), pools_machines});
+    double horizon = jss_option_or(search->settings, &jss_horizon_option,
+                                   (double)(last - problem->earliest_start) +
+                                       HORIZON_MARGIN * (double)(last - first) + 1);
+    JssGrid *grid =
+        jss_grid_create(host, problem,
+                        (JssGridPlan){.limit = search->best.value - 1,
+                                      .horizon = jss_min(problem->earliest_start + (JssTime)horizon,
+                                                         problem->horizon),
+                                      .step = (JssTime)resolution,
+                                      .most_cells = (int64_t)fmax(1, fmin(cells, MOST_CELLS)),
+                                      .pools_machines = pools_machines});
 
     if (grid == NULL)
         jss_search_prove(search, search->best.value, "windows");
@@ -63,9 +74,10 @@ JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
 void jss_run_variant(JssSearch *search, double rounds, bool pools_machines,
                      void (*climb)(JssSearch *search, JssPrices *prices))
 {
-    JssPrices *prices = jss_dispatch_start(search, 0.05) && jss_search_goes_on(search)
-                            ? jss_relax(search, rounds, pools_machines)
-                            : NULL;
+    JssPrices *prices =
+        jss_dispatch_start(search, JSS_RELAXATION_START_SHARE) && jss_search_goes_on(search)
+            ? jss_relax(search, rounds, pools_machines)
+            : NULL;
 
     if (prices) {
         climb(search, prices);
@@ -123,11 +135,11 @@ void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue
         return;
 
     JssMark mark = jss_mark(search->host);
-    Listing listing = {builder,
-                       prices,
-                       urgencies,
-                       jss_random_share(&search->random),
-                       {JSS_NEW(search->host, JssHeapEntry, problem->op_count), 0}};
+    Listing listing = {.builder = builder,
+                       .prices = prices,
+                       .urgencies = urgencies,
+                       .realism = jss_random_share(&search->random),
+                       .ready.entries = JSS_NEW(search->host, JssHeapEntry, problem->op_count)};
 
     jss_builder_reset(builder, NULL);
     while (builder->placed_count < problem->op_count) {

@@ -4,6 +4,9 @@
 
 #include "lagrange/prices.h"
 
+/* Of the budget: for dispatching, whose schedule sets the first limit. */
+#define JSS_RELAXATION_START_SHARE 0.05
+
 extern const JssOption jss_horizon_option;
 extern const JssOption jss_resolution_option;
 

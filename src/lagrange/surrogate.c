@@ -8,6 +8,8 @@
 #include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
 
+#define ROUNDS 500 /* that the grid is to leave time for */
+
 /* Each repair is drawn at random, and costs little beside a round of searches. */
 #define REPAIRS_A_ROUND 16
 
@@ -101,7 +103,7 @@ static void climb(JssSearch *search, JssPrices *prices)
 
 static void run(JssSearch *search)
 {
-    jss_run_variant(search, 500, true, climb);
+    jss_run_variant(search, ROUNDS, true, climb);
 }
 
 const JssMethod jss_lr_surrogate_method = {

@@ -14,7 +14,7 @@
 
 /* The start's share of the time, and the most that it can use for each operation. */
 #define START_SHARE 0.1
-#define START_SECONDS_PER_OPERATION 0.002
+#define START_CYCLES_PER_OPERATION 5e6
 
 static const JssOption relax_option = {
     "relax",
@@ -77,12 +77,11 @@ static void take_bound(void *state, double bound, bool is_of_lp)
 /* The limit of a search that has no schedule is one that every schedule keeps to. */
 static JssValue find_start(JssSearch *search)
 {
-    double seconds = START_SECONDS_PER_OPERATION * search->problem->op_count;
+    double cycles = START_CYCLES_PER_OPERATION * search->problem->op_count;
 
     if (!jss_dispatch_start(search, START_SHARE))
         return JSS_NO_VALUE / 2;
-    jss_improve(search, &search->best,
-                fmin(START_SHARE, seconds / fmax(jss_search_seconds(search), 1e-3)));
+    jss_improve(search, &search->best, fmin(START_SHARE, jss_search_share(search, cycles)));
     jss_search_adopt(search);
     return search->best.value;
 }

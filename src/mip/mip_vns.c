@@ -12,8 +12,9 @@
 /* The thesis gives 10 s of 1,800 to a neighbourhood at first, and 300 s at most. */
 #define FIRST_SHARE (10.0 / 1800)
 #define LARGEST_SHARE (300.0 / 1800)
-#define CONSTRUCTION_SHARE 0.25
-#define CORRIDOR 3
+
+#define CONSTRUCTION_SHARE 0.25 /* of the budget */
+#define CORRIDOR 3 /* jif loosens the operations this many positions from a freed one */
 
 typedef enum Kind {
     JI,

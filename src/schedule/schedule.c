@@ -3,10 +3,12 @@
 #include "schedule/internal.h"
 
 /* In operations. */
-#define SWEEP_LIMIT 640 /* up to which retiming all that follows an edit beats finding what moves  \
-                         */
-#define VERIFY_LIMIT 1000 /* up to which the assertions verify each retiming, and not only a load  \
-                           */
+#define SWEEP_LIMIT                                                                                \
+    640 /* up to which retiming all that follows an edit beats finding what moves                  \
+         */
+#define VERIFY_LIMIT                                                                               \
+    1000 /* up to which the assertions verify each retiming, and not only a load                   \
+          */
 
 static JssOpSet create_op_set(JssHost *host, int op_count)
 {

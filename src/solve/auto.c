@@ -11,10 +11,26 @@
 #include "search/methods/improve.h"
 #include "search/moves/tabu_path.h"
 
-/* In a shop of more operations only local search gets anywhere. */
-#define LARGE_SHOP 4000
+/* In operations. */
+#define LARGE_SHOP 4000  /* above which only local search gets anywhere */
+#define MEDIUM_SHOP 1000 /* above which all workers go on from the best tuned schedule */
 
-#define TUNING_SECONDS_PER_OPERATION 1e-4
+/* For tuning the rule. The larger the shop is for its budget, the more that gains over local
+ * search. */
+#define TUNING_CYCLES_PER_OPERATION 2.5e5
+#define LEAST_TUNING_SHARE 0.02
+#define MOST_TUNING_SHARE 0.6
+#define LONGEST_PATH_TUNING_SHARE 0.1 /* where tabu search soon does better */
+
+#define LONE_BOUNDS_SHARE 0.4 /* of a single worker's time, for the turns that include bounds */
+#define LONG_SEARCH_SHARE 0.9 /* of the rest, for one local search; turns then polish its result   \
+                               */
+
+static const JssTechnique local_search_turns = {
+    .share = 1, .least_share = 0.3, .most_share = 1.5, .cycles = 1e7, .growth = 3};
+static const JssTechnique lr_turns = {
+    .share = 1, .least_share = 0.05, .most_share = 1, .cycles = 1e8, .growth = 4};
+#define LR_CYCLES_PER_CHOICE 5e5 /* in its first turn, at least */
 
 static const JssOption bounds_option = {
     "bounds",
@@ -55,14 +71,14 @@ static void take_turns(JssSearch *search, JssTechnique *techniques, double share
     jss_search_widen(search, budget);
 }
 
-/* The larger the shop is for its budget, the more a better rule gains over local search. */
 static double tuning_share(const JssSearch *search)
 {
-    double seconds = TUNING_SECONDS_PER_OPERATION * search->problem->op_count;
+    double share =
+        jss_search_share(search, TUNING_CYCLES_PER_OPERATION * search->problem->op_count);
 
     return jss_has_longest_path(search->problem)
-               ? 0.1
-               : fmin(0.6, seconds / (jss_search_seconds(search) + 1e-9) + 0.02);
+               ? LONGEST_PATH_TUNING_SHARE
+               : fmin(MOST_TUNING_SHARE, share + LEAST_TUNING_SHARE);
 }
 
 static void run(JssSearch *search)
@@ -71,37 +87,28 @@ static void run(JssSearch *search)
     bool is_large = problem->op_count > LARGE_SHOP;
     JssTechnique techniques[TECHNIQUE_COUNT] = {0};
 
-    if (jss_dispatch_start(search, 0.1) && jss_search_goes_on(search))
+    if (jss_dispatch_start(search, JSS_DISPATCH_SHARE) && jss_search_goes_on(search))
         jss_dispatch_tune(search, tuning_share(search));
-    if (problem->op_count > LARGE_SHOP / 4)
+    if (problem->op_count > MEDIUM_SHOP)
         jss_search_adopt(search);
     if (is_large) {
         improve(search, NULL);
         return;
     }
-    techniques[LOCAL_SEARCH] = (JssTechnique){.take_turn = improve,
-                                              .share = 1,
-                                              .least_share = 0.3,
-                                              .most_share = 1.5,
-                                              .seconds = 0.004,
-                                              .growth = 3};
+    techniques[LOCAL_SEARCH] = jss_technique(local_search_turns, improve, NULL);
     techniques[LNS] = jss_lns(search);
     if (search->settings->worker == 0 &&
         (jss_option(search->settings, &bounds_option) != 0 || !jss_search_has_schedule(search))) {
-        techniques[LR] = (JssTechnique){.take_turn = relax,
-                                        .share = 1,
-                                        .least_share = 0.05,
-                                        .most_share = 1,
-                                        .seconds = fmax(0.04, 2e-4 * problem->choice_count),
-                                        .growth = 4};
+        techniques[LR] = jss_technique(lr_turns, relax, NULL);
+        techniques[LR].cycles = fmax(lr_turns.cycles, LR_CYCLES_PER_CHOICE * problem->choice_count);
         techniques[PROVER] = jss_prover(search);
         if (!jss_search_has_schedule(search) && techniques[PROVER].share == 0)
             return;
-        take_turns(search, techniques, search->settings->worker_count > 1 ? 1 : 0.4);
+        take_turns(search, techniques, search->settings->worker_count > 1 ? 1 : LONE_BOUNDS_SHARE);
         techniques[LR].share = techniques[PROVER].share = 0;
     }
     if (jss_search_has_schedule(search))
-        jss_improve(search, &search->best, 0.9);
+        jss_improve(search, &search->best, LONG_SEARCH_SHARE);
     take_turns(search, techniques, 1);
 }
 

@@ -1,5 +1,6 @@
 #include "solve/solve.h"
 
+#include "base/speed.h"
 #include "schedule/check.h"
 #include "schedule/rows.h"
 #include "search/construct/builder.h"
@@ -9,8 +10,8 @@
 
 /* What the search leaves of the time: a share for the tidy-up, and enough for the checker. */
 #define TIDY_SHARE 0.02
-#define LONGEST_TIDY 0.1
-#define CHECK_SECONDS_PER_OPERATION 3e-6
+#define LONGEST_TIDY 0.1 /* seconds */
+#define CHECK_CYCLES_PER_OPERATION 7500.0
 
 void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSettings *settings)
 {
@@ -27,7 +28,8 @@ void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSet
 
 void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *settings, double end)
 {
-    settings->tidy_deadline = end - CHECK_SECONDS_PER_OPERATION * problem->op_count;
+    settings->tidy_deadline =
+        end - jss_seconds_for(host, CHECK_CYCLES_PER_OPERATION * problem->op_count);
     settings->deadline =
         settings->tidy_deadline -
         fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, settings->tidy_deadline - host->now(host)));

@@ -31,7 +31,7 @@ static void time_moves_to_the_technique_that_pays(void **state)
                                        .share = i < 2 ? 1 : 0,
                                        .least_share = 0.1,
                                        .most_share = 1,
-                                       .seconds = 0.01,
+                                       .cycles = 2.5e7,
                                        .growth = 1.05};
     jss_search_narrow(search, 1e-4);
     jss_take_turns(search, techniques, 3);

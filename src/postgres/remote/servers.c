@@ -4,6 +4,7 @@
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
 
+#include "base/speed.h"
 #include "postgres/backend_host.h"
 #include "postgres/io/document_json.h"
 #include "postgres/io/encodings.h"
@@ -12,8 +13,10 @@
 #include "postgres/remote/connection.h"
 #include "search/construct/dispatch.h"
 
-/* In seconds. The figure for a row covers writing, sending, parsing and checking it both ways. */
-#define SECONDS_PER_ROW 15e-6
+/* For writing, sending, parsing and checking a row, both ways. */
+#define CYCLES_PER_ROW 37500
+
+/* In seconds. */
 #define SHORTEST_ROUND 0.15
 #define LEAST_MARGIN 0.05
 #define LONGEST_MARGIN 0.5
@@ -290,7 +293,7 @@ static void plan_rounds(JssServers *all)
     initStringInfo(&json);
     jss_write_json(all->document, &json, NULL, NULL);
     all->json = json.data;
-    all->transfer = SECONDS_PER_ROW * rows;
+    all->transfer = jss_seconds_for(all->search->host, CYCLES_PER_ROW * rows);
     all->begin = jss_now();
 
     double span = all->search->settings->deadline - all->begin;

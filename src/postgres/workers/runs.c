@@ -4,15 +4,16 @@
 #include "commands/async.h"
 #include "miscadmin.h"
 
+#include "base/speed.h"
 #include "postgres/io/document_json.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
 #include "solve/methods.h"
 
-/* What storing a result takes, in seconds, as measured with some room to spare. */
-#define STORING_BASE 0.003
-#define STORING_PER_ROW 14e-6
+/* What storing a result takes, with some room to spare. */
+#define STORING_CYCLES 7.5e6
+#define STORING_CYCLES_PER_ROW 35000.0
 
 JssRun jss_run_begin(JssRequest request)
 {
@@ -95,9 +96,10 @@ JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
                tables[JSS_JOBS].count +
                (jss_methods[run->settings.method]->has_prices ? JSS_MOST_PRICE_RUNS / 2 : 0);
 
-    jss_set_deadlines(run->host, run->problem, &run->settings,
-                      run->started + run->request.time_limit - STORING_BASE -
-                          STORING_PER_ROW * rows);
+    jss_set_deadlines(
+        run->host, run->problem, &run->settings,
+        run->started + run->request.time_limit -
+            jss_seconds_for(run->host, STORING_CYCLES + STORING_CYCLES_PER_ROW * rows));
 
     JssOutcome outcome = jss_team_solve((JssTask){run->document, run->problem, &run->settings,
                                                   run->started, run->servers, overseer});

@@ -9,6 +9,25 @@
 #define RANKINGS_PER_PASS 3000000
 #define LEAST_RANKINGS_PER_DECISION 16
 
+/* Tuning multiplies or divides each of the rule's parameters at random, and keeps what is better.
+ */
+#define TUNING_PATIENCE 60 /* tries without a gain */
+#define WIDE_SPREAD_CHANCE 0.5
+#define WIDE_SPREAD 3 /* the largest factor */
+#define NARROW_SPREAD 1.4
+#define LEAST_LOOK_AHEAD 0.05
+
+static const JssPriorityRule first_tuned_rule = {.kind = JSS_ATC,
+                                                 .machine_thrift = 1,
+                                                 .look_ahead = 3,
+                                                 .setup_aversion = 4,
+                                                 .waiting = 1,
+                                                 .later_work = 0.3};
+
+/* Added before the factor and taken off after it, so that a parameter can leave zero. */
+static const JssPriorityRule offsets = {
+    .machine_thrift = 0.3, .setup_aversion = 0.3, .waiting = 0.3, .later_work = 0.1};
+
 /* In the order of JssRuleKind. */
 static const char *const rule_words[] = {"atc", "mwkr", "mod",    "sl",   "s/opn",
                                          "edd", "spt",  "random", "best", NULL};
@@ -266,7 +285,6 @@ bool jss_dispatch_start(JssSearch *search, double share)
     return jss_search_has_schedule(search);
 }
 
-/* Multiplies by up to `spread`, or divides by it. The offset lets a parameter leave zero. */
 static double vary(JssRandom *random, double value, double offset, double spread)
 {
     return fmax(0, (value + offset) * pow(spread, 2 * jss_random_share(random) - 1) - offset);
@@ -274,10 +292,6 @@ static double vary(JssRandom *random, double value, double offset, double spread
 
 void jss_dispatch_tune(JssSearch *search, double share)
 {
-    enum {
-        PATIENCE = 60
-    };
-
     if (!jss_builder_open(search))
         return;
 
@@ -286,21 +300,20 @@ void jss_dispatch_tune(JssSearch *search, double share)
     JssMark mark = jss_mark(search->host);
     Dispatcher dispatcher = create_dispatcher(search);
     JssBudget budget = jss_search_narrow(search, share);
-    JssPriorityRule best = jss_standard_rule(JSS_ATC);
+    JssPriorityRule best = first_tuned_rule;
     JssValue best_value = JSS_NO_VALUE;
 
-    best.machine_thrift = best.waiting = 1;
-    best.later_work = 0.3;
     search->source = "dispatch";
-    for (int failures = 0; failures < PATIENCE && jss_search_step(search); failures++) {
-        double spread = jss_random_chance(random, 0.5) ? 3 : 1.4;
+    for (int failures = 0; failures < TUNING_PATIENCE && jss_search_step(search); failures++) {
+        double spread = jss_random_chance(random, WIDE_SPREAD_CHANCE) ? WIDE_SPREAD : NARROW_SPREAD;
         JssPriorityRule rule = {.kind = JSS_ATC};
 
-        rule.machine_thrift = vary(random, best.machine_thrift, 0.3, spread);
-        rule.look_ahead = fmax(0.05, vary(random, best.look_ahead, 0, spread));
-        rule.setup_aversion = vary(random, best.setup_aversion, 0.3, spread);
-        rule.waiting = vary(random, best.waiting, 0.3, spread);
-        rule.later_work = vary(random, best.later_work, 0.1, spread);
+        rule.machine_thrift = vary(random, best.machine_thrift, offsets.machine_thrift, spread);
+        rule.look_ahead =
+            fmax(LEAST_LOOK_AHEAD, vary(random, best.look_ahead, offsets.look_ahead, spread));
+        rule.setup_aversion = vary(random, best.setup_aversion, offsets.setup_aversion, spread);
+        rule.waiting = vary(random, best.waiting, offsets.waiting, spread);
+        rule.later_work = vary(random, best.later_work, offsets.later_work, spread);
 
         JssValue value = dispatch(&dispatcher, rule);
 

@@ -7,6 +7,9 @@
 
 extern const JssMethod jss_dispatch_method;
 
+/* Of the budget: what a local search usually spends on its start. */
+#define JSS_DISPATCH_SHARE 0.1
+
 /*
  * Gives the search a first schedule, even if its time is up, and spends up to `share` of the budget
  * on other rules. Loads the best. Returns false if fixed operations leave it without one.

@@ -1,5 +1,7 @@
 #include "search/construct/rules.h"
 
+#define NEARLY_NOTHING 0.01 /* keeps a duration or a weight of 0 out of a logarithm */
+
 JssPriorityRule jss_standard_rule(JssRuleKind kind)
 {
     return (JssPriorityRule){.kind = kind, .look_ahead = 3, .setup_aversion = 4};
@@ -86,8 +88,8 @@ static double fixed_part(const JssPriorities *priorities, const JssChoice *choic
 
     switch (priorities->rule.kind) {
     case JSS_ATC:
-        return log((duration + priorities->rule.later_work * later + 0.01) /
-                   (priorities->weights[job] + 0.01));
+        return log((duration + priorities->rule.later_work * later + NEARLY_NOTHING) /
+                   (priorities->weights[job] + NEARLY_NOTHING));
     case JSS_MWKR:
         return -later - duration;
     case JSS_MOD:

@@ -6,12 +6,28 @@
 #include "search/moves/permutation.h"
 #include "search/moves/windows.h"
 
-#define BATCH 32
-#define TESTS_BETWEEN_SORTS 4096
-#define HOTTEST_SHARE 0.04        /* of the best value */
-#define FALL 0.15                 /* the last temperature over the first */
-#define OPS_PASSED_PER_SECOND 1e4 /* by the windows */
-#define AMPLE_SWEEPS 1000         /* tests for each operation */
+#define BATCH 32                    /* tests at one temperature */
+#define TESTS_BETWEEN_SORTS 4096    /* of the schedule's order, which moves wear down */
+#define HOTTEST_SHARE 0.04          /* of the best value, which no temperature is above */
+#define FALL 0.15                   /* the last temperature over the first */
+#define AMPLE_TESTS 1000            /* for each operation; with fewer it starts colder */
+#define CYCLES_PER_OP_IN_PASS 2.5e5 /* what one pass of the windows spends on each operation */
+#define TOLD_FALL 100               /* initial_temperature over the default final_temperature */
+
+typedef struct Cooling {
+    double initial;
+    double final;
+    double factor;
+} Cooling;
+
+/* By the option `setting`: those of Lange (2019). */
+static const Cooling settings[] = {
+    [0] = {.initial = JSS_UNSET, .final = JSS_UNSET, .factor = JSS_UNSET},
+    [1] = {.initial = 20, .final = 0.5, .factor = 0.9925},
+    [2] = {.initial = 20, .final = 10, .factor = 0.999},
+    [3] = {.initial = 200, .final = 50, .factor = 0.995},
+    [4] = {.initial = 1000, .final = 100, .factor = 0.99},
+};
 
 static const JssOption setting_option = {
     "setting",
@@ -85,10 +101,10 @@ static double temperature_after(const JssNeighbourhood *neighbourhood, double ho
 {
     const JssSearch *search = neighbourhood->search;
     double progress = jss_search_progress(search);
-    double sweeps = (double)tests / (progress + 1e-9) / search->problem->op_count;
+    double tests_per_op = (double)tests / (progress + 1e-9) / search->problem->op_count;
 
     return fmin(hot, HOTTEST_SHARE * (double)search->best.value) *
-           fmin(1, sqrt(sweeps * neighbourhood->stride / AMPLE_SWEEPS)) * pow(FALL, progress);
+           fmin(1, sqrt(tests_per_op * neighbourhood->stride / AMPLE_TESTS)) * pow(FALL, progress);
 }
 
 static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
@@ -112,7 +128,7 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
     JssWindows *windows = jss_windows_create(search);
     int count = search->problem->op_count;
     int stops = 2 * count / size + 1;
-    double all_stops = stops * ceil(jss_search_seconds(search) * OPS_PASSED_PER_SECOND / count);
+    double all_stops = stops * ceil(jss_search_cycles(search) / CYCLES_PER_OP_IN_PASS / count);
     int64_t tests = 0;
 
     while (jss_search_goes_on(search)) {
@@ -162,27 +178,22 @@ static void anneal_as_told(JssNeighbourhood *neighbourhood, double initial, doub
 
 static void run(JssSearch *search)
 {
-    static const double settings[][3] = {{JSS_UNSET, JSS_UNSET, JSS_UNSET},
-                                         {20, 0.5, 0.9925},
-                                         {20, 10, 0.999},
-                                         {200, 50, 0.995},
-                                         {1000, 100, 0.99}};
-    const double *setting = settings[(int)jss_option_or(search->settings, &setting_option, 0)];
-    double initial = jss_option_or(search->settings, &initial_option, setting[0]);
-    double final = jss_option_or(search->settings, &final_option, setting[1]);
-    double cooling = jss_option_or(search->settings, &cooling_option, setting[2]);
+    Cooling setting = settings[(int)jss_option_or(search->settings, &setting_option, 0)];
+    double initial = jss_option_or(search->settings, &initial_option, setting.initial);
+    double final = jss_option_or(search->settings, &final_option, setting.final);
+    double cooling = jss_option_or(search->settings, &cooling_option, setting.factor);
 
     if (isnan(initial) && !(isnan(final) && isnan(cooling)))
         jss_refuse(
             search->host, JSS_ERROR_ARGUMENT, "the annealing", "has no initial temperature", NULL,
             "Give initial_temperature or setting together with final_temperature and cooling.");
-    if (!jss_dispatch_start(search, 0.1))
+    if (!jss_dispatch_start(search, JSS_DISPATCH_SHARE))
         return;
     if (isnan(initial))
         jss_anneal(jss_choose_neighbourhood(search));
     else
         anneal_as_told(jss_choose_neighbourhood(search), initial,
-                       isnan(final) ? initial / 100 : final, cooling);
+                       isnan(final) ? initial / TOLD_FALL : final, cooling);
 }
 
 const JssMethod jss_sa_method = {

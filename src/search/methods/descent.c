@@ -4,6 +4,8 @@
 #include "search/construct/dispatch.h"
 #include "search/moves/permutation.h"
 
+#define STARTS_SHARE 0.2 /* of the budget, at most, for the random schedules */
+
 static const JssOption starts_option = {
     "starts",
     JSS_OPTION_INTEGER,
@@ -51,7 +53,7 @@ static void run(JssSearch *search)
 {
     int starts = search->is_warm ? 0 : (int)jss_option(search->settings, &starts_option);
     int64_t equal_moves = (int64_t)jss_option(search->settings, &equal_moves_option);
-    JssBudget budget = jss_search_narrow(search, 0.2);
+    JssBudget budget = jss_search_narrow(search, STARTS_SHARE);
 
     for (int i = 0; jss_builder_open(search) && i < starts && (jss_search_step(search) || i == 0);
          i++)

@@ -11,6 +11,11 @@
 #define FIRST_SPACING 0.3   /* of the founders' mean distance */
 #define MACHINE_DISTANCE 3  /* in positions, of an operation on another machine */
 
+/* How far from one parent toward the other a walk starts, in parts of the whole way. */
+#define WHOLE_WAY 64
+#define LEAST_WAY 16
+#define MOST_WAY 32
+
 typedef struct Population {
     JssSearch *search;
     JssTimetable members[MOST_MEMBERS + 1]; /* the one after the last is the newcomer */
@@ -85,11 +90,11 @@ static void relink(JssSearch *search, const JssTimetable *from, const JssTimetab
     int32_t *order = jss_identity(search->host, problem->op_count);
     int32_t *choices = JSS_NEW(search->host, int32_t, problem->op_count);
     JssTime *times = JSS_NEW(search->host, JssTime, problem->op_count);
-    int64_t way = jss_random_between(&search->random, 16, 32); /* in 64ths */
+    int64_t way = jss_random_between(&search->random, LEAST_WAY, MOST_WAY);
 
     for (int op = 0; op < problem->op_count; op++) {
-        times[op] = (64 - way) * jss_span(from, op).start + way * jss_span(to, op).start;
-        choices[op] = (jss_random_below(&search->random, 64) < way ? to : from)->choice[op];
+        times[op] = (WHOLE_WAY - way) * jss_span(from, op).start + way * jss_span(to, op).start;
+        choices[op] = (jss_random_below(&search->random, WHOLE_WAY) < way ? to : from)->choice[op];
     }
     jss_sort_by_key(search->host, order, problem->op_count, times);
     jss_builder_repair(search->builder, order, choices);

@@ -4,8 +4,17 @@
 #include "search/methods/population.h"
 #include "search/moves/tabu_path.h"
 
-#define SAMPLE_SIZE 24
+#define SAMPLE_SIZE 24 /* moves that an iteration tries out, where none can be estimated */
+
+/* The default tenure is this, plus the jobs per machine up to that. */
+#define LEAST_TENURE 3
+#define MOST_CROWDING 10
+
+/* The default patience. On a longest path it grows with the root of the budget. */
+#define TRIAL_PATIENCE 500
+#define LEAST_PATIENCE 2000
 #define MOST_PATIENCE 20000
+#define CYCLES_FOR_TWICE_THE_PATIENCE 1e10
 
 static const JssOption tenure_option = {
     "tenure",
@@ -41,14 +50,16 @@ static JssTabu *create_tabu(JssSearch *search)
     const JssProblem *problem = search->problem;
     JssTabu *tabu = JSS_NEW(search->host, JssTabu, 1);
     double crowding = (double)problem->job_count / problem->machine_count;
+    double growth = 1 + sqrt(jss_search_cycles(search) / CYCLES_FOR_TWICE_THE_PATIENCE);
 
     tabu->search = search;
     tabu->moves = jss_moves_create(search);
     tabu->path = jss_has_longest_path(problem) ? jss_path_create(search) : NULL;
-    tabu->tenure = (int)jss_option_or(search->settings, &tenure_option, 3 + fmin(crowding, 10));
+    tabu->tenure = (int)jss_option_or(search->settings, &tenure_option,
+                                      LEAST_TENURE + fmin(crowding, MOST_CROWDING));
     tabu->patience = (int64_t)jss_option_or(
         search->settings, &patience_option,
-        tabu->path ? fmin(MOST_PATIENCE, 2000 * (1 + sqrt(jss_search_seconds(search)) / 2)) : 500);
+        tabu->path ? fmin(MOST_PATIENCE, LEAST_PATIENCE * growth) : TRIAL_PATIENCE);
     return tabu;
 }
 
@@ -143,7 +154,7 @@ void jss_tabu_search(JssSearch *search)
 
 static void run(JssSearch *search)
 {
-    if (jss_dispatch_start(search, 0.1))
+    if (jss_dispatch_start(search, JSS_DISPATCH_SHARE))
         jss_tabu_search(search);
 }
 

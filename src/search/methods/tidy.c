@@ -3,13 +3,14 @@
 #include "search/moves/moves.h"
 
 #define WORK_LIMIT 8000000
-#define FURTHEST_SHIFT 4
+#define FURTHEST_SHIFT 4   /* positions */
+#define TRANSFER_PENALTY 2 /* the mean durations of shift that a change of machine counts as */
 
 typedef struct Tidier {
     JssSchedule *schedule;
     const JssEarlierPlan *plan;
     double transfer_penalty; /* in ticks, for an operation on another machine than before */
-    double mess;
+    double mess;             /* what it lowers */
     int64_t work_limit;
     double deadline;
 } Tidier;
@@ -103,10 +104,14 @@ void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 
     JssSchedule *schedule = search->schedule;
     int count = search->problem->op_count;
-    Tidier tidier = {schedule, plan, 1, 0, search->host->work + WORK_LIMIT, deadline};
+    Tidier tidier = {.schedule = schedule,
+                     .plan = plan,
+                     .transfer_penalty = 1,
+                     .work_limit = search->host->work + WORK_LIMIT,
+                     .deadline = deadline};
 
     for (int op = 0; op < count; op++)
-        tidier.transfer_penalty += 2 * (double)schedule->nodes[op].duration / count;
+        tidier.transfer_penalty += TRANSFER_PENALTY * (double)schedule->nodes[op].duration / count;
     tidier.mess = measure_mess(&tidier);
 
     /* Goes round the operations by start, until a whole round brings nothing. */

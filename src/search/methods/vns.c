@@ -4,6 +4,23 @@
 #include "search/construct/dispatch.h"
 #include "search/moves/insertion.h"
 
+#define CONSTRUCTION_SHARE 0.2 /* of the budget, for inserting the jobs one by one */
+#define DRAWS_PER_SHAKE 100    /* at most, as a draw may fail */
+
+/* A sampled descent ends after so many failures in a row, fewer if each move achieves more. */
+#define FAILURES_PER_OPERATION 0.6
+#define LEAST_FAILURES 8
+
+/* The default max_shake. With routes it lies between two limits. */
+#define ONE_STAGE_SHAKE 2
+#define JOBS_PER_SHAKING_MOVE 3
+#define LEAST_SHAKE 3
+#define MOST_SHAKE 5
+
+/* How much worse than the record a centre may be at first, in a job's mean part of the value. */
+#define ONE_STAGE_SLACK 2
+#define SLACK 0.3
+
 static const JssOption shake_option = {
     "max_shake",
     JSS_OPTION_INTEGER,
@@ -41,7 +58,8 @@ static bool insert_by_due_time(JssSearch *search)
         return false;
     for (int i = 0; i < problem->job_count; i++) {
         const JssJob *job = &problem->jobs[jobs[i]];
-        JssInsertion insertion = {jobs[i], JSS_NO_VALUE, near, JSS_NONE, JSS_NONE};
+        JssInsertion insertion = {
+            .job = jobs[i], .limit = JSS_NO_VALUE, .near = near, .banned_choice = JSS_NONE};
 
         if (!jss_can_reinsert(problem, jobs[i]))
             continue;
@@ -62,7 +80,7 @@ static bool insert_by_due_time(JssSearch *search)
 static void start_with_neh(JssSearch *search)
 {
     JssMark mark = jss_mark(search->host);
-    JssBudget budget = jss_search_narrow(search, 0.2);
+    JssBudget budget = jss_search_narrow(search, CONSTRUCTION_SHARE);
     bool is_complete = insert_by_due_time(search);
 
     jss_schedule_settle(search->schedule, is_complete);
@@ -75,7 +93,9 @@ static void start_with_neh(JssSearch *search)
 static void descend(JssNeighbourhood *neighbourhood)
 {
     JssSearch *search = neighbourhood->search;
-    int64_t patience = (int64_t)(0.6 * search->problem->op_count / sqrt(neighbourhood->stride)) + 8;
+    int64_t patience = (int64_t)(FAILURES_PER_OPERATION * search->problem->op_count /
+                                 sqrt(neighbourhood->stride)) +
+                       LEAST_FAILURES;
 
     if (jss_allows_block_moves(search->problem)) {
         jss_block_descent(neighbourhood);
@@ -93,7 +113,8 @@ static void descend(JssNeighbourhood *neighbourhood)
 
 static void shake(JssNeighbourhood *neighbourhood, int move_count)
 {
-    for (int tries = 0; move_count > 0 && tries < 100 && jss_search_goes_on(neighbourhood->search);
+    for (int tries = 0;
+         move_count > 0 && tries < DRAWS_PER_SHAKE && jss_search_goes_on(neighbourhood->search);
          tries++)
         move_count -= jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, JSS_NO_VALUE);
 }
@@ -105,9 +126,11 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
     JssMark mark = jss_mark(search->host);
     JssTimetable centre = jss_timetable_create(search->host, search->problem);
     bool is_one_stage = jss_allows_block_moves(search->problem);
-    int most =
-        (int)jss_option_or(search->settings, &shake_option,
-                           is_one_stage ? 2 : jss_clamp(search->problem->job_count / 3, 3, 5));
+    int most = (int)jss_option_or(
+        search->settings, &shake_option,
+        is_one_stage ? ONE_STAGE_SHAKE
+                     : jss_clamp(search->problem->job_count / JOBS_PER_SHAKING_MOVE, LEAST_SHAKE,
+                                 MOST_SHAKE));
     JssValue record = JSS_NO_VALUE;
 
     search->source = "vns";
@@ -118,8 +141,9 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
         descend(neighbourhood);
 
         /* Beyond the paper: a centre that is slightly worse lets it leave a deep local optimum. */
-        double slack = (is_one_stage ? 2 : 0.3) * (double)record / search->problem->job_count *
-                       (1 - jss_search_progress(search)) * jss_random_share(&search->random);
+        double slack = (is_one_stage ? ONE_STAGE_SLACK : SLACK) * (double)record /
+                       search->problem->job_count * (1 - jss_search_progress(search)) *
+                       jss_random_share(&search->random);
 
         if (jss_schedule_value(schedule) < record) {
             record = jss_schedule_value(schedule);

@@ -11,9 +11,27 @@
     JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES |   \
                     JSS_HAS_HOLDS)
 
+/* In jobs, or positions. */
 #define LONGEST_BLOCK 12
-#define LONGEST_EXCHANGE 2
-#define FURTHEST_MOVE 120 /* positions, in a descent */
+#define SHORT_BLOCK 3 /* the longest that a descent moves if there are no setups to keep together  \
+                       */
+#define LONGEST_EXCHANGE 2 /* in a descent */
+#define FURTHEST_MOVE 120
+#define NEAR_MOVE 4
+
+/* A descent moves no block behind a setup above this share of the two that it replaces. */
+#define POOR_SETUP (2.0 / 3)
+
+/* A random move. Each chance is among the moves that the ones before it leave. */
+#define SINGLE_JOB_CHANCE 0.5
+#define SHORT_BLOCK_CHANCE 0.5
+#define EXCHANGE_CHANCE 0.25 /* that another block takes its place */
+#define SINGLE_PARTNER_CHANCE 0.75
+#define NEAR_CHANCE 0.5
+
+/* See JssNeighbourhood. */
+#define HEAT 0.8
+#define STRIDE 0.1
 
 /* A queue's job, with sums over it and those before it. */
 typedef struct Slot {
@@ -69,12 +87,13 @@ static void sum_up(BlockMoves *moves, int machine, int first)
         const Slot *before = &slots[at - 1];
         JssTime end = jss_end(schedule, op);
 
-        slots[at] = (Slot){end,
-                           before->cost_sum + jss_job_cost(problem, &problem->jobs[op], end) +
-                               node->setup_cost,
-                           before->slope_sum + jss_job_slope(problem, &problem->jobs[op], end),
-                           before->idle_sum + jss_start(schedule, op) - node->setup - before->end,
-                           schedule->timetable.choice[op]};
+        slots[at] = (Slot){
+            .end = end,
+            .cost_sum = before->cost_sum + jss_job_cost(problem, &problem->jobs[op], end) +
+                        node->setup_cost,
+            .slope_sum = before->slope_sum + jss_job_slope(problem, &problem->jobs[op], end),
+            .idle_sum = before->idle_sum + jss_start(schedule, op) - node->setup - before->end,
+            .choice = schedule->timetable.choice[op]};
     }
     jss_work(schedule->host, 2 + schedule->queue_lengths[machine] - first);
 }
@@ -168,8 +187,12 @@ JSS_INLINE JssValue price(const BlockMoves *moves, const BlockMove *move, JssVal
         Block other = move->blocks[1 - side];
         const Slot *slots = slots_of(moves, own.machine);
         int length = moves->schedule->queue_lengths[own.machine];
-        Line line = {own.machine, slots[own.first - 1].choice, slots[own.first - 1].end,
-                     slots[own.first - 1].cost_sum, limit};
+        const Slot *before = &slots[own.first - 1];
+        Line line = {.machine = own.machine,
+                     .choice = before->choice,
+                     .end = before->end,
+                     .cost = before->cost_sum,
+                     .ceiling = limit};
 
         if (limit > JUST_A_BOUND)
             line.ceiling -= value - slots[length - 1].cost_sum -
@@ -224,39 +247,75 @@ static int position_near(const BlockMoves *moves, int op, int machine)
     return jss_queue_position(schedule, machine, jss_start(schedule, op));
 }
 
+static int draw_size(JssRandom *random)
+{
+    if (jss_random_chance(random, SINGLE_JOB_CHANCE))
+        return 1;
+    return jss_random_between(
+        random, 1, jss_random_chance(random, SHORT_BLOCK_CHANCE) ? SHORT_BLOCK : LONGEST_BLOCK);
+}
+
+/* The size of the block that takes the place of one of `size`; 0 if none does. */
+static int draw_partner_size(JssRandom *random, int size)
+{
+    if (!jss_random_chance(random, EXCHANGE_CHANCE))
+        return 0;
+    return jss_random_chance(random, SINGLE_PARTNER_CHANCE) ? 1
+                                                            : jss_random_between(random, 1, size);
+}
+
+/* It may lie off the queue. */
+static int draw_position(const BlockMoves *moves, const JssChoice *choice, int size)
+{
+    JssRandom *random = &moves->base.search->random;
+    int length = moves->schedule->queue_lengths[choice->machine];
+    bool is_near = jss_random_chance(random, NEAR_CHANCE);
+    int radius = is_near ? NEAR_MOVE : FURTHEST_MOVE;
+
+    if (!is_near && length <= FURTHEST_MOVE)
+        return jss_random_below(random, length + 1);
+    return position_near(moves, choice->op, choice->machine) +
+           jss_random_between(random, -radius, radius + size);
+}
+
+/* A block of `size` from the choice's operation on goes to the position, or changes places there.
+ */
+typedef struct Shape {
+    int size;
+    int partner_size;
+} Shape;
+
+static JssValue test_shape(BlockMoves *moves, const JssChoice *choice, int position, Shape shape,
+                           JssValue limit)
+{
+    return test_move(moves, block_from(moves, choice->op, shape.size),
+                     (Block){choice->machine, position, position + shape.partner_size}, limit);
+}
+
 static JssValue test_random(BlockMoves *moves, JssValue limit)
 {
     JssRandom *random = &moves->base.search->random;
     const JssChoice *choice =
         &moves->problem->choices[jss_random_below(random, moves->problem->choice_count)];
-    int length = moves->schedule->queue_lengths[choice->machine];
-    uint64_t bits = jss_random_bits(random);
-    int size = bits & 1 ? 1 : jss_random_between(random, 1, bits & 2 ? 3 : LONGEST_BLOCK);
-    int other_size = (bits & 12) != 0 ? 0 : bits & 48 ? 1 : jss_random_between(random, 1, size);
-    int position = jss_random_below(random, length + 1);
+    int size = draw_size(random);
+    int partner_size = draw_partner_size(random, size);
 
-    if (bits & 64 || length > FURTHEST_MOVE) {
-        int radius = bits & 128 && length > FURTHEST_MOVE ? FURTHEST_MOVE : 4;
-
-        position = position_near(moves, choice->op, choice->machine) +
-                   jss_random_between(random, -radius, radius + size);
-    }
-    return test_move(moves, block_from(moves, choice->op, size),
-                     (Block){choice->machine, position, position + other_size}, limit);
+    return test_shape(moves, choice, draw_position(moves, choice, size),
+                      (Shape){size, partner_size}, limit);
 }
 
-/* The shapes of a listed move: a block of each length goes, or short blocks change places. */
-#define SHAPE_COUNT (LONGEST_BLOCK + LONGEST_EXCHANGE * LONGEST_EXCHANGE)
+/* The shapes that are listed: a block of each size goes, or two short ones change places. */
+#define EXCHANGE_COUNT (LONGEST_EXCHANGE * LONGEST_EXCHANGE)
+#define SHAPE_COUNT (LONGEST_BLOCK + EXCHANGE_COUNT)
 
-static JssValue test_shape(BlockMoves *moves, const JssChoice *choice, int position, int shape,
-                           JssValue limit)
+static Shape exchange_shape(int index)
 {
-    int pair = shape - LONGEST_BLOCK;
-    int size = pair < 0 ? shape + 1 : pair / LONGEST_EXCHANGE + 1;
-    int other_size = pair < 0 ? 0 : pair % LONGEST_EXCHANGE + 1;
+    return (Shape){index / LONGEST_EXCHANGE + 1, index % LONGEST_EXCHANGE + 1};
+}
 
-    return test_move(moves, block_from(moves, choice->op, size),
-                     (Block){choice->machine, position, position + other_size}, limit);
+static Shape listed_shape(int index)
+{
+    return index < LONGEST_BLOCK ? (Shape){index + 1, 0} : exchange_shape(index - LONGEST_BLOCK);
 }
 
 static int listed_radius(const BlockMoves *moves)
@@ -284,7 +343,7 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     int position = position_near(moves, choice->op, choice->machine) +
                    (int)(place % (2 * radius + 1)) - radius;
 
-    return test_shape(moves, choice, position, (int)(index % SHAPE_COUNT), limit);
+    return test_shape(moves, choice, position, listed_shape((int)(index % SHAPE_COUNT)), limit);
 }
 
 static void wake_ends(BlockMoves *moves, Block block)
@@ -342,8 +401,35 @@ static bool is_poor_link(const BlockMoves *moves, int choice, int position)
     int before = slots_of(moves, way->machine)[position - 1].choice;
     int after = jss_queue_at(schedule, way->machine, position);
 
-    return 3 * jss_setup(moves->problem, before, choice).duration >
-           2 * (schedule->nodes[way->op].setup + schedule->nodes[after].setup);
+    return (double)jss_setup(moves->problem, before, choice).duration >
+           POOR_SETUP * (double)(schedule->nodes[way->op].setup + schedule->nodes[after].setup);
+}
+
+typedef struct Best {
+    BlockMove move;
+    JssValue value;
+} Best;
+
+JSS_INLINE void try_shape(BlockMoves *moves, int choice, int position, Shape shape, Best *best)
+{
+    JssValue value =
+        test_shape(moves, &moves->problem->choices[choice], position, shape, best->value - 1);
+
+    if (value < best->value)
+        *best = (Best){moves->tested, value};
+}
+
+/* Behind a poor link only single jobs are tried. */
+static void try_position(BlockMoves *moves, int choice, int position, Best *best)
+{
+    bool has_setups = jss_has(moves->problem, JSS_HAS_SETUPS);
+    bool is_poor = has_setups && is_poor_link(moves, choice, position);
+    int longest = is_poor ? 1 : has_setups ? LONGEST_BLOCK : SHORT_BLOCK;
+
+    for (int size = 1; size <= longest; size++)
+        try_shape(moves, choice, position, (Shape){size, 0}, best);
+    for (int index = 0; index < (is_poor ? 1 : EXCHANGE_COUNT); index++)
+        try_shape(moves, choice, position, exchange_shape(index), best);
 }
 
 /* Makes the best move that begins at op, if it improves. */
@@ -351,32 +437,18 @@ static void improve_op(BlockMoves *moves, int op)
 {
     const JssOp *step = &moves->problem->ops[op];
     JssValue value = jss_schedule_value(moves->schedule);
-    JssValue best_value = value;
-    BlockMove best = moves->tested;
+    Best best = {moves->tested, value};
 
     for (int c = step->first_choice; c < step->end_choice; c++) {
-        const JssChoice *choice = &moves->problem->choices[c];
-        int near = position_near(moves, op, choice->machine);
-        int last =
-            jss_clamp(near + FURTHEST_MOVE, 0, moves->schedule->queue_lengths[choice->machine]);
-        bool takes_long_blocks = jss_has(moves->problem, JSS_HAS_SETUPS);
+        int machine = moves->problem->choices[c].machine;
+        int near = position_near(moves, op, machine);
+        int last = jss_clamp(near + FURTHEST_MOVE, 0, moves->schedule->queue_lengths[machine]);
 
         for (int position = jss_clamp(near - FURTHEST_MOVE, 0, last); position <= last; position++)
-            for (int shape = 0, stride = takes_long_blocks && is_poor_link(moves, c, position)
-                                             ? LONGEST_BLOCK
-                                             : 1;
-                 shape < SHAPE_COUNT;
-                 shape = shape == 2 && !takes_long_blocks ? LONGEST_BLOCK : shape + stride) {
-                JssValue found = test_shape(moves, choice, position, shape, best_value - 1);
-
-                if (found < best_value) {
-                    best_value = found;
-                    best = moves->tested;
-                }
-            }
+            try_position(moves, c, position, &best);
     }
-    moves->tested = best;
-    settle(&moves->base, best_value < value);
+    moves->tested = best.move;
+    settle(&moves->base, best.value < value);
 }
 
 void jss_block_descent(JssNeighbourhood *block_moves)
@@ -404,7 +476,13 @@ JssNeighbourhood *jss_block_moves(JssSearch *search)
     const JssProblem *problem = search->problem;
     BlockMoves *moves = JSS_NEW(search->host, BlockMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 0.8, 0.1, false};
+    moves->base = (JssNeighbourhood){.search = search,
+                                     .reset = reset,
+                                     .list = list,
+                                     .test = test,
+                                     .settle = settle,
+                                     .heat = HEAT,
+                                     .stride = STRIDE};
     moves->problem = problem;
     moves->schedule = search->schedule;
     moves->slots = JSS_NEW(search->host, Slot, problem->choice_count + problem->machine_count);

@@ -8,10 +8,21 @@
 
 #define FEATURES JSS_CLASSIC_FEATURES
 
-#define MOST_STEPS 16
-#define FURTHEST_MOVE 10 /* positions */
-#define PLACES_TRIED 4   /* on each machine */
-#define TYPICAL_CARE 6
+#define MOST_STEPS 16         /* that are dragged along */
+#define PLACES_TRIED 4        /* for each of them, on each machine */
+#define TYPICAL_PUSH_WEIGHT 6 /* a move's is up to e times more or less */
+
+/* The step that leads. */
+#define FIRST_STEP_CHANCE 0.8    /* that it is the job's first, if that is near the window */
+#define OTHER_MACHINE_CHANCE 0.3 /* that one of its other machines is tried */
+#define LATER_CHANCE 0.5
+#define NEAR_CHANCE 0.5
+#define NEAR_MOVE 2 /* positions */
+#define FURTHEST_MOVE 10
+
+/* See JssNeighbourhood. */
+#define HEAT 1.4
+#define STRIDE 1
 
 typedef struct Place {
     int choice;
@@ -22,7 +33,7 @@ typedef struct Place {
 
 typedef struct Drag {
     JssSchedule *schedule;
-    double care; /* the ticks of its own delay that a tick of push is worth */
+    double push_weight; /* the ticks of its own delay that a tick of push is worth */
     Place best;
 } Drag;
 
@@ -48,7 +59,7 @@ static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, in
                            : span.end +
                                  jss_setup_before(problem, timetable, choice, after).duration -
                                  jss_start(schedule, after);
-        double score = (double)span.end + drag->care * (double)jss_max(0, push);
+        double score = (double)span.end + drag->push_weight * (double)jss_max(0, push);
 
         jss_work(schedule->host, 4);
         if ((double)span.end >= drag->best.score)
@@ -61,9 +72,9 @@ static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, in
 /* When op would run if it passed a few of its neighbours. */
 static JssTime draw_aim(const JssSchedule *schedule, JssRandom *random, int op)
 {
-    int distance =
-        jss_random_between(random, 1, jss_random_chance(random, 0.5) ? 2 : FURTHEST_MOVE);
-    bool is_later = jss_random_chance(random, 0.5);
+    int distance = jss_random_between(
+        random, 1, jss_random_chance(random, NEAR_CHANCE) ? NEAR_MOVE : FURTHEST_MOVE);
+    bool is_later = jss_random_chance(random, LATER_CHANCE);
     int other = jss_queue_at(schedule, schedule->nodes[op].machine,
                              schedule->timetable.position[op] + (is_later ? distance : -distance));
 
@@ -80,12 +91,12 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
 
     (void)index;
     (void)limit;
-    if (jss_random_chance(random, 0.8) &&
+    if (jss_random_chance(random, FIRST_STEP_CHANCE) &&
         schedule->rank[job->first_op] >= 2 * schedule->focus.first - schedule->focus.end)
         first = job->first_op;
 
     Drag drag = {.schedule = schedule,
-                 .care = TYPICAL_CARE * exp(2 * jss_random_share(random) - 1)};
+                 .push_weight = TYPICAL_PUSH_WEIGHT * exp(2 * jss_random_share(random) - 1)};
     JssTime aim = draw_aim(schedule, random, first);
     int last = jss_clamp(first + MOST_STEPS, 0, job->last_op);
 
@@ -105,7 +116,8 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
 
             if (op > first)
                 try_places(&drag, c, arrival, arrival, PLACES_TRIED);
-            else if (c == schedule->timetable.choice[op] || jss_random_chance(random, 0.3))
+            else if (c == schedule->timetable.choice[op] ||
+                     jss_random_chance(random, OTHER_MACHINE_CHANCE))
                 try_places(&drag, c, arrival, jss_max(aim, arrival), 1);
         }
         jss_schedule_move(schedule, op, drag.best.choice, drag.best.position);
@@ -120,7 +132,12 @@ JssNeighbourhood *jss_drag_moves(JssSearch *search)
 
     JssNeighbourhood *moves = JSS_NEW(search->host, JssNeighbourhood, 1);
 
-    *moves =
-        (JssNeighbourhood){search, jss_reset_nothing, NULL, test, jss_settle_edits, 1.4, 1, true};
+    *moves = (JssNeighbourhood){.search = search,
+                                .reset = jss_reset_nothing,
+                                .test = test,
+                                .settle = jss_settle_edits,
+                                .heat = HEAT,
+                                .stride = STRIDE,
+                                .keeps_to_focus = true};
     return moves;
 }

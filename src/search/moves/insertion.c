@@ -4,11 +4,12 @@
 #include "search/moves/reach.h"
 
 #define MAX_STEPS JSS_MAX_INSERTED_STEPS
-#define MAX_CHOICES 128
-#define MAX_WATCHED 96 /* jobs whose ends are followed one by one */
-#define MAX_BRANCHES 24
-#define NODE_LIMIT 600
-#define POSITIONS_IN_FOCUS 12 /* on each machine */
+#define MAX_CHOICES 128          /* of the job */
+#define MAX_WATCHED 96           /* jobs whose ends are followed one by one */
+#define MAX_BRANCHES 24          /* the best places of a step, which are all that are followed */
+#define NODE_LIMIT 600           /* steps placed in one insertion */
+#define POSITIONS_IN_FOCUS 12    /* tried on each machine, in a window */
+#define LEAST_WATCHED_SLOPE 0.5F /* of a delay cost that gets a lane */
 
 /* Estimates are floats: exact for this many ticks, and within this share of a value. */
 #define EXACT_TICKS (1 << 20)
@@ -227,7 +228,7 @@ static void watch_toll(JssInserter *inserter, int op)
     const JssToll *tolls = inserter->schedule->tolls;
     int lane = inserter->lane_count;
 
-    if (tolls == NULL || tolls[op].slope < 0.5F || lane == MAX_WATCHED ||
+    if (tolls == NULL || tolls[op].slope < LEAST_WATCHED_SLOPE || lane == MAX_WATCHED ||
         jss_has(inserter->problem, JSS_HAS_SQUARED_COSTS | JSS_HAS_STEP_COSTS) ||
         inserter->problem->ops[op].job == inserter->insertion.job)
         return;

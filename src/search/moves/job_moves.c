@@ -3,11 +3,18 @@
 #include "search/moves/moves.h"
 #include "search/moves/neighbourhood.h"
 
+/* The jobs that a move takes out. */
 #define FEWEST_JOBS 2
 #define MOST_JOBS 5
 #define MOST_JOBS_IN_FOCUS 3
-#define NEIGHBOUR_REACH 2 /* positions on a machine */
-#define STRANGER_SHARE 0.2
+#define DRAWS_FOR_JOBS 15
+#define NEIGHBOUR_REACH 2   /* positions on a machine, from a step of the first job */
+#define STRANGER_CHANCE 0.2 /* that a job is drawn from anywhere instead */
+#define BAN_CHANCE 0.5      /* that the first of several may not take its old place */
+
+/* See JssNeighbourhood. */
+#define HEAT 2.2
+#define STRIDE 100
 
 typedef struct JobMoves {
     JssNeighbourhood base;
@@ -39,7 +46,8 @@ static void add_job(JobMoves *moves, int job, JssValue limit)
 
     for (int op = row->first_op; op <= row->last_op; op++)
         starts[op - row->first_op] = jss_start(schedule, op);
-    moves->insertions[moves->count++] = (JssInsertion){job, limit, starts, JSS_NONE, JSS_NONE};
+    moves->insertions[moves->count++] =
+        (JssInsertion){.job = job, .limit = limit, .near = starts, .banned_choice = JSS_NONE};
 }
 
 static int draw_op(JssSearch *search, int job)
@@ -58,13 +66,13 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
     int first = search->problem->ops[jss_draw_op(schedule, random)].job;
 
     add_job(moves, first, limit);
-    for (int tries = 0; moves->count < wanted && tries < 3 * MOST_JOBS; tries++) {
+    for (int tries = 0; moves->count < wanted && tries < DRAWS_FOR_JOBS; tries++) {
         int op = draw_op(search, first);
         int other = jss_queue_at(schedule, schedule->nodes[op].machine,
                                  schedule->timetable.position[op] +
                                      jss_random_between(random, -NEIGHBOUR_REACH, NEIGHBOUR_REACH));
 
-        if (jss_random_chance(random, STRANGER_SHARE))
+        if (jss_random_chance(random, STRANGER_CHANCE))
             other = jss_draw_op(schedule, random);
         if (other != JSS_NONE)
             add_job(moves, search->problem->ops[other].job, limit);
@@ -109,7 +117,7 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
     if (moves->count == 0)
         return JSS_NO_VALUE;
     if (index == JSS_ANY_NEIGHBOUR &&
-        (moves->count == 1 || jss_random_chance(&self->search->random, 0.5)))
+        (moves->count == 1 || jss_random_chance(&self->search->random, BAN_CHANCE)))
         ban_old_place(moves);
     for (int i = 0; i < moves->count; i++)
         jss_remove_job(schedule, moves->insertions[i].job);
@@ -128,8 +136,14 @@ JssNeighbourhood *jss_job_moves(JssSearch *search)
 
     JobMoves *moves = JSS_NEW(search->host, JobMoves, 1);
 
-    moves->base =
-        (JssNeighbourhood){search, jss_reset_nothing, list, test, jss_settle_edits, 2.2, 100, true};
+    moves->base = (JssNeighbourhood){.search = search,
+                                     .reset = jss_reset_nothing,
+                                     .list = list,
+                                     .test = test,
+                                     .settle = jss_settle_edits,
+                                     .heat = HEAT,
+                                     .stride = STRIDE,
+                                     .keeps_to_focus = true};
     moves->inserter = jss_inserter_create(search);
     return &moves->base;
 }

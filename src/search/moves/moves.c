@@ -1,7 +1,23 @@
 #include "search/moves/moves.h"
 
 #define DRAW_ATTEMPTS 8
-#define PATH_STEPS_PER_DRAW 8
+#define PATH_STEPS_PER_DRAW 8 /* a path serves one draw for every so many of its steps */
+
+/* Which operation moves. With setups, and to make room for later moves, any may matter. */
+#define OFF_PATH_CHANCE 0.1
+#define OFF_PATH_CHANCE_WITH_SETUPS 0.3
+#define UNHINDERED_CHANCE                                                                          \
+    0.3 /* in a window, that one may shift which does not wait for its machine */
+#define PREDECESSOR_CHANCE 0.4 /* that the one it waits for moves in its place */
+
+/* Where it goes. */
+#define TRANSFER_CHANCE 0.4         /* to another machine, if it could also shift on its own */
+#define FAR_CHANCE 0.25             /* any distance; otherwise each is half as likely as the last */
+#define EARLIER_TRANSFER_CHANCE 0.7 /* on another machine, before its present start */
+
+/* Whether it changes places with the operation there. */
+#define SHIFT_EXCHANGE_CHANCE 0.3
+#define TRANSFER_EXCHANGE_CHANCE 0.5
 
 void jss_move_apply(JssSchedule *schedule, JssMove move)
 {
@@ -53,7 +69,7 @@ int jss_critical_cause(const JssSchedule *schedule, JssRandom *random, int op, b
 
     *is_on_machine =
         machine_ready >= node->earliest &&
-        (machine_ready > job.time || (machine_ready == job.time && (jss_random_bits(random) & 1)));
+        (machine_ready > job.time || (machine_ready == job.time && jss_random_coin(random)));
     if (*is_on_machine)
         return JSS_EVENT_OP(node->machine_event);
     return job.time >= node->earliest ? job.cause : JSS_NONE;
@@ -92,12 +108,11 @@ int jss_trace_path(JssMoves *moves, bool is_whole)
     return moves->path_length;
 }
 
-/* Mostly 1, and now and then far. */
 static int draw_distance(JssRandom *random, int most)
 {
-    if (jss_random_chance(random, 0.25))
+    if (jss_random_chance(random, FAR_CHANCE))
         return jss_random_between(random, 1, most);
-    return jss_clamp(1 + __builtin_ctzll(jss_random_bits(random) | (uint64_t)1 << 32), 1, most);
+    return jss_clamp(jss_random_tosses(random), 1, most);
 }
 
 JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine)
@@ -129,7 +144,7 @@ static bool draw_shift(JssMoves *moves, int op, bool goes_earlier, JssMove *move
 
     *move = (JssMove){op, schedule->timetable.choice[op],
                       goes_earlier ? position - distance : position + distance, JSS_NONE};
-    if (distance > 1 && jss_random_chance(moves->random, 0.3))
+    if (distance > 1 && jss_random_chance(moves->random, SHIFT_EXCHANGE_CHANCE))
         move->partner_choice =
             schedule->timetable.choice[jss_queue(schedule, machine)[move->position]];
     return true;
@@ -149,12 +164,12 @@ static bool draw_transfer(JssMoves *moves, int op, JssMove *move)
     int position = jss_queue_position(schedule, machine, jss_start(schedule, op));
     int offset = draw_distance(moves->random, open.end - open.first) - 1;
 
-    position += jss_random_chance(moves->random, 0.7) ? -offset : offset;
+    position += jss_random_chance(moves->random, EARLIER_TRANSFER_CHANCE) ? -offset : offset;
     *move = (JssMove){op, choice, jss_clamp(position, open.first, open.end - 1), JSS_NONE};
 
     int partner = jss_queue_at(schedule, machine, move->position);
 
-    if (partner != JSS_NONE && jss_random_chance(moves->random, 0.5))
+    if (partner != JSS_NONE && jss_random_chance(moves->random, TRANSFER_EXCHANGE_CHANCE))
         move->partner_choice = jss_choice_on(problem, partner, schedule->nodes[op].machine);
     return true;
 }
@@ -171,21 +186,23 @@ static bool draw_once(JssMoves *moves, JssMove *move)
     else if (moves->draws_left-- <= 0)
         jss_trace_path(moves, false);
 
-    /* With setups, and to make room for later moves, operations off the path matter too. */
-    bool is_anywhere = moves->path_length == 0 ||
-                       jss_random_chance(random, jss_has(problem, JSS_HAS_SETUPS) ? 0.3 : 0.1);
+    bool is_anywhere =
+        moves->path_length == 0 ||
+        jss_random_chance(random, jss_has(problem, JSS_HAS_SETUPS) ? OFF_PATH_CHANCE_WITH_SETUPS
+                                                                   : OFF_PATH_CHANCE);
     int op = is_anywhere ? jss_draw_op(schedule, random)
                          : moves->path[jss_random_below(random, moves->path_length)];
     const JssNode *node = &schedule->nodes[op];
     bool waits = node->previous != JSS_NONE &&
-                 ((is_anywhere && (!jss_is_focused(schedule) || jss_random_chance(random, 0.3))) ||
+                 ((is_anywhere &&
+                   (!jss_is_focused(schedule) || jss_random_chance(random, UNHINDERED_CHANCE))) ||
                   (node->flags & JSS_NODE_CALENDAR) ||
                   schedule->times[node->machine_event] + node->setup == jss_start(schedule, op));
-    bool moves_predecessor = waits && jss_random_chance(random, 0.4);
+    bool moves_predecessor = waits && jss_random_chance(random, PREDECESSOR_CHANCE);
 
     if (moves_predecessor)
         op = node->previous;
-    if (has_alternatives(problem, op) && (!waits || jss_random_chance(random, 0.4)))
+    if (has_alternatives(problem, op) && (!waits || jss_random_chance(random, TRANSFER_CHANCE)))
         return draw_transfer(moves, op, move);
     return waits && draw_shift(moves, op, !moves_predecessor, move);
 }

@@ -4,9 +4,19 @@
 #include "search/moves/permutation.h"
 #include "search/moves/windows.h"
 
-/* In a larger shop with buffers and no windows, moves of single operations gain more in the same
- * time. */
+/* Where more than this share of the steps block, nearly every move of one operation is a deadlock.
+ */
+#define MOSTLY_BLOCKING 0.5
+
+/* In a larger shop with buffers and no windows, moves of single operations gain more than of jobs.
+ */
 #define MOST_OPS_FOR_JOB_MOVES 1000
+
+/* Shares of the work. */
+#define OPS_SHARE_WHEN_BLOCKING 0.02
+#define DRAG_SHARE 0.25 /* of what moves of operations get */
+#define JOBS_SHARE 0.5
+#define JOBS_SHARE_IN_WINDOWS 0.3
 
 enum {
     AUTOMATIC,
@@ -83,6 +93,7 @@ static void settle_mix(JssNeighbourhood *self, bool keeps)
     mix->parts[mix->active]->settle(mix->parts[mix->active], keeps);
 }
 
+/* The second gets `share` of the work. Either may be NULL. */
 static JssNeighbourhood *create_mix(JssNeighbourhood *first, JssNeighbourhood *second, double share)
 {
     if (first == NULL || second == NULL)
@@ -90,12 +101,19 @@ static JssNeighbourhood *create_mix(JssNeighbourhood *first, JssNeighbourhood *s
 
     Mix *mix = JSS_NEW(first->search->host, Mix, 1);
 
-    *mix = (Mix){{first->search, reset_mix, list_mix, test_mix, settle_mix, first->heat,
-                  first->stride, first->keeps_to_focus && second->keeps_to_focus},
-                 {first, second},
-                 {1 - share, share},
-                 0,
-                 0};
+    mix->base =
+        (JssNeighbourhood){.search = first->search,
+                           .reset = reset_mix,
+                           .list = list_mix,
+                           .test = test_mix,
+                           .settle = settle_mix,
+                           .heat = first->heat,
+                           .stride = first->stride,
+                           .keeps_to_focus = first->keeps_to_focus && second->keeps_to_focus};
+    mix->parts[0] = first;
+    mix->parts[1] = second;
+    mix->shares[0] = 1 - share;
+    mix->shares[1] = share;
     return &mix->base;
 }
 
@@ -121,14 +139,14 @@ static JssNeighbourhood *choose_by_problem(JssSearch *search)
     if (!jss_has(problem, JSS_HAS_ROUTES))
         return ops;
 
-    /* Where most machines block, nearly every move of one operation is a deadlock. */
-    if (blocking_share(search->schedule) > 0.5)
-        return create_mix(jss_job_moves(search), ops, 0.02);
-    ops = create_mix(ops, jss_drag_moves(search), 0.25);
+    if (blocking_share(search->schedule) > MOSTLY_BLOCKING)
+        return create_mix(jss_job_moves(search), ops, OPS_SHARE_WHEN_BLOCKING);
+    ops = create_mix(ops, jss_drag_moves(search), DRAG_SHARE);
     if (jss_window_size(search) > 0)
-        return create_mix(ops, jss_job_moves(search), 0.3);
-    return problem->op_count > MOST_OPS_FOR_JOB_MOVES ? ops
-                                                      : create_mix(ops, jss_job_moves(search), 0.5);
+        return create_mix(ops, jss_job_moves(search), JOBS_SHARE_IN_WINDOWS);
+    return problem->op_count > MOST_OPS_FOR_JOB_MOVES
+               ? ops
+               : create_mix(ops, jss_job_moves(search), JOBS_SHARE);
 }
 
 static JssNeighbourhood *create(JssSearch *search, int kind)

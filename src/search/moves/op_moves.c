@@ -5,7 +5,11 @@
 /* Where one critical path decides the value. */
 #define ONE_PATH_FEATURES JSS_CLASSIC_BUT(JSS_HAS_SUM | JSS_HAS_SETUP_COSTS)
 
-#define MOST_LISTED 8192
+#define MOST_LISTED 8192 /* moves */
+
+/* See JssNeighbourhood. */
+#define HEAT 1.4
+#define STRIDE 1
 
 typedef struct OpMoves {
     JssNeighbourhood base;
@@ -83,7 +87,14 @@ JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed)
 
     OpMoves *moves = JSS_NEW(search->host, OpMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, jss_settle_edits, 1.4, 1, true};
+    moves->base = (JssNeighbourhood){.search = search,
+                                     .reset = reset,
+                                     .list = list,
+                                     .test = test,
+                                     .settle = jss_settle_edits,
+                                     .heat = HEAT,
+                                     .stride = STRIDE,
+                                     .keeps_to_focus = true};
     moves->moves = jss_moves_create(search);
     moves->listed_kinds = listed;
     moves->listed = JSS_NEW(search->host, JssMove, MOST_LISTED);

@@ -5,6 +5,10 @@
 
 #define FEATURES JSS_CLASSIC_FEATURES
 
+/* See JssNeighbourhood. */
+#define HEAT 1
+#define STRIDE 5
+
 enum {
     BOTH_WAYS,
     LEFT,
@@ -168,7 +172,13 @@ JssNeighbourhood *jss_permutation_moves(JssSearch *search, JssPermutationKind ki
     JssHost *host = search->host;
     PermutationMoves *moves = JSS_NEW(host, PermutationMoves, 1);
 
-    moves->base = (JssNeighbourhood){search, reset, list, test, settle, 1, 5, false};
+    moves->base = (JssNeighbourhood){.search = search,
+                                     .reset = reset,
+                                     .list = list,
+                                     .test = test,
+                                     .settle = settle,
+                                     .heat = HEAT,
+                                     .stride = STRIDE};
     moves->kind = kind;
     moves->shift = (int)jss_option(search->settings, &jss_shift_option);
     moves->repair = (int)jss_option(search->settings, &jss_repair_option);

@@ -4,6 +4,7 @@
 
 #include "base/simd.h"
 
+/* A sweep stops at either. */
 #define MOST_CELLS (1 << 19)
 #define MOST_RANKS 8192
 

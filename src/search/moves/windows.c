@@ -2,15 +2,20 @@
 
 #define FEATURES JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM)
 
+/* A window's size, in operations. */
 #define LEAST_SIZE 128
-#define MOST_STEPS 20        /* of a job, that a window is made to hold */
-#define LEAST_WINDOWS 4      /* side by side in the schedule */
-#define TOLLS_PER_SECOND 1e6 /* that may be set, which takes about a quarter of the time */
+#define STEPS_PER_MACHINE 1.2    /* for each step of a typical job, so that whole jobs fit */
+#define MOST_STEPS 20            /* of a job, that count for that */
+#define LEAST_WINDOWS 4          /* side by side; a smaller shop is searched whole */
+#define CYCLES_PER_ESTIMATE 2500 /* of the budget, for each delay cost: four times what one takes  \
+                                  */
 
 /* In mean durations. */
-#define BLUR 0.2    /* the slack that makes an arc e times less to blame */
-#define MOST_GAIN 3 /* before some other path is likely to be the longest */
-#define SPREAD 7    /* the delay that costs as if every later job had it */
+#define BLUR 0.2              /* the slack that makes an arc e times less critical */
+#define MOST_SLACK (8 * BLUR) /* at which it is not critical at all */
+#define MOST_GAIN 3           /* before some other path is likely to be the longest */
+#define LONG_DELAY 2          /* after which the jobs' slopes are added up */
+#define SPREAD 7              /* the delay that costs as if every later job had it */
 
 /* What a delay of an operation does to those after it. */
 typedef struct Stake {
@@ -31,8 +36,8 @@ int jss_window_size(const JssSearch *search)
     const JssProblem *problem = search->problem;
     double count = problem->op_count;
     double steps = fmin(MOST_STEPS, count / problem->job_count);
-    double size = fmax(fmax(LEAST_SIZE, 1.2 * steps * problem->machine_count),
-                       2 * count * count / (TOLLS_PER_SECOND * jss_search_seconds(search) + 1));
+    double size = fmax(fmax(LEAST_SIZE, STEPS_PER_MACHINE * steps * problem->machine_count),
+                       2 * count * count / (jss_search_cycles(search) / CYCLES_PER_ESTIMATE + 1));
 
     return !jss_fits_list(problem, FEATURES) || LEAST_WINDOWS * size > count ? 0 : (int)size;
 }
@@ -91,9 +96,9 @@ static float add_job(JssWindows *windows, const JssJob *job)
     add_stake(&windows->stakes[job->last_op], slope_at(windows, job, end),
               jss_working_time(jss_calendar_of(problem, machine), due) -
                   jss_working_time(jss_calendar_of(problem, machine), end));
-    return slope_at(windows, job,
-                    jss_costs_are_convex(problem) ? end + (JssTime)(2 * windows->mean_duration)
-                                                  : due);
+    return slope_at(
+        windows, job,
+        jss_costs_are_convex(problem) ? end + (JssTime)(LONG_DELAY * windows->mean_duration) : due);
 }
 
 /* The working time by which the arc's event could be later without delaying op. */
@@ -108,11 +113,12 @@ static JssTime slack_of(const JssSchedule *schedule, int op, JssArc arc)
                arc.lag);
 }
 
+/* How nearly an arc with this slack holds up its operation, from 1 down to 0. */
 static float blame(const JssWindows *windows, JssTime slack)
 {
     float blurs = (float)slack / ((float)BLUR * windows->mean_duration);
 
-    return blurs > 8 ? 0 : expf(-blurs);
+    return blurs > MOST_SLACK / BLUR ? 0 : expf(-blurs);
 }
 
 static void pass_back(JssWindows *windows, int op)

@@ -1,6 +1,9 @@
 #include "search/run/search.h"
 
-#define WORK_BETWEEN_LOOKS 8192
+#include "base/speed.h"
+
+#define WORK_BETWEEN_LOOKS 8192      /* at the clock and the other processes */
+#define CYCLES_OF_COUNTED_BUDGET 5e9 /* what techniques tune themselves to under max_iterations */
 
 const JssOption jss_max_iterations_option = {
     "max_iterations",
@@ -86,14 +89,18 @@ double jss_search_progress(const JssSearch *search)
     return used >= whole ? 1 : fmax(0, used / whole);
 }
 
-double jss_search_seconds(const JssSearch *search)
+double jss_search_cycles(const JssSearch *search)
 {
-    return search->counts_iterations ? 2 : fmax(0, search->budget.end - search->budget.begin);
+    if (search->counts_iterations)
+        return CYCLES_OF_COUNTED_BUDGET;
+    return fmax(0, search->budget.end - search->budget.begin) * jss_cycles_per_second(search->host);
 }
 
-double jss_search_seconds_left(const JssSearch *search)
+double jss_search_cycles_left(const JssSearch *search)
 {
-    return search->counts_iterations ? INFINITY : search->settings->deadline - search->clock;
+    if (search->counts_iterations)
+        return INFINITY;
+    return (search->settings->deadline - search->clock) * jss_cycles_per_second(search->host);
 }
 
 JssBudget jss_search_narrow(JssSearch *search, double share)

@@ -114,11 +114,17 @@ static inline bool jss_search_step(JssSearch *search)
 /* How much of the budget is used, from 0 to 1. */
 double jss_search_progress(const JssSearch *search);
 
-/* About how long the budget is. Under max_iterations that is a fixed guess. */
-double jss_search_seconds(const JssSearch *search);
+/* The processor's cycles in the whole budget. Under max_iterations that is a fixed guess. */
+double jss_search_cycles(const JssSearch *search);
 
-/* Until the run's deadline, as of the last look. Infinite under max_iterations. */
-double jss_search_seconds_left(const JssSearch *search);
+/* Those until the run's deadline, as of the last look. Infinite under max_iterations. */
+double jss_search_cycles_left(const JssSearch *search);
+
+/* The share of the whole budget that so many cycles are; it may be above 1. */
+static inline double jss_search_share(const JssSearch *search, double cycles)
+{
+    return cycles / (jss_search_cycles(search) + 1);
+}
 
 /* Narrows the budget to a share of what is left, until jss_search_widen() gets the result. */
 JssBudget jss_search_narrow(JssSearch *search, double share);

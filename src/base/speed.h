@@ -1,0 +1,18 @@
+/*
+ * The processor's speed. What a technique costs is stated in cycles, so that its tuning holds on a
+ * slower or faster machine, and only this turns them into seconds.
+ */
+#ifndef JSS_BASE_SPEED_H
+#define JSS_BASE_SPEED_H
+
+#include "base/host.h"
+
+/* Measured on a host's first call, which takes some 30 microseconds. */
+double jss_cycles_per_second(JssHost *host);
+
+static inline double jss_seconds_for(JssHost *host, double cycles)
+{
+    return cycles / jss_cycles_per_second(host);
+}
+
+#endif
