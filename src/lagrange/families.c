@@ -12,21 +12,22 @@
 #define MOST_CELLS 256 /* in a family's relaxation */
 #define FALL 30        /* the first temperature over the last */
 
-static const JssOption rounds_option = {"lr_rounds",
-                                        JSS_OPTION_INTEGER,
-                                        12,
-                                        1,
-                                        1e6,
-                                        NULL,
-                                        "Subgradient rounds for a family on a number of machines."};
+static const JssOption rounds_option = {
+    .name = "lr_rounds",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 12,
+    .least = 1,
+    .most = 1e6,
+    .meaning = "Subgradient rounds for a family on a number of machines.",
+};
 static const JssOption heat_option = {
-    "heat",
-    JSS_OPTION_NUMBER,
-    0.03,
-    0,
-    100,
-    NULL,
-    "The first temperature, as a share of the value. It falls to a thirtieth of that."};
+    .name = "heat",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 0.03,
+    .least = 0,
+    .most = 100,
+    .meaning = "The first temperature, as a share of the value. It falls to a thirtieth of that.",
+};
 
 /* A machine's state, for the machine of that index among any operation's choices. */
 typedef struct Line {

@@ -1,41 +1,45 @@
 #include "lagrange/job_vns.h"
 
-const JssOption jss_vns_rounds_option = {"vns_rounds",
-                                         JSS_OPTION_INTEGER,
-                                         2,
-                                         1,
-                                         1e6,
-                                         NULL,
-                                         "Rounds of shaking for each job, A; the paper has 50."};
+const JssOption jss_vns_rounds_option = {
+    .name = "vns_rounds",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 2,
+    .least = 1,
+    .most = 1e6,
+    .meaning = "Rounds of shaking for each job, A; the paper has 50.",
+};
 const JssOption jss_descent_rounds_option = {
-    "descent_rounds",
-    JSS_OPTION_INTEGER,
-    25,
-    1,
-    1e6,
-    NULL,
-    "Rounds of local search after each shake, B; the paper has 50."};
-const JssOption jss_most_changes_option = {"max_changes",
-                                           JSS_OPTION_INTEGER,
-                                           3,
-                                           1,
-                                           1000,
-                                           NULL,
-                                           "The most machines that one shake changes, F."};
-const JssOption jss_jump_option = {"jump",
-                                   JSS_OPTION_INTEGER,
-                                   50,
-                                   0,
-                                   1e6,
-                                   NULL,
-                                   "Cells by which the last shake may move the job's start, L."};
-const JssOption jss_slack_option = {"slack",
-                                    JSS_OPTION_INTEGER,
-                                    5,
-                                    0,
-                                    1e6,
-                                    NULL,
-                                    "The most idle cells that a shake puts between two steps, G."};
+    .name = "descent_rounds",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 25,
+    .least = 1,
+    .most = 1e6,
+    .meaning = "Rounds of local search after each shake, B; the paper has 50.",
+};
+const JssOption jss_most_changes_option = {
+    .name = "max_changes",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 3,
+    .least = 1,
+    .most = 1000,
+    .meaning = "The most machines that one shake changes, F.",
+};
+const JssOption jss_jump_option = {
+    .name = "jump",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 50,
+    .least = 0,
+    .most = 1e6,
+    .meaning = "Cells by which the last shake may move the job's start, L.",
+};
+const JssOption jss_slack_option = {
+    .name = "slack",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 5,
+    .least = 0,
+    .most = 1e6,
+    .meaning = "The most idle cells that a shake puts between two steps, G.",
+};
 
 struct JssJobVns {
     JssSearch *search;

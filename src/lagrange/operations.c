@@ -11,21 +11,22 @@
 #define ROUNDS 10000      /* that the grid is to leave time for */
 #define LEAST_FACTOR 1e-4 /* of the step size, at which it ends */
 
-static const JssOption factor_option = {"step_factor",
-                                        JSS_OPTION_NUMBER,
-                                        0.5,
-                                        1e-6,
-                                        2,
-                                        NULL,
-                                        "The first factor of both step sizes, lambda."};
+static const JssOption factor_option = {
+    .name = "step_factor",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 0.5,
+    .least = 1e-6,
+    .most = 2,
+    .meaning = "The first factor of both step sizes, lambda.",
+};
 static const JssOption patience_option = {
-    "patience",
-    JSS_OPTION_INTEGER,
-    100,
-    1,
-    1e9,
-    NULL,
-    "Rounds without a better bound after which the factor is halved."};
+    .name = "patience",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 100,
+    .least = 1,
+    .most = 1e9,
+    .meaning = "Rounds without a better bound after which the factor is halved.",
+};
 
 /* The cells in which a step and its successor could get in each other's way. */
 typedef struct Joint {

@@ -18,39 +18,46 @@
 #define HEURISTIC_PATIENCE 5 /* shakes without a gain */
 #define HEURISTIC_SHARE 0.2  /* of the budget that is left, at most, for one run of it */
 
-static const JssOption dualize_option = {"dualize",
-                                         JSS_OPTION_WORD,
-                                         0,
-                                         0,
-                                         0,
-                                         (const char *const[]){"one", "all", NULL},
-                                         "New cuts in each round: the most violated one of each "
-                                         "machine, or all, which is the plain subgradient method."};
+static const JssOption dualize_option = {
+    .name = "dualize",
+    .type = JSS_OPTION_WORD,
+    .standard = 0,
+    .words = (const char *const[]){"one", "all", NULL},
+    .meaning = "New cuts in each round: the most violated one of each machine, or all, which is "
+               "the plain subgradient method.",
+};
 static const JssOption factor_option = {
-    "step_factor", JSS_OPTION_NUMBER, 2, 1e-6, 2, NULL, "The first factor of the step size, pi."};
+    .name = "step_factor",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 2,
+    .least = 1e-6,
+    .most = 2,
+    .meaning = "The first factor of the step size, pi.",
+};
 static const JssOption patience_option = {
-    "patience",
-    JSS_OPTION_INTEGER,
-    50,
-    1,
-    1e9,
-    NULL,
-    "Rounds without a better bound after which the factor is halved."};
-static const JssOption rho_option = {"target_factor",
-                                     JSS_OPTION_NUMBER,
-                                     1,
-                                     0.5,
-                                     10,
-                                     NULL,
-                                     "Steps aim at this multiple of the best value, rho."};
+    .name = "patience",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 50,
+    .least = 1,
+    .most = 1e9,
+    .meaning = "Rounds without a better bound after which the factor is halved.",
+};
+static const JssOption rho_option = {
+    .name = "target_factor",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 1,
+    .least = 0.5,
+    .most = 10,
+    .meaning = "Steps aim at this multiple of the best value, rho.",
+};
 static const JssOption gain_option = {
-    "heuristic_gain",
-    JSS_OPTION_NUMBER,
-    0.1,
-    0,
-    100,
-    NULL,
-    "The heuristic runs whenever the bound has risen by this share."};
+    .name = "heuristic_gain",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 0.1,
+    .least = 0,
+    .most = 100,
+    .meaning = "The heuristic runs whenever the bound has risen by this share.",
+};
 
 /* Ways on one machine: if `way` starts in `cell`, `other` does not in the `gap` cells from there.
  */

@@ -14,23 +14,24 @@
 #define HORIZON_MARGIN 0.05 /* of the first schedule's length, that is priced beyond its end */
 
 const JssOption jss_horizon_option = {
-    "horizon",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    0,
-    9e15,
-    NULL,
-    "Ticks from earliest_start that get prices; later ones are free, and the bound stays true. By "
-    "default a little more than the first schedule needs."};
+    .name = "horizon",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 0,
+    .most = 9e15,
+    .meaning = "Ticks from earliest_start that get prices; later ones are free, and the bound "
+               "stays true. By default a little more than the first schedule needs.",
+};
 
 const JssOption jss_resolution_option = {
-    "resolution",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    9e15,
-    NULL,
-    "Ticks that share one price, if memory allows so few. By default as few as the time allows."};
+    .name = "resolution",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 9e15,
+    .meaning = "Ticks that share one price, if memory allows so few. By default as few as the time "
+               "allows.",
+};
 
 JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
 {

@@ -14,38 +14,40 @@
 #define REPAIRS_A_ROUND 16
 
 static const JssOption first_step_option = {
-    "first_step",
-    JSS_OPTION_NUMBER,
-    JSS_UNSET,
-    1e-12,
-    1e12,
-    NULL,
-    "The first step size, s0. By default it follows from the first schedule's value."};
+    .name = "first_step",
+    .type = JSS_OPTION_NUMBER,
+    .standard = JSS_UNSET,
+    .least = 1e-12,
+    .most = 1e12,
+    .meaning = "The first step size, s0. By default it follows from the first schedule's value.",
+};
 
-static const JssOption omega_option = {"omega",
-                                       JSS_OPTION_NUMBER,
-                                       25,
-                                       1.001,
-                                       1e6,
-                                       NULL,
-                                       "The larger this is, the more slowly steps shrink."};
+static const JssOption omega_option = {
+    .name = "omega",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 25,
+    .least = 1.001,
+    .most = 1e6,
+    .meaning = "The larger this is, the more slowly steps shrink.",
+};
 
-static const JssOption r_option = {"r",
-                                   JSS_OPTION_NUMBER,
-                                   0.04,
-                                   0,
-                                   1,
-                                   NULL,
-                                   "The larger this is, the sooner steps stop shrinking."};
+static const JssOption r_option = {
+    .name = "r",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 0.04,
+    .least = 0,
+    .most = 1,
+    .meaning = "The larger this is, the sooner steps stop shrinking.",
+};
 
 static const JssOption exact_option = {
-    "exact_every",
-    JSS_OPTION_INTEGER,
-    10,
-    1,
-    1e9,
-    NULL,
-    "Rounds between exact solutions of the jobs, which alone give bounds."};
+    .name = "exact_every",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 10,
+    .least = 1,
+    .most = 1e9,
+    .meaning = "Rounds between exact solutions of the jobs, which alone give bounds.",
+};
 
 /* Returns the bound, and leaves the stays as they were. */
 static double certify(JssSearch *search, JssPrices *prices, JssCrew *crew, JssStay *spare)

@@ -17,14 +17,12 @@
 #define START_CYCLES_PER_OPERATION 5e6
 
 static const JssOption relax_option = {
-    "relax",
-    JSS_OPTION_BOOLEAN,
-    false,
-    0,
-    1,
-    NULL,
-    "Keeps the starting schedule, solves only the LP relaxation, and writes its bound to "
-    "jss_bounds with the source lp."};
+    .name = "relax",
+    .type = JSS_OPTION_BOOLEAN,
+    .standard = false,
+    .meaning = "Keeps the starting schedule, solves only the LP relaxation, and writes its bound "
+               "to jss_bounds with the source lp.",
+};
 
 typedef struct Attempt {
     JssSearch *search;

@@ -38,31 +38,30 @@ static const Step steps[] = {{JI, 1},  {JI, 2},  {JIF, 2},  {LPC, 3},  {LPC, 5},
                              {JIF, 1}, {LBR, 5}, {LBR, 10}, {LBR, 15}, {RINS, 0}, {MF, 0}};
 
 static const JssOption neighbourhood_option = {
-    "neighbourhood",
-    JSS_OPTION_WORD,
-    0,
-    0,
-    0,
-    step_words,
-    "all is ji1, ji2, jif2, lpc3 and lpc5 in turn. The others are job insertion, that with "
-    "flexibility, local position changes, "
-    "local branching, relaxation induced search and machine fixing, each on its own."};
+    .name = "neighbourhood",
+    .type = JSS_OPTION_WORD,
+    .standard = 0,
+    .words = step_words,
+    .meaning = "all is ji1, ji2, jif2, lpc3 and lpc5 in turn. The others are job insertion, that "
+               "with flexibility, local position changes, local branching, relaxation induced "
+               "search and machine fixing, each on its own.",
+};
 static const JssOption neighbours_option = {
-    "neighbours",
-    JSS_OPTION_INTEGER,
-    10,
-    1,
-    1e6,
-    NULL,
-    "The most programs solved in a neighbourhood before the next is tried."};
+    .name = "neighbours",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 10,
+    .least = 1,
+    .most = 1e6,
+    .meaning = "The most programs solved in a neighbourhood before the next is tried.",
+};
 static const JssOption constructions_option = {
-    "constructions",
-    JSS_OPTION_INTEGER,
-    3,
-    1,
-    1000,
-    NULL,
-    "It starts from the best of this many sequential job insertions."};
+    .name = "constructions",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 3,
+    .least = 1,
+    .most = 1000,
+    .meaning = "It starts from the best of this many sequential job insertions.",
+};
 
 typedef struct Walker {
     JssSearch *search;

@@ -23,8 +23,9 @@
 #define LONGEST_PATH_TUNING_SHARE 0.1 /* where tabu search soon does better */
 
 #define LONE_BOUNDS_SHARE 0.4 /* of a single worker's time, for the turns that include bounds */
-#define LONG_SEARCH_SHARE 0.9 /* of the rest, for one local search; turns then polish its result   \
-                               */
+#define LONG_SEARCH_SHARE                                                                          \
+    0.9 /* of the rest, for one local search; turns then polish its result                         \
+         */
 
 static const JssTechnique local_search_turns = {
     .share = 1, .least_share = 0.3, .most_share = 1.5, .cycles = 1e7, .growth = 3};
@@ -33,13 +34,12 @@ static const JssTechnique lr_turns = {
 #define LR_CYCLES_PER_CHOICE 5e5 /* in its first turn, at least */
 
 static const JssOption bounds_option = {
-    "bounds",
-    JSS_OPTION_BOOLEAN,
-    true,
-    0,
-    1,
-    NULL,
-    "Whether one worker looks for bounds and proofs. If not, all time goes to the schedule."};
+    .name = "bounds",
+    .type = JSS_OPTION_BOOLEAN,
+    .standard = true,
+    .meaning =
+        "Whether one worker looks for bounds and proofs. If not, all time goes to the schedule.",
+};
 
 enum {
     LOCAL_SEARCH,

@@ -36,22 +36,21 @@ const JssMethod *const jss_methods[] = {
 const int jss_method_count = JSS_LENGTH(jss_methods);
 
 const JssOption jss_verbose_option = {
-    "verbose",
-    JSS_OPTION_BOOLEAN,
-    false,
-    0,
-    1,
-    NULL,
-    "Sends a NOTICE when the value or the bound has moved, a few times a second at most."};
+    .name = "verbose",
+    .type = JSS_OPTION_BOOLEAN,
+    .standard = false,
+    .meaning =
+        "Sends a NOTICE when the value or the bound has moved, a few times a second at most.",
+};
 
 const JssOption jss_servers_option = {
-    "servers",
-    JSS_OPTION_NAMES,
-    JSS_UNSET,
-    0,
-    64,
-    NULL,
-    "Foreign servers that search in place of this one, through dblink."};
+    .name = "servers",
+    .type = JSS_OPTION_NAMES,
+    .standard = JSS_UNSET,
+    .least = 0,
+    .most = 64,
+    .meaning = "Foreign servers that search in place of this one, through dblink.",
+};
 
 const JssOption *const jss_common_options[] = {&jss_gap_option, &jss_max_iterations_option,
                                                &jss_servers_option, &jss_verbose_option, NULL};

@@ -33,15 +33,14 @@ static const char *const rule_words[] = {"atc", "mwkr", "mod",    "sl",   "s/opn
                                          "edd", "spt",  "random", "best", NULL};
 
 static const JssOption rule_option = {
-    "rule",
-    JSS_OPTION_WORD,
-    JSS_RULE_KIND_COUNT,
-    0,
-    0,
-    rule_words,
-    "The priority rule: apparent tardiness cost, most work remaining, modified operation due date, "
-    "slack, slack per operation, earliest due date, shortest processing time, random, or the best "
-    "of them all."};
+    .name = "rule",
+    .type = JSS_OPTION_WORD,
+    .standard = JSS_RULE_KIND_COUNT,
+    .words = rule_words,
+    .meaning = "The priority rule: apparent tardiness cost, most work remaining, modified "
+               "operation due date, slack, slack per operation, earliest due date, shortest "
+               "processing time, random, or the best of them all.",
+};
 
 typedef struct Dispatcher {
     JssSearch *search;

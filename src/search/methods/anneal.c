@@ -30,40 +30,43 @@ static const Cooling settings[] = {
 };
 
 static const JssOption setting_option = {
-    "setting",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    4,
-    NULL,
-    "One of Lange's four settings of initial_temperature, final_temperature and cooling."};
+    .name = "setting",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 4,
+    .meaning =
+        "One of Lange's four settings of initial_temperature, final_temperature and cooling.",
+};
 
-static const JssOption initial_option = {"initial_temperature",
-                                         JSS_OPTION_NUMBER,
-                                         JSS_UNSET,
-                                         1e-9,
-                                         1e18,
-                                         NULL,
-                                         "In units of the objective. By default the temperature "
-                                         "follows the problem and the time limit."};
+static const JssOption initial_option = {
+    .name = "initial_temperature",
+    .type = JSS_OPTION_NUMBER,
+    .standard = JSS_UNSET,
+    .least = 1e-9,
+    .most = 1e18,
+    .meaning = "In units of the objective. By default the temperature follows the problem and the "
+               "time limit.",
+};
 
-static const JssOption final_option = {"final_temperature",
-                                       JSS_OPTION_NUMBER,
-                                       JSS_UNSET,
-                                       1e-9,
-                                       1e18,
-                                       NULL,
-                                       "By default a hundredth of initial_temperature."};
+static const JssOption final_option = {
+    .name = "final_temperature",
+    .type = JSS_OPTION_NUMBER,
+    .standard = JSS_UNSET,
+    .least = 1e-9,
+    .most = 1e18,
+    .meaning = "By default a hundredth of initial_temperature.",
+};
 
 static const JssOption cooling_option = {
-    "cooling",
-    JSS_OPTION_NUMBER,
-    JSS_UNSET,
-    0.01,
-    0.999999,
-    NULL,
-    "The factor after each chain of (operations - machines) moves; the run ends at "
-    "final_temperature. By default the temperature gets there as the time runs out."};
+    .name = "cooling",
+    .type = JSS_OPTION_NUMBER,
+    .standard = JSS_UNSET,
+    .least = 0.01,
+    .most = 0.999999,
+    .meaning = "The factor after each chain of (operations - machines) moves; the run ends at "
+               "final_temperature. By default the temperature gets there as the time runs out.",
+};
 
 static inline void step(JssNeighbourhood *neighbourhood, double temperature)
 {

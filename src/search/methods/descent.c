@@ -7,22 +7,22 @@
 #define STARTS_SHARE 0.2 /* of the budget, at most, for the random schedules */
 
 static const JssOption starts_option = {
-    "starts",
-    JSS_OPTION_INTEGER,
-    10,
-    1,
-    1e6,
-    NULL,
-    "It descends from the best of this many schedules of the rule random."};
+    .name = "starts",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 10,
+    .least = 1,
+    .most = 1e6,
+    .meaning = "It descends from the best of this many schedules of the rule random.",
+};
 
 static const JssOption equal_moves_option = {
-    "equal_moves",
-    JSS_OPTION_INTEGER,
-    10,
-    0,
-    1e9,
-    NULL,
-    "How many moves that neither gain nor lose it makes before it stops."};
+    .name = "equal_moves",
+    .type = JSS_OPTION_INTEGER,
+    .standard = 10,
+    .least = 0,
+    .most = 1e9,
+    .meaning = "How many moves that neither gain nor lose it makes before it stops.",
+};
 
 JssValue jss_take_best_neighbour(JssNeighbourhood *neighbourhood, bool takes_equal)
 {

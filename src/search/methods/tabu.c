@@ -17,24 +17,25 @@
 #define CYCLES_FOR_TWICE_THE_PATIENCE 1e10
 
 static const JssOption tenure_option = {
-    "tenure",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    1000,
-    NULL,
-    "The least number of iterations for which undoing a move is forbidden; the most is twice that. "
-    "By default it follows from the jobs per machine."};
+    .name = "tenure",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 1000,
+    .meaning = "The least number of iterations for which undoing a move is forbidden; the most is "
+               "twice that. By default it follows from the jobs per machine.",
+};
 
 static const JssOption patience_option = {
-    "patience",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    1e12,
-    NULL,
-    "Iterations without progress after which the search starts again, from between two of its "
-    "best schedules. By default it follows from the kind of problem and the time limit."};
+    .name = "patience",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 1e12,
+    .meaning =
+        "Iterations without progress after which the search starts again, from between two of its "
+        "best schedules. By default it follows from the kind of problem and the time limit.",
+};
 
 typedef struct JssTabu {
     JssSearch *search;

@@ -8,14 +8,14 @@
 #define EQUAL_MOVES 30
 
 static const JssOption routings_option = {
-    "routings",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    1e6,
-    NULL,
-    "Random routings drawn for each descent, which starts from the best. By default a quarter of "
-    "the jobs, from 2 to 50."};
+    .name = "routings",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 1e6,
+    .meaning = "Random routings drawn for each descent, which starts from the best. By default a "
+               "quarter of the jobs, from 2 to 50.",
+};
 
 static void load_best_routing(JssSearch *search, int32_t *routing, JssTimetable *best)
 {

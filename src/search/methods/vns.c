@@ -22,14 +22,14 @@
 #define SLACK 0.3
 
 static const JssOption shake_option = {
-    "max_shake",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    1000,
-    NULL,
-    "The most random moves in one shake; after that it begins at one again. By default it follows "
-    "from the size of the problem."};
+    .name = "max_shake",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 1000,
+    .meaning = "The most random moves in one shake; after that it begins at one again. By default "
+               "it follows from the size of the problem.",
+};
 
 /* Inserts the jobs by due time, each at its best place (after Nawaz, Enscore and Ham). */
 static bool insert_by_due_time(JssSearch *search)

@@ -13,8 +13,9 @@
 
 /* In jobs, or positions. */
 #define LONGEST_BLOCK 12
-#define SHORT_BLOCK 3 /* the longest that a descent moves if there are no setups to keep together  \
-                       */
+#define SHORT_BLOCK                                                                                \
+    3 /* the longest that a descent moves if there are no setups to keep together                  \
+       */
 #define LONGEST_EXCHANGE 2 /* in a descent */
 #define FURTHEST_MOVE 120
 #define NEAR_MOVE 4

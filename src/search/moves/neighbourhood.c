@@ -28,14 +28,14 @@ enum {
 };
 
 const JssOption jss_neighbourhood_option = {
-    "neighbourhood",
-    JSS_OPTION_WORD,
-    AUTOMATIC,
-    0,
-    0,
-    (const char *const[]){"auto", "operations", "jobs", "api", "tapi", "tj", NULL},
-    "The moves: of single operations, of whole jobs, or Lange's adjacent pairwise interchanges "
-    "(api), those for late jobs (tapi) or shifts of a late job (tj). auto goes by the problem."};
+    .name = "neighbourhood",
+    .type = JSS_OPTION_WORD,
+    .standard = AUTOMATIC,
+    .words = (const char *const[]){"auto", "operations", "jobs", "api", "tapi", "tj", NULL},
+    .meaning =
+        "The moves: of single operations, of whole jobs, or Lange's adjacent pairwise interchanges "
+        "(api), those for late jobs (tapi) or shifts of a late job (tj). auto goes by the problem.",
+};
 
 void jss_reset_nothing(JssNeighbourhood *self)
 {

@@ -20,31 +20,30 @@ enum {
 };
 
 const JssOption jss_shift_option = {
-    "shift",
-    JSS_OPTION_WORD,
-    BOTH_WAYS,
-    0,
-    0,
-    (const char *const[]){"both", "left", "right", NULL},
-    "For api and tapi: which way an interchange is carried into the permutation."};
+    .name = "shift",
+    .type = JSS_OPTION_WORD,
+    .standard = BOTH_WAYS,
+    .words = (const char *const[]){"both", "left", "right", NULL},
+    .meaning = "For api and tapi: which way an interchange is carried into the permutation.",
+};
 
 const JssOption jss_repair_option = {
-    "repair",
-    JSS_OPTION_WORD,
-    ADVANCED,
-    0,
-    0,
-    (const char *const[]){"advanced", "basic", NULL},
-    "For api and tapi: the advanced repair keeps the interchange, and the basic one may undo it."};
+    .name = "repair",
+    .type = JSS_OPTION_WORD,
+    .standard = ADVANCED,
+    .words = (const char *const[]){"advanced", "basic", NULL},
+    .meaning = "For api and tapi: the advanced repair keeps the interchange, and the basic one may "
+               "undo it.",
+};
 
 const JssOption jss_tj_share_option = {
-    "tj_share",
-    JSS_OPTION_NUMBER,
-    0.1,
-    0,
-    1,
-    NULL,
-    "For api and tapi: the share of random neighbours that come from tj instead."};
+    .name = "tj_share",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 0.1,
+    .least = 0,
+    .most = 1,
+    .meaning = "For api and tapi: the share of random neighbours that come from tj instead.",
+};
 
 typedef struct PermutationMoves {
     JssNeighbourhood base;

@@ -6,17 +6,23 @@
 #define CYCLES_OF_COUNTED_BUDGET 5e9 /* what techniques tune themselves to under max_iterations */
 
 const JssOption jss_max_iterations_option = {
-    "max_iterations",
-    JSS_OPTION_INTEGER,
-    JSS_UNSET,
-    1,
-    1e15,
-    NULL,
-    "Stops each worker after this many iterations, and paces the search by them instead of by the "
-    "clock, so that one worker and one seed always give the same schedule."};
+    .name = "max_iterations",
+    .type = JSS_OPTION_INTEGER,
+    .standard = JSS_UNSET,
+    .least = 1,
+    .most = 1e15,
+    .meaning = "Stops each worker after this many iterations, and paces the search by them instead "
+               "of by the clock, so that one worker and one seed always give the same schedule.",
+};
 
 const JssOption jss_gap_option = {
-    "gap", JSS_OPTION_NUMBER, 0, 0, 1, NULL, "Ends the run as soon as its gap is at most this."};
+    .name = "gap",
+    .type = JSS_OPTION_NUMBER,
+    .standard = 0,
+    .least = 0,
+    .most = 1,
+    .meaning = "Ends the run as soon as its gap is at most this.",
+};
 
 JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const JssSettings *settings)
 {
