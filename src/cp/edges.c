@@ -6,13 +6,13 @@
 
 #define CHAIN_BETWEEN_CHECKS 256 /* edges in a row, from which on a cycle is looked for */
 
-void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag, int warp)
+void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag, int pauses)
 {
     JSS_ASSERT(from < solver->views.count && to < solver->views.count);
     jss_backtrack(solver, 0);
     solver->is_settled = false;
     JSS_PUSH(solver->host, solver->edges,
-             (JssEdge){guard, jss_at_least(to, lag) - from, from, warp});
+             (JssEdge){guard, jss_at_least(to, lag) - from, from, pauses});
     JSS_PUSH(solver->host, solver->edges,
              (JssEdge){guard, jss_at_least(from ^ 1, lag) - (to ^ 1), to ^ 1, JSS_NONE});
     jss_work(solver->host, 4);
@@ -24,7 +24,7 @@ static bool is_idle(const JssLiteral *bounds, const JssEdge *edge)
     JssLiteral latest = jss_at_least(edge->from, -jss_value_of(bounds[edge->from ^ 1]));
 
     return jss_is_false(bounds, edge->guard) ||
-           (edge->warp == JSS_NONE && jss_is_true(bounds, latest + edge->step));
+           (edge->pauses == JSS_NONE && jss_is_true(bounds, latest + edge->step));
 }
 
 void jss_link_edges(JssSolver *solver)
@@ -124,11 +124,12 @@ static bool turn_off(JssSolver *solver, const JssEdge *edge, JssLiteral reach)
     return jss_deduce(solver, (JssEvent){.literal = jss_not(edge->guard), .because = {from, wall}});
 }
 
-static JssLiteral warped_reach(const JssSolver *solver, const JssEdge *edge)
+static JssLiteral reach_with_pauses(const JssSolver *solver, const JssEdge *edge)
 {
     JssLiteral lag = edge->step + edge->from;
-    int64_t time = solver->warp(solver->warp_context, edge->warp,
-                                jss_value_of(solver->bounds.items[edge->from]), jss_value_of(lag));
+    int64_t time =
+        solver->add_pauses(solver->pause_context, edge->pauses,
+                           jss_value_of(solver->bounds.items[edge->from]), jss_value_of(lag));
 
     return jss_at_least(jss_view_of(lag), jss_min(time, 2 * JSS_LARGEST_BOUND));
 }
@@ -143,8 +144,8 @@ bool jss_propagate_edges(JssSolver *solver, int view)
     for (const JssEdge *edge = solver->links.items + range.first; edge < end; edge++) {
         JssLiteral reach = bounds[edge->from] + edge->step;
 
-        if (JSS_UNLIKELY(edge->warp != JSS_NONE) && !jss_is_false(bounds, edge->guard))
-            reach = warped_reach(solver, edge);
+        if (JSS_UNLIKELY(edge->pauses != JSS_NONE) && !jss_is_false(bounds, edge->guard))
+            reach = reach_with_pauses(solver, edge);
         if ((int)jss_is_true(bounds, reach) | (int)jss_is_false(bounds, edge->guard))
             continue;
         if (jss_is_true(bounds, edge->guard)) {

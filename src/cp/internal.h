@@ -36,7 +36,7 @@ typedef struct JssEdge {
     JssLiteral guard;
     int64_t step; /* added to a literal of `from`, it gives the one that follows */
     int32_t from;
-    int32_t warp;
+    int32_t pauses;
 } JssEdge;
 
 typedef struct JssWatch {
@@ -84,8 +84,8 @@ typedef struct JssResource {
 struct JssSolver {
     JssHost *host;
     JssSearch *search;
-    JssWarp warp;
-    const void *warp_context;
+    JssAddPauses add_pauses;
+    const void *pause_context;
     bool is_refuted;
     bool is_settled;
 

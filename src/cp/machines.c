@@ -12,7 +12,7 @@ typedef struct Wait {
     JssPoint from;
     JssTime lag;
     int to;
-    int warp;
+    int pauses;
     JssLiteral literal;
 } Wait;
 
@@ -122,12 +122,12 @@ static Wait wait_between(const Orderer *orderer, int from, int to, JssTime lag)
     if (opener != JSS_NONE)
         leave = (JssPoint){orderer->model->starts[opener], 0};
     return (Wait){leave, lag, problem->choices[to].op,
-                  lag > 0 ? jss_warp(problem, to, JSS_WARP_SETUP) : JSS_NONE, JSS_FALSE};
+                  lag > 0 ? jss_pauses(problem, to, JSS_PAUSE_SETUP) : JSS_NONE, JSS_FALSE};
 }
 
 static void impose(const Orderer *orderer, JssLiteral guard, Wait wait)
 {
-    jss_model_wait(orderer->model, guard, wait.from, wait.lag, wait.to, wait.warp);
+    jss_model_wait(orderer->model, guard, wait.from, wait.lag, wait.to, wait.pauses);
 }
 
 static bool can_hold(const Orderer *orderer, Wait wait)
@@ -138,7 +138,7 @@ static bool can_hold(const Orderer *orderer, Wait wait)
 
 static bool is_certain(const Orderer *orderer, Wait wait)
 {
-    return wait.warp == JSS_NONE &&
+    return wait.pauses == JSS_NONE &&
            jss_solver_most(orderer->solver, wait.from.view) + wait.from.offset + wait.lag <
                jss_solver_least(orderer->solver, orderer->model->starts[wait.to]);
 }
@@ -148,7 +148,7 @@ static JssLiteral literal_for(const Orderer *orderer, Wait wait, Wait *recent)
 {
     if (recent->literal != JSS_TRUE && recent->to == wait.to && recent->lag == wait.lag &&
         recent->from.view == wait.from.view && recent->from.offset == wait.from.offset &&
-        recent->warp == wait.warp && !jss_has(orderer->problem, JSS_HAS_ZERO_DURATIONS))
+        recent->pauses == wait.pauses && !jss_has(orderer->problem, JSS_HAS_ZERO_DURATIONS))
         return recent->literal;
     wait.literal = jss_solver_boolean(orderer->solver);
     impose(orderer, wait.literal, wait);

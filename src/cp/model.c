@@ -52,23 +52,23 @@ bool jss_model_fits(const JssSearch *search, double pairs)
            CYCLES_PER_PAIR * pairs <= jss_search_cycles_left(search);
 }
 
-static int64_t follow_calendar(const void *context, int warp, int64_t time, int64_t lag)
+static int64_t follow_calendar(const void *context, int pauses, int64_t time, int64_t lag)
 {
     const JssModel *model = context;
     const JssProblem *problem = model->problem;
-    int choice = warp / JSS_WARP_KIND_COUNT;
+    int choice = pauses / JSS_PAUSE_KIND_COUNT;
     int machine = problem->choices[choice].machine;
     JssTime from = problem->earliest_start + time;
     int32_t hint = 0;
 
-    if (warp % JSS_WARP_KIND_COUNT == JSS_WARP_SETUP)
+    if (pauses % JSS_PAUSE_KIND_COUNT == JSS_PAUSE_SETUP)
         return jss_setup_end(model->search->host, problem, machine, from, lag) -
                problem->earliest_start;
 
     JssSpan span = jss_calendar_fit(model->search->host, jss_calendar_of(problem, machine), from, 0,
                                     from, problem->choices[choice].duration, &hint);
 
-    return (warp % JSS_WARP_KIND_COUNT == JSS_WARP_END ? span.end : span.start) -
+    return (pauses % JSS_PAUSE_KIND_COUNT == JSS_PAUSE_END ? span.end : span.start) -
            problem->earliest_start;
 }
 

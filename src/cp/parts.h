@@ -42,21 +42,22 @@ struct JssModel {
     int64_t most_ruled_out;
 };
 
-/* A warp names a choice, and what its edge stands for in the calendar of that choice's machine. */
-typedef enum JssWarpKind {
-    JSS_WARP_START,
-    JSS_WARP_END,
-    JSS_WARP_SETUP,
-    JSS_WARP_KIND_COUNT
-} JssWarpKind;
+/* An edge's `pauses` stand for a choice, and for what of it pauses across its machine's downtimes.
+ */
+typedef enum JssPauseKind {
+    JSS_PAUSE_START,
+    JSS_PAUSE_END,
+    JSS_PAUSE_SETUP,
+    JSS_PAUSE_KIND_COUNT
+} JssPauseKind;
 
 /* JSS_NONE if the choice's machine has no downtimes. */
-static inline int jss_warp(const JssProblem *problem, int choice, JssWarpKind kind)
+static inline int jss_pauses(const JssProblem *problem, int choice, JssPauseKind kind)
 {
     const JssMachine *machine = &problem->machines[problem->choices[choice].machine];
 
     return jss_range_is_empty(machine->downtimes) ? JSS_NONE
-                                                  : choice * JSS_WARP_KIND_COUNT + (int)kind;
+                                                  : choice * JSS_PAUSE_KIND_COUNT + (int)kind;
 }
 
 static inline bool jss_model_frees(const JssModel *model, int op)
@@ -66,9 +67,10 @@ static inline bool jss_model_frees(const JssModel *model, int op)
 
 /* If `guard` holds, op starts no sooner than `lag` after the point. */
 static inline void jss_model_wait(JssModel *model, JssLiteral guard, JssPoint point, JssTime lag,
-                                  int op, int warp)
+                                  int op, int pauses)
 {
-    jss_solver_edge(model->solver, guard, point.view, model->starts[op], point.offset + lag, warp);
+    jss_solver_edge(model->solver, guard, point.view, model->starts[op], point.offset + lag,
+                    pauses);
 }
 
 static inline void jss_model_note(JssModel *model, JssFact fact)

@@ -57,7 +57,7 @@ static void add_times(JssModel *model, int op)
             earliest = jss_min(earliest, problem->choices[c].earliest - problem->earliest_start);
             shortest = jss_min(shortest, problem->choices[c].duration);
             longest = jss_max(longest, problem->choices[c].duration);
-            has_calendar |= jss_warp(problem, c, JSS_WARP_END) != JSS_NONE;
+            has_calendar |= jss_pauses(problem, c, JSS_PAUSE_END) != JSS_NONE;
         }
 
     int start = jss_solver_integer(model->solver, earliest, span_of(problem) - shortest);
@@ -71,17 +71,17 @@ static void add_times(JssModel *model, int op)
     model->ends[op] = (JssPoint){end, end == start ? shortest : 0};
     for (int c = step->first_choice; c < step->end_choice; c++) {
         const JssChoice *choice = &problem->choices[c];
-        int warp = jss_warp(problem, c, JSS_WARP_END);
+        int pauses = jss_pauses(problem, c, JSS_PAUSE_END);
 
         if (!is_in_play(model, c))
             continue;
         JSS_CLAUSE(model->solver, jss_not(model->chosen[c]),
                    jss_at_least(start, choice->earliest - problem->earliest_start));
-        if (warp != JSS_NONE)
+        if (pauses != JSS_NONE)
             jss_solver_edge(model->solver, model->chosen[c], start, start, 0,
-                            jss_warp(problem, c, JSS_WARP_START));
-        if (warp != JSS_NONE || choice->duration > shortest)
-            jss_solver_edge(model->solver, model->chosen[c], start, end, choice->duration, warp);
+                            jss_pauses(problem, c, JSS_PAUSE_START));
+        if (pauses != JSS_NONE || choice->duration > shortest)
+            jss_solver_edge(model->solver, model->chosen[c], start, end, choice->duration, pauses);
     }
 }
 

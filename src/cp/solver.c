@@ -14,7 +14,7 @@
 #define MOST_ITEMS 2000000
 #define BYTES_PER_ITEM 400 /* of the memory that is left */
 
-JssSolver *jss_solver_create(JssSearch *search, JssWarp warp, const void *context)
+JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, const void *context)
 {
     JssHost *host = search->host;
     JssSolver *solver = JSS_NEW(host, JssSolver, 1);
@@ -22,8 +22,8 @@ JssSolver *jss_solver_create(JssSearch *search, JssWarp warp, const void *contex
     *solver = (JssSolver){
         .host = host,
         .search = search,
-        .warp = warp,
-        .warp_context = context,
+        .add_pauses = add_pauses,
+        .pause_context = context,
         .limit = JSS_NO_VALUE / 2,
         .bump = 1,
         .most_learned = FIRST_MOST_LEARNED,

@@ -19,10 +19,11 @@ typedef enum JssAnswer {
     JSS_UNDECIDED
 } JssAnswer;
 
-/* Where an edge leads from `time` if its lag is not a mere sum. At least time + lag, and rising. */
-typedef int64_t (*JssWarp)(const void *context, int warp, int64_t time, int64_t lag);
+/* Where an edge leads from `time` if its lag can pause. At least time + lag, and rising with time.
+ */
+typedef int64_t (*JssAddPauses)(const void *context, int pauses, int64_t time, int64_t lag);
 
-JssSolver *jss_solver_create(JssSearch *search, JssWarp warp, const void *context);
+JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, const void *context);
 
 /* Returns the view x. Bounds stay within JSS_LARGEST_BOUND, and views below JSS_MOST_VIEWS. */
 int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most);
@@ -34,8 +35,9 @@ void jss_solver_clause(JssSolver *solver, JssLiteral *literals, int count);
     jss_solver_clause(solver, (JssLiteral[]){__VA_ARGS__},                                         \
                       JSS_LENGTH(((JssLiteral[]){__VA_ARGS__})))
 
-/* If the Boolean `guard` holds, to >= from + lag. `warp` is JSS_NONE or goes to the JssWarp. */
-void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag, int warp);
+/* If the Boolean `guard` holds, to >= from + lag. JssAddPauses gets `pauses` unless JSS_NONE. */
+void jss_solver_edge(JssSolver *solver, JssLiteral guard, int from, int to, int64_t lag,
+                     int pauses);
 
 /* Tasks of which no two overlap. Edges must say so too; this only finds out sooner. */
 typedef struct JssTask {

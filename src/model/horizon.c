@@ -7,7 +7,7 @@
 #include "base/sort.h"
 #include "model/build.h"
 
-/* The row that adds most to the horizon, to blame if it overflows. */
+/* The row that adds most to the horizon, to name if it overflows. */
 typedef struct Culprit {
     JssWide ticks;
     JssTable table;

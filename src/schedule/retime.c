@@ -9,7 +9,7 @@
 #include "schedule/internal.h"
 
 #define WORK_BATCH 1024
-#define LARGEST_TOLL 0x1p44F /* so that no sum of them overflows */
+#define LARGEST_DELAY_COST 0x1p44F /* so that no sum of them overflows */
 
 static JssSpan time_special_op(JssSchedule *schedule, int op)
 {
@@ -125,16 +125,17 @@ static bool note_job_end(JssSchedule *schedule, const JssJob *job, JssTime old_e
     return !jss_replace_cost(problem, &schedule->job_term, old_cost, cost);
 }
 
-static JssValue toll_at(const JssSchedule *schedule, int op, JssTime end)
+static JssValue delay_cost_at(const JssSchedule *schedule, int op, JssTime end)
 {
-    const JssToll *toll = &schedule->tolls[op];
-    float delay = (float)(jss_working_time(jss_calendar_of(schedule->problem, toll->machine), end) -
-                          toll->end);
-    float excess = fmaxf(0, delay - toll->slack);
-    float cost = delay < 0 ? toll->slope * delay / (1 - delay / toll->most_gain)
-                           : toll->slope * delay + toll->bend * excess * excess;
+    const JssDelayCost *estimate = &schedule->delay_costs[op];
+    float delay =
+        (float)(jss_working_time(jss_calendar_of(schedule->problem, estimate->machine), end) -
+                estimate->end);
+    float excess = fmaxf(0, delay - estimate->slack);
+    float cost = delay < 0 ? estimate->slope * delay / (1 - delay / estimate->most_gain)
+                           : estimate->slope * delay + estimate->curvature * excess * excess;
 
-    return (JssValue)fmaxf(-LARGEST_TOLL, fminf(LARGEST_TOLL, cost));
+    return (JssValue)fmaxf(-LARGEST_DELAY_COST, fminf(LARGEST_DELAY_COST, cost));
 }
 
 /* Gives op new times, and marks all that waits for it. Returns as note_job_end() does. */
@@ -146,8 +147,9 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
 
     jss_set_span(schedule->times, op, span);
     jss_op_set_add(&schedule->changed, op);
-    if (schedule->tolls && JSS_UNLIKELY(schedule->tolls[op].bend > 0))
-        schedule->job_term += toll_at(schedule, op, span.end) - toll_at(schedule, op, old_end);
+    if (schedule->delay_costs && JSS_UNLIKELY(schedule->delay_costs[op].curvature > 0))
+        schedule->job_term +=
+            delay_cost_at(schedule, op, span.end) - delay_cost_at(schedule, op, old_end);
     mark_pending(schedule, schedule->nodes[op].next);
     if (jss_has(problem, JSS_HAS_BLOCKING)) {
         int follower = schedule->nodes[step->previous].next;
@@ -238,7 +240,7 @@ void jss_time_touched(JssSchedule *schedule)
     }
     if (schedule->touched.count == 0)
         return;
-    if (schedule->sweeps && schedule->tolls == NULL) {
+    if (schedule->sweeps && schedule->delay_costs == NULL) {
         jss_time_from(schedule, schedule->retimed.first);
         return;
     }

@@ -275,13 +275,13 @@ void jss_schedule_undo(JssSchedule *schedule)
 }
 
 void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
-                        const JssToll *tolls)
+                        const JssDelayCost *delay_costs)
 {
     JSS_ASSERT(schedule->edit_count == 0 && schedule->order[timed_count].ring != JSS_RING_LATER);
     JSS_ASSERT(focus.first < focus.end && focus.end <= timed_count);
     schedule->focus = focus;
     schedule->timed_count = timed_count;
-    schedule->tolls = timed_count < schedule->problem->op_count ? tolls : NULL;
+    schedule->delay_costs = timed_count < schedule->problem->op_count ? delay_costs : NULL;
 }
 
 void jss_schedule_unfocus(JssSchedule *schedule)

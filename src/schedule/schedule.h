@@ -70,15 +70,15 @@ typedef struct JssEdit {
     int32_t position;
 } JssEdit;
 
-/* What a change of an operation's end is taken to cost those that wait for it. */
-typedef struct JssToll {
+/* A delay cost: what a change of an operation's end is taken to cost those that wait for it. */
+typedef struct JssDelayCost {
     JssTime end; /* as it was, by jss_working_time() on `machine`; the other times count likewise */
     int32_t machine;
     float slope;
     float most_gain; /* an earlier end saves less and less, and never this many ticks' slope */
     float slack;
-    float bend; /* times the square of a delay beyond the slack; 0 for no toll at all */
-} JssToll;
+    float curvature; /* times the square of a delay beyond the slack; 0 if nothing waits for it */
+} JssDelayCost;
 
 typedef struct JssSchedule {
     JssHost *host;
@@ -98,9 +98,9 @@ typedef struct JssSchedule {
     bool sweeps; /* retimes all that follows an edit, not just what moves; the result is the same */
 
     /* Set by jss_schedule_focus(). */
-    JssRange focus;       /* the ranks that moves are drawn from */
-    int timed_count;      /* the ranks that are retimed */
-    const JssToll *tolls; /* by operation; NULL if all are retimed */
+    JssRange focus;                  /* the ranks that moves are drawn from */
+    int timed_count;                 /* the ranks that are retimed */
+    const JssDelayCost *delay_costs; /* by operation; NULL if all are retimed */
 
     /* The rest is private. */
     bool leaves_focus; /* an edit has changed an arc into an operation that is not retimed */
@@ -150,11 +150,11 @@ void jss_schedule_sort(JssSchedule *schedule);
 
 /*
  * From now on only the first `timed_count` ranks, which must not end within a ring, are retimed.
- * The tolls stand in for the rest, so the value is an estimate; it must be a sum. An edit that
- * reaches beyond them counts as a deadlock.
+ * The delay costs stand in for the rest, so the value is an estimate; it must be a sum. An edit
+ * that reaches beyond them counts as a deadlock.
  */
 void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
-                        const JssToll *tolls);
+                        const JssDelayCost *delay_costs);
 
 static inline bool jss_is_focused(const JssSchedule *schedule)
 {

@@ -52,7 +52,7 @@ static int walk_in_window(JssSearch *search, JssWindows *windows, JssNeighbourho
             moves->test(moves, JSS_ANY_NEIGHBOUR, JSS_NO_VALUE) != JSS_NO_VALUE && trial % 2;
 
         moves->settle(moves, keeps);
-        kept += keeps && search->schedule->tolls != NULL;
+        kept += keeps && search->schedule->delay_costs != NULL;
         assert_true(keeps || jss_schedule_value(search->schedule) == before);
     }
     jss_schedule_unfocus(search->schedule);

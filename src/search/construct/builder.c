@@ -10,7 +10,7 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
     builder->placer = jss_placer_create(host, problem);
     builder->order = JSS_NEW(host, int32_t, problem->op_count);
     builder->holders = jss_alloc_indexes(host, machine_count);
-    builder->occupants = JSS_NEW(host, int32_t, machine_count + 1) + 1;
+    builder->occupancy = JSS_NEW(host, int32_t, machine_count + 1) + 1;
     builder->opening = JSS_NEW(host, int32_t, problem->hold_count > 0 ? problem->op_count : 0);
     builder->opening_length = JSS_NONE;
     builder->awaited = JSS_NEW(host, int32_t, problem->op_count);
@@ -18,7 +18,7 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
     builder->chain = JSS_NEW(host, int32_t, machine_count + 1);
     builder->chain_index = jss_alloc_indexes(host, problem->op_count);
     builder->blocking_machines = JSS_NEW(host, int32_t, machine_count);
-    builder->sitters = JSS_NEW(host, JssSitter, machine_count + 1);
+    builder->occupants = JSS_NEW(host, JssOccupant, machine_count + 1);
     for (int m = 0; m < machine_count; m++)
         if (problem->machines[m].blocking)
             builder->blocking_machines[builder->blocking_count++] = m;
@@ -40,7 +40,7 @@ JSS_INLINE void append(JssBuilder *builder, int choice)
     const JssChoice *way = &problem->choices[choice];
     JssPlacer *placer = builder->placer;
     int op = way->op;
-    int seat = jss_held_machine(problem, &placer->timetable, op);
+    int held = jss_held_machine(problem, &placer->timetable, op);
 
     JSS_ASSERT(!jss_is_placed(placer, op));
     if (builder->preferences == NULL) {
@@ -50,14 +50,14 @@ JSS_INLINE void append(JssBuilder *builder, int choice)
         placer->timetable.position[op] = placer->queue_lengths[way->machine]++;
     }
 
-    /* Without branches, which would be unpredictable here. Seat JSS_NONE has a spare element. */
-    int left = builder->holders[seat] == op ? JSS_NONE : builder->holders[seat];
+    /* Without branches, which would be unpredictable here. Machine JSS_NONE has a spare element. */
+    int left = builder->holders[held] == op ? JSS_NONE : builder->holders[held];
     int holder = problem->machines[way->machine].blocking ? problem->ops[op].next : JSS_NONE;
 
-    builder->holders[seat] = left;
-    builder->occupants[seat] = left != JSS_NONE;
+    builder->holders[held] = left;
+    builder->occupancy[held] = left != JSS_NONE;
     builder->holders[way->machine] = holder;
-    builder->occupants[way->machine] = holder != JSS_NONE;
+    builder->occupancy[way->machine] = holder != JSS_NONE;
     builder->order[builder->placed_count++] = op;
 }
 
@@ -75,7 +75,7 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
         const JssMachine *machine = &problem->machines[m];
 
         builder->holders[m] = machine->last_holder;
-        builder->occupants[m] = machine->last_holder != JSS_NONE;
+        builder->occupancy[m] = machine->last_holder != JSS_NONE;
     }
     for (int i = 0; i < builder->opening_length; i++)
         append(builder, builder->opening[i]);
@@ -102,7 +102,7 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
             last == JSS_NONE || !problem->machines[m].blocking ? JSS_NONE : problem->ops[last].next;
 
         builder->holders[m] = schedule->rank[next] >= count ? next : JSS_NONE;
-        builder->occupants[m] = builder->holders[m] != JSS_NONE;
+        builder->occupancy[m] = builder->holders[m] != JSS_NONE;
     }
     jss_work(builder->host, problem->machine_count + problem->op_count / 2);
 }
@@ -212,7 +212,7 @@ static void place_with_swaps(JssBuilder *builder, int choice)
 }
 
 /* Lists the jobs on blocking machines but the one that waits for `except`. */
-static int list_sitters(const JssBuilder *builder, int except)
+static int list_occupants(const JssBuilder *builder, int except)
 {
     int count = 0;
 
@@ -221,7 +221,7 @@ static int list_sitters(const JssBuilder *builder, int except)
         int holder = builder->holders[machine];
 
         if (holder != JSS_NONE && holder != except)
-            builder->sitters[count++] = (JssSitter){holder, machine, false};
+            builder->occupants[count++] = (JssOccupant){holder, machine, false};
     }
     jss_work(builder->host, builder->blocking_count);
     return count;
@@ -237,40 +237,40 @@ static bool is_safe_to_append(JssBuilder *builder, int choice)
     if (!jss_holds_machine(problem, way))
         return true;
 
-    JssSitter sitter = {problem->ops[way->op].next, way->machine, false};
-    int seat = jss_held_machine(problem, &builder->placer->timetable, way->op);
+    JssOccupant occupant = {problem->ops[way->op].next, way->machine, false};
+    int held = jss_held_machine(problem, &builder->placer->timetable, way->op);
 
-    if (seat != JSS_NONE)
-        builder->occupants[seat]--;
-    builder->occupants[way->machine]++;
+    if (held != JSS_NONE)
+        builder->occupancy[held]--;
+    builder->occupancy[way->machine]++;
 
     /* The state was safe, so it still is if this job can get out of the way again. */
-    bool is_safe = jss_way_out(builder->host, problem, builder->occupants, sitter) != JSS_NONE;
+    bool is_safe = jss_way_out(builder->host, problem, builder->occupancy, occupant) != JSS_NONE;
 
     if (!is_safe) {
-        int count = list_sitters(builder, way->op);
+        int count = list_occupants(builder, way->op);
 
-        builder->sitters[count] = sitter;
+        builder->occupants[count] = occupant;
         is_safe =
-            jss_is_safe(builder->host, problem, builder->occupants, builder->sitters, count + 1);
+            jss_is_safe(builder->host, problem, builder->occupancy, builder->occupants, count + 1);
     }
-    builder->occupants[way->machine]--;
-    if (seat != JSS_NONE)
-        builder->occupants[seat]++;
+    builder->occupancy[way->machine]--;
+    if (held != JSS_NONE)
+        builder->occupancy[held]++;
     return is_safe;
 }
 
-/* A step toward a buffer for some job, of which a safe state with sitters always has one. */
+/* A step toward a buffer for some job, of which a safe state with occupants always has one. */
 static int find_safe_step(JssBuilder *builder)
 {
-    int count = list_sitters(builder, JSS_NONE);
+    int count = list_occupants(builder, JSS_NONE);
 
     for (int i = 0; i < count; i++) {
-        JssSitter sitter = builder->sitters[i];
-        int choice = jss_way_out(builder->host, builder->problem, builder->occupants, sitter);
+        JssOccupant occupant = builder->occupants[i];
+        int choice = jss_way_out(builder->host, builder->problem, builder->occupancy, occupant);
 
         if (choice != JSS_NONE) {
-            int wanted = jss_builder_choose(builder, sitter.op);
+            int wanted = jss_builder_choose(builder, occupant.op);
 
             return wanted == choice || is_safe_to_append(builder, wanted) ? wanted : choice;
         }

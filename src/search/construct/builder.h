@@ -24,14 +24,14 @@ typedef struct JssBuilder {
 
     /* The rest is private. */
     const int32_t *preferences;
-    int32_t *occupants;
+    int32_t *occupancy;
     int32_t *opening;
     int opening_length; /* JSS_NONE until one is found */
     int32_t *chain;     /* choices that wait, each for the next */
     int32_t *chain_index;
     int32_t *blocking_machines;
     int blocking_count;
-    JssSitter *sitters;
+    JssOccupant *occupants;
     int32_t *awaited; /* by operation: its predecessors that are not placed yet */
     int32_t *ready;
     int ready_count; /* JSS_NONE until the first is asked for */

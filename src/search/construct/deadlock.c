@@ -11,34 +11,34 @@
 /* Searched even when the time is up, like the first schedule that depends on it. */
 #define NODES_FOR_FREE 10000
 
-static bool needs_setup_on_own_machine(const JssProblem *problem, JssSitter sitter, int choice)
+static bool needs_setup_on_own_machine(const JssProblem *problem, JssOccupant occupant, int choice)
 {
-    return sitter.is_buried && problem->choices[choice].op == sitter.op &&
-           jss_setup(problem, problem->machines[sitter.machine].initial, choice).duration > 0;
+    return occupant.is_buried && problem->choices[choice].op == occupant.op &&
+           jss_setup(problem, problem->machines[occupant.machine].initial, choice).duration > 0;
 }
 
-static bool can_enter(const JssProblem *problem, const int32_t *occupants, JssSitter sitter,
+static bool can_enter(const JssProblem *problem, const int32_t *occupancy, JssOccupant occupant,
                       int choice)
 {
     int machine = problem->choices[choice].machine;
 
-    if (machine != sitter.machine)
-        return occupants[machine] == 0;
-    return occupants[machine] == 1 && !needs_setup_on_own_machine(problem, sitter, choice);
+    if (machine != occupant.machine)
+        return occupancy[machine] == 0;
+    return occupancy[machine] == 1 && !needs_setup_on_own_machine(problem, occupant, choice);
 }
 
-int jss_way_out(JssHost *host, const JssProblem *problem, const int32_t *occupants,
-                JssSitter sitter)
+int jss_way_out(JssHost *host, const JssProblem *problem, const int32_t *occupancy,
+                JssOccupant occupant)
 {
     int first = JSS_NONE;
 
-    for (int op = sitter.op;; op = problem->ops[op].next) {
+    for (int op = occupant.op;; op = problem->ops[op].next) {
         const JssOp *step = &problem->ops[op];
         int open = JSS_NONE;
 
         jss_work(host, step->end_choice - step->first_choice);
         for (int c = step->first_choice; c < step->end_choice; c++) {
-            if (!can_enter(problem, occupants, sitter, c))
+            if (!can_enter(problem, occupancy, occupant, c))
                 continue;
             if (!jss_holds_machine(problem, &problem->choices[c]))
                 return first == JSS_NONE ? c : first;
@@ -50,25 +50,25 @@ int jss_way_out(JssHost *host, const JssProblem *problem, const int32_t *occupan
     }
 }
 
-bool jss_is_safe(JssHost *host, const JssProblem *problem, int32_t *occupants, JssSitter *sitters,
-                 int count)
+bool jss_is_safe(JssHost *host, const JssProblem *problem, int32_t *occupancy,
+                 JssOccupant *occupants, int count)
 {
     int stuck = count;
 
     for (int before = count + 1; stuck > 0 && stuck < before;) {
         before = stuck;
         for (int i = stuck - 1; i >= 0; i--) {
-            JssSitter sitter = sitters[i];
+            JssOccupant occupant = occupants[i];
 
-            if (jss_way_out(host, problem, occupants, sitter) == JSS_NONE)
+            if (jss_way_out(host, problem, occupancy, occupant) == JSS_NONE)
                 continue;
-            occupants[sitter.machine]--;
-            sitters[i] = sitters[--stuck];
-            sitters[stuck] = sitter;
+            occupancy[occupant.machine]--;
+            occupants[i] = occupants[--stuck];
+            occupants[stuck] = occupant;
         }
     }
     for (int i = stuck; i < count; i++)
-        occupants[sitters[i].machine]++;
+        occupancy[occupants[i].machine]++;
     return stuck == 0;
 }
 
@@ -77,12 +77,12 @@ typedef struct Opening {
     JssSearch *search;
     const JssProblem *problem;
     int count;
-    JssSitter *sitters; /* op is JSS_NONE once the job is in a buffer */
-    JssSitter *scratch;
-    int32_t *occupants;
+    JssOccupant *occupants; /* op is JSS_NONE once the job is in a buffer */
+    JssOccupant *scratch;
+    int32_t *occupancy;
     int32_t *choices; /* the moves so far */
-    int32_t *movers;  /* for each, its sitter */
-    JssSitter *before;
+    int32_t *movers;  /* for each, its occupant */
+    JssOccupant *before;
     int length;
     uint64_t *visited;
     int depth;
@@ -90,22 +90,22 @@ typedef struct Opening {
     bool is_complete; /* no part of the search was cut short */
 } Opening;
 
-static void place(Opening *opening, int index, JssSitter sitter)
+static void place(Opening *opening, int index, JssOccupant occupant)
 {
-    JssSitter *slot = &opening->sitters[index];
+    JssOccupant *slot = &opening->occupants[index];
 
     if (slot->op != JSS_NONE)
-        opening->occupants[slot->machine]--;
-    if (sitter.op != JSS_NONE)
-        opening->occupants[sitter.machine]++;
-    JSS_ASSERT(slot->op == JSS_NONE || opening->occupants[slot->machine] >= 0);
-    *slot = sitter;
+        opening->occupancy[slot->machine]--;
+    if (occupant.op != JSS_NONE)
+        opening->occupancy[occupant.machine]++;
+    JSS_ASSERT(slot->op == JSS_NONE || opening->occupancy[slot->machine] >= 0);
+    *slot = occupant;
 }
 
 static void propose(Opening *opening, int index, int choice)
 {
     opening->movers[opening->length] = index;
-    opening->before[opening->length] = opening->sitters[index];
+    opening->before[opening->length] = opening->occupants[index];
     opening->choices[opening->length++] = choice;
 }
 
@@ -114,13 +114,13 @@ static bool is_resolved(Opening *opening)
     int count = 0;
 
     for (int i = 0; i < opening->count; i++) {
-        if (opening->sitters[i].is_buried)
+        if (opening->occupants[i].is_buried)
             return false;
-        if (opening->sitters[i].op != JSS_NONE)
-            opening->scratch[count++] = opening->sitters[i];
+        if (opening->occupants[i].op != JSS_NONE)
+            opening->scratch[count++] = opening->occupants[i];
     }
     return jss_swaps_always_work(opening->problem) ||
-           jss_is_safe(opening->search->host, opening->problem, opening->occupants,
+           jss_is_safe(opening->search->host, opening->problem, opening->occupancy,
                        opening->scratch, count);
 }
 
@@ -129,9 +129,9 @@ static bool is_new_state(Opening *opening)
     uint64_t hash = 0;
 
     for (int i = 0; i < opening->count; i++) {
-        JssSitter sitter = opening->sitters[i];
+        JssOccupant occupant = opening->occupants[i];
 
-        hash = jss_mix(hash + ((uint64_t)(uint32_t)sitter.op << 32 | (uint32_t)sitter.machine));
+        hash = jss_mix(hash + ((uint64_t)(uint32_t)occupant.op << 32 | (uint32_t)occupant.machine));
     }
 
     uint64_t *slot = &opening->visited[hash % VISITED_SLOTS];
@@ -151,11 +151,11 @@ static bool try_moves(Opening *opening, int first)
 
     for (int i = first; i < end; i++) {
         const JssChoice *choice = &problem->choices[opening->choices[i]];
-        JssSitter sitter = {JSS_NONE, JSS_NONE, false};
+        JssOccupant occupant = {JSS_NONE, JSS_NONE, false};
 
         if (jss_holds_machine(problem, choice))
-            sitter = (JssSitter){problem->ops[choice->op].next, choice->machine, false};
-        place(opening, opening->movers[i], sitter);
+            occupant = (JssOccupant){problem->ops[choice->op].next, choice->machine, false};
+        place(opening, opening->movers[i], occupant);
     }
     if (explore(opening))
         return true;
@@ -172,7 +172,7 @@ static int last_choice_on(const Opening *opening, int machine, int end)
     return opening->problem->machines[machine].initial;
 }
 
-/* The sitter that would have to leave at the instant the choice starts, or JSS_NONE. */
+/* The occupant that would have to leave at the instant the choice starts, or JSS_NONE. */
 static int find_displaced(const Opening *opening, int choice, int first)
 {
     const JssProblem *problem = opening->problem;
@@ -180,10 +180,10 @@ static int find_displaced(const Opening *opening, int choice, int first)
     int displaced = 0;
 
     jss_work(opening->search->host, opening->count + opening->length);
-    if (opening->occupants[machine] != 1 ||
+    if (opening->occupancy[machine] != 1 ||
         jss_setup(problem, last_choice_on(opening, machine, first), choice).duration > 0)
         return JSS_NONE;
-    while (opening->sitters[displaced].machine != machine)
+    while (opening->occupants[displaced].machine != machine)
         displaced++;
     for (int i = first + 1; i < opening->length; i++)
         if (opening->movers[i] == displaced)
@@ -201,19 +201,19 @@ static bool may_go_deeper(Opening *opening)
 }
 
 /*
- * Extends the chain of moves from `first` on by sitter `index`, until it closes into a ring. The
+ * Extends the chain of moves from `first` on by occupant `index`, until it closes into a ring. The
  * rule against swaps is about direct neighbours, so a ring through a buried job is none.
  */
 static bool extend_ring(Opening *opening, int first, int index, bool is_allowed)
 {
-    const JssOp *step = &opening->problem->ops[opening->sitters[index].op];
+    const JssOp *step = &opening->problem->ops[opening->occupants[index].op];
     int root = first < opening->length ? opening->movers[first] : index;
     bool is_found = false;
 
     if (!may_go_deeper(opening))
         return false;
     opening->depth++;
-    is_allowed |= opening->sitters[index].is_buried;
+    is_allowed |= opening->occupants[index].is_buried;
     for (int c = step->first_choice; c < step->end_choice && !is_found; c++) {
         int displaced = find_displaced(opening, c, first);
 
@@ -243,22 +243,23 @@ static bool branch(Opening *opening)
 
     /* Letting a job run to a buffer only frees a machine, so nothing else need be tried. */
     for (int i = 0; i < opening->count; i++) {
-        int choice = opening->sitters[i].op == JSS_NONE
+        int choice = opening->occupants[i].op == JSS_NONE
                          ? JSS_NONE
-                         : jss_way_out(opening->search->host, problem, opening->occupants,
-                                       opening->sitters[i]);
+                         : jss_way_out(opening->search->host, problem, opening->occupancy,
+                                       opening->occupants[i]);
 
         if (choice != JSS_NONE)
             return try_single_move(opening, i, choice);
     }
     for (int i = 0; i < opening->count; i++) {
-        JssSitter sitter = opening->sitters[i];
+        JssOccupant occupant = opening->occupants[i];
 
-        if (sitter.op == JSS_NONE)
+        if (occupant.op == JSS_NONE)
             continue;
-        for (int c = problem->ops[sitter.op].first_choice; c < problem->ops[sitter.op].end_choice;
-             c++)
-            if (can_enter(problem, opening->occupants, sitter, c) && try_single_move(opening, i, c))
+        for (int c = problem->ops[occupant.op].first_choice;
+             c < problem->ops[occupant.op].end_choice; c++)
+            if (can_enter(problem, opening->occupancy, occupant, c) &&
+                try_single_move(opening, i, c))
                 return true;
         if (extend_ring(opening, opening->length, i, problem->allow_swaps))
             return true;
@@ -296,18 +297,19 @@ int jss_find_opening(JssSearch *search, int32_t *choices)
                        .choices = choices,
                        .is_complete = true};
 
-    opening.sitters = JSS_NEW(host, JssSitter, opening.count);
-    opening.scratch = JSS_NEW(host, JssSitter, opening.count);
-    opening.occupants = JSS_NEW(host, int32_t, problem->machine_count);
+    opening.occupants = JSS_NEW(host, JssOccupant, opening.count);
+    opening.scratch = JSS_NEW(host, JssOccupant, opening.count);
+    opening.occupancy = JSS_NEW(host, int32_t, problem->machine_count);
     opening.movers = JSS_NEW(host, int32_t, MAX_DEPTH + 1);
-    opening.before = JSS_NEW(host, JssSitter, MAX_DEPTH + 1);
+    opening.before = JSS_NEW(host, JssOccupant, MAX_DEPTH + 1);
     opening.visited = JSS_NEW(host, uint64_t, VISITED_SLOTS);
     for (int i = 0; i < opening.count; i++) {
         int op = problem->holds[i];
         int machine = problem->ops[op].held_machine;
 
-        opening.sitters[i] = (JssSitter){op, machine, problem->machines[machine].last_holder != op};
-        opening.occupants[machine]++;
+        opening.occupants[i] =
+            (JssOccupant){op, machine, problem->machines[machine].last_holder != op};
+        opening.occupancy[machine]++;
     }
 
     bool is_found = explore(&opening);

@@ -9,12 +9,12 @@
 
 #include "search/run/search.h"
 
-/* A job that sits on a blocking machine until `op` starts. */
-typedef struct JssSitter {
+/* A job that stays on a blocking machine until `op` starts. */
+typedef struct JssOccupant {
     int32_t op;
     int32_t machine;
     bool is_buried; /* fixed operations of other jobs came after it on that machine */
-} JssSitter;
+} JssOccupant;
 
 /* Whether jobs that wait for each other's machines can always swap them. */
 static inline bool jss_swaps_always_work(const JssProblem *problem)
@@ -25,14 +25,14 @@ static inline bool jss_swaps_always_work(const JssProblem *problem)
 
 /*
  * The first choice of a way to a buffer over machines that no other job sits on, or JSS_NONE.
- * `occupants` counts the sitters of each machine.
+ * `occupancy` counts the occupants of each machine.
  */
-int jss_way_out(JssHost *host, const JssProblem *problem, const int32_t *occupants,
-                JssSitter sitter);
+int jss_way_out(JssHost *host, const JssProblem *problem, const int32_t *occupancy,
+                JssOccupant occupant);
 
-/* Whether the state is safe. Shuffles the sitters, and leaves `occupants` as it was. */
-bool jss_is_safe(JssHost *host, const JssProblem *problem, int32_t *occupants, JssSitter *sitters,
-                 int count);
+/* Whether the state is safe. Shuffles the occupants, and leaves `occupancy` as it was. */
+bool jss_is_safe(JssHost *host, const JssProblem *problem, int32_t *occupancy,
+                 JssOccupant *occupants, int count);
 
 /*
  * Finds the choices to append first, in order, so that no job left by the fixed operations is

@@ -222,19 +222,19 @@ static void watch_job(JssInserter *inserter, int job)
     inserter->lateness[0][lane] = (float)(jss_end(inserter->schedule, row->last_op) - row->due);
 }
 
-/* A toll counts as a job that ends with the operation, and is due then. */
-static void watch_toll(JssInserter *inserter, int op)
+/* A delay cost counts as a job that ends with the operation, and is due then. */
+static void watch_delay_cost(JssInserter *inserter, int op)
 {
-    const JssToll *tolls = inserter->schedule->tolls;
+    const JssDelayCost *delay_costs = inserter->schedule->delay_costs;
     int lane = inserter->lane_count;
 
-    if (tolls == NULL || tolls[op].slope < LEAST_WATCHED_SLOPE || lane == MAX_WATCHED ||
+    if (delay_costs == NULL || delay_costs[op].slope < LEAST_WATCHED_SLOPE || lane == MAX_WATCHED ||
         jss_has(inserter->problem, JSS_HAS_SQUARED_COSTS | JSS_HAS_STEP_COSTS) ||
         inserter->problem->ops[op].job == inserter->insertion.job)
         return;
     inserter->lane_count++;
     inserter->watched[lane] = op;
-    inserter->weights[lane] = tolls[op].slope;
+    inserter->weights[lane] = delay_costs[op].slope;
     inserter->deliveries[lane] = -to_float(inserter, jss_start(inserter->schedule, op));
     inserter->lateness[0][lane] = 0;
 }
@@ -258,7 +258,7 @@ static void watch_jobs(JssInserter *inserter)
             watch_job(inserter, op->job);
             others -= jss_schedule_job_cost(inserter->schedule, op->job);
         }
-        watch_toll(inserter, reach->reached[i]);
+        watch_delay_cost(inserter, reach->reached[i]);
     }
     for (; inserter->lane_count % JSS_LANES != 0; inserter->lane_count++) {
         inserter->watched[inserter->lane_count] = JSS_NONE;

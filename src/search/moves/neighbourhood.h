@@ -42,7 +42,7 @@ static inline bool jss_try_neighbour(JssNeighbourhood *neighbourhood, int64_t in
 
     neighbourhood->settle(neighbourhood, keeps);
     JSS_ASSERT(!keeps || value == jss_schedule_value(neighbourhood->search->schedule));
-    if (keeps && neighbourhood->search->schedule->tolls == NULL)
+    if (keeps && neighbourhood->search->schedule->delay_costs == NULL)
         jss_search_offer(neighbourhood->search, &neighbourhood->search->schedule->timetable);
     return keeps;
 }

@@ -19,17 +19,17 @@
 #define SPREAD 7              /* the delay that costs as if every later job had it */
 
 /* What a delay of an operation does to those after it. */
-typedef struct Stake {
+typedef struct Effect {
     float slope;   /* the cost of a tick, as things stand */
     JssTime slack; /* before any job costs more; JSS_NEVER if nothing waits for it */
-} Stake;
+} Effect;
 
 struct JssWindows {
     JssSchedule *schedule;
     float mean_duration;
     float *stretches; /* by machine: the ticks that pass for each tick of working time */
-    Stake *stakes;    /* by operation */
-    JssToll *tolls;
+    Effect *effects;  /* by operation */
+    JssDelayCost *delay_costs;
 };
 
 int jss_window_size(const JssSearch *search)
@@ -52,8 +52,8 @@ JssWindows *jss_windows_create(JssSearch *search)
 
     windows->schedule = schedule;
     windows->stretches = JSS_NEW(search->host, float, problem->machine_count);
-    windows->stakes = JSS_NEW(search->host, Stake, problem->op_count);
-    windows->tolls = JSS_NEW(search->host, JssToll, problem->op_count);
+    windows->effects = JSS_NEW(search->host, Effect, problem->op_count);
+    windows->delay_costs = JSS_NEW(search->host, JssDelayCost, problem->op_count);
     for (int op = 0; op < problem->op_count; op++)
         total += (double)schedule->nodes[op].duration;
     windows->mean_duration = (float)fmax(1, total / problem->op_count);
@@ -80,10 +80,10 @@ static float slope_at(const JssWindows *windows, const JssJob *job, JssTime end)
            (float)(2 * reach) * windows->stretches[windows->schedule->nodes[job->last_op].machine];
 }
 
-static void add_stake(Stake *stake, float slope, JssTime slack)
+static void add_effect(Effect *effect, float slope, JssTime slack)
 {
-    stake->slope += slope;
-    stake->slack = jss_min(stake->slack, slack);
+    effect->slope += slope;
+    effect->slack = jss_min(effect->slack, slack);
 }
 
 /* Returns the job's slope after a long delay. */
@@ -94,9 +94,9 @@ static float add_job(JssWindows *windows, const JssJob *job)
     JssTime end = jss_end(windows->schedule, job->last_op);
     JssTime due = jss_max(end, jss_min(job->due, problem->horizon));
 
-    add_stake(&windows->stakes[job->last_op], slope_at(windows, job, end),
-              jss_working_time(jss_calendar_of(problem, machine), due) -
-                  jss_working_time(jss_calendar_of(problem, machine), end));
+    add_effect(&windows->effects[job->last_op], slope_at(windows, job, end),
+               jss_working_time(jss_calendar_of(problem, machine), due) -
+                   jss_working_time(jss_calendar_of(problem, machine), end));
     return slope_at(
         windows, job,
         jss_costs_are_convex(problem) ? end + (JssTime)(LONG_DELAY * windows->mean_duration) : due);
@@ -115,7 +115,7 @@ static JssTime slack_of(const JssSchedule *schedule, int op, JssArc arc)
 }
 
 /* How nearly an arc with this slack holds up its operation, from 1 down to 0. */
-static float blame(const JssWindows *windows, JssTime slack)
+static float criticality(const JssWindows *windows, JssTime slack)
 {
     float blurs = (float)slack / ((float)BLUR * windows->mean_duration);
 
@@ -125,9 +125,9 @@ static float blame(const JssWindows *windows, JssTime slack)
 static void pass_back(JssWindows *windows, int op)
 {
     const JssSchedule *schedule = windows->schedule;
-    Stake stake = windows->stakes[op];
+    Effect effect = windows->effects[op];
     int count = jss_arc_count(schedule, op);
-    float total = blame(windows, jss_start(schedule, op) - schedule->nodes[op].earliest);
+    float total = criticality(windows, jss_start(schedule, op) - schedule->nodes[op].earliest);
 
     for (int pass = 0; pass < 2; pass++)
         for (int index = 0; index < count; index++) {
@@ -140,23 +140,23 @@ static void pass_back(JssWindows *windows, int op)
             JssTime slack = slack_of(schedule, op, arc);
 
             if (pass == 0)
-                total += blame(windows, slack);
+                total += criticality(windows, slack);
             else
-                add_stake(&windows->stakes[source],
-                          stake.slope * blame(windows, slack) / fmaxf(1, total),
-                          stake.slack + slack);
+                add_effect(&windows->effects[source],
+                           effect.slope * criticality(windows, slack) / fmaxf(1, total),
+                           effect.slack + slack);
         }
     jss_work(schedule->host, 8 * (int64_t)count);
 }
 
-static void set_tolls(JssWindows *windows, int timed_count)
+static void estimate_delay_costs(JssWindows *windows, int timed_count)
 {
     const JssSchedule *schedule = windows->schedule;
     const JssProblem *problem = schedule->problem;
     float total = 1;
 
     for (int op = 0; op < problem->op_count; op++)
-        windows->stakes[op] = (Stake){0, JSS_NEVER};
+        windows->effects[op] = (Effect){0, JSS_NEVER};
     for (int rank = problem->op_count - 1; rank >= timed_count; rank--) {
         const JssOp *step = &problem->ops[schedule->order[rank].op];
 
@@ -167,17 +167,17 @@ static void set_tolls(JssWindows *windows, int timed_count)
     for (int rank = 0; rank < timed_count; rank++) {
         int op = schedule->order[rank].op;
         int machine = schedule->nodes[op].machine;
-        Stake stake = windows->stakes[op];
+        Effect effect = windows->effects[op];
 
-        windows->tolls[op] = (JssToll){0};
-        if (stake.slack < JSS_NEVER)
-            windows->tolls[op] = (JssToll){
+        windows->delay_costs[op] = (JssDelayCost){0};
+        if (effect.slack < JSS_NEVER)
+            windows->delay_costs[op] = (JssDelayCost){
                 .end = jss_working_time(jss_calendar_of(problem, machine), jss_end(schedule, op)),
                 .machine = machine,
-                .slope = stake.slope,
+                .slope = effect.slope,
                 .most_gain = MOST_GAIN * windows->mean_duration,
-                .slack = (float)stake.slack,
-                .bend = total / (SPREAD * windows->mean_duration)};
+                .slack = (float)effect.slack,
+                .curvature = total / (SPREAD * windows->mean_duration)};
         jss_work(schedule->host, 1);
     }
 }
@@ -194,6 +194,6 @@ void jss_windows_focus(JssWindows *windows, int first, int size)
     jss_schedule_sort(schedule);
     while (schedule->order[timed_count].ring == JSS_RING_LATER)
         timed_count++;
-    set_tolls(windows, timed_count);
-    jss_schedule_focus(schedule, focus, timed_count, windows->tolls);
+    estimate_delay_costs(windows, timed_count);
+    jss_schedule_focus(schedule, focus, timed_count, windows->delay_costs);
 }
