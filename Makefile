@@ -1,5 +1,5 @@
 MODULE_big = jss
-OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c))
+OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c)) src/report/assets.o
 EXTENSION = jss
 DATA = $(wildcard jss--*.sql)
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
@@ -23,6 +23,9 @@ ifeq ($(filter $(STANDALONE),$(MAKECMDGOALS)),)
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 -include $(OBJS:.o=.d)
+
+src/report/assets.o: $(wildcard src/report/*.css src/report/*.js) scripts/embed
+	sh scripts/embed $(filter %.css %.js,$^) | $(CC) $(CFLAGS) -Isrc -x c -c -o $@ -
 endif
 
 .PHONY: $(STANDALONE)

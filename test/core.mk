@@ -1,7 +1,7 @@
 # Builds the core without a server: the C tests and the fuzzers with assertions and sanitizers, and
 # bench/solve_file.c optimized.
 
-CORE = $(filter-out src/postgres/%,$(wildcard src/*/*.c src/*/*/*.c))
+CORE = $(filter-out src/postgres/%,$(wildcard src/*/*.c src/*/*/*.c)) build/assets.c
 SUPPORT = $(wildcard test/c/support/*.c)
 TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
 
@@ -14,6 +14,10 @@ check: $(TESTS:=.run)
 
 build/%.run: build/%
 	@$< >$@.log 2>&1; status=$$?; cat $@.log; exit $$status
+
+build/assets.c: $(wildcard src/report/*.css src/report/*.js) scripts/embed
+	@mkdir -p $(@D)
+	sh scripts/embed $(filter %.css %.js,$^) >$@
 
 build/checked/%.o: %.c
 	@mkdir -p $(@D)
@@ -38,4 +42,5 @@ build/solve_file: $(patsubst %.c,build/fast/%.o,bench/solve_file.c test/c/suppor
 	$(CC) -O3 -flto=auto -o $@ $^ -ljansson $(LIBS)
 
 .SECONDARY:
+.DELETE_ON_ERROR:
 -include $(shell find build/checked build/fast build/fuzzed -name '*.d' 2>/dev/null)

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "report/assets.h"
+
 #define PLOT_WIDTH 1200
 #define LEGEND_HEIGHT 28
 #define BAR_TOP 3
@@ -39,16 +41,6 @@ int jss_gantt_label_width(const JssReview *review)
             width,
             text_width(review, review->document->tables[JSS_MACHINES].machines[m].machine) * 1.1);
     return (int)fmin(width, WIDEST_LABEL) + 14;
-}
-
-void jss_add_gantt_style(JssText *text)
-{
-    jss_text_add(text,
-                 "svg text{font:11px system-ui,sans-serif;fill:#1f2937;pointer-events:none}"
-                 ".stripe{fill:#f6f7f9}.grid{stroke:#d9dde3}.down{fill:#9ca3af;fill-opacity:.45}"
-                 ".work{stroke:#fff;stroke-width:.4}.setup{fill:#374151}"
-                 ".blocked{fill-opacity:.3;stroke:#6b7280;stroke-width:.7;stroke-dasharray:2 2}"
-                 ".late{fill:#dc2626}.z1,.z2,.z3{display:none}");
 }
 
 void jss_add_gantt_legend(JssText *text, int x, int y)
@@ -277,7 +269,7 @@ const char *jss_gantt(const JssReview *review)
                  "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 "
                  "0 %d %d\">\n<style>",
                  whole_width, whole_height, whole_width, whole_height);
-    jss_add_gantt_style(&text);
+    jss_text_add(&text, "%s", jss_gantt_css);
     jss_text_add(&text,
                  "</style><rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n<svg y=\"%d\" "
                  "width=\"%d\" height=\"%d\">",

@@ -8,10 +8,9 @@
 const char *jss_gantt(const JssReview *review);
 
 /*
- * Its parts, for a page. Each job's shapes have the class j0, j1, ..., by row of review->jobs.
- * What has the class z1, z2 or z3 is for a plot that is 4, 16 or 64 times as wide.
+ * Its parts, for a page that has gantt.css. Each job's shapes have the class j0, j1, ..., by row of
+ * review->jobs. What has the class z1, z2 or z3 is for a plot that is 4, 16 or 64 times as wide.
  */
-void jss_add_gantt_style(JssText *text);
 void jss_add_gantt_legend(JssText *text, int x, int y);
 void jss_add_gantt_labels(JssText *text, const JssReview *review);
 void jss_add_gantt_axis(JssText *text, const JssReview *review, int levels);

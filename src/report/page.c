@@ -3,55 +3,13 @@
 #include <math.h>
 
 #include "base/sort.h"
+#include "report/assets.h"
 #include "report/gantt.h"
 
-#define ZOOM_LEVELS 4
+#define ZOOM_LEVELS 4 /* as in page.js and gantt.css */
 #define HISTORY_WIDTH 520
 #define HISTORY_HEIGHT 170
 #define HISTORY_LEFT 70
-
-static const char style[] =
-    "body{font:14px system-ui,sans-serif;color:#1f2937;margin:24px}h1{font-size:22px;margin:0}"
-    "h2{font-size:16px;margin:22px 0 8px}p{color:#6b7280;margin:4px 0}"
-    ".figures{display:flex;flex-wrap:wrap;gap:10px;margin-top:14px}"
-    ".figures div{border:1px solid #e5e7eb;border-radius:6px;padding:8px 14px;color:#6b7280}"
-    ".figures b{display:block;font-size:18px;color:#111827}"
-    ".tools{display:flex;gap:6px;align-items:center;margin-bottom:6px}button{font:inherit;min-"
-    "width:32px}"
-    "#chart{display:grid;grid-template-columns:max-content "
-    "max-content;overflow:auto;max-height:72vh;border:1px solid #e5e7eb}"
-    "#chart svg{display:block;background:#fff}#corner,#axis{position:sticky;top:0}"
-    "#corner,#labels{position:sticky;left:0}#labels{z-index:1}#axis{z-index:2}#corner{z-index:3}"
-    ".op,tr[class]{cursor:pointer}.columns{display:flex;flex-wrap:wrap;gap:0 "
-    "40px;align-items:flex-start}"
-    ".scroll{max-height:420px;overflow:auto}table{border-collapse:collapse}"
-    "th,td{padding:3px "
-    "10px;text-align:right;white-space:nowrap}th:first-child,td:first-child{text-align:left}"
-    "th{position:sticky;top:0;background:#fff;border-bottom:1px solid #d1d5db}"
-    ".use{display:flex;width:160px;height:11px;background:#f3f4f6}";
-
-/* It reads only numbers and class names from the page, never a user's text. */
-static const char script[] =
-    "const $=id=>document.getElementById(id),chart=$('chart');let zoom=1,chosen='';"
-    "function draw(){const level=Math.min(3,Math.floor(Math.log2(zoom)/2));"
-    "let css='.marks{display:none}';"
-    "for(let i=1;i<=level;i++)css+='text.z'+i+'{display:inline}';"
-    "css+='.marks.z'+level+'{display:inline}';"
-    "if(chosen)css+='.op:not(.'+chosen+'){opacity:.15}.op.'+chosen+' "
-    ".work{stroke:#111827;stroke-width:1.5}'"
-    "+'tr.'+chosen+'{background:#fef3c7}';$('state').textContent=css}"
-    "function setZoom(next){const room=chart.clientWidth-$('labels').clientWidth,"
-    "middle=(chart.scrollLeft+room/2)/zoom;zoom=Math.max(1,Math.min(256,next));"
-    "for(const id of['axis','plot'])$(id).style.width=room*zoom+'px';"
-    "chart.scrollLeft=middle*zoom-room/2;draw()}"
-    "$('in').onclick=()=>setZoom(zoom*2);$('out').onclick=()=>setZoom(zoom/"
-    "2);$('fit').onclick=()=>setZoom(1);"
-    "addEventListener('resize',()=>setZoom(zoom));"
-    "addEventListener('click',event=>{if(event.target.closest('button'))return;"
-    "const "
-    "hit=event.target.closest('.op,tr[class]'),job=hit?[...hit.classList].find(c=>/^j\\d+$/"
-    ".test(c)):'';"
-    "chosen=job===chosen?'':job;draw()});setZoom(1)";
 
 static void begin_figure(JssText *text, const char *label)
 {
@@ -238,8 +196,7 @@ const char *jss_page(const JssReview *review, const JssRunFacts *facts)
                  "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"UTF-8\">"
                  "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\"><title>");
     jss_add_escaped(&text, facts->title);
-    jss_text_add(&text, "</title>\n<style>%s", style);
-    jss_add_gantt_style(&text);
+    jss_text_add(&text, "</title>\n<style>%s%s", jss_page_css, jss_gantt_css);
     jss_text_add(&text, "</style><style id=\"state\"></style></head>\n<body><h1>");
     jss_add_escaped(&text, facts->title);
     jss_text_add(&text, "</h1><p>");
@@ -251,6 +208,6 @@ const char *jss_page(const JssReview *review, const JssRunFacts *facts)
     add_late_jobs(&text, review);
     add_utilization(&text, review);
     add_history(&text, facts);
-    jss_text_add(&text, "</div>\n<script>%s</script></body></html>\n", script);
+    jss_text_add(&text, "</div>\n<script>%s</script></body></html>\n", jss_page_js);
     return text.data;
 }
