@@ -1,0 +1,81 @@
+"""What each folder of src may include, as docs/architecture.md draws it."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+SOURCE = Path(__file__).resolve().parents[2] / "src"
+
+# A room may include itself, these, and whatever these may.
+RESTS_ON = {
+    "base": [],
+    "model": ["base"],
+    "formats": ["model"],
+    "schedule": ["model"],
+    "report": ["schedule"],
+    "search/run": ["schedule"],
+    "search/construct": ["search/run"],
+    "search/moves": ["search/construct"],
+    "search/methods": ["search/moves"],
+    "cp": ["search/methods"],
+    "lagrange": ["search/methods"],
+    "mip": ["search/methods"],
+    "solve": ["cp", "lagrange", "mip"],
+    "postgres": ["base"],
+    "postgres/io": ["postgres", "formats", "solve"],
+    "postgres/remote": ["postgres/io"],
+    "postgres/workers": ["postgres/remote"],
+    "postgres/calls": ["postgres/workers", "report"],
+}
+
+# Headers that only their own room may include.
+PRIVATE = ("internal.h", "parts.h", "build.h")
+
+
+def within_reach(room):
+    return {room}.union(*map(within_reach, RESTS_ON[room]))
+
+
+def find_faults(path, text):
+    room = str(Path(path).parent)
+    if room not in RESTS_ON:
+        return ["is in no room"]
+    faults = []
+    for header in re.findall(r'^\s*#\s*include\s*["<](.*)[">]', text, re.MULTILINE):
+        other = str(Path(header).parent)
+        if header == "glpk.h":
+            is_allowed = path == "mip/engine.c"
+        elif not (SOURCE / header).is_file():
+            is_allowed = room.startswith("postgres") or f"<{header}>" in text
+        elif path.startswith("schedule/check."):
+            is_allowed = other == "base" or header in ("schedule/check.h", "model/document.h")
+        else:
+            is_allowed = other == room or (
+                other in within_reach(room) and Path(header).name not in PRIVATE
+            )
+        if not is_allowed:
+            faults.append(header)
+    return faults
+
+
+def test_each_file_includes_only_what_its_room_may():
+    files = {str(path.relative_to(SOURCE)): path.read_text() for path in SOURCE.rglob("*.[ch]")}
+    assert {str(Path(path).parent) for path in files} == set(RESTS_ON)
+    assert [(path, fault) for path in files for fault in find_faults(path, files[path])] == []
+
+
+@pytest.mark.parametrize(
+    ("path", "header"),
+    [
+        ("search/run/search.c", '"search/construct/builder.h"'),
+        ("cp/cp.c", '"mip/mip.h"'),
+        ("postgres/io/values.c", '"postgres/workers/queue.h"'),
+        ("solve/solve.c", '"postgres.h"'),
+        ("solve/solve.c", '"cp/internal.h"'),
+        ("mip/mip.c", "<glpk.h>"),
+        ("schedule/check.c", '"schedule/timing.h"'),
+    ],
+)
+def test_a_forbidden_include_is_found(path, header):
+    assert find_faults(path, f"#include {header}\n") == [header[1:-1]]
