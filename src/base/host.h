@@ -121,7 +121,8 @@ typedef uint64_t JssMark;
 JssMark jss_mark(const JssHost *host);
 void jss_free_since(JssHost *host, JssMark mark);
 
-/* Has the function called when memory allocated now would be freed. It releases a library's state.
+/*
+ * Has the function called when memory allocated now would be freed. It releases a library's state.
  */
 void jss_on_free(JssHost *host, void (*finalize)(void));
 

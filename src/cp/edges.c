@@ -65,7 +65,8 @@ void jss_link_edges(JssSolver *solver)
     }
 }
 
-/* Follows the chain of edges behind the event. If it passes the event's view, that is a dead end.
+/*
+ * Follows the chain of edges behind the event. If it passes the event's view, that is a dead end.
  */
 static bool closes_cycle(JssSolver *solver, const JssEvent *last)
 {

@@ -42,7 +42,8 @@ struct JssModel {
     int64_t most_ruled_out;
 };
 
-/* An edge's `pauses` stand for a choice, and for what of it pauses across its machine's downtimes.
+/*
+ * An edge's `pauses` stand for a choice, and for what of it pauses across its machine's downtimes.
  */
 typedef enum JssPauseKind {
     JSS_PAUSE_START,

@@ -19,7 +19,8 @@ typedef enum JssAnswer {
     JSS_UNDECIDED
 } JssAnswer;
 
-/* Where an edge leads from `time` if its lag can pause. At least time + lag, and rising with time.
+/*
+ * Where an edge leads from `time` if its lag can pause. At least time + lag, and rising with time.
  */
 typedef int64_t (*JssAddPauses)(const void *context, int pauses, int64_t time, int64_t lag);
 

@@ -274,7 +274,8 @@ static bool got_further(const Reading *a, const Reading *b)
                                           : a->place.column > b->place.column;
 }
 
-/* Machines count from 0 or from 1. If both fit, the format's custom decides, and only names differ.
+/*
+ * Machines count from 0 or from 1. If both fit, the format's custom decides, and only names differ.
  */
 static Reading try_format(const File *file, JssFormat format)
 {

@@ -8,8 +8,10 @@
 const char *const jss_field_names[JSS_FIELD_COUNT] = {"job",     "step", "machine", "duration",
                                                       "release", "due",  "weight",  "family"};
 
-/* The length of the blank at `at`, if any: a space, a tab, or a no-break or zero-width space in
- * UTF-8. */
+/*
+ * The length of the blank at `at`, if any: a space, a tab, or a no-break or zero-width space in
+ * UTF-8.
+ */
 static size_t blank_at(const char *at, char delimiter)
 {
     static const char *const blanks[] = {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x8B",

@@ -159,7 +159,8 @@ static JssTime find_last_starts(const JssGrid *grid, JssTime *lasts)
     return latest;
 }
 
-/* A multiple of what divides all durations and transports, so that a plan in seconds loses nothing.
+/*
+ * A multiple of what divides all durations and transports, so that a plan in seconds loses nothing.
  */
 static JssTime choose_step(const JssGrid *grid, int way_count, const JssTime *lasts, JssTime end)
 {

@@ -145,7 +145,8 @@ static void change_machine(JssJobVns *vns)
         put(vns, step, w, start);
 }
 
-/* SL for direction -1, SR for 1: a step shifts, then those that it leaves room for; the best stays.
+/*
+ * SL for direction -1, SR for 1: a step shifts, then those that it leaves room for; the best stays.
  */
 static void shift_cascade(JssJobVns *vns, int direction)
 {

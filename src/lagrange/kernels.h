@@ -1,4 +1,5 @@
-/* The inner loops of the dynamic program. They work in integers, so every version agrees exactly.
+/*
+ * The inner loops of the dynamic program. They work in integers, so every version agrees exactly.
  */
 #ifndef JSS_LAGRANGE_KERNELS_H
 #define JSS_LAGRANGE_KERNELS_H

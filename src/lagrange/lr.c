@@ -29,7 +29,9 @@
 #define FACTOR_SHRINKAGE 0.66
 #define MOST_FACTOR 2
 
-/* A poor schedule would make a poor target, so that is at most these parts of the bound and of it.
+/*
+ * A poor schedule would be a poor target for the prices. So the target is at most this multiple of
+ * the bound, plus this share of the schedule's value.
  */
 #define TARGET_OF_BOUND 1.5
 #define TARGET_OF_LIMIT 0.05

@@ -59,7 +59,8 @@ static const JssOption gain_option = {
     .meaning = "The heuristic runs whenever the bound has risen by this share.",
 };
 
-/* Ways on one machine: if `way` starts in `cell`, `other` does not in the `gap` cells from there.
+/*
+ * Ways on one machine: if `way` starts in `cell`, `other` does not in the `gap` cells from there.
  */
 typedef struct Cut {
     int32_t way;
@@ -200,8 +201,10 @@ static void add_cut(Cutter *cutter, Cut cut)
         cutter->cuts[cutter->cut_count++] = cut;
 }
 
-/* Adds violated cuts that have no price yet: all, or on each machine the one of the largest
- * overlap. */
+/*
+ * Adds violated cuts that have no price yet: all, or on each machine the one of the largest
+ * overlap.
+ */
 static void separate(Cutter *cutter, bool adds_all, const int32_t *violated, int violated_count)
 {
     const JssGrid *grid = cutter->grid;

@@ -27,7 +27,8 @@ void jss_run_variant(JssSearch *search, double rounds, bool pools_machines,
  */
 void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue *urgencies);
 
-/* The step factor of the subgradient method: halved after `patience` rounds without a better value.
+/*
+ * The step factor of the subgradient method: halved after `patience` rounds without a better value.
  */
 typedef struct JssHalving {
     double factor;

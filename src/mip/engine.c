@@ -181,7 +181,8 @@ static void count_node(void *state)
     engine->is_wanted = jss_search_step(engine->search);
 }
 
-/* The tree is gone when GLPK returns, so its bound is noted on the way. That walks all open nodes.
+/*
+ * The tree is gone when GLPK returns, so its bound is noted on the way. That walks all open nodes.
  */
 static void note_tree_bound(Engine *engine, glp_tree *tree)
 {

@@ -17,8 +17,10 @@ typedef struct JssEngineCall {
     /* Gets a value for each column, within GLPK's tolerances. Returns whether to go on. */
     bool (*take_solution)(void *state, const double *values);
 
-    /* Gets the least that the objective can be; infinite if the program has no solution. May be
-     * NULL. */
+    /*
+     * Gets the least that the objective can be; infinite if the program has no solution. May be
+     * NULL.
+     */
     void (*take_bound)(void *state, double bound, bool is_of_lp);
 
     void *state;

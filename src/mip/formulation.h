@@ -19,8 +19,10 @@ typedef enum JssFormulationKind {
     JSS_TIME_INDEXED
 } JssFormulationKind;
 
-/* For precedence variables: what may differ from a schedule. Operations outside its queues stay
- * out. */
+/*
+ * For precedence variables: what may differ from a schedule. Operations outside its queues stay
+ * out.
+ */
 typedef struct JssFreedom {
     const JssSchedule *base;
     const bool *is_free;  /* by operation: may take any machine and place */

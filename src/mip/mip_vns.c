@@ -74,7 +74,8 @@ typedef struct Walker {
     bool is_improved;
 } Walker;
 
-/* GLPK's solutions are timed in the working schedule, as the program still refers to the current.
+/*
+ * GLPK's solutions are timed in the working schedule, as the program still refers to the current.
  */
 static bool take_solution(void *state, const double *values)
 {
@@ -101,8 +102,10 @@ static JssLiteral as_now(const Walker *walker, const JssPair *pair)
                : JSS_NOT(pair->literal);
 }
 
-/* An operation moves one position for each other that it overtakes, and back for each that
- * overtakes it. */
+/*
+ * An operation moves one position for each other that it overtakes, and back for each that
+ * overtakes it.
+ */
 static void limit_position_changes(const Walker *walker, int most)
 {
     const JssFormulation *formulation = walker->formulation;
@@ -184,8 +187,10 @@ static JssFreedom freedom_of(const Walker *walker, Step step)
                         step.kind == MF ? some_machine : JSS_NONE};
 }
 
-/* Solves one program for a better current schedule. Returns its size, even if that kept it from
- * being built. */
+/*
+ * Solves one program for a better current schedule. Returns its size, even if that kept it from
+ * being built.
+ */
 static double solve_step(Walker *walker, Step step)
 {
     JssSearch *search = walker->search;
@@ -217,8 +222,10 @@ static double solve_step(Walker *walker, Step step)
     return size;
 }
 
-/* Each job in turn goes to the ends of its queues, and from there to the best place that GLPK
- * finds. */
+/*
+ * Each job in turn goes to the ends of its queues, and from there to the best place that GLPK
+ * finds.
+ */
 static bool insert_jobs(Walker *walker, const int32_t *jobs)
 {
     JssSearch *search = walker->search;

@@ -45,8 +45,10 @@ void jss_add_times(JssFormulation *formulation);
 #define JSS_MOST_SECANTS 1000
 void jss_add_job_costs(JssFormulation *formulation);
 
-/* succession.c: the rules for choice `second` right after `first`, which may be a machine's
- * initial. */
+/*
+ * succession.c: the rules for choice `second` right after `first`, which may be a machine's
+ * initial.
+ */
 void jss_add_succession(JssFormulation *formulation, JssCondition condition, int first, int second);
 
 /* The rules for `first` anywhere before `second`. `may_touch` adds the one against swaps. */

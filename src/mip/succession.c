@@ -77,7 +77,8 @@ static int swap_rank(JssFormulation *formulation, int op)
     return formulation->swap_ranks[op];
 }
 
-/* A swap is a ring of operations that each wait for the next to start. Ranks cannot rise in a ring.
+/*
+ * A swap is a ring of operations that each wait for the next to start. Ranks cannot rise in a ring.
  */
 static void forbid_swap(JssFormulation *formulation, JssCondition condition, int opener, int op)
 {

@@ -1,5 +1,4 @@
-/* Turns a document's routes, precedences, downtimes and fixed operations into the problem's arrays.
- */
+/* Turns a document's routes, links, downtimes and fixed operations into the problem's arrays. */
 #include "model/build.h"
 
 const JssFixedRow *jss_last_fixed_step(const JssDocument *document, int64_t job)

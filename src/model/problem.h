@@ -117,7 +117,8 @@ typedef struct JssProblem {
 /* Validates the finished document, and refuses it if any schedule's value could overflow. */
 JssProblem *jss_problem_build(const JssDocument *document);
 
-/* For timing a stored run: every step is an operation, fixed or not. It has no objective or setups.
+/*
+ * For timing a stored run: every step is an operation, fixed or not. It has no objective or setups.
  */
 JssProblem *jss_problem_of_routes(const JssDocument *document);
 

@@ -16,8 +16,10 @@ typedef struct JssChain {
     int count;
 } JssChain;
 
-/* The chain from the end of the job whose last row this is, back to earliest_start or a fixed
- * operation. */
+/*
+ * The chain from the end of the job whose last row this is, back to earliest_start or a fixed
+ * operation.
+ */
 JssChain jss_explain(const JssReview *review, int last_row);
 
 #endif

@@ -3,12 +3,8 @@
 #include "schedule/internal.h"
 
 /* In operations. */
-#define SWEEP_LIMIT                                                                                \
-    640 /* up to which retiming all that follows an edit beats finding what moves                  \
-         */
-#define VERIFY_LIMIT                                                                               \
-    1000 /* up to which the assertions verify each retiming, and not only a load                   \
-          */
+#define SWEEP_LIMIT 640   /* up to which it is quicker to retime all that follows an edit */
+#define VERIFY_LIMIT 1000 /* up to which the assertions verify each retiming */
 
 static JssOpSet create_op_set(JssHost *host, int op_count)
 {

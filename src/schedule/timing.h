@@ -53,7 +53,7 @@ JSS_INLINE JssLimit jss_job_ready(const JssProblem *problem, const JssTimetable 
          link++) {
         JssTime time = jss_link_arrival(link, jss_span(timetable, link->op));
 
-        if (time > ready.time)
+        if (time >= ready.time)
             ready = (JssLimit){time, link->op};
     }
     return ready;

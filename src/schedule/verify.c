@@ -1,5 +1,4 @@
-/* For assertions: a retimed schedule against the rules of timing.h, without what its nodes cache.
- */
+/* For assertions: a schedule against the rules of timing.h, without what its nodes cache. */
 #include "schedule/schedule.h"
 
 static JssSpan earliest_span(JssHost *host, const JssSchedule *schedule, int op)

@@ -15,17 +15,17 @@
 #define LARGE_SHOP 4000  /* above which only local search gets anywhere */
 #define MEDIUM_SHOP 1000 /* above which all workers go on from the best tuned schedule */
 
-/* For tuning the rule. The larger the shop is for its budget, the more that gains over local
- * search. */
+/*
+ * For tuning the rule. The larger the shop is for its budget, the more that gains over local
+ * search.
+ */
 #define TUNING_CYCLES_PER_OPERATION 2.5e5
 #define LEAST_TUNING_SHARE 0.02
 #define MOST_TUNING_SHARE 0.6
 #define LONGEST_PATH_TUNING_SHARE 0.1 /* where tabu search soon does better */
 
 #define LONE_BOUNDS_SHARE 0.4 /* of a single worker's time, for the turns that include bounds */
-#define LONG_SEARCH_SHARE                                                                          \
-    0.9 /* of the rest, for one local search; turns then polish its result                         \
-         */
+#define LONG_SEARCH_SHARE 0.9 /* of the rest, for one local search before the last turns */
 
 static const JssTechnique local_search_turns = {
     .share = 1, .least_share = 0.3, .most_share = 1.5, .cycles = 1e7, .growth = 3};

@@ -1,5 +1,4 @@
-/* A feature that nobody lists: every method refuses it, and every bound and fast path steps aside.
- */
+/* A feature that nobody lists: methods refuse it, and bounds and fast paths step aside. */
 #include "cp/lns.h"
 #include "cp/prover.h"
 #include "lagrange/lr.h"

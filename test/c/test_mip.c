@@ -210,7 +210,8 @@ static void glpk_keeps_to_the_memory_limit(void **state)
 
 static void (*plain_poll)(JssHost *host);
 
-/* Jumps out at the first poll that comes from within GLPK's simplex method: one without new work.
+/*
+ * Jumps out at the first poll that comes from within GLPK's simplex method: one without new work.
  */
 static void cancel_in_simplex(JssHost *host)
 {

@@ -127,8 +127,7 @@ static JssSpan try_every_start(const JssDocument *document, JssPlacer *placer, i
     return starts;
 }
 
-/* Takes op out of the working schedule's timetable. False if its neighbours cannot do without it.
- */
+/* Loads the working schedule without op. False if its neighbours cannot do without it. */
 static bool load_without(JssSearch *search, int op)
 {
     JssPlacer *placer = search->builder->placer;

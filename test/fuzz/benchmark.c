@@ -1,4 +1,5 @@
-/* The reader of orlib, taillard, fjs and fjs_due. The input's length picks one of them, or `auto`.
+/*
+ * The reader of orlib, taillard, fjs and fjs_due. The input's length picks one of them, or `auto`.
  */
 #include "harness.h"
 

@@ -1,4 +1,5 @@
-/* Functions that look at a stored run through its own input: charts, explanations and their views.
+/*
+ * Functions that look at a stored run through its own input: charts, explanations and their views.
  */
 #include "postgres/workers/runs.h"
 

@@ -21,7 +21,8 @@ JSS_SQL_FUNCTION(jss_sql_check)
     Snapshot of_input =
         jss_snapshot_of((JssSubject){.run = run, .with_schedule = true, .with_input = true});
 
-    /* No one snapshot has both if the run was deleted and the input truncated under the statement.
+    /*
+     * No one snapshot has both if the run was deleted and the input truncated under the statement.
      */
     Snapshot of_run = jss_find_run(run, of_input)
                           ? RegisterSnapshot(of_input)

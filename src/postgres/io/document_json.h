@@ -11,7 +11,8 @@
 /* Takes the text written so far, which ends between two rows, and may reset it. */
 typedef void (*JssTextSink)(void *state, StringInfo text);
 
-/* Appends a finished document to `text`. If there is a sink, it gets the text about every megabyte.
+/*
+ * Appends a finished document to `text`. If there is a sink, it gets the text about every megabyte.
  */
 void jss_write_json(const JssDocument *document, StringInfo text, JssTextSink sink, void *state);
 

@@ -104,7 +104,8 @@ JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
     JssOutcome outcome = jss_team_solve((JssTask){run->document, run->problem, &run->settings,
                                                   run->started, run->servers, overseer});
 
-    /* A queued run may have been waiting for the slots of these helpers. Runners see to their own.
+    /*
+     * A queued run may have been waiting for the slots of these helpers. Runners see to their own.
      */
     if (outcome.workers > 1 && overseer == NULL && !RecoveryInProgress())
         jss_queue_start_runners();

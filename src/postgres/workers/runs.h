@@ -38,7 +38,8 @@ JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer);
 const char *jss_outcome_status(const JssOutcome *outcome);
 const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome);
 
-/* Locks the run and stores its result's rows. False if it is no longer there or no longer running.
+/*
+ * Locks the run and stores its result's rows. False if it is no longer there or no longer running.
  */
 bool jss_run_store(JssRun *run, const JssOutcome *outcome);
 

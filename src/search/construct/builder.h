@@ -40,8 +40,7 @@ typedef struct JssBuilder {
 
 JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem);
 
-/* Whether the builder can work, which fixed operations in a deadlock prevent, or another feature.
- */
+/* Whether it can work. An unlisted feature prevents that, as do fixed operations in a deadlock. */
 bool jss_builder_open(JssSearch *search);
 
 static inline bool jss_builder_is_open(const JssBuilder *builder)

@@ -3,10 +3,8 @@
 /* Steps of no duration can slip through a machine in ways that the search does not try. */
 #define PROOF_FEATURES JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS)
 
-#define VISITED_SLOTS                                                                              \
-    (1 << 16)          /* for hashes of states; one that is forgotten is searched again            \
-                        */
-#define MAX_DEPTH 2000 /* moves, which keeps the recursion within the stack */
+#define VISITED_SLOTS (1 << 16) /* for hashes of states; a forgotten one is searched again */
+#define MAX_DEPTH 2000          /* moves, which keeps the recursion within the stack */
 
 /* Searched even when the time is up, like the first schedule that depends on it. */
 #define NODES_FOR_FREE 10000

@@ -9,8 +9,7 @@
 #define RANKINGS_PER_PASS 3000000
 #define LEAST_RANKINGS_PER_DECISION 16
 
-/* Tuning multiplies or divides each of the rule's parameters at random, and keeps what is better.
- */
+/* Tuning multiplies or divides the rule's parameters at random, and keeps what is better. */
 #define TUNING_PATIENCE 60 /* tries without a gain */
 #define WIDE_SPREAD_CHANCE 0.5
 #define WIDE_SPREAD 3 /* the largest factor */
@@ -130,7 +129,8 @@ static double setup_time_into(const Dispatcher *dispatcher, int choice)
     return (double)setup.duration + dispatcher->priorities.cost_time * (double)setup.cost;
 }
 
-/* Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere.
+/*
+ * Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere.
  */
 static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now)
 {

@@ -1,4 +1,5 @@
-/* Dispatching: whenever a machine is free, it takes the waiting operation that a rule ranks first.
+/*
+ * Dispatching: whenever a machine is free, it takes the waiting operation that a rule ranks first.
  */
 #ifndef JSS_SEARCH_CONSTRUCT_DISPATCH_H
 #define JSS_SEARCH_CONSTRUCT_DISPATCH_H

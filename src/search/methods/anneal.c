@@ -1,4 +1,5 @@
-/* By default the temperatures follow from what delays cost, and from the tests that fit the time.
+/*
+ * By default the temperatures follow from what delays cost, and from the tests that fit the time.
  */
 #include "search/methods/anneal.h"
 

@@ -124,7 +124,8 @@ static void iterate(JssTabu *tabu, JssValue aspiration)
     tabu->list.now++;
 }
 
-/* Walks until `patience` iterations bring nothing better than its best, and leaves that in `best`.
+/*
+ * Walks until `patience` iterations bring nothing better than its best, and leaves that in `best`.
  */
 static void walk(void *state, JssTimetable *best)
 {

@@ -65,7 +65,8 @@ static bool try_move(Tidier *tidier, JssMove move)
     return true;
 }
 
-/* Tries op a little earlier in its queue, and on each of its machines at the time it should have.
+/*
+ * Tries op a little earlier in its queue, and on each of its machines at the time it should have.
  */
 static bool tidy_op(Tidier *tidier, int op)
 {

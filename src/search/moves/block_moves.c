@@ -13,9 +13,7 @@
 
 /* In jobs, or positions. */
 #define LONGEST_BLOCK 12
-#define SHORT_BLOCK                                                                                \
-    3 /* the longest that a descent moves if there are no setups to keep together                  \
-       */
+#define SHORT_BLOCK 3      /* the longest in a descent without setups */
 #define LONGEST_EXCHANGE 2 /* in a descent */
 #define FURTHEST_MOVE 120
 #define NEAR_MOVE 4
@@ -279,8 +277,7 @@ static int draw_position(const BlockMoves *moves, const JssChoice *choice, int s
            jss_random_between(random, -radius, radius + size);
 }
 
-/* A block of `size` from the choice's operation on goes to the position, or changes places there.
- */
+/* The sizes of a block that moves, and of the one that takes its place (or 0). */
 typedef struct Shape {
     int size;
     int partner_size;

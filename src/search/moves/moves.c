@@ -6,8 +6,7 @@
 /* Which operation moves. With setups, and to make room for later moves, any may matter. */
 #define OFF_PATH_CHANCE 0.1
 #define OFF_PATH_CHANCE_WITH_SETUPS 0.3
-#define UNHINDERED_CHANCE                                                                          \
-    0.3 /* in a window, that one may shift which does not wait for its machine */
+#define UNHINDERED_CHANCE 0.3  /* in a window, that one shifts which is not kept waiting */
 #define PREDECESSOR_CHANCE 0.4 /* that the one it waits for moves in its place */
 
 /* Where it goes. */

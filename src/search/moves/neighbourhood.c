@@ -4,12 +4,10 @@
 #include "search/moves/permutation.h"
 #include "search/moves/windows.h"
 
-/* Where more than this share of the steps block, nearly every move of one operation is a deadlock.
- */
+/* If more than this share of steps block, nearly every move of one operation is a deadlock. */
 #define MOSTLY_BLOCKING 0.5
 
-/* In a larger shop with buffers and no windows, moves of single operations gain more than of jobs.
- */
+/* In a larger shop with buffers and no windows, moves of operations gain more than of jobs. */
 #define MOST_OPS_FOR_JOB_MOVES 1000
 
 /* Shares of the work. */

@@ -73,8 +73,10 @@ void jss_block_descent(JssNeighbourhood *block_moves);
 /* The options that choose among these and Lange's neighbourhoods. */
 extern const JssOption jss_neighbourhood_option;
 
-/* As that option says, or by default the best for the problem; an error if there is none. Needs a
- * loaded working schedule. */
+/*
+ * As that option says, or by default the best for the problem; an error if there is none. Needs a
+ * loaded working schedule.
+ */
 JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search);
 
 #endif

@@ -47,7 +47,8 @@ static void list_moves_to(OpMoves *moves, int op, int choice)
     }
 }
 
-/* Under a sum every costly job has a path, so there all operations are listed, from a random one.
+/*
+ * Under a sum every costly job has a path, so there all operations are listed, from a random one.
  */
 static int64_t list(JssNeighbourhood *self)
 {

@@ -1,4 +1,5 @@
-/* One sweep in topological order. Sources get their columns as it passes them, so rows start short.
+/*
+ * One sweep in topological order. Sources get their columns as it passes them, so rows start short.
  */
 #include "search/moves/reach.h"
 

@@ -45,8 +45,7 @@ JssPath *jss_path_create(JssSearch *search)
     return path;
 }
 
-/* Whether arcs have lengths of their own, or there are links. The plain job shop gets leaner code.
- */
+/* Whether there are links, or arcs with lengths. The plain job shop gets leaner code. */
 static bool is_general(const JssProblem *problem)
 {
     return jss_has(problem, JSS_HAS_SETUP_TIMES | JSS_HAS_TRANSPORTS | JSS_HAS_PRECEDENCES);

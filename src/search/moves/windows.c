@@ -4,12 +4,10 @@
 
 /* A window's size, in operations. */
 #define LEAST_SIZE 128
-#define STEPS_PER_MACHINE 1.2 /* for each step of a typical job, so that whole jobs fit */
-#define MOST_STEPS 20         /* of a job, that count for that */
-#define LEAST_WINDOWS 4       /* side by side; a smaller shop is searched whole */
-#define CYCLES_PER_ESTIMATE                                                                        \
-    2500 /* of the budget, for each delay cost: four times what one takes                          \
-          */
+#define STEPS_PER_MACHINE 1.2    /* for each step of a typical job, so that whole jobs fit */
+#define MOST_STEPS 20            /* of a job, that count for that */
+#define LEAST_WINDOWS 4          /* side by side; a smaller shop is searched whole */
+#define CYCLES_PER_ESTIMATE 2500 /* of the budget for each delay cost, which takes a quarter */
 
 /* In mean durations. */
 #define BLUR 0.2              /* the slack that makes an arc e times less critical */
