@@ -36,7 +36,7 @@ def generated(seed: int) -> Iterator[tuple[str, bytes]]:
             shops.with_due_dates(job_shop(20, 10), 1.6), seed
         ),
         "stage-40": lambda: shops.one_stage(40, 4, seed),
-        "plant-300": lambda: shops.plant(300, seed),
+        "factory-300": lambda: shops.plant(300, seed),
         "short-10000": lambda: shops.short_routes(10_000, 100, seed),
         "short-100000": lambda: shops.short_routes(100_000, 100, seed),
     }

@@ -46,7 +46,7 @@ def add_loopback() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", default=["shop-20x15", "plant-300", "short-100000"])
+    parser.add_argument("--only", nargs="+", default=["shop-20x15", "factory-300", "short-100000"])
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=3, help="prints the median of this many")
     arguments = parser.parse_args()
