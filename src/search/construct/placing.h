@@ -109,9 +109,9 @@ JSS_INLINE JssSpan jss_appended_span(const JssPlacer *placer, int choice)
                    jss_job_ready(problem, &placer->timetable, choice).time);
 }
 
+void jss_append(JssPlacer *placer, int choice);
+
 /* Appends the choices of these operations, in this order. */
 void jss_append_all(JssPlacer *placer, const int32_t *ops, int count, const int32_t *choices);
-
-void jss_append(JssPlacer *placer, int choice);
 
 #endif
