@@ -167,6 +167,23 @@ BEGIN ATOMIC
     SELECT count(*) FROM deleted;
 END;
 
+-- Indexes ----------------------------------------------------------------------------------------
+
+-- The condition holds for every row, but only a query that names the column implies it. Without it,
+-- a table that was analyzed while empty has these read whole for each job that is deleted.
+DROP INDEX jss_operations_machine_idx;
+CREATE INDEX jss_operations_machine_idx ON jss_operations (machine, problem) WHERE machine IS NOT NULL;
+COMMENT ON INDEX jss_operations_machine_idx IS 'Finds the routes of a machine that is renamed or deleted.';
+DROP INDEX jss_transports_to_machine_idx;
+CREATE INDEX jss_transports_to_machine_idx ON jss_transports (to_machine, problem) WHERE to_machine IS NOT NULL;
+COMMENT ON INDEX jss_transports_to_machine_idx IS 'Finds the transports of a machine that is renamed or deleted.';
+DROP INDEX jss_precedences_after_job_idx;
+CREATE INDEX jss_precedences_after_job_idx ON jss_precedences (after_job, problem) WHERE after_job IS NOT NULL;
+COMMENT ON INDEX jss_precedences_after_job_idx IS 'Finds the precedences of a job that is renamed or deleted.';
+DROP INDEX jss_fixed_operations_machine_idx;
+CREATE INDEX jss_fixed_operations_machine_idx ON jss_fixed_operations (machine, problem) WHERE machine IS NOT NULL;
+COMMENT ON INDEX jss_fixed_operations_machine_idx IS 'Finds the fixed operations of a machine that is renamed or deleted.';
+
 -- Views ------------------------------------------------------------------------------------------
 --
 -- A run is usually newer than the statistics, and so looks as if it had one row. These views leave

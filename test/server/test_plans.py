@@ -17,6 +17,25 @@ def test_a_job_is_looked_up_by_key_in_a_problem_newer_than_the_statistics(db):
     assert "jss_operations_pkey" in str(db.execute(cascade).fetchall())
 
 
+def test_a_job_is_looked_up_by_key_after_the_table_was_analyzed_empty(db):
+    """Long names make the key's index the deeper one, as 100,000 operations do."""
+    load = """
+        INSERT INTO jss_problems (problem) VALUES ('p');
+        INSERT INTO jss_machines (problem, machine) VALUES ('p', 'M');
+        INSERT INTO jss_jobs (problem, job) SELECT 'p', repeat(md5(i::text), 12) FROM generate_series(1, 2000) i;
+        INSERT INTO jss_operations (problem, job, step, machine, duration) SELECT problem, job, 1, 'M', 1 FROM jss_jobs WHERE problem = 'p'"""
+    db.execute("ALTER TABLE jss_operations SET (autovacuum_enabled = off)")
+    db.execute(load)
+    db.execute("DELETE FROM jss_problems")
+    db.execute("ANALYZE")
+    db.execute(load)
+    db.execute("SET plan_cache_mode = force_generic_plan")
+    db.execute("PREPARE cascade AS DELETE FROM jss_operations WHERE problem = $1 AND job = $2")
+    assert "jss_operations_pkey" in str(db.execute("EXPLAIN EXECUTE cascade('p', 'x')").fetchall())
+    db.execute("PREPARE users AS SELECT FROM jss_operations WHERE problem = $1 AND machine = $2")
+    assert "machine_idx" in str(db.execute("EXPLAIN EXECUTE users('p', 'x')").fetchall())
+
+
 def rows_touched(db, sql):
     with db.transaction():
         before = db.value(TOUCHED)
