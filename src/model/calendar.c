@@ -137,8 +137,7 @@ JssSpan jss_calendar_fit(JssHost *host, JssCalendar calendar, JssTime machine_re
         time = downtime->end;
     }
     jss_work(host, 1 + next - *hint);
-    JSS_ASSERT(jss_working_time(calendar, time + left) - jss_working_time(calendar, start) ==
-               duration);
+    JSS_ASSERT(jss_working_time_between(calendar, start, time + left) == duration);
     return (JssSpan){start, time + left};
 }
 
@@ -172,8 +171,7 @@ JssSpan jss_calendar_fit_backward(JssHost *host, JssCalendar calendar, JssSpan l
         time = downtime->start;
         jss_work(host, 1);
     }
-    JSS_ASSERT(jss_working_time(calendar, end) - jss_working_time(calendar, time - left) ==
-               duration);
+    JSS_ASSERT(jss_working_time_between(calendar, time - left, end) == duration);
     JSS_ASSERT(time - left <= latest.start && end <= latest.end);
     return (JssSpan){time - left, end};
 }

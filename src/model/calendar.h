@@ -30,6 +30,12 @@ int jss_next_downtime(JssCalendar calendar, JssTime time);
 /* A clock that stands still during the downtimes. */
 JssTime jss_working_time(JssCalendar calendar, JssTime time);
 
+/* How far that clock runs from one time to another: 0 or less if `to` is the earlier. */
+static inline JssTime jss_working_time_between(JssCalendar calendar, JssTime from, JssTime to)
+{
+    return jss_working_time(calendar, to) - jss_working_time(calendar, from);
+}
+
 /* When `work` that begins at `from` and pauses across every downtime is done. */
 JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, JssTime work);
 

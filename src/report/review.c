@@ -35,9 +35,7 @@ static void make_calendars(JssReview *review)
 
 static JssTime working_time(const JssLane *lane, JssTime from, JssTime to)
 {
-    return from >= to
-               ? 0
-               : jss_working_time(lane->calendar, to) - jss_working_time(lane->calendar, from);
+    return from >= to ? 0 : jss_working_time_between(lane->calendar, from, to);
 }
 
 static void take_turns(JssReview *review, int m)

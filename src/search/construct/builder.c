@@ -98,8 +98,9 @@ void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int co
     }
     for (int m = 0; m < problem->machine_count; m++) {
         int last = jss_queue_at(schedule, m, builder->placer->queue_lengths[m] - 1);
-        int next =
-            last == JSS_NONE || !problem->machines[m].blocking ? JSS_NONE : problem->ops[last].next;
+        int next = last == JSS_NONE
+                       ? JSS_NONE
+                       : jss_opener(problem, schedule->timetable.choice[last], JSS_NONE);
 
         builder->holders[m] = schedule->rank[next] >= count ? next : JSS_NONE;
         builder->occupancy[m] = builder->holders[m] != JSS_NONE;

@@ -4,14 +4,6 @@
 
 #include "search/construct/placing.h"
 
-/* The operation at a position of a machine, or JSS_NONE off either end. */
-static inline int jss_placed_at(const JssPlacer *placer, int machine, int position)
-{
-    if (position < 0 || position >= placer->queue_lengths[machine])
-        return JSS_NONE;
-    return jss_placed_on(placer, machine)[position];
-}
-
 static inline int jss_placed_machine(const JssPlacer *placer, int op)
 {
     return placer->problem->choices[placer->timetable.choice[op]].machine;

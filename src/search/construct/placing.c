@@ -56,9 +56,11 @@ void jss_placer_load(JssPlacer *placer, const JssTimetable *timetable)
 
 static void update_free_times(JssPlacer *placer, int op)
 {
+    int held = jss_held_for(placer, op);
+
     find_free_time(placer, jss_placed_machine(placer, op));
-    if (jss_held_for(placer, op) != JSS_NONE)
-        find_free_time(placer, jss_held_for(placer, op));
+    if (held != JSS_NONE)
+        find_free_time(placer, held);
 }
 
 void jss_place(JssPlacer *placer, JssPlace place)

@@ -86,6 +86,14 @@ static inline int32_t *jss_placed_on(const JssPlacer *placer, int machine)
     return placer->queues + placer->problem->machines[machine].users.first;
 }
 
+/* The operation at a position of a machine, or JSS_NONE off either end. */
+static inline int jss_placed_at(const JssPlacer *placer, int machine, int position)
+{
+    if (position < 0 || position >= placer->queue_lengths[machine])
+        return JSS_NONE;
+    return jss_placed_on(placer, machine)[position];
+}
+
 static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)
 {
     int machine = placer->problem->choices[choice].machine;
@@ -94,8 +102,7 @@ static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)
     if (!jss_has(placer->problem, JSS_HAS_SETUPS))
         return (JssSetup){0, 0};
     return jss_setup_after(placer->problem, &placer->timetable,
-                           length > 0 ? jss_placed_on(placer, machine)[length - 1] : JSS_NONE,
-                           choice);
+                           jss_placed_at(placer, machine, length - 1), choice);
 }
 
 /* When the choice would run behind all that its machine has. */

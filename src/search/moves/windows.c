@@ -58,8 +58,7 @@ JssWindows *jss_windows_create(JssSearch *search)
     for (int m = 0; m < problem->machine_count; m++) {
         JssTime from = problem->machines[m].free_from;
         JssTime to = jss_end(schedule, jss_queue_at(schedule, m, schedule->queue_lengths[m] - 1));
-        JssTime work = jss_working_time(jss_calendar_of(problem, m), to) -
-                       jss_working_time(jss_calendar_of(problem, m), from);
+        JssTime work = jss_working_time_between(jss_calendar_of(problem, m), from, to);
 
         windows->stretches[m] = work > 0 ? (float)(to - from) / (float)work : 1;
         jss_work(search->host, 4);
@@ -93,8 +92,7 @@ static float add_job(JssWindows *windows, const JssJob *job)
     JssTime due = jss_max(end, jss_min(job->due, problem->horizon));
 
     add_effect(&windows->effects[job->last_op], slope_at(windows, job, end),
-               jss_working_time(jss_calendar_of(problem, machine), due) -
-                   jss_working_time(jss_calendar_of(problem, machine), end));
+               jss_working_time_between(jss_calendar_of(problem, machine), end, due));
     return slope_at(
         windows, job,
         jss_costs_are_convex(problem) ? end + (JssTime)(LONG_DELAY * windows->mean_duration) : due);
@@ -103,13 +101,11 @@ static float add_job(JssWindows *windows, const JssJob *job)
 /* The working time by which the arc's event could be later without delaying op. */
 static JssTime slack_of(const JssSchedule *schedule, int op, JssArc arc)
 {
-    int machine = schedule->nodes[op].machine;
+    JssCalendar calendar = jss_calendar_of(schedule->problem, schedule->nodes[op].machine);
+    JssTime gap =
+        jss_working_time_between(calendar, schedule->times[arc.event], jss_start(schedule, op));
 
-    return jss_max(
-        0, jss_working_time(jss_calendar_of(schedule->problem, machine), jss_start(schedule, op)) -
-               jss_working_time(jss_calendar_of(schedule->problem, machine),
-                                schedule->times[arc.event]) -
-               arc.lag);
+    return jss_max(0, gap - arc.lag);
 }
 
 /* How nearly an arc with this slack holds up its operation, from 1 down to 0. */
