@@ -11,9 +11,19 @@
 
 #include <jansson.h>
 
+#include "base/text.h"
 #include "solve/methods.h"
 #include "solve/solve.h"
 #include "support/plain_host.h"
+
+static int64_t read_steps(JssDocument *document, const json_t *steps)
+{
+    JssText list = jss_text_create(document->host);
+
+    for (size_t i = 0; i < json_array_size(steps); i++)
+        jss_text_add(&list, "%lld,", json_integer_value(json_array_get(steps, i)));
+    return jss_document_name(document, list.data, list.length);
+}
 
 static void read_row(JssDocument *document, JssTable table, const json_t *row)
 {
@@ -26,6 +36,10 @@ static void read_row(JssDocument *document, JssTable table, const json_t *row)
         if (json_is_string(value))
             cells[c] =
                 jss_document_name(document, json_string_value(value), json_string_length(value));
+        else if (json_is_array(value))
+            cells[c] = read_steps(document, value);
+        else if (json_is_null(value))
+            cells[c] = JSS_NULL;
         else if (json_is_boolean(value))
             cells[c] = json_is_true(value);
         else if (json_is_number(value) && column->type == JSS_AMOUNT)

@@ -156,10 +156,13 @@ static void add_operation(const Reading *reading, int job, int64_t step, int64_t
                           int64_t duration)
 {
     if (reading->document) {
-        JssOperationRow row = {name(reading, 'J', job), step, name(reading, 'M', machine), duration,
-                               JSS_NULL};
+        JssOperationRow *row =
+            (JssOperationRow *)jss_document_add(reading->document, JSS_OPERATIONS);
 
-        *(JssOperationRow *)jss_document_add(reading->document, JSS_OPERATIONS) = row;
+        row->job = name(reading, 'J', job);
+        row->step = step;
+        row->machine = name(reading, 'M', machine);
+        row->duration = duration;
     }
 }
 
@@ -218,7 +221,7 @@ static void read_matrix_row(Reading *reading, int job, bool has_machines)
 
 static void read_job(Reading *reading, JssFormat format, int job)
 {
-    JssJobRow row = {0, 0, JSS_NULL, JSS_AMOUNT_SCALE, JSS_NULL};
+    JssJobRow row = {0, 0, JSS_NULL, JSS_AMOUNT_SCALE, JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
 
     begin_line(reading);
     if (format == JSS_OR_LIBRARY)

@@ -1,5 +1,6 @@
 #include "formats/json.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,6 +40,8 @@ static const char *owner_key(JssTable table)
 static _Noreturn void refuse_shape(const JssJsonReader *reader)
 {
     static const char *const kinds[] = {
+        [JSS_STEP_LIST] = "an array of steps, such as [10, 20]",
+        [JSS_COUNT] = "a whole number",
         [JSS_BOOLEAN] = "true or false",
         [JSS_INTEGER] = "a whole number",
         [JSS_TIME] = "a whole number of ticks that fits in a bigint",
@@ -50,7 +53,7 @@ static _Noreturn void refuse_shape(const JssJsonReader *reader)
     if (reader->level == JSS_JSON_OUTSIDE)
         jss_json_refuse(reader, "is not a JSON object",
                         "jss_export shows what a document looks like.");
-    if (reader->level != JSS_JSON_IN_ROW)
+    if (reader->level < JSS_JSON_IN_ROW)
         jss_json_refuse(reader, jss_format(host, "has a malformed \"%s\"", key),
                         reader->table == JSS_PROBLEMS ? "Make it an object."
                                                       : "Make it an array of objects.");
@@ -61,7 +64,7 @@ static _Noreturn void refuse_shape(const JssJsonReader *reader)
 
     jss_json_refuse(reader, jss_format(host, "has an invalid \"%s\" in \"%s\"", column->name, key),
                     jss_format(host, "Make it %s.",
-                               jss_is_text(column->type) ? "a string" : kinds[column->type]));
+                               column->type < JSS_STEP_LIST ? "a string" : kinds[column->type]));
 }
 
 /* jss_problems has one row, which stands in no array. */
@@ -85,6 +88,14 @@ static void begin_object(JssJsonReader *reader)
 
 static void begin_array(JssJsonReader *reader)
 {
+    if (reader->level == JSS_JSON_IN_ROW && reader->column != OWNER_COLUMN &&
+        jss_tables[reader->table].columns[reader->column].type == JSS_STEP_LIST) {
+        if (reader->list.host == NULL)
+            reader->list = jss_text_create(reader->document->host);
+        reader->list.length = 0;
+        reader->level = JSS_JSON_IN_LIST;
+        return;
+    }
     if (reader->level != JSS_JSON_IN_DOCUMENT || reader->table == JSS_PROBLEMS)
         refuse_shape(reader);
     reader->level = JSS_JSON_IN_TABLE;
@@ -175,7 +186,7 @@ static int64_t read_cell(const JssJsonReader *reader, JssJsonEvent kind, const c
     JssColumnType type = jss_tables[reader->table].columns[reader->column].type;
     int64_t cell = JSS_NULL;
 
-    if (jss_is_text(type) &&
+    if (type < JSS_STEP_LIST &&
         (kind == JSS_JSON_STRING || (kind == JSS_JSON_NUMBER && type < JSS_TIMESTAMP)))
         cell = jss_document_name(reader->document, text, strlen(text));
     else if (type == JSS_BOOLEAN && (kind == JSS_JSON_TRUE || kind == JSS_JSON_FALSE))
@@ -185,6 +196,27 @@ static int64_t read_cell(const JssJsonReader *reader, JssJsonEvent kind, const c
     if (cell == JSS_NULL && kind != JSS_JSON_NULL)
         refuse_shape(reader);
     return cell;
+}
+
+static void take_listed_step(JssJsonReader *reader, JssJsonEvent kind, const char *text)
+{
+    int64_t step = kind == JSS_JSON_NUMBER ? read_number(text, 0) : JSS_NULL;
+
+    if (step < INT32_MIN || step > INT32_MAX)
+        refuse_shape(reader);
+    jss_text_add(&reader->list, "%" PRId64 ",", step);
+}
+
+static void end(JssJsonReader *reader)
+{
+    if (reader->level == JSS_JSON_IN_LIST) {
+        reader->cells[reader->column] =
+            jss_document_name(reader->document, reader->list.data, reader->list.length);
+        reader->level = JSS_JSON_IN_ROW;
+    } else {
+        reader->level =
+            reader->level == JSS_JSON_IN_ROW ? level_of_rows(reader) : JSS_JSON_IN_DOCUMENT;
+    }
 }
 
 static void take_scalar(JssJsonReader *reader, JssJsonEvent kind, const char *text)
@@ -204,10 +236,11 @@ void jss_json_take(JssJsonReader *reader, JssJsonEvent event, const char *text)
     else if (event == JSS_JSON_BEGIN_ARRAY)
         begin_array(reader);
     else if (event == JSS_JSON_END)
-        reader->level =
-            reader->level == JSS_JSON_IN_ROW ? level_of_rows(reader) : JSS_JSON_IN_DOCUMENT;
+        end(reader);
     else if (event == JSS_JSON_KEY)
         take_key(reader, text);
+    else if (reader->level == JSS_JSON_IN_LIST)
+        take_listed_step(reader, event, text);
     else
         take_scalar(reader, event, text);
 }

@@ -2,6 +2,7 @@
 #ifndef JSS_FORMATS_JSON_H
 #define JSS_FORMATS_JSON_H
 
+#include "base/text.h"
 #include "formats/formats.h"
 
 typedef enum JssJsonEvent {
@@ -20,7 +21,8 @@ typedef enum JssJsonLevel {
     JSS_JSON_OUTSIDE,
     JSS_JSON_IN_DOCUMENT,
     JSS_JSON_IN_TABLE,
-    JSS_JSON_IN_ROW
+    JSS_JSON_IN_ROW,
+    JSS_JSON_IN_LIST
 } JssJsonLevel;
 
 typedef struct JssJsonReader {
@@ -33,6 +35,7 @@ typedef struct JssJsonReader {
     JssTable table;
     int column;
     int64_t *cells;
+    JssText list; /* the steps of the list that it is in */
     unsigned seen_tables;
     unsigned seen_columns;
 } JssJsonReader;

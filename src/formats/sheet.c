@@ -315,7 +315,8 @@ static void set_once(const Sheet *sheet, JssField field, int64_t *cell)
 static void read_row(Sheet *sheet)
 {
     JssDocument *document = sheet->document;
-    JssOperationRow operation = {.job = read_name(sheet, JSS_JOB_FIELD)};
+    JssOperationRow operation = {
+        .job = read_name(sheet, JSS_JOB_FIELD), .size = 1, .may_pause = true};
 
     operation.step = read_scaled(sheet, JSS_STEP_FIELD, 1, INT32_MIN, INT32_MAX,
                                  "Number each job's steps, such as 10, 20, 30.");
@@ -329,8 +330,10 @@ static void read_row(Sheet *sheet)
         *jss_document_add(document, JSS_MACHINES) = operation.machine;
     sheet->is_machine[operation.machine] = true;
     if (sheet->job_rows[operation.job] == 0) {
-        *(JssJobRow *)jss_document_add(document, JSS_JOBS) =
-            (JssJobRow){operation.job, JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
+        JssJobRow *added = (JssJobRow *)jss_document_add(document, JSS_JOBS);
+
+        added->job = operation.job;
+        added->release_time = added->weight = JSS_NULL;
         sheet->job_rows[operation.job] = document->tables[JSS_JOBS].count;
     }
 

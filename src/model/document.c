@@ -1,6 +1,7 @@
 #include "model/document.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
@@ -54,7 +55,7 @@ int64_t *jss_document_add(JssDocument *document, JssTable table)
             cells[c] =
                 jss_document_name(document, column->default_text, strlen(column->default_text));
         else
-            cells[c] = column->presence == JSS_DEFAULTED ? column->default_number : JSS_NULL;
+            cells[c] = jss_default_cell(column);
     }
     jss_work(host, shape->column_count);
     return cells;
@@ -76,6 +77,31 @@ int64_t jss_document_family(const JssDocument *document, const JssOperationRow *
         if (candidates[i] != JSS_NULL && *jss_document_text(document, candidates[i]) != '\0')
             return candidates[i];
     return operation->job;
+}
+
+bool jss_next_listed_step(const char **list, int64_t *step)
+{
+    char *end = NULL;
+
+    *step = strtoll(*list, &end, 10);
+    if (*end != ',')
+        return false;
+    *list = end + 1;
+    return true;
+}
+
+const JssStepRow *jss_document_step(const JssDocument *document, int64_t job, int64_t step)
+{
+    static const JssStepRow defaults = {.follows = JSS_NULL,
+                                        .max_wait = JSS_NULL,
+                                        .lots = 1,
+                                        .earliest_start = JSS_NULL,
+                                        .latest_start = JSS_NULL,
+                                        .machine = JSS_NULL,
+                                        .description = JSS_NULL};
+    int row = jss_rows_find(&document->tables[JSS_STEPS], JSS_KEY(job, step));
+
+    return row == JSS_NONE ? &defaults : &document->tables[JSS_STEPS].steps[row];
 }
 
 const char *jss_document_describe(const JssDocument *document, JssTable table, const void *row)
@@ -147,13 +173,17 @@ static void check_cell(const JssDocument *document, JssTable table, const int64_
     int64_t cell = row[c];
 
     if (cell == JSS_NULL) {
-        if (column->presence != JSS_NULLABLE)
+        if (column->presence == JSS_REQUIRED || column->presence == JSS_DEFAULTED)
             jss_document_refuse(document, JSS_ERROR_MISSING, table, row, column->name, "is missing",
                                 "Give it a value.");
     } else if ((column->type == JSS_DURATION || column->type == JSS_AMOUNT) && cell < 0) {
         jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, row, column->name, "is negative",
                             "Make it zero or more.");
-    } else if (column->type == JSS_INTEGER && (cell < INT32_MIN || cell > INT32_MAX)) {
+    } else if (column->type == JSS_COUNT && cell < 1) {
+        jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, row, column->name, "is below 1",
+                            "Make it 1 or more.");
+    } else if ((column->type == JSS_INTEGER || column->type == JSS_COUNT) &&
+               (cell < INT32_MIN || cell > INT32_MAX)) {
         jss_document_refuse(document, JSS_ERROR_OVERFLOW, table, row, column->name,
                             "is out of range", "It has to fit in an integer.");
     } else if ((column->type == JSS_JOB_NAME && document->job_rows[cell] == JSS_NONE) ||

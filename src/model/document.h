@@ -80,6 +80,12 @@ static inline const JssMachineRow *jss_document_machine(const JssDocument *docum
 /* The operation's own family, else its job's, else the job's name. An empty one counts as none. */
 int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation);
 
+/* The step's row of jss_steps, or one of defaults. */
+const JssStepRow *jss_document_step(const JssDocument *document, int64_t job, int64_t step);
+
+/* Reads the next number of a JSS_STEP_LIST's text, and moves past it. False at the end. */
+bool jss_next_listed_step(const char **list, int64_t *step);
+
 /* For messages: the row (job "A", step 10) of jss_operations. */
 const char *jss_document_describe(const JssDocument *document, JssTable table, const void *row);
 

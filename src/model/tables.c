@@ -11,59 +11,81 @@
 #define TEXT(name, type, text) {name, type, JSS_DEFAULTED, 0, text}
 
 const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
-    [JSS_PROBLEMS] = {"problems", 0, 6, {
+    [JSS_PROBLEMS] = {"problems", 0, 6, 6, {
         TEXT("objective", JSS_TEXT, "weighted_tardiness"),
         NUMBER("allow_swaps", JSS_BOOLEAN, true),
         NUMBER("earliest_start", JSS_TIME, 0),
         NULLABLE("origin", JSS_TIMESTAMP),
         TEXT("time_unit", JSS_INTERVAL, "00:01:00"),
         TEXT("time_zone", JSS_TEXT, "UTC")}},
-    [JSS_MACHINES] = {"machines", 1, 4, {
+    [JSS_MACHINES] = {"machines", 1, 6, 4, {
         REQUIRED("machine", JSS_MACHINE_NAME),
         NUMBER("available_from", JSS_TIME, 0),
         NULLABLE("initial_family", JSS_TEXT),
-        NUMBER("blocking", JSS_BOOLEAN, false)}},
-    [JSS_JOBS] = {"jobs", 1, 5, {
+        NUMBER("blocking", JSS_BOOLEAN, false),
+        NULLABLE("work_centre", JSS_TEXT),
+        {"capacity", JSS_COUNT, JSS_DEFAULTED_OR_NULL, 1, NULL}}},
+    [JSS_JOBS] = {"jobs", 1, 8, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         NUMBER("release_time", JSS_TIME, 0),
         NULLABLE("due_time", JSS_TIME),
         NUMBER("weight", JSS_AMOUNT, JSS_AMOUNT_SCALE),
-        NULLABLE("family", JSS_TEXT)}},
-    [JSS_OPERATIONS] = {"operations", 3, 5, {
+        NULLABLE("family", JSS_TEXT),
+        NULLABLE("deadline", JSS_TIME),
+        NULLABLE("quantity", JSS_AMOUNT),
+        NULLABLE("description", JSS_TEXT)}},
+    [JSS_OPERATIONS] = {"operations", 3, 9, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_MACHINE_NAME),
         REQUIRED("duration", JSS_DURATION),
-        NULLABLE("family", JSS_TEXT)}},
-    [JSS_SETUPS] = {"setups", 3, 5, {
+        NULLABLE("family", JSS_TEXT),
+        NUMBER("setup", JSS_DURATION, 0),
+        NUMBER("size", JSS_COUNT, 1),
+        NUMBER("cost", JSS_AMOUNT, 0),
+        NUMBER("may_pause", JSS_BOOLEAN, true)}},
+    [JSS_SETUPS] = {"setups", 3, 5, 5, {
         NULLABLE("machine", JSS_MACHINE_NAME),
         NULLABLE("from_family", JSS_TEXT),
         REQUIRED("to_family", JSS_TEXT),
         NUMBER("duration", JSS_DURATION, 0),
         NUMBER("cost", JSS_AMOUNT, 0)}},
-    [JSS_TRANSPORTS] = {"transports", 2, 3, {
+    [JSS_TRANSPORTS] = {"transports", 2, 3, 3, {
         REQUIRED("from_machine", JSS_MACHINE_NAME),
         REQUIRED("to_machine", JSS_MACHINE_NAME),
         REQUIRED("duration", JSS_DURATION)}},
-    [JSS_DOWNTIMES] = {"downtimes", 4, 5, {
+    [JSS_DOWNTIMES] = {"downtimes", 4, 5, 5, {
         REQUIRED("machine", JSS_MACHINE_NAME),
         REQUIRED("start_time", JSS_TIME),
         REQUIRED("end_time", JSS_TIME),
         TEXT("reason", JSS_TEXT, ""),
         NUMBER("resumable", JSS_BOOLEAN, false)}},
-    [JSS_PRECEDENCES] = {"precedences", 2, 3, {
+    [JSS_PRECEDENCES] = {"precedences", 2, 5, 3, {
         REQUIRED("before_job", JSS_JOB_NAME),
         REQUIRED("after_job", JSS_JOB_NAME),
-        NUMBER("lag", JSS_DURATION, 0)}},
-    [JSS_FIXED_OPERATIONS] = {"fixed_operations", 2, 5, {
+        NUMBER("lag", JSS_DURATION, 0),
+        NULLABLE("before_step", JSS_INTEGER),
+        NULLABLE("after_step", JSS_INTEGER)}},
+    [JSS_FIXED_OPERATIONS] = {"fixed_operations", 2, 5, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_MACHINE_NAME),
         REQUIRED("start_time", JSS_TIME),
         REQUIRED("end_time", JSS_TIME)}},
+    [JSS_STEPS] = {"steps", 2, 10, 0, {
+        REQUIRED("job", JSS_JOB_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        NULLABLE("follows", JSS_STEP_LIST),
+        NUMBER("wait", JSS_DURATION, 0),
+        NULLABLE("max_wait", JSS_DURATION),
+        NUMBER("lots", JSS_COUNT, 1),
+        NULLABLE("earliest_start", JSS_TIME),
+        NULLABLE("latest_start", JSS_TIME),
+        NULLABLE("machine", JSS_TEXT),
+        NULLABLE("description", JSS_TEXT)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
-    [JSS_SCHEDULE] = {"schedule", 2, 9, {
+    [JSS_SCHEDULE] = {"schedule", 2, 10, 9, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_TEXT),
@@ -72,8 +94,9 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("duration", JSS_DURATION),
         REQUIRED("start_time", JSS_TIME),
         REQUIRED("end_time", JSS_TIME),
-        REQUIRED("leave_time", JSS_TIME)}},
-    [JSS_JOB_RESULTS] = {"job_results", 1, 6, {
+        REQUIRED("leave_time", JSS_TIME),
+        NULLABLE("setup_start", JSS_TIME)}},
+    [JSS_JOB_RESULTS] = {"job_results", 1, 6, 6, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("start_time", JSS_TIME),
         REQUIRED("completion_time", JSS_TIME),

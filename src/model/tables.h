@@ -12,7 +12,7 @@
 #define JSS_NULL INT64_MIN
 #define JSS_AMOUNT_SCALE 10000
 #define JSS_AMOUNT_DECIMALS 4
-#define JSS_MAX_COLUMNS 9
+#define JSS_MAX_COLUMNS 10
 
 typedef enum JssTable {
     JSS_PROBLEMS,
@@ -24,6 +24,7 @@ typedef enum JssTable {
     JSS_DOWNTIMES,
     JSS_PRECEDENCES,
     JSS_FIXED_OPERATIONS,
+    JSS_STEPS,
     JSS_SCHEDULE,
     JSS_JOB_RESULTS,
     JSS_TABLE_COUNT,
@@ -36,17 +37,20 @@ typedef enum JssColumnType {
     JSS_MACHINE_NAME,
     JSS_TIMESTAMP, /* kept as text; only the host reads it */
     JSS_INTERVAL,  /* likewise */
+    JSS_STEP_LIST, /* kept as text: each number, with a comma after it */
     JSS_BOOLEAN,
     JSS_INTEGER,
     JSS_TIME,     /* ticks */
     JSS_DURATION, /* ticks, not negative */
-    JSS_AMOUNT
+    JSS_AMOUNT,
+    JSS_COUNT /* an integer from 1 on */
 } JssColumnType;
 
 typedef enum JssPresence {
     JSS_REQUIRED,
     JSS_NULLABLE,
-    JSS_DEFAULTED
+    JSS_DEFAULTED,
+    JSS_DEFAULTED_OR_NULL
 } JssPresence;
 
 typedef struct JssColumn {
@@ -61,6 +65,7 @@ typedef struct JssTableShape {
     const char *name; /* without the prefix jss_ */
     int key_count;    /* the key's columns come first */
     int column_count;
+    int old_column_count; /* those that release 1.0 has; 0 if it lacks the table */
     JssColumn columns[JSS_MAX_COLUMNS];
 } JssTableShape;
 
@@ -68,7 +73,13 @@ extern const JssTableShape jss_tables[JSS_TABLE_COUNT];
 
 static inline bool jss_is_text(JssColumnType type)
 {
-    return type <= JSS_INTERVAL;
+    return type <= JSS_STEP_LIST;
+}
+
+/* Of a column that has no default text. */
+static inline int64_t jss_default_cell(const JssColumn *column)
+{
+    return column->presence >= JSS_DEFAULTED ? column->default_number : JSS_NULL;
 }
 
 typedef struct JssProblemRow {
@@ -76,15 +87,15 @@ typedef struct JssProblemRow {
 } JssProblemRow;
 
 typedef struct JssMachineRow {
-    int64_t machine, available_from, initial_family, blocking;
+    int64_t machine, available_from, initial_family, blocking, work_centre, capacity;
 } JssMachineRow;
 
 typedef struct JssJobRow {
-    int64_t job, release_time, due_time, weight, family;
+    int64_t job, release_time, due_time, weight, family, deadline, quantity, description;
 } JssJobRow;
 
 typedef struct JssOperationRow {
-    int64_t job, step, machine, duration, family;
+    int64_t job, step, machine, duration, family, setup, size, cost, may_pause;
 } JssOperationRow;
 
 typedef struct JssSetupRow {
@@ -100,15 +111,21 @@ typedef struct JssDowntimeRow {
 } JssDowntimeRow;
 
 typedef struct JssPrecedenceRow {
-    int64_t before_job, after_job, lag;
+    int64_t before_job, after_job, lag, before_step, after_step;
 } JssPrecedenceRow;
 
 typedef struct JssFixedRow {
     int64_t job, step, machine, start_time, end_time;
 } JssFixedRow;
 
+typedef struct JssStepRow {
+    int64_t job, step, follows, wait, max_wait, lots, earliest_start, latest_start, machine,
+        description;
+} JssStepRow;
+
 typedef struct JssScheduleRow {
-    int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time;
+    int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
+        setup_start;
 } JssScheduleRow;
 
 typedef struct JssJobResultRow {
@@ -127,6 +144,7 @@ typedef struct JssRows {
         JssDowntimeRow *downtimes;
         JssPrecedenceRow *precedences;
         JssFixedRow *fixed;
+        JssStepRow *steps;
         JssScheduleRow *schedule;
         JssJobResultRow *job_results;
     };
@@ -152,6 +170,11 @@ typedef struct JssRange {
     int first;
     int end;
 } JssRange;
+
+static inline bool jss_range_is_empty(JssRange range)
+{
+    return range.first == range.end;
+}
 
 /* The sorted rows that begin with the given cells. */
 JssRange jss_rows_range(const JssRows *rows, const int64_t *key, int key_count);

@@ -1,0 +1,133 @@
+#include "model/routes.h"
+
+#include <inttypes.h>
+
+#include "base/array.h"
+#include "base/sort.h"
+
+int jss_find_step(const JssRoutes *routes, int64_t job, int64_t step)
+{
+    JssRange range = jss_steps_of(routes, job);
+
+    while (range.first < range.end) {
+        int middle = range.first + (range.end - range.first) / 2;
+        int64_t number = jss_step_row(routes, middle)->step;
+
+        if (number == step)
+            return middle;
+        if (number < step)
+            range.first = middle + 1;
+        else
+            range.end = middle;
+    }
+    return JSS_NONE;
+}
+
+static void list_steps(JssRoutes *routes)
+{
+    const JssDocument *document = routes->document;
+    const JssRows *operations = &document->tables[JSS_OPERATIONS];
+    const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
+
+    for (int r = 0; r < operations->count; r++) {
+        const JssOperationRow *row = &operations->operations[r];
+        JssRange *job = &routes->jobs[document->job_rows[row->job]];
+
+        if (jss_range_is_empty(*job))
+            job->first = routes->step_count;
+        if (r == 0 || row[-1].job != row->job || row[-1].step != row->step) {
+            int found = jss_rows_find(fixed, JSS_KEY(row->job, row->step));
+
+            routes->steps[routes->step_count++] =
+                (JssRouteStep){.terms = jss_document_step(document, row->job, row->step),
+                               .fixed = found == JSS_NONE ? NULL : &fixed->fixed[found],
+                               .rows.first = r,
+                               .first_follower = JSS_NONE};
+        }
+        routes->steps[routes->step_count - 1].rows.end = r + 1;
+        job->end = routes->step_count;
+        jss_work(document->host, 8);
+    }
+}
+
+typedef JSS_ARRAY(int32_t) Follows;
+
+static bool is_lower(const void *context, int32_t a, int32_t b)
+{
+    (void)context;
+    return a < b;
+}
+
+/* Appends the steps that the row names, in order and each once. */
+static void read_follows(const JssRoutes *routes, int step, Follows *follows)
+{
+    const JssDocument *document = routes->document;
+    JssHost *host = document->host;
+    const JssStepRow *terms = routes->steps[step].terms;
+    const char *list = jss_document_text(document, terms->follows);
+    int first = follows->count;
+
+    for (int64_t number = 0; jss_next_listed_step(&list, &number);) {
+        int found = jss_find_step(routes, terms->job, number);
+
+        if (found == JSS_NONE || found >= step)
+            jss_document_refuse(
+                document, JSS_ERROR_DATA, JSS_STEPS, terms, "follows",
+                jss_format(host, "names %" PRId64 ", which is no earlier step of its job", number),
+                "A step can only follow steps of jss_operations that have a lower number. Correct "
+                "the list, or renumber the steps.");
+        JSS_PUSH(host, *follows, found);
+        jss_work(host, 8);
+    }
+    jss_sort(host, follows->items + first, follows->count - first, is_lower, NULL);
+
+    int end = follows->count;
+
+    follows->count = first;
+    for (int i = first; i < end; i++)
+        if (i == first || follows->items[i] != follows->items[follows->count - 1])
+            follows->items[follows->count++] = follows->items[i];
+}
+
+JssRoutes jss_routes(const JssDocument *document)
+{
+    JssHost *host = document->host;
+    JssRoutes routes = {.document = document};
+
+    routes.steps = JSS_NEW(host, JssRouteStep, document->tables[JSS_OPERATIONS].count);
+    routes.jobs = JSS_NEW(host, JssRange, document->tables[JSS_JOBS].count);
+    list_steps(&routes);
+    routes.steps = jss_resize(host, routes.steps, (size_t)routes.step_count, sizeof(JssRouteStep));
+
+    Follows follows = {.items = JSS_NEW(host, int32_t, 0)};
+
+    for (int s = 0; s < routes.step_count; s++) {
+        JssRouteStep *step = &routes.steps[s];
+
+        step->follows.first = follows.count;
+        if (step->terms->follows != JSS_NULL)
+            read_follows(&routes, s, &follows);
+        else if (s > jss_steps_of(&routes, jss_step_row(&routes, s)->job).first)
+            JSS_PUSH(host, follows, s - 1);
+        step->follows.end = follows.count;
+        for (int i = step->follows.first; i < step->follows.end; i++)
+            if (routes.steps[follows.items[i]].follower_count++ == 0)
+                routes.steps[follows.items[i]].first_follower = s;
+        jss_work(host, 4);
+    }
+    routes.follows = follows.items;
+    return routes;
+}
+
+JssMisfit jss_misfit(const JssRoutes *routes, int step, const JssOperationRow *row)
+{
+    const JssMachineRow *machine = jss_document_machine(routes->document, row->machine);
+    int64_t pin = routes->steps[step].terms->machine;
+
+    if (pin != JSS_NULL && pin != row->machine)
+        return JSS_PINNED_ELSEWHERE;
+    if (machine->capacity != JSS_NULL && row->size > machine->capacity)
+        return JSS_TOO_LARGE;
+    return machine->blocking && routes->steps[step].follower_count > 1 ? JSS_BLOCKED_FOR_SEVERAL
+                                                                       : JSS_FITS;
+}
