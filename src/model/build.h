@@ -4,21 +4,42 @@
 
 #include "model/problem.h"
 
+typedef struct JssBuild {
+    JssHost *host;
+    const JssDocument *document;
+    JssRoutes routes;
+    bool keeps_all; /* for jss_problem_of_routes() */
+    JssProblem *problem;
+    int32_t *job_numbers; /* by row of jss_jobs; JSS_NONE for a finished job */
+    int32_t *op_numbers;  /* by step of the routes; JSS_NONE for a fixed one */
+} JssBuild;
+
+/* The step's fixed row, if it is folded away. */
+static inline const JssFixedRow *jss_folded(const JssBuild *build, int step)
+{
+    return build->keeps_all ? NULL : build->routes.steps[step].fixed;
+}
+
+/* The latest end among the job's fixed steps, or JSS_NULL. */
+JssTime jss_fixed_end(const JssBuild *build, int job_row);
+
+/* Whether the job gets a closing operation. */
+bool jss_needs_closing(const JssBuild *build, int job_row);
+
 void jss_build_transports(JssProblem *problem, const JssDocument *document);
+
+/* The jobs, their operations and their choices. */
+void jss_build_jobs(JssBuild *build);
+
+/* The links, and the order that agrees with them. */
+void jss_build_links(const JssBuild *build);
 
 /* Sets the horizon, or refuses a problem that could run past JSS_MAX_TIME. */
 void jss_build_horizon(JssProblem *problem, const JssDocument *document);
 
-/*
- * Sets due times, weights and the value unit, or refuses a problem whose values could overflow.
- * job_numbers maps the rows of jss_jobs to jobs; a finished job has JSS_NONE.
- */
-void jss_build_objective(JssProblem *problem, const JssDocument *document,
-                         const int32_t *job_numbers);
+/* Sets due times, weights and the value unit, or refuses a problem whose values could overflow. */
+void jss_build_objective(const JssBuild *build);
 
 void jss_build_setups(JssProblem *problem, const JssDocument *document);
-
-/* The fixed row of the job's last fixed step, or NULL. */
-const JssFixedRow *jss_last_fixed_step(const JssDocument *document, int64_t job);
 
 #endif

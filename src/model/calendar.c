@@ -128,7 +128,7 @@ JssSpan jss_calendar_fit(JssHost *host, JssCalendar calendar, JssTime machine_re
     for (; next < calendar.count && time + left > calendar.downtimes[next].start; next++) {
         const JssDowntime *downtime = &calendar.downtimes[next];
 
-        if (downtime->resumable && downtime->start > start) {
+        if (downtime->resumable && !calendar.is_strict && downtime->start > start) {
             left -= downtime->start - time;
         } else {
             start = downtime->end;
@@ -162,7 +162,7 @@ JssSpan jss_calendar_fit_backward(JssHost *host, JssCalendar calendar, JssSpan l
          at >= 0 && time - left < calendar.downtimes[at].end; at--) {
         const JssDowntime *downtime = &calendar.downtimes[at];
 
-        if (downtime->resumable && downtime->end < end) {
+        if (downtime->resumable && !calendar.is_strict && downtime->end < end) {
             left -= time - downtime->end;
         } else {
             end = downtime->start;

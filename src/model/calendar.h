@@ -19,6 +19,7 @@ typedef struct JssDowntime {
 typedef struct JssCalendar {
     const JssDowntime *downtimes; /* ascending, with working time between them */
     int count;
+    bool is_strict; /* work pauses across none of them, resumable or not */
 } JssCalendar;
 
 /* Adds a downtime that starts no sooner than the last of `count`, and returns the new count. */

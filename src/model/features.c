@@ -7,6 +7,18 @@ static const struct {
     JssFeatures feature;
     const char *name;
 } names[] = {
+    {JSS_HAS_BRANCHES, "routes that branch"},
+    {JSS_HAS_STEP_LINKS, "precedences between steps"},
+    {JSS_HAS_STATIONS, "stations"},
+    {JSS_HAS_OPEN_STATIONS, "stations that are never full"},
+    {JSS_HAS_WAITS, "waits between steps"},
+    {JSS_HAS_LOTS, "lots"},
+    {JSS_HAS_MAX_WAITS, "steps with a max_wait"},
+    {JSS_HAS_LATEST_TIMES, "latest starts or deadlines"},
+    {JSS_HAS_OWN_SETUPS, "operations with a setup of their own"},
+    {JSS_HAS_OWN_COSTS, "operations with a cost"},
+    {JSS_HAS_UNBROKEN_WORK, "operations that may not pause"},
+    {JSS_HAS_BLOCKED_JOINS, "branches that join behind a blocking machine"},
     {JSS_HAS_MAXIMUM, "an objective that is not a sum over jobs"},
     {JSS_HAS_SUM, "an objective that is a sum over jobs"},
     {JSS_HAS_ROUTES, "jobs of several steps"},

@@ -2,7 +2,9 @@
  * The horizon: a time by which every schedule without needless waiting has ended.
  *
  * Along such a schedule's critical path each tick after the last release is work, setup,
- * transport, lag, a downtime, or a wait for a downtime that the work may not cross.
+ * transport, wait, lag, a downtime, or a wait for a downtime that the work may not cross. Steps
+ * that a max_wait ties together may have to let every downtime pass that comes too soon after the
+ * last, so there each downtime may cost all that length again.
  */
 #include "base/sort.h"
 #include "model/build.h"
@@ -37,10 +39,19 @@ static JssWide worst_total(const JssDocument *document, JssTable table, size_t c
     return worst;
 }
 
+/* What the critical path can be made of. */
+typedef struct Path {
+    JssWide length;
+    JssTime longest_duration;
+    JssTime longest_unbroken; /* of work that may not pause */
+    bool is_rigid;            /* by a max_wait */
+} Path;
+
 /* Lets in the downtimes that begin before the horizon, each of which pushes it further. */
-static JssWide add_downtimes(const JssDocument *document, JssWide horizon, JssTime covered,
-                             JssTime longest_duration, Culprit *culprit)
+static JssWide add_downtimes(const JssDocument *document, JssTime covered, Path path,
+                             Culprit *culprit)
 {
+    JssWide horizon = covered + path.length;
     JssHost *host = document->host;
     const JssRows *rows = &document->tables[JSS_DOWNTIMES];
     JssMark mark = jss_mark(host);
@@ -60,53 +71,81 @@ static JssWide add_downtimes(const JssDocument *document, JssWide horizon, JssTi
             horizon += length;
             covered = row->end_time;
         }
-        if (!row->resumable)
-            horizon += longest_duration;
+        horizon += row->resumable ? path.longest_unbroken : path.longest_duration;
+        if (path.is_rigid && horizon < covered + path.length)
+            horizon = covered + path.length;
         jss_work(host, 2);
     }
     jss_free_since(host, mark);
     return horizon;
 }
 
-void jss_build_horizon(JssProblem *problem, const JssDocument *document)
+/* Returns the last release. */
+static JssTime add_operations(const JssProblem *problem, const JssDocument *document, Path *path,
+                              Culprit *culprit)
 {
-    JssHost *host = document->host;
-    Culprit culprit = {0, JSS_PROBLEMS, jss_document_settings(document)};
     JssTime last_release = problem->earliest_start;
-    JssTime longest_duration = 0;
-    JssWide length = 0;
 
     for (int op = 0; op < problem->op_count; op++) {
         JssTime longest = 0;
 
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             const JssChoice *choice = &problem->choices[c];
+            JssTime length =
+                problem->terms[op].wait + problem->choice_terms[c].own.duration + choice->duration;
 
-            suspect(&culprit, jss_max(choice->duration, choice->earliest), JSS_OPERATIONS,
-                    jss_row(&document->tables[JSS_OPERATIONS], choice->row));
+            if (choice->row != JSS_NONE)
+                suspect(culprit, jss_max(length, choice->earliest), JSS_OPERATIONS,
+                        jss_row(&document->tables[JSS_OPERATIONS], choice->row));
             last_release = jss_max(last_release, choice->earliest);
-            longest = jss_max(longest, choice->duration);
-            jss_work(host, 1);
+            longest = jss_max(longest, length);
+            path->longest_duration = jss_max(path->longest_duration, choice->duration);
+            if (problem->choice_terms[c].is_unbroken)
+                path->longest_unbroken = jss_max(path->longest_unbroken, choice->duration);
+            jss_work(document->host, 1);
         }
-        length += longest;
-        longest_duration = jss_max(longest_duration, longest);
+        path->length += longest;
     }
-    length += worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration), problem->op_count,
-                          &culprit);
-    length += worst_total(document, JSS_TRANSPORTS, offsetof(JssTransportRow, duration),
-                          problem->op_count - problem->job_count, &culprit);
-    length += worst_total(document, JSS_PRECEDENCES, offsetof(JssPrecedenceRow, lag),
-                          jss_clamp(problem->link_count / 2, 0, problem->job_count), &culprit);
+    for (int i = 0; i < problem->stay_count; i++)
+        last_release = jss_max(last_release, problem->fixed_stays[i].span.end);
+    return last_release;
+}
 
-    JssWide horizon = last_release + length;
+static JssTime horizon_from(const JssProblem *problem, const JssDocument *document,
+                            JssTime last_release, Path path, Culprit *culprit)
+{
+    JssHost *host = document->host;
+    JssWide horizon = jss_has(problem, JSS_HAS_DOWNTIMES)
+                          ? add_downtimes(document, last_release, path, culprit)
+                          : last_release + path.length;
 
-    if (jss_has(problem, JSS_HAS_DOWNTIMES))
-        horizon = add_downtimes(document, horizon, last_release, longest_duration, &culprit);
     if (horizon > JSS_MAX_TIME)
         jss_refuse(host, JSS_ERROR_OVERFLOW, "times", "could overflow",
                    jss_format(host, "A schedule could end at tick %.3g, most of all because of %s.",
                               (double)horizon,
-                              jss_document_describe(document, culprit.table, culprit.row)),
+                              jss_document_describe(document, culprit->table, culprit->row)),
                    "Schedules must end by tick 9e15: correct that row, or use a longer time_unit.");
-    problem->horizon = (JssTime)horizon;
+    return (JssTime)horizon;
+}
+
+void jss_build_horizon(JssProblem *problem, const JssDocument *document)
+{
+    Culprit culprit = {0, JSS_PROBLEMS, jss_document_settings(document)};
+    Path path = {.is_rigid = jss_has(problem, JSS_HAS_MAX_WAITS)};
+    JssTime last_release = add_operations(problem, document, &path, &culprit);
+    int lag_count = jss_has(problem, JSS_HAS_STEP_LINKS) ? problem->op_count : problem->job_count;
+
+    path.length += worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration),
+                               problem->op_count, &culprit);
+    path.length += worst_total(document, JSS_TRANSPORTS, offsetof(JssTransportRow, duration),
+                               problem->op_count - problem->job_count, &culprit);
+    path.length += worst_total(document, JSS_PRECEDENCES, offsetof(JssPrecedenceRow, lag),
+                               jss_clamp(problem->link_count / 2, 0, lag_count), &culprit);
+    problem->latest_floor = problem->horizon =
+        horizon_from(problem, document, last_release, path, &culprit);
+
+    /* A search may hold operations back in vain, and its costs must not overflow even then. */
+    path.is_rigid = false;
+    if (jss_has_floors(problem))
+        problem->horizon = horizon_from(problem, document, problem->latest_floor, path, &culprit);
 }

@@ -24,6 +24,7 @@ static int64_t find_value_unit(const JssDocument *document)
 {
     const JssRows *jobs = &document->tables[JSS_JOBS];
     const JssRows *setups = &document->tables[JSS_SETUPS];
+    const JssRows *operations = &document->tables[JSS_OPERATIONS];
     int64_t unit = 0;
 
     for (int i = 0; i < jobs->count; i++) {
@@ -33,6 +34,10 @@ static int64_t find_value_unit(const JssDocument *document)
     for (int i = 0; i < setups->count; i++) {
         unit = jss_common_divisor(unit, setups->setups[i].cost);
         jss_work(document->host, 4);
+    }
+    for (int i = 0; i < operations->count; i++) {
+        unit = jss_common_divisor(unit, operations->operations[i].cost);
+        jss_work(document->host, 1);
     }
     return unit == 0 ? JSS_AMOUNT_SCALE : unit;
 }
@@ -84,32 +89,42 @@ static JssJob describe_job(const JssProblem *problem, const JssDocument *documen
     return (JssJob){.due = weight == 0 ? JSS_NEVER : effective_due(problem, row), .weight = weight};
 }
 
-static void refuse_overflow(const JssProblem *problem, const JssDocument *document,
-                            const int32_t *job_numbers)
+/* As if every operation had the highest cost in this column. */
+static void add_worst_cost(const JssBuild *build, WorstCase *worst, JssTable table, size_t offset)
 {
-    JssHost *host = document->host;
+    const JssRows *rows = &build->document->tables[table];
+    size_t column = offset / sizeof(int64_t);
+    const int64_t *dearest = NULL;
+
+    for (int i = 0; i < rows->count; i++)
+        if (dearest == NULL || jss_row(rows, i)[column] > dearest[column])
+            dearest = jss_row(rows, i);
+    if (dearest)
+        add_worst_part(worst,
+                       (double)dearest[column] / (double)build->problem->value_unit *
+                           build->problem->op_count,
+                       true, table, dearest);
+}
+
+static void refuse_overflow(const JssBuild *build)
+{
+    JssHost *host = build->host;
+    const JssProblem *problem = build->problem;
+    const JssDocument *document = build->document;
     const JssRows *jobs = &document->tables[JSS_JOBS];
-    const JssRows *setups = &document->tables[JSS_SETUPS];
     WorstCase worst = {0};
-    const JssSetupRow *dearest = NULL;
 
     for (int i = 0; i < jobs->count; i++) {
         JssJob job = describe_job(problem, document, &jobs->jobs[i]);
-        JssTime end = job_numbers[i] != JSS_NONE
-                          ? problem->horizon
-                          : jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
+        JssTime end =
+            build->job_numbers[i] != JSS_NONE ? problem->horizon : jss_fixed_end(build, i);
 
         add_worst_part(&worst, worst_cost(problem, &job, end), jss_has(problem, JSS_HAS_SUM),
                        JSS_JOBS, &jobs->jobs[i]);
         jss_work(host, 8);
     }
-    for (int i = 0; i < setups->count; i++)
-        if (dearest == NULL || setups->setups[i].cost > dearest->cost)
-            dearest = &setups->setups[i];
-    if (dearest)
-        add_worst_part(&worst,
-                       (double)dearest->cost / (double)problem->value_unit * problem->op_count,
-                       true, JSS_SETUPS, dearest);
+    add_worst_cost(build, &worst, JSS_SETUPS, offsetof(JssSetupRow, cost));
+    add_worst_cost(build, &worst, JSS_OPERATIONS, offsetof(JssOperationRow, cost));
     if (worst.total > MAX_VALUE) {
         double unit = (double)problem->value_unit / JSS_AMOUNT_SCALE;
 
@@ -140,16 +155,18 @@ static void choose_form(JssProblem *problem, JssObjective objective)
     }
 }
 
-void jss_build_objective(JssProblem *problem, const JssDocument *document,
-                         const int32_t *job_numbers)
+void jss_build_objective(const JssBuild *build)
 {
+    JssProblem *problem = build->problem;
+    const JssDocument *document = build->document;
+    const int32_t *job_numbers = build->job_numbers;
     const JssRows *jobs = &document->tables[JSS_JOBS];
     JssObjective objective = document->objective;
     JssValue latest_finish = INT64_MIN;
 
     choose_form(problem, objective);
     problem->value_unit = find_value_unit(document);
-    refuse_overflow(problem, document, job_numbers);
+    refuse_overflow(build);
 
     for (int i = 0; i < jobs->count; i++) {
         JssJob job = describe_job(problem, document, &jobs->jobs[i]);
@@ -164,7 +181,7 @@ void jss_build_objective(JssProblem *problem, const JssDocument *document,
         }
 
         /* A finished job may have ended before earliest_start, or even before its release. */
-        JssTime end = jss_last_fixed_step(document, jobs->jobs[i].job)->end_time;
+        JssTime end = jss_fixed_end(build, i);
 
         if (jss_has(problem, JSS_HAS_MAXIMUM))
             problem->least_job_term =

@@ -1,8 +1,8 @@
 /*
  * The objective. All seven have one form: a job is late by T = max(0, end - due), and costs its
  * weight times T, T squared or [T > 0]. The job term is the sum or the maximum of those costs, and
- * setup costs are added to it. For makespan `due` is earliest_start, and for flow time the job's
- * release time.
+ * the costs of setups and choices are added to it. For makespan `due` is earliest_start, and for
+ * flow time the job's release time.
  *
  * Whatever needs a cost asks here. A technique that suits only some objectives says so in its list
  * of features.

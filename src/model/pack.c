@@ -4,7 +4,7 @@
 #include "model/problem.h"
 
 #define ALIGNMENT 16
-#define ARRAY_COUNT 14
+#define ARRAY_COUNT 18
 
 typedef struct Array {
     void *pointer; /* to the member that points to the array */
@@ -23,6 +23,10 @@ static void list_arrays(JssProblem *problem, Array *arrays)
         ARRAY(ops, problem->op_count + 1),
         ARRAY(choices, problem->choice_count + problem->machine_count),
         ARRAY(machines, problem->machine_count),
+        ARRAY(terms, problem->op_count),
+        ARRAY(choice_terms, problem->choice_count),
+        ARRAY(order, problem->op_count),
+        ARRAY(fixed_stays, problem->stay_count),
         ARRAY(users, problem->choice_count),
         ARRAY(links, problem->link_count),
         ARRAY(holds, problem->hold_count),

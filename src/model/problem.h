@@ -4,7 +4,10 @@
  * Fixed operations are folded away. What remains of them is when each machine and job is free,
  * each machine's family, and the holds: jobs that still sit on a blocking machine. So "operation"
  * and "job" here mean those that are left to plan. A job's operations have consecutive numbers,
- * and every link leads to a higher number.
+ * and each follows only lower ones of them.
+ *
+ * A job ends with its last operation. One that could end with any of several steps gets a closing
+ * operation for that, which waits for them, takes no time and has no row in the document.
  */
 #ifndef JSS_MODEL_PROBLEM_H
 #define JSS_MODEL_PROBLEM_H
@@ -16,6 +19,11 @@
 /* Beyond every time in a problem, and small enough to add a few of them up. */
 #define JSS_NEVER (8 * JSS_MAX_TIME)
 
+typedef struct JssSetup {
+    JssTime duration;
+    JssValue cost;
+} JssSetup;
+
 /* One way to run an operation: a row of jss_operations. */
 typedef struct JssChoice {
     JssTime duration;
@@ -23,18 +31,35 @@ typedef struct JssChoice {
     int32_t op;
     int32_t machine;
     int32_t setup_row;    /* into setups, for the setup that follows this choice */
-    int32_t setup_column; /* for the setup into it; JSS_NONE if the machine has no matrix */
+    int32_t setup_column; /* for the setup into it; negative if that is not the whole setup */
     int32_t family;
-    int32_t row; /* in the document */
+    int32_t row; /* in the document; JSS_NONE for a closing operation */
 } JssChoice;
+
+/* What few problems say about a choice, apart from it so as not to slow down the others. */
+typedef struct JssChoiceTerms {
+    JssSetup own;         /* on top of the changeover */
+    int32_t size;         /* on a station; 0 on an open one */
+    int32_t setup_column; /* for the changeover; JSS_NONE if the machine has no matrix */
+    bool is_unbroken;
+} JssChoiceTerms;
+
+/* The same for an operation. A limit that it lacks is JSS_NEVER. */
+typedef struct JssTerms {
+    JssTime wait;
+    JssTime max_wait;
+    JssTime latest_start;
+    JssTime deadline; /* its job's, if no step follows it */
+    int32_t lots;
+} JssTerms;
 
 typedef struct JssOp {
     int32_t job;
-    int32_t previous; /* step of the job, or JSS_NONE */
-    int32_t next;
+    int32_t previous; /* the last step that it follows, or JSS_NONE; links have the others */
+    int32_t next;     /* likewise the first that follows it */
     int32_t first_choice;
     int32_t end_choice;
-    int32_t held_machine;      /* on which a fixed step sits until this one starts, or JSS_NONE */
+    int32_t held_machine;      /* one on which a fixed step sits until this starts, or JSS_NONE */
     int32_t first_predecessor; /* in links; see jss_predecessors() */
     int32_t first_successor;
 } JssOp;
@@ -49,8 +74,21 @@ typedef struct JssJob {
 /* One end of an arc between operations, beside those from a step to the next. */
 typedef struct JssLink {
     JssTime lag;
-    int32_t op; /* at the other end */
+    int32_t op;    /* at the other end */
+    bool is_route; /* one step follows the other, with transport, wait and lots but no lag */
 } JssLink;
+
+typedef enum JssMachineKind {
+    JSS_SINGLE,  /* takes one operation at a time */
+    JSS_STATION, /* holds as many as fit */
+    JSS_OPEN     /* a station that can never be full */
+} JssMachineKind;
+
+/* The room that a fixed operation takes on a station. */
+typedef struct JssFixedStay {
+    JssSpan span;
+    int32_t size;
+} JssFixedStay;
 
 typedef struct JssMachine {
     JssTime free_from;
@@ -59,13 +97,13 @@ typedef struct JssMachine {
     JssRange holds;      /* in holds: operations that must start before the machine is free */
     int32_t last_holder; /* the one among them whose job was last on the machine, or JSS_NONE */
     int32_t initial;     /* a choice past choice_count that stands for the machine's first family */
+    JssTime longest;     /* duration among its choices */
+    JssTime longest_setup; /* of their own */
+    JssRange stays;        /* in fixed_stays */
+    int32_t capacity;
+    uint8_t kind; /* a JssMachineKind */
     bool blocking;
 } JssMachine;
-
-typedef struct JssSetup {
-    JssTime duration;
-    JssValue cost;
-} JssSetup;
 
 typedef enum JssCostShape {
     JSS_COST_LINEAR,
@@ -77,9 +115,10 @@ typedef struct JssProblem {
     int job_count;
     int op_count;
     int choice_count;
-    int machine_count;
+    int machine_count; /* the last is in no document if there are closing operations */
     int link_count;
     int hold_count;
+    int stay_count;
     int downtime_count;
     int setup_count;
     int transport_count; /* machine_count squared, or 0 if transport_rules are searched */
@@ -87,7 +126,11 @@ typedef struct JssProblem {
     JssJob *jobs;
     JssOp *ops; /* and one more, where the last one's links end */
     JssChoice *choices;
+    JssTerms *terms;              /* by operation */
+    JssChoiceTerms *choice_terms; /* by choice */
+    int32_t *order;               /* the operations, each after all that it waits for */
     JssMachine *machines;
+    JssFixedStay *fixed_stays;
     int32_t *users;
     JssLink *links;
     int32_t *holds;
@@ -104,7 +147,8 @@ typedef struct JssProblem {
     JssFeatures features;
     bool allow_swaps;
     JssTime earliest_start;
-    JssTime horizon; /* no schedule that starts everything as early as it can ends later */
+    JssTime horizon;      /* no schedule that starts everything as early as it can ends later */
+    JssTime latest_floor; /* no operation need be held back to a later start; see schedule.h */
 
     /* See objective.h. */
     JssObjective objective;
@@ -118,18 +162,10 @@ typedef struct JssProblem {
 JssProblem *jss_problem_build(const JssDocument *document);
 
 /*
- * For timing a stored run: every step is an operation, fixed or not. It has no objective or setups.
+ * For timing a stored run: every step is an operation and every row a choice, fixed or not. It has
+ * no objective or setups.
  */
 JssProblem *jss_problem_of_routes(const JssDocument *document);
-
-typedef struct JssPrecedence {
-    int32_t before; /* operations */
-    int32_t after;
-    JssTime lag;
-} JssPrecedence;
-
-/* Fills the links of a problem that has room for twice `count` of them. */
-void jss_problem_link(JssHost *host, JssProblem *problem, const JssPrecedence *arcs, int count);
 
 /* A copy in one piece, for shared memory. The unpacked problem points into the piece. */
 size_t jss_problem_packed_size(const JssProblem *problem);
@@ -148,11 +184,6 @@ static inline bool jss_fits_list(const JssProblem *problem, JssFeatures list)
     return !jss_has(problem, ~list);
 }
 
-static inline bool jss_range_is_empty(JssRange range)
-{
-    return range.first == range.end;
-}
-
 /* The links into op, and out of it. */
 static inline JssRange jss_predecessors(const JssProblem *problem, int op)
 {
@@ -164,11 +195,90 @@ static inline JssRange jss_successors(const JssProblem *problem, int op)
     return (JssRange){problem->ops[op].first_successor, problem->ops[op + 1].first_predecessor};
 }
 
+/* The same with the arcs from `previous` and to `next`, which come last. */
+static inline int jss_in_count(const JssProblem *problem, int op)
+{
+    JssRange links = jss_predecessors(problem, op);
+
+    return links.end - links.first + (problem->ops[op].previous != JSS_NONE);
+}
+
+static inline JssLink jss_link_in(const JssProblem *problem, int op, int index)
+{
+    JssRange links = jss_predecessors(problem, op);
+
+    return links.first + index < links.end ? problem->links[links.first + index]
+                                           : (JssLink){0, problem->ops[op].previous, true};
+}
+
+static inline int jss_out_count(const JssProblem *problem, int op)
+{
+    JssRange links = jss_successors(problem, op);
+
+    return links.end - links.first + (problem->ops[op].next != JSS_NONE);
+}
+
+static inline JssLink jss_link_out(const JssProblem *problem, int op, int index)
+{
+    JssRange links = jss_successors(problem, op);
+
+    return links.first + index < links.end ? problem->links[links.first + index]
+                                           : (JssLink){0, problem->ops[op].next, true};
+}
+
+/* Whether one operation comes after another in the route of their job, directly or not. */
+bool jss_leads_to(JssHost *host, const JssProblem *problem, int op, int later);
+
+/* A new array with the problem's order. */
+int32_t *jss_copy_order(JssHost *host, const JssProblem *problem);
+
+/* Whether the order on the machines may be too little to tell the times of a valid schedule. */
+static inline bool jss_has_floors(const JssProblem *problem)
+{
+    return jss_has(problem, JSS_HAS_MAX_WAITS) ||
+           (jss_has(problem, JSS_HAS_STATIONS) && jss_has(problem, JSS_HAS_OWN_SETUPS));
+}
+
+static inline bool jss_ends_job(const JssProblem *problem, int op)
+{
+    return problem->ops[op].next == JSS_NONE && problem->jobs[problem->ops[op].job].last_op == op;
+}
+
+/* Open or not. */
+static inline bool jss_is_on_station(const JssProblem *problem, int choice)
+{
+    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_OPEN_STATIONS | JSS_HAS_BRANCHES) &&
+           problem->machines[problem->choices[choice].machine].kind != JSS_SINGLE;
+}
+
+static inline bool jss_is_closing(const JssProblem *problem, int op)
+{
+    return problem->choices[problem->ops[op].first_choice].row == JSS_NONE;
+}
+
+/* Whether the operation can be too late. */
+static inline bool jss_has_limit(const JssProblem *problem, int op)
+{
+    const JssTerms *terms = &problem->terms[op];
+
+    return jss_min(terms->max_wait, jss_min(terms->latest_start, terms->deadline)) < JSS_NEVER;
+}
+
 static inline JssCalendar jss_calendar_of(const JssProblem *problem, int machine)
 {
     JssRange range = problem->machines[machine].downtimes;
 
-    return (JssCalendar){problem->downtimes + range.first, range.end - range.first};
+    return (JssCalendar){problem->downtimes + range.first, range.end - range.first, false};
+}
+
+/* The calendar for the choice's work. */
+static inline JssCalendar jss_work_calendar(const JssProblem *problem, int choice)
+{
+    JssCalendar calendar = jss_calendar_of(problem, problem->choices[choice].machine);
+
+    calendar.is_strict =
+        jss_has(problem, JSS_HAS_UNBROKEN_WORK) && problem->choice_terms[choice].is_unbroken;
+    return calendar;
 }
 
 /* Whether the job keeps the choice's machine until its next step starts. */
@@ -177,20 +287,25 @@ static inline bool jss_holds_machine(const JssProblem *problem, const JssChoice 
     return problem->machines[choice->machine].blocking && problem->ops[choice->op].next != JSS_NONE;
 }
 
-/* The longest duration and the highest cost among the setup rules. */
+/* The longest duration and the highest cost among the rules for changeovers. */
 JssSetup jss_dearest_setup(const JssProblem *problem);
 
 JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from,
                                 const JssChoice *to);
 
-/* The setup between two choices of one machine; from may be the machine's `initial`. */
+JssSetup jss_unusual_setup(const JssProblem *problem, int from, int to);
+
+/*
+ * The setup between two choices of one machine; from may be the machine's `initial`. It is the
+ * changeover plus the own setup and cost of `to`.
+ */
 static inline JssSetup jss_setup(const JssProblem *problem, int from, int to)
 {
     const JssChoice *choices = problem->choices;
 
     JSS_ASSERT(choices[from].machine == choices[to].machine && to < problem->choice_count);
-    if (JSS_UNLIKELY(choices[to].setup_column == JSS_NONE))
-        return jss_search_setup_rules(problem, &choices[from], &choices[to]);
+    if (JSS_UNLIKELY(choices[to].setup_column < 0))
+        return jss_unusual_setup(problem, from, to);
     return problem->setups[choices[from].setup_row + choices[to].setup_column];
 }
 

@@ -161,6 +161,31 @@ static void use_rules(JssHost *host, JssProblem *problem, const JssMachine *mach
         }
 }
 
+/* A choice with a setup or a cost of its own leaves the quick way through jss_setup(). */
+static void add_own_setups(JssProblem *problem, const JssDocument *document)
+{
+    for (int c = 0; c < problem->choice_count; c++) {
+        JssChoice *choice = &problem->choices[c];
+        JssChoiceTerms *terms = &problem->choice_terms[c];
+
+        terms->setup_column = choice->setup_column;
+        if (choice->row != JSS_NONE)
+            terms->own.cost =
+                document->tables[JSS_OPERATIONS].operations[choice->row].cost / problem->value_unit;
+        jss_work(document->host, 1);
+        if (terms->own.duration == 0 && terms->own.cost == 0)
+            continue;
+        choice->setup_column = JSS_NONE;
+        problem->least_setups[c].duration += terms->own.duration;
+        problem->least_setups[c].cost += terms->own.cost;
+        problem->later_setups[c] += terms->own.duration;
+        note_setup(problem, &problem->machines[choice->machine],
+                   (JssSetup){terms->own.duration, 0});
+        if (terms->own.cost > 0)
+            problem->features |= JSS_HAS_OWN_COSTS;
+    }
+}
+
 void jss_build_setups(JssProblem *problem, const JssDocument *document)
 {
     JssHost *host = document->host;
@@ -187,7 +212,7 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
         int64_t rule_count = ranges[0].end - ranges[0].first + ranges[1].end - ranges[1].first;
 
         jss_work(host, 32 + machine->users.end - machine->users.first);
-        if (rule_count == 0 || jss_range_is_empty(machine->users))
+        if (rule_count == 0 || jss_range_is_empty(machine->users) || machine->kind != JSS_SINGLE)
             continue;
         classify_machine(problem, machine, &classes);
 
@@ -207,6 +232,7 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
         fill_matrix(host, rules, m, &classes, problem->setups + offset);
         use_matrix(host, problem, machine, &classes, offset);
     }
+    add_own_setups(problem, document);
     jss_free_since(host, mark);
 }
 
@@ -238,4 +264,15 @@ JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from
                               problem->setup_rules.setups[row].cost};
     }
     return (JssSetup){0, 0};
+}
+
+JssSetup jss_unusual_setup(const JssProblem *problem, int from, int to)
+{
+    const JssChoiceTerms *terms = &problem->choice_terms[to];
+    JssSetup changeover =
+        terms->setup_column == JSS_NONE
+            ? jss_search_setup_rules(problem, &problem->choices[from], &problem->choices[to])
+            : problem->setups[problem->choices[from].setup_row + terms->setup_column];
+
+    return (JssSetup){changeover.duration + terms->own.duration, changeover.cost + terms->own.cost};
 }

@@ -27,7 +27,7 @@ static void make_calendars(JssReview *review)
             count = add_down(
                 review, downs, count,
                 (JssSpan){downtimes->downtimes[i].start_time, downtimes->downtimes[i].end_time});
-        review->lanes[m].calendar = (JssCalendar){downs, count};
+        review->lanes[m].calendar = (JssCalendar){downs, count, false};
         downs += count;
         jss_work(review->host, 16 + rows.end - rows.first);
     }

@@ -1,0 +1,189 @@
+/* Turns the steps that are not fixed into operations and choices. */
+#include "model/build.h"
+
+JssTime jss_fixed_end(const JssBuild *build, int job_row)
+{
+    JssRange steps = build->routes.jobs[job_row];
+    JssTime end = JSS_NULL;
+
+    for (int s = steps.first; s < steps.end; s++)
+        if (jss_folded(build, s))
+            end = jss_max(end, jss_folded(build, s)->end_time);
+    jss_work(build->host, steps.end - steps.first);
+    return end;
+}
+
+/* It does unless one planned step is sure to end last. */
+bool jss_needs_closing(const JssBuild *build, int job_row)
+{
+    const JssRoutes *routes = &build->routes;
+    JssRange steps = routes->jobs[job_row];
+    JssTime awaited_end = JSS_NULL;
+    int end_count = 0;
+
+    for (int s = steps.first; s < steps.end; s++) {
+        JssRange follows = routes->steps[s].follows;
+
+        if (jss_folded(build, s))
+            continue;
+        end_count += routes->steps[s].follower_count == 0;
+        for (int i = follows.first; i < follows.end; i++)
+            if (jss_folded(build, routes->follows[i]))
+                awaited_end = jss_max(awaited_end, jss_folded(build, routes->follows[i])->end_time);
+        jss_work(build->host, 1 + follows.end - follows.first);
+    }
+    return end_count > 1 || (end_count == 1 && jss_fixed_end(build, job_row) > awaited_end);
+}
+
+static int add_op(JssProblem *problem)
+{
+    int op = problem->op_count++;
+
+    problem->ops[op] = (JssOp){.job = problem->job_count,
+                               .previous = JSS_NONE,
+                               .next = JSS_NONE,
+                               .first_choice = problem->choice_count,
+                               .held_machine = JSS_NONE};
+    problem->terms[op] = (JssTerms){0, JSS_NEVER, JSS_NEVER, JSS_NEVER, 1};
+    return problem->jobs[problem->job_count].last_op = op;
+}
+
+static void add_choice(JssProblem *problem, JssChoice choice, JssChoiceTerms terms)
+{
+    choice.op = problem->op_count - 1;
+    problem->choice_terms[problem->choice_count] = terms;
+    problem->choices[problem->choice_count++] = choice;
+    problem->ops[choice.op].end_choice = problem->choice_count;
+}
+
+static JssTime limit_of(int64_t cell)
+{
+    return cell == JSS_NULL || cell > JSS_MAX_TIME ? JSS_NEVER : cell;
+}
+
+/* A fixed step leaves an earliest start, a latest one if the wait is limited, and perhaps a hold.
+ */
+static void follow_fixed(const JssBuild *build, int op, const JssFixedRow *fixed,
+                         const JssStepRow *terms)
+{
+    JssProblem *problem = build->problem;
+    JssOp *step = &problem->ops[op];
+    int machine = build->document->machine_rows[fixed->machine];
+
+    for (JssChoice *choice = &problem->choices[step->first_choice];
+         choice < &problem->choices[step->end_choice]; choice++)
+        choice->earliest =
+            jss_max(choice->earliest, fixed->end_time + terms->wait +
+                                          jss_transport(problem, machine, choice->machine));
+    if (limit_of(terms->max_wait) != JSS_NEVER)
+        problem->terms[op].latest_start =
+            jss_min(problem->terms[op].latest_start, fixed->end_time + terms->max_wait);
+    if (problem->machines[machine].blocking)
+        step->held_machine = machine;
+    jss_work(build->host, step->end_choice - step->first_choice);
+}
+
+static void join_route(const JssBuild *build, int s, const JssJobRow *job)
+{
+    JssProblem *problem = build->problem;
+    const JssRouteStep *step = &build->routes.steps[s];
+    int op = build->op_numbers[s];
+    JssTerms *terms = &problem->terms[op];
+
+    terms->latest_start = limit_of(step->terms->latest_start);
+    if (step->follower_count == 0)
+        terms->deadline = limit_of(job->deadline);
+    else if (step->fixed == NULL)
+        terms->lots = (int32_t)step->terms->lots;
+    for (int i = step->follows.first; i < step->follows.end; i++) {
+        int before = build->op_numbers[build->routes.follows[i]];
+
+        if (before == JSS_NONE) {
+            follow_fixed(build, op, jss_folded(build, build->routes.follows[i]), step->terms);
+            continue;
+        }
+        terms->wait = step->terms->wait;
+        terms->max_wait = limit_of(step->terms->max_wait);
+        problem->ops[op].previous = before;
+        if (problem->ops[before].next == JSS_NONE)
+            problem->ops[before].next = op;
+    }
+}
+
+static void add_step(JssBuild *build, int s, const JssJobRow *job)
+{
+    const JssDocument *document = build->document;
+    const JssRouteStep *step = &build->routes.steps[s];
+
+    build->op_numbers[s] = add_op(build->problem);
+    for (int r = step->rows.first; r < step->rows.end; r++) {
+        const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[r];
+
+        if (build->keeps_all || jss_misfit(&build->routes, s, row) == JSS_FITS)
+            add_choice(
+                build->problem,
+                (JssChoice){.duration = row->duration,
+                            .earliest = jss_max(job->release_time, step->terms->earliest_start),
+                            .machine = document->machine_rows[row->machine],
+                            .family = (int32_t)jss_document_family(document, row),
+                            .row = r},
+                (JssChoiceTerms){.own.duration = row->setup,
+                                 .size = (int32_t)row->size,
+                                 .is_unbroken = !row->may_pause});
+        jss_work(build->host, 4);
+    }
+    join_route(build, s, job);
+}
+
+static void note_features(JssProblem *problem, const JssJob *job)
+{
+    for (int op = job->first_op; op <= job->last_op; op++) {
+        const JssTerms *terms = &problem->terms[op];
+
+        if (op > job->first_op && problem->ops[op].previous != op - 1)
+            problem->features |= JSS_HAS_BRANCHES;
+        if (terms->wait > 0)
+            problem->features |= JSS_HAS_WAITS;
+        if (terms->lots > 1)
+            problem->features |= JSS_HAS_LOTS;
+        if (terms->max_wait != JSS_NEVER)
+            problem->features |= JSS_HAS_MAX_WAITS;
+        if (terms->latest_start != JSS_NEVER || terms->deadline != JSS_NEVER)
+            problem->features |= JSS_HAS_LATEST_TIMES;
+    }
+}
+
+/* Returns its number, or JSS_NONE if all its steps are fixed. */
+static int add_job(JssBuild *build, int row)
+{
+    JssProblem *problem = build->problem;
+    JssRange steps = build->routes.jobs[row];
+    JssJob *job = &problem->jobs[problem->job_count];
+
+    job->first_op = problem->op_count;
+    for (int s = steps.first; s < steps.end; s++)
+        if (!jss_folded(build, s))
+            add_step(build, s, &build->document->tables[JSS_JOBS].jobs[row]);
+    jss_work(build->host, 32);
+    if (problem->op_count == job->first_op)
+        return JSS_NONE;
+    if (jss_needs_closing(build, row)) {
+        add_op(problem);
+        add_choice(problem,
+                   (JssChoice){.earliest = jss_fixed_end(build, row),
+                               .machine = problem->machine_count - 1,
+                               .family = JSS_NONE,
+                               .row = JSS_NONE},
+                   (JssChoiceTerms){0});
+    }
+    note_features(problem, job);
+    return problem->job_count++;
+}
+
+void jss_build_jobs(JssBuild *build)
+{
+    const int32_t *order = jss_job_order(build->document);
+
+    for (int i = 0; i < build->document->tables[JSS_JOBS].count; i++)
+        build->job_numbers[order[i]] = add_job(build, order[i]);
+}
