@@ -21,6 +21,14 @@ typedef enum JssRule {
     JSS_RULE_SETUP,
     JSS_RULE_DOWNTIME,
     JSS_RULE_FIXED,
+    JSS_RULE_LOTS,
+    JSS_RULE_CAPACITY,
+    JSS_RULE_PIN,
+
+    /* The limits, which a schedule breaks by being late. */
+    JSS_RULE_MAX_WAIT,
+    JSS_RULE_LATEST_START,
+    JSS_RULE_DEADLINE,
     JSS_RULE_COUNT
 } JssRule;
 
@@ -32,12 +40,14 @@ typedef struct JssViolation {
     int64_t machine;
     JssRule rule;
     const char *detail;
+    JssTime miss; /* by how much a limit is broken; 0 for any other rule */
 } JssViolation;
 
 typedef struct JssVerdict {
     JssViolation *violations;
     int violation_count;
-    JssWide setup_cost; /* in ten-thousandths */
+    JssWide setup_cost; /* in ten-thousandths, as the next is */
+    JssWide operation_cost;
 } JssVerdict;
 
 /* `plan` is sorted by job and step, and its names are the document's. */

@@ -1,0 +1,277 @@
+/* The checker's rules for machines: turns and setups in a queue, room on a station, and swaps. */
+#include "base/sort.h"
+#include "schedule/checker.h"
+
+static const JssSetupRow *find_setup(const JssChecker *checker, int64_t machine, int64_t from,
+                                     int64_t to)
+{
+    const JssRows *setups = jss_checked_table(checker, JSS_SETUPS);
+    int row = jss_rows_find(setups, JSS_KEY(machine, from, to));
+
+    if (row == JSS_NONE)
+        row = jss_rows_find(setups, JSS_KEY(JSS_NULL, from, to));
+    if (row == JSS_NONE && from != to)
+        row = jss_rows_find(setups, JSS_KEY(machine, JSS_NULL, to));
+    if (row == JSS_NONE && from != to)
+        row = jss_rows_find(setups, JSS_KEY(JSS_NULL, JSS_NULL, to));
+    return row == JSS_NONE ? NULL : &setups->setups[row];
+}
+
+/* What a machine's queue has left behind so far. */
+typedef struct MachineState {
+    int64_t free;
+    int64_t family;
+    bool has_planned;
+    int previous; /* row, or JSS_NONE */
+} MachineState;
+
+static void check_fixed_turn(JssChecker *checker, const MachineState *state, int i)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+
+    if (state->has_planned)
+        JSS_REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued behind a planned operation");
+    else if (state->previous != JSS_NONE &&
+             row->start_time < checker->rows[state->previous].end_time)
+        JSS_REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued out of time order");
+}
+
+static void check_setup(JssChecker *checker, const JssScheduleRow *row, int64_t from,
+                        int64_t length)
+{
+    if ((length > 0 || from > row->start_time) &&
+        jss_checked_work(checker, row->machine, from, row->start_time) < length)
+        JSS_REPORT(checker, row, JSS_RULE_SETUP,
+                   "has no room for a setup of %" PRId64 " between %" PRId64 " and %" PRId64,
+                   length, from, row->start_time);
+}
+
+static void check_planned_turn(JssChecker *checker, const MachineState *state, int i,
+                               int64_t family)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssSetupRow *setup = find_setup(checker, row->machine, state->family, family);
+    const JssOperationRow *operation = jss_checked_operation(checker, i);
+    int64_t length = jss_saturated((JssWide)operation->setup + (setup ? setup->duration : 0));
+    int previous = state->previous;
+    int move = previous == JSS_NONE ? JSS_NONE : checker->steps[previous].follower;
+    bool blocks = jss_document_machine(checker->document, row->machine)->blocking;
+
+    if (row->start_time < state->free) {
+        bool is_held = blocks && move != JSS_NONE &&
+                       state->free == checker->rows[previous].leave_time &&
+                       row->start_time >= checker->rows[previous].end_time;
+
+        JSS_REPORT(checker, row, is_held ? JSS_RULE_BLOCKING : JSS_RULE_MACHINE,
+                   "starts at %" PRId64 ", before the machine is free at %" PRId64, row->start_time,
+                   state->free);
+    } else {
+        check_setup(checker, row, state->free, length);
+    }
+    if (operation->size > 1)
+        JSS_REPORT(checker, row, JSS_RULE_CAPACITY,
+                   "has a size of %" PRId64 ", and its machine holds 1", operation->size);
+    if (setup)
+        checker->verdict.setup_cost += setup->cost;
+    if (blocks && move != JSS_NONE && move != i &&
+        checker->rows[move].start_time == row->start_time)
+        checker->waits_for[i] = move;
+}
+
+/* Whether a row of the same job follows row i, directly or not. */
+static bool leads_to(const JssChecker *checker, int i, int later)
+{
+    JssMark mark = jss_mark(checker->host);
+    bool *is_reached = JSS_NEW(checker->host, bool, later - i + 1);
+
+    is_reached[0] = true;
+    for (int row = i + 1; row <= later; row++)
+        for (int at = checker->steps[row].follows.first; at < checker->steps[row].follows.end;
+             at++) {
+            int before = checker->follows.items[at];
+
+            is_reached[row - i] |= before >= i && is_reached[before - i];
+            jss_work(checker->host, 1);
+        }
+
+    bool leads = is_reached[later - i];
+
+    jss_free_since(checker->host, mark);
+    return leads;
+}
+
+/* Each job's rows in the queues walked so far, latest first. */
+typedef struct Visits {
+    int32_t *lasts;    /* by job */
+    int32_t *earliers; /* by row */
+} Visits;
+
+/* Where the times agree with the queue, only a step that starts at the same instant can be ahead.
+ */
+static bool is_behind_later_step(const JssChecker *checker, const Visits *visits, int i)
+{
+    const JssScheduleRow *rows = checker->rows;
+
+    for (int other = visits->earliers[i];
+         other != JSS_NONE && rows[other].machine == rows[i].machine;
+         other = visits->earliers[other]) {
+        if (other > i && leads_to(checker, i, other))
+            return true;
+        if (rows[other].start_time != rows[i].start_time)
+            break;
+        jss_work(checker->host, 1);
+    }
+    return false;
+}
+
+static int64_t first_free(const JssChecker *checker, const JssMachineRow *machine)
+{
+    return jss_max(jss_document_settings(checker->document)->earliest_start,
+                   machine->available_from);
+}
+
+static void check_queue(JssChecker *checker, const int32_t *queue, int length, const Visits *visits)
+{
+    const JssDocument *document = checker->document;
+    const JssMachineRow *machine = jss_document_machine(document, checker->rows[queue[0]].machine);
+    MachineState state = {.free = first_free(checker, machine),
+                          .family = machine->initial_family,
+                          .previous = JSS_NONE};
+
+    for (int at = 0; at < length; at++) {
+        int i = queue[at];
+        const JssScheduleRow *row = &checker->rows[i];
+        int32_t *last = &visits->lasts[document->job_rows[row->job]];
+        int64_t family = jss_document_family(document, jss_checked_operation(checker, i));
+        bool stays = at + 1 < length && queue[at + 1] == checker->steps[i].follower;
+
+        visits->earliers[i] = *last;
+        if (is_behind_later_step(checker, visits, i))
+            JSS_REPORT(checker, row, JSS_RULE_MACHINE, "is queued behind a later step of its job");
+        if (at > 0 && checker->rows[state.previous].seq == row->seq)
+            JSS_REPORT(checker, row, JSS_RULE_MACHINE,
+                       "shares seq %" PRId64 " with another operation", row->seq);
+        if (checker->fixed[i] != JSS_NONE)
+            check_fixed_turn(checker, &state, i);
+        else
+            check_planned_turn(checker, &state, i, family);
+        *last = i;
+        state = (MachineState){jss_max(state.free, stays ? row->end_time : row->leave_time), family,
+                               state.has_planned || checker->fixed[i] == JSS_NONE, i};
+        jss_work(checker->host, 32);
+    }
+}
+
+/* From when the row takes room on its station. */
+static int64_t check_stay(JssChecker *checker, int i, int64_t free)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    int64_t setup = jss_checked_operation(checker, i)->setup;
+    int64_t begin = row->setup_start != JSS_NULL ? row->setup_start
+                                                 : jss_saturated((JssWide)row->start_time - setup);
+
+    if (checker->fixed[i] != JSS_NONE)
+        return jss_max(free, row->start_time);
+    if (row->start_time < free)
+        JSS_REPORT(checker, row, JSS_RULE_MACHINE,
+                   "starts at %" PRId64 ", before the machine is free at %" PRId64, row->start_time,
+                   free);
+    else
+        check_setup(checker, row, jss_max(free, begin), setup);
+    return jss_max(free, begin);
+}
+
+/* Event i is the end of the queue's row i, and event length + i its beginning. */
+static void check_station(JssChecker *checker, const int32_t *queue, int length)
+{
+    const JssMachineRow *station =
+        jss_document_machine(checker->document, checker->rows[queue[0]].machine);
+    int32_t *events = jss_identity(checker->host, 2 * length);
+    int64_t *times = JSS_NEW(checker->host, int64_t, 2 * length);
+    int64_t load = 0;
+
+    for (int at = 0; at < length; at++) {
+        const JssScheduleRow *row = &checker->rows[queue[at]];
+
+        if (at > 0 && (checker->rows[queue[at - 1]].seq == row->seq ||
+                       checker->rows[queue[at - 1]].start_time > row->start_time))
+            JSS_REPORT(checker, row, JSS_RULE_MACHINE, "has a seq that does not follow the starts");
+        times[at] = row->end_time;
+        times[length + at] = check_stay(checker, queue[at], first_free(checker, station));
+        jss_work(checker->host, 16);
+    }
+    jss_sort_by_key(checker->host, events, 2 * length, times);
+    for (int e = 0; e < 2 * length && station->capacity != JSS_NULL; e++) {
+        int at = events[e] % length;
+
+        if (times[length + at] >= times[at])
+            continue;
+        load += (events[e] < length ? -1 : 1) * jss_checked_operation(checker, queue[at])->size;
+        if (events[e] >= length && load > station->capacity)
+            JSS_REPORT(checker, &checker->rows[queue[at]], JSS_RULE_CAPACITY,
+                       "fills its machine to %" PRId64 " at %" PRId64 ", and that holds %" PRId64,
+                       load, times[events[e]], station->capacity);
+        jss_work(checker->host, 2);
+    }
+}
+
+bool jss_is_queued_earlier(const void *context, int32_t a, int32_t b)
+{
+    const JssScheduleRow *rows = context;
+
+    if (rows[a].machine != rows[b].machine)
+        return rows[a].machine < rows[b].machine;
+    return rows[a].seq < rows[b].seq;
+}
+
+static void check_queues(JssChecker *checker)
+{
+    int32_t *order = JSS_NEW(checker->host, int32_t, checker->plan->count);
+    Visits visits = {jss_alloc_indexes(checker->host, jss_checked_table(checker, JSS_JOBS)->count),
+                     jss_alloc_indexes(checker->host, checker->plan->count)};
+    int count = 0;
+
+    for (int i = 0; i < checker->plan->count; i++)
+        if (checker->planned[i] != JSS_NONE)
+            order[count++] = i;
+    jss_sort(checker->host, order, count, jss_is_queued_earlier, checker->rows);
+    for (int first = 0, end = 0; first < count; first = end) {
+        while (end < count &&
+               checker->rows[order[end]].machine == checker->rows[order[first]].machine)
+            end++;
+        if (jss_document_machine(checker->document, checker->rows[order[first]].machine)
+                ->capacity == 1)
+            check_queue(checker, order + first, end - first, &visits);
+        else
+            check_station(checker, order + first, end - first);
+    }
+}
+
+/* A swap is a cycle in waits_for. Each walk marks the rows it passes with where it began. */
+static void check_swaps(JssChecker *checker)
+{
+    int32_t *walks = jss_alloc_indexes(checker->host, checker->plan->count);
+
+    for (int first = 0; first < checker->plan->count; first++) {
+        int i = first;
+
+        for (; i != JSS_NONE && walks[i] == JSS_NONE; i = checker->waits_for[i])
+            walks[i] = first;
+        for (; i != JSS_NONE && walks[i] == first; i = checker->waits_for[i]) {
+            const JssScheduleRow *other = &checker->rows[checker->waits_for[i]];
+
+            JSS_REPORT(checker, &checker->rows[i], JSS_RULE_SWAP,
+                       "takes the machine from job \"%s\" in a swap at %" PRId64,
+                       jss_checked_name(checker, other->job), other->start_time);
+            walks[i] = INT32_MAX;
+        }
+        jss_work(checker->host, 2);
+    }
+}
+
+void jss_check_machines(JssChecker *checker)
+{
+    check_queues(checker);
+    if (!jss_document_settings(checker->document)->allow_swaps)
+        check_swaps(checker);
+}

@@ -1,0 +1,74 @@
+/* What the files behind check.h share. */
+#ifndef JSS_SCHEDULE_CHECKER_H
+#define JSS_SCHEDULE_CHECKER_H
+
+#include <inttypes.h>
+
+#include "base/array.h"
+#include "schedule/check.h"
+
+/* A row's place in its job. */
+typedef struct JssCheckedStep {
+    const JssStepRow *terms;
+    JssRange follows;
+    int32_t follower; /* the first row that follows it, or JSS_NONE */
+    int32_t last_follower;
+} JssCheckedStep;
+
+typedef struct JssChecker {
+    JssHost *host;
+    const JssDocument *document;
+    const JssRows *plan;
+    const JssScheduleRow *rows;
+    int32_t *planned;      /* by row: its row of jss_operations, or JSS_NONE */
+    int32_t *fixed;        /* by row: its row of jss_fixed_operations, or JSS_NONE */
+    int32_t *waits_for;    /* by row: the move that frees its blocking machine at that instant */
+    int64_t *reach;        /* by downtime: the latest end among its machine's downtimes up to it */
+    JssCheckedStep *steps; /* by row */
+    JSS_ARRAY(int32_t) follows; /* rows */
+    JssVerdict verdict;
+    int capacity;
+} JssChecker;
+
+void jss_report_violation(JssChecker *checker, JssViolation violation);
+
+#define JSS_REPORT_MISS(checker, row, rule, miss, ...)                                             \
+    jss_report_violation(checker, (JssViolation){(row)->job, (row)->step, (row)->machine, rule,    \
+                                                 jss_format((checker)->host, __VA_ARGS__), miss})
+
+#define JSS_REPORT(checker, row, rule, ...) JSS_REPORT_MISS(checker, row, rule, 0, __VA_ARGS__)
+
+static inline const char *jss_checked_name(const JssChecker *checker, int64_t name)
+{
+    return jss_document_text(checker->document, name);
+}
+
+static inline const JssRows *jss_checked_table(const JssChecker *checker, JssTable table)
+{
+    return &checker->document->tables[table];
+}
+
+/* Of a row that has one. */
+static inline const JssOperationRow *jss_checked_operation(const JssChecker *checker, int i)
+{
+    return &jss_checked_table(checker, JSS_OPERATIONS)->operations[checker->planned[i]];
+}
+
+static inline int64_t jss_saturated(JssWide time)
+{
+    return time > INT64_MAX ? INT64_MAX : time <= INT64_MIN ? INT64_MIN + 1 : (int64_t)time;
+}
+
+/* Rows of jss_downtimes that include all of the machine's that overlap [from, to). */
+JssRange jss_downtimes_near(const JssChecker *checker, int64_t machine, int64_t from, int64_t to);
+
+/* The machine's working ticks between two times; negative if they are the wrong way round. */
+JssWide jss_checked_work(const JssChecker *checker, int64_t machine, int64_t from, int64_t to);
+
+/* check_steps.c: each row against its own rules, its job's and the precedences. */
+void jss_check_steps(JssChecker *checker);
+
+/* check_machines.c: queues, stations and swaps. */
+void jss_check_machines(JssChecker *checker);
+
+#endif
