@@ -4,7 +4,7 @@
 
 #include "model/objective.h"
 
-#define JSS_ALONE_FEATURES JSS_CLASSIC_FEATURES
+#define JSS_ALONE_FEATURES JSS_ROUTING_FEATURES
 
 typedef struct JssAlone {
     JssTime *starts; /* by choice: its earliest start, and the end that goes with it */
@@ -17,6 +17,12 @@ JssAlone jss_alone(JssHost *host, const JssProblem *problem);
 
 /* The job term if every job ended as it would alone. */
 JssValue jss_alone_term(const JssProblem *problem, const JssAlone *alone);
+
+/* By the choice's latest_start and deadline; JSS_NEVER if it has neither. */
+JssTime jss_latest_allowed_start(JssHost *host, const JssProblem *problem, int choice);
+
+/* Whether every operation can keep to those. If not, the problem has no schedule. */
+bool jss_alone_is_in_time(JssHost *host, const JssProblem *problem, const JssAlone *alone);
 
 /* By job: when it must end if the job term is to be at most `limit`. False if it cannot be. */
 bool jss_latest_ends(JssHost *host, const JssProblem *problem, const JssAlone *alone,

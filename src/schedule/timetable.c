@@ -33,6 +33,7 @@ void jss_timetable_clear(const JssProblem *problem, JssTimetable *timetable)
         jss_set_span(times, op, (JssSpan){JSS_NO_TIME, JSS_NO_TIME});
     }
     timetable->value = JSS_NO_VALUE;
+    timetable->excess = 0;
 }
 
 void jss_timetable_copy_queues(const JssProblem *problem, JssTimetable *to,
@@ -47,6 +48,7 @@ void jss_timetable_copy(const JssProblem *problem, JssTimetable *to, const JssTi
     jss_timetable_copy_queues(problem, to, from);
     memcpy(to->times, from->times, times_size(problem->op_count));
     to->value = from->value;
+    to->excess = from->excess;
 }
 
 size_t jss_timetable_packed_size(int op_count)

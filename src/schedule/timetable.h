@@ -20,11 +20,15 @@
 
 #define JSS_NO_TIME (-JSS_NEVER)
 
+/* What one operation adds to an excess at most, so that no sum overflows. */
+#define JSS_LARGEST_EXCESS ((JssTime)1 << 38)
+
 typedef struct JssTimetable {
     int32_t *choice;
     int32_t *position; /* JSS_NONE outside the queues */
     JssTime *times;    /* JSS_NO_TIME for an operation that has none yet */
-    JssValue value;    /* JSS_NO_VALUE if unknown */
+    JssValue value;    /* JSS_NO_VALUE if unknown; with an excess, a penalty for that is in it */
+    JssTime excess;    /* the ticks by which it breaks limits; it is a schedule only without any */
 } JssTimetable;
 
 /* Each operation has its first choice, and is in no queue. */
@@ -39,7 +43,7 @@ void jss_timetable_copy(const JssProblem *problem, JssTimetable *to, const JssTi
 void jss_timetable_copy_queues(const JssProblem *problem, JssTimetable *to,
                                const JssTimetable *from);
 
-/* All but the value in one piece, for shared memory. Neither call can fail. */
+/* A schedule but for its value, in one piece, for shared memory. Neither call can fail. */
 size_t jss_timetable_packed_size(int op_count);
 void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memory);
 void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timetable);
@@ -58,6 +62,14 @@ static inline void jss_set_span(JssTime *times, ptrdiff_t op, JssSpan span)
 static inline bool jss_has_times(const JssTimetable *timetable, int op)
 {
     return jss_span(timetable, op).start != JSS_NO_TIME;
+}
+
+/* By the excess, and by the value only where there is none, as penalties change. */
+static inline bool jss_is_better(const JssTimetable *timetable, const JssTimetable *other)
+{
+    return timetable->excess != other->excess
+               ? timetable->excess < other->excess
+               : timetable->excess == 0 && timetable->value < other->value;
 }
 
 JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable);

@@ -21,19 +21,63 @@ typedef struct JssLimit {
 /* The time that must pass between two steps of a job, on these choices. */
 static inline JssTime jss_route_lag(const JssProblem *problem, int from, int to)
 {
-    return jss_transport(problem, problem->choices[from].machine, problem->choices[to].machine);
+    const JssChoice *choices = problem->choices;
+
+    if (!jss_has(problem, JSS_HAS_TRANSPORTS | JSS_HAS_WAITS))
+        return 0;
+    return jss_transport(problem, choices[from].machine, choices[to].machine) +
+           (jss_has(problem, JSS_HAS_WAITS) ? problem->terms[choices[to].op].wait : 0);
 }
 
-/* When the job is ready for choice `to`, if its previous step ran on `from` during the span. */
+/* Whether the choice hands its job on in lots, so that a follower may start before its end. */
+static inline bool jss_overlaps(const JssProblem *problem, int choice)
+{
+    const JssChoice *way = &problem->choices[choice];
+
+    return JSS_UNLIKELY(jss_has(problem, JSS_HAS_LOTS)) && problem->terms[way->op].lots > 1 &&
+           !problem->machines[way->machine].blocking;
+}
+
+/* The work of a choice on one of the lots into which operation `sender` splits the job. */
+static inline JssTime jss_lot_work(const JssProblem *problem, int choice, int sender)
+{
+    int lots = problem->terms[sender].lots;
+
+    return (problem->choices[choice].duration + lots - 1) / lots;
+}
+
+/* For a choice that overlaps: the starts that its first lot and its last allow choice `to`. */
+JssTime jss_first_lot_arrival(const JssProblem *problem, int from, JssSpan span, int to);
+JssTime jss_last_lot_arrival(const JssProblem *problem, int from, JssSpan span, int to);
+
+/* The same backwards: the latest end of `from`, if `to` runs during the span. */
+JssTime jss_lot_departure(const JssProblem *problem, int from, int to, JssSpan span);
+
+/* When the job is ready for choice `to`, if a step that it follows ran on `from` during the span.
+ */
 static inline JssTime jss_arrival(const JssProblem *problem, int from, JssSpan span, int to)
 {
+    if (jss_overlaps(problem, from) && span.start != JSS_NO_TIME)
+        return jss_max(jss_first_lot_arrival(problem, from, span, to),
+                       jss_last_lot_arrival(problem, from, span, to));
     return span.end + jss_route_lag(problem, from, to);
 }
 
-/* When a link lets its successor start, if its predecessor ran during the span. */
-static inline JssTime jss_link_arrival(const JssLink *link, JssSpan span)
+/* The same for any link between the two. */
+static inline JssTime jss_link_arrival(const JssProblem *problem, JssLink link, int from,
+                                       JssSpan span, int to)
 {
-    return span.end + link->lag;
+    return link.is_route ? jss_arrival(problem, from, span, to) : span.end + link.lag;
+}
+
+/* The latest end that a link leaves choice `from`, if `to` runs during the span. */
+static inline JssTime jss_link_departure(const JssProblem *problem, JssLink link, int from, int to,
+                                         JssSpan span)
+{
+    if (!link.is_route)
+        return span.start - link.lag;
+    return jss_overlaps(problem, from) ? jss_lot_departure(problem, from, to, span)
+                                       : span.start - jss_route_lag(problem, from, to);
 }
 
 /* The earliest start that other operations leave the choice. Its own `earliest` comes on top. */
@@ -51,7 +95,8 @@ JSS_INLINE JssLimit jss_job_ready(const JssProblem *problem, const JssTimetable 
         return ready;
     for (const JssLink *link = problem->links + links.first; link < problem->links + links.end;
          link++) {
-        JssTime time = jss_link_arrival(link, jss_span(timetable, link->op));
+        JssTime time = jss_link_arrival(problem, *link, timetable->choice[link->op],
+                                        jss_span(timetable, link->op), choice);
 
         if (time >= ready.time)
             ready = (JssLimit){time, link->op};
@@ -60,27 +105,16 @@ JSS_INLINE JssLimit jss_job_ready(const JssProblem *problem, const JssTimetable 
 }
 
 /* The same backwards: the latest end that other operations leave the choice, or JSS_NEVER. */
-static inline JssLimit jss_job_needed(const JssProblem *problem, const JssTimetable *timetable,
-                                      int choice)
-{
-    int op = problem->choices[choice].op;
-    int next = problem->ops[op].next;
-    JssRange links = jss_successors(problem, op);
-    JssLimit needed = {JSS_NEVER, JSS_NONE};
+JssLimit jss_job_needed(const JssProblem *problem, const JssTimetable *timetable, int choice);
 
-    if (jss_has_times(timetable, next))
-        needed = (JssLimit){jss_span(timetable, next).start -
-                                jss_route_lag(problem, choice, timetable->choice[next]),
-                            next};
-    for (const JssLink *link = problem->links + links.first; link < problem->links + links.end;
-         link++) {
-        JssTime time = jss_span(timetable, link->op).start - link->lag;
+/* The latest start that op's max_wait allows, or JSS_NEVER. */
+JssLimit jss_wait_limit(const JssProblem *problem, const JssTimetable *timetable, int op);
 
-        if (jss_has_times(timetable, link->op) && time < needed.time)
-            needed = (JssLimit){time, link->op};
-    }
-    return needed;
-}
+/* The same backwards: the earliest start at which the choice keeps no follower waiting too long. */
+JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice);
+
+/* The ticks by which op breaks its limits, if it runs during the span. */
+JssTime jss_excess(const JssProblem *problem, const JssTimetable *timetable, int op, JssSpan span);
 
 /* The machine. */
 
@@ -96,7 +130,8 @@ static inline int jss_opener(const JssProblem *problem, int choice, int follower
     return problem->machines[way->machine].blocking && next != follower ? next : JSS_NONE;
 }
 
-/* The blocking machine that op's job is on until op starts, or JSS_NONE. */
+/* The blocking machine that op's job is on until op starts, or JSS_NONE. Blocked joins have more.
+ */
 static inline int jss_held_machine(const JssProblem *problem, const JssTimetable *timetable, int op)
 {
     int previous = problem->ops[op].previous;
@@ -109,10 +144,13 @@ static inline int jss_held_machine(const JssProblem *problem, const JssTimetable
     return problem->machines[machine].blocking ? machine : JSS_NONE;
 }
 
-/* Whether the first operation on a machine, which needs `setup`, waits for one of its holds. */
-static inline bool jss_waits_for_hold(const JssMachine *machine, int hold, int op, JssTime setup)
+/* Whether the first operation on a machine, which needs `setup`, waits for holds[index]. */
+static inline bool jss_waits_for_hold(const JssProblem *problem, const JssMachine *machine,
+                                      int index, int op, JssTime setup)
 {
-    return hold != op || (hold != machine->last_holder && setup > 0);
+    bool is_last = index == machine->holds.end - 1 && machine->last_holder != JSS_NONE;
+
+    return problem->holds[index] != op || (!is_last && setup > 0);
 }
 
 /* When the machine is free for `follower` after `before`, which may be JSS_NONE. Holds aside. */
@@ -132,7 +170,7 @@ static inline JssTime jss_machine_free(const JssProblem *problem, const JssTimet
 static inline JssSetup jss_setup_after(const JssProblem *problem, const JssTimetable *timetable,
                                        int before, int choice)
 {
-    if (!jss_has(problem, JSS_HAS_SETUPS))
+    if (!jss_has(problem, JSS_HAS_SETUPS_OR_COSTS))
         return (JssSetup){0, 0};
     return jss_setup(problem,
                      before == JSS_NONE
@@ -145,7 +183,7 @@ static inline JssSetup jss_setup_after(const JssProblem *problem, const JssTimet
 static inline JssSetup jss_setup_before(const JssProblem *problem, const JssTimetable *timetable,
                                         int choice, int after)
 {
-    if (!jss_has(problem, JSS_HAS_SETUPS) || after == JSS_NONE)
+    if (!jss_has(problem, JSS_HAS_SETUPS_OR_COSTS) || after == JSS_NONE)
         return (JssSetup){0, 0};
     return jss_setup(problem, choice, timetable->choice[after]);
 }
@@ -175,12 +213,13 @@ JSS_INLINE JssSpan jss_fit(JssHost *host, const JssProblem *problem, int choice,
                            JssTime setup, JssTime job_ready)
 {
     const JssChoice *way = &problem->choices[choice];
-    JssCalendar calendar = jss_calendar_of(problem, way->machine);
     JssTime ready = jss_max(job_ready, way->earliest);
     int32_t hint = 0;
 
-    if (jss_has(problem, JSS_HAS_DOWNTIMES) && calendar.count > 0)
-        return jss_calendar_fit(host, calendar, free, setup, ready, way->duration, &hint);
+    if (jss_has(problem, JSS_HAS_DOWNTIMES) &&
+        !jss_range_is_empty(problem->machines[way->machine].downtimes))
+        return jss_calendar_fit(host, jss_work_calendar(problem, choice), free, setup, ready,
+                                way->duration, &hint);
     ready = jss_max(ready, free + setup);
     return (JssSpan){ready, ready + way->duration};
 }
@@ -196,10 +235,11 @@ static inline JssSpan jss_fit_from(JssHost *host, const JssProblem *problem, int
 static inline JssSpan jss_fit_backward(JssHost *host, const JssProblem *problem, int choice,
                                        JssSpan latest)
 {
-    const JssChoice *way = &problem->choices[choice];
-
-    return jss_calendar_fit_backward(host, jss_calendar_of(problem, way->machine), latest,
-                                     way->duration);
+    return jss_calendar_fit_backward(host, jss_work_calendar(problem, choice), latest,
+                                     problem->choices[choice].duration);
 }
+
+/* A time from which on the choice's runs are just those that end at `end` or later. */
+JssTime jss_start_for_end(const JssProblem *problem, int choice, JssTime end);
 
 #endif

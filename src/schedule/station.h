@@ -1,0 +1,36 @@
+/* Room on a station. An operation takes it from the latest start of its setup to its end. */
+#ifndef JSS_SCHEDULE_STATION_H
+#define JSS_SCHEDULE_STATION_H
+
+#include "schedule/timing.h"
+
+/* The operations that are on a station besides its fixed ones, in the order of their starts. */
+typedef struct JssStationLoad {
+    JssHost *host;
+    const JssProblem *problem;
+    const JssTimetable *timetable;
+    const int32_t *ops;
+    int count;
+} JssStationLoad;
+
+/* When the choice comes onto its station, if its work begins at `start`. */
+static inline JssTime jss_stay_start(JssHost *host, const JssProblem *problem, int choice,
+                                     JssTime start)
+{
+    JssTime setup = problem->choice_terms[choice].own.duration;
+
+    return setup == 0
+               ? start
+               : jss_setup_start(host, problem, problem->choices[choice].machine, start, setup);
+}
+
+/* The choice's earliest run from `ready` on for which there is room. */
+JssSpan jss_station_fit(JssStationLoad load, int choice, JssTime ready);
+
+/* Its latest such run that starts by latest.start and ends by latest.end. That may be too early. */
+JssSpan jss_station_fit_backward(JssStationLoad load, int choice, JssSpan latest);
+
+/* When the station first has any room, at `time` or later. */
+JssTime jss_station_free(JssStationLoad load, int machine, JssTime time);
+
+#endif

@@ -1,0 +1,110 @@
+/*
+ * The rules of timing.h that few problems need. They count no work: each crosses no more downtimes
+ * than the operations that it is asked about.
+ */
+#include "schedule/timing.h"
+
+#define UNCOUNTED (&(JssHost){.next_poll = INT64_MAX})
+
+JssTime jss_start_for_end(const JssProblem *problem, int choice, JssTime end)
+{
+    const JssChoice *way = &problem->choices[choice];
+
+    if (jss_range_is_empty(problem->machines[way->machine].downtimes))
+        return end - way->duration;
+    return jss_fit_backward(UNCOUNTED, problem, choice, (JssSpan){JSS_NEVER, end - 1}).start + 1;
+}
+
+JssTime jss_first_lot_arrival(const JssProblem *problem, int from, JssSpan span, int to)
+{
+    const JssChoice *way = &problem->choices[from];
+    JssTime lot = jss_lot_work(problem, from, way->op);
+    JssTime sent = span.end - span.start == way->duration
+                       ? span.start + lot
+                       : jss_setup_end(UNCOUNTED, problem, way->machine, span.start, lot);
+
+    return sent + jss_route_lag(problem, from, to);
+}
+
+JssTime jss_last_lot_arrival(const JssProblem *problem, int from, JssSpan span, int to)
+{
+    return jss_start_for_end(problem, to,
+                             jss_setup_end(UNCOUNTED, problem, problem->choices[to].machine,
+                                           span.end + jss_route_lag(problem, from, to),
+                                           jss_lot_work(problem, to, problem->choices[from].op)));
+}
+
+JssTime jss_lot_departure(const JssProblem *problem, int from, int to, JssSpan span)
+{
+    const JssChoice *way = &problem->choices[from];
+    JssTime lag = jss_route_lag(problem, from, to);
+    JssSpan latest = {jss_setup_start(UNCOUNTED, problem, way->machine, span.start - lag,
+                                      jss_lot_work(problem, from, way->op)),
+                      jss_setup_start(UNCOUNTED, problem, problem->choices[to].machine, span.end,
+                                      jss_lot_work(problem, to, way->op)) -
+                          lag};
+
+    return jss_fit_backward(UNCOUNTED, problem, from, latest).end;
+}
+
+JssLimit jss_job_needed(const JssProblem *problem, const JssTimetable *timetable, int choice)
+{
+    int op = problem->choices[choice].op;
+    JssLimit needed = {JSS_NEVER, JSS_NONE};
+
+    for (int i = jss_out_count(problem, op) - 1; i >= 0; i--) {
+        JssLink link = jss_link_out(problem, op, i);
+
+        if (!jss_has_times(timetable, link.op))
+            continue;
+
+        JssTime time = jss_link_departure(problem, link, choice, timetable->choice[link.op],
+                                          jss_span(timetable, link.op));
+
+        if (time < needed.time)
+            needed = (JssLimit){time, link.op};
+    }
+    return needed;
+}
+
+JssLimit jss_wait_limit(const JssProblem *problem, const JssTimetable *timetable, int op)
+{
+    JssTime max_wait = problem->terms[op].max_wait;
+    JssLimit limit = {JSS_NEVER, JSS_NONE};
+
+    for (int i = 0; max_wait != JSS_NEVER && i < jss_in_count(problem, op); i++) {
+        JssLink link = jss_link_in(problem, op, i);
+        JssTime time = jss_span(timetable, link.op).end + max_wait;
+
+        if (link.is_route && jss_has_times(timetable, link.op) && time < limit.time)
+            limit = (JssLimit){time, link.op};
+    }
+    return limit;
+}
+
+JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice)
+{
+    int op = problem->choices[choice].op;
+    JssLimit floor = {JSS_NO_TIME, JSS_NONE};
+
+    for (int i = 0; jss_has(problem, JSS_HAS_MAX_WAITS) && i < jss_out_count(problem, op); i++) {
+        JssLink link = jss_link_out(problem, op, i);
+        JssTime end = jss_span(timetable, link.op).start - problem->terms[link.op].max_wait;
+
+        if (link.is_route && problem->terms[link.op].max_wait != JSS_NEVER && end > floor.time)
+            floor = (JssLimit){end, link.op};
+    }
+    if (floor.cause != JSS_NONE)
+        floor.time = jss_start_for_end(problem, choice, floor.time);
+    return floor;
+}
+
+JssTime jss_excess(const JssProblem *problem, const JssTimetable *timetable, int op, JssSpan span)
+{
+    const JssTerms *terms = &problem->terms[op];
+
+    return jss_min(jss_max(0, span.start - jss_wait_limit(problem, timetable, op).time) +
+                       jss_max(0, span.start - terms->latest_start) +
+                       jss_max(0, span.end - terms->deadline),
+                   JSS_LARGEST_EXCESS);
+}
