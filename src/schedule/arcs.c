@@ -11,6 +11,25 @@ static void link_queue_head(JssSchedule *schedule, JssNode *node, const JssMachi
         node->flags |= JSS_NODE_HOLDS;
 }
 
+/* Adds what the rules of routings need. Returns whether op is on a station that can be full. */
+static bool link_routing(JssSchedule *schedule, int op, const JssMachine *machine)
+{
+    const JssProblem *problem = schedule->problem;
+    JssNode *node = &schedule->nodes[op];
+    int previous = problem->ops[op].previous;
+
+    if (previous != JSS_NONE && jss_overlaps(problem, schedule->timetable.choice[previous]))
+        node->flags |= JSS_NODE_LINKS;
+    if (schedule->limits && (jss_has_limit(problem, op) || jss_may_have_floor(problem, op)))
+        node->flags |= JSS_NODE_LIMIT;
+    if (machine->kind != JSS_STATION || schedule->timetable.position[op] == JSS_NONE)
+        return false;
+    node->flags |= JSS_NODE_STATION;
+    node->machine_event = JSS_START_EVENT(node->previous);
+    node->setup = 0;
+    return true;
+}
+
 void jss_link_node(JssSchedule *schedule, int op)
 {
     const JssProblem *problem = schedule->problem;
@@ -38,6 +57,9 @@ void jss_link_node(JssSchedule *schedule, int op)
     node->setup = setup.duration;
     node->setup_cost = setup.cost;
 
+    if (JSS_UNLIKELY(!jss_fits_list(problem, JSS_CLASSIC_FEATURES)) &&
+        link_routing(schedule, op, machine))
+        return;
     if (node->previous != JSS_NONE)
         node->machine_event = jss_leave_event(schedule, node->previous, op);
     else if (is_queued)
@@ -68,13 +90,19 @@ JssArc jss_arc(const JssSchedule *schedule, int op, int index)
     JssRange links = jss_predecessors(schedule->problem, op);
     int link = links.first + index - 2;
 
-    if (link < links.end)
-        return (JssArc){JSS_END_EVENT(problem->links[link].op), problem->links[link].lag};
+    if (link < links.end) {
+        const JssLink *way_in = &problem->links[link];
+        const int32_t *choices = schedule->timetable.choice;
+
+        return (JssArc){JSS_END_EVENT(way_in->op),
+                        way_in->is_route ? jss_route_lag(problem, choices[way_in->op], choices[op])
+                                         : way_in->lag};
+    }
 
     const JssMachine *machine = &problem->machines[node->machine];
-    int holder = problem->holds[machine->holds.first + link - links.end];
+    int hold = machine->holds.first + link - links.end;
+    int holder = jss_waits_for_hold(problem, machine, hold, op, node->setup) ? problem->holds[hold]
+                                                                             : JSS_NONE;
 
-    if (!jss_waits_for_hold(machine, holder, op, node->setup))
-        holder = JSS_NONE;
     return (JssArc){JSS_START_EVENT(holder), node->setup};
 }

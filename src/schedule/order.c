@@ -57,7 +57,9 @@ static int makes_way_for(const JssSchedule *schedule, int op)
 
         return holder == op ? JSS_NONE : holder;
     }
-    return JSS_IS_END(node->machine_event) ? JSS_NONE : JSS_EVENT_OP(node->machine_event);
+    return JSS_IS_END(node->machine_event) || (node->flags & JSS_NODE_STATION)
+               ? JSS_NONE
+               : JSS_EVENT_OP(node->machine_event);
 }
 
 static bool takes_time_within(const JssSchedule *schedule, int op, int first_open)
@@ -92,17 +94,36 @@ static bool is_in_swap(const JssSchedule *schedule, int op, int first_open)
 /* Only steps of no duration can get ahead of an earlier step without a cycle that takes time. */
 static bool is_behind_later_step(const JssSchedule *schedule, int op, int first_open)
 {
-    const int32_t *position = schedule->timetable.position;
-
-    for (int later = schedule->problem->ops[op].next;
-         schedule->sorter->open_index[later] >= first_open;
-         later = schedule->problem->ops[later].next) {
-        if (schedule->nodes[later].machine == schedule->nodes[op].machine &&
-            position[later] != JSS_NONE && position[later] < position[op])
+    if (schedule->nodes[op].duration > 0 || (schedule->nodes[op].flags & JSS_NODE_STATION))
+        return false;
+    for (int ahead = schedule->nodes[op].previous;
+         schedule->sorter->open_index[ahead] >= first_open;
+         ahead = schedule->nodes[ahead].previous) {
+        if (jss_leads_to(schedule->host, schedule->problem, op, ahead))
             return true;
         jss_work(schedule->host, 1);
     }
     return false;
+}
+
+/* Whether op and the ring's members before it on its station cannot all work, or all be set up. */
+static bool overfills_station(const JssSchedule *schedule, int op, int first_open)
+{
+    const JssProblem *problem = schedule->problem;
+    int64_t working = 0;
+    int64_t in_setup = 0;
+
+    if (!(schedule->nodes[op].flags & JSS_NODE_STATION))
+        return false;
+    for (int at = op; schedule->sorter->open_index[at] >= first_open;
+         at = schedule->nodes[at].previous) {
+        const JssChoiceTerms *terms = &problem->choice_terms[schedule->timetable.choice[at]];
+
+        working += schedule->nodes[at].duration > 0 ? terms->size : 0;
+        in_setup += terms->own.duration > 0 ? terms->size : 0;
+        jss_work(schedule->host, 1);
+    }
+    return jss_max(working, in_setup) > problem->machines[schedule->nodes[op].machine].capacity;
 }
 
 /* Whether the component that ends the open stack can start all at once. */
@@ -115,6 +136,7 @@ static bool is_feasible_ring(const JssSchedule *schedule, int first_open)
             return false;
     for (int i = first_open; i < sorter->open_count; i++)
         if (is_behind_later_step(schedule, sorter->open[i], first_open) ||
+            overfills_station(schedule, sorter->open[i], first_open) ||
             (!schedule->problem->allow_swaps && is_in_swap(schedule, sorter->open[i], first_open)))
             return false;
     return true;

@@ -28,10 +28,17 @@ static JssSpan time_special_op(JssSchedule *schedule, int op)
                 jss_max(machine_ready, schedule->times[jss_arc(schedule, op, index).event]);
     }
     job_ready = jss_max(job_ready, node->earliest);
+    if (JSS_UNLIKELY(node->flags & JSS_NODE_LIMIT)) {
+        job_ready = jss_max(job_ready, schedule->limits->states[op].floor);
+        jss_op_set_add(&schedule->limits->seen, op);
+    }
+    if (JSS_UNLIKELY(node->flags & JSS_NODE_STATION))
+        return jss_station_fit(jss_load_before(schedule, op), schedule->timetable.choice[op],
+                               jss_max(job_ready, machine_ready));
     if (node->flags & JSS_NODE_CALENDAR)
-        return jss_calendar_fit(schedule->host, jss_calendar_of(schedule->problem, node->machine),
-                                machine_ready, node->setup, job_ready, node->duration,
-                                &schedule->calendar_hints[op]);
+        return jss_calendar_fit(
+            schedule->host, jss_work_calendar(schedule->problem, schedule->timetable.choice[op]),
+            machine_ready, node->setup, job_ready, node->duration, &schedule->calendar_hints[op]);
     job_ready = jss_max(job_ready, machine_ready + node->setup);
     return (JssSpan){job_ready, job_ready + node->duration};
 }
@@ -50,6 +57,17 @@ JSS_INLINE JssSpan time_op(JssSchedule *schedule, const JssNode *nodes, const Js
     return (JssSpan){start, start + node->duration};
 }
 
+/* Within a ring an end counts only on a station, where it takes room. */
+static void assume_start(JssSchedule *schedule, int op, JssTime start)
+{
+    JssSpan span = {start, start};
+
+    if ((schedule->nodes[op].flags & JSS_NODE_STATION) && start != -JSS_NEVER)
+        span.end = jss_setup_end(schedule->host, schedule->problem, schedule->nodes[op].machine,
+                                 start, schedule->nodes[op].duration);
+    jss_set_span(schedule->times, op, span);
+}
+
 /* Raises the ring's common start until every member can begin at it. */
 static void time_ring(JssSchedule *schedule, JssRange ring)
 {
@@ -59,7 +77,7 @@ static void time_ring(JssSchedule *schedule, JssRange ring)
     do {
         tried = common;
         for (int rank = ring.first; rank < ring.end; rank++)
-            jss_set_span(schedule->times, schedule->order[rank].op, (JssSpan){tried, tried});
+            assume_start(schedule, schedule->order[rank].op, tried);
         for (int rank = ring.first; rank < ring.end; rank++) {
             int op = schedule->order[rank].op;
             JssSpan span = time_op(schedule, schedule->nodes, schedule->times, op);
@@ -138,6 +156,48 @@ static JssValue delay_cost_at(const JssSchedule *schedule, int op, JssTime end)
     return (JssValue)fmaxf(-LARGEST_DELAY_COST, fminf(LARGEST_DELAY_COST, cost));
 }
 
+/* Marks those behind op on its station that may come before `until`. */
+static void mark_station(JssSchedule *schedule, int op, JssTime until)
+{
+    const JssProblem *problem = schedule->problem;
+    int machine = schedule->nodes[op].machine;
+
+    until = jss_setup_end(schedule->host, problem, machine, until + 1,
+                          problem->machines[machine].longest_setup);
+    for (op = schedule->nodes[op].next; op != JSS_NONE; op = schedule->nodes[op].next) {
+        mark_pending(schedule, op);
+        jss_work(schedule->host, 1);
+        if (jss_start(schedule, op) > until && !schedule->touched.has[op])
+            break;
+    }
+}
+
+/* When all that was before op on its station has ended. */
+static JssTime station_memory(const JssSchedule *schedule, int op)
+{
+    int machine = schedule->nodes[op].machine;
+
+    return jss_setup_end(schedule->host, schedule->problem, machine, jss_start(schedule, op),
+                         schedule->problem->machines[machine].longest);
+}
+
+/* Marks what waits for any of the machines that op's job leaves when op starts. */
+static void mark_joined(JssSchedule *schedule, int op)
+{
+    const JssProblem *problem = schedule->problem;
+
+    for (int i = 0; i < jss_in_count(problem, op); i++) {
+        int follower = schedule->nodes[jss_link_in(problem, op, i).op].next;
+
+        if (schedule->nodes[follower].machine_event == JSS_START_EVENT(op))
+            mark_pending(schedule, follower);
+    }
+    for (int m = 0; problem->ops[op].held_machine != JSS_NONE && m < problem->machine_count; m++)
+        for (int i = problem->machines[m].holds.first; i < problem->machines[m].holds.end; i++)
+            if (problem->holds[i] == op)
+                mark_pending(schedule, jss_queue_at(schedule, m, 0));
+}
+
 /* Gives op new times, and marks all that waits for it. Returns as note_job_end() does. */
 JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
 {
@@ -151,6 +211,8 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
         schedule->job_term +=
             delay_cost_at(schedule, op, span.end) - delay_cost_at(schedule, op, old_end);
     mark_pending(schedule, schedule->nodes[op].next);
+    if (JSS_UNLIKELY(schedule->nodes[op].flags & JSS_NODE_STATION))
+        mark_station(schedule, op, jss_max(old_end, span.end));
     if (jss_has(problem, JSS_HAS_BLOCKING)) {
         int follower = schedule->nodes[step->previous].next;
 
@@ -158,6 +220,8 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
             mark_pending(schedule, follower);
         if (JSS_UNLIKELY(step->held_machine != JSS_NONE))
             mark_pending(schedule, jss_queue_at(schedule, step->held_machine, 0));
+        if (JSS_UNLIKELY(jss_has(problem, JSS_HAS_BLOCKED_JOINS)))
+            mark_joined(schedule, op);
     }
     if (problem->link_count > 0) {
         JssRange links = jss_successors(problem, op);
@@ -166,7 +230,8 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
             mark_pending(schedule, problem->links[link].op);
     }
     if (step->next == JSS_NONE)
-        return note_job_end(schedule, &problem->jobs[step->job], old_end);
+        return jss_ends_job(problem, op) &&
+               note_job_end(schedule, &problem->jobs[step->job], old_end);
     mark_pending(schedule, step->next);
     return false;
 }
@@ -230,21 +295,26 @@ static void propagate(JssSchedule *schedule, int first_rank)
         total_job_costs(schedule);
 }
 
-void jss_time_touched(JssSchedule *schedule)
+void jss_time_ops(JssSchedule *schedule, const JssOpSet *ops)
 {
     schedule->retimed = JSS_EMPTY_RANGE;
-    for (int i = 0; i < schedule->touched.count; i++) {
-        int rank = schedule->rank[schedule->touched.ops[i]];
+    for (int i = 0; i < ops->count; i++) {
+        int rank = schedule->rank[ops->ops[i]];
 
         jss_range_cover(&schedule->retimed, rank, rank + 1);
     }
-    if (schedule->touched.count == 0)
+    if (ops->count == 0)
         return;
-    if (schedule->sweeps && schedule->delay_costs == NULL) {
+    if (schedule->retimes_all && schedule->delay_costs == NULL) {
         jss_time_from(schedule, schedule->retimed.first);
         return;
     }
-    for (int i = 0; i < schedule->touched.count; i++)
-        mark_pending(schedule, schedule->touched.ops[i]);
+    for (int i = 0; i < ops->count; i++) {
+        int op = ops->ops[i];
+
+        mark_pending(schedule, op);
+        if (JSS_UNLIKELY(schedule->nodes[op].flags & JSS_NODE_STATION))
+            mark_station(schedule, op, station_memory(schedule, op));
+    }
     propagate(schedule, schedule->retimed.first);
 }

@@ -6,14 +6,6 @@
 #define SWEEP_LIMIT 640   /* up to which it is quicker to retime all that follows an edit */
 #define VERIFY_LIMIT 1000 /* up to which the assertions verify each retiming */
 
-static JssOpSet create_op_set(JssHost *host, int op_count)
-{
-    JssOpSet set = {.ops = JSS_NEW(host, int32_t, op_count)};
-
-    set.has = JSS_NEW(host, bool, op_count);
-    return set;
-}
-
 JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
 {
     JssSchedule *schedule = JSS_NEW(host, JssSchedule, 1);
@@ -22,7 +14,7 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
 
     schedule->host = host;
     schedule->problem = problem;
-    schedule->sweeps = count <= SWEEP_LIMIT;
+    schedule->retimes_all = count <= SWEEP_LIMIT;
     schedule->focus.end = schedule->timed_count = count;
     schedule->timetable = jss_timetable_create(host, problem);
     schedule->queues = JSS_NEW(host, int32_t, problem->choice_count);
@@ -33,8 +25,8 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->times = schedule->timetable.times;
     schedule->order = JSS_NEW(host, JssRanked, count + 1);
     schedule->rank = jss_alloc_indexes(host, count);
-    schedule->touched = create_op_set(host, count);
-    schedule->changed = create_op_set(host, count);
+    schedule->touched = jss_op_set_create(host, count);
+    schedule->changed = jss_op_set_create(host, count);
     schedule->edit_capacity = 256;
     schedule->edits = JSS_NEW(host, JssEdit, schedule->edit_capacity);
     schedule->saved_times = JSS_NEW(host, JssTime, 2 * count);
@@ -43,7 +35,14 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->ring_spans = JSS_NEW(host, JssSpan, has_rings ? count : 0);
     schedule->pending = JSS_NEW(host, uint64_t, count / 64 + 2) + 1;
     schedule->sorter = jss_sorter_create(host, count);
+    if (jss_has(problem, JSS_HAS_LIMITS) || jss_has_floors(problem))
+        schedule->limits = jss_limits_create(host, problem);
     return schedule;
+}
+
+static bool is_ordered(const JssSchedule *schedule, int machine)
+{
+    return schedule->problem->machines[machine].kind != JSS_OPEN;
 }
 
 static void fill_queues(JssSchedule *schedule)
@@ -56,7 +55,7 @@ static void fill_queues(JssSchedule *schedule)
         schedule->nodes[op].machine = problem->choices[timetable->choice[op]].machine;
     for (int op = 0; op < problem->op_count; op++) {
         JssNode *node = &schedule->nodes[op];
-        int position = timetable->position[op];
+        int position = is_ordered(schedule, node->machine) ? timetable->position[op] : JSS_NONE;
 
         node->previous = jss_queue_at(schedule, node->machine, position - 1);
         node->next =
@@ -91,9 +90,14 @@ void jss_schedule_sort(JssSchedule *schedule)
     jss_free_since(host, mark);
 }
 
-static void set_value(JssSchedule *schedule)
+static void time_all(JssSchedule *schedule, const JssTimetable *floors)
 {
-    schedule->timetable.value = schedule->job_term + schedule->setup_term;
+    if (schedule->limits)
+        jss_set_floors(schedule, floors);
+    jss_time_from(schedule, 0);
+    if (schedule->limits)
+        jss_heed_limits(schedule, true);
+    jss_set_value(schedule);
 }
 
 bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint)
@@ -115,10 +119,12 @@ bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, con
     schedule->reordered = schedule->retimed = (JssRange){0, count};
     if (!jss_reorder_all(schedule))
         return false;
-    jss_time_from(schedule, 0);
+    time_all(schedule, NULL);
+    if (jss_has_floors(schedule->problem) && timetable->value != JSS_NO_VALUE &&
+        jss_is_better(timetable, &schedule->timetable))
+        time_all(schedule, timetable);
     if (!hint)
         jss_schedule_sort(schedule);
-    set_value(schedule);
     JSS_ASSERT(jss_schedule_is_true(schedule));
     jss_schedule_commit(schedule);
     return true;
@@ -135,6 +141,13 @@ static void touch(JssSchedule *schedule, int op)
 {
     jss_op_set_add(&schedule->touched, op);
     schedule->leaves_focus |= schedule->rank[op] >= schedule->timed_count;
+}
+
+static void touch_followers(JssSchedule *schedule, int op)
+{
+    for (int i = 0; i < jss_out_count(schedule->problem, op); i++)
+        if (jss_link_out(schedule->problem, op, i).is_route)
+            touch(schedule, jss_link_out(schedule->problem, op, i).op);
 }
 
 static void join(JssSchedule *schedule, int before, int after)
@@ -173,8 +186,8 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
             gap = JSS_NONE;
         }
     }
-    if (machine != node->machine && jss_has(schedule->problem, JSS_HAS_TRANSPORTS))
-        touch(schedule, schedule->problem->ops[op].next);
+    if (machine != node->machine && jss_has(schedule->problem, JSS_HAS_TRANSPORTS | JSS_HAS_LOTS))
+        touch_followers(schedule, op);
     touch(schedule, op);
     node->machine = machine;
     node->previous = node->next = JSS_NONE;
@@ -185,6 +198,8 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
     JSS_ASSERT(position >= 0 && position < lengths[machine] + (gap == JSS_NONE));
     shift_gap(schedule, machine, gap == JSS_NONE ? lengths[machine]++ : gap, position);
     jss_queue(schedule, machine)[position] = op;
+    if (!is_ordered(schedule, machine))
+        return;
     join(schedule, jss_queue_at(schedule, machine, position - 1), op);
     join(schedule, op, jss_queue_at(schedule, machine, position + 1));
 }
@@ -215,9 +230,13 @@ bool jss_schedule_retime(JssSchedule *schedule)
     link_touched(schedule);
     if (schedule->leaves_focus || !jss_reorder(schedule))
         return false;
-    jss_time_touched(schedule);
+    if (JSS_UNLIKELY(schedule->limits))
+        jss_drop_touched_floors(schedule);
+    jss_time_ops(schedule, &schedule->touched);
     jss_op_set_clear(&schedule->touched);
-    set_value(schedule);
+    if (JSS_UNLIKELY(schedule->limits))
+        jss_heed_limits(schedule, false);
+    jss_set_value(schedule);
     JSS_ASSERT(schedule->problem->op_count > VERIFY_LIMIT || jss_schedule_is_true(schedule));
     return true;
 }
@@ -248,6 +267,8 @@ void jss_schedule_commit(JssSchedule *schedule)
     copy_changed_times(schedule, schedule->saved_times, schedule->times);
     schedule->saved_job_term = schedule->job_term;
     schedule->edit_count = 0;
+    if (JSS_UNLIKELY(schedule->limits))
+        jss_settle_limits(schedule, true);
 }
 
 void jss_schedule_undo(JssSchedule *schedule)
@@ -267,7 +288,9 @@ void jss_schedule_undo(JssSchedule *schedule)
     schedule->reordered = JSS_EMPTY_RANGE;
     copy_changed_times(schedule, schedule->times, schedule->saved_times);
     schedule->job_term = schedule->saved_job_term;
-    set_value(schedule);
+    if (JSS_UNLIKELY(schedule->limits))
+        jss_settle_limits(schedule, false);
+    jss_set_value(schedule);
 }
 
 void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
@@ -288,7 +311,9 @@ void jss_schedule_unfocus(JssSchedule *schedule)
     jss_schedule_focus(schedule, (JssRange){0, count}, count, NULL);
     memset(schedule->pending, 0, (size_t)(count / 64 + 1) * sizeof *schedule->pending);
     jss_time_from(schedule, timed_count);
-    set_value(schedule);
+    if (schedule->limits)
+        jss_heed_limits(schedule, true);
+    jss_set_value(schedule);
     JSS_ASSERT(jss_schedule_is_true(schedule));
     jss_schedule_commit(schedule);
 }

@@ -16,6 +16,13 @@
  * frees its machine: the end of the operation before it or, under blocking, the start of that
  * job's next step. Queues are feasible unless the graph has a cycle that takes time, or one that
  * is a forbidden swap. The operations on any other cycle, a ring, all start at once.
+ *
+ * On a station an operation starts no sooner than the one before it, as soon as those before it
+ * leave room. An open station's queue is a mere list.
+ *
+ * Limits are no arcs. A step that would keep a follower waiting too long gets a floor, which holds
+ * it back. What lateness remains is the excess, and costs a penalty, so a search can pass through
+ * it.
  */
 #ifndef JSS_SCHEDULE_SCHEDULE_H
 #define JSS_SCHEDULE_SCHEDULE_H
@@ -23,12 +30,14 @@
 #include "schedule/timing.h"
 
 /* All that edits or times queues stays within this list. */
-#define JSS_QUEUE_FEATURES JSS_CLASSIC_FEATURES
+#define JSS_QUEUE_FEATURES JSS_ROUTING_FEATURES
 
 typedef enum JssNodeFlag {
     JSS_NODE_CALENDAR = 1 << 0, /* its machine has downtimes */
-    JSS_NODE_LINKS = 1 << 1,    /* it has links to wait for */
-    JSS_NODE_HOLDS = 1 << 2     /* it waits for the holds of its machine */
+    JSS_NODE_LINKS = 1 << 1,    /* it has links or lots to wait for */
+    JSS_NODE_HOLDS = 1 << 2,    /* it waits for the holds of its machine */
+    JSS_NODE_STATION = 1 << 3,  /* it waits for room, and its `setup` is left to that */
+    JSS_NODE_LIMIT = 1 << 4,    /* it has one, or may have a floor */
 } JssNodeFlag;
 
 /* What timing an operation needs, in one cache line. */
@@ -95,7 +104,9 @@ typedef struct JssSchedule {
     JssValue setup_term;
     JssRange retimed; /* the ranks of the operations whose arcs the last retiming found changed */
 
-    bool sweeps; /* retimes all that follows an edit, not just what moves; the result is the same */
+    bool retimes_all; /* that follows an edit, not just what moves; the result is the same */
+
+    struct JssLimits *limits; /* NULL without limits and floors */
 
     /* Set by jss_schedule_focus(). */
     JssRange focus;                  /* the ranks that moves are drawn from */
@@ -126,6 +137,7 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem);
 /*
  * Replaces the queues, retimes and commits. Returns false if they deadlock; the schedule must then
  * be loaded again. `hint` may list the operations roughly by start, which saves sorting them.
+ * If the timetable has a value, the result is no worse: it may take floors from the times.
  */
 JSS_MUST_USE bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable,
                                     const int32_t *hint);
@@ -141,6 +153,21 @@ JSS_MUST_USE bool jss_schedule_retime(JssSchedule *schedule);
 
 void jss_schedule_commit(JssSchedule *schedule);
 void jss_schedule_undo(JssSchedule *schedule);
+
+/* The earliest start that op's floor allows, or JSS_NO_TIME. */
+JssTime jss_schedule_floor(const JssSchedule *schedule, int op);
+
+/*
+ * A committed schedule's penalty rises if it has an excess and falls if not, by so many small
+ * steps. Its value follows.
+ */
+void jss_adapt_penalty(JssSchedule *schedule, int steps);
+
+/* What a tick of excess costs now. */
+double jss_penalty_rate(const JssSchedule *schedule);
+
+/* The first operation from `from` on, going round, that breaks a limit. There must be one. */
+int jss_next_broken_op(const JssSchedule *schedule, int from);
 
 /* For assertions: whether a retimed schedule has the times and value that the rules give it. */
 bool jss_schedule_is_true(const JssSchedule *schedule);
@@ -222,7 +249,7 @@ static inline JssValue jss_schedule_job_cost(const JssSchedule *schedule, int jo
     return jss_job_cost(schedule->problem, row, jss_end(schedule, row->last_op));
 }
 
-/* An arc into an operation: it starts no sooner than `lag` after the event. */
+/* An arc into an operation: it starts no sooner than `lag` after the event, unless by lots. */
 typedef struct JssArc {
     int32_t event;
     JssTime lag;

@@ -1,5 +1,5 @@
 /* For assertions: a schedule against the rules of timing.h, without what its nodes cache. */
-#include "schedule/schedule.h"
+#include "schedule/internal.h"
 
 static JssSpan earliest_span(JssHost *host, const JssSchedule *schedule, int op)
 {
@@ -8,17 +8,28 @@ static JssSpan earliest_span(JssHost *host, const JssSchedule *schedule, int op)
     int choice = timetable->choice[op];
     int m = problem->choices[choice].machine;
     const JssMachine *machine = &problem->machines[m];
-    JssTime ready = jss_job_ready(problem, timetable, choice).time;
+    JssTime ready =
+        jss_max(jss_job_ready(problem, timetable, choice).time, jss_schedule_floor(schedule, op));
 
     if (timetable->position[op] == JSS_NONE)
         return jss_fit_from(host, problem, choice, ready);
 
     int before = jss_queue_at(schedule, m, timetable->position[op] - 1);
+
+    if (machine->kind != JSS_SINGLE) {
+        JssStationLoad load = jss_load_before(schedule, op);
+
+        load.host = host;
+        return jss_station_fit(
+            load, choice,
+            machine->kind == JSS_OPEN ? ready : jss_max(ready, jss_start(schedule, before)));
+    }
+
     JssTime setup = jss_setup_after(problem, timetable, before, choice).duration;
     JssTime free = jss_machine_free(problem, timetable, m, before, op);
 
     for (int i = machine->holds.first; i < machine->holds.end && before == JSS_NONE; i++)
-        if (jss_waits_for_hold(machine, problem->holds[i], op, setup))
+        if (jss_waits_for_hold(problem, machine, i, op, setup))
             free = jss_max(free, jss_start(schedule, problem->holds[i]));
     return jss_fit(host, problem, choice, free, setup, ready);
 }
@@ -41,6 +52,7 @@ bool jss_schedule_is_true(const JssSchedule *schedule)
     const JssProblem *problem = schedule->problem;
     const JssTimetable *timetable = &schedule->timetable;
     JssValue setup_term = 0;
+    JssTime excess = 0;
 
     for (int rank = 0; rank < schedule->timed_count; rank++) {
         int op = schedule->order[rank].op;
@@ -49,6 +61,7 @@ bool jss_schedule_is_true(const JssSchedule *schedule)
 
         if (schedule->rank[op] != rank || !has_true_times(schedule, schedule->order[rank]))
             return false;
+        excess += jss_excess(problem, timetable, op, jss_span(timetable, op));
         if (position == JSS_NONE)
             continue;
         if (jss_queue_at(schedule, machine, position) != op)
@@ -58,6 +71,10 @@ bool jss_schedule_is_true(const JssSchedule *schedule)
                             timetable->choice[op])
                 .cost;
     }
+
+    JssValue value = jss_timetable_job_term(problem, timetable) + setup_term;
+
     return schedule->timed_count < problem->op_count ||
-           timetable->value == jss_timetable_job_term(problem, timetable) + setup_term;
+           (timetable->excess == excess &&
+            (excess > 0 ? timetable->value > value : timetable->value == value));
 }
