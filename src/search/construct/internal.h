@@ -23,24 +23,30 @@ static inline int jss_placed_from(const JssPlacer *placer, int machine, JssTime 
 static inline int jss_placed_position(const JssPlacer *placer, int op)
 {
     int machine = jss_placed_machine(placer, op);
-    int position = jss_placed_from(placer, machine, jss_placed_start(placer, op));
+    bool is_open = placer->problem->machines[machine].kind == JSS_OPEN;
+    int position = is_open ? placer->queue_lengths[machine] - 1
+                           : jss_placed_from(placer, machine, jss_placed_start(placer, op));
 
     while (jss_placed_on(placer, machine)[position] != op) {
-        position++;
+        position += is_open ? -1 : 1;
         jss_work(placer->host, 1);
     }
     return position;
 }
 
-/* The blocking machine that op's job is on until op starts, if that is known; else JSS_NONE. */
-static inline int jss_held_for(const JssPlacer *placer, int op)
+static inline JssStationLoad jss_placed_load(const JssPlacer *placer, int machine)
 {
-    const JssProblem *problem = placer->problem;
-
-    if (!jss_has(problem, JSS_HAS_BLOCKING) || (problem->ops[op].previous != JSS_NONE &&
-                                                !jss_is_placed(placer, problem->ops[op].previous)))
-        return JSS_NONE;
-    return jss_held_machine(problem, &placer->timetable, op);
+    return (JssStationLoad){placer->host, placer->problem, &placer->timetable,
+                            jss_placed_on(placer, machine), placer->queue_lengths[machine]};
 }
+
+/* A blocking machine that a job is on until its next step starts. */
+typedef struct JssHeld {
+    int32_t machine; /* JSS_NONE if there is no further one */
+    int32_t op;      /* that it came for; JSS_NONE for a fixed step */
+} JssHeld;
+
+/* The next that op's start would free, as far as that is known. *at is 0 for the first. */
+JssHeld jss_next_held(const JssPlacer *placer, int op, int *at);
 
 #endif

@@ -31,9 +31,10 @@ static void find_free_time(JssPlacer *placer, int machine)
 {
     const JssProblem *problem = placer->problem;
     JssRange holds = problem->machines[machine].holds;
-    JssTime free = jss_machine_free(
-        problem, &placer->timetable, machine,
-        jss_placed_at(placer, machine, placer->queue_lengths[machine] - 1), JSS_NONE);
+    int last = jss_placed_at(placer, machine, placer->queue_lengths[machine] - 1);
+    JssTime free = problem->machines[machine].kind == JSS_SINGLE
+                       ? jss_machine_free(problem, &placer->timetable, machine, last, JSS_NONE)
+                       : problem->machines[machine].free_from;
 
     for (int hold = holds.first; hold < holds.end; hold++)
         free = jss_max(free, jss_placed_start(placer, problem->holds[hold]));
@@ -54,13 +55,38 @@ void jss_placer_load(JssPlacer *placer, const JssTimetable *timetable)
         find_free_time(placer, m);
 }
 
+JssHeld jss_next_held(const JssPlacer *placer, int op, int *at)
+{
+    const JssProblem *problem = placer->problem;
+    int link_count = jss_has(problem, JSS_HAS_BLOCKING) ? jss_in_count(problem, op) : 0;
+    int machine_count = problem->ops[op].held_machine == JSS_NONE ? 0 : problem->machine_count;
+
+    while (*at < link_count) {
+        JssLink link = jss_link_in(problem, op, (*at)++);
+
+        if (link.is_route && jss_is_placed(placer, link.op) &&
+            problem->machines[jss_placed_machine(placer, link.op)].blocking)
+            return (JssHeld){jss_placed_machine(placer, link.op), link.op};
+    }
+    while (*at < link_count + machine_count) {
+        int machine = (*at)++ - link_count;
+        JssRange holds = problem->machines[machine].holds;
+
+        jss_work(placer->host, 1 + holds.end - holds.first);
+        for (int i = holds.first; i < holds.end; i++)
+            if (problem->holds[i] == op)
+                return (JssHeld){machine, JSS_NONE};
+    }
+    return (JssHeld){JSS_NONE, JSS_NONE};
+}
+
 static void update_free_times(JssPlacer *placer, int op)
 {
-    int held = jss_held_for(placer, op);
+    int at = 0;
 
     find_free_time(placer, jss_placed_machine(placer, op));
-    if (held != JSS_NONE)
-        find_free_time(placer, held);
+    for (JssHeld held; (held = jss_next_held(placer, op, &at)).machine != JSS_NONE;)
+        find_free_time(placer, held.machine);
 }
 
 void jss_place(JssPlacer *placer, JssPlace place)
@@ -69,7 +95,7 @@ void jss_place(JssPlacer *placer, JssPlace place)
     int32_t *slot = jss_placed_on(placer, way->machine) + place.position;
     int later = placer->queue_lengths[way->machine]++ - place.position;
 
-    JSS_ASSERT(place.obstacle == JSS_NO_OBSTACLE && !jss_is_placed(placer, way->op) && later >= 0);
+    JSS_ASSERT(jss_has_place(place) && !jss_is_placed(placer, way->op) && later >= 0);
     memmove(slot + 1, slot, (size_t)later * sizeof *slot);
     *slot = way->op;
     placer->timetable.choice[way->op] = place.choice;
@@ -95,6 +121,34 @@ void jss_unplace(JssPlacer *placer, int op)
     jss_work(placer->host, later / 32);
 }
 
+JssSpan jss_appended_stay(const JssPlacer *placer, int choice)
+{
+    const JssProblem *problem = placer->problem;
+    int machine = problem->choices[choice].machine;
+    JssTime ready = jss_job_ready(problem, &placer->timetable, choice).time;
+
+    if (problem->machines[machine].kind == JSS_STATION)
+        ready = jss_max(
+            ready, jss_placed_start(
+                       placer, jss_placed_at(placer, machine, placer->queue_lengths[machine] - 1)));
+    return jss_station_fit(jss_placed_load(placer, machine), choice, ready);
+}
+
+/* Mends the free times after an operation of a real routing has been appended. */
+static void finish_append(JssPlacer *placer, int op)
+{
+    int machine = jss_placed_machine(placer, op);
+    const JssMachine *row = &placer->problem->machines[machine];
+
+    if (jss_has(placer->problem, JSS_HAS_BLOCKED_JOINS))
+        update_free_times(placer, op);
+    if (row->kind != JSS_SINGLE)
+        placer->free_times[machine] = row->kind == JSS_OPEN
+                                          ? row->free_from
+                                          : jss_station_free(jss_placed_load(placer, machine),
+                                                             machine, jss_placed_start(placer, op));
+}
+
 JSS_INLINE void append(JssPlacer *placer, int choice)
 {
     const JssChoice *way = &placer->problem->choices[choice];
@@ -111,6 +165,8 @@ JSS_INLINE void append(JssPlacer *placer, int choice)
     placer->timetable.choice[way->op] = choice;
     placer->timetable.position[way->op] = position;
     jss_set_span(placer->timetable.times, way->op, span);
+    if (JSS_UNLIKELY(!jss_fits_list(placer->problem, JSS_CLASSIC_FEATURES)))
+        finish_append(placer, way->op);
 }
 
 void jss_append(JssPlacer *placer, int choice)
@@ -134,8 +190,8 @@ JSS_INLINE void append_each(const JssPlacer *placer, const int32_t *ops, int cou
 
 void jss_append_all(JssPlacer *placer, const int32_t *ops, int count, const int32_t *choices)
 {
-    const JssFeatures extras =
-        JSS_HAS_SETUPS | JSS_HAS_TRANSPORTS | JSS_HAS_DOWNTIMES | JSS_HAS_PRECEDENCES;
+    const JssFeatures extras = JSS_HAS_SETUPS | JSS_HAS_TRANSPORTS | JSS_HAS_DOWNTIMES |
+                               JSS_HAS_PRECEDENCES | ~JSS_CLASSIC_FEATURES;
 
     if (jss_has(placer->problem, extras)) {
         for (int i = 0; i < count; i++)
@@ -153,6 +209,9 @@ const JssTimetable *jss_placer_finish(JssPlacer *placer)
     int count = 0;
 
     timetable->value = jss_timetable_job_term(problem, timetable);
+    timetable->excess = 0;
+    for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LIMITS); op++)
+        timetable->excess += jss_excess(problem, timetable, op, jss_span(timetable, op));
     for (int m = 0; m < problem->machine_count; m++)
         for (int position = 0; position < placer->queue_lengths[m]; position++, count++) {
             int op = jss_placed_at(placer, m, position);

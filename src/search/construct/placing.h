@@ -14,9 +14,9 @@
 #ifndef JSS_SEARCH_CONSTRUCT_PLACING_H
 #define JSS_SEARCH_CONSTRUCT_PLACING_H
 
-#include "schedule/timing.h"
+#include "schedule/station.h"
 
-#define JSS_PLACING_FEATURES JSS_CLASSIC_FEATURES
+#define JSS_PLACING_FEATURES JSS_ROUTING_FEATURES
 
 typedef struct JssPlacer {
     JssHost *host;
@@ -24,7 +24,8 @@ typedef struct JssPlacer {
     JssTimetable timetable; /* positions and value are true after jss_placer_finish() */
     int32_t *queues;        /* a machine's begins at its users.first */
     int32_t *queue_lengths;
-    JssTime *free_times; /* by machine: when all that is placed has left it */
+    JssTime
+        *free_times; /* by machine: when all that is placed has left it, or a station has room */
 } JssPlacer;
 
 typedef enum JssObstacle {
@@ -32,7 +33,12 @@ typedef enum JssObstacle {
     JSS_TOO_EARLY,    /* it would start before `cause` allows, or with none before its `earliest` */
     JSS_TOO_LATE,     /* it would end after `cause` needs it, or with none after the horizon */
     JSS_BLOCKS_OTHER, /* until it starts, its job would block the machine that `cause` needs */
-    JSS_NO_GAP        /* its machine has no room */
+    JSS_NO_GAP,       /* its machine has no room */
+
+    /* These break only a limit. They come with the place, for a caller that would take it anyway.
+     */
+    JSS_WAITS_TOO_LONG, /* after `cause` */
+    JSS_PAST_LIMIT      /* its latest_start or its deadline */
 } JssObstacle;
 
 typedef struct JssPlace {
@@ -43,6 +49,11 @@ typedef struct JssPlace {
     int32_t position;
     JssSpan span;
 } JssPlace;
+
+static inline bool jss_has_place(JssPlace place)
+{
+    return place.obstacle == JSS_NO_OBSTACLE || place.obstacle >= JSS_WAITS_TOO_LONG;
+}
 
 /* With nothing placed. */
 JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem);
@@ -67,18 +78,19 @@ static inline JssTime jss_placed_release(const JssPlacer *placer, int choice)
 JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime from);
 JssPlace jss_latest_place(JssPlacer *placer, int choice, JssTime until);
 
-/* Takes a place without an obstacle that was found since the last change. */
+/* Takes a place that was found since the last change, and has no obstacle but a limit. */
 void jss_place(JssPlacer *placer, JssPlace place);
 
 /* Takes out the operation that was placed last. Without an earlier one a setup might not fit. */
 void jss_unplace(JssPlacer *placer, int op);
 
-/* Completes the timetable, in which every operation must be placed. */
+/* Completes the timetable, in which every operation must be placed. Its value has no penalty. */
 const JssTimetable *jss_placer_finish(JssPlacer *placer);
 
 /*
  * Appending is the quick case, for an operation that nothing placed waits for. It never fails: if
- * jobs swap machines, the times come out too early, and only queues can find the true ones.
+ * jobs swap machines, the times come out too early, and only queues can find the true ones. It
+ * ignores limits.
  */
 
 static inline int32_t *jss_placed_on(const JssPlacer *placer, int machine)
@@ -99,17 +111,21 @@ static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)
     int machine = placer->problem->choices[choice].machine;
     int length = placer->queue_lengths[machine];
 
-    if (!jss_has(placer->problem, JSS_HAS_SETUPS))
+    if (!jss_has(placer->problem, JSS_HAS_SETUPS_OR_COSTS))
         return (JssSetup){0, 0};
     return jss_setup_after(placer->problem, &placer->timetable,
                            jss_placed_at(placer, machine, length - 1), choice);
 }
+
+JssSpan jss_appended_stay(const JssPlacer *placer, int choice);
 
 /* When the choice would run behind all that its machine has. */
 JSS_INLINE JssSpan jss_appended_span(const JssPlacer *placer, int choice)
 {
     const JssProblem *problem = placer->problem;
 
+    if (JSS_UNLIKELY(jss_is_on_station(problem, choice)))
+        return jss_appended_stay(placer, choice);
     return jss_fit(placer->host, problem, choice,
                    placer->free_times[problem->choices[choice].machine],
                    jss_appended_setup(placer, choice).duration,

@@ -1,0 +1,332 @@
+#include "search/construct/listing.h"
+
+#include "base/sort.h"
+
+#define FREE_RETRIES 16 /* of a step, beyond one for each thing that can be in its way */
+#define PINS_LOOSENED 4 /* one by one, before all are */
+
+typedef struct JssListed {
+    JssTime least_end;   /* for a follower's max_wait */
+    JssTime least_start; /* for the machine that it would block */
+    JssTime last_miss;
+    int32_t index; /* in the list */
+    int32_t retries;
+    bool is_first; /* as it is pinned */
+} JssListed;
+
+JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
+{
+    JssLister *lister = JSS_NEW(host, JssLister, 1);
+    double weight = 0;
+
+    lister->placer = jss_placer_create(host, problem);
+    lister->keys = JSS_NEW(host, int64_t, problem->op_count);
+    lister->choices = jss_alloc_indexes(host, problem->op_count);
+    lister->list = JSS_NEW(host, int32_t, problem->op_count);
+    lister->placed = JSS_NEW(host, int32_t, problem->op_count);
+    lister->listed = JSS_NEW(host, JssListed, problem->op_count);
+    lister->sort_keys = JSS_NEW(host, int64_t, problem->op_count);
+    for (int j = 0; j < problem->job_count; j++)
+        weight += (double)problem->jobs[j].weight;
+    lister->cost_time = problem->job_count / fmax(1, weight);
+    return lister;
+}
+
+void jss_lister_clear(JssLister *lister)
+{
+    jss_placer_clear(lister->placer);
+    lister->placed_count = 0;
+}
+
+static bool is_pinned(const JssProblem *problem, int op)
+{
+    const JssOp *step = &problem->ops[op];
+
+    return problem->choices[step->first_choice].earliest >= problem->terms[op].latest_start;
+}
+
+/* Whether op's start can be too late for the other end of a link into it. */
+static bool is_tied(const JssProblem *problem, JssLink link, int op)
+{
+    const JssOp *before = &problem->ops[link.op];
+    bool is_tied = problem->terms[op].max_wait != JSS_NEVER;
+
+    for (int c = before->first_choice; c < before->end_choice && jss_has(problem, JSS_HAS_BLOCKING);
+         c++)
+        is_tied |= jss_holds_machine(problem, &problem->choices[c]);
+    return is_tied && link.is_route;
+}
+
+/* A step takes the key of one that is tied to it, and no lower key than what it waits for. */
+static void make_list(JssLister *lister)
+{
+    JssHost *host = lister->placer->host;
+    const JssProblem *problem = lister->placer->problem;
+    int64_t *keys =
+        memcpy(lister->sort_keys, lister->keys, (size_t)problem->op_count * sizeof *keys);
+
+    for (int at = problem->op_count - 1;
+         at >= 0 && jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_BLOCKING); at--)
+        for (int op = problem->order[at], i = 0; i < jss_in_count(problem, op); i++) {
+            JssLink link = jss_link_in(problem, op, i);
+
+            if (is_tied(problem, link, op))
+                keys[link.op] = jss_max(keys[link.op], keys[op]);
+            jss_work(host, 1);
+        }
+    for (int at = 0; at < problem->op_count; at++) {
+        int op = lister->list[at] = problem->order[at];
+
+        for (int i = 0; i < jss_in_count(problem, op); i++)
+            keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
+        jss_work(host, 1 + jss_in_count(problem, op));
+    }
+    for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); op++)
+        keys[op] = lister->listed[op].is_first ? INT64_MIN : keys[op];
+    jss_sort_by_key(host, lister->list, problem->op_count, keys);
+    for (int at = 0; at < problem->op_count; at++)
+        lister->listed[lister->list[at]].index = at;
+}
+
+static void take_back(JssLister *lister, int count)
+{
+    while (lister->placed_count > count)
+        jss_unplace(lister->placer, lister->placed[--lister->placed_count]);
+}
+
+static void forget_retries(JssListed *listed)
+{
+    *listed = (JssListed){JSS_NO_TIME, JSS_NO_TIME, 0, listed->index, 0, listed->is_first};
+}
+
+/* Keeps what is placed as the list has it, but for steps that wait for a later one's sake. */
+static void keep_common_part(JssLister *lister)
+{
+    const JssProblem *problem = lister->placer->problem;
+    int count = 0;
+
+    while (count < lister->placed_count && lister->placed[count] == lister->list[count])
+        count++;
+    for (int at = problem->op_count - 1; at >= count; at--) {
+        int op = lister->list[at];
+
+        forget_retries(&lister->listed[op]);
+        for (int i = 0; i < jss_in_count(problem, op); i++) {
+            const JssListed *before = &lister->listed[jss_link_in(problem, op, i).op];
+
+            if (jss_max(before->least_end, before->least_start) > JSS_NO_TIME)
+                count = (int)jss_min(count, before->index);
+        }
+        jss_work(lister->placer->host, 2);
+    }
+    if (count == 0)
+        jss_lister_clear(lister);
+    take_back(lister, count);
+}
+
+static double score_of(const JssLister *lister, JssPlace place)
+{
+    const JssPlacer *placer = lister->placer;
+    const JssProblem *problem = placer->problem;
+
+    if (!jss_has_place(place))
+        return INFINITY;
+
+    double score = (double)place.span.end + (place.obstacle == JSS_NO_OBSTACLE ? 0 : 0x1p56);
+    int machine = problem->choices[place.choice].machine;
+
+    if (!jss_has(problem, JSS_HAS_SETUPS_OR_COSTS))
+        return score;
+
+    JssSetup setup =
+        jss_setup_after(problem, &placer->timetable,
+                        jss_placed_at(placer, machine, place.position - 1), place.choice);
+
+    return score + (double)setup.duration + lister->cost_time * (double)setup.cost;
+}
+
+static JssPlace find_place(const JssLister *lister, int op)
+{
+    const JssProblem *problem = lister->placer->problem;
+    const JssListed *listed = &lister->listed[op];
+    JssRange choices = {problem->ops[op].first_choice, problem->ops[op].end_choice};
+    JssPlace best = {0};
+    double best_score = NAN;
+
+    if (lister->choices[op] != JSS_NONE)
+        choices = (JssRange){lister->choices[op], lister->choices[op] + 1};
+    for (int c = choices.first; c < choices.end; c++) {
+        JssTime from = listed->least_end == JSS_NO_TIME
+                           ? JSS_NO_TIME
+                           : jss_start_for_end(problem, c, listed->least_end);
+        JssPlace place = jss_earliest_place(lister->placer, c, jss_max(from, listed->least_start));
+        double score = choices.end - choices.first > 1 ? score_of(lister, place) : 0;
+
+        if (!(score >= best_score)) {
+            best_score = score;
+            best = place;
+        }
+    }
+    return best;
+}
+
+/* Counts a retry, unless the step has been through all that could be in its way. */
+static bool may_retry(const JssLister *lister, int op)
+{
+    return lister->listed[op].retries++ <
+           FREE_RETRIES + lister->placed_count + lister->placer->problem->downtime_count;
+}
+
+/*
+ * Has the step before end later. If the job itself has kept op waiting just as long twice, that
+ * will not help: then the job goes back to where it was, and op waits too long.
+ */
+static void shorten_wait(JssLister *lister, int op, JssPlace place)
+{
+    const JssProblem *problem = lister->placer->problem;
+    const JssJob *job = &problem->jobs[problem->ops[op].job];
+    JssListed *listed = &lister->listed[op];
+    JssListed *before = &lister->listed[place.cause];
+    bool is_unhindered = place.span.start == jss_placed_release(lister->placer, place.choice);
+    int count = before->index;
+
+    if (may_retry(lister, op) && !(is_unhindered && listed->last_miss == place.miss)) {
+        before->least_end = place.span.start - problem->terms[op].max_wait;
+        listed->last_miss = is_unhindered ? place.miss : 0;
+    } else {
+        for (JssListed *step = &lister->listed[job->first_op]; step < listed; step++) {
+            count = step->least_end > JSS_NO_TIME ? (int)jss_min(count, step->index) : count;
+            step->least_end = JSS_NO_TIME;
+        }
+        jss_work(lister->placer->host, op - job->first_op);
+        listed->retries = JSS_NONE;
+    }
+    take_back(lister, count);
+}
+
+/* Has the step that is in the way of place.cause go behind it. False if a fixed one is. */
+static bool make_way(JssLister *lister, int op, JssPlace place)
+{
+    const JssProblem *problem = lister->placer->problem;
+    const JssTimetable *timetable = &lister->placer->timetable;
+
+    for (int i = 0; i < jss_in_count(problem, op); i++) {
+        int before = jss_link_in(problem, op, i).op;
+
+        if (before == place.cause || !jss_is_placed(lister->placer, before) ||
+            problem->ops[before].next != op ||
+            problem->choices[timetable->choice[before]].machine !=
+                problem->choices[timetable->choice[place.cause]].machine)
+            continue;
+        lister->listed[before].least_start =
+            jss_max(jss_span(timetable, before).start + 1, jss_span(timetable, place.cause).start);
+        take_back(lister, lister->listed[before].index);
+        return may_retry(lister, op);
+    }
+    return false;
+}
+
+/* Returns whether all are placed. If not, *pin is a pinned step that was in the way, or JSS_NONE.
+ */
+static bool place_rest(JssLister *lister, int *pin)
+{
+    while (lister->placed_count < lister->placer->problem->op_count) {
+        int op = lister->list[lister->placed_count];
+        JssPlace place = find_place(lister, op);
+
+        if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE) {
+            shorten_wait(lister, op, place);
+        } else if (jss_has_place(place)) {
+            jss_place(lister->placer, place);
+            lister->placed[lister->placed_count++] = op;
+        } else if (place.obstacle != JSS_BLOCKS_OTHER || lister->listed[op].retries == JSS_NONE ||
+                   !make_way(lister, op, place)) {
+            *pin = place.obstacle == JSS_TOO_LATE ? place.cause : JSS_NONE;
+            return false;
+        }
+    }
+    return true;
+}
+
+const JssTimetable *jss_place_list(JssLister *lister)
+{
+    const JssProblem *problem = lister->placer->problem;
+    int pin = JSS_NONE;
+
+    for (int loosened = 0; loosened <= PINS_LOOSENED; loosened++) {
+        for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); op++)
+            lister->listed[op].is_first = loosened == 0 ? is_pinned(problem, op)
+                                                        : lister->listed[op].is_first &&
+                                                              op != pin && loosened < PINS_LOOSENED;
+        make_list(lister);
+        keep_common_part(lister);
+        if (place_rest(lister, &pin))
+            return jss_placer_finish(lister->placer);
+        jss_lister_clear(lister);
+        if (pin == JSS_NONE)
+            break;
+    }
+    return NULL;
+}
+
+/* Moves a job that breaks a limit ahead by more than it does, with all that it waits for. */
+static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssRandom *random)
+{
+    JssHost *host = lister->placer->host;
+    const JssProblem *problem = lister->placer->problem;
+    JssMark mark = jss_mark(host);
+    JssTime *leads = JSS_NEW(host, JssTime, problem->op_count);
+
+    for (int at = problem->op_count - 1; at >= 0; at--) {
+        int op = problem->order[at];
+        JssSpan span = jss_span(timetable, op);
+        double excess = (double)jss_excess(problem, timetable, op, span);
+
+        if (excess > 0)
+            leads[op] =
+                jss_max(leads[op], 1 + (JssTime)((excess + (double)(span.end - span.start)) *
+                                                 (0.5 + 2 * jss_random_share(random))));
+        for (int i = 0; i < jss_in_count(problem, op); i++) {
+            int before = jss_link_in(problem, op, i).op;
+
+            leads[before] = jss_max(leads[before], leads[op]);
+        }
+        lister->keys[op] = jss_max(JSS_NO_TIME, lister->keys[op] - leads[op]);
+        if (leads[op] > 0)
+            lister->choices[op] = JSS_NONE;
+        jss_work(host, 4 + jss_in_count(problem, op));
+    }
+    jss_free_since(host, mark);
+}
+
+bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetable, int rounds)
+{
+    const JssProblem *problem = search->problem;
+    JssMark mark = jss_mark(search->host);
+    JssTimetable closest = jss_timetable_create(search->host, problem);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        lister->keys[op] = jss_span(timetable, op).start;
+        lister->choices[op] = timetable->choice[op];
+    }
+    for (int round = 0; round <= rounds && (round == 0 || jss_search_has_time(search)); round++) {
+        jss_lister_clear(lister);
+        timetable = jss_place_list(lister);
+        if (timetable == NULL)
+            break;
+        if (closest.value == JSS_NO_VALUE || timetable->excess < closest.excess)
+            jss_timetable_copy(problem, &closest, timetable);
+        if (timetable->excess == 0)
+            break;
+        bring_forward(lister, timetable, &search->random);
+    }
+
+    bool has_any = closest.value != JSS_NO_VALUE;
+
+    if (has_any) {
+        jss_search_load(search, &closest);
+        jss_search_offer(search, &search->schedule->timetable);
+    }
+    jss_free_since(search->host, mark);
+    return has_any;
+}

@@ -1,0 +1,46 @@
+/*
+ * Placing by a list: each operation in turn goes into its earliest gap.
+ *
+ * Steps that a max_wait or a blocking machine ties together stand together in the list, and go in
+ * as one: if a step comes too late for the one before, that is taken out and tried later. Pinned
+ * steps go first. A limit that cannot be kept is broken.
+ */
+#ifndef JSS_SEARCH_CONSTRUCT_LISTING_H
+#define JSS_SEARCH_CONSTRUCT_LISTING_H
+
+#include "search/construct/placing.h"
+#include "search/run/search.h"
+
+typedef struct JssLister {
+    JssPlacer *placer;
+    int64_t *keys;    /* by operation: the list is in their order, as far as the links allow */
+    int32_t *choices; /* by operation: the one to take, or JSS_NONE for the best */
+
+    /* The rest is private. */
+    double cost_time; /* ticks that a unit of cost is worth */
+    int32_t *list;
+    int32_t *placed; /* the operations as they were placed */
+    int placed_count;
+    struct JssListed *listed; /* by operation */
+    int64_t *sort_keys;
+} JssLister;
+
+JssLister *jss_lister_create(JssHost *host, const JssProblem *problem);
+
+/*
+ * Places the operations by their keys, and returns the timetable. What the list has in common with
+ * the last one stays, so after a change of `choices` it must be cleared. It is NULL if a job could
+ * not leave a blocking machine in time.
+ */
+const JssTimetable *jss_place_list(JssLister *lister);
+
+void jss_lister_clear(JssLister *lister);
+
+/*
+ * Places the timetable's operations again in the order of their starts, and then up to `rounds`
+ * times more with the jobs that break a limit further ahead. Offers the closest of these, loads it,
+ * and says whether there was any.
+ */
+bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetable, int rounds);
+
+#endif
