@@ -22,6 +22,8 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
     for (int m = 0; m < machine_count; m++)
         if (problem->machines[m].blocking)
             builder->blocking_machines[builder->blocking_count++] = m;
+    if (jss_has(problem, JSS_HAS_BLOCKED_JOINS))
+        builder->passage = jss_passage_create(builder->placer);
     return builder;
 }
 
@@ -30,7 +32,7 @@ bool jss_builder_open(JssSearch *search)
     JssBuilder *builder = search->builder;
 
     if (!jss_builder_is_open(builder) && jss_fits_list(search->problem, JSS_BUILDER_FEATURES))
-        builder->opening_length = jss_find_opening(search, builder->opening);
+        builder->opening_length = builder->passage ? 0 : jss_find_opening(search, builder->opening);
     return jss_builder_is_open(builder);
 }
 
@@ -61,6 +63,15 @@ JSS_INLINE void append(JssBuilder *builder, int choice)
     builder->order[builder->placed_count++] = op;
 }
 
+static void append_passage(JssBuilder *builder, int choice)
+{
+    const int32_t *choices = NULL;
+    int count = jss_find_passage(builder->passage, choice, builder->preferences, &choices);
+
+    for (int i = 0; i < count; i++)
+        append(builder, choices[i]);
+}
+
 void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
 {
     JSS_ASSERT(jss_builder_is_open(builder));
@@ -79,6 +90,8 @@ void jss_builder_reset(JssBuilder *builder, const int32_t *preferences)
     }
     for (int i = 0; i < builder->opening_length; i++)
         append(builder, builder->opening[i]);
+    if (builder->passage)
+        append_passage(builder, JSS_NONE);
 }
 
 void jss_builder_resume(JssBuilder *builder, const JssSchedule *schedule, int count)
@@ -114,9 +127,7 @@ static void find_first_ready(JssBuilder *builder)
 
     builder->ready_count = builder->announced_count = 0;
     for (int op = problem->op_count - 1; op >= 0; op--) {
-        JssRange links = jss_predecessors(problem, op);
-
-        builder->awaited[op] = links.end - links.first + (problem->ops[op].previous != JSS_NONE);
+        builder->awaited[op] = jss_in_count(problem, op);
         if (builder->awaited[op] == 0)
             builder->ready[builder->ready_count++] = op;
     }
@@ -296,7 +307,9 @@ void jss_builder_place(JssBuilder *builder, int choice)
 {
     if (jss_builder_has_placed(builder, builder->problem->choices[choice].op))
         return;
-    if (!jss_swaps_always_work(builder->problem))
+    if (builder->passage)
+        append_passage(builder, choice);
+    else if (!jss_swaps_always_work(builder->problem))
         place_safely(builder, choice);
     else if (blocker_of(builder, choice) != JSS_NONE)
         place_with_swaps(builder, choice);
@@ -312,17 +325,31 @@ void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t
         jss_builder_place(builder, choices[order[i]]);
 }
 
-void jss_builder_load(JssSearch *search)
+/* Appending finds the true times, unless it has to guess at a blocked machine or a floor. */
+static bool has_foreseen_times(const JssSearch *search)
+{
+    const JssProblem *problem = search->problem;
+
+    for (int op = 0; op < problem->op_count && !jss_has_floors(problem); op++) {
+        JssTime error =
+            jss_end(search->schedule, op) - jss_span(&search->builder->placer->timetable, op).end;
+
+        if (error < 0 || (error > 0 && !jss_has(problem, JSS_HAS_BLOCKING)))
+            return false;
+    }
+    return true;
+}
+
+bool jss_builder_load(JssSearch *search)
 {
     const JssBuilder *builder = search->builder;
     const JssTimetable *built = &builder->placer->timetable;
 
     JSS_ASSERT(builder->placed_count == search->problem->op_count);
+    if (builder->passage)
+        return jss_schedule_load(search->schedule, built, builder->order);
     jss_schedule_reload(search->schedule, built, builder->order);
 
-    /* Appending finds the true times, unless it has to guess at a machine that is blocked. */
-    for (int op = 0; JSS_CHECKED && op < builder->placed_count && !builder->preferences; op++)
-        JSS_ASSERT(jss_has(search->problem, JSS_HAS_BLOCKING)
-                       ? jss_span(built, op).end <= jss_end(search->schedule, op)
-                       : jss_span(built, op).end == jss_end(search->schedule, op));
+    JSS_ASSERT(builder->preferences || has_foreseen_times(search));
+    return true;
 }

@@ -1,18 +1,19 @@
 /*
- * Placing that cannot fail: it appends operations, in an order that avoids deadlocks.
+ * Placing that always goes on: it appends operations, in an order that avoids deadlocks.
  *
  * An operation that finds its machine held first has the holder's next step appended, and so on
  * down the chain; jobs that wait for each other swap. This is the basic repair of Lange (2019,
  * section 4.5). Where swaps may not work, a job enters a blocking machine only if the shop stays
- * safe from deadlock, and other jobs move on until it does.
+ * safe from deadlock, and other jobs move on until it does. Where branches join behind a blocking
+ * machine it goes by passages (passage.h), and only those can end in a deadlock.
  */
 #ifndef JSS_SEARCH_CONSTRUCT_BUILDER_H
 #define JSS_SEARCH_CONSTRUCT_BUILDER_H
 
 #include "search/construct/deadlock.h"
-#include "search/construct/placing.h"
+#include "search/construct/passage.h"
 
-#define JSS_BUILDER_FEATURES (JSS_CLASSIC_FEATURES & JSS_PLACING_FEATURES)
+#define JSS_BUILDER_FEATURES (JSS_ROUTING_FEATURES & JSS_PLACING_FEATURES)
 
 typedef struct JssBuilder {
     JssHost *host;
@@ -24,6 +25,7 @@ typedef struct JssBuilder {
 
     /* The rest is private. */
     const int32_t *preferences;
+    JssPassage *passage; /* NULL without blocked joins */
     int32_t *occupancy;
     int32_t *opening;
     int opening_length; /* JSS_NONE until one is found */
@@ -84,7 +86,7 @@ int jss_builder_choose(const JssBuilder *builder, int op);
 /* Places the operations in the given order, on the given choices. */
 void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t *choices);
 
-/* Loads the finished timetable into the working schedule. */
-void jss_builder_load(JssSearch *search);
+/* Loads the finished timetable into the working schedule. False if a passage has deadlocked. */
+bool jss_builder_load(JssSearch *search);
 
 #endif

@@ -1,7 +1,7 @@
 #include "search/construct/deadlock.h"
 
 /* Steps of no duration can slip through a machine in ways that the search does not try. */
-#define PROOF_FEATURES JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS)
+#define PROOF_FEATURES JSS_ROUTING_BUT(JSS_HAS_ZERO_DURATIONS | JSS_HAS_BLOCKED_JOINS)
 
 #define VISITED_SLOTS (1 << 16) /* for hashes of states; a forgotten one is searched again */
 #define MAX_DEPTH 2000          /* moves, which keeps the recursion within the stack */

@@ -3,11 +3,16 @@
 
 #include "base/heap.h"
 #include "search/construct/builder.h"
+#include "search/construct/listing.h"
 #include "search/construct/rules.h"
 
 /* Of a long queue only the head is ranked afresh, so that a pass costs about this much at most. */
 #define RANKINGS_PER_PASS 3000000
 #define LEAST_RANKINGS_PER_DECISION 16
+
+/* For a schedule that breaks a limit, while there is none that does not, and once there is. */
+#define FIRST_MENDING_ROUNDS 12
+#define MENDING_ROUNDS 2
 
 /* Tuning multiplies or divides the rule's parameters at random, and keeps what is better. */
 #define TUNING_PATIENCE 60 /* tries without a gain */
@@ -45,6 +50,7 @@ typedef struct Dispatcher {
     JssSearch *search;
     const JssProblem *problem;
     JssBuilder *builder;
+    JssLister *lister; /* NULL without limits */
     JssPriorities priorities;
     JssHeap events;  /* by time: a choice's job arrives, or machine (item - choice_count) decides */
     JssHeap *queues; /* by machine: the choices that have arrived */
@@ -71,6 +77,8 @@ static Dispatcher create_dispatcher(JssSearch *search)
                                                  LEAST_RANKINGS_PER_DECISION, INT32_MAX);
     for (int m = 0; m < problem->machine_count; m++)
         dispatcher.queues[m].entries = entries + problem->machines[m].users.first;
+    if (jss_has(problem, JSS_HAS_LIMITS))
+        dispatcher.lister = jss_lister_create(host, problem);
     return dispatcher;
 }
 
@@ -223,7 +231,26 @@ static void run_events(Dispatcher *dispatcher)
     }
 }
 
-/* Builds, loads and offers the rule's schedule, and returns its value. */
+/* Waits are seldom kept by chance, so with a max_wait the queues are only the second try. */
+static bool load_and_offer(const Dispatcher *dispatcher)
+{
+    JssSearch *search = dispatcher->search;
+    const JssTimetable *built = &dispatcher->builder->placer->timetable;
+    int rounds = jss_search_has_schedule(search) ? MENDING_ROUNDS : FIRST_MENDING_ROUNDS;
+    bool has_max_waits = jss_has(search->problem, JSS_HAS_MAX_WAITS);
+
+    if (has_max_waits && jss_mend(search, dispatcher->lister, built, rounds))
+        return true;
+    if (!jss_builder_load(search))
+        return false;
+    jss_search_offer(search, &search->schedule->timetable);
+    if (search->schedule->timetable.excess > 0 && !has_max_waits)
+        jss_mend(search, dispatcher->lister, &search->schedule->timetable, rounds);
+    return true;
+}
+
+/* Builds, loads and offers the rule's schedule. Returns its value, or JSS_NO_VALUE if it deadlocks.
+ */
 static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
 {
     JssSearch *search = dispatcher->search;
@@ -232,9 +259,7 @@ static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
     jss_builder_reset(dispatcher->builder, NULL);
     announce_ready(dispatcher);
     run_events(dispatcher);
-    jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->timetable);
-    return jss_schedule_value(search->schedule);
+    return load_and_offer(dispatcher) ? jss_schedule_value(search->schedule) : JSS_NO_VALUE;
 }
 
 void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing)
@@ -243,7 +268,8 @@ void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routi
     Dispatcher dispatcher = create_dispatcher(search);
 
     dispatcher.routing = routing;
-    dispatch(&dispatcher, jss_standard_rule(kind));
+    if (dispatch(&dispatcher, jss_standard_rule(kind)) == JSS_NO_VALUE)
+        jss_search_load(search, jss_search_start(search));
     jss_free_since(search->host, mark);
 }
 
@@ -262,7 +288,7 @@ static bool try_rules(JssSearch *search, int first, int end, double share)
 
     search->source = "dispatch";
     for (int i = 0; i < end - first; i++) {
-        if (!jss_search_step(search) && jss_search_has_schedule(search))
+        if (!jss_search_step(search) && jss_search_start(search))
             break;
         dispatch(&dispatcher,
                  jss_standard_rule((JssRuleKind)(first + (i + shift) % (end - first))));
@@ -279,9 +305,9 @@ bool jss_dispatch_start(JssSearch *search, double share)
         jss_builder_open(search);
     else
         try_rules(search, 0, JSS_RULE_KIND_COUNT, share);
-    if (jss_search_has_schedule(search))
-        jss_search_load(search, &search->best);
-    return jss_search_has_schedule(search);
+    if (jss_search_start(search))
+        jss_search_load(search, jss_search_start(search));
+    return jss_search_start(search) != NULL;
 }
 
 static double vary(JssRandom *random, double value, double offset, double spread)
@@ -341,6 +367,6 @@ const JssMethod jss_dispatch_method = {
     .name = "dispatch",
     .summary = "Priority rules: one pass through the shop for each, and no search.",
     .options = (const JssOption *const[]){&rule_option, NULL},
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_ROUTING_FEATURES,
     .run = run,
 };

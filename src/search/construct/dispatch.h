@@ -13,11 +13,14 @@ extern const JssMethod jss_dispatch_method;
 
 /*
  * Gives the search a first schedule, even if its time is up, and spends up to `share` of the budget
- * on other rules. Loads the best. Returns false if fixed operations leave it without one.
+ * on other rules. Loads jss_search_start(). Returns false if blocking leaves it without one.
  */
 bool jss_dispatch_start(JssSearch *search, double share);
 
-/* Loads and offers one rule's schedule; `routing` may fix the choices. The builder must be open. */
+/*
+ * Loads and offers one rule's schedule; `routing` may fix the choices. The builder must be open.
+ * With blocked joins the search needs a start, which stands in for a deadlock.
+ */
 void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing);
 
 /* Spends up to `share` of the budget on finding good parameters for the rule `atc`. */

@@ -16,6 +16,38 @@ static double shortest_duration(const JssProblem *problem, int op)
     return (double)shortest;
 }
 
+/* The longest way to the job's end. */
+static double work_after(const JssPriorities *priorities, int op)
+{
+    const JssProblem *problem = priorities->problem;
+    double work = 0;
+
+    for (int i = 0; i < jss_out_count(problem, op); i++) {
+        JssLink link = jss_link_out(problem, op, i);
+
+        if (link.is_route)
+            work = fmax(work, priorities->later[link.op] + shortest_duration(problem, link.op) +
+                                  (double)problem->terms[link.op].wait);
+    }
+    return work;
+}
+
+/* A limit counts as a due time, of a job as heavy as any. */
+static void answer_for_limits(JssPriorities *priorities, int op, double heaviest)
+{
+    const JssProblem *problem = priorities->problem;
+    const JssTerms *terms = &problem->terms[op];
+    int job = problem->ops[op].job;
+    double due =
+        fmin((double)terms->deadline,
+             (double)terms->latest_start + shortest_duration(problem, op) + priorities->later[op]);
+
+    if (jss_min(terms->deadline, terms->latest_start) == JSS_NEVER)
+        return;
+    priorities->dues[job] = fmin(priorities->dues[job], due);
+    priorities->weights[job] = heaviest;
+}
+
 /* A job is due in time for those that wait for it, and gets a share of their weight. */
 static void answer_for_successors(JssHost *host, JssPriorities *priorities, int op)
 {
@@ -26,6 +58,10 @@ static void answer_for_successors(JssHost *host, JssPriorities *priorities, int 
     for (int link = links.first; link < links.end; link++) {
         int successor = problem->links[link].op;
         int after = problem->ops[successor].job;
+
+        if (after == job)
+            continue;
+
         JssRange rivals = jss_predecessors(problem, successor);
         double lead = (double)problem->links[link].lag + priorities->later[successor] +
                       shortest_duration(problem, successor) - priorities->later[op];
@@ -42,26 +78,28 @@ JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
     JssPriorities priorities = {.problem = problem, .adds_costs = jss_has(problem, JSS_HAS_SUM)};
     double total_work = 0;
     double total_weight = 0;
+    double heaviest = 1;
 
     priorities.dues = JSS_NEW(host, double, problem->job_count);
     priorities.weights = JSS_NEW(host, double, problem->job_count);
     priorities.later = JSS_NEW(host, double, problem->op_count);
     priorities.fixed = JSS_NEW(host, double, problem->choice_count);
-    for (int j = problem->job_count - 1; j >= 0; j--) {
+    for (int j = 0; j < problem->job_count; j++) {
         const JssJob *job = &problem->jobs[j];
-        double work = 0;
 
-        for (int op = job->last_op; op >= job->first_op; op--) {
-            priorities.later[op] = work;
-            work += shortest_duration(problem, op);
-            jss_work(host, problem->ops[op].end_choice - problem->ops[op].first_choice);
-        }
-        total_work += work;
         total_weight += (double)job->weight;
+        heaviest = fmax(heaviest, (double)job->weight);
         priorities.dues[j] = (double)jss_min(job->due, problem->horizon);
         priorities.weights[j] = job->due == JSS_NEVER ? 0 : (double)job->weight;
-        for (int op = job->first_op; op <= job->last_op; op++)
-            answer_for_successors(host, &priorities, op);
+    }
+    for (int op = problem->op_count - 1; op >= 0; op--) {
+        priorities.later[op] = work_after(&priorities, op);
+        total_work += shortest_duration(problem, op);
+        jss_work(host, problem->ops[op].end_choice - problem->ops[op].first_choice);
+    }
+    for (int op = problem->op_count - 1; op >= 0; op--) {
+        answer_for_limits(&priorities, op, heaviest);
+        answer_for_successors(host, &priorities, op);
     }
     priorities.mean_duration = fmax(1, total_work / fmax(1, problem->op_count));
     priorities.cost_time = problem->job_count / fmax(1, total_weight);

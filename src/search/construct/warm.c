@@ -2,8 +2,10 @@
 
 #include "base/sort.h"
 #include "search/construct/builder.h"
+#include "search/construct/listing.h"
 
-#define GAPS_SHARE 0.1 /* of the budget, at most, for putting new operations into gaps */
+#define GAPS_SHARE 0.1    /* of the budget, at most, for putting new operations into gaps */
+#define MENDING_ROUNDS 12 /* for a plan that breaks a limit now */
 
 JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
                                  const JssRows *rows)
@@ -17,11 +19,15 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
     plan->starts = JSS_NEW(host, JssTime, problem->op_count);
     for (int op = 0; op < problem->op_count; op++) {
         const JssOp *step = &problem->ops[op];
-        const JssOperationRow *operation = &operations[problem->choices[step->first_choice].row];
-        int found = jss_rows_find(rows, JSS_KEY(operation->job, operation->step));
 
         jss_work(host, 16 + step->end_choice - step->first_choice);
         plan->starts[op] = JSS_NULL;
+        if (jss_is_closing(problem, op))
+            continue;
+
+        const JssOperationRow *operation = &operations[problem->choices[step->first_choice].row];
+        int found = jss_rows_find(rows, JSS_KEY(operation->job, operation->step));
+
         if (found == JSS_NONE)
             continue;
         plan->starts[op] =
@@ -43,7 +49,8 @@ static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const Js
 {
     Timeline timeline = {plan, JSS_NEW(host, JssTime, problem->op_count)};
 
-    for (int op = 0; op < problem->op_count; op++) {
+    for (int at = 0; at < problem->op_count; at++) {
+        int op = problem->order[at];
         const JssOp *step = &problem->ops[op];
         JssRange links = jss_predecessors(problem, op);
         JssTime time = plan->starts[op];
@@ -51,9 +58,10 @@ static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const Js
         if (time == JSS_NULL)
             time = step->previous == JSS_NONE
                        ? problem->choices[step->first_choice].earliest
-                       : timeline.times[op - 1] + problem->choices[step[-1].first_choice].duration;
+                       : timeline.times[step->previous] +
+                             problem->choices[problem->ops[step->previous].first_choice].duration;
         if (step->previous != JSS_NONE)
-            time = jss_max(time, timeline.times[op - 1]);
+            time = jss_max(time, timeline.times[step->previous]);
         for (int link = links.first; link < links.end; link++)
             time = jss_max(time, timeline.times[problem->links[link].op]);
         timeline.times[op] = time;
@@ -80,8 +88,9 @@ static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, boo
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
-    JssTimetable *timetable = &search->schedule->timetable;
-    int32_t *order = jss_identity(host, problem->op_count);
+    JssTimetable earlier = jss_timetable_create(host, problem);
+    JssTimetable *timetable = &earlier;
+    int32_t *order = jss_copy_order(host, problem);
     int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
 
     jss_sort(host, order, problem->op_count, is_queued_earlier, timeline);
@@ -93,10 +102,20 @@ static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, boo
         timetable->choice[op] = choice;
         timetable->position[op] =
             is_new && !queues_new ? JSS_NONE : lengths[problem->choices[choice].machine]++;
+        jss_set_span(timetable->times, op, (JssSpan){timeline->times[op], timeline->times[op]});
         jss_work(host, 2);
     }
-    return jss_fits_list(problem, JSS_QUEUE_FEATURES) &&
-           jss_schedule_load(search->schedule, timetable, NULL);
+    if (!jss_fits_list(problem, JSS_QUEUE_FEATURES) ||
+        !jss_schedule_load(search->schedule, timetable, NULL))
+        return false;
+    if (queues_new)
+        jss_search_offer(search, &search->schedule->timetable);
+    if (!jss_has_floors(problem) || (!queues_new && search->schedule->timetable.excess == 0))
+        return true;
+
+    /* No result has this value, so the earlier starts become floors. */
+    earlier.value = -1;
+    return jss_schedule_load(search->schedule, timetable, NULL);
 }
 
 /* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
@@ -105,7 +124,8 @@ static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline
     if (!load_earlier_queues(search, timeline, true))
         return JSS_NO_VALUE;
     jss_search_offer(search, &search->schedule->timetable);
-    return jss_schedule_value(search->schedule);
+    return search->schedule->timetable.excess > 0 ? JSS_NO_VALUE
+                                                  : jss_schedule_value(search->schedule);
 }
 
 JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
@@ -119,7 +139,7 @@ static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
 {
     const JssProblem *problem = search->problem;
     JssBuilder *builder = search->builder;
-    int32_t *order = jss_identity(search->host, problem->op_count);
+    int32_t *order = jss_copy_order(search->host, problem);
 
     jss_sort_by_key(search->host, order, problem->op_count, timeline->times);
     jss_builder_reset(builder, NULL);
@@ -130,8 +150,15 @@ static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
             jss_builder_place(builder,
                               choice != JSS_NONE ? choice : jss_builder_choose(builder, order[i]));
     }
-    jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->timetable);
+    if (jss_builder_load(search))
+        jss_search_offer(search, &search->schedule->timetable);
+    if (jss_has(problem, JSS_HAS_LIMITS)) {
+        JssTimetable *built = &builder->placer->timetable;
+
+        for (int op = 0; op < problem->op_count; op++)
+            built->times[JSS_START_EVENT((ptrdiff_t)op)] = timeline->times[op];
+        jss_mend(search, jss_lister_create(search->host, problem), built, MENDING_ROUNDS);
+    }
 }
 
 /* Among op's machines, the place that ends first; or else the obstacle on one of them. */
@@ -150,7 +177,26 @@ static JssPlace find_gap(JssPlacer *placer, int op, JssTime from)
     return best;
 }
 
-/* A new step that would block a machine for too long goes behind the operation that needs it. */
+/* Has the new step before op go later, if that is what its obstacle calls for. */
+static int retry_earlier_step(JssPlacer *placer, const JssEarlierPlan *plan, int op, JssPlace place,
+                              JssTime *froms)
+{
+    const JssTimetable *timetable = &placer->timetable;
+    int previous = placer->problem->ops[op].previous;
+
+    if (previous == JSS_NONE || plan->choices[previous] != JSS_NONE || previous != op - 1 ||
+        (place.obstacle != JSS_BLOCKS_OTHER &&
+         (place.obstacle != JSS_WAITS_TOO_LONG || place.cause != previous)))
+        return JSS_NONE;
+    froms[previous] = place.obstacle == JSS_BLOCKS_OTHER
+                          ? jss_max(jss_span(timetable, previous).start + 1,
+                                    jss_span(timetable, place.cause).start)
+                          : jss_start_for_end(placer->problem, timetable->choice[previous],
+                                              jss_span(timetable, previous).end + place.miss);
+    jss_unplace(placer, previous);
+    return previous;
+}
+
 static bool place_new_steps(JssSearch *search, const JssEarlierPlan *plan)
 {
     const JssProblem *problem = search->problem;
@@ -168,19 +214,13 @@ static bool place_new_steps(JssSearch *search, const JssEarlierPlan *plan)
             return false;
 
         JssPlace place = find_gap(placer, op, froms[op]);
-        int previous = problem->ops[op].previous;
 
-        if (place.obstacle == JSS_NO_OBSTACLE) {
+        if (place.obstacle == JSS_NO_OBSTACLE)
             jss_place(placer, place);
-            continue;
-        }
-        if (place.obstacle != JSS_BLOCKS_OTHER || previous == JSS_NONE ||
-            plan->choices[previous] != JSS_NONE)
+        else
+            op = retry_earlier_step(placer, plan, op, place, froms);
+        if (op == JSS_NONE)
             return false;
-        froms[previous] = jss_max(jss_span(&placer->timetable, previous).start + 1,
-                                  jss_span(&placer->timetable, place.cause).start);
-        jss_unplace(placer, previous);
-        op = previous;
     }
     return true;
 }
@@ -192,7 +232,7 @@ static void offer_filled_gaps(JssSearch *search, const Timeline *timeline)
     bool has_new = false;
 
     for (int op = 0; op < search->problem->op_count; op++)
-        has_new |= timeline->plan->choices[op] == JSS_NONE;
+        has_new |= timeline->plan->choices[op] == JSS_NONE && !jss_is_closing(search->problem, op);
     if (!has_new || !load_earlier_queues(search, timeline, false))
         return;
 
@@ -201,7 +241,8 @@ static void offer_filled_gaps(JssSearch *search, const Timeline *timeline)
     jss_placer_load(placer, &search->schedule->timetable);
     if (place_new_steps(search, timeline->plan)) {
         jss_search_load(search, jss_placer_finish(placer));
-        JSS_ASSERT(jss_schedule_value(search->schedule) <= placer->timetable.value);
+        JSS_ASSERT(placer->timetable.excess > 0 ||
+                   jss_schedule_value(search->schedule) <= placer->timetable.value);
         jss_search_offer(search, &search->schedule->timetable);
     }
     jss_search_widen(search, budget);
