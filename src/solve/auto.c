@@ -52,15 +52,13 @@ enum {
 static void improve(JssSearch *search, void *state)
 {
     (void)state;
-    if (jss_search_has_schedule(search))
-        jss_improve(search, &search->best, 1);
+    jss_improve(search, 1);
 }
 
 static void relax(JssSearch *search, void *state)
 {
     (void)state;
-    if (jss_search_has_schedule(search))
-        jss_lr_bound(search, 1);
+    jss_lr_bound(search, 1);
 }
 
 static void take_turns(JssSearch *search, JssTechnique *techniques, double share)
@@ -102,13 +100,12 @@ static void run(JssSearch *search)
         techniques[LR] = jss_technique(lr_turns, relax, NULL);
         techniques[LR].cycles = fmax(lr_turns.cycles, LR_CYCLES_PER_CHOICE * problem->choice_count);
         techniques[PROVER] = jss_prover(search);
-        if (!jss_search_has_schedule(search) && techniques[PROVER].share == 0)
+        if (!jss_search_start(search) && techniques[PROVER].share == 0)
             return;
         take_turns(search, techniques, search->settings->worker_count > 1 ? 1 : LONE_BOUNDS_SHARE);
         techniques[LR].share = techniques[PROVER].share = 0;
     }
-    if (jss_search_has_schedule(search))
-        jss_improve(search, &search->best, LONG_SEARCH_SHARE);
+    jss_improve(search, LONG_SEARCH_SHARE);
     take_turns(search, techniques, 1);
 }
 
@@ -116,6 +113,6 @@ const JssMethod jss_auto_method = {
     .name = "auto",
     .summary = "Chooses and combines the other methods by the structure of the problem.",
     .options = (const JssOption *const[]){&bounds_option, NULL},
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_ROUTING_FEATURES,
     .run = run,
 };

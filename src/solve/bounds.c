@@ -2,7 +2,8 @@
  * Each job alone, and the load of each group of machines.
  *
  * A group is one machine with the operations that have no other, or a connected set of
- * alternatives with all that runs on it. Its operations become tasks, which may be interrupted.
+ * alternatives with all that runs on it. Its operations become tasks, which may be interrupted. A
+ * station counts as a machine for each unit of its capacity.
  */
 #include "solve/bounds.h"
 
@@ -11,8 +12,10 @@
 #include "schedule/alone.h"
 
 /* The loads bound a maximum, or a sum of convex costs. */
-#define MAXIMUM_FEATURES JSS_CLASSIC_BUT(JSS_HAS_SUM)
-#define SUM_FEATURES JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_STEP_COSTS)
+#define MAXIMUM_FEATURES JSS_ROUTING_BUT(JSS_HAS_SUM)
+#define SUM_FEATURES JSS_ROUTING_BUT(JSS_HAS_MAXIMUM | JSS_HAS_STEP_COSTS)
+
+#define MOST_PLACES (1 << 20) /* in a group; with more it bounds nothing */
 
 /* By operation, each the least over its choices. A task includes the setup that it cannot avoid. */
 typedef struct Bounder {
@@ -24,6 +27,7 @@ typedef struct Bounder {
     JssTime *works;
     JssTime *dues; /* the end of the task after which some job is late */
     int32_t *group_of_job;
+    bool is_sized; /* works are multiplied by sizes, so a task may be on several machines at once */
 } Bounder;
 
 typedef struct Group {
@@ -48,6 +52,8 @@ static JssTime *find_job_dues(const Bounder *bounder)
             const JssOp *first = &problem->ops[problem->links[link].op];
             JssTime length = JSS_NEVER;
 
+            if (first->job <= j)
+                continue;
             for (int c = first->first_choice; c < first->end_choice; c++)
                 length = jss_min(length, problem->choices[c].duration + bounder->alone.tails[c]);
             dues[j] = jss_min(dues[j], dues[first->job] - length - problem->links[link].lag);
@@ -79,7 +85,8 @@ static JssValue make_tasks(Bounder *bounder)
             head = jss_min(head, jss_range_is_empty(machine->downtimes) || setup.duration == 0
                                      ? bounder->alone.starts[c] - setup.duration
                                      : machine->free_from);
-            work = jss_min(work, setup.duration + problem->choices[c].duration);
+            work = jss_min(work, (setup.duration + problem->choices[c].duration) *
+                                     (bounder->is_sized ? problem->choice_terms[c].size : 1));
             tail = jss_min(tail, bounder->alone.tails[c]);
             cost = jss_min(cost, setup.cost);
             jss_work(bounder->host, 2);
@@ -169,8 +176,10 @@ static JssTime parallel_lateness(const Bounder *bounder, const Group *group)
 
 static JssValue bound_maximum(const Bounder *bounder, const Group *group)
 {
-    JssTime lateness =
-        jss_max(preemptive_lateness(bounder, group), parallel_lateness(bounder, group));
+    JssTime lateness = preemptive_lateness(bounder, group);
+
+    if (!bounder->is_sized)
+        lateness = jss_max(lateness, parallel_lateness(bounder, group));
 
     return bounder->problem->jobs[0].weight * jss_max(0, lateness);
 }
@@ -243,28 +252,38 @@ static int find_root(int32_t *parents, int machine)
     return machine;
 }
 
+/* One that may run on an open station loads no group. */
+static bool is_bound_to_load(const JssProblem *problem, int op)
+{
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        if (problem->machines[problem->choices[c].machine].kind == JSS_OPEN)
+            return false;
+    return true;
+}
+
 /* By machine: the one that stands for its connected set. */
 static int32_t *connect_machines(JssHost *host, const JssProblem *problem)
 {
     int32_t *parents = jss_identity(host, problem->machine_count);
 
-    for (int c = 1; c < problem->choice_count; c++) {
-        const JssChoice *choice = &problem->choices[c];
+    for (int op = 0; op < problem->op_count; op++) {
+        const JssOp *step = &problem->ops[op];
+        int end = is_bound_to_load(problem, op) ? step->end_choice : 0;
 
-        if (choice->op == choice[-1].op) {
-            int root = find_root(parents, choice->machine);
+        for (int c = step->first_choice + 1; c < end; c++) {
+            int root = find_root(parents, problem->choices[c].machine);
 
-            parents[root] = find_root(parents, choice[-1].machine);
+            parents[root] = find_root(parents, problem->choices[c - 1].machine);
         }
-        jss_work(host, 2);
+        jss_work(host, 2 * (int64_t)(step->end_choice - step->first_choice));
     }
     for (int m = 0; m < problem->machine_count; m++)
         parents[m] = find_root(parents, m);
     return parents;
 }
 
-/* keys: by operation, its group; negative for none. sizes: by group, its machines; NULL for 1. */
-static JssValue bound_groups(Bounder *bounder, const int64_t *keys, const int32_t *sizes)
+/* keys: by operation, its group; negative for none. sizes: by group, its machines. */
+static JssValue bound_groups(Bounder *bounder, const int64_t *keys, const int64_t *sizes)
 {
     const JssProblem *problem = bounder->problem;
     int32_t *ops = jss_identity(bounder->host, problem->op_count);
@@ -277,9 +296,9 @@ static JssValue bound_groups(Bounder *bounder, const int64_t *keys, const int32_
 
         while (end < problem->op_count && keys[ops[end]] == key)
             end++;
-        if (key >= 0)
+        if (key >= 0 && sizes[key] <= MOST_PLACES)
             bound = jss_max(bound, bound_group(bounder, &(Group){ops + first, end - first,
-                                                                 sizes ? sizes[key] : 1, key}));
+                                                                 (int)sizes[key], key}));
     }
     return bound;
 }
@@ -289,31 +308,45 @@ static JssValue bound_loads(Bounder *bounder)
     JssHost *host = bounder->host;
     const JssProblem *problem = bounder->problem;
     int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
+    int64_t *capacities = JSS_NEW(host, int64_t, problem->machine_count);
 
+    for (int m = 0; m < problem->machine_count; m++)
+        capacities[m] = problem->machines[m].capacity;
     for (int op = 0; op < problem->op_count; op++) {
         const JssOp *step = &problem->ops[op];
 
-        keys[op] = step->end_choice == step->first_choice + 1
+        keys[op] = step->end_choice == step->first_choice + 1 && is_bound_to_load(problem, op)
                        ? problem->choices[step->first_choice].machine
                        : JSS_NONE;
     }
 
-    JssValue bound = bound_groups(bounder, keys, NULL);
+    JssValue bound = bound_groups(bounder, keys, capacities);
 
     if (!jss_has(problem, JSS_HAS_ALTERNATIVES))
         return bound;
 
     const int32_t *roots = connect_machines(host, problem);
-    int32_t *sizes = JSS_NEW(host, int32_t, problem->machine_count);
+    int64_t *sizes = JSS_NEW(host, int64_t, problem->machine_count);
 
     for (int m = 0; m < problem->machine_count; m++)
-        sizes[roots[m]]++;
+        sizes[roots[m]] += capacities[m];
     for (int op = 0; op < problem->op_count; op++) {
         int root = roots[problem->choices[problem->ops[op].first_choice].machine];
 
-        keys[op] = sizes[root] > 1 ? root : JSS_NONE;
+        keys[op] =
+            sizes[root] > capacities[root] && is_bound_to_load(problem, op) ? root : JSS_NONE;
     }
     return jss_max(bound, bound_groups(bounder, keys, sizes));
+}
+
+/* Whether some operation takes more than one place, and no sum of sized works can overflow. */
+static bool sizes_matter(const JssProblem *problem)
+{
+    int largest = 0;
+
+    for (int c = 0; c < problem->choice_count && jss_has(problem, JSS_HAS_STATIONS); c++)
+        largest = (int)jss_max(largest, problem->choice_terms[c].size);
+    return largest > 1 && problem->horizon - problem->earliest_start < JSS_MAX_TIME / largest;
 }
 
 void jss_prove_cheap_bounds(JssSearch *search)
@@ -333,7 +366,16 @@ void jss_prove_cheap_bounds(JssSearch *search)
 
     JssValue setup_term = make_tasks(&bounder);
 
-    jss_search_prove(search, bounder.alone_term + setup_term, "jobs");
+    jss_search_prove(search,
+                     jss_alone_is_in_time(host, problem, &bounder.alone)
+                         ? bounder.alone_term + setup_term
+                         : JSS_NO_VALUE,
+                     "jobs");
     jss_search_prove(search, bound_loads(&bounder) + setup_term, "machines");
+    if (sizes_matter(problem)) {
+        bounder.is_sized = true;
+        make_tasks(&bounder);
+        jss_search_prove(search, bound_loads(&bounder) + setup_term, "machines");
+    }
     jss_free_since(host, mark);
 }

@@ -1,9 +1,10 @@
 #include "solve/solve.h"
 
 #include "base/speed.h"
-#include "schedule/check.h"
 #include "schedule/rows.h"
 #include "search/construct/builder.h"
+#include "search/construct/dispatch.h"
+#include "search/methods/improve.h"
 #include "search/methods/tidy.h"
 #include "solve/bounds.h"
 #include "solve/methods.h"
@@ -12,6 +13,10 @@
 #define TIDY_SHARE 0.02
 #define LONGEST_TIDY 0.1 /* seconds */
 #define CHECK_CYCLES_PER_OPERATION 7500.0
+
+/* For getting closer to limits that are proved impossible: so much, within a share of the rest. */
+#define CLOSING_IN_CYCLES_PER_OPERATION 2e6
+#define CLOSING_IN_SHARE 0.3
 
 void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSettings *settings)
 {
@@ -68,11 +73,42 @@ static void check_result(const JssDocument *document, const JssProblem *problem,
         fail_check(document, jss_describe_violation(document, verdict.violations));
     result->job_results = jss_job_results(document, &result->plan);
     result->setup_cost = verdict.setup_cost;
-    if (jss_job_term(document, &result->job_results) + verdict.setup_cost !=
+    result->operation_cost = verdict.operation_cost;
+    if (jss_job_term(document, &result->job_results) + verdict.setup_cost +
+            verdict.operation_cost !=
         jss_reported_value(problem, result->value))
         fail_check(document, "The schedule does not have the value that the search found.");
     if (result->bound > result->value)
         fail_check(document, "The lower bound is above the schedule's value.");
+}
+
+/* A proof ends the search at once, perhaps before it has come near the limits. */
+static void close_in(JssSearch *search)
+{
+    double cycles = CLOSING_IN_CYCLES_PER_OPERATION * search->problem->op_count;
+
+    if (search->closest.value == JSS_NO_VALUE && !jss_dispatch_start(search, 0))
+        return;
+    jss_search_keep_open(search);
+    jss_improve(search, fmin(CLOSING_IN_SHARE, jss_search_share(search, cycles)));
+}
+
+/* Tells which limits the closest timetable breaks, in the checker's words. */
+static void list_broken_limits(const JssDocument *document, JssSearch *search, JssResult *result)
+{
+    if (search->bound == JSS_NO_VALUE)
+        close_in(search);
+    if (search->closest.value == JSS_NO_VALUE)
+        return;
+
+    JssRows plan = jss_plan_rows(document, search->problem, &search->closest);
+    JssVerdict verdict = jss_check(document, &plan);
+
+    for (int i = 0; i < verdict.violation_count; i++)
+        if (verdict.violations[i].miss == 0)
+            fail_check(document, jss_describe_violation(document, &verdict.violations[i]));
+    result->broken_limits = verdict.violations;
+    result->broken_limit_count = verdict.violation_count;
 }
 
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
@@ -106,9 +142,18 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                         .prices = search->prices,
                         .price_count = search->price_count};
 
-    if (!jss_search_has_schedule(search))
+    if (!jss_search_has_schedule(search)) {
+        if (jss_has(problem, JSS_HAS_LIMITS))
+            list_broken_limits(document, search, &result);
         return result;
+    }
+
+    /* Queues may find earlier times than placing has. */
     jss_search_load(search, &search->best);
+    search->source = "tidy";
+    if (jss_search_offer(search, &search->schedule->timetable))
+        jss_search_look(search);
+    result.value = search->best.value;
     jss_tidy(search, plan, settings->tidy_deadline);
     result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
     result.plan = jss_plan_rows(document, problem, &search->schedule->timetable);

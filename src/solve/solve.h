@@ -2,6 +2,7 @@
 #ifndef JSS_SOLVE_SOLVE_H
 #define JSS_SOLVE_SOLVE_H
 
+#include "schedule/check.h"
 #include "search/run/search.h"
 
 typedef enum JssStatus {
@@ -22,7 +23,12 @@ typedef struct JssResult {
     /* The checker has accepted these, and found `value` for them. */
     JssRows plan;
     JssRows job_results;
-    JssWide setup_cost; /* in ten-thousandths */
+    JssWide setup_cost; /* in ten-thousandths, as the next is */
+    JssWide operation_cost;
+
+    /* Without a schedule: the limits that the closest timetable broke. */
+    const JssViolation *broken_limits;
+    int broken_limit_count;
 } JssResult;
 
 /* Refuses a problem that the method does not accept. */

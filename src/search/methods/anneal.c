@@ -13,7 +13,8 @@
 #define FALL 0.15                   /* the last temperature over the first */
 #define AMPLE_TESTS 1000            /* for each operation; with fewer it starts colder */
 #define CYCLES_PER_OP_IN_PASS 2.5e5 /* what one pass of the windows spends on each operation */
-#define TOLD_FALL 100               /* initial_temperature over the default final_temperature */
+#define PENALTY_STEPS_PER_WINDOW 24
+#define TOLD_FALL 100 /* initial_temperature over the default final_temperature */
 
 typedef struct Cooling {
     double initial;
@@ -78,8 +79,7 @@ static inline void step(JssNeighbourhood *neighbourhood, double temperature)
     jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
 }
 
-/* What it costs to delay a typical late job by a typical operation. */
-static double typical_step(const JssSchedule *schedule)
+double jss_typical_delay_cost(const JssSchedule *schedule)
 {
     const JssProblem *problem = schedule->problem;
     double duration = 0;
@@ -120,9 +120,22 @@ static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
 
         for (int i = 0; i < BATCH && jss_search_step(search); i++)
             step(neighbourhood, temperature);
+        jss_adapt_penalty(search->schedule, 1);
         if (tests % TESTS_BETWEEN_SORTS == 0)
             jss_schedule_sort(search->schedule);
     }
+}
+
+/* No later window would mend a limit that this one has broken, so its work is undone. */
+static void keep_limits(JssSearch *search, JssTimetable *before)
+{
+    JssSchedule *schedule = search->schedule;
+
+    if (schedule->timetable.excess > 0)
+        jss_adapt_penalty(schedule, PENALTY_STEPS_PER_WINDOW);
+    if (schedule->timetable.excess > before->excess)
+        jss_search_load(search, before);
+    jss_timetable_copy(search->problem, before, &schedule->timetable);
 }
 
 /* The window passes through the schedule a whole number of times, by half its size at a time. */
@@ -134,7 +147,12 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
     int stops = 2 * count / size + 1;
     double all_stops = stops * ceil(jss_search_cycles(search) / CYCLES_PER_OP_IN_PASS / count);
     int64_t tests = 0;
+    JssTimetable before = {0};
 
+    if (jss_has(search->problem, JSS_HAS_LIMITS)) {
+        before = jss_timetable_create(search->host, search->problem);
+        jss_timetable_copy(search->problem, &before, &search->schedule->timetable);
+    }
     while (jss_search_goes_on(search)) {
         double stop = floor(jss_search_progress(search) * all_stops);
         double middle = (fmod(stop, stops) + jss_random_share(&search->random)) / stops * count;
@@ -145,6 +163,8 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
              tests++)
             step(neighbourhood, temperature);
         jss_schedule_unfocus(search->schedule);
+        if (before.choice)
+            keep_limits(search, &before);
         jss_search_offer(search, &search->schedule->timetable);
     }
 }
@@ -152,7 +172,7 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
 void jss_anneal(JssNeighbourhood *neighbourhood)
 {
     JssSearch *search = neighbourhood->search;
-    double hot = neighbourhood->heat * typical_step(search->schedule);
+    double hot = neighbourhood->heat * jss_typical_delay_cost(search->schedule);
     int size = neighbourhood->keeps_to_focus ? jss_window_size(search) : 0;
 
     search->source = "sa";
@@ -173,6 +193,7 @@ static void anneal_as_told(JssNeighbourhood *neighbourhood, double initial, doub
     for (double temperature = initial; jss_search_goes_on(search);) {
         for (int64_t i = 0; i < chain && jss_search_step(search); i++)
             step(neighbourhood, temperature / unit);
+        jss_adapt_penalty(search->schedule, 1);
         temperature = isnan(cooling) ? initial * pow(final / initial, jss_search_progress(search))
                                      : temperature * cooling;
         if (!isnan(cooling) && temperature <= final)
@@ -206,6 +227,6 @@ const JssMethod jss_sa_method = {
     .options = (const JssOption *const[]){&jss_neighbourhood_option, &jss_shift_option,
                                           &jss_repair_option, &jss_tj_share_option, &setting_option,
                                           &initial_option, &final_option, &cooling_option, NULL},
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_ROUTING_FEATURES,
     .run = run,
 };

@@ -72,6 +72,7 @@ static void run(JssSearch *search)
 const JssMethod jss_descent_method = {
     .name = "descent",
     .summary = "Takes the best neighbour until none is better, and ends there.",
+    .accepts = JSS_CLASSIC_PROBLEMS,
     .options =
         (const JssOption *const[]){&jss_neighbourhood_option, &jss_shift_option, &jss_repair_option,
                                    &starts_option, &equal_moves_option, NULL},

@@ -5,13 +5,14 @@
 #include "search/methods/vns.h"
 #include "search/moves/tabu_path.h"
 
-void jss_improve(JssSearch *search, const JssTimetable *start, double share)
+void jss_improve(JssSearch *search, double share)
 {
     const char *source = search->source;
     JssMark mark = jss_mark(search->host);
+    const JssTimetable *start = jss_search_start(search);
     JssBudget budget = jss_search_narrow(search, share);
 
-    if (jss_fits_list(search->problem, JSS_QUEUE_FEATURES) && jss_search_goes_on(search)) {
+    if (start && jss_fits_list(search->problem, JSS_QUEUE_FEATURES) && jss_search_goes_on(search)) {
         jss_search_load(search, start);
         if (jss_has_longest_path(search->problem))
             jss_tabu_search(search);

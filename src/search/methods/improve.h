@@ -4,7 +4,7 @@
 
 #include "search/run/search.h"
 
-/* Searches from `start` for a share of the budget that is left. */
-void jss_improve(JssSearch *search, const JssTimetable *start, double share);
+/* Searches from jss_search_start(), if there is one, for a share of the budget that is left. */
+void jss_improve(JssSearch *search, double share);
 
 #endif

@@ -57,15 +57,15 @@ static void admit(Population *population)
          member < population->members + population->count; member++) {
         bool is_close = distance(search, member, &newcomer) <= spacing;
 
-        if (is_close && member->value < newcomer.value)
+        if (is_close && jss_is_better(member, &newcomer))
             return;
         if (rival == NULL || is_close > is_rival_close ||
-            (is_close == is_rival_close && member->value > rival->value)) {
+            (is_close == is_rival_close && jss_is_better(rival, member))) {
             rival = member;
             is_rival_close = is_close;
         }
     }
-    if (rival == NULL || rival->value < newcomer.value)
+    if (rival == NULL || jss_is_better(rival, &newcomer))
         return;
     population->members[population->count] = *rival;
     *rival = newcomer;
@@ -76,7 +76,8 @@ static int draw_parent(Population *population)
     int first = jss_random_below(&population->search->random, population->count);
     int second = jss_random_below(&population->search->random, population->count);
 
-    return population->members[second].value < population->members[first].value ? second : first;
+    return jss_is_better(&population->members[second], &population->members[first]) ? second
+                                                                                    : first;
 }
 
 /*
@@ -87,7 +88,7 @@ static void relink(JssSearch *search, const JssTimetable *from, const JssTimetab
 {
     const JssProblem *problem = search->problem;
     JssMark mark = jss_mark(search->host);
-    int32_t *order = jss_identity(search->host, problem->op_count);
+    int32_t *order = jss_copy_order(search->host, problem);
     int32_t *choices = JSS_NEW(search->host, int32_t, problem->op_count);
     JssTime *times = JSS_NEW(search->host, JssTime, problem->op_count);
     int64_t way = jss_random_between(&search->random, LEAST_WAY, MOST_WAY);
@@ -98,7 +99,8 @@ static void relink(JssSearch *search, const JssTimetable *from, const JssTimetab
     }
     jss_sort_by_key(search->host, order, problem->op_count, times);
     jss_builder_repair(search->builder, order, choices);
-    jss_builder_load(search);
+    if (!jss_builder_load(search))
+        jss_search_load(search, from);
     jss_free_since(search->host, mark);
 }
 

@@ -140,7 +140,11 @@ static void walk(void *state, JssTimetable *best)
     jss_search_offer(search, current);
     for (int64_t idle = 0; idle < tabu->patience && jss_search_step(search); idle++) {
         iterate(tabu, best->value);
-        if (current->value < best->value) {
+        if (JSS_UNLIKELY(search->schedule->limits)) {
+            jss_search_offer(search, current);
+            jss_adapt_penalty(search->schedule, 1);
+        }
+        if (jss_is_better(current, best)) {
             jss_timetable_copy(search->problem, best, current);
             jss_search_offer(search, current);
             idle = -1;
@@ -164,6 +168,6 @@ const JssMethod jss_tabu_method = {
     .name = "tabu",
     .summary = "Tabu search with moves on critical paths.",
     .options = (const JssOption *const[]){&tenure_option, &patience_option, NULL},
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_ROUTING_FEATURES,
     .run = run,
 };

@@ -26,7 +26,7 @@ static double measure_mess(const Tidier *tidier)
     for (int j = 0; j < problem->job_count; j++) {
         const JssJob *job = &problem->jobs[j];
 
-        if (!plan || plan->starts[job->last_op] == JSS_NULL)
+        if (!plan || plan->starts[job->last_op - jss_is_closing(problem, job->last_op)] == JSS_NULL)
             mess += (double)(jss_end(schedule, job->last_op) - problem->earliest_start);
         for (int op = job->first_op; plan && op <= job->last_op; op++) {
             if (plan->starts[op] != JSS_NULL)
@@ -54,7 +54,9 @@ static bool try_move(Tidier *tidier, JssMove move)
     if (!has_budget(tidier))
         return false;
 
-    double mess = jss_move_try(schedule, move) == value ? measure_mess(tidier) : INFINITY;
+    double mess = jss_move_try(schedule, move) == value && schedule->timetable.excess == 0
+                      ? measure_mess(tidier)
+                      : INFINITY;
 
     if (mess >= tidier->mess) {
         jss_schedule_undo(schedule);
@@ -78,7 +80,8 @@ static bool tidy_op(Tidier *tidier, int op)
     JssTime wanted = tidier->plan ? jss_max(ready, tidier->plan->starts[op]) : ready;
 
     for (int to = position - 1; to >= 0 && to >= position - FURTHEST_SHIFT; to--) {
-        if (jss_end(schedule, jss_queue(schedule, schedule->nodes[op].machine)[to]) <= wanted)
+        if (schedule->nodes[op].previous == JSS_NONE ||
+            jss_end(schedule, jss_queue(schedule, schedule->nodes[op].machine)[to]) <= wanted)
             break;
         if (try_move(tidier, (JssMove){op, choice, to, JSS_NONE}))
             return true;

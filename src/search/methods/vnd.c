@@ -72,6 +72,7 @@ static void run(JssSearch *search)
 const JssMethod jss_vnd_method = {
     .name = "vnd",
     .summary = "Descends from random routings by insertions and exchanges on the critical path.",
+    .accepts = JSS_CLASSIC_PROBLEMS,
     .options = (const JssOption *const[]){&routings_option, NULL},
     .features = JSS_CLASSIC_FEATURES,
     .run = run,

@@ -5,6 +5,7 @@
 #include "search/moves/insertion.h"
 
 #define CONSTRUCTION_SHARE 0.2 /* of the budget, for inserting the jobs one by one */
+#define PENALTY_STEPS 8        /* after each descent */
 #define DRAWS_PER_SHAKE 100    /* at most, as a draw may fail */
 
 /* A sampled descent ends after so many failures in a row, fewer if each move achieves more. */
@@ -156,6 +157,9 @@ void jss_vns(JssNeighbourhood *neighbourhood, int64_t patience)
             jss_search_load(search, &centre);
             neighbourhood->reset(neighbourhood);
         }
+        jss_adapt_penalty(schedule, PENALTY_STEPS);
+        if (centre.excess > 0)
+            record = centre.value = jss_schedule_value(schedule);
     }
     jss_free_since(search->host, mark);
 }
@@ -166,7 +170,7 @@ static void run(JssSearch *search)
         return;
     if (!search->is_warm)
         start_with_neh(search);
-    jss_search_load(search, &search->best);
+    jss_search_load(search, jss_search_start(search));
     jss_vns(jss_choose_neighbourhood(search), INT64_MAX);
 }
 
@@ -174,6 +178,6 @@ const JssMethod jss_vns_method = {
     .name = "vns",
     .summary = "Shakes the schedule by more and more random moves, and descends after each shake.",
     .options = (const JssOption *const[]){&shake_option, NULL},
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_ROUTING_FEATURES,
     .run = run,
 };

@@ -3,10 +3,11 @@
  * its follower little, as far as the present times tell. Where machines are busy, a step that moved
  * alone would only leave its next machine waiting.
  */
+#include "schedule/station.h"
 #include "search/moves/moves.h"
 #include "search/moves/neighbourhood.h"
 
-#define FEATURES JSS_CLASSIC_FEATURES
+#define FEATURES JSS_ROUTING_FEATURES
 
 #define MOST_STEPS 16         /* that are dragged along */
 #define PLACES_TRIED 4        /* for each of them, on each machine */
@@ -34,8 +35,25 @@ typedef struct Place {
 typedef struct Drag {
     JssSchedule *schedule;
     double push_weight; /* the ticks of its own delay that a tick of push is worth */
+    int first;
+    Place places[MOST_STEPS + 1]; /* of the steps from the first on */
     Place best;
 } Drag;
+
+/* On a station it takes its turn as it comes. */
+static void try_station(Drag *drag, int choice, JssTime arrival, JssTime from)
+{
+    const JssSchedule *schedule = drag->schedule;
+    int m = schedule->problem->choices[choice].machine;
+    int position = jss_queue_position(schedule, m, from);
+    JssSpan span =
+        jss_station_fit((JssStationLoad){schedule->host, schedule->problem, &schedule->timetable,
+                                         jss_queue(schedule, m), position},
+                        choice, schedule->problem->machines[m].kind == JSS_OPEN ? arrival : from);
+
+    if ((double)span.end < drag->best.score)
+        drag->best = (Place){choice, position, span, (double)span.end};
+}
 
 /* Tries `count` places, from the first whose follower is not over by the time `from`. */
 static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, int count)
@@ -44,6 +62,12 @@ static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, in
     const JssProblem *problem = schedule->problem;
     const JssTimetable *timetable = &schedule->timetable;
     int m = problem->choices[choice].machine;
+
+    if (JSS_UNLIKELY(jss_is_on_station(problem, choice))) {
+        try_station(drag, choice, arrival, from);
+        return;
+    }
+
     int position = jss_queue_position(schedule, m, from);
 
     position -= jss_end(schedule, jss_queue_at(schedule, m, position - 1)) > from;
@@ -67,6 +91,26 @@ static void try_places(Drag *drag, int choice, JssTime arrival, JssTime from, in
         if (score < drag->best.score)
             drag->best = (Place){choice, position, span, score};
     }
+}
+
+/* When the job is ready for the choice, with the steps that have been dragged so far. */
+static JssTime arrival_for(const Drag *drag, int choice)
+{
+    const JssProblem *problem = drag->schedule->problem;
+    const JssTimetable *timetable = &drag->schedule->timetable;
+    int op = problem->choices[choice].op;
+    JssTime arrival = problem->choices[choice].earliest;
+
+    for (int i = jss_in_count(problem, op) - 1; i >= 0; i--) {
+        JssLink link = jss_link_in(problem, op, i);
+        JssSpan span = link.op >= drag->first && link.op < op
+                           ? drag->places[link.op - drag->first].span
+                           : jss_span(timetable, link.op);
+
+        arrival = jss_max(
+            arrival, jss_link_arrival(problem, link, timetable->choice[link.op], span, choice));
+    }
+    return arrival;
 }
 
 /* When op would run if it passed a few of its neighbours. */
@@ -95,24 +139,23 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
         schedule->rank[job->first_op] >= 2 * schedule->focus.first - schedule->focus.end)
         first = job->first_op;
 
-    Drag drag = {.schedule = schedule,
-                 .push_weight = TYPICAL_PUSH_WEIGHT * exp(2 * jss_random_share(random) - 1)};
+    Drag drag;
+
+    drag.schedule = schedule;
+    drag.push_weight = TYPICAL_PUSH_WEIGHT * exp(2 * jss_random_share(random) - 1);
+    drag.first = first;
+
     JssTime aim = draw_aim(schedule, random, first);
     int last = jss_clamp(first + MOST_STEPS, 0, job->last_op);
 
-    while (schedule->rank[last] >= schedule->timed_count)
+    while (last > first && schedule->rank[last] >= schedule->timed_count)
         last--;
     for (int op = first; op <= last; op++)
         jss_schedule_move(schedule, op, schedule->timetable.choice[op], JSS_NONE);
     for (int op = first; op <= last; op++) {
-        Place before = drag.best;
-
-        drag.best.score = INFINITY;
+        drag.best = (Place){.score = INFINITY};
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
-            JssTime arrival =
-                jss_max(problem->choices[c].earliest,
-                        op == first ? jss_job_ready(problem, &schedule->timetable, c).time
-                                    : jss_arrival(problem, before.choice, before.span, c));
+            JssTime arrival = arrival_for(&drag, c);
 
             if (op > first)
                 try_places(&drag, c, arrival, arrival, PLACES_TRIED);
@@ -120,6 +163,7 @@ static JssValue test(JssNeighbourhood *self, int64_t index, JssValue limit)
                      jss_random_chance(random, OTHER_MACHINE_CHANCE))
                 try_places(&drag, c, arrival, jss_max(aim, arrival), 1);
         }
+        drag.places[op - first] = drag.best;
         jss_schedule_move(schedule, op, drag.best.choice, drag.best.position);
     }
     return jss_schedule_retime(schedule) ? jss_schedule_value(schedule) : JSS_NO_VALUE;

@@ -1,6 +1,7 @@
 #include "search/moves/insertion.h"
 
 #include "base/simd.h"
+#include "schedule/station.h"
 #include "search/moves/reach.h"
 
 #define MAX_STEPS JSS_MAX_INSERTED_STEPS
@@ -151,6 +152,10 @@ static void choose_positions(JssInserter *inserter)
                                   jss_clamp(end - spread, 0, end));
 
             end = jss_clamp(first + spread, 0, end);
+            if (problem->machines[machine].kind == JSS_OPEN) {
+                first = schedule->queue_lengths[machine];
+                end = first + 1;
+            }
             inserter->positions[c - first_choice] = (JssRange){first, end};
             inserter->visit_offsets[c - first_choice] = visit_count - first;
             for (int position = first; position < end; position++) {
@@ -164,16 +169,25 @@ static void choose_positions(JssInserter *inserter)
 static void find_rests(JssInserter *inserter)
 {
     const JssProblem *problem = inserter->problem;
-    float rest = -(float)inserter->schedule->nodes[inserter->job->last_op].duration;
+    int first = inserter->job->first_op;
+    float none = -(float)inserter->schedule->nodes[inserter->job->last_op].duration;
 
-    for (int step = inserter->step_count - 1; step >= 0; step--) {
-        const JssOp *op = &problem->ops[inserter->job->first_op + step];
+    for (int step = 0; step < inserter->step_count; step++)
+        inserter->rests[step] = none;
+    for (int op = inserter->job->last_op; op > first; op--) {
         JssTime shortest = JSS_NEVER;
 
-        inserter->rests[step] = rest;
-        for (int c = op->first_choice; c < op->end_choice; c++)
+        for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
             shortest = jss_min(shortest, problem->choices[c].duration);
-        rest += (float)shortest;
+        for (int i = jss_in_count(problem, op) - 1; i >= 0; i--) {
+            int before = jss_link_in(problem, op, i).op;
+
+            if (before >= first && before < op)
+                inserter->rests[before - first] =
+                    fmaxf(inserter->rests[before - first],
+                          inserter->rests[op - first] + (float)problem->terms[op].wait +
+                              (float)shortest / (float)problem->terms[before].lots);
+        }
     }
 }
 
@@ -196,7 +210,7 @@ JSS_VECTORIZED static void find_longest_tails(JssInserter *inserter)
     for (int i = 0; i < reach->reached_count; i++) {
         int op = reach->reached[i];
 
-        if (inserter->problem->ops[op].next != JSS_NONE)
+        if (!jss_ends_job(inserter->problem, op))
             continue;
 
         const float *row = reach->cells + reach->rows[op].offset;
@@ -253,7 +267,7 @@ static void watch_jobs(JssInserter *inserter)
     for (int i = 0; i < reach->reached_count && inserter->lane_count < MAX_WATCHED; i++) {
         const JssOp *op = &problem->ops[reach->reached[i]];
 
-        if (op->next == JSS_NONE && op->job != inserter->insertion.job &&
+        if (jss_ends_job(problem, reach->reached[i]) && op->job != inserter->insertion.job &&
             problem->jobs[op->job].due != JSS_NEVER) {
             watch_job(inserter, op->job);
             others -= jss_schedule_job_cost(inserter->schedule, op->job);
@@ -402,9 +416,59 @@ JSS_INLINE JssTime arrival(const JssInserter *inserter, int step, int choice)
     if (step == 0)
         return jss_op_ready(inserter->schedule, inserter->job->first_op).time;
 
+    const JssProblem *problem = inserter->problem;
     const Place *before = &inserter->path[step - 1];
 
-    return jss_arrival(inserter->problem, before->choice, before->span, choice);
+    if (jss_fits_list(problem, JSS_ROUTING_BUT(JSS_HAS_BRANCHES | JSS_HAS_STEP_LINKS)))
+        return jss_arrival(problem, before->choice, before->span, choice);
+
+    const JssTimetable *timetable = &inserter->schedule->timetable;
+    int op = problem->choices[choice].op;
+    JssTime time = JSS_NO_TIME;
+
+    for (int i = 0; i < jss_in_count(problem, op); i++) {
+        JssLink link = jss_link_in(problem, op, i);
+        int earlier = link.op - inserter->job->first_op;
+
+        before = earlier >= 0 && earlier < step ? &inserter->path[earlier] : NULL;
+        time = jss_max(time, jss_link_arrival(problem, link,
+                                              before ? before->choice : timetable->choice[link.op],
+                                              before ? before->span : jss_span(timetable, link.op),
+                                              choice));
+    }
+    return time;
+}
+
+/* Where it takes the room of others, they all start later by its share of the station. */
+static bool time_stay(JssInserter *inserter, int step, JssTime ready, Place *place)
+{
+    const JssSchedule *schedule = inserter->schedule;
+    const JssProblem *problem = inserter->problem;
+    const JssChoice *way = &problem->choices[place->choice];
+    const JssMachine *machine = &problem->machines[way->machine];
+    const JssChoiceTerms *terms = &problem->choice_terms[place->choice];
+    JssStationLoad load = {schedule->host, problem, &schedule->timetable,
+                           jss_queue(schedule, way->machine), place->position};
+    int after = jss_queue_at(schedule, way->machine, place->position);
+
+    place->opener = machine->kind == JSS_OPEN
+                        ? JSS_NONE
+                        : jss_queue_at(schedule, way->machine, place->position - 1);
+    if (is_too_late(inserter, step, JSS_START_EVENT(place->opener), 0))
+        return false;
+    if (place->opener != JSS_NONE)
+        ready = jss_max(ready, pushed_time(inserter, step, JSS_START_EVENT(place->opener)));
+    place->span = jss_station_fit(load, place->choice, ready);
+    place->setup_after = 0;
+    place->push = to_float(inserter, place->span.start);
+    place->setup_costs =
+        (step > 0 ? inserter->path[step - 1].setup_costs : 0) + (float)terms->own.cost;
+    load.count = schedule->queue_lengths[way->machine];
+    if (after != JSS_NONE && jss_start(schedule, after) < place->span.end &&
+        jss_station_fit(load, place->choice, place->span.start).start > place->span.start)
+        place->push = to_float(inserter, jss_max(place->span.start, jss_start(schedule, after))) +
+                      (float)way->duration * (float)terms->size / (float)machine->capacity;
+    return true;
 }
 
 /* Completes a place that has its choice, position and column. False if it is too late. */
@@ -419,7 +483,7 @@ JSS_INLINE bool time_place(JssInserter *inserter, int step, JssTime ready, Place
     JssSetup into = jss_setup_after(problem, &schedule->timetable, before, place->choice);
     JssSetup out = {0, 0};
 
-    if (jss_has(problem, JSS_HAS_SETUPS)) {
+    if (jss_has(problem, JSS_HAS_SETUPS_OR_COSTS)) {
         int after = jss_queue_at(schedule, m, place->position);
 
         out = jss_setup_before(problem, &schedule->timetable, place->choice, after);
@@ -463,6 +527,7 @@ JSS_INLINE int branch_on_choice(JssInserter *inserter, int step, int choice, Pla
         inserter->positions[choice - inserter->problem->ops[inserter->job->first_op].first_choice];
     JssTime ready = arrival(inserter, step, choice);
     Place place = {.choice = choice, .position = range.first};
+    bool is_station = jss_is_on_station(inserter->problem, choice);
 
     /* Positions that are too early form a prefix, and those that are too late a suffix. */
     for (int high = range.end; place.position < high;) {
@@ -475,7 +540,8 @@ JSS_INLINE int branch_on_choice(JssInserter *inserter, int step, int choice, Pla
     }
     for (; place.position < range.end; place.position++) {
         place.column = columns[jss_queue_at(schedule, machine, place.position)];
-        if (!time_place(inserter, step, ready, &place))
+        if (!(JSS_UNLIKELY(is_station) ? time_stay(inserter, step, ready, &place)
+                                       : time_place(inserter, step, ready, &place)))
             break;
         jss_work(schedule->host, 6);
 

@@ -4,14 +4,15 @@
  *
  * It is a branch and bound over the positions of the job's steps. Longest paths in the schedule
  * without the job tell which positions deadlock and how far each pushes the others (the setting
- * of Gröflin and Klinkert). That is exact without setups and downtimes, and an estimate with them.
+ * of Gröflin and Klinkert). That is exact in a plain or blocking shop, and an estimate in any
+ * other.
  */
 #ifndef JSS_SEARCH_MOVES_INSERTION_H
 #define JSS_SEARCH_MOVES_INSERTION_H
 
 #include "search/run/search.h"
 
-#define JSS_INSERTION_FEATURES JSS_CLASSIC_FEATURES
+#define JSS_INSERTION_FEATURES JSS_ROUTING_BUT(JSS_HAS_BLOCKED_JOINS)
 #define JSS_MAX_INSERTED_STEPS 64
 
 typedef struct JssInserter JssInserter;

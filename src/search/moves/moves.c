@@ -1,11 +1,14 @@
 #include "search/moves/moves.h"
 
+#include "schedule/station.h"
+
 #define DRAW_ATTEMPTS 8
 #define PATH_STEPS_PER_DRAW 8 /* a path serves one draw for every so many of its steps */
 
 /* Which operation moves. With setups, and to make room for later moves, any may matter. */
 #define OFF_PATH_CHANCE 0.1
 #define OFF_PATH_CHANCE_WITH_SETUPS 0.3
+#define BROKEN_PATH_CHANCE 0.8 /* that the path leads to a broken limit, if there is one */
 #define UNHINDERED_CHANCE 0.3  /* in a window, that one shifts which is not kept waiting */
 #define PREDECESSOR_CHANCE 0.4 /* that the one it waits for moves in its place */
 
@@ -60,9 +63,58 @@ int jss_draw_costly_job(const JssSchedule *schedule, JssRandom *random)
     return job;
 }
 
+/* What has made room for op on its station, or else the one that it may not overtake. */
+static int station_cause(const JssSchedule *schedule, int op)
+{
+    const JssProblem *problem = schedule->problem;
+    int machine = schedule->nodes[op].machine;
+    JssTime begin = jss_stay_start(schedule->host, problem, schedule->timetable.choice[op],
+                                   jss_start(schedule, op));
+    JssTime oldest = jss_setup_start(schedule->host, problem, machine, begin,
+                                     problem->machines[machine].longest + 1);
+    int cause = schedule->nodes[op].previous;
+    JssTime last_end = JSS_NO_TIME;
+
+    for (int at = cause; at != JSS_NONE && jss_start(schedule, at) >= oldest;
+         at = schedule->nodes[at].previous) {
+        if (jss_end(schedule, at) <= begin && jss_end(schedule, at) > last_end) {
+            last_end = jss_end(schedule, at);
+            cause = at;
+        }
+        jss_work(schedule->host, 1);
+    }
+    return jss_start(schedule, schedule->nodes[op].previous) == jss_start(schedule, op) &&
+                   last_end < begin
+               ? schedule->nodes[op].previous
+               : cause;
+}
+
+/* Whether op starts later than its job alone would let it. */
+static bool is_kept_waiting(const JssSchedule *schedule, int op)
+{
+    return jss_start(schedule, op) > jss_fit_from(schedule->host, schedule->problem,
+                                                  schedule->timetable.choice[op],
+                                                  jss_op_ready(schedule, op).time)
+                                         .start;
+}
+
 int jss_critical_cause(const JssSchedule *schedule, JssRandom *random, int op, bool *is_on_machine)
 {
     const JssNode *node = &schedule->nodes[op];
+
+    if (JSS_UNLIKELY(node->flags & (JSS_NODE_STATION | JSS_NODE_LIMIT)) &&
+        is_kept_waiting(schedule, op)) {
+        bool is_held_back = jss_start(schedule, op) == jss_schedule_floor(schedule, op);
+
+        *is_on_machine = !is_held_back;
+        if (is_held_back)
+            return jss_wait_floor(schedule->problem, &schedule->timetable,
+                                  schedule->timetable.choice[op])
+                .cause;
+        if (node->flags & JSS_NODE_STATION)
+            return station_cause(schedule, op);
+    }
+
     JssLimit job = jss_op_ready(schedule, op);
     JssTime machine_ready = schedule->times[node->machine_event] + node->setup;
 
@@ -92,6 +144,10 @@ int jss_trace_path(JssMoves *moves, bool is_whole)
     const JssProblem *problem = schedule->problem;
     int op = problem->jobs[jss_draw_costly_job(schedule, moves->random)].last_op;
     int steps = 0;
+
+    if (JSS_UNLIKELY(schedule->timetable.excess > 0) &&
+        jss_random_chance(moves->random, BROKEN_PATH_CHANCE))
+        op = jss_next_broken_op(schedule, jss_random_below(moves->random, problem->op_count));
 
     /* The count of steps ends a walk that circles in a ring. */
     for (moves->path_length = 0; op != JSS_NONE && steps < problem->op_count; steps++) {
@@ -195,7 +251,7 @@ static bool draw_once(JssMoves *moves, JssMove *move)
     bool waits = node->previous != JSS_NONE &&
                  ((is_anywhere &&
                    (!jss_is_focused(schedule) || jss_random_chance(random, UNHINDERED_CHANCE))) ||
-                  (node->flags & JSS_NODE_CALENDAR) ||
+                  (node->flags & (JSS_NODE_CALENDAR | JSS_NODE_STATION)) ||
                   schedule->times[node->machine_event] + node->setup == jss_start(schedule, op));
     bool moves_predecessor = waits && jss_random_chance(random, PREDECESSOR_CHANCE);
 

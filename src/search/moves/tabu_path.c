@@ -39,26 +39,33 @@ JssPath *jss_path_create(JssSearch *search)
     path->job_tails = JSS_NEW(host, JssTime, problem->op_count);
     path->path = JSS_NEW(host, int32_t, problem->op_count);
     for (int op = 0; op < problem->op_count; op++)
-        path->deliveries[op] = problem->ops[op].next == JSS_NONE
-                                   ? -problem->jobs[problem->ops[op].job].due
-                                   : -JSS_NEVER;
+        path->deliveries[op] =
+            jss_ends_job(problem, op) ? -problem->jobs[problem->ops[op].job].due : -JSS_NEVER;
     return path;
 }
 
 /* Whether there are links, or arcs with lengths. The plain job shop gets leaner code. */
 static bool is_general(const JssProblem *problem)
 {
-    return jss_has(problem, JSS_HAS_SETUP_TIMES | JSS_HAS_TRANSPORTS | JSS_HAS_PRECEDENCES);
+    return jss_has(problem, JSS_HAS_SETUP_TIMES | JSS_HAS_TRANSPORTS | JSS_HAS_PRECEDENCES |
+                                JSS_HAS_WAITS | JSS_HAS_OPEN_STATIONS);
 }
 
-static JssTime tail_through_successors(const JssPath *path, int op)
+/* From the end of the choice's operation, through all that waits for it. */
+static JssTime tail_through_links(const JssPath *path, int op, int choice)
 {
     const JssProblem *problem = path->problem;
-    JssRange links = jss_successors(problem, op);
-    JssTime tail = -JSS_NEVER;
+    JssTime tail = path->deliveries[op];
 
-    for (int link = links.first; link < links.end; link++)
-        tail = jss_max(tail, problem->links[link].lag + path->tails[problem->links[link].op]);
+    for (int i = jss_out_count(problem, op) - 1; i >= 0; i--) {
+        JssLink link = jss_link_out(problem, op, i);
+
+        tail = jss_max(tail,
+                       path->tails[link.op] +
+                           (link.is_route ? jss_route_lag(problem, choice,
+                                                          path->schedule->timetable.choice[link.op])
+                                          : link.lag));
+    }
     return tail;
 }
 
@@ -78,7 +85,7 @@ JSS_INLINE void sweep_tails(JssPath *path, int first, int end, bool general)
         JssTime job_tail = tails[next_step] + (general ? nodes[next_step].transport : 0);
 
         if (general && path->problem->link_count > 0)
-            job_tail = jss_max(job_tail, tail_through_successors(path, op));
+            job_tail = tail_through_links(path, op, path->schedule->timetable.choice[op]);
         job_tails[op] = job_tail = jss_max(job_tail, deliveries[op]);
         tails[op] = nodes[op].duration +
                     jss_max(job_tail, tails[follower] + (general ? nodes[follower].setup : 0));
@@ -123,14 +130,14 @@ bool jss_path_apply(JssPath *path, JssMove move)
 {
     JssSchedule *schedule = path->schedule;
     int left_behind = schedule->nodes[move.op].previous;
-    bool sweeps = schedule->sweeps;
+    bool retimes_all = schedule->retimes_all;
 
     /* A move on the longest path shifts most of what follows it. */
-    schedule->sweeps = true;
+    schedule->retimes_all = true;
 
     bool is_feasible = jss_move_try(schedule, move) != JSS_NO_VALUE;
 
-    schedule->sweeps = sweeps;
+    schedule->retimes_all = retimes_all;
     if (!is_feasible) {
         jss_schedule_undo(schedule);
         return false;
@@ -228,6 +235,19 @@ JSS_INLINE bool may_reach(const JssPath *path, int from, int to)
                           schedule->rank[from] < schedule->rank[to]);
 }
 
+/* The same for the links of op that lead the way it goes, past `other`. */
+static bool may_close_cycle(const JssPath *path, int op, int other, bool goes_later)
+{
+    const JssProblem *problem = path->problem;
+    JssRange links = goes_later ? jss_successors(problem, op) : jss_predecessors(problem, op);
+
+    for (int i = links.first; i < links.end; i++)
+        if (goes_later ? may_reach(path, problem->links[i].op, other)
+                       : may_reach(path, other, problem->links[i].op))
+            return true;
+    return false;
+}
+
 JSS_INLINE void try_shift(JssPath *path, const int32_t *queue, int from, int to, bool general)
 {
     int op = queue[from];
@@ -235,6 +255,9 @@ JSS_INLINE void try_shift(JssPath *path, const int32_t *queue, int from, int to,
 
     if (from < to ? may_reach(path, step->next, queue[to])
                   : may_reach(path, queue[to], step->previous))
+        return;
+    if (general && jss_has(path->problem, JSS_HAS_BRANCHES | JSS_HAS_STEP_LINKS) &&
+        may_close_cycle(path, op, queue[to], from < to))
         return;
     consider(path, (JssMove){op, path->schedule->timetable.choice[op], to, JSS_NONE},
              estimate_shift(path, queue, from, to, general), 0);
@@ -274,17 +297,18 @@ JSS_INLINE void try_transfer(JssPath *path, int op, int choice, bool general)
     JssTime head = jss_max(way->earliest, jss_end(schedule, step->previous));
     JssTime tail = path->job_tails[op];
 
-    if (general && step->previous == JSS_NONE)
-        head = jss_max(head, job_head(path, op, true));
-    else if (general)
-        head = jss_max(head, jss_end(schedule, step->previous) +
-                                 jss_transport(problem, schedule->nodes[step->previous].machine,
-                                               way->machine));
-    if (general && step->next != JSS_NONE)
-        tail = path->tails[step->next] +
-               jss_transport(problem, way->machine, schedule->nodes[step->next].machine);
+    if (general) {
+        head = jss_max(head, jss_job_ready(problem, &schedule->timetable, choice).time);
+        tail = tail_through_links(path, op, choice);
+    }
     if (head + way->duration + tail > path->best_estimate)
         return;
+
+    if (general && problem->machines[way->machine].kind == JSS_OPEN) {
+        consider(path, (JssMove){op, choice, 0, JSS_NONE}, head + way->duration + tail,
+                 -schedule->nodes[op].duration);
+        return;
+    }
 
     /* What ends by the head cannot depend on op, nor can what has a longer tail. */
     int position = jss_queue_position(schedule, way->machine, head);

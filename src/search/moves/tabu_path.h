@@ -14,7 +14,9 @@
 static inline bool jss_has_longest_path(const JssProblem *problem)
 {
     return jss_fits_list(problem, JSS_CLASSIC_BUT(JSS_HAS_SUM | JSS_HAS_BLOCKING |
-                                                  JSS_HAS_DOWNTIMES | JSS_HAS_SETUP_COSTS));
+                                                  JSS_HAS_DOWNTIMES | JSS_HAS_SETUP_COSTS) |
+                                      JSS_HAS_BRANCHES | JSS_HAS_STEP_LINKS | JSS_HAS_WAITS |
+                                      JSS_HAS_OPEN_STATIONS | JSS_HAS_OWN_SETUPS);
 }
 
 typedef struct JssPath JssPath;

@@ -1,6 +1,6 @@
 #include "search/moves/windows.h"
 
-#define FEATURES JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM)
+#define FEATURES JSS_ROUTING_BUT(JSS_HAS_MAXIMUM)
 
 /* A window's size, in operations. */
 #define LEAST_SIZE 128
@@ -98,6 +98,22 @@ static float add_job(JssWindows *windows, const JssJob *job)
         jss_costs_are_convex(problem) ? end + (JssTime)(LONG_DELAY * windows->mean_duration) : due);
 }
 
+/* A latest start or a deadline is like the due time of a job that weighs as much as the penalty. */
+static void add_limit(JssWindows *windows, int op)
+{
+    const JssSchedule *schedule = windows->schedule;
+    const JssTerms *terms = &schedule->problem->terms[op];
+    JssTime slack = jss_min(terms->latest_start - jss_start(schedule, op),
+                            terms->deadline - jss_end(schedule, op));
+
+    if (slack < schedule->problem->horizon - jss_end(schedule, op))
+        add_effect(&windows->effects[op],
+                   (float)slack < (float)BLUR * windows->mean_duration
+                       ? (float)jss_penalty_rate(schedule)
+                       : 0,
+                   jss_max(0, slack));
+}
+
 /* The working time by which the arc's event could be later without delaying op. */
 static JssTime slack_of(const JssSchedule *schedule, int op, JssArc arc)
 {
@@ -154,7 +170,9 @@ static void estimate_delay_costs(JssWindows *windows, int timed_count)
     for (int rank = problem->op_count - 1; rank >= timed_count; rank--) {
         const JssOp *step = &problem->ops[schedule->order[rank].op];
 
-        if (step->next == JSS_NONE)
+        if (schedule->limits)
+            add_limit(windows, schedule->order[rank].op);
+        if (jss_ends_job(problem, schedule->order[rank].op))
             total += add_job(windows, &problem->jobs[step->job]);
         pass_back(windows, schedule->order[rank].op);
     }

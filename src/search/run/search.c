@@ -36,6 +36,9 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
         jss_mix((uint64_t)(uint32_t)settings->seed << 32 | (uint32_t)settings->worker);
     search->schedule = jss_schedule_create(host, problem);
     search->best = jss_timetable_create(host, problem);
+    search->closest.value = JSS_NO_VALUE;
+    if (jss_has(problem, JSS_HAS_LIMITS))
+        search->closest = jss_timetable_create(host, problem);
     search->prices = JSS_NEW(host, JssPriceRun, 0);
     search->others_value = JSS_NO_VALUE;
     search->allowed_gap = jss_option(settings, &jss_gap_option);
@@ -140,11 +143,25 @@ static bool is_complete(const JssProblem *problem, const JssTimetable *timetable
     for (int op = 0; op < problem->op_count; op++)
         if (timetable->position[op] == JSS_NONE)
             return false;
-    return jss_has(problem, JSS_HAS_SETUP_COSTS) ? setup_term >= 0 : setup_term == 0;
+    return jss_has(problem, JSS_HAS_SETUP_COSTS | JSS_HAS_OWN_COSTS) ? setup_term >= 0
+                                                                     : setup_term == 0;
+}
+
+static void keep_if_closest(JssSearch *search, const JssTimetable *timetable)
+{
+    if (jss_search_has_schedule(search) ||
+        (search->closest.value != JSS_NO_VALUE && timetable->excess >= search->closest.excess))
+        return;
+    jss_timetable_copy(search->problem, &search->closest, timetable);
+    jss_work(search->host, search->problem->op_count / 16);
 }
 
 bool jss_search_offer(JssSearch *search, const JssTimetable *timetable)
 {
+    if (JSS_UNLIKELY(timetable->excess > 0)) {
+        keep_if_closest(search, timetable);
+        return false;
+    }
     if (timetable->value >= search->best.value)
         return false;
     JSS_ASSERT(is_complete(search->problem, timetable) && timetable->value >= search->bound);
@@ -179,6 +196,8 @@ void jss_search_record(JssSearch *search, JssValue bound, const char *source)
 void jss_search_keep_open(JssSearch *search)
 {
     search->ignores_gap = true;
+    search->is_over = false;
+    jss_search_look(search);
 }
 
 bool jss_search_adopt(JssSearch *search)

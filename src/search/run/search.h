@@ -38,6 +38,7 @@ typedef struct JssSearch {
     bool is_warm;               /* best began as an earlier run's schedule */
 
     JssTimetable best;
+    JssTimetable closest; /* while there is no best: the one with the least excess, if any */
     JssValue bound;
     const char *source; /* names the technique at work, for jss_bounds */
     int64_t iterations;
@@ -75,6 +76,9 @@ typedef struct JssMethod {
     void (*run)(JssSearch *search);
 } JssMethod;
 
+/* What a method accepts whose list is JSS_CLASSIC_FEATURES. */
+#define JSS_CLASSIC_PROBLEMS "every problem without the rules of real routings"
+
 extern const JssOption jss_max_iterations_option;
 extern const JssOption jss_gap_option;
 
@@ -92,12 +96,18 @@ static inline bool jss_search_is_over(const JssSearch *search)
 /* Whether this bound, if it held, would end the run. */
 bool jss_search_would_close(const JssSearch *search, JssValue bound);
 
-/* Whether any of the budget is left, and the run is still open. */
-static inline bool jss_search_goes_on(JssSearch *search)
+/* Whether the run is still open, whatever is left of the budget. */
+static inline bool jss_search_has_time(JssSearch *search)
 {
     if (search->host->work >= search->next_look)
         jss_search_look(search);
-    return !search->is_over && search->iterations < search->budget.end_iteration &&
+    return !search->is_over;
+}
+
+/* Whether any of the budget is left, and the run is still open. */
+static inline bool jss_search_goes_on(JssSearch *search)
+{
+    return jss_search_has_time(search) && search->iterations < search->budget.end_iteration &&
            (search->counts_iterations || search->clock < search->budget.end);
 }
 
@@ -130,7 +140,10 @@ static inline double jss_search_share(const JssSearch *search, double cycles)
 JssBudget jss_search_narrow(JssSearch *search, double share);
 void jss_search_widen(JssSearch *search, JssBudget budget);
 
-/* Keeps a complete schedule's timetable if it is the best so far, and says whether it was. */
+/*
+ * Keeps a complete timetable if it is the best schedule so far, and says whether it was. One with
+ * an excess may become the closest.
+ */
 bool jss_search_offer(JssSearch *search, const JssTimetable *timetable);
 
 /* No schedule has a value below `bound`. JSS_NO_VALUE says that there is no schedule. */
@@ -139,7 +152,8 @@ void jss_search_prove(JssSearch *search, JssValue bound, const char *source);
 /* As jss_search_prove(), but it gets its row in jss_bounds even if a better bound is known. */
 void jss_search_record(JssSearch *search, JssValue bound, const char *source);
 
-/* From now on the search goes on even if its value meets its bound. */
+/* From now on the search goes on even if its value meets its bound, or it has no schedule to find.
+ */
 void jss_search_keep_open(JssSearch *search);
 
 /* Takes over another process's schedule if it is better than best, and says whether it was. */
@@ -154,6 +168,14 @@ static inline JssValue jss_search_best_value(const JssSearch *search)
 static inline bool jss_search_has_schedule(const JssSearch *search)
 {
     return search->best.value != JSS_NO_VALUE;
+}
+
+/* Where a local search begins: the best schedule, else the closest timetable, else NULL. */
+static inline const JssTimetable *jss_search_start(const JssSearch *search)
+{
+    return jss_search_has_schedule(search)         ? &search->best
+           : search->closest.value != JSS_NO_VALUE ? &search->closest
+                                                   : NULL;
 }
 
 /* Loads a timetable that is known to be feasible into the working schedule. */
