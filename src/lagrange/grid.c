@@ -3,6 +3,7 @@
 #include <math.h>
 
 #define MOST_CELLS_PER_DURATION 64 /* in a mean one; a finer grid would add little to the bound */
+#define MOST_UNITS 8               /* into which the largest size on a station is cut */
 
 static bool is_same_use(const JssProblem *problem, int a, int b)
 {
@@ -20,8 +21,8 @@ static bool are_identical(const JssProblem *problem, const JssMachine *a, const 
     int count = a->users.end - a->users.first;
 
     if (count != b->users.end - b->users.first || a->blocking != b->blocking ||
-        a->free_from != b->free_from || !jss_range_is_empty(a->downtimes) ||
-        !jss_range_is_empty(b->downtimes))
+        a->kind != JSS_SINGLE || b->kind != JSS_SINGLE || a->free_from != b->free_from ||
+        !jss_range_is_empty(a->downtimes) || !jss_range_is_empty(b->downtimes))
         return false;
     for (int i = 0; i < count; i++)
         if (!is_same_use(problem, problem->users[a->users.first + i],
@@ -64,11 +65,56 @@ static int32_t *group_machines(JssGrid *grid)
     return leaders;
 }
 
+/* Sizes and capacity are both rounded down, so that what fits still does. Returns the unit. */
+static int64_t measure_station(JssGrid *grid, int m)
+{
+    const JssProblem *problem = grid->problem;
+    const JssMachine *machine = &problem->machines[m];
+    int64_t divisor = 0;
+    int64_t largest = 0;
+
+    for (int u = machine->users.first; u < machine->users.end; u++) {
+        divisor = jss_common_divisor(problem->choice_terms[problem->users[u]].size, divisor);
+        largest = jss_max(largest, problem->choice_terms[problem->users[u]].size);
+        jss_work(grid->host, 4);
+    }
+
+    int64_t unit = jss_max(jss_max(1, divisor), (largest + MOST_UNITS - 1) / MOST_UNITS);
+
+    grid->capacities[grid->rows[m]] =
+        machine->kind == JSS_OPEN ? 0 : (int32_t)(machine->capacity / unit);
+    return unit;
+}
+
+/* The steps of a chain without lots take turns. Others may all be in one cell. */
+static void find_most_load(JssGrid *grid)
+{
+    const JssProblem *problem = grid->problem;
+    bool takes_turns = !jss_has(problem, JSS_HAS_BRANCHES | JSS_HAS_LOTS);
+    int64_t load = 0;
+
+    grid->most_load = 1;
+    for (int op = 0; op < problem->op_count; op++) {
+        int64_t size = 0;
+
+        for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++)
+            size = jss_max(size, grid->ways[w].size);
+        load =
+            takes_turns || op == problem->jobs[problem->ops[op].job].first_op ? size : load + size;
+        grid->most_load = jss_max(grid->most_load, load);
+        jss_work(grid->host, grid->op_ways[op].end - grid->op_ways[op].first);
+    }
+}
+
 static int make_ways(JssGrid *grid, const int32_t *leaders)
 {
     const JssProblem *problem = grid->problem;
+    int64_t *units = JSS_NEW(grid->host, int64_t, problem->machine_count);
     int count = 0;
 
+    for (int m = 0; m < problem->machine_count; m++)
+        if (problem->machines[m].kind != JSS_SINGLE && grid->rows[m] != JSS_NONE)
+            units[m] = measure_station(grid, m);
     grid->ways = JSS_NEW(grid->host, JssWay, problem->choice_count);
     grid->op_ways = JSS_NEW(grid->host, JssRange, problem->op_count);
     for (int op = 0; op < problem->op_count; op++) {
@@ -80,16 +126,20 @@ static int make_ways(JssGrid *grid, const int32_t *leaders)
 
             least_cost = jss_min(least_cost, problem->least_setups[c].cost);
             if (leaders[grid->rows[machine]] == machine)
-                grid->ways[count++] =
-                    (JssWay){.choice = c,
-                             .machine = machine,
-                             .row = grid->rows[machine],
-                             .holds = jss_holds_machine(problem, &problem->choices[c])};
+                grid->ways[count++] = (JssWay){
+                    .choice = c,
+                    .machine = machine,
+                    .row = grid->rows[machine],
+                    .size = units[machine] == 0
+                                ? 1
+                                : (int32_t)(problem->choice_terms[c].size / units[machine]),
+                    .holds = jss_holds_machine(problem, &problem->choices[c])};
             jss_work(grid->host, 2);
         }
         grid->op_ways[op].end = count;
         grid->least_setup_term += least_cost;
     }
+    find_most_load(grid);
     return count;
 }
 
@@ -100,10 +150,10 @@ static int make_ways(JssGrid *grid, const int32_t *leaders)
  */
 static JssTime lead_of(const JssGrid *grid, const JssWay *way)
 {
-    int previous = grid->problem->ops[grid->problem->choices[way->choice].op].previous;
+    int op = grid->problem->choices[way->choice].op;
 
-    if (previous != JSS_NONE)
-        for (int w = grid->op_ways[previous].first; w < grid->op_ways[previous].end; w++)
+    for (int at = 0, child; (child = jss_grid_child(grid->problem, op, &at)) != JSS_NONE;)
+        for (int w = grid->op_ways[child].first; w < grid->op_ways[child].end; w++)
             if (grid->ways[w].holds && grid->ways[w].row == way->row)
                 return 0;
     return grid->problem->later_setups[way->choice];
@@ -119,8 +169,9 @@ static JssTime latest_start(const JssGrid *grid, const JssWay *way)
 {
     const JssChoice *choice = &grid->problem->choices[way->choice];
 
-    return grid->latest_ends[grid->problem->ops[choice->op].job] - grid->alone.tails[way->choice] -
-           choice->duration;
+    return jss_min(grid->latest_ends[grid->problem->ops[choice->op].job] -
+                       grid->alone.tails[way->choice] - choice->duration,
+                   jss_latest_allowed_start(grid->host, grid->problem, way->choice));
 }
 
 static JssSpan fit_from(const JssGrid *grid, const JssWay *way, JssTime time)
@@ -129,34 +180,57 @@ static JssSpan fit_from(const JssGrid *grid, const JssWay *way, JssTime time)
                         jss_max(time, grid->alone.starts[way->choice]));
 }
 
+/* When the job is sure to be ready for the way, given each earlier operation's last end. */
+static JssTime last_arrival(const JssGrid *grid, const JssWay *way, const JssTime *last_ends)
+{
+    const JssProblem *problem = grid->problem;
+    int op = problem->choices[way->choice].op;
+    JssTime time = JSS_NO_TIME;
+
+    for (int at = 0, child; (child = jss_grid_child(problem, op, &at)) != JSS_NONE;) {
+        JssRange ways = grid->op_ways[child];
+
+        for (int from = ways.first; from < ways.end; from++)
+            time = jss_max(time, last_ends[child] +
+                                     jss_route_lag(problem, grid->ways[from].choice, way->choice));
+        jss_work(grid->host, ways.end - ways.first);
+    }
+    return time;
+}
+
 /* By way, in ticks: the latest start that is of use. Returns the latest end of all. */
 static JssTime find_last_starts(const JssGrid *grid, JssTime *lasts)
 {
     const JssProblem *problem = grid->problem;
+    JssTime *last_ends = JSS_NEW(grid->host, JssTime, problem->op_count);
     JssTime latest = grid->origin;
-    JssTime ready = 0;
 
     for (int op = 0; op < problem->op_count; op++) {
-        JssRange before =
-            problem->ops[op].previous == JSS_NONE ? (JssRange){0, 0} : grid->op_ways[op - 1];
-        JssTime last_end = -JSS_NEVER;
-
+        last_ends[op] = JSS_NO_TIME;
         for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++) {
             const JssWay *way = &grid->ways[w];
-            JssTime time = grid->plan.horizon + lead_of(grid, way);
+            JssTime time = jss_max(grid->plan.horizon + lead_of(grid, way),
+                                   last_arrival(grid, way, last_ends));
 
-            for (int from = before.first; from < before.end; from++)
-                time = jss_max(
-                    time, ready + jss_route_lag(problem, grid->ways[from].choice, way->choice));
             lasts[w] = jss_min(fit_from(grid, way, jss_min(time, 3 * JSS_MAX_TIME)).start,
                                latest_start(grid, way));
-            last_end = jss_max(last_end, fit_from(grid, way, lasts[w]).end);
-            jss_work(grid->host, 8 + before.end - before.first);
+            last_ends[op] = jss_max(last_ends[op], fit_from(grid, way, lasts[w]).end);
+            jss_work(grid->host, 8);
         }
-        ready = last_end;
-        latest = jss_max(latest, last_end);
+        latest = jss_max(latest, last_ends[op]);
     }
     return latest;
+}
+
+/* The ways that hand the job on to op in lots, each of which has a table for each of op's. */
+static int count_senders(const JssGrid *grid, int op)
+{
+    int count = 0;
+
+    for (int at = 0, child; (child = jss_grid_child(grid->problem, op, &at)) != JSS_NONE;)
+        if (grid->problem->terms[child].lots > 1)
+            count += grid->op_ways[child].end - grid->op_ways[child].first;
+    return count;
 }
 
 /*
@@ -174,7 +248,9 @@ static JssTime choose_step(const JssGrid *grid, int way_count, const JssTime *la
 
         unit = jss_common_divisor(jss_common_divisor(problem->choices[c].duration, unit),
                                   problem->later_setups[c]);
-        ticks += (double)jss_max(0, lasts[w] - grid->alone.starts[c]);
+        unit = jss_common_divisor(problem->terms[problem->choices[c].op].wait, unit);
+        ticks += (double)jss_max(0, lasts[w] - grid->alone.starts[c]) *
+                 (1 + count_senders(grid, problem->choices[c].op));
         work += (double)problem->choices[c].duration;
         jss_work(grid->host, 8);
     }
@@ -213,6 +289,29 @@ static void tabulate_ends(const JssGrid *grid, JssWay *way)
     }
     way->ends = ends;
     way->run_rests = rests;
+}
+
+/* The latest start in a cell leaves the step before the most time. */
+static void tabulate_departures(const JssGrid *grid, JssWay *way)
+{
+    const JssProblem *problem = grid->problem;
+    JssRange ways = grid->op_ways[problem->ops[problem->choices[way->choice].op].next];
+
+    way->departures = JSS_NEW(grid->host, const int32_t *, ways.end - ways.first);
+    for (int w = ways.first; w < ways.end; w++) {
+        const JssWay *to = &grid->ways[w];
+        int32_t *ends = JSS_NEW(grid->host, int32_t, jss_max(0, to->last - to->first + 1));
+
+        for (int start = to->first; start <= to->last; start++) {
+            JssSpan latest = {grid->origin + (start + 1) * grid->plan.step - 1, JSS_NEVER};
+
+            ends[start - to->first] = cell_of(
+                grid, jss_lot_departure(problem, way->choice, to->choice,
+                                        jss_fit_backward(grid->host, problem, to->choice, latest)));
+            jss_work(grid->host, 8);
+        }
+        way->departures[w - ways.first] = ends;
+    }
 }
 
 JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan plan)
@@ -260,30 +359,58 @@ JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan p
         grid->cell_count += way->last - way->first + 1;
         jss_work(host, 16);
     }
+    for (int w = 0; w < way_count; w++)
+        if (jss_overlaps(problem, grid->ways[w].choice))
+            tabulate_departures(grid, &grid->ways[w]);
     return jss_grid_limit(grid, plan.limit) ? grid : NULL;
+}
+
+/* The last cell in which the way may end, for any way of its parent. */
+static int latest_end_of(const JssGrid *grid, const JssWay *way, int parent, int parent_start)
+{
+    int end = way->departures ? JSS_NONE : parent_start;
+
+    for (int w = 0; way->departures && grid->op_ways[parent].first + w < grid->op_ways[parent].end;
+         w++) {
+        const JssWay *to = &grid->ways[grid->op_ways[parent].first + w];
+
+        if (to->last >= to->first)
+            end = (int)jss_max(end, jss_grid_departure(grid, way, to, to->last));
+    }
+    return end;
+}
+
+/* JSS_NONE if all its windows are closed. */
+static int last_start_of(const JssGrid *grid, int op)
+{
+    int start = JSS_NONE;
+
+    for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++)
+        if (grid->ways[w].last >= grid->ways[w].first)
+            start = (int)jss_max(start, grid->ways[w].last);
+    return start;
 }
 
 bool jss_grid_narrow_job(JssGrid *grid, int job)
 {
     const JssJob *row = &grid->problem->jobs[job];
-    int latest_end = grid->span;
 
     for (int op = row->last_op; op >= row->first_op; op--) {
-        int last_start = JSS_NONE;
+        int parent = jss_grid_parent(grid->problem, op);
+        int parent_start = parent == JSS_NONE ? grid->span : last_start_of(grid, parent);
 
         for (JssWay *way = &grid->ways[grid->op_ways[op].first];
              way < &grid->ways[grid->op_ways[op].end]; way++) {
+            int latest_end = latest_end_of(grid, way, parent, parent_start);
+
             way->last = (int32_t)jss_min(way->last, latest_end - way->length);
             while (way->last >= way->first &&
                    (uint32_t)jss_way_end(way, way->last) > (uint32_t)latest_end)
                 way->last--;
-            if (way->last >= way->first)
-                last_start = (int)jss_max(last_start, way->last);
             jss_work(grid->host, way->ends ? 64 : 2);
         }
-        if (last_start == JSS_NONE)
+        if (last_start_of(grid, op) == JSS_NONE)
             return false;
-        latest_end = last_start;
     }
     return true;
 }

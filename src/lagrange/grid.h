@@ -4,7 +4,8 @@
  * Rounding every time down to its cell turns a schedule into a grid schedule that costs no more,
  * and whose operations use each machine's cell at most once. So a bound for the grid is a bound,
  * however coarse it is. An operation also takes up the setup that it cannot avoid, and under
- * blocking the time until its next step. Precedences only set earliest times.
+ * blocking the time until its next step. Precedences only set earliest times, and so do all of a
+ * step's followers but the first, which leaves each job a tree. A max_wait is left out.
  *
  * Cells past a horizon are free. Any schedule can be changed, at no cost, so that nothing waits
  * there; each operation's window has room for that, so no horizon can cut off the optimum.
@@ -15,7 +16,7 @@
 #include "schedule/alone.h"
 #include "schedule/timing.h"
 
-#define JSS_GRID_FEATURES (JSS_CLASSIC_FEATURES & JSS_ALONE_FEATURES)
+#define JSS_GRID_FEATURES (JSS_ROUTING_FEATURES & JSS_ALONE_FEATURES)
 
 /* Rows times the span stay below this. */
 #define JSS_MOST_PRICES 1000000
@@ -31,9 +32,13 @@ typedef struct JssWay {
     int32_t length;
     int32_t lead; /* cells of setup before the start */
     int32_t rest; /* cells from the start to the job's end, at least */
+    int32_t size; /* the units of the row's capacity that it takes */
     bool holds;
     const int32_t *ends;      /* with downtimes: by start less first, its end or JSS_NONE */
     const int32_t *run_rests; /* likewise: how many starts after it are just like it */
+
+    /* With lots: by way of the parent, then by that way's start less its first, the latest end. */
+    const int32_t **departures;
 } JssWay;
 
 /* What fixes a grid, so that two processes can build the same. */
@@ -58,7 +63,8 @@ typedef struct JssGrid {
 
     int row_count;
     int32_t *rows;       /* by machine, or JSS_NONE; identical machines share one */
-    int32_t *capacities; /* by row */
+    int32_t *capacities; /* by row; 0 for an open station */
+    int64_t most_load;   /* the units of one cell that one job can take */
     JssWay *ways;
     JssRange *op_ways;
     JssValue least_setup_term;
@@ -86,6 +92,44 @@ static inline int jss_grid_transport(const JssGrid *grid, const JssWay *from, co
 {
     return (int)jss_min(jss_route_lag(grid->problem, from->choice, to->choice) / grid->plan.step,
                         grid->span);
+}
+
+/* The operation that waits for op in the tree; JSS_NONE for a job's last. */
+static inline int jss_grid_parent(const JssProblem *problem, int op)
+{
+    const JssOp *step = &problem->ops[op];
+    int last = problem->jobs[step->job].last_op;
+
+    return step->next != JSS_NONE ? step->next : op == last ? JSS_NONE : last;
+}
+
+/* The next operation whose parent is op, or JSS_NONE. *at begins at 0. */
+static inline int jss_grid_child(const JssProblem *problem, int op, int *at)
+{
+    if (!jss_has(problem, JSS_HAS_BRANCHES))
+        return (*at)++ == 0 ? problem->ops[op].previous : JSS_NONE;
+    while (*at < jss_in_count(problem, op)) {
+        int before = jss_link_in(problem, op, (*at)++).op;
+
+        if (jss_grid_parent(problem, before) == op)
+            return before;
+    }
+    return JSS_NONE;
+}
+
+static inline const int32_t *jss_grid_departures(const JssGrid *grid, const JssWay *from,
+                                                 const JssWay *to)
+{
+    return from
+        ->departures[to - grid->ways - grid->op_ways[grid->problem->choices[to->choice].op].first];
+}
+
+/* The last cell in which a way may end, if one of its parent's starts at `start`. */
+static inline int jss_grid_departure(const JssGrid *grid, const JssWay *from, const JssWay *to,
+                                     int start)
+{
+    return from->departures ? jss_grid_departures(grid, from, to)[start - to->first]
+                            : start - jss_grid_transport(grid, from, to);
 }
 
 /* The least that a job costs if its last step ends in the cell. 0 under a maximum. */

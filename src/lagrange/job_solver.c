@@ -1,7 +1,7 @@
 /*
  * Goes forward through the job's steps. For each way it keeps the least cost of having ended it by
  * each cell. A way that holds its machine leaves out the price of its end, and the next step adds
- * the price of its own start instead.
+ * the price of its own start instead. Where branches join, their costs add up.
  */
 #include "lagrange/job_solver.h"
 
@@ -20,6 +20,8 @@ struct JssJobSolver {
     Table *tables;     /* by way, less the job's first */
     int32_t *memory;   /* for the tables */
     int32_t *arrivals; /* by cell: the least cost of the earlier steps, for a start there */
+    int32_t *branch;   /* the same for one of the steps that it follows */
+    int32_t *sized;    /* by cell: a station's price sums, times a size */
     int32_t *finishes; /* by cell: what a last step's end costs */
     int32_t *zeros;
     int32_t **job_costs; /* by last way: by end less first start, as integers */
@@ -73,6 +75,8 @@ JssJobSolver *jss_job_solver_create(JssPrices *prices, const JssKernels *kernels
         solver->known[op].way = JSS_NONE;
     solver->memory = JSS_NEW(host, int32_t, most_memory);
     solver->arrivals = JSS_NEW(host, int32_t, grid->span + 1);
+    solver->branch = JSS_NEW(host, int32_t, grid->span + 1);
+    solver->sized = JSS_NEW(host, int32_t, grid->span + 1);
     solver->finishes = JSS_NEW(host, int32_t, grid->span + 1);
     solver->zeros = JSS_NEW(host, int32_t, grid->span + 1);
     return solver;
@@ -106,12 +110,24 @@ static inline Table *table_of(const JssJobSolver *solver, int way)
     return &solver->tables[way - solver->first_way];
 }
 
-/* Fills arrivals from `first` to `last` for the way, from the previous step's tables. */
-static void find_arrivals(const JssJobSolver *solver, JssRange before, const JssWay *to, int first,
-                          int last)
+static void lower_to_lots(const JssJobSolver *solver, int w, const JssWay *to, int32_t *arrivals)
 {
-    int32_t *arrivals = solver->arrivals;
+    const Table *table = table_of(solver, w);
+    const int32_t *ends = jss_grid_departures(solver->grid, &solver->grid->ways[w], to);
 
+    for (int cell = to->first; cell <= to->last; cell++) {
+        int end = (int)jss_min(ends[cell - to->first], table->last);
+
+        if (end >= table->first)
+            arrivals[cell] = (int32_t)jss_min(arrivals[cell], table->costs[end - table->first]);
+    }
+    jss_work(solver->grid->host, 4 + (to->last - to->first) / 4);
+}
+
+/* Fills arrivals from `first` to `last` for the way, from the tables of a step before it. */
+static void arrive_from(const JssJobSolver *solver, JssRange before, const JssWay *to, int first,
+                        int last, int32_t *arrivals)
+{
     for (int cell = first; cell <= last; cell++)
         arrivals[cell] = JSS_UNREACHABLE;
     for (int w = before.first; w < before.end; w++) {
@@ -123,6 +139,10 @@ static void find_arrivals(const JssJobSolver *solver, JssRange before, const Jss
 
         if (table->last < table->first)
             continue;
+        if (solver->grid->ways[w].departures) {
+            lower_to_lots(solver, w, to, arrivals);
+            continue;
+        }
         if (from < end)
             solver->kernels->lower_to_sum(arrivals + from,
                                           table->costs + from - transport - table->first,
@@ -136,11 +156,49 @@ static void find_arrivals(const JssJobSolver *solver, JssRange before, const Jss
     }
 }
 
+/* The same from all the steps before it. */
+static const int32_t *find_arrivals(const JssJobSolver *solver, const JssWay *to, int first,
+                                    int last)
+{
+    const JssGrid *grid = solver->grid;
+    int op = grid->problem->choices[to->choice].op;
+    int32_t *arrivals = solver->arrivals;
+    int count = 0;
+
+    for (int at = 0, child; (child = jss_grid_child(grid->problem, op, &at)) != JSS_NONE; count++) {
+        arrive_from(solver, grid->op_ways[child], to, first, last,
+                    count == 0 ? arrivals : solver->branch);
+        for (int cell = first; cell <= last && count > 0; cell++)
+            arrivals[cell] =
+                (int32_t)jss_min(arrivals[cell] + solver->branch[cell], JSS_UNREACHABLE);
+    }
+    return count == 0 ? solver->zeros : arrivals;
+}
+
+/* What the way pays up to each cell that it can reach. */
+static const int32_t *find_sums(const JssJobSolver *solver, const JssWay *way, int last)
+{
+    const int32_t *sums = jss_price_sums(solver->prices, way->row);
+
+    if (way->size <= 1)
+        return way->size == 1 ? sums : solver->zeros;
+    for (int cell = way->first - way->lead; cell <= last; cell++)
+        solver->sized[cell] = way->size * sums[cell];
+    return solver->sized;
+}
+
+static int32_t price_between(const JssJobSolver *solver, const JssWay *way, int start, int end)
+{
+    const int32_t *sums = jss_price_sums(solver->prices, way->row);
+
+    return way->size * (sums[end] - sums[start - way->lead]);
+}
+
 /* What the way's end costs, by cell. */
-static const int32_t *find_finishes(const JssJobSolver *solver, int w, int first, int last)
+static const int32_t *find_finishes(const JssJobSolver *solver, int w, const int32_t *sums,
+                                    int first, int last)
 {
     const JssWay *way = &solver->grid->ways[w];
-    const int32_t *sums = way->holds ? solver->zeros : jss_price_sums(solver->prices, way->row);
     const int32_t *job_costs = solver->job_costs[w];
     int32_t setup_cost = jss_prices_cost(solver->prices, jss_grid_setup_cost(solver->grid, way));
 
@@ -154,9 +212,9 @@ static const int32_t *find_finishes(const JssJobSolver *solver, int w, int first
 
 /* Between downtimes all starts have one length, and such a run is a case for the kernel. */
 static void fill_with_downtimes(const JssJobSolver *solver, const JssWay *way, const Table *table,
-                                const int32_t *arrivals, const int32_t *finishes)
+                                const int32_t *arrivals, const int32_t *finishes,
+                                const int32_t *sums)
 {
-    const int32_t *sums = jss_price_sums(solver->prices, way->row);
     int32_t least = JSS_UNREACHABLE;
     int filled = 0;
 
@@ -195,13 +253,14 @@ static int32_t *fill_table(const JssJobSolver *solver, int w, const int32_t *arr
                      jss_way_end(way, way->last)};
 
     int size = table->last - table->first + 1;
-    const int32_t *sums = jss_price_sums(solver->prices, way->row);
-    const int32_t *finishes = find_finishes(solver, w, table->first, table->last);
+    const int32_t *sums = find_sums(solver, way, table->last);
+    const int32_t *finishes =
+        find_finishes(solver, w, way->holds ? solver->zeros : sums, table->first, table->last);
 
     jss_work(solver->grid->host, 8 + size / (way->ends ? 6 : 12));
     if (way->ends) {
         table->starts = memory + size;
-        fill_with_downtimes(solver, way, table, arrivals, finishes);
+        fill_with_downtimes(solver, way, table, arrivals, finishes, sums);
         return memory + 2 * (size_t)size;
     }
     solver->kernels->running_least(JSS_UNREACHABLE, memory, arrivals + way->first,
@@ -224,25 +283,24 @@ static JssRange window_of(const JssGrid *grid, JssRange ways)
 static void go_forward(JssJobSolver *solver, const JssJob *job, int64_t most)
 {
     JssGrid *grid = solver->grid;
-    bool has_transports = jss_has(grid->problem, JSS_HAS_TRANSPORTS);
+    bool ways_differ = jss_has(grid->problem, JSS_HAS_TRANSPORTS | JSS_HAS_LOTS);
     int32_t *memory = solver->memory;
 
     for (int op = job->first_op; op <= job->last_op; op++) {
         JssRange ways = grid->op_ways[op];
         JssRange window = window_of(grid, ways);
-        const int32_t *arrivals = op == job->first_op ? solver->zeros : solver->arrivals;
+        const int32_t *arrivals = ways_differ ? solver->zeros
+                                              : find_arrivals(solver, &grid->ways[ways.first],
+                                                              window.first, window.end - 1);
 
-        if (op > job->first_op && !has_transports)
-            find_arrivals(solver, grid->op_ways[op - 1], &grid->ways[ways.first], window.first,
-                          window.end - 1);
         for (int w = ways.first; w < ways.end; w++) {
             JssWay *way = &grid->ways[w];
 
             *table_of(solver, w) = (Table){.first = 0, .last = JSS_NONE};
             if (way->last < way->first)
                 continue;
-            if (op > job->first_op && has_transports)
-                find_arrivals(solver, grid->op_ways[op - 1], way, way->first, way->last);
+            if (ways_differ)
+                arrivals = find_arrivals(solver, way, way->first, way->last);
             memory = fill_table(solver, w, arrivals, memory);
 
             /* Filling the table has just left this way's finishes behind. */
@@ -252,7 +310,8 @@ static void go_forward(JssJobSolver *solver, const JssJob *job, int64_t most)
 
                 if (end != JSS_NONE &&
                     arrivals[way->last] + solver->finishes[end] -
-                            jss_price_sums(solver->prices, way->row)[way->last - way->lead] <=
+                            way->size *
+                                jss_price_sums(solver->prices, way->row)[way->last - way->lead] <=
                         most)
                     break;
             }
@@ -269,8 +328,8 @@ static int32_t trace_step(const JssJobSolver *solver, JssRange ways, const JssWa
     for (int w = ways.first; w < ways.end; w++) {
         const JssWay *way = &solver->grid->ways[w];
         const Table *table = table_of(solver, w);
-        int end = (int)jss_min(table->last,
-                               next_start - (to ? jss_grid_transport(solver->grid, way, to) : 0));
+        int end = (int)jss_min(
+            table->last, to ? jss_grid_departure(solver->grid, way, to, next_start) : next_start);
 
         if (end < table->first ||
             table->costs[end - table->first] + held_sums(solver, way)[next_start] >= least)
@@ -307,15 +366,16 @@ static int64_t price_known(const JssJobSolver *solver, const JssJob *job)
 {
     int64_t cost = 0;
 
-    for (const JssStay *stay = &solver->known[job->first_op]; stay <= &solver->known[job->last_op];
-         stay++) {
+    for (int op = job->first_op; op <= job->last_op; op++) {
+        const JssStay *stay = &solver->known[op];
+
         if (stay->way == JSS_NONE || stay->start > solver->grid->ways[stay->way].last)
             return JSS_UNREACHABLE;
 
         const JssWay *way = &solver->grid->ways[stay->way];
-        const int32_t *sums = jss_price_sums(solver->prices, way->row);
 
-        cost += sums[way->holds ? stay[1].start : stay->end] - sums[stay->start - way->lead] +
+        cost += price_between(solver, way, stay->start,
+                              jss_stay_leave(solver->grid, solver->known, op)) +
                 jss_prices_cost(solver->prices, jss_grid_setup_cost(solver->grid, way));
         if (solver->job_costs[stay->way])
             cost += solver->job_costs[stay->way][stay->end - way->first];
@@ -383,9 +443,11 @@ int32_t jss_solve_job(JssJobSolver *solver, int job)
     int32_t cost =
         trace_step(solver, grid->op_ways[row->last_op], NULL, grid->span, &stays[row->last_op]);
 
-    for (int op = row->last_op - 1; op >= row->first_op && cost < JSS_UNREACHABLE; op--)
-        trace_step(solver, grid->op_ways[op], &grid->ways[stays[op + 1].way], stays[op + 1].start,
-                   &stays[op]);
+    for (int op = row->last_op - 1; op >= row->first_op && cost < JSS_UNREACHABLE; op--) {
+        const JssStay *parent = &stays[jss_grid_parent(grid->problem, op)];
+
+        trace_step(solver, grid->op_ways[op], &grid->ways[parent->way], parent->start, &stays[op]);
+    }
     JSS_ASSERT(cost >= JSS_UNREACHABLE / 4 || cost == price_known(solver, row));
     jss_copy_stays(row, solver->prices->stays, stays);
     return cost;

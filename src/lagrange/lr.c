@@ -197,7 +197,7 @@ static bool refute(Ascent *ascent, JssValue trial, int64_t most_rounds)
         }
 
         /* Prices of 0 would be the best of all if value were not taken as a share. */
-        if (!climb(ascent, value / income, TARGET_OF_INCOME))
+        if (income == 0 || !climb(ascent, value / income, TARGET_OF_INCOME))
             break;
         jss_prices_normalize(ascent->prices);
         repair_now_and_then(ascent);
@@ -214,7 +214,7 @@ static void raise_maximum(Ascent *ascent)
     if (prices->count == 0)
         return;
     for (int i = 0; i < prices->count; i++)
-        prices->values[i] = 1;
+        prices->values[i] = (float)(prices->grid->capacities[i / prices->grid->priced] > 0);
     jss_prices_normalize(prices);
     jss_prices_keep(prices);
     while (search->bound < unrefuted && jss_search_goes_on(search)) {
@@ -264,7 +264,7 @@ static void run(JssSearch *search)
 {
     if (!jss_dispatch_start(search, JSS_RELAXATION_START_SHARE))
         return;
-    jss_improve(search, &search->best, FIRST_SEARCH_SHARE);
+    jss_improve(search, FIRST_SEARCH_SHARE);
     if (search->settings->worker == 0) {
         jss_search_adopt(search);
         bound(search, BOUND_SHARE, true);
@@ -273,7 +273,7 @@ static void run(JssSearch *search)
         jss_crew_serve(search);
     }
     jss_search_adopt(search);
-    jss_improve(search, &search->best, 1);
+    jss_improve(search, 1);
 }
 
 const JssMethod jss_lr_method = {
@@ -283,6 +283,6 @@ const JssMethod jss_lr_method = {
     .options = (const JssOption *const[]){&jss_horizon_option, &jss_resolution_option, NULL},
     .workshop_size = jss_crew_size,
     .has_prices = true,
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_GRID_FEATURES,
     .run = run,
 };

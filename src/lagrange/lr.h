@@ -10,7 +10,7 @@ extern const JssMethod jss_lr_operations_method;
 extern const JssMethod jss_lr_relax_and_cut_method;
 extern const JssMethod jss_sa_families_method;
 
-/* Raises the bound for up to a share of the budget that is left. The search needs a schedule. */
+/* Raises the bound for up to a share of the budget that is left. It needs a schedule. */
 void jss_lr_bound(JssSearch *search, double share);
 
 #endif

@@ -207,7 +207,7 @@ const JssMethod jss_lr_operations_method = {
     .name = "lr_operations",
     .summary =
         "Lagrangian relaxation of capacity and of the order of steps, an operation at a time.",
-    .accepts = "sums over jobs, without blocking or downtimes",
+    .accepts = "sums over jobs, without real routings, blocking or downtimes",
     .options = (const JssOption *const[]){&factor_option, &patience_option, &jss_horizon_option,
                                           &jss_resolution_option, NULL},
     .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES),

@@ -7,6 +7,29 @@
 #define COST_BITS 27
 #define LARGEST_SCALE 40
 
+/* With its dearest ways. Of their costs no more than the limit matters. */
+static JssValue largest_job_cost(const JssGrid *grid, const JssJob *job)
+{
+    JssValue way_costs = 0;
+    JssValue end_cost = 0;
+
+    for (int op = job->first_op; op <= job->last_op; op++) {
+        JssValue dearest = 0;
+
+        for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++) {
+            const JssWay *way = &grid->ways[w];
+
+            dearest = jss_max(dearest, jss_grid_setup_cost(grid, way));
+            if (op == job->last_op && way->first <= way->last)
+                end_cost =
+                    jss_max(end_cost, jss_grid_job_cost(grid, way, jss_way_end(way, way->last)));
+            jss_work(grid->host, 4);
+        }
+        way_costs += dearest;
+    }
+    return end_cost + jss_min(way_costs, grid->plan.limit);
+}
+
 JssPrices *jss_prices_create(JssGrid *grid)
 {
     JssHost *host = grid->host;
@@ -21,17 +44,9 @@ JssPrices *jss_prices_create(JssGrid *grid)
     prices->stays = JSS_NEW(host, JssStay, problem->op_count);
     prices->sums = JSS_NEW(host, int32_t, (size_t)grid->row_count * (size_t)(grid->span + 1));
     prices->scale = LARGEST_SCALE;
-    prices->largest_cost = grid->has_costs ? grid->least_setup_term : 0;
-    for (int j = 0; j < problem->job_count; j++) {
-        JssRange ways = grid->op_ways[problem->jobs[j].last_op];
-
-        for (const JssWay *way = &grid->ways[ways.first]; way < &grid->ways[ways.end]; way++)
-            if (way->first <= way->last)
-                prices->largest_cost =
-                    jss_max(prices->largest_cost,
-                            jss_grid_job_cost(grid, way, jss_way_end(way, way->last)));
-        jss_work(host, 4 * (int64_t)(ways.end - ways.first));
-    }
+    for (int j = 0; j < problem->job_count; j++)
+        prices->largest_cost =
+            jss_max(prices->largest_cost, largest_job_cost(grid, &problem->jobs[j]));
     return prices;
 }
 
@@ -51,9 +66,9 @@ JSS_VECTORIZED static double add_up(const float *values, int count)
 void jss_prices_round(JssPrices *prices)
 {
     const JssGrid *grid = prices->grid;
-    int fitting =
-        COST_BITS - 1 -
-        ilogb(add_up(prices->values, prices->count) + (double)prices->largest_cost + 1e-6);
+    int fitting = COST_BITS - 1 -
+                  ilogb(add_up(prices->values, prices->count) * (double)grid->most_load +
+                        (double)prices->largest_cost + 1e-6);
 
     /* A new scale means new tables of job costs, so it does not follow every small change. */
     if (prices->scale > fitting || prices->scale < fitting - 2)
@@ -130,10 +145,11 @@ void jss_prices_measure(JssPrices *prices)
         const JssStay *stay = &prices->stays[op];
         const JssWay *way = &grid->ways[stay->way];
         float *excess = prices->excess + (size_t)way->row * (size_t)grid->priced;
-        int end = jss_clamp(way->holds ? stay[1].start : stay->end, 0, grid->priced);
+        int end = jss_clamp(jss_stay_leave(grid, prices->stays, op), 0, grid->priced);
+        float size = (float)way->size;
 
         for (int cell = stay->start - way->lead; cell < end; cell++)
-            excess[cell]++;
+            excess[cell] += size;
         jss_work(grid->host, 2 + jss_max(0, end - stay->start) / 16);
     }
 }
@@ -163,7 +179,8 @@ void jss_prices_normalize(JssPrices *prices)
         for (int cell = 0; cell < grid->priced; cell++)
             income += (double)prices->values[row * grid->priced + cell] * grid->capacities[row];
     for (int i = 0; i < prices->count; i++)
-        prices->values[i] = income > 0 ? prices->values[i] * (float)(1 / income) : 1;
+        prices->values[i] = income > 0 ? prices->values[i] * (float)(1 / income)
+                                       : (float)(grid->capacities[i / grid->priced] > 0);
     jss_work(grid->host, prices->count / 4);
 }
 
@@ -180,15 +197,18 @@ static int list_runs(const JssPrices *prices, int width, double factor, JssPrice
 
     for (int machine = 0; machine < grid->problem->machine_count; machine++) {
         double previous = 0;
+        int row = grid->rows[machine];
+        int units = row == JSS_NONE || grid->problem->machines[machine].kind == JSS_SINGLE
+                        ? row != JSS_NONE
+                        : grid->capacities[row];
 
-        for (int cell = 0; cell < grid->priced && grid->rows[machine] != JSS_NONE; cell += width) {
+        for (int cell = 0; cell < grid->priced && units > 0; cell += width) {
             int end = jss_clamp(cell + width, 0, grid->priced);
             double price = 0;
 
             for (int i = cell; i < end; i++)
-                price +=
-                    prices->best[(size_t)grid->rows[machine] * (size_t)grid->priced + (size_t)i];
-            price *= factor / (end - cell);
+                price += prices->best[(size_t)row * (size_t)grid->priced + (size_t)i];
+            price *= factor * units / (end - cell);
             count += price > 0 && price != previous;
             if (runs && price > 0 && price != previous)
                 runs[count - 1] =

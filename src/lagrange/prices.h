@@ -17,6 +17,13 @@ typedef struct JssStay {
     int32_t end;
 } JssStay;
 
+/* The cell in which op leaves its machine. */
+static inline int jss_stay_leave(const JssGrid *grid, const JssStay *stays, int op)
+{
+    return grid->ways[stays[op].way].holds ? stays[grid->problem->ops[op].next].start
+                                           : stays[op].end;
+}
+
 static inline void jss_copy_stays(const JssJob *job, JssStay *to, const JssStay *from)
 {
     memcpy(to + job->first_op, from + job->first_op,
@@ -69,7 +76,7 @@ double jss_prices_length(const JssPrices *prices, const float *from, const float
 /* values = max(0, from + step * direction) */
 void jss_prices_move(JssPrices *prices, const float *from, const float *direction, double step);
 
-/* Scales the values so that all capacity together is worth 1. */
+/* Scales the values so that all capacity together is worth 1. If all are 0, they become alike. */
 void jss_prices_normalize(JssPrices *prices);
 
 /* Makes the values the best. */

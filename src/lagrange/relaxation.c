@@ -35,7 +35,7 @@ const JssOption jss_resolution_option = {
 
 JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
 {
-    if (!jss_fits_list(search->problem, JSS_GRID_FEATURES))
+    if (!jss_fits_list(search->problem, JSS_GRID_FEATURES) || !jss_search_has_schedule(search))
         return NULL;
 
     JssHost *host = search->host;
@@ -153,7 +153,7 @@ void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue
             jss_builder_place(builder, choose_twin(builder, prices->grid,
                                                    &prices->grid->ways[prices->stays[op].way]));
     }
-    jss_builder_load(search);
-    jss_search_offer(search, &search->schedule->timetable);
+    if (jss_builder_load(search))
+        jss_search_offer(search, &search->schedule->timetable);
     jss_free_since(search->host, mark);
 }

@@ -12,8 +12,8 @@ extern const JssOption jss_resolution_option;
 
 /*
  * A grid for schedules better than the search's best, fine enough for about `rounds` passes in the
- * budget. NULL if there is no such schedule, which it then proves, or if the problem has a feature
- * that the grid lacks.
+ * budget. NULL if there is no such schedule, which it then proves, if there is no best, or if the
+ * problem has a feature that the grid lacks.
  */
 JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines);
 
