@@ -7,7 +7,7 @@
 
 static const char *obstacle(const JssProblem *problem)
 {
-    return jss_model_has_range(problem) ? NULL : "a horizon or a setup beyond that";
+    return jss_model_has_range(problem) ? NULL : "a horizon, a setup or a cost beyond that";
 }
 
 static void run(JssSearch *search)
@@ -24,7 +24,7 @@ static void run(JssSearch *search)
 const JssMethod jss_cp_method = {
     .name = "cp",
     .summary = "Constraint propagation with branch and bound, which learns from its dead ends.",
-    .accepts = "problems whose horizon and setups stay below 5e11 ticks or units of cost",
+    .accepts = "problems whose horizon, setups and costs stay below 5e11 ticks or units of cost",
     .options = (const JssOption *const[]){NULL},
     .features = JSS_MODEL_FEATURES,
     .obstacle = obstacle,

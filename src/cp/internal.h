@@ -88,6 +88,7 @@ struct JssSolver {
     const void *pause_context;
     bool is_refuted;
     bool is_settled;
+    bool is_stuck; /* bounds crept on without end before any choice */
 
     JSS_ARRAY(JssLiteral) bounds; /* by view */
     JSS_ARRAY(JssView) views;

@@ -136,5 +136,8 @@ JssTechnique jss_lns(JssSearch *search)
     lns->is_drawn = JSS_NEW(search->host, bool, problem->machine_count);
     for (int kind = 0; kind < PART_KIND_COUNT; kind++)
         lns->sizes[kind] = FIRST_SIZE;
-    return jss_technique(turns, jss_model_accepts(problem) ? take_turn : NULL, lns);
+    return jss_technique(
+        turns,
+        jss_model_accepts(problem) && jss_fits_list(problem, JSS_PART_FEATURES) ? take_turn : NULL,
+        lns);
 }

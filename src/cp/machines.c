@@ -1,11 +1,11 @@
 /*
  * The order on each machine. Of two operations one runs first, and the other waits for the shortest
- * setup between them by any detour. Only where that is too short, or setups cost, do Booleans also
- * say which operation comes right before which.
+ * setup between them by any detour. Only where that is too short, or changeovers cost, do Booleans
+ * also say which operation comes right before which.
  */
 #include "cp/parts.h"
 
-#define EDGE_FINDING_FEATURES JSS_CLASSIC_FEATURES
+#define EDGE_FINDING_FEATURES JSS_ROUTING_FEATURES
 
 /* "`to` starts at least `lag` after `from`", and the literal that stands for it. */
 typedef struct Wait {
@@ -175,7 +175,7 @@ static bool order_pair(const Orderer *orderer, const Lane *lane, int a, int b, J
             return false;
         is_open[side] =
             can_hold(orderer, waits[side]) &&
-            (problem->ops[ops[0]].job != problem->ops[ops[1]].job || ops[side] < ops[1 - side]);
+            !jss_leads_to(orderer->model->search->host, problem, ops[1 - side], ops[side]);
     }
     for (int side = 0; side < 2; side++) {
         if (!is_open[side]) {
@@ -221,13 +221,39 @@ static void order_choice(const Orderer *orderer, int a)
 static void wait_for_machine(const Orderer *orderer, JssLiteral guard, int choice, JssTime setup)
 {
     const JssProblem *problem = orderer->problem;
-    int machine = problem->choices[choice].machine;
-    JssTime ready = jss_setup_end(orderer->model->search->host, problem, machine,
-                                  problem->machines[machine].free_from, setup);
+    JssTime free = problem->machines[problem->choices[choice].machine].free_from;
 
     JSS_CLAUSE(orderer->solver, jss_not(guard),
-               jss_at_least(orderer->model->starts[problem->choices[choice].op],
-                            jss_min(ready, problem->horizon + 1) - problem->earliest_start));
+               jss_model_set_up(orderer->model, choice, free, setup));
+}
+
+/* If `guard` holds, the choice is its machine's first, and is set up once the holds have left. */
+static void wait_for_holds(const Orderer *orderer, JssLiteral guard, int choice, JssTime setup)
+{
+    const JssProblem *problem = orderer->problem;
+    const JssMachine *machine = &problem->machines[problem->choices[choice].machine];
+    int op = problem->choices[choice].op;
+
+    for (int i = machine->holds.first; i < machine->holds.end && setup > 0; i++) {
+        if (!jss_waits_for_hold(problem, machine, i, op, setup))
+            continue;
+        if (problem->holds[i] == op)
+            JSS_CLAUSE(orderer->solver, jss_not(guard));
+        else
+            jss_model_wait(orderer->model, guard,
+                           (JssPoint){orderer->model->starts[problem->holds[i]], 0}, setup, op,
+                           jss_pauses(problem, choice, JSS_PAUSE_SETUP));
+    }
+}
+
+static void start_station(const Orderer *orderer, JssRange users)
+{
+    for (int u = users.first; u < users.end; u++) {
+        int choice = orderer->problem->users[u];
+
+        wait_for_machine(orderer, orderer->model->chosen[choice], choice,
+                         orderer->problem->choice_terms[choice].own.duration);
+    }
 }
 
 static void start_lane(const Orderer *orderer, int m, const Lane *lane)
@@ -261,15 +287,17 @@ static JssLiteral add_succession(const Orderer *orderer, const Lane *lane, int f
     int a = lane->choices[from];
     int b = lane->choices[to];
     JssSetup setup = jss_setup(orderer->problem, a, b);
+    JssValue cost = setup.cost - orderer->problem->choice_terms[b].own.cost;
     JssLiteral follows = jss_solver_boolean(orderer->solver);
 
     jss_model_note(model, (JssFact){follows, a, b, JSS_RUNS_RIGHT_BEFORE});
     JSS_CLAUSE(orderer->solver, jss_not(follows), model->chosen[b]);
-    if (setup.cost > 0)
+    if (cost > 0)
         JSS_CLAUSE(orderer->solver, jss_not(follows),
-                   jss_at_least(orderer->setup_costs[orderer->problem->choices[b].op], setup.cost));
+                   jss_at_least(orderer->setup_costs[orderer->problem->choices[b].op], cost));
     if (from == lane->count) {
         wait_for_machine(orderer, follows, b, setup.duration);
+        wait_for_holds(orderer, follows, b, setup.duration);
         return follows;
     }
     JSS_CLAUSE(orderer->solver, jss_not(follows), model->chosen[a]);
@@ -311,7 +339,8 @@ static void add_setup_costs(const Orderer *orderer)
         JssValue least = most;
 
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
-            least = jss_min(least, problem->least_setups[c].cost);
+            least =
+                jss_min(least, problem->least_setups[c].cost - problem->choice_terms[c].own.cost);
         orderer->setup_costs[op] = jss_solver_integer(orderer->solver, least, most);
         jss_solver_cost(orderer->solver, orderer->setup_costs[op], jss_linear_curve(0, 1));
     }
@@ -348,9 +377,14 @@ void jss_model_machines(JssModel *model)
     for (int m = 0; m < problem->machine_count; m++) {
         Lane *lane = &orderer.lanes[m];
 
+        if (problem->machines[m].kind != JSS_SINGLE) {
+            start_station(&orderer, problem->machines[m].users);
+            continue;
+        }
         list_lane(&orderer, m, lane);
         if (model->is_free == NULL &&
-            ((jss_has(problem, JSS_HAS_SETUP_TIMES) && find_lags(&orderer, lane)) ||
+            ((jss_has(problem, JSS_HAS_SETUP_TIMES) &&
+              (find_lags(&orderer, lane) || !jss_range_is_empty(problem->machines[m].holds))) ||
              jss_has(problem, JSS_HAS_SETUP_COSTS)))
             lane->orders = JSS_NEW(host, JssLiteral, cell(lane, lane->count, 0));
         start_lane(&orderer, m, lane);
@@ -361,7 +395,7 @@ void jss_model_machines(JssModel *model)
     /* The windows that follow from all this spare many pairs their Booleans. */
     if (jss_solver_settle(model->solver)) {
         for (int c = 0; c < problem->choice_count; c++)
-            if (jss_model_frees(model, problem->choices[c].op))
+            if (jss_model_frees(model, problem->choices[c].op) && !jss_is_on_station(problem, c))
                 order_choice(&orderer, c);
         for (int m = 0; m < problem->machine_count; m++)
             if (orderer.lanes[m].orders)

@@ -12,6 +12,8 @@ bool jss_model_has_range(const JssProblem *problem)
 {
     JssSetup dearest = jss_dearest_setup(problem);
 
+    for (int c = 0; c < problem->choice_count && jss_has(problem, JSS_HAS_OWN_COSTS); c++)
+        dearest.cost = jss_max(dearest.cost, problem->choice_terms[c].own.cost);
     return problem->horizon - problem->earliest_start < JSS_LARGEST_BOUND &&
            dearest.duration < JSS_LARGEST_BOUND && dearest.cost < JSS_LARGEST_BOUND;
 }
@@ -25,18 +27,22 @@ double jss_model_pairs(const JssSearch *search, const bool *is_free)
         JssRange users = problem->machines[m].users;
         double count = 0;
 
-        for (int u = users.first; u < users.end; u++)
+        for (int u = users.first; u < users.end && problem->machines[m].kind != JSS_OPEN; u++)
             count += is_free == NULL || is_free[problem->choices[problem->users[u]].op];
         pairs += count * ((count - 1) / 2 + (is_free ? search->schedule->queue_lengths[m] : 0));
         jss_work(search->host, users.end - users.first);
     }
-    for (int op = 1; op < problem->op_count && jss_has(problem, JSS_HAS_TRANSPORTS); op++) {
-        const JssOp *step = &problem->ops[op];
+    for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_TRANSPORTS | JSS_HAS_LOTS);
+         op++)
+        for (int i = 0; i < jss_in_count(problem, op); i++) {
+            JssLink link = jss_link_in(problem, op, i);
+            const JssOp *step = &problem->ops[op];
+            const JssOp *before = &problem->ops[link.op];
 
-        if (step->previous != JSS_NONE && (is_free == NULL || (is_free[op] && is_free[op - 1])))
-            pairs += (double)(step->end_choice - step->first_choice) *
-                     (step->first_choice - step[-1].first_choice);
-    }
+            if (link.is_route && (is_free == NULL || (is_free[op] && is_free[link.op])))
+                pairs += (double)(step->end_choice - step->first_choice) *
+                         (before->end_choice - before->first_choice);
+        }
     return pairs;
 }
 
@@ -52,24 +58,55 @@ bool jss_model_fits(const JssSearch *search, double pairs)
            CYCLES_PER_PAIR * pairs <= jss_search_cycles_left(search);
 }
 
+static JssTime pause_from(const JssModel *model, int pauses, JssTime from, JssTime lag)
+{
+    JssHost *host = model->search->host;
+    const JssProblem *problem = model->problem;
+    JssPauseKind kind = (JssPauseKind)(pauses % JSS_PAUSE_KIND_COUNT);
+    int index = pauses / JSS_PAUSE_KIND_COUNT;
+    int choice = kind == JSS_PAUSE_HANDOVER ? model->handovers.items[index].from : index;
+
+    if (kind == JSS_PAUSE_SETUP)
+        return jss_setup_end(host, problem, problem->choices[choice].machine, from, lag);
+    if (kind == JSS_PAUSE_BACK)
+        return jss_max(from + lag, jss_start_for_end(problem, choice, from));
+
+    JssSpan span = jss_fit_from(host, problem, choice, from);
+
+    if (kind == JSS_PAUSE_HANDOVER)
+        return jss_arrival(problem, choice, span, model->handovers.items[index].to);
+    return kind == JSS_PAUSE_END ? span.end : span.start;
+}
+
 static int64_t follow_calendar(const void *context, int pauses, int64_t time, int64_t lag)
 {
     const JssModel *model = context;
-    const JssProblem *problem = model->problem;
-    int choice = pauses / JSS_PAUSE_KIND_COUNT;
-    int machine = problem->choices[choice].machine;
-    JssTime from = problem->earliest_start + time;
-    int32_t hint = 0;
+    JssTime origin = model->problem->earliest_start;
 
-    if (pauses % JSS_PAUSE_KIND_COUNT == JSS_PAUSE_SETUP)
-        return jss_setup_end(model->search->host, problem, machine, from, lag) -
-               problem->earliest_start;
+    return pause_from(model, pauses, origin + time, lag) - origin;
+}
 
-    JssSpan span = jss_calendar_fit(model->search->host, jss_calendar_of(problem, machine), from, 0,
-                                    from, problem->choices[choice].duration, &hint);
+static JssLiteral **create_turns(JssHost *host, const JssProblem *problem)
+{
+    JssLiteral **turns = JSS_NEW(host, JssLiteral *, problem->machine_count);
 
-    return (pauses % JSS_PAUSE_KIND_COUNT == JSS_PAUSE_END ? span.end : span.start) -
-           problem->earliest_start;
+    for (int m = 0; m < problem->machine_count; m++) {
+        size_t count = (size_t)(problem->machines[m].users.end - problem->machines[m].users.first);
+
+        if (problem->machines[m].kind == JSS_STATION)
+            turns[m] = JSS_NEW(host, JssLiteral, count * count);
+    }
+    return turns;
+}
+
+/* A part is taken to keep what the working schedule's changeovers cost. */
+static JssValue changeover_costs(const JssSchedule *schedule)
+{
+    JssValue costs = schedule->setup_term;
+
+    for (int op = 0; op < schedule->problem->op_count; op++)
+        costs -= schedule->problem->choice_terms[schedule->timetable.choice[op]].own.cost;
+    return costs;
 }
 
 JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_free)
@@ -78,18 +115,21 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
     const JssProblem *problem = search->problem;
     JssModel *model = JSS_NEW(host, JssModel, 1);
 
-    *model = (JssModel){.search = search, .problem = problem, .is_free = is_free};
+    *model =
+        (JssModel){.search = search, .problem = problem, .is_free = is_free, .is_complete = true};
     model->solver = jss_solver_create(search, follow_calendar, model);
     model->starts = JSS_NEW(host, int32_t, problem->op_count);
     model->ends = JSS_NEW(host, JssPoint, problem->op_count);
     model->chosen = JSS_NEW(host, JssLiteral, problem->choice_count);
     model->facts.items = JSS_NEW(host, JssFact, 0);
+    model->handovers.items = JSS_NEW(host, JssHandover, 0);
+    model->turns = create_turns(host, problem);
     model->found = jss_timetable_create(host, problem);
     model->limit = JSS_NO_VALUE;
     model->most_ruled_out = (int64_t)(RULED_OUT_PER_PAIR * room_for_pairs(host));
     jss_model_routes(model);
     if (is_free)
-        model->constant += search->schedule->setup_term;
+        model->constant += changeover_costs(search->schedule);
     jss_model_limit(model, limit);
     jss_model_machines(model);
     return model;
@@ -147,7 +187,7 @@ static void read_solution(JssModel *model)
     JssHost *host = model->search->host;
     const JssProblem *problem = model->problem;
     JssMark mark = jss_mark(host);
-    int32_t *ops = jss_identity(host, problem->op_count);
+    int32_t *ops = jss_copy_order(host, problem);
     int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
     int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
 
@@ -155,6 +195,9 @@ static void read_solution(JssModel *model)
         if (jss_solver_holds(model->solver, model->chosen[c])) {
             model->found.choice[problem->choices[c].op] = c;
             keys[problem->choices[c].op] = start_of(model, c) * JSS_LITERAL_UNIT;
+            jss_set_span(
+                model->found.times, problem->choices[c].op,
+                jss_fit_from(host, problem, c, problem->earliest_start + start_of(model, c)));
         }
     for (int i = 0; i < model->facts.count && jss_has(problem, JSS_HAS_ZERO_DURATIONS); i++) {
         const JssFact *fact = &model->facts.items[i];
@@ -168,6 +211,7 @@ static void read_solution(JssModel *model)
     for (int i = 0; i < problem->op_count; i++)
         model->found.position[ops[i]] =
             lengths[problem->choices[model->found.choice[ops[i]]].machine]++;
+    model->found.value = model->limit;
     jss_free_since(host, mark);
 }
 
@@ -195,6 +239,39 @@ static void rule_out(JssModel *model)
     jss_free_since(host, mark);
 }
 
+/* Whether the solution's queues deadlock whatever the order on the stations. Spoils `found`. */
+static bool deadlocks_anyway(JssModel *model)
+{
+    JssTimetable *found = &model->found;
+
+    for (int op = 0; op < model->problem->op_count; op++)
+        if (jss_is_on_station(model->problem, found->choice[op]))
+            found->position[op] = JSS_NONE;
+    found->value = JSS_NO_VALUE;
+    return !jss_schedule_load(model->search->schedule, found, NULL);
+}
+
+/* Returns whether it is a schedule within the limit, and else tries to rule it out. */
+static bool try_solution(JssModel *model)
+{
+    JssSearch *search = model->search;
+    const JssTimetable *timetable = &search->schedule->timetable;
+    bool is_loaded = jss_schedule_load(search->schedule, &model->found, NULL);
+
+    if (is_loaded) {
+        jss_search_offer(search, timetable);
+        if (timetable->excess == 0 && timetable->value <= model->limit)
+            return true;
+    }
+
+    /* With these, the queues of single machines do not settle the times. */
+    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_MAX_WAITS))
+        model->is_complete &= !is_loaded && deadlocks_anyway(model);
+    if (model->ruled_out < model->most_ruled_out)
+        rule_out(model);
+    return false;
+}
+
 JssAnswer jss_model_solve(JssModel *model, int64_t dead_ends)
 {
     JssSearch *search = model->search;
@@ -204,15 +281,10 @@ JssAnswer jss_model_solve(JssModel *model, int64_t dead_ends)
         JssAnswer answer = jss_solver_run(model->solver, end - search->iterations + 1);
 
         if (answer != JSS_SOLVED)
-            return answer;
+            return model->is_complete ? answer : JSS_UNDECIDED;
         read_solution(model);
-        if (jss_schedule_load(search->schedule, &model->found, NULL)) {
-            jss_search_offer(search, &search->schedule->timetable);
-            if (jss_schedule_value(search->schedule) <= model->limit)
-                return JSS_SOLVED;
-        }
-        if (model->ruled_out < model->most_ruled_out)
-            rule_out(model);
+        if (!jss_model_thin_crowds(model) && try_solution(model))
+            return JSS_SOLVED;
     }
     return JSS_UNDECIDED;
 }

@@ -1,19 +1,22 @@
 /*
  * The shop as constraints: a start for each operation, and Booleans for machines and orders.
  *
- * A few rules are only approached: forbidden swaps, setups after a hold, and rings of operations
- * without duration. So each solution is timed as a real schedule, and ruled out if that is no good.
+ * A few rules are only approached: the room on stations, forbidden swaps, and rings of operations
+ * without duration. So each solution is tried as a real schedule, and ruled out if that is no good.
  */
 #ifndef JSS_CP_MODEL_H
 #define JSS_CP_MODEL_H
 
 #include "cp/solver.h"
 
-#define JSS_MODEL_FEATURES JSS_CLASSIC_FEATURES
+#define JSS_MODEL_FEATURES JSS_ROUTING_FEATURES
+
+/* Those of a model in which some operations are not free. */
+#define JSS_PART_FEATURES JSS_ROUTING_BUT(JSS_HAS_STATIONS)
 
 typedef struct JssModel JssModel;
 
-/* Whether the problem's times and setup costs fit into literals. */
+/* Whether the problem's times and costs fit into literals. */
 bool jss_model_has_range(const JssProblem *problem);
 
 static inline bool jss_model_accepts(const JssProblem *problem)

@@ -25,6 +25,12 @@ typedef struct JssFact {
     JssFactKind kind;
 } JssFact;
 
+/* The choices of two steps, of which the first hands the job on in lots. */
+typedef struct JssHandover {
+    int32_t from;
+    int32_t to;
+} JssHandover;
+
 struct JssModel {
     JssSearch *search;
     const JssProblem *problem;
@@ -37,7 +43,11 @@ struct JssModel {
     JssPoint *ends;     /* by operation */
     JssLiteral *chosen; /* by choice */
     JSS_ARRAY(JssFact) facts;
+    JSS_ARRAY(JssHandover) handovers;
+    JssLiteral *
+        *turns; /* by station, then by pair of its users: that one is gone before the other */
     JssTimetable found;
+    bool is_complete;  /* nothing has been ruled out that may be a schedule */
     int64_t ruled_out; /* literals in the clauses that rule out solutions */
     int64_t most_ruled_out;
 };
@@ -49,6 +59,8 @@ typedef enum JssPauseKind {
     JSS_PAUSE_START,
     JSS_PAUSE_END,
     JSS_PAUSE_SETUP,
+    JSS_PAUSE_BACK,     /* from its end to its start */
+    JSS_PAUSE_HANDOVER, /* from start to start; the choice is an index into `handovers` */
     JSS_PAUSE_KIND_COUNT
 } JssPauseKind;
 
@@ -86,8 +98,45 @@ static inline void jss_model_select(JssModel *model, JssLiteral literal, int vie
     JSS_CLAUSE(model->solver, jss_not(literal), jss_at_most(view, value));
 }
 
-/* routes.c: the variables, each job's own rules, and the jobs' costs. */
+static inline bool jss_model_plays(const JssModel *model, int choice)
+{
+    int op = model->problem->choices[choice].op;
+
+    return jss_model_frees(model, op) || model->search->schedule->timetable.choice[op] == choice;
+}
+
+/* The last time that a view can stand for. */
+static inline JssTime jss_model_span(const JssProblem *problem)
+{
+    return problem->horizon - problem->earliest_start;
+}
+
+/* That the point is no later than a time of the problem. */
+static inline JssLiteral jss_model_by(const JssProblem *problem, JssPoint point, JssTime time)
+{
+    return jss_at_most(point.view,
+                       jss_max(-1, jss_min(time - problem->earliest_start - point.offset,
+                                           jss_model_span(problem))));
+}
+
+/* That the choice starts no sooner than a setup that begins at `free` is done. */
+static inline JssLiteral jss_model_set_up(const JssModel *model, int choice, JssTime free,
+                                          JssTime setup)
+{
+    const JssChoice *way = &model->problem->choices[choice];
+    JssTime ready = jss_setup_end(model->search->host, model->problem, way->machine, free, setup);
+
+    return jss_not(jss_model_by(model->problem, (JssPoint){model->starts[way->op], 0}, ready - 1));
+}
+
+/* routes.c: the variables, each operation's own rules, and the costs of jobs and choices. */
 void jss_model_routes(JssModel *model);
+
+/* arrivals.c: what op waits for in its job and in others, and for how long it may. */
+void jss_model_arrival(JssModel *model, int op);
+
+/* stations.c: rules out what is too much for a station in `found`. Returns whether anything is. */
+bool jss_model_thin_crowds(JssModel *model);
 
 /* machines.c: the order on each machine, and setups. */
 void jss_model_machines(JssModel *model);

@@ -41,6 +41,10 @@ static void begin_trial(JssSearch *search, Prover *prover)
     prover->model = jss_model_create(search, prover->trial, NULL);
     prover->guide_value = JSS_NO_VALUE;
     prover->work = 0;
+    if (!jss_search_has_schedule(search) && jss_search_start(search)) {
+        jss_search_load(search, jss_search_start(search));
+        jss_model_guide(prover->model);
+    }
 }
 
 static void end_trial(JssSearch *search, Prover *prover)

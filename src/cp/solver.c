@@ -106,9 +106,15 @@ void jss_backtrack(JssSolver *solver, int level)
     solver->levels.count = level;
 }
 
+/* A cycle of edges that pause is not caught as such, and may raise its bounds tick by tick. */
+static bool is_creeping(const JssSolver *solver)
+{
+    return solver->events.count > 2 * solver->most_items + solver->views.count;
+}
+
 static bool propagate_events(JssSolver *solver)
 {
-    while (solver->next_event < solver->events.count) {
+    while (solver->next_event < solver->events.count && !is_creeping(solver)) {
         int number = solver->next_event++;
         int view = jss_view_of(solver->events.items[number].literal);
         const JssView *state = &solver->views.items[view];
@@ -128,6 +134,8 @@ static bool propagate_events(JssSolver *solver)
 static bool propagate(JssSolver *solver)
 {
     for (int next = 0; propagate_events(solver);) {
+        if (is_creeping(solver))
+            return true;
         if (solver->costs_are_due) {
             solver->costs_are_due = false;
             if (!jss_propagate_costs(solver))
@@ -167,6 +175,7 @@ bool jss_solver_settle(JssSolver *solver)
             solver->is_refuted = !jss_propagate_edges(solver, view);
     }
     solver->is_refuted = solver->is_refuted || !propagate(solver);
+    solver->is_stuck |= is_creeping(solver);
     forget_root_events(solver);
     return !solver->is_refuted;
 }
@@ -187,7 +196,7 @@ static bool is_forgetting_due(const JssSolver *solver)
 
 static JssAnswer dive(JssSolver *solver, int64_t dead_ends)
 {
-    while (dead_ends > 0 && solver->events.count < solver->most_items &&
+    while (dead_ends > 0 && !solver->is_stuck && solver->events.count < solver->most_items &&
            jss_search_goes_on(solver->search)) {
         if (!propagate(solver)) {
             solver->is_refuted = !jss_learn(solver);
@@ -195,6 +204,10 @@ static JssAnswer dive(JssSolver *solver, int64_t dead_ends)
                 return JSS_REFUTED;
             dead_ends = jss_search_step(solver->search) ? dead_ends - 1 : 0;
             continue;
+        }
+        if (is_creeping(solver)) {
+            solver->is_stuck |= solver->levels.count == 0;
+            break;
         }
         if (solver->levels.count == 0)
             forget_root_events(solver);
