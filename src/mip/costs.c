@@ -6,20 +6,13 @@ static double scaled(const JssFormulation *formulation, JssValue value)
     return (double)value / formulation->worth;
 }
 
-static JssTime time_of(const JssFormulation *formulation, double moment)
-{
-    JssTime steps = (JssTime)llround(moment * formulation->tick / (double)formulation->step);
-
-    return jss_min(formulation->origin + steps * formulation->step, formulation->problem->horizon);
-}
-
 static JssSpan possible_ends(const JssFormulation *formulation, const JssJob *job)
 {
     JssMoment end = formulation->ends[job->last_op];
     const JssVariable *column = &formulation->program->columns[end.column];
 
-    return (JssSpan){time_of(formulation, column->low + end.offset),
-                     time_of(formulation, column->high + end.offset)};
+    return (JssSpan){jss_time_of(formulation, column->low + end.offset),
+                     jss_time_of(formulation, column->high + end.offset)};
 }
 
 /* The cost is at least the line through its values at `time` and one step later. */

@@ -21,6 +21,30 @@ static JssTime divide_moment(const JssProblem *problem, JssTime time, JssTime st
     return time > JSS_MAX_TIME ? step : jss_common_divisor(time < 0 ? -time : time, step);
 }
 
+static JssTime divide_routings(JssHost *host, const JssProblem *problem, JssTime step)
+{
+    /* To end after a downtime, work may have to start one tick too late to end before it. */
+    if (jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_LOTS) && jss_has(problem, JSS_HAS_DOWNTIMES))
+        return 1;
+    for (int i = 0; i < problem->stay_count; i++)
+        step = divide_moment(problem, problem->fixed_stays[i].span.start,
+                             divide_moment(problem, problem->fixed_stays[i].span.end, step));
+    for (int c = 0; c < problem->choice_count; c++) {
+        int op = problem->choices[c].op;
+        const JssTerms *terms = &problem->terms[op];
+
+        step = jss_common_divisor(terms->wait,
+                                  jss_common_divisor(problem->choice_terms[c].own.duration, step));
+        step = jss_common_divisor(terms->max_wait == JSS_NEVER ? 0 : terms->max_wait, step);
+        step = jss_common_divisor(jss_lot_work(problem, c, op), step);
+        for (int i = 0; jss_has(problem, JSS_HAS_LOTS) && i < jss_in_count(problem, op); i++)
+            step =
+                jss_common_divisor(jss_lot_work(problem, c, jss_link_in(problem, op, i).op), step);
+        jss_work(host, 16);
+    }
+    return step;
+}
+
 /* Times count from earliest_start. Those beyond every schedule do not matter. */
 static JssTime find_step(JssHost *host, const JssProblem *problem)
 {
@@ -44,6 +68,7 @@ static JssTime find_step(JssHost *host, const JssProblem *problem)
             problem, problem->downtimes[i].end,
             divide_moment(problem, jss_max(problem->downtimes[i].start, problem->earliest_start),
                           step));
+    step = divide_routings(host, problem, step);
     return step == 0 || problem->horizon - problem->earliest_start > JSS_MAX_TIME ? 1 : step;
 }
 
@@ -57,6 +82,8 @@ JssValue jss_value_grain(JssHost *host, const JssProblem *problem)
         if (job->due < problem->horizon)
             grain = jss_common_divisor(
                 jss_job_cost(problem, job, jss_min(job->due + step, problem->horizon)), grain);
+    for (int c = 0; c < problem->choice_count; c++)
+        grain = jss_common_divisor(problem->choice_terms[c].own.cost, grain);
     return jss_max(1, grain);
 }
 
@@ -84,6 +111,7 @@ static JssFormulation *set_windows(JssHost *host, const JssProblem *problem, Jss
         JssTime latest = jss_min(latest_ends[problem->ops[choice->op].job], problem->horizon) -
                          formulation->alone.tails[c] - choice->duration;
 
+        latest = jss_min(latest, jss_latest_allowed_start(host, problem, c));
         formulation->latest_starts[c] = is_possible && latest >= start
                                             ? latest - (latest - start) % formulation->step
                                             : start - 1;
@@ -102,6 +130,8 @@ static JssFormulation *set_windows(JssHost *host, const JssProblem *problem, Jss
         largest = jss_max(largest, jss_job_cost(problem, job, jss_min(last, problem->horizon)));
     for (int i = 0; i < problem->setup_rules.count; i++)
         largest = jss_max(largest, problem->setup_rules.setups[i].cost);
+    for (int c = 0; c < problem->choice_count; c++)
+        largest = jss_max(largest, problem->choice_terms[c].own.cost);
     formulation->worth =
         fmax((double)formulation->grain, (double)jss_min(largest, limit) / LARGEST_NUMBER);
     return formulation;
@@ -144,6 +174,32 @@ static double count_rivals(const JssFormulation *formulation, const int32_t *cho
     return fmin(rivals, count);
 }
 
+static double downtime_count(const JssProblem *problem, int choice)
+{
+    return jss_calendar_of(problem, problem->choices[choice].machine).count;
+}
+
+/* The rows between the choice and those of the steps that follow it. */
+static double handover_size(const JssProblem *problem, int choice)
+{
+    int op = problem->choices[choice].op;
+    bool has_lots = problem->terms[op].lots > 1;
+    double size = 0;
+
+    for (int i = 0;
+         i < jss_out_count(problem, op) && (has_lots || jss_has(problem, JSS_HAS_TRANSPORTS));
+         i++) {
+        JssLink link = jss_link_out(problem, op, i);
+
+        for (int to = problem->ops[link.op].first_choice;
+             to < problem->ops[link.op].end_choice && link.is_route; to++)
+            size += has_lots
+                        ? 8 + 16 * (downtime_count(problem, choice) + downtime_count(problem, to))
+                        : 4;
+    }
+    return size;
+}
+
 double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
                             JssValue limit, const JssFreedom *freedom)
 {
@@ -158,7 +214,12 @@ double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormula
         int count = list_open_choices(formulation, m, choices);
         double downtimes =
             problem->machines[m].downtimes.end - problem->machines[m].downtimes.first;
-        double pairs = count * count_rivals(formulation, choices, count);
+        JssRange stays = problem->machines[m].stays;
+        double pairs = problem->machines[m].kind == JSS_SINGLE
+                           ? count * count_rivals(formulation, choices, count)
+                       : problem->machines[m].kind == JSS_OPEN
+                           ? 0
+                           : 2 * pow(count + stays.end - stays.first, 2);
         double per_pair = jss_has(problem, JSS_HAS_SETUPS | JSS_HAS_ZERO_DURATIONS | JSS_HAS_HOLDS)
                               ? 24
                           : problem->allow_swaps ? 5
@@ -168,11 +229,8 @@ double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormula
             per_pair += 16 * downtimes;
         size += pairs * per_pair * (kind == JSS_POSITION_VARIABLES ? count : 1) +
                 count * (8 + 16 * downtimes);
-        for (int i = 0; i < count; i++) {
-            const JssOp *op = &problem->ops[problem->choices[choices[i]].op];
-            size +=
-                4.0 * (op->end_choice - op->first_choice) * jss_has(problem, JSS_HAS_TRANSPORTS);
-        }
+        for (int i = 0; i < count; i++)
+            size += handover_size(problem, choices[i]);
         if (kind == JSS_TIME_INDEXED)
             size += jss_time_index_size(formulation, choices, count);
         jss_work(host, 1 + count);
@@ -228,7 +286,9 @@ JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormu
     for (int m = 0; m < problem->machine_count; m++) {
         int count = list_open_choices(formulation, m, choices);
 
-        if (kind == JSS_POSITION_VARIABLES)
+        if (problem->machines[m].kind != JSS_SINGLE)
+            jss_share_station(formulation, m, choices, count);
+        else if (kind == JSS_POSITION_VARIABLES)
             jss_order_by_position(formulation, m, choices, count);
         else if (kind == JSS_PRECEDENCE_VARIABLES ||
                  !jss_time_index_suffices(formulation, m, choices, count))
@@ -267,6 +327,12 @@ typedef struct Decoder {
     const bool *has_turns; /* by machine */
 } Decoder;
 
+static JssTime start_of(const Decoder *decoder, int op)
+{
+    return jss_time_of(decoder->formulation,
+                       decoder->values[decoder->formulation->starts[op].column]);
+}
+
 static bool comes_first(const void *context, int32_t a, int32_t b)
 {
     const Decoder *decoder = context;
@@ -278,6 +344,8 @@ static bool comes_first(const void *context, int32_t a, int32_t b)
         return machine < other_machine;
     if (decoder->has_turns[machine])
         return decoder->values[formulation->turns[a]] < decoder->values[formulation->turns[b]];
+    if (formulation->problem->machines[machine].kind != JSS_SINGLE)
+        return start_of(decoder, a) < start_of(decoder, b);
     return decoder->values[formulation->starts[a].column] <
            decoder->values[formulation->starts[b].column];
 }
@@ -287,9 +355,10 @@ void jss_decode(const JssFormulation *formulation, const double *values, JssTime
     JssHost *host = formulation->program->host;
     const JssProblem *problem = formulation->problem;
     JssMark mark = jss_mark(host);
-    int32_t *order = jss_identity(host, problem->op_count);
+    int32_t *order = jss_copy_order(host, problem);
     int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
     bool *has_turns = JSS_NEW(host, bool, problem->machine_count);
+    Decoder decoder = {formulation, values, timetable->choice, has_turns};
 
     for (int op = 0; op < problem->op_count; op++) {
         int best = problem->ops[op].first_choice;
@@ -299,11 +368,14 @@ void jss_decode(const JssFormulation *formulation, const double *values, JssTime
                 jss_literal_value(values, formulation->uses[best]))
                 best = c;
         timetable->choice[op] = best;
-        has_turns[problem->choices[best].machine] |=
-            problem->choices[best].duration == 0 && !jss_is_left_out(formulation, op);
+        has_turns[problem->choices[best].machine] |= problem->choices[best].duration == 0 &&
+                                                     !jss_is_left_out(formulation, op) &&
+                                                     !jss_is_on_station(problem, best);
+        if (jss_has_floors(problem))
+            jss_set_span(timetable->times, op,
+                         jss_fit_from(host, problem, best, start_of(&decoder, op)));
     }
-    jss_sort(host, order, problem->op_count, comes_first,
-             &(Decoder){formulation, values, timetable->choice, has_turns});
+    jss_sort(host, order, problem->op_count, comes_first, &decoder);
     for (int i = 0; i < problem->op_count; i++) {
         int op = order[i];
 
@@ -311,6 +383,6 @@ void jss_decode(const JssFormulation *formulation, const double *values, JssTime
                                       ? JSS_NONE
                                       : lengths[problem->choices[timetable->choice[op]].machine]++;
     }
-    timetable->value = JSS_NO_VALUE;
+    timetable->value = jss_has_floors(problem) ? 0 : JSS_NO_VALUE;
     jss_free_since(host, mark);
 }

@@ -85,7 +85,10 @@ void jss_cut_off(JssFormulation *formulation, JssValue limit);
 /* The value that a bound on the program's objective proves, allowing for the tolerances. */
 JssValue jss_proved_value(const JssFormulation *formulation, double bound);
 
-/* Takes only the machines and orders from a solution. The caller retimes them, in integers. */
+/*
+ * Takes the machines and orders from a solution, which the caller retimes in integers. Where those
+ * may be too little, it has times too, and a value that makes jss_schedule_load() heed them.
+ */
 void jss_decode(const JssFormulation *formulation, const double *values, JssTimetable *timetable);
 
 #endif

@@ -29,6 +29,7 @@ typedef struct Attempt {
     const JssFormulation *formulation;
     JssValue beyond; /* the least value that the program leaves out */
     bool is_relaxed;
+    JssTimetable decoded;
 } Attempt;
 
 static JssFormulationKind kind_of(const JssMethod *method)
@@ -50,12 +51,12 @@ void jss_require_tractable(const JssSearch *search, double size)
 
 static bool take_solution(void *state, const double *values)
 {
-    const Attempt *attempt = state;
+    Attempt *attempt = state;
     JssSchedule *schedule = attempt->search->schedule;
 
     if (!attempt->is_relaxed) {
-        jss_decode(attempt->formulation, values, &schedule->timetable);
-        if (jss_schedule_load(schedule, &schedule->timetable, NULL))
+        jss_decode(attempt->formulation, values, &attempt->decoded);
+        if (jss_schedule_load(schedule, &attempt->decoded, NULL))
             jss_search_offer(attempt->search, &schedule->timetable);
     }
     return true;
@@ -77,11 +78,11 @@ static JssValue find_start(JssSearch *search)
 {
     double cycles = START_CYCLES_PER_OPERATION * search->problem->op_count;
 
-    if (!jss_dispatch_start(search, START_SHARE))
-        return JSS_NO_VALUE / 2;
-    jss_improve(search, &search->best, fmin(START_SHARE, jss_search_share(search, cycles)));
-    jss_search_adopt(search);
-    return search->best.value;
+    if (jss_dispatch_start(search, START_SHARE)) {
+        jss_improve(search, fmin(START_SHARE, jss_search_share(search, cycles)));
+        jss_search_adopt(search);
+    }
+    return jss_min(search->best.value, JSS_NO_VALUE / 2);
 }
 
 static void run(JssSearch *search, JssFormulationKind kind)
@@ -107,7 +108,8 @@ static void run(JssSearch *search, JssFormulationKind kind)
         return;
 
     JssFormulation *formulation = jss_formulate(host, problem, kind, limit, NULL);
-    Attempt attempt = {search, formulation, search->best.value, is_relaxed};
+    Attempt attempt = {search, formulation, search->best.value, is_relaxed,
+                       jss_timetable_create(host, problem)};
 
     if (!is_relaxed && jss_search_has_schedule(search))
         jss_cut_off(formulation, limit);
@@ -141,6 +143,26 @@ static void write_name(JssText *text, const char *name)
             text->data[i] = '?';
 }
 
+static void name_columns(JssText *text, const JssFormulation *formulation,
+                         const JssDocument *document, int op)
+{
+    const JssProblem *problem = formulation->problem;
+    const JssOperationRow *rows = document->tables[JSS_OPERATIONS].operations;
+    const JssOperationRow *first = &rows[problem->choices[problem->ops[op].first_choice].row];
+
+    jss_text_add(text, "\\ s%d is the start of step %" PRId64 " of job ",
+                 formulation->starts[op].column, first->step);
+    write_name(text, jss_document_text(document, first->job));
+    jss_text_add(text, "\n");
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        if (formulation->uses[c] != JSS_FALSE) {
+            jss_text_add(text, "\\   %c%d is 1 if it runs on ",
+                         formulation->uses[c] == JSS_TRUE ? 'k' : 'x', formulation->uses[c] / 2);
+            write_name(text, jss_document_text(document, rows[problem->choices[c].row].machine));
+            jss_text_add(text, "\n");
+        }
+}
+
 const char *jss_export_mip(JssSearch *search, const JssMethod *method, const JssDocument *document)
 {
     JssHost *host = search->host;
@@ -166,24 +188,9 @@ const char *jss_export_mip(JssSearch *search, const JssMethod *method, const Jss
                  "\\ Made by jss with method %s. A time column of x means tick %" PRId64
                  " + %.15g x.\n",
                  method->name, formulation->origin, formulation->tick);
-    for (int op = 0; op < problem->op_count && !formulation->program->is_contradictory; op++) {
-        const JssOperationRow *row =
-            &document->tables[JSS_OPERATIONS]
-                 .operations[problem->choices[problem->ops[op].first_choice].row];
-
-        jss_text_add(&text, "\\ s%d is the start of step %" PRId64 " of job ",
-                     formulation->starts[op].column, row->step);
-        write_name(&text, jss_document_text(document, row->job));
-        jss_text_add(&text, "\n");
-        for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++, row++)
-            if (formulation->uses[c] != JSS_FALSE) {
-                jss_text_add(&text, "\\   %c%d is 1 if it runs on ",
-                             formulation->uses[c] == JSS_TRUE ? 'k' : 'x',
-                             formulation->uses[c] / 2);
-                write_name(&text, jss_document_text(document, row->machine));
-                jss_text_add(&text, "\n");
-            }
-    }
+    for (int op = 0; op < problem->op_count && !formulation->program->is_contradictory; op++)
+        if (!jss_is_closing(problem, op))
+            name_columns(&text, formulation, document, op);
     jss_add_cost(formulation->program, JSS_TRUE, (double)constant / formulation->worth);
     jss_write_lp(&text, formulation->program,
                  formulation->worth * (double)problem->value_unit / JSS_AMOUNT_SCALE);
@@ -197,14 +204,14 @@ const JssMethod jss_mip_method = {
     .summary = "A mixed-integer program with precedence variables, for proofs in small shops.",
     .accepts = "every problem, up to a program of 1,000,000 coefficients",
     .options = options,
-    .features = JSS_CLASSIC_FEATURES,
+    .features = JSS_ROUTING_FEATURES,
     .run = run_precedence,
 };
 
 const JssMethod jss_mip_position_method = {
     .name = "mip_position",
     .summary = "A mixed-integer program with position variables.",
-    .accepts = "as mip, but no operations of zero duration",
+    .accepts = "as mip, but no real routings or operations of zero duration",
     .options = options,
     .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS),
     .run = run_position,
@@ -214,7 +221,7 @@ const JssMethod jss_mip_time_indexed_method = {
     .name = "mip_time_indexed",
     .summary =
         "A mixed-integer program with a variable for each start time, and a strong LP bound.",
-    .accepts = "as mip, but no downtimes or operations of zero duration",
+    .accepts = "as mip, but no real routings, downtimes or operations of zero duration",
     .options = options,
     .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES),
     .run = run_time_indexed,

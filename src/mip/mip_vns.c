@@ -342,7 +342,7 @@ static void run(JssSearch *search)
 const JssMethod jss_mip_vns_method = {
     .name = "mip_vns",
     .summary = "Variable neighbourhood search whose steps are small mixed-integer programs.",
-    .accepts = "every problem, up to a program of 1,000,000 coefficients for a step",
+    .accepts = JSS_CLASSIC_PROBLEMS ", up to a program of 1,000,000 coefficients for a step",
     .options = (const JssOption *const[]){&neighbourhood_option, &neighbours_option,
                                           &constructions_option, NULL},
     .features = JSS_CLASSIC_FEATURES,

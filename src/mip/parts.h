@@ -14,6 +14,14 @@ static inline double jss_moment_of(const JssFormulation *formulation, JssTime ti
     return jss_length_of(formulation, time - formulation->origin);
 }
 
+/* The other way, to the nearest step. */
+static inline JssTime jss_time_of(const JssFormulation *formulation, double moment)
+{
+    JssTime steps = (JssTime)llround(moment * formulation->tick / (double)formulation->step);
+
+    return jss_min(formulation->origin + steps * formulation->step, formulation->problem->horizon);
+}
+
 static inline void jss_add_moment(JssProgram *program, JssMoment moment, double factor)
 {
     jss_add_term(program, moment.column, factor);
@@ -41,6 +49,9 @@ bool jss_is_open_choice(const JssFormulation *formulation, int choice);
 /* times.c: starts, ends and choices, with all rules within and between jobs. */
 void jss_add_times(JssFormulation *formulation);
 
+/* arrivals.c: what op waits for in its job and in others, and for how long it may. */
+void jss_add_arrival(const JssFormulation *formulation, int op);
+
 /* costs.c. A squared cost is exact if a job can end at no more than this many steps of time. */
 #define JSS_MOST_SECANTS 1000
 void jss_add_job_costs(JssFormulation *formulation);
@@ -51,6 +62,10 @@ void jss_add_job_costs(JssFormulation *formulation);
  */
 void jss_add_succession(JssFormulation *formulation, JssCondition condition, int first, int second);
 
+/* If the condition holds, the choice's machine is open for so many ticks between the moments. */
+void jss_require_work(const JssFormulation *formulation, JssCondition condition, int choice,
+                      JssMoment from, JssMoment to, JssTime ticks);
+
 /* The rules for `first` anywhere before `second`. `may_touch` adds the one against swaps. */
 void jss_add_precedence(JssFormulation *formulation, JssCondition condition, int first, int second,
                         JssTime setup, bool may_touch);
@@ -60,6 +75,9 @@ void jss_order_by_precedence(JssFormulation *formulation, int machine, const int
                              int count);
 void jss_order_by_position(JssFormulation *formulation, int machine, const int32_t *choices,
                            int count);
+
+/* stations.c: keeps them within a station's room instead. */
+void jss_share_station(JssFormulation *formulation, int machine, const int32_t *choices, int count);
 
 /* Whether a machine's rules depend on which operations are direct neighbours. */
 bool jss_needs_successors(const JssFormulation *formulation, int machine, const int32_t *choices,

@@ -51,7 +51,8 @@ static int known_order(const JssFormulation *formulation, int a, int b)
     int first = problem->choices[a].op;
     int second = problem->choices[b].op;
 
-    if (problem->ops[first].job == problem->ops[second].job)
+    if (jss_leads_to(formulation->program->host, problem, (int)jss_min(first, second),
+                     (int)jss_max(first, second)))
         return first < second ? JSS_TRUE : JSS_FALSE;
     if (freedom && !freedom->is_free[first] && !freedom->is_free[second] &&
         !(freedom->is_loose[first] && freedom->is_loose[second])) {

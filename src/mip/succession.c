@@ -51,22 +51,27 @@ static int add_downtime_before(const JssFormulation *formulation, const JssMachi
     return total;
 }
 
-/* If the condition holds, the machine works for `setup` between `free` and the choice's start. */
+void jss_require_work(const JssFormulation *formulation, JssCondition condition, int choice,
+                      JssMoment from, JssMoment to, JssTime ticks)
+{
+    const JssProblem *problem = formulation->problem;
+    const JssMachine *machine = &problem->machines[problem->choices[choice].machine];
+
+    if (ticks > 0 && !jss_range_is_empty(machine->downtimes)) {
+        int before_from = add_downtime_before(formulation, machine, from, true);
+        int before_to = add_downtime_before(formulation, machine, to, false);
+
+        jss_add_term(formulation->program, before_from, 1);
+        jss_add_term(formulation->program, before_to, -1);
+    }
+    jss_require_lag(formulation, condition, from, to, ticks);
+}
+
 static void require_setup(const JssFormulation *formulation, JssCondition condition, JssMoment free,
                           int choice, JssTime setup)
 {
-    const JssChoice *way = &formulation->problem->choices[choice];
-    const JssMachine *machine = &formulation->problem->machines[way->machine];
-    JssMoment start = formulation->starts[way->op];
-
-    if (setup > 0 && !jss_range_is_empty(machine->downtimes)) {
-        int before_free = add_downtime_before(formulation, machine, free, true);
-        int before_start = add_downtime_before(formulation, machine, start, false);
-
-        jss_add_term(formulation->program, before_free, 1);
-        jss_add_term(formulation->program, before_start, -1);
-    }
-    jss_require_lag(formulation, condition, free, start, setup);
+    jss_require_work(formulation, condition, choice, free,
+                     formulation->starts[formulation->problem->choices[choice].op], setup);
 }
 
 static int swap_rank(JssFormulation *formulation, int op)
@@ -125,7 +130,7 @@ static void add_first(JssFormulation *formulation, JssCondition condition, int c
 
         if (holder != op)
             require_setup(formulation, condition, formulation->starts[holder], choice, setup);
-        else if (jss_waits_for_hold(machine, holder, op, setup))
+        else if (jss_waits_for_hold(problem, machine, i, op, setup))
             jss_end_row_if(formulation->program, condition, 1);
     }
     if (machine->last_holder != JSS_NONE && machine->last_holder != op)

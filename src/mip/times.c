@@ -124,36 +124,14 @@ static void add_op(JssFormulation *formulation, int op, Pieces *pieces)
     jss_end_row(program, 0, 0);
 }
 
-static void add_route(const JssFormulation *formulation, int op)
-{
-    const JssProblem *problem = formulation->problem;
-    const JssOp *step = &problem->ops[op];
-    JssRange links = jss_predecessors(problem, op);
-
-    for (int link = links.first; link < links.end; link++)
-        jss_require_lag(formulation, JSS_IF(JSS_TRUE), formulation->ends[problem->links[link].op],
-                        formulation->starts[op], problem->links[link].lag);
-    if (step->previous == JSS_NONE)
-        return;
-    jss_require_lag(formulation, JSS_IF(JSS_TRUE), formulation->ends[op - 1],
-                    formulation->starts[op], 0);
-    for (int from = step[-1].first_choice;
-         from < step[-1].end_choice && jss_has(problem, JSS_HAS_TRANSPORTS); from++)
-        for (int to = step->first_choice; to < step->end_choice; to++) {
-            JssTime transport = jss_route_lag(problem, from, to);
-
-            if (transport > 0)
-                jss_require_lag(formulation, JSS_IF(formulation->uses[from], formulation->uses[to]),
-                                formulation->ends[op - 1], formulation->starts[op], transport);
-        }
-}
-
 void jss_add_times(JssFormulation *formulation)
 {
     const JssProblem *problem = formulation->problem;
     Pieces pieces = {JSS_NEW(formulation->program->host, Piece, 16), 0, 16};
 
-    for (int op = 0; op < problem->op_count; op++) {
+    for (int i = 0; i < problem->op_count; i++) {
+        int op = problem->order[i];
+
         pieces.count = 0;
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             formulation->uses[c] = JSS_FALSE;
@@ -165,6 +143,6 @@ void jss_add_times(JssFormulation *formulation)
             return;
         }
         add_op(formulation, op, &pieces);
-        add_route(formulation, op);
+        jss_add_arrival(formulation, op);
     }
 }
