@@ -1,6 +1,7 @@
 /*
- * The optimum of a tiny problem, found without the model or the timing: every choice of machines
- * and every order is timed tick by tick, and only the checker says which are valid.
+ * The optimum of a tiny problem, found without the model or the timing: every choice of machines,
+ * every order, and every way to make room on a station is timed tick by tick, and only the checker
+ * says which are valid.
  */
 #ifndef JSS_TEST_BRUTE_FORCE_H
 #define JSS_TEST_BRUTE_FORCE_H

@@ -38,7 +38,11 @@ static void add_row(JssDocument *document, char *line)
 
         if (strcmp(word, "-") == 0)
             continue;
-        if (jss_is_text(type))
+        if (strcmp(word, "null") == 0)
+            cells[c] = JSS_NULL;
+        else if (type == JSS_STEP_LIST && strcmp(word, "none") == 0)
+            cells[c] = jss_document_name(document, "", 0);
+        else if (jss_is_text(type))
             cells[c] = jss_document_name(document, word, strlen(word));
         else if (type == JSS_AMOUNT)
             cells[c] = llround(strtod(word, NULL) * JSS_AMOUNT_SCALE);
@@ -80,9 +84,10 @@ void print_document(const JssDocument *document)
             for (int c = 0; c < jss_tables[table].column_count; c++) {
                 JssColumnType type = jss_tables[table].columns[c].type;
 
-                if (cells[c] == JSS_NULL ||
-                    (jss_is_text(type) && !*jss_document_text(document, cells[c])))
-                    print_message(" -");
+                if (cells[c] == JSS_NULL)
+                    print_message(type == JSS_COUNT ? " null" : " -");
+                else if (jss_is_text(type) && !*jss_document_text(document, cells[c]))
+                    print_message(type == JSS_STEP_LIST ? " none" : " -");
                 else if (jss_is_text(type))
                     print_message(" %s", jss_document_text(document, cells[c]));
                 else if (type == JSS_AMOUNT)

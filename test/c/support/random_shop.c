@@ -3,6 +3,8 @@
 #include <inttypes.h>
 
 #define MAX_MACHINES 32
+#define MAX_STEPS 32
+#define MAX_JOBS 512
 
 typedef struct Maker {
     JssDocument *document;
@@ -13,7 +15,16 @@ typedef struct Maker {
     int job_count;
     int origin; /* times are drawn from here on */
     int fixed_until[MAX_MACHINES];
+    int capacities[MAX_MACHINES]; /* 0 for no limit */
+    bool blocks[MAX_MACHINES];
+    int step_counts[MAX_JOBS];
 } Maker;
+
+/* A step of the job in the making. */
+typedef struct Step {
+    const char *follows;
+    int follower_count;
+} Step;
 
 static int draw(Maker *maker, int low, int high)
 {
@@ -30,6 +41,19 @@ static bool sometimes(Maker *maker, unsigned feature, double probability)
     return jss_random_chance(&maker->random, probability) && (maker->features & feature) != 0;
 }
 
+static const char *number(const Maker *maker, int64_t value)
+{
+    return jss_format(maker->document->host, "%" PRId64, value);
+}
+
+/* A cell that the feature fills with so many ticks, as often as that. */
+static const char *draw_ticks(Maker *maker, unsigned feature, double probability, int low, int high)
+{
+    return sometimes(maker, feature, probability)
+               ? number(maker, ticks(maker, draw(maker, low, high)))
+               : "-";
+}
+
 static const char *draw_family(Maker *maker)
 {
     static const char *const families[] = {"-", "-", "F0", "F1", "F2", "J0"};
@@ -44,8 +68,13 @@ static void add_machines(Maker *maker)
             maker, maker->origin + (maker->shape.has_identical_machines ? 0 : draw(maker, -3, 3)));
         const char *family = draw_family(maker);
 
-        add_rows(maker->document, "machines M%d %" PRId64 " %s %d", m, available, family,
-                 sometimes(maker, JSS_HAS_BLOCKING, 0.75));
+        maker->capacities[m] = sometimes(maker, JSS_HAS_STATIONS, 0.5)
+                                   ? draw(maker, 2, 3)
+                                   : !sometimes(maker, JSS_HAS_OPEN_STATIONS, 0.35);
+        maker->blocks[m] = sometimes(maker, JSS_HAS_BLOCKING, 0.75) && maker->capacities[m] == 1;
+        add_rows(maker->document, "machines M%d %" PRId64 " %s %d - %s", m, available, family,
+                 maker->blocks[m],
+                 maker->capacities[m] == 0 ? "null" : number(maker, maker->capacities[m]));
         maker->fixed_until[m] = maker->origin - 4;
         for (int d = 0, start = maker->origin; sometimes(maker, JSS_HAS_DOWNTIMES, 0.7); d++) {
             start += draw(maker, 0, 8);
@@ -83,11 +112,39 @@ static void add_setups(Maker *maker)
             }
 }
 
+/* The first from `from` on that does not block, going round; JSS_NONE if all do. */
+static int find_buffered(const Maker *maker, int from)
+{
+    for (int i = 0; i < maker->machine_count; i++)
+        if (!maker->blocks[(from + i) % maker->machine_count])
+            return (from + i) % maker->machine_count;
+    return JSS_NONE;
+}
+
+/* Only an alternative may be too large for its machine. */
+static void add_operation(Maker *maker, int job, int step, int machine, bool is_alternative)
+{
+    static const char *const costs[] = {"0.5", "1", "4"};
+    int duration = sometimes(maker, JSS_HAS_ZERO_DURATIONS, 0.3) ? 0 : draw(maker, 1, 6);
+    const char *family = draw(maker, 0, 3) == 0 ? draw_family(maker) : "-";
+    const char *setup = draw_ticks(maker, JSS_HAS_OWN_SETUPS, 0.5, 1, 3);
+    int room =
+        maker->capacities[machine] + (is_alternative && sometimes(maker, JSS_HAS_STATIONS, 0.2));
+    int size = draw(maker, 1, jss_clamp(room, 1, 4));
+    const char *cost = sometimes(maker, JSS_HAS_OWN_COSTS, 0.5) ? costs[draw(maker, 0, 2)] : "-";
+
+    add_rows(maker->document, "operations J%d %d M%d %" PRId64 " %s %s %d %s %d", job, 10 * step,
+             machine, ticks(maker, duration), family, setup, size, cost,
+             !sometimes(maker, JSS_HAS_UNBROKEN_WORK, 0.5));
+}
+
 /* Returns one of the step's machines. */
-static int add_step(Maker *maker, int job, int step)
+static int add_operations(Maker *maker, int job, int step, bool forks)
 {
     int first = draw(maker, 0, maker->machine_count - 1);
 
+    if (forks)
+        first = find_buffered(maker, first);
     if (maker->shape.has_identical_machines) {
         int64_t duration = ticks(maker, draw(maker, 1, 6));
 
@@ -97,36 +154,84 @@ static int add_step(Maker *maker, int job, int step)
         return first;
     }
     for (int i = 0;
-         i < maker->machine_count && (i == 0 || sometimes(maker, JSS_HAS_ALTERNATIVES, 0.35));
-         i++) {
-        int duration = sometimes(maker, JSS_HAS_ZERO_DURATIONS, 0.3) ? 0 : draw(maker, 1, 6);
-        const char *family = draw(maker, 0, 3) == 0 ? draw_family(maker) : "-";
-
-        add_rows(maker->document, "operations J%d %d M%d %" PRId64 " %s", job, 10 * step,
-                 (first + i) % maker->machine_count, ticks(maker, duration), family);
-    }
+         i < maker->machine_count && (i == 0 || sometimes(maker, JSS_HAS_ALTERNATIVES, 0.35)); i++)
+        add_operation(maker, job, step, (first + i) % maker->machine_count, i > 0);
     return first;
 }
 
-static void add_job(Maker *maker, int job, int steps)
+/* Steps count from 1. */
+static void draw_route(Maker *maker, Step *steps, int count)
+{
+    bool may_fork = find_buffered(maker, 0) != JSS_NONE;
+
+    for (int step = 1; step <= count; step++) {
+        bool branches = sometimes(maker, JSS_HAS_BRANCHES, 0.6);
+        const char *list = "";
+
+        steps[step] = (Step){"-", 0};
+        steps[step - 1].follower_count += !branches;
+        for (int before = 1; before < step && branches; before++)
+            if (draw(maker, 0, 2) > 0 && (may_fork || steps[before].follower_count == 0)) {
+                list = jss_format(maker->document->host, "%s%d,", list, 10 * before);
+                steps[before].follower_count++;
+            }
+        if (branches)
+            steps[step].follows = *list ? list : "none";
+    }
+}
+
+/* A time by which some schedules get everything done, and some do not. */
+static int draw_limit(Maker *maker)
+{
+    return maker->origin +
+           draw(maker, maker->job_count * maker->job_count,
+                10 + 4 * maker->shape.operations + maker->job_count * maker->job_count);
+}
+
+static void add_terms(Maker *maker, int job, int step, const char *follows, int machine)
+{
+    int wait = sometimes(maker, JSS_HAS_WAITS, 0.5) ? draw(maker, 1, 4) : 0;
+    const char *max_wait = draw_ticks(maker, JSS_HAS_MAX_WAITS, 0.5, wait, wait + 4);
+    int lots = sometimes(maker, JSS_HAS_LOTS, 0.6) ? draw(maker, 2, 4) : 1;
+    int latest = draw_limit(maker);
+    int earliest = draw(maker, 0, 1) ? latest : draw(maker, maker->origin, latest);
+    const char *from = draw_ticks(maker, JSS_HAS_LATEST_TIMES, 0.2, earliest, earliest);
+    const char *until =
+        draw_ticks(maker, JSS_HAS_LATEST_TIMES, *from == '-' ? 0.1 : 0.6, latest, latest);
+    const char *pin = sometimes(maker, JSS_HAS_LATEST_TIMES, 0.1)
+                          ? jss_format(maker->document->host, "M%d", machine)
+                          : "-";
+
+    if (maker->features & ~JSS_CLASSIC_FEATURES)
+        add_rows(maker->document, "steps J%d %d %s %" PRId64 " %s %d %s %s %s", job, 10 * step,
+                 follows, ticks(maker, wait), max_wait, lots, from, until, pin);
+}
+
+static void add_job(Maker *maker, int job)
 {
     static const char *const weights[] = {"1", "1", "2", "3", "0.25", "0"};
-    JssHost *host = maker->document->host;
     int release = maker->origin + draw(maker, -3, 5);
     int64_t due = ticks(maker, maker->origin + draw(maker, -4, 3 * maker->job_count + 3));
     bool has_due = draw(maker, 0, 7) > 0;
     const char *weight = weights[draw(maker, 0, JSS_LENGTH(weights) - 1)];
+    int deadline = draw_limit(maker);
+    const char *family = draw_family(maker);
     bool is_fixed = true;
     int fixed_until = maker->origin - 4;
+    Step steps[MAX_STEPS + 1] = {0};
 
-    add_rows(maker->document, "jobs J%d %" PRId64 " %s %s %s", job, ticks(maker, release),
-             has_due ? jss_format(host, "%" PRId64, due) : "-", weight, draw_family(maker));
-    for (int step = 1; step <= steps; step++) {
-        int machine = add_step(maker, job, step);
+    add_rows(maker->document, "jobs J%d %" PRId64 " %s %s %s %s", job, ticks(maker, release),
+             has_due ? number(maker, due) : "-", weight, family,
+             draw_ticks(maker, JSS_HAS_LATEST_TIMES, 0.3, deadline, deadline));
+    draw_route(maker, steps, maker->step_counts[job]);
+    for (int step = 1; step <= maker->step_counts[job]; step++) {
+        int machine = add_operations(maker, job, step, steps[step].follower_count > 1);
 
+        add_terms(maker, job, step, steps[step].follows, machine);
         is_fixed = is_fixed && sometimes(maker, JSS_HAS_HOLDS, step == 1 ? 0.6 : 0.3);
         if (is_fixed) {
-            int start = (int)jss_max(fixed_until, maker->fixed_until[machine]) + draw(maker, 0, 2);
+            int start = (int)jss_max(fixed_until, maker->fixed_until[machine]) +
+                        draw(maker, 0, maker->capacities[machine] > 1 ? 9 : 2);
 
             /* Two of no duration at one instant could stand in either order. */
             start += start == maker->fixed_until[machine];
@@ -137,13 +242,54 @@ static void add_job(Maker *maker, int job, int steps)
     }
 }
 
+/* No cycle can form: all lead the same way among the jobs, or else all to a higher step. */
+static void add_precedence(Maker *maker, int before, int after, bool goes_by_steps)
+{
+    int before_step = draw(maker, 1, maker->step_counts[before]);
+    int after_step = draw(maker, 1, maker->step_counts[after]);
+    int64_t lag = ticks(maker, draw(maker, 0, 3));
+    bool names_before = goes_by_steps || sometimes(maker, JSS_HAS_STEP_LINKS, 0.6);
+    bool names_after = goes_by_steps || sometimes(maker, JSS_HAS_STEP_LINKS, 0.6);
+
+    if (!goes_by_steps || before_step < after_step)
+        add_rows(maker->document, "precedences J%d J%d %" PRId64 " %s %s", before, after, lag,
+                 names_before ? number(maker, 10 * (int64_t)before_step) : "-",
+                 names_after ? number(maker, 10 * (int64_t)after_step) : "-");
+}
+
+static void add_precedences(Maker *maker, bool leads_back)
+{
+    bool goes_by_steps = sometimes(maker, JSS_HAS_STEP_LINKS, 0.5);
+
+    for (int job = 0; job < maker->job_count; job++)
+        for (int other = 0; other < maker->job_count; other++)
+            if (goes_by_steps
+                    ? job != other && sometimes(maker, JSS_HAS_STEP_LINKS, 2.0 / maker->job_count)
+                    : other != job && (other < job) == leads_back &&
+                          sometimes(maker, JSS_HAS_PRECEDENCES, 1.0 / maker->job_count))
+                add_precedence(maker, job, other, goes_by_steps);
+}
+
+/* A third of the shops are classic, and in another third the rules of routings are rare. */
+static unsigned draw_features(Maker *maker)
+{
+    unsigned features = (unsigned)jss_random_bits(&maker->random);
+    int kind = draw(maker, 0, 2);
+
+    if (kind < 2)
+        features &=
+            JSS_CLASSIC_FEATURES | (kind == 0 ? 0 : (unsigned)jss_random_bits(&maker->random));
+    return (features | maker->shape.with) & ~maker->shape.without;
+}
+
 JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
 {
     Maker maker = {
         .document = jss_document_create(host), .random = {jss_mix((uint64_t)seed)}, .shape = shape};
     int left = shape.operations;
 
-    maker.features = (unsigned)jss_random_bits(&maker.random) & ~shape.without;
+    assert_true(shape.jobs <= MAX_JOBS && shape.steps <= MAX_STEPS);
+    maker.features = draw_features(&maker);
     maker.machine_count = draw(&maker, 1 + (shape.machines > 1 && seed % 8 != 0), shape.machines);
     maker.job_count = draw(&maker, (shape.jobs + 1) / 2, shape.jobs);
     maker.origin = draw(&maker, 0, 2) == 0 ? -20 : 0;
@@ -155,16 +301,13 @@ JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
     add_machines(&maker);
     add_setups(&maker);
     for (int job = 0; job < maker.job_count; job++) {
-        int steps = jss_clamp(draw(&maker, 1, shape.steps + 1), 1,
-                              jss_clamp(left - (maker.job_count - job - 1), 1, shape.steps));
-
-        add_job(&maker, job, steps);
-        left -= steps;
-        for (int other = 0; other < job; other++)
-            if (sometimes(&maker, JSS_HAS_PRECEDENCES, 1.0 / maker.job_count))
-                add_rows(maker.document, "precedences J%d J%d %" PRId64, seed % 2 ? job : other,
-                         seed % 2 ? other : job, ticks(&maker, draw(&maker, 0, 3)));
+        maker.step_counts[job] =
+            jss_clamp(draw(&maker, 1, shape.steps + 1), 1,
+                      jss_clamp(left - (maker.job_count - job - 1), 1, shape.steps));
+        add_job(&maker, job);
+        left -= maker.step_counts[job];
     }
+    add_precedences(&maker, seed % 2);
     jss_document_finish(maker.document);
     return maker.document;
 }

@@ -10,6 +10,7 @@ typedef struct ShopShape {
     int machines;
     int operations;
     unsigned without; /* JssFeatures to leave out */
+    unsigned with;    /* and those to draw in every shop */
     bool has_identical_machines;
     int64_t scale; /* multiplies every time; 0 means 1 */
 } ShopShape;
@@ -17,6 +18,16 @@ typedef struct ShopShape {
 /* Small enough to enumerate. */
 #define TINY_SHOP ((ShopShape){.jobs = 4, .steps = 3, .machines = 3, .operations = 7})
 #define SMALL_SHOP ((ShopShape){.jobs = 14, .steps = 6, .machines = 5, .operations = 70})
+
+/* The shape without the rules of real routings. */
+static inline ShopShape classic(ShopShape shape)
+{
+    shape.without |= ~JSS_CLASSIC_FEATURES;
+    return shape;
+}
+
+/* With either of these a shop may have no schedule, however long it takes. */
+#define MAY_DEADLOCK (JSS_HAS_HOLDS | JSS_HAS_BLOCKED_JOINS)
 
 JssDocument *random_shop(JssHost *host, int seed, ShopShape shape);
 
