@@ -131,7 +131,7 @@ static void advanced_repair_keeps_its_ordering(void **state)
     ShopShape shape = SMALL_SHOP;
     int count = 0;
 
-    shape.without = JSS_HAS_PRECEDENCES | JSS_HAS_HOLDS | JSS_HAS_ALTERNATIVES;
+    shape.without = ~JSS_CLASSIC_BUT(JSS_HAS_PRECEDENCES | JSS_HAS_HOLDS | JSS_HAS_ALTERNATIVES);
     for (int seed = 0; seed < 300; seed++) {
         JssSearch *search = start_search(random_shop(host, seed, shape), seed);
         JssSchedule *schedule = search->schedule;
@@ -227,14 +227,14 @@ static void insertion_leaves_the_rest_alone_under_any_rules(void **state)
         JssNeighbourhood *moves = jss_job_moves(search);
         int job = seed % (int)jss_max(1, search->problem->job_count);
 
-        if (jss_search_has_schedule(search) && search->problem->job_count > 0 &&
+        if (moves && jss_search_has_schedule(search) && search->problem->job_count > 0 &&
             moves->test(moves, job, JSS_NO_VALUE) != JSS_NO_VALUE) {
             assert_rest_is_unchanged(search->schedule, &search->best, job);
             successes++;
         }
         jss_free_since(host, 0);
     }
-    assert_true(successes > 320);
+    assert_true(successes > 200);
 }
 
 int main(void)

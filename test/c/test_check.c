@@ -30,9 +30,26 @@ static void replace_rows(Victim *victim, JssTable which, const void *row)
     table(victim, which)->count = 1;
 }
 
+/* The row of jss_steps, or NULL if the shop has none. */
+static JssStepRow *terms_of(const Victim *victim, const JssScheduleRow *row)
+{
+    int found = jss_rows_find(table(victim, JSS_STEPS), JSS_KEY(row->job, row->step));
+
+    return found == JSS_NONE ? NULL : &table(victim, JSS_STEPS)->steps[found];
+}
+
+static const JssMachineRow *machine_of(const Victim *victim, const JssScheduleRow *row)
+{
+    return jss_document_machine(victim->document, row->machine);
+}
+
+/* Whether it is planned, and follows just the row before it. */
 static bool has_earlier_step(const Victim *victim)
 {
-    return victim->row > victim->plan.schedule && victim->row[-1].job == victim->row->job;
+    const JssStepRow *terms = terms_of(victim, victim->row);
+
+    return !victim->is_fixed && victim->row > victim->plan.schedule &&
+           victim->row[-1].job == victim->row->job && (terms == NULL || terms->follows == JSS_NULL);
 }
 
 static bool drop_row(Victim *victim)
@@ -54,7 +71,7 @@ static bool slow_down_transport(Victim *victim)
 {
     const JssScheduleRow *row = victim->row;
 
-    if (victim->is_fixed || !has_earlier_step(victim))
+    if (!has_earlier_step(victim) || (terms_of(victim, row) && terms_of(victim, row - 1)->lots > 1))
         return false;
     replace_rows(
         victim, JSS_TRANSPORTS,
@@ -66,11 +83,12 @@ static bool add_precedence(Victim *victim)
 {
     const JssScheduleRow *last = &victim->plan.schedule[victim->plan.count - 1];
 
-    if (victim->is_fixed || has_earlier_step(victim) || last->job == victim->row->job)
+    if (victim->is_fixed || last->job == victim->row->job)
         return false;
     replace_rows(victim, JSS_PRECEDENCES,
                  &(JssPrecedenceRow){last->job, victim->row->job,
-                                     jss_max(0, victim->row->start_time - last->end_time + 1)});
+                                     jss_max(0, victim->row->start_time - last->end_time + 1),
+                                     JSS_NULL, victim->row->step});
     return true;
 }
 
@@ -91,6 +109,8 @@ static bool shorten_operation(Victim *victim)
 static bool exchange_turns(Victim *victim)
 {
     if (victim->before == NULL || victim->before->start_time == victim->row->end_time ||
+        (machine_of(victim, victim->row)->capacity != 1 &&
+         victim->before->start_time == victim->row->start_time) ||
         jss_rows_find(table(victim, JSS_FIXED_OPERATIONS),
                       JSS_KEY(victim->before->job, victim->before->step)) != JSS_NONE)
         return false;
@@ -112,7 +132,8 @@ static bool lengthen_setup(Victim *victim)
     int64_t family = jss_document_family(victim->document, operation_of(victim));
     Victim before = {victim->document, .row = victim->before};
 
-    if (victim->is_fixed || victim->before == NULL)
+    if (victim->is_fixed || victim->before == NULL ||
+        machine_of(victim, victim->row)->capacity != 1)
         return false;
     replace_rows(victim, JSS_SETUPS,
                  &(JssSetupRow){victim->row->machine,
@@ -135,6 +156,64 @@ static bool move_fixed(Victim *victim)
     return victim->is_fixed;
 }
 
+static bool hold_up_lots(Victim *victim)
+{
+    const JssScheduleRow *row = victim->row;
+
+    if (!has_earlier_step(victim) || row->start_time >= row[-1].end_time)
+        return false;
+    terms_of(victim, row)->wait = row->end_time - row[-1].end_time + 1;
+    return true;
+}
+
+static bool fill_station(Victim *victim)
+{
+    int64_t capacity = machine_of(victim, victim->row)->capacity;
+
+    operation_of(victim)->size = capacity;
+    return !victim->is_fixed && capacity > 1 && victim->before && victim->row->duration > 0 &&
+           victim->before->start_time < victim->row->start_time &&
+           victim->before->end_time > victim->row->start_time;
+}
+
+static bool pin_elsewhere(Victim *victim)
+{
+    JssStepRow *terms = terms_of(victim, victim->row);
+
+    if (terms)
+        terms->machine = table(victim, JSS_MACHINES)->machines->machine;
+    return terms && !victim->is_fixed && terms->machine != victim->row->machine;
+}
+
+static bool shorten_max_wait(Victim *victim)
+{
+    JssStepRow *terms = terms_of(victim, victim->row);
+
+    if (terms == NULL || !has_earlier_step(victim))
+        return false;
+    terms->max_wait = victim->row->start_time - victim->row[-1].end_time - 1;
+    return terms->max_wait >= 0;
+}
+
+static bool advance_latest_start(Victim *victim)
+{
+    JssStepRow *terms = terms_of(victim, victim->row);
+
+    if (terms)
+        terms->latest_start = victim->row->start_time - 1;
+    return terms && !victim->is_fixed;
+}
+
+static bool advance_deadline(Victim *victim)
+{
+    const JssScheduleRow *row = victim->row;
+
+    table(victim, JSS_JOBS)->jobs[victim->document->job_rows[row->job]].deadline =
+        row->end_time - 1;
+    return !victim->is_fixed &&
+           (row + 1 == victim->plan.schedule + victim->plan.count || row[1].job != row->job);
+}
+
 static bool names_rule(const Victim *victim, JssRule rule, const JssScheduleRow *row,
                        const JssScheduleRow *other)
 {
@@ -151,7 +230,14 @@ static bool names_rule(const Victim *victim, JssRule rule, const JssScheduleRow 
 
 static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
 {
-    Victim victim = {.document = random_shop(host, seed, SMALL_SHOP)};
+    ShopShape shape = SMALL_SHOP;
+
+    shape.without = JSS_HAS_LIMITS;
+    shape.with = rule == JSS_RULE_LOTS       ? JSS_HAS_LOTS
+                 : rule == JSS_RULE_CAPACITY ? JSS_HAS_STATIONS
+                                             : 0;
+
+    Victim victim = {.document = random_shop(host, seed, shape)};
     JssSearch *search = start_search(victim.document, seed);
 
     if (!jss_search_has_schedule(search))
@@ -187,7 +273,13 @@ static void each_broken_rule_is_named(void **state)
                                                      [JSS_RULE_BLOCKING] = leave_early,
                                                      [JSS_RULE_SETUP] = lengthen_setup,
                                                      [JSS_RULE_DOWNTIME] = forbid_pause,
-                                                     [JSS_RULE_FIXED] = move_fixed};
+                                                     [JSS_RULE_FIXED] = move_fixed,
+                                                     [JSS_RULE_LOTS] = hold_up_lots,
+                                                     [JSS_RULE_CAPACITY] = fill_station,
+                                                     [JSS_RULE_PIN] = pin_elsewhere,
+                                                     [JSS_RULE_MAX_WAIT] = shorten_max_wait,
+                                                     [JSS_RULE_LATEST_START] = advance_latest_start,
+                                                     [JSS_RULE_DEADLINE] = advance_deadline};
     JssHost *host = *state;
 
     for (JssRule rule = 0; rule < JSS_RULE_COUNT; rule++) {
@@ -251,6 +343,39 @@ static void downtimes_are_half_open(void **state)
     assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 3 8 8"), "downtime");
 }
 
+static void a_station_is_taken_from_the_setup_on(void **state)
+{
+    const char *shop = "machines S 0 - 0 - 3; jobs A; jobs B; operations A 1 S 10 - 0 2;"
+                       "operations B 1 S 5 - 4 2; schedule A 1 S 1 0 10 0 10 10";
+
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 S 2 4 5 14 19 19 10"), "");
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 S 2 4 5 13 18 18 9"), "capacity");
+    assert_string_equal(broken_rules(*state, shop, "schedule B 1 S 2 4 5 13 18 18 10"), "setup");
+}
+
+static void both_ends_of_an_overlap_are_rounded_up(void **state)
+{
+    const char *shop = "machines M; machines N; jobs A; steps A 1 - 0 - 3; operations A 1 M 10;"
+                       "schedule A 1 M 1 0 10 0 10 10";
+
+    assert_string_equal(
+        broken_rules(*state, shop, "operations A 2 N 20; schedule A 2 N 1 0 20 4 24 24"), "");
+    assert_string_equal(
+        broken_rules(*state, shop, "operations A 2 N 20; schedule A 2 N 1 0 20 3 23 23"), "lots");
+    assert_string_equal(
+        broken_rules(*state, shop, "operations A 2 N 4; schedule A 2 N 1 0 4 8 12 12"), "");
+    assert_string_equal(
+        broken_rules(*state, shop, "operations A 2 N 4; schedule A 2 N 1 0 4 7 11 11"), "lots");
+}
+
+static void work_that_may_not_pause_touches_no_downtime(void **state)
+{
+    const char *shop = "machines M; jobs A; operations A 1 M 3 - 0 1 0 0; downtimes M 3 5 x 1";
+
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3"), "");
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 1 6 6"), "downtime");
+}
+
 static void absurd_times_do_not_overflow(void **state)
 {
     const char *shop =
@@ -271,6 +396,9 @@ int main(void)
         HOSTED_TEST(a_swap_is_named_only_where_forbidden),
         HOSTED_TEST(entering_a_held_machine_breaks_blocking),
         HOSTED_TEST(downtimes_are_half_open),
+        HOSTED_TEST(a_station_is_taken_from_the_setup_on),
+        HOSTED_TEST(both_ends_of_an_overlap_are_rounded_up),
+        HOSTED_TEST(work_that_may_not_pause_touches_no_downtime),
         HOSTED_TEST(absurd_times_do_not_overflow),
     };
 

@@ -52,7 +52,7 @@ static void the_value_of_a_known_schedule_is_never_refuted(void **state)
         JssSearch *search = start_search(document, seed);
 
         if (jss_search_has_schedule(search) && search->problem->op_count > 0) {
-            jss_improve(search, &search->best, 1e-6);
+            jss_improve(search, 1e-6);
 
             JssAnswer answer = ask(search, search->best.value, 2000);
 
@@ -115,12 +115,12 @@ static void large_neighbourhoods_improve_shops_of_every_kind(void **state)
     JssHost *host = *state;
     int gain_count = 0;
 
-    for (int seed = 0; seed < 40; seed++) {
+    for (int seed = 0; seed < 60; seed++) {
         JssSearch *search = start_search(random_shop(host, seed, SMALL_SHOP), seed);
         JssValue dispatched = search->best.value;
         JssTechnique lns = jss_lns(search);
 
-        if (jss_search_has_schedule(search) && search->problem->op_count > 0) {
+        if (jss_search_has_schedule(search) && search->problem->op_count > 0 && lns.share > 0) {
             jss_search_narrow(search, 4e-7);
             lns.take_turn(search, lns.state);
             jss_search_load(search, &search->best);
@@ -138,7 +138,7 @@ static void numbers_beyond_the_literals_are_refused_by_cp_alone(void **state)
         *state,
         "machines M; jobs A 0 0; jobs B 0 0; operations A 1 M 1; operations B 1 M 900000000000");
 
-    ASSERT_FAILS((PlainHost *)*state, JSS_ERROR_UNSUPPORTED, "a horizon or a setup",
+    ASSERT_FAILS((PlainHost *)*state, JSS_ERROR_UNSUPPORTED, "a horizon, a setup or a cost",
                  solve_document(document, "cp", 100, ""));
     assert_int_equal(solve_document(document, "auto", 100, "").value, 900000000002);
 }

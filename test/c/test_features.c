@@ -93,7 +93,7 @@ static bool local_search(JssSearch *search)
 {
     int64_t iterations = search->iterations;
 
-    jss_improve(search, &search->best, 5e-9);
+    jss_improve(search, 5e-9);
     return search->iterations > iterations;
 }
 

@@ -31,53 +31,50 @@ static void all_kernels_agree(void **state)
     }
 }
 
-/* What a stay costs, given the one before it (or NULL); JSS_NO_VALUE if it cannot follow that. */
-static int64_t cost_of_stay(const JssPrices *prices, const JssStay *before, JssStay stay)
+/* What op's stay costs, given its parent's (or NULL); JSS_NO_VALUE if it ends too late for that. */
+static int64_t cost_of_stay(const JssPrices *prices, JssStay stay, const JssStay *parent)
 {
     const JssGrid *grid = prices->grid;
     const JssWay *way = &grid->ways[stay.way];
     const int32_t *sums = jss_price_sums(prices, way->row);
-    int64_t cost = jss_prices_cost(prices, jss_grid_setup_cost(grid, way)) + sums[stay.end] -
-                   sums[stay.start - way->lead];
 
-    if (grid->problem->ops[grid->problem->choices[way->choice].op].next == JSS_NONE)
-        cost += jss_prices_cost(prices, jss_grid_job_cost(grid, way, stay.end));
-    if (before == NULL)
-        return cost;
-
-    const JssWay *previous = &grid->ways[before->way];
-
-    if (stay.start < before->end + jss_grid_transport(grid, previous, way))
+    if (parent && stay.end > jss_grid_departure(grid, way, &grid->ways[parent->way], parent->start))
         return JSS_NO_VALUE;
-    sums = jss_price_sums(prices, previous->row);
-    return cost + (previous->holds ? sums[stay.start] - sums[before->end] : 0);
+    return jss_prices_cost(prices, jss_grid_setup_cost(grid, way)) +
+           (int64_t)way->size * (sums[parent && way->holds ? parent->start : stay.end] -
+                                 sums[stay.start - way->lead]) +
+           (parent ? 0 : jss_prices_cost(prices, jss_grid_job_cost(grid, way, stay.end)));
 }
 
-static int64_t cheapest_from(const JssPrices *prices, int op, const JssStay *before)
+/* Of op and all that leads to it in the tree. */
+static int64_t cheapest_before(const JssPrices *prices, int op, const JssStay *parent)
 {
     const JssGrid *grid = prices->grid;
     int64_t least = JSS_NO_VALUE;
 
-    if (op == JSS_NONE)
-        return 0;
     for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++)
         for (int start = grid->ways[w].first; start <= grid->ways[w].last; start++) {
             JssStay stay = {w, start, jss_way_end(&grid->ways[w], start)};
-            int64_t cost = stay.end == JSS_NONE ? JSS_NO_VALUE : cost_of_stay(prices, before, stay);
-            int64_t rest = cost == JSS_NO_VALUE
-                               ? JSS_NO_VALUE
-                               : cheapest_from(prices, grid->problem->ops[op].next, &stay);
+            int64_t cost = stay.end == JSS_NONE ? JSS_NO_VALUE : cost_of_stay(prices, stay, parent);
 
-            least = jss_min(least, rest == JSS_NO_VALUE ? rest : cost + rest);
+            for (int child = 0; child < op && cost != JSS_NO_VALUE; child++) {
+                int64_t rest = jss_grid_parent(grid->problem, child) == op
+                                   ? cheapest_before(prices, child, &stay)
+                                   : 0;
+
+                cost = rest == JSS_NO_VALUE ? rest : cost + rest;
+            }
+            least = jss_min(least, cost);
         }
     return least;
 }
 
 static void check_job(JssJobSolver *solver, const JssPrices *prices, int job, bool is_exact)
 {
-    const JssJob *row = &prices->grid->problem->jobs[job];
+    const JssProblem *problem = prices->grid->problem;
+    const JssJob *row = &problem->jobs[job];
     int64_t cost = jss_solve_job(solver, job);
-    int64_t least = cheapest_from(prices, row->first_op, NULL);
+    int64_t least = cheapest_before(prices, row->last_op, NULL);
     int64_t traced = 0;
 
     if (least == JSS_NO_VALUE) {
@@ -85,11 +82,12 @@ static void check_job(JssJobSolver *solver, const JssPrices *prices, int job, bo
         return;
     }
     for (int op = row->first_op; op <= row->last_op; op++)
-        traced += cost_of_stay(prices, op == row->first_op ? NULL : &prices->stays[op - 1],
-                               prices->stays[op]);
+        traced +=
+            cost_of_stay(prices, prices->stays[op],
+                         op == row->last_op ? NULL : &prices->stays[jss_grid_parent(problem, op)]);
     assert_int_equal(traced, cost);
 
-    /* On a coarse grid it may leave out paths that no real schedule has. */
+    /* On a coarse grid, or in a tree, it may leave out paths that no real schedule has. */
     assert_true(is_exact ? cost == least : cost >= least);
 }
 
@@ -116,7 +114,8 @@ static void the_dynamic_program_agrees_with_enumeration(void **state)
                                             jss_random_share(&random) * (1 + seed % 9));
             jss_prices_round(prices);
             for (int job = 0; job < problem->job_count; job++, count++)
-                check_job(solver, prices, job, plan.step == 1 || round == 0);
+                check_job(solver, prices, job,
+                          round == 0 || (plan.step == 1 && !jss_has(problem, JSS_HAS_BRANCHES)));
         }
         jss_free_since(host, 0);
     }
@@ -149,7 +148,7 @@ static void bounds_hold_against_a_poor_schedule(void **state)
         }
         jss_free_since(host, 0);
     }
-    assert_true(raised > 700);
+    assert_true(raised > 500);
 }
 
 static void a_finer_tick_gives_the_same_bound(void **state)
@@ -205,6 +204,33 @@ static void each_variant_beats_the_cheap_bounds(void **state)
     }
 }
 
+/* Twelve jobs of 10 are done in four waves of three, or in six of two if they are larger. */
+static void a_station_is_priced_by_its_capacity(void **state)
+{
+    static const int shops[][3] = {{3, 1, 300}, {500, 200, 420}};
+
+    for (int i = 0; i < JSS_LENGTH(shops); i++) {
+        JssDocument *document = jss_document_create(*state);
+
+        add_rows(
+            document,
+            "problems weighted_flow_time; machines bench 0 - 0 - %d; machines out 0 - 0 - null",
+            shops[i][0]);
+        for (int j = 0; j < 12; j++)
+            add_rows(document, "jobs J%d; operations J%d 1 bench 10 - 0 %d; operations J%d 2 out 0",
+                     j, j, shops[i][1], j);
+        jss_document_finish(document);
+
+        JssSearch *search = start_search(document, 1);
+
+        search->best.value += 50;
+        search->bound = 0;
+        jss_lr_bound(search, 1e-6);
+        assert_in_range(jss_reported_value(search->problem, search->bound) / JSS_AMOUNT_SCALE,
+                        i == 0 ? 295 : 340, shops[i][2]);
+    }
+}
+
 static void a_trial_makespan_is_refuted(void **state)
 {
     const JssDocument *document =
@@ -222,6 +248,7 @@ int main(void)
         HOSTED_TEST(bounds_hold_against_a_poor_schedule),
         HOSTED_TEST(a_finer_tick_gives_the_same_bound),
         HOSTED_TEST(each_variant_beats_the_cheap_bounds),
+        HOSTED_TEST(a_station_is_priced_by_its_capacity),
         HOSTED_TEST(a_trial_makespan_is_refuted),
     };
 

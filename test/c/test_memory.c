@@ -61,7 +61,7 @@ static const JssDocument *open_shop(JssHost *host, ShopShape shape)
         const JssDocument *document = random_shop(host, seed, shape);
 
         if (jss_has(jss_problem_build(document), JSS_HAS_SUM) &&
-            solve_document(document, "descent", 200, "").status == JSS_FEASIBLE)
+            solve_document(document, "sa", 200, "").status == JSS_FEASIBLE)
             return document;
     }
 }
@@ -70,15 +70,21 @@ static void each_method_survives_each_failed_allocation(void **state)
 {
     PlainHost *plain = *state;
     JssHost *host = &plain->host;
-    const JssDocument *shops[] = {open_shop(host, TINY_SHOP),
-                                  taillard_shop(host, 4, 3, 17, 42, "makespan", ""),
-                                  taillard_shop(host, 3, 3, 5, 9, "weighted_flow_time 0", "0 - 1"),
-                                  open_shop(host, (ShopShape){.jobs = 5,
-                                                              .steps = 1,
-                                                              .machines = 2,
-                                                              .operations = 5,
-                                                              .without = ~(unsigned)JSS_HAS_SETUPS,
-                                                              .has_identical_machines = true})};
+    const JssDocument *shops[] = {
+        open_shop(host, classic(TINY_SHOP)),
+        open_shop(host, (ShopShape){.jobs = 3,
+                                    .steps = 3,
+                                    .machines = 3,
+                                    .operations = 7,
+                                    .with = JSS_ROUTING_BUT(JSS_CLASSIC_FEATURES)}),
+        taillard_shop(host, 4, 3, 17, 42, "makespan", ""),
+        taillard_shop(host, 3, 3, 5, 9, "weighted_flow_time 0", "0 - 1"),
+        open_shop(host, (ShopShape){.jobs = 5,
+                                    .steps = 1,
+                                    .machines = 2,
+                                    .operations = 5,
+                                    .without = ~(unsigned)JSS_HAS_SETUPS,
+                                    .has_identical_machines = true})};
 
     for (int m = 0; m < jss_method_count; m++) {
         const JssMethod *method = jss_methods[m];

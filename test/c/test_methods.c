@@ -5,7 +5,7 @@
 #include "support/brute_force.h"
 #include "support/random_shop.h"
 
-#define SEEDS 560
+#define SEEDS 900
 #define ITERATIONS 300
 
 /* In turn: the default grid, a horizon that binds, and a coarse grid with such a horizon. */
@@ -26,6 +26,14 @@ static int iterations_for(const JssMethod *method, int standard)
     return is_heavy ? standard / 10 : standard;
 }
 
+/* Only an exact method is sure to find a schedule within limits, or out of a near deadlock. */
+static bool may_miss(const JssProblem *problem, const JssResult *result)
+{
+    return result->broken_limit_count > 0 ||
+           (jss_has(problem, JSS_HAS_HOLDS) &&
+            jss_has(problem, JSS_HAS_ZERO_DURATIONS | JSS_HAS_BLOCKED_JOINS));
+}
+
 /* Returns whether the method found the optimum. jss_solve() itself has run the checker. */
 static bool judge_method(const JssDocument *document, const JssProblem *problem,
                          const JssMethod *method, Optimum optimum, int seed)
@@ -41,15 +49,16 @@ static bool judge_method(const JssDocument *document, const JssProblem *problem,
 
     if (!optimum.exists)
         fault = has_schedule || (is_exact && result.status != JSS_INFEASIBLE)
-                    ? "misses the deadlock"
+                    ? "misses that there is no schedule"
+                : result.broken_limit_count == 0 && !jss_has(problem, MAY_DEADLOCK)
+                    ? "names no broken limit"
                     : NULL;
     else if (result.bound == JSS_NO_VALUE ||
              jss_reported_value(problem, result.bound) > optimum.value)
         fault = "has a bound above the optimum";
     else if (has_schedule && jss_reported_value(problem, result.value) < optimum.value)
         fault = "beats the optimum";
-    else if (!has_schedule &&
-             !(jss_has(problem, JSS_HAS_HOLDS) && jss_has(problem, JSS_HAS_ZERO_DURATIONS)))
+    else if (!has_schedule && !may_miss(problem, &result))
         fault = "finds no schedule";
     else if (is_exact && result.status != JSS_OPTIMAL)
         fault = "does not prove the optimum";
@@ -65,7 +74,8 @@ static void bound_and_value_enclose_the_optimum(void **state)
     JssHost *host = *state;
     int *hits = JSS_NEW(host, int, jss_method_count);
     int *tries = JSS_NEW(host, int, jss_method_count);
-    int infeasible_count = 0;
+    int deadlock_count = 0;
+    int impossible_count = 0; /* by their limits */
     unsigned features = 0;
 
     for (int seed = 0; seed < seed_count(SEEDS); seed++) {
@@ -74,18 +84,20 @@ static void bound_and_value_enclose_the_optimum(void **state)
 
         /* Every fifth shop has one stage, for the methods that need that. */
         if (seed % 5 == 0)
-            shape = (ShopShape){.jobs = 5,
-                                .steps = 1,
-                                .machines = 3,
-                                .operations = 5,
-                                .without = seed % 2 ? JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES : 0,
-                                .has_identical_machines = seed % 3 != 0};
+            shape = (ShopShape){
+                .jobs = 5,
+                .steps = 1,
+                .machines = 3,
+                .operations = 5,
+                .without = seed % 2 ? ~JSS_CLASSIC_BUT(JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES) : 0,
+                .has_identical_machines = seed % 3 != 0};
 
         const JssDocument *document = random_shop(host, seed, shape);
         const JssProblem *problem = jss_problem_build(document);
         Optimum optimum = brute_force(document);
 
-        infeasible_count += !optimum.exists;
+        deadlock_count += !optimum.exists && !jss_has(problem, JSS_HAS_LIMITS);
+        impossible_count += !optimum.exists && !jss_has(problem, MAY_DEADLOCK);
         features |= problem->features;
         for (int m = 0; m < jss_method_count; m++)
             if (accepts(jss_methods[m], problem)) {
@@ -94,7 +106,7 @@ static void bound_and_value_enclose_the_optimum(void **state)
             }
         jss_free_since(host, mark);
     }
-    assert_true(infeasible_count > 0);
+    assert_true(deadlock_count > 0 && impossible_count > 10);
     assert_int_equal(features, jss_named_features());
     for (int m = 0; m < jss_method_count; m++) {
         print_message("%-18s optimal on %d of %d\n", jss_methods[m]->name, hits[m], tries[m]);
@@ -124,7 +136,7 @@ static void methods_agree_on_larger_shops(void **state)
                 bound = jss_max(bound, result.bound);
             }
         assert_true(bound <= value);
-        assert_true(value != JSS_NO_VALUE || jss_has(problem, JSS_HAS_HOLDS));
+        assert_true(value != JSS_NO_VALUE || jss_has(problem, MAY_DEADLOCK | JSS_HAS_LIMITS));
         jss_free_since(host, mark);
     }
 }

@@ -28,8 +28,11 @@ static bool check_solution(void *state, const double *values)
 
     for (int column = 0; column < program->column_count; column++)
         cost += program->columns[column].cost * values[column];
-    jss_decode(proof->formulation, values, &schedule->timetable);
-    if (jss_schedule_load(schedule, &schedule->timetable, NULL) &&
+
+    JssTimetable decoded = jss_timetable_create(schedule->host, schedule->problem);
+
+    jss_decode(proof->formulation, values, &decoded);
+    if (jss_schedule_load(schedule, &decoded, NULL) && schedule->timetable.excess == 0 &&
         (double)jss_schedule_value(schedule) <= (cost + 1e-3) * proof->formulation->worth)
         proof->value = jss_min(proof->value, jss_schedule_value(schedule));
     else
@@ -90,7 +93,7 @@ static void each_program_has_the_enumerated_optimum(void **state)
     JssHost *host = *state;
     int finished[3] = {0};
 
-    for (int seed = 0; seed < seed_count(250); seed++) {
+    for (int seed = 0; seed < seed_count(400); seed++) {
         const JssDocument *document = random_shop(host, seed, TINY_SHOP);
         JssSearch *search = start_search(document, seed);
         Optimum optimum = brute_force(document);

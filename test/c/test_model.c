@@ -35,6 +35,40 @@ static void contradictions_are_refused(void **state)
     assert_refused(*state, SHOP "problems speed", JSS_ERROR_ARGUMENT, "objective \"speed\"");
 }
 
+static void contradictions_in_routings_name_their_row_and_the_cure(void **state)
+{
+    static const char *const cases[][3] = {
+        {"operations B 2 N 1; precedences A B 0 2 1; precedences B A 0 2 1",
+         "Step 2 of \"A\" must precede step 1 of \"B\", and step 2 of \"B\" must precede step 1 of "
+         "\"A\".",
+         "Delete one of these rows"},
+        {"precedences A B 0 3", "names 3, which is no step of that job", "null for the whole job"},
+        {"steps A 1 2,", "names 2, which is no earlier step", "renumber the steps"},
+        {"steps A 2 0,", "(job \"A\", step 2)", "Correct the list"},
+        {"steps A 3", "names no step of its job", "Add the step"},
+        {"steps A 2 - 5 4", "is 5, above its max_wait of 4", "Raise max_wait"},
+        {"steps A 2 - 0 - 1 9 8", "is 9, after its latest_start of 8", "For a pin they are equal"},
+        {"steps A 2 - 0 - 1 - - M", "pins a step on \"M\"", "correct the pin"},
+        {"machines S 0 - 0 - 4; operations B 2 S 1 - 0 5; operations B 2 M 1 - 0 2",
+         "fits no machine of its step", "holds 4"},
+        {"machines S 0 - 1 - 2", "is set on a station", "Turn it off"},
+        {"machines S 0 - 1 - null", "(machine \"S\")", "a machine of its own"},
+        {"machines K 0 - 1; operations B 0 K 1; operations B 2 N 1; steps B 2 0,",
+         "has several followers", "does not block"},
+        {"machines S 0 - 0 - 2; jobs C; jobs D; operations C 1 S 5 - 0 2; operations D 1 S 5;"
+         "fixed_operations C 1 S 0 5; fixed_operations D 1 S 4 9",
+         "overfill machine \"S\"", "raise the capacity"},
+    };
+    PlainHost *plain = *state;
+
+    for (volatile int i = 0; i < JSS_LENGTH(cases); i++) {
+        assert_refused(plain, jss_format(&plain->host, SHOP "%s", cases[i][0]), JSS_ERROR_DATA,
+                       cases[i][1]);
+        assert_non_null(strstr(plain->text, cases[i][2]));
+    }
+    assert_refused(plain, SHOP "steps A 1 - 0 - 0", JSS_ERROR_ARGUMENT, "jss_steps.lots");
+}
+
 static void overflow_is_refused_with_its_row(void **state)
 {
     assert_refused(*state, SHOP "operations B 2 M 9000000000000001", JSS_ERROR_OVERFLOW,
@@ -125,9 +159,13 @@ static void setup_matrix_agrees_with_rules(void **state)
                     continue;
 
                 JssSetup cell = jss_setup(&problem, from, to);
-                JssSetup rule = jss_search_setup_rules(original, &original->choices[from],
-                                                       &original->choices[to]);
+                JssSetup rule = jss_is_on_station(original, to)
+                                    ? (JssSetup){0, 0}
+                                    : jss_search_setup_rules(original, &original->choices[from],
+                                                             &original->choices[to]);
 
+                rule.duration += original->choice_terms[to].own.duration;
+                rule.cost += original->choice_terms[to].own.cost;
                 assert_memory_equal(&cell, &rule, sizeof cell);
                 assert_true(problem.least_setups[to].duration <= cell.duration &&
                             problem.least_setups[to].cost <= cell.cost);
@@ -163,6 +201,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(contradictions_are_refused),
+        HOSTED_TEST(contradictions_in_routings_name_their_row_and_the_cure),
         HOSTED_TEST(overflow_is_refused_with_its_row),
         HOSTED_TEST(far_off_times_are_ordinary),
         HOSTED_TEST(limits_are_enforced),

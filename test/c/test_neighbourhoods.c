@@ -24,8 +24,10 @@ static int walk(JssNeighbourhood *moves, bool has_exact_limits)
 
         moves->settle(moves, keeps);
         kept += keeps;
+        assert_int_equal(jss_schedule_value(search->schedule), keeps ? value : before);
         assert_true(jss_schedule_load(fresh, &search->schedule->timetable, NULL));
-        assert_int_equal(jss_schedule_value(fresh), keeps ? value : before);
+        if (!jss_has_floors(search->problem))
+            assert_int_equal(jss_schedule_value(fresh), keeps ? value : before);
     }
     return kept;
 }
@@ -55,14 +57,16 @@ static void the_other_neighbourhoods_keep_their_word(void **state)
     JssHost *host = *state;
     int kept[4] = {0};
 
-    for (int seed = 0; seed < 400; seed++) {
-        JssSearch *search = start_search(random_shop(host, seed, SMALL_SHOP), seed);
+    for (int seed = 0; seed < 600; seed++) {
+        bool moves_jobs = seed % 4 == 3;
+        JssSearch *search = start_search(
+            random_shop(host, seed, moves_jobs ? SMALL_SHOP : classic(SMALL_SHOP)), seed);
+        JssNeighbourhood *moves =
+            moves_jobs ? jss_job_moves(search)
+                       : jss_permutation_moves(search, (JssPermutationKind)(seed % 4));
 
-        if (jss_search_has_schedule(search) && search->problem->op_count > 0)
-            kept[seed % 4] +=
-                seed % 4 == 3
-                    ? walk(jss_job_moves(search), false)
-                    : walk(jss_permutation_moves(search, (JssPermutationKind)(seed % 4)), true);
+        if (moves && jss_search_has_schedule(search) && search->problem->op_count > 0)
+            kept[seed % 4] += walk(moves, !moves_jobs);
         jss_free_since(host, 0);
     }
     for (int kind = 0; kind < 4; kind++)

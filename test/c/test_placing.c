@@ -33,7 +33,7 @@ static bool place_all(JssSearch *search, Way way)
     int32_t *ops = JSS_NEW(search->host, int32_t, problem->op_count);
 
     for (int i = 0; i < problem->op_count; i++)
-        ops[i] = way == BACKWARDS ? problem->op_count - 1 - i : i;
+        ops[i] = problem->order[way == BACKWARDS ? problem->op_count - 1 - i : i];
     if (way == ANYHOW)
         jss_random_shuffle(random, ops, problem->op_count);
     jss_placer_clear(placer);
@@ -63,7 +63,7 @@ static void whatever_is_placed_whole_is_valid_and_loads_into_queues(void **state
     int counts[WAY_COUNT] = {0};
     JssFeatures features[WAY_COUNT] = {0};
 
-    for (int seed = 0; seed < seed_count(1000); seed++) {
+    for (int seed = 0; seed < seed_count(1500); seed++) {
         const JssDocument *document = random_shop(host, seed, seed % 4 ? TINY_SHOP : SMALL_SHOP);
         JssSearch *search = start_search(document, seed);
         const JssProblem *problem = search->problem;
@@ -72,7 +72,7 @@ static void whatever_is_placed_whole_is_valid_and_loads_into_queues(void **state
             Way way = (Way)(trial % WAY_COUNT);
 
             if (!place_all(search, way)) {
-                assert_true(way != FORWARDS || jss_has(problem, JSS_HAS_BLOCKING));
+                assert_true(way != FORWARDS || jss_has(problem, JSS_HAS_BLOCKING | JSS_HAS_LIMITS));
                 continue;
             }
 
@@ -83,7 +83,8 @@ static void whatever_is_placed_whole_is_valid_and_loads_into_queues(void **state
                 print_document(document);
                 fail_msg("seed %d, way %d", seed, way);
             }
-            for (int op = 0; op < problem->op_count; op++)
+            assert_false(jss_is_better(placed, &search->schedule->timetable));
+            for (int op = 0; op < problem->op_count && !jss_has_floors(problem); op++)
                 assert_true(jss_start(search->schedule, op) <= jss_span(placed, op).start);
             assert_int_equal(placed->value - jss_timetable_job_term(problem, placed),
                              search->schedule->setup_term);
@@ -114,9 +115,12 @@ static JssSpan try_every_start(const JssDocument *document, JssPlacer *placer, i
              position++) {
             const int32_t *queue = jss_placed_on(placer, way->machine);
 
-            if ((position > 0 && jss_span(&placer->timetable, queue[position - 1]).start > start) ||
-                (position < placer->queue_lengths[way->machine] &&
-                 jss_span(&placer->timetable, queue[position]).start < start))
+            if (problem->machines[way->machine].kind == JSS_OPEN
+                    ? position > 0
+                    : (position > 0 &&
+                       jss_span(&placer->timetable, queue[position - 1]).start > start) ||
+                          (position < placer->queue_lengths[way->machine] &&
+                           jss_span(&placer->timetable, queue[position]).start < start))
                 continue;
             jss_place(placer, (JssPlace){.choice = choice, .position = position, .span = span});
             if (is_valid(document, problem, jss_placer_finish(placer)))
@@ -136,9 +140,16 @@ static bool load_without(JssSearch *search, int op)
 
     jss_placer_load(placer, timetable);
     jss_unplace(placer, op);
-    return node->next == JSS_NONE || jss_setup_after(search->problem, timetable, node->previous,
-                                                     timetable->choice[node->next])
-                                             .duration == 0;
+
+    /* The checker knows no closing operation, so that must not be in the way. */
+    int last = search->problem->jobs[search->problem->ops[op].job].last_op;
+
+    if (jss_is_closing(search->problem, last) && search->problem->ops[op].next == JSS_NONE)
+        return false;
+    return node->next == JSS_NONE || jss_is_on_station(search->problem, timetable->choice[op]) ||
+           jss_setup_after(search->problem, timetable, node->previous,
+                           timetable->choice[node->next])
+                   .duration == 0;
 }
 
 static void the_last_operation_gets_the_first_and_last_start_that_is_valid(void **state)
@@ -157,9 +168,10 @@ static void the_last_operation_gets_the_first_and_last_start_that_is_valid(void 
             JssTime start = jss_start(search->schedule, problem->choices[c].op);
             JssSpan window = {
                 start - jss_random_below(&search->random, 12),
-                jss_min(problem->horizon, start + jss_random_below(&search->random, 24))};
+                jss_min(problem->latest_floor, start + jss_random_below(&search->random, 24))};
 
-            if (!load_without(search, problem->choices[c].op))
+            if (jss_is_closing(problem, problem->choices[c].op) ||
+                !load_without(search, problem->choices[c].op))
                 continue;
 
             JssSpan starts = try_every_start(document, placer, c, window);
@@ -276,7 +288,7 @@ static void work_placed_backwards_pauses_and_skips_as_it_does_forwards(void **st
     }
 }
 
-/* No table can state this link yet: B's second step waits 4 for A's first. */
+/* B's second step waits 4 for A's first. */
 static void a_link_may_join_steps_within_routes(void **state)
 {
     enum {
@@ -287,12 +299,9 @@ static void a_link_may_join_steps_within_routes(void **state)
     };
     JssHost *host = *state;
     JssProblem *problem = jss_problem_build(parse_document(
-        host, "problems makespan; machines M; machines N; jobs A; jobs B; precedences A B 4;"
+        host, "problems makespan; machines M; machines N; jobs A; jobs B; precedences A B 4 1 2;"
               "operations A 1 M 10; operations A 2 M 50; operations B 1 N 3; operations B 2 N 5"));
     JssSettings settings = make_settings(host, "dispatch", 1, "");
-
-    jss_problem_link(host, problem, &(JssPrecedence){A1, B2, 4}, 1);
-
     JssSearch *search = jss_begin_search(host, problem, &settings);
     JssPlacer *placer = search->builder->placer;
 
@@ -347,7 +356,8 @@ static void a_warm_start_from_a_part_of_a_plan_is_valid(void **state)
                 }
             search->best.value = JSS_NO_VALUE;
             jss_warm_start(search, plan);
-            assert_true(search->is_warm && is_valid(document, problem, &search->best));
+            assert_true(search->is_warm ? is_valid(document, problem, &search->best)
+                                        : jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKED_JOINS));
         }
         jss_free_since(host, 0);
     }

@@ -75,9 +75,12 @@ static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
             JssWindows *windows = jss_windows_create(search);
             JssSchedule *fresh = jss_schedule_create(host, problem);
 
-            for (int round = 0; round < 6; round++) {
+            for (int round = 0; round < 6 && moves[round % 3]; round++) {
                 kept[round % 3] += walk_in_window(search, windows, moves[round % 3]);
+                assert_true(jss_schedule_is_true(search->schedule));
                 assert_true(jss_schedule_load(fresh, &search->schedule->timetable, NULL));
+                if (jss_has_floors(problem))
+                    continue;
                 assert_int_equal(jss_schedule_value(fresh), jss_schedule_value(search->schedule));
                 assert_memory_equal(fresh->times, search->schedule->times,
                                     2 * (size_t)problem->op_count * sizeof(JssTime));

@@ -11,16 +11,24 @@ static void assert_valid(const JssDocument *document, const JssSchedule *schedul
     JssMark mark = jss_mark(document->host);
     JssRows plan = jss_plan_rows(document, schedule->problem, &schedule->timetable);
     JssVerdict verdict = jss_check(document, &plan);
+    JssTime excess = 0;
 
-    if (verdict.violation_count > 0) {
-        print_document(document);
-        fail_msg("%s", verdict.violations->detail);
+    for (int i = 0; i < verdict.violation_count; i++) {
+        if (verdict.violations[i].miss == 0) {
+            print_document(document);
+            fail_msg("%s", verdict.violations[i].detail);
+        }
+        excess += verdict.violations[i].miss;
     }
+    assert_true((excess > 0) == (schedule->timetable.excess > 0));
     jss_free_since(document->host, mark);
 }
 
+/* Floors depend on the way that led to the queues. There the assertions verify each retiming. */
 static void assert_same_times(const JssSchedule *schedule, const JssSchedule *fresh)
 {
+    if (jss_has_floors(schedule->problem))
+        return;
     assert_int_equal(jss_schedule_value(schedule), jss_schedule_value(fresh));
     assert_memory_equal(schedule->times, fresh->times,
                         2 * (size_t)schedule->problem->op_count * sizeof(JssTime));
@@ -98,8 +106,8 @@ static void retiming_equals_timing_from_scratch(void **state)
         const JssDocument *document = random_shop(host, seed, seed % 3 ? SMALL_SHOP : TINY_SHOP);
         JssSearch *search = start_search(document, seed);
 
-        search->schedule->sweeps = seed % 2;
-        if (jss_search_has_schedule(search) && search->problem->op_count > 0)
+        search->schedule->retimes_all = seed % 2;
+        if (jss_search_start(search) && search->problem->op_count > 0)
             ring_count += walk_at_random(document, search);
         jss_free_since(host, mark);
     }
@@ -132,27 +140,28 @@ static void any_permutation_repairs_to_a_valid_schedule(void **state)
         const JssDocument *document = random_shop(host, seed, SMALL_SHOP);
         JssSearch *search = start_search(document, seed);
         const JssProblem *problem = search->problem;
-        int32_t *order = jss_identity(host, problem->op_count);
+        int32_t *order = jss_copy_order(host, problem);
         int32_t *choices = JSS_NEW(host, int32_t, problem->op_count);
         int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
 
-        assert_true(jss_search_has_schedule(search) || jss_has(problem, JSS_HAS_HOLDS));
-        for (int op = 0; op < problem->op_count; op++) {
+        assert_true(jss_search_start(search) || jss_has(problem, MAY_DEADLOCK));
+        for (int at = 0; at < problem->op_count; at++) {
+            int op = order[at];
             const JssOp *step = &problem->ops[op];
-            JssRange links = jss_predecessors(problem, op);
 
-            keys[op] = step->previous == JSS_NONE ? 0 : keys[op - 1];
-            for (int link = links.first; link < links.end; link++)
-                keys[op] = jss_max(keys[op], keys[problem->links[link].op]);
+            for (int i = 0; i < jss_in_count(problem, op); i++)
+                keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
             keys[op] += jss_random_below(&search->random, 100);
             choices[op] =
                 jss_random_between(&search->random, step->first_choice, step->end_choice - 1);
         }
         jss_sort_by_key(host, order, problem->op_count, keys);
-        if (jss_search_has_schedule(search)) {
+        if (jss_search_start(search)) {
             jss_builder_repair(search->builder, order, choices);
-            jss_builder_load(search);
-            assert_valid(document, search->schedule);
+            if (jss_builder_load(search))
+                assert_valid(document, search->schedule);
+            else
+                assert_true(jss_has(problem, JSS_HAS_BLOCKED_JOINS));
         }
         jss_free_since(host, mark);
     }
