@@ -109,10 +109,11 @@ static inline int jss_grid_child(const JssProblem *problem, int op, int *at)
     if (!jss_has(problem, JSS_HAS_BRANCHES))
         return (*at)++ == 0 ? problem->ops[op].previous : JSS_NONE;
     while (*at < jss_in_count(problem, op)) {
-        int before = jss_link_in(problem, op, (*at)++).op;
+        JssLink link = jss_link_in(problem, op, (*at)++);
 
-        if (jss_grid_parent(problem, before) == op)
-            return before;
+        if ((link.is_route || jss_is_closing(problem, op)) &&
+            jss_grid_parent(problem, link.op) == op)
+            return link.op;
     }
     return JSS_NONE;
 }

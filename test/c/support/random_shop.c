@@ -263,10 +263,9 @@ static void add_precedences(Maker *maker, bool leads_back)
 
     for (int job = 0; job < maker->job_count; job++)
         for (int other = 0; other < maker->job_count; other++)
-            if (goes_by_steps
-                    ? job != other && sometimes(maker, JSS_HAS_STEP_LINKS, 2.0 / maker->job_count)
-                    : other != job && (other < job) == leads_back &&
-                          sometimes(maker, JSS_HAS_PRECEDENCES, 1.0 / maker->job_count))
+            if (goes_by_steps ? sometimes(maker, JSS_HAS_STEP_LINKS, 2.0 / maker->job_count)
+                              : other != job && (other < job) == leads_back &&
+                                    sometimes(maker, JSS_HAS_PRECEDENCES, 1.0 / maker->job_count))
                 add_precedence(maker, job, other, goes_by_steps);
 }
 
