@@ -39,9 +39,12 @@ static inline void jss_range_cover(JssRange *range, int first, int end)
 /* What is before op in the queue of its station. */
 static inline JssStationLoad jss_load_before(const JssSchedule *schedule, int op)
 {
-    return (JssStationLoad){schedule->host, schedule->problem, &schedule->timetable,
+    return (JssStationLoad){schedule->host,
+                            schedule->problem,
+                            &schedule->timetable,
                             jss_queue(schedule, schedule->nodes[op].machine),
-                            schedule->timetable.position[op]};
+                            schedule->timetable.position[op],
+                            NULL};
 }
 
 /* arcs.c: brings the node of op up to date with the queues. */

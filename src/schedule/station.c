@@ -62,8 +62,11 @@ static JssSpan find_crowd(const JssStationLoad *load, int choice, JssSpan run)
     const JssProblem *problem = load->problem;
     int machine = problem->choices[choice].machine;
     int64_t room = problem->machines[machine].capacity - problem->choice_terms[choice].size;
+    JssSpan stay = {jss_stay_start(load->host, problem, choice, run.start), run.end};
 
-    for (JssTime time = jss_stay_start(load->host, problem, choice, run.start); time < run.end;) {
+    if (load->profile)
+        return jss_profile_crowd(load->host, load->profile, stay, room);
+    for (JssTime time = stay.start; time < stay.end;) {
         Census census = take_census(load, machine, time);
 
         if (census.size > room)
@@ -103,16 +106,5 @@ JssSpan jss_station_fit_backward(JssStationLoad load, int choice, JssSpan latest
         if (crowd.start == crowd.end)
             return run;
         latest.end = crowd.start;
-    }
-}
-
-JssTime jss_station_free(JssStationLoad load, int machine, JssTime time)
-{
-    for (;;) {
-        Census census = take_census(&load, machine, time);
-
-        if (census.size < load.problem->machines[machine].capacity)
-            return time;
-        time = census.common.end;
     }
 }

@@ -2,15 +2,21 @@
 #ifndef JSS_SCHEDULE_STATION_H
 #define JSS_SCHEDULE_STATION_H
 
+#include "schedule/profile.h"
 #include "schedule/timing.h"
 
-/* The operations that are on a station besides its fixed ones, in the order of their starts. */
+/*
+ * The operations that are on a station besides its fixed ones, in the order of their starts.
+ * Placing keeps a profile of them all, which is quicker; queues ask about ever other operations,
+ * and cannot.
+ */
 typedef struct JssStationLoad {
     JssHost *host;
     const JssProblem *problem;
     const JssTimetable *timetable;
     const int32_t *ops;
     int count;
+    const JssProfile *profile; /* or NULL */
 } JssStationLoad;
 
 /* When the choice comes onto its station, if its work begins at `start`. */
@@ -29,8 +35,5 @@ JssSpan jss_station_fit(JssStationLoad load, int choice, JssTime ready);
 
 /* Its latest such run that starts by latest.start and ends by latest.end. That may be too early. */
 JssSpan jss_station_fit_backward(JssStationLoad load, int choice, JssSpan latest);
-
-/* When the station first has any room, at `time` or later. */
-JssTime jss_station_free(JssStationLoad load, int machine, JssTime time);
 
 #endif

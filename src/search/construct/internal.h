@@ -36,8 +36,12 @@ static inline int jss_placed_position(const JssPlacer *placer, int op)
 
 static inline JssStationLoad jss_placed_load(const JssPlacer *placer, int machine)
 {
-    return (JssStationLoad){placer->host, placer->problem, &placer->timetable,
-                            jss_placed_on(placer, machine), placer->queue_lengths[machine]};
+    return (JssStationLoad){placer->host,
+                            placer->problem,
+                            &placer->timetable,
+                            jss_placed_on(placer, machine),
+                            placer->queue_lengths[machine],
+                            &placer->profiles[machine]};
 }
 
 /* A blocking machine that a job is on until its next step starts. */

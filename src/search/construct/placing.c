@@ -11,8 +11,47 @@ JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem)
     placer->queues = JSS_NEW(host, int32_t, problem->choice_count);
     placer->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
     placer->free_times = JSS_NEW(host, JssTime, problem->machine_count + 1) + 1;
+    placer->profiles = JSS_NEW(host, JssProfile, problem->machine_count);
+    for (int m = 0; m < problem->machine_count; m++) {
+        const JssMachine *machine = &problem->machines[m];
+
+        if (machine->kind == JSS_STATION)
+            placer->profiles[m] =
+                jss_profile_create(host, machine->users.end - machine->users.first +
+                                             machine->stays.end - machine->stays.first);
+    }
     jss_placer_clear(placer);
     return placer;
+}
+
+static void clear_profiles(JssPlacer *placer)
+{
+    const JssProblem *problem = placer->problem;
+
+    for (int m = 0; m < problem->machine_count && jss_has(problem, JSS_HAS_STATIONS); m++) {
+        JssRange stays = problem->machines[m].stays;
+
+        if (problem->machines[m].kind == JSS_STATION)
+            jss_profile_clear(&placer->profiles[m]);
+        for (int i = stays.first; i < stays.end; i++)
+            jss_profile_add(placer->host, &placer->profiles[m], problem->fixed_stays[i].span,
+                            problem->fixed_stays[i].size);
+    }
+}
+
+/* Has op take its room if it is on a station, or with a sign of -1 give it back. */
+static void take_room(JssPlacer *placer, int op, int sign)
+{
+    const JssProblem *problem = placer->problem;
+    int choice = placer->timetable.choice[op];
+    int machine = problem->choices[choice].machine;
+    JssSpan span = jss_span(&placer->timetable, op);
+
+    if (problem->machines[machine].kind == JSS_STATION)
+        jss_profile_add(
+            placer->host, &placer->profiles[machine],
+            (JssSpan){jss_stay_start(placer->host, problem, choice, span.start), span.end},
+            (int64_t)sign * problem->choice_terms[choice].size);
 }
 
 void jss_placer_clear(JssPlacer *placer)
@@ -20,6 +59,7 @@ void jss_placer_clear(JssPlacer *placer)
     const JssProblem *problem = placer->problem;
 
     jss_timetable_clear(problem, &placer->timetable);
+    clear_profiles(placer);
     for (int m = 0; m < problem->machine_count; m++) {
         placer->queue_lengths[m] = 0;
         placer->free_times[m] = problem->machines[m].free_from;
@@ -48,8 +88,11 @@ void jss_placer_load(JssPlacer *placer, const JssTimetable *timetable)
 
     jss_timetable_copy(problem, &placer->timetable, timetable);
     jss_list_queues(placer->host, problem, timetable, placer->queues, placer->queue_lengths);
+    clear_profiles(placer);
     for (int op = 0; op < problem->op_count; op++)
-        if (!jss_is_placed(placer, op))
+        if (jss_is_placed(placer, op))
+            take_room(placer, op, 1);
+        else
             jss_set_span(placer->timetable.times, op, (JssSpan){JSS_NO_TIME, JSS_NO_TIME});
     for (int m = 0; m < problem->machine_count; m++)
         find_free_time(placer, m);
@@ -101,6 +144,7 @@ void jss_place(JssPlacer *placer, JssPlace place)
     placer->timetable.choice[way->op] = place.choice;
     placer->timetable.position[way->op] = place.position;
     jss_set_span(placer->timetable.times, way->op, place.span);
+    take_room(placer, way->op, 1);
     update_free_times(placer, way->op);
     jss_work(placer->host, later / 32);
 }
@@ -115,6 +159,7 @@ void jss_unplace(JssPlacer *placer, int op)
     int later = --placer->queue_lengths[machine] - position;
 
     memmove(slot, slot + 1, (size_t)later * sizeof *slot);
+    take_room(placer, op, -1);
     placer->timetable.position[op] = JSS_NONE;
     jss_set_span(placer->timetable.times, op, (JssSpan){JSS_NO_TIME, JSS_NO_TIME});
     update_free_times(placer, op);
@@ -134,19 +179,29 @@ JssSpan jss_appended_stay(const JssPlacer *placer, int choice)
     return jss_station_fit(jss_placed_load(placer, machine), choice, ready);
 }
 
+/* When a station first has any room, at `time` or later. */
+static JssTime first_room(const JssPlacer *placer, int machine, JssTime time)
+{
+    JssSpan full =
+        jss_profile_crowd(placer->host, &placer->profiles[machine], (JssSpan){time, time + 1},
+                          placer->problem->machines[machine].capacity - 1);
+
+    return full.start == full.end ? time : full.end;
+}
+
 /* Mends the free times after an operation of a real routing has been appended. */
 static void finish_append(JssPlacer *placer, int op)
 {
     int machine = jss_placed_machine(placer, op);
     const JssMachine *row = &placer->problem->machines[machine];
 
+    take_room(placer, op, 1);
     if (jss_has(placer->problem, JSS_HAS_BLOCKED_JOINS))
         update_free_times(placer, op);
     if (row->kind != JSS_SINGLE)
-        placer->free_times[machine] = row->kind == JSS_OPEN
-                                          ? row->free_from
-                                          : jss_station_free(jss_placed_load(placer, machine),
-                                                             machine, jss_placed_start(placer, op));
+        placer->free_times[machine] =
+            row->kind == JSS_OPEN ? row->free_from
+                                  : first_room(placer, machine, jss_placed_start(placer, op));
 }
 
 JSS_INLINE void append(JssPlacer *placer, int choice)

@@ -24,6 +24,7 @@ typedef struct JssPlacer {
     JssTimetable timetable; /* positions and value are true after jss_placer_finish() */
     int32_t *queues;        /* a machine's begins at its users.first */
     int32_t *queue_lengths;
+    JssProfile *profiles; /* by machine, for the stations that can be full */
     JssTime
         *free_times; /* by machine: when all that is placed has left it, or a station has room */
 } JssPlacer;

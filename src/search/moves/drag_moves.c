@@ -48,7 +48,7 @@ static void try_station(Drag *drag, int choice, JssTime arrival, JssTime from)
     int position = jss_queue_position(schedule, m, from);
     JssSpan span =
         jss_station_fit((JssStationLoad){schedule->host, schedule->problem, &schedule->timetable,
-                                         jss_queue(schedule, m), position},
+                                         jss_queue(schedule, m), position, NULL},
                         choice, schedule->problem->machines[m].kind == JSS_OPEN ? arrival : from);
 
     if ((double)span.end < drag->best.score)

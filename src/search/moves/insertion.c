@@ -447,8 +447,9 @@ static bool time_stay(JssInserter *inserter, int step, JssTime ready, Place *pla
     const JssChoice *way = &problem->choices[place->choice];
     const JssMachine *machine = &problem->machines[way->machine];
     const JssChoiceTerms *terms = &problem->choice_terms[place->choice];
-    JssStationLoad load = {schedule->host, problem, &schedule->timetable,
-                           jss_queue(schedule, way->machine), place->position};
+    JssStationLoad load = {schedule->host,       problem,
+                           &schedule->timetable, jss_queue(schedule, way->machine),
+                           place->position,      NULL};
     int after = jss_queue_at(schedule, way->machine, place->position);
 
     place->opener = machine->kind == JSS_OPEN
