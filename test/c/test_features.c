@@ -5,6 +5,8 @@
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
+#include "search/methods/job_order.h"
+#include "search/methods/sweeps.h"
 #include "search/methods/tidy.h"
 #include "search/moves/insertion.h"
 #include "search/moves/permutation.h"
@@ -131,6 +133,16 @@ static bool block_moves(JssSearch *search)
     return jss_block_moves(search) != NULL;
 }
 
+static bool sweeps(JssSearch *search)
+{
+    return jss_can_sweep(search->problem);
+}
+
+static bool job_orders(JssSearch *search)
+{
+    return jss_can_order_jobs(search->problem);
+}
+
 static bool windows(JssSearch *search)
 {
     return jss_window_size(search) > 0;
@@ -159,6 +171,8 @@ static void every_bound_and_fast_path_steps_aside(void **state)
         {insertion, sum},
         {resumed_repair, sum},
         {longest_path, path},
+        {sweeps, path},
+        {job_orders, taillard_shop(host, 10, 2, 1, 2, "makespan", "")},
         {block_moves, taillard_shop(host, 6, 1, 1, 2, "weighted_flow_time", "")},
         {windows, taillard_shop(host, 200, 4, 1, 2, "weighted_flow_time", "")},
     };

@@ -1,4 +1,8 @@
 /* Small shops with a known best plan, one for each rule of real routings. */
+#include "schedule/check.h"
+#include "schedule/rows.h"
+#include "search/methods/job_order.h"
+#include "search/methods/sweeps.h"
 #include "support/random_shop.h"
 
 static const char *const general_methods[] = {"auto", "cp", "mip", "sa", "vns", "tabu", "lr"};
@@ -158,6 +162,16 @@ static void jobs_may_wait_for_each_other_both_ways(void **state)
         55);
 }
 
+static void a_precedence_may_order_two_branches_of_one_job(void **state)
+{
+    assert_best(
+        parse_document(*state,
+                       "problems makespan; machines M; machines N; jobs A; operations A 1 M 10; "
+                       "operations A 2 N 20;"
+                       "operations A 3 M 1; steps A 2 none; steps A 3 1,2,; precedences A A 5 2 1"),
+        36);
+}
+
 /* One of the two has to end at 120, and that is least late for B. */
 static void the_closest_plan_says_which_limit_it_breaks(void **state)
 {
@@ -191,6 +205,43 @@ static void work_may_pause_over_night_to_keep_a_wait_short(void **state)
     assert_span(document, &result, "A", 1, 71, 1001);
 }
 
+/* Returns whether the search has gained on dispatching. What it leaves has to be valid. */
+static bool gains(const JssDocument *document, JssSearch *search,
+                  void (*improve)(JssSearch *search))
+{
+    JssValue dispatched = search->best.value;
+
+    jss_search_narrow(search, 5e-8);
+    improve(search);
+
+    JssRows plan = jss_plan_rows(document, search->problem, &search->best);
+
+    assert_int_equal(jss_check(document, &plan).violation_count, 0);
+    return search->best.value < dispatched;
+}
+
+static void sweeps_and_job_orders_gain_on_dispatching(void **state)
+{
+    ShopShape shapes[] = {SMALL_SHOP, SMALL_SHOP};
+    int counts[2] = {0};
+
+    shapes[0].with = JSS_HAS_STATIONS;
+    shapes[0].without = JSS_HAS_SETUPS | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES | JSS_HAS_LIMITS;
+    shapes[1].with = JSS_HAS_MAX_WAITS;
+    for (int seed = 0; seed < seed_count(120); seed++)
+        for (int kind = 0; kind < 2; kind++) {
+            const JssDocument *document = random_shop(
+                *state, kind == 0 ? seed * JSS_OBJECTIVE_COUNT + JSS_MAKESPAN : seed, shapes[kind]);
+            JssSearch *search = start_search(document, seed);
+
+            if (jss_search_has_schedule(search) &&
+                (kind == 0 ? jss_can_sweep : jss_can_order_jobs)(search->problem))
+                counts[kind] += gains(document, search, kind == 0 ? jss_sweep : jss_order_jobs);
+            jss_free_since(*state, 0);
+        }
+    assert_true(counts[0] > 30 && counts[1] > 10);
+}
+
 static void the_variants_of_the_papers_refuse_a_rule_by_name(void **state)
 {
     const JssDocument *document =
@@ -214,8 +265,10 @@ int main(void)
         HOSTED_TEST(a_bench_holds_three),
         HOSTED_TEST(a_machine_that_costs_is_used_only_if_it_pays),
         HOSTED_TEST(jobs_may_wait_for_each_other_both_ways),
+        HOSTED_TEST(a_precedence_may_order_two_branches_of_one_job),
         HOSTED_TEST(the_closest_plan_says_which_limit_it_breaks),
         HOSTED_TEST(work_may_pause_over_night_to_keep_a_wait_short),
+        HOSTED_TEST(sweeps_and_job_orders_gain_on_dispatching),
         HOSTED_TEST(the_variants_of_the_papers_refuse_a_rule_by_name),
     };
 
