@@ -17,9 +17,9 @@ typedef struct JssChain {
 } JssChain;
 
 /*
- * The chain from the end of the job whose last row this is, back to earliest_start or a fixed
+ * The chain from the end of the job that has this row, back to earliest_start or a fixed
  * operation.
  */
-JssChain jss_explain(const JssReview *review, int last_row);
+JssChain jss_explain(const JssReview *review, int row_of_job);
 
 #endif

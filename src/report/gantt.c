@@ -8,14 +8,37 @@
 
 #define PLOT_WIDTH 1200
 #define LEGEND_HEIGHT 28
-#define BAR_TOP 3
-#define BAR_HEIGHT 16
+#define TRACK_HEIGHT 24
 #define CHARACTER_WIDTH 6.5
 #define WIDEST_LABEL 220
 #define MOST_AXIS_LABELS 11
 
 /* With more operations, names on the bars would slow the browser; the tooltips remain. */
 #define MOST_LABELLED 4000
+
+/* A station has a track for each operation that it holds at once. Many are thin, and unlabelled. */
+#define MOST_FULL_TRACKS 6
+#define THIN_TRACK_HEIGHT 8
+#define MOST_TRACKS 40 /* beyond which they are drawn over each other */
+
+static int track_height(const JssLane *lane)
+{
+    return lane->track_count > MOST_FULL_TRACKS ? THIN_TRACK_HEIGHT : TRACK_HEIGHT;
+}
+
+static int lane_height(const JssLane *lane)
+{
+    return track_height(lane) * jss_clamp(lane->track_count, 1, MOST_TRACKS);
+}
+
+int jss_gantt_plot_height(const JssReview *review)
+{
+    int height = 0;
+
+    for (int m = 0; m < review->lane_count; m++)
+        height += lane_height(&review->lanes[m]);
+    return height;
+}
 
 static double percent(const JssReview *review, double ticks)
 {
@@ -67,8 +90,8 @@ void jss_add_gantt_labels(JssText *text, const JssReview *review)
 {
     const int32_t *order = jss_lane_order(review);
 
-    for (int i = 0; i < review->lane_count; i++) {
-        jss_text_add(text, "<text x=\"6\" y=\"%d\">", i * JSS_LANE_HEIGHT + 15);
+    for (int i = 0, y = 0; i < review->lane_count; y += lane_height(&review->lanes[order[i++]])) {
+        jss_text_add(text, "<text x=\"6\" y=\"%d\">", y + 15);
         jss_add_name(text, review,
                      review->document->tables[JSS_MACHINES].machines[order[i]].machine);
         jss_text_add(text, "</text>\n");
@@ -175,6 +198,21 @@ static void add_times(JssText *text, const JssReview *review, JssSpan span)
     jss_add_time(text, review, span.end, JSS_FULL_TIME);
 }
 
+static void add_descriptions(JssText *text, const JssReview *review, const JssScheduleRow *row)
+{
+    const JssJobRow *job = jss_document_job(review->document, row->job);
+    const int64_t descriptions[] = {job->description,
+                                    review->routes.steps[row - review->rows].terms->description};
+
+    for (int i = 0; i < JSS_LENGTH(descriptions); i++)
+        if (descriptions[i] != JSS_NULL) {
+            jss_text_add(text, "\n");
+            jss_add_name(text, review, descriptions[i]);
+        }
+    if (job->quantity != JSS_NULL)
+        jss_text_add(text, "\nquantity %.15g", (double)job->quantity / JSS_AMOUNT_SCALE);
+}
+
 static void add_tooltip(JssText *text, const JssReview *review, const JssScheduleRow *row,
                         const JssJobResultRow *job)
 {
@@ -186,6 +224,7 @@ static void add_tooltip(JssText *text, const JssReview *review, const JssSchedul
     jss_add_name(text, review, row->job);
     jss_text_add(text, " step %" PRId64 " on ", row->step);
     jss_add_name(text, review, row->machine);
+    add_descriptions(text, review, row);
     jss_text_add(text, "\n");
     add_times(text, review, (JssSpan){row->start_time, row->end_time});
     for (int i = 0; i < JSS_LENGTH(labels); i++)
@@ -196,9 +235,12 @@ static void add_tooltip(JssText *text, const JssReview *review, const JssSchedul
     jss_text_add(text, "</title>");
 }
 
-static void add_operation(JssText *text, const JssReview *review, int i, int y, int levels)
+static void add_operation(JssText *text, const JssReview *review, int i, int lane_top, int levels)
 {
     const JssScheduleRow *row = &review->rows[i];
+    int track = track_height(jss_lane_of(review, row));
+    int y = lane_top + review->turns[i].track % MOST_TRACKS * track + track / 8;
+    int height = track * 2 / 3;
     int index = jss_rows_find(&review->jobs, JSS_KEY(row->job));
     const JssJobResultRow *job = &review->jobs.job_results[index];
     double pixels =
@@ -210,21 +252,20 @@ static void add_operation(JssText *text, const JssReview *review, int i, int y, 
                  25 + (int)fmod(index * 116.5, 305), 55 + index % 3 * 10, 66 + index % 4 * 4);
     add_tooltip(text, review, row, job);
     add_bar(text, review, "setup", (JssSpan){review->turns[i].setup_start, row->start_time},
-            y + BAR_TOP + 5, BAR_HEIGHT - 10);
-    add_bar(text, review, "blocked", (JssSpan){row->end_time, review->turns[i].blocked_end},
-            y + BAR_TOP, BAR_HEIGHT);
-    begin_bar(text, review, "work", (JssSpan){row->start_time, row->end_time}, y + BAR_TOP,
-              BAR_HEIGHT);
+            y + height / 3, height - height / 3 * 2);
+    add_bar(text, review, "blocked", (JssSpan){row->end_time, review->turns[i].blocked_end}, y,
+            height);
+    begin_bar(text, review, "work", (JssSpan){row->start_time, row->end_time}, y, height);
     jss_text_add(text, "/>");
     if (job->tardiness > 0)
         add_bar(text, review, "late",
-                (JssSpan){jss_max(row->start_time, job->due_time), row->end_time},
-                y + BAR_TOP + BAR_HEIGHT, 3);
+                (JssSpan){jss_max(row->start_time, job->due_time), row->end_time}, y + height,
+                track / 8);
     while (level < levels && pixels * pow(4, level) < text_width(review, row->job))
         level++;
-    if (level < levels && review->row_count <= MOST_LABELLED) {
+    if (level < levels && review->row_count <= MOST_LABELLED && track == TRACK_HEIGHT) {
         jss_text_add(text, "<text class=\"z%d\" x=\"%.4f%%\" dx=\"2\" y=\"%d\">", level,
-                     x_of(review, row->start_time), y + 15);
+                     x_of(review, row->start_time), y + 12);
         jss_add_name(text, review, row->job);
         jss_text_add(text, "</text>");
     }
@@ -235,21 +276,22 @@ void jss_add_gantt_plot(JssText *text, const JssReview *review, int levels)
 {
     const int32_t *order = jss_lane_order(review);
 
-    for (int i = 0; i < review->lane_count; i += 2)
-        jss_text_add(text, "<rect class=\"stripe\" y=\"%d\" width=\"100%%\" height=\"%d\"/>",
-                     i * JSS_LANE_HEIGHT, JSS_LANE_HEIGHT);
+    for (int i = 0, y = 0; i < review->lane_count; y += lane_height(&review->lanes[order[i++]]))
+        if (i % 2 == 0)
+            jss_text_add(text, "<rect class=\"stripe\" y=\"%d\" width=\"100%%\" height=\"%d\"/>", y,
+                         lane_height(&review->lanes[order[i]]));
     add_marks(text, review, levels, false);
-    for (int i = 0; i < review->lane_count; i++) {
+    for (int i = 0, y = 0; i < review->lane_count; y += lane_height(&review->lanes[order[i++]])) {
         const JssLane *lane = &review->lanes[order[i]];
 
         for (int at = lane->queue.first; at < lane->queue.end; at++)
-            add_operation(text, review, review->queues[at], i * JSS_LANE_HEIGHT, levels);
+            add_operation(text, review, review->queues[at], y, levels);
 
         /* On top, so that work shows through where it pauses. */
         for (int d = 0; d < lane->calendar.count; d++) {
             JssSpan down = {lane->calendar.downtimes[d].start, lane->calendar.downtimes[d].end};
 
-            begin_bar(text, review, "down", down, i * JSS_LANE_HEIGHT, JSS_LANE_HEIGHT);
+            begin_bar(text, review, "down", down, y, lane_height(lane));
             jss_text_add(text, "><title>down ");
             add_times(text, review, down);
             jss_text_add(text, "</title></rect>\n");
@@ -261,7 +303,7 @@ const char *jss_gantt(const JssReview *review)
 {
     JssText text = jss_text_create(review->host);
     int left = jss_gantt_label_width(review);
-    int height = review->lane_count * JSS_LANE_HEIGHT;
+    int height = jss_gantt_plot_height(review);
     int whole_width = left + PLOT_WIDTH + 10;
     int whole_height = JSS_AXIS_HEIGHT + height + LEGEND_HEIGHT;
 

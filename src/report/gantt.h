@@ -16,9 +16,9 @@ void jss_add_gantt_labels(JssText *text, const JssReview *review);
 void jss_add_gantt_axis(JssText *text, const JssReview *review, int levels);
 void jss_add_gantt_plot(JssText *text, const JssReview *review, int levels);
 
-#define JSS_LANE_HEIGHT 24
 #define JSS_AXIS_HEIGHT 22
 
 int jss_gantt_label_width(const JssReview *review);
+int jss_gantt_plot_height(const JssReview *review);
 
 #endif

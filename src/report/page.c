@@ -49,7 +49,7 @@ static void add_figures(JssText *text, const JssReview *review, const JssRunFact
 static void add_chart(JssText *text, const JssReview *review)
 {
     int left = jss_gantt_label_width(review);
-    int height = review->lane_count * JSS_LANE_HEIGHT;
+    int height = jss_gantt_plot_height(review);
 
     jss_text_add(text,
                  "<h2>Plan</h2><div class=\"tools\"><button id=\"in\" title=\"Zoom in\">+</button>"

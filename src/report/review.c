@@ -1,5 +1,6 @@
 #include "report/review.h"
 
+#include "base/heap.h"
 #include "base/sort.h"
 #include "schedule/check.h"
 #include "schedule/rows.h"
@@ -38,19 +39,76 @@ static JssTime working_time(const JssLane *lane, JssTime from, JssTime to)
     return from >= to ? 0 : jss_working_time_between(lane->calendar, from, to);
 }
 
+const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row)
+{
+    const JssRows *operations = &review->document->tables[JSS_OPERATIONS];
+
+    return &operations
+                ->operations[jss_rows_find(operations, JSS_KEY(row->job, row->step, row->machine))];
+}
+
+/* Gives each stay the lowest track that is free when it begins. */
+static void stack_stays(JssReview *review, JssLane *lane, JssTurn first)
+{
+    JssHost *host = review->host;
+    JssMark mark = jss_mark(host);
+    const int32_t *queue = review->queues + lane->queue.first;
+    int count = lane->queue.end - lane->queue.first;
+    int32_t *order = jss_identity(host, count);
+    int64_t *begins = JSS_NEW(host, int64_t, count);
+    JssHeap present = {JSS_NEW(host, JssHeapEntry, count), 0};
+    JssHeap tracks = {JSS_NEW(host, JssHeapEntry, count + 1), 0};
+    int64_t load = 0;
+
+    for (int at = 0; at < count; at++) {
+        const JssScheduleRow *row = &review->rows[queue[at]];
+
+        first.setup_start = begins[at] =
+            jss_calendar_retreat(host, lane->calendar, row->start_time, row->setup_duration);
+        first.blocked_end = row->end_time;
+        review->turns[queue[at]] = first;
+    }
+    jss_sort_by_key(host, order, count, begins);
+    jss_heap_push(&tracks, 0, 0);
+    for (int at = 0; at < count; at++) {
+        int i = queue[order[at]];
+
+        while (present.count > 0 && present.entries[0].key <= begins[order[at]]) {
+            int gone = jss_heap_remove(&present, 0).item;
+
+            jss_heap_push(&tracks, review->turns[gone].track, review->turns[gone].track);
+            load -= jss_operation_of(review, &review->rows[gone])->size;
+        }
+        review->turns[i].track =
+            tracks.count > 0 ? jss_heap_remove(&tracks, 0).item : lane->track_count++;
+        jss_heap_push(&present, review->rows[i].end_time, i);
+        load += jss_operation_of(review, &review->rows[i])->size;
+        if (begins[order[at]] < review->rows[i].end_time)
+            lane->room = jss_max(lane->room, load);
+        jss_work(host, 32);
+    }
+    jss_free_since(host, mark);
+}
+
 static void take_turns(JssReview *review, int m)
 {
-    const JssLane *lane = &review->lanes[m];
-    JssTurn turn = {.free =
-                        jss_max(jss_document_settings(review->document)->earliest_start,
-                                review->document->tables[JSS_MACHINES].machines[m].available_from),
+    const JssMachineRow *machine = &review->document->tables[JSS_MACHINES].machines[m];
+    JssLane *lane = &review->lanes[m];
+    JssTurn turn = {.free = jss_max(jss_document_settings(review->document)->earliest_start,
+                                    machine->available_from),
                     .freed_by = JSS_NONE};
 
+    lane->track_count = 1;
+    lane->room = jss_max(1, machine->capacity);
+    if (machine->capacity != 1) {
+        stack_stays(review, lane, turn);
+        return;
+    }
     for (int at = lane->queue.first; at < lane->queue.end; at++) {
         int i = review->queues[at];
         const JssScheduleRow *row = &review->rows[i];
-        bool stays =
-            at + 1 < lane->queue.end && review->queues[at + 1] == i + 1 && row[1].job == row->job;
+        bool stays = at + 1 < lane->queue.end &&
+                     review->queues[at + 1] == review->routes.steps[i].first_follower;
         JssTime leave = stays ? row->end_time : row->leave_time;
 
         turn.setup_start = jss_calendar_retreat(review->host, lane->calendar, row->start_time,
@@ -98,6 +156,7 @@ JssReview *jss_review(const JssDocument *document, JssClock clock)
                           .clock = clock,
                           .rows = rows->schedule,
                           .row_count = rows->count,
+                          .routes = jss_routes(document),
                           .jobs = jss_job_results(document, rows),
                           .span = {earliest, rows->count > 0 ? -JSS_NEVER : earliest},
                           .lane_count = document->tables[JSS_MACHINES].count};
@@ -124,16 +183,21 @@ JssUtilization jss_utilization(const JssReview *review, int lane_index)
     const JssLane *lane = &review->lanes[lane_index];
     JssUtilization use = {.down = review->span.end -
                                   jss_working_time(lane->calendar, review->span.end)};
+    JssWide working = 0;
+    JssWide setup = 0;
 
     for (int at = lane->queue.first; at < lane->queue.end; at++) {
         const JssScheduleRow *row = &review->rows[review->queues[at]];
+        JssWide size = lane->room == 1 ? 1 : jss_operation_of(review, row)->size;
 
-        use.working += working_time(lane, row->start_time, row->end_time);
-        use.setup += row->setup_duration;
+        working += size * working_time(lane, row->start_time, row->end_time);
+        setup += size * row->setup_duration;
         use.blocked +=
             working_time(lane, row->end_time, review->turns[review->queues[at]].blocked_end);
         jss_work(review->host, 8);
     }
+    use.working = (JssTime)(working / lane->room);
+    use.setup = (JssTime)(setup / lane->room);
     use.idle =
         review->span.end - review->span.start - use.working - use.setup - use.blocked - use.down;
     return use;

@@ -12,20 +12,24 @@ typedef struct JssClock {
     void *state;
 } JssClock;
 
-/* A row's place on its machine. */
+/* A row's place on its machine. A station counts as free from the start. */
 typedef struct JssTurn {
     JssTime free;        /* when the machine was free for it */
     int32_t freed_by;    /* the row that held it until then, or JSS_NONE */
     JssTime setup_start; /* the latest that leaves the setup its time */
     JssTime blocked_end; /* its leave_time, unless the next turn begins before */
+    int32_t track;       /* on a station, rows that overlap are on different ones */
 } JssTurn;
 
 typedef struct JssLane {
     JssRange queue; /* in queues */
     JssCalendar
         calendar; /* within the span, and with the time before available_from as a downtime */
+    int track_count;
+    int64_t room; /* its capacity, or the most that it holds if it has none or has held more */
 } JssLane;
 
+/* On a station an operation counts by its share of the room. */
 typedef struct JssUtilization {
     JssTime working, setup, blocked, down, idle;
 } JssUtilization;
@@ -36,8 +40,9 @@ typedef struct JssReview {
     JssClock clock;
     const JssScheduleRow *rows;
     int row_count;
-    JssRows jobs; /* of jss_job_results */
-    JssSpan span; /* from earliest_start, or a fixed start before it, to the last end */
+    JssRoutes routes; /* its steps are the rows */
+    JssRows jobs;     /* of jss_job_results */
+    JssSpan span;     /* from earliest_start, or a fixed start before it, to the last end */
     JssTurn *turns;
     int lane_count;
     JssLane *lanes; /* by row of jss_machines */
@@ -51,6 +56,9 @@ static inline const JssLane *jss_lane_of(const JssReview *review, const JssSched
 {
     return &review->lanes[review->document->machine_rows[row->machine]];
 }
+
+/* The row of jss_operations that a row of the schedule has taken. */
+const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row);
 
 JssUtilization jss_utilization(const JssReview *review, int lane);
 

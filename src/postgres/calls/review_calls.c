@@ -109,17 +109,16 @@ JSS_SQL_FUNCTION(jss_sql_explain)
 
     const JssReview *review = open_run(PG_GETARG_INT64(0));
     const char *job = text_to_cstring(PG_GETARG_TEXT_PP(1));
-    int last = review->row_count - 1;
+    int row = review->row_count - 1;
 
-    while (last >= 0 &&
-           strcmp(jss_document_text(review->document, review->rows[last].job), job) != 0)
-        last--;
-    if (last < 0)
+    while (row >= 0 && strcmp(jss_document_text(review->document, review->rows[row].job), job) != 0)
+        row--;
+    if (row < 0)
         ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
                 errmsg("run " INT64_FORMAT " has no job \"%s\"", PG_GETARG_INT64(0), job),
                 errhint("jss_job_results lists its jobs."));
 
-    JssChain chain = jss_explain(review, last);
+    JssChain chain = jss_explain(review, row);
 
     InitMaterializedSRF(fcinfo, 0);
     for (int i = chain.count - 1; i >= 0; i--) {
