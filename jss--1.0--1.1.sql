@@ -3,6 +3,144 @@
 -- Each new function and table is revoked from PUBLIC where it is made. No GRANT or REVOKE may name
 -- an object of 1.0: its grants would then count as the extension's own, and be left out of dumps.
 
+-- Real routings -----------------------------------------------------------------------------------
+
+ALTER TABLE jss_machines
+    ADD work_centre text,
+    ADD capacity    integer DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0);
+COMMENT ON TABLE jss_machines IS 'Machines, and stations that hold several operations at a time.';
+COMMENT ON COLUMN jss_machines.work_centre IS 'The group of machines that it belongs to.';
+COMMENT ON COLUMN jss_machines.capacity IS 'The sizes that it holds at once; null for no limit. Unless it is 1, this is a station.';
+
+ALTER TABLE jss_jobs
+    ADD deadline    bigint,
+    ADD quantity    numeric
+        CONSTRAINT quantity_is_in_range CHECK (quantity BETWEEN 0 AND 9e14)
+        CONSTRAINT quantity_has_at_most_four_decimals CHECK (min_scale(quantity) <= 4),
+    ADD description text;
+COMMENT ON COLUMN jss_jobs.deadline IS 'No schedule may end it after this tick; null for no limit.';
+COMMENT ON COLUMN jss_jobs.quantity IS 'How much it makes. This is only shown.';
+COMMENT ON COLUMN jss_jobs.description IS 'What it makes. This is only shown.';
+
+ALTER TABLE jss_operations
+    ADD setup     bigint NOT NULL DEFAULT 0 CONSTRAINT setup_is_not_negative CHECK (setup >= 0),
+    ADD size      integer NOT NULL DEFAULT 1 CONSTRAINT size_is_positive CHECK (size > 0),
+    ADD cost      numeric NOT NULL DEFAULT 0
+        CONSTRAINT cost_is_not_negative CHECK (cost >= 0 AND cost < 'Infinity')
+        CONSTRAINT cost_has_at_most_four_decimals CHECK (min_scale(cost) <= 4),
+    ADD may_pause boolean NOT NULL DEFAULT true;
+COMMENT ON COLUMN jss_operations.step IS 'A job''s steps run in ascending order, unless jss_steps says otherwise; gaps are fine.';
+COMMENT ON COLUMN jss_operations.setup IS 'Working ticks that the machine needs before it every time, on top of any changeover.';
+COMMENT ON COLUMN jss_operations.size IS 'How much of the machine''s capacity it takes.';
+COMMENT ON COLUMN jss_operations.cost IS 'Added to the objective if the step runs on this machine.';
+COMMENT ON COLUMN jss_operations.may_pause IS 'Whether its work may pause across a resumable downtime.';
+
+ALTER TABLE jss_precedences ADD before_step integer, ADD after_step integer;
+COMMENT ON COLUMN jss_precedences.before_step IS 'The step of before_job that has to end; null for all.';
+COMMENT ON COLUMN jss_precedences.after_step IS 'The step of after_job that waits; null for all.';
+
+CREATE TABLE jss_steps (
+    problem        text,
+    job            text,
+    step           integer,
+    follows        integer[] CONSTRAINT follows_is_a_list_of_steps
+        CHECK (CASE WHEN array_ndims(follows) > 1 THEN false ELSE array_position(follows, NULL) IS NULL END),
+    wait           bigint NOT NULL DEFAULT 0 CONSTRAINT wait_is_not_negative CHECK (wait >= 0),
+    max_wait       bigint CONSTRAINT max_wait_is_not_negative CHECK (max_wait >= 0),
+    lots           integer NOT NULL DEFAULT 1 CONSTRAINT lots_is_positive CHECK (lots > 0),
+    earliest_start bigint,
+    latest_start   bigint,
+    machine        text,
+    description    text,
+    PRIMARY KEY (problem, job, step)
+);
+CREATE INDEX jss_steps_machine_idx ON jss_steps (machine, problem) WHERE machine IS NOT NULL;
+COMMENT ON INDEX jss_steps_machine_idx IS 'Finds the pins on a machine that is renamed.';
+COMMENT ON TABLE jss_steps IS 'What holds for a step on any of its machines. A step needs no row.';
+COMMENT ON COLUMN jss_steps.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_steps.job IS 'The job''s name.';
+COMMENT ON COLUMN jss_steps.step IS 'A step of the job in jss_operations.';
+COMMENT ON COLUMN jss_steps.follows IS 'The lower steps of its job that it waits for; null for the previous one, and empty for none.';
+COMMENT ON COLUMN jss_steps.wait IS 'Ticks that must pass after each of those, round the clock and on top of the transport.';
+COMMENT ON COLUMN jss_steps.max_wait IS 'It starts at most this many ticks after each of those has ended; null for no limit.';
+COMMENT ON COLUMN jss_steps.lots IS 'It hands the job on in this many equal lots, so that its followers can overlap it.';
+COMMENT ON COLUMN jss_steps.earliest_start IS 'It does not start before this tick, such as when its material arrives.';
+COMMENT ON COLUMN jss_steps.latest_start IS 'It does not start after this tick.';
+COMMENT ON COLUMN jss_steps.machine IS 'The one of its machines that it has to run on; null for any.';
+COMMENT ON COLUMN jss_steps.description IS 'What is done. This is only shown.';
+
+ALTER TABLE jss_runs ADD operation_cost numeric;
+COMMENT ON COLUMN jss_runs.operation_cost IS 'The part of the value that the costs of operations make up; null in runs stored by 1.0.';
+COMMENT ON COLUMN jss_runs.objective_value IS 'The job term plus the costs of setups and operations; null without a schedule.';
+
+ALTER TABLE jss_schedule ADD setup_start bigint, ADD next_step integer;
+COMMENT ON COLUMN jss_schedule.setup_start IS 'The tick at which its setup begins; start_time if it has none, and null in runs stored by 1.0.';
+COMMENT ON COLUMN jss_schedule.next_step IS 'The lowest step that follows it; null if none does, and in runs stored by 1.0.';
+COMMENT ON COLUMN jss_job_results.start_time IS 'The tick at which its earliest step starts.';
+
+CREATE TABLE jss_warnings (
+    run      bigint,
+    severity text NOT NULL,
+    kind     text NOT NULL,
+    job      text,
+    step     integer,
+    machine  text,
+    message  text NOT NULL,
+    ticks    bigint,
+    seq      integer,
+    PRIMARY KEY (run, seq)
+);
+COMMENT ON TABLE jss_warnings IS 'What a planner must know about a run.';
+COMMENT ON COLUMN jss_warnings.run IS 'The run''s number.';
+COMMENT ON COLUMN jss_warnings.severity IS 'The word warning.';
+COMMENT ON COLUMN jss_warnings.kind IS 'limit: the run has no schedule, and the closest one broke a max_wait, latest_start or deadline.';
+COMMENT ON COLUMN jss_warnings.job IS 'The job that it concerns, if any.';
+COMMENT ON COLUMN jss_warnings.step IS 'The step that it concerns, if any.';
+COMMENT ON COLUMN jss_warnings.machine IS 'The machine that it concerns, if any.';
+COMMENT ON COLUMN jss_warnings.message IS 'The warning, in words.';
+COMMENT ON COLUMN jss_warnings.ticks IS 'By how much a limit is broken.';
+COMMENT ON COLUMN jss_warnings.seq IS 'The order of the rows, the gravest first: 1, 2, ...';
+
+REVOKE ALL ON jss_steps, jss_warnings FROM PUBLIC;
+SELECT pg_catalog.pg_extension_config_dump('jss_steps', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_warnings', '');
+
+-- These stand in for foreign keys, with which a TRUNCATE of just the tables of 1.0 would fail. A dump
+-- restores the tables in the order of their names, unless a real key says otherwise.
+CREATE FUNCTION jss_cascade() RETURNS trigger
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_cascade';
+COMMENT ON FUNCTION jss_cascade IS 'Internal: another table''s rows are renamed and deleted with this one''s.';
+CREATE FUNCTION jss_refer() RETURNS trigger
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_refer';
+COMMENT ON FUNCTION jss_refer IS 'Internal: a row has to refer to one of another table.';
+REVOKE ALL ON FUNCTION jss_cascade, jss_refer FROM PUBLIC;
+
+CREATE TRIGGER jss_refer AFTER INSERT OR UPDATE OF problem, job ON jss_steps FOR EACH ROW
+    EXECUTE FUNCTION jss_refer(jss_jobs, jss_jobs_pkey, problem, job);
+CREATE TRIGGER jss_delete_steps AFTER DELETE ON jss_jobs FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_steps, jss_steps_pkey, problem, job);
+CREATE TRIGGER jss_rename_steps AFTER UPDATE ON jss_jobs FOR EACH ROW
+    WHEN (OLD.problem <> NEW.problem OR OLD.job <> NEW.job)
+    EXECUTE FUNCTION jss_cascade(jss_steps, jss_steps_pkey, problem, job);
+CREATE TRIGGER jss_truncate_steps AFTER TRUNCATE ON jss_jobs
+    EXECUTE FUNCTION jss_cascade(jss_steps, jss_steps_pkey, problem, job);
+CREATE TRIGGER jss_delete_steps AFTER DELETE ON jss_problems FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_steps, jss_steps_pkey, problem);
+CREATE TRIGGER jss_rename_pins AFTER UPDATE ON jss_machines FOR EACH ROW WHEN (OLD.machine <> NEW.machine)
+    EXECUTE FUNCTION jss_cascade(jss_steps, jss_steps_machine_idx, machine, problem);
+CREATE TRIGGER jss_delete_warnings AFTER DELETE ON jss_runs FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_warnings, jss_warnings_pkey, run);
+CREATE TRIGGER jss_truncate_warnings AFTER TRUNCATE ON jss_runs
+    EXECUTE FUNCTION jss_cascade(jss_warnings, jss_warnings_pkey, run);
+COMMENT ON TRIGGER jss_refer ON jss_steps IS 'Refuses a step of an unknown job.';
+COMMENT ON TRIGGER jss_delete_steps ON jss_jobs IS 'A job''s rows of jss_steps go with it.';
+COMMENT ON TRIGGER jss_rename_steps ON jss_jobs IS 'A renamed job keeps its rows of jss_steps.';
+COMMENT ON TRIGGER jss_truncate_steps ON jss_jobs IS 'Empties jss_steps too.';
+COMMENT ON TRIGGER jss_delete_steps ON jss_problems IS 'Deletes a problem''s rows of jss_steps at once, and not job by job.';
+COMMENT ON TRIGGER jss_rename_pins ON jss_machines IS 'A renamed machine keeps its pins.';
+COMMENT ON TRIGGER jss_delete_warnings ON jss_runs IS 'A run''s warnings go with it.';
+COMMENT ON TRIGGER jss_truncate_warnings ON jss_runs IS 'Empties jss_warnings too.';
+
 -- Calls that lock before they read ---------------------------------------------------------------
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
@@ -16,7 +154,7 @@ CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until date, options jsonb DEFA
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until text, options jsonb DEFAULT '{}')
     RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
 
-CREATE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb)
+CREATE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb, branches jss_steps[])
     RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
     SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
 DECLARE
@@ -40,7 +178,7 @@ BEGIN
 
     -- Nested loops are off, as freshly loaded tables have no statistics and look tiny.
     RETURN QUERY
-    WITH planned AS (
+    WITH RECURSIVE planned AS (
         SELECT s.job, s.step, s.machine,
                @extschema@.jss_convert_tick(u.setup_start, source.origin, source.time_unit, today.origin, today.time_unit) AS setup_start,
                @extschema@.jss_convert_tick(s.start_time, source.origin, source.time_unit, today.origin, today.time_unit) AS start_time,
@@ -54,20 +192,32 @@ BEGIN
     ), steps AS (
         SELECT o.job, o.step, bool_or(f.job IS NOT NULL) AS is_fact,
                bool_or(b.machine = o.machine) IS TRUE AS has_begun,
-               bool_or(b.start_time < until) IS TRUE AS has_started
+               bool_or(b.start_time < until) IS TRUE AS has_started,
+               lag(o.step) OVER (PARTITION BY o.job ORDER BY o.step) AS previous
         FROM @extschema@.jss_operations o
         LEFT JOIN begun b USING (job, step) LEFT JOIN facts f USING (job, step)
         WHERE o.problem = today.problem GROUP BY o.job, o.step
     ), held_up AS (
-        -- A setup fixes no job whose predecessors could still move.
-        SELECT DISTINCT p.after_job AS job
-        FROM @extschema@.jss_precedences p JOIN steps s ON s.job = p.before_job
-        WHERE p.problem = today.problem AND NOT (s.is_fact OR s.has_begun AND s.has_started)
+        -- A setup fixes no step whose predecessors could still move.
+        SELECT DISTINCT w.job, w.step
+        FROM (SELECT DISTINCT p.after_job, p.after_step
+              FROM @extschema@.jss_precedences p
+              JOIN steps s ON s.job = p.before_job AND s.step = coalesce(p.before_step, s.step)
+              WHERE p.problem = today.problem AND NOT (s.is_fact OR s.has_begun AND s.has_started)) p
+        JOIN steps w ON w.job = p.after_job AND w.step = coalesce(p.after_step, w.step)
+    ), candidates AS (
+        SELECT job, step, coalesce(b.follows, ARRAY[previous]) AS follows,
+               is_fact OR has_begun AND (has_started OR h.job IS NULL) AS may_be_fixed
+        FROM steps LEFT JOIN held_up h USING (job, step) LEFT JOIN unnest(branches) b USING (job, step)
+    ), movable AS (
+        -- Nor is a step fixed that follows one that is not.
+        SELECT job, step FROM candidates WHERE NOT may_be_fixed
+        UNION
+        SELECT c.job, c.step FROM movable m
+        JOIN (SELECT job, step, unnest(follows) AS earlier FROM candidates WHERE may_be_fixed) c
+            ON (c.job, c.earlier) = (m.job, m.step)
     ), prefix AS (
-        SELECT job, step, is_fact,
-               bool_and(is_fact OR has_begun AND (has_started OR h.job IS NULL))
-                   OVER (PARTITION BY job ORDER BY step) AS is_fixed
-        FROM steps LEFT JOIN held_up h USING (job)
+        SELECT job, step, is_fact, m.job IS NULL AS is_fixed FROM steps LEFT JOIN movable m USING (job, step)
     ), inserted AS (
         INSERT INTO @extschema@.jss_fixed_operations (problem, job, step, machine, start_time, end_time)
         SELECT today.problem, job, step, b.machine, b.start_time, b.end_time
@@ -78,7 +228,7 @@ BEGIN
            (SELECT count(*) FROM begun b LEFT JOIN prefix p USING (job, step)
             WHERE b.start_time < until AND p.is_fixed IS NOT TRUE)::integer;
 END $$;
-COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks.';
+COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks. It gets the steps that have a follows.';
 REVOKE ALL ON FUNCTION jss_freeze_body FROM PUBLIC;
 
 CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
@@ -202,9 +352,10 @@ CREATE OR REPLACE VIEW jss_plan WITH (security_invoker) AS
     SELECT p.problem, p.run, s.job, s.step, s.machine, s.seq, s.setup_duration, s.duration,
            s.start_time, s.end_time, s.leave_time,
            jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
-           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at, s.setup_start
     FROM jss_published p JOIN jss_runs r USING (run),
          LATERAL (SELECT * FROM jss_schedule WHERE run = r.run OFFSET 0) s;
+COMMENT ON COLUMN jss_plan.setup_start IS 'As jss_schedule.setup_start.';
 
 CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
     SELECT r.run, r.problem, s.machine, s.seq, s.job, s.step, s.setup_duration, s.duration,
@@ -212,11 +363,19 @@ CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
            jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
            jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at,
            jss_clock_time(r.origin, r.time_unit, s.leave_time) AS leaves_at,
-           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at, s.setup_start
     FROM jss_runs r,
-         LATERAL (SELECT *, lead(machine) OVER (PARTITION BY job ORDER BY step) AS next_machine
-                  FROM jss_schedule WHERE run = r.run) s,
+         LATERAL (SELECT *, CASE WHEN setup_start IS NULL OR next_step = lead(step) OVER route
+                                 THEN lead(machine) OVER route
+                                 WHEN next_step IS NOT NULL
+                                 THEN (SELECT machine FROM jss_schedule
+                                       WHERE (run, job, step) = (own.run, own.job, own.next_step))
+                            END AS next_machine
+                  FROM jss_schedule own WHERE run = r.run
+                  WINDOW route AS (PARTITION BY job ORDER BY step)) s,
          LATERAL (SELECT due_time FROM jss_job_results WHERE run = r.run AND job = s.job OFFSET 0) j;
+COMMENT ON COLUMN jss_dispatch_list.next_machine IS 'Where the lowest step that follows it runs; null if none does.';
+COMMENT ON COLUMN jss_dispatch_list.setup_start IS 'As jss_schedule.setup_start.';
 
 CREATE OR REPLACE VIEW jss_late_jobs WITH (security_invoker) AS
     SELECT r.run, r.problem, j.job, j.weight, j.due_time, j.completion_time, j.tardiness,
@@ -255,6 +414,53 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION jss_guard_truncate IS 'Internal: a role that is under a policy cannot truncate.';
 REVOKE ALL ON FUNCTION jss_guard_truncate FROM PUBLIC;
+
+CREATE OR REPLACE FUNCTION jss_grant(role name, access text) RETURNS void
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    input_tables constant name[] := '{jss_problems, jss_machines, jss_jobs, jss_operations,
+        jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations, jss_steps}';
+    planning constant name[] := '{jss_solve, jss_solve_document, jss_submit, jss_cancel,
+        jss_publish, jss_import, jss_prune, jss_copy, jss_freeze, jss_add_shifts}';
+    jss pg_extension;
+    member record;
+BEGIN
+    SELECT * INTO jss FROM pg_extension WHERE extname = 'jss';
+    IF NOT pg_has_role(jss.extowner, 'USAGE') THEN
+        RAISE insufficient_privilege USING MESSAGE = 'must be owner of extension jss to grant access';
+    ELSIF access IS NULL OR access NOT IN ('plan', 'read', 'none') THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('unknown access "%s"', access),
+            HINT = 'Use plan, read or none.';
+    ELSIF NOT EXISTS (SELECT FROM pg_roles WHERE rolname = role) THEN
+        RAISE undefined_object USING MESSAGE = format('role "%s" does not exist', role);
+    ELSIF role = pg_get_userbyid(jss.extowner) THEN
+        RETURN;
+    END IF;
+
+    IF access <> 'none' AND NOT has_schema_privilege(role, jss.extnamespace, 'USAGE') THEN
+        EXECUTE format('GRANT USAGE ON SCHEMA %s TO %I', jss.extnamespace::regnamespace, role);
+    END IF;
+    FOR member IN
+        SELECT 'TABLE ' || c.oid::regclass AS object,
+               CASE WHEN access = 'read' THEN 'SELECT'
+                    WHEN c.relname = ANY (input_tables) THEN 'SELECT, INSERT, UPDATE, DELETE, TRUNCATE'
+                    WHEN c.relname = 'jss_runs' THEN 'SELECT, DELETE'
+                    ELSE 'SELECT' END AS privileges
+        FROM pg_depend d JOIN pg_class c ON d.classid = 'pg_class'::regclass AND d.objid = c.oid
+        WHERE d.refclassid = 'pg_extension'::regclass AND d.refobjid = jss.oid AND d.deptype = 'e'
+        UNION ALL
+        SELECT 'FUNCTION ' || p.oid::regprocedure,
+               CASE WHEN p.proname <> 'jss_grant' AND p.prorettype <> 'trigger'::regtype
+                         AND (access = 'plan' OR p.proname <> ALL (planning)) THEN 'EXECUTE' END
+        FROM pg_depend d JOIN pg_proc p ON d.classid = 'pg_proc'::regclass AND d.objid = p.oid
+        WHERE d.refclassid = 'pg_extension'::regclass AND d.refobjid = jss.oid AND d.deptype = 'e'
+    LOOP
+        EXECUTE format('REVOKE ALL ON %s FROM %I', member.object, role);
+        IF access <> 'none' AND member.privileges IS NOT NULL THEN
+            EXECUTE format('GRANT %s ON %s TO %I', member.privileges, member.object, role);
+        END IF;
+    END LOOP;
+END $$;
 
 -- From PostgreSQL 16 on, a member of a role need not be able to become it.
 CREATE OR REPLACE FUNCTION jss_guard_submitter() RETURNS trigger

@@ -1,7 +1,7 @@
 /*
  * jss_freeze and jss_add_shifts. Each takes its locks here, and then has its body in SQL do the
  * work. The body could not ask for them: roles that were given access by an earlier release may
- * execute no function that is newer.
+ * execute no function that is newer, and read no newer table.
  */
 #include "postgres/io/locks.h"
 
@@ -10,8 +10,11 @@
 #include "postgres/io/run_rows.h"
 #include "postgres/io/values.h"
 
-/* Passes the call's arguments on, for one row. It is left to the body to refuse a null. */
-static const TupleTableSlot *call_body(FunctionCallInfo fcinfo, const char *body)
+/*
+ * Passes the call's arguments on, and `more` after them, for one row. It is left to the body to
+ * refuse a null.
+ */
+static const TupleTableSlot *call_body(FunctionCallInfo fcinfo, const char *body, const char *more)
 {
     JssArg *args = palloc(sizeof(JssArg) * PG_NARGS());
     StringInfo sql = makeStringInfo();
@@ -22,8 +25,9 @@ static const TupleTableSlot *call_body(FunctionCallInfo fcinfo, const char *body
     appendStringInfo(sql, "SELECT * FROM @%s(", body);
     for (int i = 0; i < count; i++) {
         args[i] = (JssArg){types[i], PG_GETARG_DATUM(i), PG_ARGISNULL(i)};
-        appendStringInfo(sql, "$%d%s", i + 1, i + 1 < count ? ", " : ")");
+        appendStringInfo(sql, "%s$%d", i > 0 ? ", " : "", i + 1);
     }
+    appendStringInfo(sql, "%s)", more);
     return jss_query_row((JssQuery){sql->data, args, count, .as_owner = true});
 }
 
@@ -48,7 +52,10 @@ JSS_SQL_FUNCTION(jss_sql_freeze)
 {
     if (!PG_ARGISNULL(0))
         lock_problem_of(PG_GETARG_INT64(0));
-    jss_return_only_row(fcinfo, call_body(fcinfo, "jss_freeze_body"));
+    jss_return_only_row(fcinfo,
+                        call_body(fcinfo, "jss_freeze_body",
+                                  ", ARRAY(SELECT s FROM @jss_steps s WHERE follows IS NOT NULL "
+                                  "AND problem = (SELECT problem FROM @jss_runs WHERE run = $1))"));
     return 0;
 }
 
@@ -58,5 +65,5 @@ JSS_SQL_FUNCTION(jss_sql_add_shifts)
 
     if (problem && !jss_lock_problem(problem, JSS_EDIT_PROBLEM))
         jss_refuse_unknown_problem(problem);
-    return call_body(fcinfo, "jss_add_shifts_body")->tts_values[0];
+    return call_body(fcinfo, "jss_add_shifts_body", "")->tts_values[0];
 }

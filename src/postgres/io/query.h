@@ -106,6 +106,12 @@ static inline Oid jss_runs_table(void)
     return jss_relation("jss_runs");
 }
 
+/* Whether the database still has the tables of release 1.0, and so only their columns. */
+static inline bool jss_has_old_tables(void)
+{
+    return !OidIsValid(jss_relation("jss_steps"));
+}
+
 /* All that is committed now, at any isolation level. The caller unregisters it. */
 Snapshot jss_latest_snapshot(void);
 

@@ -16,7 +16,8 @@
 #include "postgres/io/query.h"
 
 static const char *const result_tables[] = {"jss_runs",        "jss_run_inputs", "jss_schedule",
-                                            "jss_job_results", "jss_bounds",     "jss_prices"};
+                                            "jss_job_results", "jss_bounds",     "jss_prices",
+                                            "jss_warnings"};
 
 /* It asks the catalog, as opening the table might have to wait for a lock. */
 static bool fires_users_trigger(const char *table, Oid extension)
@@ -68,8 +69,9 @@ void jss_skip_reference_checks(const QueryDesc *insert)
     for (int i = 0; i < triggers->numtriggers; i++) {
         Trigger *trigger = &triggers->triggers[i];
 
-        if (trigger->tgfoid == F_RI_FKEY_CHECK_INS &&
-            getExtensionOfObject(RelationRelationId, trigger->tgconstrrelid) == extension)
+        if (trigger->tgfoid == F_RI_FKEY_CHECK_INS
+                ? getExtensionOfObject(RelationRelationId, trigger->tgconstrrelid) == extension
+                : strcmp(trigger->tgname, "jss_refer") == 0)
             trigger->tgenabled = TRIGGER_DISABLED;
     }
 }
