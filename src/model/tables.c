@@ -85,7 +85,7 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("description", JSS_TEXT)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
-    [JSS_SCHEDULE] = {"schedule", 2, 10, 9, {
+    [JSS_SCHEDULE] = {"schedule", 2, 11, 9, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_TEXT),
@@ -95,7 +95,8 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("start_time", JSS_TIME),
         REQUIRED("end_time", JSS_TIME),
         REQUIRED("leave_time", JSS_TIME),
-        NULLABLE("setup_start", JSS_TIME)}},
+        NULLABLE("setup_start", JSS_TIME),
+        NULLABLE("next_step", JSS_INTEGER)}},
     [JSS_JOB_RESULTS] = {"job_results", 1, 6, 6, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("start_time", JSS_TIME),

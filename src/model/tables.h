@@ -12,7 +12,7 @@
 #define JSS_NULL INT64_MIN
 #define JSS_AMOUNT_SCALE 10000
 #define JSS_AMOUNT_DECIMALS 4
-#define JSS_MAX_COLUMNS 10
+#define JSS_MAX_COLUMNS 11
 
 typedef enum JssTable {
     JSS_PROBLEMS,
@@ -125,7 +125,7 @@ typedef struct JssStepRow {
 
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
-        setup_start;
+        setup_start, next_step;
 } JssScheduleRow;
 
 typedef struct JssJobResultRow {

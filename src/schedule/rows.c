@@ -108,6 +108,7 @@ JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
         int follower = routes.steps[i].first_follower;
         bool holds = follower != JSS_NONE && jss_document_machine(document, row->machine)->blocking;
 
+        row->next_step = follower == JSS_NONE ? JSS_NULL : plan.schedule[follower].step;
         row->leave_time = holds ? plan.schedule[follower].start_time : row->end_time;
         jss_work(host, 1);
     }

@@ -135,6 +135,11 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
         search->iterations += host->gather(host);
     jss_search_adopt(search);
 
+    /* Other servers send no closest timetable. */
+    if (jss_has(problem, JSS_HAS_LIMITS) && !jss_search_start(search) &&
+        search->bound != JSS_NO_VALUE)
+        jss_dispatch_start(search, 0);
+
     JssResult result = {.status = search->bound == JSS_NO_VALUE ? JSS_INFEASIBLE : JSS_UNKNOWN,
                         .value = search->best.value,
                         .bound = search->bound,

@@ -47,6 +47,7 @@ JSS_SQL_FUNCTION(jss_sql_solve)
     JssOutcome outcome = jss_run_search(&run, NULL);
 
     jss_return_only_row(fcinfo, jss_run_store(&run, &outcome) ? jss_run_end(&run, &outcome) : NULL);
+    jss_send_warnings(outcome.warnings, "jss_warnings");
     jss_host_destroy(run.host);
     return 0;
 }

@@ -62,9 +62,13 @@ static const char *write_result(const JssRun *run, const JssOutcome *outcome)
     StringInfo json = makeStringInfo();
 
     appendStringInfoString(json, "{\"run\":null,\"schedule\":");
-    jss_write_json_rows(run->document, &result->plan, json);
+    jss_write_json_rows(run->document, run->problem, &result->plan, json);
     appendStringInfoString(json, ",\"job_results\":");
-    jss_write_json_rows(run->document, &result->job_results, json);
+    jss_write_json_rows(run->document, run->problem, &result->job_results, json);
+    if (outcome->warnings.count > 0) {
+        appendStringInfoString(json, ",\"warnings\":");
+        jss_write_json_warnings(outcome->warnings, json);
+    }
     appendStringInfo(json, ",\"iterations\":" INT64_FORMAT, result->iterations);
     add_text(json, "status", jss_outcome_status(outcome));
     add_text(json, "message", jss_outcome_message(run, outcome));

@@ -10,7 +10,13 @@ static void write_cell(const JssDocument *document, StringInfo text, JssColumnTy
 {
     char digits[MAXINT8LEN + 1];
 
-    if (jss_is_text(type)) {
+    if (cell == JSS_NULL) {
+        appendStringInfoString(text, "null");
+    } else if (type == JSS_STEP_LIST) {
+        const char *list = jss_document_text(document, cell);
+
+        appendStringInfo(text, "[%.*s]", Max((int)strlen(list) - 1, 0), list);
+    } else if (jss_is_text(type)) {
         escape_json(text, jss_document_text(document, cell));
     } else if (type == JSS_BOOLEAN) {
         appendStringInfoString(text, cell ? "true" : "false");
@@ -25,15 +31,17 @@ static void write_cell(const JssDocument *document, StringInfo text, JssColumnTy
     }
 }
 
-/* Nulls are left out, as null is the default of every column that can have it. */
-static void write_row(const JssDocument *document, StringInfo text, const JssRows *rows, int row)
+/* A null that is the default is left out, and so is any default that release 1.0 would not know. */
+static void write_row(const JssDocument *document, StringInfo text, const JssRows *rows, int row,
+                      int column_count)
 {
     const JssTableShape *shape = &jss_tables[rows->table];
     const int64 *cells = jss_row(rows, row);
     const char *opening = "{\"";
 
-    for (int c = 0; c < shape->column_count; c++) {
-        if (cells[c] == JSS_NULL)
+    for (int c = 0; c < column_count; c++) {
+        if (cells[c] ==
+            (c < shape->old_column_count ? JSS_NULL : jss_default_cell(&shape->columns[c])))
             continue;
         appendBinaryStringInfo(text, opening, 2);
         appendStringInfoString(text, shape->columns[c].name);
@@ -45,31 +53,41 @@ static void write_row(const JssDocument *document, StringInfo text, const JssRow
     jss_work(document->host, 32);
 }
 
-static void write_rows(const JssDocument *document, const JssRows *rows, StringInfo text,
-                       JssTextSink sink, void *state)
+static void write_rows(const JssDocument *document, const JssRows *rows, int column_count,
+                       StringInfo text, JssTextSink sink, void *state)
 {
     appendStringInfoChar(text, '[');
     for (int row = 0; row < rows->count; row++) {
         appendStringInfoString(text, row > 0 ? ",\n" : "\n");
-        write_row(document, text, rows, row);
+        write_row(document, text, rows, row, column_count);
         if (sink && text->len >= PART_SIZE)
             sink(state, text);
     }
     appendStringInfoChar(text, ']');
 }
 
-void jss_write_json_rows(const JssDocument *document, const JssRows *rows, StringInfo text)
+void jss_write_json_rows(const JssDocument *document, const JssProblem *problem,
+                         const JssRows *rows, StringInfo text)
 {
-    write_rows(document, rows, text, NULL, NULL);
+    const JssTableShape *shape = &jss_tables[rows->table];
+
+    write_rows(document, rows,
+               jss_fits_list(problem, JSS_CLASSIC_FEATURES) ? shape->old_column_count
+                                                            : shape->column_count,
+               text, NULL, NULL);
 }
 
 void jss_write_json(const JssDocument *document, StringInfo text, JssTextSink sink, void *state)
 {
     appendStringInfoString(text, "{\"problem\":");
-    write_row(document, text, &document->tables[JSS_PROBLEMS], 0);
+    write_row(document, text, &document->tables[JSS_PROBLEMS], 0,
+              jss_tables[JSS_PROBLEMS].column_count);
     for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++) {
+        if (jss_tables[table].old_column_count == 0 && document->tables[table].count == 0)
+            continue;
         appendStringInfo(text, ",\n\"%s\":", jss_tables[table].name);
-        write_rows(document, &document->tables[table], text, sink, state);
+        write_rows(document, &document->tables[table], jss_tables[table].column_count, text, sink,
+                   state);
     }
     appendStringInfoChar(text, '}');
     if (sink)

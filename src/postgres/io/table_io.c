@@ -1,11 +1,11 @@
 #include "postgres/io/table_io.h"
 
+#include "utils/array.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 #include "postgres/io/locks.h"
-#include "postgres/io/run_rows.h"
 #include "postgres/io/scan.h"
 #include "postgres/io/values.h"
 
@@ -21,7 +21,10 @@ static Oid sql_type(JssColumnType type)
         return INTERVALOID;
     case JSS_BOOLEAN:
         return BOOLOID;
+    case JSS_STEP_LIST:
+        return INT4ARRAYOID;
     case JSS_INTEGER:
+    case JSS_COUNT:
         return INT4OID;
     case JSS_TIME:
     case JSS_DURATION:
@@ -33,12 +36,28 @@ static Oid sql_type(JssColumnType type)
     }
 }
 
-static const char *column_list(JssTable table)
+/* Those that the database has; 0 if it lacks the table. */
+static int count_columns(JssTable table)
+{
+    return jss_has_old_tables() ? jss_tables[table].old_column_count
+                                : jss_tables[table].column_count;
+}
+
+/*
+ * Roles that got their access from an earlier release have no grant on a newer table. Its rows are
+ * only moved with their problem's, which the caller has to be allowed.
+ */
+static bool is_newer(JssTable table)
+{
+    return jss_tables[table].old_column_count == 0;
+}
+
+static const char *column_list(JssTable table, int count)
 {
     StringInfoData list;
 
     initStringInfo(&list);
-    for (int c = 0; c < jss_tables[table].column_count; c++)
+    for (int c = 0; c < count; c++)
         appendStringInfo(&list, "%s%s", c ? ", " : "", jss_tables[table].columns[c].name);
     return list.data;
 }
@@ -75,6 +94,19 @@ static int64 read_varlena(TableReader *reader, int c, Datum datum)
     return last->cell;
 }
 
+static int64 read_step_list(JssDocument *document, Datum datum)
+{
+    StringInfo list = makeStringInfo();
+    Datum *steps = NULL;
+    int count = 0;
+
+    deconstruct_array(DatumGetArrayTypeP(datum), INT4OID, sizeof(int32), true, TYPALIGN_INT, &steps,
+                      NULL, &count);
+    for (int i = 0; i < count; i++)
+        appendStringInfo(list, "%d,", DatumGetInt32(steps[i]));
+    return jss_document_name(document, list->data, list->len);
+}
+
 /* JSS_NULL for an amount that is out of range. */
 static int64 read_cell(TableReader *reader, int c, Datum datum)
 {
@@ -89,7 +121,10 @@ static int64 read_cell(TableReader *reader, int c, Datum datum)
         return jss_document_name(reader->document, text, strlen(text));
     case JSS_BOOLEAN:
         return DatumGetBool(datum);
+    case JSS_STEP_LIST:
+        return read_step_list(reader->document, datum);
     case JSS_INTEGER:
+    case JSS_COUNT:
         return DatumGetInt32(datum);
     case JSS_TIME:
     case JSS_DURATION:
@@ -105,7 +140,7 @@ static void read_row(void *state, TupleTableSlot *row)
     const JssTableShape *shape = &jss_tables[reader->table];
     int64 *cells = jss_document_add(reader->document, reader->table);
 
-    for (int c = 0; c < shape->column_count; c++) {
+    for (int c = 0; c < Min(shape->column_count, row->tts_nvalid - reader->first_column); c++) {
         int at = reader->first_column + c;
 
         if (TupleDescAttr(row->tts_tupleDescriptor, at)->atttypid !=
@@ -130,11 +165,16 @@ JssDocument *jss_read_problem(JssHost *host, Snapshot given)
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         TableReader reader = {.document = document, .table = table};
-        uint64 count =
-            jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
-                                          column_list(table), jss_tables[table].name),
-                                 JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
-                                 .read_row = read_row, .state = &reader});
+        int column_count = count_columns(table);
+
+        if (column_count == 0)
+            continue;
+
+        uint64 count = jss_query(
+            (JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
+                                column_list(table, column_count), jss_tables[table].name),
+                       JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
+                       .as_owner = is_newer(table), .read_row = read_row, .state = &reader});
 
         if (table == JSS_PROBLEMS && count == 0)
             jss_refuse_unknown_problem(host->subject);
@@ -152,10 +192,10 @@ void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
 {
     TableReader reader = {.document = document, .table = JSS_SCHEDULE};
 
-    jss_query((JssQuery){
-        psprintf("SELECT %s FROM @jss_schedule WHERE run = $1", column_list(JSS_SCHEDULE)),
-        JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot, .read_row = read_row,
-        .state = &reader});
+    jss_query((JssQuery){psprintf("SELECT %s FROM @jss_schedule WHERE run = $1",
+                                  column_list(JSS_SCHEDULE, count_columns(JSS_SCHEDULE))),
+                         JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot, .read_row = read_row,
+                         .state = &reader});
 }
 
 static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 cell)
@@ -171,6 +211,7 @@ static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 c
     case JSS_BOOLEAN:
         return BoolGetDatum(cell != 0);
     case JSS_INTEGER:
+    case JSS_COUNT:
         return Int32GetDatum((int32)cell);
     case JSS_TIME:
     case JSS_DURATION:
@@ -182,20 +223,31 @@ static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 c
     }
 }
 
+JssRunClock jss_document_clock(const JssDocument *document)
+{
+    const JssProblemRow *row = jss_document_settings(document);
+
+    return (JssRunClock){
+        .has_origin = row->origin != JSS_NULL,
+        .origin = row->origin == JSS_NULL
+                      ? 0
+                      : DatumGetTimestampTz(cell_datum(document, JSS_TIMESTAMP, row->origin)),
+        .unit = DatumGetIntervalP(cell_datum(document, JSS_INTERVAL, row->time_unit)),
+        .zone = cstring_to_text(jss_document_text(document, row->time_zone))};
+}
+
 /* To the nearest tick. Unless both clocks have an origin, the ticks stay as they are. */
 static void convert_starts(JssDocument *document, const JssRunClock *from)
 {
-    const JssProblemRow *to = jss_document_settings(document);
+    JssRunClock to = jss_document_clock(document);
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
 
-    if (!from->has_origin || to->origin == JSS_NULL)
+    if (!from->has_origin || !to.has_origin)
         return;
 
-    JssWide shift = (JssWide)from->origin -
-                    DatumGetTimestampTz(cell_datum(document, JSS_TIMESTAMP, to->origin));
+    JssWide shift = (JssWide)from->origin - to.origin;
     JssWide from_unit = jss_interval_microseconds(from->unit);
-    JssWide unit = jss_interval_microseconds(
-        DatumGetIntervalP(cell_datum(document, JSS_INTERVAL, to->time_unit)));
+    JssWide unit = jss_interval_microseconds(to.unit);
 
     for (JssScheduleRow *row = rows->schedule; row < rows->schedule + rows->count; row++) {
         JssWide since = shift + row->start_time * from_unit;
@@ -229,40 +281,63 @@ static JssArg column_array(const JssDocument *document, const JssRows *rows, int
                            int count)
 {
     JssColumnType type = jss_tables[rows->table].columns[c].type;
+    Oid element_type = type == JSS_STEP_LIST ? TEXTOID : sql_type(type);
     JssArg *elements = palloc(sizeof(JssArg) * count);
 
     for (int i = 0; i < count; i++) {
         int64 cell = jss_row(rows, first + i)[c];
 
         elements[i] = cell == JSS_NULL
-                          ? jss_null_arg(sql_type(type))
-                          : (JssArg){sql_type(type), cell_datum(document, type, cell), false};
+                          ? jss_null_arg(element_type)
+                          : (JssArg){element_type, cell_datum(document, type, cell), false};
     }
-    return jss_array_arg(sql_type(type), elements, count);
+    return jss_array_arg(element_type, elements, count);
+}
+
+/* Nothing of a problem may be dropped for want of a column. */
+static void require_columns(const JssDocument *document, const JssRows *rows, int column_count)
+{
+    const JssTableShape *shape = &jss_tables[rows->table];
+
+    for (int row = 0; row < rows->count; row++)
+        for (int c = column_count; c < shape->column_count; c++)
+            if (jss_row(rows, row)[c] != jss_default_cell(&shape->columns[c]))
+                ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                        errmsg("problem \"%s\" needs jss_%s.%s, which this database lacks",
+                               document->host->subject, shape->name, shape->columns[c].name),
+                        errhint("Run ALTER EXTENSION jss UPDATE."));
 }
 
 void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key)
 {
     const JssTableShape *shape = &jss_tables[rows->table];
     bool is_result = rows->table >= JSS_INPUT_TABLE_COUNT;
+    int column_count = count_columns(rows->table);
     MemoryContext batch =
         AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
     StringInfoData sql;
 
+    if (!is_result)
+        require_columns(document, rows, column_count);
     initStringInfo(&sql);
     appendStringInfo(&sql, "INSERT INTO @jss_%s (%s, %s) SELECT $1", shape->name,
-                     is_result ? "run" : "problem", column_list(rows->table));
-    for (int c = 0; c < shape->column_count; c++)
-        appendStringInfo(&sql, ", unnest($%d)", c + 2);
+                     is_result ? "run" : "problem", column_list(rows->table, column_count));
+    for (int c = 0; c < column_count; c++)
+        appendStringInfo(&sql,
+                         shape->columns[c].type == JSS_STEP_LIST
+                             ? ", string_to_array(rtrim(unnest($%d), ','), ',')::integer[]"
+                             : ", unnest($%d)",
+                         c + 2);
     for (int first = 0; first < rows->count; first += ROWS_PER_INSERT) {
         MemoryContext outer = MemoryContextSwitchTo(batch);
         JssArg args[1 + JSS_MAX_COLUMNS] = {key};
         int count = Min(ROWS_PER_INSERT, rows->count - first);
 
-        for (int c = 0; c < shape->column_count; c++)
+        for (int c = 0; c < column_count; c++)
             args[1 + c] = column_array(document, rows, c, first, count);
-        uint64 written = jss_query((JssQuery){sql.data, args, 1 + shape->column_count,
-                                              .as_owner = is_result, .has_sound_references = true});
+        uint64 written = jss_query((JssQuery){sql.data, args, 1 + column_count,
+                                              .as_owner = is_result || is_newer(rows->table),
+                                              .has_sound_references = true});
 
         if (written != (uint64)count)
             ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),

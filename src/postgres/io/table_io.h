@@ -2,7 +2,7 @@
 #ifndef JSS_POSTGRES_IO_TABLE_IO_H
 #define JSS_POSTGRES_IO_TABLE_IO_H
 
-#include "postgres/io/query.h"
+#include "postgres/io/run_rows.h"
 
 #include "model/document.h"
 
@@ -23,6 +23,8 @@ bool jss_read_warm_start(JssDocument *document, int64 run);
  * have inserted or locked all that they refer to.
  */
 void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key);
+
+JssRunClock jss_document_clock(const JssDocument *document);
 
 /* The document's text in a cell, as an argument. */
 JssArg jss_cell_arg(const JssDocument *document, int64 cell);

@@ -29,7 +29,7 @@ static const char *best_schedule(const JssDocument *document, JssSearch *search)
     JssRows plan = jss_plan_rows(document, search->problem, &search->best);
 
     initStringInfo(&json);
-    jss_write_json_rows(document, &plan, &json);
+    jss_write_json_rows(document, search->problem, &plan, &json);
     return json.data;
 }
 

@@ -171,12 +171,21 @@ const char *jss_outcome_status(const JssOutcome *outcome)
 
 static const char *describe_outcome(const JssRun *run, const JssOutcome *outcome)
 {
-    if (outcome->result.status == JSS_INFEASIBLE)
+    bool is_proved = outcome->result.status == JSS_INFEASIBLE;
+
+    if (outcome->result.value != JSS_NO_VALUE)
+        return run->message;
+    if (outcome->warnings.count > 0)
+        return psprintf("%s; %s, and the run's warnings name every limit that it breaks",
+                        is_proved ? "no schedule can keep all limits"
+                                  : "no schedule was found that keeps all limits",
+                        outcome->warnings.items->message);
+    if (jss_has(run->problem, JSS_HAS_BLOCKED_JOINS))
+        return is_proved ? "steps that join would hold blocking machines in a deadlock"
+                         : "no way was found to get steps that join off their blocking machines";
+    if (is_proved)
         return "the fixed operations leave jobs on blocking machines in a deadlock";
-    if (outcome->result.status == JSS_UNKNOWN)
-        return "no way was found to get the jobs of the fixed operations off their blocking "
-               "machines";
-    return run->message;
+    return "no way was found to get the jobs of the fixed operations off their blocking machines";
 }
 
 const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome)
@@ -209,6 +218,7 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
     if (result->price_count > 0)
         store_prices(run, result);
     store_trace(run, outcome->trace);
+    jss_store_warnings(outcome->warnings, run->number);
     return true;
 }
 
@@ -248,12 +258,15 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
     return jss_query_run(
         run->number,
         (JssQuery){
-            "UPDATE @jss_runs "
-            "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
-            "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
-            "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
-            "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13) "
-            "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
+            psprintf(
+                "UPDATE @jss_runs "
+                "SET %s status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost "
+                "= $6,"
+                "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
+                "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
+                "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13) "
+                "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
+                jss_has_old_tables() ? "" : "operation_cost = $14,"),
             JSS_ARGS(jss_text_arg(jss_outcome_status(outcome)),
                      jss_value_arg(run->problem, result->value),
                      jss_value_arg(run->problem, result->bound),
@@ -265,7 +278,8 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
                      (JssArg){INT4OID, Int32GetDatum(totals.tardy_jobs), has_none},
                      jss_bigint_arg(result->iterations),
                      jss_text_arg(jss_outcome_message(run, outcome)),
-                     jss_seconds_arg(jss_now() - run->started), jss_boolean_arg(publishes)),
+                     jss_seconds_arg(jss_now() - run->started), jss_boolean_arg(publishes),
+                     (JssArg){NUMERICOID, jss_amount_datum(result->operation_cost), has_none}),
             .as_owner = true});
 }
 

@@ -9,6 +9,7 @@
 
 /* Seconds. A problem that is solved sooner than a helper could start gets none. */
 #define HELPER_DELAY 0.002
+#define LONGEST_SOLO 0.05 /* for a leader that finds no schedule within the limits */
 #define WATCH_INTERVAL 0.005
 #define NOTICE_INTERVAL 0.25
 #define LONGEST_FAREWELL 0.1
@@ -96,8 +97,11 @@ static JssNews leader_news(JssHost *host, int64_t own_iterations)
     double now = jss_now();
 
     /* Helpers begin with the leader's first schedule, which is the warm start if there is one. */
-    if (!team->has_recruited && now >= team->recruit_at && news.value != JSS_NO_VALUE &&
-        news.value > news.bound && now < team->seat.board->settings.deadline)
+    bool has_start = news.value != JSS_NO_VALUE || (jss_has(team->task.problem, JSS_HAS_LIMITS) &&
+                                                    now >= team->recruit_at + LONGEST_SOLO);
+
+    if (!team->has_recruited && now >= team->recruit_at && has_start && news.value > news.bound &&
+        now < team->seat.board->settings.deadline)
         recruit(team);
     if (now >= team->notice_at)
         send_notice(team, news, now);
@@ -212,6 +216,7 @@ JssOutcome jss_team_solve(JssTask task)
             dsm_detach(team->segment);
     }
     PG_END_TRY();
+    outcome.warnings = jss_warnings_of(task.document, &outcome.result);
     outcome.was_stopped = team->was_stopped;
     outcome.workers = 1 + team->helper_count;
     return outcome;

@@ -4,6 +4,7 @@
 
 #include "postgres/workers/board.h"
 
+#include "postgres/io/warnings.h"
 #include "postgres/remote/servers.h"
 #include "solve/solve.h"
 
@@ -18,6 +19,7 @@ typedef struct JssTask {
 
 typedef struct JssOutcome {
     JssResult result;
+    JssWarnings warnings;
     JssTrace *trace;
     bool was_stopped; /* by the overseer */
     int workers;      /* that could be started, the leader included */
