@@ -161,3 +161,42 @@ def plant(jobs: int, seed: int) -> Document:
                 for machine in draw.sample(machines, min(2, len(machines)))
             ]
     return document
+
+
+def works(jobs: int, seed: int) -> Document:
+    """A plant with real routings: a washer for three, a supplier, trays, branches and limits."""
+    draw = random.Random(seed)
+    document = plant(jobs, seed)
+    document["machines"] += [
+        {"machine": "wash", "capacity": 3 * max(1, jobs // 100), "work_centre": "wash"},
+        {"machine": "supplier", "capacity": None},
+    ]
+    for operation in document["operations"]:
+        if operation["machine"].startswith("mill"):
+            operation.update(setup=draw.randint(0, 15), cost=draw.choice([0, 0, 2.5]))
+        if operation["machine"].startswith("paint"):
+            operation["may_pause"] = False
+    for precedence in document["precedences"]:
+        precedence.update(before_step=20, after_step=20)
+    document["steps"] = []
+    for number, job in enumerate(document["jobs"]):
+        job.update(quantity=draw.randint(1, 200), description=job["family"])
+        wash = {"machine": "wash", "size": draw.randint(1, 2), "setup": 5}
+        document["operations"].append(
+            {"job": job["job"], "step": 25, "duration": draw.randint(30, 120), **wash}
+        )
+        steps: list[Document] = [{"step": 10, "lots": draw.randint(1, 5)}]
+        if number % 3 == 0:
+            document["operations"].append(
+                {"job": job["job"], "step": 22, "machine": "supplier", "duration": 600}
+            )
+            steps += [{"step": 22, "follows": [0]}, {"step": 25, "follows": [20, 22]}]
+        if number % 4 == 1:
+            steps.append({"step": 20, "earliest_start": job["release_time"] + 500})
+        if number % 5 == 2:
+            steps.append({"step": 30, "max_wait": 30, "description": "bake while wet"})
+        if number % 10 == 4:
+            job["deadline"] = job["due_time"] + 3000
+        steps.append({"step": 40, "wait": draw.choice([0, 20])})
+        document["steps"] += [{"job": job["job"], **step} for step in steps]
+    return document

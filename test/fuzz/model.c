@@ -5,6 +5,8 @@
  */
 #include "harness.h"
 
+#include <string.h>
+
 #include "solve/methods.h"
 #include "solve/solve.h"
 
@@ -37,6 +39,15 @@ static int64_t name(JssDocument *document, int number)
     return jss_document_name(document, &(char){(char)('a' + number % NAME_COUNT)}, 1);
 }
 
+static int64_t take_steps(JssDocument *document, Bytes *bytes, int count)
+{
+    const char *list = "";
+
+    for (int i = 0; i < count; i++)
+        list = jss_format(document->host, "%s%d,", list, take(bytes) % 32);
+    return jss_document_name(document, list, strlen(list));
+}
+
 /* Jobs and machines come into being when they are first named, or few inputs would be valid. */
 static void ensure_row(JssDocument *document, JssTable table, int64_t cell)
 {
@@ -53,11 +64,18 @@ static void take_row(JssDocument *document, Bytes *bytes, JssTable table)
     for (int c = 0; c < jss_tables[table].column_count; c++) {
         const JssColumn *column = &jss_tables[table].columns[c];
         int byte =
-            column->type <= JSS_BOOLEAN || column->presence == JSS_NULLABLE ? take(bytes) : 0;
+            column->type <= JSS_BOOLEAN || column->presence != JSS_REQUIRED ? take(bytes) : 0;
 
-        if (byte >= 192 && column->presence == JSS_NULLABLE)
+        /* Columns of routings mostly keep their defaults, or few inputs would be without them. */
+        if (column->presence != JSS_REQUIRED &&
+            byte >= (c < jss_tables[table].old_column_count ? 192 : 64)) {
+            if (byte >= 224 && column->presence == JSS_DEFAULTED_OR_NULL)
+                cells[c] = JSS_NULL;
             continue;
-        if (jss_is_text(column->type))
+        }
+        if (column->type == JSS_STEP_LIST)
+            cells[c] = take_steps(document, bytes, byte % 4);
+        else if (jss_is_text(column->type))
             cells[c] = name(document, byte);
         else
             cells[c] = column->type == JSS_BOOLEAN ? byte % 2 : take_number(bytes);

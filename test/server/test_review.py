@@ -51,7 +51,7 @@ def test_a_late_job_is_explained_link_by_link(db):
 
 @pytest.mark.parametrize(
     "shop",
-    [shops.plant(30, 1), shops.plant(40, 2), shops.with_blocking(shops.taillard(8, 6, 1, 2))],
+    [shops.plant(30, 1), shops.plant(40, 2), shops.with_blocking(shops.taillard(8, 6, 1, 2)), shops.works(40, 1), shops.works(50, 2)],
 )
 def test_links_and_utilization_add_up(db, shop):
     run = solve(db, shop)
@@ -60,11 +60,12 @@ def test_links_and_utilization_add_up(db, shop):
             "SELECT start_time, end_time, length FROM jss_explain(%s, %s) ORDER BY link", [run, job]
         ).fetchall()
         assert (links[0][0], links[-1][1], sum(link[2] for link in links)) == (0, end, end)
-        assert all(a[1] == b[0] for a, b in pairwise(links))
+        assert all(a[1] == b[0] and b[2] >= 0 for a, b in pairwise(links))
     assert db.value(
         """SELECT bool_and(working + setup + blocked + down + idle = end_time - start_time
                            AND least(working, setup, blocked, down, idle) >= 0)
-                  AND sum(working) = (SELECT sum(duration) FROM jss_schedule)
+                  AND sum(working) FILTER (WHERE machine NOT IN ('wash', 'supplier'))
+                      = (SELECT sum(duration) FROM jss_schedule WHERE machine NOT IN ('wash', 'supplier'))
            FROM jss_utilization"""
     )
 

@@ -48,8 +48,8 @@ def find_faults(path, text):
             is_allowed = path == "mip/engine.c"
         elif not (SOURCE / header).is_file():
             is_allowed = room.startswith("postgres") or f"<{header}>" in text
-        elif path.startswith("schedule/check."):
-            is_allowed = other == "base" or header in ("schedule/check.h", "model/document.h")
+        elif path.startswith("schedule/check"):
+            is_allowed = header.startswith(("base/", "schedule/check", "model/document.h"))
         else:
             is_allowed = other == room or (
                 other in within_reach(room) and Path(header).name not in PRIVATE

@@ -105,6 +105,19 @@ def test_each_server_gets_its_seeds_and_its_share(db, nodes):
     assert not sources(db, run) & {"sa", "lns", "lr"}
 
 
+def test_real_routings_travel_both_ways(db, nodes):
+    db.load("p", shops.works(20, 1))
+    warnings = db.collect_warnings()
+    run = solve(db, "p", "2 s")
+    assert all("did not answer in time" in warning for warning in warnings)  # on a busy machine
+    assert any(source.startswith("server") for source in sources(db, run))
+    assert any(is_warm for node in nodes for _, is_warm, _ in node.calls())
+
+    db.execute("UPDATE jss_jobs SET deadline = release_time + 1 WHERE job = 'WO-3'")
+    assert db.value("SELECT status FROM jss_solve('p', time_limit => '1 s', options => %s)", BOTH) == "infeasible"
+    assert "WO-3" in db.value("SELECT array_agg(job) FROM jss_warnings")
+
+
 def test_a_proof_elsewhere_ends_the_run(db, nodes):
     db.load("p", shops.with_due_dates(shops.taillard(6, 4, 1, 2)))
     optimum = db.value("SELECT objective_value FROM jss_solve('p') WHERE status = 'optimal'")
