@@ -289,5 +289,8 @@ JssProblem *jss_problem_build(const JssDocument *document)
     jss_build_horizon(build.problem, document);
     jss_build_objective(&build);
     jss_build_setups(build.problem, document);
+
+    /* They are older than the problem, so no mark could free them. */
+    (void)jss_resize(build.host, build.routes.steps, 0, sizeof(JssRouteStep));
     return build.problem;
 }

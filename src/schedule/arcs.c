@@ -18,6 +18,8 @@ static bool link_routing(JssSchedule *schedule, int op, const JssMachine *machin
     JssNode *node = &schedule->nodes[op];
     int previous = problem->ops[op].previous;
 
+    if (problem->choice_terms[schedule->timetable.choice[op]].is_unbroken)
+        node->flags |= JSS_NODE_UNBROKEN;
     if (previous != JSS_NONE && jss_overlaps(problem, schedule->timetable.choice[previous]))
         node->flags |= JSS_NODE_LINKS;
     if (schedule->limits && (jss_has_limit(problem, op) || jss_may_have_floor(problem, op)))

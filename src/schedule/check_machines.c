@@ -106,7 +106,8 @@ typedef struct Visits {
     int32_t *earliers; /* by row */
 } Visits;
 
-/* Where the times agree with the queue, only a step that starts at the same instant can be ahead.
+/*
+ * Where the times agree with the queue, only a step that starts at the same instant can be ahead.
  */
 static bool is_behind_later_step(const JssChecker *checker, const Visits *visits, int i)
 {

@@ -66,6 +66,9 @@ JssRange jss_ring_at(const JssSchedule *schedule, int rank);
 void jss_time_from(JssSchedule *schedule, int rank);
 void jss_time_ops(JssSchedule *schedule, const JssOpSet *ops); /* and all that waits for them */
 
+/* Takes away the floors that hold nothing back now, so that they do not later. */
+void jss_drop_idle_floors(JssSchedule *schedule);
+
 /* limits.c */
 typedef struct JssLimitState {
     JssTime floor;
@@ -91,7 +94,8 @@ JssLimits *jss_limits_create(JssHost *host, const JssProblem *problem);
 /* Whether the operation can need a floor. */
 bool jss_may_have_floor(const JssProblem *problem, int op);
 
-/* Takes away all floors or, given a timetable, sets them to its starts. It is before a full timing.
+/*
+ * Takes away all floors or, given a timetable, sets them to its starts. It is before a full timing.
  */
 void jss_set_floors(JssSchedule *schedule, const JssTimetable *timetable);
 

@@ -13,6 +13,9 @@
 #define NEW_ROUNDS 40 /* for queues that have just been loaded */
 #define ATTEMPTS 4    /* each without one more wait, if there is an excess anyway */
 
+/* Of operations, were each round of all attempts to retime them all. */
+#define MOST_TIMINGS 300000
+
 /* The penalty of a tick, next to what one costs the heaviest job. */
 #define FIRST_RATE 8
 #define LEAST_RATE 0.25
@@ -274,13 +277,16 @@ static void measure_excess(JssSchedule *schedule)
 void jss_heed_limits(JssSchedule *schedule, bool is_new)
 {
     JssLimits *limits = schedule->limits;
-    int attempts = is_new || schedule->timetable.excess > 0 ? ATTEMPTS : 1;
+    int affordable = 1 + MOST_TIMINGS / (1 + schedule->problem->op_count);
+    int rounds = is_new ? jss_clamp(affordable, 1, NEW_ROUNDS) : ROUNDS;
+    int attempts =
+        is_new || schedule->timetable.excess > 0 ? jss_clamp(affordable / rounds, 1, ATTEMPTS) : 1;
 
     if (jss_has(schedule->problem, JSS_HAS_MAX_WAITS)) {
         for (bool has_dropped = !is_new; has_dropped; has_dropped = time_woken(schedule))
             drop_needless_floors(schedule);
         for (int culprit = 0; attempts > 0 && culprit != JSS_NONE; attempts--) {
-            culprit = meet_waits(schedule, is_new ? NEW_ROUNDS : ROUNDS);
+            culprit = meet_waits(schedule, rounds);
             jss_op_set_add(&limits->given_up, culprit);
         }
         jss_op_set_clear(&limits->given_up);

@@ -11,6 +11,27 @@
 #define WORK_BATCH 1024
 #define LARGEST_DELAY_COST 0x1p44F /* so that no sum of them overflows */
 
+JSS_INLINE JssSpan fit_calendar(JssSchedule *schedule, int op, JssTime machine_ready,
+                                JssTime job_ready)
+{
+    const JssNode *node = &schedule->nodes[op];
+    JssCalendar calendar = jss_calendar_of(schedule->problem, node->machine);
+
+    calendar.is_strict = node->flags & JSS_NODE_UNBROKEN;
+    return jss_calendar_fit(schedule->host, calendar, machine_ready, node->setup, job_ready,
+                            node->duration, &schedule->calendar_hints[op]);
+}
+
+/* For an operation that has a calendar and nothing else out of the ordinary. */
+__attribute__((noinline)) static JssSpan time_in_shifts(JssSchedule *schedule, int op)
+{
+    const JssNode *node = &schedule->nodes[op];
+
+    return fit_calendar(
+        schedule, op, schedule->times[node->machine_event],
+        jss_max(node->earliest, schedule->times[node->job_event] + node->transport));
+}
+
 static JssSpan time_special_op(JssSchedule *schedule, int op)
 {
     const JssNode *node = &schedule->nodes[op];
@@ -36,9 +57,7 @@ static JssSpan time_special_op(JssSchedule *schedule, int op)
         return jss_station_fit(jss_load_before(schedule, op), schedule->timetable.choice[op],
                                jss_max(job_ready, machine_ready));
     if (node->flags & JSS_NODE_CALENDAR)
-        return jss_calendar_fit(
-            schedule->host, jss_work_calendar(schedule->problem, schedule->timetable.choice[op]),
-            machine_ready, node->setup, job_ready, node->duration, &schedule->calendar_hints[op]);
+        return fit_calendar(schedule, op, machine_ready, job_ready);
     job_ready = jss_max(job_ready, machine_ready + node->setup);
     return (JssSpan){job_ready, job_ready + node->duration};
 }
@@ -49,7 +68,8 @@ JSS_INLINE JssSpan time_op(JssSchedule *schedule, const JssNode *nodes, const Js
     const JssNode *node = &nodes[op];
 
     if (JSS_UNLIKELY(node->flags))
-        return time_special_op(schedule, op);
+        return node->flags == JSS_NODE_CALENDAR ? time_in_shifts(schedule, op)
+                                                : time_special_op(schedule, op);
 
     JssTime start = jss_max(jss_max(node->earliest, times[node->job_event] + node->transport),
                             times[node->machine_event] + node->setup);
@@ -125,6 +145,22 @@ void jss_time_from(JssSchedule *schedule, int rank)
     total_job_costs(schedule);
 }
 
+void jss_drop_idle_floors(JssSchedule *schedule)
+{
+    for (int rank = 0; rank < schedule->problem->op_count; rank++) {
+        int op = schedule->order[rank].op;
+        JssTime *floor = &schedule->limits->states[op].floor;
+        JssTime height = *floor;
+
+        if (height == JSS_NO_TIME || schedule->order[rank].ring != JSS_RING_NONE)
+            continue;
+        *floor = JSS_NO_TIME;
+        if (time_special_op(schedule, op).start != jss_start(schedule, op))
+            *floor = height;
+        jss_work(schedule->host, 2);
+    }
+}
+
 /* JSS_NONE has rank -1, whose bit lies in a spare word. */
 JSS_INLINE void mark_pending(JssSchedule *schedule, int op)
 {
@@ -156,20 +192,25 @@ static JssValue delay_cost_at(const JssSchedule *schedule, int op, JssTime end)
     return (JssValue)fmaxf(-LARGEST_DELAY_COST, fminf(LARGEST_DELAY_COST, cost));
 }
 
-/* Marks those behind op on its station that may come before `until`. */
-static void mark_station(JssSchedule *schedule, int op, JssTime until)
+/*
+ * Marks those behind op on its station that may come before `until`. Those ahead of position `from`
+ * are marked already. Returns the position of the last.
+ */
+static int mark_station(JssSchedule *schedule, int op, JssTime until, int from)
 {
     const JssProblem *problem = schedule->problem;
     int machine = schedule->nodes[op].machine;
+    int position = (int)jss_max(from, schedule->timetable.position[op] + 1);
 
     until = jss_setup_end(schedule->host, problem, machine, until + 1,
                           problem->machines[machine].longest_setup);
-    for (op = schedule->nodes[op].next; op != JSS_NONE; op = schedule->nodes[op].next) {
+    for (; (op = jss_queue_at(schedule, machine, position)) != JSS_NONE; position++) {
         mark_pending(schedule, op);
         jss_work(schedule->host, 1);
         if (jss_start(schedule, op) > until && !schedule->touched.has[op])
             break;
     }
+    return position;
 }
 
 /* When all that was before op on its station has ended. */
@@ -211,8 +252,11 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
         schedule->job_term +=
             delay_cost_at(schedule, op, span.end) - delay_cost_at(schedule, op, old_end);
     mark_pending(schedule, schedule->nodes[op].next);
-    if (JSS_UNLIKELY(schedule->nodes[op].flags & JSS_NODE_STATION))
-        mark_station(schedule, op, jss_max(old_end, span.end));
+    if (JSS_UNLIKELY(schedule->nodes[op].flags & JSS_NODE_STATION)) {
+        int32_t *marked = &schedule->station_marks[schedule->nodes[op].machine];
+
+        *marked = mark_station(schedule, op, jss_max(old_end, span.end), *marked);
+    }
     if (jss_has(problem, JSS_HAS_BLOCKING)) {
         int follower = schedule->nodes[step->previous].next;
 
@@ -314,7 +358,10 @@ void jss_time_ops(JssSchedule *schedule, const JssOpSet *ops)
 
         mark_pending(schedule, op);
         if (JSS_UNLIKELY(schedule->nodes[op].flags & JSS_NODE_STATION))
-            mark_station(schedule, op, station_memory(schedule, op));
+            mark_station(schedule, op, station_memory(schedule, op), 0);
     }
+    if (jss_has(schedule->problem, JSS_HAS_STATIONS))
+        memset(schedule->station_marks, 0,
+               (size_t)schedule->problem->machine_count * sizeof(int32_t));
     propagate(schedule, schedule->retimed.first);
 }

@@ -34,6 +34,7 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->calendar_hints = JSS_NEW(host, int32_t, count);
     schedule->ring_spans = JSS_NEW(host, JssSpan, has_rings ? count : 0);
     schedule->pending = JSS_NEW(host, uint64_t, count / 64 + 2) + 1;
+    schedule->station_marks = JSS_NEW(host, int32_t, problem->machine_count);
     schedule->sorter = jss_sorter_create(host, count);
     if (jss_has(problem, JSS_HAS_LIMITS) || jss_has_floors(problem))
         schedule->limits = jss_limits_create(host, problem);
@@ -95,6 +96,8 @@ static void time_all(JssSchedule *schedule, const JssTimetable *floors)
     if (schedule->limits)
         jss_set_floors(schedule, floors);
     jss_time_from(schedule, 0);
+    if (floors)
+        jss_drop_idle_floors(schedule);
     if (schedule->limits)
         jss_heed_limits(schedule, true);
     jss_set_value(schedule);

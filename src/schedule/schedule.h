@@ -38,6 +38,7 @@ typedef enum JssNodeFlag {
     JSS_NODE_HOLDS = 1 << 2,    /* it waits for the holds of its machine */
     JSS_NODE_STATION = 1 << 3,  /* it waits for room, and its `setup` is left to that */
     JSS_NODE_LIMIT = 1 << 4,    /* it has one, or may have a floor */
+    JSS_NODE_UNBROKEN = 1 << 5, /* its work may not pause */
 } JssNodeFlag;
 
 /* What timing an operation needs, in one cache line. */
@@ -127,7 +128,8 @@ typedef struct JssSchedule {
     JssValue saved_job_term;
     int32_t *calendar_hints;
     JssSpan *ring_spans;
-    uint64_t *pending; /* a bit for each rank that may have to be retimed */
+    uint64_t *pending;      /* a bit for each rank that may have to be retimed */
+    int32_t *station_marks; /* by machine: how far its queue is pending, during a retiming */
     struct JssSorter *sorter;
 } JssSchedule;
 

@@ -19,7 +19,8 @@ JSS_INLINE void count_stay(Census *census, JssSpan stay, int size, JssTime time)
     }
 }
 
-/* What starts before the longest work would have to is gone, and after the longest setup not here.
+/*
+ * What starts before the longest work would have to is gone, and after the longest setup not here.
  */
 static Census take_census(const JssStationLoad *load, int m, JssTime time)
 {

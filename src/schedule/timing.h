@@ -53,7 +53,8 @@ JssTime jss_last_lot_arrival(const JssProblem *problem, int from, JssSpan span, 
 /* The same backwards: the latest end of `from`, if `to` runs during the span. */
 JssTime jss_lot_departure(const JssProblem *problem, int from, int to, JssSpan span);
 
-/* When the job is ready for choice `to`, if a step that it follows ran on `from` during the span.
+/*
+ * When the job is ready for choice `to`, if a step that it follows ran on `from` during the span.
  */
 static inline JssTime jss_arrival(const JssProblem *problem, int from, JssSpan span, int to)
 {
@@ -130,7 +131,8 @@ static inline int jss_opener(const JssProblem *problem, int choice, int follower
     return problem->machines[way->machine].blocking && next != follower ? next : JSS_NONE;
 }
 
-/* The blocking machine that op's job is on until op starts, or JSS_NONE. Blocked joins have more.
+/*
+ * The blocking machine that op's job is on until op starts, or JSS_NONE. Blocked joins have more.
  */
 static inline int jss_held_machine(const JssProblem *problem, const JssTimetable *timetable, int op)
 {
