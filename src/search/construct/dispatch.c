@@ -249,7 +249,8 @@ static bool load_and_offer(const Dispatcher *dispatcher)
     return true;
 }
 
-/* Builds, loads and offers the rule's schedule. Returns its value, or JSS_NO_VALUE if it deadlocks.
+/*
+ * Builds, loads and offers the rule's schedule. Returns its value, or JSS_NO_VALUE if it deadlocks.
  */
 static JssValue dispatch(Dispatcher *dispatcher, JssPriorityRule rule)
 {

@@ -226,7 +226,8 @@ static bool make_way(JssLister *lister, int op, JssPlace place)
     return false;
 }
 
-/* Returns whether all are placed. If not, *pin is a pinned step that was in the way, or JSS_NONE.
+/*
+ * Returns whether all are placed. If not, *pin is a pinned step that was in the way, or JSS_NONE.
  */
 static bool place_rest(JssLister *lister, int *pin)
 {
@@ -269,8 +270,12 @@ const JssTimetable *jss_place_list(JssLister *lister)
     return NULL;
 }
 
-/* Moves a job that breaks a limit ahead by more than it does, with all that it waits for. */
-static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssRandom *random)
+/*
+ * Moves a job that breaks a limit ahead by more than it does, with all that it waits for. A wait
+ * that is too long counts only if the list has tried to keep it.
+ */
+static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssRandom *random,
+                          bool counts_waits)
 {
     JssHost *host = lister->placer->host;
     const JssProblem *problem = lister->placer->problem;
@@ -280,12 +285,15 @@ static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssR
     for (int at = problem->op_count - 1; at >= 0; at--) {
         int op = problem->order[at];
         JssSpan span = jss_span(timetable, op);
-        double excess = (double)jss_excess(problem, timetable, op, span);
+        const JssTerms *terms = &problem->terms[op];
+        double excess = (double)(counts_waits ? jss_excess(problem, timetable, op, span)
+                                              : jss_max(span.start - terms->latest_start,
+                                                        span.end - terms->deadline));
 
         if (excess > 0)
             leads[op] =
                 jss_max(leads[op], 1 + (JssTime)((excess + (double)(span.end - span.start)) *
-                                                 (0.5 + 2 * jss_random_share(random))));
+                                                 (1 + 1.5 * jss_random_share(random))));
         for (int i = 0; i < jss_in_count(problem, op); i++) {
             int before = jss_link_in(problem, op, i).op;
 
@@ -309,6 +317,7 @@ bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetabl
         lister->keys[op] = jss_span(timetable, op).start;
         lister->choices[op] = timetable->choice[op];
     }
+    bring_forward(lister, timetable, &search->random, false);
     for (int round = 0; round <= rounds && (round == 0 || jss_search_has_time(search)); round++) {
         jss_lister_clear(lister);
         timetable = jss_place_list(lister);
@@ -318,7 +327,7 @@ bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetabl
             jss_timetable_copy(problem, &closest, timetable);
         if (timetable->excess == 0)
             break;
-        bring_forward(lister, timetable, &search->random);
+        bring_forward(lister, timetable, &search->random, true);
     }
 
     bool has_any = closest.value != JSS_NO_VALUE;

@@ -37,9 +37,9 @@ const JssTimetable *jss_place_list(JssLister *lister);
 void jss_lister_clear(JssLister *lister);
 
 /*
- * Places the timetable's operations again in the order of their starts, and then up to `rounds`
- * times more with the jobs that break a limit further ahead. Offers the closest of these, loads it,
- * and says whether there was any.
+ * Places the timetable's operations again in the order of their starts, but for the jobs that break
+ * a limit, which go further ahead; and so on, up to `rounds` times more. Offers the closest of
+ * these, loads it, and says whether there was any.
  */
 bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetable, int rounds);
 

@@ -152,11 +152,11 @@ static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
     }
     if (jss_builder_load(search))
         jss_search_offer(search, &search->schedule->timetable);
-    if (jss_has(problem, JSS_HAS_LIMITS)) {
+    if (jss_has(problem, JSS_HAS_LIMITS) && !jss_search_has_schedule(search)) {
         JssTimetable *built = &builder->placer->timetable;
 
         for (int op = 0; op < problem->op_count; op++)
-            built->times[JSS_START_EVENT((ptrdiff_t)op)] = timeline->times[op];
+            jss_set_span(built->times, op, (JssSpan){timeline->times[op], timeline->times[op]});
         jss_mend(search, jss_lister_create(search->host, problem), built, MENDING_ROUNDS);
     }
 }
