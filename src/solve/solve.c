@@ -156,10 +156,11 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     /* Queues may find earlier times than placing has. */
     jss_search_load(search, &search->best);
     search->source = "tidy";
-    if (jss_search_offer(search, &search->schedule->timetable))
+    jss_search_offer(search, &search->schedule->timetable);
+    jss_tidy(search, plan, settings->tidy_deadline);
+    if (search->best.value < result.value)
         jss_search_look(search);
     result.value = search->best.value;
-    jss_tidy(search, plan, settings->tidy_deadline);
     result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
     result.plan = jss_plan_rows(document, problem, &search->schedule->timetable);
     check_result(document, problem, &result);

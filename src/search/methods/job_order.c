@@ -10,9 +10,9 @@
 #define FALL 0.3 /* the last temperature over the first */
 #define EXCHANGE_CHANCE 0.3
 #define FAR_CHANCE 0.5
-#define FLOW_WEIGHT                                                                                \
-    0.2 /* under a maximum: of the mean job's cost, which tells equal ones apart                   \
-         */
+
+/* Under a maximum: of the mean job's cost, which tells equal ones apart. */
+#define FLOW_WEIGHT 0.2
 
 typedef struct Orderer {
     JssSearch *search;

@@ -7,7 +7,8 @@
 
 #include "search/run/search.h"
 
-/* Whether they work on the problem: a makespan, and nothing that ties a step to a time or a family.
+/*
+ * Whether they work on the problem: a makespan, and nothing that ties a step to a time or a family.
  */
 bool jss_can_sweep(const JssProblem *problem);
 

@@ -1,5 +1,6 @@
 #include "search/methods/tidy.h"
 
+#include "search/construct/builder.h"
 #include "search/moves/moves.h"
 
 #define WORK_LIMIT 8000000
@@ -101,6 +102,53 @@ static bool tidy_op(Tidier *tidier, int op)
     return false;
 }
 
+/* Returns whether any operation has moved, and all have a place. */
+static bool close_up_once(JssSearch *search)
+{
+    const JssSchedule *schedule = search->schedule;
+    JssPlacer *placer = search->builder->placer;
+    bool has_moved = false;
+
+    jss_placer_load(placer, &schedule->timetable);
+    for (int rank = 0; rank < search->problem->op_count; rank++) {
+        int op = schedule->order[rank].op;
+
+        if (search->problem->machines[schedule->nodes[op].machine].kind != JSS_STATION)
+            continue;
+        jss_unplace(placer, op);
+
+        JssPlace place = jss_earliest_place(placer, schedule->timetable.choice[op], JSS_NO_TIME);
+
+        if (!jss_has_place(place))
+            return false;
+        has_moved |= place.span.start < jss_start(schedule, op);
+        jss_place(placer, place);
+    }
+    return has_moved;
+}
+
+/* In a queue nothing overtakes, though a station may have room for it. This lets it. */
+static void close_up_stations(JssSearch *search, const Tidier *tidier)
+{
+    if (!jss_has(search->problem, JSS_HAS_STATIONS))
+        return;
+
+    JssSchedule *schedule = search->schedule;
+    JssMark mark = jss_mark(search->host);
+    JssTimetable before = jss_timetable_create(search->host, search->problem);
+
+    while (has_budget(tidier) && close_up_once(search)) {
+        jss_timetable_copy(search->problem, &before, &schedule->timetable);
+        if (!jss_schedule_load(schedule, jss_placer_finish(search->builder->placer), NULL) ||
+            jss_is_better(&before, &schedule->timetable)) {
+            jss_schedule_reload(schedule, &before, NULL);
+            break;
+        }
+        jss_search_offer(search, &schedule->timetable);
+    }
+    jss_free_since(search->host, mark);
+}
+
 void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
     if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
@@ -114,6 +162,7 @@ void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
                      .work_limit = search->host->work + WORK_LIMIT,
                      .deadline = deadline};
 
+    close_up_stations(search, &tidier);
     for (int op = 0; op < count; op++)
         tidier.transfer_penalty += TRANSFER_PENALTY * (double)schedule->nodes[op].duration / count;
     tidier.mess = measure_mess(&tidier);
@@ -123,4 +172,6 @@ void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
         idle = tidy_op(&tidier, schedule->order[rank].op) ? 0 : idle + 1;
         jss_work(search->host, 8);
     }
+    tidier.work_limit += WORK_LIMIT / 8;
+    close_up_stations(search, &tidier);
 }

@@ -1,4 +1,4 @@
-/* The tidy-up: uses the freedom that the objective leaves, and never changes the value. */
+/* The tidy-up: uses the freedom that the objective leaves, and never raises the value. */
 #ifndef JSS_SEARCH_METHODS_TIDY_H
 #define JSS_SEARCH_METHODS_TIDY_H
 
