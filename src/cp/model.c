@@ -239,16 +239,23 @@ static void rule_out(JssModel *model)
     jss_free_since(host, mark);
 }
 
-/* Whether the solution's queues deadlock whatever the order on the stations. Spoils `found`. */
-static bool deadlocks_anyway(JssModel *model)
+/*
+ * Whether the solution's queues are no schedule within the limit, whatever the times and the order
+ * on the stations. Spoils `found`.
+ */
+static bool fails_anyway(JssModel *model)
 {
+    JssSchedule *schedule = model->search->schedule;
     JssTimetable *found = &model->found;
 
     for (int op = 0; op < model->problem->op_count; op++)
         if (jss_is_on_station(model->problem, found->choice[op]))
             found->position[op] = JSS_NONE;
     found->value = JSS_NO_VALUE;
-    return !jss_schedule_load(model->search->schedule, found, NULL);
+
+    /* Without a value it sets no floors, so no time is later than it has to be. */
+    return !jss_schedule_load(schedule, found, NULL) ||
+           schedule->job_term + schedule->setup_term > model->limit;
 }
 
 /* Returns whether it is a schedule within the limit, and else tries to rule it out. */
@@ -256,9 +263,8 @@ static bool try_solution(JssModel *model)
 {
     JssSearch *search = model->search;
     const JssTimetable *timetable = &search->schedule->timetable;
-    bool is_loaded = jss_schedule_load(search->schedule, &model->found, NULL);
 
-    if (is_loaded) {
+    if (jss_schedule_load(search->schedule, &model->found, NULL)) {
         jss_search_offer(search, timetable);
         if (timetable->excess == 0 && timetable->value <= model->limit)
             return true;
@@ -266,7 +272,7 @@ static bool try_solution(JssModel *model)
 
     /* With these, the queues of single machines do not settle the times. */
     if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_MAX_WAITS))
-        model->is_complete &= !is_loaded && deadlocks_anyway(model);
+        model->is_complete &= fails_anyway(model);
     if (model->ruled_out < model->most_ruled_out)
         rule_out(model);
     return false;

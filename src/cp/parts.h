@@ -44,8 +44,8 @@ struct JssModel {
     JssLiteral *chosen; /* by choice */
     JSS_ARRAY(JssFact) facts;
     JSS_ARRAY(JssHandover) handovers;
-    JssLiteral *
-        *turns; /* by station, then by pair of its users: that one is gone before the other */
+    /* By station, then by pair of its users: that one is gone before the other. */
+    JssLiteral **turns;
     JssTimetable found;
     bool is_complete;  /* nothing has been ruled out that may be a schedule */
     int64_t ruled_out; /* literals in the clauses that rule out solutions */

@@ -119,7 +119,8 @@ static void rule_out_crowd(const Station *station, const int32_t *crowd, int cou
     jss_free_since(model->search->host, mark);
 }
 
-/* Leaves out the guests without which the others are still too many, and returns how many remain.
+/*
+ * Leaves out the guests without which the others are still too many, and returns how many remain.
  */
 static int thin(const Station *station, int32_t *crowd, int count, int64_t load)
 {

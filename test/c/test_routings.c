@@ -16,7 +16,8 @@ static int64_t value_of(const JssDocument *document, const JssResult *result)
                      JSS_AMOUNT_SCALE);
 }
 
-/* Every method has to find the value, and the exact ones to prove it. Returns the first's result.
+/*
+ * Every method has to find the value, and the exact ones to prove it. Returns the first's result.
  */
 static JssResult assert_best(const JssDocument *document, int64_t value)
 {
@@ -134,6 +135,19 @@ static void a_bench_holds_three(void **state)
                 120);
 }
 
+/* The earlier plan had B behind A, whose parts are now late. No due time asks for more. */
+static void nothing_waits_for_a_station_that_has_room(void **state)
+{
+    const JssDocument *document = parse_document(
+        *state,
+        "machines bench 0 - 0 - 2; jobs A 500; jobs B; jobs C 900; operations A 1 bench 10;"
+        "operations B 1 bench 10; operations C 1 bench 10; schedule A 1 bench 1 0 10 400 410 410;"
+        "schedule B 1 bench 2 0 10 490 500 500; schedule C 1 bench 3 0 10 900 910 910");
+    JssResult result = solve_document(document, "sa", 10, "");
+
+    assert_span(document, &result, "B", 1, 0, 10);
+}
+
 static void a_machine_that_costs_is_used_only_if_it_pays(void **state)
 {
     static const int values[][2] = {{500, 0}, {60, 25}};
@@ -192,7 +206,8 @@ static void the_closest_plan_says_which_limit_it_breaks(void **state)
     }
 }
 
-/* Only a start within the last minutes of the shift lets the first step end in time for the second.
+/*
+ * Only a start within the last minutes of the shift lets the first step end in time for the second.
  */
 static void work_may_pause_over_night_to_keep_a_wait_short(void **state)
 {
@@ -203,6 +218,22 @@ static void work_may_pause_over_night_to_keep_a_wait_short(void **state)
     JssResult result = assert_best(document, 1011);
 
     assert_span(document, &result, "A", 1, 71, 1001);
+}
+
+/* Steps of no duration at one instant have an order of their own, and it sets what changes cost. */
+static void a_limited_wait_does_not_keep_a_proof_from_ending(void **state)
+{
+    JssHost *host = *state;
+    ShopShape shape = TINY_SHOP;
+
+    shape.with = JSS_HAS_MAX_WAITS | JSS_HAS_ZERO_DURATIONS | JSS_HAS_SETUP_COSTS;
+    for (int seed = 0; seed < seed_count(600); seed++) {
+        JssStatus status = solve_document(random_shop(host, seed, shape), "cp", 20000, "").status;
+
+        if (status != JSS_OPTIMAL && status != JSS_INFEASIBLE)
+            fail_msg("seed %d", seed);
+        jss_free_since(host, 0);
+    }
 }
 
 /* Returns whether the search has gained on dispatching. What it leaves has to be valid. */
@@ -263,11 +294,13 @@ int main(void)
         HOSTED_TEST(work_fits_in_before_a_pin),
         HOSTED_TEST(a_step_waits_for_its_parts),
         HOSTED_TEST(a_bench_holds_three),
+        HOSTED_TEST(nothing_waits_for_a_station_that_has_room),
         HOSTED_TEST(a_machine_that_costs_is_used_only_if_it_pays),
         HOSTED_TEST(jobs_may_wait_for_each_other_both_ways),
         HOSTED_TEST(a_precedence_may_order_two_branches_of_one_job),
         HOSTED_TEST(the_closest_plan_says_which_limit_it_breaks),
         HOSTED_TEST(work_may_pause_over_night_to_keep_a_wait_short),
+        HOSTED_TEST(a_limited_wait_does_not_keep_a_proof_from_ending),
         HOSTED_TEST(sweeps_and_job_orders_gain_on_dispatching),
         HOSTED_TEST(the_variants_of_the_papers_refuse_a_rule_by_name),
     };
