@@ -1,6 +1,7 @@
 /* Small shops with a known best plan, one for each rule of real routings. */
 #include "schedule/check.h"
 #include "schedule/rows.h"
+#include "search/construct/listing.h"
 #include "search/methods/job_order.h"
 #include "search/methods/sweeps.h"
 #include "support/random_shop.h"
@@ -236,6 +237,29 @@ static void a_limited_wait_does_not_keep_a_proof_from_ending(void **state)
     }
 }
 
+/* A sits in the oven until 30. B comes first on the list, by its key or by its pin. */
+static void a_list_lets_a_fixed_job_out_of_its_machine(void **state)
+{
+    for (int is_pinned = 0; is_pinned <= 1; is_pinned++) {
+        const JssProblem *problem = jss_problem_build(parse_document(
+            *state,
+            jss_format(*state,
+                       "machines oven 0 - 1; machines paint 30; jobs A; jobs B;"
+                       "operations A 1 oven 10; operations A 2 paint 5; operations B 1 oven 10;"
+                       "fixed_operations A 1 oven 0 10; steps B 1 - 0 - 1 10 %d",
+                       is_pinned ? 10 : 25)));
+        JssLister *lister = jss_lister_create(*state, problem);
+
+        lister->keys[0] = 1;
+
+        const JssTimetable *timetable = jss_place_list(lister);
+
+        assert_non_null(timetable);
+        assert_int_equal(jss_span(timetable, 1).start, 30);
+        assert_int_equal(timetable->excess, is_pinned ? 20 : 5);
+    }
+}
+
 /* Returns whether the search has gained on dispatching. What it leaves has to be valid. */
 static bool gains(const JssDocument *document, JssSearch *search,
                   void (*improve)(JssSearch *search))
@@ -301,6 +325,7 @@ int main(void)
         HOSTED_TEST(the_closest_plan_says_which_limit_it_breaks),
         HOSTED_TEST(work_may_pause_over_night_to_keep_a_wait_short),
         HOSTED_TEST(a_limited_wait_does_not_keep_a_proof_from_ending),
+        HOSTED_TEST(a_list_lets_a_fixed_job_out_of_its_machine),
         HOSTED_TEST(sweeps_and_job_orders_gain_on_dispatching),
         HOSTED_TEST(the_variants_of_the_papers_refuse_a_rule_by_name),
     };

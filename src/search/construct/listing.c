@@ -11,8 +11,40 @@ typedef struct JssListed {
     JssTime last_miss;
     int32_t index; /* in the list */
     int32_t retries;
-    bool is_first; /* as it is pinned */
+    bool is_first;  /* as it is pinned */
+    bool is_opener; /* it takes a fixed step's job off a blocking machine, or is needed for that */
 } JssListed;
+
+/* Whether op's start can be too late for the other end of a link into it. */
+static bool is_tied(const JssProblem *problem, JssLink link, int op)
+{
+    const JssOp *before = &problem->ops[link.op];
+    bool is_tied = problem->terms[op].max_wait != JSS_NEVER;
+
+    for (int c = before->first_choice; c < before->end_choice && jss_has(problem, JSS_HAS_BLOCKING);
+         c++)
+        is_tied |= jss_holds_machine(problem, &problem->choices[c]);
+    return is_tied && link.is_route;
+}
+
+/* Whatever took a machine ahead of these would be in the way of the job that is still on it. */
+static void find_openers(JssHost *host, const JssProblem *problem, JssListed *listed)
+{
+    for (int at = 0; at < problem->op_count; at++) {
+        int op = problem->order[at];
+
+        listed[op].is_opener = problem->ops[op].held_machine != JSS_NONE;
+        for (int i = 0; i < jss_in_count(problem, op); i++) {
+            JssLink link = jss_link_in(problem, op, i);
+
+            listed[op].is_opener |= listed[link.op].is_opener && is_tied(problem, link, op);
+        }
+        jss_work(host, 1 + jss_in_count(problem, op));
+    }
+    for (int at = problem->op_count - 1; at >= 0; at--)
+        for (int op = problem->order[at], i = 0; i < jss_in_count(problem, op); i++)
+            listed[jss_link_in(problem, op, i).op].is_opener |= listed[op].is_opener;
+}
 
 JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
 {
@@ -29,6 +61,8 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     for (int j = 0; j < problem->job_count; j++)
         weight += (double)problem->jobs[j].weight;
     lister->cost_time = problem->job_count / fmax(1, weight);
+    if (jss_has(problem, JSS_HAS_HOLDS))
+        find_openers(host, problem, lister->listed);
     return lister;
 }
 
@@ -43,18 +77,6 @@ static bool is_pinned(const JssProblem *problem, int op)
     const JssOp *step = &problem->ops[op];
 
     return problem->choices[step->first_choice].earliest >= problem->terms[op].latest_start;
-}
-
-/* Whether op's start can be too late for the other end of a link into it. */
-static bool is_tied(const JssProblem *problem, JssLink link, int op)
-{
-    const JssOp *before = &problem->ops[link.op];
-    bool is_tied = problem->terms[op].max_wait != JSS_NEVER;
-
-    for (int c = before->first_choice; c < before->end_choice && jss_has(problem, JSS_HAS_BLOCKING);
-         c++)
-        is_tied |= jss_holds_machine(problem, &problem->choices[c]);
-    return is_tied && link.is_route;
 }
 
 /* A step takes the key of one that is tied to it, and no lower key than what it waits for. */
@@ -81,8 +103,11 @@ static void make_list(JssLister *lister)
             keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
         jss_work(host, 1 + jss_in_count(problem, op));
     }
-    for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); op++)
-        keys[op] = lister->listed[op].is_first ? INT64_MIN : keys[op];
+    for (int op = 0;
+         op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS); op++)
+        keys[op] = lister->listed[op].is_first
+                       ? INT64_MIN
+                       : keys[op] - 4 * JSS_NEVER * lister->listed[op].is_opener;
     jss_sort_by_key(host, lister->list, problem->op_count, keys);
     for (int at = 0; at < problem->op_count; at++)
         lister->listed[lister->list[at]].index = at;
@@ -96,7 +121,8 @@ static void take_back(JssLister *lister, int count)
 
 static void forget_retries(JssListed *listed)
 {
-    *listed = (JssListed){JSS_NO_TIME, JSS_NO_TIME, 0, listed->index, 0, listed->is_first};
+    listed->least_end = listed->least_start = JSS_NO_TIME;
+    listed->last_miss = listed->retries = 0;
 }
 
 /* Keeps what is placed as the list has it, but for steps that wait for a later one's sake. */
@@ -242,7 +268,8 @@ static bool place_rest(JssLister *lister, int *pin)
             lister->placed[lister->placed_count++] = op;
         } else if (place.obstacle != JSS_BLOCKS_OTHER || lister->listed[op].retries == JSS_NONE ||
                    !make_way(lister, op, place)) {
-            *pin = place.obstacle == JSS_TOO_LATE ? place.cause : JSS_NONE;
+            *pin = place.cause != JSS_NONE && lister->listed[place.cause].is_first ? place.cause
+                                                                                   : JSS_NONE;
             return false;
         }
     }
