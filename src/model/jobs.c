@@ -61,7 +61,8 @@ static JssTime limit_of(int64_t cell)
     return cell == JSS_NULL || cell > JSS_MAX_TIME ? JSS_NEVER : cell;
 }
 
-/* A fixed step leaves an earliest start, a latest one if the wait is limited, and perhaps a hold.
+/*
+ * A fixed step leaves an earliest start, a latest one if the wait is limited, and perhaps a hold.
  */
 static void follow_fixed(const JssBuild *build, int op, const JssFixedRow *fixed,
                          const JssStepRow *terms)

@@ -152,7 +152,8 @@ void jss_search_prove(JssSearch *search, JssValue bound, const char *source);
 /* As jss_search_prove(), but it gets its row in jss_bounds even if a better bound is known. */
 void jss_search_record(JssSearch *search, JssValue bound, const char *source);
 
-/* From now on the search goes on even if its value meets its bound, or it has no schedule to find.
+/*
+ * From now on the search goes on even if its value meets its bound, or it has no schedule to find.
  */
 void jss_search_keep_open(JssSearch *search);
 
