@@ -13,7 +13,7 @@ ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
 
 def test_no_page_is_left_out():
-    tested = {"README.md", "docs/tutorial.md", *ON_THE_PLANT, *ELSEWHERE}
+    tested = {"README.md", "docs/tutorial.md", "docs/routings.md", *ON_THE_PLANT, *ELSEWHERE}
     assert {page for page in PAGES if examples(page)} == tested
 
 
@@ -31,6 +31,19 @@ def test_the_tutorial_runs(server, db):
     assert db.value("SELECT run FROM jss_published WHERE problem = 'week-2'") == published
     assert db.execute("SELECT * FROM jss_check(%s)", [published]).fetchall() == []
     assert with_second_mill < rushed
+
+
+def test_the_recipes_for_routings_give_what_they_say(server, db):
+    recipes = examples("docs/routings.md")
+    server.psql(recipes)
+    *solved, impossible = db.execute("SELECT status, objective_value FROM jss_runs ORDER BY run")
+    assert solved == [("optimal", int(value)) for value in re.findall(r"-- (\d+)", recipes)]
+    assert impossible == ("infeasible", None)
+    assert db.execute("SELECT job, step, ticks FROM jss_warnings").fetchall() == [("A", 40, 30)]
+    assert (
+        db.value("SELECT start_time FROM jss_schedule WHERE (run, machine) = (3, 'mixer')") == 270
+    )
+    assert db.value("SELECT count(*) FROM jss_plan") == 7
 
 
 @pytest.mark.parametrize("page", ON_THE_PLANT)

@@ -51,7 +51,13 @@ def test_a_late_job_is_explained_link_by_link(db):
 
 @pytest.mark.parametrize(
     "shop",
-    [shops.plant(30, 1), shops.plant(40, 2), shops.with_blocking(shops.taillard(8, 6, 1, 2)), shops.works(40, 1), shops.works(50, 2)],
+    [
+        shops.plant(30, 1),
+        shops.plant(40, 2),
+        shops.with_blocking(shops.taillard(8, 6, 1, 2)),
+        shops.works(40, 1),
+        shops.works(50, 2),
+    ],
 )
 def test_links_and_utilization_add_up(db, shop):
     run = solve(db, shop)

@@ -14,7 +14,9 @@ SUMMARY = "SELECT run, status, objective_value FROM jss_solve('p', time_limit =>
 
 def shop(operations, machines=(), jobs=(), **tables):
     """Operations are (job, step, machine, duration, more); other rows add to those that they imply."""
-    rows = [dict(zip(("job", "step", "machine", "duration"), row, strict=False)) for row in operations]
+    rows = [
+        dict(zip(("job", "step", "machine", "duration"), row, strict=False)) for row in operations
+    ]
     named = {
         key: {row[key]: {key: row[key]} for row in rows} | {row[key]: row for row in given}
         for key, given in (("machine", machines), ("job", jobs))
@@ -69,12 +71,17 @@ def test_a_classic_problem_shows_none_of_it(db):
     exported = db.value("SELECT jss_export('tiny')")
     assert "steps" not in exported
     assert set(exported["operations"][0]) == {"job", "step", "machine", "duration"}
-    assert "setup_start" not in db.value("SELECT jss_solve_document(jss_export('tiny'))")["schedule"][0]
+    assert (
+        "setup_start"
+        not in db.value("SELECT jss_solve_document(jss_export('tiny'))")["schedule"][0]
+    )
 
 
 def test_steps_are_renamed_and_deleted_with_what_they_name(db):
     db.load("p", BRANCHES)
-    db.execute("CREATE ROLE clerk; GRANT SELECT, UPDATE, DELETE ON jss_problems, jss_jobs, jss_machines TO clerk")
+    db.execute(
+        "CREATE ROLE clerk; GRANT SELECT, UPDATE, DELETE ON jss_problems, jss_jobs, jss_machines TO clerk"
+    )
     db.execute("UPDATE jss_steps SET machine = 'sew' WHERE step = 3; SELECT jss_copy('p', 'other')")
     steps = "SELECT problem, job, machine FROM jss_steps WHERE step = 3 ORDER BY problem"
     try:
@@ -111,7 +118,8 @@ def test_a_job_that_is_deleted_takes_a_step_along_that_has_just_come(db, start, 
     db.load("p", BRANCHES)
     db.execute("BEGIN; INSERT INTO jss_steps (problem, job, step) VALUES ('p', 'A', 1)")
     delete = start(
-        "DELETE FROM jss_jobs WHERE problem = 'p'; COMMIT", f"BEGIN ISOLATION LEVEL {isolation}; SELECT 1"
+        "DELETE FROM jss_jobs WHERE problem = 'p'; COMMIT",
+        f"BEGIN ISOLATION LEVEL {isolation}; SELECT 1",
     ).held_up()
     assert not delete.future.done()
     db.execute("COMMIT")
@@ -130,14 +138,21 @@ def test_a_contradiction_names_its_row_and_leaves_no_run(db):
 
 
 def test_impossible_limits_give_warnings_and_no_schedule(db):
-    db.load("p", {**TOO_TIGHT, "problem": {"origin": "2027-01-11T06:00:00Z", "time_zone": "Europe/Berlin"}})
+    db.load(
+        "p",
+        {**TOO_TIGHT, "problem": {"origin": "2027-01-11T06:00:00Z", "time_zone": "Europe/Berlin"}},
+    )
     sent = db.collect_warnings()
     run, status, value = db.execute(SUMMARY).fetchone()
     assert (status, value, db.value("SELECT count(*) FROM jss_schedule")) == ("infeasible", None, 0)
-    rows = db.execute("SELECT severity, kind, step, machine, ticks FROM jss_warnings ORDER BY seq").fetchall()
+    rows = db.execute(
+        "SELECT severity, kind, step, machine, ticks FROM jss_warnings ORDER BY seq"
+    ).fetchall()
     assert {row[:4] for row in rows} == {("warning", "limit", 1, "mill")}
     assert sum(row[4] for row in rows) == 60 + 120 + 180 + 240 - (1 + 2 + 3 + 4)
-    assert sent == db.value("SELECT array_agg(message ORDER BY seq) FROM jss_warnings WHERE seq <= 3")
+    assert sent == db.value(
+        "SELECT array_agg(message ORDER BY seq) FROM jss_warnings WHERE seq <= 3"
+    )
     assert db.value("""
         SELECT bool_and(message = format('in the closest schedule, step 1 of job "%s" ends %s after the job''s deadline (%s)',
             job, ticks * interval '1 min', to_char(timestamp '2027-01-11 07:00' + deadline * interval '1 min', 'YYYY-MM-DD HH24:MI')))
@@ -147,7 +162,9 @@ def test_impossible_limits_give_warnings_and_no_schedule(db):
     queued = db.value("SELECT jss_submit('p', 'sa', '0.2 s')")
     assert db.await_end(queued) == "unknown"
     db.execute("DELETE FROM jss_runs WHERE run = %s", [run])
-    assert db.execute("SELECT run, count(*) FROM jss_warnings GROUP BY run").fetchall() == [(queued, 4)]
+    assert db.execute("SELECT run, count(*) FROM jss_warnings GROUP BY run").fetchall() == [
+        (queued, 4)
+    ]
     db.execute("TRUNCATE jss_runs CASCADE")
     assert db.value("SELECT count(*) FROM jss_warnings") == 0
 
@@ -162,7 +179,9 @@ def test_the_parts_of_the_value_and_the_setups_are_stored(db):
     run = solve(db, shop([("A", 1, "mill", 60, {"setup": 15, "cost": 2.5})]))
     parts = "SELECT objective_value, setup_cost, operation_cost FROM jss_runs WHERE run = %s"
     assert db.execute(parts, [run]).fetchone() == (Decimal("77.5"), 0, Decimal("2.5"))
-    assert db.execute("SELECT setup_duration, setup_start, start_time FROM jss_plan").fetchall() == [(15, 0, 15)]
+    assert db.execute(
+        "SELECT setup_duration, setup_start, start_time FROM jss_plan"
+    ).fetchall() == [(15, 0, 15)]
 
 
 def test_a_branch_goes_on_to_the_step_that_follows_it(db):
@@ -181,7 +200,13 @@ def test_waits_lots_and_material_are_explained(db):
             steps=[{"job": "A", **step} for step in steps],
         ),
     )
-    assert links(db, run, "A") == [("release", 1, 200), ("work", 1, 10), ("work", 2, 120), ("wait", 3, 45), ("work", 3, 5)]
+    assert links(db, run, "A") == [
+        ("release", 1, 200),
+        ("work", 1, 10),
+        ("work", 2, 120),
+        ("wait", 3, 45),
+        ("work", 3, 5),
+    ]
 
 
 def test_a_step_that_is_held_back_says_why(db):
@@ -190,7 +215,9 @@ def test_a_step_that_is_held_back_says_why(db):
         shop(
             [("A", 1, "mix", 10), ("A", 2, "fill", 5), ("B", 1, "mix", 100)],
             jobs=[{"job": "B", "release_time": 30}],
-            steps=[{"job": "A", "step": 2, "earliest_start": 50, "latest_start": 50, "max_wait": 10}],
+            steps=[
+                {"job": "A", "step": 2, "earliest_start": 50, "latest_start": 50, "max_wait": 10}
+            ],
         ),
     )
     assert links(db, run, "B") == [("held", 1, 30), ("work", 1, 10), ("work", 1, 100)]
@@ -199,7 +226,9 @@ def test_a_step_that_is_held_back_says_why(db):
 def test_a_station_is_stacked_explained_and_counted_by_its_room(db):
     run = solve(db, BENCH)
     last = db.value("SELECT job FROM jss_schedule WHERE seq = 4 AND start_time = 60")
-    assert [link[0] for link in db.execute("SELECT kind FROM jss_explain(%s, %s)", [run, last])] == ["work", "queue", "work"]
+    assert [
+        link[0] for link in db.execute("SELECT kind FROM jss_explain(%s, %s)", [run, last])
+    ] == ["work", "queue", "work"]
     use = "SELECT working, idle, round(utilization, 2)::text FROM jss_utilization"
     assert db.execute(use).fetchall() == [(80, 40, "0.67")]
     chart = ElementTree.fromstring(db.value("SELECT jss_gantt(%s)", run))
@@ -224,7 +253,9 @@ def test_a_works_is_replanned_from_any_moment(db, seed):
     again = db.value("SELECT run FROM jss_solve('p', 'dispatch', warm_start => %s)", run)
     assert db.column(again, "objective_value") <= db.column(run, "objective_value")
     for until in (400, 950, 1700):
-        begun = db.value("SELECT count(*) FROM jss_schedule WHERE run = %s AND start_time < %s", run, until)
+        begun = db.value(
+            "SELECT count(*) FROM jss_schedule WHERE run = %s AND start_time < %s", run, until
+        )
         assert db.value("SELECT skipped FROM jss_freeze(%s, %s::bigint)", run, until) == 0
         assert db.value("SELECT count(*) FROM jss_fixed_operations") >= begun > 0
         run = db.value(solve_from, run)

@@ -114,7 +114,10 @@ def test_real_routings_travel_both_ways(db, nodes):
     assert any(is_warm for node in nodes for _, is_warm, _ in node.calls())
 
     db.execute("UPDATE jss_jobs SET deadline = release_time + 1 WHERE job = 'WO-3'")
-    assert db.value("SELECT status FROM jss_solve('p', time_limit => '1 s', options => %s)", BOTH) == "infeasible"
+    assert (
+        db.value("SELECT status FROM jss_solve('p', time_limit => '1 s', options => %s)", BOTH)
+        == "infeasible"
+    )
     assert "WO-3" in db.value("SELECT array_agg(job) FROM jss_warnings")
 
 

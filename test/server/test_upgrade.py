@@ -320,5 +320,7 @@ def test_the_old_sql_tests_pass(old, empty, tmp_path):
     for script in scripts:
         was = printed(old.release / f"expected/{script}.out")
         now = printed(tmp_path / f"results/{script}.out")
-        assert [pair for pair in zip(was, now, strict=True) if not pair[1].startswith(pair[0])] == []
+        assert [
+            pair for pair in zip(was, now, strict=True) if not pair[1].startswith(pair[0])
+        ] == []
     subprocess.run(["pg_prove", *old.release.glob("test/pgtap/*.sql")], check=True, **surroundings)
