@@ -260,6 +260,23 @@ static void a_list_lets_a_fixed_job_out_of_its_machine(void **state)
     }
 }
 
+/* By its key, B would take the press while the pinned mix waits for it. */
+static void a_list_takes_what_is_tied_to_a_pin_along(void **state)
+{
+    const JssProblem *problem = jss_problem_build(parse_document(
+        *state, "machines mix; machines press; jobs A; jobs B; operations A 1 mix 10;"
+                "operations A 2 press 5; operations B 1 press 100; steps A 1 - 0 - 1 10 10;"
+                "steps A 2 - 0 5"));
+    JssLister *lister = jss_lister_create(*state, problem);
+
+    lister->keys[1] = 1;
+
+    const JssTimetable *timetable = jss_place_list(lister);
+
+    assert_int_equal(timetable->excess, 0);
+    assert_int_equal(jss_span(timetable, 1).start, 20);
+}
+
 /* Returns whether the search has gained on dispatching. What it leaves has to be valid. */
 static bool gains(const JssDocument *document, JssSearch *search,
                   void (*improve)(JssSearch *search))
@@ -326,6 +343,7 @@ int main(void)
         HOSTED_TEST(work_may_pause_over_night_to_keep_a_wait_short),
         HOSTED_TEST(a_limited_wait_does_not_keep_a_proof_from_ending),
         HOSTED_TEST(a_list_lets_a_fixed_job_out_of_its_machine),
+        HOSTED_TEST(a_list_takes_what_is_tied_to_a_pin_along),
         HOSTED_TEST(sweeps_and_job_orders_gain_on_dispatching),
         HOSTED_TEST(the_variants_of_the_papers_refuse_a_rule_by_name),
     };

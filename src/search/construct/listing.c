@@ -12,8 +12,15 @@ typedef struct JssListed {
     int32_t index; /* in the list */
     int32_t retries;
     bool is_first;  /* as it is pinned */
-    bool is_opener; /* it takes a fixed step's job off a blocking machine, or is needed for that */
+    bool is_opener; /* it is tied to a fixed or a pinned step, or needed for one that is */
 } JssListed;
+
+static bool is_pinned(const JssProblem *problem, int op)
+{
+    const JssOp *step = &problem->ops[op];
+
+    return problem->choices[step->first_choice].earliest >= problem->terms[op].latest_start;
+}
 
 /* Whether op's start can be too late for the other end of a link into it. */
 static bool is_tied(const JssProblem *problem, JssLink link, int op)
@@ -27,7 +34,10 @@ static bool is_tied(const JssProblem *problem, JssLink link, int op)
     return is_tied && link.is_route;
 }
 
-/* Whatever took a machine ahead of these would be in the way of the job that is still on it. */
+/*
+ * Fixed and pinned steps come first, so what is tied to them must come soon after. Other work would
+ * get in its way, and each retry would take all that back.
+ */
 static void find_openers(JssHost *host, const JssProblem *problem, JssListed *listed)
 {
     for (int at = 0; at < problem->op_count; at++) {
@@ -37,7 +47,8 @@ static void find_openers(JssHost *host, const JssProblem *problem, JssListed *li
         for (int i = 0; i < jss_in_count(problem, op); i++) {
             JssLink link = jss_link_in(problem, op, i);
 
-            listed[op].is_opener |= listed[link.op].is_opener && is_tied(problem, link, op);
+            listed[op].is_opener |= (listed[link.op].is_opener || is_pinned(problem, link.op)) &&
+                                    is_tied(problem, link, op);
         }
         jss_work(host, 1 + jss_in_count(problem, op));
     }
@@ -61,7 +72,7 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     for (int j = 0; j < problem->job_count; j++)
         weight += (double)problem->jobs[j].weight;
     lister->cost_time = problem->job_count / fmax(1, weight);
-    if (jss_has(problem, JSS_HAS_HOLDS))
+    if (jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS))
         find_openers(host, problem, lister->listed);
     return lister;
 }
@@ -70,13 +81,6 @@ void jss_lister_clear(JssLister *lister)
 {
     jss_placer_clear(lister->placer);
     lister->placed_count = 0;
-}
-
-static bool is_pinned(const JssProblem *problem, int op)
-{
-    const JssOp *step = &problem->ops[op];
-
-    return problem->choices[step->first_choice].earliest >= problem->terms[op].latest_start;
 }
 
 /* A step takes the key of one that is tied to it, and no lower key than what it waits for. */

@@ -3,7 +3,7 @@
  *
  * Steps that a max_wait or a blocking machine ties together stand together in the list, and go in
  * as one: if a step comes too late for the one before, that is taken out and tried later. Pinned
- * steps go first, and then those that free the machines of fixed ones. A limit that cannot be kept
+ * steps go first, and then those that are tied to pinned or fixed ones. A limit that cannot be kept
  * is broken.
  */
 #ifndef JSS_SEARCH_CONSTRUCT_LISTING_H
