@@ -277,12 +277,14 @@ static void measure_excess(JssSchedule *schedule)
 void jss_heed_limits(JssSchedule *schedule, bool is_new)
 {
     JssLimits *limits = schedule->limits;
-    int affordable = 1 + MOST_TIMINGS / (1 + schedule->problem->op_count);
-    int rounds = is_new ? jss_clamp(affordable, 1, NEW_ROUNDS) : ROUNDS;
-    int attempts =
-        is_new || schedule->timetable.excess > 0 ? jss_clamp(affordable / rounds, 1, ATTEMPTS) : 1;
 
     if (jss_has(schedule->problem, JSS_HAS_MAX_WAITS)) {
+        int affordable = 1 + MOST_TIMINGS / (1 + schedule->problem->op_count);
+        int rounds = is_new ? jss_clamp(affordable, 1, NEW_ROUNDS) : ROUNDS;
+        int attempts = is_new || schedule->timetable.excess > 0
+                           ? jss_clamp(affordable / rounds, 1, ATTEMPTS)
+                           : 1;
+
         for (bool has_dropped = !is_new; has_dropped; has_dropped = time_woken(schedule))
             drop_needless_floors(schedule);
         for (int culprit = 0; attempts > 0 && culprit != JSS_NONE; attempts--) {
