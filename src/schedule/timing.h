@@ -114,6 +114,14 @@ JssLimit jss_wait_limit(const JssProblem *problem, const JssTimetable *timetable
 /* The same backwards: the earliest start at which the choice keeps no follower waiting too long. */
 JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice);
 
+/* By how much a run of op misses its latest_start or its deadline; 0 or less if it keeps both. */
+static inline JssTime jss_window_miss(const JssProblem *problem, int op, JssSpan span)
+{
+    const JssTerms *terms = &problem->terms[op];
+
+    return jss_max(span.start - terms->latest_start, span.end - terms->deadline);
+}
+
 /* The ticks by which op breaks its limits, if it runs during the span. */
 JssTime jss_excess(const JssProblem *problem, const JssTimetable *timetable, int op, JssSpan span);
 

@@ -237,9 +237,8 @@ static JssPlace if_in_time(const Request *request, JssPlace place)
     if (!jss_has(problem, JSS_HAS_LIMITS))
         return place;
 
-    const JssTerms *terms = &problem->terms[request->op];
     JssLimit patience = jss_wait_limit(problem, &request->placer->timetable, request->op);
-    JssTime miss = jss_max(span.start - terms->latest_start, span.end - terms->deadline);
+    JssTime miss = jss_window_miss(problem, request->op, span);
 
     if (span.start > patience.time)
         return (JssPlace){JSS_WAITS_TOO_LONG, patience.cause, span.start - patience.time,

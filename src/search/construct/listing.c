@@ -316,10 +316,8 @@ static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssR
     for (int at = problem->op_count - 1; at >= 0; at--) {
         int op = problem->order[at];
         JssSpan span = jss_span(timetable, op);
-        const JssTerms *terms = &problem->terms[op];
         double excess = (double)(counts_waits ? jss_excess(problem, timetable, op, span)
-                                              : jss_max(span.start - terms->latest_start,
-                                                        span.end - terms->deadline));
+                                              : jss_window_miss(problem, op, span));
 
         if (excess > 0)
             leads[op] =

@@ -82,7 +82,10 @@ JssPlace jss_latest_place(JssPlacer *placer, int choice, JssTime until);
 /* Takes a place that was found since the last change, and has no obstacle but a limit. */
 void jss_place(JssPlacer *placer, JssPlace place);
 
-/* Takes out the operation that was placed last. Without an earlier one a setup might not fit. */
+/*
+ * Takes out the operation that was placed last, or any that is on a station. Without another a
+ * setup might not fit.
+ */
 void jss_unplace(JssPlacer *placer, int op);
 
 /* Completes the timetable, in which every operation must be placed. Its value has no penalty. */

@@ -102,9 +102,7 @@ static float add_job(JssWindows *windows, const JssJob *job)
 static void add_limit(JssWindows *windows, int op)
 {
     const JssSchedule *schedule = windows->schedule;
-    const JssTerms *terms = &schedule->problem->terms[op];
-    JssTime slack = jss_min(terms->latest_start - jss_start(schedule, op),
-                            terms->deadline - jss_end(schedule, op));
+    JssTime slack = -jss_window_miss(schedule->problem, op, jss_span(&schedule->timetable, op));
 
     if (slack < schedule->problem->horizon - jss_end(schedule, op))
         add_effect(&windows->effects[op],
