@@ -9,10 +9,10 @@
 
 #define LARGEST_EXPONENT 1000000000000
 
-void jss_json_expect_schedule(JssJsonReader *reader)
+void jss_json_expect_rows(JssJsonReader *reader, JssTable table)
 {
     reader->level = JSS_JSON_IN_DOCUMENT;
-    reader->table = JSS_SCHEDULE;
+    reader->table = table;
 }
 
 void jss_json_refuse(const JssJsonReader *reader, const char *complaint, const char *hint)
@@ -21,7 +21,7 @@ void jss_json_refuse(const JssJsonReader *reader, const char *complaint, const c
     JssPlace place = reader->locate(reader->parser);
 
     jss_refuse(host, JSS_ERROR_ARGUMENT,
-               reader->table == JSS_SCHEDULE ? "the plan" : "the document", complaint,
+               reader->table >= JSS_INPUT_TABLE_COUNT ? "the plan" : "the document", complaint,
                jss_format(host, "This is near line %d, column %d.", place.line, place.column),
                hint);
 }
@@ -33,7 +33,7 @@ static const char *table_key(JssTable table)
 
 static const char *owner_key(JssTable table)
 {
-    return table == JSS_SCHEDULE ? "run" : "problem";
+    return table >= JSS_INPUT_TABLE_COUNT ? "run" : "problem";
 }
 
 /* Says what belongs where the parser is. */

@@ -40,8 +40,8 @@ typedef struct JssJsonReader {
     unsigned seen_columns;
 } JssJsonReader;
 
-/* Makes a new reader take an array of rows of jss_schedule instead of a whole document. */
-void jss_json_expect_schedule(JssJsonReader *reader);
+/* Makes a new reader take an array of rows of a result table instead of a whole document. */
+void jss_json_expect_rows(JssJsonReader *reader, JssTable table);
 
 /* The events are those of well-formed JSON. `text` is that of a key, a string or a number. */
 void jss_json_take(JssJsonReader *reader, JssJsonEvent event, const char *text);

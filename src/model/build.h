@@ -34,6 +34,15 @@ void jss_build_jobs(JssBuild *build);
 /* The links, and the order that agrees with them. */
 void jss_build_links(const JssBuild *build);
 
+/* What each choice needs, and its least duration. */
+void jss_build_needs(const JssBuild *build);
+
+/* The resources that are needed, with their absences. It follows the machines' calendars. */
+void jss_build_resources(const JssBuild *build);
+
+/* Refuses needs that can never be met, and finds a first team for each set of them. */
+void jss_staff_needs(const JssBuild *build);
+
 /* Sets the horizon, or refuses a problem that could run past JSS_MAX_TIME. */
 void jss_build_horizon(JssProblem *problem, const JssDocument *document);
 

@@ -14,6 +14,8 @@ const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
     [JSS_WEIGHTED_FLOW_TIME] = "weighted_flow_time",
 };
 
+const char *const jss_during_names[JSS_DURING_COUNT] = {"work", "setup", "both", "throughout"};
+
 JssDocument *jss_document_create(JssHost *host)
 {
     JssDocument *document = JSS_NEW(host, JssDocument, 1);
@@ -77,6 +79,16 @@ int64_t jss_document_family(const JssDocument *document, const JssOperationRow *
         if (candidates[i] != JSS_NULL && *jss_document_text(document, candidates[i]) != '\0')
             return candidates[i];
     return operation->job;
+}
+
+JssDuring jss_document_during(const JssDocument *document, int64_t cell)
+{
+    JssDuring during = 0;
+
+    while (during < JSS_DURING_COUNT &&
+           strcmp(jss_document_text(document, cell), jss_during_names[during]) != 0)
+        during++;
+    return during;
 }
 
 bool jss_next_listed_step(const char **list, int64_t *step)
@@ -167,6 +179,20 @@ static int32_t *index_by_name(const JssDocument *document, JssTable table)
     return row_of_name;
 }
 
+static void check_reference(const JssDocument *document, JssTable table, const int64_t *row, int c)
+{
+    static const char *const kinds[] = {"job", "machine", "resource"};
+    const int32_t *rows[] = {document->job_rows, document->machine_rows, document->resource_rows};
+    const JssColumn *column = &jss_tables[table].columns[c];
+    int kind = (int)column->type - JSS_JOB_NAME;
+
+    if (kind >= 0 && kind < JSS_LENGTH(kinds) && rows[kind][row[c]] == JSS_NONE)
+        jss_document_refuse(document, JSS_ERROR_REFERENCE, table, row, column->name,
+                            jss_format(document->host, "names the unknown %s \"%s\"", kinds[kind],
+                                       jss_document_text(document, row[c])),
+                            jss_format(document->host, "Add it to jss_%ss.", kinds[kind]));
+}
+
 static void check_cell(const JssDocument *document, JssTable table, const int64_t *row, int c)
 {
     const JssColumn *column = &jss_tables[table].columns[c];
@@ -186,14 +212,8 @@ static void check_cell(const JssDocument *document, JssTable table, const int64_
                (cell < INT32_MIN || cell > INT32_MAX)) {
         jss_document_refuse(document, JSS_ERROR_OVERFLOW, table, row, column->name,
                             "is out of range", "It has to fit in an integer.");
-    } else if ((column->type == JSS_JOB_NAME && document->job_rows[cell] == JSS_NONE) ||
-               (column->type == JSS_MACHINE_NAME && document->machine_rows[cell] == JSS_NONE)) {
-        const char *kind = column->type == JSS_JOB_NAME ? "job" : "machine";
-
-        jss_document_refuse(document, JSS_ERROR_REFERENCE, table, row, column->name,
-                            jss_format(document->host, "names the unknown %s \"%s\"", kind,
-                                       jss_document_text(document, cell)),
-                            jss_format(document->host, "Add it to jss_%ss.", kind));
+    } else {
+        check_reference(document, table, row, c);
     }
 }
 
@@ -222,6 +242,7 @@ static void check_table(const JssDocument *document, JssTable table)
 static void check_intervals(const JssDocument *document)
 {
     const JssRows *downtimes = &document->tables[JSS_DOWNTIMES];
+    const JssRows *absences = &document->tables[JSS_ABSENCES];
     const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
 
     for (int i = 0; i < downtimes->count; i++)
@@ -229,11 +250,33 @@ static void check_intervals(const JssDocument *document)
             jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_DOWNTIMES, jss_row(downtimes, i),
                                 "end_time", "is not after its start_time",
                                 "Correct the times, or leave the row out.");
+    for (int i = 0; i < absences->count; i++)
+        if (absences->absences[i].end_time <= absences->absences[i].start_time)
+            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_ABSENCES, jss_row(absences, i),
+                                "end_time", "is not after its start_time",
+                                "Correct the times, or leave the row out.");
     for (int i = 0; i < fixed->count; i++)
         if (fixed->fixed[i].end_time < fixed->fixed[i].start_time)
             jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_FIXED_OPERATIONS,
                                 jss_row(fixed, i), "end_time", "is before its start_time",
                                 "Correct the times.");
+}
+
+static void check_needs(const JssDocument *document)
+{
+    const JssRows *rows = &document->tables[JSS_NEEDS];
+
+    for (const JssNeedRow *row = rows->needs; row < rows->needs + rows->count; row++) {
+        if (row->job == JSS_NULL && row->step != JSS_NULL)
+            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_NEEDS, row, "step",
+                                "is given without a job", "Name its job, or leave the step out.");
+        if (jss_document_during(document, row->during) == JSS_DURING_COUNT)
+            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_NEEDS, row, "during",
+                                jss_format(document->host, "is the unknown word \"%s\"",
+                                           jss_document_text(document, row->during)),
+                                "Use one of work, setup, both, throughout.");
+        jss_work(document->host, 4);
+    }
 }
 
 static JssObjective find_objective(const JssDocument *document)
@@ -261,8 +304,10 @@ void jss_document_finish(JssDocument *document)
         jss_rows_sort(document->host, &document->tables[table]);
     document->job_rows = index_by_name(document, JSS_JOBS);
     document->machine_rows = index_by_name(document, JSS_MACHINES);
+    document->resource_rows = index_by_name(document, JSS_RESOURCES);
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
         check_table(document, table);
     check_intervals(document);
+    check_needs(document);
     document->objective = find_objective(document);
 }

@@ -25,17 +25,29 @@ typedef enum JssObjective {
 
 extern const char *const jss_objective_names[JSS_OBJECTIVE_COUNT];
 
+/* When a need takes its resource. */
+typedef enum JssDuring {
+    JSS_IN_WORK,
+    JSS_IN_SETUP,
+    JSS_IN_BOTH,
+    JSS_THROUGHOUT,
+    JSS_DURING_COUNT
+} JssDuring;
+
+extern const char *const jss_during_names[JSS_DURING_COUNT];
+
 typedef struct JssDocument {
     JssHost *host;
     JssNames names;
 
-    /* tables[JSS_SCHEDULE] may hold an earlier run's rows, to be checked or started from. */
+    /* The schedule and the assignments may hold an earlier run, to be checked or started from. */
     JssRows tables[JSS_TABLE_COUNT];
 
     /* Set by jss_document_finish(). */
     JssObjective objective;
     int32_t *job_rows;     /* by name; JSS_NONE if no job has it */
     int32_t *machine_rows; /* likewise */
+    int32_t *resource_rows;
 } JssDocument;
 
 JssDocument *jss_document_create(JssHost *host);
@@ -76,6 +88,20 @@ static inline const JssMachineRow *jss_document_machine(const JssDocument *docum
 {
     return &document->tables[JSS_MACHINES].machines[document->machine_rows[name]];
 }
+
+static inline const JssResourceRow *jss_document_resource(const JssDocument *document, int64_t name)
+{
+    return &document->tables[JSS_RESOURCES].resources[document->resource_rows[name]];
+}
+
+/* Whether it holds operations side by side, each with a start of its own. */
+static inline bool jss_is_station(const JssMachineRow *machine)
+{
+    return machine->capacity != 1 && !machine->in_batches;
+}
+
+/* What a cell of a column `during` says; JSS_DURING_COUNT if it is none of the words. */
+JssDuring jss_document_during(const JssDocument *document, int64_t cell);
 
 /* The operation's own family, else its job's, else the job's name. An empty one counts as none. */
 int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation);

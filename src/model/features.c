@@ -7,6 +7,11 @@ static const struct {
     JssFeatures feature;
     const char *name;
 } names[] = {
+    {JSS_HAS_BATCHES, "machines that work in batches"},
+    {JSS_HAS_NEEDS, "needs for people or tools"},
+    {JSS_HAS_CREWS, "resources with a capacity above 1"},
+    {JSS_HAS_ABSENCES, "absences"},
+    {JSS_HAS_OWN_PACES, "needs with a duration"},
     {JSS_HAS_BRANCHES, "routes that branch"},
     {JSS_HAS_STEP_LINKS, "precedences between steps"},
     {JSS_HAS_STATIONS, "stations"},

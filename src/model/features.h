@@ -8,41 +8,51 @@
 
 #include <stdint.h>
 
-typedef uint32_t JssFeatures;
+typedef uint64_t JssFeatures;
 
-enum {
-    JSS_HAS_ROUTES = 1 << 0, /* a job of more than one step */
-    JSS_HAS_ALTERNATIVES = 1 << 1,
-    JSS_HAS_SETUP_TIMES = 1 << 2,
-    JSS_HAS_SETUP_COSTS = 1 << 3,
-    JSS_HAS_TRANSPORTS = 1 << 4,
-    JSS_HAS_BLOCKING = 1 << 5,
-    JSS_HAS_DOWNTIMES = 1 << 6,
-    JSS_HAS_PRECEDENCES = 1 << 7, /* links; by itself, only from last steps to first ones */
-    JSS_HAS_HOLDS = 1 << 8,       /* implies JSS_HAS_BLOCKING */
-    JSS_HAS_ZERO_DURATIONS = 1 << 9,
-    JSS_HAS_BLOCKING_SETUPS = 1 << 10, /* setup times on a blocking machine */
+#define JSS_FEATURE(bit) ((JssFeatures)1 << (bit))
 
-    /* The objective has one of the first two. Without the others, its costs are linear. */
-    JSS_HAS_SUM = 1 << 11,
-    JSS_HAS_MAXIMUM = 1 << 12,
-    JSS_HAS_SQUARED_COSTS = 1 << 13,
-    JSS_HAS_STEP_COSTS = 1 << 14,
+#define JSS_HAS_ROUTES JSS_FEATURE(0) /* a job of more than one step */
+#define JSS_HAS_ALTERNATIVES JSS_FEATURE(1)
+#define JSS_HAS_SETUP_TIMES JSS_FEATURE(2)
+#define JSS_HAS_SETUP_COSTS JSS_FEATURE(3)
+#define JSS_HAS_TRANSPORTS JSS_FEATURE(4)
+#define JSS_HAS_BLOCKING JSS_FEATURE(5)
+#define JSS_HAS_DOWNTIMES JSS_FEATURE(6)
+#define JSS_HAS_PRECEDENCES                                                                        \
+    JSS_FEATURE(7)                   /* links; by itself, only from last steps to first ones */
+#define JSS_HAS_HOLDS JSS_FEATURE(8) /* implies JSS_HAS_BLOCKING */
+#define JSS_HAS_ZERO_DURATIONS JSS_FEATURE(9)
+#define JSS_HAS_BLOCKING_SETUPS JSS_FEATURE(10) /* setup times on a blocking machine */
 
-    /* Routings. */
-    JSS_HAS_BRANCHES = 1 << 15,      /* a job whose steps are not one chain */
-    JSS_HAS_STEP_LINKS = 1 << 16,    /* precedences within routes, or against the jobs' order */
-    JSS_HAS_BLOCKED_JOINS = 1 << 17, /* a step that ends a blocking and waits for more than that */
-    JSS_HAS_WAITS = 1 << 18,
-    JSS_HAS_LOTS = 1 << 19,
-    JSS_HAS_MAX_WAITS = 1 << 20,
-    JSS_HAS_LATEST_TIMES = 1 << 21, /* latest starts, or deadlines */
-    JSS_HAS_STATIONS = 1 << 22,     /* that can be full */
-    JSS_HAS_OPEN_STATIONS = 1 << 23,
-    JSS_HAS_OWN_SETUPS = 1 << 24, /* implies JSS_HAS_SETUP_TIMES */
-    JSS_HAS_OWN_COSTS = 1 << 25,
-    JSS_HAS_UNBROKEN_WORK = 1 << 26 /* that may not pause across a resumable downtime */
-};
+/* The objective has one of the first two. Without the others, its costs are linear. */
+#define JSS_HAS_SUM JSS_FEATURE(11)
+#define JSS_HAS_MAXIMUM JSS_FEATURE(12)
+#define JSS_HAS_SQUARED_COSTS JSS_FEATURE(13)
+#define JSS_HAS_STEP_COSTS JSS_FEATURE(14)
+
+/* Routings. */
+#define JSS_HAS_BRANCHES JSS_FEATURE(15) /* a job whose steps are not one chain */
+#define JSS_HAS_STEP_LINKS                                                                         \
+    JSS_FEATURE(16) /* precedences within routes, or against the jobs' order */
+#define JSS_HAS_BLOCKED_JOINS                                                                      \
+    JSS_FEATURE(17) /* a step that ends a blocking and waits for more than that */
+#define JSS_HAS_WAITS JSS_FEATURE(18)
+#define JSS_HAS_LOTS JSS_FEATURE(19)
+#define JSS_HAS_MAX_WAITS JSS_FEATURE(20)
+#define JSS_HAS_LATEST_TIMES JSS_FEATURE(21) /* latest starts, or deadlines */
+#define JSS_HAS_STATIONS JSS_FEATURE(22)     /* that can be full */
+#define JSS_HAS_OPEN_STATIONS JSS_FEATURE(23)
+#define JSS_HAS_OWN_SETUPS JSS_FEATURE(24) /* implies JSS_HAS_SETUP_TIMES */
+#define JSS_HAS_OWN_COSTS JSS_FEATURE(25)
+#define JSS_HAS_UNBROKEN_WORK JSS_FEATURE(26) /* that may not pause across a resumable downtime */
+
+/* People, tools and ovens. The three after the first imply it. */
+#define JSS_HAS_NEEDS JSS_FEATURE(27)
+#define JSS_HAS_CREWS JSS_FEATURE(28) /* a resource of more than one */
+#define JSS_HAS_ABSENCES JSS_FEATURE(29)
+#define JSS_HAS_OWN_PACES JSS_FEATURE(30) /* a duration that depends on who does the work */
+#define JSS_HAS_BATCHES JSS_FEATURE(31)
 
 #define JSS_HAS_SETUPS (JSS_HAS_SETUP_TIMES | JSS_HAS_SETUP_COSTS)
 
@@ -51,6 +61,9 @@ enum {
 
 /* The rules that a schedule can break by being late. */
 #define JSS_HAS_LIMITS (JSS_HAS_MAX_WAITS | JSS_HAS_LATEST_TIMES)
+
+/* With these the queues do not settle the times, and a timetable has teams and setup starts. */
+#define JSS_HAS_TEAMS (JSS_HAS_NEEDS | JSS_HAS_BATCHES)
 
 /* The shop of the papers, from which the lists start. No feature is ever added to it. */
 #define JSS_CLASSIC_FEATURES                                                                       \
@@ -68,6 +81,12 @@ enum {
      JSS_HAS_OWN_SETUPS | JSS_HAS_OWN_COSTS | JSS_HAS_UNBROKEN_WORK)
 
 #define JSS_ROUTING_BUT(features) (JSS_ROUTING_FEATURES & ~(JssFeatures)(features))
+
+/* People, tools and ovens, which is closed as well. */
+#define JSS_RESOURCE_FEATURES                                                                      \
+    (JSS_ROUTING_FEATURES | JSS_HAS_TEAMS | JSS_HAS_CREWS | JSS_HAS_ABSENCES | JSS_HAS_OWN_PACES)
+
+#define JSS_RESOURCE_BUT(features) (JSS_RESOURCE_FEATURES & ~(JssFeatures)(features))
 
 /* All that have a name. This is for tests, and is no list to opt in with. */
 JssFeatures jss_named_features(void);

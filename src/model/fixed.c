@@ -121,6 +121,7 @@ static void check_fixed_station(const JssDocument *document, const int32_t *queu
     }
 }
 
+/* On a batch machine those that start together are one load. The longest of them is the last. */
 static void check_fixed_queues(const JssDocument *document)
 {
     const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
@@ -129,14 +130,16 @@ static void check_fixed_queues(const JssDocument *document)
 
     for (int i = 1, head = 0; i <= rows->count; i++) {
         const JssFixedRow *first = &rows->fixed[order[i - 1]];
-        bool is_station = jss_document_machine(document, first->machine)->capacity != 1;
+        const JssFixedRow *second = i < rows->count ? &rows->fixed[order[i]] : NULL;
+        const JssMachineRow *machine = jss_document_machine(document, first->machine);
 
-        if (i == rows->count || rows->fixed[order[i]].machine != first->machine) {
-            if (is_station)
+        if (second == NULL || second->machine != first->machine) {
+            if (jss_is_station(machine))
                 check_fixed_station(document, order + head, i - head);
             head = i;
-        } else if (!is_station && rows->fixed[order[i]].start_time < first->end_time) {
-            check_no_overlap(document, first, &rows->fixed[order[i]],
+        } else if (!jss_is_station(machine) && second->start_time < first->end_time &&
+                   !(machine->in_batches && second->start_time == first->start_time)) {
+            check_no_overlap(document, first, second,
                              jss_format(document->host, "overlap on machine \"%s\"",
                                         jss_document_text(document, first->machine)));
         }

@@ -2,7 +2,7 @@
  * The horizon: a time by which every schedule without needless waiting has ended.
  *
  * Along such a schedule's critical path each tick after the last release is work, setup,
- * transport, wait, lag, a downtime, or a wait for a downtime that the work may not cross. Steps
+ * transport, wait, lag, a downtime or absence, or a wait for one that the work may not cross. Steps
  * that a max_wait ties together may have to let every downtime pass that comes too soon after the
  * last, so there each downtime may cost all that length again.
  */
@@ -44,40 +44,65 @@ typedef struct Path {
     JssWide length;
     JssTime longest_duration;
     JssTime longest_unbroken; /* of work that may not pause */
+    JssWide longest_stay;     /* a setup and its work */
     bool is_rigid;            /* by a max_wait */
 } Path;
 
-/* Lets in the downtimes that begin before the horizon, each of which pushes it further. */
-static JssWide add_downtimes(const JssDocument *document, JssTime covered, Path path,
-                             Culprit *culprit)
+/* Downtimes and absences begin alike. */
+static const JssDowntimeRow *time_off(const JssDocument *document, int i, JssTable *table)
+{
+    int count = document->tables[JSS_DOWNTIMES].count;
+
+    *table = i < count ? JSS_DOWNTIMES : JSS_ABSENCES;
+    return (const JssDowntimeRow *)jss_row(&document->tables[*table], i < count ? i : i - count);
+}
+
+/* Lets in the times off that begin before the horizon, each of which pushes it further. */
+static JssWide add_times_off(const JssProblem *problem, const JssDocument *document,
+                             JssTime covered, Path path, Culprit *culprit)
 {
     JssWide horizon = covered + path.length;
     JssHost *host = document->host;
-    const JssRows *rows = &document->tables[JSS_DOWNTIMES];
+    int count = document->tables[JSS_DOWNTIMES].count +
+                (jss_has(problem, JSS_HAS_ABSENCES) ? document->tables[JSS_ABSENCES].count : 0);
     JssMark mark = jss_mark(host);
-    int32_t *order = jss_identity(host, rows->count);
-    int64_t *starts = JSS_NEW(host, int64_t, rows->count);
+    int32_t *order = jss_identity(host, count);
+    int64_t *starts = JSS_NEW(host, int64_t, count);
+    JssTable table = JSS_DOWNTIMES;
 
-    for (int i = 0; i < rows->count; i++)
-        starts[i] = rows->downtimes[i].start_time;
-    jss_sort_by_key(host, order, rows->count, starts);
-    for (int i = 0; i < rows->count && starts[order[i]] <= horizon; i++) {
-        const JssDowntimeRow *row = &rows->downtimes[order[i]];
+    for (int i = 0; i < count; i++)
+        starts[i] = time_off(document, i, &table)->start_time;
+    jss_sort_by_key(host, order, count, starts);
+    for (int i = 0; i < count && starts[order[i]] <= horizon; i++) {
+        const JssDowntimeRow *row = time_off(document, order[i], &table);
 
         if (row->end_time > covered) {
             JssWide length = (JssWide)row->end_time - jss_max(covered, row->start_time);
 
-            suspect(culprit, length, JSS_DOWNTIMES, row);
+            suspect(culprit, length, table, row);
             horizon += length;
             covered = row->end_time;
         }
-        horizon += row->resumable ? path.longest_unbroken : path.longest_duration;
+        horizon += table == JSS_ABSENCES ? path.longest_stay
+                   : row->resumable      ? path.longest_unbroken
+                                         : path.longest_duration;
         if (path.is_rigid && horizon < covered + path.length)
             horizon = covered + path.length;
         jss_work(host, 2);
     }
     jss_free_since(host, mark);
     return horizon;
+}
+
+/* A load may not start with the one before it, even if that takes no time. */
+static JssTime longest_duration(const JssProblem *problem, int choice)
+{
+    JssTime duration = problem->choices[choice].duration;
+
+    if (jss_has(problem, JSS_HAS_OWN_PACES))
+        duration =
+            jss_max(problem->stated_durations[choice], jss_need_set(problem, choice)->longest);
+    return jss_max(duration, jss_is_batched(problem, choice));
 }
 
 /* Returns the last release. */
@@ -91,23 +116,27 @@ static JssTime add_operations(const JssProblem *problem, const JssDocument *docu
 
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             const JssChoice *choice = &problem->choices[c];
+            JssTime duration = longest_duration(problem, c);
             JssTime length =
-                problem->terms[op].wait + problem->choice_terms[c].own.duration + choice->duration;
+                problem->terms[op].wait + problem->choice_terms[c].own.duration + duration;
 
             if (choice->row != JSS_NONE)
                 suspect(culprit, jss_max(length, choice->earliest), JSS_OPERATIONS,
                         jss_row(&document->tables[JSS_OPERATIONS], choice->row));
             last_release = jss_max(last_release, choice->earliest);
             longest = jss_max(longest, length);
-            path->longest_duration = jss_max(path->longest_duration, choice->duration);
+            path->longest_duration = jss_max(path->longest_duration, duration);
+            path->longest_stay = length > path->longest_stay ? length : path->longest_stay;
             if (problem->choice_terms[c].is_unbroken)
-                path->longest_unbroken = jss_max(path->longest_unbroken, choice->duration);
+                path->longest_unbroken = jss_max(path->longest_unbroken, duration);
             jss_work(document->host, 1);
         }
         path->length += longest;
     }
-    for (int i = 0; i < problem->stay_count; i++)
-        last_release = jss_max(last_release, problem->fixed_stays[i].span.end);
+    for (const JssMachine *machine = problem->machines;
+         machine < problem->machines + problem->machine_count; machine++)
+        for (int i = machine->stays.first; i < machine->stays.end; i++)
+            last_release = jss_max(last_release, problem->fixed_stays[i].span.end);
     return last_release;
 }
 
@@ -115,8 +144,8 @@ static JssTime horizon_from(const JssProblem *problem, const JssDocument *docume
                             JssTime last_release, Path path, Culprit *culprit)
 {
     JssHost *host = document->host;
-    JssWide horizon = jss_has(problem, JSS_HAS_DOWNTIMES)
-                          ? add_downtimes(document, last_release, path, culprit)
+    JssWide horizon = jss_has(problem, JSS_HAS_DOWNTIMES | JSS_HAS_ABSENCES)
+                          ? add_times_off(problem, document, last_release, path, culprit)
                           : last_release + path.length;
 
     if (horizon > JSS_MAX_TIME)
@@ -135,6 +164,10 @@ void jss_build_horizon(JssProblem *problem, const JssDocument *document)
     JssTime last_release = add_operations(problem, document, &path, &culprit);
     int lag_count = jss_has(problem, JSS_HAS_STEP_LINKS) ? problem->op_count : problem->job_count;
 
+    path.longest_stay +=
+        worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration), 1, &culprit);
+    if (jss_has(problem, JSS_HAS_BATCHES) && path.longest_unbroken > 0)
+        path.longest_unbroken = path.longest_duration;
     path.length += worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration),
                                problem->op_count, &culprit);
     path.length += worst_total(document, JSS_TRANSPORTS, offsetof(JssTransportRow, duration),

@@ -119,6 +119,7 @@ static void add_step(JssBuild *build, int s, const JssJobRow *job)
     build->op_numbers[s] = add_op(build->problem);
     for (int r = step->rows.first; r < step->rows.end; r++) {
         const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[r];
+        const JssMachineRow *machine = jss_document_machine(document, row->machine);
 
         if (build->keeps_all || jss_misfit(&build->routes, s, row) == JSS_FITS)
             add_choice(
@@ -129,8 +130,9 @@ static void add_step(JssBuild *build, int s, const JssJobRow *job)
                             .family = (int32_t)jss_document_family(document, row),
                             .row = r},
                 (JssChoiceTerms){.own.duration = row->setup,
-                                 .size = (int32_t)row->size,
-                                 .is_unbroken = !row->may_pause});
+                                 .size = machine->capacity == JSS_NULL ? 0 : (int32_t)row->size,
+                                 .is_unbroken = !row->may_pause,
+                                 .is_elastic = machine->in_batches});
         jss_work(build->host, 4);
     }
     join_route(build, s, job);

@@ -4,7 +4,7 @@
 #include "model/problem.h"
 
 #define ALIGNMENT 16
-#define ARRAY_COUNT 18
+#define ARRAY_COUNT 23
 
 typedef struct Array {
     void *pointer; /* to the member that points to the array */
@@ -26,6 +26,11 @@ static void list_arrays(JssProblem *problem, Array *arrays)
         ARRAY(terms, problem->op_count),
         ARRAY(choice_terms, problem->choice_count),
         ARRAY(order, problem->op_count),
+        ARRAY(stated_durations, jss_has(problem, JSS_HAS_OWN_PACES) ? problem->choice_count : 0),
+        ARRAY(resources, problem->resource_count),
+        ARRAY(need_sets, problem->need_set_count),
+        ARRAY(needs, problem->need_count),
+        ARRAY(candidates, problem->candidate_count),
         ARRAY(fixed_stays, problem->stay_count),
         ARRAY(users, problem->choice_count),
         ARRAY(links, problem->link_count),

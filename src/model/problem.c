@@ -15,9 +15,10 @@ static void build_machines(const JssBuild *build)
             .free_from = jss_max(row.available_from, problem->earliest_start),
             .last_holder = JSS_NONE,
             .capacity = row.capacity == JSS_NULL ? 1 : (int32_t)row.capacity,
-            .kind = row.capacity == JSS_NULL ? JSS_OPEN
-                    : row.capacity > 1       ? JSS_STATION
-                                             : JSS_SINGLE,
+            .kind = row.in_batches             ? JSS_BATCH
+                    : row.capacity == JSS_NULL ? JSS_OPEN
+                    : row.capacity > 1         ? JSS_STATION
+                                               : JSS_SINGLE,
             .blocking = row.blocking != 0,
         };
         jss_work(build->host, 1);
@@ -60,6 +61,33 @@ static void take_fixed_turn(const JssBuild *build, JssMachine *machine, const Js
     }
 }
 
+static bool is_same_load(const JssMachine *machine, const JssFixedRow *a, const JssFixedRow *b)
+{
+    return machine->kind == JSS_BATCH && a->machine == b->machine && a->start_time == b->start_time;
+}
+
+/* What starts with a fixed load would be part of it, even if that takes no time. */
+static void follow_fixed_loads(const JssBuild *build)
+{
+    JssProblem *problem = build->problem;
+    const JssRows *rows = &build->document->tables[JSS_FIXED_OPERATIONS];
+    JssTime *floors = JSS_NEW(build->host, JssTime, problem->machine_count);
+
+    for (int m = 0; m < problem->machine_count; m++)
+        floors[m] = -JSS_NEVER;
+    for (const JssFixedRow *fixed = rows->fixed; fixed < rows->fixed + rows->count; fixed++) {
+        int m = build->document->machine_rows[fixed->machine];
+
+        if (problem->machines[m].kind == JSS_BATCH &&
+            fixed->start_time == problem->machines[m].free_from)
+            floors[m] = fixed->start_time + 1;
+    }
+    for (JssChoice *choice = problem->choices; choice < problem->choices + problem->choice_count;
+         choice++)
+        choice->earliest = jss_max(choice->earliest, floors[choice->machine]);
+    jss_work(build->host, (rows->count + problem->choice_count) / 4);
+}
+
 /* Runs each machine through its fixed operations. */
 static void apply_fixed_queues(const JssBuild *build)
 {
@@ -85,8 +113,10 @@ static void apply_fixed_queues(const JssBuild *build)
             machine->holds = (JssRange){problem->hold_count, problem->hold_count};
             machine->stays = (JssRange){problem->stay_count, problem->stay_count};
         }
-        if (machine->kind == JSS_SINGLE) {
-            problem->choices[machine->initial].family = (int32_t)jss_document_family(document, row);
+        if (jss_takes_turns(machine)) {
+            if (i == 0 || !is_same_load(machine, &rows->fixed[order[i - 1]], fixed))
+                problem->choices[machine->initial].family =
+                    (int32_t)jss_document_family(document, row);
             take_fixed_turn(build, machine, fixed);
         } else if (machine->kind == JSS_STATION && span.start < span.end) {
             problem->fixed_stays[problem->stay_count++] = (JssFixedStay){span, (int32_t)row->size};
@@ -94,6 +124,8 @@ static void apply_fixed_queues(const JssBuild *build)
         }
         jss_work(build->host, 32);
     }
+    if (!build->keeps_all)
+        follow_fixed_loads(build);
     jss_free_since(build->host, mark);
 }
 
@@ -180,6 +212,8 @@ static JssFeatures features_of_choice(const JssProblem *problem, int c)
 
     if (machine->kind == JSS_STATION)
         features |= JSS_HAS_STATIONS;
+    if (machine->kind == JSS_BATCH)
+        features |= JSS_HAS_BATCHES;
     if (machine->kind == JSS_OPEN && choice->row != JSS_NONE)
         features |= JSS_HAS_OPEN_STATIONS;
     if (machine->kind != JSS_OPEN && choice->duration == 0)
@@ -265,15 +299,17 @@ static JssBuild build_routes(const JssDocument *document, bool keeps_all)
     build_machines(&build);
     jss_build_transports(problem, document);
     jss_build_jobs(&build);
+    jss_build_needs(&build);
     add_initial_choices(problem, document);
     apply_fixed_queues(&build);
     jss_build_links(&build);
     index_users(build.host, problem);
     for (int m = 0; m < problem->machine_count; m++)
-        if (problem->machines[m].kind != JSS_SINGLE)
+        if (!jss_takes_turns(&problem->machines[m]))
             classify_station(build.host, problem, &problem->machines[m]);
     build_calendars(problem, document);
     note_features(build.host, problem);
+    jss_build_resources(&build);
     return build;
 }
 
@@ -286,6 +322,7 @@ JssProblem *jss_problem_build(const JssDocument *document)
 {
     JssBuild build = build_routes(document, false);
 
+    jss_staff_needs(&build);
     jss_build_horizon(build.problem, document);
     jss_build_objective(&build);
     jss_build_setups(build.problem, document);

@@ -26,7 +26,7 @@ typedef struct JssSetup {
 
 /* One way to run an operation: a row of jss_operations. */
 typedef struct JssChoice {
-    JssTime duration;
+    JssTime duration; /* the least, if it depends on the team or the load */
     JssTime earliest; /* by everything that no sequence changes, downtimes aside */
     int32_t op;
     int32_t machine;
@@ -39,10 +39,48 @@ typedef struct JssChoice {
 /* What few problems say about a choice, apart from it so as not to slow down the others. */
 typedef struct JssChoiceTerms {
     JssSetup own;         /* on top of the changeover */
-    int32_t size;         /* on a station; 0 on an open one */
+    int32_t size;         /* on a station or in a load; 0 where there is no limit */
     int32_t setup_column; /* for the changeover; JSS_NONE if the machine has no matrix */
+    int32_t need_set;     /* 0 is the empty one */
     bool is_unbroken;
+    bool is_elastic; /* its team or its load may make it longer than its duration and machine do */
 } JssChoiceTerms;
+
+/* One way to meet a need: a row of jss_needs. */
+typedef struct JssCandidate {
+    JssTime duration; /* in place of the operation's; JSS_NONE if it has none */
+    int32_t resource; /* JSS_NONE for nobody, which will do for a setup that takes no time */
+    int32_t amount;
+    int32_t row;
+    JssDuring during;
+} JssCandidate;
+
+/* A team is one candidate for each need of a choice, as a number with a field for each need. */
+typedef int64_t JssTeamCode;
+
+#define JSS_ANY_TEAM (-1)
+#define JSS_MOST_NEEDS 24 /* of one choice */
+
+typedef struct JssNeed {
+    JssRange candidates; /* the quickest first */
+    int32_t name;
+    uint8_t shift; /* of its field */
+    uint8_t width;
+    bool is_for_setup; /* with every candidate, and none of them has a duration */
+} JssNeed;
+
+/* The needs of some choices. Those with a single candidate come first. */
+typedef struct JssNeedSet {
+    JssRange needs;
+    JssTeamCode first_team; /* one that asks for no more of any resource than there is */
+    JssTime longest;        /* among its candidates' durations; JSS_NONE if none has one */
+} JssNeedSet;
+
+typedef struct JssResource {
+    int32_t capacity;
+    JssRange absences;  /* in downtimes: while all of it is away */
+    JssRange shortages; /* in fixed_stays: while a part of it is */
+} JssResource;
 
 /* The same for an operation. A limit that it lacks is JSS_NEVER. */
 typedef struct JssTerms {
@@ -81,10 +119,11 @@ typedef struct JssLink {
 typedef enum JssMachineKind {
     JSS_SINGLE,  /* takes one operation at a time */
     JSS_STATION, /* holds as many as fit */
-    JSS_OPEN     /* a station that can never be full */
+    JSS_OPEN,    /* a station that can never be full */
+    JSS_BATCH    /* takes one load at a time */
 } JssMachineKind;
 
-/* The room that a fixed operation takes on a station. */
+/* The room that a fixed operation takes on a station, or an absence of a crew. */
 typedef struct JssFixedStay {
     JssSpan span;
     int32_t size;
@@ -115,7 +154,11 @@ typedef struct JssProblem {
     int job_count;
     int op_count;
     int choice_count;
-    int machine_count; /* the last is in no document if there are closing operations */
+    int machine_count;  /* the last is in no document if there are closing operations */
+    int resource_count; /* numbered as the rows of jss_resources are; 0 if nothing needs any */
+    int need_set_count;
+    int need_count;
+    int candidate_count;
     int link_count;
     int hold_count;
     int stay_count;
@@ -128,8 +171,13 @@ typedef struct JssProblem {
     JssChoice *choices;
     JssTerms *terms;              /* by operation */
     JssChoiceTerms *choice_terms; /* by choice */
+    JssTime *stated_durations;    /* by choice, with own paces: that of its row */
     int32_t *order;               /* the operations, each after all that it waits for */
     JssMachine *machines;
+    JssResource *resources;
+    JssNeedSet *need_sets;
+    JssNeed *needs;
+    JssCandidate *candidates;
     JssFixedStay *fixed_stays;
     int32_t *users;
     JssLink *links;
@@ -166,6 +214,9 @@ JssProblem *jss_problem_build(const JssDocument *document);
  * no objective or setups.
  */
 JssProblem *jss_problem_of_routes(const JssDocument *document);
+
+/* Whether a row of jss_needs for its work names the operation. Being fixed, it takes nothing. */
+bool jss_would_need_any(const JssDocument *document, const JssFixedRow *fixed);
 
 /* A copy in one piece, for shared memory. The unpacked problem points into the piece. */
 size_t jss_problem_packed_size(const JssProblem *problem);
@@ -244,11 +295,44 @@ static inline bool jss_ends_job(const JssProblem *problem, int op)
     return problem->ops[op].next == JSS_NONE && problem->jobs[problem->ops[op].job].last_op == op;
 }
 
+/* Whether it is no station: its operations or its loads follow one another, with changeovers. */
+static inline bool jss_takes_turns(const JssMachine *machine)
+{
+    return machine->kind == JSS_SINGLE || machine->kind == JSS_BATCH;
+}
+
 /* Open or not. */
 static inline bool jss_is_on_station(const JssProblem *problem, int choice)
 {
     return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_OPEN_STATIONS | JSS_HAS_BRANCHES) &&
-           problem->machines[problem->choices[choice].machine].kind != JSS_SINGLE;
+           !jss_takes_turns(&problem->machines[problem->choices[choice].machine]);
+}
+
+static inline bool jss_is_batched(const JssProblem *problem, int choice)
+{
+    return jss_has(problem, JSS_HAS_BATCHES) &&
+           problem->machines[problem->choices[choice].machine].kind == JSS_BATCH;
+}
+
+static inline bool jss_is_elastic(const JssProblem *problem, int choice)
+{
+    return jss_has(problem, JSS_HAS_TEAMS) && problem->choice_terms[choice].is_elastic;
+}
+
+static inline const JssNeedSet *jss_need_set(const JssProblem *problem, int choice)
+{
+    return &problem->need_sets[problem->choice_terms[choice].need_set];
+}
+
+/* The number of the candidate that a team has for the need. */
+static inline int jss_pick(const JssNeed *need, JssTeamCode team)
+{
+    return need->candidates.first + (int)(team >> need->shift & (((int64_t)1 << need->width) - 1));
+}
+
+static inline JssTeamCode jss_with_pick(const JssNeed *need, JssTeamCode team, int candidate)
+{
+    return team + (candidate - jss_pick(need, team)) * ((int64_t)1 << need->shift);
 }
 
 static inline bool jss_is_closing(const JssProblem *problem, int op)
@@ -267,6 +351,14 @@ static inline bool jss_has_limit(const JssProblem *problem, int op)
 static inline JssCalendar jss_calendar_of(const JssProblem *problem, int machine)
 {
     JssRange range = problem->machines[machine].downtimes;
+
+    return (JssCalendar){problem->downtimes + range.first, range.end - range.first, false};
+}
+
+/* The times at which what needs the resource pauses. */
+static inline JssCalendar jss_absences_of(const JssProblem *problem, int resource)
+{
+    JssRange range = problem->resources[resource].absences;
 
     return (JssCalendar){problem->downtimes + range.first, range.end - range.first, false};
 }

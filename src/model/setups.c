@@ -140,6 +140,8 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
         JssChoice *choice = &problem->choices[problem->users[u]];
 
         choice->setup_row = offset + choice->setup_column * classes->count;
+        if (machine->kind == JSS_BATCH) /* Its load may have paid for the changeover. */
+            continue;
         problem->least_setups[problem->users[u]] = least[choice->setup_column];
         problem->later_setups[problem->users[u]] =
             later[choice->setup_column] == JSS_NEVER ? 0 : later[choice->setup_column];
@@ -212,7 +214,7 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
         int64_t rule_count = ranges[0].end - ranges[0].first + ranges[1].end - ranges[1].first;
 
         jss_work(host, 32 + machine->users.end - machine->users.first);
-        if (rule_count == 0 || jss_range_is_empty(machine->users) || machine->kind != JSS_SINGLE)
+        if (rule_count == 0 || jss_range_is_empty(machine->users) || !jss_takes_turns(machine))
             continue;
         classify_machine(problem, machine, &classes);
 

@@ -18,13 +18,14 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("origin", JSS_TIMESTAMP),
         TEXT("time_unit", JSS_INTERVAL, "00:01:00"),
         TEXT("time_zone", JSS_TEXT, "UTC")}},
-    [JSS_MACHINES] = {"machines", 1, 6, 4, {
+    [JSS_MACHINES] = {"machines", 1, 7, 4, {
         REQUIRED("machine", JSS_MACHINE_NAME),
         NUMBER("available_from", JSS_TIME, 0),
         NULLABLE("initial_family", JSS_TEXT),
         NUMBER("blocking", JSS_BOOLEAN, false),
         NULLABLE("work_centre", JSS_TEXT),
-        {"capacity", JSS_COUNT, JSS_DEFAULTED_OR_NULL, 1, NULL}}},
+        {"capacity", JSS_COUNT, JSS_DEFAULTED_OR_NULL, 1, NULL},
+        NUMBER("in_batches", JSS_BOOLEAN, false)}},
     [JSS_JOBS] = {"jobs", 1, 8, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         NUMBER("release_time", JSS_TIME, 0),
@@ -83,6 +84,24 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("latest_start", JSS_TIME),
         NULLABLE("machine", JSS_TEXT),
         NULLABLE("description", JSS_TEXT)}},
+    [JSS_RESOURCES] = {"resources", 1, 2, 0, {
+        REQUIRED("resource", JSS_RESOURCE_NAME),
+        NUMBER("capacity", JSS_COUNT, 1)}},
+    [JSS_ABSENCES] = {"absences", 4, 5, 0, {
+        REQUIRED("resource", JSS_RESOURCE_NAME),
+        REQUIRED("start_time", JSS_TIME),
+        REQUIRED("end_time", JSS_TIME),
+        TEXT("reason", JSS_TEXT, ""),
+        NULLABLE("amount", JSS_COUNT)}},
+    [JSS_NEEDS] = {"needs", 5, 8, 0, {
+        NULLABLE("job", JSS_JOB_NAME),
+        NULLABLE("step", JSS_INTEGER),
+        NULLABLE("machine", JSS_MACHINE_NAME),
+        TEXT("need", JSS_TEXT, ""),
+        REQUIRED("resource", JSS_RESOURCE_NAME),
+        NUMBER("amount", JSS_COUNT, 1),
+        TEXT("during", JSS_TEXT, "work"),
+        NULLABLE("duration", JSS_DURATION)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
     [JSS_SCHEDULE] = {"schedule", 2, 11, 9, {
@@ -97,6 +116,13 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("leave_time", JSS_TIME),
         NULLABLE("setup_start", JSS_TIME),
         NULLABLE("next_step", JSS_INTEGER)}},
+    [JSS_ASSIGNMENTS] = {"assignments", 3, 6, 0, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("step", JSS_INTEGER),
+        TEXT("need", JSS_TEXT, ""),
+        REQUIRED("resource", JSS_TEXT),
+        NUMBER("amount", JSS_COUNT, 1),
+        TEXT("during", JSS_TEXT, "work")}},
     [JSS_JOB_RESULTS] = {"job_results", 1, 6, 6, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("start_time", JSS_TIME),

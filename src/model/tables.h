@@ -25,7 +25,11 @@ typedef enum JssTable {
     JSS_PRECEDENCES,
     JSS_FIXED_OPERATIONS,
     JSS_STEPS,
+    JSS_RESOURCES,
+    JSS_ABSENCES,
+    JSS_NEEDS,
     JSS_SCHEDULE,
+    JSS_ASSIGNMENTS,
     JSS_JOB_RESULTS,
     JSS_TABLE_COUNT,
     JSS_INPUT_TABLE_COUNT = JSS_SCHEDULE
@@ -35,6 +39,7 @@ typedef enum JssColumnType {
     JSS_TEXT,
     JSS_JOB_NAME,
     JSS_MACHINE_NAME,
+    JSS_RESOURCE_NAME,
     JSS_TIMESTAMP, /* kept as text; only the host reads it */
     JSS_INTERVAL,  /* likewise */
     JSS_STEP_LIST, /* kept as text: each number, with a comma after it */
@@ -87,7 +92,7 @@ typedef struct JssProblemRow {
 } JssProblemRow;
 
 typedef struct JssMachineRow {
-    int64_t machine, available_from, initial_family, blocking, work_centre, capacity;
+    int64_t machine, available_from, initial_family, blocking, work_centre, capacity, in_batches;
 } JssMachineRow;
 
 typedef struct JssJobRow {
@@ -123,10 +128,26 @@ typedef struct JssStepRow {
         description;
 } JssStepRow;
 
+typedef struct JssResourceRow {
+    int64_t resource, capacity;
+} JssResourceRow;
+
+typedef struct JssAbsenceRow {
+    int64_t resource, start_time, end_time, reason, amount;
+} JssAbsenceRow;
+
+typedef struct JssNeedRow {
+    int64_t job, step, machine, need, resource, amount, during, duration;
+} JssNeedRow;
+
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
         setup_start, next_step;
 } JssScheduleRow;
+
+typedef struct JssAssignmentRow {
+    int64_t job, step, need, resource, amount, during;
+} JssAssignmentRow;
 
 typedef struct JssJobResultRow {
     int64_t job, start_time, completion_time, due_time, weight, tardiness;
@@ -145,7 +166,11 @@ typedef struct JssRows {
         JssPrecedenceRow *precedences;
         JssFixedRow *fixed;
         JssStepRow *steps;
+        JssResourceRow *resources;
+        JssAbsenceRow *absences;
+        JssNeedRow *needs;
         JssScheduleRow *schedule;
+        JssAssignmentRow *assignments;
         JssJobResultRow *job_results;
     };
     JssTable table;

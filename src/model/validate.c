@@ -3,12 +3,12 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* An upper limit or a downtime may lie as far ahead as it likes: "never" is often written so. */
+/* An upper limit or a time off may lie as far ahead as it likes: "never" is often written so. */
 static bool is_in_range(JssTable table, const char *column, int64_t cell)
 {
     static const char *const limits[] = {"due_time", "deadline", "latest_start", "max_wait"};
 
-    if (cell == JSS_NULL || table == JSS_DOWNTIMES)
+    if (cell == JSS_NULL || table == JSS_DOWNTIMES || table == JSS_ABSENCES)
         return true;
     for (int i = 0; i < JSS_LENGTH(limits) && cell > JSS_MAX_TIME; i++)
         if (strcmp(column, limits[i]) == 0)
@@ -56,7 +56,10 @@ static void check_stations(const JssDocument *document)
     const JssRows *rows = &document->tables[JSS_MACHINES];
 
     for (const JssMachineRow *row = rows->machines; row < rows->machines + rows->count; row++)
-        if (row->blocking && row->capacity != 1)
+        if (row->blocking && row->in_batches)
+            jss_document_refuse(document, JSS_ERROR_DATA, JSS_MACHINES, row, "blocking",
+                                "is set on a machine that works in batches", "Turn it off.");
+        else if (row->blocking && row->capacity != 1)
             jss_document_refuse(document, JSS_ERROR_DATA, JSS_MACHINES, row, "blocking",
                                 "is set on a station, whose capacity is not 1",
                                 "Turn it off, or enter each place as a machine of its own.");
@@ -83,6 +86,15 @@ static void check_terms(const JssRoutes *routes, const JssStepRow *row)
                                        row->earliest_start, row->latest_start),
                             "Correct one of them. For a pin they are equal.");
     jss_work(host, 16);
+}
+
+static void check_need(const JssRoutes *routes, const JssNeedRow *row)
+{
+    if (row->step != JSS_NULL && jss_find_step(routes, row->job, row->step) == JSS_NONE)
+        jss_document_refuse(routes->document, JSS_ERROR_DATA, JSS_NEEDS, row, "step",
+                            "names no step of its job",
+                            "Add the step to jss_operations, or delete this row.");
+    jss_work(routes->document->host, 8);
 }
 
 /* A step needs one machine that it fits. The last misfit but a pin says best why it has none. */
@@ -130,6 +142,8 @@ void jss_validate(const JssRoutes *routes)
     check_stations(document);
     for (int i = 0; i < document->tables[JSS_STEPS].count; i++)
         check_terms(routes, &document->tables[JSS_STEPS].steps[i]);
+    for (int i = 0; i < document->tables[JSS_NEEDS].count; i++)
+        check_need(routes, &document->tables[JSS_NEEDS].needs[i]);
     for (int s = 0; s < routes->step_count; s++)
         if (routes->steps[s].fixed == NULL)
             check_machines(routes, s);

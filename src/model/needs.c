@@ -1,0 +1,256 @@
+/* Which rows of jss_needs apply to each choice. Choices with the same rows mostly share a set. */
+#include "base/array.h"
+#include "base/sort.h"
+#include "model/build.h"
+
+#define SCOPE_COUNT 6
+#define TEAM_BITS 62
+
+typedef JSS_ARRAY(JssNeed) Needs;
+
+typedef struct Gatherer {
+    JssHost *host;
+    const JssDocument *document;
+    JssProblem *problem;
+    const JssRows *rows;
+    Needs groups; /* rows with one job, step, machine and need */
+    int32_t *group_of_row;
+    Needs needs;
+    JSS_ARRAY(JssNeedSet) sets;
+    int32_t *machine_sets; /* by machine: that of the steps which have no rows of their own */
+} Gatherer;
+
+static bool is_quicker(const void *context, int32_t a, int32_t b)
+{
+    const JssNeedRow *rows = context;
+
+    return rows[a].duration < rows[b].duration;
+}
+
+/* A setter's duration would slow down work that needs no setup, so that can do without. */
+static void add_group(Gatherer *gatherer, int32_t *order, int count)
+{
+    JssProblem *problem = gatherer->problem;
+    const JssNeedRow *rows = gatherer->rows->needs;
+    JssNeed need = {.candidates.first = problem->candidate_count,
+                    .name = (int32_t)rows[order[0]].need,
+                    .is_for_setup = true};
+
+    jss_sort(gatherer->host, order, count, is_quicker, rows);
+    for (int i = 0; i < count; i++) {
+        need.is_for_setup &=
+            jss_document_during(gatherer->document, rows[order[i]].during) == JSS_IN_SETUP;
+        gatherer->group_of_row[order[i]] = gatherer->groups.count;
+    }
+    if (need.is_for_setup && rows[order[count - 1]].duration != JSS_NULL) {
+        need.is_for_setup = false;
+        problem->candidates[problem->candidate_count++] =
+            (JssCandidate){JSS_NONE, JSS_NONE, 0, order[0], JSS_IN_SETUP};
+    }
+    for (int i = 0; i < count; i++) {
+        const JssNeedRow *row = &rows[order[i]];
+
+        problem->candidates[problem->candidate_count++] = (JssCandidate){
+            jss_max(row->duration, JSS_NONE), gatherer->document->resource_rows[row->resource],
+            (int32_t)row->amount, order[i], jss_document_during(gatherer->document, row->during)};
+        jss_work(gatherer->host, 8);
+    }
+    need.candidates.end = problem->candidate_count;
+    while (need.candidates.end - need.candidates.first > 1 << need.width)
+        need.width++;
+    JSS_PUSH(gatherer->host, gatherer->groups, need);
+}
+
+static void group_rows(Gatherer *gatherer)
+{
+    const JssRows *rows = gatherer->rows;
+    int32_t *order = jss_identity(gatherer->host, rows->count);
+
+    for (int first = 0; first < rows->count;) {
+        int end = jss_rows_range(rows, jss_row(rows, first), 4).end;
+
+        add_group(gatherer, order + first, end - first);
+        first = end;
+    }
+}
+
+static _Noreturn void refuse_set(const Gatherer *gatherer, const JssOperationRow *operation)
+{
+    jss_refuse(gatherer->host, JSS_ERROR_LIMIT, "an operation", "has too many needs",
+               jss_format(gatherer->host, "It is %s.",
+                          jss_document_describe(gatherer->document, JSS_OPERATIONS, operation)),
+               jss_format(gatherer->host,
+                          "It may have %d, which can be met in about 1e12 ways together. Enter "
+                          "resources that are alike as one crew.",
+                          JSS_MOST_NEEDS));
+}
+
+/* `scopes` go from the most specific to the least. Returns how many needs they leave. */
+static int list_needs(const Gatherer *gatherer, const JssOperationRow *operation,
+                      const JssRange *scopes, JssNeed *needs)
+{
+    int count = 0;
+
+    for (int s = 0; s < SCOPE_COUNT; s++) {
+        if (jss_range_is_empty(scopes[s]))
+            continue;
+        for (int g = gatherer->group_of_row[scopes[s].first];
+             g <= gatherer->group_of_row[scopes[s].end - 1]; g++) {
+            int at = 0;
+
+            while (at < count && needs[at].name != gatherer->groups.items[g].name)
+                at++;
+            if (at == JSS_MOST_NEEDS)
+                refuse_set(gatherer, operation);
+            if (at == count)
+                needs[count++] = gatherer->groups.items[g];
+            jss_work(gatherer->host, 1 + at / 4);
+        }
+    }
+    return count;
+}
+
+static int add_set(Gatherer *gatherer, const JssOperationRow *operation, const JssRange *scopes)
+{
+    JssNeed needs[JSS_MOST_NEEDS];
+    int count = list_needs(gatherer, operation, scopes, needs);
+    JssNeedSet set = {.needs.first = gatherer->needs.count, .longest = JSS_NONE};
+    int shift = 0;
+
+    if (count == 0)
+        return 0;
+    for (int is_open = 0; is_open <= 1; is_open++)
+        for (JssNeed *need = needs; need < needs + count; need++) {
+            if ((need->width > 0) != is_open)
+                continue;
+            if (shift + need->width > TEAM_BITS)
+                refuse_set(gatherer, operation);
+            need->shift = (uint8_t)shift;
+            shift += need->width;
+            set.longest = jss_max(set.longest,
+                                  gatherer->problem->candidates[need->candidates.end - 1].duration);
+            JSS_PUSH(gatherer->host, gatherer->needs, *need);
+        }
+    set.needs.end = gatherer->needs.count;
+    JSS_PUSH(gatherer->host, gatherer->sets, set);
+    return gatherer->sets.count - 1;
+}
+
+static void find_scopes(const JssRows *rows, int64_t job, int64_t step, int64_t machine,
+                        JssRange *scopes)
+{
+    for (int s = 0; s < SCOPE_COUNT; s++)
+        scopes[s] = jss_rows_range(rows, JSS_KEY(s < 4 ? job : JSS_NULL, s < 2 ? step : JSS_NULL,
+                                                 s % 2 == 0 ? machine : JSS_NULL));
+}
+
+bool jss_would_need_any(const JssDocument *document, const JssFixedRow *fixed)
+{
+    const JssRows *rows = &document->tables[JSS_NEEDS];
+    JssRange scopes[SCOPE_COUNT];
+
+    find_scopes(rows, fixed->job, fixed->step, fixed->machine, scopes);
+    for (int s = 0; s < SCOPE_COUNT; s++)
+        for (int i = scopes[s].first; i < scopes[s].end; i++) {
+            jss_work(document->host, 4);
+            if (jss_document_during(document, rows->needs[i].during) != JSS_IN_SETUP)
+                return true;
+        }
+    return false;
+}
+
+static int find_set(Gatherer *gatherer, const JssChoice *choice)
+{
+    const JssOperationRow *row =
+        &gatherer->document->tables[JSS_OPERATIONS].operations[choice->row];
+    JssRange scopes[SCOPE_COUNT];
+    int32_t *shared = &gatherer->machine_sets[choice->machine];
+
+    find_scopes(gatherer->rows, row->job, row->step, row->machine, scopes);
+    jss_work(gatherer->host, 32);
+    for (int s = 0; s < SCOPE_COUNT - 2; s++)
+        if (!jss_range_is_empty(scopes[s]))
+            return add_set(gatherer, row, scopes);
+    if (*shared == JSS_NONE)
+        *shared = add_set(gatherer, row, scopes);
+    return *shared;
+}
+
+/* The longest duration in a team counts, and the operation's own only if there is none. */
+static JssTime least_duration(const JssProblem *problem, int choice)
+{
+    JssRange needs = jss_need_set(problem, choice)->needs;
+    JssTime forced = JSS_NONE;
+    JssTime least = problem->choices[choice].duration;
+
+    for (const JssNeed *need = problem->needs + needs.first; need < problem->needs + needs.end;
+         need++) {
+        forced = jss_max(forced, problem->candidates[need->candidates.first].duration);
+        for (int i = need->candidates.first; i < need->candidates.end; i++)
+            if (problem->candidates[i].duration != JSS_NONE) {
+                least = jss_min(least, problem->candidates[i].duration);
+                break;
+            }
+    }
+    return forced == JSS_NONE ? least : forced;
+}
+
+static void note_paces(JssHost *host, JssProblem *problem)
+{
+    problem->stated_durations = JSS_NEW(host, JssTime, problem->choice_count);
+    for (int c = 0; c < problem->choice_count; c++) {
+        const JssNeedSet *set = jss_need_set(problem, c);
+        JssTime stated = problem->stated_durations[c] = problem->choices[c].duration;
+        bool is_replaced = false;
+
+        problem->choices[c].duration = least_duration(problem, c);
+        for (int n = set->needs.first; n < set->needs.end; n++) {
+            JssRange candidates = problem->needs[n].candidates;
+
+            is_replaced |= problem->candidates[candidates.first].duration != JSS_NONE;
+            jss_work(host, 1 + (candidates.end - candidates.first) / 4);
+        }
+        problem->choice_terms[c].is_elastic |=
+            jss_max(set->longest, is_replaced ? 0 : stated) > problem->choices[c].duration;
+    }
+}
+
+void jss_build_needs(const JssBuild *build)
+{
+    JssHost *host = build->host;
+    JssProblem *problem = build->problem;
+    Gatherer gatherer = {.host = host,
+                         .document = build->document,
+                         .problem = problem,
+                         .rows = &build->document->tables[JSS_NEEDS]};
+
+    gatherer.needs.items = JSS_NEW(host, JssNeed, 0);
+    gatherer.sets.items = JSS_NEW(host, JssNeedSet, 0);
+    problem->candidates = JSS_NEW(host, JssCandidate, 2 * gatherer.rows->count);
+    JSS_PUSH(host, gatherer.sets, (JssNeedSet){.longest = JSS_NONE});
+
+    JssMark mark = jss_mark(host);
+
+    gatherer.groups.items = JSS_NEW(host, JssNeed, 0);
+    gatherer.group_of_row = JSS_NEW(host, int32_t, gatherer.rows->count);
+    gatherer.machine_sets = jss_alloc_indexes(host, problem->machine_count);
+    group_rows(&gatherer);
+    for (int c = 0; c < problem->choice_count && gatherer.rows->count > 0; c++) {
+        if (problem->choices[c].row == JSS_NONE)
+            continue;
+
+        int set = problem->choice_terms[c].need_set = find_set(&gatherer, &problem->choices[c]);
+
+        if (set > 0)
+            problem->features |= JSS_HAS_NEEDS;
+        if (gatherer.sets.items[set].longest != JSS_NONE)
+            problem->features |= JSS_HAS_OWN_PACES;
+    }
+    jss_free_since(host, mark);
+    problem->needs = gatherer.needs.items;
+    problem->need_count = gatherer.needs.count;
+    problem->need_sets = gatherer.sets.items;
+    problem->need_set_count = gatherer.sets.count;
+    if (jss_has(problem, JSS_HAS_OWN_PACES))
+        note_paces(host, problem);
+}
