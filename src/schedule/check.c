@@ -2,14 +2,25 @@
 #include "schedule/checker.h"
 
 const char *const jss_rule_names[JSS_RULE_COUNT] = {
-    [JSS_RULE_ROUTE] = "route",           [JSS_RULE_RELEASE] = "release",
-    [JSS_RULE_STEP_ORDER] = "step_order", [JSS_RULE_PRECEDENCE] = "precedence",
-    [JSS_RULE_DURATION] = "duration",     [JSS_RULE_MACHINE] = "machine",
-    [JSS_RULE_BLOCKING] = "blocking",     [JSS_RULE_SWAP] = "swap",
-    [JSS_RULE_SETUP] = "setup",           [JSS_RULE_DOWNTIME] = "downtime",
-    [JSS_RULE_FIXED] = "fixed",           [JSS_RULE_LOTS] = "lots",
-    [JSS_RULE_CAPACITY] = "capacity",     [JSS_RULE_PIN] = "pin",
-    [JSS_RULE_MAX_WAIT] = "max_wait",     [JSS_RULE_LATEST_START] = "latest_start",
+    [JSS_RULE_ROUTE] = "route",
+    [JSS_RULE_RELEASE] = "release",
+    [JSS_RULE_STEP_ORDER] = "step_order",
+    [JSS_RULE_PRECEDENCE] = "precedence",
+    [JSS_RULE_DURATION] = "duration",
+    [JSS_RULE_MACHINE] = "machine",
+    [JSS_RULE_BLOCKING] = "blocking",
+    [JSS_RULE_SWAP] = "swap",
+    [JSS_RULE_SETUP] = "setup",
+    [JSS_RULE_DOWNTIME] = "downtime",
+    [JSS_RULE_FIXED] = "fixed",
+    [JSS_RULE_LOTS] = "lots",
+    [JSS_RULE_CAPACITY] = "capacity",
+    [JSS_RULE_PIN] = "pin",
+    [JSS_RULE_NEED] = "need",
+    [JSS_RULE_RESOURCE] = "resource",
+    [JSS_RULE_BATCH] = "batch",
+    [JSS_RULE_MAX_WAIT] = "max_wait",
+    [JSS_RULE_LATEST_START] = "latest_start",
     [JSS_RULE_DEADLINE] = "deadline",
 };
 
@@ -57,53 +68,6 @@ static void match_routes(JssChecker *checker)
     }
 }
 
-static void index_downtimes(JssChecker *checker)
-{
-    const JssRows *rows = jss_checked_table(checker, JSS_DOWNTIMES);
-
-    for (int i = 0; i < rows->count; i++) {
-        checker->reach[i] = rows->downtimes[i].end_time;
-        if (i > 0 && rows->downtimes[i - 1].machine == rows->downtimes[i].machine)
-            checker->reach[i] = jss_max(checker->reach[i], checker->reach[i - 1]);
-    }
-}
-
-JssRange jss_downtimes_near(const JssChecker *checker, int64_t machine, int64_t from, int64_t to)
-{
-    const JssRows *rows = jss_checked_table(checker, JSS_DOWNTIMES);
-    JssRange range = {jss_rows_range(rows, JSS_KEY(machine)).first,
-                      jss_rows_range(rows, JSS_KEY(machine, to)).first};
-
-    for (int high = range.end; range.first < high;) {
-        int middle = range.first + (high - range.first) / 2;
-
-        if (checker->reach[middle] <= from)
-            range.first = middle + 1;
-        else
-            high = middle;
-    }
-    jss_work(checker->host, 16 + range.end - range.first);
-    return range;
-}
-
-JssWide jss_checked_work(const JssChecker *checker, int64_t machine, int64_t from, int64_t to)
-{
-    JssRange near = jss_downtimes_near(checker, machine, from, to);
-    JssWide total = (JssWide)to - from;
-
-    for (int i = near.first; i < near.end; i++) {
-        const JssDowntimeRow *downtime = &jss_checked_table(checker, JSS_DOWNTIMES)->downtimes[i];
-        int64_t low = jss_max(from, downtime->start_time);
-        int64_t high = jss_min(to, downtime->end_time);
-
-        if (low < high) {
-            total -= (JssWide)high - low;
-            from = high;
-        }
-    }
-    return total;
-}
-
 /* Lists the rows that row i follows. A step that the plan lacks has been reported already. */
 static void list_follows(JssChecker *checker, int i)
 {
@@ -143,25 +107,31 @@ static void link_steps(JssChecker *checker)
     }
 }
 
-JssVerdict jss_check(const JssDocument *document, const JssRows *plan)
+JssVerdict jss_check(const JssDocument *document, const JssRows *plan, const JssRows *assignments)
 {
     JssHost *host = document->host;
-    JssChecker checker = {
-        .host = host, .document = document, .plan = plan, .rows = plan->schedule, .capacity = 8};
+    JssChecker checker = {.host = host,
+                          .document = document,
+                          .plan = plan,
+                          .rows = plan->schedule,
+                          .assignments = assignments,
+                          .capacity = 8};
 
     checker.verdict.violations = JSS_NEW(host, JssViolation, checker.capacity);
     checker.planned = jss_alloc_indexes(host, plan->count);
     checker.fixed = jss_alloc_indexes(host, plan->count);
     checker.waits_for = jss_alloc_indexes(host, plan->count);
-    checker.reach = JSS_NEW(host, int64_t, document->tables[JSS_DOWNTIMES].count);
     checker.steps = JSS_NEW(host, JssCheckedStep, plan->count);
     checker.follows.items = JSS_NEW(host, int32_t, 0);
+    checker.taken.items = JSS_NEW(host, int32_t, 0);
 
-    index_downtimes(&checker);
+    jss_index_times_off(&checker);
     match_routes(&checker);
     link_steps(&checker);
+    jss_check_needs(&checker);
     jss_check_steps(&checker);
     jss_check_machines(&checker);
+    jss_check_resources(&checker);
     return checker.verdict;
 }
 

@@ -1,5 +1,5 @@
 /*
- * The checker: judges rows of jss_schedule against a document.
+ * The checker: judges rows of jss_schedule and jss_assignments against a document.
  *
  * It reads nothing but the document's rows and shares no code with the problem or the timing, so
  * a fault in those cannot hide from it. The rows may hold any numbers at all.
@@ -24,6 +24,9 @@ typedef enum JssRule {
     JSS_RULE_LOTS,
     JSS_RULE_CAPACITY,
     JSS_RULE_PIN,
+    JSS_RULE_NEED,
+    JSS_RULE_RESOURCE,
+    JSS_RULE_BATCH,
 
     /* The limits, which a schedule breaks by being late. */
     JSS_RULE_MAX_WAIT,
@@ -43,15 +46,39 @@ typedef struct JssViolation {
     JssTime miss; /* by how much a limit is broken; 0 for any other rule */
 } JssViolation;
 
+typedef struct JssStretch {
+    int64_t start;
+    int64_t end;
+} JssStretch;
+
+/* Some of a resource is taken for a while: by a row of the plan, or with JSS_NONE by an absence. */
+typedef struct JssUse {
+    int64_t resource;
+    int64_t need;
+    JssStretch stretch;
+    int64_t amount;
+    int32_t row;
+    int32_t load; /* the first row of its load */
+    bool is_setup;
+} JssUse;
+
 typedef struct JssVerdict {
     JssViolation *violations;
     int violation_count;
     JssWide setup_cost; /* in ten-thousandths, as the next is */
     JssWide operation_cost;
+    JssUse *uses; /* by resource; what a load takes is there once */
+    int use_count;
 } JssVerdict;
 
-/* `plan` is sorted by job and step, and its names are the document's. */
-JssVerdict jss_check(const JssDocument *document, const JssRows *plan);
+/* Both are sorted by their keys, and their names are the document's. */
+JssVerdict jss_check(const JssDocument *document, const JssRows *plan, const JssRows *assignments);
+
+/* The same for the run that the document holds. */
+static inline JssVerdict jss_check_stored(const JssDocument *document)
+{
+    return jss_check(document, &document->tables[JSS_SCHEDULE], &document->tables[JSS_ASSIGNMENTS]);
+}
 
 /* As a sentence that names the job and the step. */
 const char *jss_describe_violation(const JssDocument *document, const JssViolation *violation);

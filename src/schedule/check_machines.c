@@ -1,4 +1,5 @@
-/* The checker's rules for machines: turns and setups in a queue, room on a station, and swaps. */
+/* The checker's rules for machines: turns, loads and setups in a queue, room on a station, and
+ * swaps. */
 #include "base/sort.h"
 #include "schedule/checker.h"
 
@@ -25,34 +26,50 @@ typedef struct MachineState {
     int previous; /* row, or JSS_NONE */
 } MachineState;
 
-static void check_fixed_turn(JssChecker *checker, const MachineState *state, int i)
+static void check_fixed_turn(JssChecker *checker, const MachineState *state, const int32_t *turn,
+                             int count)
 {
-    const JssScheduleRow *row = &checker->rows[i];
+    const JssScheduleRow *row = &checker->rows[turn[0]];
 
     if (state->has_planned)
         JSS_REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued behind a planned operation");
     else if (state->previous != JSS_NONE &&
              row->start_time < checker->rows[state->previous].end_time)
         JSS_REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued out of time order");
+    for (int at = 1; at < count; at++)
+        if (checker->fixed[turn[at]] == JSS_NONE)
+            JSS_REPORT(checker, &checker->rows[turn[at]], JSS_RULE_BATCH,
+                       "starts with a load that is fixed");
 }
 
-static void check_setup(JssChecker *checker, const JssScheduleRow *row, int64_t from,
-                        int64_t length)
+/* With a team it matters when the setup begins. Without one, it only has to fit. */
+static void check_setup(JssChecker *checker, int i, int64_t from, int64_t length)
 {
+    const JssScheduleRow *row = &checker->rows[i];
+    JssCheckedStep *step = &checker->steps[i];
+
+    step->setup = length;
+    if (length > 0 && step->lacks_setter)
+        JSS_REPORT(checker, row, JSS_RULE_NEED, "has nobody for its setup");
+    if (!jss_range_is_empty(step->taken)) {
+        int64_t begin = row->setup_start == JSS_NULL ? row->start_time : row->setup_start;
+
+        if (begin < from)
+            JSS_REPORT(checker, row, JSS_RULE_SETUP,
+                       "begins its setup at %" PRId64 ", before the machine is free at %" PRId64,
+                       begin, from);
+        from = begin;
+    }
     if ((length > 0 || from > row->start_time) &&
-        jss_checked_work(checker, row->machine, from, row->start_time) < length)
+        jss_checked_work(checker, i, true, from, row->start_time) < length)
         JSS_REPORT(checker, row, JSS_RULE_SETUP,
                    "has no room for a setup of %" PRId64 " between %" PRId64 " and %" PRId64,
                    length, from, row->start_time);
 }
 
-static void check_planned_turn(JssChecker *checker, const MachineState *state, int i,
-                               int64_t family)
+static void check_start(JssChecker *checker, const MachineState *state, int i, int64_t setup)
 {
     const JssScheduleRow *row = &checker->rows[i];
-    const JssSetupRow *setup = find_setup(checker, row->machine, state->family, family);
-    const JssOperationRow *operation = jss_checked_operation(checker, i);
-    int64_t length = jss_saturated((JssWide)operation->setup + (setup ? setup->duration : 0));
     int previous = state->previous;
     int move = previous == JSS_NONE ? JSS_NONE : checker->steps[previous].follower;
     bool blocks = jss_document_machine(checker->document, row->machine)->blocking;
@@ -66,16 +83,50 @@ static void check_planned_turn(JssChecker *checker, const MachineState *state, i
                    "starts at %" PRId64 ", before the machine is free at %" PRId64, row->start_time,
                    state->free);
     } else {
-        check_setup(checker, row, state->free, length);
+        check_setup(checker, i, state->free, setup);
     }
-    if (operation->size > 1)
-        JSS_REPORT(checker, row, JSS_RULE_CAPACITY,
-                   "has a size of %" PRId64 ", and its machine holds 1", operation->size);
-    if (setup)
-        checker->verdict.setup_cost += setup->cost;
     if (blocks && move != JSS_NONE && move != i &&
         checker->rows[move].start_time == row->start_time)
         checker->waits_for[i] = move;
+}
+
+static int64_t family_of(const JssChecker *checker, int i)
+{
+    return jss_document_family(checker->document, jss_checked_operation(checker, i));
+}
+
+/* A turn is one row, or the rows of a load. */
+static void check_planned_turn(JssChecker *checker, const MachineState *state, const int32_t *turn,
+                               int count)
+{
+    const JssScheduleRow *first = &checker->rows[turn[0]];
+    int64_t capacity = jss_document_machine(checker->document, first->machine)->capacity;
+    int64_t family = family_of(checker, turn[0]);
+    const JssSetupRow *changeover = find_setup(checker, first->machine, state->family, family);
+    int64_t setup = 0;
+    int64_t size = 0;
+
+    for (int at = 0; at < count; at++) {
+        setup = jss_max(setup, jss_checked_operation(checker, turn[at])->setup);
+        size += jss_checked_operation(checker, turn[at])->size;
+    }
+    for (int at = 0; at < count; at++) {
+        const JssScheduleRow *row = &checker->rows[turn[at]];
+
+        check_start(checker, state, turn[at],
+                    jss_saturated((JssWide)setup + (changeover ? changeover->duration : 0)));
+        if (checker->fixed[turn[at]] != JSS_NONE || row->end_time != first->end_time ||
+            family_of(checker, turn[at]) != family)
+            JSS_REPORT(checker, row, JSS_RULE_BATCH,
+                       "starts with job \"%s\", but cannot be in one load with it",
+                       jss_checked_name(checker, first->job));
+    }
+    if (capacity != JSS_NULL && size > capacity)
+        JSS_REPORT(checker, first, JSS_RULE_CAPACITY,
+                   "%s a size of %" PRId64 ", and its machine holds %" PRId64,
+                   count > 1 ? "is in a load with" : "has", size, capacity);
+    if (changeover)
+        checker->verdict.setup_cost += changeover->cost;
 }
 
 /* Whether a row of the same job follows row i, directly or not. */
@@ -116,7 +167,8 @@ static bool is_behind_later_step(const JssChecker *checker, const Visits *visits
     for (int other = visits->earliers[i];
          other != JSS_NONE && rows[other].machine == rows[i].machine;
          other = visits->earliers[other]) {
-        if (other > i && leads_to(checker, i, other))
+        if (other > i && checker->steps[other].load != checker->steps[i].load &&
+            leads_to(checker, i, other))
             return true;
         if (rows[other].start_time != rows[i].start_time)
             break;
@@ -131,35 +183,45 @@ static int64_t first_free(const JssChecker *checker, const JssMachineRow *machin
                    machine->available_from);
 }
 
+static void check_seq(JssChecker *checker, const int32_t *queue, int at, const Visits *visits)
+{
+    int i = queue[at];
+    const JssScheduleRow *row = &checker->rows[i];
+    int32_t *last = &visits->lasts[checker->document->job_rows[row->job]];
+
+    visits->earliers[i] = *last;
+    *last = i;
+    if (is_behind_later_step(checker, visits, i))
+        JSS_REPORT(checker, row, JSS_RULE_MACHINE, "is queued behind a later step of its job");
+    if (at > 0 && checker->rows[queue[at - 1]].seq == row->seq)
+        JSS_REPORT(checker, row, JSS_RULE_MACHINE, "shares seq %" PRId64 " with another operation",
+                   row->seq);
+}
+
 static void check_queue(JssChecker *checker, const int32_t *queue, int length, const Visits *visits)
 {
-    const JssDocument *document = checker->document;
-    const JssMachineRow *machine = jss_document_machine(document, checker->rows[queue[0]].machine);
+    const JssMachineRow *machine =
+        jss_document_machine(checker->document, checker->rows[queue[0]].machine);
     MachineState state = {.free = first_free(checker, machine),
                           .family = machine->initial_family,
                           .previous = JSS_NONE};
 
-    for (int at = 0; at < length; at++) {
+    for (int at = 0, end = 0; at < length; at = end) {
         int i = queue[at];
-        const JssScheduleRow *row = &checker->rows[i];
-        int32_t *last = &visits->lasts[document->job_rows[row->job]];
-        int64_t family = jss_document_family(document, jss_checked_operation(checker, i));
-        bool stays = at + 1 < length && queue[at + 1] == checker->steps[i].follower;
+        int64_t free = state.free;
 
-        visits->earliers[i] = *last;
-        if (is_behind_later_step(checker, visits, i))
-            JSS_REPORT(checker, row, JSS_RULE_MACHINE, "is queued behind a later step of its job");
-        if (at > 0 && checker->rows[state.previous].seq == row->seq)
-            JSS_REPORT(checker, row, JSS_RULE_MACHINE,
-                       "shares seq %" PRId64 " with another operation", row->seq);
-        if (checker->fixed[i] != JSS_NONE)
-            check_fixed_turn(checker, &state, i);
-        else
-            check_planned_turn(checker, &state, i, family);
-        *last = i;
-        state = (MachineState){jss_max(state.free, stays ? row->end_time : row->leave_time), family,
+        for (; end < length && checker->steps[queue[end]].load == checker->steps[i].load; end++) {
+            const JssScheduleRow *row = &checker->rows[queue[end]];
+            bool stays = end + 1 < length && queue[end + 1] == checker->steps[queue[end]].follower;
+
+            check_seq(checker, queue, end, visits);
+            free = jss_max(free, stays ? row->end_time : row->leave_time);
+            jss_work(checker->host, 32);
+        }
+        (checker->fixed[i] != JSS_NONE ? check_fixed_turn
+                                       : check_planned_turn)(checker, &state, queue + at, end - at);
+        state = (MachineState){free, family_of(checker, i),
                                state.has_planned || checker->fixed[i] == JSS_NONE, i};
-        jss_work(checker->host, 32);
     }
 }
 
@@ -178,7 +240,7 @@ static int64_t check_stay(JssChecker *checker, int i, int64_t free)
                    "starts at %" PRId64 ", before the machine is free at %" PRId64, row->start_time,
                    free);
     else
-        check_setup(checker, row, jss_max(free, begin), setup);
+        check_setup(checker, i, jss_max(free, begin), setup);
     return jss_max(free, begin);
 }
 
@@ -240,8 +302,8 @@ static void check_queues(JssChecker *checker)
         while (end < count &&
                checker->rows[order[end]].machine == checker->rows[order[first]].machine)
             end++;
-        if (jss_document_machine(checker->document, checker->rows[order[first]].machine)
-                ->capacity == 1)
+        if (!jss_is_station(
+                jss_document_machine(checker->document, checker->rows[order[first]].machine)))
             check_queue(checker, order + first, end - first, &visits);
         else
             check_station(checker, order + first, end - first);

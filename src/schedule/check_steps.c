@@ -1,21 +1,39 @@
 /* The checker's rules for one step: its work, its windows, and what it waits for. */
 #include "schedule/checker.h"
 
-static void check_processing(JssChecker *checker, const JssScheduleRow *row,
-                             const JssOperationRow *operation)
+/* For a row that keeps to its machine's downtimes, and whose pieces have been listed. */
+static void check_absences(JssChecker *checker, int i)
 {
-    int64_t duration = operation->duration;
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssStretch *pieces = checker->pieces.items;
+    int count = checker->pieces.count;
+
+    if (row->end_time == row->start_time)
+        return;
+    if (count == 0 || pieces[0].start != row->start_time || pieces[count - 1].end != row->end_time)
+        JSS_REPORT(checker, row, JSS_RULE_RESOURCE, "starts or ends while what it needs is absent");
+    else if (count > 1 && !jss_checked_operation(checker, i)->may_pause)
+        JSS_REPORT(checker, row, JSS_RULE_RESOURCE,
+                   "may not pause across the absence from %" PRId64, pieces[0].end);
+}
+
+static void check_processing(JssChecker *checker, int i)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssOperationRow *operation = jss_checked_operation(checker, i);
+    int64_t duration = checker->steps[i].work;
     int64_t start = row->start_time;
     int64_t end = row->end_time;
     JssRange near = jss_downtimes_near(checker, row->machine, start,
                                        jss_max(end, jss_saturated((JssWide)start + 1)));
+    bool gets_work = jss_checked_work(checker, i, false, start, end) == duration;
 
-    if (end < start || jss_checked_work(checker, row->machine, start, end) != duration)
+    if (!gets_work)
         JSS_REPORT(checker, row, JSS_RULE_DURATION,
                    "does not get its duration of %" PRId64 " between %" PRId64 " and %" PRId64,
                    duration, start, end);
-    for (int i = near.first; i < near.end; i++) {
-        const JssDowntimeRow *down = &jss_checked_table(checker, JSS_DOWNTIMES)->downtimes[i];
+    for (int at = near.first; at < near.end; at++) {
+        const JssDowntimeRow *down = &jss_checked_table(checker, JSS_DOWNTIMES)->downtimes[at];
         const char *fault = NULL;
 
         if (down->start_time <= start && start < down->end_time && duration > 0)
@@ -32,9 +50,11 @@ static void check_processing(JssChecker *checker, const JssScheduleRow *row,
             JSS_REPORT(checker, row, JSS_RULE_DOWNTIME,
                        "%s the downtime from %" PRId64 " to %" PRId64, fault, down->start_time,
                        down->end_time);
-            break;
+            return;
         }
     }
+    if (gets_work)
+        check_absences(checker, i);
 }
 
 static void check_limit(JssChecker *checker, const JssScheduleRow *row, JssRule rule, int64_t limit)
@@ -74,7 +94,7 @@ static void check_windows(JssChecker *checker, int i)
 
 static int64_t one_lot(const JssChecker *checker, int i, int64_t lots)
 {
-    int64_t duration = jss_checked_operation(checker, i)->duration;
+    int64_t duration = checker->steps[i].work;
 
     return duration / lots + (duration % lots != 0);
 }
@@ -87,12 +107,12 @@ static void check_lots(JssChecker *checker, int before, int i, JssWide gap)
     int64_t lots = checker->steps[before].terms->lots;
     int64_t last_arrival = jss_saturated(earlier->end_time + gap);
 
-    if (jss_checked_work(checker, earlier->machine, earlier->start_time,
+    if (jss_checked_work(checker, before, false, earlier->start_time,
                          jss_saturated(row->start_time - gap)) < one_lot(checker, before, lots))
         JSS_REPORT(checker, row, JSS_RULE_LOTS,
                    "starts at %" PRId64 ", before the first lot arrives from step %" PRId64,
                    row->start_time, earlier->step);
-    else if (jss_checked_work(checker, row->machine, jss_max(last_arrival, row->start_time),
+    else if (jss_checked_work(checker, i, false, jss_max(last_arrival, row->start_time),
                               row->end_time) < one_lot(checker, i, lots))
         JSS_REPORT(checker, row, JSS_RULE_LOTS,
                    "ends at %" PRId64
@@ -105,6 +125,7 @@ static void check_handover(JssChecker *checker, int before, int i)
     const JssScheduleRow *row = &checker->rows[i];
     const JssScheduleRow *earlier = &checker->rows[before];
     const JssStepRow *terms = checker->steps[i].terms;
+    const JssMachineRow *sender = jss_document_machine(checker->document, earlier->machine);
     const JssRows *transports = jss_checked_table(checker, JSS_TRANSPORTS);
     int transport = jss_rows_find(transports, JSS_KEY(earlier->machine, row->machine));
     JssWide gap = (JssWide)terms->wait +
@@ -112,8 +133,8 @@ static void check_handover(JssChecker *checker, int before, int i)
     int64_t waited = jss_saturated((JssWide)row->start_time - earlier->end_time);
 
     if (checker->steps[before].terms->lots > 1 && checker->planned[before] != JSS_NONE &&
-        checker->fixed[before] == JSS_NONE &&
-        !jss_document_machine(checker->document, earlier->machine)->blocking)
+        checker->fixed[before] == JSS_NONE && !sender->blocking && !sender->in_batches &&
+        !jss_document_machine(checker->document, row->machine)->in_batches)
         check_lots(checker, before, i, gap);
     else if (waited < gap)
         JSS_REPORT(checker, row, JSS_RULE_STEP_ORDER,
@@ -158,7 +179,7 @@ static void check_row(JssChecker *checker, int i)
     check_windows(checker, i);
     for (int at = step->follows.first; at < step->follows.end; at++)
         check_handover(checker, checker->follows.items[at], i);
-    check_processing(checker, row, jss_checked_operation(checker, i));
+    check_processing(checker, i);
     checker->verdict.operation_cost += jss_checked_operation(checker, i)->cost;
 }
 

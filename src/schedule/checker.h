@@ -13,7 +13,14 @@ typedef struct JssCheckedStep {
     JssRange follows;
     int32_t follower; /* the first row that follows it, or JSS_NONE */
     int32_t last_follower;
+    JssRange taken;    /* in `taken` */
+    int64_t work;      /* by its operation, its team and its load */
+    int64_t setup;     /* its length, once the machines are checked */
+    int32_t load;      /* the first row of its load; itself if its machine has none */
+    bool lacks_setter; /* which is no fault if it needs no setup */
 } JssCheckedStep;
+
+typedef JSS_ARRAY(JssStretch) JssStretches;
 
 typedef struct JssChecker {
     JssHost *host;
@@ -26,6 +33,11 @@ typedef struct JssChecker {
     int64_t *reach;        /* by downtime: the latest end among its machine's downtimes up to it */
     JssCheckedStep *steps; /* by row */
     JSS_ARRAY(int32_t) follows; /* rows */
+    const JssRows *assignments;
+    JSS_ARRAY(int32_t) taken; /* rows of jss_needs */
+    JssStretches gone;        /* the times in which all of a resource is absent */
+    JssRange *gone_ranges;    /* by resource */
+    JssStretches pieces;      /* what jss_list_pieces() found last */
     JssVerdict verdict;
     int capacity;
 } JssChecker;
@@ -59,11 +71,29 @@ static inline int64_t jss_saturated(JssWide time)
     return time > INT64_MAX ? INT64_MAX : time <= INT64_MIN ? INT64_MIN + 1 : (int64_t)time;
 }
 
-/* Rows of jss_downtimes that include all of the machine's that overlap [from, to). */
+static inline const JssNeedRow *jss_taken_need(const JssChecker *checker, int at)
+{
+    return &jss_checked_table(checker, JSS_NEEDS)->needs[checker->taken.items[at]];
+}
+
+/* check_times.c. Rows of jss_downtimes that include all of the machine's that overlap [from, to).
+ */
 JssRange jss_downtimes_near(const JssChecker *checker, int64_t machine, int64_t from, int64_t to);
 
-/* The machine's working ticks between two times; negative if they are the wrong way round. */
-JssWide jss_checked_work(const JssChecker *checker, int64_t machine, int64_t from, int64_t to);
+/* Indexes the downtimes and the absences. */
+void jss_index_times_off(JssChecker *checker);
+
+/* Sets `pieces` to the times between two others in which row i can work, or do its setup. */
+void jss_list_pieces(JssChecker *checker, int i, bool is_setup, int64_t from, int64_t to);
+
+/* Their ticks; negative if the times are the wrong way round. */
+JssWide jss_checked_work(JssChecker *checker, int i, bool is_setup, int64_t from, int64_t to);
+
+/* check_needs.c: finds each row's team, its load and its work. It comes before all that follows. */
+void jss_check_needs(JssChecker *checker);
+
+/* The same file, after the machines: no more is taken of a resource than there is. */
+void jss_check_resources(JssChecker *checker);
 
 /* check_steps.c: each row against its own rules, its job's and the precedences. */
 void jss_check_steps(JssChecker *checker);

@@ -1,0 +1,276 @@
+/* The checker's rules for people and tools: who is on each row, and whether there are enough. */
+#include "base/sort.h"
+#include "schedule/checker.h"
+
+#define SCOPE_COUNT 6
+
+static bool are_all_for_setup(const JssChecker *checker, JssRange rows)
+{
+    const JssNeedRow *needs = jss_checked_table(checker, JSS_NEEDS)->needs;
+
+    for (int r = rows.first; r < rows.end; r++) {
+        jss_work(checker->host, 2);
+        if (jss_document_during(checker->document, needs[r].during) != JSS_IN_SETUP)
+            return false;
+    }
+    return true;
+}
+
+/* `rows` are the alternatives of one need. */
+static void check_need(JssChecker *checker, int i, JssRange rows)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssRows *needs = jss_checked_table(checker, JSS_NEEDS);
+    const JssNeedRow *need = &needs->needs[rows.first];
+    int given = jss_rows_find(checker->assignments, JSS_KEY(row->job, row->step, need->need));
+
+    if (given == JSS_NONE) {
+        if (are_all_for_setup(checker, rows))
+            checker->steps[i].lacks_setter = true;
+        else
+            JSS_REPORT(checker, row, JSS_RULE_NEED, "has no resource for the need \"%s\"",
+                       jss_checked_name(checker, need->need));
+        return;
+    }
+
+    int64_t resource = checker->assignments->assignments[given].resource;
+    int found =
+        jss_rows_find(needs, JSS_KEY(need->job, need->step, need->machine, need->need, resource));
+
+    if (found == JSS_NONE)
+        JSS_REPORT(checker, row, JSS_RULE_NEED, "has \"%s\", which does not meet the need \"%s\"",
+                   jss_checked_name(checker, resource), jss_checked_name(checker, need->need));
+    else
+        JSS_PUSH(checker->host, checker->taken, found);
+}
+
+static void check_team(JssChecker *checker, int i)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssRows *needs = jss_checked_table(checker, JSS_NEEDS);
+    const int64_t scopes[SCOPE_COUNT][3] = {
+        {row->job, row->step, row->machine}, {row->job, row->step, JSS_NULL},
+        {row->job, JSS_NULL, row->machine},  {row->job, JSS_NULL, JSS_NULL},
+        {JSS_NULL, JSS_NULL, row->machine},  {JSS_NULL, JSS_NULL, JSS_NULL}};
+
+    for (int s = 0; s < SCOPE_COUNT; s++)
+        for (JssRange rest = jss_rows_range(needs, scopes[s], 3); !jss_range_is_empty(rest);) {
+            JssRange rows = jss_rows_range(needs, jss_row(needs, rest.first), 4);
+            bool is_overruled = false;
+
+            for (int closer = 0; closer < s; closer++)
+                is_overruled |=
+                    jss_rows_find(needs,
+                                  JSS_KEY(scopes[closer][0], scopes[closer][1], scopes[closer][2],
+                                          needs->needs[rows.first].need)) != JSS_NONE;
+            if (!is_overruled)
+                check_need(checker, i, rows);
+            rest.first = rows.end;
+            jss_work(checker->host, 64);
+        }
+}
+
+static bool starts_earlier(const void *context, int32_t a, int32_t b)
+{
+    const JssScheduleRow *rows = context;
+
+    return rows[a].machine != rows[b].machine ? rows[a].machine < rows[b].machine
+                                              : rows[a].start_time < rows[b].start_time;
+}
+
+/* All of a load work as long as the longest. */
+static void find_loads(JssChecker *checker)
+{
+    int32_t *order = JSS_NEW(checker->host, int32_t, checker->plan->count);
+    int count = 0;
+
+    for (int i = 0; i < checker->plan->count; i++)
+        if (checker->planned[i] != JSS_NONE &&
+            jss_document_machine(checker->document, checker->rows[i].machine)->in_batches)
+            order[count++] = i;
+    jss_sort(checker->host, order, count, starts_earlier, checker->rows);
+    for (int first = 0, end = 0; first < count; first = end) {
+        int64_t work = 0;
+
+        for (; end < count && !starts_earlier(checker->rows, order[first], order[end]); end++)
+            work = jss_max(work, checker->steps[order[end]].work);
+        for (int at = first; at < end; at++) {
+            checker->steps[order[at]].work = work;
+            checker->steps[order[at]].load = order[first];
+        }
+        jss_work(checker->host, end - first);
+    }
+}
+
+void jss_check_needs(JssChecker *checker)
+{
+    for (int i = 0; i < checker->plan->count; i++) {
+        JssCheckedStep *step = &checker->steps[i];
+
+        step->load = i;
+        step->work = JSS_NULL;
+        step->taken.first = checker->taken.count;
+        if (checker->planned[i] != JSS_NONE && checker->fixed[i] == JSS_NONE &&
+            jss_checked_table(checker, JSS_NEEDS)->count > 0)
+            check_team(checker, i);
+        step->taken.end = checker->taken.count;
+        for (int at = step->taken.first; at < step->taken.end; at++)
+            step->work = jss_max(step->work, jss_taken_need(checker, at)->duration);
+        if (step->work == JSS_NULL)
+            step->work =
+                checker->planned[i] == JSS_NONE ? 0 : jss_checked_operation(checker, i)->duration;
+        jss_work(checker->host, 4);
+    }
+    find_loads(checker);
+}
+
+typedef JSS_ARRAY(JssUse) Uses;
+
+/* Adds a use for each of the first `ticks` of the pieces. */
+static void use_pieces(JssChecker *checker, Uses *uses, JssUse use, JssWide ticks)
+{
+    for (int at = 0; at < checker->pieces.count && ticks > 0; at++) {
+        use.stretch = checker->pieces.items[at];
+        if ((JssWide)use.stretch.end - use.stretch.start > ticks)
+            use.stretch.end = (int64_t)(use.stretch.start + ticks);
+        ticks -= (JssWide)use.stretch.end - use.stretch.start;
+        JSS_PUSH(checker->host, *uses, use);
+    }
+}
+
+static void list_uses(JssChecker *checker, int i, Uses *uses)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssCheckedStep *step = &checker->steps[i];
+    int64_t begin = row->setup_start == JSS_NULL ? row->start_time : row->setup_start;
+
+    for (int at = step->taken.first; at < step->taken.end; at++) {
+        const JssNeedRow *need = jss_taken_need(checker, at);
+        JssDuring during = jss_document_during(checker->document, need->during);
+        JssUse use = {need->resource, need->need, {begin, row->end_time}, need->amount, i,
+                      step->load,     false};
+
+        if (during == JSS_THROUGHOUT && begin < row->end_time)
+            JSS_PUSH(checker->host, *uses, use);
+        if (during == JSS_IN_SETUP || during == JSS_IN_BOTH) {
+            use.is_setup = true;
+            jss_list_pieces(checker, i, true, begin, row->start_time);
+            use_pieces(checker, uses, use, step->setup);
+        }
+        if (during == JSS_IN_WORK || during == JSS_IN_BOTH) {
+            use.is_setup = false;
+            jss_list_pieces(checker, i, false, row->start_time, row->end_time);
+            use_pieces(checker, uses, use, step->work);
+        }
+    }
+}
+
+/* By resource. Of the same use by several rows of a load, the largest comes first. */
+static bool is_listed_earlier(const void *context, int32_t a, int32_t b)
+{
+    const JssUse *uses = context;
+    const int64_t keys[2][6] = {{uses[a].resource, uses[a].load, uses[a].need,
+                                 uses[a].stretch.start, uses[a].stretch.end, -uses[a].amount},
+                                {uses[b].resource, uses[b].load, uses[b].need,
+                                 uses[b].stretch.start, uses[b].stretch.end, -uses[b].amount}};
+    int k = 0;
+
+    while (k + 1 < JSS_LENGTH(keys[0]) && keys[0][k] == keys[1][k])
+        k++;
+    return keys[0][k] < keys[1][k];
+}
+
+static bool is_repeat(const JssUse *use, const JssUse *before)
+{
+    return use->row != JSS_NONE && use->resource == before->resource && use->load == before->load &&
+           use->need == before->need && use->stretch.start == before->stretch.start &&
+           use->stretch.end == before->stretch.end;
+}
+
+/* The row that took the resource last among those that have it at the time. */
+static int find_culprit(const JssChecker *checker, const JssUse *uses, const int32_t *events,
+                        int count, int at, int64_t time)
+{
+    for (;; at--) {
+        const JssUse *use = &uses[events[at] % count];
+
+        jss_work(checker->host, 1);
+        if (events[at] >= count && use->row != JSS_NONE && use->stretch.end > time)
+            return use->row;
+    }
+}
+
+/* Event e is the end of use e, and event count + e its start. */
+static void check_resource(JssChecker *checker, const JssUse *uses, int count)
+{
+    const JssResourceRow *resource = jss_document_resource(checker->document, uses->resource);
+    int32_t *events = jss_identity(checker->host, 2 * count);
+    int64_t *times = JSS_NEW(checker->host, int64_t, 2 * count);
+    int64_t taken = 0;
+    int64_t present = resource->capacity;
+    bool has_come = false;
+
+    for (int e = 0; e < count; e++) {
+        times[e] = uses[e].stretch.end;
+        times[count + e] = uses[e].stretch.start;
+    }
+    jss_sort_by_key(checker->host, events, 2 * count, times);
+    for (int at = 0; at + 1 < 2 * count; at++) {
+        const JssUse *use = &uses[events[at] % count];
+        int64_t time = times[events[at]];
+
+        if (use->row == JSS_NONE)
+            present += events[at] < count ? use->amount : -use->amount;
+        else
+            taken += events[at] < count ? -use->amount : use->amount;
+        has_come |= events[at] >= count;
+        jss_work(checker->host, 2);
+        if (times[events[at + 1]] == time || present <= 0)
+            continue;
+        if (has_come && taken > present)
+            JSS_REPORT(checker,
+                       &checker->rows[find_culprit(checker, uses, events, count, at, time)],
+                       JSS_RULE_RESOURCE,
+                       "needs \"%s\" at %" PRId64 ", when %" PRId64 " of it are taken and %" PRId64
+                       " are there",
+                       jss_checked_name(checker, resource->resource), time, taken, present);
+        has_come = false;
+    }
+}
+
+void jss_check_resources(JssChecker *checker)
+{
+    const JssRows *absences = jss_checked_table(checker, JSS_ABSENCES);
+    JssVerdict *verdict = &checker->verdict;
+    Uses uses = {.items = JSS_NEW(checker->host, JssUse, 0)};
+
+    for (int i = 0; i < checker->plan->count; i++)
+        list_uses(checker, i, &uses);
+    for (const JssAbsenceRow *row = absences->absences; row < absences->absences + absences->count;
+         row++) {
+        int64_t all = jss_document_resource(checker->document, row->resource)->capacity;
+
+        JSS_PUSH(checker->host, uses,
+                 (JssUse){row->resource,
+                          JSS_NONE,
+                          {row->start_time, row->end_time},
+                          row->amount == JSS_NULL ? all : row->amount,
+                          JSS_NONE,
+                          JSS_NONE,
+                          false});
+    }
+
+    int32_t *order = jss_identity(checker->host, uses.count);
+
+    jss_sort(checker->host, order, uses.count, is_listed_earlier, uses.items);
+    verdict->uses = JSS_NEW(checker->host, JssUse, uses.count);
+    for (int at = 0; at < uses.count; at++)
+        if (at == 0 || !is_repeat(&uses.items[order[at]], &uses.items[order[at - 1]]))
+            verdict->uses[verdict->use_count++] = uses.items[order[at]];
+    for (int first = 0, end = 0; first < verdict->use_count; first = end) {
+        while (end < verdict->use_count &&
+               verdict->uses[end].resource == verdict->uses[first].resource)
+            end++;
+        check_resource(checker, verdict->uses + first, end - first);
+    }
+}
