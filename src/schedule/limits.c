@@ -42,14 +42,18 @@ JssLimits *jss_limits_create(JssHost *host, const JssProblem *problem)
     return limits;
 }
 
+JssValue jss_penalty(const JssSchedule *schedule, JssTime excess)
+{
+    return (JssValue)ceil(fmin(LARGEST_PENALTY, jss_penalty_rate(schedule) * (double)excess));
+}
+
 void jss_set_value(JssSchedule *schedule)
 {
     JssTimetable *timetable = &schedule->timetable;
 
     timetable->value = schedule->job_term + schedule->setup_term;
     if (JSS_UNLIKELY(timetable->excess > 0))
-        timetable->value += (JssValue)ceil(
-            fmin(LARGEST_PENALTY, schedule->limits->penalty_rate * (double)timetable->excess));
+        timetable->value += jss_penalty(schedule, timetable->excess);
 }
 
 void jss_adapt_penalty(JssSchedule *schedule, int steps)

@@ -2,9 +2,11 @@
 
 #include <string.h>
 
-JssProfile jss_profile_create(JssHost *host, int span_count)
+#include "base/array.h"
+
+JssProfile jss_profile_create(JssHost *host)
 {
-    JssProfile profile = {JSS_NEW(host, JssProfileStep, 2 * (size_t)span_count + 3), 0};
+    JssProfile profile = {JSS_NEW(host, JssProfileStep, 2), 1, 2};
 
     jss_profile_clear(&profile);
     return profile;
@@ -12,17 +14,24 @@ JssProfile jss_profile_create(JssHost *host, int span_count)
 
 void jss_profile_clear(JssProfile *profile)
 {
-    profile->steps[0] = (JssProfileStep){INT64_MIN, 0};
+    profile->steps[0] = (JssProfileStep){-JSS_FAR, 0};
+    profile->steps[1] = (JssProfileStep){JSS_FAR, 0};
     profile->count = 1;
 }
 
-static int step_at(const JssProfile *profile, JssTime time)
+static void reserve(JssHost *host, JssProfile *profile, int count)
 {
-    int low = 0;
+    if (JSS_UNLIKELY(count >= profile->capacity))
+        profile->steps =
+            jss_grow(host, profile->steps, &profile->capacity, count + 1, sizeof *profile->steps);
+}
 
-    for (int count = profile->count; count > 1; count -= count / 2)
-        low += profile->steps[low + count / 2].from <= time ? count / 2 : 0;
-    return low;
+void jss_profile_copy(JssHost *host, JssProfile *to, const JssProfile *from)
+{
+    reserve(host, to, from->count);
+    memcpy(to->steps, from->steps, (size_t)(from->count + 1) * sizeof *from->steps);
+    to->count = from->count;
+    jss_work(host, 1 + from->count / 32);
 }
 
 /* Makes a step begin at a time within step `at`, and returns that one. */
@@ -32,7 +41,7 @@ static int split(JssProfile *profile, int at, JssTime time)
 
     if (step->from == time)
         return at;
-    memmove(step + 1, step, (size_t)(profile->count++ - at) * sizeof *step);
+    memmove(step + 1, step, (size_t)(++profile->count - at) * sizeof *step);
     step[1].from = time;
     return at + 1;
 }
@@ -42,18 +51,19 @@ static void merge(JssProfile *profile, int at)
     JssProfileStep *step = &profile->steps[at];
 
     if (step[-1].load == step->load)
-        memmove(step, step + 1, (size_t)(--profile->count - at) * sizeof *step);
+        memmove(step, step + 1, (size_t)(profile->count-- - at) * sizeof *step);
 }
 
 void jss_profile_add(JssHost *host, JssProfile *profile, JssSpan span, int64_t amount)
 {
     if (span.start >= span.end)
         return;
+    reserve(host, profile, profile->count + 2);
 
-    int first = split(profile, step_at(profile, span.start), span.start);
+    int first = split(profile, jss_profile_step_at(profile, span.start), span.start);
     int end = first;
 
-    while (end + 1 < profile->count && profile->steps[end + 1].from <= span.end)
+    while (profile->steps[end + 1].from <= span.end)
         end++;
     end = split(profile, end, span.end);
     for (int at = first; at < end; at++)
@@ -65,7 +75,7 @@ void jss_profile_add(JssHost *host, JssProfile *profile, JssSpan span, int64_t a
 
 JssSpan jss_profile_crowd(JssHost *host, const JssProfile *profile, JssSpan span, int64_t most)
 {
-    const JssProfileStep *first = &profile->steps[step_at(profile, span.start)];
+    const JssProfileStep *first = &profile->steps[jss_profile_step_at(profile, span.start)];
     const JssProfileStep *last = &profile->steps[profile->count - 1]; /* which has no load */
     const JssProfileStep *step = first;
 

@@ -1,7 +1,10 @@
 #include "schedule/rows.h"
 
+#include <inttypes.h>
+
 #include "base/sort.h"
-#include "schedule/timing.h"
+#include "base/text.h"
+#include "schedule/team.h"
 
 static void add_fixed_rows(const JssDocument *document, JssRows *plan, int32_t *fixed_counts)
 {
@@ -26,39 +29,63 @@ static void add_fixed_rows(const JssDocument *document, JssRows *plan, int32_t *
     }
 }
 
+/* What the operations of a turn have in common. */
+static JssScheduleRow row_of_turn(JssHost *host, const JssProblem *problem,
+                                  const JssTimetable *timetable, const int32_t *queue,
+                                  JssRange turn)
+{
+    int op = queue[turn.first];
+    int choice = timetable->choice[op];
+    int before = turn.first == 0 ? JSS_NONE : queue[turn.first - 1];
+    JssScheduleRow row = {.setup_duration =
+                              jss_setup_after(problem, timetable, before, choice).duration,
+                          .duration = problem->choices[choice].duration};
+    JssTeam team;
+
+    if (!jss_has(problem, JSS_HAS_TEAMS)) {
+        row.setup_start = jss_setup_start(host, problem, problem->choices[choice].machine,
+                                          jss_span(timetable, op).start, row.setup_duration);
+        return row;
+    }
+    jss_form_turn(&team, host, problem, timetable, queue + turn.first, turn.end - turn.first);
+    row.setup_duration += team.own_setup - problem->choice_terms[choice].own.duration;
+    row.duration = team.work;
+    row.setup_start = timetable->setup_starts[op];
+    return row;
+}
+
 static void add_planned_rows(const JssDocument *document, const JssProblem *problem,
                              const JssTimetable *timetable, const int32_t *fixed_counts,
                              JssRows *plan)
 {
     JssHost *host = document->host;
+    const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
     int32_t *queues = JSS_NEW(host, int32_t, problem->choice_count);
+    int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
 
-    jss_list_queues(host, problem, timetable, queues,
-                    JSS_NEW(host, int32_t, problem->machine_count));
-    for (int op = 0; op < problem->op_count; op++) {
-        if (jss_is_closing(problem, op))
-            continue;
+    jss_list_queues(host, problem, timetable, queues, lengths);
+    for (int m = 0; m < document->tables[JSS_MACHINES].count; m++) {
+        const int32_t *queue = queues + problem->machines[m].users.first;
+        JssScheduleRow row = {0};
+        JssRange turn = {0, 0};
 
-        const JssChoice *choice = &problem->choices[timetable->choice[op]];
-        const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[choice->row];
-        int position = timetable->position[op];
-        int before = position == 0
-                         ? JSS_NONE
-                         : queues[problem->machines[choice->machine].users.first + position - 1];
-        JssTime setup = jss_setup_after(problem, timetable, before, timetable->choice[op]).duration;
-        JssSpan span = jss_span(timetable, op);
+        for (int position = 0; position < lengths[m]; position++) {
+            const JssOperationRow *operation =
+                &operations[problem->choices[timetable->choice[queue[position]]].row];
 
-        plan->schedule[plan->count++] = (JssScheduleRow){
-            .job = row->job,
-            .step = row->step,
-            .machine = row->machine,
-            .seq = fixed_counts[choice->machine] + position + 1,
-            .setup_duration = setup,
-            .duration = row->duration,
-            .start_time = span.start,
-            .end_time = span.end,
-            .setup_start = jss_setup_start(host, problem, choice->machine, span.start, setup)};
-        jss_work(host, 4);
+            if (position == turn.end) {
+                turn = jss_turn_at(host, problem, timetable, queue, lengths[m], position);
+                row = row_of_turn(host, problem, timetable, queue, turn);
+            }
+            row.job = operation->job;
+            row.step = operation->step;
+            row.machine = operation->machine;
+            row.seq = fixed_counts[m] + position + 1;
+            row.start_time = jss_span(timetable, queue[position]).start;
+            row.end_time = jss_span(timetable, queue[position]).end;
+            plan->schedule[plan->count++] = row;
+            jss_work(host, 4);
+        }
     }
 }
 
@@ -79,7 +106,7 @@ static void number_station_rows(const JssDocument *document, JssRows *plan)
     int count = 0;
 
     for (int i = 0; i < plan->count; i++)
-        if (jss_document_machine(document, plan->schedule[i].machine)->capacity != 1)
+        if (jss_is_station(jss_document_machine(document, plan->schedule[i].machine)))
             order[count++] = i;
     jss_sort(host, order, count, starts_earlier, plan->schedule);
     for (int i = 0; i < count; i++) {
@@ -114,6 +141,97 @@ JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
     }
     jss_free_since(host, mark);
     return plan;
+}
+
+JssRows jss_assignment_rows(const JssDocument *document, const JssProblem *problem,
+                            const JssTimetable *timetable, const JssRows *plan)
+{
+    JssHost *host = document->host;
+    const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
+    int count = 0;
+
+    if (!jss_has(problem, JSS_HAS_NEEDS))
+        return jss_rows_create(host, JSS_ASSIGNMENTS, 0);
+    for (int op = 0; op < problem->op_count; op++) {
+        JssRange needs = jss_need_set(problem, timetable->choice[op])->needs;
+
+        count += needs.end - needs.first;
+    }
+
+    JssRows rows = jss_rows_create(host, JSS_ASSIGNMENTS, count);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        JssRange needs = jss_need_set(problem, timetable->choice[op])->needs;
+
+        for (int n = needs.first; n < needs.end; n++) {
+            const JssOperationRow *step = &operations[problem->choices[timetable->choice[op]].row];
+            const JssCandidate *pick =
+                &problem->candidates[jss_pick(&problem->needs[n], timetable->teams[op])];
+            const JssNeedRow *need = &document->tables[JSS_NEEDS].needs[pick->row];
+
+            jss_work(host, 16);
+            if (pick->resource != JSS_NONE &&
+                (!problem->needs[n].is_for_setup ||
+                 plan->schedule[jss_rows_find(plan, JSS_KEY(step->job, step->step))]
+                         .setup_duration > 0))
+                rows.assignments[rows.count++] = (JssAssignmentRow){
+                    step->job, step->step, need->need, need->resource, need->amount, need->during};
+        }
+    }
+    jss_rows_sort(host, &rows);
+    return rows;
+}
+
+/* A need that had nobody keeps its first candidate, which is nobody or has nothing to do. */
+JssTeamCode jss_assigned_team(const JssDocument *document, const JssProblem *problem,
+                              const JssRows *assignments, const JssScheduleRow *row, int choice)
+{
+    const JssNeedSet *set = jss_need_set(problem, choice);
+    JssTeamCode code = set->first_team;
+    JssTeam team;
+
+    for (const JssNeed *need = problem->needs + set->needs.first;
+         need < problem->needs + set->needs.end; need++) {
+        int found = jss_rows_find(assignments, JSS_KEY(row->job, row->step, need->name));
+        int resource = found == JSS_NONE
+                           ? JSS_NONE
+                           : document->resource_rows[assignments->assignments[found].resource];
+        int pick = need->candidates.first;
+
+        while (pick < need->candidates.end && problem->candidates[pick].resource != resource)
+            pick++;
+        jss_work(document->host, 16 + pick - need->candidates.first);
+        if (pick < need->candidates.end)
+            code = jss_with_pick(need, code, pick);
+        else if (found != JSS_NONE || !need->is_for_setup)
+            return JSS_ANY_TEAM;
+    }
+    jss_form_team(&team, problem, choice, code, JSS_MOST_NEEDS);
+    return team.is_possible ? code : JSS_ANY_TEAM;
+}
+
+const char *jss_describe_team(const JssDocument *document, const JssRows *assignments,
+                              const JssScheduleRow *row)
+{
+    JssRange own = jss_rows_range(assignments, JSS_KEY(row->job, row->step));
+
+    if (jss_range_is_empty(own))
+        return NULL;
+
+    JssText text = jss_text_create(document->host);
+
+    for (int i = own.first; i < own.end; i++) {
+        const JssAssignmentRow *given = &assignments->assignments[i];
+
+        jss_text_add(&text, "%s", i > own.first ? ", " : "");
+        if (given->amount > 1)
+            jss_text_add(&text, "%" PRId64 " ", given->amount);
+        jss_text_add(&text, "%s%s", jss_document_text(document, given->resource),
+                     jss_document_during(document, given->during) == JSS_IN_SETUP ? " (setup)"
+                                                                                  : "");
+        jss_work(document->host, 16);
+    }
+    return text.data;
 }
 
 JssRows jss_job_results(const JssDocument *document, const JssRows *plan)

@@ -35,6 +35,8 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->ring_spans = JSS_NEW(host, JssSpan, has_rings ? count : 0);
     schedule->pending = JSS_NEW(host, uint64_t, count / 64 + 2) + 1;
     schedule->station_marks = JSS_NEW(host, int32_t, problem->machine_count);
+    for (int op = 0; op < count; op++)
+        schedule->order[op].op = schedule->rank[op] = op;
     schedule->sorter = jss_sorter_create(host, count);
     if (jss_has(problem, JSS_HAS_LIMITS) || jss_has_floors(problem))
         schedule->limits = jss_limits_create(host, problem);
@@ -103,12 +105,34 @@ static void time_all(JssSchedule *schedule, const JssTimetable *floors)
     jss_set_value(schedule);
 }
 
+static void keep_as_placed(JssSchedule *schedule, const JssTimetable *timetable)
+{
+    const JssProblem *problem = schedule->problem;
+
+    if (timetable != &schedule->timetable)
+        jss_timetable_copy(problem, &schedule->timetable, timetable);
+    jss_list_queues(schedule->host, problem, timetable, schedule->queues, schedule->queue_lengths);
+    schedule->job_term = jss_timetable_job_term(problem, timetable);
+    schedule->setup_term = 0;
+    for (int m = 0; m < problem->machine_count; m++)
+        schedule->setup_term += jss_queue_cost(schedule->host, problem, timetable,
+                                               jss_queue(schedule, m), schedule->queue_lengths[m]);
+    for (int op = 0; op < problem->op_count; op++) {
+        schedule->nodes[op].machine = problem->choices[timetable->choice[op]].machine;
+        schedule->nodes[op].duration = problem->choices[timetable->choice[op]].duration;
+    }
+    jss_set_value(schedule);
+}
+
 bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, const int32_t *hint)
 {
-    JSS_ASSERT(jss_fits_list(schedule->problem, JSS_QUEUE_FEATURES) && !jss_is_focused(schedule));
-
     int count = schedule->problem->op_count;
 
+    JSS_ASSERT(!jss_is_focused(schedule));
+    if (!jss_fits_list(schedule->problem, JSS_QUEUE_FEATURES)) {
+        keep_as_placed(schedule, timetable);
+        return true;
+    }
     if (timetable != &schedule->timetable)
         jss_timetable_copy_queues(schedule->problem, &schedule->timetable, timetable);
     fill_queues(schedule);

@@ -29,7 +29,10 @@
 
 #include "schedule/timing.h"
 
-/* All that edits or times queues stays within this list. */
+/*
+ * All that edits or times queues stays within this list. Beyond it a schedule only holds what
+ * placing has made: it can be loaded, sorted and read, and has a penalty, but no arcs.
+ */
 #define JSS_QUEUE_FEATURES JSS_ROUTING_FEATURES
 
 typedef enum JssNodeFlag {
@@ -165,7 +168,10 @@ JssTime jss_schedule_floor(const JssSchedule *schedule, int op);
  */
 void jss_adapt_penalty(JssSchedule *schedule, int steps);
 
-/* What a tick of excess costs now. */
+/* What an excess adds to a value now. */
+JssValue jss_penalty(const JssSchedule *schedule, JssTime excess);
+
+/* The same for a tick of it. */
 double jss_penalty_rate(const JssSchedule *schedule);
 
 /* The first operation from `from` on, going round, that breaks a limit. There must be one. */

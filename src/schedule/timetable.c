@@ -5,6 +5,7 @@ static size_t indexes_size(int op_count)
     return (size_t)op_count * sizeof(int32_t);
 }
 
+/* The teams and the setup starts, which lie behind them, have this size together too. */
 static size_t times_size(int op_count)
 {
     return 2 * (size_t)op_count * sizeof(JssTime);
@@ -12,11 +13,15 @@ static size_t times_size(int op_count)
 
 JssTimetable jss_timetable_create(JssHost *host, const JssProblem *problem)
 {
-    JssTimetable timetable;
+    JssTimetable timetable = {0};
 
     timetable.choice = jss_alloc_indexes(host, problem->op_count);
     timetable.position = jss_alloc_indexes(host, problem->op_count);
     timetable.times = JSS_NEW(host, JssTime, 2 * problem->op_count + 2) + 2;
+    if (jss_has(problem, JSS_HAS_TEAMS)) {
+        timetable.teams = JSS_NEW(host, JssTeamCode, 2 * problem->op_count);
+        timetable.setup_starts = timetable.teams + problem->op_count;
+    }
     for (int op = 0; op < problem->op_count; op++)
         timetable.choice[op] = problem->ops[op].first_choice;
     jss_timetable_clear(problem, &timetable);
@@ -47,13 +52,16 @@ void jss_timetable_copy(const JssProblem *problem, JssTimetable *to, const JssTi
 {
     jss_timetable_copy_queues(problem, to, from);
     memcpy(to->times, from->times, times_size(problem->op_count));
+    if (from->teams)
+        memcpy(to->teams, from->teams, times_size(problem->op_count));
     to->value = from->value;
     to->excess = from->excess;
 }
 
-size_t jss_timetable_packed_size(int op_count)
+size_t jss_timetable_packed_size(const JssProblem *problem)
 {
-    return 2 * indexes_size(op_count) + times_size(op_count);
+    return 2 * indexes_size(problem->op_count) +
+           (jss_has(problem, JSS_HAS_TEAMS) ? 2 : 1) * times_size(problem->op_count);
 }
 
 void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memory)
@@ -63,6 +71,9 @@ void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memor
     memcpy(memory, timetable->choice, size);
     memcpy((char *)memory + size, timetable->position, size);
     memcpy((char *)memory + 2 * size, timetable->times, times_size(op_count));
+    if (timetable->teams)
+        memcpy((char *)memory + 2 * size + times_size(op_count), timetable->teams,
+               times_size(op_count));
 }
 
 void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timetable)
@@ -72,6 +83,9 @@ void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timeta
     memcpy(timetable->choice, memory, size);
     memcpy(timetable->position, (const char *)memory + size, size);
     memcpy(timetable->times, (const char *)memory + 2 * size, times_size(op_count));
+    if (timetable->teams)
+        memcpy(timetable->teams, (const char *)memory + 2 * size + times_size(op_count),
+               times_size(op_count));
 }
 
 JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable)

@@ -3,7 +3,7 @@
  *
  * It is what searches keep and exchange. Queues (schedule.h) and placing (placing.h) both make one
  * and both load one. Queues read the positions and find the earliest times; placing keeps the
- * times.
+ * times, and it alone can time a problem with teams.
  */
 #ifndef JSS_SCHEDULE_TIMETABLE_H
 #define JSS_SCHEDULE_TIMETABLE_H
@@ -25,10 +25,12 @@
 
 typedef struct JssTimetable {
     int32_t *choice;
-    int32_t *position; /* JSS_NONE outside the queues */
-    JssTime *times;    /* JSS_NO_TIME for an operation that has none yet */
-    JssValue value;    /* JSS_NO_VALUE if unknown; with an excess, a penalty for that is in it */
-    JssTime excess;    /* the ticks by which it breaks limits; it is a schedule only without any */
+    int32_t *position;  /* JSS_NONE outside the queues */
+    JssTime *times;     /* JSS_NO_TIME for an operation that has none yet */
+    JssTeamCode *teams; /* these two are NULL unless the problem has teams */
+    JssTime *setup_starts;
+    JssValue value; /* JSS_NO_VALUE if unknown; with an excess, a penalty for that is in it */
+    JssTime excess; /* the ticks by which it breaks limits; it is a schedule only without any */
 } JssTimetable;
 
 /* Each operation has its first choice, and is in no queue. */
@@ -44,7 +46,7 @@ void jss_timetable_copy_queues(const JssProblem *problem, JssTimetable *to,
                                const JssTimetable *from);
 
 /* A schedule but for its value, in one piece, for shared memory. Neither call can fail. */
-size_t jss_timetable_packed_size(int op_count);
+size_t jss_timetable_packed_size(const JssProblem *problem);
 void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memory);
 void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timetable);
 

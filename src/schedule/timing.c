@@ -1,5 +1,5 @@
 /*
- * The rules of timing.h that few problems need. They count no work: each crosses no more downtimes
+ * The rules of timing.h that few problems need. Most count no work: each crosses no more downtimes
  * than the operations that it is asked about.
  */
 #include "schedule/timing.h"
@@ -19,7 +19,8 @@ JssTime jss_first_lot_arrival(const JssProblem *problem, int from, JssSpan span,
 {
     const JssChoice *way = &problem->choices[from];
     JssTime lot = jss_lot_work(problem, from, way->op);
-    JssTime sent = span.end - span.start == way->duration
+    JssTime sent = jss_is_batched(problem, to) ? span.end
+                   : span.end - span.start == way->duration
                        ? span.start + lot
                        : jss_setup_end(UNCOUNTED, problem, way->machine, span.start, lot);
 
@@ -28,6 +29,8 @@ JssTime jss_first_lot_arrival(const JssProblem *problem, int from, JssSpan span,
 
 JssTime jss_last_lot_arrival(const JssProblem *problem, int from, JssSpan span, int to)
 {
+    if (jss_is_elastic(problem, to))
+        return JSS_NO_TIME;
     return jss_start_for_end(problem, to,
                              jss_setup_end(UNCOUNTED, problem, problem->choices[to].machine,
                                            span.end + jss_route_lag(problem, from, to),
@@ -44,6 +47,10 @@ JssTime jss_lot_departure(const JssProblem *problem, int from, int to, JssSpan s
                                       jss_lot_work(problem, to, way->op)) -
                           lag};
 
+    if (jss_is_batched(problem, to))
+        return span.start - lag;
+    if (jss_is_elastic(problem, to))
+        latest.end = JSS_NEVER;
     return jss_fit_backward(UNCOUNTED, problem, from, latest).end;
 }
 
@@ -82,9 +89,8 @@ JssLimit jss_wait_limit(const JssProblem *problem, const JssTimetable *timetable
     return limit;
 }
 
-JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice)
+JssLimit jss_least_end(const JssProblem *problem, const JssTimetable *timetable, int op)
 {
-    int op = problem->choices[choice].op;
     JssLimit floor = {JSS_NO_TIME, JSS_NONE};
 
     for (int i = 0; jss_has(problem, JSS_HAS_MAX_WAITS) && i < jss_out_count(problem, op); i++) {
@@ -94,6 +100,13 @@ JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable
         if (link.is_route && problem->terms[link.op].max_wait != JSS_NEVER && end > floor.time)
             floor = (JssLimit){end, link.op};
     }
+    return floor;
+}
+
+JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice)
+{
+    JssLimit floor = jss_least_end(problem, timetable, problem->choices[choice].op);
+
     if (floor.cause != JSS_NONE)
         floor.time = jss_start_for_end(problem, choice, floor.time);
     return floor;
@@ -107,4 +120,25 @@ JssTime jss_excess(const JssProblem *problem, const JssTimetable *timetable, int
                        jss_max(0, span.start - terms->latest_start) +
                        jss_max(0, span.end - terms->deadline),
                    JSS_LARGEST_EXCESS);
+}
+
+JssValue jss_queue_cost(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
+                        const int32_t *queue, int length)
+{
+    JssValue cost = 0;
+
+    if (!jss_has(problem, JSS_HAS_SETUP_COSTS | JSS_HAS_OWN_COSTS))
+        return 0;
+    for (int at = 0; at < length; at++) {
+        int choice = timetable->choice[queue[at]];
+        int before = at == 0 ? JSS_NONE : queue[at - 1];
+
+        if (jss_is_batched(problem, choice) &&
+            jss_span(timetable, before).start == jss_span(timetable, queue[at]).start)
+            cost += problem->choice_terms[choice].own.cost;
+        else
+            cost += jss_setup_after(problem, timetable, before, choice).cost;
+        jss_work(host, 1);
+    }
+    return cost;
 }

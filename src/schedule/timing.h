@@ -3,7 +3,8 @@
  * and how its work fits the calendar. Queues, placing, the moves, the bounds and the explanations
  * all ask here. Only a fast path may have its own arithmetic, behind its list of features.
  *
- * An operation that has no times yet delays nothing.
+ * An operation that has no times yet delays nothing. For an elastic choice these rules leave more
+ * room than any team or load does; team.h has the exact ones.
  */
 #ifndef JSS_SCHEDULE_TIMING_H
 #define JSS_SCHEDULE_TIMING_H
@@ -35,7 +36,7 @@ static inline bool jss_overlaps(const JssProblem *problem, int choice)
     const JssChoice *way = &problem->choices[choice];
 
     return JSS_UNLIKELY(jss_has(problem, JSS_HAS_LOTS)) && problem->terms[way->op].lots > 1 &&
-           !problem->machines[way->machine].blocking;
+           !problem->machines[way->machine].blocking && !jss_is_batched(problem, choice);
 }
 
 /* The work of a choice on one of the lots into which operation `sender` splits the job. */
@@ -111,7 +112,10 @@ JssLimit jss_job_needed(const JssProblem *problem, const JssTimetable *timetable
 /* The latest start that op's max_wait allows, or JSS_NEVER. */
 JssLimit jss_wait_limit(const JssProblem *problem, const JssTimetable *timetable, int op);
 
-/* The same backwards: the earliest start at which the choice keeps no follower waiting too long. */
+/* The same backwards: the earliest end at which op keeps no follower waiting too long. */
+JssLimit jss_least_end(const JssProblem *problem, const JssTimetable *timetable, int op);
+
+/* The choice's earliest start for that. */
 JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice);
 
 /* By how much a run of op misses its latest_start or its deadline; 0 or less if it keeps both. */
@@ -197,6 +201,10 @@ static inline JssSetup jss_setup_before(const JssProblem *problem, const JssTime
         return (JssSetup){0, 0};
     return jss_setup(problem, choice, timetable->choice[after]);
 }
+
+/* What the setups and the choices in a machine's queue cost. A load pays one changeover. */
+JssValue jss_queue_cost(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
+                        const int32_t *queue, int length);
 
 /* The calendar. */
 
