@@ -24,6 +24,8 @@ JssBuilder *jss_builder_create(JssHost *host, const JssProblem *problem)
             builder->blocking_machines[builder->blocking_count++] = m;
     if (jss_has(problem, JSS_HAS_BLOCKED_JOINS))
         builder->passage = jss_passage_create(builder->placer);
+    if (jss_has(problem, JSS_HAS_TEAMS))
+        builder->lister = jss_lister_create(host, problem);
     return builder;
 }
 
@@ -340,12 +342,37 @@ static bool has_foreseen_times(const JssSearch *search)
     return true;
 }
 
+/* No queues can time teams, so what appending has not timed truly is placed again in its order. */
+static const JssTimetable *time_teams(const JssBuilder *builder)
+{
+    JssLister *lister = builder->lister;
+    const JssTimetable *built = &builder->placer->timetable;
+
+    if (builder->preferences == NULL && !jss_has(builder->problem, JSS_HAS_BLOCKING))
+        return jss_placer_finish(builder->placer);
+    if (builder->preferences == NULL)
+        jss_list_like(lister, built);
+    for (int at = 0; at < builder->placed_count; at++) {
+        int op = builder->order[at];
+
+        lister->keys[op] = at;
+        lister->choices[op] = built->choice[op];
+        lister->teams[op] = JSS_ANY_TEAM;
+        lister->loads[op] = builder->preferences ? JSS_NONE : lister->loads[op];
+    }
+    return jss_place_list(lister);
+}
+
 bool jss_builder_load(JssSearch *search)
 {
     const JssBuilder *builder = search->builder;
     const JssTimetable *built = &builder->placer->timetable;
 
     JSS_ASSERT(builder->placed_count == search->problem->op_count);
+    if (builder->lister) {
+        built = time_teams(builder);
+        return built && jss_schedule_load(search->schedule, built, NULL);
+    }
     if (builder->passage)
         return jss_schedule_load(search->schedule, built, builder->order);
     jss_schedule_reload(search->schedule, built, builder->order);

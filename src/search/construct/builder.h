@@ -11,9 +11,10 @@
 #define JSS_SEARCH_CONSTRUCT_BUILDER_H
 
 #include "search/construct/deadlock.h"
+#include "search/construct/listing.h"
 #include "search/construct/passage.h"
 
-#define JSS_BUILDER_FEATURES (JSS_ROUTING_FEATURES & JSS_PLACING_FEATURES)
+#define JSS_BUILDER_FEATURES (JSS_RESOURCE_FEATURES & JSS_PLACING_FEATURES)
 
 typedef struct JssBuilder {
     JssHost *host;
@@ -26,6 +27,7 @@ typedef struct JssBuilder {
     /* The rest is private. */
     const int32_t *preferences;
     JssPassage *passage; /* NULL without blocked joins */
+    JssLister *lister;   /* NULL without teams */
     int32_t *occupancy;
     int32_t *opening;
     int opening_length; /* JSS_NONE until one is found */
@@ -86,7 +88,10 @@ int jss_builder_choose(const JssBuilder *builder, int op);
 /* Places the operations in the given order, on the given choices. */
 void jss_builder_repair(JssBuilder *builder, const int32_t *order, const int32_t *choices);
 
-/* Loads the finished timetable into the working schedule. False if a passage has deadlocked. */
+/*
+ * Loads the finished timetable into the working schedule. False if it has deadlocked, which only
+ * passages can, and teams on blocking machines.
+ */
 bool jss_builder_load(JssSearch *search);
 
 #endif

@@ -137,10 +137,19 @@ static double setup_time_into(const Dispatcher *dispatcher, int choice)
     return (double)setup.duration + dispatcher->priorities.cost_time * (double)setup.cost;
 }
 
+static bool joins_load(const Dispatcher *dispatcher, int choice, int mate)
+{
+    const JssChoice *choices = dispatcher->problem->choices;
+
+    return choices[choice].family == choices[mate].family &&
+           jss_appended_place(dispatcher->builder->placer, choice).joins;
+}
+
 /*
  * Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere.
+ * With a mate, only those count that can join its load.
  */
-static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now)
+static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now, int mate)
 {
     int best = JSS_NONE;
     double best_priority = INFINITY;
@@ -157,7 +166,8 @@ static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now)
         double priority =
             jss_priority(&dispatcher->priorities, choice, now, setup_time_into(dispatcher, choice));
 
-        if (priority < best_priority) {
+        if (priority < best_priority &&
+            (mate == JSS_NONE || joins_load(dispatcher, choice, mate))) {
             best_priority = priority;
             best = choice;
         }
@@ -191,10 +201,18 @@ static int find_best_machine(const Dispatcher *dispatcher, int offered)
     return best;
 }
 
+static void fill_load(Dispatcher *dispatcher, int mate, JssTime now)
+{
+    JssHeap *queue = &dispatcher->queues[dispatcher->problem->choices[mate].machine];
+
+    for (int choice; (choice = take_first(dispatcher, queue, now, mate)) != JSS_NONE;)
+        jss_builder_place(dispatcher->builder, choice);
+}
+
 /* An operation that would be better off on another machine is left to that machine's decision. */
 static void decide(Dispatcher *dispatcher, int machine, JssTime now)
 {
-    int offered = take_first(dispatcher, &dispatcher->queues[machine], now);
+    int offered = take_first(dispatcher, &dispatcher->queues[machine], now, JSS_NONE);
 
     if (offered == JSS_NONE)
         return;
@@ -204,6 +222,8 @@ static void decide(Dispatcher *dispatcher, int machine, JssTime now)
     dispatcher->was_declined[offered] = true;
     if (dispatcher->was_declined[best]) {
         jss_builder_place(dispatcher->builder, best);
+        if (jss_is_batched(dispatcher->problem, best))
+            fill_load(dispatcher, best, now);
         announce_ready(dispatcher);
     }
 }
@@ -368,6 +388,6 @@ const JssMethod jss_dispatch_method = {
     .name = "dispatch",
     .summary = "Priority rules: one pass through the shop for each, and no search.",
     .options = (const JssOption *const[]){&rule_option, NULL},
-    .features = JSS_ROUTING_FEATURES,
+    .features = JSS_RESOURCE_FEATURES,
     .run = run,
 };

@@ -19,7 +19,7 @@ bool jss_dispatch_start(JssSearch *search, double share);
 
 /*
  * Loads and offers one rule's schedule; `routing` may fix the choices. The builder must be open.
- * With blocked joins the search needs a start, which stands in for a deadlock.
+ * Where it can deadlock the search needs a start, which then stands in.
  */
 void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing);
 

@@ -53,4 +53,62 @@ typedef struct JssHeld {
 /* The next that op's start would free, as far as that is known. *at is 0 for the first. */
 JssHeld jss_next_held(const JssPlacer *placer, int op, int *at);
 
+/* What limits an operation wherever it goes on its machine. */
+typedef struct JssPlea {
+    JssPlacer *placer;
+    const JssWish *wish;
+    int choice;
+    int op;
+    int machine;
+    JssLimit ready;    /* its earliest start */
+    JssTime least_end; /* with teams; without, `ready` sees to it */
+    JssLimit needed;   /* its latest end; with teams, as far as lots have no say */
+    JssLimit awaited;  /* its latest start, as its job is in the way of another until then */
+    int stay;          /* the position at which the job just stays on its machine, or JSS_NONE */
+    JssLimit staying;  /* in place of `awaited` there */
+    JssRange positions;
+} JssPlea;
+
+/* Where a turn may go on its machine. */
+typedef struct JssGap {
+    JssTime free;
+    JssTime changeover;
+    JssTime from;   /* the earliest start */
+    JssSpan latest; /* start and end */
+} JssGap;
+
+/* teams.c: the team's run in the gap, as the wish has it. */
+bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run);
+
+/* Sets the place's team, setup and span to the best in the gap. False if none fits. */
+bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlace *place);
+
+/* The latest end that the placed followers of an operation with lots leave its team. */
+JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team);
+
+/* loads.c: what is kept of a placed operation with a team, and how it found its neighbours. */
+typedef struct JssTeamState {
+    JssTime setup_end;
+    JssRun load;
+    JssSpan next_setup;
+    JssTeamCode next_team;
+} JssTeamState;
+
+/* The first follows op's insertion into its queue, and the second comes before its removal. */
+void jss_take_turn(JssPlacer *placer, const JssPlace *place);
+void jss_give_turn_back(JssPlacer *placer, int op, int position);
+
+/* For a timetable that has just been loaded. */
+void jss_take_all_turns(JssPlacer *placer);
+
+/* A turn of its own at the place's position, or a share in the load that begins there. */
+bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlace *place);
+bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlace *place);
+
+static inline JssRange jss_placed_turn(const JssPlacer *placer, int machine, int position)
+{
+    return jss_turn_at(placer->host, placer->problem, &placer->timetable,
+                       jss_placed_on(placer, machine), placer->queue_lengths[machine], position);
+}
+
 #endif

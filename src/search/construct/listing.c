@@ -11,8 +11,12 @@ typedef struct JssListed {
     JssTime last_miss;
     int32_t index; /* in the list */
     int32_t retries;
-    bool is_first;  /* as it is pinned */
-    bool is_opener; /* it is tied to a fixed or a pinned step, or needed for one that is */
+    JssTeamCode team; /* these three as they were asked for when it was placed */
+    int32_t choice;
+    int32_t load;
+    int32_t founder; /* of the load with this operation's number, if it is still in that */
+    bool is_first;   /* as it is pinned */
+    bool is_opener;  /* it is tied to a fixed or a pinned step, or needed for one that is */
 } JssListed;
 
 static bool is_pinned(const JssProblem *problem, int op)
@@ -65,10 +69,14 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     lister->placer = jss_placer_create(host, problem);
     lister->keys = JSS_NEW(host, int64_t, problem->op_count);
     lister->choices = jss_alloc_indexes(host, problem->op_count);
+    lister->teams = JSS_NEW(host, JssTeamCode, problem->op_count);
+    lister->loads = jss_alloc_indexes(host, problem->op_count);
     lister->list = JSS_NEW(host, int32_t, problem->op_count);
     lister->placed = JSS_NEW(host, int32_t, problem->op_count);
     lister->listed = JSS_NEW(host, JssListed, problem->op_count);
     lister->sort_keys = JSS_NEW(host, int64_t, problem->op_count);
+    for (int op = 0; op < problem->op_count; op++)
+        lister->teams[op] = JSS_ANY_TEAM;
     for (int j = 0; j < problem->job_count; j++)
         weight += (double)problem->jobs[j].weight;
     lister->cost_time = problem->job_count / fmax(1, weight);
@@ -81,6 +89,45 @@ void jss_lister_clear(JssLister *lister)
 {
     jss_placer_clear(lister->placer);
     lister->placed_count = 0;
+}
+
+/* A load gets the number of one of its operations. */
+static void number_loads(JssLister *lister, const JssTimetable *timetable)
+{
+    JssHost *host = lister->placer->host;
+    const JssProblem *problem = lister->placer->problem;
+    JssMark mark = jss_mark(host);
+    int32_t *ops = JSS_NEW(host, int32_t, problem->op_count);
+    int32_t *latest = jss_alloc_indexes(host, problem->machine_count);
+    int count = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        if (timetable->choice[op] != JSS_NONE && jss_is_batched(problem, timetable->choice[op]))
+            ops[count++] = op;
+    jss_sort_by_key(host, ops, count, lister->keys);
+    for (const int32_t *op = ops; op < ops + count; op++) {
+        int32_t *load = &latest[problem->choices[timetable->choice[*op]].machine];
+
+        if (*load == JSS_NONE || lister->keys[*load] != lister->keys[*op])
+            *load = *op;
+        lister->loads[*op] = *load;
+    }
+    jss_free_since(host, mark);
+}
+
+void jss_list_like(JssLister *lister, const JssTimetable *timetable)
+{
+    const JssProblem *problem = lister->placer->problem;
+
+    for (int op = 0; op < problem->op_count; op++) {
+        lister->keys[op] = jss_span(timetable, op).start;
+        lister->choices[op] = timetable->choice[op];
+        lister->teams[op] = timetable->teams ? timetable->teams[op] : JSS_ANY_TEAM;
+        lister->loads[op] = JSS_NONE;
+    }
+    jss_work(lister->placer->host, problem->op_count / 4);
+    if (jss_has(problem, JSS_HAS_BATCHES))
+        number_loads(lister, timetable);
 }
 
 /* A step takes the key of one that is tied to it, and no lower key than what it waits for. */
@@ -129,13 +176,29 @@ static void forget_retries(JssListed *listed)
     listed->last_miss = listed->retries = 0;
 }
 
-/* Keeps what is placed as the list has it, but for steps that wait for a later one's sake. */
+/* Whether a placed operation is asked for as it was then, or just as it has been placed. */
+static bool is_as_asked(const JssLister *lister, int op)
+{
+    const JssListed *listed = &lister->listed[op];
+    const JssTimetable *placed = &lister->placer->timetable;
+
+    return lister->loads[op] == listed->load &&
+           ((lister->choices[op] == listed->choice && lister->teams[op] == listed->team) ||
+            (lister->choices[op] == placed->choice[op] && placed->teams &&
+             lister->teams[op] == placed->teams[op]));
+}
+
+/*
+ * Keeps what is placed as the list has it, but for steps that wait for a later one's sake. With
+ * holds, any may.
+ */
 static void keep_common_part(JssLister *lister)
 {
     const JssProblem *problem = lister->placer->problem;
     int count = 0;
 
-    while (count < lister->placed_count && lister->placed[count] == lister->list[count])
+    while (problem->hold_count == 0 && count < lister->placed_count &&
+           lister->placed[count] == lister->list[count] && is_as_asked(lister, lister->list[count]))
         count++;
     for (int at = problem->op_count - 1; at >= count; at--) {
         int op = lister->list[at];
@@ -165,6 +228,7 @@ static double score_of(const JssLister *lister, JssPlace place)
     double score = (double)place.span.end + (place.obstacle == JSS_NO_OBSTACLE ? 0 : 0x1p56);
     int machine = problem->choices[place.choice].machine;
 
+    score += lister->thrift * (double)(place.span.end - place.span.start);
     if (!jss_has(problem, JSS_HAS_SETUPS_OR_COSTS))
         return score;
 
@@ -175,21 +239,45 @@ static double score_of(const JssLister *lister, JssPlace place)
     return score + (double)setup.duration + lister->cost_time * (double)setup.cost;
 }
 
+static int mate_of(const JssLister *lister, int op)
+{
+    int load = lister->loads[op];
+    int mate = load == JSS_NONE ? JSS_NONE : lister->listed[load].founder;
+
+    return mate != JSS_NONE && jss_is_placed(lister->placer, mate) && lister->loads[mate] == load
+               ? mate
+               : JSS_NONE;
+}
+
+static JssWish wish_of(const JssLister *lister, int op)
+{
+    const JssTimetable *floors = lister->floors;
+    JssWish wish = jss_wish(lister->choices[op]);
+
+    wish.window.start = lister->listed[op].least_start;
+    wish.least_end = lister->listed[op].least_end;
+    wish.team = wish.choice == JSS_NONE ? JSS_ANY_TEAM : lister->teams[op];
+    wish.thrift = lister->thrift;
+    wish.mate = mate_of(lister, op);
+    if (floors) {
+        wish.window.start = jss_max(wish.window.start, jss_span(floors, op).start);
+        wish.setup_from = floors->setup_starts ? floors->setup_starts[op] : JSS_NO_TIME;
+    }
+    return wish;
+}
+
 static JssPlace find_place(const JssLister *lister, int op)
 {
     const JssProblem *problem = lister->placer->problem;
-    const JssListed *listed = &lister->listed[op];
+    JssWish wish = wish_of(lister, op);
     JssRange choices = {problem->ops[op].first_choice, problem->ops[op].end_choice};
     JssPlace best = {0};
     double best_score = NAN;
 
     if (lister->choices[op] != JSS_NONE)
         choices = (JssRange){lister->choices[op], lister->choices[op] + 1};
-    for (int c = choices.first; c < choices.end; c++) {
-        JssTime from = listed->least_end == JSS_NO_TIME
-                           ? JSS_NO_TIME
-                           : jss_start_for_end(problem, c, listed->least_end);
-        JssPlace place = jss_earliest_place(lister->placer, c, jss_max(from, listed->least_start));
+    for (wish.choice = choices.first; wish.choice < choices.end; wish.choice++) {
+        JssPlace place = jss_find_place(lister->placer, &wish);
         double score = choices.end - choices.first > 1 ? score_of(lister, place) : 0;
 
         if (!(score >= best_score)) {
@@ -234,7 +322,7 @@ static void shorten_wait(JssLister *lister, int op, JssPlace place)
     take_back(lister, count);
 }
 
-/* Has the step that is in the way of place.cause go behind it. False if a fixed one is. */
+/* Has the step that is in the way of place.cause go behind it, or that wait for a fixed one. */
 static bool make_way(JssLister *lister, int op, JssPlace place)
 {
     const JssProblem *problem = lister->placer->problem;
@@ -253,7 +341,24 @@ static bool make_way(JssLister *lister, int op, JssPlace place)
         take_back(lister, lister->listed[before].index);
         return may_retry(lister, op);
     }
-    return false;
+    if (problem->ops[op].held_machine == JSS_NONE || lister->listed[place.cause].is_first)
+        return false;
+    lister->listed[place.cause].least_start = jss_span(timetable, place.cause).start + place.miss;
+    take_back(lister, lister->listed[place.cause].index);
+    return may_retry(lister, op);
+}
+
+static void take_place(JssLister *lister, int op, JssPlace place)
+{
+    JssListed *listed = &lister->listed[op];
+
+    if (lister->loads[op] != JSS_NONE && mate_of(lister, op) == JSS_NONE)
+        lister->listed[lister->loads[op]].founder = op;
+    listed->choice = lister->choices[op];
+    listed->team = lister->teams[op];
+    listed->load = lister->loads[op];
+    jss_place(lister->placer, place);
+    lister->placed[lister->placed_count++] = op;
 }
 
 /*
@@ -268,8 +373,7 @@ static bool place_rest(JssLister *lister, int *pin)
         if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE) {
             shorten_wait(lister, op, place);
         } else if (jss_has_place(place)) {
-            jss_place(lister->placer, place);
-            lister->placed[lister->placed_count++] = op;
+            take_place(lister, op, place);
         } else if (place.obstacle != JSS_BLOCKS_OTHER || lister->listed[op].retries == JSS_NONE ||
                    !make_way(lister, op, place)) {
             *pin = place.cause != JSS_NONE && lister->listed[place.cause].is_first ? place.cause
@@ -342,10 +446,9 @@ bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetabl
     JssMark mark = jss_mark(search->host);
     JssTimetable closest = jss_timetable_create(search->host, problem);
 
-    for (int op = 0; op < problem->op_count; op++) {
-        lister->keys[op] = jss_span(timetable, op).start;
-        lister->choices[op] = timetable->choice[op];
-    }
+    jss_list_like(lister, timetable);
+    for (int op = 0; op < problem->op_count; op++)
+        lister->teams[op] = JSS_ANY_TEAM;
     bring_forward(lister, timetable, &search->random, false);
     for (int round = 0; round <= rounds && (round == 0 || jss_search_has_time(search)); round++) {
         jss_lister_clear(lister);

@@ -14,8 +14,14 @@
 
 typedef struct JssLister {
     JssPlacer *placer;
-    int64_t *keys;    /* by operation: the list is in their order, as far as the links allow */
-    int32_t *choices; /* by operation: the one to take, or JSS_NONE for the best */
+    int64_t *keys;      /* by operation: the list is in their order, as far as the links allow */
+    int32_t *choices;   /* by operation: the one to take, or JSS_NONE for the best */
+    JssTeamCode *teams; /* by operation that has a choice: likewise, or JSS_ANY_TEAM */
+    int32_t *loads;     /* by operation: those with one number try to share a load; or JSS_NONE */
+    double thrift;      /* see JssWish */
+
+    /* If not NULL, no work or setup begins sooner than it does there. */
+    const JssTimetable *floors;
 
     /* The rest is private. */
     double cost_time; /* ticks that a unit of cost is worth */
@@ -29,9 +35,15 @@ typedef struct JssLister {
 JssLister *jss_lister_create(JssHost *host, const JssProblem *problem);
 
 /*
+ * Sets the keys to the timetable's starts, and keeps its choices, teams and loads. It reads no
+ * positions, and a choice may be JSS_NONE.
+ */
+void jss_list_like(JssLister *lister, const JssTimetable *timetable);
+
+/*
  * Places the operations by their keys, and returns the timetable. What the list has in common with
- * the last one stays, so after a change of `choices` it must be cleared. It is NULL if a job could
- * not leave a blocking machine in time.
+ * the last one stays, so after a change of `thrift` or `floors` it must be cleared. It is NULL if a
+ * job could not leave a blocking machine in time.
  */
 const JssTimetable *jss_place_list(JssLister *lister);
 

@@ -1,6 +1,35 @@
 /* What is placed: putting operations in, and taking them out. */
 #include "search/construct/internal.h"
 
+static int count_stocks(const JssProblem *problem)
+{
+    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS)
+               ? problem->machine_count + problem->resource_count
+               : 0;
+}
+
+static void create_profiles(JssPlacer *placer)
+{
+    JssHost *host = placer->host;
+    const JssProblem *problem = placer->problem;
+
+    placer->profiles = JSS_NEW(host, JssProfile, problem->machine_count + problem->resource_count);
+    placer->empty_profiles = JSS_NEW(host, JssProfile, count_stocks(problem));
+    for (int stock = 0; stock < count_stocks(problem); stock++) {
+        int resource = stock - problem->machine_count;
+        JssRange stays =
+            resource < 0 ? problem->machines[stock].stays : problem->resources[resource].shortages;
+
+        if (resource < 0 && problem->machines[stock].kind != JSS_STATION)
+            continue;
+        placer->profiles[stock] = jss_profile_create(host);
+        placer->empty_profiles[stock] = jss_profile_create(host);
+        for (int i = stays.first; i < stays.end; i++)
+            jss_profile_add(host, &placer->empty_profiles[stock], problem->fixed_stays[i].span,
+                            problem->fixed_stays[i].size);
+    }
+}
+
 JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem)
 {
     JssPlacer *placer = JSS_NEW(host, JssPlacer, 1);
@@ -11,32 +40,21 @@ JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem)
     placer->queues = JSS_NEW(host, int32_t, problem->choice_count);
     placer->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
     placer->free_times = JSS_NEW(host, JssTime, problem->machine_count + 1) + 1;
-    placer->profiles = JSS_NEW(host, JssProfile, problem->machine_count);
-    for (int m = 0; m < problem->machine_count; m++) {
-        const JssMachine *machine = &problem->machines[m];
-
-        if (machine->kind == JSS_STATION)
-            placer->profiles[m] =
-                jss_profile_create(host, machine->users.end - machine->users.first +
-                                             machine->stays.end - machine->stays.first);
+    if (jss_has(problem, JSS_HAS_TEAMS)) {
+        placer->team_states = JSS_NEW(host, JssTeamState, problem->op_count);
+        placer->scores = JSS_NEW(host, double, problem->candidate_count);
     }
+    create_profiles(placer);
     jss_placer_clear(placer);
     return placer;
 }
 
 static void clear_profiles(JssPlacer *placer)
 {
-    const JssProblem *problem = placer->problem;
-
-    for (int m = 0; m < problem->machine_count && jss_has(problem, JSS_HAS_STATIONS); m++) {
-        JssRange stays = problem->machines[m].stays;
-
-        if (problem->machines[m].kind == JSS_STATION)
-            jss_profile_clear(&placer->profiles[m]);
-        for (int i = stays.first; i < stays.end; i++)
-            jss_profile_add(placer->host, &placer->profiles[m], problem->fixed_stays[i].span,
-                            problem->fixed_stays[i].size);
-    }
+    for (int stock = 0; stock < count_stocks(placer->problem); stock++)
+        if (placer->profiles[stock].steps)
+            jss_profile_copy(placer->host, &placer->profiles[stock],
+                             &placer->empty_profiles[stock]);
 }
 
 /* Has op take its room if it is on a station, or with a sign of -1 give it back. */
@@ -72,7 +90,7 @@ static void find_free_time(JssPlacer *placer, int machine)
     const JssProblem *problem = placer->problem;
     JssRange holds = problem->machines[machine].holds;
     int last = jss_placed_at(placer, machine, placer->queue_lengths[machine] - 1);
-    JssTime free = problem->machines[machine].kind == JSS_SINGLE
+    JssTime free = jss_takes_turns(&problem->machines[machine])
                        ? jss_machine_free(problem, &placer->timetable, machine, last, JSS_NONE)
                        : problem->machines[machine].free_from;
 
@@ -90,10 +108,12 @@ void jss_placer_load(JssPlacer *placer, const JssTimetable *timetable)
     jss_list_queues(placer->host, problem, timetable, placer->queues, placer->queue_lengths);
     clear_profiles(placer);
     for (int op = 0; op < problem->op_count; op++)
-        if (jss_is_placed(placer, op))
-            take_room(placer, op, 1);
-        else
+        if (!jss_is_placed(placer, op))
             jss_set_span(placer->timetable.times, op, (JssSpan){JSS_NO_TIME, JSS_NO_TIME});
+        else if (!jss_has(problem, JSS_HAS_TEAMS))
+            take_room(placer, op, 1);
+    if (jss_has(problem, JSS_HAS_TEAMS))
+        jss_take_all_turns(placer);
     for (int m = 0; m < problem->machine_count; m++)
         find_free_time(placer, m);
 }
@@ -143,8 +163,12 @@ void jss_place(JssPlacer *placer, JssPlace place)
     *slot = way->op;
     placer->timetable.choice[way->op] = place.choice;
     placer->timetable.position[way->op] = place.position;
-    jss_set_span(placer->timetable.times, way->op, place.span);
-    take_room(placer, way->op, 1);
+    if (jss_has(placer->problem, JSS_HAS_TEAMS)) {
+        jss_take_turn(placer, &place);
+    } else {
+        jss_set_span(placer->timetable.times, way->op, place.span);
+        take_room(placer, way->op, 1);
+    }
     update_free_times(placer, way->op);
     jss_work(placer->host, later / 32);
 }
@@ -156,10 +180,14 @@ void jss_unplace(JssPlacer *placer, int op)
     int machine = jss_placed_machine(placer, op);
     int position = jss_placed_position(placer, op);
     int32_t *slot = jss_placed_on(placer, machine) + position;
-    int later = --placer->queue_lengths[machine] - position;
+    int later = placer->queue_lengths[machine] - 1 - position;
 
+    if (jss_has(placer->problem, JSS_HAS_TEAMS))
+        jss_give_turn_back(placer, op, position);
+    else
+        take_room(placer, op, -1);
+    placer->queue_lengths[machine]--;
     memmove(slot, slot + 1, (size_t)later * sizeof *slot);
-    take_room(placer, op, -1);
     placer->timetable.position[op] = JSS_NONE;
     jss_set_span(placer->timetable.times, op, (JssSpan){JSS_NO_TIME, JSS_NO_TIME});
     update_free_times(placer, op);
@@ -189,19 +217,24 @@ static JssTime first_room(const JssPlacer *placer, int machine, JssTime time)
     return full.start == full.end ? time : full.end;
 }
 
-/* Mends the free times after an operation of a real routing has been appended. */
-static void finish_append(JssPlacer *placer, int op)
+static void find_station_free_time(JssPlacer *placer, int op)
 {
     int machine = jss_placed_machine(placer, op);
     const JssMachine *row = &placer->problem->machines[machine];
 
-    take_room(placer, op, 1);
-    if (jss_has(placer->problem, JSS_HAS_BLOCKED_JOINS))
-        update_free_times(placer, op);
-    if (row->kind != JSS_SINGLE)
+    if (!jss_takes_turns(row))
         placer->free_times[machine] =
             row->kind == JSS_OPEN ? row->free_from
                                   : first_room(placer, machine, jss_placed_start(placer, op));
+}
+
+/* Mends the free times after an operation of a real routing has been appended. */
+static void finish_append(JssPlacer *placer, int op)
+{
+    take_room(placer, op, 1);
+    if (jss_has(placer->problem, JSS_HAS_BLOCKED_JOINS))
+        update_free_times(placer, op);
+    find_station_free_time(placer, op);
 }
 
 JSS_INLINE void append(JssPlacer *placer, int choice)
@@ -226,6 +259,11 @@ JSS_INLINE void append(JssPlacer *placer, int choice)
 
 void jss_append(JssPlacer *placer, int choice)
 {
+    if (JSS_UNLIKELY(jss_has(placer->problem, JSS_HAS_TEAMS))) {
+        jss_place(placer, jss_appended_place(placer, choice));
+        find_station_free_time(placer, placer->problem->choices[choice].op);
+        return;
+    }
     append(placer, choice);
     jss_work(placer->host, 2);
 }
@@ -267,17 +305,15 @@ const JssTimetable *jss_placer_finish(JssPlacer *placer)
     timetable->excess = 0;
     for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LIMITS); op++)
         timetable->excess += jss_excess(problem, timetable, op, jss_span(timetable, op));
-    for (int m = 0; m < problem->machine_count; m++)
-        for (int position = 0; position < placer->queue_lengths[m]; position++, count++) {
-            int op = jss_placed_at(placer, m, position);
+    for (int m = 0; m < problem->machine_count; m++) {
+        const int32_t *queue = jss_placed_on(placer, m);
+        int length = placer->queue_lengths[m];
 
-            timetable->position[op] = position;
-            timetable->value +=
-                jss_setup_after(problem, timetable, jss_placed_at(placer, m, position - 1),
-                                timetable->choice[op])
-                    .cost;
-            jss_work(placer->host, 1);
-        }
+        for (int position = 0; position < length; position++, count++)
+            timetable->position[queue[position]] = position;
+        timetable->value += jss_queue_cost(placer->host, problem, timetable, queue, length);
+        jss_work(placer->host, 1 + length / 2);
+    }
     JSS_ASSERT(count == problem->op_count);
     return timetable;
 }

@@ -1,10 +1,11 @@
 /*
  * Placing: operations get their times one by one, in any order, and keep them.
  *
- * Each goes into the earliest or the latest gap of its machine in which it breaks no rule with what
- * is placed already. So a rule is tested when the last operation that it concerns is placed, and a
- * timetable in which all have found a place is valid. A step can find none, as when its job would
- * block a machine that another needs; the caller may then take something out and try again.
+ * Each goes into the earliest or the latest gap of its machine and its resources in which it breaks
+ * no rule with what is placed already. So a rule is tested when the last operation that it concerns
+ * is placed, and a timetable in which all have found a place is valid. A step can find none, as
+ * when its job would block a machine that another needs; the caller may then take something out and
+ * try again.
  *
  *     JssPlace place = jss_earliest_place(placer, choice, JSS_NO_TIME);
  *
@@ -15,8 +16,9 @@
 #define JSS_SEARCH_CONSTRUCT_PLACING_H
 
 #include "schedule/station.h"
+#include "schedule/team.h"
 
-#define JSS_PLACING_FEATURES JSS_ROUTING_FEATURES
+#define JSS_PLACING_FEATURES JSS_RESOURCE_FEATURES
 
 typedef struct JssPlacer {
     JssHost *host;
@@ -24,9 +26,14 @@ typedef struct JssPlacer {
     JssTimetable timetable; /* positions and value are true after jss_placer_finish() */
     int32_t *queues;        /* a machine's begins at its users.first */
     int32_t *queue_lengths;
-    JssProfile *profiles; /* by machine, for the stations that can be full */
+    JssProfile *profiles; /* by stock */
     JssTime
         *free_times; /* by machine: when all that is placed has left it, or a station has room */
+
+    /* The rest is private. */
+    JssProfile *empty_profiles;
+    struct JssTeamState *team_states; /* by operation */
+    double *scores;                   /* by candidate */
 } JssPlacer;
 
 typedef enum JssObstacle {
@@ -49,7 +56,39 @@ typedef struct JssPlace {
     int32_t choice;
     int32_t position;
     JssSpan span;
+
+    /* With teams. */
+    JssTeamCode team;
+    JssSpan setup;
+    JssTeamCode next_team; /* the turn after it gets another setup, and perhaps another setter */
+    JssSpan next_setup;
+    bool joins; /* the load that ends at its position, which then has this setup and span */
 } JssPlace;
+
+/* What a place is looked for with. */
+typedef struct JssWish {
+    int32_t choice;
+    bool goes_back; /* for the latest place, and not the earliest */
+    bool goes_last; /* behind all that its machine has, unless that is a station */
+    JssSpan window; /* its earliest start and its latest end */
+    JssTime least_end;
+
+    /* With teams. */
+    JssTeamCode team;
+    double thrift;      /* ticks of later end that a tick less of work is worth, among teams */
+    JssTime setup_from; /* where its setup is to begin, if it can */
+    int32_t mate;       /* an operation whose load may start or end later for this one's sake */
+} JssWish;
+
+static inline JssWish jss_wish(int choice)
+{
+    return (JssWish){.choice = choice,
+                     .window = {JSS_NO_TIME, JSS_NEVER},
+                     .least_end = JSS_NO_TIME,
+                     .team = JSS_ANY_TEAM,
+                     .setup_from = JSS_NO_TIME,
+                     .mate = JSS_NONE};
+}
 
 static inline bool jss_has_place(JssPlace place)
 {
@@ -75,18 +114,37 @@ static inline JssTime jss_placed_release(const JssPlacer *placer, int choice)
                    jss_job_ready(placer->problem, &placer->timetable, choice).time);
 }
 
+JssPlace jss_find_place(JssPlacer *placer, const JssWish *wish);
+
 /* The earliest place that starts at `from` or later, and the latest that ends by `until`. */
-JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime from);
-JssPlace jss_latest_place(JssPlacer *placer, int choice, JssTime until);
+static inline JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime from)
+{
+    JssWish wish = jss_wish(choice);
+
+    wish.window.start = from;
+    return jss_find_place(placer, &wish);
+}
+
+static inline JssPlace jss_latest_place(JssPlacer *placer, int choice, JssTime until)
+{
+    JssWish wish = jss_wish(choice);
+
+    wish.goes_back = true;
+    wish.window.end = until;
+    return jss_find_place(placer, &wish);
+}
 
 /* Takes a place that was found since the last change, and has no obstacle but a limit. */
 void jss_place(JssPlacer *placer, JssPlace place);
 
 /*
- * Takes out the operation that was placed last, or any that is on a station. Without another a
- * setup might not fit.
+ * Takes out the operation that was placed last, or without teams any that is on a station. Without
+ * another a setup might not fit.
  */
 void jss_unplace(JssPlacer *placer, int op);
+
+/* Setups that take a resource are placed early. This makes each as late as it can be. */
+void jss_delay_setups(JssPlacer *placer);
 
 /* Completes the timetable, in which every operation must be placed. Its value has no penalty. */
 const JssTimetable *jss_placer_finish(JssPlacer *placer);
@@ -123,11 +181,16 @@ static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)
 
 JssSpan jss_appended_stay(const JssPlacer *placer, int choice);
 
+/* With teams. It joins the last load if that need not start later. */
+JssPlace jss_appended_place(JssPlacer *placer, int choice);
+
 /* When the choice would run behind all that its machine has. */
-JSS_INLINE JssSpan jss_appended_span(const JssPlacer *placer, int choice)
+JSS_INLINE JssSpan jss_appended_span(JssPlacer *placer, int choice)
 {
     const JssProblem *problem = placer->problem;
 
+    if (JSS_UNLIKELY(jss_has(problem, JSS_HAS_TEAMS)))
+        return jss_appended_place(placer, choice).span;
     if (JSS_UNLIKELY(jss_is_on_station(problem, choice)))
         return jss_appended_stay(placer, choice);
     return jss_fit(placer->host, problem, choice,

@@ -7,39 +7,6 @@
 #define GAPS_SHARE 0.1    /* of the budget, at most, for putting new operations into gaps */
 #define MENDING_ROUNDS 12 /* for a plan that breaks a limit now */
 
-JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
-                                 const JssRows *rows)
-{
-    JssHost *host = document->host;
-    const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
-    JssEarlierPlan *plan = JSS_NEW(host, JssEarlierPlan, 1);
-
-    plan->choices = jss_alloc_indexes(host, problem->op_count);
-    plan->seqs = JSS_NEW(host, int32_t, problem->op_count);
-    plan->starts = JSS_NEW(host, JssTime, problem->op_count);
-    for (int op = 0; op < problem->op_count; op++) {
-        const JssOp *step = &problem->ops[op];
-
-        jss_work(host, 16 + step->end_choice - step->first_choice);
-        plan->starts[op] = JSS_NULL;
-        if (jss_is_closing(problem, op))
-            continue;
-
-        const JssOperationRow *operation = &operations[problem->choices[step->first_choice].row];
-        int found = jss_rows_find(rows, JSS_KEY(operation->job, operation->step));
-
-        if (found == JSS_NONE)
-            continue;
-        plan->starts[op] =
-            jss_max(-JSS_MAX_TIME, jss_min(rows->schedule[found].start_time, JSS_MAX_TIME));
-        plan->seqs[op] = (int32_t)rows->schedule[found].seq;
-        for (int c = step->first_choice; c < step->end_choice; c++)
-            if (operations[problem->choices[c].row].machine == rows->schedule[found].machine)
-                plan->choices[op] = c;
-    }
-    return plan;
-}
-
 typedef struct Timeline {
     const JssEarlierPlan *plan;
     JssTime *times; /* by operation: its earlier start or a guess, and not before its causes' */
@@ -121,7 +88,9 @@ static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, boo
 /* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
 static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline)
 {
-    if (!load_earlier_queues(search, timeline, true))
+    if (timeline->plan->is_valid)
+        jss_search_load(search, &timeline->plan->timetable);
+    else if (!load_earlier_queues(search, timeline, true))
         return JSS_NO_VALUE;
     jss_search_offer(search, &search->schedule->timetable);
     return search->schedule->timetable.excess > 0 ? JSS_NO_VALUE
@@ -248,6 +217,35 @@ static void offer_filled_gaps(JssSearch *search, const Timeline *timeline)
     jss_search_widen(search, budget);
 }
 
+static void offer_list(JssSearch *search, JssLister *lister)
+{
+    jss_lister_clear(lister);
+
+    const JssTimetable *timetable = jss_place_list(lister);
+
+    if (timetable)
+        jss_search_offer(search, timetable);
+}
+
+/* Of equal schedules the first is kept, so those that change least come first. */
+static void offer_earlier_lists(JssSearch *search, const Timeline *timeline)
+{
+    const JssProblem *problem = search->problem;
+    const JssEarlierPlan *plan = timeline->plan;
+    JssLister *lister = jss_lister_create(search->host, problem);
+
+    jss_list_like(lister, &plan->timetable);
+    for (int is_in_turn = 0; is_in_turn <= 1; is_in_turn++) {
+        for (int op = 0; op < problem->op_count; op++)
+            lister->keys[op] =
+                timeline->times[op] + (is_in_turn || plan->starts[op] != JSS_NULL ? 0 : JSS_NEVER);
+        lister->floors = &plan->timetable;
+        offer_list(search, lister);
+        lister->floors = NULL;
+        offer_list(search, lister);
+    }
+}
+
 void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
 {
     JssMark mark = jss_mark(search->host);
@@ -255,6 +253,8 @@ void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
 
     search->source = "warm_start";
     offer_earlier_queues(search, &timeline);
+    if (jss_has(search->problem, JSS_HAS_TEAMS))
+        offer_earlier_lists(search, &timeline);
     if (jss_builder_open(search)) {
         offer_repaired_timeline(search, &timeline);
         offer_filled_gaps(search, &timeline);

@@ -17,9 +17,10 @@ typedef struct JssBudget {
     int64_t end_iteration;
 } JssBudget;
 
-/* What a tick of a machine is worth during some time, in units of the user's objective. */
+/* What a tick of a machine, or of one of a resource, is worth during some time, in units of the
+ * user's objective. */
 typedef struct JssPriceRun {
-    int machine;
+    int stock; /* see team.h */
     JssTime start;
     JssTime end;
     double price;
@@ -77,7 +78,7 @@ typedef struct JssMethod {
 } JssMethod;
 
 /* What a method accepts whose list is JSS_CLASSIC_FEATURES. */
-#define JSS_CLASSIC_PROBLEMS "every problem without the rules of real routings"
+#define JSS_CLASSIC_PROBLEMS "every problem without the rules of real routings, needs or batches"
 
 extern const JssOption jss_max_iterations_option;
 extern const JssOption jss_gap_option;

@@ -1,0 +1,22 @@
+/* What a stored run says about a problem's operations, which may have changed since. */
+#ifndef JSS_SEARCH_CONSTRUCT_EARLIER_H
+#define JSS_SEARCH_CONSTRUCT_EARLIER_H
+
+#include "schedule/timetable.h"
+
+/* By operation: what the earlier run did with it. */
+typedef struct JssEarlierPlan {
+    int32_t *choices; /* JSS_NONE if it is new, or its machine is no longer one of its choices */
+    int32_t *seqs;
+    JssTime *starts; /* JSS_NULL if it is new */
+
+    /* With teams, whose times no order tells. */
+    JssTimetable timetable; /* with those choices; a team that is none now is JSS_ANY_TEAM */
+    bool is_valid;          /* that is a schedule, by the checker */
+} JssEarlierPlan;
+
+/* Matches sorted rows, whose names are the document's, with the operations. */
+JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
+                                 const JssRows *rows, const JssRows *assignments);
+
+#endif

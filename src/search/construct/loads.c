@@ -1,0 +1,413 @@
+/*
+ * Turns with teams. A new turn changes the setup of the one after it, and an operation that joins a
+ * load changes that load. Each operation keeps how it found them, so that it can be taken out
+ * again.
+ */
+#include "search/construct/internal.h"
+
+typedef struct Turn {
+    const int32_t *ops;
+    int count; /* 0 if there is none */
+} Turn;
+
+static Turn turn_at(const JssPlacer *placer, int machine, int position)
+{
+    if (position >= placer->queue_lengths[machine] ||
+        !jss_takes_turns(&placer->problem->machines[machine]))
+        return (Turn){jss_placed_on(placer, machine), 0};
+
+    JssRange range = jss_placed_turn(placer, machine, position);
+
+    return (Turn){jss_placed_on(placer, machine) + range.first, range.end - range.first};
+}
+
+static JssRun run_of(const JssPlacer *placer, int op)
+{
+    return (JssRun){{placer->timetable.setup_starts[op], placer->team_states[op].setup_end},
+                    jss_span(&placer->timetable, op)};
+}
+
+static void set_run(JssPlacer *placer, Turn turn, JssRun run)
+{
+    for (const int32_t *op = turn.ops; op < turn.ops + turn.count; op++) {
+        placer->timetable.setup_starts[*op] = run.setup.start;
+        placer->team_states[*op].setup_end = run.setup.end;
+        jss_set_span(placer->timetable.times, *op, run.work);
+    }
+}
+
+static void form(JssTeam *team, const JssPlacer *placer, Turn turn)
+{
+    jss_form_turn(team, placer->host, placer->problem, &placer->timetable, turn.ops, turn.count);
+}
+
+static void take(JssPlacer *placer, Turn turn, int sign)
+{
+    JssTeam team;
+
+    if (turn.count == 0)
+        return;
+    form(&team, placer, turn);
+    jss_team_take(placer->host, &team, placer->profiles, run_of(placer, turn.ops[0]), sign);
+}
+
+/* What the turn takes before its work starts. */
+static void take_setup(JssPlacer *placer, Turn turn, const JssTeam *team, int sign)
+{
+    JssRun run = run_of(placer, turn.ops[0]);
+
+    run.work.end = run.work.start;
+    if (team->takes_setup)
+        jss_team_take(placer->host, team, placer->profiles, run, sign);
+}
+
+static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode code)
+{
+    if (turn.count == 0)
+        return;
+
+    JssRun run = run_of(placer, turn.ops[0]);
+    JssTeamCode *old_code = &placer->timetable.teams[turn.ops[0]];
+    JssTeam team;
+
+    if (run.setup.start == setup.start && run.setup.end == setup.end && *old_code == code)
+        return;
+    form(&team, placer, turn);
+    take_setup(placer, turn, &team, -1);
+    set_run(placer, turn, (JssRun){setup, run.work});
+    *old_code = code;
+    form(&team, placer, turn);
+    take_setup(placer, turn, &team, 1);
+}
+
+void jss_take_turn(JssPlacer *placer, const JssPlace *place)
+{
+    const JssChoice *way = &placer->problem->choices[place->choice];
+    const int32_t *slot = jss_placed_on(placer, way->machine) + place->position;
+    JssTeamState *state = &placer->team_states[way->op];
+    Turn next = turn_at(placer, way->machine, place->position + 1);
+    Turn own = {slot, 0};
+
+    if (next.count > 0) {
+        state->next_setup = run_of(placer, next.ops[0]).setup;
+        state->next_team = placer->timetable.teams[next.ops[0]];
+        move_setup(placer, next, place->next_setup, place->next_team);
+    }
+    if (place->joins) {
+        own = turn_at(placer, way->machine, place->position - 1);
+        state->load = run_of(placer, own.ops[0]);
+        take(placer, own, -1);
+    }
+    own.count++;
+    placer->timetable.teams[way->op] = place->team;
+    set_run(placer, own, (JssRun){place->setup, place->span});
+    take(placer, own, 1);
+}
+
+void jss_give_turn_back(JssPlacer *placer, int op, int position)
+{
+    int machine = jss_placed_machine(placer, op);
+    const JssTeamState *state = &placer->team_states[op];
+    Turn own = jss_is_batched(placer->problem, placer->timetable.choice[op])
+                   ? turn_at(placer, machine, position)
+                   : (Turn){&op, 1};
+
+    JSS_ASSERT(own.ops[own.count - 1] == op);
+    move_setup(placer, turn_at(placer, machine, position + 1), state->next_setup, state->next_team);
+    take(placer, own, -1);
+    own.count--;
+    set_run(placer, own, state->load);
+    take(placer, own, 1);
+}
+
+static JssTime changeover_at(const JssPlacer *placer, int machine, int position, int choice)
+{
+    return jss_changeover(placer->problem, &placer->timetable,
+                          jss_placed_at(placer, machine, position - 1), choice)
+        .duration;
+}
+
+/* Calls the action for each turn, with its team and the length of its setup. */
+static void visit_turns(JssPlacer *placer,
+                        void (*action)(JssPlacer *, Turn, const JssTeam *, JssTime setup))
+{
+    for (int m = 0; m < placer->problem->machine_count; m++)
+        for (int position = placer->queue_lengths[m] - 1; position >= 0; position--) {
+            JssRange range = jss_placed_turn(placer, m, position);
+            Turn turn = {jss_placed_on(placer, m) + range.first, range.end - range.first};
+            JssTeam team;
+
+            position = range.first;
+            form(&team, placer, turn);
+            action(placer, turn, &team,
+                   team.own_setup +
+                       changeover_at(placer, m, position, placer->timetable.choice[turn.ops[0]]));
+        }
+}
+
+static void take_loaded(JssPlacer *placer, Turn turn, const JssTeam *team, JssTime setup)
+{
+    JssRun run = run_of(placer, turn.ops[0]);
+
+    run.setup.end = jss_team_advance(placer->host, team, JSS_SETUP, run.setup.start, setup);
+    set_run(placer, turn, run);
+    jss_team_take(placer->host, team, placer->profiles, run, 1);
+}
+
+void jss_take_all_turns(JssPlacer *placer)
+{
+    visit_turns(placer, take_loaded);
+}
+
+/* Each of a load goes by its own team's hours, so those must agree while the load is at it. */
+static bool is_in_step(const JssPlacer *placer, Turn turn, const JssTeam *team, JssRun run,
+                       JssTime setup)
+{
+    JssTeam own;
+
+    for (int i = 0; i < turn.count && turn.count > 1 &&
+                    team->hours[JSS_WORK].count + team->hours[JSS_SETUP].count > 2;
+         i++) {
+        form(&own, placer, (Turn){turn.ops + i, 1});
+        if (jss_team_advance(placer->host, &own, JSS_WORK, run.work.start, team->work) !=
+                run.work.end ||
+            jss_team_advance(placer->host, &own, JSS_SETUP, run.setup.start, setup) !=
+                run.setup.end)
+            return false;
+    }
+    return true;
+}
+
+/* The latest setup for a turn whose present one takes nothing for now. */
+static bool fit_latest_setup(const JssPlacer *placer, Turn turn, const JssTeam *team, JssTime free,
+                             JssTime ticks, JssSpan *setup)
+{
+    JssSpan work = jss_span(&placer->timetable, turn.ops[0]);
+
+    if (!team->is_possible || (team->lacks_setter && ticks > 0) ||
+        !jss_team_fit_backward(placer->host, team, placer->profiles, JSS_SETUP,
+                               (JssSpan){free, work.start}, ticks, setup))
+        return false;
+
+    JssSpan crowd =
+        jss_team_crowd(placer->host, team, placer->profiles, (JssSpan){setup->start, work.start});
+
+    return crowd.start == crowd.end &&
+           is_in_step(placer, turn, team, (JssRun){*setup, work}, ticks);
+}
+
+static void delay_setup(JssPlacer *placer, Turn turn, const JssTeam *team, JssTime ticks)
+{
+    JssRun run = run_of(placer, turn.ops[0]);
+    JssSpan setup;
+
+    take_setup(placer, turn, team, -1);
+    if (fit_latest_setup(placer, turn, team, run.setup.start, ticks, &setup))
+        set_run(placer, turn, (JssRun){setup, run.work});
+    take_setup(placer, turn, team, 1);
+}
+
+void jss_delay_setups(JssPlacer *placer)
+{
+    visit_turns(placer, delay_setup);
+}
+
+/* Tries the other setters of a single operation, one need at a time. */
+static bool change_setter(const JssPlacer *placer, Turn turn, JssTime free, JssTime ticks,
+                          JssPlace *place)
+{
+    const JssProblem *problem = placer->problem;
+    int choice = placer->timetable.choice[turn.ops[0]];
+    JssRange needs = jss_need_set(problem, choice)->needs;
+    JssTeam team;
+
+    for (const JssNeed *need = problem->needs + needs.first;
+         need < problem->needs + needs.end && turn.count == 1; need++)
+        for (int i = need->candidates.first;
+             i < need->candidates.end && need->is_for_setup && need->width > 0; i++) {
+            JssTeamCode code = jss_with_pick(need, place->next_team, i);
+
+            jss_form_team(&team, problem, choice, code, JSS_MOST_NEEDS);
+            if (fit_latest_setup(placer, turn, &team, free, ticks, &place->next_setup)) {
+                place->next_team = code;
+                return true;
+            }
+        }
+    return false;
+}
+
+/* Ends the gap where the next turn's setup can begin at the latest. False if it has no room. */
+static bool push_next(const JssPlea *plea, Turn next, const JssTeam *team, JssGap *gap,
+                      JssPlace *place)
+{
+    const JssPlacer *placer = plea->placer;
+    const JssProblem *problem = placer->problem;
+    const JssTimetable *timetable = &placer->timetable;
+    int after = next.ops[0];
+    JssTime free =
+        jss_max(gap->free, jss_placed_start(placer, jss_opener(problem, plea->choice, after)));
+    JssTime ticks = team->own_setup +
+                    jss_setup_before(problem, timetable, plea->choice, after).duration -
+                    problem->choice_terms[timetable->choice[after]].own.duration;
+
+    place->next_team = timetable->teams[after];
+    if (!fit_latest_setup(placer, next, team, free, ticks, &place->next_setup) &&
+        !change_setter(placer, next, free, ticks, place))
+        return false;
+    gap->latest.end = jss_min(gap->latest.end, place->next_setup.start);
+    if (jss_is_batched(problem, plea->choice))
+        gap->latest.start = jss_min(gap->latest.start, jss_placed_start(placer, after) - 1);
+    return true;
+}
+
+bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlace *place)
+{
+    JssPlacer *placer = plea->placer;
+    Turn next = turn_at(placer, plea->machine, place->position);
+    JssTeam team;
+
+    gap.changeover = changeover_at(placer, plea->machine, place->position, plea->choice);
+    if (jss_is_batched(placer->problem, plea->choice))
+        gap.from = jss_max(gap.from, jss_placed_start(placer, jss_placed_at(placer, plea->machine,
+                                                                            place->position - 1)) +
+                                         1);
+    if (next.count == 0)
+        return jss_staff_gap(plea, gap, place);
+    form(&team, placer, next);
+    take_setup(placer, next, &team, -1);
+
+    bool fits = push_next(plea, next, &team, &gap, place) && jss_staff_gap(plea, gap, place);
+
+    take_setup(placer, next, &team, 1);
+    return fits;
+}
+
+static bool has_room(const JssPlea *plea, Turn load)
+{
+    const JssProblem *problem = plea->placer->problem;
+    const int32_t *choices = plea->placer->timetable.choice;
+    int64_t size = problem->choice_terms[plea->choice].size;
+
+    if (problem->choices[choices[load.ops[0]]].family != problem->choices[plea->choice].family)
+        return false;
+    for (int i = 0; i < load.count; i++)
+        size += problem->choice_terms[choices[load.ops[i]]].size;
+    return size <= problem->machines[plea->machine].capacity;
+}
+
+/* The team that has most in common with that of a load's first operation. */
+static JssTeamCode team_like(const JssPlea *plea, int mate)
+{
+    const JssProblem *problem = plea->placer->problem;
+    const JssTimetable *timetable = &plea->placer->timetable;
+    const JssNeedSet *set = jss_need_set(problem, plea->choice);
+    JssRange others = jss_need_set(problem, timetable->choice[mate])->needs;
+    JssTeamCode code = set->first_team;
+
+    for (const JssNeed *need = problem->needs + set->needs.first;
+         need < problem->needs + set->needs.end; need++)
+        for (const JssNeed *other = problem->needs + others.first;
+             other < problem->needs + others.end; other++)
+            for (int i = need->candidates.first;
+                 i < need->candidates.end && need->name == other->name; i++) {
+                if (problem->candidates[i].resource ==
+                    problem->candidates[jss_pick(other, timetable->teams[mate])].resource)
+                    code = jss_with_pick(need, code, i);
+                jss_work(plea->placer->host, 1);
+            }
+    return code;
+}
+
+/* Narrows the gap to what breaks no rule for the load's operations, and no limit that they keep. */
+static void respect_mates(const JssPlea *plea, Turn load, JssGap *gap)
+{
+    const JssPlacer *placer = plea->placer;
+    const JssProblem *problem = placer->problem;
+    const JssTimetable *timetable = &placer->timetable;
+    JssSpan span = jss_span(timetable, load.ops[0]);
+    JssSpan latest = {JSS_NEVER, JSS_NEVER};
+
+    for (const int32_t *op = load.ops; op < load.ops + load.count; op++) {
+        int at = 0;
+
+        latest.start = jss_min(latest.start, jss_min(problem->terms[*op].latest_start,
+                                                     jss_wait_limit(problem, timetable, *op).time));
+        latest.end = jss_min(
+            latest.end, jss_min(problem->terms[*op].deadline,
+                                jss_job_needed(problem, timetable, timetable->choice[*op]).time));
+        if (jss_next_held(placer, *op, &at).machine != JSS_NONE)
+            latest.start = span.start;
+        for (int i = 0; i < jss_in_count(problem, plea->op); i++)
+            if (jss_link_in(problem, plea->op, i).op == *op)
+                latest = (JssSpan){span.start, span.end};
+        for (int i = 0; i < jss_out_count(problem, plea->op); i++)
+            if (jss_link_out(problem, plea->op, i).op == *op)
+                latest = (JssSpan){span.start, span.end};
+        jss_work(placer->host, 4);
+    }
+    gap->latest.start = jss_min(gap->latest.start, jss_max(latest.start, span.start));
+    gap->latest.end = jss_min(gap->latest.end, jss_max(latest.end, span.end));
+}
+
+/* The load takes nothing for now, and op stands behind it in `ops`. */
+static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlace *place)
+{
+    JssPlacer *placer = plea->placer;
+    JssTeam team;
+    JssRun run;
+
+    placer->timetable.choice[plea->op] = plea->choice;
+    placer->timetable.teams[plea->op] = place->team;
+    form(&team, placer, load);
+    if (team.is_possible && plea->least_end > JSS_NO_TIME)
+        gap.from = jss_max(gap.from, jss_team_start_for_end(placer->host, &team, plea->least_end));
+    if (!jss_fit_run(plea, &team, gap, &run) ||
+        !is_in_step(placer, load, &team, run, gap.changeover + team.own_setup))
+        return false;
+    place->setup = run.setup;
+    place->span = run.work;
+    return true;
+}
+
+bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlace *place)
+{
+    JssPlacer *placer = plea->placer;
+    Turn load = turn_at(placer, plea->machine, place->position);
+    Turn next = turn_at(placer, plea->machine, place->position + load.count);
+    JssSpan span = jss_span(&placer->timetable, load.ops[0]);
+
+    if (!has_room(plea, load))
+        return false;
+    gap.changeover = changeover_at(placer, plea->machine, place->position, plea->choice);
+    gap.from = jss_max(gap.from, span.start);
+    if (may_grow)
+        respect_mates(plea, load, &gap);
+    else
+        gap.latest =
+            (JssSpan){jss_min(gap.latest.start, span.start), jss_min(gap.latest.end, span.end)};
+    if (next.count > 0) {
+        place->next_setup = run_of(placer, next.ops[0]).setup;
+        place->next_team = placer->timetable.teams[next.ops[0]];
+        gap.latest.start = jss_min(gap.latest.start, jss_placed_start(placer, next.ops[0]) - 1);
+        gap.latest.end = jss_min(gap.latest.end, place->next_setup.start);
+    }
+    if (gap.from > gap.latest.start)
+        return false;
+    place->position += load.count;
+    place->joins = true;
+    place->team =
+        plea->wish->team == JSS_ANY_TEAM ? team_like(plea, load.ops[0]) : plea->wish->team;
+
+    /* The queue has room for op, but its next element may be in use. */
+    int32_t *slot = jss_placed_on(placer, plea->machine) + place->position;
+    int32_t displaced = *slot;
+
+    take(placer, load, -1);
+    *slot = plea->op;
+
+    bool fits = refit_load(plea, (Turn){load.ops, load.count + 1}, gap, place);
+
+    *slot = displaced;
+    take(placer, load, 1);
+    return fits;
+}

@@ -1,0 +1,268 @@
+/* Finding the best team for a gap, and its run there. */
+#include <math.h>
+
+#include "search/construct/internal.h"
+
+#define SPARE_TRIES 2 /* for each candidate, after a first team is found */
+
+static bool delay_setup(const JssPlacer *placer, const JssTeam *team, JssTime free, JssTime ticks,
+                        JssRun *run)
+{
+    return jss_team_fit_backward(placer->host, team, placer->profiles, JSS_SETUP,
+                                 (JssSpan){free, run->work.start}, ticks, &run->setup);
+}
+
+static JssSpan find_crowd(const JssPlacer *placer, const JssTeam *team, const JssRun *run)
+{
+    return team->holds ? jss_team_crowd(placer->host, team, placer->profiles,
+                                        (JssSpan){run->setup.start, run->work.end})
+                       : (JssSpan){0, 0};
+}
+
+/*
+ * A setter who is idle now may be wanted later, so the setup is early. It is late where it would
+ * hold something longer, or be in the way of a job that has yet to leave the machine.
+ */
+static bool fit_forward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run)
+{
+    const JssPlacer *placer = plea->placer;
+    JssTime ticks = gap.changeover + team->own_setup;
+    bool is_late =
+        ticks == 0 ||
+        (plea->wish->setup_from == JSS_NO_TIME &&
+         (!team->takes_setup || team->holds || placer->problem->machines[plea->machine].blocking));
+
+    for (JssTime free = jss_max(gap.free, plea->wish->setup_from);;) {
+        run->setup = (JssSpan){free, free};
+        if (ticks > 0 &&
+            !jss_team_fit(placer->host, team, placer->profiles, JSS_SETUP,
+                          (JssSpan){free, gap.latest.end - team->work}, ticks, &run->setup))
+            return false;
+        if (!jss_team_fit(placer->host, team, placer->profiles, JSS_WORK,
+                          (JssSpan){jss_max(run->setup.end, gap.from), gap.latest.end}, team->work,
+                          &run->work) ||
+            run->work.start > gap.latest.start)
+            return false;
+        if (ticks == 0)
+            run->setup = (JssSpan){run->work.start, run->work.start};
+        else if (is_late && run->setup.end < run->work.start)
+            delay_setup(placer, team, free, ticks, run);
+
+        JssSpan crowd = find_crowd(placer, team, run);
+
+        if (crowd.start == crowd.end)
+            return true;
+        free = crowd.end;
+    }
+}
+
+static bool fit_backward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run)
+{
+    const JssPlacer *placer = plea->placer;
+    JssTime ticks = gap.changeover + team->own_setup;
+    JssSpan window = {jss_max(gap.from, gap.free), gap.latest.end};
+
+    if (gap.latest.start < window.end)
+        window.end =
+            jss_min(window.end, jss_team_end_for_start(placer->host, team, gap.latest.start));
+    for (;;) {
+        if (!jss_team_fit_backward(placer->host, team, placer->profiles, JSS_WORK, window,
+                                   team->work, &run->work))
+            return false;
+        run->setup = (JssSpan){run->work.start, run->work.start};
+        if (ticks > 0 && !delay_setup(placer, team, gap.free, ticks, run))
+            return false;
+
+        JssSpan crowd = find_crowd(placer, team, run);
+
+        if (crowd.start == crowd.end)
+            return true;
+        window.end = crowd.start;
+    }
+}
+
+bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run)
+{
+    if (!team->is_possible || (team->lacks_setter && gap.changeover + team->own_setup > 0))
+        return false;
+    return (plea->wish->goes_back ? fit_backward : fit_forward)(plea, team, gap, run);
+}
+
+static JssTime one_lot(const JssProblem *problem, const JssTeam *team, int sender)
+{
+    return (team->work + problem->terms[sender].lots - 1) / problem->terms[sender].lots;
+}
+
+/* The earliest start that the lots of the placed steps before it leave the team. */
+static JssTime lots_ready(const JssPlea *plea, const JssTeam *team)
+{
+    JssHost *host = plea->placer->host;
+    const JssProblem *problem = plea->placer->problem;
+    const JssTimetable *timetable = &plea->placer->timetable;
+    JssTime ready = JSS_NO_TIME;
+
+    for (int i = 0; i < jss_in_count(problem, plea->op); i++) {
+        JssLink link = jss_link_in(problem, plea->op, i);
+        int from = timetable->choice[link.op];
+
+        if (!link.is_route || !jss_is_placed(plea->placer, link.op) || !jss_overlaps(problem, from))
+            continue;
+
+        JssTeam sender;
+        JssSpan span = jss_span(timetable, link.op);
+        JssTime lag = jss_route_lag(problem, from, plea->choice);
+        JssTime end =
+            jss_team_advance(host, team, JSS_WORK, span.end + lag, one_lot(problem, team, link.op));
+
+        ready = jss_max(ready, jss_team_start_for_end(host, team, end));
+        jss_form_turn(&sender, host, problem, timetable, &link.op, 1);
+        ready = jss_max(ready, lag + jss_team_advance(host, &sender, JSS_WORK, span.start,
+                                                      one_lot(problem, &sender, link.op)));
+    }
+    return ready;
+}
+
+JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team)
+{
+    JssHost *host = plea->placer->host;
+    const JssProblem *problem = plea->placer->problem;
+    const JssTimetable *timetable = &plea->placer->timetable;
+    JssLimit needed = {JSS_NEVER, JSS_NONE};
+
+    for (int i = 0; i < jss_out_count(problem, plea->op); i++) {
+        JssLink link = jss_link_out(problem, plea->op, i);
+
+        if (!jss_is_placed(plea->placer, link.op))
+            continue;
+
+        int to = timetable->choice[link.op];
+        JssSpan span = jss_span(timetable, link.op);
+        JssTime lag = link.is_route ? jss_route_lag(problem, plea->choice, to) : link.lag;
+        JssTime end = span.start - lag;
+
+        if (link.is_route && !jss_is_batched(problem, to)) {
+            JssTeam follower;
+
+            jss_form_turn(&follower, host, problem, timetable, &link.op, 1);
+            end =
+                jss_min(jss_team_end_for_start(host, team,
+                                               jss_team_retreat(host, team, JSS_WORK, end,
+                                                                one_lot(problem, team, plea->op))),
+                        jss_team_retreat(host, &follower, JSS_WORK, span.end,
+                                         one_lot(problem, &follower, plea->op)) -
+                            lag);
+        }
+        if (end < needed.time)
+            needed = (JssLimit){end, link.op};
+    }
+    return needed;
+}
+
+/* A search through the needs, each time with the most promising candidate first. */
+typedef struct Staffer {
+    const JssPlea *plea;
+    JssGap gap;
+    JssRange needs;
+    JssPlace *place;
+    double best;
+    int64_t tries; /* that are left */
+} Staffer;
+
+/* Lower is better. A team for only some of the needs is not timed by its lots and its limits. */
+static double try_team(Staffer *staffer, JssTeamCode code, int need_count)
+{
+    const JssPlea *plea = staffer->plea;
+    const JssProblem *problem = plea->placer->problem;
+    bool is_whole = need_count >= staffer->needs.end - staffer->needs.first;
+    JssGap gap = staffer->gap;
+    JssTeam team;
+    JssRun run;
+
+    staffer->tries--;
+    jss_form_team(&team, problem, plea->choice, code, need_count);
+    if (!team.is_possible)
+        return INFINITY;
+    if (is_whole && plea->least_end > JSS_NO_TIME)
+        gap.from =
+            jss_max(gap.from, jss_team_start_for_end(plea->placer->host, &team, plea->least_end));
+    if (is_whole && jss_has(problem, JSS_HAS_LOTS) && !jss_is_batched(problem, plea->choice))
+        gap.from = jss_max(gap.from, lots_ready(plea, &team));
+    if (is_whole && plea->wish->goes_back && jss_overlaps(problem, plea->choice))
+        gap.latest.end = jss_min(gap.latest.end, jss_lots_needed(plea, &team).time);
+    if (!jss_fit_run(plea, &team, gap, &run))
+        return INFINITY;
+
+    double score = (double)(plea->wish->goes_back ? -run.work.start : run.work.end) +
+                   plea->wish->thrift * (double)team.work;
+
+    if (is_whole && score < staffer->best) {
+        staffer->best = score;
+        staffer->place->team = code;
+        staffer->place->setup = run.setup;
+        staffer->place->span = run.work;
+        if (plea->wish->goes_back)
+            staffer->gap.from =
+                jss_max(staffer->gap.from,
+                        run.work.start - (JssTime)(plea->wish->thrift * (double)team.work));
+        else
+            staffer->gap.latest.end =
+                jss_min(staffer->gap.latest.end,
+                        run.work.end + (JssTime)(plea->wish->thrift * (double)team.work));
+    }
+    return score;
+}
+
+/* What no team with the candidate can beat. */
+static double least_score(const Staffer *staffer, const JssCandidate *candidate)
+{
+    const JssPlea *plea = staffer->plea;
+    double work =
+        (double)jss_max(candidate->duration, plea->placer->problem->choices[plea->choice].duration);
+
+    return (1 + plea->wish->thrift) * work +
+           (double)(plea->wish->goes_back ? -staffer->gap.latest.end
+                                          : jss_max(staffer->gap.from, staffer->gap.free));
+}
+
+static void staff_need(Staffer *staffer, JssTeamCode code, int n)
+{
+    const JssProblem *problem = staffer->plea->placer->problem;
+    const JssNeed *need = &problem->needs[n];
+    double *scores = staffer->plea->placer->scores;
+    int end = need->candidates.first;
+
+    for (; end < need->candidates.end &&
+           least_score(staffer, &problem->candidates[end]) < staffer->best;
+         end++)
+        scores[end] =
+            try_team(staffer, jss_with_pick(need, code, end), n + 1 - staffer->needs.first);
+    while (n + 1 < staffer->needs.end && end > need->candidates.first && staffer->tries > 0) {
+        int best = need->candidates.first;
+
+        for (int i = best + 1; i < end; i++)
+            best = scores[i] < scores[best] ? i : best;
+        jss_work(staffer->plea->placer->host, (end - need->candidates.first) / 8);
+        if (scores[best] >= staffer->best)
+            return;
+        scores[best] = INFINITY;
+        staff_need(staffer, jss_with_pick(need, code, best), n + 1);
+    }
+}
+
+bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlace *place)
+{
+    const JssProblem *problem = plea->placer->problem;
+    const JssNeedSet *set = jss_need_set(problem, plea->choice);
+    Staffer staffer = {plea, gap, set->needs, place, INFINITY, 0};
+    JssTeamCode code = plea->wish->team;
+    int open = set->needs.end;
+
+    for (; code == JSS_ANY_TEAM && open > set->needs.first && problem->needs[open - 1].width > 0;
+         open--)
+        staffer.tries += (int64_t)(1 + SPARE_TRIES) << problem->needs[open - 1].width;
+    if (open < set->needs.end)
+        staff_need(&staffer, 0, open);
+    if (isinf(staffer.best) && staffer.tries <= 0)
+        try_team(&staffer, code == JSS_ANY_TEAM ? set->first_team : code, JSS_MOST_NEEDS);
+    return !isinf(staffer.best);
+}
