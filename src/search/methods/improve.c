@@ -7,13 +7,13 @@
 #include "search/methods/vns.h"
 #include "search/moves/tabu_path.h"
 
-#define LEAST_SWEPT 60       /* operations, below which annealing does as well */
+#define LEAST_SWEPT 25       /* operations, below which annealing does as well */
 #define LEAST_TIED_SHARE 0.5 /* of the steps that follow another */
 
 /* On a station the order of starts says little, so single moves mostly change nothing. */
 static bool suits_sweeps(const JssProblem *problem)
 {
-    return jss_has(problem, JSS_HAS_STATIONS) && problem->op_count >= LEAST_SWEPT &&
+    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS) && problem->op_count >= LEAST_SWEPT &&
            jss_can_sweep(problem);
 }
 
@@ -37,7 +37,8 @@ void jss_improve(JssSearch *search, double share)
     const JssTimetable *start = jss_search_start(search);
     JssBudget budget = jss_search_narrow(search, share);
 
-    if (start && jss_fits_list(search->problem, JSS_QUEUE_FEATURES) && jss_search_goes_on(search)) {
+    if (start && jss_fits_list(search->problem, JSS_RESOURCE_FEATURES) &&
+        jss_search_goes_on(search)) {
         jss_search_load(search, start);
         if (jss_has_longest_path(search->problem))
             jss_tabu_search(search);

@@ -10,7 +10,7 @@
 /* Enough jobs for an order to say much. */
 static inline bool jss_can_order_jobs(const JssProblem *problem)
 {
-    return jss_fits_list(problem, JSS_ROUTING_FEATURES) && problem->job_count >= 8;
+    return jss_fits_list(problem, JSS_RESOURCE_FEATURES) && problem->job_count >= 8;
 }
 
 /* Begins with the order of the working schedule, and goes on until the budget is used. */

@@ -1,6 +1,7 @@
 /*
  * Sweeps: all operations are placed backwards, the latest first, and then forwards again, each time
- * in the order of the last sweep plus some noise. That packs the shop tighter from both ends.
+ * in the order of the last sweep. That packs the shop tighter from both ends. Noise shakes up the
+ * order within a short time, and the result is accepted as in annealing.
  */
 #ifndef JSS_SEARCH_METHODS_SWEEPS_H
 #define JSS_SEARCH_METHODS_SWEEPS_H

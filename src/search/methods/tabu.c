@@ -2,6 +2,7 @@
 
 #include "search/construct/dispatch.h"
 #include "search/methods/population.h"
+#include "search/moves/neighbourhood.h"
 #include "search/moves/tabu_path.h"
 
 #define SAMPLE_SIZE 24 /* moves that an iteration tries out, where none can be estimated */
@@ -41,7 +42,8 @@ typedef struct JssTabu {
     JssSearch *search;
     JssTabuList list;
     JssMoves moves;
-    JssPath *path; /* NULL if moves are tried out */
+    JssPath *path;                /* NULL if moves are tried out */
+    JssNeighbourhood *list_moves; /* in place of both, with teams */
     int tenure;
     int64_t patience;
 } JssTabu;
@@ -56,6 +58,7 @@ static JssTabu *create_tabu(JssSearch *search)
     tabu->search = search;
     tabu->moves = jss_moves_create(search);
     tabu->path = jss_has_longest_path(problem) ? jss_path_create(search) : NULL;
+    tabu->list_moves = jss_list_moves(search);
     tabu->tenure = (int)jss_option_or(search->settings, &tenure_option,
                                       LEAST_TENURE + fmin(crowding, MOST_CROWDING));
     tabu->patience = (int64_t)jss_option_or(
@@ -106,6 +109,39 @@ static void shake(JssTabu *tabu)
         jss_path_reset(tabu->path);
 }
 
+static int draw_tenure(const JssTabu *tabu)
+{
+    return jss_random_between(&tabu->search->random, tabu->tenure, 2 * tabu->tenure);
+}
+
+/* No such move can be told from its undoing, so an operation that has moved may not move again. */
+static void iterate_with_teams(JssTabu *tabu, JssValue aspiration)
+{
+    JssSearch *search = tabu->search;
+    JssNeighbourhood *moves = tabu->list_moves;
+    int op_count = search->problem->op_count;
+    int64_t count = moves->list(moves);
+    JssValue current = jss_schedule_value(search->schedule);
+    JssValue best = JSS_NO_VALUE;
+    int64_t chosen = 0;
+
+    for (int i = 0; i < SAMPLE_SIZE && count > 0 && best >= current && jss_search_goes_on(search);
+         i++) {
+        int64_t index = (int64_t)(jss_random_bits(&search->random) % (uint64_t)count);
+        JssValue value = moves->test(moves, index, best);
+        int op = (int)(index % op_count);
+
+        moves->settle(moves, false);
+        if (value < best && (value < aspiration || !jss_tabu_has(&tabu->list, op, op))) {
+            best = value;
+            chosen = index;
+        }
+    }
+    if (best != JSS_NO_VALUE && jss_try_neighbour(moves, chosen, JSS_NO_VALUE))
+        jss_tabu_add(&tabu->list, (int)(chosen % op_count), (int)(chosen % op_count),
+                     draw_tenure(tabu));
+}
+
 static void iterate(JssTabu *tabu, JssValue aspiration)
 {
     JssSearch *search = tabu->search;
@@ -114,14 +150,12 @@ static void iterate(JssTabu *tabu, JssValue aspiration)
                                : choose_by_trial(tabu, aspiration, &move);
 
     if (has_move) {
-        jss_tabu_record(&tabu->list, search->schedule, move,
-                        jss_random_between(&search->random, tabu->tenure, 2 * tabu->tenure));
+        jss_tabu_record(&tabu->list, search->schedule, move, draw_tenure(tabu));
         has_move = tabu->path ? jss_path_apply(tabu->path, move)
                               : commit_if_feasible(search->schedule, move);
     }
     if (!has_move)
         shake(tabu);
-    tabu->list.now++;
 }
 
 /*
@@ -139,7 +173,8 @@ static void walk(void *state, JssTimetable *best)
     jss_timetable_copy(search->problem, best, current);
     jss_search_offer(search, current);
     for (int64_t idle = 0; idle < tabu->patience && jss_search_step(search); idle++) {
-        iterate(tabu, best->value);
+        (tabu->list_moves ? iterate_with_teams : iterate)(tabu, best->value);
+        tabu->list.now++;
         if (JSS_UNLIKELY(search->schedule->limits)) {
             jss_search_offer(search, current);
             jss_adapt_penalty(search->schedule, 1);
@@ -168,6 +203,6 @@ const JssMethod jss_tabu_method = {
     .name = "tabu",
     .summary = "Tabu search with moves on critical paths.",
     .options = (const JssOption *const[]){&tenure_option, &patience_option, NULL},
-    .features = JSS_ROUTING_FEATURES,
+    .features = JSS_RESOURCE_FEATURES,
     .run = run,
 };

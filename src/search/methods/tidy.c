@@ -149,8 +149,19 @@ static void close_up_stations(JssSearch *search, const Tidier *tidier)
     jss_free_since(search->host, mark);
 }
 
+static void delay_setups(JssSearch *search)
+{
+    JssPlacer *placer = search->builder->placer;
+
+    jss_placer_load(placer, &search->schedule->timetable);
+    jss_delay_setups(placer);
+    jss_search_load(search, jss_placer_finish(placer));
+}
+
 void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
+    if (jss_has(search->problem, JSS_HAS_TEAMS))
+        delay_setups(search);
     if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
         return;
 

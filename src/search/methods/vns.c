@@ -168,7 +168,7 @@ static void run(JssSearch *search)
 {
     if (!jss_dispatch_start(search, 0))
         return;
-    if (!search->is_warm)
+    if (!search->is_warm && jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
         start_with_neh(search);
     jss_search_load(search, jss_search_start(search));
     jss_vns(jss_choose_neighbourhood(search), INT64_MAX);
@@ -178,6 +178,6 @@ const JssMethod jss_vns_method = {
     .name = "vns",
     .summary = "Shakes the schedule by more and more random moves, and descends after each shake.",
     .options = (const JssOption *const[]){&shake_option, NULL},
-    .features = JSS_ROUTING_FEATURES,
+    .features = JSS_RESOURCE_FEATURES,
     .run = run,
 };

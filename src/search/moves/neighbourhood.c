@@ -129,6 +129,8 @@ static JssNeighbourhood *choose_by_problem(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
 
+    if (jss_has(problem, JSS_HAS_TEAMS))
+        return jss_list_moves(search);
     if (jss_allows_block_moves(problem))
         return jss_block_moves(search);
 
