@@ -12,9 +12,11 @@ static JssPoint origin_of(const JssModel *model, int op)
     return has_lots(model->problem, op) ? (JssPoint){model->starts[op], 0} : model->ends[op];
 }
 
-static bool has_calendar(const JssProblem *problem, int choice)
+/* Whether it may last longer than its duration. */
+static bool may_stretch(const JssProblem *problem, int choice)
 {
-    return jss_pauses(problem, choice, JSS_PAUSE_END) != JSS_NONE;
+    return jss_pauses(problem, choice, JSS_PAUSE_END) != JSS_NONE ||
+           jss_is_elastic(problem, choice);
 }
 
 /* The least time from that origin to the follower's start, whatever pauses. */
@@ -27,7 +29,7 @@ static JssTime lag_between(const JssProblem *problem, int from, int to)
         work = 0;
     else if (jss_overlaps(problem, from))
         work = jss_max(jss_lot_work(problem, from, op),
-                       has_calendar(problem, to)
+                       may_stretch(problem, to)
                            ? 0
                            : work + jss_lot_work(problem, to, op) - problem->choices[to].duration);
     return work + jss_route_lag(problem, from, to);
@@ -38,7 +40,7 @@ static int pauses_between(JssModel *model, int from, int to)
     const JssProblem *problem = model->problem;
 
     if (!has_lots(problem, problem->choices[from].op) ||
-        !(has_calendar(problem, from) || has_calendar(problem, to)))
+        !(may_stretch(problem, from) || may_stretch(problem, to)))
         return JSS_NONE;
     JSS_PUSH(model->search->host, model->handovers, (JssHandover){from, to});
     return (model->handovers.count - 1) * JSS_PAUSE_KIND_COUNT + JSS_PAUSE_HANDOVER;
@@ -104,6 +106,23 @@ static void add_route(JssModel *model, int before, int op)
             add_pairs(model, c, op, least);
 }
 
+static void hold_back_modes(JssModel *model, int choice)
+{
+    int op = model->problem->choices[choice].op;
+
+    for (int i = model->modes_of[choice].first; i < model->modes_of[choice].end; i++) {
+        const JssMode *mode = &model->modes.items[i];
+        int pauses = jss_mode_pauses(model, mode, JSS_PAUSE_TEAM_BACK);
+        JssTeam team;
+
+        jss_form_mode(&team, model->problem, mode);
+        if (mode->team != JSS_ANY_TEAM)
+            jss_model_wait(model, mode->literal, model->ends[op],
+                           pauses == JSS_NONE ? -team.work : -jss_model_span(model->problem), op,
+                           pauses);
+    }
+}
+
 /* The step before must not end too soon, and so its start has to follow its end. */
 static void add_max_wait(JssModel *model, int before, int op)
 {
@@ -117,7 +136,9 @@ static void add_max_wait(JssModel *model, int before, int op)
          c++) {
         int pauses = jss_pauses(problem, c, JSS_PAUSE_BACK);
 
-        if (jss_model_plays(model, c))
+        if (jss_is_elastic(problem, c))
+            hold_back_modes(model, c);
+        else if (jss_model_plays(model, c))
             jss_model_wait(model, model->chosen[c], end,
                            pauses == JSS_NONE ? -problem->choices[c].duration
                                               : -jss_model_span(problem),

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "cp/solver.h"
+#include "schedule/profile.h"
 
 typedef enum JssReasonKind {
     JSS_BY_PAIR,   /* the two literals in `because` */
@@ -66,25 +67,39 @@ typedef struct JssView {
     JssRange watches;
     int32_t watch_limit; /* where its room in `watches` ends */
     int32_t resource;    /* of whose tasks it is a start, or JSS_NONE */
+    uint32_t stocks;     /* a bit for each that it matters to, by their numbers modulo 32 */
     bool is_priced;
     bool is_listed; /* in the finished clause */
 } JssView;
 
-typedef struct JssBoolean {
+typedef struct JssVariable {
     double activity;
-    JssLiteral preferred; /* JSS_TRUE for a variable that is no Boolean */
+    JssLiteral preferred; /* JSS_TRUE for a variable that is not branched on */
     int32_t place;        /* in `agenda`, or JSS_NONE */
-} JssBoolean;
+    bool is_start;        /* of a demand, and no Boolean */
+} JssVariable;
 
-typedef struct JssResource {
+typedef struct JssExclusion {
     JssRange tasks;
     bool is_due; /* a task's window has changed */
-} JssResource;
+} JssExclusion;
+
+typedef struct JssStock {
+    JssRange demands;
+    int64_t capacity;
+} JssStock;
+
+/* A stretch in which a demand is sure to take its amount. */
+typedef struct JssSurePart {
+    JssSpan span;
+    const JssDemand *demand;
+} JssSurePart;
 
 struct JssSolver {
     JssHost *host;
     JssSearch *search;
     JssAddPauses add_pauses;
+    JssNextShift next_shift;
     const void *pause_context;
     bool is_refuted;
     bool is_settled;
@@ -104,13 +119,19 @@ struct JssSolver {
     JSS_ARRAY(JssLiteral) literals;
     JSS_ARRAY(JssWatch) watches;
     JSS_ARRAY(JssTask) tasks;
-    JSS_ARRAY(JssResource) resources;
+    JSS_ARRAY(JssExclusion) resources;
+    JSS_ARRAY(JssDemand) demands;
+    JSS_ARRAY(JssStock) stocks;
+    JSS_ARRAY(JssSurePart) parts; /* of the stock that is being propagated, and their sum */
+    JssProfile profile;
+    uint32_t due_stocks;
+    int stock_turn;
     JSS_ARRAY(JssCost) costs;
     JssValue limit;
     bool costs_are_due;
 
-    JSS_ARRAY(JssBoolean) booleans; /* by variable */
-    JSS_ARRAY(int32_t) agenda;      /* a heap of variables, the most active first */
+    JSS_ARRAY(JssVariable) variables;
+    JSS_ARRAY(int32_t) agenda; /* a heap of variables, the most active first */
     double bump;
 
     JSS_ARRAY(JssLiteral) reasons; /* a stack for the analysis of a dead end */
@@ -173,7 +194,8 @@ void jss_backtrack(JssSolver *solver, int level);
 bool jss_propagate_clauses(JssSolver *solver, int view);
 bool jss_propagate_edges(JssSolver *solver, int view);
 bool jss_propagate_costs(JssSolver *solver);
-bool jss_propagate_resource(JssSolver *solver, const JssResource *resource);
+bool jss_propagate_resource(JssSolver *solver, const JssExclusion *resource);
+bool jss_propagate_stock(JssSolver *solver, const JssStock *stock);
 
 /* clauses.c: stores and watches a clause of two or more, and returns its number. */
 int jss_attach_clause(JssSolver *solver, const JssLiteral *literals, int count, int levels);
@@ -195,7 +217,7 @@ void jss_agenda_add(JssSolver *solver, int variable);
 void jss_agenda_bump(JssSolver *solver, int variable);
 void jss_agenda_age(JssSolver *solver);
 
-/* The preferred literal of the most active open Boolean, or JSS_TRUE if there is none. */
+/* A literal of the most active open variable, or JSS_TRUE if there is none. */
 JssLiteral jss_agenda_next(JssSolver *solver);
 
 #endif

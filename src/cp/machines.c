@@ -1,11 +1,12 @@
 /*
  * The order on each machine. Of two operations one runs first, and the other waits for the shortest
  * setup between them by any detour. Only where that is too short, or changeovers cost, do Booleans
- * also say which operation comes right before which.
+ * also say which operation comes right before which; and where changeovers take a resource. On a
+ * batch machine two may also run together, and only the shortest setups count.
  */
 #include "cp/parts.h"
 
-#define EDGE_FINDING_FEATURES JSS_ROUTING_FEATURES
+#define EDGE_FINDING_FEATURES JSS_RESOURCE_FEATURES
 
 /* "`to` starts at least `lag` after `from`", and the literal that stands for it. */
 typedef struct Wait {
@@ -128,6 +129,9 @@ static Wait wait_between(const Orderer *orderer, int from, int to, JssTime lag)
 static void impose(const Orderer *orderer, JssLiteral guard, Wait wait)
 {
     jss_model_wait(orderer->model, guard, wait.from, wait.lag, wait.to, wait.pauses);
+    if (jss_has_setup_views(orderer->model, wait.to))
+        jss_solver_edge(orderer->solver, guard, wait.from.view,
+                        orderer->model->setups[wait.to].start, wait.from.offset, JSS_NONE);
 }
 
 static bool can_hold(const Orderer *orderer, Wait wait)
@@ -140,7 +144,7 @@ static bool is_certain(const Orderer *orderer, Wait wait)
 {
     return wait.pauses == JSS_NONE &&
            jss_solver_most(orderer->solver, wait.from.view) + wait.from.offset + wait.lag <
-               jss_solver_least(orderer->solver, orderer->model->starts[wait.to]);
+               jss_solver_least(orderer->solver, orderer->model->setups[wait.to].start);
 }
 
 /* Two operations with several machines in common share the literal if the wait is the same. */
@@ -156,6 +160,33 @@ static JssLiteral literal_for(const Orderer *orderer, Wait wait, Wait *recent)
     return wait.literal;
 }
 
+/* That two choices are in one load. */
+static JssLiteral share_load(const Orderer *orderer, int a, int b)
+{
+    const JssProblem *problem = orderer->problem;
+    JssModel *model = orderer->model;
+    int ops[] = {problem->choices[a].op, problem->choices[b].op};
+
+    if (!jss_is_batched(problem, a) || problem->choices[a].family != problem->choices[b].family ||
+        (int64_t)problem->choice_terms[a].size + problem->choice_terms[b].size >
+            problem->machines[problem->choices[a].machine].capacity)
+        return JSS_FALSE;
+
+    JssLiteral together = jss_solver_boolean(orderer->solver);
+
+    jss_model_note(model, (JssFact){together, a, b, JSS_RUN_TOGETHER});
+    for (int side = 0; side < 2; side++) {
+        JssPoint end = model->ends[ops[side]];
+        JssPoint other_end = model->ends[ops[1 - side]];
+
+        jss_model_wait(model, together, (JssPoint){model->starts[ops[side]], 0}, 0, ops[1 - side],
+                       JSS_NONE);
+        jss_solver_edge(orderer->solver, together, end.view, other_end.view,
+                        end.offset - other_end.offset, JSS_NONE);
+    }
+    return together;
+}
+
 /* Sets the literals for "a runs before b" and the reverse. Returns false if they need no facts. */
 static bool order_pair(const Orderer *orderer, const Lane *lane, int a, int b, JssLiteral orders[2])
 {
@@ -165,7 +196,6 @@ static bool order_pair(const Orderer *orderer, const Lane *lane, int a, int b, J
     int places[] = {orderer->places[a], orderer->places[b]};
     Wait waits[] = {wait_between(orderer, a, b, lag_between(orderer, lane, places[0], places[1])),
                     wait_between(orderer, b, a, lag_between(orderer, lane, places[1], places[0]))};
-    bool is_sure = chosen[a] == JSS_TRUE && chosen[b] == JSS_TRUE;
     bool is_open[2];
 
     for (int side = 0; side < 2; side++) {
@@ -177,6 +207,10 @@ static bool order_pair(const Orderer *orderer, const Lane *lane, int a, int b, J
             can_hold(orderer, waits[side]) &&
             !jss_leads_to(orderer->model->search->host, problem, ops[1 - side], ops[side]);
     }
+
+    JssLiteral together = share_load(orderer, a, b);
+    bool is_sure = chosen[a] == JSS_TRUE && chosen[b] == JSS_TRUE && together == JSS_FALSE;
+
     for (int side = 0; side < 2; side++) {
         if (!is_open[side]) {
             orders[side] = JSS_FALSE;
@@ -190,7 +224,8 @@ static bool order_pair(const Orderer *orderer, const Lane *lane, int a, int b, J
         }
     }
     if (!is_sure || !(is_open[0] && is_open[1]))
-        JSS_CLAUSE(orderer->solver, jss_not(chosen[a]), jss_not(chosen[b]), orders[0], orders[1]);
+        JSS_CLAUSE(orderer->solver, jss_not(chosen[a]), jss_not(chosen[b]), orders[0], orders[1],
+                   together);
     return true;
 }
 
@@ -276,8 +311,9 @@ static void start_lane(const Orderer *orderer, int m, const Lane *lane)
                          lag_between(orderer, lane, lane->count, i));
         for (int hold = holds.first; hold < holds.end; hold++)
             if (problem->holds[hold] != op)
-                jss_model_wait(model, model->chosen[choice],
-                               (JssPoint){model->starts[problem->holds[hold]], 0}, 0, op, JSS_NONE);
+                impose(
+                    orderer, model->chosen[choice],
+                    (Wait){{model->starts[problem->holds[hold]], 0}, 0, op, JSS_NONE, JSS_FALSE});
     }
 }
 
@@ -292,6 +328,8 @@ static JssLiteral add_succession(const Orderer *orderer, const Lane *lane, int f
 
     jss_model_note(model, (JssFact){follows, a, b, JSS_RUNS_RIGHT_BEFORE});
     JSS_CLAUSE(orderer->solver, jss_not(follows), model->chosen[b]);
+    if (setup.duration > orderer->problem->choice_terms[b].own.duration)
+        jss_model_setup(model, follows, b, setup.duration);
     if (cost > 0)
         JSS_CLAUSE(orderer->solver, jss_not(follows),
                    jss_at_least(orderer->setup_costs[orderer->problem->choices[b].op], cost));
@@ -361,6 +399,35 @@ static void add_resource(const Orderer *orderer, const Lane *lane)
     jss_solver_exclusive(orderer->solver, tasks, count);
 }
 
+static bool has_staffed_changeover(const Orderer *orderer, const Lane *lane)
+{
+    const JssProblem *problem = orderer->problem;
+
+    for (int to = 0; to < lane->count; to++)
+        for (int from = 0;
+             from <= lane->count &&
+             jss_has_setup_views(orderer->model, problem->choices[lane->choices[to]].op);
+             from++) {
+            jss_work(orderer->model->search->host, 2);
+            if (from != to && setup_between(orderer, lane, from, to) >
+                                  problem->choice_terms[lane->choices[to]].own.duration)
+                return true;
+        }
+    return false;
+}
+
+/* Finds the lags, and says whether orders alone are too little. */
+static bool needs_successions(const Orderer *orderer, const JssMachine *machine, Lane *lane)
+{
+    const JssProblem *problem = orderer->problem;
+
+    return ((jss_has(problem, JSS_HAS_SETUP_TIMES) &&
+             (find_lags(orderer, lane) || !jss_range_is_empty(machine->holds) ||
+              has_staffed_changeover(orderer, lane))) ||
+            jss_has(problem, JSS_HAS_SETUP_COSTS)) &&
+           machine->kind == JSS_SINGLE;
+}
+
 void jss_model_machines(JssModel *model)
 {
     JssHost *host = model->search->host;
@@ -377,18 +444,16 @@ void jss_model_machines(JssModel *model)
     for (int m = 0; m < problem->machine_count; m++) {
         Lane *lane = &orderer.lanes[m];
 
-        if (problem->machines[m].kind != JSS_SINGLE) {
+        if (!jss_takes_turns(&problem->machines[m])) {
             start_station(&orderer, problem->machines[m].users);
             continue;
         }
         list_lane(&orderer, m, lane);
-        if (model->is_free == NULL &&
-            ((jss_has(problem, JSS_HAS_SETUP_TIMES) &&
-              (find_lags(&orderer, lane) || !jss_range_is_empty(problem->machines[m].holds))) ||
-             jss_has(problem, JSS_HAS_SETUP_COSTS)))
+        if (model->is_free == NULL && needs_successions(&orderer, &problem->machines[m], lane))
             lane->orders = JSS_NEW(host, JssLiteral, cell(lane, lane->count, 0));
         start_lane(&orderer, m, lane);
-        if (model->is_free == NULL && jss_fits_list(problem, EDGE_FINDING_FEATURES))
+        if (model->is_free == NULL && jss_fits_list(problem, EDGE_FINDING_FEATURES) &&
+            problem->machines[m].kind == JSS_SINGLE)
             add_resource(&orderer, lane);
     }
 

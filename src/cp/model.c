@@ -1,6 +1,7 @@
 /* A model's life, and the way between its solutions and schedules. */
 #include "base/sort.h"
 #include "cp/parts.h"
+#include "search/construct/replay.h"
 
 /* A model's size follows its pairs of choices. */
 #define BYTES_PER_PAIR 2500
@@ -18,11 +19,44 @@ bool jss_model_has_range(const JssProblem *problem)
            dearest.duration < JSS_LARGEST_BOUND && dearest.cost < JSS_LARGEST_BOUND;
 }
 
+/* A mode's demands meet those on the same resource, and its setup has an edge for each before. */
+static double count_mode_pairs(JssHost *host, const JssProblem *problem)
+{
+    JssMark mark = jss_mark(host);
+    double *demands = JSS_NEW(host, double, problem->resource_count);
+    double pairs = 0;
+
+    for (int c = 0; c < problem->choice_count; c++) {
+        JssRange needs = jss_need_set(problem, c)->needs;
+        JssRange users = problem->machines[problem->choices[c].machine].users;
+        int count = jss_count_modes(problem, c);
+
+        pairs +=
+            count * (problem->setup_rules.count > 0 ? 1.0 + (users.end - users.first) / 2.0 : 1);
+        for (const JssNeed *need = problem->needs + needs.first; need < problem->needs + needs.end;
+             need++)
+            for (int i = need->candidates.first; i < need->candidates.end; i++) {
+                int resource = problem->candidates[i].resource;
+
+                if (resource != JSS_NONE)
+                    demands[resource] +=
+                        (double)count / (need->candidates.end - need->candidates.first);
+                jss_work(host, 1);
+            }
+    }
+    for (int r = 0; r < problem->resource_count; r++)
+        pairs += demands[r] * demands[r] / 2;
+    jss_free_since(host, mark);
+    return pairs;
+}
+
 double jss_model_pairs(const JssSearch *search, const bool *is_free)
 {
     const JssProblem *problem = search->problem;
     double pairs = problem->choice_count;
 
+    if (jss_has(problem, JSS_HAS_NEEDS))
+        pairs += count_mode_pairs(search->host, problem);
     for (int m = 0; m < problem->machine_count; m++) {
         JssRange users = problem->machines[m].users;
         double count = 0;
@@ -58,6 +92,22 @@ bool jss_model_fits(const JssSearch *search, double pairs)
            CYCLES_PER_PAIR * pairs <= jss_search_cycles_left(search);
 }
 
+static JssTime pause_team_from(const JssModel *model, int pauses, JssTime from, JssTime lag)
+{
+    JssHost *host = model->search->host;
+    JssPauseKind kind = (JssPauseKind)(pauses % JSS_PAUSE_KIND_COUNT);
+    JssTeam team;
+    JssSpan span;
+
+    jss_form_mode(&team, model->problem, &model->modes.items[pauses / JSS_PAUSE_KIND_COUNT]);
+    if (kind == JSS_PAUSE_TEAM_SETUP)
+        return jss_team_advance(host, &team, JSS_SETUP, from, lag);
+    if (kind == JSS_PAUSE_TEAM_BACK)
+        return jss_max(from + lag, jss_team_start_for_end(host, &team, from));
+    jss_team_fit(host, &team, NULL, JSS_WORK, (JssSpan){from, JSS_FAR}, team.work, &span);
+    return kind == JSS_PAUSE_TEAM_END ? span.end : span.start;
+}
+
 static JssTime pause_from(const JssModel *model, int pauses, JssTime from, JssTime lag)
 {
     JssHost *host = model->search->host;
@@ -66,6 +116,8 @@ static JssTime pause_from(const JssModel *model, int pauses, JssTime from, JssTi
     int index = pauses / JSS_PAUSE_KIND_COUNT;
     int choice = kind == JSS_PAUSE_HANDOVER ? model->handovers.items[index].from : index;
 
+    if (kind >= JSS_PAUSE_TEAM_START)
+        return pause_team_from(model, pauses, from, lag);
     if (kind == JSS_PAUSE_SETUP)
         return jss_setup_end(host, problem, problem->choices[choice].machine, from, lag);
     if (kind == JSS_PAUSE_BACK)
@@ -86,17 +138,20 @@ static int64_t follow_calendar(const void *context, int pauses, int64_t time, in
     return pause_from(model, pauses, origin + time, lag) - origin;
 }
 
-static JssLiteral **create_turns(JssHost *host, const JssProblem *problem)
+static JssSpan follow_shifts(const void *context, int pauses, int64_t time)
 {
-    JssLiteral **turns = JSS_NEW(host, JssLiteral *, problem->machine_count);
+    const JssModel *model = context;
+    JssTime origin = model->problem->earliest_start;
+    JssTeam team;
 
-    for (int m = 0; m < problem->machine_count; m++) {
-        size_t count = (size_t)(problem->machines[m].users.end - problem->machines[m].users.first);
+    jss_form_mode(&team, model->problem, &model->modes.items[pauses / JSS_PAUSE_KIND_COUNT]);
 
-        if (problem->machines[m].kind == JSS_STATION)
-            turns[m] = JSS_NEW(host, JssLiteral, count * count);
-    }
-    return turns;
+    JssSpan shift =
+        jss_team_shift(model->search->host, &team,
+                       pauses % JSS_PAUSE_KIND_COUNT == JSS_PAUSE_TEAM_SETUP ? JSS_SETUP : JSS_WORK,
+                       origin + time);
+
+    return (JssSpan){shift.start - origin, shift.end - origin};
 }
 
 /* A part is taken to keep what the working schedule's changeovers cost. */
@@ -117,13 +172,17 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
 
     *model =
         (JssModel){.search = search, .problem = problem, .is_free = is_free, .is_complete = true};
-    model->solver = jss_solver_create(search, follow_calendar, model);
+    model->solver = jss_solver_create(search, follow_calendar, follow_shifts, model);
     model->starts = JSS_NEW(host, int32_t, problem->op_count);
     model->ends = JSS_NEW(host, JssPoint, problem->op_count);
     model->chosen = JSS_NEW(host, JssLiteral, problem->choice_count);
     model->facts.items = JSS_NEW(host, JssFact, 0);
     model->handovers.items = JSS_NEW(host, JssHandover, 0);
-    model->turns = create_turns(host, problem);
+    model->setups = JSS_NEW(host, JssSetupViews, problem->op_count);
+    model->modes.items = JSS_NEW(host, JssMode, 0);
+    model->modes_of = JSS_NEW(host, JssRange, problem->choice_count);
+    model->priorities.items = JSS_NEW(host, JssPriority, 0);
+    model->placer = jss_has(problem, JSS_HAS_TEAMS) ? jss_placer_create(host, problem) : NULL;
     model->found = jss_timetable_create(host, problem);
     model->limit = JSS_NO_VALUE;
     model->most_ruled_out = (int64_t)(RULED_OUT_PER_PAIR * room_for_pairs(host));
@@ -132,6 +191,8 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
         model->constant += changeover_costs(search->schedule);
     jss_model_limit(model, limit);
     jss_model_machines(model);
+    if (jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS))
+        jss_model_demands(model);
     return model;
 }
 
@@ -150,8 +211,40 @@ static int distance(const JssProblem *problem, const JssTimetable *timetable, co
     if (timetable->choice[second] != fact->second ||
         (first != JSS_NONE && timetable->choice[first] != fact->first))
         return 0;
+    if (fact->kind == JSS_RUN_TOGETHER)
+        return jss_span(timetable, first).start == jss_span(timetable, second).start;
     return fact->kind == JSS_BOTH_RUN ? 1
                                       : timetable->position[second] - timetable->position[first];
+}
+
+static void guide_demands(JssModel *model)
+{
+    const JssProblem *problem = model->problem;
+    const JssTimetable *guide = &model->search->schedule->timetable;
+
+    for (const JssMode *mode = model->modes.items; mode < model->modes.items + model->modes.count;
+         mode++) {
+        int op = problem->choices[mode->choice].op;
+        bool is_taken = guide->choice[op] == mode->choice && guide->teams[op] == mode->team;
+
+        if (mode->literal != model->chosen[mode->choice])
+            jss_solver_prefer(model->solver, is_taken ? mode->literal : jss_not(mode->literal));
+    }
+    for (int i = 0; i < model->priorities.count; i++) {
+        JssPriority priority = model->priorities.items[i];
+        bool holds = jss_span(guide, priority.first).end <= jss_span(guide, priority.second).start;
+
+        jss_solver_prefer(model->solver, holds ? priority.literal : jss_not(priority.literal));
+    }
+    for (int op = 0; op < problem->op_count; op++) {
+        JssTime start = jss_span(guide, op).start;
+
+        jss_solver_aim(model->solver, model->setups[op].start,
+                       (guide->setup_starts ? guide->setup_starts[op] : start) -
+                           problem->earliest_start);
+        jss_solver_aim(model->solver, model->starts[op], start - problem->earliest_start);
+    }
+    jss_work(model->search->host, model->modes.count + model->priorities.count + problem->op_count);
 }
 
 void jss_model_guide(JssModel *model)
@@ -167,6 +260,8 @@ void jss_model_guide(JssModel *model)
             jss_solver_prefer(model->solver, facts[i].literal);
         jss_work(model->search->host, 1);
     }
+    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS))
+        guide_demands(model);
 }
 
 static JssTime start_of(const JssModel *model, int choice)
@@ -179,6 +274,20 @@ static bool is_taken_order(const JssModel *model, const JssFact *fact)
     return fact->kind == JSS_RUNS_BEFORE && jss_solver_holds(model->solver, fact->literal) &&
            jss_solver_holds(model->solver, model->chosen[fact->first]) &&
            jss_solver_holds(model->solver, model->chosen[fact->second]);
+}
+
+static void read_team(JssModel *model, int op)
+{
+    JssTimetable *found = &model->found;
+    JssRange modes = model->modes_of[found->choice[op]];
+
+    found->setup_starts[op] = JSS_NO_TIME;
+    if (jss_has_setup_views(model, op) && !jss_is_batched(model->problem, found->choice[op]))
+        found->setup_starts[op] = model->problem->earliest_start +
+                                  jss_solver_least(model->solver, model->setups[op].start);
+    for (int i = modes.first; i < modes.end; i++)
+        if (jss_solver_holds(model->solver, model->modes.items[i].literal))
+            found->teams[op] = model->modes.items[i].team;
 }
 
 /* Sets `found`. The order is that of the starts, and among equal ones that of the Booleans. */
@@ -211,6 +320,8 @@ static void read_solution(JssModel *model)
     for (int i = 0; i < problem->op_count; i++)
         model->found.position[ops[i]] =
             lengths[problem->choices[model->found.choice[ops[i]]].machine]++;
+    for (int op = 0; op < problem->op_count && model->placer; op++)
+        read_team(model, op);
     model->found.value = model->limit;
     jss_free_since(host, mark);
 }
@@ -263,16 +374,18 @@ static bool try_solution(JssModel *model)
 {
     JssSearch *search = model->search;
     const JssTimetable *timetable = &search->schedule->timetable;
+    const JssTimetable *found =
+        model->placer ? jss_replay(model->placer, &model->found) : &model->found;
 
-    if (jss_schedule_load(search->schedule, &model->found, NULL)) {
+    if (found && jss_schedule_load(search->schedule, found, NULL)) {
         jss_search_offer(search, timetable);
         if (timetable->excess == 0 && timetable->value <= model->limit)
             return true;
     }
 
     /* With these, the queues of single machines do not settle the times. */
-    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_MAX_WAITS))
-        model->is_complete &= fails_anyway(model);
+    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_MAX_WAITS | JSS_HAS_TEAMS))
+        model->is_complete &= !model->placer && fails_anyway(model);
     if (model->ruled_out < model->most_ruled_out)
         rule_out(model);
     return false;
@@ -289,7 +402,7 @@ JssAnswer jss_model_solve(JssModel *model, int64_t dead_ends)
         if (answer != JSS_SOLVED)
             return model->is_complete ? answer : JSS_UNDECIDED;
         read_solution(model);
-        if (!jss_model_thin_crowds(model) && try_solution(model))
+        if (try_solution(model))
             return JSS_SOLVED;
     }
     return JSS_UNDECIDED;

@@ -1,15 +1,16 @@
 /*
  * The shop as constraints: a start for each operation, and Booleans for machines and orders.
  *
- * A few rules are only approached: the room on stations, forbidden swaps, and rings of operations
- * without duration. So each solution is tried as a real schedule, and ruled out if that is no good.
+ * A few rules are only approached: forbidden swaps, rings of operations without duration, lots
+ * with teams, and the needs and changeovers of loads. So each solution is tried as a real schedule,
+ * and ruled out if that is no good.
  */
 #ifndef JSS_CP_MODEL_H
 #define JSS_CP_MODEL_H
 
 #include "cp/solver.h"
 
-#define JSS_MODEL_FEATURES JSS_ROUTING_FEATURES
+#define JSS_MODEL_FEATURES JSS_RESOURCE_FEATURES
 
 /* Those of a model in which some operations are not free. */
 #define JSS_PART_FEATURES JSS_ROUTING_BUT(JSS_HAS_STATIONS)

@@ -1,18 +1,14 @@
-/* What the files behind model.h share. */
+/* What the files behind model.h share. Times are counted from earliest_start. */
 #ifndef JSS_CP_PARTS_H
 #define JSS_CP_PARTS_H
 
 #include "base/array.h"
 #include "cp/model.h"
-
-/* A time: a view plus an offset, counted from earliest_start. */
-typedef struct JssPoint {
-    int view;
-    JssTime offset;
-} JssPoint;
+#include "search/construct/placing.h"
 
 typedef enum JssFactKind {
     JSS_BOTH_RUN, /* both choices are taken; they may be the same */
+    JSS_RUN_TOGETHER,
     JSS_RUNS_BEFORE,
     JSS_RUNS_RIGHT_BEFORE /* `first` may be a machine's initial choice */
 } JssFactKind;
@@ -31,6 +27,26 @@ typedef struct JssHandover {
     int32_t to;
 } JssHandover;
 
+/* A choice with one of its teams. */
+typedef struct JssMode {
+    JssLiteral literal;
+    JssTeamCode team; /* JSS_ANY_TEAM if the choice's needs are left out */
+    int32_t choice;
+} JssMode;
+
+/* A Boolean that has a demand of one operation end before one of another starts. */
+typedef struct JssPriority {
+    JssLiteral literal;
+    int32_t first;
+    int32_t second;
+} JssPriority;
+
+/* The views of a setup that takes something; otherwise both are that of the operation's start. */
+typedef struct JssSetupViews {
+    int32_t start;
+    int32_t end;
+} JssSetupViews;
+
 struct JssModel {
     JssSearch *search;
     const JssProblem *problem;
@@ -44,8 +60,11 @@ struct JssModel {
     JssLiteral *chosen; /* by choice */
     JSS_ARRAY(JssFact) facts;
     JSS_ARRAY(JssHandover) handovers;
-    /* By station, then by pair of its users: that one is gone before the other. */
-    JssLiteral **turns;
+    JssSetupViews *setups; /* by operation */
+    JSS_ARRAY(JssMode) modes;
+    JssRange *modes_of; /* by choice; empty without teams */
+    JSS_ARRAY(JssPriority) priorities;
+    JssPlacer *placer; /* NULL without teams */
     JssTimetable found;
     bool is_complete;  /* nothing has been ruled out that may be a schedule */
     int64_t ruled_out; /* literals in the clauses that rule out solutions */
@@ -61,6 +80,12 @@ typedef enum JssPauseKind {
     JSS_PAUSE_SETUP,
     JSS_PAUSE_BACK,     /* from its end to its start */
     JSS_PAUSE_HANDOVER, /* from start to start; the choice is an index into `handovers` */
+
+    /* The same as the first four for a team, and the choice is an index into `modes`. */
+    JSS_PAUSE_TEAM_START,
+    JSS_PAUSE_TEAM_END,
+    JSS_PAUSE_TEAM_SETUP,
+    JSS_PAUSE_TEAM_BACK,
     JSS_PAUSE_KIND_COUNT
 } JssPauseKind;
 
@@ -135,8 +160,27 @@ void jss_model_routes(JssModel *model);
 /* arrivals.c: what op waits for in its job and in others, and for how long it may. */
 void jss_model_arrival(JssModel *model, int op);
 
-/* stations.c: rules out what is too much for a station in `found`. Returns whether anything is. */
-bool jss_model_thin_crowds(JssModel *model);
+/* teams.c: op's modes with their times, and the views of its setup. */
+void jss_model_teams(JssModel *model, int op);
+
+/* How many modes a choice gets. */
+int jss_count_modes(const JssProblem *problem, int choice);
+
+void jss_form_mode(JssTeam *team, const JssProblem *problem, const JssMode *mode);
+
+/* For an edge or a demand; JSS_NONE if that phase of the mode never pauses. */
+int jss_mode_pauses(const JssModel *model, const JssMode *mode, JssPauseKind kind);
+
+/* If `guard` holds, the choice is taken and its setup is this long at least. */
+void jss_model_setup(JssModel *model, JssLiteral guard, int choice, JssTime length);
+
+/* demands.c: the room on stations and in loads, and the resources. */
+void jss_model_demands(JssModel *model);
+
+static inline bool jss_has_setup_views(const JssModel *model, int op)
+{
+    return model->setups[op].start != model->starts[op];
+}
 
 /* machines.c: the order on each machine, and setups. */
 void jss_model_machines(JssModel *model);

@@ -25,7 +25,7 @@ void jss_solver_exclusive(JssSolver *solver, const JssTask *tasks, int count)
         JSS_PUSH(solver->host, solver->tasks, tasks[i]);
     }
     JSS_PUSH(solver->host, solver->resources,
-             (JssResource){{solver->tasks.count - count, solver->tasks.count}, true});
+             (JssExclusion){{solver->tasks.count - count, solver->tasks.count}, true});
 }
 
 /* Fills the windows in the order of their starts. */
@@ -130,7 +130,7 @@ static bool find_edges(JssSolver *solver, const Window *windows, int count, int6
     return true;
 }
 
-bool jss_propagate_resource(JssSolver *solver, const JssResource *resource)
+bool jss_propagate_resource(JssSolver *solver, const JssExclusion *resource)
 {
     Window windows[MOST_TASKS];
     int count = resource->tasks.end - resource->tasks.first;

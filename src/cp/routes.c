@@ -45,7 +45,8 @@ static void add_times(JssModel *model, int op)
             earliest = jss_min(earliest, problem->choices[c].earliest - problem->earliest_start);
             shortest = jss_min(shortest, problem->choices[c].duration);
             longest = jss_max(longest, problem->choices[c].duration);
-            has_calendar |= jss_pauses(problem, c, JSS_PAUSE_END) != JSS_NONE;
+            has_calendar |=
+                jss_pauses(problem, c, JSS_PAUSE_END) != JSS_NONE || jss_is_elastic(problem, c);
         }
 
     int start = jss_solver_integer(model->solver, earliest, jss_model_span(problem) - shortest);
@@ -146,6 +147,7 @@ void jss_model_routes(JssModel *model)
     for (int op = 0; op < problem->op_count; op++) {
         add_choices(model, op);
         add_times(model, op);
+        jss_model_teams(model, op);
         add_limits(model, op);
         add_own_cost(model, op);
     }

@@ -14,7 +14,8 @@
 #define MOST_ITEMS 2000000
 #define BYTES_PER_ITEM 400 /* of the memory that is left */
 
-JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, const void *context)
+JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, JssNextShift next_shift,
+                             const void *context)
 {
     JssHost *host = search->host;
     JssSolver *solver = JSS_NEW(host, JssSolver, 1);
@@ -23,6 +24,7 @@ JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, const v
         .host = host,
         .search = search,
         .add_pauses = add_pauses,
+        .next_shift = next_shift,
         .pause_context = context,
         .limit = JSS_NO_VALUE / 2,
         .bump = 1,
@@ -41,9 +43,13 @@ JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, const v
     solver->literals.items = JSS_NEW(host, JssLiteral, 0);
     solver->watches.items = JSS_NEW(host, JssWatch, 0);
     solver->tasks.items = JSS_NEW(host, JssTask, 0);
-    solver->resources.items = JSS_NEW(host, JssResource, 0);
+    solver->resources.items = JSS_NEW(host, JssExclusion, 0);
+    solver->demands.items = JSS_NEW(host, JssDemand, 0);
+    solver->stocks.items = JSS_NEW(host, JssStock, 0);
+    solver->parts.items = JSS_NEW(host, JssSurePart, 0);
+    solver->profile = jss_profile_create(host);
     solver->costs.items = JSS_NEW(host, JssCost, 0);
-    solver->booleans.items = JSS_NEW(host, JssBoolean, 0);
+    solver->variables.items = JSS_NEW(host, JssVariable, 0);
     solver->agenda.items = JSS_NEW(host, int32_t, 0);
     solver->reasons.items = JSS_NEW(host, JssLiteral, 0);
     solver->learned.items = JSS_NEW(host, JssLiteral, 0);
@@ -66,7 +72,7 @@ int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most)
                            .last_event = JSS_NONE,
                            .resource = JSS_NONE});
     }
-    JSS_PUSH(solver->host, solver->booleans, (JssBoolean){0, JSS_TRUE, JSS_NONE});
+    JSS_PUSH(solver->host, solver->variables, (JssVariable){0, JSS_TRUE, JSS_NONE, false});
     jss_work(solver->host, 8);
     return view;
 }
@@ -122,11 +128,26 @@ static bool propagate_events(JssSolver *solver)
         if (state->last_event != number)
             continue;
         solver->costs_are_due |= state->is_priced;
+        solver->due_stocks |= state->stocks;
         if (state->resource != JSS_NONE)
             solver->resources.items[state->resource].is_due = true;
         if (!jss_propagate_edges(solver, view) || !jss_propagate_clauses(solver, view))
             return false;
     }
+    return true;
+}
+
+/* Propagates those of one bit. */
+static bool propagate_stocks(JssSolver *solver)
+{
+    uint32_t later = solver->due_stocks & ~0U << solver->stock_turn;
+    int bit = __builtin_ctz(later ? later : solver->due_stocks);
+
+    solver->stock_turn = (bit + 1) % 32;
+    solver->due_stocks &= ~(1U << bit);
+    for (int stock = bit; stock < solver->stocks.count; stock += 32)
+        if (!jss_propagate_stock(solver, &solver->stocks.items[stock]))
+            return false;
     return true;
 }
 
@@ -139,6 +160,11 @@ static bool propagate(JssSolver *solver)
         if (solver->costs_are_due) {
             solver->costs_are_due = false;
             if (!jss_propagate_costs(solver))
+                return false;
+            continue;
+        }
+        if (solver->due_stocks != 0) {
+            if (!propagate_stocks(solver))
                 return false;
             continue;
         }

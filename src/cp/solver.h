@@ -1,9 +1,10 @@
 /*
  * A constraint solver that learns a clause from each dead end (lazy clause generation).
  *
- * It knows four constraints: clauses over bounds; edges "y >= x + lag" that hold if a literal does;
- * tasks that cannot overlap; and one limit on a sum of costs. It branches on Booleans only, so in a
- * solution every other variable stands at its lower bound.
+ * It knows five constraints: clauses over bounds; edges "y >= x + lag" that hold if a literal does;
+ * tasks that cannot overlap; demands on a stock; and one limit on a sum of costs. It branches on
+ * Booleans and on the starts of demands. In a solution every other variable stands at its lower
+ * bound.
  */
 #ifndef JSS_CP_SOLVER_H
 #define JSS_CP_SOLVER_H
@@ -24,7 +25,11 @@ typedef enum JssAnswer {
  */
 typedef int64_t (*JssAddPauses)(const void *context, int pauses, int64_t time, int64_t lag);
 
-JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, const void *context);
+/* The first stretch from `time` on in which a demand does not pause. */
+typedef JssSpan (*JssNextShift)(const void *context, int pauses, int64_t time);
+
+JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, JssNextShift next_shift,
+                             const void *context);
 
 /* Returns the view x. Bounds stay within JSS_LARGEST_BOUND, and views below JSS_MOST_VIEWS. */
 int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most);
@@ -47,6 +52,24 @@ typedef struct JssTask {
 } JssTask;
 void jss_solver_exclusive(JssSolver *solver, const JssTask *tasks, int count);
 
+/* A time: a view plus an offset. */
+typedef struct JssPoint {
+    int view;
+    JssTime offset;
+} JssPoint;
+
+/* If it is present, it takes its amount from its start to its end, but for its pauses. */
+typedef struct JssDemand {
+    JssPoint start;
+    JssPoint end;
+    JssLiteral present;
+    int64_t amount;
+    int pauses; /* for JssNextShift, unless JSS_NONE */
+} JssDemand;
+
+/* At no tick do the demands take more than the capacity. */
+void jss_solver_stock(JssSolver *solver, const JssDemand *demands, int count, int64_t capacity);
+
 /* Adds the curve's cost at the view to the limited sum. */
 void jss_solver_cost(JssSolver *solver, int view, JssCurve curve);
 
@@ -58,6 +81,9 @@ bool jss_solver_settle(JssSolver *solver);
 
 /* The search tries this literal of a Boolean before its opposite. */
 void jss_solver_prefer(JssSolver *solver, JssLiteral literal);
+
+/* The same for a value of the view, if that is the start of a demand. */
+void jss_solver_aim(JssSolver *solver, int view, int64_t value);
 
 /* Goes on for about this many dead ends, each an iteration of the search. */
 JssAnswer jss_solver_run(JssSolver *solver, int64_t dead_ends);
