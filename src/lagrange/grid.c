@@ -2,146 +2,12 @@
 
 #include <math.h>
 
+#include "lagrange/uses.h"
+
 #define MOST_CELLS_PER_DURATION 64 /* in a mean one; a finer grid would add little to the bound */
-#define MOST_UNITS 8               /* into which the largest size on a station is cut */
-
-static bool is_same_use(const JssProblem *problem, int a, int b)
-{
-    const JssChoice *x = &problem->choices[a];
-    const JssChoice *y = &problem->choices[b];
-
-    return x->op == y->op && x->duration == y->duration && x->earliest == y->earliest &&
-           problem->later_setups[a] == problem->later_setups[b] &&
-           problem->least_setups[a].duration == problem->least_setups[b].duration &&
-           problem->least_setups[a].cost == problem->least_setups[b].cost;
-}
-
-static bool are_identical(const JssProblem *problem, const JssMachine *a, const JssMachine *b)
-{
-    int count = a->users.end - a->users.first;
-
-    if (count != b->users.end - b->users.first || a->blocking != b->blocking ||
-        a->kind != JSS_SINGLE || b->kind != JSS_SINGLE || a->free_from != b->free_from ||
-        !jss_range_is_empty(a->downtimes) || !jss_range_is_empty(b->downtimes))
-        return false;
-    for (int i = 0; i < count; i++)
-        if (!is_same_use(problem, problem->users[a->users.first + i],
-                         problem->users[b->users.first + i]))
-            return false;
-    return true;
-}
-
-/* Identical machines are alternatives of one operation. Returns each row's first machine. */
-static int32_t *group_machines(JssGrid *grid)
-{
-    const JssProblem *problem = grid->problem;
-    int32_t *leaders = JSS_NEW(grid->host, int32_t, problem->machine_count);
-
-    grid->rows = jss_alloc_indexes(grid->host, problem->machine_count);
-    grid->capacities = JSS_NEW(grid->host, int32_t, problem->machine_count);
-    for (int m = 0; m < problem->machine_count; m++) {
-        const JssMachine *machine = &problem->machines[m];
-
-        if (jss_range_is_empty(machine->users))
-            continue;
-
-        int own = problem->users[machine->users.first];
-
-        for (int c = problem->ops[problem->choices[own].op].first_choice;
-             c < own && grid->rows[m] == JSS_NONE && grid->plan.pools_machines &&
-             !jss_has(problem, JSS_HAS_TRANSPORTS);
-             c++) {
-            if (are_identical(problem, machine, &problem->machines[problem->choices[c].machine]))
-                grid->rows[m] = grid->rows[problem->choices[c].machine];
-            jss_work(grid->host, 4);
-        }
-        if (grid->rows[m] == JSS_NONE) {
-            leaders[grid->row_count] = m;
-            grid->rows[m] = grid->row_count++;
-        }
-        grid->capacities[grid->rows[m]]++;
-        jss_work(grid->host, machine->users.end - machine->users.first);
-    }
-    return leaders;
-}
-
-/* Sizes and capacity are both rounded down, so that what fits still does. Returns the unit. */
-static int64_t measure_station(JssGrid *grid, int m)
-{
-    const JssProblem *problem = grid->problem;
-    const JssMachine *machine = &problem->machines[m];
-    int64_t divisor = 0;
-    int64_t largest = 0;
-
-    for (int u = machine->users.first; u < machine->users.end; u++) {
-        divisor = jss_common_divisor(problem->choice_terms[problem->users[u]].size, divisor);
-        largest = jss_max(largest, problem->choice_terms[problem->users[u]].size);
-        jss_work(grid->host, 4);
-    }
-
-    int64_t unit = jss_max(jss_max(1, divisor), (largest + MOST_UNITS - 1) / MOST_UNITS);
-
-    grid->capacities[grid->rows[m]] =
-        machine->kind == JSS_OPEN ? 0 : (int32_t)(machine->capacity / unit);
-    return unit;
-}
-
-/* The steps of a chain without lots take turns. Others may all be in one cell. */
-static void find_most_load(JssGrid *grid)
-{
-    const JssProblem *problem = grid->problem;
-    bool takes_turns = !jss_has(problem, JSS_HAS_BRANCHES | JSS_HAS_LOTS);
-    int64_t load = 0;
-
-    grid->most_load = 1;
-    for (int op = 0; op < problem->op_count; op++) {
-        int64_t size = 0;
-
-        for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++)
-            size = jss_max(size, grid->ways[w].size);
-        load =
-            takes_turns || op == problem->jobs[problem->ops[op].job].first_op ? size : load + size;
-        grid->most_load = jss_max(grid->most_load, load);
-        jss_work(grid->host, grid->op_ways[op].end - grid->op_ways[op].first);
-    }
-}
-
-static int make_ways(JssGrid *grid, const int32_t *leaders)
-{
-    const JssProblem *problem = grid->problem;
-    int64_t *units = JSS_NEW(grid->host, int64_t, problem->machine_count);
-    int count = 0;
-
-    for (int m = 0; m < problem->machine_count; m++)
-        if (problem->machines[m].kind != JSS_SINGLE && grid->rows[m] != JSS_NONE)
-            units[m] = measure_station(grid, m);
-    grid->ways = JSS_NEW(grid->host, JssWay, problem->choice_count);
-    grid->op_ways = JSS_NEW(grid->host, JssRange, problem->op_count);
-    for (int op = 0; op < problem->op_count; op++) {
-        JssValue least_cost = JSS_NO_VALUE;
-
-        grid->op_ways[op].first = count;
-        for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
-            int machine = problem->choices[c].machine;
-
-            least_cost = jss_min(least_cost, problem->least_setups[c].cost);
-            if (leaders[grid->rows[machine]] == machine)
-                grid->ways[count++] = (JssWay){
-                    .choice = c,
-                    .machine = machine,
-                    .row = grid->rows[machine],
-                    .size = units[machine] == 0
-                                ? 1
-                                : (int32_t)(problem->choice_terms[c].size / units[machine]),
-                    .holds = jss_holds_machine(problem, &problem->choices[c])};
-            jss_work(grid->host, 2);
-        }
-        grid->op_ways[op].end = count;
-        grid->least_setup_term += least_cost;
-    }
-    find_most_load(grid);
-    return count;
-}
+#define WAYS_PER_CELL                                                                              \
+    8 /* before a way, that take as long as its own cell if they differ for it                     \
+       */
 
 /*
  * The time before the start that is the way's alone. Before a machine's first operation nothing
@@ -156,7 +22,33 @@ static JssTime lead_of(const JssGrid *grid, const JssWay *way)
         for (int w = grid->op_ways[child].first; w < grid->op_ways[child].end; w++)
             if (grid->ways[w].holds && grid->ways[w].row == way->row)
                 return 0;
-    return grid->problem->later_setups[way->choice];
+    return jss_takes_setup(way) ? grid->problem->least_setups[way->choice].duration
+                                : grid->problem->later_setups[way->choice];
+}
+
+/* Whether the way chooses the time of its setup, from when its machine is free. */
+static bool has_own_setup_time(const JssGrid *grid, const JssWay *way)
+{
+    return jss_takes_setup(way) && lead_of(grid, way) > 0;
+}
+
+static JssTime first_tick_of(const JssGrid *grid, const JssWay *way)
+{
+    return has_own_setup_time(grid, way) ? grid->problem->machines[way->machine].free_from
+                                         : grid->alone.starts[way->choice] - lead_of(grid, way);
+}
+
+/* When a setup is done that begins at the horizon. */
+static JssTime free_start_of(const JssGrid *grid, const JssWay *way)
+{
+    JssTeam team;
+
+    if (!has_own_setup_time(grid, way))
+        return grid->plan.horizon + lead_of(grid, way);
+    jss_form_way(&team, grid, way);
+    return jss_team_advance(grid->host, &team, JSS_SETUP,
+                            jss_max(grid->plan.horizon, first_tick_of(grid, way)),
+                            lead_of(grid, way));
 }
 
 static bool find_latest_ends(JssGrid *grid, JssValue limit)
@@ -176,8 +68,22 @@ static JssTime latest_start(const JssGrid *grid, const JssWay *way)
 
 static JssSpan fit_from(const JssGrid *grid, const JssWay *way, JssTime time)
 {
-    return jss_fit_from(grid->host, grid->problem, way->choice,
-                        jss_max(time, grid->alone.starts[way->choice]));
+    JssSpan span = {jss_max(time, grid->alone.starts[way->choice]), JSS_FAR};
+    JssTeam team;
+
+    if (!jss_is_elastic(grid->problem, way->choice))
+        return jss_fit_from(grid->host, grid->problem, way->choice, span.start);
+    jss_form_way(&team, grid, way);
+    jss_team_fit(grid->host, &team, NULL, JSS_WORK, span, team.work, &span);
+    return span;
+}
+
+static bool may_pause(const JssGrid *grid, const JssWay *way)
+{
+    JssTeam team;
+
+    jss_form_way(&team, grid, way);
+    return jss_team_pauses(&team, JSS_WORK);
 }
 
 /* When the job is sure to be ready for the way, given each earlier operation's last end. */
@@ -209,8 +115,7 @@ static JssTime find_last_starts(const JssGrid *grid, JssTime *lasts)
         last_ends[op] = JSS_NO_TIME;
         for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++) {
             const JssWay *way = &grid->ways[w];
-            JssTime time = jss_max(grid->plan.horizon + lead_of(grid, way),
-                                   last_arrival(grid, way, last_ends));
+            JssTime time = jss_max(free_start_of(grid, way), last_arrival(grid, way, last_ends));
 
             lasts[w] = jss_min(fit_from(grid, way, jss_min(time, 3 * JSS_MAX_TIME)).start,
                                latest_start(grid, way));
@@ -222,15 +127,22 @@ static JssTime find_last_starts(const JssGrid *grid, JssTime *lasts)
     return latest;
 }
 
-/* The ways that hand the job on to op in lots, each of which has a table for each of op's. */
-static int count_senders(const JssGrid *grid, int op)
+/* What a cell of op's costs. Each way that hands the job on in lots has a table for it. */
+static double weigh_cell(const JssGrid *grid, int op)
 {
-    int count = 0;
+    const JssProblem *problem = grid->problem;
+    double weight = 1;
 
-    for (int at = 0, child; (child = jss_grid_child(grid->problem, op, &at)) != JSS_NONE;)
-        if (grid->problem->terms[child].lots > 1)
-            count += grid->op_ways[child].end - grid->op_ways[child].first;
-    return count;
+    for (int at = 0, child; (child = jss_grid_child(problem, op, &at)) != JSS_NONE;) {
+        double count = grid->op_ways[child].end - grid->op_ways[child].first;
+
+        if (problem->terms[child].lots > 1)
+            weight += count;
+        else if (jss_has(problem, JSS_HAS_NEEDS) &&
+                 jss_has(problem, JSS_HAS_TRANSPORTS | JSS_HAS_LOTS))
+            weight += count / WAYS_PER_CELL;
+    }
+    return weight;
 }
 
 /*
@@ -246,12 +158,14 @@ static JssTime choose_step(const JssGrid *grid, int way_count, const JssTime *la
     for (int w = 0; w < way_count; w++) {
         int c = grid->ways[w].choice;
 
-        unit = jss_common_divisor(jss_common_divisor(problem->choices[c].duration, unit),
+        unit = jss_common_divisor(jss_common_divisor(grid->ways[w].work, unit),
                                   problem->later_setups[c]);
         unit = jss_common_divisor(problem->terms[problem->choices[c].op].wait, unit);
         ticks += (double)jss_max(0, lasts[w] - grid->alone.starts[c]) *
-                 (1 + count_senders(grid, problem->choices[c].op));
-        work += (double)problem->choices[c].duration;
+                 weigh_cell(grid, problem->choices[c].op);
+        if (has_own_setup_time(grid, &grid->ways[w]))
+            ticks += (double)jss_max(0, lasts[w] - first_tick_of(grid, &grid->ways[w]));
+        work += (double)grid->ways[w].work;
         jss_work(grid->host, 8);
     }
     for (int i = 0; i < problem->transport_count; i++)
@@ -268,12 +182,6 @@ static JssTime choose_step(const JssGrid *grid, int way_count, const JssTime *la
     return unit * (JssTime)fmax(1, fmax(floor(wanted / (double)unit), ceil(room / (double)unit)));
 }
 
-static int cell_of(const JssGrid *grid, JssTime time)
-{
-    return time < grid->origin ? -1
-                               : (int)jss_min((time - grid->origin) / grid->plan.step, grid->span);
-}
-
 static void tabulate_ends(const JssGrid *grid, JssWay *way)
 {
     int count = jss_clamp(way->last - way->first + 1, 0, INT32_MAX);
@@ -283,7 +191,8 @@ static void tabulate_ends(const JssGrid *grid, JssWay *way)
     for (int i = count - 1; i >= 0; i--) {
         JssSpan span = fit_from(grid, way, grid->origin + (way->first + i) * grid->plan.step);
 
-        ends[i] = cell_of(grid, span.start) == way->first + i ? cell_of(grid, span.end) : JSS_NONE;
+        ends[i] = jss_grid_cell(grid, span.start) == way->first + i ? jss_grid_cell(grid, span.end)
+                                                                    : JSS_NONE;
         if (i + 1 < count && ends[i + 1] == (ends[i] == JSS_NONE ? JSS_NONE : ends[i] + 1))
             rests[i] = rests[i + 1] + 1;
     }
@@ -305,7 +214,7 @@ static void tabulate_departures(const JssGrid *grid, JssWay *way)
         for (int start = to->first; start <= to->last; start++) {
             JssSpan latest = {grid->origin + (start + 1) * grid->plan.step - 1, JSS_NEVER};
 
-            ends[start - to->first] = cell_of(
+            ends[start - to->first] = jss_grid_cell(
                 grid, jss_lot_departure(problem, way->choice, to->choice,
                                         jss_fit_backward(grid->host, problem, to->choice, latest)));
             jss_work(grid->host, 8);
@@ -326,12 +235,11 @@ JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan p
                       .origin = JSS_NEVER};
     grid->latest_ends = JSS_NEW(host, JssTime, problem->job_count);
 
-    int way_count = make_ways(grid, group_machines(grid));
+    int way_count = jss_make_ways(grid);
     JssTime *lasts = JSS_NEW(host, JssTime, way_count);
 
     for (int w = 0; w < way_count; w++)
-        grid->origin = jss_min(grid->origin, grid->alone.starts[grid->ways[w].choice] -
-                                                 lead_of(grid, &grid->ways[w]));
+        grid->origin = jss_min(grid->origin, first_tick_of(grid, &grid->ways[w]));
     if (!find_latest_ends(grid, plan.limit))
         return NULL;
 
@@ -339,14 +247,15 @@ JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan p
 
     grid->plan.step = choose_step(grid, way_count, lasts, end);
     grid->span = (int)((end - grid->origin) / grid->plan.step);
-    grid->priced = jss_clamp(cell_of(grid, plan.horizon), 0, grid->span);
+    grid->priced = jss_clamp(jss_grid_cell(grid, plan.horizon), 0, grid->span);
     for (int w = 0; w < way_count; w++) {
         JssWay *way = &grid->ways[w];
 
-        way->first = cell_of(grid, grid->alone.starts[way->choice]);
-        way->last = way->widest_last =
-            lasts[w] < grid->alone.starts[way->choice] ? way->first - 1 : cell_of(grid, lasts[w]);
-        way->length = (int)(problem->choices[way->choice].duration / grid->plan.step);
+        way->first = jss_grid_cell(grid, grid->alone.starts[way->choice]);
+        way->last = way->widest_last = lasts[w] < grid->alone.starts[way->choice]
+                                           ? way->first - 1
+                                           : jss_grid_cell(grid, lasts[w]);
+        way->length = (int)(way->work / grid->plan.step);
         way->rest =
             (int)jss_min((problem->choices[way->choice].duration + grid->alone.tails[way->choice]) /
                              grid->plan.step,
@@ -354,14 +263,17 @@ JssGrid *jss_grid_create(JssHost *host, const JssProblem *problem, JssGridPlan p
         /* Rounding can put the last step's end one cell early. */
         way->rest -= grid->plan.step > 1;
         way->lead = (int)(lead_of(grid, way) / grid->plan.step);
-        if (!jss_range_is_empty(problem->machines[way->machine].downtimes))
+        if (may_pause(grid, way))
             tabulate_ends(grid, way);
+        if (way->uses)
+            jss_tabulate_uses(grid, way, has_own_setup_time(grid, way) ? lead_of(grid, way) : 0);
         grid->cell_count += way->last - way->first + 1;
         jss_work(host, 16);
     }
     for (int w = 0; w < way_count; w++)
         if (jss_overlaps(problem, grid->ways[w].choice))
             tabulate_departures(grid, &grid->ways[w]);
+    jss_tabulate_supplies(grid);
     return jss_grid_limit(grid, plan.limit) ? grid : NULL;
 }
 
@@ -427,7 +339,7 @@ bool jss_grid_limit(JssGrid *grid, JssValue limit)
 
         way->last = last < grid->alone.starts[way->choice]
                         ? way->first - 1
-                        : (int32_t)jss_min(way->widest_last, cell_of(grid, last));
+                        : (int32_t)jss_min(way->widest_last, jss_grid_cell(grid, last));
         jss_work(grid->host, 4);
     }
     for (int job = 0; job < problem->job_count; job++)
@@ -441,7 +353,7 @@ JssValue jss_grid_job_cost(const JssGrid *grid, const JssWay *way, int end)
     const JssProblem *problem = grid->problem;
     const JssChoice *choice = &problem->choices[way->choice];
     JssTime time =
-        grid->origin + end * grid->plan.step + (way->ends ? 0 : choice->duration % grid->plan.step);
+        grid->origin + end * grid->plan.step + (way->ends ? 0 : way->work % grid->plan.step);
 
     if (!grid->has_costs)
         return 0;

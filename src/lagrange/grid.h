@@ -7,6 +7,9 @@
  * blocking the time until its next step. Precedences only set earliest times, and so do all of a
  * step's followers but the first, which leaves each job a tree. A max_wait is left out.
  *
+ * A resource has a row as a machine has; see uses.h. A batch machine counts as a station, and what
+ * its loads need is left out.
+ *
  * Cells past a horizon are free. Any schedule can be changed, at no cost, so that nothing waits
  * there; each operation's window has room for that, so no horizon can cut off the optimum.
  */
@@ -14,15 +17,19 @@
 #define JSS_LAGRANGE_GRID_H
 
 #include "schedule/alone.h"
-#include "schedule/timing.h"
+#include "schedule/team.h"
 
-#define JSS_GRID_FEATURES (JSS_ROUTING_FEATURES & JSS_ALONE_FEATURES)
+#define JSS_GRID_FEATURES (JSS_RESOURCE_FEATURES & JSS_ALONE_FEATURES)
 
 /* Rows times the span stay below this. */
 #define JSS_MOST_PRICES 1000000
 
-/* A choice on the grid. It stands for the same choice on all identical machines. */
+/* A choice on the grid, with one of its teams. It stands for the same choice on all identical
+ * machines. */
 typedef struct JssWay {
+    JssTeamCode team;
+    JssTime work;
+    int32_t need_count; /* that the team is for */
     int32_t choice;
     int32_t machine;
     int32_t row;   /* of prices */
@@ -39,6 +46,7 @@ typedef struct JssWay {
 
     /* With lots: by way of the parent, then by that way's start less its first, the latest end. */
     const int32_t **departures;
+    struct JssUses *uses; /* NULL if it takes no resource */
 } JssWay;
 
 /* What fixes a grid, so that two processes can build the same. */
@@ -62,8 +70,10 @@ typedef struct JssGrid {
     int64_t cell_count;
 
     int row_count;
-    int32_t *rows;       /* by machine, or JSS_NONE; identical machines share one */
+    int32_t *rows;       /* by stock, or JSS_NONE; identical machines share one */
+    int64_t *units;      /* by stock: the size or the amount that counts as 1 */
     int32_t *capacities; /* by row; 0 for an open station */
+    int32_t **supplies;  /* by row, then priced cell: what is left of that; NULL if it all is */
     int64_t most_load;   /* the units of one cell that one job can take */
     JssWay *ways;
     JssRange *op_ways;
@@ -82,10 +92,40 @@ bool jss_grid_limit(JssGrid *grid, JssValue limit);
 /* Narrows a job's windows to what its last step's allow. False if one of them closes. */
 bool jss_grid_narrow_job(JssGrid *grid, int job);
 
+static inline int jss_grid_supply(const JssGrid *grid, int row, int cell)
+{
+    return grid->supplies[row] ? grid->supplies[row][cell] : grid->capacities[row];
+}
+
+/* -1 before the origin, and at most the span. */
+static inline int jss_grid_cell(const JssGrid *grid, JssTime time)
+{
+    return time < grid->origin ? -1
+                               : (int)jss_min((time - grid->origin) / grid->plan.step, grid->span);
+}
+
+static inline void jss_form_way(JssTeam *team, const JssGrid *grid, const JssWay *way)
+{
+    jss_form_team(team, grid->problem, way->choice, way->team, way->need_count);
+}
+
+/* ways.c, for jss_grid_create(): makes the rows and the ways, as yet without cells. */
+int jss_make_ways(JssGrid *grid);
+
 /* JSS_NONE if a downtime rules out that start. */
 static inline int jss_way_end(const JssWay *way, int start)
 {
     return way->ends ? way->ends[start - way->first] : start + way->length;
+}
+
+/* The last cell in which it can end under any limit; its first if it has no start. */
+static inline int jss_way_widest_end(const JssWay *way)
+{
+    int last = way->widest_last;
+
+    while (last >= way->first && jss_way_end(way, last) == JSS_NONE)
+        last--;
+    return last < way->first ? way->first : jss_way_end(way, last);
 }
 
 static inline int jss_grid_transport(const JssGrid *grid, const JssWay *from, const JssWay *to)

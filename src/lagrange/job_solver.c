@@ -5,6 +5,8 @@
  */
 #include "lagrange/job_solver.h"
 
+#include "lagrange/uses.h"
+
 /* A way's least costs by end cell. */
 typedef struct Table {
     int32_t *costs;
@@ -24,21 +26,13 @@ struct JssJobSolver {
     int32_t *sized;    /* by cell: a station's price sums, times a size */
     int32_t *finishes; /* by cell: what a last step's end costs */
     int32_t *zeros;
+    JssBill bill;
     int32_t **job_costs; /* by last way: by end less first start, as integers */
     int scale;           /* of job_costs */
     int first_way;
     JssStay *known; /* by operation: the last solution, or a way of JSS_NONE */
     int32_t *lasts; /* by way, less the job's first: its window's true end */
 };
-
-static int widest_end(const JssWay *way)
-{
-    int last = way->widest_last;
-
-    while (last >= way->first && jss_way_end(way, last) == JSS_NONE)
-        last--;
-    return last < way->first ? way->first : jss_way_end(way, last);
-}
 
 JssJobSolver *jss_job_solver_create(JssPrices *prices, const JssKernels *kernels)
 {
@@ -58,7 +52,7 @@ JssJobSolver *jss_job_solver_create(JssPrices *prices, const JssKernels *kernels
 
         for (int w = ways.first; w < ways.end; w++) {
             const JssWay *way = &grid->ways[w];
-            int size = widest_end(way) - way->first + 1;
+            int size = jss_way_widest_end(way) - way->first + 1;
 
             memory += way->ends ? 2 * size : jss_max(0, way->widest_last - way->first + 1);
             if (w >= grid->op_ways[job->last_op].first)
@@ -79,6 +73,7 @@ JssJobSolver *jss_job_solver_create(JssPrices *prices, const JssKernels *kernels
     solver->sized = JSS_NEW(host, int32_t, grid->span + 1);
     solver->finishes = JSS_NEW(host, int32_t, grid->span + 1);
     solver->zeros = JSS_NEW(host, int32_t, grid->span + 1);
+    solver->bill = jss_bill_create(grid);
     return solver;
 }
 
@@ -89,7 +84,7 @@ static void scale_job_costs(JssJobSolver *solver)
     solver->scale = solver->prices->scale;
     for (int w = 0; w < grid->op_ways[grid->problem->op_count - 1].end; w++) {
         const JssWay *way = &grid->ways[w];
-        int last = widest_end(way);
+        int last = jss_way_widest_end(way);
 
         if (!solver->job_costs[w])
             continue;
@@ -175,23 +170,40 @@ static const int32_t *find_arrivals(const JssJobSolver *solver, const JssWay *to
     return count == 0 ? solver->zeros : arrivals;
 }
 
-/* What the way pays up to each cell that it can reach. */
-static const int32_t *find_sums(const JssJobSolver *solver, const JssWay *way, int last)
+/* What the way pays up to each cell in which it can end. This also readies begins_of(). */
+static const int32_t *find_ends(const JssJobSolver *solver, const JssWay *way, int last)
 {
     const int32_t *sums = jss_price_sums(solver->prices, way->row);
 
+    if (way->uses) {
+        jss_draw_bill(solver->prices, way, last, solver->bill);
+        return solver->bill.ends;
+    }
     if (way->size <= 1)
-        return way->size == 1 ? sums : solver->zeros;
+        return way->size == 1 && !way->holds ? sums : solver->zeros;
     for (int cell = way->first - way->lead; cell <= last; cell++)
         solver->sized[cell] = way->size * sums[cell];
     return solver->sized;
 }
 
-static int32_t price_between(const JssJobSolver *solver, const JssWay *way, int start, int end)
+static int64_t price_of_stay(const JssJobSolver *solver, const JssStay *stay, int leave)
 {
+    const JssWay *way = &solver->grid->ways[stay->way];
     const int32_t *sums = jss_price_sums(solver->prices, way->row);
 
-    return way->size * (sums[end] - sums[start - way->lead]);
+    return (int64_t)way->size * (sums[leave] - sums[jss_stay_entry(way, stay)]) +
+           (way->uses ? jss_price_of_uses(solver->prices, stay) : 0);
+}
+
+/* What the way has paid by a start, counted from its first. It holds for the last table filled. */
+static const int32_t *begins_of(const JssJobSolver *solver, const JssWay *way)
+{
+    if (way->uses)
+        return solver->bill.begins + way->first;
+    return (way->size == 1   ? jss_price_sums(solver->prices, way->row)
+            : way->size == 0 ? solver->zeros
+                             : solver->sized) +
+           way->first - way->lead;
 }
 
 /* What the way's end costs, by cell. */
@@ -212,9 +224,9 @@ static const int32_t *find_finishes(const JssJobSolver *solver, int w, const int
 
 /* Between downtimes all starts have one length, and such a run is a case for the kernel. */
 static void fill_with_downtimes(const JssJobSolver *solver, const JssWay *way, const Table *table,
-                                const int32_t *arrivals, const int32_t *finishes,
-                                const int32_t *sums)
+                                const int32_t *arrivals, const int32_t *finishes)
 {
+    const int32_t *begins = begins_of(solver, way);
     int32_t least = JSS_UNREACHABLE;
     int filled = 0;
 
@@ -229,14 +241,14 @@ static void fill_with_downtimes(const JssJobSolver *solver, const JssWay *way, c
             table->costs[filled] = least;
 
         /* On a coarse grid an earlier start may have this same end. */
-        int32_t cost = arrivals[start] + finishes[end] - sums[start - way->lead];
+        int32_t cost = arrivals[start] + finishes[end] - begins[start - way->first];
 
         if (cost < least)
             table->starts[at] = start;
         for (int i = 1; i <= rest; i++)
             table->starts[at + i] = start + i;
         solver->kernels->running_least(least, table->costs + at, arrivals + start, finishes + end,
-                                       sums + start - way->lead, rest + 1);
+                                       begins + start - way->first, rest + 1);
         filled = at + rest + 1;
         least = table->costs[filled - 1];
     }
@@ -253,18 +265,17 @@ static int32_t *fill_table(const JssJobSolver *solver, int w, const int32_t *arr
                      jss_way_end(way, way->last)};
 
     int size = table->last - table->first + 1;
-    const int32_t *sums = find_sums(solver, way, table->last);
     const int32_t *finishes =
-        find_finishes(solver, w, way->holds ? solver->zeros : sums, table->first, table->last);
+        find_finishes(solver, w, find_ends(solver, way, table->last), table->first, table->last);
 
     jss_work(solver->grid->host, 8 + size / (way->ends ? 6 : 12));
     if (way->ends) {
         table->starts = memory + size;
-        fill_with_downtimes(solver, way, table, arrivals, finishes, sums);
+        fill_with_downtimes(solver, way, table, arrivals, finishes);
         return memory + 2 * (size_t)size;
     }
     solver->kernels->running_least(JSS_UNREACHABLE, memory, arrivals + way->first,
-                                   finishes + table->first, sums + way->first - way->lead, size);
+                                   finishes + table->first, begins_of(solver, way), size);
     return memory + size;
 }
 
@@ -308,11 +319,9 @@ static void go_forward(JssJobSolver *solver, const JssJob *job, int64_t most)
                  way->last--) {
                 int end = jss_way_end(way, way->last);
 
-                if (end != JSS_NONE &&
-                    arrivals[way->last] + solver->finishes[end] -
-                            way->size *
-                                jss_price_sums(solver->prices, way->row)[way->last - way->lead] <=
-                        most)
+                if (end != JSS_NONE && arrivals[way->last] + solver->finishes[end] -
+                                               begins_of(solver, way)[way->last - way->first] <=
+                                           most)
                     break;
             }
         }
@@ -348,7 +357,9 @@ static int32_t trace_step(const JssJobSolver *solver, JssRange ways, const JssWa
         }
         least = cost + held_sums(solver, way)[next_start];
         *stay =
-            (JssStay){w, way->ends ? table->starts[end - table->first] : end - way->length, end};
+            (JssStay){.way = w,
+                      .start = way->ends ? table->starts[end - table->first] : end - way->length,
+                      .end = end};
     }
     jss_work(solver->grid->host, 8 * (int64_t)(ways.end - ways.first));
     return least;
@@ -374,8 +385,7 @@ static int64_t price_known(const JssJobSolver *solver, const JssJob *job)
 
         const JssWay *way = &solver->grid->ways[stay->way];
 
-        cost += price_between(solver, way, stay->start,
-                              jss_stay_leave(solver->grid, solver->known, op)) +
+        cost += price_of_stay(solver, stay, jss_stay_leave(solver->grid, solver->known, op)) +
                 jss_prices_cost(solver->prices, jss_grid_setup_cost(solver->grid, way));
         if (solver->job_costs[stay->way])
             cost += solver->job_costs[stay->way][stay->end - way->first];
@@ -448,6 +458,12 @@ int32_t jss_solve_job(JssJobSolver *solver, int job)
 
         trace_step(solver, grid->op_ways[op], &grid->ways[parent->way], parent->start, &stays[op]);
     }
+    for (JssStay *stay = stays + row->first_op;
+         stay <= stays + row->last_op && cost < JSS_UNREACHABLE; stay++)
+        if (grid->ways[stay->way].uses) {
+            jss_draw_bill(solver->prices, &grid->ways[stay->way], stay->start, solver->bill);
+            stay->setup = solver->bill.setups[stay->start];
+        }
     JSS_ASSERT(cost >= JSS_UNREACHABLE / 4 || cost == price_known(solver, row));
     jss_copy_stays(row, solver->prices->stays, stays);
     return cost;

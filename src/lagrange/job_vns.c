@@ -123,7 +123,7 @@ static int latest_start(const JssJobVns *vns, int step, int w)
 
 static void put(JssJobVns *vns, int step, int w, int start)
 {
-    vns->trial[step] = (JssStay){w, start, start + vns->grid->ways[w].length};
+    vns->trial[step] = (JssStay){w, start, start + vns->grid->ways[w].length, 0};
 }
 
 static int draw_way(JssJobVns *vns, int step)

@@ -97,7 +97,7 @@ static double place(const Relaxed *relaxed, int op)
 
             if (cost < least) {
                 least = cost;
-                relaxed->prices->stays[op] = (JssStay){w, start, end};
+                relaxed->prices->stays[op] = (JssStay){w, start, end, 0};
             }
         }
         jss_work(grid->host, 1 + jss_max(0, way->last - way->first) / 2);
@@ -207,7 +207,7 @@ const JssMethod jss_lr_operations_method = {
     .name = "lr_operations",
     .summary =
         "Lagrangian relaxation of capacity and of the order of steps, an operation at a time.",
-    .accepts = "sums over jobs, without real routings, blocking or downtimes",
+    .accepts = "sums over jobs, without real routings, needs, batches, blocking or downtimes",
     .options = (const JssOption *const[]){&factor_option, &patience_option, &jss_horizon_option,
                                           &jss_resolution_option, NULL},
     .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES),

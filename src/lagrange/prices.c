@@ -2,6 +2,7 @@
 
 #include "base/simd.h"
 #include "lagrange/kernels.h"
+#include "lagrange/uses.h"
 
 /* All prices and any one job's cost together stay below 2 to this power as integers. */
 #define COST_BITS 27
@@ -88,6 +89,9 @@ void jss_prices_round(JssPrices *prices)
             sums[cell + 1] = sum;
         JSS_ASSERT(sum >= 0 && sum < 1 << COST_BITS);
         prices->income += (int64_t)sum * grid->capacities[row];
+        for (int cell = 0; cell < grid->priced && grid->supplies[row]; cell++)
+            prices->income -= (int64_t)(sums[cell + 1] - sums[cell]) *
+                              (grid->capacities[row] - grid->supplies[row][cell]);
         jss_work(grid->host, 1 + grid->span / 8);
     }
 }
@@ -139,6 +143,8 @@ void jss_prices_measure(JssPrices *prices)
 
         for (int cell = 0; cell < grid->priced; cell++)
             excess[cell] = none;
+        for (int cell = 0; cell < grid->priced && grid->supplies[row]; cell++)
+            excess[cell] = (float)-grid->supplies[row][cell];
         jss_work(grid->host, 1 + grid->priced / 16);
     }
     for (int op = 0; op < grid->problem->op_count; op++) {
@@ -148,8 +154,10 @@ void jss_prices_measure(JssPrices *prices)
         int end = jss_clamp(jss_stay_leave(grid, prices->stays, op), 0, grid->priced);
         float size = (float)way->size;
 
-        for (int cell = stay->start - way->lead; cell < end; cell++)
+        for (int cell = jss_stay_entry(way, stay); cell < end; cell++)
             excess[cell] += size;
+        if (way->uses)
+            jss_measure_uses(prices, stay);
         jss_work(grid->host, 2 + jss_max(0, end - stay->start) / 16);
     }
 }
@@ -177,7 +185,8 @@ void jss_prices_normalize(JssPrices *prices)
 
     for (int row = 0; row < grid->row_count; row++)
         for (int cell = 0; cell < grid->priced; cell++)
-            income += (double)prices->values[row * grid->priced + cell] * grid->capacities[row];
+            income += (double)prices->values[row * grid->priced + cell] *
+                      jss_grid_supply(grid, row, cell);
     for (int i = 0; i < prices->count; i++)
         prices->values[i] = income > 0 ? prices->values[i] * (float)(1 / income)
                                        : (float)(grid->capacities[i / grid->priced] > 0);
@@ -189,18 +198,29 @@ void jss_prices_keep(JssPrices *prices)
     memcpy(prices->best, prices->values, (size_t)prices->count * sizeof(float));
 }
 
+/* In units of its row: a whole machine or station, and one of a resource. */
+static double priced_units(const JssGrid *grid, int stock)
+{
+    const JssProblem *problem = grid->problem;
+
+    if (grid->rows[stock] == JSS_NONE)
+        return 0;
+    if (stock >= problem->machine_count)
+        return 1 / (double)grid->units[stock];
+    return problem->machines[stock].kind == JSS_SINGLE ? 1 : grid->capacities[grid->rows[stock]];
+}
+
 /* Lists runs of equal prices, each averaged over `width` cells. Returns how many there are. */
 static int list_runs(const JssPrices *prices, int width, double factor, JssPriceRun *runs)
 {
     const JssGrid *grid = prices->grid;
     int count = 0;
 
-    for (int machine = 0; machine < grid->problem->machine_count; machine++) {
+    for (int stock = 0; stock < jss_stock_of(grid->problem, grid->problem->resource_count);
+         stock++) {
         double previous = 0;
-        int row = grid->rows[machine];
-        int units = row == JSS_NONE || grid->problem->machines[machine].kind == JSS_SINGLE
-                        ? row != JSS_NONE
-                        : grid->capacities[row];
+        int row = grid->rows[stock];
+        double units = priced_units(grid, stock);
 
         for (int cell = 0; cell < grid->priced && units > 0; cell += width) {
             int end = jss_clamp(cell + width, 0, grid->priced);
@@ -212,7 +232,7 @@ static int list_runs(const JssPrices *prices, int width, double factor, JssPrice
             count += price > 0 && price != previous;
             if (runs && price > 0 && price != previous)
                 runs[count - 1] =
-                    (JssPriceRun){machine, grid->origin + cell * grid->plan.step, 0, price};
+                    (JssPriceRun){stock, grid->origin + cell * grid->plan.step, 0, price};
             if (runs && price > 0)
                 runs[count - 1].end = grid->origin + end * grid->plan.step;
             previous = price;

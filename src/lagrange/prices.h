@@ -1,5 +1,5 @@
 /*
- * Prices of machine cells, the Lagrange multipliers.
+ * Prices of the cells of machines and resources, the Lagrange multipliers.
  *
  * They are kept as floats, but rounded to integers before any job is solved. Any prices give a
  * bound, so the rounded ones do, and their bound is computed without any floating-point error.
@@ -15,7 +15,13 @@ typedef struct JssStay {
     int32_t way;
     int32_t start;
     int32_t end;
+    int32_t setup; /* if its way takes resources: the cell from which it has its machine */
 } JssStay;
+
+static inline int jss_stay_entry(const JssWay *way, const JssStay *stay)
+{
+    return way->uses ? stay->setup : stay->start - way->lead;
+}
 
 /* The cell in which op leaves its machine. */
 static inline int jss_stay_leave(const JssGrid *grid, const JssStay *stays, int op)

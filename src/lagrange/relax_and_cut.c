@@ -115,7 +115,7 @@ static double place(const Cutter *cutter, int job)
             price += cutter->changes[w][start - way->first];
             if (cost + price < cutter->costs[job]) {
                 cutter->costs[job] = cost + price;
-                cutter->prices->stays[job] = (JssStay){w, start, start + way->length};
+                cutter->prices->stays[job] = (JssStay){w, start, start + way->length, 0};
             }
         }
         jss_work(grid->host, 2 + start - way->first);
@@ -378,8 +378,8 @@ static void run(JssSearch *search)
 const JssMethod jss_lr_relax_and_cut_method = {
     .name = "lr_relax_and_cut",
     .summary = "Prices constraints on pairs of jobs as they are violated, and repairs by VNS.",
-    .accepts =
-        "sums over jobs of one step, without real routings, blocking, downtimes or precedences",
+    .accepts = "sums over jobs of one step, without real routings, needs, batches, blocking, "
+               "downtimes or precedences",
     .options =
         (const JssOption *const[]){&dualize_option, &factor_option, &patience_option, &rho_option,
                                    &gain_option, &jss_horizon_option, &jss_resolution_option, NULL},

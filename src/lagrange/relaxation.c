@@ -7,6 +7,7 @@
 /* The cells of a grid. */
 #define CYCLES_PER_CELL 2.5 /* in each round */
 #define CYCLES_PER_CELL_WITH_DOWNTIMES 7.5
+#define CYCLES_PER_CELL_WITH_NEEDS 20
 #define BYTES_PER_CELL 24 /* to stay well within the memory limit */
 #define LEAST_CELLS 2e4
 #define MOST_CELLS 3e7
@@ -43,8 +44,9 @@ JssPrices *jss_relax(JssSearch *search, double rounds, bool pools_machines)
     JssTime first = JSS_NEVER;
     JssTime last = problem->earliest_start;
     double room = (double)(host->memory_limit - host->memory_used) / BYTES_PER_CELL;
-    double cycles =
-        jss_has(problem, JSS_HAS_DOWNTIMES) ? CYCLES_PER_CELL_WITH_DOWNTIMES : CYCLES_PER_CELL;
+    double cycles = jss_has(problem, JSS_HAS_NEEDS)       ? CYCLES_PER_CELL_WITH_NEEDS
+                    : jss_has(problem, JSS_HAS_DOWNTIMES) ? CYCLES_PER_CELL_WITH_DOWNTIMES
+                                                          : CYCLES_PER_CELL;
     double resolution = jss_option_or(search->settings, &jss_resolution_option, 0);
     double cells = resolution > 0
                        ? room

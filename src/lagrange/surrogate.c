@@ -111,7 +111,7 @@ static void run(JssSearch *search)
 const JssMethod jss_lr_surrogate_method = {
     .name = "lr_surrogate",
     .summary = "Lagrangian relaxation by surrogate subgradients, with jobs solved by VNS.",
-    .accepts = "sums over jobs, without real routings, blocking or downtimes",
+    .accepts = "sums over jobs, without real routings, needs, batches, blocking or downtimes",
     .options =
         (const JssOption *const[]){&first_step_option, &omega_option, &r_option, &exact_option,
                                    &jss_vns_rounds_option, &jss_descent_rounds_option,
