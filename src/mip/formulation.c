@@ -26,6 +26,8 @@ static JssTime divide_routings(JssHost *host, const JssProblem *problem, JssTime
     /* To end after a downtime, work may have to start one tick too late to end before it. */
     if (jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_LOTS) && jss_has(problem, JSS_HAS_DOWNTIMES))
         return 1;
+    for (int i = 0; i < problem->candidate_count; i++)
+        step = jss_common_divisor(jss_max(0, problem->candidates[i].duration), step);
     for (int i = 0; i < problem->stay_count; i++)
         step = divide_moment(problem, problem->fixed_stays[i].span.start,
                              divide_moment(problem, problem->fixed_stays[i].span.end, step));
@@ -35,6 +37,8 @@ static JssTime divide_routings(JssHost *host, const JssProblem *problem, JssTime
 
         step = jss_common_divisor(terms->wait,
                                   jss_common_divisor(problem->choice_terms[c].own.duration, step));
+        step = jss_common_divisor(
+            jss_has(problem, JSS_HAS_OWN_PACES) ? problem->stated_durations[c] : 0, step);
         step = jss_common_divisor(terms->max_wait == JSS_NEVER ? 0 : terms->max_wait, step);
         step = jss_common_divisor(jss_lot_work(problem, c, op), step);
         for (int i = 0; jss_has(problem, JSS_HAS_LOTS) && i < jss_in_count(problem, op); i++)
@@ -210,6 +214,8 @@ double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormula
         3.0 * problem->link_count +
         (jss_has(problem, JSS_HAS_SQUARED_COSTS) ? 2.0 * JSS_MOST_SECANTS : 4) * problem->job_count;
 
+    if (jss_has(problem, JSS_HAS_NEEDS))
+        size += jss_resources_size(host, problem);
     for (int m = 0; m < problem->machine_count; m++) {
         int count = list_open_choices(formulation, m, choices);
         double downtimes =
@@ -275,6 +281,8 @@ JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormu
     formulation->turns = JSS_NEW(host, int32_t, problem->op_count);
     formulation->swap_ranks = JSS_NEW(host, int32_t, problem->op_count);
     formulation->job_costs = JSS_NEW(host, int32_t, problem->job_count);
+    formulation->setups = JSS_NEW(host, JssSetupColumns, problem->op_count);
+    formulation->staffings.items = JSS_NEW(host, JssStaffing, 0);
     formulation->pair_capacity = 64;
     formulation->pairs = JSS_NEW(host, JssPair, formulation->pair_capacity);
     jss_add_times(formulation);
@@ -294,6 +302,7 @@ JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormu
                  !jss_time_index_suffices(formulation, m, choices, count))
             jss_order_by_precedence(formulation, m, choices, count);
     }
+    jss_share_resources(formulation);
     formulation->margin = find_margin(formulation);
     return formulation;
 }
@@ -350,6 +359,23 @@ static bool comes_first(const void *context, int32_t a, int32_t b)
            decoder->values[formulation->starts[b].column];
 }
 
+static void decode_teams(const Decoder *decoder, JssTimetable *timetable)
+{
+    const JssFormulation *formulation = decoder->formulation;
+
+    for (int i = 0; i < formulation->staffings.count; i++) {
+        const JssStaffing *staffing = &formulation->staffings.items[i];
+        int op = formulation->problem->choices[staffing->choice].op;
+        int setup = formulation->setups[op].start;
+
+        if (jss_literal_value(decoder->values, staffing->literal) < 0.5)
+            continue;
+        timetable->teams[op] = staffing->team;
+        timetable->setup_starts[op] =
+            setup == 0 ? JSS_NO_TIME : jss_time_of(formulation, decoder->values[setup]);
+    }
+}
+
 void jss_decode(const JssFormulation *formulation, const double *values, JssTimetable *timetable)
 {
     JssHost *host = formulation->program->host;
@@ -371,10 +397,12 @@ void jss_decode(const JssFormulation *formulation, const double *values, JssTime
         has_turns[problem->choices[best].machine] |= problem->choices[best].duration == 0 &&
                                                      !jss_is_left_out(formulation, op) &&
                                                      !jss_is_on_station(problem, best);
-        if (jss_has_floors(problem))
+        if (jss_has_floors(problem) || timetable->teams)
             jss_set_span(timetable->times, op,
                          jss_fit_from(host, problem, best, start_of(&decoder, op)));
     }
+    if (timetable->teams)
+        decode_teams(&decoder, timetable);
     jss_sort(host, order, problem->op_count, comes_first, &decoder);
     for (int i = 0; i < problem->op_count; i++) {
         int op = order[i];

@@ -9,9 +9,11 @@
 #ifndef JSS_MIP_FORMULATION_H
 #define JSS_MIP_FORMULATION_H
 
+#include "base/array.h"
 #include "mip/program.h"
 #include "schedule/alone.h"
 #include "schedule/schedule.h"
+#include "schedule/team.h"
 
 typedef enum JssFormulationKind {
     JSS_PRECEDENCE_VARIABLES,
@@ -44,6 +46,20 @@ typedef struct JssPair {
     JssLiteral literal;
 } JssPair;
 
+/* A choice with one of its teams. */
+typedef struct JssStaffing {
+    JssTeamCode team;
+    int32_t choice;
+    JssLiteral literal;
+} JssStaffing;
+
+/* The columns of a setup that takes a resource; all 0 for any other. */
+typedef struct JssSetupColumns {
+    int32_t start;
+    int32_t end;
+    JssLiteral takes_time;
+} JssSetupColumns;
+
 typedef struct JssFormulation {
     JssProgram *program;
     const JssProblem *problem;
@@ -63,10 +79,18 @@ typedef struct JssFormulation {
     int32_t *turns;      /* by operation: a column that orders steps of no duration, or 0 */
     int32_t *swap_ranks; /* by operation: a column that rises along every chain of blocking, or 0 */
     int32_t *job_costs;  /* by job: a column */
+    JssSetupColumns *setups;          /* by operation */
+    JSS_ARRAY(JssStaffing) staffings; /* an operation's stand together; none without needs */
     JssPair *pairs;
     int pair_count;
     int pair_capacity;
 } JssFormulation;
+
+#define JSS_FORMULATION_FEATURES                                                                   \
+    JSS_RESOURCE_BUT(JSS_HAS_CREWS | JSS_HAS_ABSENCES | JSS_HAS_BATCHES)
+
+/* What else about the problem's needs no program can have, or NULL. */
+const char *jss_needs_obstacle(const JssProblem *problem);
 
 /* The largest unit that measures every value of a schedule. */
 JssValue jss_value_grain(JssHost *host, const JssProblem *problem);
@@ -88,6 +112,7 @@ JssValue jss_proved_value(const JssFormulation *formulation, double bound);
 /*
  * Takes the machines and orders from a solution, which the caller retimes in integers. Where those
  * may be too little, it has times too, and a value that makes jss_schedule_load() heed them.
+ * With teams it is a sketch for jss_replay().
  */
 void jss_decode(const JssFormulation *formulation, const double *values, JssTimetable *timetable);
 

@@ -9,7 +9,9 @@
 #include "mip/engine.h"
 #include "mip/formulation.h"
 #include "mip/lp_text.h"
+#include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
+#include "search/construct/replay.h"
 #include "search/methods/improve.h"
 
 /* The start's share of the time, and the most that it can use for each operation. */
@@ -53,12 +55,15 @@ static bool take_solution(void *state, const double *values)
 {
     Attempt *attempt = state;
     JssSchedule *schedule = attempt->search->schedule;
+    const JssTimetable *found = &attempt->decoded;
 
-    if (!attempt->is_relaxed) {
-        jss_decode(attempt->formulation, values, &attempt->decoded);
-        if (jss_schedule_load(schedule, &attempt->decoded, NULL))
-            jss_search_offer(attempt->search, &schedule->timetable);
-    }
+    if (attempt->is_relaxed)
+        return true;
+    jss_decode(attempt->formulation, values, &attempt->decoded);
+    if (found->teams)
+        found = jss_replay(attempt->search->builder->placer, found);
+    if (found && jss_schedule_load(schedule, found, NULL))
+        jss_search_offer(attempt->search, &schedule->timetable);
     return true;
 }
 
@@ -202,16 +207,18 @@ static const JssOption *const options[] = {&relax_option, NULL};
 const JssMethod jss_mip_method = {
     .name = "mip",
     .summary = "A mixed-integer program with precedence variables, for proofs in small shops.",
-    .accepts = "every problem, up to a program of 1,000,000 coefficients",
+    .accepts = "every problem without crews, absences or batches, up to a program of 1,000,000 "
+               "coefficients",
     .options = options,
-    .features = JSS_ROUTING_FEATURES,
+    .features = JSS_FORMULATION_FEATURES,
+    .obstacle = jss_needs_obstacle,
     .run = run_precedence,
 };
 
 const JssMethod jss_mip_position_method = {
     .name = "mip_position",
     .summary = "A mixed-integer program with position variables.",
-    .accepts = "as mip, but no real routings or operations of zero duration",
+    .accepts = "as mip, but no real routings, needs or operations of zero duration",
     .options = options,
     .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS),
     .run = run_position,
@@ -221,7 +228,7 @@ const JssMethod jss_mip_time_indexed_method = {
     .name = "mip_time_indexed",
     .summary =
         "A mixed-integer program with a variable for each start time, and a strong LP bound.",
-    .accepts = "as mip, but no real routings, downtimes or operations of zero duration",
+    .accepts = "as mip, but no real routings, needs, downtimes or operations of zero duration",
     .options = options,
     .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES),
     .run = run_time_indexed,

@@ -79,6 +79,25 @@ void jss_order_by_position(JssFormulation *formulation, int machine, const int32
 /* stations.c: keeps them within a station's room instead. */
 void jss_share_station(JssFormulation *formulation, int machine, const int32_t *choices, int count);
 
+/* resources.c. A choice has at most so many teams. */
+#define JSS_MOST_STAFFINGS 64
+
+/* After op's start and its staffings: its setup's columns, if it takes a resource for that. */
+void jss_add_setup_columns(JssFormulation *formulation, int op, int first_staffing);
+
+/* No two have one resource at a time. */
+void jss_share_resources(JssFormulation *formulation);
+double jss_resources_size(JssHost *host, const JssProblem *problem);
+
+/* succession.c: if the condition holds, the choice is set up for so long after `free`. */
+void jss_require_setup(const JssFormulation *formulation, JssCondition condition, JssMoment free,
+                       int choice, JssTime setup);
+
+static inline JssMoment jss_constant_moment(const JssFormulation *formulation, JssTime time)
+{
+    return (JssMoment){JSS_ONE, jss_moment_of(formulation, time) - 1};
+}
+
 /* Whether a machine's rules depend on which operations are direct neighbours. */
 bool jss_needs_successors(const JssFormulation *formulation, int machine, const int32_t *choices,
                           int count);

@@ -32,7 +32,9 @@ bool jss_needs_successors(const JssFormulation *formulation, int machine, const 
     const JssMachine *row = &problem->machines[machine];
 
     for (int i = 0; i < count; i++)
-        if (problem->choices[choices[i]].duration == 0)
+        if (problem->choices[choices[i]].duration == 0 ||
+            (jss_has(problem, JSS_HAS_NEEDS) && problem->setup_rules.count > 0 &&
+             formulation->setups[problem->choices[choices[i]].op].start != 0))
             return true;
     if (!jss_range_is_empty(row->holds) || jss_has(problem, JSS_HAS_SETUP_COSTS))
         return true;

@@ -14,11 +14,6 @@ typedef struct Stay {
     double share; /* of the capacity */
 } Stay;
 
-static JssMoment constant_moment(const JssFormulation *formulation, JssTime time)
-{
-    return (JssMoment){JSS_ONE, jss_moment_of(formulation, time) - 1};
-}
-
 /* One that takes no time takes no room. Returns how many there are. */
 static int list_stays(const JssFormulation *formulation, const JssMachine *machine,
                       const int32_t *choices, int count, Stay *stays)
@@ -44,8 +39,8 @@ static int list_stays(const JssFormulation *formulation, const JssMachine *machi
 
         stays[length++] = (Stay){JSS_NONE,
                                  JSS_TRUE,
-                                 constant_moment(formulation, span.start),
-                                 constant_moment(formulation, span.end),
+                                 jss_constant_moment(formulation, span.start),
+                                 jss_constant_moment(formulation, span.end),
                                  span.end,
                                  span.start,
                                  (double)problem->fixed_stays[i].size / machine->capacity};
@@ -67,8 +62,8 @@ static int add_flow(const JssFormulation *formulation, const Stay *from, const S
     if (to->choice == JSS_NONE)
         jss_require_lag(formulation, JSS_IF(is_over), from->end, to->start, 0);
     else
-        jss_require_work(formulation, JSS_IF(is_over), to->choice, from->end, to->start,
-                         formulation->problem->choice_terms[to->choice].own.duration);
+        jss_require_setup(formulation, JSS_IF(is_over), from->end, to->choice,
+                          formulation->problem->choice_terms[to->choice].own.duration);
 
     int flow = jss_add_column(program, 'f', 0, most);
 

@@ -67,11 +67,23 @@ void jss_require_work(const JssFormulation *formulation, JssCondition condition,
     jss_require_lag(formulation, condition, from, to, ticks);
 }
 
-static void require_setup(const JssFormulation *formulation, JssCondition condition, JssMoment free,
-                          int choice, JssTime setup)
+void jss_require_setup(const JssFormulation *formulation, JssCondition condition, JssMoment free,
+                       int choice, JssTime setup)
 {
-    jss_require_work(formulation, condition, choice, free,
-                     formulation->starts[formulation->problem->choices[choice].op], setup);
+    int op = formulation->problem->choices[choice].op;
+    JssSetupColumns columns = formulation->setups[op];
+    JssMoment start = {columns.start, 0};
+
+    if (columns.start == 0) {
+        jss_require_work(formulation, condition, choice, free, formulation->starts[op], setup);
+        return;
+    }
+    jss_require_lag(formulation, condition, free, start, 0);
+    if (setup == 0)
+        return;
+    jss_require_work(formulation, condition, choice, start, (JssMoment){columns.end, 0}, setup);
+    jss_add_literal(formulation->program, columns.takes_time, 1);
+    jss_end_row_if(formulation->program, condition, 1);
 }
 
 static int swap_rank(JssFormulation *formulation, int op)
@@ -106,10 +118,10 @@ void jss_add_precedence(JssFormulation *formulation, JssCondition condition, int
     const JssProblem *problem = formulation->problem;
     int opener = jss_opener(problem, first, problem->choices[second].op);
 
-    require_setup(formulation, condition,
-                  opener == JSS_NONE ? formulation->ends[problem->choices[first].op]
-                                     : formulation->starts[opener],
-                  second, setup);
+    jss_require_setup(formulation, condition,
+                      opener == JSS_NONE ? formulation->ends[problem->choices[first].op]
+                                         : formulation->starts[opener],
+                      second, setup);
     if (opener != JSS_NONE && may_touch)
         forbid_swap(formulation, condition, opener, problem->choices[second].op);
 }
@@ -125,11 +137,14 @@ static void add_first(JssFormulation *formulation, JssCondition condition, int c
 
     jss_add_moment(formulation->program, formulation->starts[op], 1);
     jss_end_row_if(formulation->program, condition, jss_moment_of(formulation, set_up));
+    if (formulation->setups[op].start != 0)
+        jss_require_setup(formulation, condition,
+                          jss_constant_moment(formulation, machine->free_from), choice, setup);
     for (int i = machine->holds.first; i < machine->holds.end; i++) {
         int holder = problem->holds[i];
 
         if (holder != op)
-            require_setup(formulation, condition, formulation->starts[holder], choice, setup);
+            jss_require_setup(formulation, condition, formulation->starts[holder], choice, setup);
         else if (jss_waits_for_hold(problem, machine, i, op, setup))
             jss_end_row_if(formulation->program, condition, 1);
     }

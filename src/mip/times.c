@@ -1,6 +1,7 @@
 /*
  * Starts, ends and choices of machines. With downtimes a choice splits into pieces: ranges of
- * starts from which the work takes equally long. Each piece has a binary of its own.
+ * starts from which the work takes equally long. So it does for each of its teams. Each piece has a
+ * binary of its own.
  */
 #include "mip/parts.h"
 
@@ -8,6 +9,7 @@ typedef struct Piece {
     JssTime first; /* starts */
     JssTime last;
     JssTime length;
+    JssTeamCode team;
     int32_t choice;
     JssLiteral literal;
 } Piece;
@@ -35,30 +37,53 @@ static JssTime last_like(const JssFormulation *formulation, const JssMachine *ma
     return span.start + jss_max(0, room);
 }
 
-static void list_pieces(const JssFormulation *formulation, int choice, Pieces *pieces)
+static void list_pieces(const JssFormulation *formulation, int choice, JssTeamCode code,
+                        Pieces *pieces)
 {
     JssHost *host = formulation->program->host;
     const JssProblem *problem = formulation->problem;
+    JssTeam team;
+    JssSpan span;
 
-    for (JssTime time = formulation->alone.starts[choice];;) {
-        JssSpan span = jss_fit_from(host, problem, choice, time);
+    jss_form_team(&team, problem, choice, code, JSS_MOST_NEEDS);
 
-        if (span.start > formulation->latest_starts[choice])
+    JssTime latest =
+        formulation->latest_starts[choice] - (team.work - problem->choices[choice].duration);
+
+    for (JssTime time = formulation->alone.starts[choice]; team.is_possible;) {
+        jss_team_fit(host, &team, NULL, JSS_WORK, (JssSpan){time, JSS_FAR}, team.work, &span);
+        if (span.start > latest)
             return;
         time = jss_min(
             last_like(formulation, &problem->machines[problem->choices[choice].machine], span),
-            formulation->latest_starts[choice]);
+            latest);
         if (pieces->count == pieces->capacity) {
             pieces->capacity *= 2;
             pieces->list = jss_resize(host, pieces->list, (size_t)pieces->capacity, sizeof(Piece));
         }
         pieces->list[pieces->count++] =
-            (Piece){span.start, time, span.end - span.start, choice, JSS_TRUE};
+            (Piece){span.start, time, span.end - span.start, code, choice, JSS_TRUE};
         time += formulation->step;
     }
 }
 
-/* Exactly one piece is taken, and a choice is used if one of its pieces is. */
+static JssLiteral any_of(JssProgram *program, const Pieces *pieces, JssRange some)
+{
+    if (some.end - some.first == pieces->count)
+        return JSS_TRUE;
+    if (some.end - some.first == 1)
+        return pieces->list[some.first].literal;
+
+    JssLiteral any = jss_add_binary(program, 'x');
+
+    for (int i = some.first; i < some.end; i++)
+        jss_add_literal(program, pieces->list[i].literal, 1);
+    jss_add_literal(program, any, -1);
+    jss_end_row(program, 0, 0);
+    return any;
+}
+
+/* Exactly one piece is taken, and a choice or a team is used if one of its pieces is. */
 static void choose_piece(JssFormulation *formulation, Pieces *pieces)
 {
     JssProgram *program = formulation->program;
@@ -69,18 +94,21 @@ static void choose_piece(JssFormulation *formulation, Pieces *pieces)
         jss_add_literal(program, pieces->list[i].literal, 1);
     jss_end_row(program, 1, 1);
     for (int first = 0, end = 0; first < pieces->count; first = end) {
-        JssLiteral *use = &formulation->uses[pieces->list[first].choice];
-
         while (end < pieces->count && pieces->list[end].choice == pieces->list[first].choice)
             end++;
-        *use = end - first == pieces->count ? JSS_TRUE : pieces->list[first].literal;
-        if (end - first == 1 || *use == JSS_TRUE)
-            continue;
-        *use = jss_add_binary(program, 'x');
-        for (int i = first; i < end; i++)
-            jss_add_literal(program, pieces->list[i].literal, 1);
-        jss_add_literal(program, *use, -1);
-        jss_end_row(program, 0, 0);
+        formulation->uses[pieces->list[first].choice] =
+            any_of(program, pieces, (JssRange){first, end});
+    }
+    for (int first = 0, end = 0;
+         first < pieces->count && jss_has(formulation->problem, JSS_HAS_NEEDS); first = end) {
+        const Piece *piece = &pieces->list[first];
+
+        while (end < pieces->count && pieces->list[end].choice == piece->choice &&
+               pieces->list[end].team == piece->team)
+            end++;
+        JSS_PUSH(program->host, formulation->staffings,
+                 (JssStaffing){piece->team, piece->choice,
+                               any_of(program, pieces, (JssRange){first, end})});
     }
 }
 
@@ -135,14 +163,20 @@ void jss_add_times(JssFormulation *formulation)
         pieces.count = 0;
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             formulation->uses[c] = JSS_FALSE;
-            if (jss_is_open_choice(formulation, c))
-                list_pieces(formulation, c, &pieces);
+            for (int team = 0; jss_is_open_choice(formulation, c) &&
+                               team < jss_count_teams(problem, c, JSS_MOST_STAFFINGS).count;
+                 team++)
+                list_pieces(formulation, c, jss_nth_team(problem, c, team), &pieces);
         }
         if (pieces.count == 0) {
             formulation->program->is_contradictory = true;
             return;
         }
+
+        int first_staffing = formulation->staffings.count;
+
         add_op(formulation, op, &pieces);
+        jss_add_setup_columns(formulation, op, first_staffing);
         jss_add_arrival(formulation, op);
     }
 }
