@@ -113,6 +113,6 @@ const JssMethod jss_auto_method = {
     .name = "auto",
     .summary = "Chooses and combines the other methods by the structure of the problem.",
     .options = (const JssOption *const[]){&bounds_option, NULL},
-    .features = JSS_ROUTING_FEATURES,
+    .features = JSS_RESOURCE_FEATURES,
     .run = run,
 };

@@ -14,8 +14,7 @@ static int64_t translate(const JssDocument *document, const JssDocument *answer,
     int found = jss_names_find(&document->names, name);
 
     if (found == JSS_NONE)
-        refuse(document->host,
-               jss_format(document->host, "There is no job or machine \"%s\".", name));
+        refuse(document->host, jss_format(document->host, "The problem has no \"%s\".", name));
     jss_work(document->host, 32);
     return found;
 }
@@ -23,6 +22,7 @@ static int64_t translate(const JssDocument *document, const JssDocument *answer,
 JssValue jss_offer_foreign(JssSearch *search, const JssDocument *document, JssDocument *answer)
 {
     JssRows *rows = &answer->tables[JSS_SCHEDULE];
+    JssRows *assignments = &answer->tables[JSS_ASSIGNMENTS];
 
     /* Both documents number their names in byte order, so the rows stay sorted. */
     jss_document_finish(answer);
@@ -30,13 +30,21 @@ JssValue jss_offer_foreign(JssSearch *search, const JssDocument *document, JssDo
         row->job = translate(document, answer, row->job);
         row->machine = translate(document, answer, row->machine);
     }
+    for (JssAssignmentRow *row = assignments->assignments;
+         row < assignments->assignments + assignments->count; row++) {
+        row->job = translate(document, answer, row->job);
+        row->need = translate(document, answer, row->need);
+        row->resource = translate(document, answer, row->resource);
+        row->during = translate(document, answer, row->during);
+    }
 
-    JssVerdict verdict = jss_check(document, rows);
+    JssVerdict verdict = jss_check(document, rows, assignments);
 
     if (verdict.violation_count > 0)
         refuse(search->host, jss_describe_violation(document, verdict.violations));
 
-    JssValue value = jss_offer_plan(search, jss_earlier_plan(document, search->problem, rows));
+    JssValue value =
+        jss_offer_plan(search, jss_earlier_plan(document, search->problem, rows, assignments));
 
     if (value == JSS_NO_VALUE)
         refuse(search->host, "Its queues wait for each other.");

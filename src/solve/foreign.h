@@ -5,8 +5,9 @@
 #include "search/run/search.h"
 
 /*
- * `answer` is an unfinished document that has only JSS_SCHEDULE rows. It is an error unless the
- * checker accepts them for `document`. Then they are retimed and offered, and their value returned.
+ * `answer` is an unfinished document that has only a schedule and assignments. It is an error
+ * unless the checker accepts them for `document`. Then they are retimed and offered, and their
+ * value returned.
  */
 JssValue jss_offer_foreign(JssSearch *search, const JssDocument *document, JssDocument *answer);
 

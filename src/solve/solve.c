@@ -67,7 +67,7 @@ static _Noreturn void fail_check(const JssDocument *document, const char *detail
 
 static void check_result(const JssDocument *document, const JssProblem *problem, JssResult *result)
 {
-    JssVerdict verdict = jss_check(document, &result->plan);
+    JssVerdict verdict = jss_check(document, &result->plan, &result->assignments);
 
     if (verdict.violation_count > 0)
         fail_check(document, jss_describe_violation(document, verdict.violations));
@@ -102,7 +102,8 @@ static void list_broken_limits(const JssDocument *document, JssSearch *search, J
         return;
 
     JssRows plan = jss_plan_rows(document, search->problem, &search->closest);
-    JssVerdict verdict = jss_check(document, &plan);
+    JssRows assignments = jss_assignment_rows(document, search->problem, &search->closest, &plan);
+    JssVerdict verdict = jss_check(document, &plan, &assignments);
 
     for (int i = 0; i < verdict.violation_count; i++)
         if (verdict.violations[i].miss == 0)
@@ -117,7 +118,9 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     JssHost *host = document->host;
     const JssRows *earlier = &document->tables[JSS_SCHEDULE];
     const JssEarlierPlan *plan =
-        earlier->count > 0 ? jss_earlier_plan(document, problem, earlier) : NULL;
+        earlier->count > 0
+            ? jss_earlier_plan(document, problem, earlier, &document->tables[JSS_ASSIGNMENTS])
+            : NULL;
     JssSearch *search = jss_begin_search(host, problem, settings);
 
     jss_prove_cheap_bounds(search);
@@ -163,6 +166,8 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     result.value = search->best.value;
     result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
     result.plan = jss_plan_rows(document, problem, &search->schedule->timetable);
+    result.assignments =
+        jss_assignment_rows(document, problem, &search->schedule->timetable, &result.plan);
     check_result(document, problem, &result);
     return result;
 }

@@ -22,6 +22,7 @@ typedef struct JssResult {
 
     /* The checker has accepted these, and found `value` for them. */
     JssRows plan;
+    JssRows assignments;
     JssRows job_results;
     JssWide setup_cost; /* in ten-thousandths, as the next is */
     JssWide operation_cost;
