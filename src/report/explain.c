@@ -1,117 +1,9 @@
-#include "report/explain.h"
+#include "report/tracer.h"
 
 #include <inttypes.h>
 
-#include "schedule/timing.h"
-
-typedef struct Tracer {
-    const JssReview *review;
-    JssHost *host;
-    const JssProblem *problem;
-    JssTimetable timetable;
-    int32_t *choices; /* by row */
-    int32_t *rows;    /* by operation */
-    JssChain chain;
-    int capacity;
-    bool *has_waited; /* by row: the chain has gone through its machine, so a swap cannot trap it */
-    JssTime time;     /* how far back the chain reaches */
-} Tracer;
-
-/* The next thing to explain: a row's end or start. */
-typedef struct Cause {
-    int row; /* JSS_NONE at the beginning of the chain */
-    bool is_end;
-} Cause;
-
-static const char *name(const Tracer *tracer, int64_t cell)
-{
-    return jss_document_text(tracer->review->document, cell);
-}
-
-static void add_link(Tracer *tracer, const char *kind, const JssScheduleRow *row, JssTime start,
-                     const char *explanation)
-{
-    JssChain *chain = &tracer->chain;
-
-    if (chain->count == tracer->capacity) {
-        tracer->capacity *= 2;
-        chain->links =
-            jss_resize(tracer->host, chain->links, (size_t)tracer->capacity, sizeof *chain->links);
-    }
-    chain->links[chain->count++] = (JssChainLink){kind, row, {start, tracer->time}, explanation};
-    tracer->time = start;
-    jss_work(tracer->host, 64);
-}
-
-/* Goes back to `start` with links of the kind, and between them one for each downtime. */
-static void add_work(Tracer *tracer, const char *kind, const JssScheduleRow *row, JssTime start,
-                     const char *explanation)
-{
-    JssCalendar calendar = jss_lane_of(tracer->review, row)->calendar;
-    int count = tracer->chain.count;
-
-    for (int i = (int)jss_min(jss_next_downtime(calendar, tracer->time), calendar.count - 1);
-         i >= 0 && calendar.downtimes[i].end > start && tracer->time > start; i--) {
-        if (calendar.downtimes[i].start >= tracer->time)
-            continue;
-        if (calendar.downtimes[i].end < tracer->time)
-            add_link(tracer, kind, row, calendar.downtimes[i].end, explanation);
-        add_link(tracer, "downtime", row, jss_max(start, calendar.downtimes[i].start),
-                 jss_format(tracer->host, "%s is down", name(tracer, row->machine)));
-    }
-    if (tracer->time > start || tracer->chain.count == count)
-        add_link(tracer, kind, row, start, explanation);
-}
-
-/* The row of the same job that ends last. */
-static int last_row_of(const JssReview *review, int row)
-{
-    JssRange steps = jss_steps_of(&review->routes, review->rows[row].job);
-
-    for (int i = row = steps.first; i < steps.end; i++)
-        row = review->rows[i].end_time >= review->rows[row].end_time ? i : row;
-    jss_work(review->host, steps.end - steps.first);
-    return row;
-}
-
-/* Reads the run's rows as a timetable, so that the rules which timed it can be asked again. */
-static void read_timetable(Tracer *tracer)
-{
-    const JssReview *review = tracer->review;
-    const JssDocument *document = review->document;
-    const JssProblem *problem = tracer->problem = jss_problem_of_routes(document);
-
-    tracer->timetable = jss_timetable_create(tracer->host, problem);
-    tracer->choices = JSS_NEW(tracer->host, int32_t, review->row_count);
-    tracer->rows = jss_alloc_indexes(tracer->host, problem->op_count);
-    for (int c = 0; c < problem->choice_count; c++) {
-        const JssChoice *choice = &problem->choices[c];
-
-        if (choice->row == JSS_NONE) {
-            int last = tracer->rows[choice->op] = last_row_of(review, tracer->rows[choice->op - 1]);
-
-            jss_set_span(tracer->timetable.times, choice->op,
-                         (JssSpan){review->rows[last].end_time, review->rows[last].end_time});
-            continue;
-        }
-
-        const JssOperationRow *operation =
-            &document->tables[JSS_OPERATIONS].operations[choice->row];
-        int i = jss_rows_find(&document->tables[JSS_SCHEDULE],
-                              JSS_KEY(operation->job, operation->step));
-
-        jss_work(tracer->host, 16);
-        if (review->rows[i].machine != operation->machine)
-            continue;
-        tracer->choices[i] = tracer->timetable.choice[choice->op] = c;
-        tracer->rows[choice->op] = i;
-        jss_set_span(tracer->timetable.times, choice->op,
-                     (JssSpan){review->rows[i].start_time, review->rows[i].end_time});
-    }
-}
-
 /* When the job is ready for the row. The cause is a row, or JSS_NONE for a release. */
-static JssLimit find_arrival(const Tracer *tracer, int i)
+static JssLimit find_arrival(const JssTracer *tracer, int i)
 {
     const JssDocument *document = tracer->review->document;
     JssTime release = jss_max(jss_document_job(document, tracer->review->rows[i].job)->release_time,
@@ -123,23 +15,24 @@ static JssLimit find_arrival(const Tracer *tracer, int i)
                                  : (JssLimit){release, JSS_NONE};
 }
 
-static Cause begin_chain(Tracer *tracer, const char *kind, const JssScheduleRow *row,
-                         const char *explanation)
+static JssCause begin_chain(JssTracer *tracer, const char *kind, const JssScheduleRow *row,
+                            const char *explanation)
 {
     JssTime earliest = jss_document_settings(tracer->review->document)->earliest_start;
 
     if (tracer->time > earliest)
-        add_link(tracer, kind, row, earliest, explanation);
-    return (Cause){JSS_NONE, false};
+        jss_add_link(tracer, kind, row, earliest, explanation);
+    return (JssCause){JSS_NONE, JSS_AT_START};
 }
 
-static const char *step_name(const Tracer *tracer, const JssScheduleRow *row)
+static const char *step_name(const JssTracer *tracer, const JssScheduleRow *row)
 {
-    return jss_format(tracer->host, "%s step %" PRId64, name(tracer, row->job), row->step);
+    return jss_format(tracer->host, "%s step %" PRId64, jss_traced_name(tracer, row->job),
+                      row->step);
 }
 
 /* Whether row i follows the other in its route, and has arrived from there just now. */
-static bool arrives_from(const Tracer *tracer, int i, int before)
+static bool arrives_from(const JssTracer *tracer, int i, int before)
 {
     const JssRoutes *routes = &tracer->review->routes;
     const JssScheduleRow *earlier = &tracer->review->rows[before];
@@ -152,7 +45,7 @@ static bool arrives_from(const Tracer *tracer, int i, int before)
                                   tracer->choices[i]) == tracer->time;
 }
 
-static Cause follow_route(Tracer *tracer, int i, int cause)
+static JssCause follow_route(JssTracer *tracer, int i, int cause)
 {
     JssHost *host = tracer->host;
     const JssScheduleRow *row = &tracer->review->rows[i];
@@ -163,21 +56,24 @@ static Cause follow_route(Tracer *tracer, int i, int cause)
         jss_route_lag(tracer->problem, tracer->choices[cause], tracer->choices[i]) - wait;
 
     if (wait > 0)
-        add_link(tracer, "wait", row, jss_max(before->start_time, tracer->time - wait),
-                 jss_format(host, "%s has to wait after step %" PRId64, name(tracer, row->job),
-                            before->step));
+        jss_add_link(tracer, "wait", row, jss_max(before->start_time, tracer->time - wait),
+                     jss_format(host, "%s has to wait after step %" PRId64,
+                                jss_traced_name(tracer, row->job), before->step));
     if (travel > 0)
-        add_link(tracer, "transport", row, jss_max(before->start_time, tracer->time - travel),
-                 jss_format(host, "%s travels from %s to %s", name(tracer, row->job),
-                            name(tracer, before->machine), name(tracer, row->machine)));
+        jss_add_link(tracer, "transport", row, jss_max(before->start_time, tracer->time - travel),
+                     jss_format(host, "%s travels from %s to %s", jss_traced_name(tracer, row->job),
+                                jss_traced_name(tracer, before->machine),
+                                jss_traced_name(tracer, row->machine)));
     if (overlaps)
-        add_work(tracer, "work", before, before->start_time,
-                 jss_format(host, "%s runs on %s until step %" PRId64 " has enough lots to start",
-                            step_name(tracer, before), name(tracer, before->machine), row->step));
-    return (Cause){cause, !overlaps};
+        jss_add_stretch(tracer, "work", cause, JSS_WORK, before->start_time,
+                        jss_format(host,
+                                   "%s runs on %s until step %" PRId64 " has enough lots to start",
+                                   step_name(tracer, before),
+                                   jss_traced_name(tracer, before->machine), row->step));
+    return (JssCause){cause, overlaps ? JSS_AT_START : JSS_AT_WORK};
 }
 
-static Cause follow_job(Tracer *tracer, int i, int cause)
+static JssCause follow_job(JssTracer *tracer, int i, int cause)
 {
     JssHost *host = tracer->host;
     const JssScheduleRow *row = &tracer->review->rows[i];
@@ -187,35 +83,37 @@ static Cause follow_job(Tracer *tracer, int i, int cause)
             tracer, "release", row,
             tracer->review->routes.steps[i].terms->earliest_start == tracer->time
                 ? jss_format(host, "%s waits for its earliest_start", step_name(tracer, row))
-                : jss_format(host, "%s is not released yet", name(tracer, row->job)));
+                : jss_format(host, "%s is not released yet", jss_traced_name(tracer, row->job)));
     if (arrives_from(tracer, i, cause))
         return follow_route(tracer, i, cause);
 
     const JssScheduleRow *before = &tracer->review->rows[cause];
     bool names_steps = jss_has(tracer->problem, JSS_HAS_STEP_LINKS);
 
-    add_link(tracer, "precedence", row, before->end_time,
-             jss_format(host, "%s may only start after %s",
-                        names_steps ? step_name(tracer, row) : name(tracer, row->job),
-                        names_steps ? step_name(tracer, before) : name(tracer, before->job)));
-    return (Cause){cause, true};
+    jss_add_link(
+        tracer, "precedence", row, before->end_time,
+        jss_format(host, "%s may only start after %s",
+                   names_steps ? step_name(tracer, row) : jss_traced_name(tracer, row->job),
+                   names_steps ? step_name(tracer, before) : jss_traced_name(tracer, before->job)));
+    return (JssCause){cause, JSS_AT_WORK};
 }
 
-static JssTime first_start(const Tracer *tracer, int i, JssTime ready)
+static JssTime first_start(const JssTracer *tracer, int i, JssTime ready)
 {
-    return jss_fit_from(tracer->host, tracer->problem, tracer->choices[i], ready).start;
+    return jss_first_start(tracer, i, JSS_WORK, ready);
 }
 
-static JssTime set_up_from(const Tracer *tracer, int i, JssTime free)
+static JssTime set_up_from(const JssTracer *tracer, int i, JssTime free)
 {
-    const JssScheduleRow *row = &tracer->review->rows[i];
+    JssTeam team;
 
-    return jss_calendar_advance(tracer->host, jss_lane_of(tracer->review, row)->calendar, free,
-                                row->setup_duration);
+    jss_traced_team(tracer, i, &team);
+    return jss_team_advance(tracer->host, &team, JSS_SETUP, free,
+                            tracer->review->rows[i].setup_duration);
 }
 
 /* On a station that can be full, the row waited for another if it came as soon as that was gone. */
-static JssTurn turn_of(const Tracer *tracer, int i, JssTime arrival)
+static JssTurn turn_of(const JssTracer *tracer, int i, JssTime arrival)
 {
     const JssReview *review = tracer->review;
     const JssProblem *problem = tracer->problem;
@@ -240,16 +138,25 @@ static JssTurn turn_of(const Tracer *tracer, int i, JssTime arrival)
                : review->turns[i];
 }
 
-static Cause follow_machine(Tracer *tracer, int i, const JssTurn *turn)
+static void add_setup(JssTracer *tracer, int i, JssTime start)
+{
+    const JssScheduleRow *row = &tracer->review->rows[i];
+
+    jss_add_stretch(tracer, "setup", i, JSS_SETUP, start,
+                    jss_format(tracer->host, "%s is set up for %s",
+                               jss_traced_name(tracer, row->machine),
+                               jss_traced_name(tracer, row->job)));
+}
+
+static JssCause follow_machine(JssTracer *tracer, int i, const JssTurn *turn)
 {
     JssHost *host = tracer->host;
     const JssScheduleRow *row = &tracer->review->rows[i];
-    const char *machine = name(tracer, row->machine);
+    const char *machine = jss_traced_name(tracer, row->machine);
 
     tracer->has_waited[i] = true;
-    if (row->setup_duration > 0)
-        add_work(tracer, "setup", row, turn->free,
-                 jss_format(host, "%s is set up for %s", machine, name(tracer, row->job)));
+    if (tracer->time > turn->free)
+        add_setup(tracer, i, turn->free);
     if (turn->freed_by == JSS_NONE)
         return begin_chain(tracer, "availability", row,
                            jss_format(host, "%s is not available yet", machine));
@@ -260,18 +167,19 @@ static Cause follow_machine(Tracer *tracer, int i, const JssTurn *turn)
         is_held ? tracer->review->routes.steps[turn->freed_by].first_follower : turn->freed_by;
 
     if (before->job != row->job)
-        add_link(tracer, is_held ? "blocked" : "queue", row, tracer->time,
-                 is_held ? jss_format(
-                               host, "%s waited for %s, which blocked %s until it could move to %s",
-                               name(tracer, row->job), name(tracer, before->job), machine,
-                               name(tracer, tracer->review->rows[next].machine))
-                         : jss_format(host, "%s waited for %s on %s", name(tracer, row->job),
-                                      name(tracer, before->job), machine));
-    return (Cause){next, !is_held};
+        jss_add_link(
+            tracer, is_held ? "blocked" : "queue", row, tracer->time,
+            is_held ? jss_format(
+                          host, "%s waited for %s, which blocked %s until it could move to %s",
+                          jss_traced_name(tracer, row->job), jss_traced_name(tracer, before->job),
+                          machine, jss_traced_name(tracer, tracer->review->rows[next].machine))
+                    : jss_format(host, "%s waited for %s on %s", jss_traced_name(tracer, row->job),
+                                 jss_traced_name(tracer, before->job), machine));
+    return (JssCause){next, is_held ? JSS_AT_START : JSS_AT_WORK};
 }
 
 /* Accounts for a start that is later than its job and its machine need it to be. */
-static void add_holding(Tracer *tracer, int i, JssTime ready)
+static void add_holding(JssTracer *tracer, int i, JssTime ready)
 {
     const JssScheduleRow *row = &tracer->review->rows[i];
     JssLimit floor = jss_wait_floor(tracer->problem, &tracer->timetable, tracer->choices[i]);
@@ -280,62 +188,197 @@ static void add_holding(Tracer *tracer, int i, JssTime ready)
     if (start >= tracer->time)
         return;
     if (floor.cause != JSS_NONE && floor.time > start)
-        add_link(tracer, "held", row, start,
-                 jss_format(
-                     tracer->host, "%s is held back, so that step %" PRId64 " keeps its max_wait",
-                     step_name(tracer, row), tracer->review->rows[tracer->rows[floor.cause]].step));
+        jss_add_link(tracer, "held", row, start,
+                     jss_format(tracer->host,
+                                "%s is held back, so that step %" PRId64 " keeps its max_wait",
+                                step_name(tracer, row),
+                                tracer->review->rows[tracer->rows[floor.cause]].step));
     else if (jss_is_on_station(tracer->problem, tracer->choices[i]))
-        add_link(tracer, "queue", row, start,
-                 jss_format(tracer->host, "%s waited for its turn on %s", name(tracer, row->job),
-                            name(tracer, row->machine)));
-    else if (jss_has_floors(tracer->problem))
-        add_link(tracer, "held", row, start,
-                 jss_format(tracer->host, "%s is held back", step_name(tracer, row)));
+        jss_add_link(tracer, "queue", row, start,
+                     jss_format(tracer->host, "%s waited for its turn on %s",
+                                jss_traced_name(tracer, row->job),
+                                jss_traced_name(tracer, row->machine)));
+    else if (jss_has_floors(tracer->problem) || jss_has(tracer->problem, JSS_HAS_TEAMS))
+        jss_add_link(tracer, "held", row, start,
+                     jss_format(tracer->host, "%s is held back", step_name(tracer, row)));
 }
 
-static Cause explain_start(Tracer *tracer, int i)
+/* Goes back over the pauses that keep a phase from starting when it is ready. */
+static void add_pauses(JssTracer *tracer, int i, JssPhase phase, JssTime ready)
+{
+    if (ready < tracer->time)
+        jss_add_stretch(
+            tracer, "downtime", i, phase, ready,
+            jss_format(tracer->host,
+                       "%s waits for a downtime to pass, as its work cannot be interrupted",
+                       jss_traced_name(tracer, tracer->review->rows[i].job)));
+}
+
+/* The last of the others' uses and the absences to end before the phase could start, if any. */
+static const JssUse *find_rival(const JssTracer *tracer, int i, JssPhase phase, JssTime ready)
+{
+    const JssReview *review = tracer->review;
+    const JssUse *rival = NULL;
+    JssTeam team;
+
+    jss_traced_team(tracer, i, &team);
+    for (const JssTake *take = team.takes; take < team.takes + team.take_count; take++) {
+        int resource = take->stock - tracer->problem->machine_count;
+
+        if (resource < 0 || take->held + take->amounts[phase] == 0)
+            continue;
+        for (int u = review->use_ranges[resource].first; u < review->use_ranges[resource].end;
+             u++) {
+            const JssUse *use = &review->uses[u];
+
+            if (use->stretch.end > (rival ? rival->stretch.end : ready) &&
+                use->stretch.end <= tracer->time &&
+                (use->row == JSS_NONE
+                     ? use->amount < take->capacity
+                     : review->turns[use->row].load.first != review->turns[i].load.first))
+                rival = use;
+            jss_work(tracer->host, 1);
+        }
+    }
+    return rival && jss_first_start(tracer, i, phase, rival->stretch.end) == tracer->time ? rival
+                                                                                          : NULL;
+}
+
+/* Returns no row unless another has had the resource. After an absence the chain is at `ready`. */
+static JssCause follow_rival(JssTracer *tracer, int i, JssPhase phase, JssTime ready)
+{
+    const JssReview *review = tracer->review;
+    const JssScheduleRow *row = &review->rows[i];
+    const JssUse *rival = find_rival(tracer, i, phase, ready);
+
+    if (rival == NULL)
+        return (JssCause){JSS_NONE, JSS_AT_START};
+
+    const JssScheduleRow *other = rival->row == JSS_NONE ? NULL : &review->rows[rival->row];
+    const char *wait =
+        jss_format(tracer->host, "%s waited for %s", jss_traced_name(tracer, row->job),
+                   jss_traced_name(tracer, rival->resource));
+
+    add_pauses(tracer, i, phase, rival->stretch.end);
+    if (other == NULL)
+        jss_add_stretch(tracer, "absence", i, phase, ready,
+                        jss_format(tracer->host, "%s, of whom too few were there", wait));
+    else
+        jss_add_link(
+            tracer, "resource", row, tracer->time,
+            jss_format(tracer->host, "%s, %s on %s", wait,
+                       jss_document_resource(review->document, rival->resource)->capacity > 1
+                           ? "who were"
+                           : "busy",
+                       other->job == row->job ? step_name(tracer, other)
+                                              : jss_traced_name(tracer, other->job)));
+    return (JssCause){rival->row, rival->is_setup ? JSS_AT_SETUP : JSS_AT_WORK};
+}
+
+/* From within a setup that began later than its machine was free for it. */
+static JssCause explain_setup(JssTracer *tracer, int i)
 {
     const JssScheduleRow *row = &tracer->review->rows[i];
-    JssLimit job = find_arrival(tracer, i);
+    const JssTurn *turn = &tracer->review->turns[i];
+
+    add_setup(tracer, i, turn->setup_start);
+    if (jss_first_start(tracer, i, JSS_SETUP, turn->free) < tracer->time) {
+        JssCause cause = follow_rival(tracer, i, JSS_SETUP, turn->free);
+
+        if (cause.row != JSS_NONE)
+            return cause;
+        if (tracer->time > turn->free)
+            jss_add_stretch(
+                tracer, "held", i, JSS_SETUP, turn->free,
+                jss_format(tracer->host, "the setup for %s is held back", step_name(tracer, row)));
+    }
+    return follow_machine(tracer, i, turn);
+}
+
+/* The row of the load whose job is ready last. */
+static int last_to_arrive(const JssTracer *tracer, int i)
+{
+    JssRange load = tracer->review->turns[i].load;
+    JssTime arrival = find_arrival(tracer, i).time;
+
+    for (int at = load.first; at < load.end; at++) {
+        int mate = tracer->review->queues[at];
+
+        if (find_arrival(tracer, mate).time > arrival) {
+            i = mate;
+            arrival = find_arrival(tracer, i).time;
+        }
+        jss_work(tracer->host, 8);
+    }
+    return i;
+}
+
+/* Returns no row unless its people or tools have kept the work from starting at `ready`. */
+static JssCause follow_team(JssTracer *tracer, int i, JssTime ready)
+{
+    JssCause cause = follow_rival(tracer, i, JSS_WORK, ready);
+    JssTime set_up = set_up_from(tracer, i, tracer->review->turns[i].setup_start);
+
+    if (cause.row != JSS_NONE || tracer->review->rows[i].setup_duration == 0 || set_up <= ready ||
+        first_start(tracer, i, set_up) != tracer->time)
+        return cause;
+    add_pauses(tracer, i, JSS_WORK, set_up);
+    return (JssCause){i, JSS_AT_SETUP};
+}
+
+static JssCause explain_start(JssTracer *tracer, int i)
+{
+    const JssScheduleRow *rows = tracer->review->rows;
+    int last = tracer->has_waited[i] ? i : last_to_arrive(tracer, i);
+    JssLimit job = find_arrival(tracer, last);
     JssTurn turn = turn_of(tracer, i, job.time);
     JssTime machine_ready = tracer->has_waited[i] ? job.time : set_up_from(tracer, i, turn.free);
     JssTime ready = jss_max(job.time, machine_ready);
 
+    if (turn.freed_by == tracer->review->turns[i].freed_by &&
+        jss_has(tracer->problem, JSS_HAS_NEEDS) && first_start(tracer, i, ready) < tracer->time) {
+        JssCause cause = follow_team(tracer, i, ready);
+
+        if (cause.row != JSS_NONE)
+            return cause;
+    }
     add_holding(tracer, i, ready);
-    if (ready < tracer->time)
-        add_work(tracer, "downtime", row, ready,
-                 jss_format(tracer->host,
-                            "%s waits for a downtime to pass, as its work cannot be interrupted",
-                            name(tracer, row->job)));
-    return machine_ready > job.time ? follow_machine(tracer, i, &turn)
-                                    : follow_job(tracer, i, job.cause);
+    add_pauses(tracer, i, JSS_WORK, ready);
+    if (machine_ready > job.time)
+        return follow_machine(tracer, i, &turn);
+    if (last != i) {
+        tracer->has_waited[i] = true;
+        jss_add_link(tracer, "load", &rows[i], tracer->time,
+                     jss_format(tracer->host, "%s waited for %s, to share a load on %s",
+                                jss_traced_name(tracer, rows[i].job),
+                                jss_traced_name(tracer, rows[last].job),
+                                jss_traced_name(tracer, rows[i].machine)));
+    }
+    return follow_job(tracer, last, job.cause);
 }
 
 JssChain jss_explain(const JssReview *review, int row_of_job)
 {
-    JssHost *host = review->host;
-    int last_row = last_row_of(review, row_of_job);
-    Tracer tracer = {
-        .review = review, .host = host, .capacity = 16, .time = review->rows[last_row].end_time};
+    int last_row = jss_last_row_of(review, row_of_job);
+    JssTracer tracer = jss_tracer_create(review);
 
-    tracer.chain.links = JSS_NEW(host, JssChainLink, tracer.capacity);
-    tracer.has_waited = JSS_NEW(host, bool, review->row_count);
-    read_timetable(&tracer);
-    for (Cause cause = {last_row, true}; cause.row != JSS_NONE;) {
+    tracer.time = review->rows[last_row].end_time;
+    for (JssCause cause = {last_row, JSS_AT_WORK}; cause.row != JSS_NONE;) {
         const JssScheduleRow *row = &review->rows[cause.row];
-        bool is_fixed = jss_rows_find(&review->document->tables[JSS_FIXED_OPERATIONS],
-                                      JSS_KEY(row->job, row->step)) != JSS_NONE;
-        const char *work = jss_format(host, "%s %s on %s", step_name(&tracer, row),
-                                      is_fixed ? "is fixed" : "runs", name(&tracer, row->machine));
+        bool is_fixed = review->routes.steps[cause.row].fixed != NULL;
+        const char *work =
+            jss_format(tracer.host, "%s %s on %s", step_name(&tracer, row),
+                       is_fixed ? "is fixed" : "runs", jss_traced_name(&tracer, row->machine));
 
         if (is_fixed) {
-            add_link(&tracer, "fixed", row, row->start_time, work);
+            jss_add_link(&tracer, "fixed", row, row->start_time, work);
             cause = begin_chain(&tracer, "fixed", row, "the fixed operation has not begun yet");
             continue;
         }
-        if (cause.is_end)
-            add_work(&tracer, "work", row, row->start_time, work);
-        cause = explain_start(&tracer, cause.row);
+        if (cause.point == JSS_AT_WORK)
+            jss_add_stretch(&tracer, "work", cause.row, JSS_WORK, row->start_time, work);
+        cause = cause.point == JSS_AT_SETUP ? explain_setup(&tracer, cause.row)
+                                            : explain_start(&tracer, cause.row);
     }
     return tracer.chain;
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "report/assets.h"
+#include "schedule/rows.h"
 
 #define PLOT_WIDTH 1200
 #define LEGEND_HEIGHT 28
@@ -213,6 +214,19 @@ static void add_descriptions(JssText *text, const JssReview *review, const JssSc
         jss_text_add(text, "\nquantity %.15g", (double)job->quantity / JSS_AMOUNT_SCALE);
 }
 
+static void add_team(JssText *text, const JssReview *review, const JssScheduleRow *row)
+{
+    JssMark mark = jss_mark(review->host);
+    const char *team =
+        jss_describe_team(review->document, &review->document->tables[JSS_ASSIGNMENTS], row);
+
+    if (team) {
+        jss_text_add(text, "\nwith ");
+        jss_add_escaped(text, team);
+    }
+    jss_free_since(review->host, mark);
+}
+
 static void add_tooltip(JssText *text, const JssReview *review, const JssScheduleRow *row,
                         const JssJobResultRow *job)
 {
@@ -224,6 +238,7 @@ static void add_tooltip(JssText *text, const JssReview *review, const JssSchedul
     jss_add_name(text, review, row->job);
     jss_text_add(text, " step %" PRId64 " on ", row->step);
     jss_add_name(text, review, row->machine);
+    add_team(text, review, row);
     add_descriptions(text, review, row);
     jss_text_add(text, "\n");
     add_times(text, review, (JssSpan){row->start_time, row->end_time});
@@ -251,8 +266,9 @@ static void add_operation(JssText *text, const JssReview *review, int i, int lan
     jss_text_add(text, "<g class=\"op j%d\" fill=\"hsl(%d,%d%%,%d%%)\">", index,
                  25 + (int)fmod(index * 116.5, 305), 55 + index % 3 * 10, 66 + index % 4 * 4);
     add_tooltip(text, review, row, job);
-    add_bar(text, review, "setup", (JssSpan){review->turns[i].setup_start, row->start_time},
-            y + height / 3, height - height / 3 * 2);
+    add_bar(text, review, "setup",
+            (JssSpan){review->turns[i].setup_start, review->turns[i].setup_end}, y + height / 3,
+            height - height / 3 * 2);
     add_bar(text, review, "blocked", (JssSpan){row->end_time, review->turns[i].blocked_end}, y,
             height);
     begin_bar(text, review, "work", (JssSpan){row->start_time, row->end_time}, y, height);

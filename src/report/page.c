@@ -5,6 +5,7 @@
 #include "base/sort.h"
 #include "report/assets.h"
 #include "report/gantt.h"
+#include "report/utilization.h"
 
 #define ZOOM_LEVELS 4 /* as in page.js and gantt.css */
 #define HISTORY_WIDTH 520
@@ -106,9 +107,10 @@ static void add_late_jobs(JssText *text, const JssReview *review)
     jss_text_add(text, "</table></div></div>\n");
 }
 
+static const char *const use_colours[] = {"#5b9bd9", "#374151", "#e9b949", "#c9ced6"};
+
 static void add_utilization(JssText *text, const JssReview *review)
 {
-    static const char *const colours[] = {"#5b9bd9", "#374151", "#e9b949", "#c9ced6"};
     const int32_t *order = jss_lane_order(review);
     double whole = fmax(1, (double)(review->span.end - review->span.start));
 
@@ -123,12 +125,38 @@ static void add_utilization(JssText *text, const JssReview *review)
         jss_add_name(text, review,
                      review->document->tables[JSS_MACHINES].machines[order[i]].machine);
         jss_text_add(text, "<td><div class=\"use\">");
-        for (int part = 0; part < JSS_LENGTH(colours); part++)
+        for (int part = 0; part < JSS_LENGTH(use_colours); part++)
             jss_text_add(text, "<i style=\"width:%.1f%%;background:%s\"></i>",
-                         100 * (double)parts[part] / whole, colours[part]);
+                         100 * (double)parts[part] / whole, use_colours[part]);
         jss_text_add(text, "</div>");
         for (int part = 0; part < JSS_LENGTH(parts); part++)
             jss_text_add(text, "<td>%.0f%%", 100 * (double)parts[part] / whole);
+    }
+    jss_text_add(text, "</table></div></div>\n");
+}
+
+static void add_resources(JssText *text, const JssReview *review)
+{
+    const JssRows *rows = &review->document->tables[JSS_RESOURCES];
+
+    if (rows->count == 0)
+        return;
+    jss_text_add(text, "<div><h2>People and tools</h2><div class=\"scroll\"><table>"
+                       "<tr><th>resource<th><th>working<th>setup<th>idle");
+    for (int r = 0; r < rows->count; r++) {
+        JssResourceUse use = jss_resource_use(review, r);
+        double percent = 100 / fmax(1, (double)(use.working + use.setup + use.idle));
+        double working = (double)use.working * percent;
+        double setup = (double)use.setup * percent;
+
+        jss_text_add(text, "\n<tr><td>");
+        jss_add_name(text, review, rows->resources[r].resource);
+        jss_text_add(
+            text,
+            "<td><div class=\"use\"><i style=\"width:%.1f%%;background:%s\"></i>"
+            "<i style=\"width:%.1f%%;background:%s\"></i></div><td>%.0f%%<td>%.0f%%<td>%.0f%%",
+            working, use_colours[0], setup, use_colours[1], working, setup,
+            (double)use.idle * percent);
     }
     jss_text_add(text, "</table></div></div>\n");
 }
@@ -207,6 +235,7 @@ const char *jss_page(const JssReview *review, const JssRunFacts *facts)
     jss_text_add(&text, "<div class=\"columns\">");
     add_late_jobs(&text, review);
     add_utilization(&text, review);
+    add_resources(&text, review);
     add_history(&text, facts);
     jss_text_add(&text, "</div>\n<script>%s</script></body></html>\n", jss_page_js);
     return text.data;

@@ -2,7 +2,6 @@
 
 #include "base/heap.h"
 #include "base/sort.h"
-#include "schedule/check.h"
 #include "schedule/rows.h"
 
 static int add_down(const JssReview *review, JssDowntime *downs, int count, JssSpan down)
@@ -34,11 +33,6 @@ static void make_calendars(JssReview *review)
     }
 }
 
-static JssTime working_time(const JssLane *lane, JssTime from, JssTime to)
-{
-    return from >= to ? 0 : jss_working_time_between(lane->calendar, from, to);
-}
-
 const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row)
 {
     const JssRows *operations = &review->document->tables[JSS_OPERATIONS];
@@ -48,7 +42,7 @@ const JssOperationRow *jss_operation_of(const JssReview *review, const JssSchedu
 }
 
 /* Gives each stay the lowest track that is free when it begins. */
-static void stack_stays(JssReview *review, JssLane *lane, JssTurn first)
+static void stack_stays(JssReview *review, JssLane *lane)
 {
     JssHost *host = review->host;
     JssMark mark = jss_mark(host);
@@ -60,14 +54,8 @@ static void stack_stays(JssReview *review, JssLane *lane, JssTurn first)
     JssHeap tracks = {JSS_NEW(host, JssHeapEntry, count + 1), 0};
     int64_t load = 0;
 
-    for (int at = 0; at < count; at++) {
-        const JssScheduleRow *row = &review->rows[queue[at]];
-
-        first.setup_start = begins[at] =
-            jss_calendar_retreat(host, lane->calendar, row->start_time, row->setup_duration);
-        first.blocked_end = row->end_time;
-        review->turns[queue[at]] = first;
-    }
+    for (int at = 0; at < count; at++)
+        begins[at] = review->turns[queue[at]].setup_start;
     jss_sort_by_key(host, order, count, begins);
     jss_heap_push(&tracks, 0, 0);
     for (int at = 0; at < count; at++) {
@@ -90,6 +78,35 @@ static void stack_stays(JssReview *review, JssLane *lane, JssTurn first)
     jss_free_since(host, mark);
 }
 
+static JssRange load_at(const JssReview *review, const JssLane *lane, int first)
+{
+    const JssScheduleRow *row = &review->rows[review->queues[first]];
+    JssRange load = {first, first + 1};
+
+    while (jss_document_machine(review->document, row->machine)->in_batches &&
+           load.end < lane->queue.end &&
+           review->rows[review->queues[load.end]].start_time == row->start_time)
+        load.end++;
+    return load;
+}
+
+static void begin_turn(JssReview *review, const JssLane *lane, int i, JssTurn turn)
+{
+    const JssScheduleRow *row = &review->rows[i];
+    JssTime latest =
+        jss_calendar_retreat(review->host, lane->calendar, row->start_time, row->setup_duration);
+
+    turn.setup_start =
+        row->setup_start == JSS_NULL || row->setup_duration == 0 ? latest : row->setup_start;
+    turn.setup_end = turn.setup_start >= latest
+                         ? row->start_time
+                         : jss_calendar_advance(review->host, lane->calendar, turn.setup_start,
+                                                row->setup_duration);
+    turn.blocked_end = row->leave_time;
+    review->turns[i] = turn;
+    jss_work(review->host, 8);
+}
+
 static void take_turns(JssReview *review, int m)
 {
     const JssMachineRow *machine = &review->document->tables[JSS_MACHINES].machines[m];
@@ -98,39 +115,60 @@ static void take_turns(JssReview *review, int m)
                                     machine->available_from),
                     .freed_by = JSS_NONE};
 
+    for (int first = lane->queue.first; first < lane->queue.end; first = turn.load.end) {
+        int i = review->queues[first];
+        bool stays = first + 1 < lane->queue.end &&
+                     review->queues[first + 1] == review->routes.steps[i].first_follower;
+        JssTime leave = stays ? review->rows[i].end_time : review->rows[i].leave_time;
+
+        turn.load = load_at(review, lane, first);
+        for (int at = first; at < turn.load.end; at++)
+            begin_turn(review, lane, review->queues[at], turn);
+        if (jss_is_station(machine))
+            continue;
+        if (first > lane->queue.first) {
+            JssTime *blocked_end = &review->turns[review->queues[first - 1]].blocked_end;
+
+            *blocked_end = jss_min(*blocked_end, review->turns[i].setup_start);
+        }
+        if (leave >= turn.free) {
+            turn.free = leave;
+            turn.freed_by = i;
+        }
+    }
     lane->track_count = 1;
     lane->room = jss_max(1, machine->capacity);
-    if (machine->capacity != 1) {
-        stack_stays(review, lane, turn);
-        return;
-    }
-    for (int at = lane->queue.first; at < lane->queue.end; at++) {
-        int i = review->queues[at];
-        const JssScheduleRow *row = &review->rows[i];
-        bool stays = at + 1 < lane->queue.end &&
-                     review->queues[at + 1] == review->routes.steps[i].first_follower;
-        JssTime leave = stays ? row->end_time : row->leave_time;
+    if (machine->capacity != 1)
+        stack_stays(review, lane);
+}
 
-        turn.setup_start = jss_calendar_retreat(review->host, lane->calendar, row->start_time,
-                                                row->setup_duration);
-        turn.blocked_end = row->leave_time;
-        review->turns[i] = turn;
-        if (at > lane->queue.first) {
-            JssTime *blocked_end = &review->turns[review->queues[at - 1]].blocked_end;
+/* A setter's absence draws a setup out. */
+static void index_uses(JssReview *review, const JssVerdict *verdict)
+{
+    review->uses = verdict->uses;
+    review->use_ranges =
+        JSS_NEW(review->host, JssRange, review->document->tables[JSS_RESOURCES].count);
+    for (int u = 0; u < verdict->use_count; u++) {
+        const JssUse *use = &verdict->uses[u];
+        JssRange *range = &review->use_ranges[review->document->resource_rows[use->resource]];
+        JssRange load = use->is_setup ? review->turns[use->row].load : (JssRange){0, 0};
 
-            *blocked_end = jss_min(*blocked_end, turn.setup_start);
+        *range = (JssRange){jss_range_is_empty(*range) ? u : range->first, u + 1};
+        for (int at = load.first; at < load.end; at++) {
+            JssTurn *turn = &review->turns[review->queues[at]];
+
+            turn->setup_end = jss_max(turn->setup_end, use->stretch.end);
         }
-        if (leave >= turn.free)
-            turn = (JssTurn){.free = leave, .freed_by = i};
-        jss_work(review->host, 8);
+        jss_work(review->host, 2 + load.end - load.first);
     }
 }
 
 /* All that follows relies on a valid schedule. Only an edit by hand can have made it another. */
-static void require_valid(const JssDocument *document)
+static JssVerdict require_valid(const JssDocument *document)
 {
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
-    bool is_valid = jss_check(document, rows).violation_count == 0;
+    JssVerdict verdict = jss_check_stored(document);
+    bool is_valid = verdict.violation_count == 0;
 
     for (int i = 0; i < rows->count; i++)
         is_valid &= rows->schedule[i].start_time >= -JSS_MAX_TIME &&
@@ -141,6 +179,7 @@ static void require_valid(const JssDocument *document)
         jss_refuse(document->host, JSS_ERROR_DATA, "the stored schedule",
                    "does not fit the input of its run", NULL,
                    "Its rows have been edited. Solve the problem again.");
+    return verdict;
 }
 
 JssReview *jss_review(const JssDocument *document, JssClock clock)
@@ -149,8 +188,8 @@ JssReview *jss_review(const JssDocument *document, JssClock clock)
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
     JssReview *review = JSS_NEW(host, JssReview, 1);
     JssTime earliest = jss_document_settings(document)->earliest_start;
+    JssVerdict verdict = require_valid(document);
 
-    require_valid(document);
     *review = (JssReview){.host = host,
                           .document = document,
                           .clock = clock,
@@ -175,30 +214,6 @@ JssReview *jss_review(const JssDocument *document, JssClock clock)
     make_calendars(review);
     for (int m = 0; m < review->lane_count; m++)
         take_turns(review, m);
+    index_uses(review, &verdict);
     return review;
-}
-
-JssUtilization jss_utilization(const JssReview *review, int lane_index)
-{
-    const JssLane *lane = &review->lanes[lane_index];
-    JssUtilization use = {.down = review->span.end -
-                                  jss_working_time(lane->calendar, review->span.end)};
-    JssWide working = 0;
-    JssWide setup = 0;
-
-    for (int at = lane->queue.first; at < lane->queue.end; at++) {
-        const JssScheduleRow *row = &review->rows[review->queues[at]];
-        JssWide size = lane->room == 1 ? 1 : jss_operation_of(review, row)->size;
-
-        working += size * working_time(lane, row->start_time, row->end_time);
-        setup += size * row->setup_duration;
-        use.blocked +=
-            working_time(lane, row->end_time, review->turns[review->queues[at]].blocked_end);
-        jss_work(review->host, 8);
-    }
-    use.working = (JssTime)(working / lane->room);
-    use.setup = (JssTime)(setup / lane->room);
-    use.idle =
-        review->span.end - review->span.start - use.working - use.setup - use.blocked - use.down;
-    return use;
 }

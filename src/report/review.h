@@ -3,6 +3,7 @@
 #define JSS_REPORT_REVIEW_H
 
 #include "model/problem.h"
+#include "schedule/check.h"
 
 /* How ticks are shown. Local times are microseconds since 1970, as if the run's zone were UTC. */
 typedef struct JssClock {
@@ -16,9 +17,11 @@ typedef struct JssClock {
 typedef struct JssTurn {
     JssTime free;        /* when the machine was free for it */
     int32_t freed_by;    /* the row that held it until then, or JSS_NONE */
-    JssTime setup_start; /* the latest that leaves the setup its time */
+    JssTime setup_start; /* for a run of 1.0, the latest that leaves the setup its time */
+    JssTime setup_end;   /* its start_time, unless a resource has to do the setup sooner */
     JssTime blocked_end; /* its leave_time, unless the next turn begins before */
-    int32_t track;       /* on a station, rows that overlap are on different ones */
+    JssRange load;       /* in queues: the rows that share the turn */
+    int32_t track;       /* on a station or in a load, rows that overlap are on different ones */
 } JssTurn;
 
 typedef struct JssLane {
@@ -28,11 +31,6 @@ typedef struct JssLane {
     int track_count;
     int64_t room; /* its capacity, or the most that it holds if it has none or has held more */
 } JssLane;
-
-/* On a station an operation counts by its share of the room. */
-typedef struct JssUtilization {
-    JssTime working, setup, blocked, down, idle;
-} JssUtilization;
 
 typedef struct JssReview {
     JssHost *host;
@@ -47,6 +45,8 @@ typedef struct JssReview {
     int lane_count;
     JssLane *lanes; /* by row of jss_machines */
     int32_t *queues;
+    const JssUse *uses;
+    JssRange *use_ranges; /* by row of jss_resources */
 } JssReview;
 
 /* The document is finished, and has the run's rows in JSS_SCHEDULE. */
@@ -59,7 +59,5 @@ static inline const JssLane *jss_lane_of(const JssReview *review, const JssSched
 
 /* The row of jss_operations that a row of the schedule has taken. */
 const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row);
-
-JssUtilization jss_utilization(const JssReview *review, int lane);
 
 #endif

@@ -1,0 +1,178 @@
+#include "report/tracer.h"
+
+#include "schedule/rows.h"
+
+void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row, JssTime start,
+                  const char *explanation)
+{
+    JssChain *chain = &tracer->chain;
+
+    if (chain->count == tracer->capacity) {
+        tracer->capacity *= 2;
+        chain->links =
+            jss_resize(tracer->host, chain->links, (size_t)tracer->capacity, sizeof *chain->links);
+    }
+    chain->links[chain->count++] = (JssChainLink){kind, row, {start, tracer->time}, explanation};
+    tracer->time = start;
+    jss_work(tracer->host, 64);
+}
+
+typedef struct Pause {
+    JssSpan span;
+    int resource; /* JSS_NONE for the machine */
+} Pause;
+
+static void note_pause(Pause *latest, JssCalendar calendar, JssTime time, int resource)
+{
+    int i = jss_next_downtime(calendar, time);
+
+    i -= i == calendar.count || calendar.downtimes[i].start >= time;
+    if (i >= 0 && jss_min(calendar.downtimes[i].end, time) > latest->span.end)
+        *latest = (Pause){{calendar.downtimes[i].start, jss_min(calendar.downtimes[i].end, time)},
+                          resource};
+}
+
+/* A night on which the machine stands and its people are away is the machine's. */
+static Pause last_pause(const JssTracer *tracer, int row, const JssTeam *team, JssPhase phase)
+{
+    const JssProblem *problem = tracer->problem;
+    Pause pause = {{JSS_NO_TIME, JSS_NO_TIME}, JSS_NONE};
+
+    note_pause(&pause, jss_lane_of(tracer->review, &tracer->review->rows[row])->calendar,
+               tracer->time, JSS_NONE);
+    for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++) {
+        int resource = take->stock - problem->machine_count;
+
+        if (resource >= 0 && take->held + take->amounts[phase] > 0)
+            note_pause(&pause, jss_absences_of(problem, resource), tracer->time, resource);
+    }
+    return pause;
+}
+
+static void add_pause(JssTracer *tracer, const JssScheduleRow *row, Pause pause, JssTime start)
+{
+    const JssResourceRow *resources = tracer->review->document->tables[JSS_RESOURCES].resources;
+
+    if (pause.resource == JSS_NONE)
+        jss_add_link(tracer, "downtime", row, start,
+                     jss_format(tracer->host, "%s is down", jss_traced_name(tracer, row->machine)));
+    else
+        jss_add_link(tracer, "absence", row, start,
+                     jss_format(tracer->host, "%s %s absent",
+                                jss_traced_name(tracer, resources[pause.resource].resource),
+                                resources[pause.resource].capacity > 1 ? "are" : "is"));
+}
+
+void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phase, JssTime start,
+                     const char *explanation)
+{
+    int count = tracer->chain.count;
+    JssTeam team;
+
+    jss_traced_team(tracer, row, &team);
+    while (tracer->time > start || tracer->chain.count == count) {
+        Pause pause = last_pause(tracer, row, &team, phase);
+
+        if (pause.span.end < tracer->time || tracer->time <= start)
+            jss_add_link(tracer, kind, &tracer->review->rows[row], jss_max(start, pause.span.end),
+                         explanation);
+        if (tracer->time > start)
+            add_pause(tracer, &tracer->review->rows[row], pause, jss_max(start, pause.span.start));
+    }
+}
+
+void jss_traced_team(const JssTracer *tracer, int row, JssTeam *team)
+{
+    JssRange load = tracer->review->turns[row].load;
+
+    if (jss_has(tracer->problem, JSS_HAS_TEAMS))
+        jss_form_turn(team, tracer->host, tracer->problem, &tracer->timetable,
+                      tracer->queues + load.first, load.end - load.first);
+    else
+        jss_form_team(team, tracer->problem, tracer->choices[row], 0, 0);
+}
+
+JssTime jss_first_start(const JssTracer *tracer, int row, JssPhase phase, JssTime ready)
+{
+    JssTeam team;
+    JssSpan span;
+
+    jss_traced_team(tracer, row, &team);
+    jss_team_fit(tracer->host, &team, NULL, phase, (JssSpan){ready, JSS_FAR},
+                 phase == JSS_WORK ? team.work : 1, &span);
+    return span.start;
+}
+
+int jss_last_row_of(const JssReview *review, int row)
+{
+    JssRange steps = jss_steps_of(&review->routes, review->rows[row].job);
+
+    for (int i = row = steps.first; i < steps.end; i++)
+        row = review->rows[i].end_time >= review->rows[row].end_time ? i : row;
+    jss_work(review->host, steps.end - steps.first);
+    return row;
+}
+
+static void read_timetable(JssTracer *tracer)
+{
+    const JssReview *review = tracer->review;
+    const JssDocument *document = review->document;
+    const JssProblem *problem = tracer->problem = jss_problem_of_routes(document);
+
+    tracer->timetable = jss_timetable_create(tracer->host, problem);
+    tracer->choices = JSS_NEW(tracer->host, int32_t, review->row_count);
+    tracer->rows = jss_alloc_indexes(tracer->host, problem->op_count);
+    for (int c = 0; c < problem->choice_count; c++) {
+        const JssChoice *choice = &problem->choices[c];
+
+        if (choice->row == JSS_NONE) {
+            int last = tracer->rows[choice->op] =
+                jss_last_row_of(review, tracer->rows[choice->op - 1]);
+
+            jss_set_span(tracer->timetable.times, choice->op,
+                         (JssSpan){review->rows[last].end_time, review->rows[last].end_time});
+            continue;
+        }
+
+        const JssOperationRow *operation =
+            &document->tables[JSS_OPERATIONS].operations[choice->row];
+        int i = jss_rows_find(&document->tables[JSS_SCHEDULE],
+                              JSS_KEY(operation->job, operation->step));
+
+        jss_work(tracer->host, 16);
+        if (review->rows[i].machine != operation->machine)
+            continue;
+        tracer->choices[i] = tracer->timetable.choice[choice->op] = c;
+        tracer->rows[choice->op] = i;
+        jss_set_span(tracer->timetable.times, choice->op,
+                     (JssSpan){review->rows[i].start_time, review->rows[i].end_time});
+    }
+}
+
+static void read_teams(JssTracer *tracer)
+{
+    const JssReview *review = tracer->review;
+
+    tracer->queues = JSS_NEW(tracer->host, int32_t, review->row_count);
+    for (int at = 0; at < review->row_count; at++) {
+        int i = review->queues[at];
+        int op = tracer->queues[at] = tracer->problem->choices[tracer->choices[i]].op;
+        JssTeamCode team = jss_assigned_team(review->document, tracer->problem,
+                                             &review->document->tables[JSS_ASSIGNMENTS],
+                                             &review->rows[i], tracer->choices[i]);
+
+        tracer->timetable.teams[op] = team == JSS_ANY_TEAM ? 0 : team;
+    }
+}
+
+JssTracer jss_tracer_create(const JssReview *review)
+{
+    JssTracer tracer = {.review = review, .host = review->host, .capacity = 16};
+
+    tracer.chain.links = JSS_NEW(tracer.host, JssChainLink, tracer.capacity);
+    tracer.has_waited = JSS_NEW(tracer.host, bool, review->row_count);
+    read_timetable(&tracer);
+    if (jss_has(tracer.problem, JSS_HAS_TEAMS))
+        read_teams(&tracer);
+    return tracer;
+}

@@ -1,0 +1,59 @@
+/* What the files behind explain.h share. A chain grows backward in time. */
+#ifndef JSS_REPORT_TRACER_H
+#define JSS_REPORT_TRACER_H
+
+#include "report/explain.h"
+#include "schedule/team.h"
+
+typedef struct JssTracer {
+    const JssReview *review;
+    JssHost *host;
+    const JssProblem *problem;
+    JssTimetable timetable;
+    int32_t *choices; /* by row */
+    int32_t *rows;    /* by operation */
+    int32_t *queues;  /* the review's, as operations */
+    JssChain chain;
+    int capacity;
+    bool *has_waited; /* by row: the chain has gone through its machine, so a swap cannot trap it */
+    JssTime time;     /* how far back the chain reaches */
+} JssTracer;
+
+typedef enum JssPoint {
+    JSS_AT_START,
+    JSS_AT_WORK, /* at its end, or on the way there */
+    JSS_AT_SETUP
+} JssPoint;
+
+/* The next thing to explain. */
+typedef struct JssCause {
+    int row; /* JSS_NONE at the beginning of the chain */
+    JssPoint point;
+} JssCause;
+
+static inline const char *jss_traced_name(const JssTracer *tracer, int64_t cell)
+{
+    return jss_document_text(tracer->review->document, cell);
+}
+
+/* tracer.c: reads the run's rows as a timetable, so that the rules which timed it can be asked. */
+JssTracer jss_tracer_create(const JssReview *review);
+
+/* The row of the same job that ends last. */
+int jss_last_row_of(const JssReview *review, int row);
+
+/* Who and what a row's turn takes. */
+void jss_traced_team(const JssTracer *tracer, int row, JssTeam *team);
+
+/* The earliest start of the row's work, or its setup, as far as the calendars go. */
+JssTime jss_first_start(const JssTracer *tracer, int row, JssPhase phase, JssTime ready);
+
+/* Goes back to `start` with one link. */
+void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row, JssTime start,
+                  const char *explanation);
+
+/* Goes back to `start` with links of the kind, and between them one for each pause of the phase. */
+void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phase, JssTime start,
+                     const char *explanation);
+
+#endif
