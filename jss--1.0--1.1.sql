@@ -8,9 +8,9 @@
 ALTER TABLE jss_machines
     ADD work_centre text,
     ADD capacity    integer DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0);
-COMMENT ON TABLE jss_machines IS 'Machines, and stations that hold several operations at a time.';
+COMMENT ON TABLE jss_machines IS 'Machines, and stations and ovens that hold several operations at a time.';
 COMMENT ON COLUMN jss_machines.work_centre IS 'The group of machines that it belongs to.';
-COMMENT ON COLUMN jss_machines.capacity IS 'The sizes that it holds at once; null for no limit. Unless it is 1, this is a station.';
+COMMENT ON COLUMN jss_machines.capacity IS 'The sizes that it holds at once; null for no limit. Unless it is 1 or works in batches, this is a station.';
 
 ALTER TABLE jss_jobs
     ADD deadline    bigint,
@@ -93,20 +93,19 @@ CREATE TABLE jss_warnings (
 COMMENT ON TABLE jss_warnings IS 'What a planner must know about a run.';
 COMMENT ON COLUMN jss_warnings.run IS 'The run''s number.';
 COMMENT ON COLUMN jss_warnings.severity IS 'The word warning.';
-COMMENT ON COLUMN jss_warnings.kind IS 'limit: the run has no schedule, and the closest one broke a max_wait, latest_start or deadline.';
+COMMENT ON COLUMN jss_warnings.kind IS 'limit: the run has no schedule, and the closest one broke a max_wait, latest_start or deadline. fixed_needs: a fixed operation has yet to end, and takes none of its needs.';
 COMMENT ON COLUMN jss_warnings.job IS 'The job that it concerns, if any.';
 COMMENT ON COLUMN jss_warnings.step IS 'The step that it concerns, if any.';
 COMMENT ON COLUMN jss_warnings.machine IS 'The machine that it concerns, if any.';
 COMMENT ON COLUMN jss_warnings.message IS 'The warning, in words.';
-COMMENT ON COLUMN jss_warnings.ticks IS 'By how much a limit is broken.';
+COMMENT ON COLUMN jss_warnings.ticks IS 'By how much a limit is broken, or for how long a fixed operation goes on.';
 COMMENT ON COLUMN jss_warnings.seq IS 'The order of the rows, the gravest first: 1, 2, ...';
 
 REVOKE ALL ON jss_steps, jss_warnings FROM PUBLIC;
 SELECT pg_catalog.pg_extension_config_dump('jss_steps', '');
 SELECT pg_catalog.pg_extension_config_dump('jss_warnings', '');
 
--- These stand in for foreign keys, with which a TRUNCATE of just the tables of 1.0 would fail. A dump
--- restores the tables in the order of their names, unless a real key says otherwise.
+-- These stand in for foreign keys, with which a TRUNCATE of just the tables of 1.0 would fail.
 CREATE FUNCTION jss_cascade() RETURNS trigger
     LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_cascade';
 COMMENT ON FUNCTION jss_cascade IS 'Internal: another table''s rows are renamed and deleted with this one''s.';
@@ -140,6 +139,184 @@ COMMENT ON TRIGGER jss_delete_steps ON jss_problems IS 'Deletes a problem''s row
 COMMENT ON TRIGGER jss_rename_pins ON jss_machines IS 'A renamed machine keeps its pins.';
 COMMENT ON TRIGGER jss_delete_warnings ON jss_runs IS 'A run''s warnings go with it.';
 COMMENT ON TRIGGER jss_truncate_warnings ON jss_runs IS 'Empties jss_warnings too.';
+
+-- People, tools and ovens ------------------------------------------------------------------------
+
+ALTER TABLE jss_machines ADD in_batches boolean NOT NULL DEFAULT false;
+COMMENT ON COLUMN jss_machines.in_batches IS 'It takes one load at a time: operations of one family that start and end together.';
+
+CREATE TABLE jss_resources (
+    problem  text,
+    resource text,
+    capacity integer NOT NULL DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0),
+    PRIMARY KEY (problem, resource)
+);
+COMMENT ON TABLE jss_resources IS 'People, crews and tools that operations need besides a machine.';
+COMMENT ON COLUMN jss_resources.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_resources.resource IS 'The name of the person, the crew or the tool.';
+COMMENT ON COLUMN jss_resources.capacity IS 'How many there are, counting those on all shifts.';
+
+CREATE TABLE jss_absences (
+    problem    text,
+    resource   text,
+    start_time bigint,
+    end_time   bigint,
+    reason     text DEFAULT '',
+    amount     integer CONSTRAINT amount_is_positive CHECK (amount > 0),
+    PRIMARY KEY (problem, resource, start_time, end_time, reason),
+    CONSTRAINT absence_ends_after_it_starts CHECK (end_time > start_time),
+    FOREIGN KEY (problem, resource) REFERENCES jss_resources ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+COMMENT ON TABLE jss_absences IS 'When a resource, or a part of it, is away. The amounts of rows that overlap add up.';
+COMMENT ON COLUMN jss_absences.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_absences.resource IS 'The resource''s name.';
+COMMENT ON COLUMN jss_absences.start_time IS 'The first tick of the absence.';
+COMMENT ON COLUMN jss_absences.end_time IS 'The tick at which it is over.';
+COMMENT ON COLUMN jss_absences.reason IS 'Free text, such as shift or sick.';
+COMMENT ON COLUMN jss_absences.amount IS 'How many are away; null for all.';
+
+CREATE TABLE jss_needs (
+    problem  text NOT NULL,
+    job      text,
+    step     integer CONSTRAINT step_has_its_job CHECK (step IS NULL OR job IS NOT NULL),
+    machine  text,
+    need     text NOT NULL DEFAULT '',
+    resource text NOT NULL,
+    amount   integer NOT NULL DEFAULT 1 CONSTRAINT amount_is_positive CHECK (amount > 0),
+    during   text NOT NULL DEFAULT 'work' CHECK (during IN ('work', 'setup', 'both', 'throughout')),
+    duration bigint CONSTRAINT duration_is_not_negative CHECK (duration >= 0),
+    CONSTRAINT jss_needs_key UNIQUE NULLS NOT DISTINCT (problem, job, step, machine, need, resource),
+    FOREIGN KEY (problem, resource) REFERENCES jss_resources ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
+);
+ALTER TABLE jss_needs REPLICA IDENTITY FULL;
+CREATE INDEX jss_needs_machine_idx ON jss_needs (machine, problem) WHERE machine IS NOT NULL;
+CREATE INDEX jss_needs_resource_idx ON jss_needs (resource, problem) WHERE resource IS NOT NULL;
+COMMENT ON INDEX jss_needs_machine_idx IS 'Finds the needs of a machine that is renamed.';
+COMMENT ON INDEX jss_needs_resource_idx IS 'Finds the needs for a resource that is renamed or deleted.';
+COMMENT ON TABLE jss_needs IS 'What operations need besides a machine. Of the most specific rows of each need, one is chosen.';
+COMMENT ON COLUMN jss_needs.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_needs.job IS 'Null for any job.';
+COMMENT ON COLUMN jss_needs.step IS 'Null for any step.';
+COMMENT ON COLUMN jss_needs.machine IS 'Null for any machine.';
+COMMENT ON COLUMN jss_needs.need IS 'What is needed, such as operator or die. Rows with the same need are alternatives.';
+COMMENT ON COLUMN jss_needs.resource IS 'One that can meet the need.';
+COMMENT ON COLUMN jss_needs.amount IS 'How much of it is taken.';
+COMMENT ON COLUMN jss_needs.during IS 'When: in the working ticks of the work, the setup or both, or throughout, from the setup''s start to the end.';
+COMMENT ON COLUMN jss_needs.duration IS 'The operation''s duration with this resource; null to leave it. Of several, the longest counts.';
+
+CREATE TABLE jss_assignments (
+    run      bigint,
+    job      text,
+    step     integer,
+    need     text,
+    resource text NOT NULL,
+    amount   integer NOT NULL,
+    during   text NOT NULL,
+    PRIMARY KEY (run, job, step, need)
+);
+COMMENT ON TABLE jss_assignments IS 'Who or what meets each need of a run''s operations.';
+COMMENT ON COLUMN jss_assignments.run IS 'The run''s number.';
+COMMENT ON COLUMN jss_assignments.job IS 'The job''s name.';
+COMMENT ON COLUMN jss_assignments.step IS 'The step of the job''s route.';
+COMMENT ON COLUMN jss_assignments.need IS 'As jss_needs.need.';
+COMMENT ON COLUMN jss_assignments.resource IS 'The one that was chosen.';
+COMMENT ON COLUMN jss_assignments.amount IS 'As jss_needs.amount. A load takes the largest of its operations'' once.';
+COMMENT ON COLUMN jss_assignments.during IS 'As jss_needs.during.';
+
+-- The views of 1.0 can read no newer table, on which their users may have no grant.
+ALTER TABLE jss_schedule ADD resources text;
+COMMENT ON COLUMN jss_schedule.resources IS 'Its rows of jss_assignments, in words; null if it has none.';
+ALTER TABLE jss_prices ADD resource text;
+COMMENT ON COLUMN jss_prices.machine IS 'The machine''s name; or the resource''s, with a suffix if a machine has the same.';
+COMMENT ON COLUMN jss_prices.resource IS 'The resource of which one unit has this price; null for a machine.';
+
+CREATE FUNCTION jss_list_resource_utilization(run bigint, OUT resource text, OUT capacity integer,
+                                              OUT working numeric, OUT setup numeric,
+                                              OUT absent numeric, OUT idle numeric,
+                                              OUT start_time bigint, OUT end_time bigint)
+    RETURNS SETOF record LANGUAGE c STABLE STRICT COST 100000 ROWS 20
+    SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_list_resource_utilization';
+COMMENT ON FUNCTION jss_list_resource_utilization IS 'Internal: one run''s rows of jss_resource_utilization.';
+
+CREATE VIEW jss_resource_utilization WITH (security_invoker) AS
+    SELECT r.run, r.problem, u.*,
+           round((u.working + u.setup) / nullif(u.working + u.setup + u.idle, 0), 4) AS utilization,
+           jss_clock_time(r.origin, r.time_unit, u.start_time) AS starts_at,
+           jss_clock_time(r.origin, r.time_unit, u.end_time) AS ends_at
+    FROM jss_runs r, jss_list_resource_utilization(CASE WHEN r.objective_value IS NOT NULL THEN r.run END) u;
+COMMENT ON VIEW jss_resource_utilization IS 'What each resource of each run spends its time on, in ticks times amounts. Filter it by run.';
+COMMENT ON COLUMN jss_resource_utilization.run IS 'The run''s number.';
+COMMENT ON COLUMN jss_resource_utilization.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_resource_utilization.resource IS 'The resource''s name.';
+COMMENT ON COLUMN jss_resource_utilization.capacity IS 'How many there are.';
+COMMENT ON COLUMN jss_resource_utilization.working IS 'Taken for work, or throughout.';
+COMMENT ON COLUMN jss_resource_utilization.setup IS 'Taken for setups.';
+COMMENT ON COLUMN jss_resource_utilization.absent IS 'Away.';
+COMMENT ON COLUMN jss_resource_utilization.idle IS 'The rest of its capacity times the plan''s span.';
+COMMENT ON COLUMN jss_resource_utilization.start_time IS 'The tick at which the span starts.';
+COMMENT ON COLUMN jss_resource_utilization.end_time IS 'The tick at which it has ended.';
+COMMENT ON COLUMN jss_resource_utilization.utilization IS 'The share that is taken of what is not absent.';
+COMMENT ON COLUMN jss_resource_utilization.starts_at IS 'start_time as a clock time; null without an origin.';
+COMMENT ON COLUMN jss_resource_utilization.ends_at IS 'end_time as a clock time; null without an origin.';
+
+REVOKE ALL ON jss_resources, jss_absences, jss_needs, jss_assignments, jss_resource_utilization FROM PUBLIC;
+REVOKE ALL ON FUNCTION jss_list_resource_utilization FROM PUBLIC;
+SELECT pg_catalog.pg_extension_config_dump('jss_resources', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_absences', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_needs', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_assignments', '');
+
+CREATE TRIGGER jss_refer AFTER INSERT OR UPDATE OF problem ON jss_resources FOR EACH ROW
+    EXECUTE FUNCTION jss_refer(jss_problems, jss_problems_pkey, problem);
+CREATE TRIGGER jss_refer_job AFTER INSERT OR UPDATE OF problem, job ON jss_needs FOR EACH ROW
+    WHEN (NEW.job IS NOT NULL) EXECUTE FUNCTION jss_refer(jss_jobs, jss_jobs_pkey, problem, job);
+CREATE TRIGGER jss_refer_machine AFTER INSERT OR UPDATE OF machine ON jss_needs FOR EACH ROW
+    WHEN (NEW.machine IS NOT NULL) EXECUTE FUNCTION jss_refer(jss_machines, jss_machines_pkey, problem, machine);
+CREATE TRIGGER jss_rename_resources AFTER UPDATE ON jss_problems FOR EACH ROW WHEN (OLD.problem <> NEW.problem)
+    EXECUTE FUNCTION jss_cascade(jss_resources, jss_resources_pkey, problem);
+CREATE TRIGGER jss_delete_absences AFTER DELETE ON jss_problems FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_absences, jss_absences_pkey, problem);
+CREATE TRIGGER jss_delete_needs AFTER DELETE ON jss_problems FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_needs, jss_needs_key, problem);
+CREATE TRIGGER jss_delete_resources AFTER DELETE ON jss_problems FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_resources, jss_resources_pkey, problem);
+CREATE TRIGGER jss_truncate_absences AFTER TRUNCATE ON jss_problems
+    EXECUTE FUNCTION jss_cascade(jss_absences, jss_absences_pkey, problem);
+CREATE TRIGGER jss_truncate_needs AFTER TRUNCATE ON jss_problems
+    EXECUTE FUNCTION jss_cascade(jss_needs, jss_needs_key, problem);
+CREATE TRIGGER jss_truncate_resources AFTER TRUNCATE ON jss_problems
+    EXECUTE FUNCTION jss_cascade(jss_resources, jss_resources_pkey, problem);
+CREATE TRIGGER jss_delete_needs AFTER DELETE ON jss_jobs FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_needs, jss_needs_key, problem, job);
+CREATE TRIGGER jss_rename_needs AFTER UPDATE ON jss_jobs FOR EACH ROW
+    WHEN (OLD.problem <> NEW.problem OR OLD.job <> NEW.job)
+    EXECUTE FUNCTION jss_cascade(jss_needs, jss_needs_key, problem, job);
+CREATE TRIGGER jss_truncate_needs AFTER TRUNCATE ON jss_jobs
+    EXECUTE FUNCTION jss_cascade(jss_needs, jss_needs_key, problem, job);
+CREATE TRIGGER jss_rename_needs AFTER UPDATE ON jss_machines FOR EACH ROW WHEN (OLD.machine <> NEW.machine)
+    EXECUTE FUNCTION jss_cascade(jss_needs, jss_needs_machine_idx, machine, problem);
+CREATE TRIGGER jss_delete_assignments AFTER DELETE ON jss_runs FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_assignments, jss_assignments_pkey, run);
+CREATE TRIGGER jss_truncate_assignments AFTER TRUNCATE ON jss_runs
+    EXECUTE FUNCTION jss_cascade(jss_assignments, jss_assignments_pkey, run);
+COMMENT ON TRIGGER jss_refer ON jss_resources IS 'Refuses a resource of an unknown problem.';
+COMMENT ON TRIGGER jss_refer_job ON jss_needs IS 'Refuses a need of an unknown job.';
+COMMENT ON TRIGGER jss_refer_machine ON jss_needs IS 'Refuses a need on an unknown machine.';
+COMMENT ON TRIGGER jss_rename_resources ON jss_problems IS 'A renamed problem keeps its resources, and they their absences and needs.';
+COMMENT ON TRIGGER jss_delete_absences ON jss_problems IS 'A problem''s absences go with it.';
+COMMENT ON TRIGGER jss_delete_needs ON jss_problems IS 'A problem''s needs go with it.';
+COMMENT ON TRIGGER jss_delete_resources ON jss_problems IS 'A problem''s resources go with it.';
+COMMENT ON TRIGGER jss_truncate_absences ON jss_problems IS 'Empties jss_absences too.';
+COMMENT ON TRIGGER jss_truncate_needs ON jss_problems IS 'Empties jss_needs too.';
+COMMENT ON TRIGGER jss_truncate_resources ON jss_problems IS 'Empties jss_resources too.';
+COMMENT ON TRIGGER jss_delete_needs ON jss_jobs IS 'The needs that name a job go with it.';
+COMMENT ON TRIGGER jss_rename_needs ON jss_jobs IS 'A renamed job keeps its needs.';
+COMMENT ON TRIGGER jss_truncate_needs ON jss_jobs IS 'Deletes the needs that name a job.';
+COMMENT ON TRIGGER jss_rename_needs ON jss_machines IS 'A renamed machine keeps its needs.';
+COMMENT ON TRIGGER jss_delete_assignments ON jss_runs IS 'A run''s assignments go with it.';
+COMMENT ON TRIGGER jss_truncate_assignments ON jss_runs IS 'Empties jss_assignments too.';
 
 -- Calls that lock before they read ---------------------------------------------------------------
 
@@ -247,11 +424,25 @@ DECLARE
     begins timestamptz := @extschema@.jss_clock_time(clock.origin, clock.time_unit, clock.earliest_start);
     first_day date := timezone(clock.time_zone, begins)::date - 1;
     last_day date := (timezone(clock.time_zone, begins) + length)::date;
+    resources text[];
+    centres text[];
+    amount numeric;
     wrong text;
     working int8multirange;
+    closed int8multirange;
     added bigint;
 BEGIN
-    PERFORM @extschema@.jss_no_options(options);
+    IF jsonb_typeof(options) <> 'object' OR options - '{resources, amount, work_centres}'::text[] <> '{}' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('unknown options %s', options),
+            HINT = 'The options are resources, amount and work_centres.';
+    ELSIF options @? 'strict $.keyvalue() ? (@.key == "amount" && @.value.type() != "number"
+                                             || @.key != "amount" && @.value.type() != "array")' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid options %s', options),
+            HINT = 'resources and work_centres are arrays of names, and amount is a number.';
+    END IF;
+    resources := CASE WHEN options ? 'resources' THEN ARRAY(SELECT jsonb_array_elements_text(options -> 'resources')) END;
+    centres := CASE WHEN options ? 'work_centres' THEN ARRAY(SELECT jsonb_array_elements_text(options -> 'work_centres')) END;
+    amount := options -> 'amount';
     IF num_nulls(problem, days, hours, length, resumable) > 0 THEN
         RAISE null_value_not_allowed USING MESSAGE = 'only holidays and machines may be null';
     END IF;
@@ -262,7 +453,11 @@ BEGIN
          WHERE (h ~* pattern) IS NOT TRUE LIMIT 1),
         (SELECT format('There is no machine "%s".', name) FROM unnest(machines) name
          WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.machine = name) LIMIT 1),
-        CASE WHEN length <= '0' OR length > '20 years' THEN 'The length has to be positive, and 20 years at most.' END);
+        (SELECT format('No machine is in the work centre "%s".', name) FROM unnest(centres) name
+         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.work_centre = name) LIMIT 1),
+        CASE WHEN length <= '0' OR length > '20 years' THEN 'The length has to be positive, and 20 years at most.'
+             WHEN amount IS NOT NULL AND resources IS NULL THEN 'An amount is only for resources.'
+             WHEN amount < 1 OR amount <> trunc(amount) THEN 'The amount has to be a whole number from 1 on.' END);
     IF wrong IS NOT NULL THEN
         RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem), DETAIL = wrong;
     END IF;
@@ -280,20 +475,66 @@ BEGIN
           AND (day = ANY (holidays)) IS NOT TRUE)) shift,
          LATERAL (SELECT @extschema@.jss_ticks(problem, lower(shift) - interval '1 microsecond') + 1,
                          @extschema@.jss_ticks(problem, upper(shift))) ticks (opens, closes);
+    closed := int8multirange(int8range(clock.earliest_start, @extschema@.jss_ticks(problem, last_day + 1)))
+              - coalesce(working, '{}');
 
+    machines := ARRAY(SELECT m.machine FROM @extschema@.jss_machines m
+                      WHERE m.problem = problem AND (m.machine = ANY (machines) OR m.work_centre = ANY (centres)
+                                                     OR num_nonnulls(machines, centres, resources) = 0));
     DELETE FROM @extschema@.jss_downtimes d
-    WHERE d.problem = problem AND d.reason = 'shift' AND (machines IS NULL OR d.machine = ANY (machines));
+    WHERE d.problem = problem AND d.reason = 'shift' AND d.machine = ANY (machines);
     INSERT INTO @extschema@.jss_downtimes (problem, machine, start_time, end_time, resumable, reason)
-    SELECT m.problem, m.machine, lower(closed), upper(closed), resumable, 'shift'
-    FROM @extschema@.jss_machines m,
-         unnest(int8multirange(int8range(clock.earliest_start, @extschema@.jss_ticks(problem, last_day + 1)))
-                - coalesce(working, '{}')) closed
-    WHERE m.problem = problem AND (machines IS NULL OR m.machine = ANY (machines));
+    SELECT problem, name, lower(off), upper(off), resumable, 'shift' FROM unnest(machines) name, unnest(closed) off;
     GET DIAGNOSTICS added = ROW_COUNT;
+    IF resources IS NOT NULL THEN
+        added := added + (SELECT coalesce(sum(@extschema@.jss_resource_shifts_body(
+                                     problem, name, amount, format('shift: %s %s', days, hours), closed)), 0)
+                          FROM (SELECT DISTINCT unnest(resources)) names (name));
+    END IF;
     RETURN added;
 END $$;
 COMMENT ON FUNCTION jss_add_shifts_body IS 'Internal: what jss_add_shifts does once it has its locks.';
 REVOKE ALL ON FUNCTION jss_add_shifts_body FROM PUBLIC;
+COMMENT ON FUNCTION jss_add_shifts IS 'Replaces the shifts of machines or resources by a weekly pattern. Returns how many downtimes and absences that makes.';
+
+CREATE FUNCTION jss_resource_shifts_body(problem text, resource text, amount numeric, pattern text,
+                                         closed int8multirange)
+    RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    capacity integer := (SELECT r.capacity FROM @extschema@.jss_resources r WHERE r.problem = problem AND r.resource = resource);
+    is_whole boolean := (amount <> capacity) IS NOT TRUE;
+    others numeric;
+    has_common_hours boolean;
+    added bigint;
+BEGIN
+    DELETE FROM @extschema@.jss_absences a
+    WHERE a.problem = problem AND a.resource = resource
+      AND CASE WHEN is_whole THEN a.reason = 'shift' OR a.reason LIKE 'shift: {%' ELSE a.reason = pattern END;
+    SELECT coalesce(sum(part.amount) FILTER (WHERE part.reason <> 'shift'), 0), bool_or(part.reason = 'shift')
+    INTO others, has_common_hours
+    FROM (SELECT a.reason, max(a.amount) FROM @extschema@.jss_absences a
+          WHERE a.problem = problem AND a.resource = resource AND (a.reason = 'shift' OR a.reason LIKE 'shift: {%')
+          GROUP BY a.reason) part (reason, amount);
+    IF capacity IS NULL THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem),
+            DETAIL = format('There is no resource "%s".', resource);
+    ELSIF others + amount > capacity THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem),
+            DETAIL = format('Resource "%s" has a capacity of %s, and its shifts would be for %s.', resource, capacity, others + amount),
+            HINT = 'The capacity counts those on all shifts. To start over, delete the absences whose reason begins with shift.';
+    ELSIF others + amount < capacity AND has_common_hours IS NOT TRUE THEN
+        RAISE NOTICE '% of the % of "%" still work round the clock', capacity - others - amount, capacity, resource;
+    END IF;
+    INSERT INTO @extschema@.jss_absences (problem, resource, start_time, end_time, reason, amount)
+    SELECT problem, resource, lower(off), upper(off), CASE WHEN is_whole THEN 'shift' ELSE pattern END,
+           CASE WHEN NOT is_whole THEN amount END
+    FROM unnest(closed) off;
+    GET DIAGNOSTICS added = ROW_COUNT;
+    RETURN added;
+END $$;
+COMMENT ON FUNCTION jss_resource_shifts_body IS 'Internal: jss_add_shifts for one resource. Each part of a crew has its pattern as its reason.';
+REVOKE ALL ON FUNCTION jss_resource_shifts_body FROM PUBLIC;
 
 CREATE OR REPLACE FUNCTION jss_prune(older_than interval DEFAULT '30 days', problem text DEFAULT NULL,
                                      options jsonb DEFAULT '{}')
@@ -352,10 +593,11 @@ CREATE OR REPLACE VIEW jss_plan WITH (security_invoker) AS
     SELECT p.problem, p.run, s.job, s.step, s.machine, s.seq, s.setup_duration, s.duration,
            s.start_time, s.end_time, s.leave_time,
            jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
-           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at, s.setup_start
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at, s.setup_start, s.resources
     FROM jss_published p JOIN jss_runs r USING (run),
          LATERAL (SELECT * FROM jss_schedule WHERE run = r.run OFFSET 0) s;
 COMMENT ON COLUMN jss_plan.setup_start IS 'As jss_schedule.setup_start.';
+COMMENT ON COLUMN jss_plan.resources IS 'As jss_schedule.resources.';
 
 CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
     SELECT r.run, r.problem, s.machine, s.seq, s.job, s.step, s.setup_duration, s.duration,
@@ -363,7 +605,7 @@ CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
            jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
            jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at,
            jss_clock_time(r.origin, r.time_unit, s.leave_time) AS leaves_at,
-           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at, s.setup_start
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at, s.setup_start, s.resources
     FROM jss_runs r,
          LATERAL (SELECT *, CASE WHEN setup_start IS NULL OR next_step = lead(step) OVER route
                                  THEN lead(machine) OVER route
@@ -376,6 +618,7 @@ CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
          LATERAL (SELECT due_time FROM jss_job_results WHERE run = r.run AND job = s.job OFFSET 0) j;
 COMMENT ON COLUMN jss_dispatch_list.next_machine IS 'Where the lowest step that follows it runs; null if none does.';
 COMMENT ON COLUMN jss_dispatch_list.setup_start IS 'As jss_schedule.setup_start.';
+COMMENT ON COLUMN jss_dispatch_list.resources IS 'As jss_schedule.resources.';
 
 CREATE OR REPLACE VIEW jss_late_jobs WITH (security_invoker) AS
     SELECT r.run, r.problem, j.job, j.weight, j.due_time, j.completion_time, j.tardiness,
@@ -388,11 +631,14 @@ CREATE OR REPLACE VIEW jss_bottlenecks WITH (security_invoker) AS
     SELECT r.run, ranked.*
     FROM jss_runs r,
          LATERAL (SELECT rank() OVER (ORDER BY worth DESC) AS rank, machine, worth,
-                         worth / sum(worth) OVER () AS share, peak_price, peak_time
-                  FROM (SELECT machine, sum(price * (end_time - start_time)) AS worth,
+                         worth / sum(worth) OVER () AS share, peak_price, peak_time, resource
+                  FROM (SELECT machine, resource, sum(price * (end_time - start_time)) AS worth,
                                max(price) AS peak_price,
                                (array_agg(start_time ORDER BY price DESC, start_time))[1] AS peak_time
-                        FROM jss_prices WHERE run = r.run GROUP BY machine) machines) ranked;
+                        FROM jss_prices WHERE run = r.run GROUP BY machine, resource) machines) ranked;
+COMMENT ON VIEW jss_bottlenecks IS 'The machines and resources of a run with prices, ranked by what one more of each would be worth.';
+COMMENT ON COLUMN jss_bottlenecks.machine IS 'As jss_prices.machine.';
+COMMENT ON COLUMN jss_bottlenecks.resource IS 'As jss_prices.resource.';
 
 ALTER VIEW jss_utilization SET (security_invoker);
 ALTER VIEW jss_progress SET (security_invoker);
@@ -419,7 +665,8 @@ CREATE OR REPLACE FUNCTION jss_grant(role name, access text) RETURNS void
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     input_tables constant name[] := '{jss_problems, jss_machines, jss_jobs, jss_operations,
-        jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations, jss_steps}';
+        jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations, jss_steps,
+        jss_resources, jss_absences, jss_needs}';
     planning constant name[] := '{jss_solve, jss_solve_document, jss_submit, jss_cancel,
         jss_publish, jss_import, jss_prune, jss_copy, jss_freeze, jss_add_shifts}';
     jss pg_extension;

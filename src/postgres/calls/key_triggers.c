@@ -9,6 +9,7 @@
 
 #include "commands/trigger.h"
 #include "executor/spi.h"
+#include "utils/guc.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
@@ -95,7 +96,8 @@ JSS_SQL_FUNCTION(jss_sql_cascade)
     JssQuery query = {.args = args, .snapshot = jss_latest_snapshot(), .as_owner = true};
 
     if (TRIGGER_FIRED_BY_TRUNCATE(data->tg_event)) {
-        query.sql = psprintf("DELETE FROM @%s", table);
+        query.sql = psprintf("DELETE FROM @%s WHERE %s IS NOT NULL", table,
+                             quote_identifier(key.columns[key.count - 1]));
     } else if (TRIGGER_FIRED_BY_UPDATE(data->tg_event)) {
         read_key(data, &key, data->tg_newtuple, args + key.count);
         query.arg_count = 2 * key.count;
@@ -122,6 +124,9 @@ JSS_SQL_FUNCTION(jss_sql_refer)
     JssArg args[JSS_MAX_SCAN_KEYS];
     StringInfo values = makeStringInfo();
 
+    /* A dump says by this setting that it refers ahead. Only real keys order its tables. */
+    if (!check_function_bodies)
+        return PointerGetDatum(NULL);
     read_key(data, &key,
              TRIGGER_FIRED_BY_UPDATE(data->tg_event) ? data->tg_newtuple : data->tg_trigtuple,
              args);

@@ -14,6 +14,7 @@
 #include "report/explain.h"
 #include "report/gantt.h"
 #include "report/page.h"
+#include "report/utilization.h"
 
 static int64_t to_local(void *state, JssTime tick)
 {
@@ -95,6 +96,32 @@ JSS_SQL_FUNCTION(jss_sql_list_utilization)
                        jss_bigint_arg(use.blocked), jss_bigint_arg(use.down),
                        jss_bigint_arg(use.idle), jss_bigint_arg(review->span.start),
                        jss_bigint_arg(review->span.end)});
+        jss_work(review->host, 32);
+    }
+    jss_host_destroy(review->host);
+    return 0;
+}
+
+static JssArg ticks_arg(JssWide ticks)
+{
+    return (JssArg){NUMERICOID, jss_amount_datum(ticks * JSS_AMOUNT_SCALE), false};
+}
+
+JSS_SQL_FUNCTION(jss_sql_list_resource_utilization)
+{
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssRows *resources = &review->document->tables[JSS_RESOURCES];
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (int r = 0; r < resources->count; r++) {
+        JssResourceUse use = jss_resource_use(review, r);
+
+        jss_return_row(
+            fcinfo, (JssArg[]){jss_cell_arg(review->document, resources->resources[r].resource),
+                               jss_integer_arg((int32)resources->resources[r].capacity),
+                               ticks_arg(use.working), ticks_arg(use.setup), ticks_arg(use.absent),
+                               ticks_arg(use.idle), jss_bigint_arg(review->span.start),
+                               jss_bigint_arg(review->span.end)});
         jss_work(review->host, 32);
     }
     jss_host_destroy(review->host);

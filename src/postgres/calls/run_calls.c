@@ -35,7 +35,7 @@ JSS_SQL_FUNCTION(jss_sql_check)
     UnregisterSnapshot(of_input);
     jss_document_finish(document);
 
-    JssVerdict verdict = jss_check(document, &document->tables[JSS_SCHEDULE]);
+    JssVerdict verdict = jss_check_stored(document);
 
     InitMaterializedSRF(fcinfo, 0);
     for (int i = 0; i < verdict.violation_count; i++) {

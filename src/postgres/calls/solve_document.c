@@ -12,19 +12,34 @@ enum {
     WARM_START_ARG = 5
 };
 
-/* An earlier result will do for its schedule. */
+static JsonbContainer *find_rows(Jsonb *given, JssTable table)
+{
+    const char *key = jss_tables[table].name;
+    const JsonbValue *rows =
+        JB_ROOT_IS_OBJECT(given)
+            ? getKeyJsonValueFromContainer(&given->root, key, (int)strlen(key), NULL)
+            : NULL;
+
+    return rows && rows->type == jbvBinary ? rows->val.binary.data : NULL;
+}
+
+static void read_rows(JssDocument *document, JssTable table, JsonbContainer *rows)
+{
+    char *text = JsonbToCString(NULL, rows, 0);
+
+    jss_read_json_rows(document, table, text);
+    pfree(text);
+}
+
+/* An earlier result, or only its schedule. */
 static void read_warm_start(JssDocument *document, Jsonb *given)
 {
-    const JsonbValue *schedule =
-        JB_ROOT_IS_OBJECT(given)
-            ? getKeyJsonValueFromContainer(&given->root, "schedule", sizeof "schedule" - 1, NULL)
-            : NULL;
-    char *text = JsonbToCString(
-        NULL, schedule && schedule->type == jbvBinary ? schedule->val.binary.data : &given->root,
-        0);
+    JsonbContainer *schedule = find_rows(given, JSS_SCHEDULE);
+    JsonbContainer *assignments = find_rows(given, JSS_ASSIGNMENTS);
 
-    jss_read_json_schedule(document, text);
-    pfree(text);
+    read_rows(document, JSS_SCHEDULE, schedule ? schedule : &given->root);
+    if (assignments)
+        read_rows(document, JSS_ASSIGNMENTS, assignments);
 }
 
 static JssDocument *read_document(JssHost *host, FunctionCallInfo fcinfo)
@@ -65,6 +80,10 @@ static const char *write_result(const JssRun *run, const JssOutcome *outcome)
     jss_write_json_rows(run->document, run->problem, &result->plan, json);
     appendStringInfoString(json, ",\"job_results\":");
     jss_write_json_rows(run->document, run->problem, &result->job_results, json);
+    if (jss_has(run->problem, JSS_HAS_NEEDS)) {
+        appendStringInfoString(json, ",\"assignments\":");
+        jss_write_json_rows(run->document, run->problem, &result->assignments, json);
+    }
     if (outcome->warnings.count > 0) {
         appendStringInfoString(json, ",\"warnings\":");
         jss_write_json_warnings(outcome->warnings, json);

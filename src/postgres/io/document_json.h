@@ -26,7 +26,7 @@ void jss_write_json_rows(const JssDocument *document, const JssProblem *problem,
 /* The document is not finished yet. An error names the line and column. */
 JssDocument *jss_read_json(JssHost *host, const char *text, size_t length);
 
-/* Adds an array of rows of jss_schedule to a document that is not finished yet. */
-void jss_read_json_schedule(JssDocument *document, const char *text);
+/* Adds an array of rows of a result table to a document that is not finished yet. */
+void jss_read_json_rows(JssDocument *document, JssTable table, const char *text);
 
 #endif

@@ -104,10 +104,10 @@ JssDocument *jss_read_json(JssHost *host, const char *text, size_t length)
     return reader.document;
 }
 
-void jss_read_json_schedule(JssDocument *document, const char *text)
+void jss_read_json_rows(JssDocument *document, JssTable table, const char *text)
 {
     JssJsonReader reader = {.document = document};
 
-    jss_json_expect_schedule(&reader);
+    jss_json_expect_rows(&reader, table);
     parse(&reader, text, strlen(text));
 }

@@ -31,7 +31,18 @@ static void write_cell(const JssDocument *document, StringInfo text, JssColumnTy
     }
 }
 
-/* A null that is the default is left out, and so is any default that release 1.0 would not know. */
+/* A null that is the default is left out, and of input any default that 1.0 would not know. */
+static bool is_left_out(const JssDocument *document, JssTable table, int c, int64 cell)
+{
+    const JssColumn *column = &jss_tables[table].columns[c];
+
+    if (c < jss_tables[table].old_column_count || table >= JSS_INPUT_TABLE_COUNT)
+        return cell == JSS_NULL;
+    return column->default_text
+               ? strcmp(jss_document_text(document, cell), column->default_text) == 0
+               : cell == jss_default_cell(column);
+}
+
 static void write_row(const JssDocument *document, StringInfo text, const JssRows *rows, int row,
                       int column_count)
 {
@@ -40,8 +51,7 @@ static void write_row(const JssDocument *document, StringInfo text, const JssRow
     const char *opening = "{\"";
 
     for (int c = 0; c < column_count; c++) {
-        if (cells[c] ==
-            (c < shape->old_column_count ? JSS_NULL : jss_default_cell(&shape->columns[c])))
+        if (is_left_out(document, rows->table, c, cells[c]))
             continue;
         appendBinaryStringInfo(text, opening, 2);
         appendStringInfoString(text, shape->columns[c].name);

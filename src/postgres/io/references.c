@@ -17,7 +17,7 @@
 
 static const char *const result_tables[] = {"jss_runs",        "jss_run_inputs", "jss_schedule",
                                             "jss_job_results", "jss_bounds",     "jss_prices",
-                                            "jss_warnings"};
+                                            "jss_warnings",    "jss_assignments"};
 
 /* It asks the catalog, as opening the table might have to wait for a lock. */
 static bool fires_users_trigger(const char *table, Oid extension)
@@ -71,7 +71,7 @@ void jss_skip_reference_checks(const QueryDesc *insert)
 
         if (trigger->tgfoid == F_RI_FKEY_CHECK_INS
                 ? getExtensionOfObject(RelationRelationId, trigger->tgconstrrelid) == extension
-                : strcmp(trigger->tgname, "jss_refer") == 0)
+                : strncmp(trigger->tgname, "jss_refer", strlen("jss_refer")) == 0)
             trigger->tgenabled = TRIGGER_DISABLED;
     }
 }

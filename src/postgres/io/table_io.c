@@ -8,9 +8,10 @@
 #include "postgres/io/locks.h"
 #include "postgres/io/scan.h"
 #include "postgres/io/values.h"
+#include "schedule/rows.h"
 
 #define ROWS_PER_INSERT 4096
-#define FARTHEST_START INT64_C(9000000000000000000)
+#define FARTHEST_TIME INT64_C(9000000000000000000)
 
 static Oid sql_type(JssColumnType type)
 {
@@ -190,12 +191,16 @@ JssArg jss_cell_arg(const JssDocument *document, int64 cell)
 
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
 {
-    TableReader reader = {.document = document, .table = JSS_SCHEDULE};
+    for (JssTable table = JSS_SCHEDULE; table <= JSS_ASSIGNMENTS; table++) {
+        TableReader reader = {.document = document, .table = table};
 
-    jss_query((JssQuery){psprintf("SELECT %s FROM @jss_schedule WHERE run = $1",
-                                  column_list(JSS_SCHEDULE, count_columns(JSS_SCHEDULE))),
-                         JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot, .read_row = read_row,
-                         .state = &reader});
+        if (count_columns(table) > 0)
+            jss_query((JssQuery){
+                psprintf("SELECT %s FROM @jss_%s WHERE run = $1",
+                         column_list(table, count_columns(table)), jss_tables[table].name),
+                JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot, .as_owner = is_newer(table),
+                .read_row = read_row, .state = &reader});
+    }
 }
 
 static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 cell)
@@ -237,7 +242,7 @@ JssRunClock jss_document_clock(const JssDocument *document)
 }
 
 /* To the nearest tick. Unless both clocks have an origin, the ticks stay as they are. */
-static void convert_starts(JssDocument *document, const JssRunClock *from)
+static void convert_times(JssDocument *document, const JssRunClock *from)
 {
     JssRunClock to = jss_document_clock(document);
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
@@ -250,29 +255,37 @@ static void convert_starts(JssDocument *document, const JssRunClock *from)
     JssWide unit = jss_interval_microseconds(to.unit);
 
     for (JssScheduleRow *row = rows->schedule; row < rows->schedule + rows->count; row++) {
-        JssWide since = shift + row->start_time * from_unit;
-        JssWide start = (since + (since < 0 ? -unit : unit) / 2) / unit;
+        int64 *times[] = {&row->setup_start, &row->start_time, &row->end_time};
 
-        row->start_time = (int64)Max(-FARTHEST_START, Min(start, FARTHEST_START));
-        jss_work(document->host, 4);
+        for (int i = 0; i < JSS_LENGTH(times); i++) {
+            JssWide since = shift + *times[i] * from_unit;
+            JssWide time = (since + (since < 0 ? -unit : unit) / 2) / unit;
+
+            if (*times[i] != JSS_NULL)
+                *times[i] = (int64)Max(-FARTHEST_TIME, Min(time, FARTHEST_TIME));
+        }
+        jss_work(document->host, 8);
     }
 }
 
 bool jss_read_warm_start(JssDocument *document, int64 run)
 {
-    TableReader reader = {.document = document, .table = JSS_SCHEDULE, .first_column = 1};
     Snapshot snapshot = jss_latest_snapshot();
     const JssStoredRun *found = jss_find_run(run, snapshot);
 
-    if (found) {
-        jss_scan((JssScan){"jss_schedule",
-                           "jss_schedule_pkey",
-                           {{"run", jss_bigint_arg(run)}},
-                           snapshot,
-                           read_row,
-                           &reader});
-        convert_starts(document, &found->clock);
+    for (JssTable table = JSS_SCHEDULE; found && table <= JSS_ASSIGNMENTS; table++) {
+        TableReader reader = {.document = document, .table = table, .first_column = 1};
+
+        if (count_columns(table) > 0)
+            jss_scan((JssScan){psprintf("jss_%s", jss_tables[table].name),
+                               psprintf("jss_%s_pkey", jss_tables[table].name),
+                               {{"run", jss_bigint_arg(run)}},
+                               snapshot,
+                               read_row,
+                               &reader});
     }
+    if (found)
+        convert_times(document, &found->clock);
     UnregisterSnapshot(snapshot);
     return found != NULL;
 }
@@ -294,6 +307,18 @@ static JssArg column_array(const JssDocument *document, const JssRows *rows, int
     return jss_array_arg(element_type, elements, count);
 }
 
+static JssArg team_array(const JssDocument *document, const JssRows *assignments,
+                         const JssScheduleRow *rows, int count)
+{
+    JssMark mark = jss_mark(document->host);
+    JssArg *elements = palloc(sizeof(JssArg) * count);
+
+    for (int i = 0; i < count; i++)
+        elements[i] = jss_text_arg(jss_describe_team(document, assignments, &rows[i]));
+    jss_free_since(document->host, mark);
+    return jss_array_arg(TEXTOID, elements, count);
+}
+
 /* Nothing of a problem may be dropped for want of a column. */
 static void require_columns(const JssDocument *document, const JssRows *rows, int column_count)
 {
@@ -308,11 +333,14 @@ static void require_columns(const JssDocument *document, const JssRows *rows, in
                         errhint("Run ALTER EXTENSION jss UPDATE."));
 }
 
-void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key)
+/* With assignments, the rows are their schedule's and get them in words. */
+static void write_rows(const JssDocument *document, const JssRows *rows, JssArg key,
+                       const JssRows *assignments)
 {
     const JssTableShape *shape = &jss_tables[rows->table];
     bool is_result = rows->table >= JSS_INPUT_TABLE_COUNT;
     int column_count = count_columns(rows->table);
+    int array_count = column_count + (assignments != NULL);
     MemoryContext batch =
         AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
     StringInfoData sql;
@@ -320,22 +348,26 @@ void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key
     if (!is_result)
         require_columns(document, rows, column_count);
     initStringInfo(&sql);
-    appendStringInfo(&sql, "INSERT INTO @jss_%s (%s, %s) SELECT $1", shape->name,
-                     is_result ? "run" : "problem", column_list(rows->table, column_count));
-    for (int c = 0; c < column_count; c++)
+    appendStringInfo(&sql, "INSERT INTO @jss_%s (%s, %s%s) SELECT $1", shape->name,
+                     is_result ? "run" : "problem", column_list(rows->table, column_count),
+                     assignments ? ", resources" : "");
+    for (int c = 0; c < array_count; c++)
         appendStringInfo(&sql,
-                         shape->columns[c].type == JSS_STEP_LIST
+                         c < column_count && shape->columns[c].type == JSS_STEP_LIST
                              ? ", string_to_array(rtrim(unnest($%d), ','), ',')::integer[]"
                              : ", unnest($%d)",
                          c + 2);
     for (int first = 0; first < rows->count; first += ROWS_PER_INSERT) {
         MemoryContext outer = MemoryContextSwitchTo(batch);
-        JssArg args[1 + JSS_MAX_COLUMNS] = {key};
+        JssArg args[2 + JSS_MAX_COLUMNS] = {key};
         int count = Min(ROWS_PER_INSERT, rows->count - first);
 
         for (int c = 0; c < column_count; c++)
             args[1 + c] = column_array(document, rows, c, first, count);
-        uint64 written = jss_query((JssQuery){sql.data, args, 1 + column_count,
+        if (assignments)
+            args[array_count] = team_array(document, assignments, rows->schedule + first, count);
+
+        uint64 written = jss_query((JssQuery){sql.data, args, 1 + array_count,
                                               .as_owner = is_result || is_newer(rows->table),
                                               .has_sound_references = true});
 
@@ -347,4 +379,16 @@ void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key
         MemoryContextReset(batch);
     }
     MemoryContextDelete(batch);
+}
+
+void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key)
+{
+    write_rows(document, rows, key, NULL);
+}
+
+void jss_write_schedule(const JssDocument *document, const JssRows *plan,
+                        const JssRows *assignments, JssArg run)
+{
+    write_rows(document, plan, run, assignments->count > 0 ? assignments : NULL);
+    write_rows(document, assignments, run, NULL);
 }

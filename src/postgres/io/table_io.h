@@ -12,10 +12,10 @@
  */
 JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 
-/* Adds a run's schedule to the document. */
+/* Adds the schedule and the assignments of a run that the caller has found to the document. */
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
 
-/* The same, with start times on the document's clock. False if the run is gone. */
+/* The same, with times on the document's clock. False if the run is gone. */
 bool jss_read_warm_start(JssDocument *document, int64 run);
 
 /*
@@ -23,6 +23,10 @@ bool jss_read_warm_start(JssDocument *document, int64 run);
  * have inserted or locked all that they refer to.
  */
 void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key);
+
+/* The same for a schedule and its assignments. */
+void jss_write_schedule(const JssDocument *document, const JssRows *plan,
+                        const JssRows *assignments, JssArg run);
 
 JssRunClock jss_document_clock(const JssDocument *document);
 

@@ -50,6 +50,31 @@ static const char *describe_limit(const JssDocument *document, const JssRunClock
                     time_text(clock, jss_document_job(document, limit->job)->deadline));
 }
 
+static JssWarnings warn_of_fixed_needs(const JssDocument *document)
+{
+    const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
+    JssWarnings warnings = {JSS_NEW(document->host, JssWarning, rows->count), 0};
+    JssTime now = jss_document_settings(document)->earliest_start;
+    JssRunClock clock = jss_document_clock(document);
+
+    for (const JssFixedRow *row = rows->fixed; row < rows->fixed + rows->count; row++) {
+        const char *job = jss_document_text(document, row->job);
+
+        if (row->end_time > now && jss_would_need_any(document, row))
+            warnings.items[warnings.count++] =
+                (JssWarning){"fixed_needs",
+                             job,
+                             (int)row->step,
+                             jss_document_text(document, row->machine),
+                             psprintf("step %d of job \"%s\" is fixed and so takes no resource: "
+                                      "until %s, its people and tools may be planned elsewhere",
+                                      (int)row->step, job, time_text(&clock, row->end_time)),
+                             row->end_time - jss_max(now, row->start_time)};
+        jss_work(document->host, 32);
+    }
+    return warnings;
+}
+
 JssWarnings jss_warnings_of(const JssDocument *document, const JssResult *result)
 {
     JssHost *host = document->host;
@@ -57,7 +82,7 @@ JssWarnings jss_warnings_of(const JssDocument *document, const JssResult *result
     JssWarnings warnings = {JSS_NEW(host, JssWarning, count), count};
 
     if (count == 0)
-        return warnings;
+        return result->assignments.count > 0 ? warn_of_fixed_needs(document) : warnings;
 
     JssRunClock clock = jss_document_clock(document);
     int32_t *order = jss_identity(host, count);

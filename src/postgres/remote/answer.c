@@ -19,17 +19,22 @@ enum {
     BOUND_COLUMN,
     ITERATIONS_COLUMN,
     SCHEDULE_COLUMN,
+    ASSIGNMENTS_COLUMN,
     COLUMN_COUNT
 };
 
 static const char *best_schedule(const JssDocument *document, JssSearch *search)
 {
     StringInfoData json;
-
     JssRows plan = jss_plan_rows(document, search->problem, &search->best);
+    JssRows assignments = jss_assignment_rows(document, search->problem, &search->best, &plan);
 
     initStringInfo(&json);
+    appendStringInfoString(&json, "{\"schedule\":");
     jss_write_json_rows(document, search->problem, &plan, &json);
+    appendStringInfoString(&json, ",\"assignments\":");
+    jss_write_json_rows(document, search->problem, &assignments, &json);
+    appendStringInfoChar(&json, '}');
     return json.data;
 }
 
@@ -53,7 +58,7 @@ JssRemoteQuery jss_question_query(const JssQuestion *question, const JssDocument
 {
     const char *sql = psprintf(
         "SELECT a ->> 'status'::text, a ->> 'objective_value'::text, a ->> 'lower_bound'::text,"
-        " a ->> 'iterations'::text, a ->> 'schedule'::text "
+        " a ->> 'iterations'::text, a ->> 'schedule'::text, a ->> 'assignments'::text "
         "FROM %s.jss_solve_document(method => $1, time_limit => '%.3f s', workers => %d,"
         " seed => %d, options => $2, warm_start => $3, document => $4) a",
         question->schema, Max(question->seconds, 0.001), question->request->workers,
@@ -88,7 +93,9 @@ static void take_schedule(const char **row, const JssDocument *document, JssSear
     Datum reported = jss_read_numeric(row[VALUE_COLUMN]);
     JssDocument *answer = jss_document_create(search->host);
 
-    jss_read_json_schedule(answer, row[SCHEDULE_COLUMN]);
+    jss_read_json_rows(answer, JSS_SCHEDULE, row[SCHEDULE_COLUMN]);
+    if (row[ASSIGNMENTS_COLUMN])
+        jss_read_json_rows(answer, JSS_ASSIGNMENTS, row[ASSIGNMENTS_COLUMN]);
 
     JssValue value = jss_offer_foreign(search, document, answer);
 

@@ -4,8 +4,7 @@
 
 size_t jss_board_size(const JssProblem *problem)
 {
-    return TYPEALIGN(64,
-                     offsetof(JssBoard, timetable) + jss_timetable_packed_size(problem->op_count));
+    return TYPEALIGN(64, offsetof(JssBoard, timetable) + jss_timetable_packed_size(problem));
 }
 
 void jss_board_init(JssBoard *board, JssHost *host, const JssProblem *problem,

@@ -89,11 +89,24 @@ void jss_run_insert(JssRun *run, bool is_queued)
     pfree(json.data);
 }
 
+/* If each operation takes its first choice. */
+static int count_assignments(const JssProblem *problem)
+{
+    int count = 0;
+
+    for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_NEEDS); op++) {
+        JssRange needs = jss_need_set(problem, problem->ops[op].first_choice)->needs;
+
+        count += needs.end - needs.first;
+    }
+    return count;
+}
+
 JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
 {
     const JssRows *tables = run->document->tables;
     int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count +
-               tables[JSS_JOBS].count +
+               tables[JSS_JOBS].count + count_assignments(run->problem) +
                (jss_methods[run->settings.method]->has_prices ? JSS_MOST_PRICE_RUNS / 2 : 0);
 
     jss_set_deadlines(
@@ -135,27 +148,51 @@ static void store_trace(const JssRun *run, const JssTrace *trace)
         .as_owner = true, .has_sound_references = true});
 }
 
+/* A price's key is a name, which a machine and a resource may share. */
+static JssArg price_key(const JssDocument *document, int number, int64 resource)
+{
+    const char *key = jss_document_text(document, resource);
+
+    if (document->machine_rows[resource] == JSS_NONE)
+        return jss_text_arg(key);
+    do
+        key = psprintf("%s (resource %d)", key, number);
+    while (jss_names_find(&document->names, key) != JSS_NONE);
+    return jss_text_arg(key);
+}
+
 static void store_prices(const JssRun *run, const JssResult *result)
 {
-    const JssMachineRow *rows = run->document->tables[JSS_MACHINES].machines;
+    const JssDocument *document = run->document;
+    bool has_needs = jss_has(run->problem, JSS_HAS_NEEDS);
     int count = result->price_count;
-    JssArg *machines = palloc(sizeof(JssArg) * 4 * count);
-    JssArg *starts = machines + count;
+    JssArg *keys = palloc(sizeof(JssArg) * 5 * count);
+    JssArg *starts = keys + count;
     JssArg *ends = starts + count;
     JssArg *prices = ends + count;
+    JssArg *resources = prices + count;
 
     for (int i = 0; i < count; i++) {
-        machines[i] = jss_cell_arg(run->document, rows[result->prices[i].machine].machine);
+        int stock = result->prices[i].stock;
+        int row = stock - run->problem->machine_count;
+        int64 resource =
+            row < 0 ? JSS_NULL : document->tables[JSS_RESOURCES].resources[row].resource;
+
+        keys[i] =
+            row < 0 ? jss_cell_arg(document, document->tables[JSS_MACHINES].machines[stock].machine)
+                    : price_key(document, row + 1, resource);
         starts[i] = jss_bigint_arg(result->prices[i].start);
         ends[i] = jss_bigint_arg(result->prices[i].end);
         prices[i] = (JssArg){FLOAT8OID, Float8GetDatum(result->prices[i].price), false};
+        resources[i] = jss_cell_arg(document, resource);
     }
     jss_query((JssQuery){
-        "INSERT INTO @jss_prices (run, machine, start_time, end_time, price) "
-        "SELECT $1, * FROM unnest($2, $3, $4, $5)",
-        JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(TEXTOID, machines, count),
+        psprintf("INSERT INTO @jss_prices (run, machine, start_time, end_time, price%s) "
+                 "SELECT $1, * FROM unnest($2, $3, $4, $5%s)",
+                 has_needs ? ", resource" : "", has_needs ? ", $6" : ""),
+        JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(TEXTOID, keys, count),
                  jss_array_arg(INT8OID, starts, count), jss_array_arg(INT8OID, ends, count),
-                 jss_array_arg(FLOAT8OID, prices, count)),
+                 jss_array_arg(FLOAT8OID, prices, count), jss_array_arg(TEXTOID, resources, count)),
         .as_owner = true, .has_sound_references = true});
 }
 
@@ -212,7 +249,7 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
         return false;
     run->request.problem = jss_column_text(row, 0); /* it may have been renamed */
     if (result->value != JSS_NO_VALUE) {
-        jss_write_rows(run->document, &result->plan, number);
+        jss_write_schedule(run->document, &result->plan, &result->assignments, number);
         jss_write_rows(run->document, &result->job_results, number);
     }
     if (result->price_count > 0)
