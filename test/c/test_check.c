@@ -9,6 +9,7 @@
 typedef struct Victim {
     JssDocument *document;
     JssRows plan;
+    JssRows assignments;
     JssScheduleRow *row;
     JssScheduleRow *before; /* on its machine, or NULL */
     bool is_fixed;
@@ -103,7 +104,11 @@ static JssOperationRow *operation_of(const Victim *victim)
 
 static bool shorten_operation(Victim *victim)
 {
-    return !victim->is_fixed && operation_of(victim)->duration-- > 0;
+    for (int i = 0; i < table(victim, JSS_NEEDS)->count; i++)
+        table(victim, JSS_NEEDS)->needs[i].duration = JSS_NULL;
+    operation_of(victim)->duration = victim->row->duration - 1;
+    return !victim->is_fixed && victim->row->duration > 0 &&
+           !machine_of(victim, victim->row)->in_batches;
 }
 
 static bool exchange_turns(Victim *victim)
@@ -146,7 +151,7 @@ static bool forbid_pause(Victim *victim)
 {
     for (int i = 0; i < table(victim, JSS_DOWNTIMES)->count; i++)
         table(victim, JSS_DOWNTIMES)->downtimes[i].resumable = false;
-    return !victim->is_fixed &&
+    return !victim->is_fixed && table(victim, JSS_ABSENCES)->count == 0 &&
            victim->row->end_time - victim->row->start_time > victim->row->duration;
 }
 
@@ -171,7 +176,8 @@ static bool fill_station(Victim *victim)
     int64_t capacity = machine_of(victim, victim->row)->capacity;
 
     operation_of(victim)->size = capacity;
-    return !victim->is_fixed && capacity > 1 && victim->before && victim->row->duration > 0 &&
+    return !victim->is_fixed && jss_is_station(machine_of(victim, victim->row)) && capacity > 1 &&
+           victim->before && victim->row->duration > 0 &&
            victim->before->start_time < victim->row->start_time &&
            victim->before->end_time > victim->row->start_time;
 }
@@ -183,6 +189,56 @@ static bool pin_elsewhere(Victim *victim)
     if (terms)
         terms->machine = table(victim, JSS_MACHINES)->machines->machine;
     return terms && !victim->is_fixed && terms->machine != victim->row->machine;
+}
+
+/* The first of its assignments that is not only for a setup, or NULL. */
+static JssAssignmentRow *worker_of(const Victim *victim)
+{
+    JssRange own =
+        jss_rows_range(&victim->assignments, JSS_KEY(victim->row->job, victim->row->step));
+
+    for (int i = own.first; i < own.end; i++)
+        if (jss_document_during(victim->document, victim->assignments.assignments[i].during) !=
+            JSS_IN_SETUP)
+            return &victim->assignments.assignments[i];
+    return NULL;
+}
+
+static bool send_home(Victim *victim)
+{
+    JssAssignmentRow *worker = worker_of(victim);
+
+    if (worker)
+        memmove(worker, worker + 1,
+                (size_t)(victim->assignments.assignments + --victim->assignments.count - worker) *
+                    sizeof *worker);
+    return worker != NULL;
+}
+
+/* Leaves one less than it takes alone, and has it be the only row that takes any. */
+static bool shrink_crew(Victim *victim)
+{
+    const JssAssignmentRow *worker = worker_of(victim);
+
+    if (worker == NULL || worker->amount == 1 || victim->row->duration == 0 ||
+        table(victim, JSS_ABSENCES)->count > 0 || machine_of(victim, victim->row)->in_batches)
+        return false;
+    table(victim, JSS_RESOURCES)
+        ->resources[victim->document->resource_rows[worker->resource]]
+        .capacity = worker->amount - 1;
+
+    JssRange own = jss_rows_range(&victim->assignments, JSS_KEY(worker->job, worker->step));
+
+    victim->assignments.assignments += own.first;
+    victim->assignments.count = own.end - own.first;
+    return true;
+}
+
+static bool mix_families(Victim *victim)
+{
+    operation_of(victim)->family = victim->row->machine;
+    return !victim->is_fixed && machine_of(victim, victim->row)->in_batches && victim->before &&
+           victim->before->start_time == victim->row->start_time;
 }
 
 static bool shorten_max_wait(Victim *victim)
@@ -217,7 +273,7 @@ static bool advance_deadline(Victim *victim)
 static bool names_rule(const Victim *victim, JssRule rule, const JssScheduleRow *row,
                        const JssScheduleRow *other)
 {
-    JssVerdict verdict = jss_check(victim->document, &victim->plan);
+    JssVerdict verdict = jss_check(victim->document, &victim->plan, &victim->assignments);
 
     for (const JssViolation *found = verdict.violations;
          found < verdict.violations + verdict.violation_count; found++)
@@ -233,8 +289,10 @@ static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
     ShopShape shape = SMALL_SHOP;
 
     shape.without = JSS_HAS_LIMITS;
+    shape.has_teams = seed % 2 == 1;
     shape.with = rule == JSS_RULE_LOTS       ? JSS_HAS_LOTS
                  : rule == JSS_RULE_CAPACITY ? JSS_HAS_STATIONS
+                 : rule == JSS_RULE_BATCH    ? JSS_HAS_BATCHES
                                              : 0;
 
     Victim victim = {.document = random_shop(host, seed, shape)};
@@ -244,7 +302,10 @@ static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
         return false;
     victim.plan =
         jss_plan_rows(victim.document, search->schedule->problem, &search->schedule->timetable);
-    assert_int_equal(jss_check(victim.document, &victim.plan).violation_count, 0);
+    victim.assignments = jss_assignment_rows(victim.document, search->problem,
+                                             &search->schedule->timetable, &victim.plan);
+    assert_int_equal(jss_check(victim.document, &victim.plan, &victim.assignments).violation_count,
+                     0);
     victim.row = &victim.plan.schedule[jss_random_below(&search->random, victim.plan.count)];
     victim.is_fixed = jss_rows_find(table(&victim, JSS_FIXED_OPERATIONS),
                                     JSS_KEY(victim.row->job, victim.row->step)) != JSS_NONE;
@@ -277,6 +338,9 @@ static void each_broken_rule_is_named(void **state)
                                                      [JSS_RULE_LOTS] = hold_up_lots,
                                                      [JSS_RULE_CAPACITY] = fill_station,
                                                      [JSS_RULE_PIN] = pin_elsewhere,
+                                                     [JSS_RULE_NEED] = send_home,
+                                                     [JSS_RULE_RESOURCE] = shrink_crew,
+                                                     [JSS_RULE_BATCH] = mix_families,
                                                      [JSS_RULE_MAX_WAIT] = shorten_max_wait,
                                                      [JSS_RULE_LATEST_START] = advance_latest_start,
                                                      [JSS_RULE_DEADLINE] = advance_deadline};
@@ -299,7 +363,7 @@ static void each_broken_rule_is_named(void **state)
 static const char *broken_rules(JssHost *host, const char *shop, const char *rows)
 {
     const JssDocument *document = parse_document(host, jss_format(host, "%s; %s", shop, rows));
-    JssVerdict verdict = jss_check(document, &document->tables[JSS_SCHEDULE]);
+    JssVerdict verdict = jss_check_stored(document);
     const char *names = "";
 
     for (int i = 0; i < verdict.violation_count; i++)
@@ -376,6 +440,75 @@ static void work_that_may_not_pause_touches_no_downtime(void **state)
     assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 1 6 6"), "downtime");
 }
 
+static void only_the_most_specific_rows_of_a_need_count(void **state)
+{
+    const char *shop =
+        "machines M; jobs A; operations A 1 M 3; resources Ann; resources Bob; resources Cy;"
+        "needs - - M hand Ann; needs A - - hand Bob; needs A - - hand Cy 1 work 2";
+
+    assert_string_equal(
+        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand Bob"), "");
+    assert_string_equal(
+        broken_rules(*state, shop, "schedule A 1 M 1 0 2 0 2 2; assignments A 1 hand Cy"), "");
+    assert_string_equal(
+        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand Cy"),
+        "duration");
+    assert_string_equal(
+        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand Ann"), "need");
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3"), "need");
+}
+
+/* A is set up from 0 to 2, works from 4 to 10 and pauses from 6 to 8. B takes R for one tick. */
+static void a_resource_is_taken_when_its_need_says(void **state)
+{
+    static const char *const taken[JSS_DURING_COUNT] = {"....##..##.", "##.........", "##..##..##.",
+                                                        "##########."};
+
+    for (JssDuring during = 0; during < JSS_DURING_COUNT; during++)
+        for (int tick = 0; taken[during][tick]; tick++) {
+            const char *shop = jss_format(
+                *state,
+                "machines M; machines N; jobs A; jobs B; operations A 1 M 4 - 2; operations B 1 N "
+                "1;"
+                "downtimes M 6 8 - 1; resources R; needs A - - - R 1 %s; needs B - - - R;"
+                "schedule A 1 M 1 2 4 4 10 10 0; assignments A 1 - R; assignments B 1 - R",
+                jss_during_names[during]);
+
+            assert_string_equal(broken_rules(*state, shop,
+                                             jss_format(*state, "schedule B 1 N 1 0 1 %d %d %d",
+                                                        tick, tick + 1, tick + 1)),
+                                taken[during][tick] == '#' ? "resource" : "");
+        }
+}
+
+static void work_pauses_only_while_all_of_a_crew_are_absent(void **state)
+{
+    const char *shop = "machines M; jobs A; operations A 1 M 4; resources R 3; needs - - - - R 2;"
+                       "assignments A 1 - R; absences R 2 4 a 2";
+
+    assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 4 0 4 4"), "resource");
+    assert_string_equal(
+        broken_rules(*state, shop, "schedule A 1 M 1 0 4 0 6 6; absences R 2 4 b 1"), "");
+    assert_string_equal(
+        broken_rules(*state, shop, "schedule A 1 M 1 0 4 0 4 4; absences R 2 4 b 1"), "duration");
+}
+
+static void a_load_has_one_family_and_takes_its_people_once(void **state)
+{
+    const char *shop = "machines O 0 - 0 - 2 1; jobs A 0 - 1 x; operations A 1 O 5; resources R;"
+                       "needs - - O - R; assignments A 1 - R; assignments B 1 - R; operations B 1 "
+                       "O 3; schedule A 1 O 1 0 5 0 5 5";
+
+    assert_string_equal(broken_rules(*state, shop, "jobs B 0 - 1 x; schedule B 1 O 2 0 5 0 5 5"),
+                        "");
+    assert_string_equal(broken_rules(*state, shop, "jobs B 0 - 1 y; schedule B 1 O 2 0 5 0 5 5"),
+                        "batch");
+    assert_string_equal(broken_rules(*state, shop, "jobs B 0 - 1 y; schedule B 1 O 2 0 3 5 8 8"),
+                        "");
+    assert_string_equal(broken_rules(*state, shop, "jobs B 0 - 1 x; schedule B 1 O 2 0 3 4 7 7"),
+                        "machine resource");
+}
+
 static void absurd_times_do_not_overflow(void **state)
 {
     const char *shop =
@@ -399,6 +532,10 @@ int main(void)
         HOSTED_TEST(a_station_is_taken_from_the_setup_on),
         HOSTED_TEST(both_ends_of_an_overlap_are_rounded_up),
         HOSTED_TEST(work_that_may_not_pause_touches_no_downtime),
+        HOSTED_TEST(only_the_most_specific_rows_of_a_need_count),
+        HOSTED_TEST(a_resource_is_taken_when_its_need_says),
+        HOSTED_TEST(work_pauses_only_while_all_of_a_crew_are_absent),
+        HOSTED_TEST(a_load_has_one_family_and_takes_its_people_once),
         HOSTED_TEST(absurd_times_do_not_overflow),
     };
 

@@ -44,11 +44,11 @@ static void the_value_of_a_known_schedule_is_never_refuted(void **state)
     JssHost *host = *state;
     int solved_count = 0;
 
-    for (int seed = 0; seed < seed_count(90); seed++) {
+    for (int seed = 0; seed < seed_count(150); seed++) {
         ShopShape shape = {.jobs = 8, .steps = 4, .machines = 4, .operations = 22};
         const JssDocument *document =
             seed % 3 == 0 ? taillard_shop(host, 7, 5, seed + 1, seed + 2, "makespan", "")
-                          : random_shop(host, seed, shape);
+                          : random_shop(host, seed, seed % 3 == 1 ? shape : with_teams(shape));
         JssSearch *search = start_search(document, seed);
 
         if (jss_search_has_schedule(search) && search->problem->op_count > 0) {
@@ -61,7 +61,7 @@ static void the_value_of_a_known_schedule_is_never_refuted(void **state)
         }
         jss_free_since(host, 0);
     }
-    assert_true(solved_count > 60);
+    assert_true(solved_count > 70);
 }
 
 static void a_ten_by_ten_job_shop_is_proved(void **state)
@@ -96,7 +96,7 @@ static void a_short_cycle_in_a_long_horizon_is_refuted_at_once(void **state)
         start_search(parse_document(host, "machines M; jobs A; operations A 1 M 1"), 1);
 
     for (int lead_count = 0; lead_count <= 2; lead_count += 2) {
-        JssSolver *solver = jss_solver_create(search, NULL, NULL);
+        JssSolver *solver = jss_solver_create(search, NULL, NULL, NULL);
         JssLiteral guard = jss_solver_boolean(solver);
         int views[5];
 

@@ -15,7 +15,7 @@
 #include "solve/bounds.h"
 #include "support/random_shop.h"
 
-#define UNLISTED ((JssFeatures)1 << 31)
+#define UNLISTED JSS_FEATURE(63)
 
 static void add_unlisted(const JssProblem *problem)
 {
@@ -110,7 +110,8 @@ static bool tidy_up(JssSearch *search)
 static bool any_neighbourhood(JssSearch *search)
 {
     return jss_op_moves(search, JSS_INSERTIONS) || jss_drag_moves(search) ||
-           jss_job_moves(search) || jss_permutation_moves(search, JSS_API);
+           jss_job_moves(search) || jss_list_moves(search) ||
+           jss_permutation_moves(search, JSS_API);
 }
 
 static bool insertion(JssSearch *search)
@@ -153,6 +154,9 @@ static void every_bound_and_fast_path_steps_aside(void **state)
     JssHost *host = *state;
     const JssDocument *path = taillard_shop(host, 6, 4, 1, 2, "makespan", "");
     const JssDocument *sum = taillard_shop(host, 6, 4, 1, 2, "weighted_flow_time", "");
+    const JssDocument *staffed = parse_document(
+        host,
+        "problems makespan; machines M; jobs A; operations A 1 M 2; resources R; needs - - - - R");
     const struct {
         bool (*acts)(JssSearch *search);
         const JssDocument *document;
@@ -168,6 +172,8 @@ static void every_bound_and_fast_path_steps_aside(void **state)
         {local_search, sum},
         {tidy_up, sum},
         {any_neighbourhood, sum},
+        {any_neighbourhood, staffed},
+        {cheap_bounds, staffed},
         {insertion, sum},
         {resumed_repair, sum},
         {longest_path, path},

@@ -54,7 +54,7 @@ static int64_t cheapest_before(const JssPrices *prices, int op, const JssStay *p
 
     for (int w = grid->op_ways[op].first; w < grid->op_ways[op].end; w++)
         for (int start = grid->ways[w].first; start <= grid->ways[w].last; start++) {
-            JssStay stay = {w, start, jss_way_end(&grid->ways[w], start)};
+            JssStay stay = {.way = w, .start = start, .end = jss_way_end(&grid->ways[w], start)};
             int64_t cost = stay.end == JSS_NONE ? JSS_NO_VALUE : cost_of_stay(prices, stay, parent);
 
             for (int child = 0; child < op && cost != JSS_NO_VALUE; child++) {
@@ -130,13 +130,14 @@ static void bounds_hold_against_a_poor_schedule(void **state)
     int raised = 0;
 
     for (int seed = 0; seed < seed_count(1500); seed++) {
-        const JssDocument *document = random_shop(host, seed, TINY_SHOP);
+        const JssDocument *document =
+            random_shop(host, seed, seed % 3 ? TINY_SHOP : TINY_TEAM_SHOP);
         JssSearch *search = start_search(document, seed);
         JssSettings settings = make_settings(host, "lr", 1000000, grids[seed / 7 % 4]);
         Optimum optimum = brute_force(document);
 
         search->settings = &settings;
-        if (jss_search_has_schedule(search) && search->problem->op_count > 0) {
+        if (optimum.is_known && jss_search_has_schedule(search) && search->problem->op_count > 0) {
             search->best.value += 2; /* so that even an optimal schedule leaves room to go wrong */
             search->bound = 0;
             jss_lr_bound(search, 0.0000004);

@@ -77,13 +77,19 @@ static void each_method_survives_each_failed_allocation(void **state)
                                     .machines = 3,
                                     .operations = 7,
                                     .with = JSS_ROUTING_BUT(JSS_CLASSIC_FEATURES)}),
+        open_shop(host, (ShopShape){.jobs = 3,
+                                    .steps = 2,
+                                    .machines = 3,
+                                    .operations = 5,
+                                    .has_teams = true,
+                                    .with = JSS_RESOURCE_BUT(JSS_ROUTING_FEATURES)}),
         taillard_shop(host, 4, 3, 17, 42, "makespan", ""),
         taillard_shop(host, 3, 3, 5, 9, "weighted_flow_time 0", "0 - 1"),
         open_shop(host, (ShopShape){.jobs = 5,
                                     .steps = 1,
                                     .machines = 2,
                                     .operations = 5,
-                                    .without = ~(unsigned)JSS_HAS_SETUPS,
+                                    .without = ~JSS_HAS_SETUPS,
                                     .has_identical_machines = true})};
 
     for (int m = 0; m < jss_method_count; m++) {

@@ -5,7 +5,7 @@
 #include "support/brute_force.h"
 #include "support/random_shop.h"
 
-#define SEEDS 900
+#define SEEDS 1200
 #define ITERATIONS 300
 
 /* In turn: the default grid, a horizon that binds, and a coarse grid with such a horizon. */
@@ -34,12 +34,22 @@ static bool may_miss(const JssProblem *problem, const JssResult *result)
             jss_has(problem, JSS_HAS_ZERO_DURATIONS | JSS_HAS_BLOCKED_JOINS));
 }
 
+/* The exact methods relax these, and so may leave a gap. */
+static bool is_only_approached(const JssProblem *problem)
+{
+    return jss_has(problem, JSS_HAS_BATCHES) ||
+           (jss_has(problem, JSS_HAS_TEAMS) &&
+            (jss_has(problem, JSS_HAS_LOTS) ||
+             (jss_has(problem, JSS_HAS_BLOCKING) && !problem->allow_swaps)));
+}
+
 /* Returns whether the method found the optimum. jss_solve() itself has run the checker. */
 static bool judge_method(const JssDocument *document, const JssProblem *problem,
                          const JssMethod *method, Optimum optimum, int seed)
 {
-    bool is_exact = strcmp(method->name, "auto") == 0 || strcmp(method->name, "cp") == 0 ||
-                    strcmp(method->name, "mip") == 0;
+    bool is_exact = (strcmp(method->name, "auto") == 0 || strcmp(method->name, "cp") == 0 ||
+                     strcmp(method->name, "mip") == 0) &&
+                    !is_only_approached(problem);
     JssResult result = solve_document(document, method->name,
                                       is_exact ? 20000 : iterations_for(method, ITERATIONS),
                                       options_for(method, seed));
@@ -76,11 +86,11 @@ static void bound_and_value_enclose_the_optimum(void **state)
     int *tries = JSS_NEW(host, int, jss_method_count);
     int deadlock_count = 0;
     int impossible_count = 0; /* by their limits */
-    unsigned features = 0;
+    JssFeatures features = 0;
 
     for (int seed = 0; seed < seed_count(SEEDS); seed++) {
         JssMark mark = jss_mark(host);
-        ShopShape shape = TINY_SHOP;
+        ShopShape shape = seed % 5 == 1 || seed % 5 == 2 ? TINY_TEAM_SHOP : TINY_SHOP;
 
         /* Every fifth shop has one stage, for the methods that need that. */
         if (seed % 5 == 0)
@@ -96,6 +106,10 @@ static void bound_and_value_enclose_the_optimum(void **state)
         const JssProblem *problem = jss_problem_build(document);
         Optimum optimum = brute_force(document);
 
+        if (!optimum.is_known) {
+            jss_free_since(host, mark);
+            continue;
+        }
         deadlock_count += !optimum.exists && !jss_has(problem, JSS_HAS_LIMITS);
         impossible_count += !optimum.exists && !jss_has(problem, MAY_DEADLOCK);
         features |= problem->features;
@@ -122,7 +136,8 @@ static void methods_agree_on_larger_shops(void **state)
 
     for (int seed = 0; seed < seed_count(SEEDS) / 15; seed++) {
         JssMark mark = jss_mark(host);
-        const JssDocument *document = random_shop(host, seed, SMALL_SHOP);
+        const JssDocument *document =
+            random_shop(host, seed, seed % 3 ? SMALL_SHOP : with_teams(SMALL_SHOP));
         const JssProblem *problem = jss_problem_build(document);
         JssValue value = JSS_NO_VALUE;
         JssValue bound = 0;

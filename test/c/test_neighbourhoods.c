@@ -73,6 +73,30 @@ static void the_other_neighbourhoods_keep_their_word(void **state)
         assert_true(kept[kind] > 2000);
 }
 
+static void list_moves_keep_their_word_and_every_rule(void **state)
+{
+    JssHost *host = *state;
+    int kept = 0;
+
+    for (int seed = 0; seed < seed_count(200); seed++) {
+        const JssDocument *document = random_shop(host, seed, with_teams(SMALL_SHOP));
+        JssSearch *search = start_search(document, seed);
+        JssNeighbourhood *moves = jss_search_has_schedule(search) ? jss_list_moves(search) : NULL;
+
+        if (moves) {
+            kept += walk(moves, false);
+
+            JssVerdict verdict =
+                check_timetable(document, search->problem, &search->schedule->timetable);
+
+            for (int i = 0; i < verdict.violation_count; i++)
+                assert_true(verdict.violations[i].miss > 0);
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(kept > 3000);
+}
+
 static void every_option_of_the_local_searches_improves_on_dispatching(void **state)
 {
     static const char *const runs[][2] = {
@@ -111,6 +135,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(block_moves_are_priced_exactly),
         HOSTED_TEST(the_other_neighbourhoods_keep_their_word),
+        HOSTED_TEST(list_moves_keep_their_word_and_every_rule),
         HOSTED_TEST(every_option_of_the_local_searches_improves_on_dispatching),
         HOSTED_TEST(a_setting_ends_at_its_final_temperature),
     };

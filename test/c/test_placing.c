@@ -11,8 +11,7 @@ static bool is_valid(const JssDocument *document, const JssProblem *problem,
                      const JssTimetable *timetable)
 {
     JssMark mark = jss_mark(document->host);
-    JssRows plan = jss_plan_rows(document, problem, timetable);
-    int violation_count = jss_check(document, &plan).violation_count;
+    int violation_count = check_timetable(document, problem, timetable).violation_count;
 
     jss_free_since(document->host, mark);
     return violation_count == 0;
@@ -63,8 +62,9 @@ static void whatever_is_placed_whole_is_valid_and_loads_into_queues(void **state
     int counts[WAY_COUNT] = {0};
     JssFeatures features[WAY_COUNT] = {0};
 
-    for (int seed = 0; seed < seed_count(1500); seed++) {
-        const JssDocument *document = random_shop(host, seed, seed % 4 ? TINY_SHOP : SMALL_SHOP);
+    for (int seed = 0; seed < seed_count(2000); seed++) {
+        ShopShape shape = seed % 4 ? TINY_SHOP : SMALL_SHOP;
+        const JssDocument *document = random_shop(host, seed, seed % 3 ? shape : with_teams(shape));
         JssSearch *search = start_search(document, seed);
         const JssProblem *problem = search->problem;
 
@@ -327,7 +327,8 @@ static void a_warm_start_puts_a_new_job_into_a_gap(void **state)
     JssSettings settings = make_settings(host, "auto", 100, "");
     JssSearch *search = jss_begin_search(host, problem, &settings);
 
-    jss_warm_start(search, jss_earlier_plan(document, problem, &document->tables[JSS_SCHEDULE]));
+    jss_warm_start(search, jss_earlier_plan(document, problem, &document->tables[JSS_SCHEDULE],
+                                            &document->tables[JSS_ASSIGNMENTS]));
 
     JssRows plan = jss_plan_rows(document, problem, &search->best);
 
@@ -341,21 +342,21 @@ static void a_warm_start_from_a_part_of_a_plan_is_valid(void **state)
     JssHost *host = *state;
 
     for (int seed = 0; seed < seed_count(500); seed++) {
-        const JssDocument *document = random_shop(host, seed, SMALL_SHOP);
+        const JssDocument *document =
+            random_shop(host, seed, seed % 3 ? SMALL_SHOP : with_teams(SMALL_SHOP));
         JssSearch *search = start_search(document, seed);
         const JssProblem *problem = search->problem;
 
         if (jss_search_has_schedule(search) && problem->op_count > 0) {
             JssRows rows = jss_plan_rows(document, problem, &search->best);
-            JssEarlierPlan *plan = jss_earlier_plan(document, problem, &rows);
+            JssRows assignments = jss_assignment_rows(document, problem, &search->best, &rows);
+            JssRows part = jss_rows_create(host, JSS_SCHEDULE, rows.count);
 
-            for (int op = 0; op < problem->op_count; op++)
-                if ((seed % 2 ? problem->ops[op].job : op / 3) % 4 == 0) {
-                    plan->choices[op] = JSS_NONE;
-                    plan->starts[op] = JSS_NULL;
-                }
+            for (int i = 0; i < rows.count; i++)
+                if ((seed % 2 ? document->job_rows[rows.schedule[i].job] : i / 3) % 4 != 0)
+                    part.schedule[part.count++] = rows.schedule[i];
             search->best.value = JSS_NO_VALUE;
-            jss_warm_start(search, plan);
+            jss_warm_start(search, jss_earlier_plan(document, problem, &part, &assignments));
             assert_true(search->is_warm ? is_valid(document, problem, &search->best)
                                         : jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKED_JOINS));
         }

@@ -4,43 +4,8 @@
 #include "search/construct/listing.h"
 #include "search/methods/job_order.h"
 #include "search/methods/sweeps.h"
+#include "support/best_plan.h"
 #include "support/random_shop.h"
-
-static const char *const general_methods[] = {"auto", "cp", "mip", "sa", "vns", "tabu", "lr"};
-enum {
-    EXACT_METHOD_COUNT = 3
-};
-
-static int64_t value_of(const JssDocument *document, const JssResult *result)
-{
-    return (int64_t)(jss_reported_value(jss_problem_build(document), result->value) /
-                     JSS_AMOUNT_SCALE);
-}
-
-/*
- * Every method has to find the value, and the exact ones to prove it. Returns the first's result.
- */
-static JssResult assert_best(const JssDocument *document, int64_t value)
-{
-    JssResult first = {0};
-
-    for (int m = 0; m < JSS_LENGTH(general_methods); m++) {
-        JssResult result = solve_document(document, general_methods[m], 2000, "");
-
-        if (result.value == JSS_NO_VALUE || value_of(document, &result) != value ||
-            (m < EXACT_METHOD_COUNT && result.status != JSS_OPTIMAL))
-            fail_msg("%s", general_methods[m]);
-        first = m == 0 ? result : first;
-    }
-    return first;
-}
-
-static void assert_span(const JssDocument *document, const JssResult *result, const char *job,
-                        int step, JssTime start, JssTime end)
-{
-    assert_int_equal(row_of(document, &result->plan, job, step)->start_time, start);
-    assert_int_equal(row_of(document, &result->plan, job, step)->end_time, end);
-}
 
 static void branches_run_side_by_side(void **state)
 {
@@ -285,10 +250,7 @@ static bool gains(const JssDocument *document, JssSearch *search,
 
     jss_search_narrow(search, 5e-8);
     improve(search);
-
-    JssRows plan = jss_plan_rows(document, search->problem, &search->best);
-
-    assert_int_equal(jss_check(document, &plan).violation_count, 0);
+    assert_int_equal(check_timetable(document, search->problem, &search->best).violation_count, 0);
     return search->best.value < dispatched;
 }
 
@@ -298,12 +260,14 @@ static void sweeps_and_job_orders_gain_on_dispatching(void **state)
     int counts[2] = {0};
 
     shapes[0].with = JSS_HAS_STATIONS;
-    shapes[0].without = JSS_HAS_SETUPS | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES | JSS_HAS_LIMITS;
+    shapes[0].without = JSS_HAS_SETUPS | JSS_HAS_BLOCKING | JSS_HAS_DOWNTIMES | JSS_HAS_LIMITS |
+                        JSS_HAS_ABSENCES | JSS_HAS_BATCHES;
     shapes[1].with = JSS_HAS_MAX_WAITS;
     for (int seed = 0; seed < seed_count(120); seed++)
         for (int kind = 0; kind < 2; kind++) {
-            const JssDocument *document = random_shop(
-                *state, kind == 0 ? seed * JSS_OBJECTIVE_COUNT + JSS_MAKESPAN : seed, shapes[kind]);
+            const JssDocument *document =
+                random_shop(*state, kind == 0 ? seed * JSS_OBJECTIVE_COUNT + JSS_MAKESPAN : seed,
+                            seed % 3 ? shapes[kind] : with_teams(shapes[kind]));
             JssSearch *search = start_search(document, seed);
 
             if (jss_search_has_schedule(search) &&

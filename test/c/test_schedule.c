@@ -9,8 +9,7 @@
 static void assert_valid(const JssDocument *document, const JssSchedule *schedule)
 {
     JssMark mark = jss_mark(document->host);
-    JssRows plan = jss_plan_rows(document, schedule->problem, &schedule->timetable);
-    JssVerdict verdict = jss_check(document, &plan);
+    JssVerdict verdict = check_timetable(document, schedule->problem, &schedule->timetable);
     JssTime excess = 0;
 
     for (int i = 0; i < verdict.violation_count; i++) {

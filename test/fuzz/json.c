@@ -98,10 +98,10 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
     parse_value(&parser);
     if (peek(&parser) != '\0') {
         parser.reader = (JssJsonReader){.document = document, .locate = locate};
-        jss_json_expect_schedule(&parser.reader);
+        jss_json_expect_rows(&parser.reader, JSS_SCHEDULE);
         parse_value(&parser);
     }
     jss_document_finish(document);
     jss_problem_build(document);
-    jss_check(document, &document->tables[JSS_SCHEDULE]);
+    jss_check_stored(document);
 }

@@ -48,7 +48,8 @@ static int64_t take_steps(JssDocument *document, Bytes *bytes, int count)
     return jss_document_name(document, list, strlen(list));
 }
 
-/* Jobs and machines come into being when they are first named, or few inputs would be valid. */
+/* Jobs, machines and resources come into being when they are first named, or few inputs would be
+ * valid. */
 static void ensure_row(JssDocument *document, JssTable table, int64_t cell)
 {
     for (int row = 0; row < document->tables[table].count; row++)
@@ -66,7 +67,7 @@ static void take_row(JssDocument *document, Bytes *bytes, JssTable table)
         int byte =
             column->type <= JSS_BOOLEAN || column->presence != JSS_REQUIRED ? take(bytes) : 0;
 
-        /* Columns of routings mostly keep their defaults, or few inputs would be without them. */
+        /* Newer columns mostly keep their defaults, or few inputs would be without them. */
         if (column->presence != JSS_REQUIRED &&
             byte >= (c < jss_tables[table].old_column_count ? 192 : 64)) {
             if (byte >= 224 && column->presence == JSS_DEFAULTED_OR_NULL)
@@ -75,12 +76,19 @@ static void take_row(JssDocument *document, Bytes *bytes, JssTable table)
         }
         if (column->type == JSS_STEP_LIST)
             cells[c] = take_steps(document, bytes, byte % 4);
+        else if (strcmp(column->name, "during") == 0)
+            cells[c] = jss_document_name(document, jss_during_names[byte % JSS_DURING_COUNT],
+                                         strlen(jss_during_names[byte % JSS_DURING_COUNT]));
         else if (jss_is_text(column->type))
             cells[c] = name(document, byte);
         else
             cells[c] = column->type == JSS_BOOLEAN ? byte % 2 : take_number(bytes);
-        if (column->type == JSS_JOB_NAME || column->type == JSS_MACHINE_NAME)
-            ensure_row(document, column->type == JSS_JOB_NAME ? JSS_JOBS : JSS_MACHINES, cells[c]);
+        if (column->type >= JSS_JOB_NAME && column->type <= JSS_RESOURCE_NAME)
+            ensure_row(document,
+                       column->type == JSS_JOB_NAME       ? JSS_JOBS
+                       : column->type == JSS_MACHINE_NAME ? JSS_MACHINES
+                                                          : JSS_RESOURCES,
+                       cells[c]);
     }
 }
 
@@ -97,7 +105,7 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
     document->tables[JSS_PROBLEMS].problems->allow_swaps = take(&bytes) % 2;
     document->tables[JSS_PROBLEMS].problems->earliest_start = take_number(&bytes);
     while (bytes.at < bytes.end) {
-        int table = 1 + take(&bytes) % 16;
+        int table = 1 + take(&bytes) % 20;
 
         take_row(document, &bytes,
                  table < JSS_INPUT_TABLE_COUNT ? (JssTable)table : JSS_OPERATIONS);

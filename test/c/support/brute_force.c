@@ -1,312 +1,238 @@
-#include "support/brute_force.h"
-
 #include "schedule/check.h"
 #include "schedule/rows.h"
-
-#define MAX_ROWS 12
-#define MAX_MACHINES 8
+#include "support/trial.h"
 
 /* Times that still rise after this many rounds are those of a deadlock, or of a wait too long. */
 #define MAX_ROUNDS 40
 #define MAX_ROUNDS_WITH_MAX_WAITS 120
 
-typedef struct Trial {
-    const JssDocument *document;
-    JssRows plan;
-    const JssOperationRow *operations[MAX_ROWS];
-    const JssFixedRow *fixed[MAX_ROWS];
-    const JssStepRow *terms[MAX_ROWS];
-    bool follows[MAX_ROWS][MAX_ROWS];  /* the first row follows the second */
-    bool descends[MAX_ROWS][MAX_ROWS]; /* directly or not */
-    bool awaits[MAX_ROWS][MAX_ROWS];   /* on a station, it comes once the second is gone */
-    int followers[MAX_ROWS];           /* one of each row's, or JSS_NONE */
-    int round_count;
-    int queues[MAX_MACHINES][MAX_ROWS];
-    int lengths[MAX_MACHINES];
-    Optimum optimum;
-} Trial;
+#define MAX_TRIES_WITH_TEAMS 3000
 
-typedef enum Tick {
-    WORKING,
-    PAUSED,
-    CLOSED
-} Tick;
+static void judge(Trial *trial);
 
-static Tick tick_at(const Trial *trial, int64_t machine, int64_t time)
-{
-    const JssRows *rows = &trial->document->tables[JSS_DOWNTIMES];
-    Tick tick = WORKING;
+/* By row: the phase for which it has some of a station or a resource at a tick, or JSS_NONE. */
+typedef struct Crowd {
+    int64_t time;
+    int phases[MAX_ROWS];
+} Crowd;
 
-    for (const JssDowntimeRow *row = rows->downtimes; row < rows->downtimes + rows->count; row++)
-        if (row->machine == machine && row->start_time <= time && time < row->end_time &&
-            tick != CLOSED)
-            tick = row->resumable ? PAUSED : CLOSED;
-    return tick;
-}
-
-static int64_t setup_duration(const Trial *trial, int64_t machine, int64_t from, int64_t to)
-{
-    const JssRows *rows = &trial->document->tables[JSS_SETUPS];
-    int64_t duration = 0;
-    int best = -1;
-
-    for (const JssSetupRow *row = rows->setups; row < rows->setups + rows->count; row++) {
-        int strength = 2 * (row->from_family != JSS_NULL) + (row->machine != JSS_NULL);
-
-        if (row->to_family == to && (row->machine == machine || row->machine == JSS_NULL) &&
-            (row->from_family == JSS_NULL ? from != to : row->from_family == from) &&
-            strength > best) {
-            best = strength;
-            duration = row->duration;
-        }
-    }
-    return duration;
-}
-
-/* When so much work that pauses across every downtime is done. */
-static int64_t work_from(const Trial *trial, int64_t machine, int64_t time, int64_t work)
-{
-    while (work > 0)
-        work -= tick_at(trial, machine, time++) == WORKING;
-    return time;
-}
-
-static const JssMachineRow *machine_of(const Trial *trial, int i)
-{
-    return jss_document_machine(trial->document, trial->plan.schedule[i].machine);
-}
-
-static int64_t precedence_ready(const Trial *trial, int i)
-{
-    const JssRows *links = &trial->document->tables[JSS_PRECEDENCES];
-    const JssScheduleRow *rows = trial->plan.schedule;
-    bool is_first = memchr(trial->follows[i], true, MAX_ROWS) == NULL;
-    int64_t ready = JSS_NULL;
-
-    for (const JssPrecedenceRow *link = links->precedences;
-         link < links->precedences + links->count; link++) {
-        if (link->after_job != rows[i].job ||
-            !(link->after_step == JSS_NULL ? is_first : link->after_step == rows[i].step))
-            continue;
-        for (int before = 0; before < trial->plan.count; before++)
-            if (link->before_job == rows[before].job &&
-                (link->before_step == JSS_NULL || link->before_step == rows[before].step))
-                ready = jss_max(ready, rows[before].end_time + link->lag);
-    }
-    return ready;
-}
-
-/* Raises the least start and end of row i to what a step that it follows allows. */
-static void await_step(const Trial *trial, int before, int i, JssSpan *least)
-{
-    const JssRows *transports = &trial->document->tables[JSS_TRANSPORTS];
-    const JssScheduleRow *earlier = &trial->plan.schedule[before];
-    const JssScheduleRow *row = &trial->plan.schedule[i];
-    int found = jss_rows_find(transports, JSS_KEY(earlier->machine, row->machine));
-    int64_t gap = trial->terms[i]->wait + (found < 0 ? 0 : transports->transports[found].duration);
-    int64_t lots = trial->fixed[before] || machine_of(trial, before)->blocking
-                       ? 1
-                       : trial->terms[before]->lots;
-    int64_t sent = lots == 1 ? earlier->end_time
-                             : work_from(trial, earlier->machine, earlier->start_time,
-                                         (earlier->duration + lots - 1) / lots);
-
-    least->start = jss_max(least->start, sent + gap);
-    if (lots > 1)
-        least->end = jss_max(least->end, work_from(trial, row->machine, earlier->end_time + gap,
-                                                   (row->duration + lots - 1) / lots));
-}
-
-/* The least start and the least end that all but its machine allow. */
-static JssSpan job_ready(const Trial *trial, int i)
+static bool crowds_station(const Trial *trial, const JssMachineRow *station, Crowd *crowd)
 {
     const JssScheduleRow *rows = trial->plan.schedule;
-    JssSpan least = {jss_max(jss_document_job(trial->document, rows[i].job)->release_time,
-                             jss_max(trial->terms[i]->earliest_start, precedence_ready(trial, i))),
-                     JSS_NULL};
-
-    for (int other = 0; other < trial->plan.count; other++) {
-        if (trial->follows[i][other])
-            await_step(trial, other, i, &least);
-        if (trial->follows[other][i] && trial->terms[other]->max_wait != JSS_NULL)
-            least.end = jss_max(least.end, rows[other].start_time - trial->terms[other]->max_wait);
-    }
-    return least;
-}
-
-static void run_from(const Trial *trial, int i, int64_t start)
-{
-    JssScheduleRow *row = &trial->plan.schedule[i];
-    int64_t end = start;
-
-    for (int64_t done = 0; done < row->duration; end++) {
-        Tick tick = tick_at(trial, row->machine, end);
-
-        done += tick == WORKING;
-        if (tick == CLOSED || done == 0 || (tick == PAUSED && !trial->operations[i]->may_pause)) {
-            start = end + 1;
-            done = 0;
-        }
-    }
-    row->start_time = start;
-    row->end_time = end;
-}
-
-/* Returns whether its start rose. */
-static bool time_row(const Trial *trial, int i, int64_t free, int64_t setup)
-{
-    JssScheduleRow *row = &trial->plan.schedule[i];
-    int64_t old_start = row->start_time;
-    JssSpan least = job_ready(trial, i);
-
-    run_from(trial, i,
-             jss_max(jss_max(least.start, old_start), work_from(trial, row->machine, free, setup)));
-    while (row->end_time < least.end)
-        run_from(trial, i, row->start_time + 1);
-    return row->start_time != old_start;
-}
-
-static int64_t leave_time(const Trial *trial, int i)
-{
-    const JssScheduleRow *rows = trial->plan.schedule;
-
-    return machine_of(trial, i)->blocking && trial->followers[i] != JSS_NONE
-               ? rows[trial->followers[i]].start_time
-               : rows[i].end_time;
-}
-
-static int64_t first_free(const Trial *trial, const JssMachineRow *machine)
-{
-    return jss_max(machine->available_from, jss_document_settings(trial->document)->earliest_start);
-}
-
-/* Returns whether any time rose. */
-static bool time_queue(Trial *trial, int m)
-{
-    const JssMachineRow *machine = &trial->document->tables[JSS_MACHINES].machines[m];
-    int64_t free = first_free(trial, machine);
-    int64_t family = machine->initial_family;
-    bool has_risen = false;
-
-    for (int at = 0; at < trial->lengths[m]; at++) {
-        int i = trial->queues[m][at];
-        JssScheduleRow *row = &trial->plan.schedule[i];
-        int64_t next_family = jss_document_family(trial->document, trial->operations[i]);
-        bool stays = at + 1 < trial->lengths[m] && trial->queues[m][at + 1] == trial->followers[i];
-
-        row->seq = at + 1;
-        if (!trial->fixed[i])
-            has_risen |= time_row(trial, i, free,
-                                  trial->operations[i]->setup +
-                                      setup_duration(trial, row->machine, family, next_family));
-        free = jss_max(free, stays ? row->end_time : leave_time(trial, i));
-        family = next_family;
-    }
-    return has_risen;
-}
-
-static bool time_stay(const Trial *trial, int i)
-{
-    int64_t free = first_free(trial, machine_of(trial, i));
-
-    for (int other = 0; other < trial->plan.count; other++)
-        if (trial->awaits[i][other])
-            free = jss_max(free, trial->plan.schedule[other].end_time);
-    return time_row(trial, i, free, trial->operations[i]->setup);
-}
-
-/* Finds the least times. Returns false if there are none. */
-static bool time_all(Trial *trial)
-{
-    JssScheduleRow *rows = trial->plan.schedule;
-    const JssRows *machines = &trial->document->tables[JSS_MACHINES];
-    bool has_risen = true;
+    int64_t load = 0;
 
     for (int i = 0; i < trial->plan.count; i++) {
-        rows[i].start_time = trial->fixed[i] ? trial->fixed[i]->start_time : -JSS_MAX_TIME;
-        rows[i].end_time = trial->fixed[i] ? trial->fixed[i]->end_time : -JSS_MAX_TIME;
+        bool is_there = rows[i].machine == station->machine && rows[i].setup_start <= crowd->time &&
+                        crowd->time < rows[i].end_time;
+
+        crowd->phases[i] = is_there ? SETUP : JSS_NONE;
+        load += is_there ? trial->operations[i]->size : 0;
     }
-    for (int round = 0; round < trial->round_count && has_risen; round++) {
-        has_risen = false;
-        for (int m = 0; m < machines->count; m++)
-            has_risen |= machines->machines[m].capacity == 1 && time_queue(trial, m);
-        for (int i = 0; i < trial->plan.count; i++)
-            has_risen |=
-                machine_of(trial, i)->capacity != 1 && !trial->fixed[i] && time_stay(trial, i);
-    }
-    return !has_risen;
+    return jss_is_station(station) && station->capacity > 1 && load > station->capacity;
 }
 
-/* A setup is as late as it can be, and on a station seq follows the starts. */
-static void finish_row(const Trial *trial, int i)
+/* What the rows before row `end` in a load take of a need's resource, for that need. */
+static int64_t taken_by_load(const Trial *trial, int end, const JssNeedRow *need, int64_t time)
 {
-    JssScheduleRow *rows = trial->plan.schedule;
-    JssScheduleRow *row = &rows[i];
+    int64_t amount = 0;
 
-    row->leave_time = leave_time(trial, i);
-    row->setup_start = row->start_time;
-    for (int64_t left = trial->fixed[i] ? 0 : trial->operations[i]->setup; left > 0;)
-        left -= tick_at(trial, row->machine, --row->setup_start) == WORKING;
-    if (machine_of(trial, i)->capacity == 1)
-        return;
-    row->seq = 1;
-    for (int other = 0; other < trial->plan.count; other++)
-        row->seq += rows[other].machine == row->machine &&
-                    rows[other].start_time < row->start_time + (other < i);
+    for (int i = 0; i < end; i++)
+        for (const JssNeedRow *const *other = trial->taken[i]; *other; other++)
+            if (trial->loads[i] == trial->loads[end] && (*other)->need == need->need &&
+                (*other)->resource == need->resource &&
+                phase_that_takes(trial, i, *other, time) != JSS_NONE)
+                amount = jss_max(amount, (*other)->amount);
+    return amount;
 }
 
-/* Marks the rows that are too much for a station at some tick. Returns whether there are any. */
-static bool find_crowd(const Trial *trial, bool *is_there)
+static bool crowds_resource(const Trial *trial, int64_t resource, Crowd *crowd)
 {
-    const JssScheduleRow *rows = trial->plan.schedule;
+    int64_t present = present_at(trial, resource, crowd->time);
+    int64_t load = 0;
 
     for (int i = 0; i < trial->plan.count; i++) {
-        const JssMachineRow *station = machine_of(trial, i);
-        int64_t time = jss_max(rows[i].setup_start, first_free(trial, station));
-        int64_t load = 0;
+        crowd->phases[i] = JSS_NONE;
+        for (const JssNeedRow *const *need = trial->taken[i]; *need; need++) {
+            int phase = (*need)->resource == resource
+                            ? phase_that_takes(trial, i, *need, crowd->time)
+                            : JSS_NONE;
 
-        for (int other = 0; other < trial->plan.count; other++) {
-            is_there[other] = rows[other].machine == rows[i].machine &&
-                              rows[other].setup_start <= time && time < rows[other].end_time;
-            load += is_there[other] ? trial->operations[other]->size : 0;
+            crowd->phases[i] = (int)jss_max(crowd->phases[i], phase);
+            if (phase != JSS_NONE)
+                load += jss_max(0, (*need)->amount - taken_by_load(trial, i, *need, crowd->time));
         }
-        if (station->capacity > 1 && load > station->capacity)
+    }
+    return present > 0 && load > present;
+}
+
+static bool find_crowd(const Trial *trial, Crowd *crowd)
+{
+    const JssRows *resources = &trial->document->tables[JSS_RESOURCES];
+
+    for (int i = 0; i < trial->plan.count; i++) {
+        const JssScheduleRow *row = &trial->plan.schedule[i];
+
+        crowd->time = jss_max(row->setup_start, first_free(trial, machine_of(trial, i)));
+        if (crowds_station(trial, machine_of(trial, i), crowd))
             return true;
+        for (; crowd->time < row->end_time && trial->taken[i][0]; crowd->time++)
+            for (int r = 0; r < resources->count; r++)
+                if (crowds_resource(trial, resources->resources[r].resource, crowd))
+                    return true;
     }
     return false;
 }
 
-/* Of a crowd on a station, one must wait until another is gone. That only makes things later. */
+/* Of a crowd on a station, one must wait until another is gone. */
+static void try_turns(Trial *trial, const Crowd *crowd)
+{
+    for (int i = 0; i < trial->plan.count; i++)
+        for (int other = 0;
+             other < trial->plan.count && crowd->phases[i] != JSS_NONE && !trial->fixed[i]; other++)
+            if (crowd->phases[other] != JSS_NONE && other != i) {
+                trial->awaits[i][other] = true;
+                judge(trial);
+                trial->awaits[i][other] = false;
+            }
+}
+
+/*
+ * Teams with different hours can take turns tick by tick, so all that can be said of a crowd is
+ * that one of it comes later. This tries each as the first that does, from row `end` downward.
+ */
+static void try_delays(Trial *trial, const Crowd *crowd, int end)
+{
+    int i = end - 1;
+
+    while (i >= 0 && (crowd->phases[i] == JSS_NONE || trial->fixed[i]))
+        i--;
+    if (i < 0)
+        return;
+
+    JssSpan *beginning = &trial->beginnings[i][crowd->phases[i]];
+    JssSpan old = *beginning;
+
+    beginning->start = crowd->time + 1;
+    judge(trial);
+    *beginning = (JssSpan){old.start, jss_min(old.end, crowd->time)};
+    try_delays(trial, crowd, i);
+    *beginning = old;
+}
+
+static void list_assignments(Trial *trial)
+{
+    trial->assignments.count = 0;
+    for (int i = 0; i < trial->plan.count; i++)
+        for (const JssNeedRow *const *need = trial->taken[i]; *need; need++)
+            trial->assignments.assignments[trial->assignments.count++] =
+                (JssAssignmentRow){trial->plan.schedule[i].job,
+                                   trial->plan.schedule[i].step,
+                                   (*need)->need,
+                                   (*need)->resource,
+                                   (*need)->amount,
+                                   (*need)->during};
+}
+
+/* Making room in a crowd only makes things later. */
 static void judge(Trial *trial)
 {
     const JssDocument *document = trial->document;
-    bool is_there[MAX_ROWS] = {0};
+    Crowd crowd;
 
-    if (!time_all(trial))
+    if (trial->tries_left-- <= 0 || !time_trial(trial))
         return;
-    for (int i = 0; i < trial->plan.count; i++)
-        finish_row(trial, i);
+    list_assignments(trial);
 
     JssMark mark = jss_mark(document->host);
-    JssVerdict verdict = jss_check(document, &trial->plan);
+    JssVerdict verdict = jss_check(document, &trial->plan, &trial->assignments);
     JssRows results = jss_job_results(document, &trial->plan);
     JssWide value = jss_job_term(document, &results) + verdict.setup_cost + verdict.operation_cost;
     bool is_hopeful = !trial->optimum.exists || value < trial->optimum.value;
 
     for (int i = 0; i < verdict.violation_count; i++)
-        is_hopeful &= verdict.violations[i].rule == JSS_RULE_CAPACITY;
+        is_hopeful &= verdict.violations[i].rule == JSS_RULE_CAPACITY ||
+                      verdict.violations[i].rule == JSS_RULE_RESOURCE;
     jss_free_since(document->host, mark);
     if (is_hopeful && verdict.violation_count == 0)
-        trial->optimum = (Optimum){true, value};
-    if (!is_hopeful || !find_crowd(trial, is_there))
+        trial->optimum = (Optimum){.exists = true, .value = value};
+    if (!is_hopeful || verdict.violation_count == 0 || !find_crowd(trial, &crowd))
         return;
-    for (int i = 0; i < trial->plan.count; i++)
-        for (int other = 0; other < trial->plan.count && is_there[i] && !trial->fixed[i]; other++)
-            if (is_there[other] && other != i) {
-                trial->awaits[i][other] = true;
-                judge(trial);
-                trial->awaits[i][other] = false;
-            }
+    if (trial->has_teams)
+        try_delays(trial, &crowd, trial->plan.count);
+    else
+        try_turns(trial, &crowd);
+}
+
+/* Each operation in a batch machine's queue may join the one before. */
+static void try_loads(Trial *trial, int m, int at)
+{
+    const JssRows *machines = &trial->document->tables[JSS_MACHINES];
+
+    while (m < machines->count && (!machines->machines[m].in_batches || at >= trial->lengths[m])) {
+        m++;
+        at = 1;
+    }
+    if (m == machines->count) {
+        judge(trial);
+        return;
+    }
+
+    int before = trial->queues[m][at - 1];
+    int i = trial->queues[m][at];
+
+    try_loads(trial, m, at + 1);
+    if (trial->fixed[before] || jss_document_family(trial->document, trial->operations[before]) !=
+                                    jss_document_family(trial->document, trial->operations[i]))
+        return;
+    trial->loads[i] = trial->loads[before];
+    try_loads(trial, m, at + 1);
+    trial->loads[i] = i;
+}
+
+/* How specific the row is for row i of the plan; negative if it does not apply. */
+static int strength_of(const Trial *trial, int i, const JssNeedRow *need)
+{
+    const JssScheduleRow *row = &trial->plan.schedule[i];
+
+    if (trial->fixed[i] || (need->job != JSS_NULL && need->job != row->job) ||
+        (need->step != JSS_NULL && need->step != row->step) ||
+        (need->machine != JSS_NULL && need->machine != row->machine))
+        return -1;
+    return 2 * ((need->job != JSS_NULL) + (need->step != JSS_NULL)) + (need->machine != JSS_NULL);
+}
+
+/* Meets the needs of row i whose names come after `name`. It has `count` so far. */
+static void try_teams(Trial *trial, int i, int count, int64_t name)
+{
+    const JssRows *needs = &trial->document->tables[JSS_NEEDS];
+    const JssNeedRow *best = NULL;
+    bool is_for_setup = true;
+
+    if (i == trial->plan.count) {
+        try_loads(trial, 0, 1);
+        return;
+    }
+    for (const JssNeedRow *need = needs->needs; need < needs->needs + needs->count; need++)
+        if (need->need > name && strength_of(trial, i, need) >= 0 &&
+            (!best || need->need < best->need ||
+             (need->need == best->need &&
+              strength_of(trial, i, need) > strength_of(trial, i, best))))
+            best = need;
+    assert_true(count < MAX_NEEDS);
+    trial->taken[i][count] = NULL;
+    if (best == NULL) {
+        try_teams(trial, i + 1, 0, JSS_NULL);
+        return;
+    }
+    for (const JssNeedRow *need = needs->needs; need < needs->needs + needs->count; need++)
+        if (need->need == best->need &&
+            strength_of(trial, i, need) == strength_of(trial, i, best)) {
+            is_for_setup &= jss_document_during(trial->document, need->during) == JSS_IN_SETUP;
+            trial->taken[i][count] = need;
+            try_teams(trial, i, count + 1, best->need);
+        }
+    if (is_for_setup)
+        try_teams(trial, i, count, best->need);
 }
 
 /* Skips orders that are plainly invalid, to save time: the checker would reject them anyway. */
@@ -334,7 +260,7 @@ static void try_from(Trial *trial, int i)
     JssScheduleRow *row = &trial->plan.schedule[i];
 
     if (i == trial->plan.count) {
-        judge(trial);
+        try_teams(trial, 0, 0, JSS_NULL);
         return;
     }
 
@@ -349,8 +275,7 @@ static void try_from(Trial *trial, int i)
             continue;
         trial->operations[i] = &operations->operations[c];
         row->machine = operations->operations[c].machine;
-        row->duration = operations->operations[c].duration;
-        if (machine_of(trial, i)->capacity != 1) {
+        if (jss_is_station(machine_of(trial, i))) {
             try_from(trial, i + 1);
             continue;
         }
@@ -381,6 +306,8 @@ static void read_route(Trial *trial, int i)
         jss_document_step(trial->document, rows[i].job, rows[i].step);
 
     trial->followers[i] = JSS_NONE;
+    trial->loads[i] = i;
+    trial->beginnings[i][WORK] = trial->beginnings[i][SETUP] = (JssSpan){JSS_NULL, INT64_MAX};
     if (terms->max_wait != JSS_NULL)
         trial->round_count = MAX_ROUNDS_WITH_MAX_WAITS;
     for (int before = 0; before < i; before++) {
@@ -403,8 +330,12 @@ Optimum brute_force(const JssDocument *document)
     const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
     Trial trial = {.document = document,
                    .round_count = MAX_ROUNDS,
-                   .plan = jss_rows_create(document->host, JSS_SCHEDULE, MAX_ROWS)};
+                   .plan = jss_rows_create(document->host, JSS_SCHEDULE, MAX_ROWS),
+                   .assignments =
+                       jss_rows_create(document->host, JSS_ASSIGNMENTS, MAX_ROWS * MAX_NEEDS),
+                   .has_teams = document->tables[JSS_NEEDS].count > 0};
 
+    trial.tries_left = trial.has_teams ? MAX_TRIES_WITH_TEAMS : INT64_MAX;
     for (int c = 0; c < operations->count; c++) {
         const JssOperationRow *row = &operations->operations[c];
         int found = jss_rows_find(fixed, JSS_KEY(row->job, row->step));
@@ -418,5 +349,6 @@ Optimum brute_force(const JssDocument *document)
         read_route(&trial, trial.plan.count - 1);
     }
     try_from(&trial, 0);
+    trial.optimum.is_known = trial.tries_left >= 0;
     return trial.optimum;
 }

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "schedule/rows.h"
 #include "search/construct/dispatch.h"
 #include "solve/methods.h"
 
@@ -136,6 +137,15 @@ JssSearch *start_search(const JssDocument *document, int seed)
     search->bound = -1; /* so that a value of 0 does not end it */
     jss_dispatch_start(search, 1);
     return search;
+}
+
+JssVerdict check_timetable(const JssDocument *document, const JssProblem *problem,
+                           const JssTimetable *timetable)
+{
+    JssRows plan = jss_plan_rows(document, problem, timetable);
+    JssRows assignments = jss_assignment_rows(document, problem, timetable, &plan);
+
+    return jss_check(document, &plan, &assignments);
 }
 
 const JssScheduleRow *row_of(const JssDocument *document, const JssRows *plan, const char *job,

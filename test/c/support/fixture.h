@@ -50,6 +50,10 @@ int seed_count(int standard);
 /* A search with the default settings, whose working schedule is a dispatched one. */
 JssSearch *start_search(const JssDocument *document, int seed);
 
+/* What the checker says about a timetable. */
+JssVerdict check_timetable(const JssDocument *document, const JssProblem *problem,
+                           const JssTimetable *timetable);
+
 /* The row of the result's plan. */
 const JssScheduleRow *row_of(const JssDocument *document, const JssRows *plan, const char *job,
                              int step);

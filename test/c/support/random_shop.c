@@ -5,12 +5,13 @@
 #define MAX_MACHINES 32
 #define MAX_STEPS 32
 #define MAX_JOBS 512
+#define RESOURCES 3
 
 typedef struct Maker {
     JssDocument *document;
     JssRandom random;
     ShopShape shape;
-    unsigned features;
+    JssFeatures features;
     int machine_count;
     int job_count;
     int origin; /* times are drawn from here on */
@@ -36,7 +37,7 @@ static int64_t ticks(const Maker *maker, int time)
     return time * jss_max(1, maker->shape.scale);
 }
 
-static bool sometimes(Maker *maker, unsigned feature, double probability)
+static bool sometimes(Maker *maker, JssFeatures feature, double probability)
 {
     return jss_random_chance(&maker->random, probability) && (maker->features & feature) != 0;
 }
@@ -47,7 +48,8 @@ static const char *number(const Maker *maker, int64_t value)
 }
 
 /* A cell that the feature fills with so many ticks, as often as that. */
-static const char *draw_ticks(Maker *maker, unsigned feature, double probability, int low, int high)
+static const char *draw_ticks(Maker *maker, JssFeatures feature, double probability, int low,
+                              int high)
 {
     return sometimes(maker, feature, probability)
                ? number(maker, ticks(maker, draw(maker, low, high)))
@@ -71,10 +73,16 @@ static void add_machines(Maker *maker)
         maker->capacities[m] = sometimes(maker, JSS_HAS_STATIONS, 0.5)
                                    ? draw(maker, 2, 3)
                                    : !sometimes(maker, JSS_HAS_OPEN_STATIONS, 0.35);
-        maker->blocks[m] = sometimes(maker, JSS_HAS_BLOCKING, 0.75) && maker->capacities[m] == 1;
-        add_rows(maker->document, "machines M%d %" PRId64 " %s %d - %s", m, available, family,
+
+        bool is_oven = maker->shape.has_teams && sometimes(maker, JSS_HAS_BATCHES, 0.6);
+
+        if (is_oven)
+            maker->capacities[m] = draw(maker, 0, 5);
+        maker->blocks[m] =
+            sometimes(maker, JSS_HAS_BLOCKING, 0.75) && maker->capacities[m] == 1 && !is_oven;
+        add_rows(maker->document, "machines M%d %" PRId64 " %s %d - %s %d", m, available, family,
                  maker->blocks[m],
-                 maker->capacities[m] == 0 ? "null" : number(maker, maker->capacities[m]));
+                 maker->capacities[m] == 0 ? "null" : number(maker, maker->capacities[m]), is_oven);
         maker->fixed_until[m] = maker->origin - 4;
         for (int d = 0, start = maker->origin; sometimes(maker, JSS_HAS_DOWNTIMES, 0.7); d++) {
             start += draw(maker, 0, 8);
@@ -215,7 +223,8 @@ static void add_job(Maker *maker, int job)
     bool has_due = draw(maker, 0, 7) > 0;
     const char *weight = weights[draw(maker, 0, JSS_LENGTH(weights) - 1)];
     int deadline = draw_limit(maker);
-    const char *family = draw_family(maker);
+    const char *family =
+        (maker->features & JSS_HAS_BATCHES) && draw(maker, 0, 2) > 0 ? "F0" : draw_family(maker);
     bool is_fixed = true;
     int fixed_until = maker->origin - 4;
     Step steps[MAX_STEPS + 1] = {0};
@@ -269,15 +278,78 @@ static void add_precedences(Maker *maker, bool leads_back)
                 add_precedence(maker, job, other, goes_by_steps);
 }
 
-/* A third of the shops are classic, and in another third the rules of routings are rare. */
-static unsigned draw_features(Maker *maker)
+static void add_resource(Maker *maker, int resource, int capacity)
 {
-    unsigned features = (unsigned)jss_random_bits(&maker->random);
+    add_rows(maker->document, "resources R%d %d", resource, capacity);
+    for (int a = 0, start = maker->origin; sometimes(maker, JSS_HAS_ABSENCES, 0.6); a++) {
+        start += draw(maker, 0, 8);
+
+        int end = start + draw(maker, 1, 4);
+
+        add_rows(maker->document, "absences R%d %" PRId64 " %" PRId64 " A%d %s", resource,
+                 ticks(maker, start), ticks(maker, end), a,
+                 draw(maker, 0, 1) ? "-" : number(maker, draw(maker, 1, capacity)));
+    }
+}
+
+/* Need k can always have resource k, so that the needs of a step can be met together. */
+static void add_needs(Maker *maker, const char *scope, double chance, const int *capacities)
+{
+    for (int need = 0; need < RESOURCES; need++) {
+        int during = draw(maker, 0, 2) == 0 ? JSS_IN_WORK : draw(maker, 0, JSS_DURING_COUNT - 1);
+
+        for (int i = 0;
+             i < RESOURCES && sometimes(maker, JSS_HAS_NEEDS, i > 0 ? 0.3 : chance / (1 + need));
+             i++) {
+            int resource = (need + i) % RESOURCES;
+            int amount = draw(maker, 1, capacities[resource]);
+
+            if (draw(maker, 0, 9) == 0)
+                during = draw(maker, 0, JSS_DURING_COUNT - 1);
+            add_rows(maker->document, "needs %s N%d R%d %d %s %s", scope, need, resource, amount,
+                     jss_during_names[during],
+                     draw_ticks(maker, JSS_HAS_OWN_PACES, 0.5,
+                                !(maker->features & JSS_HAS_ZERO_DURATIONS), 6));
+        }
+    }
+}
+
+static void add_teams(Maker *maker)
+{
+    JssHost *host = maker->document->host;
+    int capacities[RESOURCES];
+
+    for (int resource = 0; resource < RESOURCES; resource++) {
+        capacities[resource] = sometimes(maker, JSS_HAS_CREWS, 0.6) ? draw(maker, 2, 3) : 1;
+        add_resource(maker, resource, capacities[resource]);
+    }
+    add_needs(maker, "- - -", 0.4, capacities);
+    for (int m = 0; m < maker->machine_count; m++)
+        add_needs(maker, jss_format(host, "- - M%d", m), 0.4, capacities);
+    for (int job = 0; job < maker->job_count; job++) {
+        int step = draw(maker, 0, maker->step_counts[job]);
+        int machine = draw(maker, -2, maker->machine_count - 1);
+
+        add_needs(maker,
+                  jss_format(host, "J%d %s %s", job,
+                             step == 0 ? "-" : number(maker, 10 * (int64_t)step),
+                             machine < 0 ? "-" : jss_format(host, "M%d", machine)),
+                  0.5, capacities);
+    }
+}
+
+/* A third of the shops are classic, and in another third the rules of routings are rare. */
+static JssFeatures draw_features(Maker *maker)
+{
+    const JssFeatures of_teams = JSS_RESOURCE_FEATURES & ~JSS_ROUTING_FEATURES;
+    JssFeatures drawn = jss_random_bits(&maker->random);
+    JssFeatures features = drawn & JSS_ROUTING_FEATURES;
     int kind = draw(maker, 0, 2);
 
     if (kind < 2)
-        features &=
-            JSS_CLASSIC_FEATURES | (kind == 0 ? 0 : (unsigned)jss_random_bits(&maker->random));
+        features &= JSS_CLASSIC_FEATURES | (kind == 0 ? 0 : jss_random_bits(&maker->random));
+    if (maker->shape.has_teams)
+        features |= (drawn & of_teams) | (drawn & JSS_HAS_BATCHES ? 0 : JSS_HAS_NEEDS);
     return (features | maker->shape.with) & ~maker->shape.without;
 }
 
@@ -307,6 +379,8 @@ JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
         left -= maker.step_counts[job];
     }
     add_precedences(&maker, seed % 2);
+    if (maker.features & JSS_HAS_NEEDS)
+        add_teams(&maker);
     jss_document_finish(maker.document);
     return maker.document;
 }

@@ -9,15 +9,25 @@ typedef struct ShopShape {
     int steps;
     int machines;
     int operations;
-    unsigned without; /* JssFeatures to leave out */
-    unsigned with;    /* and those to draw in every shop */
+    JssFeatures without; /* to leave out */
+    JssFeatures with;    /* and those to draw in every shop */
     bool has_identical_machines;
-    int64_t scale; /* multiplies every time; 0 means 1 */
+    bool has_teams; /* whether it may have people, tools and ovens */
+    int64_t scale;  /* multiplies every time; 0 means 1 */
 } ShopShape;
 
 /* Small enough to enumerate. */
 #define TINY_SHOP ((ShopShape){.jobs = 4, .steps = 3, .machines = 3, .operations = 7})
 #define SMALL_SHOP ((ShopShape){.jobs = 14, .steps = 6, .machines = 5, .operations = 70})
+
+#define TINY_TEAM_SHOP                                                                             \
+    ((ShopShape){.jobs = 4, .steps = 2, .machines = 3, .operations = 4, .has_teams = true})
+
+static inline ShopShape with_teams(ShopShape shape)
+{
+    shape.has_teams = true;
+    return shape;
+}
 
 /* The shape without the rules of real routings. */
 static inline ShopShape classic(ShopShape shape)

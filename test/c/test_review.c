@@ -1,0 +1,77 @@
+/* Explanations and utilization of plans that mix every rule. */
+#include "report/explain.h"
+#include "report/utilization.h"
+#include "support/random_shop.h"
+
+/* NULL if no schedule is found. */
+static const JssReview *review_shop(JssHost *host, int seed)
+{
+    JssDocument *document = random_shop(host, seed, seed % 4 ? with_teams(SMALL_SHOP) : SMALL_SHOP);
+    JssResult result = solve_document(document, "sa", 20, "");
+
+    if (result.value == JSS_NO_VALUE)
+        return NULL;
+    document->tables[JSS_SCHEDULE] = result.plan;
+    document->tables[JSS_ASSIGNMENTS] = result.assignments;
+    return jss_review(document, (JssClock){0});
+}
+
+static void a_chain_is_unbroken_and_mostly_finds_a_cause(void **state)
+{
+    static const char *const kinds[] = {"resource", "absence", "load", "held"};
+    JssHost *host = *state;
+    int counts[JSS_LENGTH(kinds)] = {0};
+
+    for (int seed = 0; seed < seed_count(300); seed++) {
+        const JssReview *review = review_shop(host, seed);
+
+        for (int j = 0; review && j < review->jobs.count; j++) {
+            const JssJobResultRow *job = &review->jobs.job_results[j];
+            JssChain chain = jss_explain(review, jss_steps_of(&review->routes, job->job).first);
+            JssTime time = job->completion_time;
+
+            for (const JssChainLink *link = chain.links; link < chain.links + chain.count; link++) {
+                assert_int_equal(link->span.end, time);
+                assert_true(link->span.start <= time);
+                time = link->span.start;
+                for (int k = 0; k < JSS_LENGTH(kinds); k++)
+                    counts[k] += strcmp(link->kind, kinds[k]) == 0;
+            }
+            assert_true(time <= jss_document_settings(review->document)->earliest_start);
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(counts[0] > 500 && counts[1] > 100 && counts[2] > 10);
+    assert_true(10 * counts[3] < counts[0]);
+}
+
+static void no_more_time_is_used_than_there_is(void **state)
+{
+    JssHost *host = *state;
+    int busy_count = 0;
+
+    for (int seed = 0; seed < seed_count(300); seed++) {
+        const JssReview *review = review_shop(host, seed);
+
+        for (int m = 0; review && m < review->lane_count; m++)
+            assert_true(jss_utilization(review, m).idle >= 0);
+        for (int r = 0; review && r < review->document->tables[JSS_RESOURCES].count; r++) {
+            JssResourceUse use = jss_resource_use(review, r);
+
+            assert_true(use.idle >= 0);
+            busy_count += use.working + use.setup > use.idle;
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(busy_count > 30);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        HOSTED_TEST(a_chain_is_unbroken_and_mostly_finds_a_cause),
+        HOSTED_TEST(no_more_time_is_used_than_there_is),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
