@@ -37,6 +37,7 @@ def generated(seed: int) -> Iterator[tuple[str, bytes]]:
         ),
         "stage-40": lambda: shops.one_stage(40, 4, seed),
         "factory-300": lambda: shops.plant(300, seed),
+        "staffed-300": lambda: shops.staffed_works(300, seed),
         "short-10000": lambda: shops.short_routes(10_000, 100, seed),
         "short-100000": lambda: shops.short_routes(100_000, 100, seed),
     }

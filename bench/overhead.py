@@ -66,11 +66,13 @@ def main() -> None:
             "tiny": shops.taillard(3, 3, 1, 2),
             "ta01": shops.taillard(15, 15, 840612802, 398197754),
             "100,000 operations": shops.with_due_dates(shops.short_routes(100_000, 100, 1)),
+            "2,000 orders with people": shops.staffed_works(2000, 1),
         }.items():
             connection.execute("SELECT jss_import(%s, %s::text)", [name, json.dumps(document)])
         measure_scaling(connection)
         measure_tiny(connection)
         measure_cancel(connection, "100,000 operations", "auto")
+        measure_cancel(connection, "2,000 orders with people", "auto")
 
 
 if __name__ == "__main__":

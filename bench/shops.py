@@ -200,3 +200,46 @@ def works(jobs: int, seed: int) -> Document:
         steps.append({"step": 40, "wait": draw.choice([0, 20])})
         document["steps"] += [{"job": job["job"], **step} for step in steps]
     return document
+
+
+def staffed_works(jobs: int, seed: int) -> Document:
+    """A works with setters, a crew that thins out at 14:00, painters, fixtures and a kiln."""
+    draw = random.Random(seed)
+    document = works(jobs, seed)
+    size = max(1, jobs // 100)
+    machines = [machine["machine"] for machine in document["machines"]]
+    families = sorted({job["family"] for job in document["jobs"]})
+    painters = [f"painter-{i}" for i in range(size + 1)]
+    document["machines"].append({"machine": "kiln", "capacity": 3 * size, "in_batches": True})
+    document["resources"] = [
+        {"resource": "setters", "capacity": size},
+        {"resource": "machinists", "capacity": 4 * size},
+        *({"resource": painter} for painter in painters),
+        *({"resource": f"{family} jig", "capacity": size} for family in families),
+    ]
+    document["absences"] = [
+        {"resource": resource, "start_time": day + 480, "end_time": day + 1440, "amount": amount}
+        for resource, amount in (("machinists", size), (painters[0], None))
+        for day in range(0, 30 * 1440, 1440)
+    ]
+    document["needs"] = []
+    for machine in machines:
+        if machine.startswith(("lathe", "mill")):
+            document["needs"] += [
+                {"machine": machine, "need": "setter", "resource": "setters", "during": "setup"},
+                {"machine": machine, "need": "operator", "resource": "machinists"},
+            ]
+        if machine.startswith("paint"):
+            document["needs"] += [
+                {"machine": machine, "need": "operator", "resource": painter, "during": "both"}
+                for painter in draw.sample(painters, 2)
+            ]
+    for number, job in enumerate(document["jobs"]):
+        if number % 2 == 0:
+            jig = {"need": "jig", "resource": f"{job['family']} jig", "during": "throughout"}
+            document["needs"].append({"job": job["job"], "step": 20, **jig})
+        if number % 3 == 1:
+            document["operations"].append(
+                {"job": job["job"], "step": 50, "machine": "kiln", "duration": 120}
+            )
+    return document

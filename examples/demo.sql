@@ -6,7 +6,7 @@ SELECT * FROM jss_solve(:'problem', time_limit => '2 s');
 
 SELECT machine, seq, job, step, setup_duration AS setup,
        coalesce(to_char(starts_at, 'Dy HH24:MI'), start_time::text) AS starts,
-       coalesce(to_char(ends_at, 'Dy HH24:MI'), end_time::text) AS ends
+       coalesce(to_char(ends_at, 'Dy HH24:MI'), end_time::text) AS ends, resources
 FROM jss_plan WHERE problem = :'problem' ORDER BY machine, seq LIMIT 100;
 
 SELECT job, weight, coalesce(to_char(due_at, 'Dy HH24:MI'), due_time::text) AS due, tardiness

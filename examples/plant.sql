@@ -4,10 +4,14 @@ BEGIN;
 INSERT INTO jss_problems (problem, origin, time_zone)
 VALUES ('plant', '2027-01-04 06:00 Europe/Vienna', 'Europe/Vienna');
 
--- The oven has no shelf behind it: a part stays inside until its next machine takes it.
+-- The saw has no shelf behind it: a part stays there until its next machine takes it.
 INSERT INTO jss_machines (problem, machine, blocking)
-SELECT 'plant', machine, machine = 'oven'
-FROM unnest('{saw, lathe-1, lathe-2, mill, oven, grinder, bench}'::text[]) machine;
+SELECT 'plant', machine, machine = 'saw'
+FROM unnest('{saw, lathe-1, lathe-2, mill, grinder, bench}'::text[]) machine;
+
+-- The oven takes two orders of one family at a time. The plater is a supplier, and takes any number.
+INSERT INTO jss_machines (problem, machine, capacity, in_batches)
+VALUES ('plant', 'oven', 2, true), ('plant', 'plater', NULL, false);
 
 INSERT INTO jss_jobs (problem, job, family, due_time, weight)
 SELECT 'plant', job, family, jss_ticks('plant', due::timestamp), weight
@@ -38,6 +42,7 @@ JOIN (VALUES ('shaft',   10, 'saw',     20),
              ('gear',    40, 'oven',    75),
              ('gear',    50, 'grinder', 60),
              ('housing', 10, 'mill',    140),
+             ('housing', 15, 'plater',  180),
              ('housing', 20, 'bench',   40),
              ('gearbox', 10, 'bench',   120)) routes (family, step, machine, minutes) USING (family)
 WHERE problem = 'plant';
@@ -48,7 +53,13 @@ SELECT 'plant', part, 'WO-12', 15 FROM unnest('{WO-01, WO-02, WO-03}'::text[]) p
 
 INSERT INTO jss_setups (problem, machine, to_family, duration)
 VALUES ('plant', 'mill', 'gear', 30), ('plant', 'mill', 'housing', 45),
-       ('plant', 'grinder', 'gear', 20), ('plant', 'grinder', 'shaft', 10);
+       ('plant', 'grinder', 'gear', 20), ('plant', 'grinder', 'shaft', 10),
+       ('plant', 'lathe-1', 'gear', 25), ('plant', 'lathe-1', 'shaft', 25),
+       ('plant', 'lathe-2', 'gear', 40), ('plant', 'lathe-2', 'shaft', 40);
+
+-- One setter does all these changeovers.
+INSERT INTO jss_resources (problem, resource) VALUES ('plant', 'setter');
+INSERT INTO jss_needs (problem, resource, during) VALUES ('plant', 'setter', 'setup');
 
 INSERT INTO jss_transports (problem, from_machine, to_machine, duration)
 VALUES ('plant', 'oven', 'grinder', 10);

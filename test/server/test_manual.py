@@ -13,7 +13,8 @@ ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
 
 def test_no_page_is_left_out():
-    tested = {"README.md", "docs/tutorial.md", "docs/routings.md", *ON_THE_PLANT, *ELSEWHERE}
+    recipes = {"docs/tutorial.md", "docs/routings.md", "docs/resources.md"}
+    tested = {"README.md", *recipes, *ON_THE_PLANT, *ELSEWHERE}
     assert {page for page in PAGES if examples(page)} == tested
 
 
@@ -26,11 +27,13 @@ def test_the_readme_gives_a_plan(server, db):
 
 def test_the_tutorial_runs(server, db):
     server.psql(examples("docs/tutorial.md"))
-    runs = db.execute("SELECT run, objective_value FROM jss_runs ORDER BY run").fetchall()
-    _, _, (published, rushed), _, (_, with_second_mill) = runs
-    assert db.value("SELECT run FROM jss_published WHERE problem = 'week-2'") == published
-    assert db.execute("SELECT * FROM jss_check(%s)", [published]).fetchall() == []
+    values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
+    _, _, rushed, _, with_second_mill, staffed, when_sick, hired = values
+    published = "SELECT run FROM jss_published WHERE problem = %s"
+    assert [db.value(published, problem) for problem in ("week-2", "crew")] == [3, 7]
+    assert db.execute("SELECT * FROM jss_check(3)").fetchall() == []
     assert with_second_mill < rushed
+    assert staffed < when_sick > hired
 
 
 def test_the_recipes_for_routings_give_what_they_say(server, db):
@@ -44,6 +47,15 @@ def test_the_recipes_for_routings_give_what_they_say(server, db):
         db.value("SELECT start_time FROM jss_schedule WHERE (run, machine) = (3, 'mixer')") == 270
     )
     assert db.value("SELECT count(*) FROM jss_plan") == 7
+
+
+def test_the_recipes_for_resources_give_what_they_say(server, db):
+    recipes = examples("docs/resources.md")
+    server.psql(recipes)
+    values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
+    assert values == [int(value) for value in re.findall(r"-- (\d+)", recipes)]
+    assert db.value("SELECT resources FROM jss_schedule WHERE (run, job) = (2, 'A')") == "Ann, die"
+    assert db.value("SELECT count(DISTINCT start_time) FROM jss_plan WHERE machine = 'oven'") == 1
 
 
 @pytest.mark.parametrize("page", ON_THE_PLANT)

@@ -4,6 +4,7 @@ import subprocess
 
 import psycopg
 import pytest
+import shops
 from conftest import ROOT, eventually, examples
 
 
@@ -61,6 +62,7 @@ def all_rows(db):
 def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
     db.execute((ROOT / "examples" / "plant.sql").read_text())
     db.execute("INSERT INTO jss_fixed_operations VALUES ('plant', 'WO-01', 10, 'saw', 0, 20)")
+    db.load("works", shops.staffed_works(8, 1))
     db.execute("DROP ROLE IF EXISTS viewer; CREATE ROLE viewer; SELECT jss_grant('viewer', 'read')")
     last = max(
         db.value("SELECT run FROM jss_solve(%s, time_limit => '0.2 s')", p)

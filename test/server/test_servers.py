@@ -105,8 +105,9 @@ def test_each_server_gets_its_seeds_and_its_share(db, nodes):
     assert not sources(db, run) & {"sa", "lns", "lr"}
 
 
-def test_real_routings_travel_both_ways(db, nodes):
-    db.load("p", shops.works(20, 1))
+@pytest.mark.parametrize("works", [shops.works, shops.staffed_works])
+def test_real_routings_and_teams_travel_both_ways(db, nodes, works):
+    db.load("p", works(20, 1))
     warnings = db.collect_warnings()
     run = solve(db, "p", "2 s")
     assert all("did not answer in time" in warning for warning in warnings)  # on a busy machine

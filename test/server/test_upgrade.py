@@ -236,10 +236,12 @@ def test_a_planner_without_a_new_grant_loses_no_rule(db):
         with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="database lacks"):
             db.load("works", shops.works(10, 1))
         return
-    db.load("works", shops.works(10, 1))
+    db.load("works", shops.staffed_works(10, 1))
     db.execute("SELECT jss_copy('works', 'copy')")
     run = db.value("SELECT run FROM jss_solve('copy', 'dispatch')")
     assert db.value("SELECT jss_run_input(%s) -> 'steps' = jss_export('works') -> 'steps'", run)
+    assert db.value("SELECT count(resources) FROM jss_dispatch_list WHERE run = %s", run) > 0
+    assert db.value("SELECT count(*) FROM jss_check(%s)", run) == 0
     assert db.value("SELECT fixed > 0 AND skipped = 0 FROM jss_freeze(%s, 900)", run)
     with pytest.raises(psycopg.errors.InsufficientPrivilege):
         db.execute("DELETE FROM jss_steps")
@@ -258,6 +260,7 @@ def test_a_truncate_of_the_nine_tables_empties_all_input(db):
 
     if "jss_steps" in tables:
         db.execute("INSERT INTO jss_steps (problem, job, step) VALUES ('plant', 'WO-01', 10)")
+        db.load("works", shops.staffed_works(8, 1))
     assert len(tables) >= 9 and filled() == tables
     db.execute(f"SET ROLE planner; TRUNCATE {NINE_TABLES}; RESET ROLE")
     assert filled() == []
