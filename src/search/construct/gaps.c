@@ -354,6 +354,22 @@ static bool joins_mate(const JssPlea *plea, int mate, JssSpan latest, JssPlace *
                  latest, true, place);
 }
 
+/* The first position from this one on whose neighbours are far enough apart. Most are not. */
+static int next_wide_gap(const JssPlea *plea, int position)
+{
+    const JssPlacer *placer = plea->placer;
+    const int32_t *queue = jss_placed_on(placer, plea->machine);
+    JssTime duration = placer->problem->choices[plea->choice].duration;
+    int first = position;
+
+    while (position > 0 && position < placer->queue_lengths[plea->machine] &&
+           jss_placed_start(placer, queue[position]) - duration <
+               jss_span(&placer->timetable, queue[position - 1]).end)
+        position++;
+    jss_work(placer->host, (position - first) / 8);
+    return position;
+}
+
 static JssPlace find_earliest(const JssPlea *plea)
 {
     JssPlace place;
@@ -366,9 +382,12 @@ static JssPlace find_earliest(const JssPlea *plea)
         if_in_time(plea, place).obstacle == JSS_NO_OBSTACLE)
         return place;
     for (int position = plea->positions.first; position < plea->positions.end; position++) {
+        if (!jss_is_batched(plea->placer->problem, plea->choice))
+            position = next_wide_gap(plea, position);
         jss_work(plea->placer->host, 2);
-        if (is_within_load(plea, position) || !(fits_earliest(plea, position, &place) ||
-                                                joins(plea, position, no_limit, false, &place)))
+        if (position >= plea->positions.end || is_within_load(plea, position) ||
+            !(fits_earliest(plea, position, &place) ||
+              joins(plea, position, no_limit, false, &place)))
             continue;
         place = if_in_time(plea, place);
         if (place.obstacle == JSS_BLOCKS_OTHER && position < plea->stay)
