@@ -335,10 +335,11 @@ static JssCause explain_start(JssTracer *tracer, int i)
     JssTime machine_ready = tracer->has_waited[i] ? job.time : set_up_from(tracer, i, turn.free);
     JssTime ready = jss_max(job.time, machine_ready);
 
-    if (turn.freed_by == tracer->review->turns[i].freed_by &&
+    if (!tracer->has_waited[i] && turn.freed_by == tracer->review->turns[i].freed_by &&
         jss_has(tracer->problem, JSS_HAS_NEEDS) && first_start(tracer, i, ready) < tracer->time) {
         JssCause cause = follow_team(tracer, i, ready);
 
+        tracer->has_waited[i] = cause.row != JSS_NONE;
         if (cause.row != JSS_NONE)
             return cause;
     }

@@ -15,7 +15,8 @@ typedef struct JssTracer {
     int32_t *queues;  /* the review's, as operations */
     JssChain chain;
     int capacity;
-    bool *has_waited; /* by row: the chain has gone through its machine, so a swap cannot trap it */
+    bool *has_waited; /* by row: the chain has left its job there, so no ring at one instant traps
+                         it */
     JssTime time;     /* how far back the chain reaches */
 } JssTracer;
 

@@ -45,6 +45,20 @@ static void a_chain_is_unbroken_and_mostly_finds_a_cause(void **state)
     assert_true(10 * counts[3] < counts[0]);
 }
 
+/* Each gives its half of the crew back at the instant at which the other starts. */
+static void steps_without_work_do_not_wait_for_each_other_for_ever(void **state)
+{
+    const JssDocument *document = parse_document(
+        *state,
+        "machines M; machines N; jobs A; jobs B; operations A 1 M 0 - 5; operations B 1 N 0 - 5;"
+        "resources R 2; needs - - - - R 1 throughout; assignments A 1 - R; assignments B 1 - R;"
+        "schedule A 1 M 1 5 0 20 20 20 15; schedule B 1 N 1 5 0 20 20 20 15");
+    JssChain chain = jss_explain(jss_review(document, (JssClock){0}), 0);
+
+    assert_in_range(chain.count, 1, 8);
+    assert_int_equal(chain.links[chain.count - 1].span.start, 0);
+}
+
 static void no_more_time_is_used_than_there_is(void **state)
 {
     JssHost *host = *state;
@@ -70,6 +84,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(a_chain_is_unbroken_and_mostly_finds_a_cause),
+        HOSTED_TEST(steps_without_work_do_not_wait_for_each_other_for_ever),
         HOSTED_TEST(no_more_time_is_used_than_there_is),
     };
 
