@@ -110,6 +110,19 @@ static void a_fixed_operation_takes_nothing(void **state)
         20);
 }
 
+static void a_wait_that_a_setup_rules_out_is_named(void **state)
+{
+    JssResult result = solve_document(
+        parse_document(
+            *state,
+            "machines M 0 - 1; jobs A; operations A 1 M 2; operations A 2 M 1 - 2; steps A 2 - 0 0;"
+            "resources Ann; needs - - - - Ann"),
+        "dispatch", 10, "");
+
+    assert_int_equal(result.broken_limit_count, 1);
+    assert_int_equal(result.broken_limits->miss, 2);
+}
+
 static void a_need_that_can_never_be_met_is_named(void **state)
 {
     static const char *const shops[][2] = {
@@ -211,6 +224,7 @@ int main(void)
         HOSTED_TEST(a_fixture_stays_mounted_over_night),
         HOSTED_TEST(a_thin_shift_slows_the_shop_and_an_empty_one_stops_it),
         HOSTED_TEST(a_fixed_operation_takes_nothing),
+        HOSTED_TEST(a_wait_that_a_setup_rules_out_is_named),
         HOSTED_TEST(a_need_that_can_never_be_met_is_named),
         HOSTED_TEST(mip_refuses_what_it_does_not_model_by_name),
         HOSTED_TEST(the_bounds_see_a_crew),

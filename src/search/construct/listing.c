@@ -295,31 +295,51 @@ static bool may_retry(const JssLister *lister, int op)
            FREE_RETRIES + lister->placed_count + lister->placer->problem->downtime_count;
 }
 
-/*
- * Has the step before end later. If the job itself has kept op waiting just as long twice, that
- * will not help: then the job goes back to where it was, and op waits too long.
- */
-static void shorten_wait(JssLister *lister, int op, JssPlace place)
+/* Has op's job go back to where it was before its steps up to op were held back, and op wait. */
+static void give_up_wait(JssLister *lister, int op, int count)
 {
     const JssProblem *problem = lister->placer->problem;
     const JssJob *job = &problem->jobs[problem->ops[op].job];
+
+    for (JssListed *step = &lister->listed[job->first_op]; step < &lister->listed[op]; step++) {
+        count = step->least_end > JSS_NO_TIME ? (int)jss_min(count, step->index) : count;
+        step->least_end = JSS_NO_TIME;
+    }
+    jss_work(lister->placer->host, op - job->first_op);
+    lister->listed[op].retries = JSS_NONE;
+    take_back(lister, (int)jss_min(count, lister->placed_count));
+}
+
+/*
+ * Has the step before end later. If the job itself has kept op waiting just as long twice, that
+ * will not help.
+ */
+static void shorten_wait(JssLister *lister, int op, JssPlace place)
+{
     JssListed *listed = &lister->listed[op];
     JssListed *before = &lister->listed[place.cause];
     bool is_unhindered = place.span.start == jss_placed_release(lister->placer, place.choice);
-    int count = before->index;
 
-    if (may_retry(lister, op) && !(is_unhindered && listed->last_miss == place.miss)) {
-        before->least_end = place.span.start - problem->terms[op].max_wait;
-        listed->last_miss = is_unhindered ? place.miss : 0;
-    } else {
-        for (JssListed *step = &lister->listed[job->first_op]; step < listed; step++) {
-            count = step->least_end > JSS_NO_TIME ? (int)jss_min(count, step->index) : count;
-            step->least_end = JSS_NO_TIME;
-        }
-        jss_work(lister->placer->host, op - job->first_op);
-        listed->retries = JSS_NONE;
+    if (!may_retry(lister, op) || (is_unhindered && listed->last_miss == place.miss)) {
+        give_up_wait(lister, op, before->index);
+        return;
     }
-    take_back(lister, count);
+    before->least_end = place.span.start - lister->placer->problem->terms[op].max_wait;
+    listed->last_miss = is_unhindered ? place.miss : 0;
+    take_back(lister, before->index);
+}
+
+/* The last step of op's job that has had another held back, and not given up; or JSS_NONE. */
+static int find_impatient(const JssLister *lister, int op)
+{
+    const JssProblem *problem = lister->placer->problem;
+    const JssJob *job = &problem->jobs[problem->ops[op].job];
+
+    jss_work(lister->placer->host, job->last_op - job->first_op);
+    for (int step = job->last_op; step > job->first_op; step--)
+        if (lister->listed[step].retries > 0 && problem->terms[step].max_wait != JSS_NEVER)
+            return step;
+    return JSS_NONE;
 }
 
 /* Has the step that is in the way of place.cause go behind it, or that wait for a fixed one. */
@@ -374,6 +394,11 @@ static bool place_rest(JssLister *lister, int *pin)
             shorten_wait(lister, op, place);
         } else if (jss_has_place(place)) {
             take_place(lister, op, place);
+        } else if (place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE &&
+                   find_impatient(lister, op) != JSS_NONE) {
+            /* A wait that no delay shortens, as for a setup, has driven the job past the horizon.
+             */
+            give_up_wait(lister, find_impatient(lister, op), lister->placed_count);
         } else if (place.obstacle != JSS_BLOCKS_OTHER || lister->listed[op].retries == JSS_NONE ||
                    !make_way(lister, op, place)) {
             *pin = place.cause != JSS_NONE && lister->listed[place.cause].is_first ? place.cause
