@@ -10,13 +10,13 @@ JssUses *jss_list_uses(const JssGrid *grid, const JssTeam *team, bool knows_paus
         return NULL;
 
     JssUses *uses =
-        jss_alloc(grid->host, 1, sizeof *uses + (size_t)team->take_count * sizeof(JssUse));
+        jss_alloc(grid->host, 1, sizeof *uses + (size_t)team->take_count * sizeof(JssRowUse));
 
     for (const JssTake *take = team->takes + first; take < team->takes + team->take_count; take++) {
         int64_t unit = grid->units[take->stock];
-        JssUse *use = &uses->items[uses->count++];
+        JssRowUse *use = &uses->items[uses->count++];
 
-        *use = (JssUse){.row = grid->rows[take->stock], .held = (int32_t)(take->held / unit)};
+        *use = (JssRowUse){.row = grid->rows[take->stock], .held = (int32_t)(take->held / unit)};
         for (JssPhase phase = 0; phase < JSS_PHASE_COUNT && knows_pauses; phase++)
             use->amounts[phase] = (int32_t)(take->amounts[phase] / unit);
         uses->takes_setup |= use->held + use->amounts[JSS_SETUP] > 0;
@@ -29,7 +29,7 @@ int64_t jss_most_use(const JssWay *way)
     int64_t most = way->size;
 
     for (int i = 0; way->uses && i < way->uses->count; i++) {
-        const JssUse *use = &way->uses->items[i];
+        const JssRowUse *use = &way->uses->items[i];
 
         most = jss_max(most, use->held + jss_max(use->amounts[JSS_WORK], use->amounts[JSS_SETUP]));
     }
@@ -109,7 +109,7 @@ static void add_up_phase(const JssPrices *prices, const JssUses *uses, JssPhase 
                          int32_t *restrict sums)
 {
     memset(sums + uses->first, 0, (size_t)(last - uses->first + 1) * sizeof *sums);
-    for (const JssUse *use = uses->items; use < uses->items + uses->count; use++) {
+    for (const JssRowUse *use = uses->items; use < uses->items + uses->count; use++) {
         const int32_t *row = jss_price_sums(prices, use->row);
         int32_t amount = use->amounts[phase];
 
@@ -159,7 +159,7 @@ void jss_draw_bill(const JssPrices *prices, const JssWay *way, int last, JssBill
 
     memset(held + cells.first, 0, (size_t)(cells.end - cells.first) * sizeof *held);
     add_row(prices, way->row, way->size, cells, held);
-    for (const JssUse *use = uses->items; use < uses->items + uses->count; use++)
+    for (const JssRowUse *use = uses->items; use < uses->items + uses->count; use++)
         add_row(prices, use->row, use->held, cells, held);
     if (uses->setup_ends) {
         add_up_phase(prices, uses, JSS_SETUP, last, bill.scratch);
@@ -185,7 +185,7 @@ static int first_use(const JssUses *uses, const JssStay *stay)
     return uses->setup_ends ? stay->setup : stay->start;
 }
 
-static int32_t use_in(const JssUses *uses, const JssUse *use, const JssStay *stay, int cell)
+static int32_t use_in(const JssUses *uses, const JssRowUse *use, const JssStay *stay, int cell)
 {
     JssPhase phase = cell < stay->start ? JSS_SETUP : JSS_WORK;
     bool goes_on = (uses->phases[cell - uses->first] >> phase & 1) &&
@@ -199,7 +199,7 @@ int64_t jss_price_of_uses(const JssPrices *prices, const JssStay *stay)
     const JssUses *uses = prices->grid->ways[stay->way].uses;
     int64_t price = 0;
 
-    for (const JssUse *use = uses->items; use < uses->items + uses->count; use++) {
+    for (const JssRowUse *use = uses->items; use < uses->items + uses->count; use++) {
         const int32_t *sums = jss_price_sums(prices, use->row);
 
         for (int cell = first_use(uses, stay); cell < stay->end; cell++)
@@ -214,7 +214,7 @@ void jss_measure_uses(JssPrices *prices, const JssStay *stay)
     const JssGrid *grid = prices->grid;
     const JssUses *uses = grid->ways[stay->way].uses;
 
-    for (const JssUse *use = uses->items; use < uses->items + uses->count; use++) {
+    for (const JssRowUse *use = uses->items; use < uses->items + uses->count; use++) {
         float *excess = prices->excess + (size_t)use->row * (size_t)grid->priced;
 
         for (int cell = first_use(uses, stay); cell < jss_min(stay->end, grid->priced); cell++)

@@ -9,11 +9,11 @@
 #include "lagrange/prices.h"
 
 /* A JssTake, in units of a row. */
-typedef struct JssUse {
+typedef struct JssRowUse {
     int32_t row;
     int32_t held;
     int32_t amounts[JSS_PHASE_COUNT];
-} JssUse;
+} JssRowUse;
 
 typedef struct JssUses {
     int32_t first;       /* cell that the way can reach; the two tables begin with it */
@@ -21,7 +21,7 @@ typedef struct JssUses {
     int32_t *setup_ends; /* for a setup that begins in it; NULL without such a setup */
     bool takes_setup;
     int count;
-    JssUse items[];
+    JssRowUse items[];
 } JssUses;
 
 /* NULL if there are none. Unless its pauses are all known, only what the team holds counts. */

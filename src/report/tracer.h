@@ -20,16 +20,16 @@ typedef struct JssTracer {
     JssTime time;     /* how far back the chain reaches */
 } JssTracer;
 
-typedef enum JssPoint {
+typedef enum JssCausePoint {
     JSS_AT_START,
     JSS_AT_WORK, /* at its end, or on the way there */
     JSS_AT_SETUP
-} JssPoint;
+} JssCausePoint;
 
 /* The next thing to explain. */
 typedef struct JssCause {
     int row; /* JSS_NONE at the beginning of the chain */
-    JssPoint point;
+    JssCausePoint point;
 } JssCause;
 
 static inline const char *jss_traced_name(const JssTracer *tracer, int64_t cell)

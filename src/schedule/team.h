@@ -59,10 +59,10 @@ static inline bool jss_team_pauses(const JssTeam *team, JssPhase phase)
     return team->hours[phase].count > 1 || team->hours[phase].calendars[0].count > 0;
 }
 
-typedef struct JssRun {
+typedef struct JssTeamRun {
     JssSpan setup; /* without one it is empty, at the start of the work */
     JssSpan work;
-} JssRun;
+} JssTeamRun;
 
 /* With fewer needs than the choice has, it is at least as quick as any that has the others too. */
 void jss_form_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
@@ -130,6 +130,7 @@ JssSpan jss_team_crowd(JssHost *host, const JssTeam *team, const JssProfile *pro
                        JssSpan span);
 
 /* Adds what the run takes to the profiles, or with a sign of -1 gives it back. */
-void jss_team_take(JssHost *host, const JssTeam *team, JssProfile *profiles, JssRun run, int sign);
+void jss_team_take(JssHost *host, const JssTeam *team, JssProfile *profiles, JssTeamRun run,
+                   int sign);
 
 #endif

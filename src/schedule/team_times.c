@@ -256,7 +256,8 @@ static void take_pieces(JssHost *host, const JssTeam *team, JssProfile *profiles
     jss_work(host, walk.effort);
 }
 
-void jss_team_take(JssHost *host, const JssTeam *team, JssProfile *profiles, JssRun run, int sign)
+void jss_team_take(JssHost *host, const JssTeam *team, JssProfile *profiles, JssTeamRun run,
+                   int sign)
 {
     if (team->take_count == 0)
         return;

@@ -78,7 +78,7 @@ typedef struct JssGap {
 } JssGap;
 
 /* teams.c: the team's run in the gap, as the wish has it. */
-bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run);
+bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run);
 
 /* Sets the place's team, setup and span to the best in the gap. False if none fits. */
 bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlace *place);
@@ -89,7 +89,7 @@ JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team);
 /* loads.c: what is kept of a placed operation with a team, and how it found its neighbours. */
 typedef struct JssTeamState {
     JssTime setup_end;
-    JssRun load;
+    JssTeamRun load;
     JssSpan next_setup;
     JssTeamCode next_team;
 } JssTeamState;

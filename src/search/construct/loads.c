@@ -21,13 +21,13 @@ static Turn turn_at(const JssPlacer *placer, int machine, int position)
     return (Turn){jss_placed_on(placer, machine) + range.first, range.end - range.first};
 }
 
-static JssRun run_of(const JssPlacer *placer, int op)
+static JssTeamRun run_of(const JssPlacer *placer, int op)
 {
-    return (JssRun){{placer->timetable.setup_starts[op], placer->team_states[op].setup_end},
-                    jss_span(&placer->timetable, op)};
+    return (JssTeamRun){{placer->timetable.setup_starts[op], placer->team_states[op].setup_end},
+                        jss_span(&placer->timetable, op)};
 }
 
-static void set_run(JssPlacer *placer, Turn turn, JssRun run)
+static void set_run(JssPlacer *placer, Turn turn, JssTeamRun run)
 {
     for (const int32_t *op = turn.ops; op < turn.ops + turn.count; op++) {
         placer->timetable.setup_starts[*op] = run.setup.start;
@@ -54,7 +54,7 @@ static void take(JssPlacer *placer, Turn turn, int sign)
 /* What the turn takes before its work starts. */
 static void take_setup(JssPlacer *placer, Turn turn, const JssTeam *team, int sign)
 {
-    JssRun run = run_of(placer, turn.ops[0]);
+    JssTeamRun run = run_of(placer, turn.ops[0]);
 
     run.work.end = run.work.start;
     if (team->takes_setup)
@@ -66,7 +66,7 @@ static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode 
     if (turn.count == 0)
         return;
 
-    JssRun run = run_of(placer, turn.ops[0]);
+    JssTeamRun run = run_of(placer, turn.ops[0]);
     JssTeamCode *old_code = &placer->timetable.teams[turn.ops[0]];
     JssTeam team;
 
@@ -74,7 +74,7 @@ static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode 
         return;
     form(&team, placer, turn);
     take_setup(placer, turn, &team, -1);
-    set_run(placer, turn, (JssRun){setup, run.work});
+    set_run(placer, turn, (JssTeamRun){setup, run.work});
     *old_code = code;
     form(&team, placer, turn);
     take_setup(placer, turn, &team, 1);
@@ -100,7 +100,7 @@ void jss_take_turn(JssPlacer *placer, const JssPlace *place)
     }
     own.count++;
     placer->timetable.teams[way->op] = place->team;
-    set_run(placer, own, (JssRun){place->setup, place->span});
+    set_run(placer, own, (JssTeamRun){place->setup, place->span});
     take(placer, own, 1);
 }
 
@@ -147,7 +147,7 @@ static void visit_turns(JssPlacer *placer,
 
 static void take_loaded(JssPlacer *placer, Turn turn, const JssTeam *team, JssTime setup)
 {
-    JssRun run = run_of(placer, turn.ops[0]);
+    JssTeamRun run = run_of(placer, turn.ops[0]);
 
     run.setup.end = jss_team_advance(placer->host, team, JSS_SETUP, run.setup.start, setup);
     set_run(placer, turn, run);
@@ -160,7 +160,7 @@ void jss_take_all_turns(JssPlacer *placer)
 }
 
 /* Each of a load goes by its own team's hours, so those must agree while the load is at it. */
-static bool is_in_step(const JssPlacer *placer, Turn turn, const JssTeam *team, JssRun run,
+static bool is_in_step(const JssPlacer *placer, Turn turn, const JssTeam *team, JssTeamRun run,
                        JssTime setup)
 {
     JssTeam own;
@@ -193,17 +193,17 @@ static bool fit_latest_setup(const JssPlacer *placer, Turn turn, const JssTeam *
         jss_team_crowd(placer->host, team, placer->profiles, (JssSpan){setup->start, work.start});
 
     return crowd.start == crowd.end &&
-           is_in_step(placer, turn, team, (JssRun){*setup, work}, ticks);
+           is_in_step(placer, turn, team, (JssTeamRun){*setup, work}, ticks);
 }
 
 static void delay_setup(JssPlacer *placer, Turn turn, const JssTeam *team, JssTime ticks)
 {
-    JssRun run = run_of(placer, turn.ops[0]);
+    JssTeamRun run = run_of(placer, turn.ops[0]);
     JssSpan setup;
 
     take_setup(placer, turn, team, -1);
     if (fit_latest_setup(placer, turn, team, run.setup.start, ticks, &setup))
-        set_run(placer, turn, (JssRun){setup, run.work});
+        set_run(placer, turn, (JssTeamRun){setup, run.work});
     take_setup(placer, turn, team, 1);
 }
 
@@ -354,7 +354,7 @@ static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlace *pla
 {
     JssPlacer *placer = plea->placer;
     JssTeam team;
-    JssRun run;
+    JssTeamRun run;
 
     placer->timetable.choice[plea->op] = plea->choice;
     placer->timetable.teams[plea->op] = place->team;

@@ -6,13 +6,13 @@
 #define SPARE_TRIES 2 /* for each candidate, after a first team is found */
 
 static bool delay_setup(const JssPlacer *placer, const JssTeam *team, JssTime free, JssTime ticks,
-                        JssRun *run)
+                        JssTeamRun *run)
 {
     return jss_team_fit_backward(placer->host, team, placer->profiles, JSS_SETUP,
                                  (JssSpan){free, run->work.start}, ticks, &run->setup);
 }
 
-static JssSpan find_crowd(const JssPlacer *placer, const JssTeam *team, const JssRun *run)
+static JssSpan find_crowd(const JssPlacer *placer, const JssTeam *team, const JssTeamRun *run)
 {
     return team->holds ? jss_team_crowd(placer->host, team, placer->profiles,
                                         (JssSpan){run->setup.start, run->work.end})
@@ -23,7 +23,7 @@ static JssSpan find_crowd(const JssPlacer *placer, const JssTeam *team, const Js
  * A setter who is idle now may be wanted later, so the setup is early. It is late where it would
  * hold something longer, or be in the way of a job that has yet to leave the machine.
  */
-static bool fit_forward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run)
+static bool fit_forward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run)
 {
     const JssPlacer *placer = plea->placer;
     JssTime ticks = gap.changeover + team->own_setup;
@@ -56,7 +56,7 @@ static bool fit_forward(const JssPlea *plea, const JssTeam *team, JssGap gap, Js
     }
 }
 
-static bool fit_backward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run)
+static bool fit_backward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run)
 {
     const JssPlacer *placer = plea->placer;
     JssTime ticks = gap.changeover + team->own_setup;
@@ -81,7 +81,7 @@ static bool fit_backward(const JssPlea *plea, const JssTeam *team, JssGap gap, J
     }
 }
 
-bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssRun *run)
+bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run)
 {
     if (!team->is_possible || (team->lacks_setter && gap.changeover + team->own_setup > 0))
         return false;
@@ -176,7 +176,7 @@ static double try_team(Staffer *staffer, JssTeamCode code, int need_count)
     bool is_whole = need_count >= staffer->needs.end - staffer->needs.first;
     JssGap gap = staffer->gap;
     JssTeam team;
-    JssRun run;
+    JssTeamRun run;
 
     staffer->tries--;
     jss_form_team(&team, problem, plea->choice, code, need_count);
