@@ -256,10 +256,12 @@ static void order_choice(const Orderer *orderer, int a)
 static void wait_for_machine(const Orderer *orderer, JssLiteral guard, int choice, JssTime setup)
 {
     const JssProblem *problem = orderer->problem;
-    JssTime free = problem->machines[problem->choices[choice].machine].free_from;
+    const JssChoice *way = &problem->choices[choice];
+    JssPoint start = {orderer->model->starts[way->op], 0};
+    JssTime ready = jss_setup_end(orderer->model->search->host, problem, way->machine,
+                                  problem->machines[way->machine].free_from, setup);
 
-    JSS_CLAUSE(orderer->solver, jss_not(guard),
-               jss_model_set_up(orderer->model, choice, free, setup));
+    JSS_CLAUSE(orderer->solver, jss_not(guard), jss_not(jss_model_by(problem, start, ready - 1)));
 }
 
 /* If `guard` holds, the choice is its machine's first, and is set up once the holds have left. */

@@ -144,16 +144,6 @@ static inline JssLiteral jss_model_by(const JssProblem *problem, JssPoint point,
                                            jss_model_span(problem))));
 }
 
-/* That the choice starts no sooner than a setup that begins at `free` is done. */
-static inline JssLiteral jss_model_set_up(const JssModel *model, int choice, JssTime free,
-                                          JssTime setup)
-{
-    const JssChoice *way = &model->problem->choices[choice];
-    JssTime ready = jss_setup_end(model->search->host, model->problem, way->machine, free, setup);
-
-    return jss_not(jss_model_by(model->problem, (JssPoint){model->starts[way->op], 0}, ready - 1));
-}
-
 /* routes.c: the variables, each operation's own rules, and the costs of jobs and choices. */
 void jss_model_routes(JssModel *model);
 

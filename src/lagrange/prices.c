@@ -216,8 +216,7 @@ static int list_runs(const JssPrices *prices, int width, double factor, JssPrice
     const JssGrid *grid = prices->grid;
     int count = 0;
 
-    for (int stock = 0; stock < jss_stock_of(grid->problem, grid->problem->resource_count);
-         stock++) {
+    for (int stock = 0; stock < jss_stock_count(grid->problem); stock++) {
         double previous = 0;
         int row = grid->rows[stock];
         double units = priced_units(grid, stock);

@@ -79,7 +79,7 @@ static void note_amount(Amounts *amounts, int64_t amount)
 static void measure_rows(JssGrid *grid)
 {
     const JssProblem *problem = grid->problem;
-    int stock_count = jss_stock_of(problem, problem->resource_count);
+    int stock_count = jss_stock_count(problem);
     Amounts *amounts = JSS_NEW(grid->host, Amounts, stock_count);
 
     for (int c = 0; c < problem->choice_count; c++)
@@ -171,7 +171,7 @@ int jss_make_ways(JssGrid *grid)
 {
     JssHost *host = grid->host;
     const JssProblem *problem = grid->problem;
-    int stock_count = jss_stock_of(problem, problem->resource_count);
+    int stock_count = jss_stock_count(problem);
     int64_t most = 0;
     int count = 0;
 

@@ -162,10 +162,12 @@ void jss_add_times(JssFormulation *formulation)
 
         pieces.count = 0;
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
+            int team_count = jss_is_open_choice(formulation, c)
+                                 ? jss_count_teams(problem, c, JSS_MOST_STAFFINGS).count
+                                 : 0;
+
             formulation->uses[c] = JSS_FALSE;
-            for (int team = 0; jss_is_open_choice(formulation, c) &&
-                               team < jss_count_teams(problem, c, JSS_MOST_STAFFINGS).count;
-                 team++)
+            for (int team = 0; team < team_count; team++)
                 list_pieces(formulation, c, jss_nth_team(problem, c, team), &pieces);
         }
         if (pieces.count == 0) {

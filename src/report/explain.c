@@ -303,10 +303,11 @@ static int last_to_arrive(const JssTracer *tracer, int i)
 
     for (int at = load.first; at < load.end; at++) {
         int mate = tracer->review->queues[at];
+        JssTime time = find_arrival(tracer, mate).time;
 
-        if (find_arrival(tracer, mate).time > arrival) {
+        if (time > arrival) {
             i = mate;
-            arrival = find_arrival(tracer, i).time;
+            arrival = time;
         }
         jss_work(tracer->host, 8);
     }

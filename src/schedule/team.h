@@ -28,6 +28,11 @@ static inline int jss_stock_of(const JssProblem *problem, int resource)
     return problem->machine_count + resource;
 }
 
+static inline int jss_stock_count(const JssProblem *problem)
+{
+    return problem->machine_count + problem->resource_count;
+}
+
 static inline int jss_stock_capacity(const JssProblem *problem, int stock)
 {
     return stock < problem->machine_count
@@ -88,16 +93,6 @@ void jss_form_turn(JssTeam *team, JssHost *host, const JssProblem *problem,
 /* The positions of the turn that a position of a queue belongs to. */
 JssRange jss_turn_at(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
                      const int32_t *queue, int length, int position);
-
-/* The setup into a choice after operation `before`, without the choice's own. */
-static inline JssSetup jss_changeover(const JssProblem *problem, const JssTimetable *timetable,
-                                      int before, int choice)
-{
-    JssSetup setup = jss_setup_after(problem, timetable, before, choice);
-    JssSetup own = problem->choice_terms[choice].own;
-
-    return (JssSetup){setup.duration - own.duration, setup.cost - own.cost};
-}
 
 /* team_times.c */
 

@@ -17,6 +17,15 @@ static bool is_valid(const JssDocument *document, const JssProblem *problem,
     return violation_count == 0;
 }
 
+static JssPlace latest_place(JssPlacer *placer, int choice, JssTime until)
+{
+    JssWish wish = jss_wish(choice);
+
+    wish.goes_back = true;
+    wish.window.end = until;
+    return jss_find_place(placer, &wish);
+}
+
 typedef enum Way {
     FORWARDS,
     BACKWARDS,
@@ -47,7 +56,7 @@ static bool place_all(JssSearch *search, Way way)
             way == FORWARDS || (way == ANYHOW && jss_random_chance(random, 0.5))
                 ? jss_earliest_place(placer, choice,
                                      way == ANYHOW ? near.start + noise : JSS_NO_TIME)
-                : jss_latest_place(placer, choice, way == ANYHOW ? near.end + noise : JSS_NEVER);
+                : latest_place(placer, choice, way == ANYHOW ? near.end + noise : JSS_NEVER);
 
         if (place.obstacle != JSS_NO_OBSTACLE)
             return false;
@@ -176,7 +185,7 @@ static void the_last_operation_gets_the_first_and_last_start_that_is_valid(void 
 
             JssSpan starts = try_every_start(document, placer, c, window);
             JssPlace first = jss_earliest_place(placer, c, window.start);
-            JssPlace last = jss_latest_place(placer, c, window.end);
+            JssPlace last = latest_place(placer, c, window.end);
             bool has_first = first.obstacle == JSS_NO_OBSTACLE && first.span.end <= window.end;
             bool has_last = last.obstacle == JSS_NO_OBSTACLE && last.span.start >= window.start;
 
@@ -225,13 +234,13 @@ static void a_refusal_names_the_obstacle_its_cause_and_the_ticks(void **state)
             "operations A 1 M 10; operations A 2 N 10; operations B 1 M 10; operations C 1 N 30;"
             "operations D 1 N 100")));
 
-    assert_refusal(jss_latest_place(placer, C1, 31), JSS_TOO_EARLY, JSS_NONE, 2);
+    assert_refusal(latest_place(placer, C1, 31), JSS_TOO_EARLY, JSS_NONE, 2);
     put(placer, A1, 0);
-    assert_refusal(jss_latest_place(placer, A2, 17), JSS_TOO_EARLY, A1, 3);
+    assert_refusal(latest_place(placer, A2, 17), JSS_TOO_EARLY, A1, 3);
     put(placer, B1, 15);
     put(placer, C1, 3);
     assert_refusal(jss_earliest_place(placer, A2, 0), JSS_BLOCKS_OTHER, B1, 33 - 15);
-    assert_refusal(jss_latest_place(placer, A2, 100), JSS_NO_GAP, JSS_NONE, 0);
+    assert_refusal(latest_place(placer, A2, 100), JSS_NO_GAP, JSS_NONE, 0);
 
     jss_placer_clear(placer);
     put(placer, A2, 14);
@@ -281,7 +290,7 @@ static void work_placed_backwards_pauses_and_skips_as_it_does_forwards(void **st
     const JssTime expected[][3] = {{35, 15, 35}, {30, 10, 20}, {65, 40, 50}, {70, 60, 70}};
 
     for (int i = 0; i < JSS_LENGTH(expected); i++) {
-        JssSpan span = jss_latest_place(placer, 0, expected[i][0]).span;
+        JssSpan span = latest_place(placer, 0, expected[i][0]).span;
 
         assert_int_equal(span.start, expected[i][1]);
         assert_int_equal(span.end, expected[i][2]);
@@ -311,7 +320,7 @@ static void a_link_may_join_steps_within_routes(void **state)
     assert_int_equal(jss_start(search->schedule, B2), 14);
     jss_placer_clear(placer);
     put(placer, B2, 30);
-    assert_int_equal(jss_latest_place(placer, A1, JSS_NEVER).span.end, 26);
+    assert_int_equal(latest_place(placer, A1, JSS_NEVER).span.end, 26);
 }
 
 /* By its release N would go first and make A late, and behind B it would be late itself. */

@@ -389,16 +389,16 @@ static bool place_rest(JssLister *lister, int *pin)
     while (lister->placed_count < lister->placer->problem->op_count) {
         int op = lister->list[lister->placed_count];
         JssPlace place = find_place(lister, op);
+        bool is_past_horizon = place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE;
+        int impatient = is_past_horizon ? find_impatient(lister, op) : JSS_NONE;
 
         if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE) {
             shorten_wait(lister, op, place);
         } else if (jss_has_place(place)) {
             take_place(lister, op, place);
-        } else if (place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE &&
-                   find_impatient(lister, op) != JSS_NONE) {
-            /* A wait that no delay shortens, as for a setup, has driven the job past the horizon.
-             */
-            give_up_wait(lister, find_impatient(lister, op), lister->placed_count);
+        } else if (impatient != JSS_NONE) {
+            /* A wait that no delay shortens, as for a setup, has driven the job that far. */
+            give_up_wait(lister, impatient, lister->placed_count);
         } else if (place.obstacle != JSS_BLOCKS_OTHER || lister->listed[op].retries == JSS_NONE ||
                    !make_way(lister, op, place)) {
             *pin = place.cause != JSS_NONE && lister->listed[place.cause].is_first ? place.cause

@@ -120,11 +120,13 @@ void jss_give_turn_back(JssPlacer *placer, int op, int position)
     take(placer, own, 1);
 }
 
+/* The setup into a choice at that position, without the choice's own. */
 static JssTime changeover_at(const JssPlacer *placer, int machine, int position, int choice)
 {
-    return jss_changeover(placer->problem, &placer->timetable,
-                          jss_placed_at(placer, machine, position - 1), choice)
-        .duration;
+    int before = jss_placed_at(placer, machine, position - 1);
+
+    return jss_setup_after(placer->problem, &placer->timetable, before, choice).duration -
+           placer->problem->choice_terms[choice].own.duration;
 }
 
 /* Calls the action for each turn, with its team and the length of its setup. */

@@ -3,9 +3,7 @@
 
 static int count_stocks(const JssProblem *problem)
 {
-    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS)
-               ? problem->machine_count + problem->resource_count
-               : 0;
+    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS) ? jss_stock_count(problem) : 0;
 }
 
 static void create_profiles(JssPlacer *placer)
@@ -13,7 +11,7 @@ static void create_profiles(JssPlacer *placer)
     JssHost *host = placer->host;
     const JssProblem *problem = placer->problem;
 
-    placer->profiles = JSS_NEW(host, JssProfile, problem->machine_count + problem->resource_count);
+    placer->profiles = JSS_NEW(host, JssProfile, jss_stock_count(problem));
     placer->empty_profiles = JSS_NEW(host, JssProfile, count_stocks(problem));
     for (int stock = 0; stock < count_stocks(problem); stock++) {
         int resource = stock - problem->machine_count;

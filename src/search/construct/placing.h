@@ -116,21 +116,12 @@ static inline JssTime jss_placed_release(const JssPlacer *placer, int choice)
 
 JssPlace jss_find_place(JssPlacer *placer, const JssWish *wish);
 
-/* The earliest place that starts at `from` or later, and the latest that ends by `until`. */
+/* The earliest place that starts at `from` or later. */
 static inline JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime from)
 {
     JssWish wish = jss_wish(choice);
 
     wish.window.start = from;
-    return jss_find_place(placer, &wish);
-}
-
-static inline JssPlace jss_latest_place(JssPlacer *placer, int choice, JssTime until)
-{
-    JssWish wish = jss_wish(choice);
-
-    wish.goes_back = true;
-    wish.window.end = until;
     return jss_find_place(placer, &wish);
 }
 
