@@ -340,8 +340,7 @@ const JssMethod jss_sa_families_method = {
     .name = "sa_families",
     .summary = "Anneals the order of families, and places each by Lagrangian relaxation.",
     .accepts = "sums over jobs of one step on identical machines, without real routings, needs, "
-               "batches, blocking, "
-               "downtimes or precedences",
+               "batches, blocking, downtimes or precedences",
     .options = (const JssOption *const[]){&rounds_option, &heat_option, NULL},
     .features = JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_BLOCKING |
                                 JSS_HAS_DOWNTIMES | JSS_HAS_PRECEDENCES),

@@ -5,9 +5,9 @@
 #include "lagrange/uses.h"
 
 #define MOST_CELLS_PER_DURATION 64 /* in a mean one; a finer grid would add little to the bound */
-#define WAYS_PER_CELL                                                                              \
-    8 /* before a way, that take as long as its own cell if they differ for it                     \
-       */
+
+/* So many ways before a way take as long as its own cell, if their arrivals differ for it. */
+#define WAYS_PER_CELL 8
 
 /*
  * The time before the start that is the way's alone. Before a machine's first operation nothing

@@ -24,8 +24,7 @@
 /* Rows times the span stay below this. */
 #define JSS_MOST_PRICES 1000000
 
-/* A choice on the grid, with one of its teams. It stands for the same choice on all identical
- * machines. */
+/* A choice on the grid, with one of its teams. It stands for that on all identical machines. */
 typedef struct JssWay {
     JssTeamCode team;
     JssTime work;

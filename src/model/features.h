@@ -19,9 +19,8 @@ typedef uint64_t JssFeatures;
 #define JSS_HAS_TRANSPORTS JSS_FEATURE(4)
 #define JSS_HAS_BLOCKING JSS_FEATURE(5)
 #define JSS_HAS_DOWNTIMES JSS_FEATURE(6)
-#define JSS_HAS_PRECEDENCES                                                                        \
-    JSS_FEATURE(7)                   /* links; by itself, only from last steps to first ones */
-#define JSS_HAS_HOLDS JSS_FEATURE(8) /* implies JSS_HAS_BLOCKING */
+#define JSS_HAS_PRECEDENCES JSS_FEATURE(7) /* by itself, only from last steps to first ones */
+#define JSS_HAS_HOLDS JSS_FEATURE(8)       /* implies JSS_HAS_BLOCKING */
 #define JSS_HAS_ZERO_DURATIONS JSS_FEATURE(9)
 #define JSS_HAS_BLOCKING_SETUPS JSS_FEATURE(10) /* setup times on a blocking machine */
 
@@ -32,11 +31,9 @@ typedef uint64_t JssFeatures;
 #define JSS_HAS_STEP_COSTS JSS_FEATURE(14)
 
 /* Routings. */
-#define JSS_HAS_BRANCHES JSS_FEATURE(15) /* a job whose steps are not one chain */
-#define JSS_HAS_STEP_LINKS                                                                         \
-    JSS_FEATURE(16) /* precedences within routes, or against the jobs' order */
-#define JSS_HAS_BLOCKED_JOINS                                                                      \
-    JSS_FEATURE(17) /* a step that ends a blocking and waits for more than that */
+#define JSS_HAS_BRANCHES JSS_FEATURE(15)      /* a job whose steps are not one chain */
+#define JSS_HAS_STEP_LINKS JSS_FEATURE(16)    /* within routes, or against the jobs' order */
+#define JSS_HAS_BLOCKED_JOINS JSS_FEATURE(17) /* a step ends a blocking and waits for more */
 #define JSS_HAS_WAITS JSS_FEATURE(18)
 #define JSS_HAS_LOTS JSS_FEATURE(19)
 #define JSS_HAS_MAX_WAITS JSS_FEATURE(20)

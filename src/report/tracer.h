@@ -15,8 +15,7 @@ typedef struct JssTracer {
     int32_t *queues;  /* the review's, as operations */
     JssChain chain;
     int capacity;
-    bool *has_waited; /* by row: the chain has left its job there, so no ring at one instant traps
-                         it */
+    bool *has_waited; /* by row: the chain has left its job there, so no ring traps it */
     JssTime time;     /* how far back the chain reaches */
 } JssTracer;
 

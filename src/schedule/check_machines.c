@@ -1,5 +1,4 @@
-/* The checker's rules for machines: turns, loads and setups in a queue, room on a station, and
- * swaps. */
+/* The checker's rules for machines: turns, loads, setups, room on a station, and swaps. */
 #include "base/sort.h"
 #include "schedule/checker.h"
 

@@ -76,8 +76,7 @@ static inline const JssNeedRow *jss_taken_need(const JssChecker *checker, int at
     return &jss_checked_table(checker, JSS_NEEDS)->needs[checker->taken.items[at]];
 }
 
-/* check_times.c. Rows of jss_downtimes that include all of the machine's that overlap [from, to).
- */
+/* check_times.c. Rows of jss_downtimes, among them all of the machine's that meet [from, to). */
 JssRange jss_downtimes_near(const JssChecker *checker, int64_t machine, int64_t from, int64_t to);
 
 /* Indexes the downtimes and the absences. */

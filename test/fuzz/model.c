@@ -48,8 +48,7 @@ static int64_t take_steps(JssDocument *document, Bytes *bytes, int count)
     return jss_document_name(document, list, strlen(list));
 }
 
-/* Jobs, machines and resources come into being when they are first named, or few inputs would be
- * valid. */
+/* Naming a job, a machine or a resource creates it, or few inputs would be valid. */
 static void ensure_row(JssDocument *document, JssTable table, int64_t cell)
 {
     for (int row = 0; row < document->tables[table].count; row++)

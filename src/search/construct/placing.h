@@ -43,8 +43,7 @@ typedef enum JssObstacle {
     JSS_BLOCKS_OTHER, /* until it starts, its job would block the machine that `cause` needs */
     JSS_NO_GAP,       /* its machine has no room */
 
-    /* These break only a limit. They come with the place, for a caller that would take it anyway.
-     */
+    /* These break only a limit. They come with the place, for a caller that takes it anyway. */
     JSS_WAITS_TOO_LONG, /* after `cause` */
     JSS_PAST_LIMIT      /* its latest_start or its deadline */
 } JssObstacle;

@@ -63,8 +63,7 @@ JssNeighbourhood *jss_job_moves(JssSearch *search);
 /* drag_moves.c: a step moves, and its job's later steps follow greedily. It has no list(). */
 JssNeighbourhood *jss_drag_moves(JssSearch *search);
 
-/* list_moves.c: with teams, and only then. A neighbour's number modulo op_count is what it moves.
- */
+/* list_moves.c: only with teams. A neighbour's number modulo op_count is what it moves. */
 JssNeighbourhood *jss_list_moves(JssSearch *search);
 
 /* block_moves.c: in one stage, runs of jobs move or change places, priced without retiming. */

@@ -17,8 +17,7 @@ typedef struct JssBudget {
     int64_t end_iteration;
 } JssBudget;
 
-/* What a tick of a machine, or of one of a resource, is worth during some time, in units of the
- * user's objective. */
+/* What a tick of a machine or of one of a resource is worth for a time, in the user's units. */
 typedef struct JssPriceRun {
     int stock; /* see team.h */
     JssTime start;
