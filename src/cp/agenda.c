@@ -26,7 +26,7 @@ static void raise_from(JssSolver *solver, int place, int variable)
 
 void jss_agenda_add(JssSolver *solver, int variable)
 {
-    const JssVariable *state = &solver->variables.items[variable];
+    const JssVariableState *state = &solver->variables.items[variable];
 
     if (state->preferred == JSS_TRUE || state->place != JSS_NONE)
         return;
@@ -36,7 +36,7 @@ void jss_agenda_add(JssSolver *solver, int variable)
 
 void jss_agenda_bump(JssSolver *solver, int variable)
 {
-    JssVariable *state = &solver->variables.items[variable];
+    JssVariableState *state = &solver->variables.items[variable];
 
     state->activity += solver->bump;
     if (state->place != JSS_NONE)
@@ -82,7 +82,7 @@ JssLiteral jss_agenda_next(JssSolver *solver)
 {
     while (solver->agenda.count > 0) {
         int view = 2 * solver->agenda.items[0];
-        const JssVariable *state = &solver->variables.items[view / 2];
+        const JssVariableState *state = &solver->variables.items[view / 2];
         JssLiteral literal = state->preferred;
 
         if (state->is_start && !is_open(solver, literal))

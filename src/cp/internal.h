@@ -72,12 +72,12 @@ typedef struct JssView {
     bool is_listed; /* in the finished clause */
 } JssView;
 
-typedef struct JssVariable {
+typedef struct JssVariableState {
     double activity;
     JssLiteral preferred; /* JSS_TRUE for a variable that is not branched on */
     int32_t place;        /* in `agenda`, or JSS_NONE */
     bool is_start;        /* of a demand, and no Boolean */
-} JssVariable;
+} JssVariableState;
 
 typedef struct JssExclusion {
     JssRange tasks;
@@ -130,7 +130,7 @@ struct JssSolver {
     JssValue limit;
     bool costs_are_due;
 
-    JSS_ARRAY(JssVariable) variables;
+    JSS_ARRAY(JssVariableState) variables;
     JSS_ARRAY(int32_t) agenda; /* a heap of variables, the most active first */
     double bump;
 

@@ -49,7 +49,7 @@ JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, JssNext
     solver->parts.items = JSS_NEW(host, JssSurePart, 0);
     solver->profile = jss_profile_create(host);
     solver->costs.items = JSS_NEW(host, JssCost, 0);
-    solver->variables.items = JSS_NEW(host, JssVariable, 0);
+    solver->variables.items = JSS_NEW(host, JssVariableState, 0);
     solver->agenda.items = JSS_NEW(host, int32_t, 0);
     solver->reasons.items = JSS_NEW(host, JssLiteral, 0);
     solver->learned.items = JSS_NEW(host, JssLiteral, 0);
@@ -72,7 +72,7 @@ int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most)
                            .last_event = JSS_NONE,
                            .resource = JSS_NONE});
     }
-    JSS_PUSH(solver->host, solver->variables, (JssVariable){0, JSS_TRUE, JSS_NONE, false});
+    JSS_PUSH(solver->host, solver->variables, (JssVariableState){0, JSS_TRUE, JSS_NONE, false});
     jss_work(solver->host, 8);
     return view;
 }

@@ -11,7 +11,7 @@ void jss_solver_stock(JssSolver *solver, const JssDemand *demands, int count, in
 
     for (const JssDemand *demand = demands; demand < demands + count; demand++) {
         int variable = demand->start.view / 2;
-        JssVariable *start = &solver->variables.items[variable];
+        JssVariableState *start = &solver->variables.items[variable];
         const int views[] = {demand->start.view ^ 1, demand->end.view,
                              jss_view_of(demand->present)};
 
