@@ -4,6 +4,7 @@
 #include "search/methods/anneal.h"
 
 #include "search/construct/dispatch.h"
+#include "search/moves/effects.h"
 #include "search/moves/permutation.h"
 #include "search/moves/windows.h"
 
@@ -77,27 +78,6 @@ static inline void step(JssNeighbourhood *neighbourhood, double temperature)
     double allowance = -temperature * logf((float)(1 - jss_random_share(&search->random)));
 
     jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
-}
-
-double jss_typical_delay_cost(const JssSchedule *schedule)
-{
-    const JssProblem *problem = schedule->problem;
-    double duration = 0;
-    double cost = 0;
-    int costly_count = 0;
-
-    for (int op = 0; op < problem->op_count; op++)
-        duration +=
-            (double)(schedule->nodes[op].duration + schedule->nodes[op].setup) / problem->op_count;
-    for (int j = 0; j < problem->job_count; j++) {
-        const JssJob *job = &problem->jobs[j];
-
-        if (job->due != JSS_NEVER) {
-            cost += jss_delay_cost(problem, job, jss_end(schedule, job->last_op), duration);
-            costly_count++;
-        }
-    }
-    return fmax(1, cost / fmax(1, costly_count) + (double)schedule->setup_term / problem->op_count);
 }
 
 /* With few tests for each operation there is no time to recover from heat. */

@@ -9,7 +9,4 @@ extern const JssMethod jss_sa_method;
 /* Anneals from the working schedule until the budget is used, with temperatures of its own. */
 void jss_anneal(JssNeighbourhood *neighbourhood);
 
-/* What it costs to delay a typical late job by a typical operation. */
-double jss_typical_delay_cost(const JssSchedule *schedule);
-
 #endif

@@ -124,11 +124,6 @@ static const JssTimetable *sweep_back_and_forth(const Sweeper *sweeper, double n
                : NULL;
 }
 
-static double on_the_way(const JssSearch *search, double first, double last)
-{
-    return first * pow(last / first, jss_search_progress(search));
-}
-
 static void walk(void *state, JssTimetable *best)
 {
     Sweeper *sweeper = state;
@@ -139,11 +134,12 @@ static void walk(void *state, JssTimetable *best)
     jss_timetable_copy(problem, &sweeper->current, best);
     for (int idle = 0; idle < PATIENCE_PER_OP * problem->op_count && jss_search_step(search);
          idle++) {
+        double progress = jss_search_progress(search);
         const JssTimetable *swept =
-            sweep_back_and_forth(sweeper, on_the_way(search, FIRST_NOISE, LAST_NOISE) *
+            sweep_back_and_forth(sweeper, jss_on_the_way(FIRST_NOISE, LAST_NOISE, progress) *
                                               jss_random_share(&search->random));
         double allowance = -sweeper->duration *
-                           on_the_way(search, FIRST_TEMPERATURE, LAST_TEMPERATURE) *
+                           jss_on_the_way(FIRST_TEMPERATURE, LAST_TEMPERATURE, progress) *
                            log(1 - jss_random_share(&search->random));
 
         if (swept == NULL || (double)(swept->value - sweeper->current.value) > allowance)

@@ -2,8 +2,7 @@
  * Time windows for a large shop, in which nearly every move would shift all that follows it.
  *
  * Moves are drawn from one window and retimed only a little beyond it. What they do to the rest is
- * estimated by delay costs: each late job's weight flows back along the arcs that hold it up, and
- * is shared among those that nearly do. The rest is retimed when the window moves on.
+ * estimated by delay costs, from effects.h. The rest is retimed when the window moves on.
  */
 #ifndef JSS_SEARCH_MOVES_WINDOWS_H
 #define JSS_SEARCH_MOVES_WINDOWS_H

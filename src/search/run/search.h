@@ -124,6 +124,12 @@ static inline bool jss_search_step(JssSearch *search)
 /* How much of the budget is used, from 0 to 1. */
 double jss_search_progress(const JssSearch *search);
 
+/* What falls or rises by a steady factor, from `first` at a progress of 0 to `last` at 1. */
+static inline double jss_on_the_way(double first, double last, double progress)
+{
+    return first * pow(last / first, progress);
+}
+
 /* The processor's cycles in the whole budget. Under max_iterations that is a fixed guess. */
 double jss_search_cycles(const JssSearch *search);
 
