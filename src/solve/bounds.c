@@ -3,7 +3,8 @@
  *
  * A group is one machine with the operations that have no other, or a connected set of
  * alternatives with all that runs on it. A task includes the setup that it cannot avoid. A station
- * or a batch machine counts as a machine for each unit of its capacity.
+ * or a batch machine counts as a machine for each unit of its capacity, and a quick
+ * machine as more than a slow one.
  */
 #include "solve/bounds.h"
 
@@ -36,6 +37,19 @@ static JssTime *find_job_dues(const JssBounder *bounder)
     return dues;
 }
 
+static int64_t speed_of(const JssBounder *bounder, int machine)
+{
+    return bounder->speeds ? bounder->speeds[machine] : 1;
+}
+
+static int64_t places_of(const JssBounder *bounder, int choice)
+{
+    const JssProblem *problem = bounder->problem;
+
+    return (bounder->is_sized ? problem->choice_terms[choice].size : 1) *
+           speed_of(bounder, problem->choices[choice].machine);
+}
+
 /* Returns the setup costs that cannot be avoided. */
 static JssValue make_tasks(JssBounder *bounder)
 {
@@ -58,8 +72,8 @@ static JssValue make_tasks(JssBounder *bounder)
             head = jss_min(head, jss_range_is_empty(machine->downtimes) || setup.duration == 0
                                      ? bounder->alone.starts[c] - setup.duration
                                      : machine->free_from);
-            work = jss_min(work, (setup.duration + problem->choices[c].duration) *
-                                     (bounder->is_sized ? problem->choice_terms[c].size : 1));
+            work = jss_min(work,
+                           (setup.duration + problem->choices[c].duration) * places_of(bounder, c));
             tail = jss_min(tail, bounder->alone.tails[c]);
             cost = jss_min(cost, setup.cost);
             jss_work(bounder->host, 2);
@@ -134,7 +148,7 @@ static JssValue bound_loads(JssBounder *bounder)
     int64_t *capacities = JSS_NEW(host, int64_t, problem->machine_count);
 
     for (int m = 0; m < problem->machine_count; m++)
-        capacities[m] = problem->machines[m].capacity;
+        capacities[m] = problem->machines[m].capacity * speed_of(bounder, m);
     for (int op = 0; op < problem->op_count; op++) {
         const JssOp *step = &problem->ops[op];
 
@@ -162,15 +176,37 @@ static JssValue bound_loads(JssBounder *bounder)
     return jss_max(bound, bound_groups(bounder, keys, sizes));
 }
 
-/* Whether some operation takes more than one place, and no sum of sized works can overflow. */
-static bool sizes_matter(const JssProblem *problem)
+static int largest_size(const JssProblem *problem)
 {
-    int largest = 0;
+    int largest = 1;
 
     for (int c = 0;
          c < problem->choice_count && jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_BATCHES); c++)
         largest = (int)jss_max(largest, problem->choice_terms[c].size);
-    return largest > 1 && problem->horizon - problem->earliest_start < JSS_MAX_TIME / largest;
+    return largest;
+}
+
+/* With sizes, and then with speeds too, as far as no sum of works can overflow. */
+static JssValue bound_sized_loads(JssBounder *bounder)
+{
+    JssHost *host = bounder->host;
+    const JssProblem *problem = bounder->problem;
+    int largest = largest_size(problem);
+    int64_t room = JSS_MAX_TIME / largest / jss_max(1, problem->horizon - problem->earliest_start);
+    JssValue bound = 0;
+
+    bounder->is_sized = true;
+    if (largest > 1 && room > 0) {
+        make_tasks(bounder);
+        bound = bound_loads(bounder);
+    }
+    if (jss_has(problem, JSS_HAS_ALTERNATIVES) && room > 1)
+        bounder->speeds = jss_guess_speeds(host, problem, connect_machines(host, problem),
+                                           (int)jss_min(room, JSS_MOST_PLACES));
+    if (bounder->speeds == NULL)
+        return bound;
+    make_tasks(bounder);
+    return jss_max(bound, bound_loads(bounder));
 }
 
 void jss_prove_cheap_bounds(JssSearch *search)
@@ -196,11 +232,7 @@ void jss_prove_cheap_bounds(JssSearch *search)
                          : JSS_NO_VALUE,
                      "jobs");
     jss_search_prove(search, bound_loads(&bounder) + setup_term, "machines");
-    if (sizes_matter(problem)) {
-        bounder.is_sized = true;
-        make_tasks(&bounder);
-        jss_search_prove(search, bound_loads(&bounder) + setup_term, "machines");
-    }
+    jss_search_prove(search, bound_sized_loads(&bounder) + setup_term, "machines");
     if (jss_has(problem, JSS_HAS_NEEDS))
         jss_search_prove(search, jss_bound_energy(&bounder) + setup_term, "resources");
     jss_free_since(host, mark);

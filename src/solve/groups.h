@@ -20,6 +20,7 @@ typedef struct JssBounder {
     JssTime *dues; /* the end of the task after which some job is late */
     int32_t *group_of_job;
     bool is_sized; /* works are multiplied by sizes, so a task may be in several places at once */
+    const int32_t *speeds; /* if so, perhaps also by these: the places that a machine counts as */
 } JssBounder;
 
 typedef struct JssGroup {
@@ -40,6 +41,12 @@ static inline int jss_find_root(int32_t *parents, int member)
         member = parents[member] = parents[parents[member]];
     return member;
 }
+
+/*
+ * speeds.c: by machine, and at least 1. Times the capacities, those with one root add up to about
+ * `most`. NULL if no two of those differ much.
+ */
+int32_t *jss_guess_speeds(JssHost *host, const JssProblem *problem, const int32_t *roots, int most);
 
 /* energy.c: the best bound from the resources. It keeps the dues, and sets the rest. */
 JssValue jss_bound_energy(JssBounder *bounder);
