@@ -10,13 +10,17 @@
 
 #include "base/simd.h"
 #include "lagrange/crew.h"
+#include "lagrange/fluid_bound.h"
 #include "lagrange/relaxation.h"
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
 
 /* Shares of what is left of the budget. Local search gets the rest. */
 #define FIRST_SEARCH_SHARE 0.05
+#define FLUID_SHARE 0.15
 #define BOUND_SHARE 0.7
+
+#define FLUID_SHOP 1000 /* operations, above which the grid may be too coarse */
 
 #define ROUNDS 250     /* that the grid is to leave time for */
 #define FIRST_ROUNDS 5 /* in which the direction is an almost plain average */
@@ -267,6 +271,8 @@ static void run(JssSearch *search)
     jss_improve(search, FIRST_SEARCH_SHARE);
     if (search->settings->worker == 0) {
         jss_search_adopt(search);
+        if (search->problem->op_count > FLUID_SHOP)
+            jss_fluid_bound(search, FLUID_SHARE);
         bound(search, BOUND_SHARE, true);
         jss_crew_dismiss(search->host);
     } else {
