@@ -1,19 +1,23 @@
 /*
- * The first worker has all techniques take turns. The others mostly make one long local search,
- * which gains more than several short ones, and then polish the best schedule of all.
+ * In a small shop the first worker has all techniques take turns. The others mostly make one long
+ * local search, which gains more than several short ones, and then polish the best schedule of all.
+ * A larger one is searched in slabs if it can be, by all workers together.
  */
 #include "solve/auto.h"
 
 #include "cp/lns.h"
 #include "cp/prover.h"
+#include "lagrange/fluid_bound.h"
 #include "lagrange/lr.h"
+#include "search/construct/balancing.h"
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
 #include "search/moves/tabu_path.h"
+#include "search/slabs/relay.h"
 
 /* In operations. */
 #define LARGE_SHOP 4000  /* above which only local search gets anywhere */
-#define MEDIUM_SHOP 1000 /* above which all workers go on from the best tuned schedule */
+#define MEDIUM_SHOP 1000 /* above which all workers go on from one schedule */
 
 /*
  * For tuning the rule. The larger the shop is for its budget, the more that gains over local
@@ -23,6 +27,16 @@
 #define LEAST_TUNING_SHARE 0.02
 #define MOST_TUNING_SHARE 0.6
 #define LONGEST_PATH_TUNING_SHARE 0.1 /* where tabu search soon does better */
+
+/* Before slabs, which gain more than any of these. */
+#define QUICK_DISPATCH_SHARE 0.02
+#define QUICK_TUNING_SHARE 0.025
+#define BALANCING_SHARE 0.05
+#define FLUID_SHARE 0.06
+
+/* A start for smoothing gets this much, if that is more, and up to so many times its share. */
+#define GUIDANCE_CYCLES_PER_OPERATION 1e5
+#define MOST_GUIDANCE 3
 
 #define LONE_BOUNDS_SHARE 0.4 /* of a single worker's time, for the turns that include bounds */
 #define LONG_SEARCH_SHARE 0.9 /* of the rest, for one local search before the last turns */
@@ -79,24 +93,65 @@ static double tuning_share(const JssSearch *search)
                : fmin(MOST_TUNING_SHARE, share + LEAST_TUNING_SHARE);
 }
 
+static bool seeks_bounds(const JssSearch *search)
+{
+    return search->settings->worker == 0 &&
+           (jss_option(search->settings, &bounds_option) != 0 || !jss_search_has_schedule(search));
+}
+
+/* The fluid also tells which jobs should be late, which smoothing is slow to find out. */
+static void guide_start(JssSearch *search)
+{
+    double wanted =
+        jss_search_share(search, GUIDANCE_CYCLES_PER_OPERATION * search->problem->op_count);
+    double factor = fmax(1, fmin(MOST_GUIDANCE, wanted / FLUID_SHARE));
+    const JssTime *ends = jss_fluid_bound(search, factor * FLUID_SHARE);
+
+    jss_dispatch_tune(search, factor * QUICK_TUNING_SHARE, ends);
+}
+
+static void search_together(JssSearch *search)
+{
+    if (jss_suits_smoothing(search->problem) && jss_has(search->problem, JSS_HAS_SUM) &&
+        !search->is_warm) {
+        guide_start(search);
+    } else {
+        jss_dispatch_tune(search, QUICK_TUNING_SHARE, NULL);
+        if (seeks_bounds(search))
+            jss_fluid_bound(search, FLUID_SHARE);
+    }
+    jss_balance(search, BALANCING_SHARE);
+    jss_search_adopt(search);
+    jss_improve_together(search, search->host->workshop);
+}
+
 static void run(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
-    bool is_large = problem->op_count > LARGE_SHOP;
+    bool has_slabs = problem->op_count > MEDIUM_SHOP && jss_suits_slabs(problem);
     JssTechnique techniques[TECHNIQUE_COUNT] = {0};
 
-    if (jss_dispatch_start(search, JSS_DISPATCH_SHARE) && jss_search_goes_on(search))
-        jss_dispatch_tune(search, tuning_share(search));
-    if (problem->op_count > MEDIUM_SHOP)
+    if (jss_dispatch_start(search, has_slabs ? QUICK_DISPATCH_SHARE : JSS_DISPATCH_SHARE) &&
+        jss_search_goes_on(search)) {
+        if (has_slabs) {
+            search_together(search);
+            return;
+        }
+        jss_dispatch_tune(search, tuning_share(search), NULL);
+        jss_balance(search, BALANCING_SHARE);
+    }
+    if (problem->op_count > MEDIUM_SHOP) {
         jss_search_adopt(search);
-    if (is_large) {
+        if (seeks_bounds(search))
+            jss_fluid_bound(search, FLUID_SHARE);
+    }
+    if (problem->op_count > LARGE_SHOP) {
         improve(search, NULL);
         return;
     }
     techniques[LOCAL_SEARCH] = jss_technique(local_search_turns, improve, NULL);
     techniques[LNS] = jss_lns(search);
-    if (search->settings->worker == 0 &&
-        (jss_option(search->settings, &bounds_option) != 0 || !jss_search_has_schedule(search))) {
+    if (seeks_bounds(search)) {
         techniques[LR] = jss_technique(lr_turns, relax, NULL);
         techniques[LR].cycles = fmax(lr_turns.cycles, LR_CYCLES_PER_CHOICE * problem->choice_count);
         techniques[PROVER] = jss_prover(search);
@@ -114,5 +169,6 @@ const JssMethod jss_auto_method = {
     .summary = "Chooses and combines the other methods by the structure of the problem.",
     .options = (const JssOption *const[]){&bounds_option, NULL},
     .features = JSS_RESOURCE_FEATURES,
+    .workshop_size = jss_relay_size,
     .run = run,
 };

@@ -1,7 +1,9 @@
 /* A feature that nobody lists: methods refuse it, and bounds and fast paths step aside. */
 #include "cp/lns.h"
 #include "cp/prover.h"
+#include "lagrange/fluid_bound.h"
 #include "lagrange/lr.h"
+#include "search/construct/balancing.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
@@ -63,6 +65,24 @@ static bool lr_bound(JssSearch *search)
 {
     jss_lr_bound(search, 5e-9);
     return search->proof_count > 0;
+}
+
+static bool fluid_bound(JssSearch *search)
+{
+    return jss_fluid_bound(search, 1) != NULL;
+}
+
+static bool balancing(JssSearch *search)
+{
+    int64_t iterations = search->iterations;
+
+    jss_balance(search, 1);
+    return search->iterations > iterations;
+}
+
+static bool slabs(JssSearch *search)
+{
+    return jss_suits_slabs(search->problem);
 }
 
 static bool prover(JssSearch *search)
@@ -164,6 +184,10 @@ static void every_bound_and_fast_path_steps_aside(void **state)
         {cheap_bounds, path},
         {cheap_bounds, sum},
         {lr_bound, sum},
+        {fluid_bound, sum},
+        {balancing, path},
+        {slabs, taillard_shop(host, 200, 4, 1, 2, "weighted_flow_time", "")},
+        {slabs, taillard_shop(host, 100, 20, 1, 2, "makespan", "")},
         {prover, path},
         {lns, sum},
         {dispatching, sum},

@@ -336,7 +336,7 @@ static double vary(JssRandom *random, double value, double offset, double spread
     return fmax(0, (value + offset) * pow(spread, 2 * jss_random_share(random) - 1) - offset);
 }
 
-void jss_dispatch_tune(JssSearch *search, double share)
+void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends)
 {
     if (!jss_builder_open(search))
         return;
@@ -350,6 +350,9 @@ void jss_dispatch_tune(JssSearch *search, double share)
     JssValue best_value = JSS_NO_VALUE;
 
     search->source = "dispatch";
+    for (int j = 0; ends && j < search->problem->job_count; j++)
+        dispatcher.priorities.dues[j] =
+            fmax(dispatcher.priorities.dues[j], (double)ends[search->problem->jobs[j].last_op]);
     for (int failures = 0; failures < TUNING_PATIENCE && jss_search_step(search); failures++) {
         double spread = jss_random_chance(random, WIDE_SPREAD_CHANCE) ? WIDE_SPREAD : NARROW_SPREAD;
         JssPriorityRule rule = {.kind = JSS_ATC};

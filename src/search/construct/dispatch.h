@@ -23,7 +23,10 @@ bool jss_dispatch_start(JssSearch *search, double share);
  */
 void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routing);
 
-/* Spends up to `share` of the budget on finding good parameters for the rule `atc`. */
-void jss_dispatch_tune(JssSearch *search, double share);
+/*
+ * Spends up to `share` of the budget on finding good parameters for the rule `atc`. If there are
+ * `ends`, by operation, no job counts as due before the end of its last.
+ */
+void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends);
 
 #endif

@@ -6,9 +6,48 @@
 #include "search/methods/tabu.h"
 #include "search/methods/vns.h"
 #include "search/moves/tabu_path.h"
+#include "search/slabs/reinsertion.h"
+#include "search/slabs/smoothing.h"
 
 #define LEAST_SWEPT 25       /* operations, below which annealing does as well */
 #define LEAST_TIED_SHARE 0.5 /* of the steps that follow another */
+
+/* In operations. */
+#define LEAST_REINSERTED 500
+#define LEAST_SMOOTHED 2000
+#define LEAST_SMOOTHED_WITH_CHOICE 450 /* under a maximum */
+
+#define LEAST_SMOOTHED_STEPS 10 /* of a job under a sum; with fewer, whole jobs have to move */
+#define MOST_BLOCKING_SHARE 0.3 /* of the choices */
+
+bool jss_suits_smoothing(const JssProblem *problem)
+{
+    if (!jss_has(problem, JSS_HAS_ROUTES) || !jss_can_smooth(problem))
+        return false;
+    if (jss_has(problem, JSS_HAS_SUM))
+        return problem->op_count >= LEAST_SMOOTHED &&
+               problem->op_count >= LEAST_SMOOTHED_STEPS * (int64_t)problem->job_count;
+    return problem->op_count >= (jss_has(problem, JSS_HAS_ALTERNATIVES | JSS_HAS_STATIONS)
+                                     ? LEAST_SMOOTHED_WITH_CHOICE
+                                     : LEAST_SMOOTHED);
+}
+
+static bool suits_reinsertion(const JssProblem *problem)
+{
+    int blocking_count = 0;
+
+    for (int m = 0; m < problem->machine_count; m++)
+        if (problem->machines[m].blocking)
+            blocking_count += problem->machines[m].users.end - problem->machines[m].users.first;
+    return jss_has(problem, JSS_HAS_ROUTES) && jss_fits_list(problem, JSS_REINSERTION_FEATURES) &&
+           problem->op_count >= LEAST_REINSERTED &&
+           blocking_count <= MOST_BLOCKING_SHARE * problem->choice_count;
+}
+
+bool jss_suits_slabs(const JssProblem *problem)
+{
+    return jss_suits_smoothing(problem) || suits_reinsertion(problem);
+}
 
 /* On a station the order of starts says little, so single moves mostly change nothing. */
 static bool suits_sweeps(const JssProblem *problem)
@@ -30,28 +69,43 @@ static bool has_rigid_jobs(const JssSchedule *schedule)
            tied_count > LEAST_TIED_SHARE * (problem->op_count - problem->job_count);
 }
 
-void jss_improve(JssSearch *search, double share)
+static void search_by_structure(JssSearch *search, void *workshop)
+{
+    if (jss_suits_smoothing(search->problem))
+        jss_search_slabs(search, jss_smoothing(search), workshop);
+    else if (suits_reinsertion(search->problem))
+        jss_search_slabs(search, jss_reinsertion(search), workshop);
+    else if (jss_has_longest_path(search->problem))
+        jss_tabu_search(search);
+    else if (suits_sweeps(search->problem))
+        jss_sweep(search);
+    else if (has_rigid_jobs(search->schedule))
+        jss_order_jobs(search);
+    else if (jss_allows_block_moves(search->problem))
+        jss_vns(jss_block_moves(search), INT64_MAX);
+    else
+        jss_anneal(jss_choose_neighbourhood(search));
+}
+
+void jss_improve_together(JssSearch *search, void *workshop)
 {
     const char *source = search->source;
     JssMark mark = jss_mark(search->host);
     const JssTimetable *start = jss_search_start(search);
-    JssBudget budget = jss_search_narrow(search, share);
 
     if (start && jss_fits_list(search->problem, JSS_RESOURCE_FEATURES) &&
         jss_search_goes_on(search)) {
         jss_search_load(search, start);
-        if (jss_has_longest_path(search->problem))
-            jss_tabu_search(search);
-        else if (suits_sweeps(search->problem))
-            jss_sweep(search);
-        else if (has_rigid_jobs(search->schedule))
-            jss_order_jobs(search);
-        else if (jss_allows_block_moves(search->problem))
-            jss_vns(jss_block_moves(search), INT64_MAX);
-        else
-            jss_anneal(jss_choose_neighbourhood(search));
+        search_by_structure(search, workshop);
     }
     search->source = source;
-    jss_search_widen(search, budget);
     jss_free_since(search->host, mark);
+}
+
+void jss_improve(JssSearch *search, double share)
+{
+    JssBudget budget = jss_search_narrow(search, share);
+
+    jss_improve_together(search, NULL);
+    jss_search_widen(search, budget);
 }

@@ -7,4 +7,11 @@
 /* Searches from jss_search_start(), if there is one, for a share of the budget that is left. */
 void jss_improve(JssSearch *search, double share);
 
+/* The same for the rest of the budget. Slabs are shared through the workshop, if there is one. */
+void jss_improve_together(JssSearch *search, void *workshop);
+
+/* Whether that search goes by slabs, and whether it smooths them. */
+bool jss_suits_slabs(const JssProblem *problem);
+bool jss_suits_smoothing(const JssProblem *problem);
+
 #endif
