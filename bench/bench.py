@@ -10,6 +10,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -23,11 +24,11 @@ VARIANTS: dict[str, Callable[[shops.Document], shops.Document]] = {
 }
 
 
-def generated(seed: int) -> Iterator[tuple[str, bytes]]:
+def generated(seed: int) -> dict[str, Callable[[], shops.Document]]:
     def job_shop(jobs: int, machines: int) -> shops.Document:
         return shops.taillard(jobs, machines, 1000 * seed + jobs, 1000 * seed + 500 + machines)
 
-    makers: dict[str, Callable[[], shops.Document]] = {
+    return {
         "shop-20x15": lambda: job_shop(20, 15),
         "shop-15x10-twt": lambda: shops.with_due_dates(job_shop(15, 10)),
         "shop-15x5-blocking": lambda: shops.with_blocking(job_shop(15, 5)),
@@ -37,12 +38,31 @@ def generated(seed: int) -> Iterator[tuple[str, bytes]]:
         ),
         "stage-40": lambda: shops.one_stage(40, 4, seed),
         "factory-300": lambda: shops.plant(300, seed),
+        "factory-3000": lambda: shops.plant(3000, seed),
         "staffed-300": lambda: shops.staffed_works(300, seed),
         "short-10000": lambda: shops.short_routes(10_000, 100, seed),
         "short-100000": lambda: shops.short_routes(100_000, 100, seed),
     }
-    for name, make in makers.items():
-        yield name, json.dumps(make()).encode()
+
+
+def sdd_set() -> dict[str, Callable[[], shops.Document]]:
+    return {
+        f"sdd-{jobs}x{machines}-{level}": partial(shops.sdd, jobs, machines, level)
+        for jobs, machines in shops.SDD
+        for level in shops.SDD_LEVELS
+    }
+
+
+def chosen(arguments: argparse.Namespace) -> Iterator[tuple[str, bytes]]:
+    def is_wanted(name: str) -> bool:
+        return any(fnmatch(name, pattern) for pattern in arguments.only)
+
+    if arguments.folder:
+        yield from (problem for problem in from_folder(arguments.folder) if is_wanted(problem[0]))
+        return
+    for name, make in (sdd_set() if arguments.sdd else generated(arguments.generate)).items():
+        if is_wanted(name):
+            yield name, json.dumps(make()).encode()
 
 
 def from_folder(folder: Path) -> Iterator[tuple[str, bytes]]:
@@ -107,10 +127,7 @@ def race(arguments: argparse.Namespace) -> None:
     scores = []
     heading = f"{'problem':26}{'value':>12}{'bound':>12}{'seconds':>9}{'iterations':>12}{'MB':>6}"
     print(heading + (f"{'CP-SAT':>12}{'its bound':>12}" if arguments.peer else ""))
-    problems = from_folder(arguments.folder) if arguments.folder else generated(arguments.generate)
-    for name, content in problems:
-        if not any(fnmatch(name, pattern) for pattern in arguments.only):
-            continue
+    for name, content in chosen(arguments):
         load(content, arguments.variant)
         try:
             runs = [solve(arguments, seed) for seed in range(1, arguments.seeds + 1)]
@@ -135,6 +152,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="of files for jss_import, or *.gz")
     parser.add_argument("--generate", type=int, default=1, help="seeds the problems, if no folder")
+    parser.add_argument("--sdd", action="store_true", help="generates the SDD set instead")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns of names")
     parser.add_argument("--variant", choices=VARIANTS, help="adds due times, or removes buffers")
     parser.add_argument("--method", default="auto")

@@ -47,6 +47,36 @@ def with_due_dates(shop: Document, factor: float = 1.3) -> Document:
     return {**shop, "problem": {"objective": "weighted_tardiness"}, "jobs": jobs}
 
 
+# The job shops of the schweminOPT Due Date Scaling set (SDD), version 2, 2026, by CC BY 4.0 from
+# https://github.com/Marci172/schweminOPT-schedules: those with up to 10,000 operations of 1 to 99
+# ticks. By jobs and machines: the two seeds, and the reference makespan.
+SDD = {
+    (25, 100): (1417653364, 997825435, 5694),
+    (35, 140): (2089861188, 1551092993, 7943),
+    (50, 50): (1710058681, 1636978668, 3742),
+    (60, 60): (904101650, 883268682, 4552),
+    (70, 70): (179433182, 1853012310, 5395),
+    (80, 80): (1879217684, 284609946, 6071),
+    (90, 90): (436821529, 446149134, 6872),
+    (100, 25): (1763887190, 1874182172, 5601),
+    (100, 50): (1575640744, 413926124, 5723),
+    (140, 35): (441352549, 1257755436, 7615),
+    (200, 20): (1916969632, 832545688, 10892),
+    (200, 50): (1411735641, 202533805, 11026),
+    (500, 20): (1733474618, 1548432240, 26553),
+}
+SDD_LEVELS = (50, 70, 90, 105)
+
+
+def sdd(jobs: int, machines: int, level: int) -> Document:
+    """Each job is due `level` percent of the way from its own work to the reference makespan."""
+    time_seed, machine_seed, makespan = SDD[jobs, machines]
+    shop = with_due_dates(taillard(jobs, machines, time_seed, machine_seed), 1)
+    for job in shop["jobs"]:
+        job["due_time"] += level * (makespan - job["due_time"]) // 100
+    return shop
+
+
 def with_blocking(shop: Document) -> Document:
     return {**shop, "machines": [{**machine, "blocking": True} for machine in shop["machines"]]}
 

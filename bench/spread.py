@@ -52,9 +52,9 @@ def main() -> None:
     arguments = parser.parse_args()
     add_loopback()
     print(f"{'problem':20}{'where':>7}{'value':>12}{'bound':>12}{'seconds':>9}{'busy':>7}")
-    for name, content in generated(1):
+    for name, make in generated(1).items():
         if name in arguments.only:
-            load(content, None)
+            load(json.dumps(make()).encode(), None)
             for servers in ([], ["loop"]):
                 runs = [solve(arguments.seconds, s + 1, servers) for s in range(arguments.seeds)]
                 value, bound, seconds, busy = map(median, zip(*runs, strict=True))
