@@ -14,6 +14,7 @@
 
 /* In operations. */
 #define LEAST_REINSERTED 500
+#define LEAST_REINSERTED_WITH_SETUPS 250
 #define LEAST_SMOOTHED 2000
 #define LEAST_SMOOTHED_WITH_CHOICE 450 /* under a maximum */
 
@@ -40,7 +41,8 @@ static bool suits_reinsertion(const JssProblem *problem)
         if (problem->machines[m].blocking)
             blocking_count += problem->machines[m].users.end - problem->machines[m].users.first;
     return jss_has(problem, JSS_HAS_ROUTES) && jss_fits_list(problem, JSS_REINSERTION_FEATURES) &&
-           problem->op_count >= LEAST_REINSERTED &&
+           problem->op_count >= (jss_has(problem, JSS_HAS_SETUPS) ? LEAST_REINSERTED_WITH_SETUPS
+                                                                  : LEAST_REINSERTED) &&
            blocking_count <= MOST_BLOCKING_SHARE * problem->choice_count;
 }
 

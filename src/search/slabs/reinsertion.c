@@ -9,6 +9,7 @@
 /* In delays of one job by one operation. */
 #define FIRST_TEMPERATURE 2
 #define LAST_TEMPERATURE 0.5
+#define MOST_DELAY_SHARE 0.05 /* of the best value, that such a delay counts as */
 
 /* Whatever changes early shifts all that follows, and so undoes the finer work there. */
 #define LEAD 0.8
@@ -156,7 +157,8 @@ static void improve(void *state, JssRange ranks, double progress, int32_t *choic
     JssSearch *search = reinserter->search;
     JssSlab *slab = reinserter->slab = jss_slab_create(search->schedule, ranks);
     double temperature =
-        reinserter->delay_cost * jss_cooled(FIRST_TEMPERATURE, LAST_TEMPERATURE, progress);
+        fmin(reinserter->delay_cost, MOST_DELAY_SHARE * (double)search->best.value) *
+        jss_cooled(FIRST_TEMPERATURE, LAST_TEMPERATURE, progress);
 
     jss_estimate_effects(reinserter->effects, ranks.end);
     reinserter->outlets =

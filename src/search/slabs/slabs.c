@@ -120,6 +120,8 @@ void jss_search_slabs(JssSearch *search, JssSlabSearch method, void *workshop)
 
     if (workshop)
         size = fmax(size / MOST_SHRINKAGE, fmin(size, count / (workers + SPARE_SLABS)));
+    else if (size > count / 2.0)
+        size = count;
     search->source = method.name;
     tour.method.cycles_per_op = fmin(method.cycles_per_op, STRIDE * cycles_per_op / LEAST_PASSES);
     tour.relay = jss_relay_create(search, workshop);
