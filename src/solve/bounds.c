@@ -3,8 +3,8 @@
  *
  * A group is one machine with the operations that have no other, or a connected set of
  * alternatives with all that runs on it. A task includes the setup that it cannot avoid. A station
- * or a batch machine counts as a machine for each unit of its capacity, and a quick
- * machine as more than a slow one.
+ * or a batch machine counts as a machine for each unit of its capacity, and a quick machine as more
+ * than a slow one.
  */
 #include "solve/bounds.h"
 
@@ -140,15 +140,38 @@ static JssValue bound_groups(JssBounder *bounder, const int64_t *keys, const int
     return bound;
 }
 
-static JssValue bound_loads(JssBounder *bounder)
+static int64_t capacity_of(const JssBounder *bounder, int machine)
 {
-    JssHost *host = bounder->host;
+    return bounder->problem->machines[machine].capacity * speed_of(bounder, machine);
+}
+
+static JssValue bound_alternatives(JssBounder *bounder, const int32_t *roots)
+{
     const JssProblem *problem = bounder->problem;
-    int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
-    int64_t *capacities = JSS_NEW(host, int64_t, problem->machine_count);
+    int64_t *keys = JSS_NEW(bounder->host, int64_t, problem->op_count);
+    int64_t *sizes = JSS_NEW(bounder->host, int64_t, problem->machine_count);
 
     for (int m = 0; m < problem->machine_count; m++)
-        capacities[m] = problem->machines[m].capacity * speed_of(bounder, m);
+        sizes[roots[m]] += capacity_of(bounder, m);
+    for (int op = 0; op < problem->op_count; op++) {
+        int root = roots[problem->choices[problem->ops[op].first_choice].machine];
+
+        keys[op] = sizes[root] > capacity_of(bounder, root) && is_bound_to_load(problem, op)
+                       ? root
+                       : JSS_NONE;
+    }
+    return bound_groups(bounder, keys, sizes);
+}
+
+/* `roots` is NULL without alternatives. */
+static JssValue bound_loads(JssBounder *bounder, const int32_t *roots)
+{
+    const JssProblem *problem = bounder->problem;
+    int64_t *keys = JSS_NEW(bounder->host, int64_t, problem->op_count);
+    int64_t *capacities = JSS_NEW(bounder->host, int64_t, problem->machine_count);
+
+    for (int m = 0; m < problem->machine_count; m++)
+        capacities[m] = problem->machines[m].capacity;
     for (int op = 0; op < problem->op_count; op++) {
         const JssOp *step = &problem->ops[op];
 
@@ -159,21 +182,7 @@ static JssValue bound_loads(JssBounder *bounder)
 
     JssValue bound = bound_groups(bounder, keys, capacities);
 
-    if (!jss_has(problem, JSS_HAS_ALTERNATIVES))
-        return bound;
-
-    const int32_t *roots = connect_machines(host, problem);
-    int64_t *sizes = JSS_NEW(host, int64_t, problem->machine_count);
-
-    for (int m = 0; m < problem->machine_count; m++)
-        sizes[roots[m]] += capacities[m];
-    for (int op = 0; op < problem->op_count; op++) {
-        int root = roots[problem->choices[problem->ops[op].first_choice].machine];
-
-        keys[op] =
-            sizes[root] > capacities[root] && is_bound_to_load(problem, op) ? root : JSS_NONE;
-    }
-    return jss_max(bound, bound_groups(bounder, keys, sizes));
+    return roots ? jss_max(bound, bound_alternatives(bounder, roots)) : bound;
 }
 
 static int largest_size(const JssProblem *problem)
@@ -187,26 +196,26 @@ static int largest_size(const JssProblem *problem)
 }
 
 /* With sizes, and then with speeds too, as far as no sum of works can overflow. */
-static JssValue bound_sized_loads(JssBounder *bounder)
+static JssValue bound_sized_loads(JssBounder *bounder, const int32_t *roots)
 {
-    JssHost *host = bounder->host;
     const JssProblem *problem = bounder->problem;
     int largest = largest_size(problem);
-    int64_t room = JSS_MAX_TIME / largest / jss_max(1, problem->horizon - problem->earliest_start);
+    int64_t room =
+        JSS_MAX_TIME / largest / (jss_max(0, problem->horizon - problem->earliest_start) + 1);
     JssValue bound = 0;
 
     bounder->is_sized = true;
     if (largest > 1 && room > 0) {
         make_tasks(bounder);
-        bound = bound_loads(bounder);
+        bound = bound_loads(bounder, roots);
     }
-    if (jss_has(problem, JSS_HAS_ALTERNATIVES) && room > 1)
-        bounder->speeds = jss_guess_speeds(host, problem, connect_machines(host, problem),
-                                           (int)jss_min(room, JSS_MOST_PLACES));
+    if (roots && room > 1)
+        bounder->speeds =
+            jss_guess_speeds(bounder->host, problem, roots, (int)jss_min(room, JSS_MOST_PLACES));
     if (bounder->speeds == NULL)
         return bound;
     make_tasks(bounder);
-    return jss_max(bound, bound_loads(bounder));
+    return jss_max(bound, bound_alternatives(bounder, roots));
 }
 
 void jss_prove_cheap_bounds(JssSearch *search)
@@ -225,14 +234,16 @@ void jss_prove_cheap_bounds(JssSearch *search)
     bounder.alone_term = jss_alone_term(problem, &bounder.alone);
 
     JssValue setup_term = make_tasks(&bounder);
+    const int32_t *roots =
+        jss_has(problem, JSS_HAS_ALTERNATIVES) ? connect_machines(host, problem) : NULL;
 
     jss_search_prove(search,
                      jss_alone_is_in_time(host, problem, &bounder.alone)
                          ? bounder.alone_term + setup_term
                          : JSS_NO_VALUE,
                      "jobs");
-    jss_search_prove(search, bound_loads(&bounder) + setup_term, "machines");
-    jss_search_prove(search, bound_sized_loads(&bounder) + setup_term, "machines");
+    jss_search_prove(search, bound_loads(&bounder, roots) + setup_term, "machines");
+    jss_search_prove(search, bound_sized_loads(&bounder, roots) + setup_term, "machines");
     if (jss_has(problem, JSS_HAS_NEEDS))
         jss_search_prove(search, jss_bound_energy(&bounder) + setup_term, "resources");
     jss_free_since(host, mark);
