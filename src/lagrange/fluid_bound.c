@@ -63,7 +63,7 @@ typedef struct Market {
     int32_t *states; /* by step */
     int longest_job;
 
-    float *mean_cells; /* by operation: the running average of where it ends */
+    float *mean_cells; /* by job: the running average of where it ends */
 } Market;
 
 static float average_in(const Market *market, float average, float newest, float share)
@@ -229,7 +229,6 @@ static void add_load(Market *market, int op, int state)
         market
             ->loads[market->cheapest[(ptrdiff_t)fluid->uses[u].stock * fluid->cell_count + cell]] +=
             fluid->uses[u].work;
-    market->mean_cells[op] = average_in(market, market->mean_cells[op], (float)cell, END_SHARE);
 }
 
 /* Returns the job's least cost, and adds the way that has it to the loads. */
@@ -251,6 +250,9 @@ static float solve_job(Market *market, int job)
         market->states[op - row->first_op] = state;
         add_load(market, op, state);
     }
+    market->mean_cells[job] =
+        average_in(market, market->mean_cells[job],
+                   (float)market->states[row->last_op - row->first_op], END_SHARE);
     return costs_of(market, row, row->last_op)[states.end - 1];
 }
 
@@ -387,7 +389,7 @@ static Market create_market(JssSearch *search, const JssFluid *fluid)
     market.costs = JSS_NEW(host, float, market.longest_job * fluid->cell_count);
     market.spare_costs = JSS_NEW(host, float, fluid->cell_count);
     market.states = JSS_NEW(host, int32_t, market.longest_job + fluid->cell_count);
-    market.mean_cells = JSS_NEW(host, float, fluid->problem->op_count);
+    market.mean_cells = JSS_NEW(host, float, fluid->problem->job_count);
     return market;
 }
 
@@ -398,7 +400,7 @@ JssTime *jss_fluid_bound(JssSearch *search, double share)
     if (!jss_fits_list(problem, JSS_FLUID_FEATURES) || !jss_search_has_schedule(search))
         return NULL;
 
-    JssTime *ends = JSS_NEW(search->host, JssTime, problem->op_count);
+    JssTime *ends = JSS_NEW(search->host, JssTime, problem->job_count);
     JssMark mark = jss_mark(search->host);
     JssBudget budget = jss_search_narrow(search, share);
     const JssFluid *fluid = jss_search_goes_on(search) ? create_fluid(search) : NULL;
@@ -407,12 +409,12 @@ JssTime *jss_fluid_bound(JssSearch *search, double share)
         Market market = create_market(search, fluid);
 
         raise_prices(&market);
-        for (int op = 0; op < problem->op_count; op++) {
-            int cell = jss_clamp((int)market.mean_cells[op], 0, fluid->cell_count - 2);
+        for (int job = 0; job < problem->job_count; job++) {
+            int cell = jss_clamp((int)market.mean_cells[job], 0, fluid->cell_count - 2);
 
-            ends[op] = fluid->cell_starts[cell] +
-                       (JssTime)((market.mean_cells[op] - (float)cell) *
-                                 (float)(fluid->cell_starts[cell + 1] - fluid->cell_starts[cell]));
+            ends[job] = fluid->cell_starts[cell] +
+                        (JssTime)((market.mean_cells[job] - (float)cell) *
+                                  (float)(fluid->cell_starts[cell + 1] - fluid->cell_starts[cell]));
         }
     }
     jss_search_widen(search, budget);

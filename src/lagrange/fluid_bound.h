@@ -6,7 +6,7 @@
 
 /*
  * Spends up to `share` of the budget, if the search has a schedule and the fluid suits the problem.
- * Returns by operation about when it ends in the fluid, or NULL.
+ * Returns by job about when it ends in the fluid, or NULL.
  */
 JssTime *jss_fluid_bound(JssSearch *search, double share);
 

@@ -351,8 +351,7 @@ void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends)
 
     search->source = "dispatch";
     for (int j = 0; ends && j < search->problem->job_count; j++)
-        dispatcher.priorities.dues[j] =
-            fmax(dispatcher.priorities.dues[j], (double)ends[search->problem->jobs[j].last_op]);
+        dispatcher.priorities.dues[j] = fmax(dispatcher.priorities.dues[j], (double)ends[j]);
     for (int failures = 0; failures < TUNING_PATIENCE && jss_search_step(search); failures++) {
         double spread = jss_random_chance(random, WIDE_SPREAD_CHANCE) ? WIDE_SPREAD : NARROW_SPREAD;
         JssPriorityRule rule = {.kind = JSS_ATC};

@@ -25,7 +25,7 @@ void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routi
 
 /*
  * Spends up to `share` of the budget on finding good parameters for the rule `atc`. If there are
- * `ends`, by operation, no job counts as due before the end of its last.
+ * `ends`, by job, none counts as due before its own.
  */
 void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends);
 
