@@ -335,6 +335,15 @@ static inline JssTeamCode jss_with_pick(const JssNeed *need, JssTeamCode team, i
     return team + (candidate - jss_pick(need, team)) * ((int64_t)1 << need->shift);
 }
 
+static inline JssTime jss_shortest_duration(const JssProblem *problem, int op)
+{
+    JssTime shortest = JSS_NEVER;
+
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        shortest = jss_min(shortest, problem->choices[c].duration);
+    return shortest;
+}
+
 static inline bool jss_is_closing(const JssProblem *problem, int op)
 {
     return problem->choices[problem->ops[op].first_choice].row == JSS_NONE;

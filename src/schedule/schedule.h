@@ -242,6 +242,32 @@ static inline int jss_queue_position(const JssSchedule *schedule, int machine, J
                           schedule->queue_lengths[machine], time);
 }
 
+/* The first position in the machine's queue that has this rank or a later one. */
+static inline int jss_position_of_rank(const JssSchedule *schedule, int machine, int rank)
+{
+    int low = 0;
+
+    for (int high = schedule->queue_lengths[machine]; low < high;) {
+        int middle = (low + high) / 2;
+
+        if (schedule->rank[jss_queue(schedule, machine)[middle]] < rank)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Of the operations on their present choices, each taken as a tick at least. */
+static inline double jss_mean_duration(const JssSchedule *schedule)
+{
+    double mean = 0;
+
+    for (int op = 0; op < schedule->problem->op_count; op++)
+        mean += (double)jss_max(1, schedule->nodes[op].duration) / schedule->problem->op_count;
+    return mean;
+}
+
 /* The event at which op's machine is free for `follower`. */
 static inline int jss_leave_event(const JssSchedule *schedule, int op, int follower)
 {

@@ -7,15 +7,6 @@ JssPriorityRule jss_standard_rule(JssRuleKind kind)
     return (JssPriorityRule){.kind = kind, .look_ahead = 3, .setup_aversion = 4};
 }
 
-static double shortest_duration(const JssProblem *problem, int op)
-{
-    JssTime shortest = INT64_MAX;
-
-    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
-        shortest = jss_min(shortest, problem->choices[c].duration);
-    return (double)shortest;
-}
-
 /* The longest way to the job's end. */
 static double work_after(const JssPriorities *priorities, int op)
 {
@@ -26,7 +17,8 @@ static double work_after(const JssPriorities *priorities, int op)
         JssLink link = jss_link_out(problem, op, i);
 
         if (link.is_route)
-            work = fmax(work, priorities->later[link.op] + shortest_duration(problem, link.op) +
+            work = fmax(work, priorities->later[link.op] +
+                                  (double)jss_shortest_duration(problem, link.op) +
                                   (double)problem->terms[link.op].wait);
     }
     return work;
@@ -38,9 +30,9 @@ static void answer_for_limits(JssPriorities *priorities, int op, double heaviest
     const JssProblem *problem = priorities->problem;
     const JssTerms *terms = &problem->terms[op];
     int job = problem->ops[op].job;
-    double due =
-        fmin((double)terms->deadline,
-             (double)terms->latest_start + shortest_duration(problem, op) + priorities->later[op]);
+    double due = fmin((double)terms->deadline, (double)terms->latest_start +
+                                                   (double)jss_shortest_duration(problem, op) +
+                                                   priorities->later[op]);
 
     if (jss_min(terms->deadline, terms->latest_start) == JSS_NEVER)
         return;
@@ -64,7 +56,7 @@ static void answer_for_successors(JssHost *host, JssPriorities *priorities, int 
 
         JssRange rivals = jss_predecessors(problem, successor);
         double lead = (double)problem->links[link].lag + priorities->later[successor] +
-                      shortest_duration(problem, successor) - priorities->later[op];
+                      (double)jss_shortest_duration(problem, successor) - priorities->later[op];
 
         priorities->dues[job] = fmin(priorities->dues[job], priorities->dues[after] - lead);
         if (priorities->adds_costs)
@@ -94,7 +86,7 @@ JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
     }
     for (int op = problem->op_count - 1; op >= 0; op--) {
         priorities.later[op] = work_after(&priorities, op);
-        total_work += shortest_duration(problem, op);
+        total_work += (double)jss_shortest_duration(problem, op);
         jss_work(host, problem->ops[op].end_choice - problem->ops[op].first_choice);
     }
     for (int op = problem->op_count - 1; op >= 0; op--) {

@@ -162,9 +162,7 @@ void jss_sweep(JssSearch *search)
     sweeper.current = jss_timetable_create(search->host, problem);
     sweeper.list = JSS_NEW(search->host, int32_t, problem->op_count);
     sweeper.keys = JSS_NEW(search->host, int64_t, problem->op_count);
-    for (int op = 0; op < problem->op_count; op++)
-        sweeper.duration +=
-            (double)jss_max(1, search->schedule->nodes[op].duration) / problem->op_count;
+    sweeper.duration = jss_mean_duration(search->schedule);
     if (problem->op_count > 0)
         jss_evolve(search, walk, &sweeper);
 }

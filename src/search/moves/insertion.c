@@ -112,18 +112,7 @@ static int count_open_positions(const JssSchedule *schedule, int machine)
     if (length == 0 ||
         schedule->rank[jss_queue(schedule, machine)[length - 1]] < schedule->timed_count)
         return length + 1;
-
-    int count = 0;
-
-    while (count < length) {
-        int middle = (count + length) / 2;
-
-        if (schedule->rank[jss_queue(schedule, machine)[middle]] < schedule->timed_count)
-            count = middle + 1;
-        else
-            length = middle;
-    }
-    return count;
+    return jss_position_of_rank(schedule, machine, schedule->timed_count);
 }
 
 static void choose_positions(JssInserter *inserter)

@@ -46,8 +46,7 @@ JssPathSums *jss_path_sums_create(const JssSchedule *schedule)
             sums->line_count += machine->kind == JSS_STATION ? machine->capacity : 1;
         sums->first_lines[m + 1] = sums->line_count;
     }
-    for (int op = 0; op < problem->op_count; op++)
-        sums->duration += (double)jss_max(1, schedule->nodes[op].duration) / problem->op_count;
+    sums->duration = jss_mean_duration(schedule);
     return sums;
 }
 

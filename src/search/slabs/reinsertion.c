@@ -18,7 +18,6 @@
 #define FIRST_LENIENCE 3
 #define LAST_LENIENCE 1.5
 
-#define MOST_JOBS 3
 #define DRAWS_FOR_JOBS 20
 #define MOVES_BETWEEN_SORTS 32
 
@@ -110,7 +109,7 @@ static void draw_strands(Reinserter *reinserter)
 {
     const JssSlab *slab = reinserter->slab;
     JssRandom *random = &reinserter->search->random;
-    int wanted = jss_random_between(random, 1, MOST_JOBS);
+    int wanted = jss_random_between(random, 1, JSS_MOST_STRANDS);
 
     reinserter->count = 0;
     add_strand(reinserter, slab->order[jss_random_below(random, slab->op_count)]);

@@ -108,29 +108,13 @@ static void copy_arcs_out(Copier *copier, int knot)
         chain(copier, knot, add_knot(copier, JSS_NONE, JSS_OUTLET_RANK));
 }
 
-/* The first position in the machine's queue that has this rank or a later one. */
-static int position_of_rank(const JssSchedule *schedule, int machine, int rank)
-{
-    int low = 0;
-
-    for (int high = schedule->queue_lengths[machine]; low < high;) {
-        int middle = (low + high) / 2;
-
-        if (schedule->rank[jss_queue(schedule, machine)[middle]] < rank)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 static int add_head(Copier *copier, int machine)
 {
     const JssSchedule *schedule = copier->schedule;
     const JssProblem *problem = schedule->problem;
     const JssMachine *row = &problem->machines[machine];
     int op = jss_queue_at(schedule, machine,
-                          position_of_rank(schedule, machine, copier->ranks.first) - 1);
+                          jss_position_of_rank(schedule, machine, copier->ranks.first) - 1);
     int head = op == JSS_NONE ? add_knot(copier, op, -1) : knot_of(copier, op);
 
     if (op == JSS_NONE) {
@@ -157,7 +141,7 @@ static void open_queue(Copier *copier, int machine)
     queue->head = add_head(copier, machine);
     queue->outlet = add_knot(
         copier,
-        jss_queue_at(schedule, machine, position_of_rank(schedule, machine, copier->ranks.end)),
+        jss_queue_at(schedule, machine, jss_position_of_rank(schedule, machine, copier->ranks.end)),
         JSS_OUTLET_RANK);
     knot_at(copier, queue->outlet)->machine = machine;
     jss_slab_join(copier->slab, queue->head, queue->outlet);

@@ -436,15 +436,6 @@ static JssRange ranks_by_links(const JssSlab *slab, int knot, JssRange ranks)
     return ranks;
 }
 
-static JssTime shortest_duration(const JssProblem *problem, int op)
-{
-    JssTime shortest = JSS_NEVER;
-
-    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
-        shortest = jss_min(shortest, problem->choices[c].duration);
-    return shortest;
-}
-
 /* Adds to the lanes what the places push. Only one that blocks keeps its setup_after. */
 static void close_level(JssWeaver *weaver, Level *level, bool is_last)
 {
@@ -480,7 +471,7 @@ static bool find_places(JssWeaver *weaver, const JssStrand *strand, double allow
         ranks[step] = ranks_by_links(slab, strand->knots[step], (JssRange){0, end});
         end = ranks[step].end;
         rests[step] = rest;
-        rest += shortest_duration(slab->problem, knots[strand->knots[step]].op);
+        rest += jss_shortest_duration(slab->problem, knots[strand->knots[step]].op);
     }
     weaver->levels[0].count = 1;
     weaver->levels[0].places[0] = (Place){.span = jss_knot_span(slab, earlier),

@@ -11,7 +11,7 @@
 #include "search/slabs/outlets.h"
 
 #define JSS_LONGEST_STRAND 12
-#define JSS_MOST_STRANDS 8 /* that are out at once */
+#define JSS_MOST_STRANDS 3 /* that are out at once */
 
 typedef struct JssStrand {
     int32_t knots[JSS_LONGEST_STRAND];
