@@ -34,43 +34,42 @@ void jss_profile_copy(JssHost *host, JssProfile *to, const JssProfile *from)
     jss_work(host, 1 + from->count / 32);
 }
 
-/* Makes a step begin at a time within step `at`, and returns that one. */
-static int split(JssProfile *profile, int at, JssTime time)
-{
-    JssProfileStep *step = &profile->steps[at];
-
-    if (step->from == time)
-        return at;
-    memmove(step + 1, step, (size_t)(++profile->count - at) * sizeof *step);
-    step[1].from = time;
-    return at + 1;
-}
-
-static void merge(JssProfile *profile, int at)
-{
-    JssProfileStep *step = &profile->steps[at];
-
-    if (step[-1].load == step->load)
-        memmove(step, step + 1, (size_t)(profile->count-- - at) * sizeof *step);
-}
-
+/* What follows the span moves at most once, as that takes long in a long profile. */
 void jss_profile_add(JssHost *host, JssProfile *profile, JssSpan span, int64_t amount)
 {
-    if (span.start >= span.end)
+    if (span.start >= span.end || amount == 0)
         return;
     reserve(host, profile, profile->count + 2);
 
-    int first = split(profile, jss_profile_step_at(profile, span.start), span.start);
-    int end = first;
+    JssProfileStep *steps = profile->steps;
+    int first = jss_profile_step_at(profile, span.start);
+    int last = first; /* the step at the span's end */
 
-    while (profile->steps[end + 1].from <= span.end)
-        end++;
-    end = split(profile, end, span.end);
-    for (int at = first; at < end; at++)
-        profile->steps[at].load += amount;
-    jss_work(host, 2 + (end - first) / 8 + (profile->count - first) / 32);
-    merge(profile, end);
-    merge(profile, first);
+    while (steps[last + 1].from <= span.end)
+        last++;
+
+    JssProfileStep head = {span.start, steps[first].load + amount};
+    JssProfileStep tail = {span.end, steps[last].load};
+    int inner = last - first - (steps[last].from == span.end); /* that begin within the span */
+    int at = first + (steps[first].from < span.start);
+    bool has_head = steps[at - 1].load != head.load;
+    bool has_tail = steps[first + inner].load + amount != tail.load;
+    int rest = at + has_head + inner + has_tail;
+    size_t rest_size = (size_t)(profile->count - last) * sizeof *steps;
+
+    if (rest > last + 1)
+        memmove(steps + rest, steps + last + 1, rest_size);
+    memmove(steps + at + has_head, steps + first + 1, (size_t)inner * sizeof *steps);
+    if (has_head)
+        steps[at++] = head;
+    for (int i = 0; i < inner; i++)
+        steps[at++].load += amount;
+    if (has_tail)
+        steps[at] = tail;
+    if (rest < last + 1)
+        memmove(steps + rest, steps + last + 1, rest_size);
+    jss_work(host, 2 + inner / 8 + (profile->count - first) / 32);
+    profile->count += rest - last - 1;
 }
 
 JssSpan jss_profile_crowd(JssHost *host, const JssProfile *profile, JssSpan span, int64_t most)
