@@ -3,7 +3,7 @@
 
 #include "base/heap.h"
 #include "search/construct/builder.h"
-#include "search/construct/listing.h"
+#include "search/construct/mending.h"
 #include "search/construct/rules.h"
 
 /* Of a long queue only the head is ranked afresh, so that a pass costs about this much at most. */

@@ -196,7 +196,7 @@ static int makes_way_for(const JssPlacer *placer, int op)
 }
 
 /* A chain ends, comes back, or runs into another ring; the last only where branches join. */
-static bool is_in_swap(const JssPlacer *placer, int op)
+bool jss_is_in_swap(const JssPlacer *placer, int op)
 {
     int other = op == JSS_NONE ? JSS_NONE : makes_way_for(placer, op);
 
@@ -214,7 +214,7 @@ static bool makes_forbidden_swap(const JssPlea *plea, JssPlace place)
         return false;
     jss_place(placer, place);
 
-    bool is_swap = is_in_swap(placer, plea->op) || is_in_swap(placer, after);
+    bool is_swap = jss_is_in_swap(placer, plea->op) || jss_is_in_swap(placer, after);
 
     jss_unplace(placer, plea->op);
     return is_swap;

@@ -4,36 +4,6 @@
 
 #include "search/construct/placing.h"
 
-static inline int jss_placed_machine(const JssPlacer *placer, int op)
-{
-    return placer->problem->choices[placer->timetable.choice[op]].machine;
-}
-
-static inline JssTime jss_placed_start(const JssPlacer *placer, int op)
-{
-    return jss_span(&placer->timetable, op).start;
-}
-
-static inline int jss_placed_from(const JssPlacer *placer, int machine, JssTime time)
-{
-    return jss_first_from(&placer->timetable, jss_placed_on(placer, machine),
-                          placer->queue_lengths[machine], time);
-}
-
-static inline int jss_placed_position(const JssPlacer *placer, int op)
-{
-    int machine = jss_placed_machine(placer, op);
-    bool is_open = placer->problem->machines[machine].kind == JSS_OPEN;
-    int position = is_open ? placer->queue_lengths[machine] - 1
-                           : jss_placed_from(placer, machine, jss_placed_start(placer, op));
-
-    while (jss_placed_on(placer, machine)[position] != op) {
-        position += is_open ? -1 : 1;
-        jss_work(placer->host, 1);
-    }
-    return position;
-}
-
 static inline JssStationLoad jss_placed_load(const JssPlacer *placer, int machine)
 {
     return (JssStationLoad){placer->host,
@@ -68,6 +38,9 @@ typedef struct JssPlea {
     JssLimit staying;  /* in place of `awaited` there */
     JssRange positions;
 } JssPlea;
+
+/* gaps.c: whether op, which may be JSS_NONE, gets its machine only through a swap. */
+bool jss_is_in_swap(const JssPlacer *placer, int op);
 
 /* Where a turn may go on its machine. */
 typedef struct JssGap {
@@ -104,11 +77,5 @@ void jss_take_all_turns(JssPlacer *placer);
 /* A turn of its own at the place's position, or a share in the load that begins there. */
 bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlace *place);
 bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlace *place);
-
-static inline JssRange jss_placed_turn(const JssPlacer *placer, int machine, int position)
-{
-    return jss_turn_at(placer->host, placer->problem, &placer->timetable,
-                       jss_placed_on(placer, machine), placer->queue_lengths[machine], position);
-}
 
 #endif

@@ -61,6 +61,12 @@ static void find_openers(JssHost *host, const JssProblem *problem, JssListed *li
             listed[jss_link_in(problem, op, i).op].is_opener |= listed[op].is_opener;
 }
 
+static void forget_retries(JssListed *listed)
+{
+    listed->least_end = listed->least_start = JSS_NO_TIME;
+    listed->last_miss = listed->retries = 0;
+}
+
 JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
 {
     JssLister *lister = JSS_NEW(host, JssLister, 1);
@@ -71,6 +77,7 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     lister->choices = jss_alloc_indexes(host, problem->op_count);
     lister->teams = JSS_NEW(host, JssTeamCode, problem->op_count);
     lister->loads = jss_alloc_indexes(host, problem->op_count);
+    lister->ops = JSS_NEW(host, int32_t, problem->op_count);
     lister->list = JSS_NEW(host, int32_t, problem->op_count);
     lister->placed = JSS_NEW(host, int32_t, problem->op_count);
     lister->listed = JSS_NEW(host, JssListed, problem->op_count);
@@ -82,7 +89,26 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     lister->cost_time = problem->job_count / fmax(1, weight);
     if (jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS))
         find_openers(host, problem, lister->listed);
+    jss_lister_focus(lister, (JssRange){0, problem->op_count});
     return lister;
+}
+
+void jss_lister_focus(JssLister *lister, JssRange places)
+{
+    const JssProblem *problem = lister->placer->problem;
+
+    lister->focus = places;
+    lister->op_count = 0;
+    for (const int32_t *op = problem->order; op < problem->order + problem->op_count; op++)
+        if (jss_is_in_focus(lister, *op))
+            lister->ops[lister->op_count++] = *op;
+    jss_work(lister->placer->host, problem->op_count / 4);
+}
+
+bool jss_is_in_focus(const JssLister *lister, int op)
+{
+    return lister->listed[op].index >= lister->focus.first &&
+           lister->listed[op].index < lister->focus.end;
 }
 
 void jss_lister_clear(JssLister *lister)
@@ -97,13 +123,13 @@ static void number_loads(JssLister *lister, const JssTimetable *timetable)
     JssHost *host = lister->placer->host;
     const JssProblem *problem = lister->placer->problem;
     JssMark mark = jss_mark(host);
-    int32_t *ops = JSS_NEW(host, int32_t, problem->op_count);
+    int32_t *ops = JSS_NEW(host, int32_t, lister->op_count);
     int32_t *latest = jss_alloc_indexes(host, problem->machine_count);
     int count = 0;
 
-    for (int op = 0; op < problem->op_count; op++)
-        if (timetable->choice[op] != JSS_NONE && jss_is_batched(problem, timetable->choice[op]))
-            ops[count++] = op;
+    for (const int32_t *op = lister->ops; op < lister->ops + lister->op_count; op++)
+        if (timetable->choice[*op] != JSS_NONE && jss_is_batched(problem, timetable->choice[*op]))
+            ops[count++] = *op;
     jss_sort_by_key(host, ops, count, lister->keys);
     for (const int32_t *op = ops; op < ops + count; op++) {
         int32_t *load = &latest[problem->choices[timetable->choice[*op]].machine];
@@ -119,15 +145,33 @@ void jss_list_like(JssLister *lister, const JssTimetable *timetable)
 {
     const JssProblem *problem = lister->placer->problem;
 
-    for (int op = 0; op < problem->op_count; op++) {
+    for (int at = 0; at < lister->op_count; at++) {
+        int op = lister->ops[at];
+
         lister->keys[op] = jss_span(timetable, op).start;
         lister->choices[op] = timetable->choice[op];
         lister->teams[op] = timetable->teams ? timetable->teams[op] : JSS_ANY_TEAM;
         lister->loads[op] = JSS_NONE;
     }
-    jss_work(lister->placer->host, problem->op_count / 4);
+    jss_work(lister->placer->host, lister->op_count / 4);
     if (jss_has(problem, JSS_HAS_BATCHES))
         number_loads(lister, timetable);
+}
+
+void jss_list_in_order(JssLister *lister, const int32_t *order)
+{
+    JssHost *host = lister->placer->host;
+    JssMark mark = jss_mark(host);
+    int32_t *by_key = JSS_NEW(host, int32_t, lister->op_count);
+    int64_t *keys = JSS_NEW(host, int64_t, lister->op_count);
+
+    memcpy(by_key, order, (size_t)lister->op_count * sizeof *order);
+    jss_sort_by_key(host, by_key, lister->op_count, lister->keys);
+    for (int at = 0; at < lister->op_count; at++)
+        keys[at] = jss_max(lister->keys[by_key[at]], at == 0 ? JSS_NO_TIME : keys[at - 1] + 1);
+    for (int at = 0; at < lister->op_count; at++)
+        lister->keys[order[at]] = keys[at];
+    jss_free_since(host, mark);
 }
 
 /* A step takes the key of one that is tied to it, and no lower key than what it waits for. */
@@ -135,45 +179,45 @@ static void make_list(JssLister *lister)
 {
     JssHost *host = lister->placer->host;
     const JssProblem *problem = lister->placer->problem;
-    int64_t *keys =
-        memcpy(lister->sort_keys, lister->keys, (size_t)problem->op_count * sizeof *keys);
+    const int32_t *ops = lister->ops;
+    int32_t *list = lister->list + lister->focus.first;
+    int64_t *keys = lister->sort_keys;
 
-    for (int at = problem->op_count - 1;
+    for (int at = 0; at < lister->op_count; at++)
+        keys[ops[at]] = lister->keys[ops[at]];
+    for (int at = lister->op_count - 1;
          at >= 0 && jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_BLOCKING); at--)
-        for (int op = problem->order[at], i = 0; i < jss_in_count(problem, op); i++) {
+        for (int op = ops[at], i = 0; i < jss_in_count(problem, op); i++) {
             JssLink link = jss_link_in(problem, op, i);
 
             if (is_tied(problem, link, op))
                 keys[link.op] = jss_max(keys[link.op], keys[op]);
             jss_work(host, 1);
         }
-    for (int at = 0; at < problem->op_count; at++) {
-        int op = lister->list[at] = problem->order[at];
+    for (int at = 0; at < lister->op_count; at++) {
+        int op = list[at] = ops[at];
 
         for (int i = 0; i < jss_in_count(problem, op); i++)
-            keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
+            if (jss_is_in_focus(lister, jss_link_in(problem, op, i).op))
+                keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
         jss_work(host, 1 + jss_in_count(problem, op));
     }
-    for (int op = 0;
-         op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS); op++)
-        keys[op] = lister->listed[op].is_first
-                       ? INT64_MIN
-                       : keys[op] - 4 * JSS_NEVER * lister->listed[op].is_opener;
-    jss_sort_by_key(host, lister->list, problem->op_count, keys);
-    for (int at = 0; at < problem->op_count; at++)
-        lister->listed[lister->list[at]].index = at;
+    for (int at = 0;
+         at < lister->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS); at++)
+        keys[ops[at]] = lister->listed[ops[at]].is_first
+                            ? INT64_MIN
+                            : keys[ops[at]] - 4 * JSS_NEVER * lister->listed[ops[at]].is_opener;
+    jss_sort_by_key(host, list, lister->op_count, keys);
+    for (int at = 0; at < lister->op_count; at++)
+        lister->listed[list[at]].index = lister->focus.first + at;
 }
 
 static void take_back(JssLister *lister, int count)
 {
+    if (count == 0 && !jss_range_is_empty(lister->focus))
+        jss_lister_clear(lister);
     while (lister->placed_count > count)
         jss_unplace(lister->placer, lister->placed[--lister->placed_count]);
-}
-
-static void forget_retries(JssListed *listed)
-{
-    listed->least_end = listed->least_start = JSS_NO_TIME;
-    listed->last_miss = listed->retries = 0;
 }
 
 /* Whether a placed operation is asked for as it was then, or just as it has been placed. */
@@ -195,12 +239,13 @@ static bool is_as_asked(const JssLister *lister, int op)
 static void keep_common_part(JssLister *lister)
 {
     const JssProblem *problem = lister->placer->problem;
-    int count = 0;
+    int count =
+        problem->hold_count == 0 ? (int)jss_min(lister->focus.first, lister->placed_count) : 0;
 
-    while (problem->hold_count == 0 && count < lister->placed_count &&
+    while (problem->hold_count == 0 && count < jss_min(lister->placed_count, lister->focus.end) &&
            lister->placed[count] == lister->list[count] && is_as_asked(lister, lister->list[count]))
         count++;
-    for (int at = problem->op_count - 1; at >= count; at--) {
+    for (int at = lister->focus.end - 1; at >= count; at--) {
         int op = lister->list[at];
 
         forget_retries(&lister->listed[op]);
@@ -212,8 +257,6 @@ static void keep_common_part(JssLister *lister)
         }
         jss_work(lister->placer->host, 2);
     }
-    if (count == 0)
-        jss_lister_clear(lister);
     take_back(lister, count);
 }
 
@@ -288,6 +331,11 @@ static JssPlace find_place(const JssLister *lister, int op)
     return best;
 }
 
+static bool is_listed(const JssLister *lister, int op)
+{
+    return lister->listed[op].index != JSS_NONE;
+}
+
 /* Counts a retry, unless the step has been through all that could be in its way. */
 static bool may_retry(const JssLister *lister, int op)
 {
@@ -351,8 +399,8 @@ static bool make_way(JssLister *lister, int op, JssPlace place)
     for (int i = 0; i < jss_in_count(problem, op); i++) {
         int before = jss_link_in(problem, op, i).op;
 
-        if (before == place.cause || !jss_is_placed(lister->placer, before) ||
-            problem->ops[before].next != op ||
+        if (before == place.cause || !is_listed(lister, before) ||
+            !jss_is_placed(lister->placer, before) || problem->ops[before].next != op ||
             problem->choices[timetable->choice[before]].machine !=
                 problem->choices[timetable->choice[place.cause]].machine)
             continue;
@@ -361,7 +409,8 @@ static bool make_way(JssLister *lister, int op, JssPlace place)
         take_back(lister, lister->listed[before].index);
         return may_retry(lister, op);
     }
-    if (problem->ops[op].held_machine == JSS_NONE || lister->listed[place.cause].is_first)
+    if (problem->ops[op].held_machine == JSS_NONE || !is_listed(lister, place.cause) ||
+        lister->listed[place.cause].is_first)
         return false;
     lister->listed[place.cause].least_start = jss_span(timetable, place.cause).start + place.miss;
     take_back(lister, lister->listed[place.cause].index);
@@ -384,15 +433,16 @@ static void take_place(JssLister *lister, int op, JssPlace place)
 /*
  * Returns whether all are placed. If not, *pin is a pinned step that was in the way, or JSS_NONE.
  */
-static bool place_rest(JssLister *lister, int *pin)
+static bool place_rest(JssLister *lister, int count, int *pin)
 {
-    while (lister->placed_count < lister->placer->problem->op_count) {
+    while (lister->placed_count < count) {
         int op = lister->list[lister->placed_count];
         JssPlace place = find_place(lister, op);
         bool is_past_horizon = place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE;
         int impatient = is_past_horizon ? find_impatient(lister, op) : JSS_NONE;
 
-        if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE) {
+        if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE &&
+            is_listed(lister, place.cause)) {
             shorten_wait(lister, op, place);
         } else if (jss_has_place(place)) {
             take_place(lister, op, place);
@@ -409,90 +459,67 @@ static bool place_rest(JssLister *lister, int *pin)
     return true;
 }
 
-const JssTimetable *jss_place_list(JssLister *lister)
+bool jss_place_focus(JssLister *lister)
 {
     const JssProblem *problem = lister->placer->problem;
     int pin = JSS_NONE;
 
     for (int loosened = 0; loosened <= PINS_LOOSENED; loosened++) {
-        for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); op++)
+        for (int at = 0; at < lister->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); at++) {
+            int op = lister->ops[at];
+
             lister->listed[op].is_first = loosened == 0 ? is_pinned(problem, op)
                                                         : lister->listed[op].is_first &&
                                                               op != pin && loosened < PINS_LOOSENED;
+        }
         make_list(lister);
         keep_common_part(lister);
-        if (place_rest(lister, &pin))
-            return jss_placer_finish(lister->placer);
-        jss_lister_clear(lister);
+        if (place_rest(lister, lister->focus.end, &pin))
+            return true;
+        take_back(lister, lister->focus.first);
         if (pin == JSS_NONE)
             break;
     }
-    return NULL;
+    return false;
 }
 
-/*
- * Moves a job that breaks a limit ahead by more than it does, with all that it waits for. A wait
- * that is too long counts only if the list has tried to keep it.
- */
-static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssRandom *random,
-                          bool counts_waits)
+const JssTimetable *jss_place_list(JssLister *lister)
 {
-    JssHost *host = lister->placer->host;
-    const JssProblem *problem = lister->placer->problem;
-    JssMark mark = jss_mark(host);
-    JssTime *leads = JSS_NEW(host, JssTime, problem->op_count);
-
-    for (int at = problem->op_count - 1; at >= 0; at--) {
-        int op = problem->order[at];
-        JssSpan span = jss_span(timetable, op);
-        double excess = (double)(counts_waits ? jss_excess(problem, timetable, op, span)
-                                              : jss_window_miss(problem, op, span));
-
-        if (excess > 0)
-            leads[op] =
-                jss_max(leads[op], 1 + (JssTime)((excess + (double)(span.end - span.start)) *
-                                                 (1 + 1.5 * jss_random_share(random))));
-        for (int i = 0; i < jss_in_count(problem, op); i++) {
-            int before = jss_link_in(problem, op, i).op;
-
-            leads[before] = jss_max(leads[before], leads[op]);
-        }
-        lister->keys[op] = jss_max(JSS_NO_TIME, lister->keys[op] - leads[op]);
-        if (leads[op] > 0)
-            lister->choices[op] = JSS_NONE;
-        jss_work(host, 4 + jss_in_count(problem, op));
-    }
-    jss_free_since(host, mark);
+    JSS_ASSERT(lister->focus.end == lister->placer->problem->op_count);
+    return jss_place_focus(lister) ? jss_placer_finish(lister->placer) : NULL;
 }
 
-bool jss_mend(JssSearch *search, JssLister *lister, const JssTimetable *timetable, int rounds)
+static void unlist(JssListed *listed)
 {
-    const JssProblem *problem = search->problem;
-    JssMark mark = jss_mark(search->host);
-    JssTimetable closest = jss_timetable_create(search->host, problem);
+    listed->index = JSS_NONE;
+    forget_retries(listed);
+}
 
-    jss_list_like(lister, timetable);
+JssLister *jss_lister_among(JssHost *host, const JssProblem *problem)
+{
+    JssLister *lister = jss_lister_create(host, problem);
+
     for (int op = 0; op < problem->op_count; op++)
-        lister->teams[op] = JSS_ANY_TEAM;
-    bring_forward(lister, timetable, &search->random, false);
-    for (int round = 0; round <= rounds && (round == 0 || jss_search_has_time(search)); round++) {
-        jss_lister_clear(lister);
-        timetable = jss_place_list(lister);
-        if (timetable == NULL)
-            break;
-        if (closest.value == JSS_NO_VALUE || timetable->excess < closest.excess)
-            jss_timetable_copy(problem, &closest, timetable);
-        if (timetable->excess == 0)
-            break;
-        bring_forward(lister, timetable, &search->random, true);
+        unlist(&lister->listed[op]);
+    jss_lister_focus(lister, (JssRange){0, 0});
+    return lister;
+}
+
+bool jss_place_among(JssLister *lister, const int32_t *ops, int count)
+{
+    int pin = JSS_NONE;
+
+    for (int at = 0; at < count; at++) {
+        lister->list[at] = ops[at];
+        lister->listed[ops[at]].index = at;
     }
 
-    bool has_any = closest.value != JSS_NO_VALUE;
+    bool fits = place_rest(lister, count, &pin);
 
-    if (has_any) {
-        jss_search_load(search, &closest);
-        jss_search_offer(search, &search->schedule->timetable);
-    }
-    jss_free_since(search->host, mark);
-    return has_any;
+    if (!fits)
+        take_back(lister, 0);
+    lister->placed_count = 0;
+    for (int at = 0; at < count; at++)
+        unlist(&lister->listed[ops[at]]);
+    return fits;
 }

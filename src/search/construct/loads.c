@@ -70,6 +70,8 @@ static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode 
     JssTeamCode *old_code = &placer->timetable.teams[turn.ops[0]];
     JssTeam team;
 
+    /* A load keeps its teams, and may have been put in another order since. */
+    code = turn.count == 1 ? code : *old_code;
     if (run.setup.start == setup.start && run.setup.end == setup.end && *old_code == code)
         return;
     form(&team, placer, turn);
@@ -412,4 +414,95 @@ bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlace *pla
     *slot = displaced;
     take(placer, load, 1);
     return fits;
+}
+
+/* Finds the run of a load without its last operation. It stays within the one that it has. */
+static bool shrink_load(JssPlacer *placer, Turn load, JssTime changeover, JssTeamRun *run)
+{
+    JssTeam whole;
+    JssTeam rest;
+
+    form(&whole, placer, load);
+    form(&rest, placer, (Turn){load.ops, load.count - 1});
+    if (rest.hours[JSS_WORK].count != whole.hours[JSS_WORK].count ||
+        rest.hours[JSS_SETUP].count != whole.hours[JSS_SETUP].count)
+        return false;
+    *run = run_of(placer, load.ops[0]);
+    run->work.end = jss_team_advance(placer->host, &rest, JSS_WORK, run->work.start, rest.work);
+    if (changeover + rest.own_setup == 0)
+        run->setup.start = run->work.start;
+    run->setup.end = jss_team_advance(placer->host, &rest, JSS_SETUP, run->setup.start,
+                                      changeover + rest.own_setup);
+    return true;
+}
+
+/* Finds the setup of the next turn, if the one at the position were not there. */
+static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, JssPlace *refit)
+{
+    int choice = placer->timetable.choice[next.ops[0]];
+    JssTime changeover = changeover_at(placer, machine, position, choice);
+    Turn own = {jss_placed_on(placer, machine) + position, 1};
+    JssTeam team;
+
+    if (changeover == changeover_at(placer, machine, position + 1, choice))
+        return true;
+    if (position == 0 && !jss_range_is_empty(placer->problem->machines[machine].holds))
+        return false;
+    form(&team, placer, next);
+    take(placer, own, -1);
+    take_setup(placer, next, &team, -1);
+
+    JssTime free = jss_machine_free(placer->problem, &placer->timetable, machine,
+                                    jss_placed_at(placer, machine, position - 1), next.ops[0]);
+    JssTime ticks = changeover + team.own_setup;
+    bool fits = fit_latest_setup(placer, next, &team, free, ticks, &refit->next_setup) ||
+                change_setter(placer, next, free, ticks, refit);
+
+    take_setup(placer, next, &team, 1);
+    take(placer, own, 1);
+    return fits;
+}
+
+/* Makes it as if op had been placed last. */
+bool jss_lift(JssPlacer *placer, int op, JssPlace *place)
+{
+    *place = (JssPlace){.cause = JSS_NONE,
+                        .choice = placer->timetable.choice[op],
+                        .position = jss_placed_position(placer, op),
+                        .span = jss_span(&placer->timetable, op),
+                        .team = placer->timetable.teams[op],
+                        .setup = run_of(placer, op).setup};
+
+    const JssChoice *way = &placer->problem->choices[place->choice];
+    int32_t *queue = jss_placed_on(placer, way->machine);
+    JssTeamState *state = &placer->team_states[op];
+    JssRange own = jss_placed_turn(placer, way->machine, place->position);
+    Turn next = turn_at(placer, way->machine, own.end);
+
+    queue[place->position] = queue[own.end - 1];
+    queue[own.end - 1] = op;
+    place->position = own.end - 1;
+    place->joins = own.end - own.first > 1;
+    if (next.count > 0) {
+        place->next_setup = run_of(placer, next.ops[0]).setup;
+        place->next_team = placer->timetable.teams[next.ops[0]];
+    }
+
+    JssPlace refit = *place;
+    bool fits = place->joins
+                    ? shrink_load(placer, (Turn){queue + own.first, own.end - own.first},
+                                  changeover_at(placer, way->machine, own.first, place->choice),
+                                  &state->load)
+                    : next.count == 0 || refit_next(placer, way->machine, own.first, next, &refit);
+
+    state->next_setup = refit.next_setup;
+    state->next_team = refit.next_team;
+    if (!fits)
+        return false;
+    jss_unplace(placer, op);
+    if (placer->problem->allow_swaps ||
+        !jss_is_in_swap(placer, jss_placed_at(placer, way->machine, place->position)))
+        return true;
+    jss_place(placer, *place);
+    return false;
 }

@@ -133,6 +133,12 @@ void jss_place(JssPlacer *placer, JssPlace place);
  */
 void jss_unplace(JssPlacer *placer, int op);
 
+/*
+ * With teams: takes out any operation, unless the one after it could then not be set up in time.
+ * Its load may get shorter. *place puts it back, once all that was done since is undone.
+ */
+bool jss_lift(JssPlacer *placer, int op, JssPlace *place);
+
 /* Setups that take a resource are placed early. This makes each as late as it can be. */
 void jss_delay_setups(JssPlacer *placer);
 
@@ -156,6 +162,42 @@ static inline int jss_placed_at(const JssPlacer *placer, int machine, int positi
     if (position < 0 || position >= placer->queue_lengths[machine])
         return JSS_NONE;
     return jss_placed_on(placer, machine)[position];
+}
+
+static inline int jss_placed_machine(const JssPlacer *placer, int op)
+{
+    return placer->problem->choices[placer->timetable.choice[op]].machine;
+}
+
+static inline JssTime jss_placed_start(const JssPlacer *placer, int op)
+{
+    return jss_span(&placer->timetable, op).start;
+}
+
+static inline int jss_placed_from(const JssPlacer *placer, int machine, JssTime time)
+{
+    return jss_first_from(&placer->timetable, jss_placed_on(placer, machine),
+                          placer->queue_lengths[machine], time);
+}
+
+static inline int jss_placed_position(const JssPlacer *placer, int op)
+{
+    int machine = jss_placed_machine(placer, op);
+    bool is_open = placer->problem->machines[machine].kind == JSS_OPEN;
+    int position = is_open ? placer->queue_lengths[machine] - 1
+                           : jss_placed_from(placer, machine, jss_placed_start(placer, op));
+
+    while (jss_placed_on(placer, machine)[position] != op) {
+        position += is_open ? -1 : 1;
+        jss_work(placer->host, 1);
+    }
+    return position;
+}
+
+static inline JssRange jss_placed_turn(const JssPlacer *placer, int machine, int position)
+{
+    return jss_turn_at(placer->host, placer->problem, &placer->timetable,
+                       jss_placed_on(placer, machine), placer->queue_lengths[machine], position);
 }
 
 static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)

@@ -2,7 +2,7 @@
 
 #include "base/sort.h"
 #include "search/construct/builder.h"
-#include "search/construct/listing.h"
+#include "search/construct/mending.h"
 
 #define GAPS_SHARE 0.1    /* of the budget, at most, for putting new operations into gaps */
 #define MENDING_ROUNDS 12 /* for a plan that breaks a limit now */
