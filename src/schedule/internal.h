@@ -5,28 +5,6 @@
 #include "schedule/schedule.h"
 #include "schedule/station.h"
 
-static inline JssOpSet jss_op_set_create(JssHost *host, int op_count)
-{
-    JssOpSet set = {.ops = JSS_NEW(host, int32_t, op_count)};
-
-    set.has = JSS_NEW(host, bool, op_count);
-    return set;
-}
-
-static inline void jss_op_set_add(JssOpSet *set, int op)
-{
-    if (op != JSS_NONE && !set->has[op]) {
-        set->has[op] = true;
-        set->ops[set->count++] = op;
-    }
-}
-
-static inline void jss_op_set_clear(JssOpSet *set)
-{
-    while (set->count > 0)
-        set->has[set->ops[--set->count]] = false;
-}
-
 /* Grows a range to hold another. An empty one is {INT32_MAX, 0}. */
 static inline void jss_range_cover(JssRange *range, int first, int end)
 {

@@ -27,6 +27,7 @@
 #ifndef JSS_SCHEDULE_SCHEDULE_H
 #define JSS_SCHEDULE_SCHEDULE_H
 
+#include "schedule/op_set.h"
 #include "schedule/timing.h"
 
 /*
@@ -69,13 +70,6 @@ typedef struct JssRanked {
     int32_t op;
     int32_t ring; /* a JssRingMark */
 } JssRanked;
-
-/* A set of operations that is quick to list and to clear. */
-typedef struct JssOpSet {
-    int32_t *ops;
-    bool *has;
-    int count;
-} JssOpSet;
 
 typedef struct JssEdit {
     int32_t op;

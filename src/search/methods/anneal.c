@@ -149,6 +149,12 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
     }
 }
 
+double jss_first_temperature(const JssSearch *search, double heat)
+{
+    return fmin(heat * jss_typical_delay_cost(search->schedule),
+                HOTTEST_SHARE * (double)search->best.value);
+}
+
 void jss_anneal(JssNeighbourhood *neighbourhood)
 {
     JssSearch *search = neighbourhood->search;

@@ -1,0 +1,39 @@
+/*
+ * What each placed operation adds to a sum and to the excess, so that a change of a few is priced
+ * without a look at the rest.
+ */
+#ifndef JSS_SEARCH_MOVES_LEDGER_H
+#define JSS_SEARCH_MOVES_LEDGER_H
+
+#include "schedule/op_set.h"
+#include "search/construct/placing.h"
+
+typedef struct JssEntry {
+    JssValue cost; /* of its setup and its choice, and of its job if it ends that */
+    JssTime excess;
+    JssTime work; /* that its machine has with it, setup included */
+} JssEntry;
+
+typedef struct JssLedger {
+    const JssPlacer *placer;
+    JssEntry *entries; /* by operation */
+    JssEntry total;
+
+    /* The rest is private. */
+    JssOpSet touched;
+    JssEntry *drafts; /* by place in that */
+    JssEntry change;
+} JssLedger;
+
+JssLedger *jss_ledger_create(const JssPlacer *placer);
+
+/* For an operation that has just been placed, or is about to be lifted. */
+void jss_ledger_touch(JssLedger *ledger, int op);
+
+/* By how much the total has changed through what was touched. */
+JssEntry jss_ledger_change(JssLedger *ledger);
+
+/* Books that change, or forgets what was touched. */
+void jss_ledger_settle(JssLedger *ledger, bool keeps);
+
+#endif
