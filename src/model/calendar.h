@@ -37,6 +37,14 @@ static inline JssTime jss_working_time_between(JssCalendar calendar, JssTime fro
     return jss_working_time(calendar, to) - jss_working_time(calendar, from);
 }
 
+/* The ticks that pass for each tick of that clock, or 1 if it stands still. */
+static inline double jss_stretch(JssCalendar calendar, JssSpan span)
+{
+    JssTime work = jss_working_time_between(calendar, span.start, span.end);
+
+    return work > 0 ? (double)(span.end - span.start) / (double)work : 1;
+}
+
 /* When `work` that begins at `from` and pauses across every downtime is done. */
 JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, JssTime work);
 

@@ -23,9 +23,9 @@ JssEffects *jss_effects_create(const JssSchedule *schedule)
     for (int m = 0; m < problem->machine_count; m++) {
         JssTime from = problem->machines[m].free_from;
         JssTime to = jss_end(schedule, jss_queue_at(schedule, m, schedule->queue_lengths[m] - 1));
-        JssTime work = jss_working_time_between(jss_calendar_of(problem, m), from, to);
 
-        effects->stretches[m] = work > 0 ? (float)(to - from) / (float)work : 1;
+        effects->stretches[m] =
+            (float)jss_stretch(jss_calendar_of(problem, m), (JssSpan){from, to});
         jss_work(schedule->host, 4);
     }
     return effects;
