@@ -1,7 +1,7 @@
 /*
  * In a small shop the first worker has all techniques take turns. The others mostly make one long
  * local search, which gains more than several short ones, and then polish the best schedule of all.
- * A larger one is searched in slabs if it can be, by all workers together.
+ * In a larger one all workers make one search for large shops, if there is one for its rules.
  */
 #include "solve/auto.h"
 
@@ -28,7 +28,7 @@
 #define MOST_TUNING_SHARE 0.6
 #define LONGEST_PATH_TUNING_SHARE 0.1 /* where tabu search soon does better */
 
-/* Before slabs, which gain more than any of these. */
+/* Before such a search, which gains more than any of these. */
 #define QUICK_DISPATCH_SHARE 0.02
 #define QUICK_TUNING_SHARE 0.025
 #define BALANCING_SHARE 0.05
@@ -128,12 +128,12 @@ static void search_together(JssSearch *search)
 static void run(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
-    bool has_slabs = problem->op_count > MEDIUM_SHOP && jss_suits_slabs(problem);
+    bool is_large = problem->op_count > MEDIUM_SHOP && jss_suits_large_shops(problem);
     JssTechnique techniques[TECHNIQUE_COUNT] = {0};
 
-    if (jss_dispatch_start(search, has_slabs ? QUICK_DISPATCH_SHARE : JSS_DISPATCH_SHARE) &&
+    if (jss_dispatch_start(search, is_large ? QUICK_DISPATCH_SHARE : JSS_DISPATCH_SHARE) &&
         jss_search_goes_on(search)) {
-        if (has_slabs) {
+        if (is_large && jss_search_has_schedule(search)) {
             search_together(search);
             return;
         }

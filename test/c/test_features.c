@@ -82,7 +82,7 @@ static bool balancing(JssSearch *search)
 
 static bool slabs(JssSearch *search)
 {
-    return jss_suits_slabs(search->problem);
+    return jss_suits_large_shops(search->problem);
 }
 
 static bool prover(JssSearch *search)

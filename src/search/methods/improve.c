@@ -2,6 +2,7 @@
 
 #include "search/methods/anneal.h"
 #include "search/methods/job_order.h"
+#include "search/methods/passes.h"
 #include "search/methods/sweeps.h"
 #include "search/methods/tabu.h"
 #include "search/methods/vns.h"
@@ -46,9 +47,9 @@ static bool suits_reinsertion(const JssProblem *problem)
            blocking_count <= MOST_BLOCKING_SHARE * problem->choice_count;
 }
 
-bool jss_suits_slabs(const JssProblem *problem)
+bool jss_suits_large_shops(const JssProblem *problem)
 {
-    return jss_suits_smoothing(problem) || suits_reinsertion(problem);
+    return jss_suits_smoothing(problem) || suits_reinsertion(problem) || jss_suits_passes(problem);
 }
 
 /* On a station the order of starts says little, so single moves mostly change nothing. */
@@ -79,6 +80,8 @@ static void search_by_structure(JssSearch *search, void *workshop)
         jss_search_slabs(search, jss_reinsertion(search), workshop);
     else if (jss_has_longest_path(search->problem))
         jss_tabu_search(search);
+    else if (jss_suits_passes(search->problem) && jss_search_has_schedule(search))
+        jss_search_in_passes(search);
     else if (suits_sweeps(search->problem))
         jss_sweep(search);
     else if (has_rigid_jobs(search->schedule))

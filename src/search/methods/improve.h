@@ -10,8 +10,8 @@ void jss_improve(JssSearch *search, double share);
 /* The same for the rest of the budget. Slabs are shared through the workshop, if there is one. */
 void jss_improve_together(JssSearch *search, void *workshop);
 
-/* Whether that search goes by slabs, and whether it smooths them. */
-bool jss_suits_slabs(const JssProblem *problem);
+/* Whether that search is one for large shops, and whether it is smoothing. */
+bool jss_suits_large_shops(const JssProblem *problem);
 bool jss_suits_smoothing(const JssProblem *problem);
 
 #endif

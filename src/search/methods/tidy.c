@@ -1,6 +1,7 @@
 #include "search/methods/tidy.h"
 
 #include "search/construct/builder.h"
+#include "search/moves/closing.h"
 #include "search/moves/moves.h"
 
 #define WORK_LIMIT 8000000
@@ -149,19 +150,22 @@ static void close_up_stations(JssSearch *search, const Tidier *tidier)
     jss_free_since(search->host, mark);
 }
 
-static void delay_setups(JssSearch *search)
+static void tidy_teams(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
     JssPlacer *placer = search->builder->placer;
 
     jss_placer_load(placer, &search->schedule->timetable);
+    if (jss_has(search->problem, JSS_HAS_SUM))
+        jss_close_up(placer, plan ? plan->starts : NULL, deadline);
     jss_delay_setups(placer);
     jss_search_load(search, jss_placer_finish(placer));
+    jss_search_offer(search, &search->schedule->timetable);
 }
 
 void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
     if (jss_has(search->problem, JSS_HAS_TEAMS))
-        delay_setups(search);
+        tidy_teams(search, plan, deadline);
     if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
         return;
 
