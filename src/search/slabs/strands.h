@@ -1,9 +1,4 @@
-/*
- * Strands: some consecutive steps of a job, which are taken out of a slab and put back as one.
- *
- * A beam search over the steps finds their places. The tails price what each would push. Every
- * place fits into the slab's order as it is, so no deadlock can come of it.
- */
+/* Strands: some consecutive steps of a job, which are taken out of a slab and put back as one. */
 #ifndef JSS_SEARCH_SLABS_STRANDS_H
 #define JSS_SEARCH_SLABS_STRANDS_H
 
