@@ -4,6 +4,8 @@
 
 #include "search/run/search.h"
 
+#define JSS_FLUID_SHOP 1000 /* operations, above which the grid of lr may be too coarse */
+
 /*
  * Spends up to `share` of the budget, if the search has a schedule and the fluid suits the problem.
  * Returns by job about when it ends in the fluid, or NULL.

@@ -1,5 +1,7 @@
 #include "lagrange/kernels.h"
 
+#include "base/vectors.h"
+
 static inline int32_t least(int32_t a, int32_t b)
 {
     return a < b ? a : b;
@@ -20,29 +22,24 @@ static void running_least(int32_t so_far, int32_t *to, const int32_t *a, const i
 
 const JssKernels jss_portable_kernels = {lower_to_sum, running_least};
 
-#ifdef __x86_64__
-#include <immintrin.h>
-
-#define AVX2 __attribute__((target("avx2")))
-#define LOAD(address) _mm256_loadu_si256((const __m256i *)(address))
-
+#ifdef JSS_AVX2
 /* NOLINTBEGIN(portability-simd-intrinsics): the portable version is above. */
 
-AVX2 static void lower_to_sum_avx2(int32_t *to, const int32_t *a, const int32_t *b, int count)
+JSS_AVX2 static void lower_to_sum_avx2(int32_t *to, const int32_t *a, const int32_t *b, int count)
 {
     int i = 0;
 
     for (; i + 8 <= count; i += 8)
         _mm256_storeu_si256(
             (__m256i *)(to + i),
-            _mm256_min_epi32(LOAD(to + i), _mm256_add_epi32(LOAD(a + i), LOAD(b + i))));
+            _mm256_min_epi32(JSS_LOAD(to + i), _mm256_add_epi32(JSS_LOAD(a + i), JSS_LOAD(b + i))));
     for (; i < count; i++)
         to[i] = least(to[i], a[i] + b[i]);
 }
 
 /* Scans eight lanes in three steps. Only one minimum in each round waits for the round before. */
-AVX2 static void running_least_avx2(int32_t first, int32_t *to, const int32_t *a, const int32_t *b,
-                                    const int32_t *c, int count)
+JSS_AVX2 static void running_least_avx2(int32_t first, int32_t *to, const int32_t *a,
+                                        const int32_t *b, const int32_t *c, int count)
 {
     const __m256i low_half_end = _mm256_setr_epi32(0, 1, 2, 3, 3, 3, 3, 3);
     const __m256i last_lane = _mm256_set1_epi32(7);
@@ -50,7 +47,8 @@ AVX2 static void running_least_avx2(int32_t first, int32_t *to, const int32_t *a
     int i = 0;
 
     for (; i + 8 <= count; i += 8) {
-        __m256i costs = _mm256_sub_epi32(_mm256_add_epi32(LOAD(a + i), LOAD(b + i)), LOAD(c + i));
+        __m256i costs =
+            _mm256_sub_epi32(_mm256_add_epi32(JSS_LOAD(a + i), JSS_LOAD(b + i)), JSS_LOAD(c + i));
 
         costs = _mm256_min_epi32(costs, _mm256_shuffle_epi32(costs, _MM_SHUFFLE(2, 1, 0, 0)));
         costs = _mm256_min_epi32(costs, _mm256_shuffle_epi32(costs, _MM_SHUFFLE(1, 0, 0, 0)));
@@ -68,9 +66,5 @@ static const JssKernels avx2_kernels = {lower_to_sum_avx2, running_least_avx2};
 
 const JssKernels *jss_best_kernels(void)
 {
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2"))
-        return &avx2_kernels;
-#endif
-    return &jss_portable_kernels;
+    return JSS_BEST_KERNELS(&avx2_kernels, &jss_portable_kernels);
 }

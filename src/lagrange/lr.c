@@ -20,8 +20,6 @@
 #define FLUID_SHARE 0.15
 #define BOUND_SHARE 0.7
 
-#define FLUID_SHOP 1000 /* operations, above which the grid may be too coarse */
-
 #define ROUNDS 250     /* that the grid is to leave time for */
 #define FIRST_ROUNDS 5 /* in which the direction is an almost plain average */
 #define ROUNDS_BETWEEN_REPAIRS 10
@@ -271,7 +269,7 @@ static void run(JssSearch *search)
     jss_improve(search, FIRST_SEARCH_SHARE);
     if (search->settings->worker == 0) {
         jss_search_adopt(search);
-        if (search->problem->op_count > FLUID_SHOP)
+        if (search->problem->op_count > JSS_FLUID_SHOP)
             jss_fluid_bound(search, FLUID_SHARE);
         bound(search, BOUND_SHARE, true);
         jss_crew_dismiss(search->host);

@@ -140,11 +140,10 @@ static void run(JssSearch *search)
         jss_dispatch_tune(search, tuning_share(search), NULL);
         jss_balance(search, BALANCING_SHARE);
     }
-    if (problem->op_count > MEDIUM_SHOP) {
+    if (problem->op_count > MEDIUM_SHOP)
         jss_search_adopt(search);
-        if (seeks_bounds(search))
-            jss_fluid_bound(search, FLUID_SHARE);
-    }
+    if (problem->op_count > JSS_FLUID_SHOP && seeks_bounds(search))
+        jss_fluid_bound(search, FLUID_SHARE);
     if (problem->op_count > LARGE_SHOP) {
         improve(search, NULL);
         return;

@@ -1,5 +1,7 @@
 #include "search/slabs/lanes.h"
 
+#include "base/vectors.h"
+
 static inline int16_t earlier(int16_t a, int16_t b)
 {
     return (int16_t)(a < b ? a : b);
@@ -46,44 +48,41 @@ static int64_t price(const JssLaneCosts *costs, const int16_t *a, JssLaneSum b, 
 
 const JssLaneKernels jss_portable_lane_kernels = {join, price};
 
-#ifdef __x86_64__
-#include <immintrin.h>
-
-#define AVX2 __attribute__((target("avx2")))
-#define LOAD(address) _mm256_loadu_si256((const __m256i *)(address))
-
+#ifdef JSS_AVX2
 /* NOLINTBEGIN(portability-simd-intrinsics): the portable version is above. */
 
-AVX2 static void join_avx2(int16_t *to, JssLaneSum a, JssLaneSum b, int count)
+JSS_AVX2 static void join_avx2(int16_t *to, JssLaneSum a, JssLaneSum b, int count)
 {
     __m256i a_time = _mm256_set1_epi16(a.time);
     __m256i b_time = _mm256_set1_epi16(b.time);
 
     for (int lane = 0; lane < count; lane += JSS_LANE_BLOCK)
         _mm256_storeu_si256((__m256i *)(to + lane),
-                            _mm256_max_epi16(_mm256_adds_epi16(LOAD(a.lanes + lane), a_time),
-                                             _mm256_adds_epi16(LOAD(b.lanes + lane), b_time)));
+                            _mm256_max_epi16(_mm256_adds_epi16(JSS_LOAD(a.lanes + lane), a_time),
+                                             _mm256_adds_epi16(JSS_LOAD(b.lanes + lane), b_time)));
 }
 
-AVX2 static int64_t price_avx2(const JssLaneCosts *costs, const int16_t *a, JssLaneSum b, int count)
+JSS_AVX2 static int64_t price_avx2(const JssLaneCosts *costs, const int16_t *a, JssLaneSum b,
+                                   int count)
 {
     __m256i b_time = _mm256_set1_epi16(b.time);
     __m256i last = _mm256_set1_epi16(JSS_LAST_LANE_TIME);
     __m256i sums = _mm256_setzero_si256();
 
     for (int lane = 0; lane < count; lane += JSS_LANE_BLOCK, costs++) {
-        __m256i time = _mm256_min_epi16(
-            _mm256_max_epi16(LOAD(a + lane), _mm256_adds_epi16(LOAD(b.lanes + lane), b_time)),
-            last);
-        __m256i due = LOAD(costs->due);
-        __m256i brink = LOAD(costs->brink);
+        __m256i time =
+            _mm256_min_epi16(_mm256_max_epi16(JSS_LOAD(a + lane),
+                                              _mm256_adds_epi16(JSS_LOAD(b.lanes + lane), b_time)),
+                             last);
+        __m256i due = JSS_LOAD(costs->due);
+        __m256i brink = JSS_LOAD(costs->brink);
         __m256i late = _mm256_sub_epi16(_mm256_max_epi16(time, due), due);
         __m256i over = _mm256_min_epi16(_mm256_sub_epi16(_mm256_max_epi16(time, brink), brink),
-                                        LOAD(costs->run));
+                                        JSS_LOAD(costs->run));
 
-        sums =
-            _mm256_add_epi32(sums, _mm256_add_epi32(_mm256_madd_epi16(late, LOAD(costs->weight)),
-                                                    _mm256_madd_epi16(over, LOAD(costs->steep))));
+        sums = _mm256_add_epi32(sums,
+                                _mm256_add_epi32(_mm256_madd_epi16(late, JSS_LOAD(costs->weight)),
+                                                 _mm256_madd_epi16(over, JSS_LOAD(costs->steep))));
     }
 
     __m256i wide = _mm256_add_epi64(_mm256_srli_epi64(sums, 32),
@@ -100,9 +99,5 @@ static const JssLaneKernels avx2_kernels = {join_avx2, price_avx2};
 
 const JssLaneKernels *jss_best_lane_kernels(void)
 {
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2"))
-        return &avx2_kernels;
-#endif
-    return &jss_portable_lane_kernels;
+    return JSS_BEST_KERNELS(&avx2_kernels, &jss_portable_lane_kernels);
 }
