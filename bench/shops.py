@@ -233,7 +233,7 @@ def works(jobs: int, seed: int) -> Document:
 
 
 def staffed_works(jobs: int, seed: int) -> Document:
-    """A works with setters, a crew that thins out at 14:00, painters, fixtures and a kiln."""
+    """A works with every rule of people and tools: crews, skills, a quicker hand, jigs, a kiln."""
     draw = random.Random(seed)
     document = works(jobs, seed)
     size = max(1, jobs // 100)
@@ -244,6 +244,7 @@ def staffed_works(jobs: int, seed: int) -> Document:
     document["resources"] = [
         {"resource": "setters", "capacity": size},
         {"resource": "machinists", "capacity": 4 * size},
+        {"resource": "master"},
         *({"resource": painter} for painter in painters),
         *({"resource": f"{family} jig", "capacity": size} for family in families),
     ]
@@ -268,6 +269,12 @@ def staffed_works(jobs: int, seed: int) -> Document:
         if number % 2 == 0:
             jig = {"need": "jig", "resource": f"{job['family']} jig", "during": "throughout"}
             document["needs"].append({"job": job["job"], "step": 20, **jig})
+        if number % 7 == 3:
+            step = {"job": job["job"], "step": 20, "need": "operator"}
+            document["needs"] += [
+                {**step, "resource": "machinists"},
+                {**step, "resource": "master", "duration": 20},
+            ]
         if number % 3 == 1:
             document["operations"].append(
                 {"job": job["job"], "step": 50, "machine": "kiln", "duration": 120}
