@@ -51,6 +51,14 @@ JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, 
 /* The latest time from which such work is done by `until`. */
 JssTime jss_calendar_retreat(JssHost *host, JssCalendar calendar, JssTime until, JssTime work);
 
+/* Either of those, by the sign of `work`. */
+static inline JssTime jss_calendar_shift(JssHost *host, JssCalendar calendar, JssTime time,
+                                         JssTime work)
+{
+    return work > 0 ? jss_calendar_advance(host, calendar, time, work)
+                    : jss_calendar_retreat(host, calendar, time, -work);
+}
+
 /*
  * The earliest run of `duration`, given that the machine is free from machine_ready and needs
  * `setup` first, and that the job arrives at job_ready. It pauses only across resumable downtimes.

@@ -80,6 +80,16 @@ static inline void step(JssNeighbourhood *neighbourhood, double temperature)
     jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
 }
 
+static double capped(const JssSearch *search, double temperature)
+{
+    return fmin(temperature, HOTTEST_SHARE * (double)search->best.value);
+}
+
+double jss_first_temperature(const JssSearch *search)
+{
+    return capped(search, jss_typical_delay_cost(search->schedule));
+}
+
 /* With few tests for each operation there is no time to recover from heat. */
 static double temperature_after(const JssNeighbourhood *neighbourhood, double hot, int64_t tests)
 {
@@ -87,8 +97,8 @@ static double temperature_after(const JssNeighbourhood *neighbourhood, double ho
     double progress = jss_search_progress(search);
     double tests_per_op = (double)tests / (progress + 1e-9) / search->problem->op_count;
 
-    return fmin(hot, HOTTEST_SHARE * (double)search->best.value) *
-           fmin(1, sqrt(tests_per_op * neighbourhood->stride / AMPLE_TESTS)) * pow(FALL, progress);
+    return capped(search, hot) * fmin(1, sqrt(tests_per_op * neighbourhood->stride / AMPLE_TESTS)) *
+           pow(FALL, progress);
 }
 
 static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
@@ -147,12 +157,6 @@ static void anneal_in_windows(JssNeighbourhood *neighbourhood, double hot, int s
             keep_limits(search, &before);
         jss_search_offer(search, &search->schedule->timetable);
     }
-}
-
-double jss_first_temperature(const JssSearch *search, double heat)
-{
-    return fmin(heat * jss_typical_delay_cost(search->schedule),
-                HOTTEST_SHARE * (double)search->best.value);
 }
 
 void jss_anneal(JssNeighbourhood *neighbourhood)

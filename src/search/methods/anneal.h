@@ -9,7 +9,7 @@ extern const JssMethod jss_sa_method;
 /* Anneals from the working schedule until the budget is used, with temperatures of its own. */
 void jss_anneal(JssNeighbourhood *neighbourhood);
 
-/* So many times what it costs to delay a typical job, unless that is much of the best value. */
-double jss_first_temperature(const JssSearch *search, double heat);
+/* What it costs to delay a typical job, unless that is much of the best value. */
+double jss_first_temperature(const JssSearch *search);
 
 #endif

@@ -18,8 +18,7 @@ typedef JssValue (*Pass)(JssSearch *search);
 static JssValue make_pass(JssSearch *search, Pass pass, const JssTimetable *start, double share)
 {
     JssMark mark = jss_mark(search->host);
-    JssBudget budget =
-        jss_search_narrow(search, fmin(1, share / (1 - jss_search_progress(search) + 1e-9)));
+    JssBudget budget = jss_search_narrow_to(search, share);
 
     jss_search_load(search, start);
 

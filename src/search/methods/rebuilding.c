@@ -32,7 +32,7 @@ typedef struct Rebuilder {
 static Rebuilder create_rebuilder(JssSearch *search, const JssTimetable *timetable)
 {
     const JssProblem *problem = search->problem;
-    Rebuilder rebuilder = {.search = search, .hot = jss_first_temperature(search, 1)};
+    Rebuilder rebuilder = {.search = search, .hot = jss_first_temperature(search)};
 
     rebuilder.least_costs = JSS_NEW(search->host, JssValue, problem->job_count);
 

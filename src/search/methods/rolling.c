@@ -132,7 +132,7 @@ static bool begin(Roller *roller, JssSearch *search)
 {
     const JssProblem *problem = search->problem;
 
-    *roller = (Roller){.search = search, .hot = jss_first_temperature(search, 1)};
+    *roller = (Roller){.search = search, .hot = jss_first_temperature(search)};
     roller->whole = jss_timetable_create(search->host, problem);
     roller->current = jss_timetable_create(search->host, problem);
     jss_timetable_copy(problem, &roller->current, &search->schedule->timetable);

@@ -7,9 +7,7 @@
 #define EARLY_SLOPE 0.2 /* that any job has, as a share of its weight */
 #define PRICE_REACH 5   /* mean durations, after which a job counts e times less */
 #define PRICED_FOCI 4   /* how far the list is read for that */
-#define FREE_MARGIN                                                                                \
-    1 /* mean durations before the rest begins, when being free is of no more use                  \
-       */
+#define FREE_MARGIN 1   /* mean durations before the rest begins; being free sooner is of no use */
 
 typedef struct Prospect {
     double stretch; /* the ticks that pass for each tick of working time */

@@ -24,9 +24,7 @@
 #define RESOURCE_TRIES 8
 #define STATION_REACH 4 /* places */
 #define OWN_FIRST_CHANCE 0.5
-#define BY_TIME_CHANCE                                                                             \
-    0.2 /* that the steps go back in about their old order, and not job by job                     \
-         */
+#define BY_TIME_CHANCE 0.2 /* that the steps go back by their old times, and not job by job */
 #define RIVAL_NOISE 8
 
 #define MOST_TARGETS 40
@@ -49,7 +47,7 @@ JssRuins *jss_ruins_create(JssSearch *search, const JssTimetable *timetable)
     ruins->placer = ruins->lister->placer;
     jss_placer_load(ruins->placer, timetable);
     ruins->ledger = jss_ledger_create(ruins->placer);
-    ruins->ranks = JSS_NEW(host, int32_t, problem->op_count);
+    ruins->ranks = JSS_NEW(host, int64_t, problem->op_count);
     ruins->keys = JSS_NEW(host, int64_t, problem->op_count);
     ruins->job_keys = JSS_NEW(host, double, problem->job_count);
     for (int at = 0; at < problem->op_count; at++)
@@ -151,9 +149,7 @@ static int draw_rival(const JssRuins *ruins, int op)
     double reach =
         fmax(0, wait_of(placer, op, machine)) + (REACH_BACK + REACH_AHEAD) * ruins->duration;
     JssTime offset = (JssTime)(reach * jss_random_share(random) - REACH_BACK * ruins->duration);
-    JssTime time =
-        offset > 0 ? jss_calendar_advance(placer->host, calendar, release_of(placer, op), offset)
-                   : jss_calendar_retreat(placer->host, calendar, release_of(placer, op), -offset);
+    JssTime time = jss_calendar_shift(placer->host, calendar, release_of(placer, op), offset);
 
     if (!jss_range_is_empty(jss_need_set(problem, placer->timetable.choice[op])->needs) &&
         jss_random_chance(random, RESOURCE_CHANCE))
@@ -237,13 +233,6 @@ static void draw_keys(JssRuins *ruins, int first, double noise)
     }
 }
 
-static bool is_earlier_in_order(const void *context, int32_t a, int32_t b)
-{
-    const int32_t *ranks = context;
-
-    return ranks[a] < ranks[b];
-}
-
 /* By the keys, but each after all that it waits for. */
 static void make_list(JssRuins *ruins)
 {
@@ -251,7 +240,7 @@ static void make_list(JssRuins *ruins)
     const JssProblem *problem = placer->problem;
 
     memcpy(ruins->list, ruins->lifted, (size_t)ruins->count * sizeof *ruins->list);
-    jss_sort(placer->host, ruins->list, ruins->count, is_earlier_in_order, ruins->ranks);
+    jss_sort_by_key(placer->host, ruins->list, ruins->count, ruins->ranks);
     for (const int32_t *op = ruins->list; op < ruins->list + ruins->count; op++) {
         const JssOp *step = &problem->ops[*op];
 

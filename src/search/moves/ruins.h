@@ -1,7 +1,7 @@
 /*
  * With teams, under a sum: a job and some that are in its way are lifted from a placed timetable,
- * and go back into the earliest gaps between the rest. Nothing else moves, so this takes as long in
- * a large shop as in a small one.
+ * and go back into the earliest gaps between the rest. Nothing else moves, so its time depends
+ * little on the size of the shop.
  */
 #ifndef JSS_SEARCH_MOVES_RUINS_H
 #define JSS_SEARCH_MOVES_RUINS_H
@@ -19,7 +19,7 @@ typedef struct JssRuins {
     double duration; /* the mean one */
 
     /* The rest is private. */
-    int32_t *ranks;   /* by operation, in the problem's order */
+    int64_t *ranks;   /* by operation, in the problem's order */
     int64_t *keys;    /* by operation */
     double *job_keys; /* by job */
     int count;

@@ -146,6 +146,12 @@ static inline double jss_search_share(const JssSearch *search, double cycles)
 JssBudget jss_search_narrow(JssSearch *search, double share);
 void jss_search_widen(JssSearch *search, JssBudget budget);
 
+/* Narrows it to a share of the whole budget, as far as that is left. */
+static inline JssBudget jss_search_narrow_to(JssSearch *search, double share)
+{
+    return jss_search_narrow(search, fmin(1, share / (1 - jss_search_progress(search) + 1e-9)));
+}
+
 /*
  * Keeps a complete timetable if it is the best schedule so far, and says whether it was. One with
  * an excess may become the closest.

@@ -69,8 +69,7 @@ static void add_strand(Reinserter *reinserter, int knot)
     JssCalendar calendar = reinserter->outlets->calendar;
     JssTime start = jss_knot_span(slab, strand->knots[0]).start;
 
-    strand->from = ticks > 0 ? jss_calendar_advance(slab->host, calendar, start, ticks)
-                             : jss_calendar_retreat(slab->host, calendar, start, -ticks);
+    strand->from = jss_calendar_shift(slab->host, calendar, start, ticks);
     reinserter->count++;
 }
 

@@ -101,8 +101,7 @@ static void work_on(const Tour *tour, JssRange ranks)
     double cooling = fmin(1, cooling_progress(tour) / (1 - tour->method.lead * later));
     double share = jss_search_share(search, tour->method.cycles_per_op * (ranks.end - ranks.first));
     JssMark mark = jss_mark(search->host);
-    JssBudget budget =
-        jss_search_narrow(search, fmin(1, share / (1 - jss_search_progress(search) + 1e-9)));
+    JssBudget budget = jss_search_narrow_to(search, share);
 
     tour->method.improve(tour->method.state, ranks, cooling, tour->choices);
     jss_search_widen(search, budget);
