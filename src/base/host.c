@@ -146,7 +146,13 @@ const char *jss_format(JssHost *host, const char *format, ...)
 void jss_fail(JssHost *host, JssErrorCode code, const char *message, const char *detail,
               const char *hint)
 {
-    host->fail(host, &(JssError){code, message, detail, hint});
+    JssError error = {code, message, detail, hint};
+
+    if (host->trap && code != JSS_ERROR_MEMORY && code != JSS_ERROR_INTERNAL) {
+        host->trap->error = error;
+        longjmp(host->trap->landing, 1);
+    }
+    host->fail(host, &error);
     abort(); /* the host broke its promise */
 }
 

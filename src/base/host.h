@@ -8,6 +8,7 @@
 #ifndef JSS_BASE_HOST_H
 #define JSS_BASE_HOST_H
 
+#include <setjmp.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -49,6 +50,12 @@ typedef struct JssError {
     const char *hint;   /* may be NULL */
 } JssError;
 
+/* Where a refusal of the input lands, for a caller that wants to know of all that is wrong. */
+typedef struct JssTrap {
+    jmp_buf landing;
+    JssError error;
+} JssTrap;
+
 /* What the other searchers of a run have reached. */
 typedef struct JssNews {
     JssValue value;
@@ -78,7 +85,7 @@ struct JssHost {
     /* Names and messages are in the host's encoding. NULL if that is UTF-8. */
     const char *(*from_utf8)(JssHost *host, const char *text);
 
-    /* Exchange with the rest of the run. All NULL for a search that is alone and unwatched. */
+    /* Exchange with the rest of the run. One that is alone has at most the first. */
     JssNews (*news)(JssHost *host, int64_t own_iterations);
     void (*share_schedule)(JssHost *host, const struct JssTimetable *timetable, const char *source);
     void (*share_bound)(JssHost *host, JssValue bound, const char *source,
@@ -104,6 +111,7 @@ struct JssHost {
     int64_t work;
     int64_t next_poll;
     double speed; /* see speed.h */
+    JssTrap *trap;
 };
 
 /* Zeroed memory. Fails through the host, so it never returns NULL. */
