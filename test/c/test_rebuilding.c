@@ -1,6 +1,8 @@
 /* The searches for a sum with teams: lifting, rebuilding, regrowing and rolling. */
+#include "search/construct/builder.h"
 #include "search/methods/rebuilding.h"
 #include "search/methods/rolling.h"
+#include "search/methods/tidy.h"
 #include "search/moves/closing.h"
 #include "search/moves/ruins.h"
 #include "support/random_shop.h"
@@ -205,6 +207,24 @@ static void closing_up_moves_only_ahead_and_costs_nothing(void **state)
     assert_true(moved > 300);
 }
 
+static void the_tidy_up_ends_a_job_with_its_last_step(void **state)
+{
+    JssSearch *search = start_search(
+        parse_document(*state, "problems makespan; machines M; machines O - - - - 2 1; jobs A;"
+                               "operations A 1 M 5; operations A 2 O 7; steps A 2 none"),
+        1);
+    JssPlacer *placer = search->builder->placer;
+    int closing = search->problem->jobs[0].last_op;
+    JssPlace old = {0};
+
+    jss_placer_load(placer, jss_search_start(search));
+    assert_true(jss_is_closing(search->problem, closing) && jss_lift(placer, closing, &old));
+    jss_place(placer, jss_earliest_place(placer, old.choice, 9));
+    jss_search_load(search, jss_placer_finish(placer));
+    jss_tidy(search, NULL, INFINITY);
+    assert_int_equal(jss_span(&search->schedule->timetable, closing).end, 7);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -213,6 +233,7 @@ int main(void)
         HOSTED_TEST(each_search_offers_only_schedules_and_gains_on_dispatching),
         HOSTED_TEST(rolling_passes_through_a_long_list),
         HOSTED_TEST(closing_up_moves_only_ahead_and_costs_nothing),
+        HOSTED_TEST(the_tidy_up_ends_a_job_with_its_last_step),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

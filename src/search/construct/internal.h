@@ -71,6 +71,9 @@ typedef struct JssTeamState {
 void jss_take_turn(JssPlacer *placer, const JssPlace *place);
 void jss_give_turn_back(JssPlacer *placer, int op, int position);
 
+/* Makes it as if op, which has the place, had been placed last. False if it cannot be so. */
+bool jss_loosen_turn(JssPlacer *placer, int op, JssPlace *place);
+
 /* For a timetable that has just been loaded. */
 void jss_take_all_turns(JssPlacer *placer);
 

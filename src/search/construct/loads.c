@@ -463,15 +463,10 @@ static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, 
     return fits;
 }
 
-/* Makes it as if op had been placed last. */
-bool jss_lift(JssPlacer *placer, int op, JssPlace *place)
+bool jss_loosen_turn(JssPlacer *placer, int op, JssPlace *place)
 {
-    *place = (JssPlace){.cause = JSS_NONE,
-                        .choice = placer->timetable.choice[op],
-                        .position = jss_placed_position(placer, op),
-                        .span = jss_span(&placer->timetable, op),
-                        .team = placer->timetable.teams[op],
-                        .setup = run_of(placer, op).setup};
+    place->team = placer->timetable.teams[op];
+    place->setup = run_of(placer, op).setup;
 
     const JssChoice *way = &placer->problem->choices[place->choice];
     int32_t *queue = jss_placed_on(placer, way->machine);
@@ -497,12 +492,5 @@ bool jss_lift(JssPlacer *placer, int op, JssPlace *place)
 
     state->next_setup = refit.next_setup;
     state->next_team = refit.next_team;
-    if (!fits)
-        return false;
-    jss_unplace(placer, op);
-    if (placer->problem->allow_swaps ||
-        !jss_is_in_swap(placer, jss_placed_at(placer, way->machine, place->position)))
-        return true;
-    jss_place(placer, *place);
-    return false;
+    return fits;
 }

@@ -192,6 +192,47 @@ void jss_unplace(JssPlacer *placer, int op)
     jss_work(placer->host, later / 32);
 }
 
+/* Without teams: whether the operation after this place could be set up if that were empty. */
+static bool can_be_spared(const JssPlacer *placer, const JssPlace *place)
+{
+    const JssProblem *problem = placer->problem;
+    const JssTimetable *timetable = &placer->timetable;
+    int machine = problem->choices[place->choice].machine;
+    int before = jss_placed_at(placer, machine, place->position - 1);
+    int after = jss_placed_at(placer, machine, place->position + 1);
+
+    if (after == JSS_NONE || jss_is_on_station(problem, place->choice))
+        return true;
+
+    JssTime setup = jss_setup_after(problem, timetable, before, timetable->choice[after]).duration;
+    JssTime free = jss_machine_free(problem, timetable, machine, before, after);
+    JssRange holds = problem->machines[machine].holds;
+
+    for (int hold = holds.first; hold < holds.end && before == JSS_NONE; hold++)
+        free = jss_max(free, jss_placed_start(placer, problem->holds[hold]));
+    return jss_setup_end(placer->host, problem, machine, free, setup) <=
+           jss_placed_start(placer, after);
+}
+
+bool jss_lift(JssPlacer *placer, int op, JssPlace *place)
+{
+    int machine = jss_placed_machine(placer, op);
+
+    *place = (JssPlace){.cause = JSS_NONE,
+                        .choice = placer->timetable.choice[op],
+                        .position = jss_placed_position(placer, op),
+                        .span = jss_span(&placer->timetable, op)};
+    if (jss_has(placer->problem, JSS_HAS_TEAMS) ? !jss_loosen_turn(placer, op, place)
+                                                : !can_be_spared(placer, place))
+        return false;
+    jss_unplace(placer, op);
+    if (placer->problem->allow_swaps ||
+        !jss_is_in_swap(placer, jss_placed_at(placer, machine, place->position)))
+        return true;
+    jss_place(placer, *place);
+    return false;
+}
+
 JssSpan jss_appended_stay(const JssPlacer *placer, int choice)
 {
     const JssProblem *problem = placer->problem;

@@ -128,13 +128,12 @@ static inline JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime
 void jss_place(JssPlacer *placer, JssPlace place);
 
 /*
- * Takes out the operation that was placed last, or without teams any that is on a station. Without
- * another a setup might not fit.
+ * Takes out the operation that was placed last, or without teams any that is on a station.
  */
 void jss_unplace(JssPlacer *placer, int op);
 
 /*
- * With teams: takes out any operation, unless the one after it could then not be set up in time.
+ * Takes out any operation, unless the one after it could then not be set up in time.
  * Its load may get shorter. *place puts it back, once all that was done since is undone.
  */
 bool jss_lift(JssPlacer *placer, int op, JssPlace *place);

@@ -150,6 +150,17 @@ static void close_up_stations(JssSearch *search, const Tidier *tidier)
     jss_free_since(search->host, mark);
 }
 
+/* A load that has shrunk leaves its jobs' closing operations behind, and so overstates them. */
+static void close_jobs(JssPlacer *placer)
+{
+    const JssProblem *problem = placer->problem;
+    JssPlace old;
+
+    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
+        if (jss_is_closing(problem, job->last_op) && jss_lift(placer, job->last_op, &old))
+            jss_place(placer, jss_earliest_place(placer, old.choice, JSS_NO_TIME));
+}
+
 static void tidy_teams(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
     JssPlacer *placer = search->builder->placer;
@@ -157,6 +168,7 @@ static void tidy_teams(JssSearch *search, const JssEarlierPlan *plan, double dea
     jss_placer_load(placer, &search->schedule->timetable);
     if (jss_has(search->problem, JSS_HAS_SUM))
         jss_close_up(placer, plan ? plan->starts : NULL, deadline);
+    close_jobs(placer);
     jss_delay_setups(placer);
     jss_search_load(search, jss_placer_finish(placer));
     jss_search_offer(search, &search->schedule->timetable);

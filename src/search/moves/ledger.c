@@ -23,7 +23,7 @@ static JssEntry entry_of(const JssPlacer *placer, int op)
     for (int at = turn.first; at < turn.end; at++)
         if (jss_placed_at(placer, machine, at) < op)
             entry = (JssEntry){.cost = problem->choice_terms[choice].own.cost};
-    if (jss_ends_job(problem, op))
+    if (jss_ends_job(problem, op) && jss_has(problem, JSS_HAS_SUM))
         entry.cost += jss_job_cost(problem, &problem->jobs[problem->ops[op].job], span.end);
     if (jss_has(problem, JSS_HAS_LIMITS))
         entry.excess = jss_excess(problem, timetable, op, span);
