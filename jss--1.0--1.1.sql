@@ -73,9 +73,10 @@ ALTER TABLE jss_runs ADD operation_cost numeric;
 COMMENT ON COLUMN jss_runs.operation_cost IS 'The part of the value that the costs of operations make up; null in runs stored by 1.0.';
 COMMENT ON COLUMN jss_runs.objective_value IS 'The job term plus the costs of setups and operations; null without a schedule.';
 
-ALTER TABLE jss_schedule ADD setup_start bigint, ADD next_step integer;
+ALTER TABLE jss_schedule ADD setup_start bigint, ADD next_step integer, ADD state text;
 COMMENT ON COLUMN jss_schedule.setup_start IS 'The tick at which its setup begins; start_time if it has none, and null in runs stored by 1.0.';
 COMMENT ON COLUMN jss_schedule.next_step IS 'The lowest step that follows it; null if none does, and in runs stored by 1.0.';
+COMMENT ON COLUMN jss_schedule.state IS 'planned, fixed, running or done; null in runs stored by 1.0.';
 COMMENT ON COLUMN jss_job_results.start_time IS 'The tick at which its earliest step starts.';
 
 CREATE TABLE jss_warnings (
@@ -93,12 +94,12 @@ CREATE TABLE jss_warnings (
 COMMENT ON TABLE jss_warnings IS 'What a planner must know about a run.';
 COMMENT ON COLUMN jss_warnings.run IS 'The run''s number.';
 COMMENT ON COLUMN jss_warnings.severity IS 'The word warning.';
-COMMENT ON COLUMN jss_warnings.kind IS 'limit: the run has no schedule, and the closest one broke a max_wait, latest_start or deadline. fixed_needs: a fixed operation has yet to end, and takes none of its needs.';
+COMMENT ON COLUMN jss_warnings.kind IS 'Such as limit, in_the_past, past_calendar, no_calendar, overlap or out_of_order; the manual lists all.';
 COMMENT ON COLUMN jss_warnings.job IS 'The job that it concerns, if any.';
 COMMENT ON COLUMN jss_warnings.step IS 'The step that it concerns, if any.';
 COMMENT ON COLUMN jss_warnings.machine IS 'The machine that it concerns, if any.';
 COMMENT ON COLUMN jss_warnings.message IS 'The warning, in words.';
-COMMENT ON COLUMN jss_warnings.ticks IS 'By how much a limit is broken, or for how long a fixed operation goes on.';
+COMMENT ON COLUMN jss_warnings.ticks IS 'How far it goes, such as by how much a limit is broken; null if it has no measure.';
 COMMENT ON COLUMN jss_warnings.seq IS 'The order of the rows, the gravest first: 1, 2, ...';
 
 REVOKE ALL ON jss_steps, jss_warnings FROM PUBLIC;
@@ -318,6 +319,124 @@ COMMENT ON TRIGGER jss_rename_needs ON jss_machines IS 'A renamed machine keeps 
 COMMENT ON TRIGGER jss_delete_assignments ON jss_runs IS 'A run''s assignments go with it.';
 COMMENT ON TRIGGER jss_truncate_assignments ON jss_runs IS 'Empties jss_assignments too.';
 
+-- The floor ---------------------------------------------------------------------------------------
+
+CREATE TABLE jss_actuals (
+    problem    text,
+    job        text,
+    step       integer,
+    machine    text NOT NULL,
+    start_time bigint NOT NULL,
+    end_time   bigint,
+    remaining  bigint CONSTRAINT remaining_is_not_negative CHECK (remaining >= 0),
+    assumed    boolean NOT NULL DEFAULT false,
+    PRIMARY KEY (problem, job, step),
+    CONSTRAINT actual_does_not_end_before_it_starts CHECK (end_time >= start_time)
+);
+CREATE INDEX jss_actuals_machine_idx ON jss_actuals (machine, problem) WHERE machine IS NOT NULL;
+COMMENT ON INDEX jss_actuals_machine_idx IS 'Finds the actuals of a machine that is renamed.';
+COMMENT ON TABLE jss_actuals IS 'What has happened on the floor. It may contradict the plan, the route and other rows.';
+COMMENT ON COLUMN jss_actuals.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_actuals.job IS 'The job''s name.';
+COMMENT ON COLUMN jss_actuals.step IS 'The step of the job''s route.';
+COMMENT ON COLUMN jss_actuals.machine IS 'Where it began; any of jss_machines.';
+COMMENT ON COLUMN jss_actuals.start_time IS 'The tick at which its work began.';
+COMMENT ON COLUMN jss_actuals.end_time IS 'The tick at which it ended; null while it is running.';
+COMMENT ON COLUMN jss_actuals.remaining IS 'Working ticks left at earliest_start; null for its duration less the working time since its start.';
+COMMENT ON COLUMN jss_actuals.assumed IS 'jss_replan has taken it from the plan. Inserting a report of the step replaces it.';
+
+CREATE TABLE jss_shifts (
+    problem   text NOT NULL,
+    machine   text,
+    resource  text,
+    days      integer[] NOT NULL CONSTRAINT days_is_a_list
+        CHECK (CASE WHEN array_ndims(days) > 1 THEN false ELSE array_position(days, NULL) IS NULL END),
+    hours     text NOT NULL,
+    holidays  text NOT NULL DEFAULT '',
+    length    interval NOT NULL DEFAULT '90 days',
+    resumable boolean NOT NULL DEFAULT true,
+    amount    integer CONSTRAINT amount_is_positive CHECK (amount > 0),
+    CONSTRAINT jss_shifts_key UNIQUE NULLS NOT DISTINCT (problem, machine, resource, days, hours),
+    CONSTRAINT shifts_are_for_a_machine_or_a_resource CHECK (num_nonnulls(machine, resource) = 1)
+);
+ALTER TABLE jss_shifts REPLICA IDENTITY FULL;
+CREATE INDEX jss_shifts_resource_idx ON jss_shifts (resource, problem) WHERE resource IS NOT NULL;
+COMMENT ON INDEX jss_shifts_resource_idx IS 'Finds the patterns of a resource that is renamed.';
+COMMENT ON TABLE jss_shifts IS 'The patterns that jss_add_shifts was given, by which jss_replan extends the calendars.';
+COMMENT ON COLUMN jss_shifts.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_shifts.machine IS 'The machine whose pattern it is; null for a resource''s.';
+COMMENT ON COLUMN jss_shifts.resource IS 'The resource whose pattern it is; null for a machine''s.';
+COMMENT ON COLUMN jss_shifts.days IS 'Working days; Monday is 1.';
+COMMENT ON COLUMN jss_shifts.hours IS 'The shifts, with a comma and a space between them.';
+COMMENT ON COLUMN jss_shifts.holidays IS 'Dates such as 2027-05-06, likewise.';
+COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start the calendar is to reach.';
+COMMENT ON COLUMN jss_shifts.resumable IS 'Whether work may pause between a machine''s shifts.';
+COMMENT ON COLUMN jss_shifts.amount IS 'How many of the resource work to it; null for all.';
+
+REVOKE ALL ON jss_actuals, jss_shifts FROM PUBLIC;
+SELECT pg_catalog.pg_extension_config_dump('jss_actuals', '');
+SELECT pg_catalog.pg_extension_config_dump('jss_shifts', '');
+
+-- A role without a grant on the table can only be filling a new problem, which has nothing assumed.
+CREATE FUNCTION jss_replace_assumed() RETURNS trigger
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET enable_seqscan = off AS $$
+BEGIN
+    IF has_table_privilege(TG_RELID, 'DELETE') THEN
+        DELETE FROM @extschema@.jss_actuals
+        WHERE (problem, job, step) = (NEW.problem, NEW.job, NEW.step) AND assumed;
+    END IF;
+    RETURN NEW;
+END $$;
+COMMENT ON FUNCTION jss_replace_assumed IS 'Internal: a report takes the place of what was assumed of its step.';
+REVOKE ALL ON FUNCTION jss_replace_assumed FROM PUBLIC;
+
+CREATE TRIGGER jss_replace_assumed BEFORE INSERT ON jss_actuals FOR EACH ROW WHEN (NOT NEW.assumed)
+    EXECUTE FUNCTION jss_replace_assumed();
+CREATE TRIGGER jss_refer_job AFTER INSERT OR UPDATE OF problem, job ON jss_actuals FOR EACH ROW
+    EXECUTE FUNCTION jss_refer(jss_jobs, jss_jobs_pkey, problem, job);
+CREATE TRIGGER jss_refer_machine AFTER INSERT OR UPDATE OF machine ON jss_actuals FOR EACH ROW
+    EXECUTE FUNCTION jss_refer(jss_machines, jss_machines_pkey, problem, machine);
+CREATE TRIGGER jss_delete_actuals AFTER DELETE ON jss_problems FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_actuals, jss_actuals_pkey, problem);
+CREATE TRIGGER jss_delete_actuals AFTER DELETE ON jss_jobs FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_actuals, jss_actuals_pkey, problem, job);
+CREATE TRIGGER jss_rename_actuals AFTER UPDATE ON jss_jobs FOR EACH ROW
+    WHEN (OLD.problem <> NEW.problem OR OLD.job <> NEW.job)
+    EXECUTE FUNCTION jss_cascade(jss_actuals, jss_actuals_pkey, problem, job);
+CREATE TRIGGER jss_truncate_actuals AFTER TRUNCATE ON jss_jobs
+    EXECUTE FUNCTION jss_cascade(jss_actuals, jss_actuals_pkey, problem, job);
+CREATE TRIGGER jss_rename_actuals AFTER UPDATE ON jss_machines FOR EACH ROW WHEN (OLD.machine <> NEW.machine)
+    EXECUTE FUNCTION jss_cascade(jss_actuals, jss_actuals_machine_idx, machine, problem);
+CREATE TRIGGER jss_refer AFTER INSERT OR UPDATE OF problem ON jss_shifts FOR EACH ROW
+    EXECUTE FUNCTION jss_refer(jss_problems, jss_problems_pkey, problem);
+CREATE TRIGGER jss_delete_shifts AFTER DELETE ON jss_problems FOR EACH ROW
+    EXECUTE FUNCTION jss_cascade(jss_shifts, jss_shifts_key, problem);
+CREATE TRIGGER jss_rename_shifts AFTER UPDATE ON jss_problems FOR EACH ROW WHEN (OLD.problem <> NEW.problem)
+    EXECUTE FUNCTION jss_cascade(jss_shifts, jss_shifts_key, problem);
+CREATE TRIGGER jss_truncate_shifts AFTER TRUNCATE ON jss_problems
+    EXECUTE FUNCTION jss_cascade(jss_shifts, jss_shifts_key, problem);
+CREATE TRIGGER jss_rename_shifts AFTER UPDATE ON jss_machines FOR EACH ROW WHEN (OLD.machine <> NEW.machine)
+    EXECUTE FUNCTION jss_cascade(jss_shifts, jss_shifts_key, problem, machine);
+CREATE TRIGGER jss_rename_shifts AFTER UPDATE ON jss_resources FOR EACH ROW WHEN (OLD.resource <> NEW.resource)
+    EXECUTE FUNCTION jss_cascade(jss_shifts, jss_shifts_resource_idx, resource, problem);
+COMMENT ON TRIGGER jss_replace_assumed ON jss_actuals IS 'A report takes the place of what was assumed of its step.';
+COMMENT ON TRIGGER jss_refer_job ON jss_actuals IS 'Refuses an actual of an unknown job.';
+COMMENT ON TRIGGER jss_refer_machine ON jss_actuals IS 'Refuses an actual on an unknown machine.';
+COMMENT ON TRIGGER jss_delete_actuals ON jss_problems IS 'Deletes a problem''s actuals at once, and not job by job.';
+COMMENT ON TRIGGER jss_delete_actuals ON jss_jobs IS 'A job''s actuals go with it.';
+COMMENT ON TRIGGER jss_rename_actuals ON jss_jobs IS 'A renamed job keeps its actuals.';
+COMMENT ON TRIGGER jss_truncate_actuals ON jss_jobs IS 'Empties jss_actuals too.';
+COMMENT ON TRIGGER jss_rename_actuals ON jss_machines IS 'A renamed machine keeps its actuals.';
+COMMENT ON TRIGGER jss_refer ON jss_shifts IS 'Refuses a pattern of an unknown problem.';
+COMMENT ON TRIGGER jss_delete_shifts ON jss_problems IS 'A problem''s patterns of shifts go with it.';
+COMMENT ON TRIGGER jss_rename_shifts ON jss_problems IS 'A renamed problem keeps its patterns of shifts.';
+COMMENT ON TRIGGER jss_truncate_shifts ON jss_problems IS 'Empties jss_shifts too.';
+COMMENT ON TRIGGER jss_rename_shifts ON jss_machines IS 'A renamed machine keeps its pattern of shifts.';
+COMMENT ON TRIGGER jss_rename_shifts ON jss_resources IS 'A renamed resource keeps its patterns of shifts.';
+
+CREATE OR REPLACE FUNCTION jss_duration(problem text, length interval) RETURNS bigint
+    LANGUAGE c STABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'jss_sql_duration';
+
 -- Calls that lock before they read ---------------------------------------------------------------
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
@@ -331,7 +450,8 @@ CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until date, options jsonb DEFA
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until text, options jsonb DEFAULT '{}')
     RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
 
-CREATE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb, branches jss_steps[])
+CREATE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb, branches jss_steps[],
+                                actuals jss_actuals[])
     RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
     SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
 DECLARE
@@ -352,6 +472,12 @@ BEGIN
         RAISE insufficient_privilege
             USING MESSAGE = format('a policy or a trigger keeps problem "%s" from being changed', today.problem);
     END IF;
+    IF until < today.earliest_start AND EXISTS (SELECT FROM @extschema@.jss_fixed_operations
+                                                WHERE problem = today.problem AND start_time >= until) THEN
+        RAISE WARNING 'freezing earlier does not undo a freeze: operations that start later stay fixed'
+            USING HINT = format('DELETE FROM jss_fixed_operations WHERE problem = %L AND start_time >= %s',
+                                today.problem, until);
+    END IF;
 
     -- Nested loops are off, as freshly loaded tables have no statistics and look tiny.
     RETURN QUERY
@@ -366,6 +492,7 @@ BEGIN
         SELECT * FROM planned WHERE setup_start < until
     ), facts AS (
         SELECT job, step FROM @extschema@.jss_fixed_operations WHERE problem = today.problem
+        UNION SELECT job, step FROM unnest(actuals)
     ), steps AS (
         SELECT o.job, o.step, bool_or(f.job IS NOT NULL) AS is_fact,
                bool_or(b.machine = o.machine) IS TRUE AS has_begun,
@@ -403,9 +530,9 @@ BEGIN
     )
     SELECT today.problem, until, (SELECT count(*) FROM inserted)::integer,
            (SELECT count(*) FROM begun b LEFT JOIN prefix p USING (job, step)
-            WHERE b.start_time < until AND p.is_fixed IS NOT TRUE)::integer;
+            WHERE b.start_time < until AND (p.is_fixed OR p.is_fact) IS NOT TRUE)::integer;
 END $$;
-COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks. It gets the steps that have a follows.';
+COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks. It gets the steps that have a follows, and the actuals.';
 REVOKE ALL ON FUNCTION jss_freeze_body FROM PUBLIC;
 
 CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
@@ -414,36 +541,20 @@ CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '
                                           resumable boolean DEFAULT true, options jsonb DEFAULT '{}')
     RETURNS bigint LANGUAGE c AS 'MODULE_PATHNAME', 'jss_sql_add_shifts';
 
-CREATE FUNCTION jss_add_shifts_body(problem text, days integer[], hours text[], holidays date[],
-                                    machines text[], length interval, resumable boolean, options jsonb)
-    RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+CREATE FUNCTION jss_closed_hours_body(problem text, days integer[], hours text[], holidays date[],
+                                 length interval, since bigint)
+    RETURNS int8multirange LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
 DECLARE
     pattern constant text := '^\s*(mon|tue|wed|thu|fri|sat|sun)?\s*((?:[01]?\d|2[0-3]):[0-5]\d)\s*-\s*((?:[01]?\d|2[0-3]):[0-5]\d|24:00)\s*$';
     clock @extschema@.jss_problems := @extschema@.jss_clock(problem, true);
-    begins timestamptz := @extschema@.jss_clock_time(clock.origin, clock.time_unit, clock.earliest_start);
-    first_day date := timezone(clock.time_zone, begins)::date - 1;
-    last_day date := (timezone(clock.time_zone, begins) + length)::date;
-    resources text[];
-    centres text[];
-    amount numeric;
+    begins timestamp := timezone(clock.time_zone, @extschema@.jss_clock_time(clock.origin, clock.time_unit, clock.earliest_start));
+    first_day date := begins::date - 1;
+    last_day date := (begins + length)::date;
     wrong text;
     working int8multirange;
-    closed int8multirange;
-    added bigint;
 BEGIN
-    IF jsonb_typeof(options) <> 'object' OR options - '{resources, amount, work_centres}'::text[] <> '{}' THEN
-        RAISE invalid_parameter_value USING MESSAGE = format('unknown options %s', options),
-            HINT = 'The options are resources, amount and work_centres.';
-    ELSIF options @? 'strict $.keyvalue() ? (@.key == "amount" && @.value.type() != "number"
-                                             || @.key != "amount" && @.value.type() != "array")' THEN
-        RAISE invalid_parameter_value USING MESSAGE = format('invalid options %s', options),
-            HINT = 'resources and work_centres are arrays of names, and amount is a number.';
-    END IF;
-    resources := CASE WHEN options ? 'resources' THEN ARRAY(SELECT jsonb_array_elements_text(options -> 'resources')) END;
-    centres := CASE WHEN options ? 'work_centres' THEN ARRAY(SELECT jsonb_array_elements_text(options -> 'work_centres')) END;
-    amount := options -> 'amount';
-    IF num_nulls(problem, days, hours, length, resumable) > 0 THEN
+    IF num_nulls(problem, days, hours, length) > 0 THEN
         RAISE null_value_not_allowed USING MESSAGE = 'only holidays and machines may be null';
     END IF;
     wrong := coalesce(
@@ -451,15 +562,24 @@ BEGIN
          WHERE (d BETWEEN 1 AND 7) IS NOT TRUE LIMIT 1),
         (SELECT format('The hours "%s" are not like 06:00-14:00 or Sat 06:00-12:00.', h) FROM unnest(hours) h
          WHERE (h ~* pattern) IS NOT TRUE LIMIT 1),
-        (SELECT format('There is no machine "%s".', name) FROM unnest(machines) name
-         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.machine = name) LIMIT 1),
-        (SELECT format('No machine is in the work centre "%s".', name) FROM unnest(centres) name
-         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.work_centre = name) LIMIT 1),
-        CASE WHEN length <= '0' OR length > '20 years' THEN 'The length has to be positive, and 20 years at most.'
-             WHEN amount IS NOT NULL AND resources IS NULL THEN 'An amount is only for resources.'
-             WHEN amount < 1 OR amount <> trunc(amount) THEN 'The amount has to be a whole number from 1 on.' END);
+        CASE WHEN length <= '0' OR length > '20 years' THEN 'The length has to be positive, and 20 years at most.' END);
     IF wrong IS NOT NULL THEN
         RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem), DETAIL = wrong;
+    END IF;
+    IF since IS NULL THEN
+        since := clock.earliest_start;
+        SELECT initcap(own[1]) INTO wrong
+        FROM unnest(hours) a, regexp_match(lower(a), pattern) own, unnest(hours) b, regexp_match(lower(b), pattern) daily
+        WHERE array_position('{mon, tue, wed, thu, fri, sat, sun}', own[1]) = ANY (days) AND daily[1] IS NULL
+          AND (own[2]::time < daily[3]::time OR daily[3]::time <= daily[2]::time)
+          AND (daily[2]::time < own[3]::time OR own[3]::time <= own[2]::time);
+        IF FOUND THEN
+            RAISE WARNING 'the hours for % are added to those of every working day, and do not replace them', wrong
+                USING HINT = format('To give %s only its own hours, leave it out of days.', wrong);
+        END IF;
+    ELSE
+        since := greatest(since, @extschema@.jss_ticks(problem, first_day - 366));
+        first_day := timezone(clock.time_zone, @extschema@.jss_clock_time(clock.origin, clock.time_unit, since))::date - 1;
     END IF;
 
     -- Shifts are joined in clock time, so that two that meet within a tick leave no gap. Then only
@@ -475,42 +595,94 @@ BEGIN
           AND (day = ANY (holidays)) IS NOT TRUE)) shift,
          LATERAL (SELECT @extschema@.jss_ticks(problem, lower(shift) - interval '1 microsecond') + 1,
                          @extschema@.jss_ticks(problem, upper(shift))) ticks (opens, closes);
-    closed := int8multirange(int8range(clock.earliest_start, @extschema@.jss_ticks(problem, last_day + 1)))
-              - coalesce(working, '{}');
+    RETURN int8multirange(int8range(since, @extschema@.jss_ticks(problem, last_day + 1))) - coalesce(working, '{}');
+END $$;
+COMMENT ON FUNCTION jss_closed_hours_body IS 'Internal: the ticks outside a pattern of shifts, from since or for a new one from earliest_start.';
+REVOKE ALL ON FUNCTION jss_closed_hours_body FROM PUBLIC;
 
+CREATE FUNCTION jss_add_shifts_body(problem text, days integer[], hours text[], holidays date[],
+                                    machines text[], length interval, resumable boolean, options jsonb,
+                                    closed int8multirange, OUT added bigint, OUT patterns jss_shifts[])
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    pattern @extschema@.jss_shifts;
+    resources text[];
+    centres text[];
+    amount numeric;
+    wrong text;
+BEGIN
+    IF jsonb_typeof(options) <> 'object' OR options - '{resources, amount, work_centres}'::text[] <> '{}' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('unknown options %s', options),
+            HINT = 'The options are resources, amount and work_centres.';
+    ELSIF options @? 'strict $.keyvalue() ? (@.key == "amount" && @.value.type() != "number"
+                                             || @.key != "amount" && @.value.type() != "array")' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid options %s', options),
+            HINT = 'resources and work_centres are arrays of names, and amount is a number.';
+    ELSIF resumable IS NULL THEN
+        RAISE null_value_not_allowed USING MESSAGE = 'only holidays and machines may be null';
+    END IF;
+    resources := CASE WHEN options ? 'resources' THEN ARRAY(SELECT jsonb_array_elements_text(options -> 'resources')) END;
+    centres := CASE WHEN options ? 'work_centres' THEN ARRAY(SELECT jsonb_array_elements_text(options -> 'work_centres')) END;
+    amount := options -> 'amount';
+    wrong := coalesce(
+        (SELECT format('There is no machine "%s".', name) FROM unnest(machines) name
+         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.machine = name) LIMIT 1),
+        (SELECT format('No machine is in the work centre "%s".', name) FROM unnest(centres) name
+         WHERE NOT EXISTS (SELECT FROM @extschema@.jss_machines m WHERE m.problem = problem AND m.work_centre = name) LIMIT 1),
+        CASE WHEN amount IS NOT NULL AND resources IS NULL THEN 'An amount is only for resources.'
+             WHEN amount < 1 OR amount <> trunc(amount) THEN 'The amount has to be a whole number from 1 on.' END);
+    IF wrong IS NOT NULL THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid shifts for problem "%s"', problem), DETAIL = wrong;
+    END IF;
+
+    pattern := (problem, NULL, NULL, ARRAY(SELECT unnest(days)), array_to_string(hours, ', '),
+                array_to_string(ARRAY(SELECT to_json(unnest(holidays)) #>> '{}'), ', '), length, resumable, NULL);
     machines := ARRAY(SELECT m.machine FROM @extschema@.jss_machines m
                       WHERE m.problem = problem AND (m.machine = ANY (machines) OR m.work_centre = ANY (centres)
                                                      OR num_nonnulls(machines, centres, resources) = 0));
+    patterns := ARRAY(SELECT jsonb_populate_record(pattern, jsonb_build_object('machine', name)) FROM unnest(machines) name);
     DELETE FROM @extschema@.jss_downtimes d
     WHERE d.problem = problem AND d.reason = 'shift' AND d.machine = ANY (machines);
     INSERT INTO @extschema@.jss_downtimes (problem, machine, start_time, end_time, resumable, reason)
     SELECT problem, name, lower(off), upper(off), resumable, 'shift' FROM unnest(machines) name, unnest(closed) off;
     GET DIAGNOSTICS added = ROW_COUNT;
-    IF resources IS NOT NULL THEN
-        added := added + (SELECT coalesce(sum(@extschema@.jss_resource_shifts_body(
-                                     problem, name, amount, format('shift: %s %s', days, hours), closed)), 0)
-                          FROM (SELECT DISTINCT unnest(resources)) names (name));
-    END IF;
-    RETURN added;
+    FOR pattern.resource IN SELECT DISTINCT unnest(resources) LOOP
+        added := added + @extschema@.jss_resource_shifts_body(pattern, amount, closed);
+    END LOOP;
 END $$;
-COMMENT ON FUNCTION jss_add_shifts_body IS 'Internal: what jss_add_shifts does once it has its locks.';
+COMMENT ON FUNCTION jss_add_shifts_body IS 'Internal: what jss_add_shifts does once it has its locks. It returns the machines'' patterns, to be stored.';
 REVOKE ALL ON FUNCTION jss_add_shifts_body FROM PUBLIC;
 COMMENT ON FUNCTION jss_add_shifts IS 'Replaces the shifts of machines or resources by a weekly pattern. Returns how many downtimes and absences that makes.';
 
-CREATE FUNCTION jss_resource_shifts_body(problem text, resource text, amount numeric, pattern text,
-                                         closed int8multirange)
+CREATE FUNCTION jss_shift_reason(pattern jss_shifts) RETURNS text LANGUAGE sql STABLE
+    RETURN CASE WHEN pattern.amount IS NULL THEN 'shift'
+                ELSE pg_catalog.format('shift: %s %s', pattern.days, pg_catalog.string_to_array(pattern.hours, ', ')) END;
+COMMENT ON FUNCTION jss_shift_reason IS 'Internal: the reason of a pattern''s times off. Each part of a crew has its own.';
+REVOKE ALL ON FUNCTION jss_shift_reason FROM PUBLIC;
+
+CREATE FUNCTION jss_resource_shifts_body(pattern jss_shifts, amount numeric, closed int8multirange)
     RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
 DECLARE
+    problem constant text := pattern.problem;
+    resource constant text := pattern.resource;
     capacity integer := (SELECT r.capacity FROM @extschema@.jss_resources r WHERE r.problem = problem AND r.resource = resource);
     is_whole boolean := (amount <> capacity) IS NOT TRUE;
     others numeric;
     has_common_hours boolean;
     added bigint;
 BEGIN
+    pattern.amount := CASE WHEN NOT is_whole THEN least(amount, capacity) END;
+    DELETE FROM @extschema@.jss_shifts s
+    WHERE s.problem = problem AND s.resource = resource
+      AND (is_whole OR NOT EXISTS (SELECT FROM @extschema@.jss_absences a
+                                   WHERE (a.problem, a.resource, a.reason) = (problem, resource, @extschema@.jss_shift_reason(s)))
+           OR (s.days, s.hours) = (pattern.days, pattern.hours));
     DELETE FROM @extschema@.jss_absences a
     WHERE a.problem = problem AND a.resource = resource
-      AND CASE WHEN is_whole THEN a.reason = 'shift' OR a.reason LIKE 'shift: {%' ELSE a.reason = pattern END;
+      AND CASE WHEN is_whole THEN a.reason = 'shift' OR a.reason LIKE 'shift: {%' 
+               ELSE a.reason = @extschema@.jss_shift_reason(pattern) END;
     SELECT coalesce(sum(part.amount) FILTER (WHERE part.reason <> 'shift'), 0), bool_or(part.reason = 'shift')
     INTO others, has_common_hours
     FROM (SELECT a.reason, max(a.amount) FROM @extschema@.jss_absences a
@@ -526,14 +698,14 @@ BEGIN
     ELSIF others + amount < capacity AND has_common_hours IS NOT TRUE THEN
         RAISE NOTICE '% of the % of "%" still work round the clock', capacity - others - amount, capacity, resource;
     END IF;
+    INSERT INTO @extschema@.jss_shifts SELECT pattern.*;
     INSERT INTO @extschema@.jss_absences (problem, resource, start_time, end_time, reason, amount)
-    SELECT problem, resource, lower(off), upper(off), CASE WHEN is_whole THEN 'shift' ELSE pattern END,
-           CASE WHEN NOT is_whole THEN amount END
+    SELECT problem, resource, lower(off), upper(off), @extschema@.jss_shift_reason(pattern), pattern.amount
     FROM unnest(closed) off;
     GET DIAGNOSTICS added = ROW_COUNT;
     RETURN added;
 END $$;
-COMMENT ON FUNCTION jss_resource_shifts_body IS 'Internal: jss_add_shifts for one resource. Each part of a crew has its pattern as its reason.';
+COMMENT ON FUNCTION jss_resource_shifts_body IS 'Internal: jss_add_shifts for one resource.';
 REVOKE ALL ON FUNCTION jss_resource_shifts_body FROM PUBLIC;
 
 CREATE OR REPLACE FUNCTION jss_prune(older_than interval DEFAULT '30 days', problem text DEFAULT NULL,
@@ -557,6 +729,196 @@ BEGIN ATOMIC
         RETURNING 1)
     SELECT count(*) FROM deleted;
 END;
+
+-- The daily loop ----------------------------------------------------------------------------------
+
+-- A calendar is only added to, before its first time off and after its last. So the past stays, and
+-- so does what a planner has changed by hand.
+CREATE FUNCTION jss_renew_shifts_body(problem text, since bigint) RETURNS void
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    owner record;
+    pattern text;
+    closed int8multirange;
+    missing int8multirange;
+BEGIN
+    FOR owner IN
+        SELECT s.*, @extschema@.jss_shift_reason(s) AS reason, known.*,
+               (s.days, s.hours, s.holidays, s.length)::text AS pattern, least(since, min(known.last) OVER ()) AS since
+        FROM @extschema@.jss_shifts s,
+             LATERAL (SELECT min(start_time), max(start_time), max(end_time) FROM (
+                          SELECT start_time, end_time FROM @extschema@.jss_downtimes d
+                          WHERE (d.problem, d.machine, d.reason) = (problem, s.machine, 'shift')
+                          UNION ALL
+                          SELECT start_time, end_time FROM @extschema@.jss_absences a
+                          WHERE (a.problem, a.resource, a.reason) = (problem, s.resource, @extschema@.jss_shift_reason(s))) off
+                     ) known (first, last_start, last)
+        WHERE s.problem = problem
+          AND (EXISTS (SELECT FROM @extschema@.jss_machines m WHERE (m.problem, m.machine) = (problem, s.machine))
+               OR EXISTS (SELECT FROM @extschema@.jss_resources r WHERE (r.problem, r.resource) = (problem, s.resource)))
+        ORDER BY s.days, s.hours, s.holidays, s.length
+    LOOP
+        IF owner.pattern IS DISTINCT FROM pattern THEN
+            pattern := owner.pattern;
+            closed := @extschema@.jss_closed_hours_body(problem, owner.days, string_to_array(owner.hours, ', '),
+                                                   string_to_array(owner.holidays, ',')::date[], owner.length, owner.since);
+        END IF;
+        missing := CASE WHEN owner.last IS NULL THEN closed ELSE closed - int8multirange(int8range(owner.first, owner.last)) END;
+        CONTINUE WHEN isempty(missing);
+
+        -- The last time off was cut where the calendar ended, and is made whole.
+        IF missing @> owner.last THEN
+            missing := missing + int8multirange(int8range(owner.last_start, owner.last));
+            DELETE FROM @extschema@.jss_downtimes d
+            WHERE (d.problem, d.machine, d.start_time, d.reason) = (problem, owner.machine, owner.last_start, owner.reason);
+            DELETE FROM @extschema@.jss_absences a
+            WHERE (a.problem, a.resource, a.start_time, a.reason) = (problem, owner.resource, owner.last_start, owner.reason);
+        END IF;
+        INSERT INTO @extschema@.jss_downtimes (problem, machine, start_time, end_time, resumable, reason)
+        SELECT problem, owner.machine, lower(off), upper(off), owner.resumable, owner.reason
+        FROM unnest(missing) off WHERE owner.machine IS NOT NULL;
+        INSERT INTO @extschema@.jss_absences (problem, resource, start_time, end_time, reason, amount)
+        SELECT problem, owner.resource, lower(off), upper(off), owner.reason, owner.amount
+        FROM unnest(missing) off WHERE owner.resource IS NOT NULL;
+    END LOOP;
+END $$;
+COMMENT ON FUNCTION jss_renew_shifts_body IS 'Internal: has each calendar with a pattern reach from since to its length past earliest_start.';
+
+CREATE FUNCTION jss_assume_actuals(today jss_problems, run bigint) RETURNS void
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
+#variable_conflict use_column
+DECLARE
+    source @extschema@.jss_runs := @extschema@.jss_scheduled_run(run);
+BEGIN
+    WITH planned AS (
+        SELECT s.job, s.step, s.machine,
+               @extschema@.jss_convert_tick(s.start_time, source.origin, source.time_unit, today.origin, today.time_unit) AS start_time,
+               @extschema@.jss_convert_tick(s.end_time, source.origin, source.time_unit, today.origin, today.time_unit) AS end_time
+        FROM @extschema@.jss_schedule s WHERE s.run = source.run
+    ), reported AS (
+        SELECT * FROM @extschema@.jss_actuals WHERE problem = today.problem AND NOT (assumed AND end_time IS NULL)
+    ), taken AS (
+        SELECT a.machine, min(a.start_time) AS since
+        FROM reported a JOIN @extschema@.jss_machines m USING (problem, machine)
+        WHERE a.end_time IS NULL AND m.capacity = 1 GROUP BY a.machine
+    ), judged AS (
+        -- Nothing has gone by the plan behind a step that is reported as still running.
+        SELECT p.*, a.job IS NULL AND f.job IS NULL AS is_open,
+               bool_or(CASE WHEN a.job IS NULL THEN (p.start_time >= t.since) IS TRUE ELSE a.end_time IS NULL END)
+                   OVER (PARTITION BY p.job ORDER BY p.step) AS is_held_up
+        FROM planned p LEFT JOIN reported a USING (job, step) LEFT JOIN taken t ON t.machine = p.machine
+        LEFT JOIN @extschema@.jss_fixed_operations f ON (f.problem, f.job, f.step) = (today.problem, p.job, p.step)
+    )
+    INSERT INTO @extschema@.jss_actuals (problem, job, step, machine, start_time, end_time, assumed)
+    SELECT today.problem, job, step, machine, start_time, CASE WHEN end_time <= today.earliest_start THEN end_time END, true
+    FROM judged
+    WHERE is_open AND NOT is_held_up AND start_time < today.earliest_start
+      AND (job, step) IN (SELECT job, step FROM @extschema@.jss_operations WHERE problem = today.problem)
+      AND machine IN (SELECT machine FROM @extschema@.jss_machines WHERE problem = today.problem)
+    ON CONFLICT (problem, job, step) DO UPDATE SET end_time = excluded.end_time
+    WHERE excluded.end_time >= jss_actuals.start_time;
+END $$;
+COMMENT ON FUNCTION jss_assume_actuals IS 'Internal: enters what a run has done by earliest_start, for the steps that have no report.';
+
+CREATE FUNCTION jss_replan_body(problem text, moment anyelement, published bigint, given jsonb,
+                                OUT method text, OUT seed integer, OUT options jsonb, OUT submit boolean)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    today @extschema@.jss_problems;
+    now bigint;
+BEGIN
+    IF jsonb_typeof(given) <> 'object' OR given -> 'unreported' NOT IN ('"as_planned"', '"not_begun"')
+       OR jsonb_typeof(given -> 'submit') <> 'boolean' OR jsonb_typeof(given -> 'method') <> 'string'
+       OR (given -> 'seed')::text !~ '^-?\d{1,9}$' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid options %s', given),
+            HINT = 'unreported is not_begun or as_planned, submit true or false, method a name, and seed a whole number.';
+    END IF;
+    method := coalesce(given ->> 'method', 'auto');
+    seed := coalesce(given -> 'seed', '1');
+    submit := coalesce(given -> 'submit', 'false');
+    options := given - '{unreported, submit, method, seed}'::text[];
+    options := CASE WHEN published IS NULL THEN options - '{hold, change_cost}'::text[]
+                    ELSE '{"hold": "8 hours"}' || options END;
+
+    IF moment::text ~ '^-?\d+$' THEN
+        now := moment::text::bigint;
+    ELSE
+        now := @extschema@.jss_ticks(problem, moment);
+    END IF;
+    UPDATE @extschema@.jss_problems p SET earliest_start = now WHERE p.problem = problem RETURNING * INTO today;
+    IF NOT FOUND THEN
+        RAISE insufficient_privilege
+            USING MESSAGE = format('a policy or a trigger keeps problem "%s" from being changed', problem);
+    END IF;
+    IF published IS NOT NULL AND given ->> 'unreported' = 'as_planned' THEN
+        PERFORM @extschema@.jss_assume_actuals(today, published);
+    END IF;
+    PERFORM @extschema@.jss_renew_shifts_body(problem, least(now, min(a.start_time)))
+    FROM @extschema@.jss_actuals a WHERE a.problem = problem AND a.end_time IS NULL;
+END $$;
+COMMENT ON FUNCTION jss_replan_body IS 'Internal: what jss_replan does before it solves. It returns how to solve.';
+
+CREATE FUNCTION jss_replan(problem text, now timestamptz DEFAULT pg_catalog.now(), time_limit interval DEFAULT '10 s',
+                           workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_replan';
+CREATE FUNCTION jss_replan(problem text, now timestamp, time_limit interval DEFAULT '10 s',
+                           workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_replan';
+CREATE FUNCTION jss_replan(problem text, now date, time_limit interval DEFAULT '10 s',
+                           workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_replan';
+CREATE FUNCTION jss_replan(problem text, now text, time_limit interval DEFAULT '10 s',
+                           workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_replan';
+CREATE FUNCTION jss_replan(problem text, now bigint, time_limit interval DEFAULT '10 s',
+                           workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_replan';
+COMMENT ON FUNCTION jss_replan(text, timestamptz, interval, integer, boolean, jsonb) IS 'Moves earliest_start to now, renews the shifts, and solves from the published run, whose next 8 hours hold.';
+COMMENT ON FUNCTION jss_replan(text, timestamp, interval, integer, boolean, jsonb) IS 'The same, at a time in the problem''s time zone.';
+COMMENT ON FUNCTION jss_replan(text, date, interval, integer, boolean, jsonb) IS 'The same, at 00:00 on a date in the problem''s time zone.';
+COMMENT ON FUNCTION jss_replan(text, text, interval, integer, boolean, jsonb) IS 'The same, at a tick or a time given as text.';
+COMMENT ON FUNCTION jss_replan(text, bigint, interval, integer, boolean, jsonb) IS 'The same, at a tick.';
+
+CREATE TYPE jss_quotation AS (job text, completion_time bigint, completes_at timestamptz, run bigint);
+COMMENT ON TYPE jss_quotation IS 'When a job can end.';
+COMMENT ON COLUMN jss_quotation.job IS 'The job''s name.';
+COMMENT ON COLUMN jss_quotation.completion_time IS 'The tick at which it ends; null if no schedule was found.';
+COMMENT ON COLUMN jss_quotation.completes_at IS 'completion_time as a clock time; null without an origin.';
+COMMENT ON COLUMN jss_quotation.run IS 'The run in which it does. That is not published.';
+
+CREATE FUNCTION jss_quote(problem text, job text, time_limit interval DEFAULT '2 s', options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_quotation LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_quote';
+COMMENT ON FUNCTION jss_quote IS 'The earliest end found for a job, while no other ends after both its due time and its published end.';
+
+CREATE TYPE jss_finding AS (severity text, kind text, job text, step integer, machine text, message text);
+COMMENT ON TYPE jss_finding IS 'Something that is wrong with a problem, or that a planner must know of it.';
+COMMENT ON COLUMN jss_finding.severity IS 'error if it would stop a solve, and otherwise warning.';
+COMMENT ON COLUMN jss_finding.kind IS 'As jss_warnings.kind; for an error contradiction, unknown_name or out_of_range.';
+COMMENT ON COLUMN jss_finding.job IS 'The job that it concerns, if any.';
+COMMENT ON COLUMN jss_finding.step IS 'The step that it concerns, if any.';
+COMMENT ON COLUMN jss_finding.machine IS 'The machine that it concerns, if any.';
+COMMENT ON COLUMN jss_finding.message IS 'What it is, in words.';
+
+CREATE FUNCTION jss_validate(problem text, options jsonb DEFAULT '{}')
+    RETURNS SETOF jss_finding LANGUAGE c ROWS 10 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_validate';
+COMMENT ON FUNCTION jss_validate IS 'Every error that would stop a solve, and every warning that needs no schedule.';
+
+CREATE FUNCTION jss_list_load(run bigint, OUT work_centre text, OUT day date,
+                              OUT open_hours double precision, OUT load_hours double precision)
+    RETURNS SETOF record LANGUAGE c STABLE STRICT COST 100000 ROWS 500
+    SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_list_load';
+COMMENT ON FUNCTION jss_list_load IS 'Internal: a row for each machine and day of a run.';
+
+REVOKE ALL ON FUNCTION jss_renew_shifts_body, jss_assume_actuals, jss_replan_body, jss_quote, jss_validate, jss_list_load,
+    jss_replan(text, timestamptz, interval, integer, boolean, jsonb),
+    jss_replan(text, timestamp, interval, integer, boolean, jsonb),
+    jss_replan(text, date, interval, integer, boolean, jsonb),
+    jss_replan(text, text, interval, integer, boolean, jsonb),
+    jss_replan(text, bigint, interval, integer, boolean, jsonb) FROM PUBLIC;
 
 -- Indexes ----------------------------------------------------------------------------------------
 
@@ -593,10 +955,11 @@ CREATE OR REPLACE VIEW jss_plan WITH (security_invoker) AS
     SELECT p.problem, p.run, s.job, s.step, s.machine, s.seq, s.setup_duration, s.duration,
            s.start_time, s.end_time, s.leave_time,
            jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
-           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at, s.setup_start, s.resources
+           jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at, s.setup_start, s.resources, s.state
     FROM jss_published p JOIN jss_runs r USING (run),
          LATERAL (SELECT * FROM jss_schedule WHERE run = r.run OFFSET 0) s;
 COMMENT ON COLUMN jss_plan.setup_start IS 'As jss_schedule.setup_start.';
+COMMENT ON COLUMN jss_plan.state IS 'As jss_schedule.state.';
 COMMENT ON COLUMN jss_plan.resources IS 'As jss_schedule.resources.';
 
 CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
@@ -605,7 +968,7 @@ CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
            jss_clock_time(r.origin, r.time_unit, s.start_time) AS starts_at,
            jss_clock_time(r.origin, r.time_unit, s.end_time) AS ends_at,
            jss_clock_time(r.origin, r.time_unit, s.leave_time) AS leaves_at,
-           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at, s.setup_start, s.resources
+           jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at, s.setup_start, s.resources, s.state
     FROM jss_runs r,
          LATERAL (SELECT *, CASE WHEN setup_start IS NULL OR next_step = lead(step) OVER route
                                  THEN lead(machine) OVER route
@@ -618,6 +981,7 @@ CREATE OR REPLACE VIEW jss_dispatch_list WITH (security_invoker) AS
          LATERAL (SELECT due_time FROM jss_job_results WHERE run = r.run AND job = s.job OFFSET 0) j;
 COMMENT ON COLUMN jss_dispatch_list.next_machine IS 'Where the lowest step that follows it runs; null if none does.';
 COMMENT ON COLUMN jss_dispatch_list.setup_start IS 'As jss_schedule.setup_start.';
+COMMENT ON COLUMN jss_dispatch_list.state IS 'As jss_schedule.state.';
 COMMENT ON COLUMN jss_dispatch_list.resources IS 'As jss_schedule.resources.';
 
 CREATE OR REPLACE VIEW jss_late_jobs WITH (security_invoker) AS
@@ -640,10 +1004,64 @@ COMMENT ON VIEW jss_bottlenecks IS 'The machines and resources of a run with pri
 COMMENT ON COLUMN jss_bottlenecks.machine IS 'As jss_prices.machine.';
 COMMENT ON COLUMN jss_bottlenecks.resource IS 'As jss_prices.resource.';
 
+CREATE VIEW jss_work_list WITH (security_invoker) AS
+    SELECT p.problem, p.run, m.work_centre, d.machine, d.seq,
+           CASE WHEN a.job IS NOT NULL THEN 'running' ELSE coalesce(d.state, 'planned') END AS state,
+           d.job, d.step, nullif(concat_ws(': ', j.description, t.description), '') AS description,
+           j.quantity, d.resources AS people,
+           timezone(c.time_zone, CASE WHEN d.setup_duration > 0 THEN jss_clock_time(r.origin, r.time_unit, d.setup_start) END) AS setup_from,
+           timezone(c.time_zone, d.starts_at) AS starts, timezone(c.time_zone, d.ends_at) AS ends,
+           timezone(c.time_zone, d.due_at) AS due, d.next_machine
+    FROM jss_published p JOIN jss_runs r USING (run) JOIN jss_problems c ON c.problem = p.problem
+    CROSS JOIN LATERAL (SELECT * FROM jss_dispatch_list WHERE run = r.run OFFSET 0) d
+    CROSS JOIN LATERAL (SELECT * FROM jss_jobs WHERE (problem, job) = (p.problem, d.job) OFFSET 0) j
+    LEFT JOIN LATERAL (SELECT * FROM jss_machines WHERE (problem, machine) = (p.problem, d.machine) OFFSET 0) m ON true
+    LEFT JOIN LATERAL (SELECT * FROM jss_steps WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) t ON true
+    LEFT JOIN LATERAL (SELECT * FROM jss_actuals WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) a ON true
+    WHERE a.end_time IS NULL AND d.state IS DISTINCT FROM 'done'
+      AND (d.state IN ('planned', 'running') OR d.end_time > c.earliest_start)
+    ORDER BY p.problem, d.machine, d.seq;
+COMMENT ON VIEW jss_work_list IS 'Each machine''s steps in the published plan that have not been reported as done, to be printed.';
+COMMENT ON COLUMN jss_work_list.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_work_list.run IS 'The published run.';
+COMMENT ON COLUMN jss_work_list.work_centre IS 'As jss_machines.work_centre.';
+COMMENT ON COLUMN jss_work_list.machine IS 'The machine''s name.';
+COMMENT ON COLUMN jss_work_list.seq IS 'As jss_schedule.seq.';
+COMMENT ON COLUMN jss_work_list.state IS 'planned, fixed, or running as soon as its start is reported.';
+COMMENT ON COLUMN jss_work_list.job IS 'The job''s name.';
+COMMENT ON COLUMN jss_work_list.step IS 'The step of the job''s route.';
+COMMENT ON COLUMN jss_work_list.description IS 'The job''s and the step''s.';
+COMMENT ON COLUMN jss_work_list.quantity IS 'As jss_jobs.quantity.';
+COMMENT ON COLUMN jss_work_list.people IS 'Its people and tools, as jss_schedule.resources.';
+COMMENT ON COLUMN jss_work_list.setup_from IS 'When its setup begins, in the problem''s time zone; null if it has none.';
+COMMENT ON COLUMN jss_work_list.starts IS 'When its work starts, in the problem''s time zone.';
+COMMENT ON COLUMN jss_work_list.ends IS 'When it ends, in the problem''s time zone.';
+COMMENT ON COLUMN jss_work_list.due IS 'When its job is due, in the problem''s time zone.';
+COMMENT ON COLUMN jss_work_list.next_machine IS 'As jss_dispatch_list.next_machine.';
+
+CREATE VIEW jss_load WITH (security_invoker) AS
+    SELECT p.problem, p.run, l.*
+    FROM jss_published p,
+         LATERAL (SELECT work_centre, day, round(open::numeric, 2) AS open_hours, round(load::numeric, 2) AS load_hours,
+                         round((load / nullif(open, 0))::numeric, 4) AS utilization
+                  FROM (SELECT work_centre, day, CASE WHEN count(open_hours) = count(*) THEN sum(open_hours) END, sum(load_hours)
+                        FROM jss_list_load(p.run) GROUP BY work_centre, day) sums (work_centre, day, open, load)) l;
+COMMENT ON VIEW jss_load IS 'Load against capacity in the published plan, by work centre and day from earliest_start on.';
+COMMENT ON COLUMN jss_load.problem IS 'The problem''s name.';
+COMMENT ON COLUMN jss_load.run IS 'The published run.';
+COMMENT ON COLUMN jss_load.work_centre IS 'Its name, or that of a machine that is in none.';
+COMMENT ON COLUMN jss_load.day IS 'A date in the problem''s time zone.';
+COMMENT ON COLUMN jss_load.open_hours IS 'The hours in which its machines are open, added up; null if one has no limit.';
+COMMENT ON COLUMN jss_load.load_hours IS 'Those that setups and work take. On a station, a step counts by its share of the room.';
+COMMENT ON COLUMN jss_load.utilization IS 'load_hours over open_hours.';
+
+REVOKE ALL ON jss_work_list, jss_load FROM PUBLIC;
+
 ALTER VIEW jss_utilization SET (security_invoker);
 ALTER VIEW jss_progress SET (security_invoker);
 ALTER VIEW jss_methods SET (security_invoker);
 ALTER VIEW jss_options SET (security_invoker);
+COMMENT ON COLUMN jss_options.type IS 'boolean, integer, number, interval (or a number of ticks), text or array.';
 
 -- Privileges -------------------------------------------------------------------------------------
 
@@ -666,9 +1084,9 @@ CREATE OR REPLACE FUNCTION jss_grant(role name, access text) RETURNS void
 DECLARE
     input_tables constant name[] := '{jss_problems, jss_machines, jss_jobs, jss_operations,
         jss_setups, jss_transports, jss_downtimes, jss_precedences, jss_fixed_operations, jss_steps,
-        jss_resources, jss_absences, jss_needs}';
+        jss_resources, jss_absences, jss_needs, jss_actuals, jss_shifts}';
     planning constant name[] := '{jss_solve, jss_solve_document, jss_submit, jss_cancel,
-        jss_publish, jss_import, jss_prune, jss_copy, jss_freeze, jss_add_shifts}';
+        jss_publish, jss_import, jss_prune, jss_copy, jss_freeze, jss_add_shifts, jss_replan, jss_quote}';
     jss pg_extension;
     member record;
 BEGIN

@@ -3,6 +3,7 @@
  *
  *     build/solve_file FILE METHOD SECONDS [SEED ["option=value ..."]]
  *
+ * Keys "schedule" and "assignments" are a warm start; a steered run proves no bound.
  * Prints the value, the bound, the seconds, the iterations and the core's peak memory in MB.
  */
 #include <inttypes.h>
@@ -13,7 +14,8 @@
 
 #include "base/text.h"
 #include "solve/methods.h"
-#include "solve/solve.h"
+#include "solve/prepare.h"
+#include "solve/steering.h"
 #include "support/plain_host.h"
 
 static int64_t read_steps(JssDocument *document, const json_t *steps)
@@ -58,7 +60,7 @@ static JssDocument *read_document(JssHost *host, const char *path)
     if (root == NULL)
         jss_fail(host, JSS_ERROR_DATA, error.text, NULL, NULL);
     read_row(document, JSS_PROBLEMS, json_object_get(root, "problem"));
-    for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++) {
+    for (JssTable table = JSS_MACHINES; table <= JSS_ASSIGNMENTS; table++) {
         const json_t *rows = json_object_get(root, jss_tables[table].name);
 
         for (size_t i = 0; i < json_array_size(rows); i++)
@@ -84,9 +86,9 @@ int main(int argc, char **argv)
 
     PlainHost *plain = plain_host_create();
     JssHost *host = &plain->host;
-    const JssDocument *document = read_document(host, argv[1]);
+    JssDocument *document = read_document(host, argv[1]);
     double begin = host->now(host);
-    const JssProblem *problem = jss_problem_build(document);
+    JssProblem *problem = jss_prepare_problem(document);
     JssSettings settings = {.method = jss_find_method(host, argv[2]),
                             .seed = argc > 4 ? (int)strtol(argv[4], NULL, 10) : 1,
                             .worker_count = 1};
@@ -95,7 +97,11 @@ int main(int argc, char **argv)
     plain_set_options(host, &settings, argc > 5 ? argv[5] : "");
     jss_require_accepted(host, problem, &settings);
 
-    JssResult result = jss_solve(document, problem, &settings);
+    JssVariant variant = jss_steer(document, problem, &settings);
+    JssResult result = jss_solve(variant.document, variant.problem, &settings);
+
+    if (variant.problem != problem)
+        jss_restate(document, problem, 0, &result);
 
     printf("%.15g %.15g %.3f %" PRId64 " %.1f\n", reported(problem, result.value),
            reported(problem, result.bound), host->now(host) - begin, result.iterations,

@@ -1,7 +1,7 @@
 -- Tables in, a checked schedule out.
 SET timezone = 'UTC';
 SET datestyle = 'ISO';
-INSERT INTO jss_problems (problem, origin, time_unit) VALUES ('shop', '2027-01-04 06:00Z', '30 min');
+INSERT INTO jss_problems (problem, origin, time_unit) VALUES ('shop', '2127-01-04 06:00Z', '30 min');
 INSERT INTO jss_machines (problem, machine, blocking)
 VALUES ('shop', 'oven', true), ('shop', 'mill', false), ('shop', 'spare', false);
 INSERT INTO jss_jobs (problem, job, due_time, weight, family)

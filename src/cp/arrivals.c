@@ -79,7 +79,7 @@ static void add_pairs(JssModel *model, int from, int op, JssTime least)
             continue;
         if (model->chosen[from] != JSS_TRUE) {
             both = jss_solver_boolean(model->solver);
-            jss_model_note(model, (JssFact){both, from, to, JSS_BOTH_RUN});
+            jss_model_note(model, (JssModelFact){both, from, to, JSS_BOTH_RUN});
             JSS_CLAUSE(model->solver, jss_not(model->chosen[from]), jss_not(model->chosen[to]),
                        both);
         }

@@ -174,7 +174,7 @@ static JssLiteral share_load(const Orderer *orderer, int a, int b)
 
     JssLiteral together = jss_solver_boolean(orderer->solver);
 
-    jss_model_note(model, (JssFact){together, a, b, JSS_RUN_TOGETHER});
+    jss_model_note(model, (JssModelFact){together, a, b, JSS_RUN_TOGETHER});
     for (int side = 0; side < 2; side++) {
         JssPoint end = model->ends[ops[side]];
         JssPoint other_end = model->ends[ops[1 - side]];
@@ -241,8 +241,8 @@ static void order_choice(const Orderer *orderer, int a)
         JssLiteral orders[2];
 
         if (order_pair(orderer, lane, a, b, orders)) {
-            jss_model_note(orderer->model, (JssFact){orders[0], a, b, JSS_RUNS_BEFORE});
-            jss_model_note(orderer->model, (JssFact){orders[1], b, a, JSS_RUNS_BEFORE});
+            jss_model_note(orderer->model, (JssModelFact){orders[0], a, b, JSS_RUNS_BEFORE});
+            jss_model_note(orderer->model, (JssModelFact){orders[1], b, a, JSS_RUNS_BEFORE});
         }
         if (lane->orders) {
             lane->orders[cell(lane, place, other)] = orders[0];
@@ -328,7 +328,7 @@ static JssLiteral add_succession(const Orderer *orderer, const Lane *lane, int f
     JssValue cost = setup.cost - orderer->problem->choice_terms[b].own.cost;
     JssLiteral follows = jss_solver_boolean(orderer->solver);
 
-    jss_model_note(model, (JssFact){follows, a, b, JSS_RUNS_RIGHT_BEFORE});
+    jss_model_note(model, (JssModelFact){follows, a, b, JSS_RUNS_RIGHT_BEFORE});
     JSS_CLAUSE(orderer->solver, jss_not(follows), model->chosen[b]);
     if (setup.duration > orderer->problem->choice_terms[b].own.duration)
         jss_model_setup(model, follows, b, setup.duration);

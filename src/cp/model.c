@@ -176,7 +176,7 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
     model->starts = JSS_NEW(host, int32_t, problem->op_count);
     model->ends = JSS_NEW(host, JssPoint, problem->op_count);
     model->chosen = JSS_NEW(host, JssLiteral, problem->choice_count);
-    model->facts.items = JSS_NEW(host, JssFact, 0);
+    model->facts.items = JSS_NEW(host, JssModelFact, 0);
     model->handovers.items = JSS_NEW(host, JssHandover, 0);
     model->setups = JSS_NEW(host, JssSetupViews, problem->op_count);
     model->modes.items = JSS_NEW(host, JssMode, 0);
@@ -203,7 +203,8 @@ void jss_model_limit(JssModel *model, JssValue limit)
 }
 
 /* By how many positions the second choice follows the first; 0 unless both are taken. */
-static int distance(const JssProblem *problem, const JssTimetable *timetable, const JssFact *fact)
+static int distance(const JssProblem *problem, const JssTimetable *timetable,
+                    const JssModelFact *fact)
 {
     int first = problem->choices[fact->first].op;
     int second = problem->choices[fact->second].op;
@@ -249,7 +250,7 @@ static void guide_demands(JssModel *model)
 
 void jss_model_guide(JssModel *model)
 {
-    const JssFact *facts = model->facts.items;
+    const JssModelFact *facts = model->facts.items;
 
     for (int i = 0; i < model->facts.count; i++)
         jss_solver_prefer(model->solver, jss_not(facts[i].literal));
@@ -269,7 +270,7 @@ static JssTime start_of(const JssModel *model, int choice)
     return jss_solver_least(model->solver, model->starts[model->problem->choices[choice].op]);
 }
 
-static bool is_taken_order(const JssModel *model, const JssFact *fact)
+static bool is_taken_order(const JssModel *model, const JssModelFact *fact)
 {
     return fact->kind == JSS_RUNS_BEFORE && jss_solver_holds(model->solver, fact->literal) &&
            jss_solver_holds(model->solver, model->chosen[fact->first]) &&
@@ -309,7 +310,7 @@ static void read_solution(JssModel *model)
                 jss_fit_from(host, problem, c, problem->earliest_start + start_of(model, c)));
         }
     for (int i = 0; i < model->facts.count && jss_has(problem, JSS_HAS_ZERO_DURATIONS); i++) {
-        const JssFact *fact = &model->facts.items[i];
+        const JssModelFact *fact = &model->facts.items[i];
 
         if (is_taken_order(model, fact) &&
             start_of(model, fact->first) == start_of(model, fact->second))
@@ -337,7 +338,7 @@ static void rule_out(JssModel *model)
     for (int op = 0; op < model->problem->op_count; op++)
         clause[count++] = jss_not(model->chosen[model->found.choice[op]]);
     for (int i = 0; i < model->facts.count; i++) {
-        const JssFact *fact = &model->facts.items[i];
+        const JssModelFact *fact = &model->facts.items[i];
 
         if (is_taken_order(model, fact) &&
             (distance(model->problem, &model->found, fact) == 1 ||

@@ -6,20 +6,20 @@
 #include "cp/model.h"
 #include "search/construct/placing.h"
 
-typedef enum JssFactKind {
+typedef enum JssModelFactKind {
     JSS_BOTH_RUN, /* both choices are taken; they may be the same */
     JSS_RUN_TOGETHER,
     JSS_RUNS_BEFORE,
     JSS_RUNS_RIGHT_BEFORE /* `first` may be a machine's initial choice */
-} JssFactKind;
+} JssModelFactKind;
 
 /* A literal is true if one of its facts holds. */
-typedef struct JssFact {
+typedef struct JssModelFact {
     JssLiteral literal;
     int32_t first;
     int32_t second;
-    JssFactKind kind;
-} JssFact;
+    JssModelFactKind kind;
+} JssModelFact;
 
 /* The choices of two steps, of which the first hands the job on in lots. */
 typedef struct JssHandover {
@@ -58,7 +58,7 @@ struct JssModel {
     int32_t *starts;    /* by operation: a view */
     JssPoint *ends;     /* by operation */
     JssLiteral *chosen; /* by choice */
-    JSS_ARRAY(JssFact) facts;
+    JSS_ARRAY(JssModelFact) facts;
     JSS_ARRAY(JssHandover) handovers;
     JssSetupViews *setups; /* by operation */
     JSS_ARRAY(JssMode) modes;
@@ -111,7 +111,7 @@ static inline void jss_model_wait(JssModel *model, JssLiteral guard, JssPoint po
                     pauses);
 }
 
-static inline void jss_model_note(JssModel *model, JssFact fact)
+static inline void jss_model_note(JssModel *model, JssModelFact fact)
 {
     JSS_PUSH(model->search->host, model->facts, fact);
 }

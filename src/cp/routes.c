@@ -21,8 +21,8 @@ static void add_choices(JssModel *model, int op)
     for (int i = 0; i < count; i++) {
         chosen[i] = clause[i] =
             count == 2 && i == 1 ? jss_not(chosen[0]) : jss_solver_boolean(model->solver);
-        jss_model_note(model, (JssFact){chosen[i], step->first_choice + i, step->first_choice + i,
-                                        JSS_BOTH_RUN});
+        jss_model_note(model, (JssModelFact){chosen[i], step->first_choice + i,
+                                             step->first_choice + i, JSS_BOTH_RUN});
         if (count > 2)
             jss_model_select(model, chosen[i], index, i);
     }

@@ -11,16 +11,23 @@ typedef struct JssBuild {
     bool keeps_all; /* for jss_problem_of_routes() */
     JssProblem *problem;
     int32_t *job_numbers; /* by row of jss_jobs; JSS_NONE for a finished job */
-    int32_t *op_numbers;  /* by step of the routes; JSS_NONE for a fixed one */
+    int32_t *op_numbers;  /* by step of the routes; JSS_NONE for a fact */
 } JssBuild;
 
-/* The step's fixed row, if it is folded away. */
-static inline const JssFixedRow *jss_folded(const JssBuild *build, int step)
+/* The step's fact, if it is folded away. */
+static inline const JssFact *jss_folded(const JssBuild *build, int step)
 {
-    return build->keeps_all ? NULL : build->routes.steps[step].fixed;
+    return build->keeps_all ? NULL : build->routes.steps[step].fact;
 }
 
-/* The latest end among the job's fixed steps, or JSS_NULL. */
+/* Whether any operation follows the step. */
+static inline bool jss_is_followed(const JssBuild *build, int step)
+{
+    return build->keeps_all ? build->routes.steps[step].follower_count > 0
+                            : build->routes.steps[step].has_open_follower;
+}
+
+/* The latest end among the job's facts, or JSS_NULL. */
 JssTime jss_fixed_end(const JssBuild *build, int job_row);
 
 /* Whether the job gets a closing operation. */
@@ -44,7 +51,7 @@ void jss_build_resources(const JssBuild *build);
 void jss_staff_needs(const JssBuild *build);
 
 /* Sets the horizon, or refuses a problem that could run past JSS_MAX_TIME. */
-void jss_build_horizon(JssProblem *problem, const JssDocument *document);
+void jss_build_horizon(const JssBuild *build);
 
 /* Sets due times, weights and the value unit, or refuses a problem whose values could overflow. */
 void jss_build_objective(const JssBuild *build);

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/examine.h"
+
 const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
     [JSS_MAKESPAN] = "makespan",
     [JSS_TOTAL_TARDINESS] = "total_tardiness",
@@ -15,6 +17,8 @@ const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
 };
 
 const char *const jss_during_names[JSS_DURING_COUNT] = {"work", "setup", "both", "throughout"};
+
+static const char *const state_names[JSS_STATE_COUNT] = {"planned", "fixed", "running", "done"};
 
 JssDocument *jss_document_create(JssHost *host)
 {
@@ -136,12 +140,40 @@ const char *jss_document_describe(const JssDocument *document, JssTable table, c
     return jss_format(host, "the row %sof jss_%s", key, shape->name);
 }
 
+const char *jss_step_text(const JssDocument *document, int64_t job, int64_t step)
+{
+    return jss_format(document->host, "step %" PRId64 " of job \"%s\"", step,
+                      jss_document_text(document, job));
+}
+
+const char *jss_time_value(const JssDocument *document, JssTime tick)
+{
+    return jss_clock_text(document->host, document->clock, tick,
+                          document->clock.tick < 60000000 ? JSS_FULL_TIME ":%S" : JSS_FULL_TIME);
+}
+
+const char *jss_time_text(const JssDocument *document, JssTime tick)
+{
+    return jss_format(document->host, "%s%s", document->clock.to_local ? "" : "tick ",
+                      jss_time_value(document, tick));
+}
+
+const char *jss_length_text(const JssDocument *document, JssTime ticks)
+{
+    const char *length = jss_clock_length(document->host, document->clock, (double)ticks);
+
+    return document->clock.to_local
+               ? length
+               : jss_format(document->host, "%s tick%s", length, ticks == 1 ? "" : "s");
+}
+
 void jss_document_refuse(const JssDocument *document, JssErrorCode code, JssTable table,
                          const void *row, const char *column, const char *complaint,
                          const char *hint)
 {
     JssHost *host = document->host;
 
+    jss_blame(document, table, row);
     jss_refuse(host, code, jss_format(host, "jss_%s.%s", jss_tables[table].name, column), complaint,
                jss_format(host, "It is in %s.", jss_document_describe(document, table, row)), hint);
 }
@@ -153,6 +185,8 @@ static void renumber_names(JssDocument *document)
     int32_t *new_number = JSS_NEW(host, int32_t, document->names.count);
 
     jss_names_sort(host, &document->names, new_number);
+    for (JssState state = 0; state < JSS_STATE_COUNT; state++)
+        document->state_names[state] = new_number[document->state_names[state]];
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++) {
         const JssTableShape *shape = &jss_tables[table];
 
@@ -177,6 +211,13 @@ static int32_t *index_by_name(const JssDocument *document, JssTable table)
         if (*jss_row(rows, row) != JSS_NULL)
             row_of_name[*jss_row(rows, row)] = row;
     return row_of_name;
+}
+
+void jss_document_index(JssDocument *document)
+{
+    document->job_rows = index_by_name(document, JSS_JOBS);
+    document->machine_rows = index_by_name(document, JSS_MACHINES);
+    document->resource_rows = index_by_name(document, JSS_RESOURCES);
 }
 
 static void check_reference(const JssDocument *document, JssTable table, const int64_t *row, int c)
@@ -217,26 +258,36 @@ static void check_cell(const JssDocument *document, JssTable table, const int64_
     }
 }
 
-static void check_table(const JssDocument *document, JssTable table)
+static void check_row(const void *context, int row)
 {
+    const JssDocument *document = ((const JssDocumentTable *)context)->document;
+    JssTable table = ((const JssDocumentTable *)context)->table;
     JssHost *host = document->host;
     const JssTableShape *shape = &jss_tables[table];
     const JssRows *rows = &document->tables[table];
+    const int64_t *cells = jss_row(rows, row);
 
-    for (int row = 0; row < rows->count; row++) {
-        const int64_t *cells = jss_row(rows, row);
+    for (int c = 0; c < shape->column_count; c++)
+        check_cell(document, table, cells, c);
+    if (row > 0 &&
+        memcmp(cells, jss_row(rows, row - 1), (size_t)shape->key_count * sizeof *cells) == 0)
+        jss_refuse(host, JSS_ERROR_DUPLICATE, jss_format(host, "table jss_%s", shape->name),
+                   "has two rows with one key",
+                   jss_format(host, "There is more than one of %s.",
+                              jss_document_describe(document, table, cells)),
+                   "Keep one of them.");
+    jss_work(host, shape->column_count);
+}
 
-        for (int c = 0; c < shape->column_count; c++)
-            check_cell(document, table, cells, c);
-        if (row > 0 &&
-            memcmp(cells, jss_row(rows, row - 1), (size_t)shape->key_count * sizeof *cells) == 0)
-            jss_refuse(host, JSS_ERROR_DUPLICATE, jss_format(host, "table jss_%s", shape->name),
-                       "has two rows with one key",
-                       jss_format(host, "There is more than one of %s.",
-                                  jss_document_describe(document, table, cells)),
-                       "Keep one of them.");
-        jss_work(host, shape->column_count);
-    }
+/* An actual begins as a fixed row does. */
+static void check_run(const JssDocument *document, JssTable table, const int64_t *row)
+{
+    int64_t start = row[offsetof(JssFixedRow, start_time) / sizeof *row];
+    int64_t end = row[offsetof(JssFixedRow, end_time) / sizeof *row];
+
+    if (end != JSS_NULL && end < start)
+        jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, row, "end_time",
+                            "is before its start_time", "Correct the times.");
 }
 
 static void check_intervals(const JssDocument *document)
@@ -244,6 +295,7 @@ static void check_intervals(const JssDocument *document)
     const JssRows *downtimes = &document->tables[JSS_DOWNTIMES];
     const JssRows *absences = &document->tables[JSS_ABSENCES];
     const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
+    const JssRows *actuals = &document->tables[JSS_ACTUALS];
 
     for (int i = 0; i < downtimes->count; i++)
         if (downtimes->downtimes[i].end_time <= downtimes->downtimes[i].start_time)
@@ -256,10 +308,9 @@ static void check_intervals(const JssDocument *document)
                                 "end_time", "is not after its start_time",
                                 "Correct the times, or leave the row out.");
     for (int i = 0; i < fixed->count; i++)
-        if (fixed->fixed[i].end_time < fixed->fixed[i].start_time)
-            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_FIXED_OPERATIONS,
-                                jss_row(fixed, i), "end_time", "is before its start_time",
-                                "Correct the times.");
+        check_run(document, JSS_FIXED_OPERATIONS, jss_row(fixed, i));
+    for (int i = 0; i < actuals->count; i++)
+        check_run(document, JSS_ACTUALS, jss_row(actuals, i));
 }
 
 static void check_needs(const JssDocument *document)
@@ -299,14 +350,16 @@ void jss_document_finish(JssDocument *document)
 {
     if (document->tables[JSS_PROBLEMS].count == 0)
         jss_document_add(document, JSS_PROBLEMS);
+    for (JssState state = 0; state < JSS_STATE_COUNT; state++)
+        document->state_names[state] =
+            jss_document_name(document, state_names[state], strlen(state_names[state]));
     renumber_names(document);
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
         jss_rows_sort(document->host, &document->tables[table]);
-    document->job_rows = index_by_name(document, JSS_JOBS);
-    document->machine_rows = index_by_name(document, JSS_MACHINES);
-    document->resource_rows = index_by_name(document, JSS_RESOURCES);
+    jss_document_index(document);
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
-        check_table(document, table);
+        jss_examine_each(document, document->tables[table].count, check_row,
+                         &(JssDocumentTable){document, table});
     check_intervals(document);
     check_needs(document);
     document->objective = find_objective(document);

@@ -7,6 +7,7 @@
 #ifndef JSS_MODEL_DOCUMENT_H
 #define JSS_MODEL_DOCUMENT_H
 
+#include "model/clock.h"
 #include "model/names.h"
 #include "model/tables.h"
 
@@ -36,6 +37,15 @@ typedef enum JssDuring {
 
 extern const char *const jss_during_names[JSS_DURING_COUNT];
 
+/* How a step has come by its times. */
+typedef enum JssState {
+    JSS_PLANNED,
+    JSS_FIXED,
+    JSS_RUNNING,
+    JSS_DONE,
+    JSS_STATE_COUNT
+} JssState;
+
 typedef struct JssDocument {
     JssHost *host;
     JssNames names;
@@ -43,7 +53,14 @@ typedef struct JssDocument {
     /* The schedule and the assignments may hold an earlier run, to be checked or started from. */
     JssRows tables[JSS_TABLE_COUNT];
 
+    JssClock clock;               /* for messages; the host may set it */
+    struct JssExaminer *examiner; /* see examine.h */
+    bool is_variant; /* of a valid one; its links may close a cycle through facts, which is none */
+    int held_link_count; /* the last so many precedences of a variant keep held steps in order */
+    bool frees_blocked;  /* no running step holds a blocking machine after its end */
+
     /* Set by jss_document_finish(). */
+    int64_t state_names[JSS_STATE_COUNT];
     JssObjective objective;
     int32_t *job_rows;     /* by name; JSS_NONE if no job has it */
     int32_t *machine_rows; /* likewise */
@@ -68,6 +85,9 @@ static inline void jss_document_set_objective(JssDocument *document, JssObjectiv
 
 /* Sorts, and refuses what the keys and CHECKs of the SQL tables would. */
 void jss_document_finish(JssDocument *document);
+
+/* Finds the jobs, the machines and the resources anew, after rows have been taken out. */
+void jss_document_index(JssDocument *document);
 
 static inline const char *jss_document_text(const JssDocument *document, int64_t cell)
 {
@@ -114,6 +134,14 @@ bool jss_next_listed_step(const char **list, int64_t *step);
 
 /* For messages: the row (job "A", step 10) of jss_operations. */
 const char *jss_document_describe(const JssDocument *document, JssTable table, const void *row);
+
+/* For messages: step 10 of job "A". */
+const char *jss_step_text(const JssDocument *document, int64_t job, int64_t step);
+
+/* For messages too, on the document's clock. Without one, the last two say that they are ticks. */
+const char *jss_time_value(const JssDocument *document, JssTime tick);
+const char *jss_time_text(const JssDocument *document, JssTime tick);
+const char *jss_length_text(const JssDocument *document, JssTime ticks);
 
 /* Fails with: <column> of problem "<name>" <complaint>, and says which row it is. */
 _Noreturn void jss_document_refuse(const JssDocument *document, JssErrorCode code, JssTable table,

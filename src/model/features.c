@@ -10,7 +10,7 @@ static const struct {
     {JSS_HAS_BATCHES, "machines that work in batches"},
     {JSS_HAS_NEEDS, "needs for people or tools"},
     {JSS_HAS_CREWS, "resources with a capacity above 1"},
-    {JSS_HAS_ABSENCES, "absences"},
+    {JSS_HAS_ABSENCES, "absences, or running steps with needs"},
     {JSS_HAS_OWN_PACES, "needs with a duration"},
     {JSS_HAS_BRANCHES, "routes that branch"},
     {JSS_HAS_STEP_LINKS, "precedences between steps"},

@@ -133,10 +133,6 @@ static JssTime add_operations(const JssProblem *problem, const JssDocument *docu
         }
         path->length += longest;
     }
-    for (const JssMachine *machine = problem->machines;
-         machine < problem->machines + problem->machine_count; machine++)
-        for (int i = machine->stays.first; i < machine->stays.end; i++)
-            last_release = jss_max(last_release, problem->fixed_stays[i].span.end);
     return last_release;
 }
 
@@ -148,20 +144,40 @@ static JssTime horizon_from(const JssProblem *problem, const JssDocument *docume
                           ? add_times_off(problem, document, last_release, path, culprit)
                           : last_release + path.length;
 
-    if (horizon > JSS_MAX_TIME)
-        jss_refuse(host, JSS_ERROR_OVERFLOW, "times", "could overflow",
-                   jss_format(host, "A schedule could end at tick %.3g, most of all because of %s.",
-                              (double)horizon,
-                              jss_document_describe(document, culprit->table, culprit->row)),
-                   "Schedules must end by tick 9e15: correct that row, or use a longer time_unit.");
-    return (JssTime)horizon;
+    if (horizon <= JSS_MAX_TIME)
+        return (JssTime)horizon;
+    jss_blame(document, culprit->table, culprit->row);
+    jss_refuse(host, JSS_ERROR_OVERFLOW, "times", "could overflow",
+               jss_format(host, "A schedule could end at tick %.3g, most of all because of %s.",
+                          (double)horizon,
+                          jss_document_describe(document, culprit->table, culprit->row)),
+               "Schedules must end by tick 9e15: correct that row, or use a longer time_unit.");
 }
 
-void jss_build_horizon(JssProblem *problem, const JssDocument *document)
+/* By then no fact takes any of a station or a resource. */
+static JssTime end_of_facts(const JssBuild *build)
 {
+    JssTime end = build->problem->earliest_start;
+
+    for (int i = 0; i < build->routes.facts.count; i++) {
+        const JssFact *fact = &build->routes.facts.items[i];
+        const JssMachine *machine =
+            &build->problem->machines[build->document->machine_rows[fact->machine]];
+
+        if (fact->state == JSS_RUNNING || !jss_range_is_empty(machine->stays))
+            end = jss_max(end, fact->end_time);
+    }
+    return end;
+}
+
+void jss_build_horizon(const JssBuild *build)
+{
+    JssProblem *problem = build->problem;
+    const JssDocument *document = build->document;
     Culprit culprit = {0, JSS_PROBLEMS, jss_document_settings(document)};
     Path path = {.is_rigid = jss_has(problem, JSS_HAS_MAX_WAITS)};
-    JssTime last_release = add_operations(problem, document, &path, &culprit);
+    JssTime last_release =
+        jss_max(add_operations(problem, document, &path, &culprit), end_of_facts(build));
     int lag_count = jss_has(problem, JSS_HAS_STEP_LINKS) ? problem->op_count : problem->job_count;
 
     path.longest_stay +=

@@ -1,4 +1,4 @@
-/* Turns the steps that are not fixed into operations and choices. */
+/* Turns the steps that are no facts into operations and choices. */
 #include "model/build.h"
 
 JssTime jss_fixed_end(const JssBuild *build, int job_row)
@@ -18,7 +18,7 @@ bool jss_needs_closing(const JssBuild *build, int job_row)
 {
     const JssRoutes *routes = &build->routes;
     JssRange steps = routes->jobs[job_row];
-    JssTime awaited_end = JSS_NULL;
+    JssTime awaited_end = jss_document_settings(build->document)->earliest_start;
     int end_count = 0;
 
     for (int s = steps.first; s < steps.end; s++) {
@@ -26,7 +26,7 @@ bool jss_needs_closing(const JssBuild *build, int job_row)
 
         if (jss_folded(build, s))
             continue;
-        end_count += routes->steps[s].follower_count == 0;
+        end_count += !jss_is_followed(build, s);
         for (int i = follows.first; i < follows.end; i++)
             if (jss_folded(build, routes->follows[i]))
                 awaited_end = jss_max(awaited_end, jss_folded(build, routes->follows[i])->end_time);
@@ -44,7 +44,8 @@ static int add_op(JssProblem *problem)
                                .next = JSS_NONE,
                                .first_choice = problem->choice_count,
                                .held_machine = JSS_NONE};
-    problem->terms[op] = (JssTerms){0, JSS_NEVER, JSS_NEVER, JSS_NEVER, 1};
+    problem->terms[op] = (JssTerms){
+        .max_wait = JSS_NEVER, .latest_start = JSS_NEVER, .deadline = JSS_NEVER, .lots = 1};
     return problem->jobs[problem->job_count].last_op = op;
 }
 
@@ -61,12 +62,10 @@ static JssTime limit_of(int64_t cell)
     return cell == JSS_NULL || cell > JSS_MAX_TIME ? JSS_NEVER : cell;
 }
 
-/*
- * A fixed step leaves an earliest start, a latest one if the wait is limited, and perhaps a hold.
- */
-static void follow_fixed(const JssBuild *build, int op, const JssFixedRow *fixed,
-                         const JssStepRow *terms)
+/* A fact leaves an earliest start, a latest one if the wait is limited, and perhaps a hold. */
+static void follow_fact(const JssBuild *build, int op, int before, const JssStepRow *terms)
 {
+    const JssFact *fixed = jss_folded(build, before);
     JssProblem *problem = build->problem;
     JssOp *step = &problem->ops[op];
     int machine = build->document->machine_rows[fixed->machine];
@@ -79,7 +78,7 @@ static void follow_fixed(const JssBuild *build, int op, const JssFixedRow *fixed
     if (limit_of(terms->max_wait) != JSS_NEVER)
         problem->terms[op].latest_start =
             jss_min(problem->terms[op].latest_start, fixed->end_time + terms->max_wait);
-    if (problem->machines[machine].blocking)
+    if (jss_stays_until_next(&build->routes, before, fixed->machine))
         step->held_machine = machine;
     jss_work(build->host, step->end_choice - step->first_choice);
 }
@@ -92,15 +91,15 @@ static void join_route(const JssBuild *build, int s, const JssJobRow *job)
     JssTerms *terms = &problem->terms[op];
 
     terms->latest_start = limit_of(step->terms->latest_start);
-    if (step->follower_count == 0)
+    if (!jss_is_followed(build, s))
         terms->deadline = limit_of(job->deadline);
-    else if (step->fixed == NULL)
+    else if (step->fact == NULL)
         terms->lots = (int32_t)step->terms->lots;
     for (int i = step->follows.first; i < step->follows.end; i++) {
         int before = build->op_numbers[build->routes.follows[i]];
 
         if (before == JSS_NONE) {
-            follow_fixed(build, op, jss_folded(build, build->routes.follows[i]), step->terms);
+            follow_fact(build, op, build->routes.follows[i], step->terms);
             continue;
         }
         terms->wait = step->terms->wait;
@@ -119,14 +118,16 @@ static void add_step(JssBuild *build, int s, const JssJobRow *job)
     build->op_numbers[s] = add_op(build->problem);
     for (int r = step->rows.first; r < step->rows.end; r++) {
         const JssOperationRow *row = &document->tables[JSS_OPERATIONS].operations[r];
-        const JssMachineRow *machine = jss_document_machine(document, row->machine);
+        int64_t name =
+            step->fact && step->fact->operation == row ? step->fact->machine : row->machine;
+        const JssMachineRow *machine = jss_document_machine(document, name);
 
         if (build->keeps_all || jss_misfit(&build->routes, s, row) == JSS_FITS)
             add_choice(
                 build->problem,
                 (JssChoice){.duration = row->duration,
                             .earliest = jss_max(job->release_time, step->terms->earliest_start),
-                            .machine = document->machine_rows[row->machine],
+                            .machine = document->machine_rows[name],
                             .family = (int32_t)jss_document_family(document, row),
                             .row = r},
                 (JssChoiceTerms){.own.duration = row->setup,
@@ -156,7 +157,7 @@ static void note_features(JssProblem *problem, const JssJob *job)
     }
 }
 
-/* Returns its number, or JSS_NONE if all its steps are fixed. */
+/* Returns its number, or JSS_NONE if all its steps are facts. */
 static int add_job(JssBuild *build, int row)
 {
     JssProblem *problem = build->problem;

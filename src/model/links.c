@@ -1,4 +1,5 @@
-/* The arcs between operations: branches, those into closing operations, and precedences. */
+/* The arcs between operations: branches, those into closing operations or past actuals, and
+ * precedences. */
 #include <string.h>
 
 #include "base/graph.h"
@@ -34,7 +35,7 @@ static void list_route_arcs(const JssBuild *build, Arcs *arcs)
 
         int last = problem->jobs[problem->ops[op].job].last_op;
 
-        if (step->follower_count == 0 && op != last)
+        if (!jss_is_followed(build, s) && op != last)
             JSS_PUSH(build->host, *arcs, (Arc){op, last, 0, false});
         jss_work(build->host, 1 + step->follows.end - step->follows.first);
     }
@@ -48,8 +49,42 @@ static void delay_op(JssProblem *problem, int op, JssTime earliest)
         problem->choices[c].earliest = jss_max(problem->choices[c].earliest, earliest);
 }
 
-/* A precedence does not bind a fixed step, and a fixed predecessor is a mere delay. */
-static void list_precedence(const JssBuild *build, const JssPrecedenceRow *row, Arcs *arcs)
+/*
+ * An open step waits for all that lies behind the actuals that it follows, which may have been
+ * skipped or still be running. `marks` and `stack` have an element for each step.
+ */
+static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t *stack, Arcs *arcs)
+{
+    const JssRoutes *routes = &build->routes;
+    int op = build->op_numbers[s];
+    int count = 0;
+
+    for (stack[count++] = s; count > 0;) {
+        int at = stack[--count];
+
+        for (int i = routes->steps[at].follows.first; i < routes->steps[at].follows.end; i++) {
+            int before = routes->follows[i];
+            bool is_actual = jss_is_actual(routes->steps[before].fact);
+
+            jss_work(build->host, 1);
+            if (marks[before] == s || (at == s && !is_actual))
+                continue;
+            marks[before] = s;
+            if (is_actual)
+                stack[count++] = before;
+            if (at != s && jss_folded(build, before)) {
+                delay_op(build->problem, op, jss_folded(build, before)->end_time);
+            } else if (at != s) {
+                JSS_PUSH(build->host, *arcs, (Arc){build->op_numbers[before], op, 0, false});
+                build->problem->features |= JSS_HAS_STEP_LINKS;
+            }
+        }
+    }
+}
+
+/* A precedence does not bind a fact, and a predecessor that is one is a mere delay. */
+static void list_precedence(const JssBuild *build, const JssPrecedenceRow *row, bool is_held,
+                            Arcs *arcs)
 {
     JssProblem *problem = build->problem;
     const JssRoutes *routes = &build->routes;
@@ -78,6 +113,7 @@ static void list_precedence(const JssBuild *build, const JssPrecedenceRow *row, 
             continue;
         }
         JSS_PUSH(build->host, *arcs, (Arc){before, after, row->lag, false});
+        problem->terms[before].leads |= is_held;
         if (before >= after || before != problem->jobs[problem->ops[before].job].last_op ||
             problem->ops[after].previous != JSS_NONE)
             problem->features |= JSS_HAS_STEP_LINKS;
@@ -152,10 +188,17 @@ void jss_build_links(const JssBuild *build)
 
     JssMark mark = jss_mark(host);
     Arcs arcs = {.items = JSS_NEW(host, Arc, 0)};
+    int step_count = build->document->tables[JSS_ACTUALS].count > 0 ? build->routes.step_count : 0;
+    int32_t *marks = jss_alloc_indexes(host, step_count);
+    int32_t *stack = JSS_NEW(host, int32_t, step_count);
 
     list_route_arcs(build, &arcs);
+    for (int s = 0; s < step_count; s++)
+        if (build->routes.steps[s].fact == NULL)
+            list_bypasses(build, s, marks, stack, &arcs);
     for (int i = 0; i < rows->count; i++)
-        list_precedence(build, &rows->precedences[i], &arcs);
+        list_precedence(build, &rows->precedences[i],
+                        i >= rows->count - build->document->held_link_count, &arcs);
     fill_links(host, problem, &arcs);
     find_order(host, problem);
     jss_free_since(host, mark);

@@ -3,7 +3,6 @@
 #include "base/sort.h"
 #include "model/build.h"
 
-#define SCOPE_COUNT 6
 #define TEAM_BITS 62
 
 typedef JSS_ARRAY(JssNeed) Needs;
@@ -76,6 +75,7 @@ static void group_rows(Gatherer *gatherer)
 
 static _Noreturn void refuse_set(const Gatherer *gatherer, const JssOperationRow *operation)
 {
+    jss_blame(gatherer->document, JSS_OPERATIONS, operation);
     jss_refuse(gatherer->host, JSS_ERROR_LIMIT, "an operation", "has too many needs",
                jss_format(gatherer->host, "It is %s.",
                           jss_document_describe(gatherer->document, JSS_OPERATIONS, operation)),
@@ -85,90 +85,45 @@ static _Noreturn void refuse_set(const Gatherer *gatherer, const JssOperationRow
                           JSS_MOST_NEEDS));
 }
 
-/* `scopes` go from the most specific to the least. Returns how many needs they leave. */
-static int list_needs(const Gatherer *gatherer, const JssOperationRow *operation,
-                      const JssRange *scopes, JssNeed *needs)
-{
-    int count = 0;
-
-    for (int s = 0; s < SCOPE_COUNT; s++) {
-        if (jss_range_is_empty(scopes[s]))
-            continue;
-        for (int g = gatherer->group_of_row[scopes[s].first];
-             g <= gatherer->group_of_row[scopes[s].end - 1]; g++) {
-            int at = 0;
-
-            while (at < count && needs[at].name != gatherer->groups.items[g].name)
-                at++;
-            if (at == JSS_MOST_NEEDS)
-                refuse_set(gatherer, operation);
-            if (at == count)
-                needs[count++] = gatherer->groups.items[g];
-            jss_work(gatherer->host, 1 + at / 4);
-        }
-    }
-    return count;
-}
-
 static int add_set(Gatherer *gatherer, const JssOperationRow *operation, const JssRange *scopes)
 {
-    JssNeed needs[JSS_MOST_NEEDS];
-    int count = list_needs(gatherer, operation, scopes, needs);
+    JssRange rows[JSS_MOST_NEEDS + 1];
+    int count = jss_list_needs(gatherer->document, scopes, rows);
     JssNeedSet set = {.needs.first = gatherer->needs.count, .longest = JSS_NONE};
     int shift = 0;
 
     if (count == 0)
         return 0;
     for (int is_open = 0; is_open <= 1; is_open++)
-        for (JssNeed *need = needs; need < needs + count; need++) {
-            if ((need->width > 0) != is_open)
+        for (int n = 0; n < count; n++) {
+            JssNeed need = gatherer->groups.items[gatherer->group_of_row[rows[n].first]];
+
+            if ((need.width > 0) != is_open)
                 continue;
-            if (shift + need->width > TEAM_BITS)
+            if (count > JSS_MOST_NEEDS || shift + need.width > TEAM_BITS)
                 refuse_set(gatherer, operation);
-            need->shift = (uint8_t)shift;
-            shift += need->width;
+            need.shift = (uint8_t)shift;
+            shift += need.width;
             set.longest = jss_max(set.longest,
-                                  gatherer->problem->candidates[need->candidates.end - 1].duration);
-            JSS_PUSH(gatherer->host, gatherer->needs, *need);
+                                  gatherer->problem->candidates[need.candidates.end - 1].duration);
+            JSS_PUSH(gatherer->host, gatherer->needs, need);
         }
     set.needs.end = gatherer->needs.count;
     JSS_PUSH(gatherer->host, gatherer->sets, set);
     return gatherer->sets.count - 1;
 }
 
-static void find_scopes(const JssRows *rows, int64_t job, int64_t step, int64_t machine,
-                        JssRange *scopes)
-{
-    for (int s = 0; s < SCOPE_COUNT; s++)
-        scopes[s] = jss_rows_range(rows, JSS_KEY(s < 4 ? job : JSS_NULL, s < 2 ? step : JSS_NULL,
-                                                 s % 2 == 0 ? machine : JSS_NULL));
-}
-
-bool jss_would_need_any(const JssDocument *document, const JssFixedRow *fixed)
-{
-    const JssRows *rows = &document->tables[JSS_NEEDS];
-    JssRange scopes[SCOPE_COUNT];
-
-    find_scopes(rows, fixed->job, fixed->step, fixed->machine, scopes);
-    for (int s = 0; s < SCOPE_COUNT; s++)
-        for (int i = scopes[s].first; i < scopes[s].end; i++) {
-            jss_work(document->host, 4);
-            if (jss_document_during(document, rows->needs[i].during) != JSS_IN_SETUP)
-                return true;
-        }
-    return false;
-}
-
 static int find_set(Gatherer *gatherer, const JssChoice *choice)
 {
     const JssOperationRow *row =
         &gatherer->document->tables[JSS_OPERATIONS].operations[choice->row];
-    JssRange scopes[SCOPE_COUNT];
+    JssRange scopes[JSS_SCOPE_COUNT];
     int32_t *shared = &gatherer->machine_sets[choice->machine];
 
-    find_scopes(gatherer->rows, row->job, row->step, row->machine, scopes);
-    jss_work(gatherer->host, 32);
-    for (int s = 0; s < SCOPE_COUNT - 2; s++)
+    jss_find_scopes(gatherer->document, row->job, row->step,
+                    gatherer->document->tables[JSS_MACHINES].machines[choice->machine].machine,
+                    scopes);
+    for (int s = 0; s < JSS_SCOPE_COUNT - 2; s++)
         if (!jss_range_is_empty(scopes[s]))
             return add_set(gatherer, row, scopes);
     if (*shared == JSS_NONE)

@@ -128,6 +128,7 @@ static void refuse_overflow(const JssBuild *build)
     if (worst.total > MAX_VALUE) {
         double unit = (double)problem->value_unit / JSS_AMOUNT_SCALE;
 
+        jss_blame(document, worst.table, worst.row);
         jss_refuse(host, JSS_ERROR_OVERFLOW, "the objective", "could overflow",
                    jss_format(host,
                               "Its worst case is %.3g and the limit %.3g. The largest part comes "

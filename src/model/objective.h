@@ -114,6 +114,12 @@ static inline JssWide jss_reported_value(const JssProblem *problem, JssValue val
     return ((JssWide)value + problem->base_value) * problem->value_unit;
 }
 
+/* The same backwards. */
+static inline JssValue jss_unreported_value(const JssProblem *problem, JssWide reported)
+{
+    return (JssValue)(reported / problem->value_unit - problem->base_value);
+}
+
 /* The gap as jss_runs defines it. */
 double jss_gap(const JssProblem *problem, JssValue value, JssValue bound);
 

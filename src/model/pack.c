@@ -92,6 +92,7 @@ JssProblem jss_problem_unpack(void *memory)
     Array arrays[ARRAY_COUNT];
     char *next = (char *)memory + aligned(sizeof problem);
 
+    problem.step_ops = NULL;
     list_arrays(&problem, arrays);
     for (int i = 0; i < ARRAY_COUNT; i++) {
         memcpy(arrays[i].pointer, &next, sizeof next);

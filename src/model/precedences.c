@@ -105,10 +105,11 @@ static void refuse_cycle(const JssDocument *document, const JssGraph *graph)
                             describe(document, row->after_job, row->after_step));
         last = row;
     }
-    if (length > 0)
-        jss_refuse(host, JSS_ERROR_DATA, "job precedences", "form a cycle",
-                   jss_format(host, "%s.", detail),
-                   "Delete one of these rows from jss_precedences.");
+    if (last == NULL)
+        return;
+    jss_blame(document, JSS_PRECEDENCES, last);
+    jss_refuse(host, JSS_ERROR_DATA, "job precedences", "form a cycle",
+               jss_format(host, "%s.", detail), "Delete one of these rows from jss_precedences.");
 }
 
 /* Returns whether the row names a step there. */

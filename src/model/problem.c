@@ -1,4 +1,4 @@
-/* Builds the problem: its machines, with their downtimes and fixed operations, and the stages. */
+/* Builds the problem: its machines, with their downtimes and facts, and the stages. */
 #include "model/build.h"
 
 static void build_machines(const JssBuild *build)
@@ -42,15 +42,15 @@ static void add_initial_choices(JssProblem *problem, const JssDocument *document
     }
 }
 
-static void take_fixed_turn(const JssBuild *build, JssMachine *machine, const JssFixedRow *fixed)
+static void take_turn(const JssBuild *build, JssMachine *machine, const JssFact *fact)
 {
     JssProblem *problem = build->problem;
-    int follower =
-        build->routes.steps[jss_find_step(&build->routes, fixed->job, fixed->step)].first_follower;
+    int step = jss_find_step(&build->routes, fact->job, fact->step);
+    int follower = build->routes.steps[step].first_follower;
 
-    machine->free_from = jss_max(machine->free_from, fixed->end_time);
+    machine->free_from = jss_max(machine->free_from, fact->end_time);
     machine->last_holder = JSS_NONE;
-    if (!machine->blocking || follower == JSS_NONE)
+    if (!jss_stays_until_next(&build->routes, step, fact->machine))
         return;
     if (jss_folded(build, follower)) {
         machine->free_from = jss_max(machine->free_from, jss_folded(build, follower)->start_time);
@@ -61,72 +61,95 @@ static void take_fixed_turn(const JssBuild *build, JssMachine *machine, const Js
     }
 }
 
-static bool is_same_load(const JssMachine *machine, const JssFixedRow *a, const JssFixedRow *b)
+static bool is_same_load(const JssMachine *machine, const JssFact *a, const JssFact *b)
 {
-    return machine->kind == JSS_BATCH && a->machine == b->machine && a->start_time == b->start_time;
+    return machine->kind == JSS_BATCH && a->state == JSS_FIXED && b->state == JSS_FIXED &&
+           a->start_time == b->start_time;
+}
+
+static void take_turns(const JssBuild *build, JssMachine *machine, const int32_t *queue, int length)
+{
+    const JssFact *facts = build->routes.facts.items;
+
+    machine->holds = (JssRange){build->problem->hold_count, build->problem->hold_count};
+    for (int at = 0; at < length; at++) {
+        const JssFact *fact = &facts[queue[at]];
+
+        if (at == 0 || !is_same_load(machine, &facts[queue[at - 1]], fact))
+            build->problem->choices[machine->initial].family =
+                (int32_t)jss_document_family(build->document, fact->operation);
+        take_turn(build, machine, fact);
+        jss_work(build->host, 32);
+    }
+}
+
+/* Actuals may overfill it. */
+static void take_room(const JssBuild *build, JssMachine *station, const int32_t *queue, int length)
+{
+    JssProblem *problem = build->problem;
+    JssMark mark = jss_mark(build->host);
+    JssStays stays = {.items = JSS_NEW(build->host, JssFixedStay, 0)};
+
+    for (const int32_t *at = queue; at < queue + length; at++) {
+        const JssFact *fact = &build->routes.facts.items[*at];
+        JssSpan span = {jss_max(fact->start_time, station->free_from), fact->end_time};
+
+        if (span.start < span.end)
+            JSS_PUSH(build->host, stays, (JssFixedStay){span, (int32_t)fact->operation->size});
+    }
+    stays = jss_add_up_stays(build->host, stays, station->capacity);
+    station->stays = (JssRange){problem->stay_count, problem->stay_count + stays.count};
+    for (int i = 0; i < stays.count; i++)
+        problem->fixed_stays[problem->stay_count++] = stays.items[i];
+    jss_free_since(build->host, mark);
 }
 
 /* What starts with a fixed load would be part of it, even if that takes no time. */
 static void follow_fixed_loads(const JssBuild *build)
 {
     JssProblem *problem = build->problem;
-    const JssRows *rows = &build->document->tables[JSS_FIXED_OPERATIONS];
+    const JssFacts *facts = &build->routes.facts;
+    JssMark mark = jss_mark(build->host);
     JssTime *floors = JSS_NEW(build->host, JssTime, problem->machine_count);
 
     for (int m = 0; m < problem->machine_count; m++)
         floors[m] = -JSS_NEVER;
-    for (const JssFixedRow *fixed = rows->fixed; fixed < rows->fixed + rows->count; fixed++) {
-        int m = build->document->machine_rows[fixed->machine];
+    for (const JssFact *fact = facts->items; fact < facts->items + facts->count; fact++) {
+        int m = build->document->machine_rows[fact->machine];
 
         if (problem->machines[m].kind == JSS_BATCH &&
-            fixed->start_time == problem->machines[m].free_from)
-            floors[m] = fixed->start_time + 1;
+            fact->start_time == problem->machines[m].free_from)
+            floors[m] = fact->start_time + 1;
     }
     for (JssChoice *choice = problem->choices; choice < problem->choices + problem->choice_count;
          choice++)
         choice->earliest = jss_max(choice->earliest, floors[choice->machine]);
-    jss_work(build->host, (rows->count + problem->choice_count) / 4);
+    jss_work(build->host, (facts->count + problem->choice_count) / 4);
+    jss_free_since(build->host, mark);
 }
 
-/* Runs each machine through its fixed operations. */
-static void apply_fixed_queues(const JssBuild *build)
+/* Runs each machine through its facts. */
+static void apply_facts(const JssBuild *build)
 {
     JssProblem *problem = build->problem;
-    const JssDocument *document = build->document;
-    const JssRows *operations = &document->tables[JSS_OPERATIONS];
-    const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
+    const JssFacts *facts = &build->routes.facts;
 
-    problem->holds = JSS_NEW(build->host, int32_t, rows->count);
-    problem->fixed_stays = JSS_NEW(build->host, JssFixedStay, rows->count);
+    problem->holds = JSS_NEW(build->host, int32_t, facts->count);
+    problem->fixed_stays = JSS_NEW(build->host, JssFixedStay, 2 * facts->count);
+    if (build->keeps_all)
+        return;
+    for (int first = 0, end = 0; first < facts->count; first = end) {
+        int64_t name = facts->items[facts->queues[first]].machine;
+        JssMachine *machine = &problem->machines[build->document->machine_rows[name]];
 
-    JssMark mark = jss_mark(build->host);
-    const int32_t *order = jss_fixed_queue_order(document);
-
-    for (int i = 0; i < rows->count && !build->keeps_all; i++) {
-        const JssFixedRow *fixed = &rows->fixed[order[i]];
-        JssMachine *machine = &problem->machines[document->machine_rows[fixed->machine]];
-        const JssOperationRow *row = &operations->operations[jss_rows_find(
-            operations, JSS_KEY(fixed->job, fixed->step, fixed->machine))];
-        JssSpan span = {jss_max(fixed->start_time, machine->free_from), fixed->end_time};
-
-        if (i == 0 || rows->fixed[order[i - 1]].machine != fixed->machine) {
-            machine->holds = (JssRange){problem->hold_count, problem->hold_count};
-            machine->stays = (JssRange){problem->stay_count, problem->stay_count};
-        }
-        if (jss_takes_turns(machine)) {
-            if (i == 0 || !is_same_load(machine, &rows->fixed[order[i - 1]], fixed))
-                problem->choices[machine->initial].family =
-                    (int32_t)jss_document_family(document, row);
-            take_fixed_turn(build, machine, fixed);
-        } else if (machine->kind == JSS_STATION && span.start < span.end) {
-            problem->fixed_stays[problem->stay_count++] = (JssFixedStay){span, (int32_t)row->size};
-            machine->stays.end = problem->stay_count;
-        }
-        jss_work(build->host, 32);
+        while (end < facts->count && facts->items[facts->queues[end]].machine == name)
+            end++;
+        if (jss_takes_turns(machine))
+            take_turns(build, machine, facts->queues + first, end - first);
+        else if (machine->kind == JSS_STATION)
+            take_room(build, machine, facts->queues + first, end - first);
     }
-    if (!build->keeps_all)
-        follow_fixed_loads(build);
-    jss_free_since(build->host, mark);
+    follow_fixed_loads(build);
 }
 
 /* Turns a count, kept in `end`, into an empty range at *next, with that much room behind it. */
@@ -166,12 +189,13 @@ static void index_users(JssHost *host, JssProblem *problem)
 static void classify_station(JssHost *host, JssProblem *problem, JssMachine *machine)
 {
     int64_t total = 0;
+    int64_t fullest = 0;
 
     for (int u = machine->users.first; u < machine->users.end; u++)
         total += problem->choice_terms[problem->users[u]].size;
     for (int i = machine->stays.first; i < machine->stays.end && total > 0; i++)
-        total += problem->fixed_stays[i].size;
-    if (machine->kind == JSS_OPEN || total <= machine->capacity) {
+        fullest = jss_max(fullest, problem->fixed_stays[i].size);
+    if (machine->kind == JSS_OPEN || total + fullest <= machine->capacity) {
         machine->kind = JSS_OPEN;
         machine->capacity = 1;
         machine->stays.end = machine->stays.first;
@@ -190,8 +214,7 @@ static void build_calendars(JssProblem *problem, const JssDocument *document)
         const JssDowntimeRow *row = &rows->downtimes[i];
         JssMachine *machine = &problem->machines[document->machine_rows[row->machine]];
         JssRange *range = &machine->downtimes;
-        JssSpan span = {jss_max(row->start_time, -2 * JSS_MAX_TIME),
-                        jss_min(row->end_time, 2 * JSS_MAX_TIME)};
+        JssSpan span = {jss_within_reach(row->start_time), jss_within_reach(row->end_time)};
 
         jss_work(document->host, 2);
         if (span.end <= machine->free_from || jss_range_is_empty(machine->users))
@@ -269,7 +292,8 @@ static JssBuild begin_build(const JssDocument *document, bool keeps_all)
     int job_count = document->tables[JSS_JOBS].count;
     int closing_count = 0;
 
-    jss_validate(&build.routes);
+    if (!document->is_variant)
+        jss_validate(&build.routes);
     for (int j = 0; j < job_count; j++)
         closing_count += jss_needs_closing(&build, j);
 
@@ -279,6 +303,8 @@ static JssBuild begin_build(const JssDocument *document, bool keeps_all)
 
     build.job_numbers = JSS_NEW(host, int32_t, job_count);
     build.op_numbers = jss_alloc_indexes(host, build.routes.step_count);
+    problem->step_ops = build.op_numbers;
+    problem->step_count = build.routes.step_count;
     problem->allow_swaps = jss_document_settings(document)->allow_swaps != 0;
     problem->earliest_start = jss_document_settings(document)->earliest_start;
     problem->machine_count = document->tables[JSS_MACHINES].count + (closing_count > 0);
@@ -301,7 +327,7 @@ static JssBuild build_routes(const JssDocument *document, bool keeps_all)
     jss_build_jobs(&build);
     jss_build_needs(&build);
     add_initial_choices(problem, document);
-    apply_fixed_queues(&build);
+    apply_facts(&build);
     jss_build_links(&build);
     index_users(build.host, problem);
     for (int m = 0; m < problem->machine_count; m++)
@@ -323,7 +349,7 @@ JssProblem *jss_problem_build(const JssDocument *document)
     JssBuild build = build_routes(document, false);
 
     jss_staff_needs(&build);
-    jss_build_horizon(build.problem, document);
+    jss_build_horizon(&build);
     jss_build_objective(&build);
     jss_build_setups(build.problem, document);
 

@@ -1,7 +1,7 @@
 /*
  * The problem as the methods see it: immutable flat arrays, without names.
  *
- * Fixed operations are folded away. What remains of them is when each machine and job is free,
+ * Facts (see facts.h) are folded away. What remains of them is when each machine and job is free,
  * each machine's family, and the holds: jobs that still sit on a blocking machine. So "operation"
  * and "job" here mean those that are left to plan. A job's operations have consecutive numbers,
  * and each follows only lower ones of them.
@@ -59,7 +59,6 @@ typedef struct JssCandidate {
 typedef int64_t JssTeamCode;
 
 #define JSS_ANY_TEAM (-1)
-#define JSS_MOST_NEEDS 24 /* of one choice */
 
 typedef struct JssNeed {
     JssRange candidates; /* the quickest first */
@@ -79,7 +78,7 @@ typedef struct JssNeedSet {
 typedef struct JssResource {
     int32_t capacity;
     JssRange absences;  /* in downtimes: while all of it is away */
-    JssRange shortages; /* in fixed_stays: while a part of it is */
+    JssRange shortages; /* in fixed_stays: while a part is, or running steps have it */
 } JssResource;
 
 /* The same for an operation. A limit that it lacks is JSS_NEVER. */
@@ -89,6 +88,10 @@ typedef struct JssTerms {
     JssTime latest_start;
     JssTime deadline; /* its job's, if no step follows it */
     int32_t lots;
+    bool leads;      /* it is held, and others have to keep behind it; see solve/steering.h */
+    bool is_exposed; /* its latest_start is to give way if the facts leave no schedule with it */
+    bool has_dropped_start; /* a latest_start, or a max_wait after a fact; see solve/prepare.h */
+    bool has_dropped_deadline;
 } JssTerms;
 
 typedef struct JssOp {
@@ -123,12 +126,6 @@ typedef enum JssMachineKind {
     JSS_BATCH    /* takes one load at a time */
 } JssMachineKind;
 
-/* The room that a fixed operation takes on a station, or an absence of a crew. */
-typedef struct JssFixedStay {
-    JssSpan span;
-    int32_t size;
-} JssFixedStay;
-
 typedef struct JssMachine {
     JssTime free_from;
     JssRange users;      /* in users: the choices that name this machine */
@@ -159,6 +156,7 @@ typedef struct JssProblem {
     int need_set_count;
     int need_count;
     int candidate_count;
+    int step_count; /* facts included */
     int link_count;
     int hold_count;
     int stay_count;
@@ -187,6 +185,7 @@ typedef struct JssProblem {
     JssSetup *least_setups; /* by choice: no setup into it is shorter, and none is cheaper */
     JssTime *later_setups;  /* by choice: no setup into it from another choice is shorter */
     JssTime *transports;
+    const int32_t *step_ops; /* by step of the routes; JSS_NONE for a fact. It is not packed. */
 
     /* The document's rows, with machine numbers for names and costs in value units. */
     JssRows setup_rules;
@@ -214,9 +213,6 @@ JssProblem *jss_problem_build(const JssDocument *document);
  * no objective or setups.
  */
 JssProblem *jss_problem_of_routes(const JssDocument *document);
-
-/* Whether a row of jss_needs for its work names the operation. Being fixed, it takes nothing. */
-bool jss_would_need_any(const JssDocument *document, const JssFixedRow *fixed);
 
 /* A copy in one piece, for shared memory. The unpacked problem points into the piece. */
 size_t jss_problem_packed_size(const JssProblem *problem);
@@ -342,6 +338,14 @@ static inline JssTime jss_shortest_duration(const JssProblem *problem, int op)
     for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
         shortest = jss_min(shortest, problem->choices[c].duration);
     return shortest;
+}
+
+/* A row of jss_operations that has the job and the step of an operation, unless it is closing. */
+static inline const JssOperationRow *jss_op_row(const JssDocument *document,
+                                                const JssProblem *problem, int op)
+{
+    return &document->tables[JSS_OPERATIONS]
+                .operations[problem->choices[problem->ops[op].first_choice].row];
 }
 
 static inline bool jss_is_closing(const JssProblem *problem, int op)

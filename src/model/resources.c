@@ -1,46 +1,41 @@
-/* Adds up each resource's absences: while all of it is away work pauses, and else it has less. */
-#include "base/sort.h"
+/*
+ * The resources. While all of one is away work pauses. A partial absence or a running step only
+ * leaves less of it.
+ */
 #include "model/build.h"
 
-static void add_level(JssProblem *problem, JssResource *resource, JssSpan span, int64_t away)
+static void add_absences(JssProblem *problem, JssResource *resource, JssCalendar calendar)
 {
-    JssRange *absences = &resource->absences;
-
-    if (away == 0 || span.start == span.end || span.end <= problem->earliest_start)
-        return;
-    problem->features |= JSS_HAS_ABSENCES;
-    if (away < resource->capacity) {
-        problem->fixed_stays[problem->stay_count++] = (JssFixedStay){span, (int32_t)away};
-        resource->shortages.end = problem->stay_count;
-        return;
-    }
-    problem->downtime_count = absences->end =
-        absences->first + jss_add_downtime(problem->downtimes + absences->first,
-                                           absences->end - absences->first, span, true);
+    for (const JssDowntime *away = calendar.downtimes; away < calendar.downtimes + calendar.count;
+         away++)
+        if (away->end > problem->earliest_start)
+            problem->downtime_count = resource->absences.end =
+                resource->absences.first +
+                jss_add_downtime(problem->downtimes + resource->absences.first,
+                                 resource->absences.end - resource->absences.first,
+                                 (JssSpan){away->start, away->end}, true);
 }
 
-/* Event i is the start of row i, and event count + i its end. */
-static void add_absences(JssHost *host, JssProblem *problem, JssResource *resource,
-                         const JssAbsenceRow *rows, int count)
+/* Nothing works while all of it is away, so what is taken then counts for nothing. */
+static void add_shortages(const JssBuild *build, JssResource *resource, JssStays absences,
+                          JssStays takes)
 {
-    JssMark mark = jss_mark(host);
-    int32_t *events = jss_identity(host, 2 * count);
-    int64_t *times = JSS_NEW(host, int64_t, 2 * count);
-    int64_t away = 0;
+    JssProblem *problem = build->problem;
+    JssCalendar away = jss_whole_absences(build->host, absences, resource->capacity);
 
-    for (int e = 0; e < 2 * count; e++)
-        times[e] = jss_max(
-            -2 * JSS_MAX_TIME,
-            jss_min(e < count ? rows[e].start_time : rows[e - count].end_time, 2 * JSS_MAX_TIME));
-    jss_sort_by_key(host, events, 2 * count, times);
-    for (int at = 0; at + 1 < 2 * count; at++) {
-        int64_t amount = rows[events[at] % count].amount;
+    add_absences(problem, resource, away);
+    for (int i = 0; i < takes.count; i++)
+        JSS_PUSH(build->host, absences, takes.items[i]);
 
-        away += (events[at] < count ? 1 : -1) * (amount == JSS_NULL ? resource->capacity : amount);
-        add_level(problem, resource, (JssSpan){times[events[at]], times[events[at + 1]]}, away);
-        jss_work(host, 2);
-    }
-    jss_free_since(host, mark);
+    JssStays sums = jss_add_up_stays(build->host, absences, resource->capacity);
+
+    for (const JssFixedStay *sum = sums.items; sum < sums.items + sums.count; sum++)
+        if (sum->span.end > problem->earliest_start &&
+            jss_working_time_between(away, sum->span.start, sum->span.end) > 0)
+            problem->fixed_stays[problem->stay_count++] = *sum;
+    resource->shortages.end = problem->stay_count;
+    if (!jss_range_is_empty(resource->absences) || !jss_range_is_empty(resource->shortages))
+        problem->features |= JSS_HAS_ABSENCES;
 }
 
 /* Marks the resources of the set as needed, and says whether any is ever wholly absent. */
@@ -70,17 +65,21 @@ void jss_build_resources(const JssBuild *build)
     JssProblem *problem = build->problem;
     const JssRows *rows = &build->document->tables[JSS_RESOURCES];
     const JssRows *absences = &build->document->tables[JSS_ABSENCES];
+    const JssStays *takes = build->routes.facts.takes;
+    size_t stay_count = (size_t)absences->count;
 
     if (!jss_has(problem, JSS_HAS_NEEDS))
         return;
+    for (int r = 0; r < rows->count; r++)
+        stay_count += (size_t)takes[r].count;
     problem->resource_count = rows->count;
     problem->resources = JSS_NEW(host, JssResource, rows->count);
     problem->downtimes =
         jss_resize(host, problem->downtimes,
                    (size_t)problem->downtime_count + (size_t)absences->count, sizeof(JssDowntime));
     problem->fixed_stays =
-        jss_resize(host, problem->fixed_stays,
-                   (size_t)problem->stay_count + 2 * (size_t)absences->count, sizeof(JssFixedStay));
+        jss_resize(host, problem->fixed_stays, (size_t)problem->stay_count + 2 * stay_count,
+                   sizeof(JssFixedStay));
 
     JssMark mark = jss_mark(host);
     bool *is_needed = JSS_NEW(host, bool, rows->count);
@@ -89,8 +88,6 @@ void jss_build_resources(const JssBuild *build)
     for (int s = 0; s < problem->need_set_count; s++)
         visit_set(host, problem, &problem->need_sets[s], is_needed);
     for (int r = 0; r < rows->count; r++) {
-        JssRange own = jss_rows_range(absences, JSS_KEY(rows->resources[r].resource));
-
         problem->resources[r] = (JssResource){(int32_t)rows->resources[r].capacity,
                                               {problem->downtime_count, problem->downtime_count},
                                               {problem->stay_count, problem->stay_count}};
@@ -99,8 +96,8 @@ void jss_build_resources(const JssBuild *build)
             continue;
         if (problem->resources[r].capacity > 1)
             problem->features |= JSS_HAS_CREWS;
-        add_absences(host, problem, &problem->resources[r], absences->absences + own.first,
-                     own.end - own.first);
+        add_shortages(build, &problem->resources[r],
+                      jss_listed_absences(build->document, &rows->resources[r]), takes[r]);
     }
     for (int s = 0; s < problem->need_set_count; s++)
         pauses[s] = visit_set(host, problem, &problem->need_sets[s], is_needed);

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/sort.h"
+#include "model/examine.h"
 
 int jss_find_step(const JssRoutes *routes, int64_t job, int64_t step)
 {
@@ -27,7 +28,8 @@ static void list_steps(JssRoutes *routes)
 {
     const JssDocument *document = routes->document;
     const JssRows *operations = &document->tables[JSS_OPERATIONS];
-    const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
+    const JssFact *fact = routes->facts.items;
+    const JssFact *last_fact = fact + routes->facts.count;
 
     for (int r = 0; r < operations->count; r++) {
         const JssOperationRow *row = &operations->operations[r];
@@ -36,11 +38,15 @@ static void list_steps(JssRoutes *routes)
         if (jss_range_is_empty(*job))
             job->first = routes->step_count;
         if (r == 0 || row[-1].job != row->job || row[-1].step != row->step) {
-            int found = jss_rows_find(fixed, JSS_KEY(row->job, row->step));
+            while (fact < last_fact &&
+                   (fact->job != row->job ? fact->job < row->job : fact->step < row->step))
+                fact++;
+
+            bool is_fact = fact < last_fact && fact->job == row->job && fact->step == row->step;
 
             routes->steps[routes->step_count++] =
                 (JssRouteStep){.terms = jss_document_step(document, row->job, row->step),
-                               .fixed = found == JSS_NONE ? NULL : &fixed->fixed[found],
+                               .fact = is_fact ? fact : NULL,
                                .rows.first = r,
                                .first_follower = JSS_NONE};
         }
@@ -52,6 +58,11 @@ static void list_steps(JssRoutes *routes)
 
 typedef JSS_ARRAY(int32_t) Follows;
 
+typedef struct Reading {
+    const JssRoutes *routes;
+    Follows *follows;
+} Reading;
+
 static bool is_lower(const void *context, int32_t a, int32_t b)
 {
     (void)context;
@@ -59,8 +70,10 @@ static bool is_lower(const void *context, int32_t a, int32_t b)
 }
 
 /* Appends the steps that the row names, in order and each once. */
-static void read_follows(const JssRoutes *routes, int step, Follows *follows)
+static void read_follows(const void *context, int step)
 {
+    const JssRoutes *routes = ((const Reading *)context)->routes;
+    Follows *follows = ((const Reading *)context)->follows;
     const JssDocument *document = routes->document;
     JssHost *host = document->host;
     const JssStepRow *terms = routes->steps[step].terms;
@@ -92,7 +105,7 @@ static void read_follows(const JssRoutes *routes, int step, Follows *follows)
 JssRoutes jss_routes(const JssDocument *document)
 {
     JssHost *host = document->host;
-    JssRoutes routes = {.document = document};
+    JssRoutes routes = {.document = document, .facts = jss_facts(document)};
 
     routes.steps = JSS_NEW(host, JssRouteStep, document->tables[JSS_OPERATIONS].count);
     routes.jobs = JSS_NEW(host, JssRange, document->tables[JSS_JOBS].count);
@@ -106,17 +119,34 @@ JssRoutes jss_routes(const JssDocument *document)
 
         step->follows.first = follows.count;
         if (step->terms->follows != JSS_NULL)
-            read_follows(&routes, s, &follows);
+            jss_examine(document, read_follows, &(Reading){&routes, &follows}, s);
         else if (s > jss_steps_of(&routes, jss_step_row(&routes, s)->job).first)
             JSS_PUSH(host, follows, s - 1);
         step->follows.end = follows.count;
-        for (int i = step->follows.first; i < step->follows.end; i++)
-            if (routes.steps[follows.items[i]].follower_count++ == 0)
-                routes.steps[follows.items[i]].first_follower = s;
+        for (int i = step->follows.first; i < step->follows.end; i++) {
+            JssRouteStep *before = &routes.steps[follows.items[i]];
+
+            if (before->follower_count++ == 0)
+                before->first_follower = s;
+            before->has_open_follower |= step->fact == NULL;
+        }
         jss_work(host, 4);
     }
     routes.follows = follows.items;
     return routes;
+}
+
+bool jss_stays_until_next(const JssRoutes *routes, int step, int64_t machine)
+{
+    const JssRouteStep *own = &routes->steps[step];
+
+    if (own->follower_count == 0 || !jss_document_machine(routes->document, machine)->blocking)
+        return false;
+    if (own->fact && own->fact->state == JSS_FIXED)
+        return !jss_is_actual(routes->steps[own->first_follower].fact);
+    return own->follower_count == 1 && own->has_open_follower &&
+           (own->fact == NULL ||
+            (own->fact->state == JSS_RUNNING && !routes->document->frees_blocked));
 }
 
 JssMisfit jss_misfit(const JssRoutes *routes, int step, const JssOperationRow *row)

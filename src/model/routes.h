@@ -2,19 +2,21 @@
 #ifndef JSS_MODEL_ROUTES_H
 #define JSS_MODEL_ROUTES_H
 
-#include "model/document.h"
+#include "model/facts.h"
 
 typedef struct JssRouteStep {
     const JssStepRow *terms;
-    const JssFixedRow *fixed; /* or NULL */
-    JssRange rows;            /* of jss_operations */
-    JssRange follows;         /* in follows */
-    int32_t first_follower;   /* or JSS_NONE */
+    const JssFact *fact;    /* or NULL */
+    JssRange rows;          /* of jss_operations */
+    JssRange follows;       /* in follows */
+    int32_t first_follower; /* or JSS_NONE */
     int32_t follower_count;
+    bool has_open_follower; /* one that is no fact */
 } JssRouteStep;
 
 typedef struct JssRoutes {
     const JssDocument *document;
+    JssFacts facts;
     JssRouteStep *steps; /* by job and step, as the rows of a whole plan are */
     int step_count;
     int32_t *follows; /* steps; those of one step ascend */
@@ -46,7 +48,10 @@ static inline bool jss_precedence_binds(const JssRoutes *routes, const JssPreced
                                        : jss_step_row(routes, step)->step == row->after_step;
 }
 
-/* What keeps a step that is not fixed off one of its machines. */
+/* Whether the step's job keeps that machine until its next step starts. */
+bool jss_stays_until_next(const JssRoutes *routes, int step, int64_t machine);
+
+/* What keeps a step that is no fact off one of its machines. */
 typedef enum JssMisfit {
     JSS_FITS,
     JSS_PINNED_ELSEWHERE,

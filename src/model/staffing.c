@@ -150,15 +150,18 @@ static void find_first_team(Staffer *staffer, JssNeedSet *set, const JssChoice *
     const JssDocument *document = staffer->document;
 
     staffer->tries = 0;
-    if (!complete_team(staffer, set, set->needs.first))
-        jss_refuse(
-            staffer->host, JSS_ERROR_DATA, "the needs of an operation", "can never be met together",
-            jss_format(
-                staffer->host, "Those of %s ask for more of one resource than there is.",
-                jss_document_describe(document, JSS_OPERATIONS,
-                                      jss_row(&document->tables[JSS_OPERATIONS], choice->row))),
-            "Each need takes its own amount. Raise the capacity, or give one of them another "
-            "resource.");
+    if (complete_team(staffer, set, set->needs.first))
+        return;
+
+    const int64_t *operation = jss_row(&document->tables[JSS_OPERATIONS], choice->row);
+
+    jss_blame(document, JSS_OPERATIONS, operation);
+    jss_refuse(staffer->host, JSS_ERROR_DATA, "the needs of an operation",
+               "can never be met together",
+               jss_format(staffer->host, "Those of %s ask for more of one resource than there is.",
+                          jss_document_describe(document, JSS_OPERATIONS, operation)),
+               "Each need takes its own amount. Raise the capacity, or give one of them another "
+               "resource.");
 }
 
 void jss_staff_needs(const JssBuild *build)

@@ -102,9 +102,26 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NUMBER("amount", JSS_COUNT, 1),
         TEXT("during", JSS_TEXT, "work"),
         NULLABLE("duration", JSS_DURATION)}},
+    [JSS_ACTUALS] = {"actuals", 2, 7, 0, {
+        REQUIRED("job", JSS_JOB_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("machine", JSS_MACHINE_NAME),
+        REQUIRED("start_time", JSS_TIME),
+        NULLABLE("end_time", JSS_TIME),
+        NULLABLE("remaining", JSS_DURATION),
+        NUMBER("assumed", JSS_BOOLEAN, false)}},
+    [JSS_SHIFTS] = {"shifts", 4, 8, 0, {
+        NULLABLE("machine", JSS_TEXT),
+        NULLABLE("resource", JSS_TEXT),
+        REQUIRED("days", JSS_STEP_LIST),
+        REQUIRED("hours", JSS_TEXT),
+        TEXT("holidays", JSS_TEXT, ""),
+        TEXT("length", JSS_INTERVAL, "P90D"),
+        NUMBER("resumable", JSS_BOOLEAN, true),
+        NULLABLE("amount", JSS_COUNT)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
-    [JSS_SCHEDULE] = {"schedule", 2, 11, 9, {
+    [JSS_SCHEDULE] = {"schedule", 2, 12, 9, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_TEXT),
@@ -115,7 +132,8 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("end_time", JSS_TIME),
         REQUIRED("leave_time", JSS_TIME),
         NULLABLE("setup_start", JSS_TIME),
-        NULLABLE("next_step", JSS_INTEGER)}},
+        NULLABLE("next_step", JSS_INTEGER),
+        NULLABLE("state", JSS_TEXT)}},
     [JSS_ASSIGNMENTS] = {"assignments", 3, 6, 0, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),

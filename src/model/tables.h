@@ -12,7 +12,7 @@
 #define JSS_NULL INT64_MIN
 #define JSS_AMOUNT_SCALE 10000
 #define JSS_AMOUNT_DECIMALS 4
-#define JSS_MAX_COLUMNS 11
+#define JSS_MAX_COLUMNS 12
 
 typedef enum JssTable {
     JSS_PROBLEMS,
@@ -28,6 +28,8 @@ typedef enum JssTable {
     JSS_RESOURCES,
     JSS_ABSENCES,
     JSS_NEEDS,
+    JSS_ACTUALS,
+    JSS_SHIFTS,
     JSS_SCHEDULE,
     JSS_ASSIGNMENTS,
     JSS_JOB_RESULTS,
@@ -140,9 +142,17 @@ typedef struct JssNeedRow {
     int64_t job, step, machine, need, resource, amount, during, duration;
 } JssNeedRow;
 
+typedef struct JssActualRow {
+    int64_t job, step, machine, start_time, end_time, remaining, assumed;
+} JssActualRow;
+
+typedef struct JssShiftRow {
+    int64_t machine, resource, days, hours, holidays, length, resumable, amount;
+} JssShiftRow;
+
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
-        setup_start, next_step;
+        setup_start, next_step, state;
 } JssScheduleRow;
 
 typedef struct JssAssignmentRow {
@@ -169,6 +179,8 @@ typedef struct JssRows {
         JssResourceRow *resources;
         JssAbsenceRow *absences;
         JssNeedRow *needs;
+        JssActualRow *actuals;
+        JssShiftRow *shifts;
         JssScheduleRow *schedule;
         JssAssignmentRow *assignments;
         JssJobResultRow *job_results;

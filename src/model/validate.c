@@ -16,58 +16,60 @@ static bool is_in_range(JssTable table, const char *column, int64_t cell)
     return cell >= -JSS_MAX_TIME && cell <= JSS_MAX_TIME;
 }
 
-static void check_time_ranges(const JssDocument *document, JssTable table)
+static void check_time_ranges(const void *context, int row)
 {
+    const JssDocument *document = ((const JssDocumentTable *)context)->document;
+    JssTable table = ((const JssDocumentTable *)context)->table;
     const JssTableShape *shape = &jss_tables[table];
+    const int64_t *cells = jss_row(&document->tables[table], row);
 
-    for (int row = 0; row < document->tables[table].count; row++) {
-        const int64_t *cells = jss_row(&document->tables[table], row);
+    for (int c = 0; c < shape->column_count; c++) {
+        JssColumnType type = shape->columns[c].type;
 
-        for (int c = 0; c < shape->column_count; c++) {
-            JssColumnType type = shape->columns[c].type;
-
-            if ((type == JSS_TIME || type == JSS_DURATION) &&
-                !is_in_range(table, shape->columns[c].name, cells[c]))
-                jss_document_refuse(
-                    document, JSS_ERROR_OVERFLOW, table, cells, shape->columns[c].name,
-                    jss_format(document->host, "is out of range: %" PRId64, cells[c]),
-                    "Keep times within 9e15 ticks of 0: use a longer time_unit or another origin.");
-        }
-        jss_work(document->host, shape->column_count);
+        if ((type == JSS_TIME || type == JSS_DURATION) &&
+            !is_in_range(table, shape->columns[c].name, cells[c]))
+            jss_document_refuse(
+                document, JSS_ERROR_OVERFLOW, table, cells, shape->columns[c].name,
+                jss_format(document->host, "is out of range: %" PRId64, cells[c]),
+                "Keep times within 9e15 ticks of 0: use a longer time_unit or another origin.");
     }
+    jss_work(document->host, shape->column_count);
 }
 
-static void check_jobs_have_operations(const JssRoutes *routes)
+static void check_job(const void *context, int j)
 {
+    const JssRoutes *routes = context;
     const JssDocument *document = routes->document;
-    const JssRows *jobs = &document->tables[JSS_JOBS];
+    const JssJobRow *job = &document->tables[JSS_JOBS].jobs[j];
 
-    for (int j = 0; j < jobs->count; j++)
-        if (jss_range_is_empty(routes->jobs[j]))
-            jss_refuse(document->host, JSS_ERROR_DATA,
-                       jss_format(document->host, "job \"%s\"",
-                                  jss_document_text(document, jobs->jobs[j].job)),
-                       "has no operations", NULL,
-                       "Add its route to jss_operations, or delete it from jss_jobs.");
+    if (!jss_range_is_empty(routes->jobs[j]))
+        return;
+    jss_blame(document, JSS_JOBS, job);
+    jss_refuse(document->host, JSS_ERROR_DATA,
+               jss_format(document->host, "job \"%s\"", jss_document_text(document, job->job)),
+               "has no operations", NULL,
+               "Add its route to jss_operations, or delete it from jss_jobs.");
 }
 
-static void check_stations(const JssDocument *document)
+static void check_station(const void *context, int m)
 {
-    const JssRows *rows = &document->tables[JSS_MACHINES];
+    const JssDocument *document = context;
+    const JssMachineRow *row = &document->tables[JSS_MACHINES].machines[m];
 
-    for (const JssMachineRow *row = rows->machines; row < rows->machines + rows->count; row++)
-        if (row->blocking && row->in_batches)
-            jss_document_refuse(document, JSS_ERROR_DATA, JSS_MACHINES, row, "blocking",
-                                "is set on a machine that works in batches", "Turn it off.");
-        else if (row->blocking && row->capacity != 1)
-            jss_document_refuse(document, JSS_ERROR_DATA, JSS_MACHINES, row, "blocking",
-                                "is set on a station, whose capacity is not 1",
-                                "Turn it off, or enter each place as a machine of its own.");
+    if (row->blocking && row->in_batches)
+        jss_document_refuse(document, JSS_ERROR_DATA, JSS_MACHINES, row, "blocking",
+                            "is set on a machine that works in batches", "Turn it off.");
+    if (row->blocking && row->capacity != 1)
+        jss_document_refuse(document, JSS_ERROR_DATA, JSS_MACHINES, row, "blocking",
+                            "is set on a station, whose capacity is not 1",
+                            "Turn it off, or enter each place as a machine of its own.");
 }
 
-static void check_terms(const JssRoutes *routes, const JssStepRow *row)
+static void check_terms(const void *context, int index)
 {
+    const JssRoutes *routes = context;
     const JssDocument *document = routes->document;
+    const JssStepRow *row = &document->tables[JSS_STEPS].steps[index];
     JssHost *host = document->host;
 
     if (jss_find_step(routes, row->job, row->step) == JSS_NONE)
@@ -82,14 +84,18 @@ static void check_terms(const JssRoutes *routes, const JssStepRow *row)
                             "wait.");
     if (row->latest_start != JSS_NULL && row->earliest_start > row->latest_start)
         jss_document_refuse(document, JSS_ERROR_DATA, JSS_STEPS, row, "earliest_start",
-                            jss_format(host, "is %" PRId64 ", after its latest_start of %" PRId64,
-                                       row->earliest_start, row->latest_start),
+                            jss_format(host, "is %s, after its latest_start of %s",
+                                       jss_time_value(document, row->earliest_start),
+                                       jss_time_value(document, row->latest_start)),
                             "Correct one of them. For a pin they are equal.");
     jss_work(host, 16);
 }
 
-static void check_need(const JssRoutes *routes, const JssNeedRow *row)
+static void check_need(const void *context, int index)
 {
+    const JssRoutes *routes = context;
+    const JssNeedRow *row = &routes->document->tables[JSS_NEEDS].needs[index];
+
     if (row->step != JSS_NULL && jss_find_step(routes, row->job, row->step) == JSS_NONE)
         jss_document_refuse(routes->document, JSS_ERROR_DATA, JSS_NEEDS, row, "step",
                             "names no step of its job",
@@ -98,14 +104,17 @@ static void check_need(const JssRoutes *routes, const JssNeedRow *row)
 }
 
 /* A step needs one machine that it fits. The last misfit but a pin says best why it has none. */
-static void check_machines(const JssRoutes *routes, int s)
+static void check_machines(const void *context, int s)
 {
+    const JssRoutes *routes = context;
     const JssDocument *document = routes->document;
     JssHost *host = document->host;
     const JssRouteStep *step = &routes->steps[s];
     const JssOperationRow *rows = document->tables[JSS_OPERATIONS].operations;
     const JssOperationRow *culprit = NULL;
 
+    if (step->fact)
+        return;
     for (int r = step->rows.first; r < step->rows.end; r++) {
         JssMisfit misfit = jss_misfit(routes, s, &rows[r]);
 
@@ -137,16 +146,13 @@ void jss_validate(const JssRoutes *routes)
     const JssDocument *document = routes->document;
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
-        check_time_ranges(document, table);
-    check_jobs_have_operations(routes);
-    check_stations(document);
-    for (int i = 0; i < document->tables[JSS_STEPS].count; i++)
-        check_terms(routes, &document->tables[JSS_STEPS].steps[i]);
-    for (int i = 0; i < document->tables[JSS_NEEDS].count; i++)
-        check_need(routes, &document->tables[JSS_NEEDS].needs[i]);
-    for (int s = 0; s < routes->step_count; s++)
-        if (routes->steps[s].fixed == NULL)
-            check_machines(routes, s);
-    jss_validate_fixed(routes);
+        jss_examine_each(document, document->tables[table].count, check_time_ranges,
+                         &(JssDocumentTable){document, table});
+    jss_examine_each(document, document->tables[JSS_JOBS].count, check_job, routes);
+    jss_examine_each(document, document->tables[JSS_MACHINES].count, check_station, document);
+    jss_examine_each(document, document->tables[JSS_STEPS].count, check_terms, routes);
+    jss_examine_each(document, document->tables[JSS_NEEDS].count, check_need, routes);
+    jss_examine_each(document, routes->step_count, check_machines, routes);
+    jss_validate_facts(routes);
     jss_validate_precedences(routes);
 }

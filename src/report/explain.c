@@ -2,8 +2,7 @@
 
 #include <inttypes.h>
 
-/* When the job is ready for the row. The cause is a row, or JSS_NONE for a release. */
-static JssLimit find_arrival(const JssTracer *tracer, int i)
+JssLimit jss_find_arrival(const JssTracer *tracer, int i)
 {
     const JssDocument *document = tracer->review->document;
     JssTime release = jss_max(jss_document_job(document, tracer->review->rows[i].job)->release_time,
@@ -73,7 +72,7 @@ static JssCause follow_route(JssTracer *tracer, int i, int cause)
     return (JssCause){cause, overlaps ? JSS_AT_START : JSS_AT_WORK};
 }
 
-static JssCause follow_job(JssTracer *tracer, int i, int cause)
+JssCause jss_follow_job(JssTracer *tracer, int i, int cause)
 {
     JssHost *host = tracer->host;
     const JssScheduleRow *row = &tracer->review->rows[i];
@@ -198,7 +197,7 @@ static void add_holding(JssTracer *tracer, int i, JssTime ready)
                      jss_format(tracer->host, "%s waited for its turn on %s",
                                 jss_traced_name(tracer, row->job),
                                 jss_traced_name(tracer, row->machine)));
-    else if (jss_has_floors(tracer->problem) || jss_has(tracer->problem, JSS_HAS_TEAMS))
+    else
         jss_add_link(tracer, "held", row, start,
                      jss_format(tracer->host, "%s is held back", step_name(tracer, row)));
 }
@@ -214,8 +213,7 @@ static void add_pauses(JssTracer *tracer, int i, JssPhase phase, JssTime ready)
                        jss_traced_name(tracer, tracer->review->rows[i].job)));
 }
 
-/* The last of the others' uses and the absences to end before the phase could start, if any. */
-static const JssUse *find_rival(const JssTracer *tracer, int i, JssPhase phase, JssTime ready)
+const JssUse *jss_find_rival(const JssTracer *tracer, int i, JssPhase phase, JssTime ready)
 {
     const JssReview *review = tracer->review;
     const JssUse *rival = NULL;
@@ -249,7 +247,7 @@ static JssCause follow_rival(JssTracer *tracer, int i, JssPhase phase, JssTime r
 {
     const JssReview *review = tracer->review;
     const JssScheduleRow *row = &review->rows[i];
-    const JssUse *rival = find_rival(tracer, i, phase, ready);
+    const JssUse *rival = jss_find_rival(tracer, i, phase, ready);
 
     if (rival == NULL)
         return (JssCause){JSS_NONE, JSS_AT_START};
@@ -299,11 +297,11 @@ static JssCause explain_setup(JssTracer *tracer, int i)
 static int last_to_arrive(const JssTracer *tracer, int i)
 {
     JssRange load = tracer->review->turns[i].load;
-    JssTime arrival = find_arrival(tracer, i).time;
+    JssTime arrival = jss_find_arrival(tracer, i).time;
 
     for (int at = load.first; at < load.end; at++) {
         int mate = tracer->review->queues[at];
-        JssTime time = find_arrival(tracer, mate).time;
+        JssTime time = jss_find_arrival(tracer, mate).time;
 
         if (time > arrival) {
             i = mate;
@@ -331,7 +329,7 @@ static JssCause explain_start(JssTracer *tracer, int i)
 {
     const JssScheduleRow *rows = tracer->review->rows;
     int last = tracer->has_waited[i] ? i : last_to_arrive(tracer, i);
-    JssLimit job = find_arrival(tracer, last);
+    JssLimit job = jss_find_arrival(tracer, last);
     JssTurn turn = turn_of(tracer, i, job.time);
     JssTime machine_ready = tracer->has_waited[i] ? job.time : set_up_from(tracer, i, turn.free);
     JssTime ready = jss_max(job.time, machine_ready);
@@ -356,31 +354,56 @@ static JssCause explain_start(JssTracer *tracer, int i)
                                 jss_traced_name(tracer, rows[last].job),
                                 jss_traced_name(tracer, rows[i].machine)));
     }
-    return follow_job(tracer, last, job.cause);
+    return jss_follow_job(tracer, last, job.cause);
+}
+
+void jss_follow_fact(JssTracer *tracer, int i)
+{
+    static const char *const kinds[] = {
+        [JSS_FIXED] = "fixed", [JSS_RUNNING] = "running", [JSS_DONE] = "done"};
+    const JssScheduleRow *row = &tracer->review->rows[i];
+    const JssFact *fact = tracer->review->routes.steps[i].fact;
+    const char *machine = jss_traced_name(tracer, row->machine);
+    const char *name = step_name(tracer, row);
+    const char *text =
+        jss_format(tracer->host, "%s is %s on %s", name, kinds[fact->state], machine);
+    JssTime resumed = jss_max(row->start_time, tracer->problem->earliest_start);
+
+    if (fact->state != JSS_RUNNING) {
+        jss_add_link(tracer, kinds[fact->state], row, row->start_time, text);
+    } else {
+        if (tracer->time > fact->turn)
+            jss_add_stretch(tracer, "work", i, JSS_WORK, fact->turn, text);
+        if (tracer->time > resumed)
+            jss_add_stretch(tracer, "queue", i, JSS_WORK, resumed,
+                            jss_format(tracer->host, "%s waits to go on with %s", name, machine));
+        if (tracer->time > row->start_time)
+            jss_add_link(tracer, "running", row, row->start_time,
+                         jss_format(tracer->host, "%s has been running on %s", name, machine));
+    }
+    begin_chain(tracer, kinds[fact->state], row,
+                fact->state == JSS_FIXED ? "the fixed operation has not begun yet"
+                                         : "the reported step has not begun yet");
 }
 
 JssChain jss_explain(const JssReview *review, int row_of_job)
 {
     int last_row = jss_last_row_of(review, row_of_job);
     JssTracer tracer = jss_tracer_create(review);
+    JssCause cause = {last_row, JSS_AT_WORK};
 
     tracer.time = review->rows[last_row].end_time;
-    for (JssCause cause = {last_row, JSS_AT_WORK}; cause.row != JSS_NONE;) {
+    while (cause.row != JSS_NONE && review->routes.steps[cause.row].fact == NULL) {
         const JssScheduleRow *row = &review->rows[cause.row];
-        bool is_fixed = review->routes.steps[cause.row].fixed != NULL;
-        const char *work =
-            jss_format(tracer.host, "%s %s on %s", step_name(&tracer, row),
-                       is_fixed ? "is fixed" : "runs", jss_traced_name(&tracer, row->machine));
 
-        if (is_fixed) {
-            jss_add_link(&tracer, "fixed", row, row->start_time, work);
-            cause = begin_chain(&tracer, "fixed", row, "the fixed operation has not begun yet");
-            continue;
-        }
         if (cause.point == JSS_AT_WORK)
-            jss_add_stretch(&tracer, "work", cause.row, JSS_WORK, row->start_time, work);
+            jss_add_stretch(&tracer, "work", cause.row, JSS_WORK, row->start_time,
+                            jss_format(tracer.host, "%s runs on %s", step_name(&tracer, row),
+                                       jss_traced_name(&tracer, row->machine)));
         cause = cause.point == JSS_AT_SETUP ? explain_setup(&tracer, cause.row)
                                             : explain_start(&tracer, cause.row);
     }
+    if (cause.row != JSS_NONE)
+        jss_follow_fact(&tracer, cause.row);
     return tracer.chain;
 }

@@ -9,6 +9,7 @@ typedef struct JssChainLink {
     const JssScheduleRow *row; /* the operation that it is about */
     JssSpan span;
     const char *explanation;
+    int64_t culprit; /* the machine or the resource that keeps it waiting, or JSS_NULL */
 } JssChainLink;
 
 typedef struct JssChain {
@@ -17,9 +18,14 @@ typedef struct JssChain {
 } JssChain;
 
 /*
- * The chain from the end of the job that has this row, back to earliest_start or a fixed
- * operation.
+ * The chain from the end of the job that has this row, back to earliest_start or a fact.
  */
 JssChain jss_explain(const JssReview *review, int row_of_job);
+
+/*
+ * Where that job's own time goes from earliest_start on, the shortest part first. A link's span
+ * has only a length, and its row says only which job it is.
+ */
+JssChain jss_summarize(const JssReview *review, int row_of_job);
 
 #endif

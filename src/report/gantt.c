@@ -120,10 +120,11 @@ static Marks choose_marks(const JssReview *review, int level)
                                      7200, 10800, 21600, 43200, 86400, 172800, 604800, 1209600};
     double least =
         (double)(review->span.end - review->span.start) / MOST_AXIS_LABELS / pow(4, level);
-    double tick = (double)review->clock.tick / 1e6;
-    int64_t local = review->clock.to_local
-                        ? review->clock.to_local(review->clock.state, review->span.start)
-                        : JSS_NULL;
+    double tick = (double)review->document->clock.tick / 1e6;
+    int64_t local =
+        review->document->clock.to_local
+            ? review->document->clock.to_local(review->document->clock.state, review->span.start)
+            : JSS_NULL;
 
     if (local == JSS_NULL)
         return (Marks){ceil((double)review->span.start / round_step(least)) * round_step(least),

@@ -1,9 +1,6 @@
 #include "report/markup.h"
 
-#include <inttypes.h>
-#include <math.h>
 #include <string.h>
-#include <time.h>
 
 #include "base/sort.h"
 
@@ -33,44 +30,18 @@ void jss_add_escaped(JssText *text, const char *string)
 
 void jss_add_time(JssText *text, const JssReview *review, JssTime tick, const char *format)
 {
-    int64_t local =
-        review->clock.to_local ? review->clock.to_local(review->clock.state, tick) : JSS_NULL;
-    time_t seconds = (time_t)(local / 1000000);
-    struct tm fields;
-    char written[64];
+    JssMark mark = jss_mark(review->host);
 
-    if (local != JSS_NULL && gmtime_r(&seconds, &fields) &&
-        strftime(written, sizeof written, format, &fields) > 0)
-        jss_add_escaped(text, written);
-    else
-        jss_text_add(text, "%" PRId64, tick);
+    jss_add_escaped(text, jss_clock_text(review->host, review->document->clock, tick, format));
+    jss_free_since(review->host, mark);
 }
 
 void jss_add_length(JssText *text, const JssReview *review, double ticks)
 {
-    static const struct {
-        double seconds;
-        const char *name;
-    } units[] = {{86400, "d"}, {3600, "h"}, {60, "min"}, {1, "s"}};
-    double seconds = ticks * (double)review->clock.tick / 1e6;
-    int unit = 0;
+    JssMark mark = jss_mark(review->host);
 
-    if (review->clock.to_local == NULL || ticks == 0) {
-        jss_text_add(text, "%.0f", ticks);
-        return;
-    }
-    while (unit < JSS_LENGTH(units) - 1 && seconds < units[unit].seconds)
-        unit++;
-    if (unit == JSS_LENGTH(units) - 1) {
-        jss_text_add(text, "%g s", seconds);
-        return;
-    }
-
-    double rest = floor(fmod(seconds, units[unit].seconds) / units[unit + 1].seconds);
-
-    jss_text_add(text, "%.0f %s", floor(seconds / units[unit].seconds), units[unit].name);
-    if (rest > 0)
-        jss_text_add(text, " %.0f %s", rest, units[unit + 1].name);
+    jss_add_escaped(text, jss_clock_length(review->host, review->document->clock, ticks));
+    jss_free_since(review->host, mark);
 }
 
 static bool is_named_earlier(const void *context, int32_t a, int32_t b)

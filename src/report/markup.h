@@ -16,8 +16,6 @@ static inline void jss_add_name(JssText *text, const JssReview *review, int64_t 
 /* A clock time in the strftime() format, or the tick itself if the run has no clock. */
 void jss_add_time(JssText *text, const JssReview *review, JssTime tick, const char *format);
 
-#define JSS_FULL_TIME "%a %Y-%m-%d %H:%M"
-
 /* "2 d 3 h", "1 h 30 min", or ticks. */
 void jss_add_length(JssText *text, const JssReview *review, double ticks);
 

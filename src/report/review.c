@@ -36,7 +36,10 @@ static void make_calendars(JssReview *review)
 const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row)
 {
     const JssRows *operations = &review->document->tables[JSS_OPERATIONS];
+    const JssFact *fact = review->routes.steps[row - review->rows].fact;
 
+    if (fact)
+        return fact->operation;
     return &operations
                 ->operations[jss_rows_find(operations, JSS_KEY(row->job, row->step, row->machine))];
 }
@@ -168,7 +171,7 @@ static JssVerdict require_valid(const JssDocument *document)
 {
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
     JssVerdict verdict = jss_check_stored(document);
-    bool is_valid = verdict.violation_count == 0;
+    bool is_valid = jss_first_fault(&verdict) == NULL;
 
     for (int i = 0; i < rows->count; i++)
         is_valid &= rows->schedule[i].start_time >= -JSS_MAX_TIME &&
@@ -182,7 +185,7 @@ static JssVerdict require_valid(const JssDocument *document)
     return verdict;
 }
 
-JssReview *jss_review(const JssDocument *document, JssClock clock)
+JssReview *jss_review(const JssDocument *document)
 {
     JssHost *host = document->host;
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
@@ -192,7 +195,6 @@ JssReview *jss_review(const JssDocument *document, JssClock clock)
 
     *review = (JssReview){.host = host,
                           .document = document,
-                          .clock = clock,
                           .rows = rows->schedule,
                           .row_count = rows->count,
                           .routes = jss_routes(document),

@@ -5,14 +5,6 @@
 #include "model/problem.h"
 #include "schedule/check.h"
 
-/* How ticks are shown. Local times are microseconds since 1970, as if the run's zone were UTC. */
-typedef struct JssClock {
-    int64_t tick; /* microseconds */
-    int64_t (*to_local)(void *state,
-                        JssTime tick); /* NULL without an origin; JSS_NULL out of range */
-    void *state;
-} JssClock;
-
 /* A row's place on its machine. A station counts as free from the start. */
 typedef struct JssTurn {
     JssTime free;        /* when the machine was free for it */
@@ -35,7 +27,6 @@ typedef struct JssLane {
 typedef struct JssReview {
     JssHost *host;
     const JssDocument *document;
-    JssClock clock;
     const JssScheduleRow *rows;
     int row_count;
     JssRoutes routes; /* its steps are the rows */
@@ -50,7 +41,7 @@ typedef struct JssReview {
 } JssReview;
 
 /* The document is finished, and has the run's rows in JSS_SCHEDULE. */
-JssReview *jss_review(const JssDocument *document, JssClock clock);
+JssReview *jss_review(const JssDocument *document);
 
 static inline const JssLane *jss_lane_of(const JssReview *review, const JssScheduleRow *row)
 {

@@ -12,7 +12,8 @@ void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row
         chain->links =
             jss_resize(tracer->host, chain->links, (size_t)tracer->capacity, sizeof *chain->links);
     }
-    chain->links[chain->count++] = (JssChainLink){kind, row, {start, tracer->time}, explanation};
+    chain->links[chain->count++] =
+        (JssChainLink){kind, row, {start, tracer->time}, explanation, JSS_NULL};
     tracer->time = start;
     jss_work(tracer->host, 64);
 }
@@ -49,18 +50,63 @@ static Pause last_pause(const JssTracer *tracer, int row, const JssTeam *team, J
     return pause;
 }
 
+/* The reason for a time off up to `end`, and since when that holds. Shifts go before any other. */
+static JssDowntimeRow find_reason(const JssTracer *tracer, JssTable table, int64_t name,
+                                  JssSpan pause)
+{
+    const JssDocument *document = tracer->review->document;
+    const JssRows *rows = &document->tables[table];
+    JssRange own = jss_rows_range(rows, JSS_KEY(name));
+    JssDowntimeRow found = {.reason = JSS_NULL, .start_time = pause.start};
+    JssTime last_shift_end = pause.start;
+    bool is_shift = false;
+
+    /* Downtimes and absences begin alike. */
+    for (int i = own.end - 1; i >= own.first; i--) {
+        const JssDowntimeRow *row = (const JssDowntimeRow *)jss_row(rows, i);
+
+        if (row->start_time >= pause.end || row->end_time < pause.start)
+            continue;
+
+        bool is_off_shift = jss_is_off_shift(document, row->reason);
+
+        if (row->end_time >= pause.end && !is_shift) {
+            found = *row;
+            is_shift = is_off_shift;
+        } else if (is_off_shift && is_shift && row->end_time >= found.start_time) {
+            found.start_time = row->start_time;
+        } else if (is_off_shift) {
+            last_shift_end = jss_max(last_shift_end, row->end_time);
+        }
+    }
+    jss_work(tracer->host, own.end - own.first);
+    found.start_time = jss_max(found.start_time, is_shift ? pause.start : last_shift_end);
+    return found;
+}
+
+/* Goes back as far as the pause has one reason. */
 static void add_pause(JssTracer *tracer, const JssScheduleRow *row, Pause pause, JssTime start)
 {
-    const JssResourceRow *resources = tracer->review->document->tables[JSS_RESOURCES].resources;
+    const JssDocument *document = tracer->review->document;
+    bool is_machine = pause.resource == JSS_NONE;
+    const JssResourceRow *resource =
+        is_machine ? NULL : &document->tables[JSS_RESOURCES].resources[pause.resource];
+    int64_t name = is_machine ? row->machine : resource->resource;
+    JssDowntimeRow off = find_reason(tracer, is_machine ? JSS_DOWNTIMES : JSS_ABSENCES, name,
+                                     (JssSpan){start, tracer->time});
+    const char *reason = off.reason == JSS_NULL ? "" : jss_traced_name(tracer, off.reason);
+    bool is_shift = off.reason != JSS_NULL && jss_is_off_shift(document, off.reason);
+    const char *subject = jss_format(tracer->host, "%s %s", jss_traced_name(tracer, name),
+                                     !is_machine && resource->capacity > 1 ? "are" : "is");
 
-    if (pause.resource == JSS_NONE)
-        jss_add_link(tracer, "downtime", row, start,
-                     jss_format(tracer->host, "%s is down", jss_traced_name(tracer, row->machine)));
-    else
-        jss_add_link(tracer, "absence", row, start,
-                     jss_format(tracer->host, "%s %s absent",
-                                jss_traced_name(tracer, resources[pause.resource].resource),
-                                resources[pause.resource].capacity > 1 ? "are" : "is"));
+    jss_add_link(tracer, is_machine ? "downtime" : "absence", row, off.start_time,
+                 is_shift
+                     ? jss_format(tracer->host, "%s %s between shifts", subject,
+                                  is_machine ? "closed" : "absent")
+                     : jss_format(tracer->host, "%s %s%s%s", subject,
+                                  is_machine ? "down" : "absent", *reason ? ": " : "", reason));
+    if (!is_shift)
+        tracer->chain.links[tracer->chain.count - 1].culprit = name;
 }
 
 void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phase, JssTime start,
@@ -140,7 +186,7 @@ static void read_timetable(JssTracer *tracer)
                               JSS_KEY(operation->job, operation->step));
 
         jss_work(tracer->host, 16);
-        if (review->rows[i].machine != operation->machine)
+        if (jss_operation_of(review, &review->rows[i]) != operation)
             continue;
         tracer->choices[i] = tracer->timetable.choice[choice->op] = c;
         tracer->rows[choice->op] = i;

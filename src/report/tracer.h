@@ -56,4 +56,16 @@ void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row
 void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phase, JssTime start,
                      const char *explanation);
 
+/* explain.c: when the job is ready for the row. The cause is a row, or JSS_NONE for a release. */
+JssLimit jss_find_arrival(const JssTracer *tracer, int row);
+
+/* Goes back from that time to where the cause has set it. */
+JssCause jss_follow_job(JssTracer *tracer, int row, int cause);
+
+/* The last of the others' uses and the absences to end before the phase could start, if any. */
+const JssUse *jss_find_rival(const JssTracer *tracer, int row, JssPhase phase, JssTime ready);
+
+/* Goes back through a row that is a fact, to earliest_start if it began before. */
+void jss_follow_fact(JssTracer *tracer, int row);
+
 #endif

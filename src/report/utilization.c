@@ -16,17 +16,18 @@ JssUtilization jss_utilization(const JssReview *review, int lane_index)
     int64_t room = is_station ? lane->room : 1;
     JssWide working = 0;
     JssWide setup = 0;
+    JssTime covered = -JSS_NEVER; /* actuals may overlap */
 
     for (int at = lane->queue.first; at < lane->queue.end;
          at = review->turns[review->queues[at]].load.end) {
         const JssScheduleRow *row = &review->rows[review->queues[at]];
         JssWide size = room == 1 ? 1 : jss_operation_of(review, row)->size;
-        JssTime open = working_time(lane, row->start_time, row->end_time);
+        const JssFact *fact = review->routes.steps[review->queues[at]].fact;
+        JssTime open = working_time(lane, jss_max(covered, row->start_time), row->end_time);
 
         /* Planned work may stand still for want of its people. */
-        working +=
-            size *
-            (review->routes.steps[review->queues[at]].fixed ? open : jss_min(open, row->duration));
+        working += size * (fact ? open : jss_min(open, row->duration));
+        covered = is_station ? covered : jss_max(covered, row->end_time);
         setup += size * row->setup_duration;
         use.blocked +=
             working_time(lane, row->end_time, review->turns[review->queues[at]].blocked_end);
@@ -37,6 +38,56 @@ JssUtilization jss_utilization(const JssReview *review, int lane_index)
     use.idle =
         review->span.end - review->span.start - use.working - use.setup - use.blocked - use.down;
     return use;
+}
+
+static void spread_load(const JssReview *review, JssCalendar calendar, JssPeriods periods,
+                        JssSpan span, double share, double *loads)
+{
+    int low = 0;
+
+    for (int high = periods.count; low < high;) {
+        int middle = (low + high) / 2;
+
+        if (periods.bounds[middle + 1] <= span.start)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (int p = low; p < periods.count && periods.bounds[p] < span.end; p++) {
+        loads[p] += share * (double)jss_working_time_between(
+                                calendar, jss_max(span.start, periods.bounds[p]),
+                                jss_min(span.end, periods.bounds[p + 1]));
+        jss_work(review->host, 8);
+    }
+}
+
+JssLoad jss_load(const JssReview *review, int lane_index, JssPeriods periods)
+{
+    const JssLane *lane = &review->lanes[lane_index];
+    const JssMachineRow *machine = &review->document->tables[JSS_MACHINES].machines[lane_index];
+    JssCalendar calendar = jss_listed_downtimes(review->document, machine->machine);
+    JssLoad load = {JSS_NEW(review->host, double, periods.count),
+                    JSS_NEW(review->host, double, periods.count)};
+    bool shares = jss_is_station(machine) && machine->capacity != JSS_NULL;
+
+    spread_load(review, calendar, periods, (JssSpan){machine->available_from, JSS_NEVER}, 1,
+                load.open);
+    for (int at = lane->queue.first; at < lane->queue.end;
+         at = review->turns[review->queues[at]].load.end) {
+        int i = review->queues[at];
+        const JssScheduleRow *row = &review->rows[i];
+        const JssFact *fact = review->routes.steps[i].fact;
+        double share =
+            shares ? (double)jss_operation_of(review, row)->size / (double)machine->capacity : 1;
+
+        spread_load(review, calendar, periods,
+                    (JssSpan){review->turns[i].setup_start, review->turns[i].setup_end}, share,
+                    load.taken);
+        spread_load(review, calendar, periods,
+                    (JssSpan){fact ? fact->turn : row->start_time, row->end_time}, share,
+                    load.taken);
+    }
+    return load;
 }
 
 /* Absences may overlap, and add up to more than there is. */

@@ -17,4 +17,18 @@ typedef struct JssResourceUse {
 JssUtilization jss_utilization(const JssReview *review, int lane);
 JssResourceUse jss_resource_use(const JssReview *review, int resource);
 
+/* Period p runs from bounds[p] up to bounds[p + 1]. */
+typedef struct JssPeriods {
+    const JssTime *bounds;
+    int count;
+} JssPeriods;
+
+/* By period: a machine's open ticks, and those that setups and work take of them. */
+typedef struct JssLoad {
+    double *open;
+    double *taken; /* on a station with a limit, an operation counts by its share of the room */
+} JssLoad;
+
+JssLoad jss_load(const JssReview *review, int lane, JssPeriods periods);
+
 #endif

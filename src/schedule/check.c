@@ -19,6 +19,7 @@ const char *const jss_rule_names[JSS_RULE_COUNT] = {
     [JSS_RULE_NEED] = "need",
     [JSS_RULE_RESOURCE] = "resource",
     [JSS_RULE_BATCH] = "batch",
+    [JSS_RULE_ACTUAL] = "actual",
     [JSS_RULE_MAX_WAIT] = "max_wait",
     [JSS_RULE_LATEST_START] = "latest_start",
     [JSS_RULE_DEADLINE] = "deadline",
@@ -37,6 +38,29 @@ void jss_report_violation(JssChecker *checker, JssViolation violation)
     jss_work(checker->host, 64);
 }
 
+/* On a machine that its route lacks, an actual counts as the shortest of its step's rows. */
+static void match_actual(JssChecker *checker, int i)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssRows *actuals = jss_checked_table(checker, JSS_ACTUALS);
+    const JssRows *operations = jss_checked_table(checker, JSS_OPERATIONS);
+    int found = jss_rows_find(actuals, JSS_KEY(row->job, row->step));
+
+    if (found == JSS_NONE)
+        return;
+    checker->steps[i].actual = &actuals->actuals[found];
+    checker->fixed[i] = JSS_NONE;
+    if (checker->planned[i] != JSS_NONE || actuals->actuals[found].machine != row->machine)
+        return;
+
+    JssRange own = jss_rows_range(operations, JSS_KEY(row->job, row->step));
+
+    for (int r = own.first; r < own.end; r++)
+        if (r == own.first ||
+            operations->operations[r].duration < jss_checked_operation(checker, i)->duration)
+            checker->planned[i] = r;
+}
+
 static void match_routes(JssChecker *checker)
 {
     const JssRows *operations = jss_checked_table(checker, JSS_OPERATIONS);
@@ -47,6 +71,7 @@ static void match_routes(JssChecker *checker)
         checker->planned[i] = jss_rows_find(operations, JSS_KEY(row->job, row->step, row->machine));
         checker->fixed[i] = jss_rows_find(jss_checked_table(checker, JSS_FIXED_OPERATIONS),
                                           JSS_KEY(row->job, row->step));
+        match_actual(checker, i);
         if (i > 0 && row[-1].job == row->job && row[-1].step == row->step)
             JSS_REPORT(checker, row, JSS_RULE_ROUTE, "is scheduled twice");
         if (checker->planned[i] == JSS_NONE)
@@ -62,8 +87,9 @@ static void match_routes(JssChecker *checker)
 
         if (!is_alternative &&
             jss_rows_find(checker->plan, JSS_KEY(row->job, row->step)) == JSS_NONE)
-            jss_report_violation(checker, (JssViolation){row->job, row->step, JSS_NULL,
-                                                         JSS_RULE_ROUTE, "is not scheduled", 0});
+            jss_report_violation(checker,
+                                 (JssViolation){row->job, row->step, JSS_NULL, JSS_RULE_ROUTE,
+                                                "is not scheduled", 0, JSS_NULL});
         jss_work(checker->host, 16);
     }
 }
@@ -94,6 +120,7 @@ static void link_steps(JssChecker *checker)
         step->terms =
             jss_document_step(checker->document, checker->rows[i].job, checker->rows[i].step);
         step->follower = step->last_follower = JSS_NONE;
+        step->behind = JSS_NULL;
         step->follows.first = checker->follows.count;
         list_follows(checker, i);
         step->follows.end = checker->follows.count;
@@ -102,6 +129,10 @@ static void link_steps(JssChecker *checker)
 
             before->follower = before->follower == JSS_NONE ? i : before->follower;
             before->last_follower = i;
+            before->has_open_follower |= !jss_checked_is_fact(checker, i);
+            if (step->actual)
+                step->behind = jss_max(jss_max(step->behind, before->behind),
+                                       checker->rows[checker->follows.items[at]].end_time);
         }
         jss_work(checker->host, 8);
     }
@@ -129,10 +160,19 @@ JssVerdict jss_check(const JssDocument *document, const JssRows *plan, const Jss
     match_routes(&checker);
     link_steps(&checker);
     jss_check_needs(&checker);
+    jss_check_actuals(&checker);
     jss_check_steps(&checker);
     jss_check_machines(&checker);
     jss_check_resources(&checker);
     return checker.verdict;
+}
+
+const JssViolation *jss_first_fault(const JssVerdict *verdict)
+{
+    for (int i = 0; i < verdict->violation_count; i++)
+        if (verdict->violations[i].miss == 0)
+            return &verdict->violations[i];
+    return NULL;
 }
 
 const char *jss_describe_violation(const JssDocument *document, const JssViolation *violation)

@@ -27,6 +27,7 @@ typedef enum JssRule {
     JSS_RULE_NEED,
     JSS_RULE_RESOURCE,
     JSS_RULE_BATCH,
+    JSS_RULE_ACTUAL,
 
     /* The limits, which a schedule breaks by being late. */
     JSS_RULE_MAX_WAIT,
@@ -43,7 +44,8 @@ typedef struct JssViolation {
     int64_t machine;
     JssRule rule;
     const char *detail;
-    JssTime miss; /* by how much a limit is broken; 0 for any other rule */
+    JssTime miss;    /* by how much a limit is broken; 0 for any other rule */
+    int64_t awaited; /* the step after which a max_wait is broken */
 } JssViolation;
 
 typedef struct JssStretch {
@@ -79,6 +81,9 @@ static inline JssVerdict jss_check_stored(const JssDocument *document)
 {
     return jss_check(document, &document->tables[JSS_SCHEDULE], &document->tables[JSS_ASSIGNMENTS]);
 }
+
+/* The first violation that is not of a limit, or NULL. */
+const JssViolation *jss_first_fault(const JssVerdict *verdict);
 
 /* As a sentence that names the job and the step. */
 const char *jss_describe_violation(const JssDocument *document, const JssViolation *violation);

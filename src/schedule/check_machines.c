@@ -30,9 +30,15 @@ static void check_fixed_turn(JssChecker *checker, const MachineState *state, con
 {
     const JssScheduleRow *row = &checker->rows[turn[0]];
 
+    if (checker->steps[turn[0]].actual) {
+        if (state->has_planned)
+            JSS_REPORT(checker, row, JSS_RULE_ACTUAL,
+                       "has begun, but is queued behind a planned operation");
+        return;
+    }
     if (state->has_planned)
         JSS_REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued behind a planned operation");
-    else if (state->previous != JSS_NONE &&
+    else if (state->previous != JSS_NONE && checker->fixed[state->previous] != JSS_NONE &&
              row->start_time < checker->rows[state->previous].end_time)
         JSS_REPORT(checker, row, JSS_RULE_FIXED, "is fixed, but queued out of time order");
     for (int at = 1; at < count; at++)
@@ -84,7 +90,9 @@ static void check_start(JssChecker *checker, const MachineState *state, int i, i
     } else {
         check_setup(checker, i, state->free, setup);
     }
-    if (blocks && move != JSS_NONE && move != i &&
+    if (blocks && move != JSS_NONE && move != i && !checker->steps[move].actual &&
+        (!checker->steps[previous].actual ||
+         checker->rows[previous].leave_time != checker->rows[previous].end_time) &&
         checker->rows[move].start_time == row->start_time)
         checker->waits_for[i] = move;
 }
@@ -140,7 +148,8 @@ static bool leads_to(const JssChecker *checker, int i, int later)
              at++) {
             int before = checker->follows.items[at];
 
-            is_reached[row - i] |= before >= i && is_reached[before - i];
+            is_reached[row - i] |=
+                before >= i && is_reached[before - i] && !checker->steps[row].actual;
             jss_work(checker->host, 1);
         }
 
@@ -190,7 +199,7 @@ static void check_seq(JssChecker *checker, const int32_t *queue, int at, const V
 
     visits->earliers[i] = *last;
     *last = i;
-    if (is_behind_later_step(checker, visits, i))
+    if (!checker->steps[i].actual && is_behind_later_step(checker, visits, i))
         JSS_REPORT(checker, row, JSS_RULE_MACHINE, "is queued behind a later step of its job");
     if (at > 0 && checker->rows[queue[at - 1]].seq == row->seq)
         JSS_REPORT(checker, row, JSS_RULE_MACHINE, "shares seq %" PRId64 " with another operation",
@@ -217,10 +226,11 @@ static void check_queue(JssChecker *checker, const int32_t *queue, int length, c
             free = jss_max(free, stays ? row->end_time : row->leave_time);
             jss_work(checker->host, 32);
         }
-        (checker->fixed[i] != JSS_NONE ? check_fixed_turn
-                                       : check_planned_turn)(checker, &state, queue + at, end - at);
-        state = (MachineState){free, family_of(checker, i),
-                               state.has_planned || checker->fixed[i] == JSS_NONE, i};
+        (jss_checked_is_fact(checker, i) ? check_fixed_turn : check_planned_turn)(
+            checker, &state, queue + at, end - at);
+        state =
+            (MachineState){free, family_of(checker, checker->steps[i].actual ? queue[end - 1] : i),
+                           state.has_planned || !jss_checked_is_fact(checker, i), i};
     }
 }
 
@@ -232,7 +242,7 @@ static int64_t check_stay(JssChecker *checker, int i, int64_t free)
     int64_t begin = row->setup_start != JSS_NULL ? row->setup_start
                                                  : jss_saturated((JssWide)row->start_time - setup);
 
-    if (checker->fixed[i] != JSS_NONE)
+    if (jss_checked_is_fact(checker, i))
         return jss_max(free, row->start_time);
     if (row->start_time < free)
         JSS_REPORT(checker, row, JSS_RULE_MACHINE,
@@ -251,6 +261,7 @@ static void check_station(JssChecker *checker, const int32_t *queue, int length)
     int32_t *events = jss_identity(checker->host, 2 * length);
     int64_t *times = JSS_NEW(checker->host, int64_t, 2 * length);
     int64_t load = 0;
+    int planned_count = 0; /* among those that it holds; actuals alone may overfill it */
 
     for (int at = 0; at < length; at++) {
         const JssScheduleRow *row = &checker->rows[queue[at]];
@@ -269,7 +280,9 @@ static void check_station(JssChecker *checker, const int32_t *queue, int length)
         if (times[length + at] >= times[at])
             continue;
         load += (events[e] < length ? -1 : 1) * jss_checked_operation(checker, queue[at])->size;
-        if (events[e] >= length && load > station->capacity)
+        planned_count += (events[e] < length ? -1 : 1) * !jss_checked_is_fact(checker, queue[at]);
+        if (events[e] >= length && load > station->capacity &&
+            (planned_count > 0 || jss_checked_table(checker, JSS_ACTUALS)->count == 0))
             JSS_REPORT(checker, &checker->rows[queue[at]], JSS_RULE_CAPACITY,
                        "fills its machine to %" PRId64 " at %" PRId64 ", and that holds %" PRId64,
                        load, times[events[e]], station->capacity);

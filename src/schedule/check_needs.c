@@ -25,6 +25,8 @@ static void check_need(JssChecker *checker, int i, JssRange rows)
     int given = jss_rows_find(checker->assignments, JSS_KEY(row->job, row->step, need->need));
 
     if (given == JSS_NONE) {
+        if (checker->steps[i].actual)
+            return;
         if (are_all_for_setup(checker, rows))
             checker->steps[i].lacks_setter = true;
         else
@@ -70,12 +72,19 @@ static void check_team(JssChecker *checker, int i)
         }
 }
 
+/* Running steps are one load if they end together. */
 static bool starts_earlier(const void *context, int32_t a, int32_t b)
 {
-    const JssScheduleRow *rows = context;
+    const JssChecker *checker = context;
+    const JssScheduleRow *rows = checker->rows;
+    bool is_running = jss_checked_is_running(checker, a);
 
-    return rows[a].machine != rows[b].machine ? rows[a].machine < rows[b].machine
-                                              : rows[a].start_time < rows[b].start_time;
+    if (rows[a].machine != rows[b].machine)
+        return rows[a].machine < rows[b].machine;
+    if (is_running != jss_checked_is_running(checker, b))
+        return is_running;
+    return is_running ? rows[a].end_time < rows[b].end_time
+                      : rows[a].start_time < rows[b].start_time;
 }
 
 /* All of a load work as long as the longest. */
@@ -86,13 +95,14 @@ static void find_loads(JssChecker *checker)
 
     for (int i = 0; i < checker->plan->count; i++)
         if (checker->planned[i] != JSS_NONE &&
+            (!checker->steps[i].actual || jss_checked_is_running(checker, i)) &&
             jss_document_machine(checker->document, checker->rows[i].machine)->in_batches)
             order[count++] = i;
-    jss_sort(checker->host, order, count, starts_earlier, checker->rows);
+    jss_sort(checker->host, order, count, starts_earlier, checker);
     for (int first = 0, end = 0; first < count; first = end) {
         int64_t work = 0;
 
-        for (; end < count && !starts_earlier(checker->rows, order[first], order[end]); end++)
+        for (; end < count && !starts_earlier(checker, order[first], order[end]); end++)
             work = jss_max(work, checker->steps[order[end]].work);
         for (int at = first; at < end; at++) {
             checker->steps[order[at]].work = work;
@@ -110,7 +120,8 @@ void jss_check_needs(JssChecker *checker)
         step->load = i;
         step->work = JSS_NULL;
         step->taken.first = checker->taken.count;
-        if (checker->planned[i] != JSS_NONE && checker->fixed[i] == JSS_NONE &&
+        if (checker->planned[i] != JSS_NONE &&
+            (!jss_checked_is_fact(checker, i) || jss_checked_is_running(checker, i)) &&
             jss_checked_table(checker, JSS_NEEDS)->count > 0)
             check_team(checker, i);
         step->taken.end = checker->taken.count;
@@ -134,7 +145,19 @@ static void use_pieces(JssChecker *checker, Uses *uses, JssUse use, JssWide tick
         if ((JssWide)use.stretch.end - use.stretch.start > ticks)
             use.stretch.end = (int64_t)(use.stretch.start + ticks);
         ticks -= (JssWide)use.stretch.end - use.stretch.start;
-        JSS_PUSH(checker->host, *uses, use);
+        if (use.stretch.start < use.stretch.end)
+            JSS_PUSH(checker->host, *uses, use);
+    }
+}
+
+/* Keeps the last `ticks` of the pieces. */
+static void keep_last_pieces(JssChecker *checker, JssWide ticks)
+{
+    for (int at = checker->pieces.count - 1; at >= 0; at--) {
+        JssStretch *piece = &checker->pieces.items[at];
+
+        piece->start = jss_max(piece->start, jss_saturated(piece->end - ticks));
+        ticks -= (JssWide)piece->end - piece->start;
     }
 }
 
@@ -142,7 +165,8 @@ static void list_uses(JssChecker *checker, int i, Uses *uses)
 {
     const JssScheduleRow *row = &checker->rows[i];
     const JssCheckedStep *step = &checker->steps[i];
-    int64_t begin = row->setup_start == JSS_NULL ? row->start_time : row->setup_start;
+    int64_t start = step->actual ? jss_checked_resumption(checker, i) : row->start_time;
+    int64_t begin = row->setup_start == JSS_NULL || step->actual ? start : row->setup_start;
 
     for (int at = step->taken.first; at < step->taken.end; at++) {
         const JssNeedRow *need = jss_taken_need(checker, at);
@@ -159,7 +183,9 @@ static void list_uses(JssChecker *checker, int i, Uses *uses)
         }
         if (during == JSS_IN_WORK || during == JSS_IN_BOTH) {
             use.is_setup = false;
-            jss_list_pieces(checker, i, false, row->start_time, row->end_time);
+            jss_list_pieces(checker, i, false, start, row->end_time);
+            if (step->actual)
+                keep_last_pieces(checker, step->work);
             use_pieces(checker, uses, use, step->work);
         }
     }
@@ -187,7 +213,7 @@ static bool is_repeat(const JssUse *use, const JssUse *before)
            use->stretch.end == before->stretch.end;
 }
 
-/* The row that took the resource last among those that have it at the time. */
+/* The planned row that took the resource last among those that have it at the time. */
 static int find_culprit(const JssChecker *checker, const JssUse *uses, const int32_t *events,
                         int count, int at, int64_t time)
 {
@@ -195,7 +221,8 @@ static int find_culprit(const JssChecker *checker, const JssUse *uses, const int
         const JssUse *use = &uses[events[at] % count];
 
         jss_work(checker->host, 1);
-        if (events[at] >= count && use->row != JSS_NONE && use->stretch.end > time)
+        if (events[at] >= count && use->row != JSS_NONE && !checker->steps[use->row].actual &&
+            use->stretch.end > time)
             return use->row;
     }
 }
@@ -208,6 +235,7 @@ static void check_resource(JssChecker *checker, const JssUse *uses, int count)
     int64_t *times = JSS_NEW(checker->host, int64_t, 2 * count);
     int64_t taken = 0;
     int64_t present = resource->capacity;
+    int planned_count = 0; /* running steps alone may take more than there is */
     bool has_come = false;
 
     for (int e = 0; e < count; e++) {
@@ -223,11 +251,13 @@ static void check_resource(JssChecker *checker, const JssUse *uses, int count)
             present += events[at] < count ? use->amount : -use->amount;
         else
             taken += events[at] < count ? -use->amount : use->amount;
+        if (use->row != JSS_NONE && !checker->steps[use->row].actual)
+            planned_count += events[at] < count ? -1 : 1;
         has_come |= events[at] >= count;
         jss_work(checker->host, 2);
         if (times[events[at + 1]] == time || present <= 0)
             continue;
-        if (has_come && taken > present)
+        if (has_come && taken > present && planned_count > 0)
             JSS_REPORT(checker,
                        &checker->rows[find_culprit(checker, uses, events, count, at, time)],
                        JSS_RULE_RESOURCE,

@@ -64,7 +64,7 @@ static void check_limit(JssChecker *checker, const JssScheduleRow *row, JssRule 
     int64_t miss = jss_saturated((JssWide)time - limit);
 
     if (limit != JSS_NULL && miss > 0)
-        JSS_REPORT_MISS(checker, row, rule, miss,
+        JSS_REPORT_MISS(checker, row, rule, miss, JSS_NULL,
                         "%s at %" PRId64 ", which is %" PRId64 " after its %s of %" PRId64,
                         is_end ? "ends" : "starts", time, miss, jss_rule_names[rule], limit);
 }
@@ -88,7 +88,7 @@ static void check_windows(JssChecker *checker, int i)
         JSS_REPORT(checker, row, JSS_RULE_PIN, "is pinned on machine \"%s\"",
                    jss_checked_name(checker, terms->machine));
     check_limit(checker, row, JSS_RULE_LATEST_START, terms->latest_start);
-    if (checker->steps[i].follower == JSS_NONE)
+    if (!checker->steps[i].has_open_follower)
         check_limit(checker, row, JSS_RULE_DEADLINE, job->deadline);
 }
 
@@ -133,7 +133,7 @@ static void check_handover(JssChecker *checker, int before, int i)
     int64_t waited = jss_saturated((JssWide)row->start_time - earlier->end_time);
 
     if (checker->steps[before].terms->lots > 1 && checker->planned[before] != JSS_NONE &&
-        checker->fixed[before] == JSS_NONE && !sender->blocking && !sender->in_batches &&
+        !jss_checked_is_fact(checker, before) && !sender->blocking && !sender->in_batches &&
         !jss_document_machine(checker->document, row->machine)->in_batches)
         check_lots(checker, before, i, gap);
     else if (waited < gap)
@@ -141,20 +141,37 @@ static void check_handover(JssChecker *checker, int before, int i)
                    "starts at %" PRId64 ", before the job arrives from step %" PRId64
                    " at %" PRId64,
                    row->start_time, earlier->step, jss_saturated(earlier->end_time + gap));
+    if (row->start_time < checker->steps[before].behind)
+        JSS_REPORT(checker, row, JSS_RULE_STEP_ORDER,
+                   "starts at %" PRId64 ", before all that step %" PRId64
+                   " follows has ended at %" PRId64,
+                   row->start_time, earlier->step, checker->steps[before].behind);
     if (terms->max_wait != JSS_NULL && waited > terms->max_wait)
-        JSS_REPORT_MISS(checker, row, JSS_RULE_MAX_WAIT, waited - terms->max_wait,
+        JSS_REPORT_MISS(checker, row, JSS_RULE_MAX_WAIT, waited - terms->max_wait, earlier->step,
                         "waits %" PRId64 " after step %" PRId64 ", which is %" PRId64
                         " more than its max_wait of %" PRId64,
                         waited, earlier->step, waited - terms->max_wait, terms->max_wait);
     jss_work(checker->host, 16);
 }
 
+/* A running step is let off its machine if it would be stuck there. */
+static bool holds_machine(const JssChecker *checker, int i)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssCheckedStep *step = &checker->steps[i];
+
+    if (step->follower == JSS_NONE || checker->steps[step->follower].actual ||
+        !jss_document_machine(checker->document, row->machine)->blocking)
+        return false;
+    return step->actual == NULL ||
+           (jss_checked_is_running(checker, i) && row->leave_time != row->end_time);
+}
+
 static void check_row(JssChecker *checker, int i)
 {
     const JssScheduleRow *row = &checker->rows[i];
     const JssCheckedStep *step = &checker->steps[i];
-    bool holds = step->follower != JSS_NONE &&
-                 jss_document_machine(checker->document, row->machine)->blocking;
+    bool holds = holds_machine(checker, i);
     int64_t leave = holds ? checker->rows[step->follower].start_time : row->end_time;
 
     if (holds && step->last_follower != step->follower)
@@ -174,8 +191,9 @@ static void check_row(JssChecker *checker, int i)
                        "is fixed on machine \"%s\" from %" PRId64 " to %" PRId64,
                        jss_checked_name(checker, fixed->machine), fixed->start_time,
                        fixed->end_time);
-        return;
     }
+    if (jss_checked_is_fact(checker, i))
+        return;
     check_windows(checker, i);
     for (int at = step->follows.first; at < step->follows.end; at++)
         check_handover(checker, checker->follows.items[at], i);
@@ -200,7 +218,7 @@ static void check_precedence(JssChecker *checker, const JssPrecedenceRow *link)
         ready = jss_max(ready, jss_saturated((JssWide)checker->rows[i].end_time + link->lag));
     for (int i = after.first; i < after.end; i++)
         if ((link->after_step != JSS_NULL || jss_range_is_empty(checker->steps[i].follows)) &&
-            checker->fixed[i] == JSS_NONE && checker->rows[i].start_time < ready)
+            !jss_checked_is_fact(checker, i) && checker->rows[i].start_time < ready)
             JSS_REPORT(checker, &checker->rows[i], JSS_RULE_PRECEDENCE,
                        "starts at %" PRId64 ", before job \"%s\" allows at %" PRId64,
                        checker->rows[i].start_time, jss_checked_name(checker, link->before_job),

@@ -10,11 +10,15 @@
 /* A row's place in its job. */
 typedef struct JssCheckedStep {
     const JssStepRow *terms;
+    const JssActualRow *actual; /* or NULL */
+    int64_t
+        behind; /* the latest end among what an actual follows, and that through other actuals */
+    bool has_open_follower;
     JssRange follows;
     int32_t follower; /* the first row that follows it, or JSS_NONE */
     int32_t last_follower;
     JssRange taken;    /* in `taken` */
-    int64_t work;      /* by its operation, its team and its load */
+    int64_t work;      /* by its operation, its team and its load; if running, what is left */
     int64_t setup;     /* its length, once the machines are checked */
     int32_t load;      /* the first row of its load; itself if its machine has none */
     bool lacks_setter; /* which is no fault if it needs no setup */
@@ -28,7 +32,7 @@ typedef struct JssChecker {
     const JssRows *plan;
     const JssScheduleRow *rows;
     int32_t *planned;      /* by row: its row of jss_operations, or JSS_NONE */
-    int32_t *fixed;        /* by row: its row of jss_fixed_operations, or JSS_NONE */
+    int32_t *fixed;        /* by row: that of jss_fixed_operations, unless it has an actual */
     int32_t *waits_for;    /* by row: the move that frees its blocking machine at that instant */
     int64_t *reach;        /* by downtime: the latest end among its machine's downtimes up to it */
     JssCheckedStep *steps; /* by row */
@@ -44,11 +48,13 @@ typedef struct JssChecker {
 
 void jss_report_violation(JssChecker *checker, JssViolation violation);
 
-#define JSS_REPORT_MISS(checker, row, rule, miss, ...)                                             \
-    jss_report_violation(checker, (JssViolation){(row)->job, (row)->step, (row)->machine, rule,    \
-                                                 jss_format((checker)->host, __VA_ARGS__), miss})
+#define JSS_REPORT_MISS(checker, row, rule, miss, awaited, ...)                                    \
+    jss_report_violation(checker,                                                                  \
+                         (JssViolation){(row)->job, (row)->step, (row)->machine, rule,             \
+                                        jss_format((checker)->host, __VA_ARGS__), miss, awaited})
 
-#define JSS_REPORT(checker, row, rule, ...) JSS_REPORT_MISS(checker, row, rule, 0, __VA_ARGS__)
+#define JSS_REPORT(checker, row, rule, ...)                                                        \
+    JSS_REPORT_MISS(checker, row, rule, 0, JSS_NULL, __VA_ARGS__)
 
 static inline const char *jss_checked_name(const JssChecker *checker, int64_t name)
 {
@@ -64,6 +70,23 @@ static inline const JssRows *jss_checked_table(const JssChecker *checker, JssTab
 static inline const JssOperationRow *jss_checked_operation(const JssChecker *checker, int i)
 {
     return &jss_checked_table(checker, JSS_OPERATIONS)->operations[checker->planned[i]];
+}
+
+static inline bool jss_checked_is_fact(const JssChecker *checker, int i)
+{
+    return checker->fixed[i] != JSS_NONE || checker->steps[i].actual;
+}
+
+static inline bool jss_checked_is_running(const JssChecker *checker, int i)
+{
+    return checker->steps[i].actual && checker->steps[i].actual->end_time == JSS_NULL;
+}
+
+/* From when a running step is planned. */
+static inline int64_t jss_checked_resumption(const JssChecker *checker, int i)
+{
+    return jss_max(checker->rows[i].start_time,
+                   jss_document_settings(checker->document)->earliest_start);
 }
 
 static inline int64_t jss_saturated(JssWide time)
@@ -96,6 +119,9 @@ void jss_check_resources(JssChecker *checker);
 
 /* check_steps.c: each row against its own rules, its job's and the precedences. */
 void jss_check_steps(JssChecker *checker);
+
+/* check_actuals.c: each actual's row, and the work that is left of those that are running. */
+void jss_check_actuals(JssChecker *checker);
 
 /* check_machines.c: queues, stations and swaps. */
 void jss_check_machines(JssChecker *checker);

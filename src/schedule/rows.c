@@ -6,26 +6,25 @@
 #include "base/text.h"
 #include "schedule/team.h"
 
-static void add_fixed_rows(const JssDocument *document, JssRows *plan, int32_t *fixed_counts)
+static void add_fact_rows(const JssRoutes *routes, JssRows *plan, int32_t *fixed_counts)
 {
-    const JssRows *operations = &document->tables[JSS_OPERATIONS];
-    const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
-    const int32_t *order = jss_fixed_queue_order(document);
+    const JssDocument *document = routes->document;
 
-    for (int i = 0; i < rows->count; i++) {
-        const JssFixedRow *fixed = &rows->fixed[order[i]];
-        int planned = jss_rows_find(operations, JSS_KEY(fixed->job, fixed->step, fixed->machine));
+    for (int i = 0; i < routes->facts.count; i++) {
+        const JssFact *fact = &routes->facts.items[routes->facts.queues[i]];
 
         plan->schedule[plan->count++] =
-            (JssScheduleRow){.job = fixed->job,
-                             .step = fixed->step,
-                             .machine = fixed->machine,
-                             .seq = ++fixed_counts[document->machine_rows[fixed->machine]],
-                             .duration = operations->operations[planned].duration,
-                             .start_time = fixed->start_time,
-                             .end_time = fixed->end_time,
-                             .setup_start = fixed->start_time};
-        jss_work(document->host, 32);
+            (JssScheduleRow){.job = fact->job,
+                             .step = fact->step,
+                             .machine = fact->machine,
+                             .seq = ++fixed_counts[document->machine_rows[fact->machine]],
+                             .duration = fact->state == JSS_RUNNING ? fact->worked + fact->left
+                                                                    : fact->operation->duration,
+                             .start_time = fact->start_time,
+                             .end_time = fact->end_time,
+                             .setup_start = fact->start_time,
+                             .state = document->state_names[fact->state]};
+        jss_work(document->host, 4);
     }
 }
 
@@ -77,6 +76,7 @@ static void add_planned_rows(const JssDocument *document, const JssProblem *prob
                 turn = jss_turn_at(host, problem, timetable, queue, lengths[m], position);
                 row = row_of_turn(host, problem, timetable, queue, turn);
             }
+            row.state = document->state_names[JSS_PLANNED];
             row.job = operation->job;
             row.step = operation->step;
             row.machine = operation->machine;
@@ -120,20 +120,19 @@ JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
                       const JssTimetable *timetable)
 {
     JssHost *host = document->host;
-    JssRows plan = jss_rows_create(
-        host, JSS_SCHEDULE, problem->op_count + document->tables[JSS_FIXED_OPERATIONS].count);
+    JssRows plan = jss_rows_create(host, JSS_SCHEDULE, problem->step_count);
     JssMark mark = jss_mark(host);
     JssRoutes routes = jss_routes(document);
     int32_t *fixed_counts = JSS_NEW(host, int32_t, problem->machine_count);
 
-    add_fixed_rows(document, &plan, fixed_counts);
+    add_fact_rows(&routes, &plan, fixed_counts);
     add_planned_rows(document, problem, timetable, fixed_counts, &plan);
     jss_rows_sort(host, &plan);
     number_station_rows(document, &plan);
     for (int i = 0; i < plan.count; i++) {
         JssScheduleRow *row = &plan.schedule[i];
         int follower = routes.steps[i].first_follower;
-        bool holds = follower != JSS_NONE && jss_document_machine(document, row->machine)->blocking;
+        bool holds = jss_stays_until_next(&routes, i, row->machine);
 
         row->next_step = follower == JSS_NONE ? JSS_NULL : plan.schedule[follower].step;
         row->leave_time = holds ? plan.schedule[follower].start_time : row->end_time;
@@ -143,16 +142,33 @@ JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
     return plan;
 }
 
+static void add_running_teams(const JssDocument *document, JssRows *rows)
+{
+    JssMark mark = jss_mark(document->host);
+    JssFacts facts = jss_facts(document);
+
+    rows->capacity = rows->count + facts.needs.count;
+    rows->cells =
+        jss_resize(document->host, rows->cells, (size_t)rows->capacity, sizeof(JssAssignmentRow));
+    for (int i = 0; i < facts.needs.count; i++) {
+        const JssFact *fact = &facts.items[facts.needs.items[i].fact];
+        const JssNeedRow *need = facts.needs.items[i].need;
+
+        rows->assignments[rows->count++] = (JssAssignmentRow){
+            fact->job, fact->step, need->need, need->resource, need->amount, need->during};
+    }
+    jss_free_since(document->host, mark);
+}
+
 JssRows jss_assignment_rows(const JssDocument *document, const JssProblem *problem,
                             const JssTimetable *timetable, const JssRows *plan)
 {
     JssHost *host = document->host;
     const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
+    int op_count = jss_has(problem, JSS_HAS_NEEDS) ? problem->op_count : 0;
     int count = 0;
 
-    if (!jss_has(problem, JSS_HAS_NEEDS))
-        return jss_rows_create(host, JSS_ASSIGNMENTS, 0);
-    for (int op = 0; op < problem->op_count; op++) {
+    for (int op = 0; op < op_count; op++) {
         JssRange needs = jss_need_set(problem, timetable->choice[op])->needs;
 
         count += needs.end - needs.first;
@@ -160,7 +176,7 @@ JssRows jss_assignment_rows(const JssDocument *document, const JssProblem *probl
 
     JssRows rows = jss_rows_create(host, JSS_ASSIGNMENTS, count);
 
-    for (int op = 0; op < problem->op_count; op++) {
+    for (int op = 0; op < op_count; op++) {
         JssRange needs = jss_need_set(problem, timetable->choice[op])->needs;
 
         for (int n = needs.first; n < needs.end; n++) {
@@ -178,6 +194,8 @@ JssRows jss_assignment_rows(const JssDocument *document, const JssProblem *probl
                     step->job, step->step, need->need, need->resource, need->amount, need->during};
         }
     }
+    if (document->tables[JSS_ACTUALS].count > 0 && document->tables[JSS_NEEDS].count > 0)
+        add_running_teams(document, &rows);
     jss_rows_sort(host, &rows);
     return rows;
 }
@@ -232,6 +250,33 @@ const char *jss_describe_team(const JssDocument *document, const JssRows *assign
         jss_work(document->host, 16);
     }
     return text.data;
+}
+
+bool jss_is_excused(const JssProblem *problem, const JssRows *plan, const JssViolation *violation)
+{
+    int s = jss_rows_find(plan, JSS_KEY(violation->job, violation->step));
+    const JssTerms *terms = &problem->terms[problem->step_ops[s]];
+
+    if (violation->rule == JSS_RULE_DEADLINE)
+        return terms->has_dropped_deadline;
+
+    /* A step that follows both a fact and an open step still has its max_wait after the latter. */
+    if (violation->rule == JSS_RULE_MAX_WAIT &&
+        problem->step_ops[jss_rows_find(plan, JSS_KEY(violation->job, violation->awaited))] !=
+            JSS_NONE)
+        return false;
+    return terms->has_dropped_start && plan->schedule[s].start_time <= terms->latest_start;
+}
+
+const JssViolation *jss_unexcused(const JssProblem *problem, const JssRows *plan,
+                                  const JssVerdict *verdict)
+{
+    const JssViolation *fault = jss_first_fault(verdict);
+
+    for (int i = 0; i < verdict->violation_count && fault == NULL; i++)
+        if (!jss_is_excused(problem, plan, &verdict->violations[i]))
+            fault = &verdict->violations[i];
+    return fault;
 }
 
 JssRows jss_job_results(const JssDocument *document, const JssRows *plan)

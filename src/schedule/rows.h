@@ -2,9 +2,10 @@
 #ifndef JSS_SCHEDULE_ROWS_H
 #define JSS_SCHEDULE_ROWS_H
 
+#include "schedule/check.h"
 #include "schedule/timetable.h"
 
-/* The fixed operations and those of the timetable, sorted by job and step. */
+/* The facts and the operations of the timetable, sorted by job and step. */
 JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
                       const JssTimetable *timetable);
 
@@ -19,6 +20,13 @@ JssTeamCode jss_assigned_team(const JssDocument *document, const JssProblem *pro
 /* As "die-7, 2 fitters, setters (setup)". NULL if the row has no assignments. */
 const char *jss_describe_team(const JssDocument *document, const JssRows *assignments,
                               const JssScheduleRow *row);
+
+/* Whether the problem has dropped a limit that an otherwise valid plan breaks. */
+bool jss_is_excused(const JssProblem *problem, const JssRows *plan, const JssViolation *violation);
+
+/* The first violation for which that is not so, or NULL. */
+const JssViolation *jss_unexcused(const JssProblem *problem, const JssRows *plan,
+                                  const JssVerdict *verdict);
 
 JssRows jss_job_results(const JssDocument *document, const JssRows *plan);
 

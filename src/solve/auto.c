@@ -14,6 +14,7 @@
 #include "search/methods/improve.h"
 #include "search/moves/tabu_path.h"
 #include "search/slabs/relay.h"
+#include "solve/methods.h"
 
 /* In operations. */
 #define LARGE_SHOP 4000  /* above which only local search gets anywhere */
@@ -91,6 +92,17 @@ static double tuning_share(const JssSearch *search)
     return jss_has_longest_path(search->problem)
                ? LONGEST_PATH_TUNING_SHARE
                : fmin(MOST_TUNING_SHARE, share + LEAST_TUNING_SHARE);
+}
+
+bool jss_seeks_bounds(const JssSettings *settings)
+{
+    return jss_methods[settings->method] == &jss_auto_method &&
+           jss_option(settings, &bounds_option) != 0;
+}
+
+void jss_forgo_bounds(JssSettings *settings)
+{
+    jss_give_option(settings, &bounds_option, false);
 }
 
 static bool seeks_bounds(const JssSearch *search)

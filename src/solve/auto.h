@@ -6,4 +6,10 @@
 
 extern const JssMethod jss_auto_method;
 
+/* Whether the method is this one, and is to look for bounds. */
+bool jss_seeks_bounds(const JssSettings *settings);
+
+/* Has it spend no time on them, as they would be of no use. */
+void jss_forgo_bounds(JssSettings *settings);
+
 #endif

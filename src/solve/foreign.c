@@ -1,6 +1,6 @@
 #include "solve/foreign.h"
 
-#include "schedule/check.h"
+#include "schedule/rows.h"
 #include "search/construct/warm.h"
 
 static _Noreturn void refuse(JssHost *host, const char *detail)
@@ -39,9 +39,10 @@ JssValue jss_offer_foreign(JssSearch *search, const JssDocument *document, JssDo
     }
 
     JssVerdict verdict = jss_check(document, rows, assignments);
+    const JssViolation *fault = jss_unexcused(search->problem, rows, &verdict);
 
-    if (verdict.violation_count > 0)
-        refuse(search->host, jss_describe_violation(document, verdict.violations));
+    if (fault)
+        refuse(search->host, jss_describe_violation(document, fault));
 
     JssValue value =
         jss_offer_plan(search, jss_earlier_plan(document, search->problem, rows, assignments));

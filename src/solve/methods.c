@@ -1,17 +1,17 @@
 #include "solve/methods.h"
 
-#include <stdio.h>
-
 #include "cp/cp.h"
 #include "lagrange/lr.h"
 #include "mip/mip.h"
 #include "search/construct/dispatch.h"
+#include "search/methods/alignment.h"
 #include "search/methods/anneal.h"
 #include "search/methods/descent.h"
 #include "search/methods/tabu.h"
 #include "search/methods/vnd.h"
 #include "search/methods/vns.h"
 #include "solve/auto.h"
+#include "solve/steering.h"
 
 const JssMethod *const jss_methods[] = {
     &jss_auto_method,
@@ -55,6 +55,9 @@ const JssOption jss_servers_option = {
 const JssOption *const jss_common_options[] = {&jss_gap_option, &jss_max_iterations_option,
                                                &jss_servers_option, &jss_verbose_option, NULL};
 
+const JssOption *const jss_planning_options[] = {&jss_hold_option, &jss_change_cost_option,
+                                                 &jss_align_option, &jss_buffer_option, NULL};
+
 static const char *add_to_list(JssHost *host, const char *list, const char *item)
 {
     return list ? jss_format(host, "%s, %s", list, item) : item;
@@ -86,22 +89,32 @@ const char *jss_method_obstacle(const JssMethod *method, const JssProblem *probl
     return obstacle ? obstacle : jss_feature_name(problem->features & ~method->features);
 }
 
+/* Adds the names that it passes over to *known. */
+static const JssOption *find_among(JssHost *host, const JssOption *const *options, const char *name,
+                                   const char **known)
+{
+    for (; *options && strcmp((*options)->name, name) != 0; options++)
+        *known = add_to_list(host, *known, (*options)->name);
+    return *options;
+}
+
 static const JssOption *find_option(JssHost *host, const JssMethod *method, const char *name)
 {
-    const JssOption *const *lists[] = {jss_common_options, method->options};
-    const char *known = NULL;
+    const char *own = NULL;
+    const char *planning = NULL;
+    const JssOption *option = find_among(host, jss_common_options, name, &own);
 
-    for (int i = 0; i < JSS_LENGTH(lists); i++)
-        for (const JssOption *const *option = lists[i]; *option; option++) {
-            if (strcmp((*option)->name, name) == 0)
-                return *option;
-            known = add_to_list(host, known, (*option)->name);
-        }
+    option = option ? option : find_among(host, method->options, name, &own);
+    option = option ? option : find_among(host, jss_planning_options, name, &planning);
+    if (option)
+        return option;
     jss_fail(host, JSS_ERROR_ARGUMENT,
              jss_format(host, "unknown option \"%s\" for problem \"%s\"", name, host->subject),
              NULL,
-             jss_format(host, "Method \"%s\" takes %s. The view jss_options describes them.",
-                        method->name, known));
+             jss_format(host,
+                        "Method \"%s\" takes %s. The view jss_options describes them. Every solve "
+                        "also takes %s.",
+                        method->name, own, planning));
 }
 
 const char *jss_option_range(JssHost *host, const JssOption *option)
@@ -112,7 +125,9 @@ const char *jss_option_range(JssHost *host, const JssOption *option)
         return "true, false";
     if (option->type != JSS_OPTION_WORD)
         return jss_format(host, "%g to %g%s", option->least, option->most,
-                          option->type == JSS_OPTION_NAMES ? " names" : "");
+                          option->type == JSS_OPTION_NAMES    ? " names"
+                          : option->type == JSS_OPTION_LENGTH ? " ticks"
+                                                              : "");
     for (const char *const *word = option->words; *word; word++)
         words = add_to_list(host, words, *word);
     return words;
@@ -145,16 +160,25 @@ static double convert(const JssOption *option, JssOptionValue value)
     return value.number;
 }
 
+bool jss_is_length_option(const char *name)
+{
+    for (const JssOption *const *option = jss_planning_options; *option; option++)
+        if (strcmp((*option)->name, name) == 0)
+            return (*option)->type == JSS_OPTION_LENGTH;
+    return false;
+}
+
 void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssOptionValue value)
 {
     static const char *const kinds[] = {[JSS_OPTION_BOOLEAN] = "one of",
                                         [JSS_OPTION_INTEGER] = "a whole number from",
                                         [JSS_OPTION_NUMBER] = "a number from",
+                                        [JSS_OPTION_LENGTH] =
+                                            "an interval such as \"8 hours\", or a number from",
                                         [JSS_OPTION_WORD] = "one of",
                                         [JSS_OPTION_NAMES] = "an array of"};
     const JssOption *option = find_option(host, jss_methods[settings->method], name);
     double number = convert(option, value);
-    int at = 0;
 
     if (isnan(number))
         jss_fail(
@@ -163,9 +187,5 @@ void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssO
                        host->subject),
             NULL,
             jss_format(host, "Use %s %s.", kinds[option->type], jss_option_range(host, option)));
-    while (at < settings->given_count && strcmp(settings->given[at].name, name) != 0)
-        at++;
-    settings->given_count += at == settings->given_count;
-    (void)snprintf(settings->given[at].name, sizeof settings->given[at].name, "%s", name);
-    settings->given[at].value = number;
+    jss_give_option(settings, option, number);
 }

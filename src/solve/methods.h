@@ -11,8 +11,9 @@ extern const int jss_method_count;
 extern const JssOption jss_servers_option;
 extern const JssOption jss_verbose_option;
 
-/* The options that every method takes. Ends with NULL. */
+/* The options that every method takes: for the search, and for the plan. Both end with NULL. */
 extern const JssOption *const jss_common_options[];
+extern const JssOption *const jss_planning_options[];
 
 /* The index of the method; an unknown name is an error. */
 int jss_find_method(JssHost *host, const char *name);
@@ -27,6 +28,9 @@ typedef struct JssOptionValue {
     double number;
     const char *word; /* for JSS_OPTION_WORD; NULL for a value of no usable type */
 } JssOptionValue;
+
+/* Whether the option of that name is one whose value is a length of time. */
+bool jss_is_length_option(const char *name);
 
 /* Sets an option of settings->method. An unknown name or a value out of range is an error. */
 void jss_set_option(JssHost *host, JssSettings *settings, const char *name, JssOptionValue value);

@@ -4,6 +4,7 @@
 #include "schedule/rows.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
+#include "search/methods/alignment.h"
 #include "search/methods/improve.h"
 #include "search/methods/tidy.h"
 #include "solve/bounds.h"
@@ -12,7 +13,8 @@
 /* What the search leaves of the time: a share for the tidy-up, and enough for the checker. */
 #define TIDY_SHARE 0.02
 #define LONGEST_TIDY 0.1 /* seconds */
-#define CHECK_CYCLES_PER_OPERATION 7500.0
+#define CHECK_CYCLES_PER_STEP 7500.0
+#define ALIGNING_CYCLES_PER_OPERATION 40000.0
 
 /* For getting closer to limits that are proved impossible: so much, within a share of the rest. */
 #define CLOSING_IN_CYCLES_PER_OPERATION 2e6
@@ -34,7 +36,9 @@ void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSet
 void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *settings, double end)
 {
     settings->tidy_deadline =
-        end - jss_seconds_for(host, CHECK_CYCLES_PER_OPERATION * problem->op_count);
+        end - jss_seconds_for(host, CHECK_CYCLES_PER_STEP * problem->step_count +
+                                        ALIGNING_CYCLES_PER_OPERATION * problem->op_count *
+                                            jss_aligns_late(settings));
     settings->deadline =
         settings->tidy_deadline -
         fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, settings->tidy_deadline - host->now(host)));
@@ -65,19 +69,19 @@ static _Noreturn void fail_check(const JssDocument *document, const char *detail
                "This is a fault in jss. Please report it, with the output of jss_export.");
 }
 
-static void check_result(const JssDocument *document, const JssProblem *problem, JssResult *result)
+void jss_appraise(const JssDocument *document, const JssProblem *problem, JssResult *result)
 {
     JssVerdict verdict = jss_check(document, &result->plan, &result->assignments);
+    const JssViolation *fault = jss_unexcused(problem, &result->plan, &verdict);
 
-    if (verdict.violation_count > 0)
-        fail_check(document, jss_describe_violation(document, verdict.violations));
+    if (fault)
+        fail_check(document, jss_describe_violation(document, fault));
     result->job_results = jss_job_results(document, &result->plan);
     result->setup_cost = verdict.setup_cost;
     result->operation_cost = verdict.operation_cost;
-    if (jss_job_term(document, &result->job_results) + verdict.setup_cost +
-            verdict.operation_cost !=
-        jss_reported_value(problem, result->value))
-        fail_check(document, "The schedule does not have the value that the search found.");
+    result->value = jss_unreported_value(problem, jss_job_term(document, &result->job_results) +
+                                                      verdict.setup_cost + verdict.operation_cost);
+    result->status = result->value == result->bound ? JSS_OPTIMAL : JSS_FEASIBLE;
     if (result->bound > result->value)
         fail_check(document, "The lower bound is above the schedule's value.");
 }
@@ -105,22 +109,19 @@ static void list_broken_limits(const JssDocument *document, JssSearch *search, J
     JssRows assignments = jss_assignment_rows(document, search->problem, &search->closest, &plan);
     JssVerdict verdict = jss_check(document, &plan, &assignments);
 
+    if (jss_first_fault(&verdict))
+        fail_check(document, jss_describe_violation(document, jss_first_fault(&verdict)));
     for (int i = 0; i < verdict.violation_count; i++)
-        if (verdict.violations[i].miss == 0)
-            fail_check(document, jss_describe_violation(document, &verdict.violations[i]));
+        if (!jss_is_excused(search->problem, &plan, &verdict.violations[i]))
+            verdict.violations[result->broken_limit_count++] = verdict.violations[i];
     result->broken_limits = verdict.violations;
-    result->broken_limit_count = verdict.violation_count;
 }
 
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings)
 {
     JssHost *host = document->host;
-    const JssRows *earlier = &document->tables[JSS_SCHEDULE];
-    const JssEarlierPlan *plan =
-        earlier->count > 0
-            ? jss_earlier_plan(document, problem, earlier, &document->tables[JSS_ASSIGNMENTS])
-            : NULL;
+    const JssEarlierPlan *plan = jss_stored_plan(document, problem);
     JssSearch *search = jss_begin_search(host, problem, settings);
 
     jss_prove_cheap_bounds(search);
@@ -163,12 +164,15 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     jss_tidy(search, plan, settings->tidy_deadline);
     if (search->best.value < result.value)
         jss_search_look(search);
-    result.value = search->best.value;
-    result.status = result.value == result.bound ? JSS_OPTIMAL : JSS_FEASIBLE;
-    result.plan = jss_plan_rows(document, problem, &search->schedule->timetable);
-    result.assignments =
-        jss_assignment_rows(document, problem, &search->schedule->timetable, &result.plan);
-    check_result(document, problem, &result);
+
+    const JssTimetable *timetable =
+        jss_aligns_late(settings) ? jss_align_late(search, document) : &search->schedule->timetable;
+
+    result.plan = jss_plan_rows(document, problem, timetable);
+    result.assignments = jss_assignment_rows(document, problem, timetable, &result.plan);
+    jss_appraise(document, problem, &result);
+    if (result.value != timetable->value || result.value > search->best.value)
+        fail_check(document, "The schedule does not have the value that the search found.");
     return result;
 }
 

@@ -48,6 +48,9 @@ JssSearch *jss_begin_search(JssHost *host, const JssProblem *problem, const JssS
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings);
 
+/* Has the checker accept a result's plan, and sets all that follows from that and its bound. */
+void jss_appraise(const JssDocument *document, const JssProblem *problem, JssResult *result);
+
 /* Another process's share of that search, whose finds go to the host. */
 void jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,
                     bool is_warm);

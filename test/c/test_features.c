@@ -103,9 +103,11 @@ static bool dispatching(JssSearch *search)
 static bool warm_start(JssSearch *search)
 {
     JssSearch *fresh = jss_begin_search(search->host, search->problem, search->settings);
+    JssTime *zeros = JSS_NEW(search->host, JssTime, search->problem->op_count);
     JssEarlierPlan plan = {.choices = search->best.choice,
                            .seqs = search->best.position,
-                           .starts = JSS_NEW(search->host, JssTime, search->problem->op_count)};
+                           .starts = zeros,
+                           .times = zeros};
 
     jss_warm_start(fresh, &plan);
     return jss_search_has_schedule(fresh);

@@ -4,16 +4,16 @@
 #include "support/random_shop.h"
 
 /* NULL if no schedule is found. */
-static const JssReview *review_shop(JssHost *host, int seed)
+static const JssReview *review_shop(JssHost *host, int seed, bool has_actuals)
 {
-    JssDocument *document = random_shop(host, seed, seed % 4 ? with_teams(SMALL_SHOP) : SMALL_SHOP);
-    JssResult result = solve_document(document, "sa", 20, "");
+    ShopShape shape = seed % 4 ? with_teams(SMALL_SHOP) : SMALL_SHOP;
+    JssDocument *document = random_shop(host, seed, has_actuals ? with_actuals(shape) : shape);
+    JssResult result = replan_document(document, "sa", 20, "").result;
 
     if (result.value == JSS_NO_VALUE)
         return NULL;
-    document->tables[JSS_SCHEDULE] = result.plan;
-    document->tables[JSS_ASSIGNMENTS] = result.assignments;
-    return jss_review(document, (JssClock){0});
+    store_result(document, &result);
+    return jss_review(document);
 }
 
 static void a_chain_is_unbroken_and_mostly_finds_a_cause(void **state)
@@ -23,7 +23,7 @@ static void a_chain_is_unbroken_and_mostly_finds_a_cause(void **state)
     int counts[JSS_LENGTH(kinds)] = {0};
 
     for (int seed = 0; seed < seed_count(300); seed++) {
-        const JssReview *review = review_shop(host, seed);
+        const JssReview *review = review_shop(host, seed, seed % 3 == 0);
 
         for (int j = 0; review && j < review->jobs.count; j++) {
             const JssJobResultRow *job = &review->jobs.job_results[j];
@@ -45,6 +45,35 @@ static void a_chain_is_unbroken_and_mostly_finds_a_cause(void **state)
     assert_true(10 * counts[3] < counts[0]);
 }
 
+static void a_summary_accounts_for_every_tick_once(void **state)
+{
+    JssHost *host = *state;
+    int blamed_count = 0;
+
+    for (int seed = 0; seed < seed_count(150); seed++) {
+        const JssReview *review = review_shop(host, seed, seed % 3 == 0);
+
+        for (int j = 0; review && j < review->jobs.count; j++) {
+            const JssJobResultRow *job = &review->jobs.job_results[j];
+            JssChain parts = jss_summarize(review, jss_steps_of(&review->routes, job->job).first);
+            JssTime time = jss_document_settings(review->document)->earliest_start;
+            int blames = 0;
+
+            for (const JssChainLink *part = parts.links; part < parts.links + parts.count; part++) {
+                assert_true(part->span.end > 0);
+                time += part->span.end;
+                blames += strstr(part->explanation, "costs it most") != NULL;
+            }
+            assert_int_equal(time, parts.count > 0 ? job->completion_time
+                                                   : jss_max(time, job->completion_time));
+            assert_in_range(blames, 0, 1);
+            blamed_count += blames;
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(blamed_count > 300);
+}
+
 /* Each gives its half of the crew back at the instant at which the other starts. */
 static void steps_without_work_do_not_wait_for_each_other_for_ever(void **state)
 {
@@ -53,7 +82,7 @@ static void steps_without_work_do_not_wait_for_each_other_for_ever(void **state)
         "machines M; machines N; jobs A; jobs B; operations A 1 M 0 - 5; operations B 1 N 0 - 5;"
         "resources R 2; needs - - - - R 1 throughout; assignments A 1 - R; assignments B 1 - R;"
         "schedule A 1 M 1 5 0 20 20 20 15; schedule B 1 N 1 5 0 20 20 20 15");
-    JssChain chain = jss_explain(jss_review(document, (JssClock){0}), 0);
+    JssChain chain = jss_explain(jss_review(document), 0);
 
     assert_in_range(chain.count, 1, 8);
     assert_int_equal(chain.links[chain.count - 1].span.start, 0);
@@ -65,7 +94,7 @@ static void no_more_time_is_used_than_there_is(void **state)
     int busy_count = 0;
 
     for (int seed = 0; seed < seed_count(300); seed++) {
-        const JssReview *review = review_shop(host, seed);
+        const JssReview *review = review_shop(host, seed, false);
 
         for (int m = 0; review && m < review->lane_count; m++)
             assert_true(jss_utilization(review, m).idle >= 0);
@@ -84,6 +113,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(a_chain_is_unbroken_and_mostly_finds_a_cause),
+        HOSTED_TEST(a_summary_accounts_for_every_tick_once),
         HOSTED_TEST(steps_without_work_do_not_wait_for_each_other_for_ever),
         HOSTED_TEST(no_more_time_is_used_than_there_is),
     };

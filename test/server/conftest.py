@@ -42,10 +42,15 @@ class Session(psycopg.Connection):
         return row and row[0]
 
     def collect_warnings(self):
+        """But for that of a plan in the past, as the tests' dates will be one day."""
         warnings = []
-        self.add_notice_handler(
-            lambda n: n.severity_nonlocalized == "WARNING" and warnings.append(n.message_primary)
-        )
+
+        def note(notice):
+            message = notice.message_primary
+            if notice.severity_nonlocalized == "WARNING" and " ago: " not in message:
+                warnings.append(message)
+
+        self.add_notice_handler(note)
         return warnings
 
     def load(self, problem, document):

@@ -140,7 +140,7 @@ def test_a_contradiction_names_its_row_and_leaves_no_run(db):
 def test_impossible_limits_give_warnings_and_no_schedule(db):
     db.load(
         "p",
-        {**TOO_TIGHT, "problem": {"origin": "2027-01-11T06:00:00Z", "time_zone": "Europe/Berlin"}},
+        {**TOO_TIGHT, "problem": {"origin": "2127-01-11T06:00:00Z", "time_zone": "Europe/Berlin"}},
     )
     sent = db.collect_warnings()
     run, status, value = db.execute(SUMMARY).fetchone()
@@ -155,7 +155,8 @@ def test_impossible_limits_give_warnings_and_no_schedule(db):
     )
     assert db.value("""
         SELECT bool_and(message = format('in the closest schedule, step 1 of job "%s" ends %s after the job''s deadline (%s)',
-            job, ticks * interval '1 min', to_char(timestamp '2027-01-11 07:00' + deadline * interval '1 min', 'YYYY-MM-DD HH24:MI')))
+            job, concat_ws(' ', nullif(ticks / 60, 0) || ' h', nullif(mod(ticks, 60), 0) || ' min'),
+            to_char(timestamp '2127-01-11 07:00' + deadline * interval '1 min', 'Dy YYYY-MM-DD HH24:MI')))
         FROM jss_warnings JOIN jss_jobs USING (job)""")
     assert db.column(run, "message").startswith(f"no schedule can keep all limits; {sent[0]}")
 

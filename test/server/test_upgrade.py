@@ -261,6 +261,8 @@ def test_a_truncate_of_the_nine_tables_empties_all_input(db):
     if "jss_steps" in tables:
         db.execute("INSERT INTO jss_steps (problem, job, step) VALUES ('plant', 'WO-01', 10)")
         db.load("works", shops.staffed_works(8, 1))
+        db.execute("SELECT jss_add_shifts('week-2')")
+        db.execute("INSERT INTO jss_actuals VALUES ('plant', 'WO-01', 10, 'saw', 0)")
     assert len(tables) >= 9 and filled() == tables
     db.execute(f"SET ROLE planner; TRUNCATE {NINE_TABLES}; RESET ROLE")
     assert filled() == []
@@ -307,8 +309,14 @@ def test_the_old_tutorial_gives_the_old_plans(old, empty):
 
 
 def printed(path):
-    """Its lines, each of which may grow by a column or a key. What a method accepts is prose."""
-    text = re.sub(r"SELECT method, accepts .*? rows\)", "", path.read_text(), flags=re.DOTALL)
+    """Its lines, each of which may grow by a column or a key.
+
+    What a method accepts is prose, the options have a test of their own, and the scripts' dates pass.
+    """
+    listings = (
+        r"SELECT (method, accepts|option, type)\b.*? rows\)|WARNING:  the plan begins at .*?\n"
+    )
+    text = re.sub(listings, "", path.read_text(), flags=re.DOTALL)
     return [line.rstrip(" .") for line in text.splitlines()]
 
 

@@ -37,16 +37,16 @@ static JssArg default_arg(const JssOption *option)
 
 JSS_SQL_FUNCTION(jss_sql_list_options)
 {
-    static const char *const types[] = {[JSS_OPTION_BOOLEAN] = "boolean",
-                                        [JSS_OPTION_INTEGER] = "integer",
-                                        [JSS_OPTION_NUMBER] = "number",
-                                        [JSS_OPTION_WORD] = "text",
-                                        [JSS_OPTION_NAMES] = "array"};
+    static const char *const types[] = {
+        [JSS_OPTION_BOOLEAN] = "boolean", [JSS_OPTION_INTEGER] = "integer",
+        [JSS_OPTION_NUMBER] = "number",   [JSS_OPTION_LENGTH] = "interval",
+        [JSS_OPTION_WORD] = "text",       [JSS_OPTION_NAMES] = "array"};
     JssHost *host = jss_host_create("", jss_memory_limit());
 
     InitMaterializedSRF(fcinfo, 0);
     for (int i = 0; i < jss_method_count; i++) {
-        const JssOption *const *lists[] = {jss_methods[i]->options, jss_common_options};
+        const JssOption *const *lists[] = {jss_methods[i]->options, jss_common_options,
+                                           jss_planning_options};
 
         for (int list = 0; list < JSS_LENGTH(lists); list++)
             for (const JssOption *const *option = lists[list]; *option; option++)

@@ -1,6 +1,9 @@
 /* Ticks, clock times and time zones, where SQL cannot do it exactly or C needs it too. */
 #include "postgres/io/values.h"
 
+#include "access/xact.h"
+#include "miscadmin.h"
+#include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 TimestampTz jss_clock_time(TimestampTz origin, const Interval *unit, int64 tick)
@@ -39,8 +42,99 @@ JSS_SQL_FUNCTION(jss_sql_clock_time)
         jss_clock_time(PG_GETARG_TIMESTAMPTZ(0), PG_GETARG_INTERVAL_P(1), PG_GETARG_INT64(2)));
 }
 
+/* These functions are called row by row, and warn once in a statement. */
+static bool is_news(TimestampTz *warned_at)
+{
+    bool is_new = *warned_at != GetCurrentStatementStartTimestamp();
+
+    *warned_at = GetCurrentStatementStartTimestamp();
+    return is_new;
+}
+
+/* Whether it begins like 05.01.2027, with two different numbers that could each be the month. */
+static bool is_ambiguous(const char *text)
+{
+    char *rest = NULL;
+    long first = strtol(text, &rest, 10);
+
+    if (*rest == '\0' || strchr("./-", *rest) == NULL)
+        return false;
+
+    char separator = *rest;
+    long second = strtol(rest + 1, &rest, 10);
+
+    return *rest == separator && first != second && Min(first, second) >= 1 &&
+           Max(first, second) <= MONTHS_PER_YEAR;
+}
+
 JSS_SQL_FUNCTION(jss_sql_read_time)
 {
-    PG_RETURN_TIMESTAMPTZ(jss_read_time(text_to_cstring(PG_GETARG_TEXT_PP(0)),
-                                        text_to_cstring(PG_GETARG_TEXT_PP(1))));
+    static TimestampTz warned_at;
+    const char *given = text_to_cstring(PG_GETARG_TEXT_PP(0));
+    TimestampTz moment = jss_read_time(given, text_to_cstring(PG_GETARG_TEXT_PP(1)));
+
+    if (DateOrder == DATEORDER_MDY && is_ambiguous(given) && is_news(&warned_at))
+        ereport(WARNING, errmsg("\"%s\" is read with its month first", given),
+                errhint("Write the year first, as in 2027-01-05, or SET DateStyle = 'ISO, DMY'."));
+    PG_RETURN_TIMESTAMPTZ(moment);
+}
+
+/* A problem's tick, as a snapshot has it. */
+typedef struct KnownUnit {
+    SnapshotData snapshot;
+    Interval unit;
+    char problem[FLEXIBLE_ARRAY_MEMBER];
+} KnownUnit;
+
+static const Interval *find_unit(FmgrInfo *call, const char *problem)
+{
+    Snapshot now = GetActiveSnapshot();
+    KnownUnit *known = call->fn_extra;
+
+    if (known && strcmp(known->problem, problem) == 0 && known->snapshot.curcid == now->curcid &&
+        known->snapshot.xmin == now->xmin && known->snapshot.xmax == now->xmax &&
+        known->snapshot.xcnt == now->xcnt)
+        return &known->unit;
+
+    const TupleTableSlot *row =
+        jss_query_row((JssQuery){"SELECT time_unit FROM @jss_clock($1, false)",
+                                 JSS_ARGS(jss_text_arg(problem)), .snapshot = now});
+
+    if (known)
+        pfree(known);
+    known = call->fn_extra = MemoryContextAlloc(call->fn_mcxt, sizeof *known + strlen(problem) + 1);
+    known->snapshot = *now;
+    known->unit = *DatumGetIntervalP(row->tts_values[0]);
+    memcpy(known->problem, problem, strlen(problem) + 1);
+    return &known->unit;
+}
+
+static const char *describe(const Interval *length)
+{
+    return DatumGetCString(DirectFunctionCall1(interval_out, IntervalPGetDatum(length)));
+}
+
+JSS_SQL_FUNCTION(jss_sql_duration)
+{
+    static TimestampTz warned_at;
+    const char *problem = text_to_cstring(PG_GETARG_TEXT_PP(0));
+    const Interval *length = PG_GETARG_INTERVAL_P(1);
+    JssWide unit = jss_interval_microseconds(find_unit(fcinfo->flinfo, problem));
+    JssWide microseconds = jss_interval_microseconds(length);
+    JssWide ticks = microseconds / unit + (microseconds % unit > 0);
+
+    if (length->month != 0)
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("\"%s\" has no fixed number of ticks in problem \"%s\"", describe(length),
+                       problem),
+                errhint("Months and years vary in length. Give it in days or hours."));
+    if (ticks > PG_INT64_MAX || ticks < PG_INT64_MIN)
+        ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE), errmsg("bigint out of range"));
+    if (ticks == 1 && microseconds < Min(unit, USECS_PER_MINUTE) && is_news(&warned_at))
+        ereport(
+            WARNING,
+            errmsg("\"%s\" is less than a tick of problem \"%s\", and counts as one",
+                   describe(length), problem),
+            errhint("A number without a unit means seconds. Give the unit, as in '1.5 hours'."));
+    PG_RETURN_INT64((int64)ticks);
 }

@@ -52,10 +52,12 @@ JSS_SQL_FUNCTION(jss_sql_freeze)
 {
     if (!PG_ARGISNULL(0))
         lock_problem_of(PG_GETARG_INT64(0));
-    jss_return_only_row(fcinfo,
-                        call_body(fcinfo, "jss_freeze_body",
-                                  ", ARRAY(SELECT s FROM @jss_steps s WHERE follows IS NOT NULL "
-                                  "AND problem = (SELECT problem FROM @jss_runs WHERE run = $1))"));
+    jss_return_only_row(
+        fcinfo, call_body(fcinfo, "jss_freeze_body",
+                          ", ARRAY(SELECT s FROM @jss_steps s WHERE follows IS NOT NULL "
+                          "AND problem = (SELECT problem FROM @jss_runs WHERE run = $1)),"
+                          "ARRAY(SELECT a FROM @jss_actuals a "
+                          "WHERE problem = (SELECT problem FROM @jss_runs WHERE run = $1))"));
     return 0;
 }
 
@@ -65,5 +67,16 @@ JSS_SQL_FUNCTION(jss_sql_add_shifts)
 
     if (problem && !jss_lock_problem(problem, JSS_EDIT_PROBLEM))
         jss_refuse_unknown_problem(problem);
-    return call_body(fcinfo, "jss_add_shifts_body", "")->tts_values[0];
+
+    const TupleTableSlot *row = call_body(fcinfo, "jss_add_shifts_body",
+                                          ", @jss_closed_hours_body($1, $2, $3, $4, $6, NULL)");
+    JssArg patterns = {TupleDescAttr(row->tts_tupleDescriptor, 1)->atttypid, row->tts_values[1],
+                       false};
+
+    jss_query((JssQuery){"DELETE FROM @jss_shifts WHERE problem = $1 AND machine IN (SELECT "
+                         "machine FROM unnest($2))",
+                         JSS_ARGS(jss_text_arg(problem), patterns), .as_owner = true});
+    jss_query((JssQuery){"INSERT INTO @jss_shifts SELECT * FROM unnest($1)", JSS_ARGS(patterns),
+                         .as_owner = true});
+    return row->tts_values[0];
 }

@@ -5,6 +5,7 @@
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "solve/methods.h"
+#include "solve/prepare.h"
 #include "solve/solve.h"
 
 /* For the schedule that sets the windows. Iterations make the text the same each time. */
@@ -25,7 +26,7 @@ JSS_SQL_FUNCTION(jss_sql_export_mip)
 
     jss_document_finish(document);
 
-    const JssProblem *problem = jss_problem_build(document);
+    const JssProblem *problem = jss_prepare_problem(document);
 
     jss_require_accepted(host, problem, &settings);
     settings.deadline = jss_now() + START_SECONDS;

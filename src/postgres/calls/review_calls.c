@@ -4,6 +4,7 @@
 #include "postgres/workers/runs.h"
 
 #include "funcapi.h"
+#include "utils/date.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
@@ -16,19 +17,17 @@
 #include "report/page.h"
 #include "report/utilization.h"
 
-static int64_t to_local(void *state, JssTime tick)
-{
-    const JssRunClock *clock = state;
-    TimestampTz moment = jss_clock_time(clock->origin, clock->unit, tick);
+#define MOST_DAYS 3660
 
-    if (moment < -JSS_EPOCH_SHIFT * 60 || moment > JSS_EPOCH_SHIFT * 260)
-        return JSS_NULL;
-    return jss_moment_to_local(clock->zone, moment + JSS_EPOCH_SHIFT);
-}
+/* Columns of jss_link. */
+enum {
+    LINK_STEP = 5,
+    LINK_MACHINE
+};
 
 static JssArg moment_arg(const JssReview *review, JssTime tick)
 {
-    const JssRunClock *clock = review->clock.state;
+    const JssRunClock *clock = review->document->clock.state;
 
     return (JssArg){TIMESTAMPTZOID,
                     TimestampTzGetDatum(jss_clock_time(clock->origin, clock->unit, tick)),
@@ -45,15 +44,11 @@ static JssReview *read_run(int64 run, Snapshot snapshot)
     const JssStoredRun *stored = jss_require_schedule(run, snapshot);
     JssHost *host = jss_host_create(stored->problem, jss_memory_limit());
     JssDocument *document = jss_read_run_document(host, run, snapshot);
-    JssRunClock *clock = JSS_NEW(host, JssRunClock, 1);
 
-    *clock = stored->clock;
+    jss_set_clock(document, stored->clock);
     jss_read_schedule(document, run, snapshot);
     jss_document_finish(document);
-    return jss_review(
-        document,
-        (JssClock){(int64)Min(9e18, jss_interval_seconds(clock->unit) * USECS_PER_SEC + 0.5),
-                   clock->has_origin ? to_local : NULL, clock});
+    return jss_review(document);
 }
 
 static JssReview *open_run(int64 run)
@@ -128,12 +123,85 @@ JSS_SQL_FUNCTION(jss_sql_list_resource_utilization)
     return 0;
 }
 
+/* Each day of the run's zone from earliest_start on, up to its last end. */
+static JssPeriods list_days(const JssReview *review, DateADT *first_day)
+{
+    const JssDocument *document = review->document;
+    const JssRunClock *clock = document->clock.state;
+    JssTime *bounds = JSS_NEW(review->host, JssTime, MOST_DAYS + 1);
+    JssPeriods days = {bounds, 0};
+
+    bounds[0] = jss_document_settings(document)->earliest_start;
+
+    int64 local =
+        clock->has_origin ? document->clock.to_local(document->clock.state, bounds[0]) : JSS_NULL;
+    int64 day = local / USECS_PER_DAY - (local % USECS_PER_DAY < 0);
+
+    *first_day = (DateADT)(day - JSS_EPOCH_SHIFT / USECS_PER_DAY);
+    while (local != JSS_NULL && days.count < MOST_DAYS && bounds[days.count] < review->span.end) {
+        int64 since = jss_local_to_moment(clock->zone, ++day * USECS_PER_DAY) - JSS_EPOCH_SHIFT -
+                      clock->origin;
+
+        bounds[days.count + 1] = jss_max(
+            bounds[days.count], since / document->clock.tick + (since % document->clock.tick > 0));
+        days.count++;
+    }
+    return days;
+}
+
+JSS_SQL_FUNCTION(jss_sql_list_load)
+{
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssDocument *document = review->document;
+    double hours = (double)document->clock.tick / USECS_PER_HOUR;
+    DateADT first_day = 0;
+    JssPeriods days = list_days(review, &first_day);
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (int m = 0; m < review->lane_count; m++) {
+        const JssMachineRow *machine = &document->tables[JSS_MACHINES].machines[m];
+        JssArg centre = jss_cell_arg(
+            document, machine->work_centre == JSS_NULL ? machine->machine : machine->work_centre);
+        JssLoad load = jss_load(review, m, days);
+
+        for (int day = 0; day < days.count; day++)
+            jss_return_row(fcinfo,
+                           (JssArg[]){centre,
+                                      {DATEOID, DateADTGetDatum(first_day + day), false},
+                                      {FLOAT8OID, Float8GetDatum(hours * load.open[day]),
+                                       machine->capacity == JSS_NULL && !machine->in_batches},
+                                      {FLOAT8OID, Float8GetDatum(hours * load.taken[day]), false}});
+        jss_work(review->host, 32 * (int64)days.count);
+    }
+    jss_host_destroy(review->host);
+    return 0;
+}
+
+static bool asks_for_summary(FunctionCallInfo fcinfo, int index)
+{
+    if (PG_ARGISNULL(index))
+        return false;
+
+    JsonbContainer *options = &PG_GETARG_JSONB_P(index)->root;
+    const JsonbValue *value =
+        JsonContainerIsObject(options)
+            ? getKeyJsonValueFromContainer(options, "summary", strlen("summary"), NULL)
+            : NULL;
+
+    if (!JsonContainerIsObject(options) ||
+        JsonContainerSize(options) > (value && value->type == jbvBool))
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("invalid options %s", JsonbToCString(NULL, options, 0)),
+                errhint("The only option is summary, which is true or false."));
+    return value && value->val.boolean;
+}
+
 JSS_SQL_FUNCTION(jss_sql_explain)
 {
     jss_require_arg(fcinfo, 0, "run");
     jss_require_arg(fcinfo, 1, "job");
-    jss_require_no_options(fcinfo, 2);
 
+    bool is_summary = asks_for_summary(fcinfo, 2);
     const JssReview *review = open_run(PG_GETARG_INT64(0));
     const char *job = text_to_cstring(PG_GETARG_TEXT_PP(1));
     int row = review->row_count - 1;
@@ -145,22 +213,28 @@ JSS_SQL_FUNCTION(jss_sql_explain)
                 errmsg("run " INT64_FORMAT " has no job \"%s\"", PG_GETARG_INT64(0), job),
                 errhint("jss_job_results lists its jobs."));
 
-    JssChain chain = jss_explain(review, row);
+    JssChain chain = is_summary ? jss_summarize(review, row) : jss_explain(review, row);
 
     InitMaterializedSRF(fcinfo, 0);
     for (int i = chain.count - 1; i >= 0; i--) {
         const JssChainLink *link = &chain.links[i];
+        JssArg columns[] = {
+            jss_integer_arg(chain.count - i),
+            jss_text_arg(link->kind),
+            jss_text_arg(link->explanation),
+            jss_bigint_arg(link->span.end - link->span.start),
+            jss_cell_arg(review->document, link->row->job),
+            jss_integer_arg((int32)link->row->step),
+            jss_cell_arg(review->document, is_summary ? link->culprit : link->row->machine),
+            jss_bigint_arg(link->span.start),
+            jss_bigint_arg(link->span.end),
+            moment_arg(review, link->span.start),
+            moment_arg(review, link->span.end)};
 
-        jss_return_row(fcinfo,
-                       (JssArg[]){jss_integer_arg(chain.count - i), jss_text_arg(link->kind),
-                                  jss_text_arg(link->explanation),
-                                  jss_bigint_arg(link->span.end - link->span.start),
-                                  jss_cell_arg(review->document, link->row->job),
-                                  jss_integer_arg((int32)link->row->step),
-                                  jss_cell_arg(review->document, link->row->machine),
-                                  jss_bigint_arg(link->span.start), jss_bigint_arg(link->span.end),
-                                  moment_arg(review, link->span.start),
-                                  moment_arg(review, link->span.end)});
+        /* A part of a summary has no step and no times. */
+        for (int c = LINK_STEP; c < JSS_LENGTH(columns) && is_summary; c++)
+            columns[c].is_null |= c != LINK_MACHINE;
+        jss_return_row(fcinfo, columns);
         jss_work(review->host, 32);
     }
     jss_host_destroy(review->host);

@@ -31,7 +31,6 @@ JSS_SQL_FUNCTION(jss_sql_check)
     JssDocument *document = jss_read_problem(host, of_input);
 
     jss_read_schedule(document, run, of_run);
-    UnregisterSnapshot(of_run);
     UnregisterSnapshot(of_input);
     jss_document_finish(document);
 
@@ -41,6 +40,8 @@ JSS_SQL_FUNCTION(jss_sql_check)
     for (int i = 0; i < verdict.violation_count; i++) {
         const JssViolation *violation = &verdict.violations[i];
 
+        if (violation->miss > 0 && jss_has_warned_of_limit(document, violation, run, of_run))
+            continue;
         jss_return_row(fcinfo, (JssArg[]){jss_cell_arg(document, violation->job),
                                           jss_integer_arg((int32)violation->step),
                                           jss_cell_arg(document, violation->machine),
@@ -48,6 +49,7 @@ JSS_SQL_FUNCTION(jss_sql_check)
                                           jss_text_arg(violation->detail)});
         jss_work(host, 64);
     }
+    UnregisterSnapshot(of_run);
     jss_host_destroy(host);
     return 0;
 }

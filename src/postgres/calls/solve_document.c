@@ -80,13 +80,13 @@ static const char *write_result(const JssRun *run, const JssOutcome *outcome)
     jss_write_json_rows(run->document, run->problem, &result->plan, json);
     appendStringInfoString(json, ",\"job_results\":");
     jss_write_json_rows(run->document, run->problem, &result->job_results, json);
-    if (jss_has(run->problem, JSS_HAS_NEEDS)) {
+    if (jss_has(run->problem, JSS_HAS_NEEDS) || result->assignments.count > 0) {
         appendStringInfoString(json, ",\"assignments\":");
         jss_write_json_rows(run->document, run->problem, &result->assignments, json);
     }
     if (outcome->warnings.count > 0) {
         appendStringInfoString(json, ",\"warnings\":");
-        jss_write_json_warnings(outcome->warnings, json);
+        jss_write_json_warnings(run->document, outcome->warnings, json);
     }
     appendStringInfo(json, ",\"iterations\":" INT64_FORMAT, result->iterations);
     add_text(json, "status", jss_outcome_status(outcome));
@@ -104,7 +104,9 @@ JSS_SQL_FUNCTION(jss_sql_solve_document)
 {
     jss_require_arg(fcinfo, DOCUMENT_ARG, "document");
 
-    JssRun run = jss_run_begin(jss_request_from_document_call(fcinfo));
+    JssRun run = jss_run_begin(jss_request_from_call(
+        fcinfo,
+        (JssCallShape){.method = 2, .time_limit = 3, .workers = 4, .seed = 5, .options = 7}));
 
     jss_run_prepare(&run, read_document(run.host, fcinfo));
 

@@ -82,8 +82,10 @@ void jss_write_json_rows(const JssDocument *document, const JssProblem *problem,
     const JssTableShape *shape = &jss_tables[rows->table];
 
     write_rows(document, rows,
-               jss_fits_list(problem, JSS_CLASSIC_FEATURES) ? shape->old_column_count
-                                                            : shape->column_count,
+               jss_fits_list(problem, JSS_CLASSIC_FEATURES) &&
+                       document->tables[JSS_ACTUALS].count == 0
+                   ? shape->old_column_count
+                   : shape->column_count,
                text, NULL, NULL);
 }
 

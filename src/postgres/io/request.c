@@ -9,18 +9,6 @@
 /* Keeps every elapsed time within an interval, even if 'infinity' was given. */
 #define LONGEST_TIME_LIMIT 1e10
 
-enum {
-    PROBLEM_ARG,
-    METHOD_ARG,
-    TIME_LIMIT_ARG,
-    WORKERS_ARG,
-    SEED_ARG,
-    WARM_START_ARG,
-    PUBLISH_ARG,
-    OPTIONS_ARG,
-    DOCUMENT_OPTIONS_ARG = PUBLISH_ARG /* jss_solve_document has nothing to publish */
-};
-
 static void apply_caps(JssRequest *request, bool asked_for_workers)
 {
     if (request->workers > jss_max_workers && asked_for_workers)
@@ -34,21 +22,42 @@ static void apply_caps(JssRequest *request, bool asked_for_workers)
     request->time_limit = Min(request->time_limit, LONGEST_TIME_LIMIT);
 }
 
-static JssRequest read_search(FunctionCallInfo fcinfo, const char *problem, int options_arg)
+static bool is_given(FunctionCallInfo fcinfo, int position)
 {
-    jss_require_arg(fcinfo, METHOD_ARG, "method");
-    jss_require_arg(fcinfo, TIME_LIMIT_ARG, "time_limit");
-    jss_require_arg(fcinfo, SEED_ARG, "seed");
+    return position > 0 && !PG_ARGISNULL(position - 1);
+}
+
+JssRequest jss_request_from_call(FunctionCallInfo fcinfo, JssCallShape shape)
+{
+    const struct {
+        int position;
+        const char *name;
+    } required[] = {{shape.problem, "problem"},
+                    {shape.publish, "publish"},
+                    {shape.method, "method"},
+                    {shape.time_limit, "time_limit"},
+                    {shape.seed, "seed"}};
+
+    for (int i = 0; i < JSS_LENGTH(required); i++)
+        if (required[i].position > 0)
+            jss_require_arg(fcinfo, required[i].position - 1, required[i].name);
 
     JssRequest request = {
-        .problem = problem,
-        .method = text_to_cstring(PG_GETARG_TEXT_PP(METHOD_ARG)),
-        .time_limit = jss_interval_seconds(PG_GETARG_INTERVAL_P(TIME_LIMIT_ARG)),
-        .workers = PG_ARGISNULL(WORKERS_ARG) ? jss_default_workers : PG_GETARG_INT32(WORKERS_ARG),
-        .seed = PG_GETARG_INT32(SEED_ARG),
-        .options = PG_ARGISNULL(options_arg)
-                       ? DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum("{}")))
-                       : PG_GETARG_JSONB_P(options_arg),
+        .problem =
+            shape.problem ? text_to_cstring(PG_GETARG_TEXT_PP(shape.problem - 1)) : "unnamed",
+        .method = shape.method ? text_to_cstring(PG_GETARG_TEXT_PP(shape.method - 1)) : "auto",
+        .time_limit = jss_interval_seconds(PG_GETARG_INTERVAL_P(shape.time_limit - 1)),
+        .workers = is_given(fcinfo, shape.workers) ? PG_GETARG_INT32(shape.workers - 1)
+                   : shape.workers                 ? jss_default_workers
+                                                   : 1,
+        .seed = shape.seed ? PG_GETARG_INT32(shape.seed - 1) : 1,
+        .has_warm_start = is_given(fcinfo, shape.warm_start),
+        .warm_start =
+            is_given(fcinfo, shape.warm_start) ? PG_GETARG_INT64(shape.warm_start - 1) : 0,
+        .publish = shape.publish && PG_GETARG_BOOL(shape.publish - 1),
+        .options = is_given(fcinfo, shape.options)
+                       ? PG_GETARG_JSONB_P(shape.options - 1)
+                       : DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum("{}"))),
         .max_memory = jss_memory_limit(),
     };
 
@@ -60,27 +69,8 @@ static JssRequest read_search(FunctionCallInfo fcinfo, const char *problem, int 
         ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
                 errmsg("workers for problem \"%s\" must be at least 1", request.problem),
                 errhint("The calling process counts as one."));
-    apply_caps(&request, !PG_ARGISNULL(WORKERS_ARG));
+    apply_caps(&request, is_given(fcinfo, shape.workers));
     return request;
-}
-
-JssRequest jss_request_from_call(FunctionCallInfo fcinfo)
-{
-    jss_require_arg(fcinfo, PROBLEM_ARG, "problem");
-    jss_require_arg(fcinfo, PUBLISH_ARG, "publish");
-
-    JssRequest request =
-        read_search(fcinfo, text_to_cstring(PG_GETARG_TEXT_PP(PROBLEM_ARG)), OPTIONS_ARG);
-
-    request.has_warm_start = !PG_ARGISNULL(WARM_START_ARG);
-    request.warm_start = request.has_warm_start ? PG_GETARG_INT64(WARM_START_ARG) : 0;
-    request.publish = PG_GETARG_BOOL(PUBLISH_ARG);
-    return request;
-}
-
-JssRequest jss_request_from_document_call(FunctionCallInfo fcinfo)
-{
-    return read_search(fcinfo, "unnamed", DOCUMENT_OPTIONS_ARG);
 }
 
 static bool is_array_of_strings(JsonbContainer *container)
@@ -115,7 +105,21 @@ static JssOptionValue option_value(const JsonbValue *value)
     }
 }
 
-JssSettings jss_request_settings(JssHost *host, const JssRequest *request)
+/* A text without a unit would be read as seconds, and so is left to be refused. */
+static JssOptionValue in_ticks(JssOptionValue value, int64 tick)
+{
+    if (value.word == NULL || value.word[strspn(value.word, "0123456789.+- ")] == '\0')
+        return value;
+
+    Datum length = DirectFunctionCall3(interval_in, CStringGetDatum(value.word),
+                                       ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+
+    return (JssOptionValue){
+        JSS_OPTION_NUMBER,
+        (double)jss_interval_microseconds(DatumGetIntervalP(length)) / (double)tick, NULL};
+}
+
+JssSettings jss_request_settings(JssHost *host, const JssRequest *request, int64 tick)
 {
     JssSettings settings = {.method = jss_find_method(host, request->method),
                             .seed = request->seed,
@@ -133,7 +137,9 @@ JssSettings jss_request_settings(JssHost *host, const JssRequest *request)
         if (token == WJB_KEY)
             name = pnstrdup(value.val.string.val, value.val.string.len);
         else if (token == WJB_VALUE)
-            jss_set_option(host, &settings, name, option_value(&value));
+            jss_set_option(host, &settings, name,
+                           jss_is_length_option(name) ? in_ticks(option_value(&value), tick)
+                                                      : option_value(&value));
     }
     return settings;
 }

@@ -1,4 +1,4 @@
-/* What a caller asked of jss_solve, jss_submit or jss_solve_document. */
+/* What a caller asked of a function that solves. */
 #ifndef JSS_POSTGRES_IO_REQUEST_H
 #define JSS_POSTGRES_IO_REQUEST_H
 
@@ -22,14 +22,19 @@ typedef struct JssRequest {
     size_t max_memory;
 } JssRequest;
 
-/* From the arguments of jss_solve or jss_submit, within the administrator's caps. */
-JssRequest jss_request_from_call(FunctionCallInfo fcinfo);
+/* Where a function has these arguments, counted from 1. It lacks those that are 0. */
+typedef struct JssCallShape {
+    int problem, method, time_limit, workers, seed, warm_start, publish, options;
+} JssCallShape;
 
-/* The same for jss_solve_document. Its document and warm start are left to the caller. */
-JssRequest jss_request_from_document_call(FunctionCallInfo fcinfo);
+/* Within the administrator's caps. */
+JssRequest jss_request_from_call(FunctionCallInfo fcinfo, JssCallShape shape);
 
-/* Looks up the method and checks the options. The deadline is left to the caller. */
-JssSettings jss_request_settings(JssHost *host, const JssRequest *request);
+/*
+ * Looks up the method and checks the options, whose intervals become ticks of so many microseconds.
+ * The deadline is left to the caller.
+ */
+JssSettings jss_request_settings(JssHost *host, const JssRequest *request, int64 tick);
 
 /* The names in the option `servers`, once the options have been checked. */
 List *jss_request_servers(const JssRequest *request);

@@ -135,6 +135,18 @@ static int64 read_cell(TableReader *reader, int c, Datum datum)
     }
 }
 
+/* In the last row. */
+static void refuse_amount(const void *context, int column)
+{
+    const TableReader *reader = context;
+    const JssRows *rows = &reader->document->tables[reader->table];
+
+    jss_document_refuse(reader->document, JSS_ERROR_OVERFLOW, reader->table,
+                        jss_row(rows, rows->count - 1),
+                        jss_tables[reader->table].columns[column].name, "is out of range",
+                        "Weights and costs have to stay below 9e14.");
+}
+
 static void read_row(void *state, TupleTableSlot *row)
 {
     TableReader *reader = state;
@@ -150,16 +162,16 @@ static void read_row(void *state, TupleTableSlot *row)
                     errmsg("the type of jss_%s.%s has been changed", shape->name,
                            shape->columns[c].name));
         cells[c] = row->tts_isnull[at] ? JSS_NULL : read_cell(reader, c, row->tts_values[at]);
-        if (cells[c] == JSS_NULL && !row->tts_isnull[at])
-            jss_document_refuse(reader->document, JSS_ERROR_OVERFLOW, reader->table, cells,
-                                shape->columns[c].name, "is out of range",
-                                "Weights and costs have to stay below 9e14.");
+        if (cells[c] == JSS_NULL && !row->tts_isnull[at]) {
+            jss_examine(reader->document, refuse_amount, reader, c);
+            cells[c] = 0;
+        }
     }
 }
 
-JssDocument *jss_read_problem(JssHost *host, Snapshot given)
+void jss_read_input(JssDocument *document, Snapshot given)
 {
-    JssDocument *document = jss_document_create(host);
+    JssHost *host = document->host;
     Snapshot snapshot =
         given ? RegisterSnapshot(given)
               : jss_snapshot_of((JssSubject){.problem = host->subject, .with_input = true});
@@ -181,6 +193,13 @@ JssDocument *jss_read_problem(JssHost *host, Snapshot given)
             jss_refuse_unknown_problem(host->subject);
     }
     UnregisterSnapshot(snapshot);
+}
+
+JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot)
+{
+    JssDocument *document = jss_document_create(host);
+
+    jss_read_input(document, snapshot);
     return document;
 }
 
@@ -239,6 +258,35 @@ JssRunClock jss_document_clock(const JssDocument *document)
                       : DatumGetTimestampTz(cell_datum(document, JSS_TIMESTAMP, row->origin)),
         .unit = DatumGetIntervalP(cell_datum(document, JSS_INTERVAL, row->time_unit)),
         .zone = cstring_to_text(jss_document_text(document, row->time_zone))};
+}
+
+static int64_t to_local(void *state, JssTime tick)
+{
+    const JssRunClock *clock = state;
+    TimestampTz moment = jss_clock_time(clock->origin, clock->unit, tick);
+
+    if (moment < -JSS_EPOCH_SHIFT * 60 || moment > JSS_EPOCH_SHIFT * 260)
+        return JSS_NULL;
+    return jss_moment_to_local(clock->zone, moment + JSS_EPOCH_SHIFT);
+}
+
+void jss_set_clock(JssDocument *document, JssRunClock clock)
+{
+    JssRunClock *state = JSS_NEW(document->host, JssRunClock, 1);
+
+    *state = clock;
+    document->clock =
+        (JssClock){(int64)Max(1, Min(jss_interval_microseconds(clock.unit), FARTHEST_TIME)),
+                   clock.has_origin ? to_local : NULL, state};
+}
+
+JssTime jss_present_tick(const JssDocument *document)
+{
+    const JssRunClock *clock = document->clock.state;
+
+    return clock->has_origin && !TIMESTAMP_NOT_FINITE(clock->origin)
+               ? jss_within_reach((GetCurrentTimestamp() - clock->origin) / document->clock.tick)
+               : JSS_NULL;
 }
 
 /* To the nearest tick. Unless both clocks have an origin, the ticks stay as they are. */

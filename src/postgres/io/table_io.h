@@ -12,6 +12,9 @@
  */
 JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 
+/* The same, into a new document that the caller has made. */
+void jss_read_input(JssDocument *document, Snapshot snapshot);
+
 /* Adds the schedule and the assignments of a run that the caller has found to the document. */
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
 
@@ -28,7 +31,12 @@ void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key
 void jss_write_schedule(const JssDocument *document, const JssRows *plan,
                         const JssRows *assignments, JssArg run);
 
+/* Gives the document its clock. That has a JssRunClock as its state. */
+void jss_set_clock(JssDocument *document, JssRunClock clock);
 JssRunClock jss_document_clock(const JssDocument *document);
+
+/* The tick that the server's time is at on that clock, or JSS_NULL without an origin. */
+JssTime jss_present_tick(const JssDocument *document);
 
 /* The document's text in a cell, as an argument. */
 JssArg jss_cell_arg(const JssDocument *document, int64 cell);

@@ -1,173 +1,106 @@
 #include "postgres/io/warnings.h"
 
 #include "utils/json.h"
-#include "utils/timestamp.h"
 
-#include "base/sort.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 
 #define MOST_SENT 3
 
-static const char *length_text(const JssRunClock *clock, JssTime ticks)
+void jss_finding_args(const JssDocument *document, const JssFinding *finding, JssArg *columns)
 {
-    JssWide microseconds = ticks * jss_interval_microseconds(clock->unit);
+    const JssArg args[JSS_FINDING_COLUMNS] = {
+        jss_text_arg(finding->kind),
+        jss_cell_arg(document, finding->job),
+        {INT4OID, Int32GetDatum((int32)finding->step), finding->step == JSS_NULL},
+        jss_cell_arg(document, finding->machine),
+        jss_text_arg(finding->message),
+        {INT8OID, Int64GetDatum(finding->ticks), finding->ticks == JSS_NULL}};
 
-    if (!clock->has_origin || microseconds > PG_INT64_MAX)
-        return psprintf(INT64_FORMAT " tick%s", ticks, ticks == 1 ? "" : "s");
-    return jss_interval_text(&(Interval){.time = (int64)microseconds % USECS_PER_DAY,
-                                         .day = (int32)(microseconds / USECS_PER_DAY)});
+    memcpy(columns, args, sizeof args);
+    jss_work(document->host, 64);
 }
 
-static const char *time_text(const JssRunClock *clock, JssTime tick)
+void jss_store_warnings(const JssDocument *document, JssWarnings warnings, int64 run)
 {
-    TimestampTz moment =
-        clock->has_origin ? jss_clock_time(clock->origin, clock->unit, tick) : DT_NOEND;
-
-    if (TIMESTAMP_NOT_FINITE(moment))
-        return psprintf("tick " INT64_FORMAT, tick);
-    return TextDatumGetCString(DirectFunctionCall2(
-        timestamp_to_char,
-        DirectFunctionCall2(timestamptz_zone, PointerGetDatum(clock->zone),
-                            TimestampTzGetDatum(moment)),
-        CStringGetTextDatum(moment % USECS_PER_MINUTE == 0 ? "YYYY-MM-DD HH24:MI"
-                                                           : "YYYY-MM-DD HH24:MI:SS")));
-}
-
-static const char *describe_limit(const JssDocument *document, const JssRunClock *clock,
-                                  const JssViolation *limit)
-{
-    const JssStepRow *terms = jss_document_step(document, limit->job, limit->step);
-    const char *miss = length_text(clock, limit->miss);
-
-    if (limit->rule == JSS_RULE_MAX_WAIT)
-        return psprintf("waits %s longer than its max_wait of %s", miss,
-                        length_text(clock, terms->max_wait));
-    if (limit->rule == JSS_RULE_LATEST_START)
-        return psprintf("starts %s after its latest_start (%s)", miss,
-                        time_text(clock, terms->latest_start));
-    return psprintf("ends %s after the job's deadline (%s)", miss,
-                    time_text(clock, jss_document_job(document, limit->job)->deadline));
-}
-
-static JssWarnings warn_of_fixed_needs(const JssDocument *document)
-{
-    const JssRows *rows = &document->tables[JSS_FIXED_OPERATIONS];
-    JssWarnings warnings = {JSS_NEW(document->host, JssWarning, rows->count), 0};
-    JssTime now = jss_document_settings(document)->earliest_start;
-    JssRunClock clock = jss_document_clock(document);
-
-    for (const JssFixedRow *row = rows->fixed; row < rows->fixed + rows->count; row++) {
-        const char *job = jss_document_text(document, row->job);
-
-        if (row->end_time > now && jss_would_need_any(document, row))
-            warnings.items[warnings.count++] =
-                (JssWarning){"fixed_needs",
-                             job,
-                             (int)row->step,
-                             jss_document_text(document, row->machine),
-                             psprintf("step %d of job \"%s\" is fixed and so takes no resource: "
-                                      "until %s, its people and tools may be planned elsewhere",
-                                      (int)row->step, job, time_text(&clock, row->end_time)),
-                             row->end_time - jss_max(now, row->start_time)};
-        jss_work(document->host, 32);
-    }
-    return warnings;
-}
-
-JssWarnings jss_warnings_of(const JssDocument *document, const JssResult *result)
-{
-    JssHost *host = document->host;
-    int count = result->broken_limit_count;
-    JssWarnings warnings = {JSS_NEW(host, JssWarning, count), count};
-
-    if (count == 0)
-        return result->assignments.count > 0 ? warn_of_fixed_needs(document) : warnings;
-
-    JssRunClock clock = jss_document_clock(document);
-    int32_t *order = jss_identity(host, count);
-    int64_t *keys = JSS_NEW(host, int64_t, count);
-
-    for (int i = 0; i < count; i++)
-        keys[i] = -result->broken_limits[i].miss;
-    jss_sort_by_key(host, order, count, keys);
-    for (int i = 0; i < count; i++) {
-        const JssViolation *limit = &result->broken_limits[order[i]];
-        const char *job = jss_document_text(document, limit->job);
-
-        warnings.items[i] =
-            (JssWarning){"limit",
-                         job,
-                         (int)limit->step,
-                         jss_document_text(document, limit->machine),
-                         psprintf("in the closest schedule, step %d of job \"%s\" %s",
-                                  (int)limit->step, job, describe_limit(document, &clock, limit)),
-                         limit->miss};
-        jss_work(host, 64);
-    }
-    return warnings;
-}
-
-void jss_store_warnings(JssWarnings warnings, int64 run)
-{
-    int count = warnings.count;
-
-    if (count == 0)
+    if (warnings.count == 0)
         return;
 
-    JssArg *kinds = palloc(sizeof(JssArg) * 6 * count);
-    JssArg *jobs = kinds + count;
-    JssArg *steps = jobs + count;
-    JssArg *machines = steps + count;
-    JssArg *messages = machines + count;
-    JssArg *ticks = messages + count;
+    JssArg *cells = JSS_NEW(document->host, JssArg, JSS_FINDING_COLUMNS * (size_t)warnings.count);
+    JssArg *column = JSS_NEW(document->host, JssArg, warnings.count);
+    JssArg args[1 + JSS_FINDING_COLUMNS] = {jss_bigint_arg(run)};
 
-    for (int i = 0; i < count; i++) {
-        const JssWarning *warning = &warnings.items[i];
-
-        kinds[i] = jss_text_arg(warning->kind);
-        jobs[i] = jss_text_arg(warning->job);
-        steps[i] = jss_integer_arg(warning->step);
-        machines[i] = jss_text_arg(warning->machine);
-        messages[i] = jss_text_arg(warning->message);
-        ticks[i] = jss_bigint_arg(warning->ticks);
+    for (ptrdiff_t i = 0; i < warnings.count; i++)
+        jss_finding_args(document, &warnings.items[i], cells + i * JSS_FINDING_COLUMNS);
+    for (int c = 0; c < JSS_FINDING_COLUMNS; c++) {
+        for (int i = 0; i < warnings.count; i++)
+            column[i] = cells[i * JSS_FINDING_COLUMNS + c];
+        args[1 + c] = jss_array_arg(column->type, column, warnings.count);
     }
     jss_query((JssQuery){
         "INSERT INTO @jss_warnings (run, severity, kind, job, step, machine, message, ticks, seq) "
         "SELECT $1, 'warning', * FROM unnest($2, $3, $4, $5, $6, $7) WITH ORDINALITY",
-        JSS_ARGS(jss_bigint_arg(run), jss_array_arg(TEXTOID, kinds, count),
-                 jss_array_arg(TEXTOID, jobs, count), jss_array_arg(INT4OID, steps, count),
-                 jss_array_arg(TEXTOID, machines, count), jss_array_arg(TEXTOID, messages, count),
-                 jss_array_arg(INT8OID, ticks, count)),
-        .as_owner = true, .has_sound_references = true});
+        args, JSS_LENGTH(args), .as_owner = true, .has_sound_references = true});
 }
 
-void jss_send_warnings(JssWarnings warnings, const char *place)
+void jss_send_warnings(JssWarnings warnings)
 {
-    for (int i = 0; i < Min(warnings.count, MOST_SENT); i++)
-        ereport(WARNING, errmsg("%s", warnings.items[i].message),
-                i == MOST_SENT - 1 && warnings.count > MOST_SENT
-                    ? errhint("All %d warnings are in %s.", warnings.count, place)
+    int chosen[MOST_SENT];
+    int count = 0;
+
+    for (int repeats = 0; repeats <= 1; repeats++)
+        for (int i = 0; i < warnings.count && count < MOST_SENT; i++) {
+            bool is_new = !warnings.items[i].is_old;
+
+            for (int c = 0; c < count; c++)
+                is_new &= chosen[c] != i && (repeats || strcmp(warnings.items[chosen[c]].kind,
+                                                               warnings.items[i].kind) != 0);
+            if (is_new)
+                chosen[count++] = i;
+        }
+    for (int c = 0; c < count; c++)
+        ereport(WARNING, errmsg("%s", warnings.items[chosen[c]].message),
+                c == count - 1 && warnings.count > count
+                    ? errhint("All %d warnings are in jss_warnings.", warnings.count)
                     : 0);
 }
 
-void jss_write_json_warnings(JssWarnings warnings, StringInfo json)
+void jss_write_json_warnings(const JssDocument *document, JssWarnings warnings, StringInfo json)
 {
+    static const char *const keys[] = {"kind", "job", "step", "machine", "message", "ticks"};
+
     appendStringInfoChar(json, '[');
     for (int i = 0; i < warnings.count; i++) {
-        const JssWarning *warning = &warnings.items[i];
-        const char *const texts[][2] = {{"kind", warning->kind},
-                                        {"job", warning->job},
-                                        {"machine", warning->machine},
-                                        {"message", warning->message}};
+        JssArg columns[JSS_FINDING_COLUMNS];
 
-        appendStringInfo(json, "%s{\"severity\":\"warning\",\"step\":%d,\"ticks\":" INT64_FORMAT,
-                         i > 0 ? "," : "", warning->step, warning->ticks);
-        for (int t = 0; t < JSS_LENGTH(texts); t++) {
-            appendStringInfo(json, ",\"%s\":", texts[t][0]);
-            escape_json(json, texts[t][1]);
+        jss_finding_args(document, &warnings.items[i], columns);
+        appendStringInfo(json, "%s{\"severity\":\"warning\"", i > 0 ? "," : "");
+        for (int c = 0; c < JSS_FINDING_COLUMNS; c++) {
+            Datum value = columns[c].value;
+
+            appendStringInfo(json, ",\"%s\":", keys[c]);
+            if (columns[c].is_null)
+                appendStringInfoString(json, "null");
+            else if (columns[c].type == TEXTOID)
+                escape_json(json, TextDatumGetCString(value));
+            else
+                appendStringInfo(json, INT64_FORMAT,
+                                 columns[c].type == INT4OID ? DatumGetInt32(value)
+                                                            : DatumGetInt64(value));
         }
         appendStringInfoChar(json, '}');
     }
     appendStringInfoChar(json, ']');
+}
+
+bool jss_has_warned_of_limit(const JssDocument *document, const JssViolation *limit, int64 run,
+                             Snapshot snapshot)
+{
+    return !jss_has_old_tables() &&
+           jss_query((JssQuery){
+               "SELECT FROM @jss_warnings "
+               "WHERE (run, kind, job, step, ticks) = ($1, 'limit', $2, $3, $4) LIMIT 1",
+               JSS_ARGS(jss_bigint_arg(run), jss_cell_arg(document, limit->job),
+                        jss_integer_arg((int32)limit->step), jss_bigint_arg(limit->miss)),
+               .snapshot = snapshot, .as_owner = true}) > 0;
 }

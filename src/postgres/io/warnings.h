@@ -1,4 +1,4 @@
-/* What a planner must know about a run: its rows of jss_warnings. */
+/* Findings as rows of jss_warnings and jss_validate, as messages and as JSON. */
 #ifndef JSS_POSTGRES_IO_WARNINGS_H
 #define JSS_POSTGRES_IO_WARNINGS_H
 
@@ -6,30 +6,23 @@
 
 #include "lib/stringinfo.h"
 
-#include "solve/solve.h"
+#include "solve/warnings.h"
 
-typedef struct JssWarning {
-    const char *kind;
-    const char *job;
-    int step;
-    const char *machine;
-    const char *message;
-    JssTime ticks;
-} JssWarning;
+/* The columns kind, job, step, machine, message and ticks. */
+#define JSS_FINDING_COLUMNS 6
 
-typedef struct JssWarnings {
-    JssWarning *items; /* the gravest first */
-    int count;
-} JssWarnings;
+void jss_finding_args(const JssDocument *document, const JssFinding *finding, JssArg *columns);
 
-JssWarnings jss_warnings_of(const JssDocument *document, const JssResult *result);
+void jss_store_warnings(const JssDocument *document, JssWarnings warnings, int64 run);
 
-void jss_store_warnings(JssWarnings warnings, int64 run);
-
-/* Sends the first few to the client. `place` says where all of them are. */
-void jss_send_warnings(JssWarnings warnings, const char *place);
+/* Sends a few to the client, of different kinds if there are such. */
+void jss_send_warnings(JssWarnings warnings);
 
 /* Appends them as an array. */
-void jss_write_json_warnings(JssWarnings warnings, StringInfo json);
+void jss_write_json_warnings(const JssDocument *document, JssWarnings warnings, StringInfo json);
+
+/* Whether the run has said that it breaks the limit by just that much, having dropped it. */
+bool jss_has_warned_of_limit(const JssDocument *document, const JssViolation *limit, int64 run,
+                             Snapshot snapshot);
 
 #endif

@@ -5,6 +5,7 @@
 #include "postgres/io/document_json.h"
 #include "postgres/io/values.h"
 #include "schedule/rows.h"
+#include "search/methods/alignment.h"
 #include "solve/auto.h"
 #include "solve/foreign.h"
 #include "solve/methods.h"
@@ -40,7 +41,8 @@ static const char *best_schedule(const JssDocument *document, JssSearch *search)
 
 static const char *options_for(const JssQuestion *question, const JssSearch *search)
 {
-    const char *own[] = {jss_servers_option.name, jss_verbose_option.name};
+    const char *own[] = {jss_servers_option.name, jss_verbose_option.name, jss_align_option.name,
+                         jss_buffer_option.name};
     Datum options = JsonbPGetDatum(question->request->options);
 
     for (int i = 0; i < JSS_LENGTH(own); i++)

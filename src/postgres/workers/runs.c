@@ -9,18 +9,24 @@
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
+#include "solve/auto.h"
 #include "solve/methods.h"
+#include "solve/prepare.h"
+#include "solve/quote.h"
 
 /* What storing a result takes, with some room to spare. */
 #define STORING_CYCLES 7.5e6
 #define STORING_CYCLES_PER_ROW 35000.0
 
+#define LARGEST_PROVED_VARIANT 100 /* operations; a proof there only ends the run sooner */
+
 JssRun jss_run_begin(JssRequest request)
 {
-    JssRun run = {.request = request, .started = jss_now()};
+    JssRun run = {.request = request, .started = jss_now(), .quoted_job = JSS_NULL};
 
     run.host = jss_host_create(request.problem, request.max_memory);
-    run.settings = jss_request_settings(run.host, &request);
+    run.settings = jss_request_settings(run.host, &request, USECS_PER_MINUTE);
+    jss_require_steerable(run.host, &run.settings);
     run.servers = jss_servers_find(&request);
     return run;
 }
@@ -28,8 +34,10 @@ JssRun jss_run_begin(JssRequest request)
 void jss_run_prepare(JssRun *run, JssDocument *document)
 {
     jss_document_finish(document);
+    jss_set_clock(document, jss_document_clock(document));
     run->document = document;
-    run->problem = jss_problem_build(document);
+    run->settings = jss_request_settings(run->host, &run->request, document->clock.tick);
+    run->problem = jss_prepare_problem(document);
     jss_require_accepted(run->host, run->problem, &run->settings);
 }
 
@@ -102,11 +110,38 @@ static int count_assignments(const JssProblem *problem)
     return count;
 }
 
-JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
+/* A variant's values say nothing of the problem, so its history is only how it has ended. */
+static void restart_trace(const JssRun *run, JssOutcome *outcome, const char *source)
+{
+    outcome->trace = JSS_NEW(run->host, JssTrace, 1);
+    jss_trace_add(outcome->trace, jss_now() - run->started, outcome->result.value,
+                  outcome->result.bound, source);
+}
+
+static JssOutcome search_variant(JssRun *run, JssTask task, JssVariant variant)
+{
+    JssValue bound = jss_prove_apart(run->document, run->problem, &run->settings);
+
+    if (variant.problem->op_count > LARGEST_PROVED_VARIANT && jss_seeks_bounds(&run->settings))
+        jss_forgo_bounds(&run->settings);
+    task.problem = variant.problem;
+    task.known_bound =
+        bound == JSS_NO_VALUE
+            ? bound
+            : jss_unreported_value(variant.problem, jss_reported_value(run->problem, bound));
+
+    JssOutcome outcome = jss_team_solve(task);
+
+    jss_restate(run->document, run->problem, bound, &outcome.result);
+    restart_trace(run, &outcome, "steering");
+    return outcome;
+}
+
+static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
+                                   JssAftermath *aftermath)
 {
     const JssRows *tables = run->document->tables;
-    int rows = run->problem->op_count + tables[JSS_FIXED_OPERATIONS].count +
-               tables[JSS_JOBS].count + count_assignments(run->problem) +
+    int rows = run->problem->step_count + tables[JSS_JOBS].count + count_assignments(run->problem) +
                (jss_methods[run->settings.method]->has_prices ? JSS_MOST_PRICE_RUNS / 2 : 0);
 
     jss_set_deadlines(
@@ -114,14 +149,45 @@ JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
         run->started + run->request.time_limit -
             jss_seconds_for(run->host, STORING_CYCLES + STORING_CYCLES_PER_ROW * rows));
 
-    JssOutcome outcome = jss_team_solve((JssTask){run->document, run->problem, &run->settings,
-                                                  run->started, run->servers, overseer});
+    JssTask task = {run->document, run->problem, &run->settings, JSS_NULL,
+                    run->started,  run->servers, overseer};
 
-    /*
-     * A queued run may have been waiting for the slots of these helpers. Runners see to their own.
-     */
+    jss_heed_overseer(run->host, task);
+
+    JssVariant variant = jss_steer(run->document, run->problem, &run->settings);
+    task.document = variant.document;
+
+    JssOutcome outcome =
+        variant.problem == run->problem ? jss_team_solve(task) : search_variant(run, task, variant);
+
+    /* A queued run may have waited for the slots of these helpers. Runners see to their own. */
     if (outcome.workers > 1 && overseer == NULL && !RecoveryInProgress())
         jss_queue_start_runners();
+    aftermath->grip = variant.grip;
+    aftermath->is_replan = jss_steers(&run->settings);
+    return outcome;
+}
+
+static JssOutcome search_for_quote(const JssRun *run, JssAftermath *aftermath)
+{
+    JssQuote quote = jss_quote(run->document, run->problem, &run->settings, run->quoted_job,
+                               run->request.time_limit);
+    JssOutcome outcome = {.result = quote.result, .workers = 1};
+
+    restart_trace(run, &outcome, "quote");
+    aftermath->grip = quote.grip;
+    aftermath->outdated_count = quote.outdated_count;
+    return outcome;
+}
+
+JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
+{
+    JssAftermath aftermath = {.present = jss_present_tick(run->document)};
+    JssOutcome outcome = run->quoted_job == JSS_NULL ? search_with_team(run, overseer, &aftermath)
+                                                     : search_for_quote(run, &aftermath);
+
+    aftermath.result = &outcome.result;
+    outcome.warnings = jss_warnings(run->document, run->problem, aftermath);
     return outcome;
 }
 
@@ -212,7 +278,7 @@ static const char *describe_outcome(const JssRun *run, const JssOutcome *outcome
 
     if (outcome->result.value != JSS_NO_VALUE)
         return run->message;
-    if (outcome->warnings.count > 0)
+    if (outcome->result.broken_limit_count > 0)
         return psprintf("%s; %s, and the run's warnings name every limit that it breaks",
                         is_proved ? "no schedule can keep all limits"
                                   : "no schedule was found that keeps all limits",
@@ -255,7 +321,8 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
     if (result->price_count > 0)
         store_prices(run, result);
     store_trace(run, outcome->trace);
-    jss_store_warnings(outcome->warnings, run->number);
+    if (!jss_has_old_tables())
+        jss_store_warnings(run->document, outcome->warnings, run->number);
     return true;
 }
 

@@ -18,7 +18,8 @@ typedef struct JssRun {
     JssSettings settings;
     JssServers *servers; /* NULL to search here */
     JssDocument *document;
-    const JssProblem *problem;
+    JssProblem *problem;
+    int64 quoted_job; /* a cell of the document, or JSS_NULL */
     const char *message;
 } JssRun;
 

@@ -71,8 +71,16 @@ static int count_live_helpers(const Team *team)
     return count;
 }
 
+static JssNews as_shown(const Team *team, JssNews news)
+{
+    if (team->task.known_bound != JSS_NULL)
+        news.bound = team->task.known_bound;
+    return news;
+}
+
 static void send_notice(Team *team, JssNews news, double now)
 {
+    news = as_shown(team, news);
     if (news.value == JSS_NO_VALUE ||
         (news.value == team->noticed.value && news.bound == team->noticed.bound))
         return;
@@ -89,10 +97,22 @@ static void send_notice(Team *team, JssNews news, double now)
     team->notice_at = now + NOTICE_INTERVAL;
 }
 
+static JssNews watch(Team *team, JssNews news, double now)
+{
+    const JssOverseer *overseer = team->task.overseer;
+
+    if (overseer && now >= team->watch_at) {
+        team->watch_at = now + WATCH_INTERVAL;
+        team->was_stopped |= overseer->watch(overseer->state, team->task.problem,
+                                             as_shown(team, news), 1 + count_live_helpers(team));
+    }
+    news.stop = team->was_stopped;
+    return news;
+}
+
 static JssNews leader_news(JssHost *host, int64_t own_iterations)
 {
     Team *team = (Team *)jss_seat_of(host);
-    const JssOverseer *overseer = team->task.overseer;
     JssNews news = jss_board_news(host, own_iterations);
     double now = jss_now();
 
@@ -105,13 +125,21 @@ static JssNews leader_news(JssHost *host, int64_t own_iterations)
         recruit(team);
     if (now >= team->notice_at)
         send_notice(team, news, now);
-    if (overseer && now >= team->watch_at) {
-        team->watch_at = now + WATCH_INTERVAL;
-        team->was_stopped |= overseer->watch(overseer->state, team->task.problem, news,
-                                             1 + count_live_helpers(team));
-    }
-    news.stop = team->was_stopped;
-    return news;
+    return watch(team, news, now);
+}
+
+static JssNews lone_news(JssHost *host, int64_t own_iterations)
+{
+    return watch((Team *)jss_seat_of(host), (JssNews){JSS_NO_VALUE, 0, false}, jss_now());
+}
+
+void jss_heed_overseer(JssHost *host, JssTask task)
+{
+    Team *team = JSS_NEW(host, Team, 1);
+
+    team->task = task;
+    ((JssBackendHost *)host)->seat = &team->seat;
+    host->news = lone_news;
 }
 
 /* Helpers may search on after the leader's method has ended, while that can still be of use. */
@@ -216,7 +244,6 @@ JssOutcome jss_team_solve(JssTask task)
             dsm_detach(team->segment);
     }
     PG_END_TRY();
-    outcome.warnings = jss_warnings_of(task.document, &outcome.result);
     outcome.was_stopped = team->was_stopped;
     outcome.workers = 1 + team->helper_count;
     return outcome;

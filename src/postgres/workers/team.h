@@ -12,6 +12,7 @@ typedef struct JssTask {
     const JssDocument *document;
     const JssProblem *problem;
     const JssSettings *settings;
+    JssValue known_bound;        /* to be shown in place of the search's, unless it is JSS_NULL */
     double started;              /* when the run's clock began */
     JssServers *servers;         /* NULL to search here */
     const JssOverseer *overseer; /* NULL within the caller's transaction */
@@ -24,6 +25,9 @@ typedef struct JssOutcome {
     bool was_stopped; /* by the overseer */
     int workers;      /* that could be started, the leader included */
 } JssOutcome;
+
+/* Lets the overseer stop the searches that the leader makes before it has a team. */
+void jss_heed_overseer(JssHost *host, JssTask task);
 
 /* jss_solve() on settings->worker_count processes. */
 JssOutcome jss_team_solve(JssTask task);

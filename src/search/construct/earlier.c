@@ -37,6 +37,25 @@ static void match_row(const Matcher *matcher, int op, const JssScheduleRow *row)
     plan->timetable.setup_starts[op] = within_range(row->setup_start);
 }
 
+static void draw_timeline(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan)
+{
+    for (int at = 0; at < problem->op_count; at++) {
+        int op = problem->order[at];
+        const JssOp *step = &problem->ops[op];
+        JssTime time = plan->starts[op];
+
+        if (time == JSS_NULL)
+            time = step->previous == JSS_NONE
+                       ? problem->choices[step->first_choice].earliest
+                       : plan->times[step->previous] +
+                             problem->choices[problem->ops[step->previous].first_choice].duration;
+        for (int i = 0; i < jss_in_count(problem, op); i++)
+            time = jss_max(time, plan->times[jss_link_in(problem, op, i).op]);
+        plan->times[op] = time;
+        jss_work(host, 2);
+    }
+}
+
 static bool is_queued_earlier(const void *context, int32_t a, int32_t b)
 {
     const JssEarlierPlan *plan = context;
@@ -100,8 +119,9 @@ static bool is_schedule(const JssDocument *document, const JssProblem *problem,
     if (is_valid) {
         JssRows rows = jss_plan_rows(document, problem, &plan->timetable);
         JssRows assignments = jss_assignment_rows(document, problem, &plan->timetable, &rows);
+        JssVerdict verdict = jss_check(document, &rows, &assignments);
 
-        is_valid = jss_check(document, &rows, &assignments).violation_count == 0;
+        is_valid = jss_unexcused(problem, &rows, &verdict) == NULL;
     }
     jss_free_since(document->host, mark);
     return is_valid;
@@ -119,6 +139,7 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
     plan->choices = jss_alloc_indexes(host, problem->op_count);
     plan->seqs = JSS_NEW(host, int32_t, problem->op_count);
     plan->starts = JSS_NEW(host, JssTime, problem->op_count);
+    plan->times = JSS_NEW(host, JssTime, problem->op_count);
     if (has_teams)
         plan->timetable = jss_timetable_create(host, problem);
     for (int op = 0; op < problem->op_count; op++) {
@@ -139,6 +160,7 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
         if (has_teams)
             plan->timetable.choice[op] = plan->choices[op];
     }
+    draw_timeline(host, problem, plan);
     plan->is_valid = has_teams && is_schedule(document, problem, plan);
     return plan;
 }

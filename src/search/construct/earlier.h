@@ -9,6 +9,7 @@ typedef struct JssEarlierPlan {
     int32_t *choices; /* JSS_NONE if it is new, or its machine is no longer one of its choices */
     int32_t *seqs;
     JssTime *starts; /* JSS_NULL if it is new */
+    JssTime *times;  /* that start or a guess, and not before those of what it waits for */
 
     /* With teams, whose times no order tells. */
     JssTimetable timetable; /* with those choices; a team that is none now is JSS_ANY_TEAM */
@@ -18,5 +19,17 @@ typedef struct JssEarlierPlan {
 /* Matches sorted rows, whose names are the document's, with the operations. */
 JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
                                  const JssRows *rows, const JssRows *assignments);
+
+/* The same for the run that the document holds; NULL if it holds none. */
+static inline JssEarlierPlan *jss_stored_plan(const JssDocument *document,
+                                              const JssProblem *problem)
+{
+    const JssRows *tables = document->tables;
+
+    return tables[JSS_SCHEDULE].count == 0
+               ? NULL
+               : jss_earlier_plan(document, problem, &tables[JSS_SCHEDULE],
+                                  &tables[JSS_ASSIGNMENTS]);
+}
 
 #endif

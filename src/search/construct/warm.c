@@ -7,51 +7,20 @@
 #define GAPS_SHARE 0.1    /* of the budget, at most, for putting new operations into gaps */
 #define MENDING_ROUNDS 12 /* for a plan that breaks a limit now */
 
-typedef struct Timeline {
-    const JssEarlierPlan *plan;
-    JssTime *times; /* by operation: its earlier start or a guess, and not before its causes' */
-} Timeline;
-
-static Timeline draw_timeline(JssHost *host, const JssProblem *problem, const JssEarlierPlan *plan)
-{
-    Timeline timeline = {plan, JSS_NEW(host, JssTime, problem->op_count)};
-
-    for (int at = 0; at < problem->op_count; at++) {
-        int op = problem->order[at];
-        const JssOp *step = &problem->ops[op];
-        JssRange links = jss_predecessors(problem, op);
-        JssTime time = plan->starts[op];
-
-        if (time == JSS_NULL)
-            time = step->previous == JSS_NONE
-                       ? problem->choices[step->first_choice].earliest
-                       : timeline.times[step->previous] +
-                             problem->choices[problem->ops[step->previous].first_choice].duration;
-        if (step->previous != JSS_NONE)
-            time = jss_max(time, timeline.times[step->previous]);
-        for (int link = links.first; link < links.end; link++)
-            time = jss_max(time, timeline.times[problem->links[link].op]);
-        timeline.times[op] = time;
-        jss_work(host, 2);
-    }
-    return timeline;
-}
-
 /* Known operations keep their seq, and the others follow in time order. */
 static bool is_queued_earlier(const void *context, int32_t a, int32_t b)
 {
-    const Timeline *timeline = context;
-    bool is_a_known = timeline->plan->choices[a] != JSS_NONE;
-    bool is_b_known = timeline->plan->choices[b] != JSS_NONE;
+    const JssEarlierPlan *plan = context;
+    bool is_a_known = plan->choices[a] != JSS_NONE;
+    bool is_b_known = plan->choices[b] != JSS_NONE;
 
     if (is_a_known != is_b_known)
         return is_a_known;
-    return is_a_known ? timeline->plan->seqs[a] < timeline->plan->seqs[b]
-                      : timeline->times[a] < timeline->times[b];
+    return is_a_known ? plan->seqs[a] < plan->seqs[b] : plan->times[a] < plan->times[b];
 }
 
 /* Loads the known operations in their earlier order, and new ones behind them or in no queue. */
-static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, bool queues_new)
+static bool load_earlier_queues(JssSearch *search, const JssEarlierPlan *plan, bool queues_new)
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
@@ -60,16 +29,16 @@ static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, boo
     int32_t *order = jss_copy_order(host, problem);
     int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
 
-    jss_sort(host, order, problem->op_count, is_queued_earlier, timeline);
+    jss_sort(host, order, problem->op_count, is_queued_earlier, plan);
     for (int i = 0; i < problem->op_count; i++) {
         int op = order[i];
-        bool is_new = timeline->plan->choices[op] == JSS_NONE;
-        int choice = is_new ? problem->ops[op].first_choice : timeline->plan->choices[op];
+        bool is_new = plan->choices[op] == JSS_NONE;
+        int choice = is_new ? problem->ops[op].first_choice : plan->choices[op];
 
         timetable->choice[op] = choice;
         timetable->position[op] =
             is_new && !queues_new ? JSS_NONE : lengths[problem->choices[choice].machine]++;
-        jss_set_span(timetable->times, op, (JssSpan){timeline->times[op], timeline->times[op]});
+        jss_set_span(timetable->times, op, (JssSpan){plan->times[op], plan->times[op]});
         jss_work(host, 2);
     }
     if (!jss_fits_list(problem, JSS_QUEUE_FEATURES) ||
@@ -86,34 +55,27 @@ static bool load_earlier_queues(JssSearch *search, const Timeline *timeline, boo
 }
 
 /* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
-static JssValue offer_earlier_queues(JssSearch *search, const Timeline *timeline)
+JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
 {
-    if (timeline->plan->is_valid)
-        jss_search_load(search, &timeline->plan->timetable);
-    else if (!load_earlier_queues(search, timeline, true))
+    if (plan->is_valid)
+        jss_search_load(search, &plan->timetable);
+    else if (!load_earlier_queues(search, plan, true))
         return JSS_NO_VALUE;
     jss_search_offer(search, &search->schedule->timetable);
     return search->schedule->timetable.excess > 0 ? JSS_NO_VALUE
                                                   : jss_schedule_value(search->schedule);
 }
 
-JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
-{
-    Timeline timeline = draw_timeline(search->host, search->problem, plan);
-
-    return offer_earlier_queues(search, &timeline);
-}
-
-static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
+static void offer_repaired_timeline(JssSearch *search, const JssEarlierPlan *plan)
 {
     const JssProblem *problem = search->problem;
     JssBuilder *builder = search->builder;
     int32_t *order = jss_copy_order(search->host, problem);
 
-    jss_sort_by_key(search->host, order, problem->op_count, timeline->times);
+    jss_sort_by_key(search->host, order, problem->op_count, plan->times);
     jss_builder_reset(builder, NULL);
     for (int i = 0; i < problem->op_count; i++) {
-        int choice = timeline->plan->choices[order[i]];
+        int choice = plan->choices[order[i]];
 
         if (!jss_builder_has_placed(builder, order[i]))
             jss_builder_place(builder,
@@ -125,7 +87,7 @@ static void offer_repaired_timeline(JssSearch *search, const Timeline *timeline)
         JssTimetable *built = &builder->placer->timetable;
 
         for (int op = 0; op < problem->op_count; op++)
-            jss_set_span(built->times, op, (JssSpan){timeline->times[op], timeline->times[op]});
+            jss_set_span(built->times, op, (JssSpan){plan->times[op], plan->times[op]});
         jss_mend(search, jss_lister_create(search->host, problem), built, MENDING_ROUNDS);
     }
 }
@@ -195,20 +157,20 @@ static bool place_new_steps(JssSearch *search, const JssEarlierPlan *plan)
 }
 
 /* The known operations as if there were no others, and the new ones in the gaps that they leave. */
-static void offer_filled_gaps(JssSearch *search, const Timeline *timeline)
+static void offer_filled_gaps(JssSearch *search, const JssEarlierPlan *plan)
 {
     JssPlacer *placer = search->builder->placer;
     bool has_new = false;
 
     for (int op = 0; op < search->problem->op_count; op++)
-        has_new |= timeline->plan->choices[op] == JSS_NONE && !jss_is_closing(search->problem, op);
-    if (!has_new || !load_earlier_queues(search, timeline, false))
+        has_new |= plan->choices[op] == JSS_NONE && !jss_is_closing(search->problem, op);
+    if (!has_new || !load_earlier_queues(search, plan, false))
         return;
 
     JssBudget budget = jss_search_narrow(search, GAPS_SHARE);
 
     jss_placer_load(placer, &search->schedule->timetable);
-    if (place_new_steps(search, timeline->plan)) {
+    if (place_new_steps(search, plan)) {
         jss_search_load(search, jss_placer_finish(placer));
         JSS_ASSERT(placer->timetable.excess > 0 ||
                    jss_schedule_value(search->schedule) <= placer->timetable.value);
@@ -228,17 +190,16 @@ static void offer_list(JssSearch *search, JssLister *lister)
 }
 
 /* Of equal schedules the first is kept, so those that change least come first. */
-static void offer_earlier_lists(JssSearch *search, const Timeline *timeline)
+static void offer_earlier_lists(JssSearch *search, const JssEarlierPlan *plan)
 {
     const JssProblem *problem = search->problem;
-    const JssEarlierPlan *plan = timeline->plan;
     JssLister *lister = jss_lister_create(search->host, problem);
 
     jss_list_like(lister, &plan->timetable);
     for (int is_in_turn = 0; is_in_turn <= 1; is_in_turn++) {
         for (int op = 0; op < problem->op_count; op++)
             lister->keys[op] =
-                timeline->times[op] + (is_in_turn || plan->starts[op] != JSS_NULL ? 0 : JSS_NEVER);
+                plan->times[op] + (is_in_turn || plan->starts[op] != JSS_NULL ? 0 : JSS_NEVER);
         lister->floors = &plan->timetable;
         offer_list(search, lister);
         lister->floors = NULL;
@@ -249,15 +210,14 @@ static void offer_earlier_lists(JssSearch *search, const Timeline *timeline)
 void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
 {
     JssMark mark = jss_mark(search->host);
-    Timeline timeline = draw_timeline(search->host, search->problem, plan);
 
     search->source = "warm_start";
-    offer_earlier_queues(search, &timeline);
+    jss_offer_plan(search, plan);
     if (jss_has(search->problem, JSS_HAS_TEAMS))
-        offer_earlier_lists(search, &timeline);
+        offer_earlier_lists(search, plan);
     if (jss_builder_open(search)) {
-        offer_repaired_timeline(search, &timeline);
-        offer_filled_gaps(search, &timeline);
+        offer_repaired_timeline(search, plan);
+        offer_filled_gaps(search, plan);
     }
     search->is_warm = jss_search_has_schedule(search);
     jss_free_since(search->host, mark);

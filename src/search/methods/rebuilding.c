@@ -108,8 +108,42 @@ void jss_rebuild(JssSearch *search)
     offer(&rebuilder);
 }
 
+/* Held steps tie their jobs to each other both ways, so they go in first, with what they wait for.
+ */
+static bool add_leaders(const JssSearch *search, JssRuins *ruins, int32_t *ops)
+{
+    const JssProblem *problem = search->problem;
+    bool *leads = JSS_NEW(search->host, bool, problem->op_count);
+    int64_t *starts = JSS_NEW(search->host, int64_t, problem->op_count);
+    int first = problem->op_count;
+
+    for (int at = problem->op_count - 1; at >= 0; at--) {
+        int op = problem->order[at];
+
+        if (!leads[op] && !problem->terms[op].leads)
+            continue;
+        ops[--first] = op;
+        starts[op] = jss_start(search->schedule, op);
+        for (int i = 0; i < jss_in_count(problem, op); i++)
+            leads[jss_link_in(problem, op, i).op] = true;
+    }
+    jss_work(search->host, problem->op_count / 4);
+    jss_sort_by_key(search->host, ops + first, problem->op_count - first, starts);
+    return jss_ruins_add(ruins, ops + first, problem->op_count - first);
+}
+
+static bool add_job(JssRuins *ruins, const JssJob *job, int32_t *ops)
+{
+    int count = 0;
+
+    for (int op = job->first_op; op <= job->last_op; op++)
+        if (!jss_is_placed(ruins->placer, op))
+            ops[count++] = op;
+    return jss_ruins_add(ruins, ops, count);
+}
+
 /* As the working schedule has them, but after those that they wait for. Pinned ones come first. */
-static int32_t *order_jobs(const JssSearch *search)
+static int32_t *order_jobs(const JssSearch *search, const JssPlacer *placer)
 {
     const JssProblem *problem = search->problem;
     const JssSchedule *schedule = search->schedule;
@@ -131,7 +165,8 @@ static int32_t *order_jobs(const JssSearch *search)
             int job = problem->ops[op].job;
             int before = problem->ops[jss_link_in(problem, op, i).op].job;
 
-            keys[before] = jss_min(keys[before], keys[job] - (before != job));
+            if (!jss_is_placed(placer, jss_link_in(problem, op, i).op))
+                keys[before] = jss_min(keys[before], keys[job] - (before != job));
             jss_work(search->host, 1);
         }
     jss_sort_by_key(search->host, jobs, problem->job_count, keys);
@@ -142,12 +177,17 @@ JssValue jss_regrow(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
     JssRandom *random = &search->random;
-    const int32_t *jobs = order_jobs(search);
+    int32_t *ops = JSS_NEW(search->host, int32_t, problem->op_count);
     double width =
         fmin(problem->job_count, fmax(LEAST_FRONT, FRONT_PER_MACHINE * problem->machine_count));
     JssTimetable empty = jss_timetable_create(search->host, problem);
     Rebuilder rebuilder = create_rebuilder(search, &empty);
     const JssEntry *total = &rebuilder.ruins->ledger->total;
+
+    if (!add_leaders(search, rebuilder.ruins, ops))
+        return JSS_NO_VALUE;
+
+    const int32_t *jobs = order_jobs(search, rebuilder.ruins->placer);
     int count = 0;
 
     search->source = "rebuilding";
@@ -158,7 +198,7 @@ JssValue jss_regrow(JssSearch *search)
 
         for (; count < fmin(front, problem->job_count); count++)
             if (!jss_search_has_time(search) ||
-                !jss_ruins_add_job(rebuilder.ruins, &problem->jobs[jobs[count]]))
+                !add_job(rebuilder.ruins, &problem->jobs[jobs[count]], ops))
                 return JSS_NO_VALUE;
         for (int i = 0; i < JOB_DRAWS && (i == 0 || !is_promising(&rebuilder, op)); i++) {
             age = jss_random_share(random);

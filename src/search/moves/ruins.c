@@ -203,7 +203,8 @@ static void lift(JssRuins *ruins, int target)
         for (int i = 0; i < jss_out_count(problem, op); i++) {
             JssLink link = jss_link_out(problem, op, i);
 
-            if (link.is_route || jss_random_chance(ruins->random, LINK_CHANCE))
+            if (link.is_route || jss_is_closing(problem, link.op) ||
+                jss_random_chance(ruins->random, LINK_CHANCE))
                 lift_one(ruins, link.op);
         }
         for (int i = 0; i < jss_in_count(problem, op); i++) {
@@ -302,22 +303,15 @@ void jss_ruins_settle(JssRuins *ruins, bool keeps)
         jss_place(ruins->placer, ruins->places[i]);
 }
 
-bool jss_ruins_add_job(JssRuins *ruins, const JssJob *job)
+bool jss_ruins_add(JssRuins *ruins, const int32_t *ops, int count)
 {
-    JssHost *host = ruins->placer->host;
-    JssMark mark = jss_mark(host);
-    int count = job->last_op + 1 - job->first_op;
-    int32_t *ops = JSS_NEW(host, int32_t, count);
     JssEntry change;
 
-    for (int i = 0; i < count; i++) {
-        ops[i] = job->first_op + i;
+    for (int i = 0; i < count; i++)
         ruins->lister->choices[ops[i]] = JSS_NONE;
-    }
 
     bool fits = rebuild(ruins, ops, count, &change);
 
     jss_ledger_settle(ruins->ledger, fits);
-    jss_free_since(host, mark);
     return fits;
 }

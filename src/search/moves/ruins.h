@@ -38,7 +38,7 @@ bool jss_ruin_and_rebuild(JssRuins *ruins, int op, JssEntry *change);
 /* Follows each move. One that has failed cannot be kept. */
 void jss_ruins_settle(JssRuins *ruins, bool keeps);
 
-/* Places a job that is not placed at all, and says whether it could. */
-bool jss_ruins_add_job(JssRuins *ruins, const JssJob *job);
+/* Places further operations in this order, and says whether it could. */
+bool jss_ruins_add(JssRuins *ruins, const int32_t *ops, int count);
 
 #endif

@@ -3,6 +3,7 @@
 #define JSS_SEARCH_RUN_OPTIONS_H
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/host.h"
@@ -11,8 +12,9 @@ typedef enum JssOptionType {
     JSS_OPTION_BOOLEAN,
     JSS_OPTION_INTEGER,
     JSS_OPTION_NUMBER,
-    JSS_OPTION_WORD, /* its value is an index into words */
-    JSS_OPTION_NAMES /* its value is their number; only the host knows them */
+    JSS_OPTION_LENGTH, /* ticks, which the host may take as an interval too */
+    JSS_OPTION_WORD,   /* its value is an index into words */
+    JSS_OPTION_NAMES   /* its value is their number; only the host knows them */
 } JssOptionType;
 
 /* The default of an option that the method derives from the problem, or does without. */
@@ -50,6 +52,17 @@ static inline double jss_option(const JssSettings *settings, const JssOption *op
         if (strcmp(settings->given[i].name, option->name) == 0)
             return settings->given[i].value;
     return option->standard;
+}
+
+static inline void jss_give_option(JssSettings *settings, const JssOption *option, double value)
+{
+    int at = 0;
+
+    while (at < settings->given_count && strcmp(settings->given[at].name, option->name) != 0)
+        at++;
+    settings->given_count += at == settings->given_count;
+    (void)snprintf(settings->given[at].name, sizeof settings->given[at].name, "%s", option->name);
+    settings->given[at].value = value;
 }
 
 /* For an option whose default is JSS_UNSET. */

@@ -59,7 +59,8 @@ bool jss_search_would_close(const JssSearch *search, JssValue bound)
 
 static void end_if_gap_is_closed(JssSearch *search)
 {
-    if (!search->ignores_gap && jss_search_would_close(search, search->bound))
+    if ((!search->ignores_gap && jss_search_would_close(search, search->bound)) ||
+        (search->ends_at_first_schedule && jss_search_has_schedule(search)))
         search->is_over = true;
 }
 
@@ -73,7 +74,7 @@ void jss_search_look(JssSearch *search)
         search->is_over = true;
     if (host->news == NULL)
         return;
-    if (search->unshared)
+    if (search->unshared && host->share_schedule)
         host->share_schedule(host, &search->best, search->unshared);
     search->unshared = NULL;
 

@@ -36,6 +36,7 @@ typedef struct JssSearch {
     JssSchedule *schedule;      /* any method may load and edit it, and leaves it committed */
     struct JssBuilder *builder; /* likewise; jss_begin_search() adds it */
     bool is_warm;               /* best began as an earlier run's schedule */
+    bool ends_at_first_schedule;
 
     JssTimetable best;
     JssTimetable closest; /* while there is no best: the one with the least excess, if any */

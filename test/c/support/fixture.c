@@ -7,6 +7,7 @@
 #include "schedule/rows.h"
 #include "search/construct/dispatch.h"
 #include "solve/methods.h"
+#include "solve/prepare.h"
 
 int fixture_setup(void **state)
 {
@@ -122,6 +123,21 @@ JssResult solve_document(const JssDocument *document, const char *method, int64_
 
     jss_require_accepted(document->host, problem, &settings);
     return jss_solve(document, problem, &settings);
+}
+
+Replan replan_document(JssDocument *document, const char *method, int64_t max_iterations,
+                       const char *options)
+{
+    JssSettings settings = make_settings(document->host, method, max_iterations, options);
+    JssProblem *problem = jss_prepare_problem(document);
+    JssVariant variant = jss_steer(document, problem, &settings);
+    Replan replan = {problem, jss_solve(variant.document, variant.problem, &settings),
+                     variant.grip};
+
+    if (variant.problem != problem)
+        jss_restate(document, problem, jss_prove_apart(document, problem, &settings),
+                    &replan.result);
+    return replan;
 }
 
 JssSearch *start_search(const JssDocument *document, int seed)

@@ -10,7 +10,7 @@
 #include <cmocka.h>
 
 #include "solve/methods.h"
-#include "solve/solve.h"
+#include "solve/steering.h"
 #include "support/plain_host.h"
 
 int fixture_setup(void **state);
@@ -38,6 +38,23 @@ JssSettings make_settings(JssHost *host, const char *method, int64_t max_iterati
 
 JssResult solve_document(const JssDocument *document, const char *method, int64_t max_iterations,
                          const char *options);
+
+/* The same with all that a run does: dropped limits, and steering towards the run that it holds. */
+typedef struct Replan {
+    const JssProblem *problem;
+    JssResult result;
+    JssGrip grip;
+} Replan;
+
+Replan replan_document(JssDocument *document, const char *method, int64_t max_iterations,
+                       const char *options);
+
+/* Makes the result the run that the document holds. */
+static inline void store_result(JssDocument *document, const JssResult *result)
+{
+    document->tables[JSS_SCHEDULE] = result->plan;
+    document->tables[JSS_ASSIGNMENTS] = result->assignments;
+}
 
 static inline bool accepts(const JssMethod *method, const JssProblem *problem)
 {

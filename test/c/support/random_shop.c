@@ -338,6 +338,23 @@ static void add_teams(Maker *maker)
     }
 }
 
+/* On any machine, and one for a step that does not exist. Some lie ahead of earliest_start. */
+static void add_actuals(Maker *maker, int job)
+{
+    for (int step = 1; step <= maker->step_counts[job] + 1; step++) {
+        int start = maker->origin + draw(maker, -8, 2);
+        int machine = draw(maker, 0, maker->machine_count - 1);
+        const char *end =
+            draw(maker, 0, 1) ? number(maker, ticks(maker, start + draw(maker, 0, 5))) : "-";
+        const char *remaining =
+            draw(maker, 0, 1) ? number(maker, ticks(maker, draw(maker, 0, 7))) : "-";
+
+        if (draw(maker, 0, step) == 0)
+            add_rows(maker->document, "actuals J%d %d M%d %" PRId64 " %s %s", job, 10 * step,
+                     machine, ticks(maker, start), end, remaining);
+    }
+}
+
 /* A third of the shops are classic, and in another third the rules of routings are rare. */
 static JssFeatures draw_features(Maker *maker)
 {
@@ -381,6 +398,8 @@ JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
     add_precedences(&maker, seed % 2);
     if (maker.features & JSS_HAS_NEEDS)
         add_teams(&maker);
+    for (int job = 0; job < maker.job_count && shape.has_actuals; job++)
+        add_actuals(&maker, job);
     jss_document_finish(maker.document);
     return maker.document;
 }

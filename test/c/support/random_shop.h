@@ -12,8 +12,9 @@ typedef struct ShopShape {
     JssFeatures without; /* to leave out */
     JssFeatures with;    /* and those to draw in every shop */
     bool has_identical_machines;
-    bool has_teams; /* whether it may have people, tools and ovens */
-    int64_t scale;  /* multiplies every time; 0 means 1 */
+    bool has_teams;   /* whether it may have people, tools and ovens */
+    bool has_actuals; /* which contradict the routes and each other freely */
+    int64_t scale;    /* multiplies every time; 0 means 1 */
 } ShopShape;
 
 /* Small enough to enumerate. */
@@ -26,6 +27,12 @@ typedef struct ShopShape {
 static inline ShopShape with_teams(ShopShape shape)
 {
     shape.has_teams = true;
+    return shape;
+}
+
+static inline ShopShape with_actuals(ShopShape shape)
+{
+    shape.has_actuals = true;
     return shape;
 }
 

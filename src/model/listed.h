@@ -1,0 +1,53 @@
+/* What a finished document's rows say of one machine, resource or operation. */
+#ifndef JSS_MODEL_LISTED_H
+#define JSS_MODEL_LISTED_H
+
+#include "base/array.h"
+#include "model/calendar.h"
+#include "model/document.h"
+
+/* Times stay within this distance of tick 0, so that they are exact in a double, too. */
+#define JSS_MAX_TIME INT64_C(9000000000000000)
+
+#define JSS_MOST_NEEDS 24 /* of one operation */
+
+/* A time off may reach as far as it likes. This is far enough, and safe to add to. */
+static inline JssTime jss_within_reach(int64_t time)
+{
+    return jss_max(-2 * JSS_MAX_TIME, jss_min(time, 2 * JSS_MAX_TIME));
+}
+
+/* Whether a downtime's or an absence's reason is one that jss_add_shifts gives. */
+bool jss_is_off_shift(const JssDocument *document, int64_t reason);
+
+/* All of a machine's downtimes, past ones too. */
+JssCalendar jss_listed_downtimes(const JssDocument *document, int64_t machine);
+
+/* So much of a station or a resource is taken for a while. */
+typedef struct JssFixedStay {
+    JssSpan span;
+    int32_t size;
+} JssFixedStay;
+
+typedef JSS_ARRAY(JssFixedStay) JssStays;
+
+/* Their sum, as stays that ascend and do not overlap. None is larger than `most`. */
+JssStays jss_add_up_stays(JssHost *host, JssStays stays, int64_t most);
+
+/* The sum of a resource's absences, which is at most its capacity. */
+JssStays jss_listed_absences(const JssDocument *document, const JssResourceRow *resource);
+
+/* The times at which those have all of it away. */
+JssCalendar jss_whole_absences(JssHost *host, JssStays absences, int64_t capacity);
+
+/* The rows of jss_needs that could fit an operation, from the most specific to the least. */
+#define JSS_SCOPE_COUNT 6
+
+void jss_find_scopes(const JssDocument *document, int64_t job, int64_t step, int64_t machine,
+                     JssRange *scopes);
+
+/* The rows of each need that counts among them. Returns how many, which is past the most if so. */
+int jss_list_needs(const JssDocument *document, const JssRange *scopes,
+                   JssRange needs[JSS_MOST_NEEDS + 1]);
+
+#endif
