@@ -7,8 +7,10 @@
 
 #include <string.h>
 
+#include "search/methods/alignment.h"
 #include "solve/methods.h"
-#include "solve/solve.h"
+#include "solve/prepare.h"
+#include "solve/warnings.h"
 
 #define NAME_COUNT 8
 
@@ -91,6 +93,38 @@ static void take_row(JssDocument *document, Bytes *bytes, JssTable table)
     }
 }
 
+/* Or few actuals would be of a step that exists. */
+static void aim_actuals(const JssDocument *document)
+{
+    const JssRows *operations = &document->tables[JSS_OPERATIONS];
+
+    for (int i = 0; i < document->tables[JSS_ACTUALS].count && operations->count > 0; i++) {
+        JssActualRow *row = &document->tables[JSS_ACTUALS].actuals[i];
+        const JssOperationRow *step =
+            &operations->operations[(uint64_t)row->step % (uint64_t)operations->count];
+
+        row->job = step->job;
+        row->step = step->step;
+    }
+}
+
+/* From the result, with a hold and late alignment. */
+static void replan(JssDocument *document, JssProblem *problem, JssSettings settings,
+                   JssResult result)
+{
+    document->tables[JSS_SCHEDULE] = result.plan;
+    document->tables[JSS_ASSIGNMENTS] = result.assignments;
+    jss_give_option(&settings, &jss_hold_option, 20);
+    jss_give_option(&settings, &jss_change_cost_option, 1);
+    jss_give_option(&settings, &jss_align_option, true);
+    jss_require_steerable(document->host, &settings);
+
+    JssVariant variant = jss_steer(document, problem, &settings);
+
+    result = jss_solve(variant.document, variant.problem, &settings);
+    jss_restate(document, problem, 0, &result);
+}
+
 void fuzz_input(JssDocument *document, const char *input, size_t size)
 {
     JssHost *host = document->host;
@@ -109,12 +143,18 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
         take_row(document, &bytes,
                  table < JSS_INPUT_TABLE_COUNT ? (JssTable)table : JSS_OPERATIONS);
     }
+    aim_actuals(document);
     jss_document_finish(document);
 
-    const JssProblem *problem = jss_problem_build(document);
+    JssProblem *problem = jss_prepare_problem(document);
 
     jss_set_option(host, &settings, "max_iterations",
                    (JssOptionValue){JSS_OPTION_NUMBER, 30, NULL});
     jss_require_accepted(host, problem, &settings);
-    jss_solve(document, problem, &settings);
+
+    JssResult result = jss_solve(document, problem, &settings);
+
+    jss_warnings(document, problem, (JssAftermath){.result = &result, .present = JSS_NULL});
+    if (result.value != JSS_NO_VALUE)
+        replan(document, problem, settings, result);
 }
