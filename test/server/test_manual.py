@@ -25,15 +25,15 @@ def test_the_readme_gives_a_plan(server, db):
     assert db.value("SELECT count(*) FROM jss_plan") == 4
 
 
-def test_the_tutorial_runs(server, db):
-    server.psql(examples("docs/tutorial.md"))
+def test_the_tutorial_tells_what_happens(server, db):
+    server.psql(examples("docs/tutorial.md") + "CREATE TABLE quote AS SELECT :'quoted' AS ends")
     values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
-    _, _, rushed, _, with_second_mill, staffed, when_sick, hired = values
-    published = "SELECT run FROM jss_published WHERE problem = %s"
-    assert [db.value(published, problem) for problem in ("week-2", "crew")] == [3, 7]
+    _, broken, rushed, with_second_mill = values
+    ends = "SELECT to_char(ends, 'Dy HH24:MI') FROM jss_work_list WHERE (problem, job, machine) = ('week-2', %s, 'mill')"
+    assert [db.value(ends, job) for job in ("WO-3", "RUSH")] == ["Wed 07:45", "Wed 10:45"]
     assert db.execute("SELECT * FROM jss_check(3)").fetchall() == []
-    assert with_second_mill < rushed
-    assert staffed < when_sick > hired
+    assert db.value("SELECT ends FROM quote") == "2027-01-14 13:00:00+01"
+    assert with_second_mill < broken < rushed
 
 
 def test_the_recipes_for_routings_give_what_they_say(server, db):

@@ -129,16 +129,23 @@ def test_the_manuals_nightly_plan_runs_under_pg_cron(make_server):
     )
     db = server.connect("postgres")
     db.execute("CREATE EXTENSION jss; CREATE EXTENSION pg_cron; CREATE SCHEMA erp")
-    db.execute("CREATE TABLE erp.orders AS SELECT 'WO-1' AS id, current_date + 2 AS due")
-    db.execute(
-        "CREATE TABLE erp.routings AS SELECT 'WO-1' AS order_id, 10 AS step, 'saw' AS work_centre, interval '1 h' AS work"
-    )
+    db.execute("""
+        CREATE TABLE erp.orders AS SELECT 'WO-1' AS id, current_date + 2 AS due;
+        CREATE TABLE erp.routings (order_id, step, machine, work) AS
+        VALUES ('WO-1', 10, 'saw', interval '1 h'), ('WO-1', 20, 'mill', '1 h'), ('WO-1', 20, 'old mill', '50 h'),
+               ('WO-1', 30, 'saw', '1 h');
+        CREATE TABLE erp.bookings (order_id, step, machine, started, ended) AS
+        VALUES ('WO-1', 10, 'saw', now() - interval '4 h', now() - interval '3 h'),
+               ('WO-1', 20, 'old mill', now() - interval '3 h', now() - interval '2 h'),
+               ('WO-1', 20, 'old mill', now() - interval '1 h', NULL), ('GONE', 10, 'saw', now(), NULL)""")
     db.execute(examples("docs/operating.md"))
     db.execute("UPDATE cron.job SET schedule = '@reboot'")
     server.stop("fast")
     server.start()
     db = server.connect("postgres")
-    eventually(
-        lambda: db.value("SELECT duration FROM jss_plan WHERE problem = 'nightly'") == 60,
-        "the plan",
-    )
+    plan = "SELECT state, machine FROM jss_plan WHERE problem = 'nightly' ORDER BY step"
+    expected = [("done", "saw"), ("running", "old mill"), ("planned", "saw")]
+    eventually(lambda: db.execute(plan).fetchall() == expected, "the plan")
+    db.execute("CALL plan_tonight()")
+    assert db.await_end(2) == "optimal" and db.execute(plan).fetchall() == expected
+    assert db.value("SELECT ends_at - starts_at > '50 h' FROM jss_plan WHERE step = 20")
