@@ -340,12 +340,18 @@ static inline JssTime jss_shortest_duration(const JssProblem *problem, int op)
     return shortest;
 }
 
+/* Its row of jss_operations, unless it is a closing operation's. */
+static inline const JssOperationRow *jss_choice_row(const JssDocument *document,
+                                                    const JssProblem *problem, int choice)
+{
+    return &document->tables[JSS_OPERATIONS].operations[problem->choices[choice].row];
+}
+
 /* A row of jss_operations that has the job and the step of an operation, unless it is closing. */
 static inline const JssOperationRow *jss_op_row(const JssDocument *document,
                                                 const JssProblem *problem, int op)
 {
-    return &document->tables[JSS_OPERATIONS]
-                .operations[problem->choices[problem->ops[op].first_choice].row];
+    return jss_choice_row(document, problem, problem->ops[op].first_choice);
 }
 
 static inline bool jss_is_closing(const JssProblem *problem, int op)

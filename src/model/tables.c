@@ -163,6 +163,15 @@ JssRows jss_rows_create(JssHost *host, JssTable table, int capacity)
                      .capacity = capacity};
 }
 
+JssRows jss_rows_copy(JssHost *host, const JssRows *rows)
+{
+    JssRows copy = jss_rows_create(host, rows->table, rows->count);
+
+    copy.count = rows->count;
+    memcpy(copy.cells, rows->cells, (size_t)rows->count * row_size(rows->table));
+    return copy;
+}
+
 static int compare_cells(const int64_t *a, const int64_t *b, int count)
 {
     for (int i = 0; i < count; i++)

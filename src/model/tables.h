@@ -146,10 +146,6 @@ typedef struct JssActualRow {
     int64_t job, step, machine, start_time, end_time, remaining, assumed;
 } JssActualRow;
 
-typedef struct JssShiftRow {
-    int64_t machine, resource, days, hours, holidays, length, resumable, amount;
-} JssShiftRow;
-
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
         setup_start, next_step, state;
@@ -180,7 +176,6 @@ typedef struct JssRows {
         JssAbsenceRow *absences;
         JssNeedRow *needs;
         JssActualRow *actuals;
-        JssShiftRow *shifts;
         JssScheduleRow *schedule;
         JssAssignmentRow *assignments;
         JssJobResultRow *job_results;
@@ -191,6 +186,7 @@ typedef struct JssRows {
 } JssRows;
 
 JssRows jss_rows_create(JssHost *host, JssTable table, int capacity);
+JssRows jss_rows_copy(JssHost *host, const JssRows *rows);
 
 static inline int64_t *jss_row(const JssRows *rows, int row)
 {

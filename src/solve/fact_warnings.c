@@ -233,7 +233,7 @@ static void warn_of_each(JssWarner *warner, void (*warn)(JssWarner *, const JssF
 void jss_warn_of_facts(JssWarner *warner)
 {
     if (warner->document->frees_blocked)
-        JSS_WARN(warner, "deadlock", ((JssTopic){JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL}),
+        JSS_WARN(warner, "deadlock", JSS_NO_TOPIC,
                  "running steps would block each other's way for good, so their jobs are taken to "
                  "leave their machines when they end");
     warn_of_each(warner, warn_of_overrun);

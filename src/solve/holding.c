@@ -3,12 +3,6 @@
 #include "base/sort.h"
 #include "schedule/alone.h"
 
-static const JssOperationRow *row_of(const JssDocument *document, const JssProblem *problem,
-                                     int choice)
-{
-    return &document->tables[JSS_OPERATIONS].operations[problem->choices[choice].row];
-}
-
 static JssTime next_opening(JssHost *host, JssCalendar calendar, JssTime time)
 {
     return jss_calendar_advance(host, calendar, time, 1) - 1;
@@ -21,7 +15,7 @@ static JssTime next_opening(JssHost *host, JssCalendar calendar, JssTime time)
 static bool is_down(const JssDocument *document, const JssProblem *problem,
                     const JssCalendar *calendars, int choice)
 {
-    const JssOperationRow *operation = row_of(document, problem, choice);
+    const JssOperationRow *operation = jss_choice_row(document, problem, choice);
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
     const JssScheduleRow *row =
         &rows->schedule[jss_rows_find(rows, JSS_KEY(operation->job, operation->step))];
@@ -99,14 +93,14 @@ static void add_links(Orderer *orderer, const int32_t *turn, int count, int op)
 {
     JssRows *links = &orderer->links;
     const JssOperationRow *after =
-        row_of(orderer->document, orderer->problem, orderer->plan->choices[op]);
+        jss_choice_row(orderer->document, orderer->problem, orderer->plan->choices[op]);
 
     if (links->count + count > links->capacity)
         links->cells = jss_grow(orderer->document->host, links->cells, &links->capacity,
                                 links->count + count, sizeof(JssPrecedenceRow));
     for (int i = 0; i < count; i++) {
         const JssOperationRow *before =
-            row_of(orderer->document, orderer->problem, orderer->plan->choices[turn[i]]);
+            jss_choice_row(orderer->document, orderer->problem, orderer->plan->choices[turn[i]]);
 
         links->precedences[links->count++] =
             (JssPrecedenceRow){before->job, after->job, 0, before->step, after->step};
@@ -145,16 +139,13 @@ JssRows jss_order_held(const JssDocument *document, const JssProblem *problem,
                        const JssEarlierPlan *plan, JssTime hold, const bool *is_held)
 {
     JssHost *host = document->host;
-    const JssRows *given = &document->tables[JSS_PRECEDENCES];
     Orderer orderer = {document, problem, plan, hold,
-                       .links = jss_rows_create(host, JSS_PRECEDENCES, given->count)};
+                       .links = jss_rows_copy(host, &document->tables[JSS_PRECEDENCES])};
     JssMark mark = jss_mark(host);
     int32_t *ops = JSS_NEW(host, int32_t, problem->op_count);
     int count = 0;
 
     orderer.alone = jss_alone(host, problem);
-    orderer.links.count = given->count;
-    memcpy(orderer.links.cells, given->cells, (size_t)given->count * sizeof(JssPrecedenceRow));
     for (int op = 0; op < problem->op_count; op++)
         if (plan->choices[op] != JSS_NONE && !jss_is_on_station(problem, plan->choices[op]))
             ops[count++] = op;

@@ -19,13 +19,10 @@ static double time_by_work(JssHost *host)
 
 static JssRows without_costs(const JssDocument *document, JssTable table, size_t offset)
 {
-    const JssRows *given = &document->tables[table];
-    JssRows rows = jss_rows_create(document->host, table, given->count);
+    JssRows rows = jss_rows_copy(document->host, &document->tables[table]);
 
-    for (; rows.count < given->count; rows.count++) {
-        memcpy(jss_row(&rows, rows.count), jss_row(given, rows.count),
-               (size_t)jss_tables[table].column_count * sizeof(int64_t));
-        jss_row(&rows, rows.count)[offset / sizeof(int64_t)] = 0;
+    for (int i = 0; i < rows.count; i++) {
+        jss_row(&rows, i)[offset / sizeof(int64_t)] = 0;
         jss_work(document->host, 1);
     }
     return rows;

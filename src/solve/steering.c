@@ -87,14 +87,11 @@ int64_t jss_usual_change_cost(const JssProblem *problem)
 JssDocument *jss_vary_document(const JssDocument *document, const JssProblem *problem)
 {
     JssDocument *variant = JSS_NEW(document->host, JssDocument, 1);
-    const JssRows *jobs = &document->tables[JSS_JOBS];
     JssRows *own = &variant->tables[JSS_JOBS];
 
     *variant = *document;
     variant->is_variant = true;
-    *own = jss_rows_create(document->host, JSS_JOBS, jobs->count);
-    own->count = jobs->count;
-    memcpy(own->cells, jobs->cells, (size_t)jobs->count * sizeof(JssJobRow));
+    *own = jss_rows_copy(document->host, &document->tables[JSS_JOBS]);
     for (int op = 0; op < problem->op_count; op++)
         if (problem->terms[op].has_dropped_deadline)
             own->jobs[document->job_rows[jss_op_row(document, problem, op)->job]].deadline =

@@ -24,6 +24,8 @@ typedef struct JssTopic {
     JssTime ticks;
 } JssTopic;
 
+#define JSS_NO_TOPIC ((JssTopic){JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL})
+
 #define JSS_WARN(warner, kind, topic, ...)                                                         \
     jss_warn(warner, kind, topic, jss_format((warner)->host, __VA_ARGS__))
 

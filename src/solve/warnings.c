@@ -4,8 +4,6 @@
 
 #define PAST_MICROSECONDS 3600e6 /* by which a plan may begin before the present */
 
-static const JssTopic no_topic = {JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
-
 JssScheduleRow jss_expected_row(const JssWarner *warner, int step)
 {
     if (warner->plan)
@@ -21,8 +19,7 @@ JssScheduleRow jss_expected_row(const JssWarner *warner, int step)
         start = jss_min(start, warner->alone.starts[c]);
     }
 
-    const JssOperationRow *row =
-        &warner->document->tables[JSS_OPERATIONS].operations[problem->choices[best].row];
+    const JssOperationRow *row = jss_choice_row(warner->document, problem, best);
 
     jss_work(warner->host, op->end_choice - op->first_choice);
     return (JssScheduleRow){.job = row->job,
@@ -194,12 +191,12 @@ static void warn_of_steering(JssWarner *warner)
     JssAftermath aftermath = warner->aftermath;
 
     if (aftermath.grip != JSS_HOLDS_ORDER)
-        JSS_WARN(warner, "hold", no_topic,
+        JSS_WARN(warner, "hold", JSS_NO_TOPIC,
                  "held steps may have changed %s, as no schedule was found otherwise",
                  aftermath.grip == JSS_HOLDS_MACHINES ? "their order"
                                                       : "their machine and their order");
     if (aftermath.outdated_count > 0)
-        JSS_WARN(warner, "outdated", no_topic,
+        JSS_WARN(warner, "outdated", JSS_NO_TOPIC,
                  "the published plan no longer fits the input, and %d job%s later than it says: "
                  "call jss_replan before you rely on the quote",
                  aftermath.outdated_count, aftermath.outdated_count == 1 ? " ends" : "s end");

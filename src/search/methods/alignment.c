@@ -150,18 +150,10 @@ static JssTime move_group(Aligner *aligner, JssTime reach)
 
     JssTime lead =
         placed == 0 ? 0 : jss_span(&placer->timetable, group[0]).end - aligner->places[0].span.end;
-    bool keeps = has_moved && placed == aligner->count;
+    bool keeps =
+        jss_keep_if_harmless(aligner->ledger, placer, has_moved && placed == aligner->count,
+                             aligner->places, lifted, placed);
 
-    if (keeps) {
-        JssEntry change = jss_ledger_change(aligner->ledger);
-
-        keeps = change.cost <= 0 && change.excess <= 0;
-    }
-    jss_ledger_settle(aligner->ledger, keeps);
-    while (!keeps && placed > 0)
-        jss_unplace(placer, group[--placed]);
-    while (!keeps && lifted > 0)
-        jss_place(placer, aligner->places[--lifted]);
     return keeps ? -1 : jss_max(0, lead);
 }
 

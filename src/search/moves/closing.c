@@ -57,20 +57,8 @@ static bool close_up_turn(const Closer *closer, int machine, JssRange turn)
         lifted++;
     while (lifted == count && placed < count && place_sooner(closer, placed, from))
         placed++;
-
-    bool keeps = placed == count;
-
-    if (keeps) {
-        JssEntry change = jss_ledger_change(closer->ledger);
-
-        keeps = change.cost <= 0 && change.excess <= 0;
-    }
-    jss_ledger_settle(closer->ledger, keeps);
-    while (!keeps && placed > 0)
-        jss_unplace(placer, op_of(closer, --placed));
-    while (!keeps && lifted > 0)
-        jss_place(placer, closer->places[--lifted]);
-    return keeps;
+    return jss_keep_if_harmless(closer->ledger, placer, placed == count, closer->places, lifted,
+                                placed);
 }
 
 void jss_close_up(JssPlacer *placer, const JssTime *floors, double deadline)

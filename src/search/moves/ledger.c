@@ -92,3 +92,21 @@ void jss_ledger_settle(JssLedger *ledger, bool keeps)
     add(&ledger->total, ledger->change, keeps);
     jss_op_set_clear(&ledger->touched);
 }
+
+bool jss_keep_if_harmless(JssLedger *ledger, JssPlacer *placer, bool is_wanted,
+                          const JssPlace *places, int lifted, int placed)
+{
+    bool keeps = is_wanted;
+
+    if (keeps) {
+        JssEntry change = jss_ledger_change(ledger);
+
+        keeps = change.cost <= 0 && change.excess <= 0;
+    }
+    jss_ledger_settle(ledger, keeps);
+    while (!keeps && placed > 0)
+        jss_unplace(placer, placer->problem->choices[places[--placed].choice].op);
+    while (!keeps && lifted > 0)
+        jss_place(placer, places[--lifted]);
+    return keeps;
+}

@@ -36,4 +36,11 @@ JssEntry jss_ledger_change(JssLedger *ledger);
 /* Books that change, or forgets what was touched. */
 void jss_ledger_settle(JssLedger *ledger, bool keeps);
 
+/*
+ * `lifted` operations have left these places, and the first `placed` of them have new ones. That is
+ * kept if it `is_wanted` and raises neither cost nor excess, and otherwise undone. Returns which.
+ */
+bool jss_keep_if_harmless(JssLedger *ledger, JssPlacer *placer, bool is_wanted,
+                          const JssPlace *places, int lifted, int placed);
+
 #endif
