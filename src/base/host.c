@@ -13,8 +13,8 @@ typedef struct JssBlock {
     struct JssBlock *newer;
     size_t size;
     uint64_t number;
-    void (*finalize)(void);
-    void *padding;
+    void (*finalize)(void *state);
+    void *state;
 } JssBlock;
 
 /* Formats on the stack, as there may be no other memory left. */
@@ -77,7 +77,7 @@ static void free_block(JssHost *host, JssBlock *block)
     if (host->newest_block == block)
         host->newest_block = block->older;
     if (block->finalize)
-        block->finalize();
+        block->finalize(block->state);
     host->memory_used -= sizeof(JssBlock) + block->size;
     host->release(host, block);
 }
@@ -111,9 +111,12 @@ void *jss_resize(JssHost *host, void *memory, size_t count, size_t size)
     return block + 1;
 }
 
-void jss_on_free(JssHost *host, void (*finalize)(void))
+void jss_on_free(JssHost *host, void (*finalize)(void *state), void *state)
 {
-    ((JssBlock *)jss_alloc(host, 0, 1) - 1)->finalize = finalize;
+    JssBlock *block = (JssBlock *)jss_alloc(host, 0, 1) - 1;
+
+    block->finalize = finalize;
+    block->state = state;
 }
 
 JssMark jss_mark(const JssHost *host)

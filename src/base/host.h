@@ -132,7 +132,7 @@ void jss_free_since(JssHost *host, JssMark mark);
 /*
  * Has the function called when memory allocated now would be freed. It releases a library's state.
  */
-void jss_on_free(JssHost *host, void (*finalize)(void));
+void jss_on_free(JssHost *host, void (*finalize)(void *state), void *state);
 
 const char *jss_format(JssHost *host, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

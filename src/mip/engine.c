@@ -37,8 +37,9 @@ typedef struct Engine {
     char message[200]; /* the first line of an error */
 } Engine;
 
-static void free_glpk(void)
+static void free_glpk(void *state)
 {
+    (void)state;
     glp_free_env();
 }
 
@@ -322,12 +323,12 @@ void jss_run_engine(JssSearch *search, JssEngineCall call)
     engine->indexes = JSS_NEW(host, int, call.program->column_count + 1);
     engine->factors = JSS_NEW(host, double, call.program->column_count + 1);
     engine->values = JSS_NEW(host, double, call.program->column_count);
-    jss_on_free(host, free_glpk);
-    free_glpk();
+    jss_on_free(host, free_glpk, NULL);
+    glp_free_env();
     if (!solve_or_escape(engine)) {
         if (engine->exit == HOST_FAILED)
             host->resume(host);
-        free_glpk();
+        glp_free_env();
         if (engine->exit == GLPK_FAILED)
             fail(host, engine->message);
     }
