@@ -5,9 +5,9 @@
 #include "formats/csv.h"
 
 const char *const jss_format_names[JSS_FORMAT_COUNT] = {
-    [JSS_ANY_FORMAT] = "auto",           [JSS_JSON] = "json",         [JSS_SHEET] = "csv",
-    [JSS_OR_LIBRARY] = "orlib",          [JSS_TAILLARD] = "taillard", [JSS_FLEXIBLE] = "fjs",
-    [JSS_FLEXIBLE_WITH_DUES] = "fjs_due"};
+    [JSS_ANY_FORMAT] = "auto",   [JSS_JSON] = "json",    [JSS_SHEET] = "csv",
+    [JSS_ORDERS] = "orders",     [JSS_TABLES] = "xlsx",  [JSS_OR_LIBRARY] = "orlib",
+    [JSS_TAILLARD] = "taillard", [JSS_FLEXIBLE] = "fjs", [JSS_FLEXIBLE_WITH_DUES] = "fjs_due"};
 
 void jss_refuse_file(JssHost *host, JssPlace place, const char *complaint, const char *hint)
 {

@@ -7,7 +7,9 @@
 typedef enum JssFormat {
     JSS_ANY_FORMAT,
     JSS_JSON,
-    JSS_SHEET,
+    JSS_SHEET, /* with the headings of release 1.0 */
+    JSS_ORDERS,
+    JSS_TABLES, /* a workbook whose sheets are named after them */
     JSS_OR_LIBRARY,
     JSS_TAILLARD,
     JSS_FLEXIBLE,

@@ -4,8 +4,8 @@
  */
 #include <string.h>
 
-#include "formats/cells.h"
 #include "formats/csv.h"
+#include "formats/sheets/cells.h"
 
 #define MILLION 1000000
 
@@ -210,7 +210,8 @@ static int64_t read_scaled(const Sheet *sheet, JssField field, int64_t scale, in
 {
     JssWide number = 0;
 
-    if (!read_number(sheet, field, &number) || number * scale % MILLION != 0)
+    if (!read_number(sheet, field, &number) ||
+        (number = (number + MILLION / 2 * (number < 0 ? -1 : 1)) / MILLION) * scale % MILLION != 0)
         refuse(sheet, field,
                scale == 1 ? "is not a whole number" : "is not a number with at most four decimals",
                hint);
@@ -229,7 +230,7 @@ static int64_t read_duration(const Sheet *sheet)
     if (read_number(sheet, JSS_DURATION_FIELD, &length)) {
         if (sheet->duration_unit == 0 || length < 0)
             return read_scaled(sheet, JSS_DURATION_FIELD, 1, 0, INT64_MAX, hint);
-        length *= sheet->duration_unit / MILLION;
+        length = jss_times_unit(length, sheet->duration_unit);
     } else {
         JssReadFault fault = jss_read_length(cell_of(sheet, JSS_DURATION_FIELD),
                                              sheet->settings->decimal_mark, &length);
