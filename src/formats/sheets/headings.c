@@ -1,0 +1,277 @@
+#include "formats/sheets/headings.h"
+
+#include <string.h>
+
+/*
+ * The one table of synonyms. Each is written as its words' letters, and may have an ending of its
+ * kind and then a unit. One with a star needs a unit of time: "Machine Hrs" is a duration.
+ */
+/* clang-format off */
+const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
+    [JSS_JOB_FIELD] = {"job", JSS_NAME_KIND,
+        " workorder productionorder prodorder manufacturingorder mfgorder shoporder joborder"
+        " fertigungsauftrag fertigungsauftrags produktionsauftrag produktionsauftrags"
+        " betriebsauftrag job wo mo fa order auftrag auftrags aufnr "},
+    [JSS_STEP_FIELD] = {"step", JSS_NUMBER_KIND,
+        " step opseq oprseq operseq operationseq operationsequence routingstep routingseq opstep"
+        " operationperactivity op oper opr operation vorgangs vornr vorgang arbeitsgangs"
+        " arbeitsgang arbeitsvorgang arbeitsfolge arbeitsschritt avo afo ag vrg schritt seq"
+        " sequence activity folge position pos "},
+    [JSS_MACHINE_FIELD] = {"machine", JSS_NAME_KIND,
+        " machine maschine maschinen machinecenter machinecentre mach resource ressource"
+        " ressourcen workstation equipment anlage station "},
+    [JSS_DURATION_FIELD] = {"duration", JSS_LENGTH_KIND,
+        " duration dauer run processing process proc operationtime optime runduration machining"
+        " bearbeitung bearbeitungs vorgangs fertigungs lauf production prod machinetime machine*"
+        " mach* maschinenzeit maschinen* worktime work* arbeitszeit operation* op* labortime"
+        " labourtime labor* labour* vorgabe rate* time* zeit* * "},
+    [JSS_RELEASE_FIELD] = {"release", JSS_MOMENT_KIND,
+        " release earlieststart fruehesterstart fruehesterbeginn fruehesterstarttermin notbefore"
+        " materialavailable materialdate materialtermin availablefrom freigabetermin"
+        " freigabedatum freigabe reldate releaseddate basicstart eckstart start plannedstart"
+        " beginn "},
+    [JSS_DUE_FIELD] = {"due", JSS_MOMENT_KIND,
+        " due orderdue jobdue wodue reqdue faellig faelligkeit faelligkeits faelligam"
+        " fertigstellungs fertigstellung required requiredby reqdate need needby needed promise"
+        " promised liefertermin lieferdatum deliverydate basicfinish eckend eckende endtermin"
+        " solltermin bedarfstermin wunschtermin termin deadline shipdate shipby targetdate"
+        " finishdate plannedfinish plannedend enddate enddatum "},
+    [JSS_WEIGHT_FIELD] = {"weight", JSS_NUMBER_KIND, " tardinessweight jobweight gewichtung "},
+    [JSS_FAMILY_FIELD] = {"family", JSS_NAME_KIND,
+        " family setupfamily setupgroup changeovergroup ruestgruppe ruestgruppen ruestfamilie"
+        " ruestschluessel familie productfamily partfamily teilefamilie produktfamilie "},
+    [JSS_CENTRE_FIELD] = {"work_centre", JSS_NAME_KIND,
+        " workcenter workcentre workctr workcntr wrkctr wkctr wc arbeitsplatzgruppe arbeitsplatz"
+        " arbeitsplatzs arbpl arbplatz resourcegroup resourcegrp machinegroup maschinengruppe"
+        " maschinengruppen ressourcengruppe workcell "},
+    [JSS_PIECE_TIME_FIELD] = {"piece_time", JSS_LENGTH_KIND,
+        " piecetime piece* stueckzeit stkzeit einzelzeit te unittime unitrun cycle zyklus takt "},
+    [JSS_SETUP_FIELD] = {"setup", JSS_LENGTH_KIND,
+        " setup set* ruest ruesten tr changeover einricht einrichten "},
+    [JSS_OUTSIDE_FIELD] = {"outside", JSS_LENGTH_KIND,
+        " outside* outsideprocessing* outsideservice* outsidelead* outsideleadtime subcontract*"
+        " subcontracting* subcon* osp* vendor* supplier* external* fremd* fremdbearbeitung*"
+        " fremdfertigung* fremdvergabe* extern* daysout daysoutside fremdtage tageextern"
+        " planlieferzeit "},
+    [JSS_TIME_UNIT_FIELD] = {"time_unit", JSS_WORDS_KIND, " timeunit timeuom zeiteinheit "},
+    [JSS_QUANTITY_FIELD] = {"quantity", JSS_NUMBER_KIND,
+        " operationqty operationquantity opqty runqty vorgangsmenge quantity qty orderqty"
+        " orderquantity qtyordered quantityordered woqty jobqty prodqty productionqty makeqty"
+        " plannedqty plannedquantity requiredqty qtyrequired reqqty targetqty targetquantity"
+        " menge auftragsmenge sollmenge gesamtmenge fertigungsmenge stueckzahl losgroesse lotsize"
+        " batchsize anzahl pieces pcs stueck stk "},
+    [JSS_BASE_QUANTITY_FIELD] = {"base_quantity", JSS_NUMBER_KIND,
+        " basequantity baseqty basismenge bezugsmenge perqty "},
+    [JSS_QUANTITY_DONE_FIELD] = {"quantity_done", JSS_NUMBER_KIND,
+        " quantitydone qtydone qtycomplete qtycompleted quantitycomplete quantitycompleted"
+        " completedqty completedquantity confirmedqty confirmedyield goodqty qtygood gutmenge"
+        " rueckgemeldetemenge istmenge "},
+    [JSS_PRIORITY_FIELD] = {"priority", JSS_NUMBER_KIND,
+        " priority prio prioritaet orderpriority jobpriority auftragsprioritaet dringlichkeit "},
+    [JSS_PART_FIELD] = {"part", JSS_NAME_KIND,
+        " part item article artikel product produkt teil teile sach sku material matnr "},
+    [JSS_DESCRIPTION_FIELD] = {"description", JSS_WORDS_KIND,
+        " partdescription partdesc itemdescription itemdesc orderdescription jobdescription"
+        " productdescription materialdescription artikelbezeichnung materialbezeichnung"
+        " materialkurztext auftragstext partname itemname productname description desc descr"
+        " bezeichnung benennung beschreibung kurztext "},
+    [JSS_STEP_DESCRIPTION_FIELD] = {"step_description", JSS_WORDS_KIND,
+        " stepdescription operationdescription operationdesc opdescription opdesc operationname"
+        " opname stepname operationshorttext operationtext vorgangstext vorgangsbezeichnung"
+        " vorgangsbeschreibung vorgangskurztext kurztextvorgang arbeitsgangbezeichnung"
+        " taetigkeit operation vorgang arbeitsgang description desc bezeichnung beschreibung"
+        " kurztext "},
+    [JSS_TOOL_FIELD] = {"tool", JSS_NAME_KIND,
+        " tool tooling tools werkzeug werkzeuge fixture vorrichtung mold mould die fhm"
+        " fertigungshilfsmittel "},
+    [JSS_SEND_AHEAD_FIELD] = {"send_ahead", JSS_NUMBER_KIND,
+        " sendahead transferqty transferquantity transferbatch transferlot overlapqty"
+        " overlapquantity weitergabemenge mindestweitergabemenge transportmenge"
+        " ueberlappungsmenge "},
+    [JSS_OVERLAP_FIELD] = {"overlap", JSS_NUMBER_KIND, " overlap ueberlappung "},
+    [JSS_LOTS_FIELD] = {"lots", JSS_NUMBER_KIND, " lots transferlots teillose "},
+    [JSS_STATUS_FIELD] = {"status", JSS_WORDS_KIND,
+        " opstatus operationstatus stepstatus vorgangsstatus status systemstatus state zustand "},
+    [JSS_ORDER_STATUS_FIELD] = {"order_status", JSS_WORDS_KIND,
+        " orderstatus workorderstatus wostatus jobstatus auftragsstatus "},
+    [JSS_ACTUAL_START_FIELD] = {"actual_start", JSS_MOMENT_KIND,
+        " actualstart actstart started iststart istbeginn begonnen gestartet "},
+    [JSS_ACTUAL_END_FIELD] = {"actual_end", JSS_MOMENT_KIND,
+        " actualend actualfinish actualcompletion actend actfinish finishedat finishedon"
+        " finisheddate completedat completedon completeddate datecompleted ended finished istende"
+        " istend beendet "},
+    [JSS_ACTUAL_MACHINE_FIELD] = {"actual_machine", JSS_NAME_KIND,
+        " actualmachine actualresource actualworkcenter actualworkcentre istmaschine"
+        " istarbeitsplatz "},
+};
+
+/* By kind, the surest first. */
+static const char *const endings[][12] = {
+    [JSS_NAME_KIND] = {"no", "nr", "number", "nummer", "num", "nbr", "id", "code", "", "name"},
+    [JSS_WORDS_KIND] = {"", "code"},
+    [JSS_NUMBER_KIND] = {"no", "nr", "number", "nummer", "num", "nbr", "", "id", "code"},
+    [JSS_LENGTH_KIND] = {"", "time", "zeit", "duration", "dauer"},
+    [JSS_MOMENT_KIND] = {"datetime", "date", "datum", "termin", "dt", "", "at", "on", "am",
+                         "time", "zeit", "uhrzeit"}};
+/* clang-format on */
+
+#define LEADING_WORDS " est estimated std standard planned plan soll total gesamt "
+
+/* Only letters count, up to a unit in brackets: "Due date" and "DURATION [h]" are fine. */
+int jss_csv_field(const char *heading)
+{
+    static const char *const tails[] = {"", "date", "time", "id", "no", "name"};
+    char letters[24];
+    size_t count = 0;
+
+    for (; *heading != '\0' && !strchr("([", *heading) && count < sizeof letters - 1; heading++)
+        if (((*heading | 0x20) >= 'a' && (*heading | 0x20) <= 'z') ||
+            (*heading >= '0' && *heading <= '9'))
+            letters[count++] = (char)(*heading | 0x20);
+    letters[count] = '\0';
+    for (int field = 0; field < JSS_CSV_FIELD_COUNT; field++) {
+        size_t length = strlen(jss_fields[field].name);
+        bool is_moment = jss_fields[field].kind == JSS_MOMENT_KIND;
+
+        for (int i = 0;
+             i < JSS_LENGTH(tails) && strncmp(letters, jss_fields[field].name, length) == 0; i++)
+            if (strcmp(letters + length, tails[i]) == 0 &&
+                (i == 0 ||
+                 (i <= 2 ? is_moment
+                         : field <= JSS_MACHINE_FIELD && (i < 5 || field != JSS_STEP_FIELD))))
+                return field;
+    }
+    return JSS_NONE;
+}
+
+/* The rank of the synonym that the words from `first` up to `end` are, or JSS_NONE. */
+static int rank_words(const JssWords *words, int first, int end, JssField field, bool has_time)
+{
+    const char *const *tails = endings[jss_fields[field].kind];
+    size_t length = words->starts[end] - words->starts[first];
+    char letters[JSS_MOST_LETTERS + 1];
+    int best = JSS_NONE;
+
+    for (int i = 0; i < JSS_LENGTH(*endings) && tails[i]; i++) {
+        size_t stem = length - strlen(tails[i]);
+
+        memcpy(letters, words->letters + words->starts[first], length);
+        if (strlen(tails[i]) > length || memcmp(letters + stem, tails[i], length - stem) != 0)
+            continue;
+
+        int rank = jss_find_listed(jss_fields[field].synonyms, letters, stem);
+
+        letters[stem] = '*';
+        if (rank == JSS_NONE && has_time && stem < JSS_MOST_LETTERS)
+            rank = jss_find_listed(jss_fields[field].synonyms, letters, stem + 1);
+        if (rank != JSS_NONE && (best == JSS_NONE || rank * JSS_LENGTH(*endings) + i < best))
+            best = rank * JSS_LENGTH(*endings) + i;
+    }
+    return best;
+}
+
+/* A bracket may hold any words, but a unit rules some fields out. */
+static bool suits(JssField field, const JssUnit *unit, bool has_bare_unit)
+{
+    switch (jss_fields[field].kind) {
+    case JSS_LENGTH_KIND:
+        return !unit->is_mass && !unit->is_percent && !unit->is_pieces;
+    case JSS_MOMENT_KIND:
+        return !unit->is_mass && !unit->is_percent && !unit->is_pieces && unit->per == 0;
+    case JSS_NUMBER_KIND:
+        return unit->time == 0 && unit->per == 0 &&
+               (!unit->is_percent || field == JSS_OVERLAP_FIELD) &&
+               (!unit->is_mass || field == JSS_QUANTITY_FIELD) &&
+               (field != JSS_STEP_FIELD || !has_bare_unit);
+    default:
+        return unit->time == 0 && !unit->is_mass && !has_bare_unit;
+    }
+}
+
+static int match_synonym(const JssWords *heading, JssField field, JssUnit *unit)
+{
+    bool may_lead = jss_fields[field].kind == JSS_LENGTH_KIND;
+
+    for (int first = 0; first <= heading->bracket; first++) {
+        for (int end = heading->bracket; end >= first; end--) {
+            *unit = (JssUnit){0};
+            jss_read_unit_words(heading, end, heading->bracket, unit);
+            if (unit->has_other_words)
+                continue;
+            jss_read_bracket(heading, unit);
+
+            /* Hours alone are a duration, but days alone may be anything. */
+            bool has_time = unit->time > 0 && (end > first || unit->time < JSS_DAY);
+            int rank = rank_words(heading, first, end, field, has_time);
+
+            if (rank != JSS_NONE && suits(field, unit, end < heading->bracket))
+                return rank;
+        }
+        if (!may_lead || first == heading->bracket ||
+            !jss_lists_words(LEADING_WORDS, heading, first, first + 1))
+            break;
+    }
+    return JSS_NONE;
+}
+
+int jss_match_heading(const JssWords *heading, JssField field, JssUnit *unit)
+{
+    if (field != JSS_DURATION_FIELD && field != JSS_PIECE_TIME_FIELD)
+        return match_synonym(heading, field, unit);
+
+    /* The unit decides between these two, and without one the synonym does. */
+    for (JssField own = JSS_PIECE_TIME_FIELD;; own = JSS_DURATION_FIELD) {
+        int rank = match_synonym(heading, own, unit);
+
+        if (rank != JSS_NONE) {
+            if (own == JSS_PIECE_TIME_FIELD && !jss_is_for_pieces(unit) && !unit->is_for_lot)
+                unit->per = 1;
+            return jss_is_for_pieces(unit) == (field == JSS_PIECE_TIME_FIELD)
+                       ? 2 * rank + (own != field)
+                       : JSS_NONE;
+        }
+        if (own == JSS_DURATION_FIELD)
+            return JSS_NONE;
+    }
+}
+
+int jss_field_by_name(const JssWords *words, JssUnit *unit)
+{
+    for (int end = words->bracket; end > 0; end--)
+        for (int field = 0; field < JSS_FIELD_COUNT; field++) {
+            JssWords name = jss_split_words(jss_fields[field].name);
+
+            if (strlen(name.letters) != words->starts[end] ||
+                memcmp(name.letters, words->letters, words->starts[end]) != 0)
+                continue;
+            *unit = (JssUnit){0};
+            jss_read_unit_words(words, end, words->bracket, unit);
+            if (unit->has_other_words)
+                return JSS_NONE;
+            jss_read_bracket(words, unit);
+            return field;
+        }
+    return JSS_NONE;
+}
+
+JssUnit jss_heading_unit(const JssWords *heading)
+{
+    JssUnit unit = {.has_other_words = true};
+
+    for (int first = 1; first <= heading->bracket && unit.has_other_words; first++) {
+        unit = (JssUnit){0};
+        jss_read_unit_words(heading, first, heading->bracket, &unit);
+    }
+    unit.has_other_words = false;
+    jss_read_bracket(heading, &unit);
+    return unit;
+}
+
+bool jss_names_time_of_day(const JssWords *heading)
+{
+    size_t length = heading->starts[heading->bracket];
+
+    return length > 4 &&
+           jss_find_listed(" time zeit ", heading->letters + length - 4, 4) != JSS_NONE &&
+           strstr(heading->letters, "datetime") == NULL;
+}
