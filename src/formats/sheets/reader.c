@@ -1,0 +1,319 @@
+/* Rows, and the cells that are no moments. */
+#include "formats/sheets/reader.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define LONGEST_QUOTE 200
+
+JssSheetReader jss_reader_create(JssImport *import, const JssSheet *sheet)
+{
+    JssHost *host = import->document->host;
+
+    return (JssSheetReader){.import = import,
+                            .host = host,
+                            .records = jss_records_create(host, sheet),
+                            .decimal_mark = import->options.decimal_mark,
+                            .date_order = import->options.date_order};
+}
+
+void jss_begin_body(JssSheetReader *reader)
+{
+    reader->body = reader->records.next;
+    reader->header_line = reader->records.line;
+    reader->header_width = reader->records.cells.count;
+}
+
+JssSheetColumn jss_column_create(const JssSheetReader *reader, int index, const char *name)
+{
+    const char *heading = jss_record_text(&reader->records, index);
+
+    return (JssSheetColumn){
+        .index = index,
+        .name = name,
+        .heading =
+            jss_format(reader->host, "%s", strlen(heading) < LONGEST_QUOTE ? heading : "..."),
+        .partner = JSS_NONE,
+        .first_date = INT64_MAX,
+        .last_local = JSS_NULL};
+}
+
+/* "(EST)" is a zone, and "(est)" an estimate. */
+static void find_zone(const JssSheetReader *reader, JssSheetColumn *column)
+{
+    const char *name = column->heading + strcspn(column->heading, "([");
+
+    name += strspn(name, "([ ");
+
+    size_t length = strcspn(name, ")] ");
+    const char *zone = jss_format(reader->host, "%.*s", (int)length, name);
+
+    if (!column->unit.has_offset && column->unit.time == 0 && length >= 3 &&
+        (strchr(zone, '/') || strspn(zone, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == length) &&
+        reader->import->services->is_zone(zone))
+        column->unit = (JssUnit){.zone = zone};
+}
+
+void jss_check_unit(const JssSheetReader *reader, JssSheetColumn *column, bool is_moment)
+{
+    const JssUnit *unit = &column->unit;
+
+    if (is_moment)
+        find_zone(reader, column);
+    if (!is_moment && (unit->is_per_other || unit->is_mass || unit->is_percent || unit->is_pieces ||
+                       (unit->has_other_words && unit->time == 0)))
+        jss_refuse_record(&reader->records, reader->header_line, column->index,
+                          jss_format(reader->host, "has the %s \"%s\", which names an unknown unit",
+                                     column->name, column->heading),
+                          "Use s, min, h or d, perhaps for each piece: min/pc, h/100.");
+    if (unit->has_other_words || unit->is_mass || unit->is_percent)
+        JSS_WARNING(reader->import, "Check that its cells are read as they are meant.",
+                    "the brackets of the heading \"%s\" are not understood", column->heading);
+}
+
+bool jss_next_filled_row(JssSheetReader *reader)
+{
+    JssRecords *records = &reader->records;
+
+    while (jss_read_record(records)) {
+        bool is_empty = true;
+
+        if (records->has_open_quote)
+            jss_refuse_record(records, records->line, records->cells.count - 1,
+                              "has a quote that is never closed",
+                              "Close it. A quote within a cell is written twice.");
+        for (int column = 0; column < records->cells.count; column++) {
+            const char *cell = jss_record_text(records, column);
+
+            is_empty &= cell[strspn(cell, "-=+")] == '\0';
+            if (column >= reader->header_width && *cell != '\0' && records->delimiter)
+                jss_refuse_record(
+                    records, records->line, column, "has a row with more cells than its header",
+                    "Put quotes around a cell that contains the delimiter, such as \"1,5 h\".");
+        }
+        if (!is_empty)
+            return true;
+    }
+    return false;
+}
+
+const char *jss_cell_text(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    const JssRecords *records = &reader->records;
+
+    if (jss_record_kind(records, column->index) == JSS_UNCOMPUTED)
+        jss_refuse_record(
+            records, records->line, column->index,
+            jss_format(reader->host, "has a formula without a result for the %s", column->name),
+            "Open the workbook in a spreadsheet program, and save it again.");
+    return jss_record_text(records, column->index);
+}
+
+bool jss_is_blank(const char *cell)
+{
+    return *cell == '\0' || strcmp(cell, "-") == 0 || strcmp(cell, "NULL") == 0 ||
+           strcmp(cell, "\\N") == 0 || strcmp(cell, "N/A") == 0 || strcmp(cell, "n/a") == 0 ||
+           strcmp(cell, "NA") == 0;
+}
+
+void jss_refuse_cell(const JssSheetReader *reader, const JssSheetColumn *column,
+                     const char *complaint, const char *hint)
+{
+    const char *cell = jss_cell_text(reader, column);
+
+    jss_refuse_record(&reader->records, reader->records.line, (int)jss_max(0, column->index),
+                      *cell == '\0'
+                          ? jss_format(reader->host, "has no %s in a row", column->name)
+                          : jss_format(reader->host, "has the %s \"%s\", which %s", column->name,
+                                       strlen(cell) < LONGEST_QUOTE ? cell : "...", complaint),
+                      hint);
+}
+
+static bool is_typed(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    return jss_record_kind(&reader->records, column->index) == JSS_TYPED;
+}
+
+static char mark_of(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    return (char)(is_typed(reader, column) ? '.' : reader->decimal_mark);
+}
+
+void jss_weigh_number(JssSheetReader *reader, JssSheetColumn *column)
+{
+    const char *cell = jss_cell_text(reader, column);
+    char mark = jss_evident_mark(cell);
+    JssWide number = 0;
+
+    reader->has_mark[mark == ','] |= mark != 0 && !is_typed(reader, column);
+    if (mark != 0 && !column->has_decimals && jss_read_number(cell, mark, &number) == JSS_READ_WELL)
+        column->has_decimals = number % JSS_ONE != 0;
+}
+
+/* A mark is taken as the sheet's only if no cell shows the other. Between commas it is a point. */
+void jss_settle_marks(JssSheetReader *reader)
+{
+    if (reader->decimal_mark == 0 && reader->has_mark[0] != reader->has_mark[1])
+        reader->decimal_mark = reader->has_mark[0] ? '.' : ',';
+    else if (reader->decimal_mark == 0 && !reader->has_mark[0] && reader->records.delimiter == ',')
+        reader->decimal_mark = '.';
+}
+
+/* Release 1.0 kept two Unicode forms of a name apart, and so the format csv does. */
+int32_t jss_text_name(const JssSheetReader *reader, const char *text)
+{
+    if (reader->format != JSS_SHEET)
+        text = reader->import->services->compose(text);
+    text = jss_host_text(reader->host, text);
+    return (int32_t)jss_document_name(reader->import->document, text, strlen(text));
+}
+
+int32_t jss_cell_name(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    const char *cell = jss_cell_text(reader, column);
+
+    if (*cell == '\0')
+        jss_refuse_cell(reader, column, NULL, "Fill it in on every row.");
+    if (*cell == '#' && is_typed(reader, column))
+        jss_refuse_cell(reader, column, "is a formula's error", "Mend the formula.");
+    return jss_text_name(reader, cell);
+}
+
+static _Noreturn void refuse_mark(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    jss_refuse_cell(reader, column, "could have decimals or thousands",
+                    "Give the option decimal, as \".\" or \",\".");
+}
+
+bool jss_cell_number(const JssSheetReader *reader, const JssSheetColumn *column,
+                     const char *followers, JssWide *number)
+{
+    const char *cell = jss_cell_text(reader, column);
+    char digits[64] = {0};
+    size_t length = strspn(cell, JSS_DIGITS ".,'");
+
+    if (followers && cell[length] != '\0' && length < sizeof digits &&
+        jss_lists_text(followers, cell + length))
+        cell = memcpy(digits, cell, length);
+
+    JssReadFault fault = jss_read_number(cell, mark_of(reader, column), number);
+
+    if (fault == JSS_AMBIGUOUS)
+        refuse_mark(reader, column);
+    return fault == JSS_READ_WELL;
+}
+
+/* What lies within half a millionth is a spreadsheet's noise, as in 0.30000001. */
+int64_t jss_cell_scaled(const JssSheetReader *reader, const JssSheetColumn *column, int64_t scale,
+                        int64_t least, int64_t most, const char *hint)
+{
+    JssWide number = 0;
+    bool is_number = jss_cell_number(reader, column, NULL, &number);
+    JssWide millionths = jss_times_unit(number, JSS_MICROSECONDS) * scale;
+
+    if (!is_number || millionths % JSS_MICROSECONDS != 0)
+        jss_refuse_cell(reader, column,
+                        scale == 1 ? "is not a whole number"
+                                   : "is not a number with at most four decimals",
+                        hint);
+    number = millionths / JSS_MICROSECONDS;
+    if (number < least || number > most)
+        jss_refuse_cell(reader, column,
+                        number > most ? "is too large"
+                        : number < 0  ? "is negative"
+                                      : "is too small",
+                        hint);
+    return (int64_t)number;
+}
+
+#define LENGTH_HINT "Write a number, or a length such as 1:30, 1.5 h or 90 min."
+
+/* One colon stands between hours and minutes, unless the heading says or suggests otherwise. */
+static JssWide read_written_length(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    const char *cell = jss_cell_text(reader, column);
+    const JssUnit *unit = &column->unit;
+    JssWide length = 0;
+    JssReadFault fault = jss_read_length(cell, mark_of(reader, column), &length);
+
+    if (fault == JSS_AMBIGUOUS)
+        refuse_mark(reader, column);
+    if (fault == JSS_MALFORMED)
+        jss_refuse_cell(reader, column, "is no length of time", LENGTH_HINT);
+    if (cell[strspn(cell, JSS_DIGITS ":.,")] != '\0' || strchr(cell, ':') != strrchr(cell, ':'))
+        return length;
+    if (unit->has_minutes_first)
+        return length / 60;
+    if (jss_is_for_pieces(unit) && (unit->time != JSS_HOUR || column->has_guessed_unit))
+        jss_refuse_cell(reader, column, "could be hours and minutes, or minutes and seconds",
+                        "Write it like 0:01:30, or put (mm:ss) into the heading.");
+    return length;
+}
+
+JssWide jss_cell_length(const JssSheetReader *reader, const JssSheetColumn *column, int64_t unit)
+{
+    JssWide number = 0;
+
+    if (!jss_cell_number(reader, column, NULL, &number))
+        return read_written_length(reader, column);
+    if (unit == 0 || number < 0)
+        return (JssWide)reader->import->clock.tick *
+               jss_cell_scaled(reader, column, 1, 0, INT64_MAX,
+                               "Write whole ticks, or a length such as 1:30, 1.5 h or 90 min.");
+    return jss_times_unit(number, unit);
+}
+
+JssTime jss_length_ticks(const JssSheetReader *reader, const JssSheetColumn *column, JssWide length)
+{
+    int64_t tick = reader->import->clock.tick;
+
+    /* 0.166667 h is meant as ten minutes, so a sliver of a tick is not rounded up. */
+    length = (length + tick - 1 - jss_min(tick / 1000, 5000)) / tick;
+    if (length > INT64_MAX)
+        jss_refuse_cell(reader, column, "is too large", LENGTH_HINT);
+    return (JssTime)length;
+}
+
+static const char *describe_length(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    const JssUnit *unit = &column->unit;
+    JssHost *host = reader->host;
+
+    if (unit->is_rate)
+        return jss_format(host, ", as pieces in one of the %s", jss_unit_name(unit->time));
+    return jss_format(
+        host, " in %s%s%s",
+        column->partner != JSS_NONE
+            ? jss_format(host, "the unit of \"%s\"", column->partner_heading)
+        : unit->time == 0 ? "ticks"
+                          : jss_unit_name(unit->time),
+        column->has_guessed_unit && column->partner == JSS_NONE ? " (it names no unit)" : "",
+        unit->per > 1    ? jss_format(host, " for %" PRId64 " pieces", unit->per)
+        : unit->per == 1 ? " for each piece"
+                         : "");
+}
+
+const char *jss_describe_unit(const JssSheetReader *reader, const JssSheetColumn *column,
+                              bool is_moment)
+{
+    const JssUnit *unit = &column->unit;
+    JssHost *host = reader->host;
+    int minutes = (int)((unit->offset < 0 ? -unit->offset : unit->offset) / JSS_MINUTE);
+
+    if (!is_moment)
+        return describe_length(reader, column);
+    if (unit->time > 0 && !column->has_dates)
+        return jss_format(host, " in %s from the plan's start", jss_unit_name(unit->time));
+    return jss_format(host, "%s%s%s",
+                      column->partner == JSS_NONE
+                          ? ""
+                          : jss_format(host, ", at the time in \"%s\"", column->partner_heading),
+                      unit->zone ? jss_format(host, ", in the zone %s", unit->zone)
+                      : unit->has_offset
+                          ? jss_format(host, ", in UTC%c%02d:%02d", unit->offset < 0 ? '-' : '+',
+                                       minutes / 60, minutes % 60)
+                          : "",
+                      !column->ends_day || !column->has_dates ? ""
+                      : column->has_times_of_day ? "; a date alone is the end of that day"
+                                                 : ", at the end of that day");
+}

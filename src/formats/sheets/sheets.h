@@ -1,0 +1,96 @@
+/*
+ * The readers of sheets, in a text or in a workbook: orders, a list of machines, or tables.
+ *
+ * Times are microseconds since 1970. A local time is counted as if its zone were UTC.
+ */
+#ifndef JSS_FORMATS_SHEETS_SHEETS_H
+#define JSS_FORMATS_SHEETS_SHEETS_H
+
+#include "formats/sheets/cells.h"
+#include "formats/sheets/records.h"
+
+/* What a workbook may unpack to. */
+#define JSS_MOST_UNPACKED_MEGABYTES 256
+
+typedef JSS_ARRAY(JssSheet) JssSheets;
+
+/* The text is in UTF-8. */
+JssSheets jss_open_text(JssHost *host, const char *text);
+
+bool jss_is_workbook(const char *bytes, size_t length);
+JssSheets jss_open_workbook(JssHost *host, const char *bytes, size_t length);
+
+/* JSS_JSON; JSS_ORDERS for any sheet; or JSS_ANY_FORMAT for what may be a benchmark file. */
+JssFormat jss_guess_format(JssHost *host, const char *text);
+
+/* An option that is a JSON object, in UTF-8. A value may be NULL. */
+typedef struct JssPair {
+    const char *key;
+    const char *value;
+} JssPair;
+
+typedef JSS_ARRAY(JssPair) JssPairs;
+
+typedef struct JssSheetOptions {
+    JssFormat format;
+    const char *sheet; /* NULL to find the one with orders */
+    JssPairs columns;
+    JssPairs statuses;
+    char decimal_mark; /* 0 to go by the sheet */
+    JssDateOrder date_order;
+    bool is_same_step_given;
+    bool means_both; /* by two rows with one step */
+    bool is_highest_most_urgent;
+} JssSheetOptions;
+
+/* What these readers ask of their host besides. Messages are in the host's encoding. */
+typedef struct JssSheetHost {
+    int64_t (*to_moment)(const char *zone, int64_t local);
+    int64_t (*to_local)(const char *zone, int64_t moment);
+    bool (*is_zone)(const char *name);
+    const char *(*compose)(const char *utf8); /* to Unicode's normal form C */
+    void (*tell)(bool is_warning, const char *message, const char *hint);
+} JssSheetHost;
+
+typedef struct JssSheetClock {
+    int64_t tick;
+    const char *zone;
+    int64_t now;
+
+    /* The readers may set these two. */
+    int64_t origin; /* JSS_NULL if there is none */
+    JssTime start;  /* the problem's earliest_start */
+    bool is_start_given;
+} JssSheetClock;
+
+typedef struct JssImport {
+    JssDocument *document;     /* a new one, which is not finished afterwards */
+    const JssDocument *before; /* the finished problem whose orders are replaced, or NULL */
+    JssSheets sheets;
+    JssSheetOptions options;
+    const JssSheetHost *services;
+    JssSheetClock clock;
+
+    /* The rest is private, and starts at zero. */
+    JSS_ARRAY(struct JssNamed) named;
+    unsigned given[JSS_INPUT_TABLE_COUNT]; /* a bit for each column that the file speaks of */
+    bool has_tools;
+} JssImport;
+
+/* What a workbook's sheet "problems" says of the clock, for the host to read. Each may be NULL. */
+typedef struct JssClockTexts {
+    const char *origin;
+    const char *time_unit;
+    const char *time_zone;
+} JssClockTexts;
+
+/* This needs no clock yet. */
+JssClockTexts jss_read_clock_texts(JssImport *import);
+
+/*
+ * Fills the document but for its origin, time_unit and time_zone, and returns the format. A new
+ * problem gets the objective makespan if nothing is due.
+ */
+JssFormat jss_read_sheets(JssImport *import);
+
+#endif
