@@ -1,0 +1,60 @@
+/* Tells how each column of orders is read. */
+#include "formats/sheets/header.h"
+
+static const char *describe(const JssOrderSheet *sheet, JssField field, const char *priorities)
+{
+    static const char *const remarks[JSS_FIELD_COUNT] = {
+        [JSS_DURATION_FIELD] = ", for the whole lot",
+        [JSS_CENTRE_FIELD] = ", which stands for its machines",
+        [JSS_OUTSIDE_FIELD] = ", on a station without a limit",
+        [JSS_BASE_QUANTITY_FIELD] = ", the pieces that a time is for",
+        [JSS_PART_FIELD] = ", for want of a family or a description",
+        [JSS_TOOL_FIELD] = ", which stays mounted throughout",
+        [JSS_SEND_AHEAD_FIELD] = ", the pieces after which the next step may start",
+        [JSS_OVERLAP_FIELD] = ", the percent of the step that the next one may overlap"};
+    const JssSheetColumn *column = &sheet->columns[field];
+    JssFieldKind kind = jss_fields[field].kind;
+
+    return jss_format(sheet->reader.host, "\"%s\" as %s%s%s%s", column->heading, column->name,
+                      kind >= JSS_LENGTH_KIND
+                          ? jss_describe_unit(&sheet->reader, column, kind == JSS_MOMENT_KIND)
+                          : "",
+                      field == JSS_PRIORITY_FIELD ? priorities
+                      : remarks[field]            ? remarks[field]
+                                                  : "",
+                      field == JSS_DURATION_FIELD && jss_has_field(sheet, JSS_PIECE_TIME_FIELD)
+                          ? ", where there is no time for each piece"
+                          : "");
+}
+
+/* In the format csv, a column that means just what its heading says goes without saying. */
+static bool is_plain(const JssOrderSheet *sheet, JssField field)
+{
+    const JssSheetColumn *column = &sheet->columns[field];
+    const JssUnit *unit = &column->unit;
+
+    return sheet->reader.format == JSS_SHEET && jss_csv_field(column->heading) == (int)field &&
+           (jss_fields[field].kind != JSS_MOMENT_KIND ||
+            (unit->time == 0 && unit->zone == NULL && !unit->has_offset));
+}
+
+void jss_tell_columns(const JssOrderSheet *sheet, const char *priorities)
+{
+    const JssSheetReader *reader = &sheet->reader;
+    const char *name = reader->records.sheet->name;
+    JssText lines = jss_text_create(reader->host);
+
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+        if (jss_has_field(sheet, field) && !is_plain(sheet, field))
+            jss_text_add(&lines, "\n  %s", describe(sheet, field, priorities));
+    if (lines.length > 0 && sheet->ignored.length > 0 && reader->format == JSS_ORDERS)
+        jss_text_add(&lines, "\n  and ignoring %s", sheet->ignored.data);
+    if (lines.length > 0)
+        JSS_NOTICE(reader->import, "The option columns maps a heading otherwise, or ignores it.",
+                   "reading the columns%s%s",
+                   name ? jss_format(reader->host, " of the sheet \"%s\"", name) : "", lines.data);
+    if (sheet->ignored.length > 0 && reader->format == JSS_SHEET)
+        JSS_NOTICE(reader->import, NULL, "ignoring the columns %s%s%s", sheet->ignored.data,
+                   sheet->overlooked.length > 0 ? "; the format orders would read " : "",
+                   sheet->overlooked.data);
+}

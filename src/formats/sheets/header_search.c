@@ -1,0 +1,159 @@
+/* The search for a header. */
+#include <string.h>
+
+#include "formats/sheets/header.h"
+
+#define BIT(field) (1U << (field))
+#define PLACES (BIT(JSS_MACHINE_FIELD) | BIT(JSS_CENTRE_FIELD))
+#define LENGTHS (BIT(JSS_DURATION_FIELD) | BIT(JSS_PIECE_TIME_FIELD))
+#define ROWS_OF_A_TABLE 5
+
+int jss_mapped_field(const JssPairs *mapping, const JssWords *heading, JssUnit *unit)
+{
+    for (const JssPair *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
+        if (!jss_have_same_words(heading->text, pair->key))
+            continue;
+
+        JssWords name = jss_split_words(pair->value ? pair->value : "ignore");
+        int field = jss_field_by_name(&name, unit);
+
+        if (field == JSS_NONE)
+            return JSS_FIELD_COUNT;
+        if (jss_have_same_words(name.text, jss_fields[field].name))
+            *unit = jss_heading_unit(heading);
+        if (field == JSS_PIECE_TIME_FIELD && !jss_is_for_pieces(unit))
+            unit->per = 1;
+        return field == JSS_DURATION_FIELD && jss_is_for_pieces(unit) ? JSS_PIECE_TIME_FIELD
+                                                                      : field;
+    }
+    return JSS_NONE;
+}
+
+static int count_csv_headings(const JssRecords *records)
+{
+    unsigned fields = 0;
+
+    for (int column = 0; column < records->cells.count; column++) {
+        int field = jss_csv_field(jss_record_text(records, column));
+
+        fields |= field != JSS_NONE && field < JSS_REQUIRED_FIELD_COUNT ? BIT(field) : 0;
+    }
+    return __builtin_popcount(fields);
+}
+
+static bool begins_as_number(const char *cell)
+{
+    return *cell >= '0' && *cell <= '9';
+}
+
+/* Each heading counts for one field. */
+static unsigned find_fields(const JssRecords *records, const JssPairs *mapping)
+{
+    unsigned fields = 0;
+
+    for (int column = 0; column < records->cells.count; column++) {
+        JssWords heading = jss_split_words(jss_record_text(records, column));
+        JssUnit unit;
+        int field = jss_mapped_field(mapping, &heading, &unit);
+
+        for (int f = 0; f < JSS_FIELD_COUNT && field == JSS_NONE && heading.count > 0 &&
+                        !begins_as_number(heading.text);
+             f++, jss_work(records->host, 16 * heading.count))
+            field = jss_match_heading(&heading, f, &unit) != JSS_NONE ? f : JSS_NONE;
+        fields |= field != JSS_NONE && field != JSS_FIELD_COUNT ? BIT(field) : 0;
+        jss_work(records->host, 8 + 8 * mapping->count);
+    }
+    return fields;
+}
+
+/*
+ * The title of a benchmark file may name jobs and machines too, but its lines differ in width.
+ * This moves the records on.
+ */
+static bool heads_table(JssRecords *records, int field_count)
+{
+    int width = records->cells.count;
+    int words = 0;
+    int rows = 0;
+
+    for (int column = 0; column < width; column++) {
+        if (begins_as_number(jss_record_text(records, column)))
+            return false;
+        words += *jss_record_text(records, column) != '\0';
+    }
+    if (words < (field_count > 0 ? 2 : 3) || *jss_record_text(records, 0) == '#')
+        return false;
+    for (int i = 0;
+         i < JSS_MOST_TITLE_RECORDS && rows < ROWS_OF_A_TABLE && jss_read_record(records); i++) {
+        if (records->cells.count == 1 && *jss_record_text(records, 0) == '\0')
+            continue;
+        if (records->cells.count != width && (field_count < 3 || records->cells.count < 3))
+            return false;
+        rows++;
+    }
+    return rows > 0 || field_count >= 2;
+}
+
+static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssPairs *mapping)
+{
+    JssHeaderFind find = {at, records->delimiter, count_csv_headings(records),
+                          records->cells.count > 1 ? find_fields(records, mapping) : 0};
+    int required = !!(find.fields & BIT(JSS_JOB_FIELD)) + !!(find.fields & BIT(JSS_STEP_FIELD)) +
+                   !!(find.fields & PLACES) + !!(find.fields & LENGTHS);
+    JssBookmark next = records->next;
+
+    find.is_complete = required == JSS_REQUIRED_FIELD_COUNT;
+    find.heads_table = heads_table(records, __builtin_popcount(find.fields));
+    find.score = 4 * (int)jss_max(required, find.csv_count) + __builtin_popcount(find.fields) +
+                 6 * find.heads_table;
+    records->next = next;
+    return find;
+}
+
+/* `mapping` is NULL to look only for the headings of release 1.0, which go before all others. */
+static JssHeaderFind search(JssRecords *records, const JssPairs *mapping)
+{
+    JssHeaderFind best = {.at = {0, 1}, .delimiter = records->sheet->name ? '\0' : ','};
+    const char *delimiters = records->sheet->name ? "\0" : ",;\t|";
+
+    do {
+        records->next = (JssBookmark){0, 1};
+        records->delimiter = *delimiters;
+        for (int i = 0; i < JSS_MOST_TITLE_RECORDS; i++) {
+            JssBookmark at = records->next;
+
+            if (!jss_read_record(records))
+                break;
+            if (mapping == NULL && count_csv_headings(records) == JSS_REQUIRED_FIELD_COUNT)
+                return (JssHeaderFind){at, *delimiters, JSS_REQUIRED_FIELD_COUNT,
+                                       .is_complete = true};
+
+            JssHeaderFind find = mapping ? judge(records, at, mapping) : best;
+
+            if (find.is_complete)
+                return find;
+            best = find.score > best.score ? find : best;
+        }
+    } while (*++delimiters != '\0');
+    return best;
+}
+
+JssHeaderFind jss_find_heading_row(JssRecords *records, const JssPairs *mapping)
+{
+    JssHeaderFind find = search(records, NULL);
+
+    if (!find.is_complete)
+        find = search(records, mapping);
+    records->delimiter = find.delimiter;
+    records->next = find.at;
+    records->line = find.at.line;
+    jss_read_record(records);
+    return find;
+}
+
+bool jss_lists_machines(const JssHeaderFind *find)
+{
+    return (find->fields & PLACES) == PLACES &&
+           (find->fields & (BIT(JSS_JOB_FIELD) | BIT(JSS_STEP_FIELD) | BIT(JSS_QUANTITY_FIELD))) ==
+               0;
+}
