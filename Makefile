@@ -10,7 +10,7 @@ PG_CPPFLAGS = -Isrc -I$(libpq_srcdir) -MMD -MP '-DPGDLLEXPORT=__attribute__((vis
 PG_CFLAGS = -std=gnu11 -O3 -flto=auto -Wextra -Wno-declaration-after-statement \
             -Wno-unused-parameter -Wno-missing-field-initializers -fvisibility=hidden
 SHLIB_LINK_INTERNAL = $(libpq)
-SHLIB_LINK = -lglpk -lm
+SHLIB_LINK = -lglpk -lzip -lexpat -lm
 override with_llvm = no
 
 PG_CONFIG ?= pg_config

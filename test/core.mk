@@ -7,7 +7,7 @@ TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
 
 COMMON = -std=c11 -D_POSIX_C_SOURCE=200809L -g -Wall -Wextra -Wshadow -Werror -Isrc -Itest/c
 CHECKED = -DJSS_CHECKED=1 -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-LIBS = -lglpk -lm
+LIBS = -lglpk -lzip -lexpat -lm
 
 .PHONY: check
 check: $(TESTS:=.run)
