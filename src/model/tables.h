@@ -146,6 +146,10 @@ typedef struct JssActualRow {
     int64_t job, step, machine, start_time, end_time, remaining, assumed;
 } JssActualRow;
 
+typedef struct JssShiftRow {
+    int64_t machine, resource, days, hours, holidays, length, resumable, amount;
+} JssShiftRow;
+
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
         setup_start, next_step, state;
@@ -176,6 +180,7 @@ typedef struct JssRows {
         JssAbsenceRow *absences;
         JssNeedRow *needs;
         JssActualRow *actuals;
+        JssShiftRow *shifts;
         JssScheduleRow *schedule;
         JssAssignmentRow *assignments;
         JssJobResultRow *job_results;
