@@ -182,6 +182,8 @@ static QueryDesc *start_query(const JssQuery *query, DestReceiver *receiver)
     set_while_planning("search_path", "pg_catalog, pg_temp");
     if (query->is_by_position)
         set_while_planning("random_page_cost", "0");
+    if (query->joins_in_bulk)
+        set_while_planning("enable_nestloop", "off");
 
     List *rewritten = pg_analyze_and_rewrite_fixedparams(linitial(pg_parse_query(sql)), sql, types,
                                                          query->arg_count, NULL);

@@ -73,6 +73,7 @@ typedef struct JssQuery {
     bool has_sound_references;
 
     bool is_by_position; /* goes straight to a ctid, however small the table */
+    bool joins_in_bulk; /* uses no nested loop, as a problem newer than the statistics looks tiny */
 
     JssRowReader read_row;
     void *state;

@@ -1,67 +1,16 @@
 #include "postgres/io/table_io.h"
 
 #include "utils/array.h"
-#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "postgres/io/columns.h"
 #include "postgres/io/locks.h"
 #include "postgres/io/scan.h"
 #include "postgres/io/values.h"
 #include "schedule/rows.h"
 
-#define ROWS_PER_INSERT 4096
 #define FARTHEST_TIME INT64_C(9000000000000000000)
-
-static Oid sql_type(JssColumnType type)
-{
-    switch (type) {
-    case JSS_TIMESTAMP:
-        return TIMESTAMPTZOID;
-    case JSS_INTERVAL:
-        return INTERVALOID;
-    case JSS_BOOLEAN:
-        return BOOLOID;
-    case JSS_STEP_LIST:
-        return INT4ARRAYOID;
-    case JSS_INTEGER:
-    case JSS_COUNT:
-        return INT4OID;
-    case JSS_TIME:
-    case JSS_DURATION:
-        return INT8OID;
-    case JSS_AMOUNT:
-        return NUMERICOID;
-    default:
-        return TEXTOID;
-    }
-}
-
-/* Those that the database has; 0 if it lacks the table. */
-static int count_columns(JssTable table)
-{
-    return jss_has_old_tables() ? jss_tables[table].old_column_count
-                                : jss_tables[table].column_count;
-}
-
-/*
- * Roles that got their access from an earlier release have no grant on a newer table. Its rows are
- * only moved with their problem's, which the caller has to be allowed.
- */
-static bool is_newer(JssTable table)
-{
-    return jss_tables[table].old_column_count == 0;
-}
-
-static const char *column_list(JssTable table, int count)
-{
-    StringInfoData list;
-
-    initStringInfo(&list);
-    for (int c = 0; c < count; c++)
-        appendStringInfo(&list, "%s%s", c ? ", " : "", jss_tables[table].columns[c].name);
-    return list.data;
-}
 
 /* A column often repeats its last value, which then need not be converted again. */
 typedef struct LastValue {
@@ -157,7 +106,7 @@ static void read_row(void *state, TupleTableSlot *row)
         int at = reader->first_column + c;
 
         if (TupleDescAttr(row->tts_tupleDescriptor, at)->atttypid !=
-            sql_type(shape->columns[c].type))
+            jss_sql_type(shape->columns[c].type))
             ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
                     errmsg("the type of jss_%s.%s has been changed", shape->name,
                            shape->columns[c].name));
@@ -178,16 +127,16 @@ void jss_read_input(JssDocument *document, Snapshot given)
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         TableReader reader = {.document = document, .table = table};
-        int column_count = count_columns(table);
+        int column_count = jss_count_columns(table);
 
         if (column_count == 0)
             continue;
 
         uint64 count = jss_query(
             (JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
-                                column_list(table, column_count), jss_tables[table].name),
+                                jss_column_list(table, column_count), jss_tables[table].name),
                        JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
-                       .as_owner = is_newer(table), .read_row = read_row, .state = &reader});
+                       .as_owner = jss_is_newer(table), .read_row = read_row, .state = &reader});
 
         if (table == JSS_PROBLEMS && count == 0)
             jss_refuse_unknown_problem(host->subject);
@@ -213,37 +162,12 @@ void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
     for (JssTable table = JSS_SCHEDULE; table <= JSS_ASSIGNMENTS; table++) {
         TableReader reader = {.document = document, .table = table};
 
-        if (count_columns(table) > 0)
+        if (jss_count_columns(table) > 0)
             jss_query((JssQuery){
                 psprintf("SELECT %s FROM @jss_%s WHERE run = $1",
-                         column_list(table, count_columns(table)), jss_tables[table].name),
-                JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot, .as_owner = is_newer(table),
-                .read_row = read_row, .state = &reader});
-    }
-}
-
-static Datum cell_datum(const JssDocument *document, JssColumnType type, int64 cell)
-{
-    switch (type) {
-    case JSS_TIMESTAMP:
-        return TimestampTzGetDatum(
-            jss_read_time(jss_document_text(document, cell),
-                          jss_document_text(document, jss_document_settings(document)->time_zone)));
-    case JSS_INTERVAL:
-        return DirectFunctionCall3(interval_in, CStringGetDatum(jss_document_text(document, cell)),
-                                   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
-    case JSS_BOOLEAN:
-        return BoolGetDatum(cell != 0);
-    case JSS_INTEGER:
-    case JSS_COUNT:
-        return Int32GetDatum((int32)cell);
-    case JSS_TIME:
-    case JSS_DURATION:
-        return Int64GetDatum(cell);
-    case JSS_AMOUNT:
-        return jss_amount_datum(cell);
-    default:
-        return jss_cell_arg(document, cell).value;
+                         jss_column_list(table, jss_count_columns(table)), jss_tables[table].name),
+                JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
+                .as_owner = jss_is_newer(table), .read_row = read_row, .state = &reader});
     }
 }
 
@@ -255,8 +179,8 @@ JssRunClock jss_document_clock(const JssDocument *document)
         .has_origin = row->origin != JSS_NULL,
         .origin = row->origin == JSS_NULL
                       ? 0
-                      : DatumGetTimestampTz(cell_datum(document, JSS_TIMESTAMP, row->origin)),
-        .unit = DatumGetIntervalP(cell_datum(document, JSS_INTERVAL, row->time_unit)),
+                      : DatumGetTimestampTz(jss_cell_datum(document, JSS_TIMESTAMP, row->origin)),
+        .unit = DatumGetIntervalP(jss_cell_datum(document, JSS_INTERVAL, row->time_unit)),
         .zone = cstring_to_text(jss_document_text(document, row->time_zone))};
 }
 
@@ -324,7 +248,7 @@ bool jss_read_warm_start(JssDocument *document, int64 run)
     for (JssTable table = JSS_SCHEDULE; found && table <= JSS_ASSIGNMENTS; table++) {
         TableReader reader = {.document = document, .table = table, .first_column = 1};
 
-        if (count_columns(table) > 0)
+        if (jss_count_columns(table) > 0)
             jss_scan((JssScan){psprintf("jss_%s", jss_tables[table].name),
                                psprintf("jss_%s_pkey", jss_tables[table].name),
                                {{"run", jss_bigint_arg(run)}},
@@ -336,107 +260,4 @@ bool jss_read_warm_start(JssDocument *document, int64 run)
         convert_times(document, &found->clock);
     UnregisterSnapshot(snapshot);
     return found != NULL;
-}
-
-static JssArg column_array(const JssDocument *document, const JssRows *rows, int c, int first,
-                           int count)
-{
-    JssColumnType type = jss_tables[rows->table].columns[c].type;
-    Oid element_type = type == JSS_STEP_LIST ? TEXTOID : sql_type(type);
-    JssArg *elements = palloc(sizeof(JssArg) * count);
-
-    for (int i = 0; i < count; i++) {
-        int64 cell = jss_row(rows, first + i)[c];
-
-        elements[i] = cell == JSS_NULL
-                          ? jss_null_arg(element_type)
-                          : (JssArg){element_type, cell_datum(document, type, cell), false};
-    }
-    return jss_array_arg(element_type, elements, count);
-}
-
-static JssArg team_array(const JssDocument *document, const JssRows *assignments,
-                         const JssScheduleRow *rows, int count)
-{
-    JssMark mark = jss_mark(document->host);
-    JssArg *elements = palloc(sizeof(JssArg) * count);
-
-    for (int i = 0; i < count; i++)
-        elements[i] = jss_text_arg(jss_describe_team(document, assignments, &rows[i]));
-    jss_free_since(document->host, mark);
-    return jss_array_arg(TEXTOID, elements, count);
-}
-
-/* Nothing of a problem may be dropped for want of a column. */
-static void require_columns(const JssDocument *document, const JssRows *rows, int column_count)
-{
-    const JssTableShape *shape = &jss_tables[rows->table];
-
-    for (int row = 0; row < rows->count; row++)
-        for (int c = column_count; c < shape->column_count; c++)
-            if (jss_row(rows, row)[c] != jss_default_cell(&shape->columns[c]))
-                ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-                        errmsg("problem \"%s\" needs jss_%s.%s, which this database lacks",
-                               document->host->subject, shape->name, shape->columns[c].name),
-                        errhint("Run ALTER EXTENSION jss UPDATE."));
-}
-
-/* With assignments, the rows are their schedule's and get them in words. */
-static void write_rows(const JssDocument *document, const JssRows *rows, JssArg key,
-                       const JssRows *assignments)
-{
-    const JssTableShape *shape = &jss_tables[rows->table];
-    bool is_result = rows->table >= JSS_INPUT_TABLE_COUNT;
-    int column_count = count_columns(rows->table);
-    int array_count = column_count + (assignments != NULL);
-    MemoryContext batch =
-        AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
-    StringInfoData sql;
-
-    if (!is_result)
-        require_columns(document, rows, column_count);
-    initStringInfo(&sql);
-    appendStringInfo(&sql, "INSERT INTO @jss_%s (%s, %s%s) SELECT $1", shape->name,
-                     is_result ? "run" : "problem", column_list(rows->table, column_count),
-                     assignments ? ", resources" : "");
-    for (int c = 0; c < array_count; c++)
-        appendStringInfo(&sql,
-                         c < column_count && shape->columns[c].type == JSS_STEP_LIST
-                             ? ", string_to_array(rtrim(unnest($%d), ','), ',')::integer[]"
-                             : ", unnest($%d)",
-                         c + 2);
-    for (int first = 0; first < rows->count; first += ROWS_PER_INSERT) {
-        MemoryContext outer = MemoryContextSwitchTo(batch);
-        JssArg args[2 + JSS_MAX_COLUMNS] = {key};
-        int count = Min(ROWS_PER_INSERT, rows->count - first);
-
-        for (int c = 0; c < column_count; c++)
-            args[1 + c] = column_array(document, rows, c, first, count);
-        if (assignments)
-            args[array_count] = team_array(document, assignments, rows->schedule + first, count);
-
-        uint64 written = jss_query((JssQuery){sql.data, args, 1 + array_count,
-                                              .as_owner = is_result || is_newer(rows->table),
-                                              .has_sound_references = true});
-
-        if (written != (uint64)count)
-            ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
-                    errmsg("a trigger on jss_%s has dropped rows of problem \"%s\"", shape->name,
-                           document->host->subject));
-        MemoryContextSwitchTo(outer);
-        MemoryContextReset(batch);
-    }
-    MemoryContextDelete(batch);
-}
-
-void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key)
-{
-    write_rows(document, rows, key, NULL);
-}
-
-void jss_write_schedule(const JssDocument *document, const JssRows *plan,
-                        const JssRows *assignments, JssArg run)
-{
-    write_rows(document, plan, run, assignments->count > 0 ? assignments : NULL);
-    write_rows(document, assignments, run, NULL);
 }

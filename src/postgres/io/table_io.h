@@ -4,7 +4,7 @@
 
 #include "postgres/io/run_rows.h"
 
-#include "model/document.h"
+#include "model/changes.h"
 
 /*
  * The input of the problem that is the host's subject, with the caller's privileges. The snapshot
@@ -30,6 +30,12 @@ void jss_write_rows(const JssDocument *document, const JssRows *rows, JssArg key
 /* The same for a schedule and its assignments. */
 void jss_write_schedule(const JssDocument *document, const JssRows *plan,
                         const JssRows *assignments, JssArg run);
+
+/*
+ * Brings the first so many input tables from one state of a problem to the other. A row that
+ * another session has added meanwhile stays.
+ */
+void jss_write_changes(const JssChanges *changes, int table_count, bool has_locked_references);
 
 /* Gives the document its clock. That has a JssRunClock as its state. */
 void jss_set_clock(JssDocument *document, JssRunClock clock);

@@ -1,0 +1,73 @@
+#include "model/changes.h"
+
+#include <string.h>
+
+#include "base/array.h"
+
+/* Both number their names in byte order, so their rows are in one order. */
+static int compare(const JssChanges *changes, JssTable table, int old, int now, int column_count)
+{
+    const int64_t *one = jss_row(&changes->before->tables[table], old);
+    const int64_t *other = jss_row(&changes->after->tables[table], now);
+
+    for (int c = 0; c < column_count; c++) {
+        int order = jss_is_text(jss_tables[table].columns[c].type) && one[c] != JSS_NULL &&
+                            other[c] != JSS_NULL
+                        ? strcmp(jss_document_text(changes->before, one[c]),
+                                 jss_document_text(changes->after, other[c]))
+                        : (one[c] > other[c]) - (one[c] < other[c]);
+
+        if (order != 0)
+            return order;
+    }
+    return 0;
+}
+
+static void copy_row(JssHost *host, JssRows *to, const JssRows *from, int row)
+{
+    size_t size = (size_t)jss_tables[to->table].column_count * sizeof(int64_t);
+
+    if (to->count == to->capacity)
+        to->cells = jss_grow(host, to->cells, &to->capacity, to->count + 1, size);
+    memcpy(jss_row(to, to->count++), jss_row(from, row), size);
+}
+
+static void compare_rows(JssChanges *changes, JssTable table)
+{
+    JssHost *host = changes->after->host;
+    const JssRows *before = &changes->before->tables[table];
+    const JssRows *after = &changes->after->tables[table];
+
+    for (int old = 0, now = 0; old < before->count || now < after->count; jss_work(host, 8)) {
+        int order = old == before->count ? 1
+                    : now == after->count
+                        ? -1
+                        : compare(changes, table, old, now, jss_tables[table].key_count);
+
+        if (order < 0)
+            copy_row(host, &changes->removed[table], before, old);
+        else if (order > 0)
+            copy_row(host, &changes->added[table], after, now);
+        else if (compare(changes, table, old, now, jss_tables[table].column_count) != 0)
+            copy_row(host, &changes->changed[table], after, now);
+        old += order <= 0;
+        now += order >= 0;
+    }
+}
+
+JssChanges jss_find_changes(const JssDocument *before, const JssDocument *after)
+{
+    JssChanges changes = {before, after};
+
+    for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
+        changes.removed[table] = jss_rows_create(after->host, table, 0);
+        changes.changed[table] = jss_rows_create(after->host, table, 0);
+        if (before && before->tables[table].count > 0) {
+            changes.added[table] = jss_rows_create(after->host, table, 0);
+            compare_rows(&changes, table);
+        } else {
+            changes.added[table] = after->tables[table];
+        }
+    }
+    return changes;
+}

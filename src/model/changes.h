@@ -1,0 +1,18 @@
+/* The rows by which two finished documents differ. */
+#ifndef JSS_MODEL_CHANGES_H
+#define JSS_MODEL_CHANGES_H
+
+#include "model/document.h"
+
+typedef struct JssChanges {
+    const JssDocument *before;
+    const JssDocument *after;
+    JssRows removed[JSS_INPUT_TABLE_COUNT]; /* with the names of `before` */
+    JssRows changed[JSS_INPUT_TABLE_COUNT];
+    JssRows added[JSS_INPUT_TABLE_COUNT];
+} JssChanges;
+
+/* Without `before`, all rows are added. */
+JssChanges jss_find_changes(const JssDocument *before, const JssDocument *after);
+
+#endif

@@ -1,0 +1,26 @@
+/* The core's tables and cells as SQL has them. */
+#ifndef JSS_POSTGRES_IO_COLUMNS_H
+#define JSS_POSTGRES_IO_COLUMNS_H
+
+#include "postgres/io/query.h"
+
+#include "model/document.h"
+
+Oid jss_sql_type(JssColumnType type);
+
+/* Those that the database has; 0 if it lacks the table. */
+int jss_count_columns(JssTable table);
+
+/*
+ * Roles that got their access from an earlier release have no grant on a newer table. Its rows are
+ * only moved with their problem's, which the caller has to be allowed.
+ */
+bool jss_is_newer(JssTable table);
+
+/* The first so many, with commas between. */
+const char *jss_column_list(JssTable table, int count);
+
+/* The cell is not null. A list of steps becomes its text. */
+Datum jss_cell_datum(const JssDocument *document, JssColumnType type, int64 cell);
+
+#endif
