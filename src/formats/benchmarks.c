@@ -79,7 +79,8 @@ static File split(JssHost *host, const char *text)
     if (file.header_end < 2 || file.numbers[0].value < 0 || file.numbers[1].value < 1)
         jss_refuse_file(host, file.count ? file.numbers[0].place : (JssPlace){1, 1},
                         "is in no known format",
-                        "A sheet needs a header with job, step, machine and duration, and a "
+                        "A sheet needs a header for its orders, steps, machines and durations, "
+                        "with commas, semicolons or tabs; and a "
                         "benchmark file a first line with the numbers of jobs and machines.");
     if (file.numbers[0].value > file.count || file.numbers[1].value > jss_max(file.count, 1000))
         jss_refuse_file(host, file.numbers[0].place,

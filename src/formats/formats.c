@@ -1,9 +1,5 @@
 #include "formats/formats.h"
 
-#include <string.h>
-
-#include "formats/csv.h"
-
 const char *const jss_format_names[JSS_FORMAT_COUNT] = {
     [JSS_ANY_FORMAT] = "auto",   [JSS_JSON] = "json",    [JSS_SHEET] = "csv",
     [JSS_ORDERS] = "orders",     [JSS_TABLES] = "xlsx",  [JSS_OR_LIBRARY] = "orlib",
@@ -13,14 +9,4 @@ void jss_refuse_file(JssHost *host, JssPlace place, const char *complaint, const
 {
     jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", jss_host_text(host, complaint),
                jss_format(host, "This is at line %d, column %d.", place.line, place.column), hint);
-}
-
-JssFormat jss_guess_format(JssHost *host, const char *text)
-{
-    char first = text[strspn(text, " \t\r\n")];
-    JssCsv csv;
-
-    if (first == '{' || first == '[')
-        return JSS_JSON;
-    return jss_find_header(host, text, &csv) >= 2 ? JSS_SHEET : JSS_ANY_FORMAT;
 }

@@ -34,33 +34,7 @@ static inline const char *jss_host_text(JssHost *host, const char *utf8)
 _Noreturn void jss_refuse_file(JssHost *host, JssPlace place, const char *complaint,
                                const char *hint);
 
-/* JSS_JSON, JSS_SHEET, or JSS_ANY_FORMAT for numbers that jss_read_benchmark() tells apart. */
-JssFormat jss_guess_format(JssHost *host, const char *text);
-
 /* Jobs become J1, J2, ..., and machines M1, M2, .... Returns the format that it read. */
 JssFormat jss_read_benchmark(JssDocument *document, const char *text, JssFormat format);
-
-typedef enum JssDateOrder {
-    JSS_ANY_ORDER,
-    JSS_DAY_FIRST,
-    JSS_MONTH_FIRST
-} JssDateOrder;
-
-/* Times are microseconds since 1970. A local time is counted as if its zone were UTC. */
-typedef struct JssSheetSettings {
-    int64_t tick;
-    int64_t origin;    /* JSS_NULL if none is given; the reader sets it if the sheet has dates */
-    int64_t today;     /* local */
-    char decimal_mark; /* 0 to go by the sheet */
-    JssDateOrder date_order;
-    int64_t (*to_moment)(void *zone, int64_t local);
-    int64_t (*to_local)(void *zone, int64_t moment);
-    void *zone;
-
-    const char *ignored_columns; /* set by the reader; NULL if there are none */
-} JssSheetSettings;
-
-/* A row for each operation and machine. It sets the objective to makespan if nothing is due. */
-void jss_read_sheet(JssDocument *document, const char *text, JssSheetSettings *settings);
 
 #endif

@@ -17,6 +17,12 @@
 #define JSS_EPOCH_1900 (-25569)
 #define JSS_EPOCH_1904 (-24107)
 
+typedef enum JssDateOrder {
+    JSS_ANY_ORDER,
+    JSS_DAY_FIRST,
+    JSS_MONTH_FIRST
+} JssDateOrder;
+
 typedef enum JssReadFault {
     JSS_READ_WELL,
     JSS_MALFORMED,

@@ -157,3 +157,21 @@ bool jss_lists_machines(const JssHeaderFind *find)
            (find->fields & (BIT(JSS_JOB_FIELD) | BIT(JSS_STEP_FIELD) | BIT(JSS_QUANTITY_FIELD))) ==
                0;
 }
+
+JssFormat jss_guess_format(JssHost *host, const char *text)
+{
+    char first = text[strspn(text, " \t\r\n")];
+
+    if (first == '{' || (first == '[' && strchr("{]\"", text[strspn(text, "[ \t\r\n")])))
+        return JSS_JSON;
+
+    JssMark mark = jss_mark(host);
+    JssSheet sheet = {.text = text};
+    JssRecords records = jss_records_create(host, &sheet);
+    JssHeaderFind find = jss_find_heading_row(&records, &(JssPairs){.items = &(JssPair){0}});
+
+    jss_free_since(host, mark);
+    return find.is_complete || find.heads_table || find.csv_count >= 2 ? JSS_ORDERS
+           : first == '['                                              ? JSS_JSON
+                                                                       : JSS_ANY_FORMAT;
+}

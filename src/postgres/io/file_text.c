@@ -103,9 +103,10 @@ static int choose_encoding(JssHost *host, const char *bytes, size_t length, cons
 
 const char *jss_file_text(JssHost *host, const char *bytes, size_t length, const char *encoding)
 {
-    if (length >= 4 &&
-        (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0))
-        refuse_at(host, bytes, 0, "is a workbook or an archive", "Save the sheet as CSV.");
+    if (length >= 4 && memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0)
+        jss_refuse(host, JSS_ERROR_ARGUMENT, "the file",
+                   "is an .xls workbook, or one with a password", NULL,
+                   "Save it as .xlsx without a password, or as CSV.");
 
     const Wide *wide = find_wide(&bytes, &length);
 
