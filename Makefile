@@ -2,6 +2,7 @@ MODULE_big = jss
 OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c)) src/report/assets.o
 EXTENSION = jss
 DATA = $(wildcard jss--*.sql)
+SCRIPTS = scripts/jss
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=jss --encoding=UTF8 --no-locale
 EXTRA_CLEAN = $(OBJS:.o=.d) build
@@ -32,6 +33,7 @@ endif
 
 demo: export FILE := $(FILE)
 demo: export OPTIONS := $(OPTIONS)
+demo: export MACHINES := $(MACHINES)
 demo:
 	@scripts/with-server scripts/demo
 
