@@ -180,6 +180,21 @@ static int64_t read_number(const char *text, int64_t power)
     return (int64_t)(*text == '-' ? -size : size);
 }
 
+/* Many programs export their numbers in quotes. */
+static bool is_number(JssJsonEvent kind, const char *text)
+{
+    if (kind != JSS_JSON_STRING)
+        return kind == JSS_JSON_NUMBER;
+    text += *text == '-';
+
+    size_t whole = strspn(text, "0123456789");
+    size_t decimals = text[whole] == '.' ? strspn(text + whole + 1, "0123456789") : 0;
+
+    /* In quotes, 1.500 may be a German 1500. */
+    return whole > 0 && text[whole + (decimals > 0) + decimals] == '\0' &&
+           (decimals != 3 || whole > 3 || *text == '0');
+}
+
 /* Jobs, machines and families are often numbered, so a number will do for a name. */
 static int64_t read_cell(const JssJsonReader *reader, JssJsonEvent kind, const char *text)
 {
@@ -191,7 +206,7 @@ static int64_t read_cell(const JssJsonReader *reader, JssJsonEvent kind, const c
         cell = jss_document_name(reader->document, text, strlen(text));
     else if (type == JSS_BOOLEAN && (kind == JSS_JSON_TRUE || kind == JSS_JSON_FALSE))
         cell = kind == JSS_JSON_TRUE;
-    else if (type > JSS_BOOLEAN && kind == JSS_JSON_NUMBER)
+    else if (type > JSS_BOOLEAN && is_number(kind, text))
         cell = read_number(text, type == JSS_AMOUNT ? JSS_AMOUNT_DECIMALS : 0);
     if (cell == JSS_NULL && kind != JSS_JSON_NULL)
         refuse_shape(reader);
@@ -200,7 +215,7 @@ static int64_t read_cell(const JssJsonReader *reader, JssJsonEvent kind, const c
 
 static void take_listed_step(JssJsonReader *reader, JssJsonEvent kind, const char *text)
 {
-    int64_t step = kind == JSS_JSON_NUMBER ? read_number(text, 0) : JSS_NULL;
+    int64_t step = is_number(kind, text) ? read_number(text, 0) : JSS_NULL;
 
     if (step < INT32_MIN || step > INT32_MAX)
         refuse_shape(reader);

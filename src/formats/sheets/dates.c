@@ -20,9 +20,11 @@ typedef struct Date {
     bool has_dots;
 } Date;
 
-/* The list has names of one width, in small letters. Returns the index, or JSS_NONE. */
-static int find_name(const char *list, int width, const char *at)
+/* The list has names of three small letters. Returns the index, or JSS_NONE. */
+static int find_name(const char *list, const char *at)
 {
+    const int width = 3;
+
     for (const char *name = list; *name != '\0'; name += width) {
         int same = 0;
 
@@ -37,18 +39,11 @@ static int find_name(const char *list, int width, const char *at)
 /* In English or German. The umlaut in March is written as find_name() sees its bytes. */
 static int find_month(const char *at)
 {
-    int month = find_name("janfebmaraprmayjunjulaugsepoctnovdec", 3, at);
+    int month = find_name("janfebmaraprmayjunjulaugsepoctnovdec", at);
 
-    if (find_name("m\xE3\xA4", 3, at) == 0)
+    if (find_name("m\xE3\xA4", at) == 0)
         return 2;
-    return month != JSS_NONE ? month : find_name("janfebmrzaprmaijunjulaugsepoktnovdez", 3, at);
-}
-
-int jss_read_weekday(const char *text)
-{
-    int day = find_name("motuwethfrsasu", 2, text);
-
-    return 1 + (day != JSS_NONE ? day : find_name("modimidofrsaso", 2, text));
+    return month != JSS_NONE ? month : find_name("janfebmrzaprmaijunjulaugsepoktnovdez", at);
 }
 
 static const char *skip_letters(const char *at)
@@ -56,6 +51,24 @@ static const char *skip_letters(const char *at)
     while (((*at | 0x20) >= 'a' && (*at | 0x20) <= 'z') || (unsigned char)*at > 127)
         at++;
     return at;
+}
+
+int jss_read_weekday(const char *text)
+{
+    static const char *const names[] = {
+        " monday montag",  " tuesday dienstag", " wednesday weds mittwoch", " thursday donnerstag",
+        " friday freitag", " saturday samstag", " sunday sonntag"};
+    char word[16] = " ";
+    size_t length = (size_t)(skip_letters(text) - text);
+
+    if (length < 2 || length > sizeof word - 2)
+        return 0;
+    for (size_t i = 0; i < length; i++)
+        word[i + 1] = (char)(text[i] | 0x20);
+    for (int day = 1; day <= JSS_LENGTH(names); day++)
+        if (strstr(names[day - 1], word))
+            return day;
+    return 0;
 }
 
 static int number_at(const char *at, size_t width)
@@ -210,10 +223,11 @@ JssReadFault jss_read_time_text(const char *text, JssDateOrder order, JssWritten
 
     JssReadFault fault = read.has_date ? resolve_date(&date, order, &days) : JSS_READ_WELL;
 
-    read.microseconds = days * JSS_DAY + clock - offset;
-    if (fault == JSS_READ_WELL)
-        *time = read;
-    return fault;
+    if (fault != JSS_READ_WELL)
+        return fault;
+    *time = read;
+    time->microseconds = days * JSS_DAY + clock - offset;
+    return JSS_READ_WELL;
 }
 
 /* Digits of the date, and perhaps those of the hour, the minute and the second. */

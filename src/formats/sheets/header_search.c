@@ -81,14 +81,14 @@ static bool heads_table(JssRecords *records, int field_count)
             return false;
         words += *jss_record_text(records, column) != '\0';
     }
-    if (words < (field_count > 0 ? 2 : 3) || *jss_record_text(records, 0) == '#')
+    if (words < 2 || *jss_record_text(records, 0) == '#')
         return false;
     for (int i = 0;
          i < JSS_MOST_TITLE_RECORDS && rows < ROWS_OF_A_TABLE && jss_read_record(records); i++) {
         if (records->cells.count == 1 && *jss_record_text(records, 0) == '\0')
             continue;
-        if (records->cells.count != width && (field_count < 3 || records->cells.count < 3))
-            return false;
+        if (records->cells.count != width && (field_count < 2 || records->cells.count < 3))
+            return rows >= 2;
         rows++;
     }
     return rows > 0 || field_count >= 2;
@@ -160,7 +160,13 @@ bool jss_lists_machines(const JssHeaderFind *find)
 
 JssFormat jss_guess_format(JssHost *host, const char *text)
 {
-    char first = text[strspn(text, " \t\r\n")];
+    const char *at = text + strspn(text, " \t\r\n");
+
+    /* A document behind a comment or a code fence is to be told what is wrong with it. */
+    if (strncmp(at, "//", 2) == 0 || strncmp(at, "/*", 2) == 0 || strncmp(at, "```", 3) == 0)
+        at += strcspn(at, "\r\n");
+
+    char first = at[strspn(at, " \t\r\n")];
 
     if (first == '{' || (first == '[' && strchr("{]\"", text[strspn(text, "[ \t\r\n")])))
         return JSS_JSON;

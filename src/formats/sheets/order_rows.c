@@ -16,7 +16,7 @@ bool jss_is_row_of_units(const JssOrderSheet *sheet)
         JssUnit unit = {0};
 
         if (strspn(words.text, JSS_DIGITS) > 0 ||
-            (field == JSS_JOB_FIELD && strpbrk(words.text, JSS_DIGITS)))
+            (field <= JSS_STEP_FIELD && strpbrk(words.text, JSS_DIGITS)))
             return false;
         jss_read_unit_words(&words, 0, words.count, &unit);
         has_unit |= words.count > 0 && !unit.has_other_words;

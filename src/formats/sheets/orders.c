@@ -209,9 +209,8 @@ static int64_t read_order(JssOrders *orders, JssOrder *order, JssOrderLine *line
         row->family = line->family;
     if (row->description == JSS_NULL && line->description != JSS_NONE)
         row->description = line->description;
-    orders->describes_steps |= line->description != JSS_NONE &&
-                               line->description != row->description &&
-                               !jss_has_field(&orders->sheet, JSS_STEP_DESCRIPTION_FIELD);
+    if (line->description != JSS_NONE && order->line_count > 0)
+        orders->differing_descriptions += line->description != row->description ? 1 : -1;
     row->quantity = row->quantity == JSS_NULL ? quantity : row->quantity;
     return quantity == JSS_NULL ? row->quantity : quantity;
 }
@@ -347,6 +346,8 @@ void jss_read_orders(JssSheetReader *reader, const JssHeaderFind *find)
     find_start(&orders.sheet);
     read_lines(&orders);
     require_lines(&orders);
+    orders.describes_steps = orders.differing_descriptions > 0 &&
+                             !jss_has_field(&orders.sheet, JSS_STEP_DESCRIPTION_FIELD);
     if (orders.describes_steps)
         orders.sheet.columns[JSS_DESCRIPTION_FIELD].name =
             jss_fields[JSS_STEP_DESCRIPTION_FIELD].name;

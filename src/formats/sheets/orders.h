@@ -64,7 +64,9 @@ typedef struct JssOrders {
     JSS_ARRAY(JssOrder) orders;
     JSS_ARRAY(JssReport) reports;
     JSS_ARRAY(JssPlacedActual) actuals;
-    bool describes_steps; /* the one column of descriptions differs within an order */
+    int differing_descriptions; /* later lines of an order that have another, less those that do not
+                                 */
+    bool describes_steps;       /* the one column of descriptions mostly differs within an order */
 
     JssText unknown_statuses;
     JssTally differing_dates, without_work, overlaps_in_doubt, left_out, shared_steps, renumbered,

@@ -14,7 +14,8 @@ static const char *const status_words[] = {
     " aktiv teilfertig teilrueckgemeldet truec ",
     " done complete completed finished closed ended cnf teco fertig fertiggemeldet abgeschlossen"
     " erledigt beendet rueckgemeldet rueck tabg ",
-    " cancelled canceled void voided deleted dlt storniert storno geloescht "};
+    " cancelled canceled void voided deleted dlt scrapped aborted storniert storno geloescht"
+    " abgebrochen "};
 
 static int progress_named(const JssWords *words, int first, int end)
 {

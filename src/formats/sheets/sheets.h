@@ -48,7 +48,7 @@ typedef struct JssSheetHost {
     int64_t (*to_moment)(const char *zone, int64_t local);
     int64_t (*to_local)(const char *zone, int64_t moment);
     bool (*is_zone)(const char *name);
-    const char *(*compose)(const char *utf8); /* to Unicode's normal form C */
+    const char *(*compose)(const char *utf8); /* to Unicode's normal form C, with plain spaces */
     void (*tell)(bool is_warning, const char *message, const char *hint);
 } JssSheetHost;
 

@@ -112,7 +112,7 @@ const char *jss_read_clock_cell(const JssSheetReader *reader, const JssSheetColu
 
     if (fault == JSS_AMBIGUOUS)
         jss_refuse_cell(reader, column, "could have its day or its month first",
-                        "Write it like 2027-01-04 06:00.");
+                        "Write it like 2027-01-04 06:00, or give the option date_order.");
     if (fault == JSS_READ_WELL && time.has_date)
         return jss_format(reader->host, "%s%s", jss_date_text(time.microseconds).text,
                           time.has_offset ? "+00" : "");

@@ -17,11 +17,14 @@ typedef struct Letter {
 } Letter;
 
 static const Letter specials[] = {
-    {"\xC3\xA4", "ae", SMALL},   {"\xC3\xB6", "oe", SMALL},   {"\xC3\xBC", "ue", SMALL},
-    {"\xC3\x84", "ae", CAPITAL}, {"\xC3\x96", "oe", CAPITAL}, {"\xC3\x9C", "ue", CAPITAL},
+    {"\xC3\xA4", "ae", SMALL},   {"\xC3\xB6", "oe", SMALL},
+    {"\xC3\xBC", "ue", SMALL},   {"\xC3\x84", "ae", CAPITAL},
+    {"\xC3\x96", "oe", CAPITAL}, {"\xC3\x9C", "ue", CAPITAL},
     {"\xC3\x9F", "ss", SMALL},   {"\xCC\x88", "e", SMALL}, /* the dots of a decomposed umlaut */
-    {"\xC2\xA0", "", GAP},       {"\xE2\x80\xAF", "", GAP},   {"\xE2\x80\x8B", "", GAP},
-    {"\xE2\x80\x93", "", GAP},   {"\xEF\xBB\xBF", "", GAP},   {"/", "per", SIGN},
+    {"\xC2\xA0", "", GAP},       {"\xE2\x80\xAF", "", GAP},
+    {"\xE2\x80\x8B", "", GAP},   {"\xE2\x80\x93", "", GAP},
+    {"\xEF\xBB\xBF", "", GAP},   {"\xEF\xBC\x88", "", GAP},
+    {"\xEF\xBC\x89", "", GAP},   /* brackets of full width */ {"/", "per", SIGN},
     {"#", "no", SIGN},           {"%", "percent", SIGN}};
 
 /* `own` has room for a byte that stands for itself. Returns how many bytes the letter has. */
@@ -57,7 +60,8 @@ JssWords jss_split_words(const char *text)
         char own[2];
         Letter letter;
 
-        if ((*at == '(' || *at == '[') && words.count > 0 && words.bracket == JSS_NONE)
+        if ((*at == '(' || *at == '[' || strncmp(at, "\xEF\xBC\x88", 3) == 0) && words.count > 0 &&
+            words.bracket == JSS_NONE)
             words.bracket = words.count;
         at += read_letter(at, own, &letter);
         if (letter.class != GAP) {

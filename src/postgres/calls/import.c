@@ -50,6 +50,16 @@ static void read_before(Import *import)
     import->before = before;
 }
 
+/* The newer tables are written as their owner, and may be all that changes. */
+static void require_editor(const char *problem)
+{
+    if (jss_query((JssQuery){
+            "UPDATE @jss_problems SET earliest_start = earliest_start WHERE problem = $1",
+            JSS_ARGS(jss_text_arg(problem))}) == 0)
+        ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+                errmsg("a policy or a trigger keeps problem \"%s\" from being changed", problem));
+}
+
 static Import begin_import(FunctionCallInfo fcinfo)
 {
     jss_require_arg(fcinfo, 0, "problem");
@@ -71,6 +81,7 @@ static Import begin_import(FunctionCallInfo fcinfo)
         jss_read_import_options(import.host, PG_ARGISNULL(3) ? NULL : PG_GETARG_JSONB_P(3));
     import.options.sheets.format = import.format;
     if (import.options.replaces && jss_lock_problem(name, JSS_EDIT_PROBLEM)) {
+        require_editor(name);
         read_before(&import);
     } else {
         jss_lock_input();
@@ -157,7 +168,7 @@ static void add_shifts(const JssDocument *document, const JssRows *rows)
 }
 
 /* A slip of the keyboard would otherwise add a machine to the shop without a word. */
-static void notice_lookalikes(const char *problem)
+static void tell_of_lookalikes(const char *problem, int level)
 {
     const char *newer = "UNION SELECT 'machine', work_centre FROM @jss_machines WHERE problem = $1"
                         " UNION SELECT 'resource', resource FROM @jss_resources WHERE problem = $1";
@@ -181,7 +192,7 @@ static void notice_lookalikes(const char *problem)
         JSS_ARGS(jss_text_arg(problem)), .as_owner = true});
 
     if (jss_column_text(row, 0))
-        ereport(NOTICE, errmsg("%s", jss_column_text(row, 0)));
+        ereport(level, errmsg("%s", jss_column_text(row, 0)));
 }
 
 static void return_summary(FunctionCallInfo fcinfo, const JssDocument *document,
@@ -211,7 +222,7 @@ static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDoc
         add_shifts(document, &changes.added[JSS_SHIFTS]);
     }
     if (is_for_sheets(import->format))
-        notice_lookalikes(import->host->subject);
+        tell_of_lookalikes(import->host->subject, import->format == JSS_SHEET ? NOTICE : WARNING);
     return_summary(fcinfo, document, import->host->subject, jss_format_names[import->format]);
     return 0;
 }

@@ -70,9 +70,10 @@ static const Wide *find_wide(const char **bytes, size_t *length)
         }
 
     /* Any header has ASCII letters, and in UTF-16 each of them has a zero byte. */
-    const char *zero = memchr(*bytes, 0, Min(*length, 256));
-
-    return zero && *length % 2 == 0 ? &wides[(zero - *bytes) % 2 ? 2 : 3] : NULL;
+    for (size_t at = 0; at + 2 < Min(*length, 256) && *length % 2 == 0; at++)
+        if ((*bytes)[at] == 0 && (*bytes)[at + 1] != 0 && (*bytes)[at + 2] == 0)
+            return &wides[at % 2 ? 2 : 3];
+    return NULL;
 }
 
 static int choose_encoding(JssHost *host, const char *bytes, size_t length, const char *name)
@@ -88,7 +89,8 @@ static int choose_encoding(JssHost *host, const char *bytes, size_t length, cons
     if (valid == length)
         return encoding;
     if (name || bytes[valid] == '\0')
-        refuse_at(host, bytes, valid, name ? psprintf("is not valid %s", name) : "is not text",
+        refuse_at(host, bytes, valid,
+                  name ? psprintf("is not valid %s", name) : "has a zero byte, and so is not text",
                   "Save it as CSV, in UTF-8.");
 
     /* Windows-1252 hardly ever looks like UTF-8 by chance, so such a file is damaged or mixed. */

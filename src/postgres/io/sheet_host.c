@@ -62,12 +62,15 @@ static bool is_zone(const char *name)
     return kind != UNKNOWN_FIELD || pg_tzset(name) != NULL;
 }
 
-/* The result lasts until the next call of these. No letter below U+0300 combines or changes. */
+/*
+ * The result lasts until the next call of these. No letter below U+0300 combines. Normalizing
+ * cannot be cancelled and may take quadratic time, so what is too long for a name is left as it is.
+ */
 static const char *compose(const char *utf8)
 {
     const char *at = utf8;
 
-    while (*at != '\0' && (unsigned char)*at < 0xCC)
+    while (*at != '\0' && (unsigned char)*at < 0xCC && strncmp(at, "\xC2\xA0", 2) != 0)
         at++;
     if (*at == '\0')
         return utf8;
@@ -76,7 +79,8 @@ static const char *compose(const char *utf8)
     int length = (int)strlen(utf8);
     pg_wchar *codes = palloc(sizeof(pg_wchar) * (length + 1));
 
-    pg_encoding_mb2wchar_with_len(PG_UTF8, utf8, codes, length);
+    for (int i = pg_encoding_mb2wchar_with_len(PG_UTF8, utf8, codes, length) - 1; i >= 0; i--)
+        codes[i] = codes[i] == 0xA0 || codes[i] == 0x202F ? ' ' : codes[i];
 
     const pg_wchar *normal = length < 4096 ? unicode_normalize(UNICODE_NFC, codes) : codes;
     int count = (int)pg_wchar_strlen(normal);
