@@ -638,9 +638,10 @@ BEGIN
 
     pattern := (problem, NULL, NULL, ARRAY(SELECT unnest(days)), array_to_string(hours, ', '),
                 array_to_string(ARRAY(SELECT to_json(unnest(holidays)) #>> '{}'), ', '), length, resumable, NULL);
+    -- Days at a supplier or on a rack would otherwise become working hours of the shop.
     machines := ARRAY(SELECT m.machine FROM @extschema@.jss_machines m
                       WHERE m.problem = problem AND (m.machine = ANY (machines) OR m.work_centre = ANY (centres)
-                                                     OR num_nonnulls(machines, centres, resources) = 0));
+                                                     OR num_nonnulls(machines, centres, resources) = 0 AND m.capacity IS NOT NULL));
     patterns := ARRAY(SELECT jsonb_populate_record(pattern, jsonb_build_object('machine', name)) FROM unnest(machines) name);
     DELETE FROM @extschema@.jss_downtimes d
     WHERE d.problem = problem AND d.reason = 'shift' AND d.machine = ANY (machines);
