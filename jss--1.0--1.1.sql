@@ -731,6 +731,9 @@ BEGIN ATOMIC
     SELECT count(*) FROM deleted;
 END;
 
+COMMENT ON FUNCTION jss_import(text, text, text, jsonb) IS 'Makes a problem from a file''s text, or with the option replace refreshes its orders.';
+COMMENT ON FUNCTION jss_import(text, bytea, text, jsonb) IS 'The same from a file''s bytes, which may be an .xlsx workbook.';
+
 -- The daily loop ----------------------------------------------------------------------------------
 
 -- A calendar is only added to, before its first time off and after its last. So the past stays, and

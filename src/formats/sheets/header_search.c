@@ -7,6 +7,7 @@
 #define PLACES (BIT(JSS_MACHINE_FIELD) | BIT(JSS_CENTRE_FIELD))
 #define LENGTHS (BIT(JSS_DURATION_FIELD) | BIT(JSS_PIECE_TIME_FIELD))
 #define ROWS_OF_A_TABLE 5
+#define FIRST_COLUMNS 6
 
 int jss_mapped_field(const JssPairs *mapping, const JssWords *heading, JssUnit *unit)
 {
@@ -46,6 +47,16 @@ static bool begins_as_number(const char *cell)
     return *cell >= '0' && *cell <= '9';
 }
 
+/* A column may be headed by a number, such as a week's, but the header begins with words. */
+static bool may_be_header(const JssRecords *records)
+{
+    int numbers = 0;
+
+    for (int column = 0; column < FIRST_COLUMNS; column++)
+        numbers += begins_as_number(jss_record_text(records, column));
+    return records->cells.count > 1 && numbers < 3;
+}
+
 /* Each heading counts for one field. */
 static unsigned find_fields(const JssRecords *records, const JssPairs *mapping)
 {
@@ -64,6 +75,13 @@ static unsigned find_fields(const JssRecords *records, const JssPairs *mapping)
         jss_work(records->host, 8 + 8 * mapping->count);
     }
     return fields;
+}
+
+/* The first line of numbers in a benchmark file. */
+static bool is_size_of_shop(const JssRecords *records)
+{
+    return records->cells.count == 2 && begins_as_number(jss_record_text(records, 0)) &&
+           begins_as_number(jss_record_text(records, 1));
 }
 
 /*
@@ -87,6 +105,8 @@ static bool heads_table(JssRecords *records, int field_count)
          i < JSS_MOST_TITLE_RECORDS && rows < ROWS_OF_A_TABLE && jss_read_record(records); i++) {
         if (records->cells.count == 1 && *jss_record_text(records, 0) == '\0')
             continue;
+        if (rows == 0 && field_count < 2 && is_size_of_shop(records))
+            return false;
         if (records->cells.count != width && (field_count < 2 || records->cells.count < 3))
             return rows >= 2;
         rows++;
@@ -97,7 +117,7 @@ static bool heads_table(JssRecords *records, int field_count)
 static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssPairs *mapping)
 {
     JssHeaderFind find = {at, records->delimiter, count_csv_headings(records),
-                          records->cells.count > 1 ? find_fields(records, mapping) : 0};
+                          may_be_header(records) ? find_fields(records, mapping) : 0};
     int required = !!(find.fields & BIT(JSS_JOB_FIELD)) + !!(find.fields & BIT(JSS_STEP_FIELD)) +
                    !!(find.fields & PLACES) + !!(find.fields & LENGTHS);
     JssBookmark next = records->next;

@@ -11,7 +11,7 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_JOB_FIELD] = {"job", JSS_NAME_KIND,
         " workorder productionorder prodorder manufacturingorder mfgorder shoporder joborder"
         " fertigungsauftrag fertigungsauftrags produktionsauftrag produktionsauftrags"
-        " betriebsauftrag job wo mo fa order auftrag auftrags aufnr "},
+        " betriebsauftrag job wo wpero mo fa order auftrag auftrags auftr aufnr "},
     [JSS_STEP_FIELD] = {"step", JSS_NUMBER_KIND,
         " step opseq oprseq operseq operationseq operationsequence routingstep routingseq opstep"
         " operationperactivity op oper opr operation vorgangs vornr vorgang arbeitsgangs"
@@ -31,8 +31,8 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " freigabedatum freigabe reldate releaseddate basicstart eckstart start plannedstart"
         " beginn "},
     [JSS_DUE_FIELD] = {"due", JSS_MOMENT_KIND,
-        " due orderdue jobdue wodue reqdue faellig faelligkeit faelligkeits faelligam"
-        " fertigstellungs fertigstellung required requiredby reqdate need needby needed promise"
+        " due datedue orderdue jobdue wodue reqdue faellig faelligkeit faelligkeits"
+        " fertigstellungs fertigstellung required daterequired reqdate need needed promise"
         " promised liefertermin lieferdatum deliverydate basicfinish eckend eckende endtermin"
         " solltermin bedarfstermin wunschtermin termin deadline shipdate shipby targetdate"
         " finishdate plannedfinish plannedend enddate enddatum "},
@@ -41,8 +41,8 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " family setupfamily setupgroup changeovergroup ruestgruppe ruestgruppen ruestfamilie"
         " ruestschluessel familie productfamily partfamily teilefamilie produktfamilie "},
     [JSS_CENTRE_FIELD] = {"work_centre", JSS_NAME_KIND,
-        " workcenter workcentre workctr workcntr wrkctr wkctr wc arbeitsplatzgruppe arbeitsplatz"
-        " arbeitsplatzs arbpl arbplatz resourcegroup resourcegrp machinegroup maschinengruppe"
+        " workcenter workcentre workctr workcntr wrkctr wkctr wc wperc arbeitsplatzgruppe"
+        " arbeitsplatz arbpl arbplatz resourcegroup resourcegrp machinegroup maschinengruppe"
         " maschinengruppen ressourcengruppe workcell "},
     [JSS_PIECE_TIME_FIELD] = {"piece_time", JSS_LENGTH_KIND,
         " piecetime piece* stueckzeit stkzeit einzelzeit te unittime unitrun cycle zyklus takt "},
@@ -52,14 +52,14 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " outside* outsideprocessing* outsideservice* outsidelead* outsideleadtime subcontract*"
         " subcontracting* subcon* osp* vendor* supplier* external* fremd* fremdbearbeitung*"
         " fremdfertigung* fremdvergabe* extern* daysout daysoutside fremdtage tageextern"
-        " planlieferzeit "},
+        " subcontractlead* planlieferzeit "},
     [JSS_TIME_UNIT_FIELD] = {"time_unit", JSS_WORDS_KIND, " timeunit timeuom zeiteinheit "},
     [JSS_QUANTITY_FIELD] = {"quantity", JSS_NUMBER_KIND,
         " operationqty operationquantity opqty runqty vorgangsmenge quantity qty orderqty"
         " orderquantity qtyordered quantityordered woqty jobqty prodqty productionqty makeqty"
         " plannedqty plannedquantity requiredqty qtyrequired reqqty targetqty targetquantity"
         " menge auftragsmenge sollmenge gesamtmenge fertigungsmenge stueckzahl losgroesse lotsize"
-        " batchsize anzahl pieces pcs stueck stk "},
+        " workorderqty workorderquantity batchsize anzahl pieces pcs stueck stk "},
     [JSS_BASE_QUANTITY_FIELD] = {"base_quantity", JSS_NUMBER_KIND,
         " basequantity baseqty basismenge bezugsmenge perqty "},
     [JSS_QUANTITY_DONE_FIELD] = {"quantity_done", JSS_NUMBER_KIND,
@@ -91,7 +91,7 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_OVERLAP_FIELD] = {"overlap", JSS_NUMBER_KIND, " overlap ueberlappung "},
     [JSS_LOTS_FIELD] = {"lots", JSS_NUMBER_KIND, " lots transferlots teillose "},
     [JSS_STATUS_FIELD] = {"status", JSS_WORDS_KIND,
-        " opstatus operationstatus stepstatus vorgangsstatus status systemstatus state zustand "},
+        " opstatus operationstatus stepstatus vorgangsstatus status systemstatus zustand "},
     [JSS_ORDER_STATUS_FIELD] = {"order_status", JSS_WORDS_KIND,
         " orderstatus workorderstatus wostatus jobstatus auftragsstatus "},
     [JSS_ACTUAL_START_FIELD] = {"actual_start", JSS_MOMENT_KIND,
@@ -106,13 +106,13 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
 };
 
 /* By kind, the surest first. */
-static const char *const endings[][12] = {
+static const char *const endings[][13] = {
     [JSS_NAME_KIND] = {"no", "nr", "number", "nummer", "num", "nbr", "id", "code", "", "name"},
     [JSS_WORDS_KIND] = {"", "code"},
     [JSS_NUMBER_KIND] = {"no", "nr", "number", "nummer", "num", "nbr", "", "id", "code"},
     [JSS_LENGTH_KIND] = {"", "time", "zeit", "duration", "dauer"},
     [JSS_MOMENT_KIND] = {"datetime", "date", "datum", "termin", "dt", "", "at", "on", "am",
-                         "time", "zeit", "uhrzeit"}};
+                         "by", "time", "zeit", "uhrzeit"}};
 /* clang-format on */
 
 #define LEADING_WORDS " est estimated std standard planned plan soll total gesamt "
@@ -193,7 +193,12 @@ static int match_synonym(const JssWords *heading, JssField field, JssUnit *unit)
     bool may_lead = jss_fields[field].kind == JSS_LENGTH_KIND;
 
     for (int first = 0; first <= heading->bracket; first++) {
-        for (int end = heading->bracket; end >= first; end--) {
+        const char *letters = heading->letters + heading->starts[first];
+        bool may_match = field == JSS_DURATION_FIELD ||
+                         (*letters != '\0' && strstr(jss_fields[field].synonyms,
+                                                     (char[]){' ', letters[0], letters[1], '\0'}));
+
+        for (int end = heading->bracket; end >= first && may_match; end--) {
             *unit = (JssUnit){0};
             jss_read_unit_words(heading, end, heading->bracket, unit);
             if (unit->has_other_words)
@@ -201,7 +206,8 @@ static int match_synonym(const JssWords *heading, JssField field, JssUnit *unit)
             jss_read_bracket(heading, unit);
 
             /* Hours alone are a duration, but days alone may be anything. */
-            bool has_time = unit->time > 0 && (end > first || unit->time < JSS_DAY);
+            bool has_time = end > first ? unit->time > 0 || unit->per > 0
+                                        : unit->time > 0 && unit->time < JSS_DAY;
             int rank = rank_words(heading, first, end, field, has_time);
 
             if (rank != JSS_NONE && suits(field, unit, end < heading->bracket))

@@ -61,11 +61,18 @@ static JssProgress read_status(JssOrders *orders, JssField field)
     return progress == JSS_NONE ? JSS_OPEN : (JssProgress)progress;
 }
 
+/* The tick that has begun, unless the plan is to begin at another time. */
+static JssTime present_of(const JssSheetClock *clock)
+{
+    return clock->is_start_given || clock->origin == JSS_NULL ? clock->start
+                                                              : jss_tick_of(clock, clock->now);
+}
+
 static void read_times(JssOrders *orders, JssReport *report)
 {
     JssOrderSheet *sheet = &orders->sheet;
     JssSheetColumn *end = &sheet->columns[JSS_ACTUAL_END_FIELD];
-    JssTime now = orders->import->clock.start;
+    JssTime now = present_of(&orders->import->clock);
 
     report->start = jss_cell_moment(&sheet->reader, &sheet->columns[JSS_ACTUAL_START_FIELD]);
     report->end = jss_cell_moment(&sheet->reader, end);
@@ -148,7 +155,7 @@ void jss_note_actual(JssOrders *orders, const JssOrderLine *line, int64_t step)
 
     const JssReport *report = &orders->reports.items[line->report];
     const JssActualRow *known = known_actual(orders, line, step);
-    JssTime now = orders->import->clock.start;
+    JssTime now = present_of(&orders->import->clock);
     JssPlacedActual actual = {{orders->orders.items[line->order].row.job, step, JSS_NULL,
                                report->start, report->end, report->remaining},
                               line->place,

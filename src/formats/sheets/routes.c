@@ -226,8 +226,11 @@ static void drop_status_of_order(const Router *router, JssRange lines)
     for (int at = lines.first; at < lines.end && is_shared; at++) {
         JssOrderLine *line = line_at(router, at);
 
-        if (line->progress == JSS_BEGUN && reports[line->report].start == JSS_NULL)
+        if (line->progress == JSS_BEGUN && reports[line->report].start == JSS_NULL) {
             line->progress = JSS_OPEN;
+            if (reports[line->report].remaining != JSS_NULL)
+                line->duration = reports[line->report].remaining;
+        }
     }
 }
 

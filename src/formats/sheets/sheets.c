@@ -136,14 +136,23 @@ static void read_problem_row(JssImport *import, const JssSheet *sheet)
         jss_document_add(document, JSS_PROBLEMS);
 }
 
+/* A second sheet about the orders may well hold their due dates. */
 static void tell_of_unread(const JssImport *import, const Contents *contents)
 {
     const JssSheets *sheets = &import->sheets;
     JssText names = jss_text_create(import->document->host);
 
-    for (const JssSheet *sheet = sheets->items; sheet < sheets->items + sheets->count; sheet++)
-        if (sheet->rows.count > 0 && sheet != contents->orders && !is_table(contents, sheet))
+    for (const JssSheet *sheet = sheets->items; sheet < sheets->items + sheets->count; sheet++) {
+        if (sheet->rows.count == 0 || sheet == contents->orders || is_table(contents, sheet))
+            continue;
+        if (import->options.sheet == NULL && look_at(import, sheet).fields >> JSS_JOB_FIELD & 1)
+            JSS_WARNING(
+                import,
+                "Put all about the orders on one sheet, or name that sheet in the option sheet.",
+                "ignoring the sheet \"%s\", although it has a column of orders", sheet->name);
+        else
             jss_list_name(&names, sheet->name);
+    }
     if (names.length > 0)
         JSS_NOTICE(import, NULL, "ignoring the sheets %s", names.data);
 }

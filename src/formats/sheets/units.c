@@ -149,7 +149,8 @@ void jss_read_unit_words(const JssWords *words, int first, int end, JssUnit *uni
             /* In "per piece in hours" the unit comes last. */
             bool is_open = is_divisor && !jss_is_for_pieces(unit) && !unit->is_for_lot;
 
-            unit->is_per_other |= is_open;
+            unit->is_per_other |= is_open || (unit->time == 0 &&
+                                              strchr(JSS_DIGITS, words->letters[words->starts[w]]));
             unit->has_other_words |= is_open || !read_word(words, w, unit);
         }
     }

@@ -22,7 +22,7 @@ typedef struct JssUnit {
     const char *zone; /* a name, which only the host can tell from another word */
 
     bool has_other_words;
-    bool is_per_other; /* as in hours per day, or minutes per metre */
+    bool is_per_other; /* as in hours per day, minutes per metre, or 1/100 h */
 } JssUnit;
 
 /* Adds what the words from `first` up to `end` say. */

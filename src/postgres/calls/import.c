@@ -76,7 +76,8 @@ static Import begin_import(FunctionCallInfo fcinfo)
         if (++import.format == JSS_FORMAT_COUNT)
             ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
                     errmsg("unknown format \"%s\" for problem \"%s\"", format, name),
-                    errhint("Use auto, json, csv, orders, xlsx, orlib, taillard, fjs or fjs_due."));
+                    errhint("Use auto, json, csv, orlib, taillard, fjs or fjs_due. An ERP export "
+                            "is orders, and a workbook of tables xlsx."));
     import.options =
         jss_read_import_options(import.host, PG_ARGISNULL(3) ? NULL : PG_GETARG_JSONB_P(3));
     import.options.sheets.format = import.format;
@@ -170,8 +171,10 @@ static void add_shifts(const JssDocument *document, const JssRows *rows)
 /* A slip of the keyboard would otherwise add a machine to the shop without a word. */
 static void tell_of_lookalikes(const char *problem, int level)
 {
-    const char *newer = "UNION SELECT 'machine', work_centre FROM @jss_machines WHERE problem = $1"
-                        " UNION SELECT 'resource', resource FROM @jss_resources WHERE problem = $1";
+    const char *newer =
+        "UNION SELECT 'machine', work_centre FROM @jss_machines WHERE problem = $1"
+        " GROUP BY work_centre HAVING NOT bool_or(lower(machine) = lower(work_centre))"
+        " UNION SELECT 'resource', resource FROM @jss_resources WHERE problem = $1";
     TupleTableSlot *row = jss_query_row((JssQuery){
         psprintf("SELECT string_agg(sentence, '; ') FROM ("
                  " SELECT format('the %%s names \"%%s\" and \"%%s\" look alike, but count as two',"

@@ -7,7 +7,8 @@
 #include "postgres/io/values.h"
 #include "schedule/rows.h"
 
-#define ROWS_PER_STATEMENT 4096
+#define ROWS_PER_INSERT 4096
+#define ROWS_PER_DELETE 131072 /* each reads all of the problem's */
 
 typedef enum Action {
     INSERT_ROWS,
@@ -133,15 +134,16 @@ static void write_rows(Writing writing)
     int array_count = column_count + (writing.assignments != NULL);
     const char *sql =
         deletes ? delete_statement(rows->table) : insert_statement(&writing, column_count);
+    int most = deletes ? ROWS_PER_DELETE : ROWS_PER_INSERT;
     MemoryContext batch =
         AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
 
     if (!is_result && !deletes)
         require_columns(document, rows, column_count);
-    for (int first = 0; first < rows->count; first += ROWS_PER_STATEMENT) {
+    for (int first = 0; first < rows->count; first += most) {
         MemoryContext outer = MemoryContextSwitchTo(batch);
         JssArg args[2 + JSS_MAX_COLUMNS] = {writing.key};
-        int count = Min(ROWS_PER_STATEMENT, rows->count - first);
+        int count = Min(most, rows->count - first);
 
         for (int c = 0; c < column_count; c++)
             args[1 + c] = column_array(document, rows, c, first, count);
