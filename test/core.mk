@@ -35,7 +35,8 @@ build/test_%: build/checked/test/c/test_%.o $(patsubst %.c,build/checked/%.o,$(C
 	$(CC) $(CHECKED) -o $@ $^ -lcmocka $(LIBS)
 
 build/fuzz_%: build/fuzzed/test/fuzz/%.o \
-              $(patsubst %.c,build/fuzzed/%.o,test/fuzz/harness.c test/c/support/plain_host.c $(CORE))
+              $(patsubst %.c,build/fuzzed/%.o,test/fuzz/harness.c test/c/support/plain_host.c \
+                  test/c/support/plain_sheets.c $(CORE))
 	clang $(CHECKED) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 build/solve_file: $(patsubst %.c,build/fast/%.o,bench/solve_file.c test/c/support/plain_host.c $(CORE))

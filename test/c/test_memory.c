@@ -1,6 +1,6 @@
 /* Running out of memory at any point is a clean error, and bad files need little of it. */
-#include "formats/formats.h"
 #include "solve/methods.h"
+#include "support/plain_sheets.h"
 #include "support/random_shop.h"
 
 typedef void (*Work)(JssHost *host, const void *subject);
@@ -108,11 +108,37 @@ static void read_file(JssHost *host, const void *text)
 {
     JssDocument *document = jss_document_create(host);
 
-    if (jss_guess_format(host, text) == JSS_SHEET)
-        jss_read_sheet(document, text, &(JssSheetSettings){.tick = 60000000, .origin = JSS_NULL});
-    else
+    if (jss_guess_format(host, text) == JSS_ORDERS) {
+        JssImport import = plain_import(document, jss_open_text(host, text));
+
+        jss_read_sheets(&import);
+    } else {
         jss_read_benchmark(document, text, JSS_ANY_FORMAT);
+    }
     jss_document_finish(document);
+}
+
+/* The second reading replaces the first. LeakSanitizer watches over what the libraries hold. */
+static void read_workbook(JssHost *host, const void *path)
+{
+    char *bytes = JSS_NEW(host, char, 1 << 16);
+    FILE *file = fopen(path, "rb");
+    const JssDocument *before = NULL;
+
+    assert_non_null(file);
+
+    size_t length = fread(bytes, 1, 1 << 16, file);
+
+    assert_int_equal(fclose(file), 0);
+    for (int i = 0; i < 2; i++) {
+        JssImport import =
+            plain_import(jss_document_create(host), jss_open_workbook(host, bytes, length));
+
+        import.before = before;
+        assert_int_equal(jss_read_sheets(&import), JSS_TABLES);
+        jss_document_finish(import.document);
+        before = import.document;
+    }
 }
 
 static void the_readers_survive_each_failed_allocation(void **state)
@@ -120,6 +146,7 @@ static void the_readers_survive_each_failed_allocation(void **state)
     assert_true(
         starve(*state, read_file, "job,step,machine,duration,note\nA,1,M,2 h,x\nB,1,N,3\n") > 20);
     assert_true(starve(*state, read_file, "2 2\n0 5 1 7\n1 4 0 9\n") > 20);
+    assert_true(starve(*state, read_workbook, "examples/works.xlsx") > 200);
 }
 
 static void a_file_that_lies_about_its_size_is_refused_in_little_memory(void **state)

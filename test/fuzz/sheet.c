@@ -1,37 +1,48 @@
-/* The guess at a file's format, and the reader of sheets. The input's length picks the options. */
+/*
+ * The guess at a file's format, and the reader of sheets. The input's length picks the options. A
+ * second sheet behind a form feed replaces the first.
+ */
 #include "harness.h"
 
-#include "formats/formats.h"
+#include <string.h>
+
+#include "model/changes.h"
 #include "model/problem.h"
+#include "support/plain_sheets.h"
 
-#define HOUR INT64_C(3600000000)
-#define TODAY (HOUR * 24 * 20800)
-
-static int64_t to_moment(void *zone, int64_t local)
+static void read_sheet(JssDocument *document, const JssDocument *before, const char *text,
+                       size_t size)
 {
-    (void)zone;
-    return local - HOUR;
-}
+    static const int64_t ticks[] = {JSS_MINUTE, JSS_MINUTE, JSS_HOUR, 1,
+                                    INT64_C(1000000000000000000)};
+    JssImport import = plain_import(document, jss_open_text(document->host, text));
 
-static int64_t to_local(void *zone, int64_t moment)
-{
-    (void)zone;
-    return moment + HOUR;
+    import.before = before;
+    import.clock.tick = ticks[size % JSS_LENGTH(ticks)];
+    import.clock.origin = size % 2 ? JSS_NULL : import.clock.now - JSS_DAY;
+    import.options.format = size % 11 < 3 ? JSS_ORDERS : JSS_ANY_FORMAT;
+    import.options.decimal_mark = "\0\0\0\0\0.,"[size % 7];
+    import.options.date_order = (JssDateOrder)(size % 3);
+    import.options.means_both = size % 13 < 4;
+    import.options.columns.items[0] = (JssPair){"X", size % 4 ? "duration (h/100)" : "due"};
+    import.options.columns.count = size % 17 == 0;
+    jss_guess_format(document->host, text);
+    jss_read_sheets(&import);
+    jss_document_finish(document);
+    jss_find_changes(before, document);
 }
 
 void fuzz_input(JssDocument *document, const char *input, size_t size)
 {
-    static const int64_t ticks[] = {HOUR / 60, HOUR / 60, HOUR, 1, INT64_C(1000000000000000000)};
-    JssSheetSettings settings = {.tick = ticks[size % JSS_LENGTH(ticks)],
-                                 .origin = size % 2 ? JSS_NULL : TODAY,
-                                 .today = TODAY,
-                                 .decimal_mark = "\0\0\0\0\0.,"[size % 7],
-                                 .date_order = (JssDateOrder)(size % 3),
-                                 .to_moment = to_moment,
-                                 .to_local = to_local};
+    const char *second = strchr(input, '\f');
 
-    jss_guess_format(document->host, input);
-    jss_read_sheet(document, input, &settings);
-    jss_document_finish(document);
+    read_sheet(document, NULL, jss_format(document->host, "%.*s", (int)strcspn(input, "\f"), input),
+               size);
+    if (second) {
+        const JssDocument *before = document;
+
+        document = jss_document_create(document->host);
+        read_sheet(document, before, second + 1, size);
+    }
     jss_problem_build(document);
 }
