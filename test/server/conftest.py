@@ -16,6 +16,7 @@ from pathlib import Path
 import psycopg
 import pytest
 import shops
+from sheets import Importer
 
 ROOT = Path(__file__).parents[2]
 STAGE = os.environ.get("JSS_STAGE")
@@ -31,9 +32,9 @@ def eventually(condition, what, seconds=30):
     return result
 
 
-def examples(page, root=ROOT):
-    """The SQL of a page of the manual."""
-    return "".join(re.findall(r"```sql\n(.*?)```", (root / page).read_text(), re.DOTALL))
+def examples(page, root=ROOT, language="sql"):
+    """The code of a page of the manual."""
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (root / page).read_text(), re.DOTALL))
 
 
 class Session(psycopg.Connection):
@@ -166,6 +167,11 @@ def db(server):
         yield session
     with server.connect("postgres") as session:
         session.await_quiet()
+
+
+@pytest.fixture
+def load(db):
+    return Importer(db)
 
 
 class Background:

@@ -103,19 +103,24 @@ def test_benchmark_formats_are_told_apart(db):
         assert (operations(document), document["problem"]["objective"]) == (rows, objective)
 
 
-def test_a_damaged_file_is_imported_or_refused_as_bad_data(db):
+def damaged_files(count):
     draw = random.Random(1)
     samples = [*SAVED.values(), b"2 2\n1 2 1 5 2 6 0 8 2\n2 1 2 4 1 1 9 3 20 1\n"]
-    refused = 0
-    for number in range(1500):
+    for _ in range(count):
         content = bytearray(draw.choice(samples))
         for _ in range(draw.randint(1, 3)):
             at = draw.randrange(len(content))
             content[at : at + draw.randint(0, 3)] = bytes(
                 draw.choices(b'09,;:."-/ \n\0\xff\xd8h', k=draw.randint(0, 3))
             )
+        yield bytes(content)
+
+
+def test_a_damaged_file_is_imported_or_refused_as_bad_data(db):
+    refused = 0
+    for number, content in enumerate(damaged_files(1500)):
         try:
-            db.execute("SELECT jss_import(%s, %s)", [str(number), bytes(content)])
+            db.execute("SELECT jss_import(%s, %s)", [str(number), content])
         except psycopg.DataError:
             refused += 1
     assert refused > 500

@@ -4,6 +4,7 @@ Release 1.0 fills a database. Then its files are replaced under the running serv
 gets a copy that has come one of four ways.
 """
 
+import contextlib
 import os
 import re
 import shutil
@@ -16,6 +17,7 @@ import psycopg
 import pytest
 import shops
 from conftest import ROOT, STAGE, Server, eventually, examples
+from test_import import damaged_files, imported
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("CI") and not (STAGE and (ROOT / ".git").exists()),
@@ -107,6 +109,15 @@ def answers(db, queries):
     return {query: sorted(map(str, db.execute(query))) for query in queries}
 
 
+def readings(db, files):
+    """Of the files that are not refused."""
+    documents = {}
+    for content in files:
+        with contextlib.suppress(psycopg.DataError), db.transaction(force_rollback=True):
+            documents[content] = imported(db, content, "file", origin="2027-01-11")
+    return documents
+
+
 def install(stage, target):
     """As a package manager does it: a process that has the old file open keeps it."""
     for file in Path(stage).rglob("jss*"):
@@ -141,6 +152,7 @@ def old():
                     functions=set(db.execute(FUNCTIONS)),
                     options=set(db.execute("SELECT method, option, type FROM jss_options")),
                     answers=answers(db, queries),
+                    readings=readings(db, damaged_files(800)),
                     dump=server.dump("old"),
                     session=server.create_database("busy"),
                 )
@@ -151,6 +163,12 @@ def old():
             yield stored
         finally:
             server.destroy()
+
+
+def test_a_file_that_was_read_is_read_the_same(old):
+    assert len(old.readings) > 50
+    with old.server.create_database("files") as db:
+        assert readings(db, old.readings) == old.readings
 
 
 def test_sessions_and_runners_of_the_old_library_go_on(old):
@@ -228,6 +246,16 @@ def test_a_planner_carries_on_without_a_new_grant(old, db):
     db.execute("SELECT jss_publish(%s)", [before])
     assert db.value("SELECT jss_prune('0', 'week-3')") == 3
     assert db.value(published, "week-3") == before
+
+
+def test_a_planner_without_a_new_grant_refreshes_orders(db):
+    db.execute("SET ROLE planner")
+    before = db.value("SELECT jss_export('week-2')")
+    sheet = "job,step,machine,duration\nWO-1,10,saw,7\n"
+    db.execute("""SELECT jss_import('week-2', %s::text, options => '{"replace": true}')""", [sheet])
+    after = db.value("SELECT jss_export('week-2')")
+    assert [row["duration"] for row in after["operations"]] == [7]
+    assert all(after[key] == before[key] for key in ("problem", "machines", "downtimes", "setups"))
 
 
 def test_a_planner_without_a_new_grant_loses_no_rule(db):
