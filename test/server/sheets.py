@@ -1,8 +1,7 @@
 """Imports files for the tests, and keeps what the server says."""
 
+import json
 from datetime import UTC, datetime
-
-from psycopg.types.json import Jsonb
 
 ORIGIN = "2027-01-11 00:00"
 DAY = 1440
@@ -28,8 +27,8 @@ class Importer:
         self.notices.clear()
         self.warnings.clear()
         content = content.encode() if isinstance(content, str) else content
-        options = Jsonb(options | ({"origin": origin} if origin else {}))
-        sql = "SELECT format FROM jss_import('p', %s, %s, %s)"
+        options = json.dumps(options | ({"origin": origin} if origin else {}), ensure_ascii=False)
+        sql = "SELECT format FROM jss_import('p', %s, %s, %s::jsonb)"
         self.format = self.db.value(sql, content, format, options)
         return self.db.value("SELECT jss_export('p')")
 

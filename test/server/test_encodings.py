@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 
 import psycopg
 import pytest
+from make_workbook import workbook
+from sheets import Importer
 
 # The bytes of each last name would be a blank, or no character at all, if they were UTF-8.
 NAMES = {
@@ -44,6 +46,23 @@ def test_names_survive_from_a_sheet_to_the_chart(server, encoding):
         assert len(db.value("SELECT jss_solve_document(jss_export('file'))")["schedule"]) == 3
         with pytest.raises(psycopg.errors.InvalidParameterValue, match=f'duration "{names[1]}"'):
             db.execute("SELECT jss_import('bad', %s)", [f"{sheet}A;1;M;{names[1]}".encode()])
+
+
+@pytest.mark.parametrize("encoding", NAMES)
+def test_a_workbook_and_its_options_are_read_in_any_encoding(server, encoding):
+    heading, centre, machine = NAMES[encoding]
+    clauses = f"ENCODING {encoding} LOCALE 'C' TEMPLATE template0"
+    with server.create_database("other", clauses) as db:
+        load = Importer(db)
+        load(f"Work Center,Machine\n{centre},{machine}\n")
+        rows = [
+            [heading, "Op", "Work Center", "Minutes"],
+            ["A", 1, centre, 5],
+            ["A", 2, heading, 5],
+        ]
+        load(workbook({centre: rows}), replace=True, columns={heading: "job"})
+        assert load.rows("operations", "step, machine") == [(1, machine), (2, heading)]
+        assert load.said(f'"{centre}"\n  "{heading}" as job') and load.warned(f'"{heading}"')
 
 
 def test_a_name_that_the_database_cannot_hold_is_refused(server):

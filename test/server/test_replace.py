@@ -57,6 +57,14 @@ def test_a_work_centre_stands_for_its_machines(load, refresh):
     assert load.warned('no machine or work centre "MIL"')
 
 
+def test_the_capacity_in_a_list_of_machines_may_be_hours(load):
+    sheet = "Cell,Machine,Capacity\nSAW,S1,8\n"
+    load(sheet, columns={"Cell": "work_centre"})
+    assert load.column("machines", "capacity") == [8] and load.warned("holds at once")
+    load(sheet, columns={"Cell": "work_centre", "Capacity": None})
+    assert (load.rows("machines", "work_centre, capacity"), load.warnings) == ([("SAW", 1)], [])
+
+
 def test_the_plant_stays_and_so_does_what_hangs_on_a_step_that_stays(load, refresh, db):
     db.execute("""
         UPDATE jss_jobs SET weight = 9, deadline = 90000 WHERE (problem, job) = ('p', 'A');

@@ -11,6 +11,8 @@
 
 #include "postgres/io/values.h"
 
+#define LONGEST_NAME 4096
+
 /* PostgreSQL's conversions leave memory behind, and a sheet may ask for millions. */
 static MemoryContext begin_scratch(void)
 {
@@ -72,17 +74,21 @@ static const char *compose(const char *utf8)
 
     while (*at != '\0' && (unsigned char)*at < 0xCC && strncmp(at, "\xC2\xA0", 2) != 0)
         at++;
-    if (*at == '\0')
+
+    int length = (int)strlen(utf8);
+
+    /* A database in SQL_ASCII passes on any bytes as text. */
+    if (*at == '\0' || length > LONGEST_NAME ||
+        pg_encoding_verifymbstr(PG_UTF8, utf8, length) < length)
         return utf8;
 
     MemoryContext outer = begin_scratch();
-    int length = (int)strlen(utf8);
     pg_wchar *codes = palloc(sizeof(pg_wchar) * (length + 1));
 
     for (int i = pg_encoding_mb2wchar_with_len(PG_UTF8, utf8, codes, length) - 1; i >= 0; i--)
         codes[i] = codes[i] == 0xA0 || codes[i] == 0x202F ? ' ' : codes[i];
 
-    const pg_wchar *normal = length < 4096 ? unicode_normalize(UNICODE_NFC, codes) : codes;
+    const pg_wchar *normal = unicode_normalize(UNICODE_NFC, codes);
     int count = (int)pg_wchar_strlen(normal);
     char *composed = palloc(MAX_MULTIBYTE_CHAR_LEN * count + 1);
 
