@@ -51,6 +51,7 @@ def test_an_export_is_read_as_it_is(load):
     ]
     (notice,) = load.notices
     assert all(f'"{heading}"' in notice for heading in EXPORT.splitlines()[0].split(","))
+    assert "each as one machine" in notice
     assert "1 is the most urgent" in notice and "hours for each piece" in notice
     assert load.warnings == []
 

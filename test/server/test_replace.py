@@ -158,6 +158,17 @@ def test_the_clock_stays_and_the_start_moves_on(load, db):
     assert -30 < ahead <= 60
 
 
+def test_an_objective_that_no_longer_fits_gets_a_warning(load):
+    undated = f"{HEADER}A,10,SAW,30,\n"
+    load(undated)
+    load(MONDAY, replace=True)
+    assert load.warned("stays makespan, although there are due dates")
+    load(MONDAY, replace=True, objective="total_tardiness")
+    assert (load.column("problems", "objective"), load.warnings) == (["total_tardiness"], [])
+    load(undated, replace=True)
+    assert load.warned("stays total_tardiness, although there are no due dates")
+
+
 def test_machines_alone_take_the_clock_of_the_orders(load, db):
     db.execute(
         "INSERT INTO jss_problems VALUES ('p'); INSERT INTO jss_machines (problem, machine, work_centre) VALUES ('p', 'S', 'SAW')"

@@ -1,7 +1,7 @@
 /* Tells how each column of orders is read. */
 #include "formats/sheets/header.h"
 
-static const char *describe(const JssOrderSheet *sheet, JssField field, const char *priorities)
+static const char *remark_on(const JssOrderSheet *sheet, JssField field)
 {
     static const char *const remarks[JSS_FIELD_COUNT] = {
         [JSS_DURATION_FIELD] = ", for the whole lot",
@@ -12,19 +12,25 @@ static const char *describe(const JssOrderSheet *sheet, JssField field, const ch
         [JSS_TOOL_FIELD] = ", which stays mounted throughout",
         [JSS_SEND_AHEAD_FIELD] = ", the pieces after which the next step may start",
         [JSS_OVERLAP_FIELD] = ", the percent of the step that the next one may overlap"};
+
+    if (field == JSS_DURATION_FIELD && jss_has_field(sheet, JSS_PIECE_TIME_FIELD))
+        return ", for the whole lot, where there is no time for each piece";
+    if (field == JSS_CENTRE_FIELD && !jss_has_field(sheet, JSS_MACHINE_FIELD) &&
+        sheet->reader.import->document->tables[JSS_MACHINES].count == 0)
+        return ", each as one machine (for several, import a list of machines first)";
+    return remarks[field] ? remarks[field] : "";
+}
+
+static const char *describe(const JssOrderSheet *sheet, JssField field, const char *priorities)
+{
     const JssSheetColumn *column = &sheet->columns[field];
     JssFieldKind kind = jss_fields[field].kind;
 
-    return jss_format(sheet->reader.host, "\"%s\" as %s%s%s%s", column->heading, column->name,
+    return jss_format(sheet->reader.host, "\"%s\" as %s%s%s", column->heading, column->name,
                       kind >= JSS_LENGTH_KIND
                           ? jss_describe_unit(&sheet->reader, column, kind == JSS_MOMENT_KIND)
                           : "",
-                      field == JSS_PRIORITY_FIELD ? priorities
-                      : remarks[field]            ? remarks[field]
-                                                  : "",
-                      field == JSS_DURATION_FIELD && jss_has_field(sheet, JSS_PIECE_TIME_FIELD)
-                          ? ", where there is no time for each piece"
-                          : "");
+                      field == JSS_PRIORITY_FIELD ? priorities : remark_on(sheet, field));
 }
 
 /* In the format csv, a column that means just what its heading says goes without saying. */

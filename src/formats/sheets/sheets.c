@@ -179,17 +179,43 @@ static void tell_of_start(const JssImport *import, bool has_moved)
                                "The options origin and time_zone change that.");
 }
 
+static bool has_due_times(const JssDocument *document)
+{
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+
+    for (int j = 0; j < jobs->count; j++)
+        if (jobs->jobs[j].due_time != JSS_NULL)
+            return true;
+    return false;
+}
+
+/* A problem that exists keeps its objective, which may have been chosen for want of due dates. */
+static void settle_objective(const JssImport *import)
+{
+    const JssDocument *before = import->before;
+    bool has_dues = has_due_times(import->document);
+
+    if (import->given[JSS_JOBS] == 0 ||
+        import->given[JSS_PROBLEMS] & JSS_COLUMN_BIT(JssProblemRow, objective))
+        return;
+    if (before == NULL && !has_dues)
+        jss_document_set_objective(import->document, JSS_MAKESPAN);
+    if (before == NULL || import->options.is_objective_given ||
+        before->objective == JSS_WEIGHTED_FLOW_TIME ||
+        has_dues != (before->objective == JSS_MAKESPAN))
+        return;
+    if (has_dues != has_due_times(before) || before->tables[JSS_JOBS].count == 0)
+        JSS_WARNING(import, "The option objective changes it.",
+                    "the objective stays %s, although %s due dates",
+                    jss_objective_names[before->objective],
+                    has_dues ? "there are" : "there are no");
+}
+
 static void settle_problem(JssImport *import, const JssSheetClock *given)
 {
     JssDocument *document = import->document;
-    const JssRows *jobs = &document->tables[JSS_JOBS];
-    bool has_dues = false;
 
-    for (int j = 0; j < jobs->count; j++)
-        has_dues |= jobs->jobs[j].due_time != JSS_NULL;
-    if (!has_dues && !import->before && import->given[JSS_JOBS] != 0 &&
-        !(import->given[JSS_PROBLEMS] & JSS_COLUMN_BIT(JssProblemRow, objective)))
-        jss_document_set_objective(document, JSS_MAKESPAN);
+    settle_objective(import);
     if (document->tables[JSS_SHIFTS].count > 0 && import->given[JSS_SHIFTS] != 0)
         jss_require_origin(import);
     document->tables[JSS_PROBLEMS].problems->earliest_start = import->clock.start;

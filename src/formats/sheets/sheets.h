@@ -38,6 +38,7 @@ typedef struct JssSheetOptions {
     JssPairs statuses;
     char decimal_mark; /* 0 to go by the sheet */
     JssDateOrder date_order;
+    bool is_objective_given;
     bool is_same_step_given;
     bool means_both; /* by two rows with one step */
     bool is_highest_most_urgent;

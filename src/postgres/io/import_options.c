@@ -154,5 +154,6 @@ JssImportOptions jss_read_import_options(JssHost *host, Jsonb *options)
         JsonbIteratorNext(&iterator, &option.value, true);
         read_option(&option, &read);
     }
+    read.sheets.is_objective_given = read.objective != NULL;
     return read;
 }
