@@ -57,7 +57,7 @@ static void compare_rows(JssChanges *changes, JssTable table)
 
 JssChanges jss_find_changes(const JssDocument *before, const JssDocument *after)
 {
-    JssChanges changes = {before, after};
+    JssChanges changes = {.before = before, .after = after};
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         changes.removed[table] = jss_rows_create(after->host, table, 0);

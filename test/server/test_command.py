@@ -55,8 +55,8 @@ def test_the_manual_takes_a_file_to_a_plan(environment, db, tmp_path):
 def test_a_planner_needs_no_more_rights_and_no_search_path(jss, db, environment, tmp_path):
     db.execute("""
         DROP EXTENSION jss; CREATE SCHEMA "The Shop"; CREATE EXTENSION jss SCHEMA "The Shop";
-        DROP ROLE IF EXISTS clerk; CREATE ROLE clerk LOGIN; SELECT "The Shop".jss_grant('clerk', 'plan')""")
-    environment["PGUSER"] = "clerk"
+        DROP ROLE IF EXISTS uploader; CREATE ROLE uploader LOGIN; SELECT "The Shop".jss_grant('uploader', 'plan')""")
+    environment["PGUSER"] = "uploader"
     name = "north/it's $x \\ Säge"
     assert "orders" in jss("import", name, "-", input=EXPORT.read_text()).stdout
     assert jss("solve", name, "--time-limit=0.2s", "--workers", "1").returncode == 0

@@ -59,9 +59,9 @@ def test_every_way_to_save_a_sheet_gives_the_same_problem(db):
 def test_guesses_and_lookalikes_get_a_notice(db):
     notices = []
     db.add_notice_handler(lambda notice: notices.append(notice.message_primary))
-    imported(db, CLEAN.encode(), "clean", origin="2027-01-13")
+    imported(db, CLEAN.encode(), "clean", origin="2127-01-13")
     assert notices == []
-    imported(db, CLEAN.replace("B,10,Mill", "B,10,mill").encode("cp1252"), origin="2027-01-13")
+    imported(db, CLEAN.replace("B,10,Mill", "B,10,mill").encode("cp1252"), origin="2127-01-13")
     encoding, names = notices
     assert "Windows-1252" in encoding
     assert '"Mill"' in names and '"mill"' in names

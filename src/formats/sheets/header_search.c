@@ -117,7 +117,7 @@ static bool heads_table(JssRecords *records, int field_count)
 static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssPairs *mapping)
 {
     JssHeaderFind find = {at, records->delimiter, count_csv_headings(records),
-                          may_be_header(records) ? find_fields(records, mapping) : 0};
+                          .fields = may_be_header(records) ? find_fields(records, mapping) : 0};
     int required = !!(find.fields & BIT(JSS_JOB_FIELD)) + !!(find.fields & BIT(JSS_STEP_FIELD)) +
                    !!(find.fields & PLACES) + !!(find.fields & LENGTHS);
     JssBookmark next = records->next;

@@ -68,11 +68,11 @@ static Moment read_cell(const JssSheetReader *reader, const JssSheetColumn *colu
     const char *cell = jss_cell_text(reader, column);
     bool is_erp = reader->format == JSS_ORDERS;
     bool has_unit = column->unit.time > 0 || column->unit.is_ticks;
-    Moment moment = {TIME};
+    Moment moment = {.form = TIME};
 
     if (jss_is_blank(cell) || (is_erp && !has_unit && cell[strspn(cell, "0.-/: ")] == '\0' &&
                                (!column->counts_ticks || strlen(cell) > strlen("00:00"))))
-        return (Moment){NOTHING};
+        return (Moment){.form = NOTHING};
     if (jss_cell_number(reader, column, NULL, &moment.number)) {
         moment.may_be_date =
             !has_unit &&

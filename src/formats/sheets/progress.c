@@ -157,7 +157,7 @@ void jss_note_actual(JssOrders *orders, const JssOrderLine *line, int64_t step)
     const JssActualRow *known = known_actual(orders, line, step);
     JssTime now = present_of(&orders->import->clock);
     JssPlacedActual actual = {{orders->orders.items[line->order].row.job, step, JSS_NULL,
-                               report->start, report->end, report->remaining},
+                               report->start, report->end, report->remaining, .assumed = false},
                               line->place,
                               line->line};
     JssActualRow *row = &actual.row;

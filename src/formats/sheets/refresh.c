@@ -229,7 +229,7 @@ void jss_keep_the_rest(JssImport *import)
     if (import->before == NULL)
         return;
 
-    Losses losses = {jss_text_create(import->document->host)};
+    Losses losses = {.pins = jss_text_create(import->document->host)};
 
     jss_rows_sort(import->document->host, &import->document->tables[JSS_OPERATIONS]);
     for (JssTable table = JSS_JOBS; table < JSS_INPUT_TABLE_COUNT; table++)

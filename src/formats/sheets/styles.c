@@ -59,9 +59,9 @@ static JssNumberFormat read_code(const char *code)
     bool has_time = has['h'] || has['s'];
 
     if (has['y'] || has['d'] || (has['m'] && !has_time))
-        return (JssNumberFormat){has_time ? JSS_AS_DATE_AND_TIME : JSS_AS_DATE};
+        return (JssNumberFormat){.showing = has_time ? JSS_AS_DATE_AND_TIME : JSS_AS_DATE};
     if (has_time || has['%'])
-        return (JssNumberFormat){has_time ? JSS_AS_TIME : JSS_AS_PERCENT};
+        return (JssNumberFormat){.showing = has_time ? JSS_AS_TIME : JSS_AS_PERCENT};
     return (JssNumberFormat){JSS_AS_NUMBER,
                              (uint8_t)(code[zeros] == '\0' && zeros <= MOST_ZEROS ? zeros : 0)};
 }
@@ -89,8 +89,8 @@ static void end_element(void *state, const char *name)
 
 JssCellStyles jss_read_styles(JssHost *host, JssPackage *package, const char *path)
 {
-    Styles styles = {
-        host, JSS_NEW(host, JssNumberFormat, MOST_FORMATS), {JSS_NEW(host, JssNumberFormat, 0)}};
+    Styles styles = {host, JSS_NEW(host, JssNumberFormat, MOST_FORMATS),
+                     .cells = {.items = JSS_NEW(host, JssNumberFormat, 0)}};
 
     for (int number = 0; number < 64; number++)
         styles.formats[number].showing = (uint8_t)built_in(number);

@@ -66,8 +66,9 @@ static void take_link(void *state, const char *name, const char **attributes)
 static Links read_links(JssHost *host, JssPackage *package, const char *path)
 {
     const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-    Links links = {
-        host, jss_format(host, "%.*s", (int)(name - path), path), {JSS_NEW(host, Link, 0)}};
+    Links links = {host,
+                   jss_format(host, "%.*s", (int)(name - path), path),
+                   {.items = JSS_NEW(host, Link, 0)}};
 
     jss_read_part(package, jss_format(host, "%s_rels/%s.rels", links.folder, name),
                   (JssXmlReader){.begin = take_link, .state = &links});
@@ -113,9 +114,9 @@ JssSheets jss_open_workbook(JssHost *host, const char *bytes, size_t length)
     Contents contents = {{host,
                           jss_open_package(host, bytes, length),
                           jss_text_create(host),
-                          {JSS_NEW(host, uint32_t, 0)},
+                          {.items = JSS_NEW(host, uint32_t, 0)},
                           .epoch = JSS_EPOCH_1900},
-                         .sheets = {JSS_NEW(host, JssSheet, 0)},
+                         .sheets = {.items = JSS_NEW(host, JssSheet, 0)},
                          .paths = JSS_NEW(host, const char *, MOST_SHEETS)};
     JssWorkbook *workbook = &contents.workbook;
     Links root = read_links(host, workbook->package, "");

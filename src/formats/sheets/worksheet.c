@@ -199,12 +199,12 @@ static bool read_part(Part *part, const char *path)
 
 void jss_read_shared_strings(JssWorkbook *workbook, const char *path)
 {
-    read_part(&(Part){workbook}, path);
+    read_part(&(Part){.workbook = workbook}, path);
 }
 
 void jss_read_worksheet(JssWorkbook *workbook, const char *path, JssSheet *sheet)
 {
-    Part part = {workbook, sheet};
+    Part part = {.workbook = workbook, .sheet = sheet};
 
     sheet->rows.items = JSS_NEW(workbook->host, JssSheetRow, 0);
     sheet->cells.items = JSS_NEW(workbook->host, JssCell, 0);
