@@ -323,6 +323,22 @@ def test_names_that_look_alike_get_a_warning(load):
     assert load.warned("look alike")
 
 
+def test_an_order_that_a_spreadsheet_has_formatted_gets_a_notice(load):
+    for name in (
+        "100234.0",
+        "100,234",
+        "100.234",
+        "100 234",
+        "1.00234E+05",
+        "100234",
+        "12.5",
+        "A-1",
+    ):
+        load(f'{SHORT}Minutes\n"{name}",1,M,5\n')
+        assert load.column("jobs", "job") == [name]
+        assert load.said("formatted number") == (name not in ("100234", "12.5", "A-1")), name
+
+
 def test_the_headings_of_1_0_keep_their_meaning(load):
     load("job,step,machine,duration,due,Qty,Setup Hrs,Colour\nA,10,M,30,2027-01-15,5,1,red\n")
     assert load.format == "csv" and load.due() == [utc("2027-01-15")]

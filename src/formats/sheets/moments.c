@@ -151,7 +151,10 @@ static JssTime tick_of_number(const JssSheetReader *reader, const JssSheetColumn
                         "into the heading, such as (h) or (days).");
     if (column->unit.time == 0)
         return jss_cell_scaled(reader, column, 1, -INT64_MAX, INT64_MAX,
-                               "Write whole ticks, or a date.");
+                               column->date_numbers.count == 0
+                                   ? "Write whole ticks, or a date."
+                                   : "It looks like a spreadsheet's date. Format it as one, or use "
+                                     "the format orders.");
 
     JssWide since = jss_times_unit(number, column->unit.time);
     JssWide tick = clock->start + since / clock->tick - (since % clock->tick < 0);

@@ -275,6 +275,28 @@ static void read_lines(JssOrders *orders)
     }
 }
 
+/* Tomorrow's export may have 100234 for today's 100,234 or 100234.0, and be taken for new orders.
+ */
+static void tell_of_formatted_names(const JssOrders *orders)
+{
+    JssTally formatted = {0};
+
+    for (int i = 0; i < orders->orders.count; i++, jss_work(orders->host, 8)) {
+        const JssOrder *order = &orders->orders.items[i];
+        const char *name = jss_document_text(orders->import->document, order->row.job);
+        JssWide number = 0;
+
+        if (name[strspn(name, JSS_DIGITS)] != '\0' &&
+            jss_read_number(name, strchr(name, '.') ? ',' : '.', &number) == JSS_READ_WELL &&
+            number % JSS_ONE == 0)
+            jss_tally(&formatted, order->line);
+    }
+    jss_tell_tally(
+        orders->import, &orders->sheet.reader.records, formatted, false,
+        "the name of an order looks like a formatted number, and is kept as it is written",
+        "Format that column as text, so that it is the same in each export.");
+}
+
 static void tell_of_reading(const JssOrders *orders)
 {
     const JssOrderSheet *sheet = &orders->sheet;
@@ -299,6 +321,7 @@ static void tell_of_reading(const JssOrders *orders)
     for (int i = 0; i < orders->orders.count; i++)
         if (orders->orders.items[i].line_count == 0)
             jss_tally(&stepless, orders->orders.items[i].line);
+    tell_of_formatted_names(orders);
     jss_tell_tally(import, records, sheet->totals, false, "skipping a row of totals", NULL);
     jss_tell_tally(import, records, stepless, true,
                    "leaving out what looks like an order, but has no steps", NULL);
