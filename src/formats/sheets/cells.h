@@ -13,6 +13,10 @@
 /* Numbers have twelve decimals, as hours for one piece are multiplied by thousands of pieces. */
 #define JSS_ONE ((JssWide)INT64_C(1000000000000))
 
+/* 0001-01-01 and 9999-12-31, in days since 1970. */
+#define JSS_FIRST_DAY (-719162)
+#define JSS_LAST_DAY 2932896
+
 /* The days since 1970 at which the serial dates of a spreadsheet begin. */
 #define JSS_EPOCH_1900 (-25569)
 #define JSS_EPOCH_1904 (-24107)

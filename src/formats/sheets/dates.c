@@ -8,7 +8,6 @@
 /* Other numbers are more likely something else than a date. All are days since 1970. */
 #define FIRST_SERIAL_DAY 7305 /* 1990 */
 #define LAST_SERIAL_DAY 47482 /* 2100 */
-#define LAST_DAY 2932896      /* 9999-12-31 */
 
 #define FIRST_REAL_DAY (-23741) /* 1905 */
 #define LAST_REAL_DAY 375835    /* 2999 */
@@ -244,7 +243,7 @@ static bool read_digits(int64_t digits, JssWrittenTime *time)
         digits /= 1000000;
     }
 
-    int64_t days = digits == 99999999 ? LAST_DAY
+    int64_t days = digits == 99999999 ? JSS_LAST_DAY
                                       : count_days((int)(digits / 10000), (int)(digits / 100 % 100),
                                                    (int)(digits % 100));
 
@@ -259,7 +258,7 @@ bool jss_read_date_number(JssWide number, int epoch, JssWrittenTime *time)
     JssWide whole = number / JSS_ONE;
     JssWide days = whole + epoch;
 
-    if (days != LAST_DAY && (days < FIRST_SERIAL_DAY || days >= LAST_SERIAL_DAY))
+    if (days != JSS_LAST_DAY && (days < FIRST_SERIAL_DAY || days >= LAST_SERIAL_DAY))
         return number % JSS_ONE == 0 && whole > 0 && whole < 100000000000000 &&
                read_digits((int64_t)whole, time);
 

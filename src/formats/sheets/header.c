@@ -22,20 +22,12 @@ static _Noreturn void refuse_column(const Header *header, int column, const char
                       hint);
 }
 
-static _Noreturn void refuse_twins(const Header *header, int column, JssField field)
-{
-    refuse_column(
-        header, column,
-        jss_format(header->reader->host, "has two columns for \"%s\"", jss_fields[field].name),
-        "Rename or delete one.");
-}
-
 static void take(Header *header, int column, JssField field, JssUnit unit)
 {
     JssSheetColumn *taken = &header->sheet->columns[field];
 
     if (jss_has_column(taken))
-        refuse_twins(header, column, field);
+        jss_refuse_twin_column(header->reader, column, jss_fields[field].name);
     *taken = jss_column_create(header->reader, column, jss_fields[field].name);
     taken->unit = unit;
     header->headings[column].is_taken = true;
@@ -59,8 +51,7 @@ static Header read_headings(JssOrderSheet *sheet, const JssHeaderFind *find)
     for (int c = 0; c < header.count; c++)
         header.headings[c].sample =
             jss_format(reader->host, "%s", has_digit ? jss_record_text(records, c) : "");
-    records->next = find->at;
-    jss_read_record(records);
+    jss_go_to_header(records, find);
     return header;
 }
 
@@ -128,7 +119,7 @@ static void take_csv_headings(Header *header)
     }
 }
 
-/* "Operation" may hold a step's name, and "Start Time" belongs to "Start Date". */
+/* "Operation" may hold a step's name, so a column without digits is the last choice for a step. */
 static int rank_of(const Header *header, int column, JssField field, JssUnit *unit)
 {
     const Heading *heading = &header->headings[column];
@@ -164,17 +155,15 @@ static void take_best(Header *header, JssField field)
         }
     }
     if (twin != JSS_NONE && field != JSS_DESCRIPTION_FIELD && field != JSS_STEP_DESCRIPTION_FIELD)
-        refuse_twins(header, twin, field);
+        jss_refuse_twin_column(header->reader, twin, jss_fields[field].name);
     if (best != JSS_NONE)
         take(header, best, field, best_unit);
 }
 
 static bool is_unit_of_time(const char *cell)
 {
-    JssWords words = jss_split_words(cell);
-    JssUnit unit = {0};
+    JssUnit unit = jss_text_unit(cell);
 
-    jss_read_unit_words(&words, 0, words.count, &unit);
     return unit.time > 0 && !unit.has_other_words;
 }
 
@@ -230,7 +219,7 @@ static void take_synonyms(Header *header)
         while (is_csv && field < JSS_FIELD_COUNT &&
                (jss_has_field(sheet, field) || rank_of(header, c, field, &unit) == JSS_NONE))
             field++;
-        if (is_csv && field < JSS_FIELD_COUNT && sheet->overlooked.length < 600)
+        if (is_csv && field < JSS_FIELD_COUNT && sheet->overlooked.length < JSS_LONGEST_LIST)
             jss_text_add(&sheet->overlooked, "%s\"%s\" as %s", sheet->overlooked.length ? ", " : "",
                          heading->words.text, jss_fields[field].name);
     }

@@ -16,7 +16,10 @@ typedef struct JssHeaderFind {
     int score;
 } JssHeaderFind;
 
-JssHeaderFind jss_find_heading_row(JssRecords *records, const JssPairs *mapping);
+JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssPairs *mapping);
+
+/* Makes it the current record. */
+void jss_go_to_header(JssRecords *records, const JssHeaderFind *find);
 
 /* Whether it has machines and their work centres, but no orders. */
 bool jss_lists_machines(const JssHeaderFind *find);
@@ -50,6 +53,12 @@ bool jss_next_order_row(JssOrderSheet *sheet);
 static inline const char *jss_field_text(const JssOrderSheet *sheet, JssField field)
 {
     return jss_cell_text(&sheet->reader, &sheet->columns[field]);
+}
+
+/* Whether the current row has anything for it. */
+static inline bool jss_is_filled(const JssOrderSheet *sheet, JssField field)
+{
+    return !jss_is_blank(jss_field_text(sheet, field));
 }
 
 static inline bool jss_has_field(const JssOrderSheet *sheet, JssField field)

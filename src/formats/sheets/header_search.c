@@ -158,17 +158,24 @@ static JssHeaderFind search(JssRecords *records, const JssPairs *mapping)
     return best;
 }
 
-JssHeaderFind jss_find_heading_row(JssRecords *records, const JssPairs *mapping)
+JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssPairs *mapping)
 {
-    JssHeaderFind find = search(records, NULL);
+    JssMark mark = jss_mark(host);
+    JssRecords records = jss_records_create(host, sheet);
+    JssHeaderFind find = search(&records, NULL);
 
     if (!find.is_complete)
-        find = search(records, mapping);
-    records->delimiter = find.delimiter;
-    records->next = find.at;
-    records->line = find.at.line;
-    jss_read_record(records);
+        find = search(&records, mapping);
+    jss_free_since(host, mark);
     return find;
+}
+
+void jss_go_to_header(JssRecords *records, const JssHeaderFind *find)
+{
+    records->delimiter = find->delimiter;
+    records->next = find->at;
+    records->line = find->at.line;
+    jss_read_record(records);
 }
 
 bool jss_lists_machines(const JssHeaderFind *find)
@@ -191,12 +198,9 @@ JssFormat jss_guess_format(JssHost *host, const char *text)
     if (first == '{' || (first == '[' && strchr("{]\"", text[strspn(text, "[ \t\r\n")])))
         return JSS_JSON;
 
-    JssMark mark = jss_mark(host);
-    JssSheet sheet = {.text = text};
-    JssRecords records = jss_records_create(host, &sheet);
-    JssHeaderFind find = jss_find_heading_row(&records, &(JssPairs){.items = &(JssPair){0}});
+    JssHeaderFind find =
+        jss_find_header(host, &(JssSheet){.text = text}, &(JssPairs){.items = &(JssPair){0}});
 
-    jss_free_since(host, mark);
     return find.is_complete || find.heads_table || find.csv_count >= 2 ? JSS_ORDERS
            : first == '['                                              ? JSS_JSON
                                                                        : JSS_ANY_FORMAT;

@@ -4,8 +4,6 @@
 
 #include "formats/sheets/cells.h"
 
-#define LONGEST_LIST 600
-
 void jss_tell(const JssImport *import, bool is_warning, const char *message, const char *hint)
 {
     JssHost *host = import->document->host;
@@ -18,8 +16,8 @@ void jss_list_name(JssText *list, const char *name)
 {
     const char *comma = list->length > 0 ? ", " : "";
 
-    if (list->length < LONGEST_LIST)
-        jss_text_add(list, "%s\"%s\"", comma, strlen(name) < LONGEST_LIST ? name : "...");
+    if (list->length < JSS_LONGEST_LIST)
+        jss_text_add(list, "%s\"%s\"", comma, strlen(name) < JSS_LONGEST_LIST ? name : "...");
     else if (list->data[list->length - 1] == '"')
         jss_text_add(list, " and more");
 }
@@ -71,8 +69,8 @@ void jss_start_now(JssImport *import)
 int64_t jss_local_start(const JssImport *import)
 {
     const JssSheetClock *clock = &import->clock;
-    const int64_t first = -719162 * JSS_DAY;
-    const int64_t last = 2932896 * JSS_DAY;
+    const int64_t first = JSS_FIRST_DAY * JSS_DAY;
+    const int64_t last = JSS_LAST_DAY * JSS_DAY;
     JssWide start = clock->origin + (JssWide)clock->start * clock->tick;
 
     return import->services->to_local(clock->zone, start < first  ? first

@@ -12,6 +12,8 @@ void jss_tell(const JssImport *import, bool is_warning, const char *message, con
 #define JSS_WARNING(import, hint, ...)                                                             \
     jss_tell(import, true, jss_format((import)->document->host, __VA_ARGS__), hint)
 
+#define JSS_LONGEST_LIST 600 /* bytes of a message */
+
 /* Adds "name" to a list for a message, unless that is long already. */
 void jss_list_name(JssText *list, const char *name);
 

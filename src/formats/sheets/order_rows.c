@@ -53,8 +53,8 @@ static bool is_total(const JssOrderSheet *sheet)
     const JssSheetColumn *columns = sheet->columns;
     const char *job = jss_field_text(sheet, JSS_JOB_FIELD);
     bool has_step = strpbrk(jss_field_text(sheet, JSS_STEP_FIELD), JSS_DIGITS) != NULL;
-    bool has_place = !jss_is_blank(jss_field_text(sheet, JSS_MACHINE_FIELD)) ||
-                     !jss_is_blank(jss_field_text(sheet, JSS_CENTRE_FIELD));
+    bool has_place =
+        jss_is_filled(sheet, JSS_MACHINE_FIELD) || jss_is_filled(sheet, JSS_CENTRE_FIELD);
 
     if (has_step && has_place)
         return false;

@@ -52,9 +52,8 @@ static int32_t optional_name(const JssOrders *orders, JssField field)
 {
     const JssOrderSheet *sheet = &orders->sheet;
 
-    return jss_is_blank(jss_field_text(sheet, field))
-               ? JSS_NONE
-               : jss_cell_name(&sheet->reader, &sheet->columns[field]);
+    return jss_is_filled(sheet, field) ? jss_cell_name(&sheet->reader, &sheet->columns[field])
+                                       : JSS_NONE;
 }
 
 static _Noreturn void refuse_difference(const JssOrders *orders, const JssOrder *order,
@@ -89,7 +88,7 @@ static void read_weight(const JssOrders *orders, JssOrder *order)
 {
     const JssOrderSheet *sheet = &orders->sheet;
 
-    if (jss_is_blank(jss_field_text(sheet, JSS_WEIGHT_FIELD)))
+    if (!jss_is_filled(sheet, JSS_WEIGHT_FIELD))
         return;
 
     int64_t weight = jss_cell_scaled(&sheet->reader, &sheet->columns[JSS_WEIGHT_FIELD],
@@ -225,7 +224,7 @@ static void read_place(JssOrders *orders, JssOrderLine *line)
     line->centre = machine == JSS_NONE ? JSS_NONE : optional_name(orders, JSS_CENTRE_FIELD);
     if (machine != JSS_NONE)
         line->place = (JssPlaceName){machine, false};
-    else if (line->is_outside && jss_is_blank(jss_field_text(sheet, field)))
+    else if (line->is_outside && !jss_is_filled(sheet, field))
         line->place = (JssPlaceName){jss_text_name(&sheet->reader, "outside"), false};
     else
         line->place =
@@ -239,7 +238,7 @@ static bool heads_order(const JssOrderSheet *sheet)
     bool is_empty = sheet->reader.format == JSS_ORDERS;
 
     for (int i = 0; i < JSS_LENGTH(fields); i++)
-        is_empty &= jss_is_blank(jss_field_text(sheet, fields[i]));
+        is_empty &= !jss_is_filled(sheet, fields[i]);
     return is_empty;
 }
 

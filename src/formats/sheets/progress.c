@@ -95,7 +95,7 @@ void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity)
 
     line->is_said_to_run = progress == JSS_BEGUN;
     read_times(orders, &report);
-    if (!jss_is_blank(jss_field_text(sheet, JSS_ACTUAL_MACHINE_FIELD)))
+    if (jss_is_filled(sheet, JSS_ACTUAL_MACHINE_FIELD))
         report.machine = jss_cell_name(&sheet->reader, &sheet->columns[JSS_ACTUAL_MACHINE_FIELD]);
     progress = of_order >= JSS_FINISHED && of_order > progress ? of_order : progress;
     if (progress < JSS_FINISHED && (report.end != JSS_NULL || (quantity > 0 && done >= quantity)))

@@ -38,6 +38,13 @@ JssSheetColumn jss_column_create(const JssSheetReader *reader, int index, const 
         .last_local = JSS_NULL};
 }
 
+void jss_refuse_twin_column(const JssSheetReader *reader, int index, const char *name)
+{
+    jss_refuse_record(&reader->records, reader->records.line, index,
+                      jss_format(reader->host, "has two columns for \"%s\"", name),
+                      "Rename or delete one.");
+}
+
 /* "(EST)" is a zone, and "(est)" an estimate. */
 static void find_zone(const JssSheetReader *reader, JssSheetColumn *column)
 {

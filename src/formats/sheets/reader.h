@@ -55,6 +55,9 @@ void jss_begin_body(JssSheetReader *reader);
 /* A column of the header, which is the current record; or with JSS_NONE, one that it lacks. */
 JssSheetColumn jss_column_create(const JssSheetReader *reader, int index, const char *name);
 
+/* The header is the current record. */
+_Noreturn void jss_refuse_twin_column(const JssSheetReader *reader, int index, const char *name);
+
 /* Finds a zone in the brackets of a column of moments, and refuses or warns of other words. */
 void jss_check_unit(const JssSheetReader *reader, JssSheetColumn *column, bool is_moment);
 

@@ -41,7 +41,7 @@ static bool keeps_machine(const JssImport *import, Losses *losses, int64_t job, 
     if (machine == JSS_NULL || import->given[JSS_OPERATIONS] == 0 ||
         jss_rows_find(&document->tables[JSS_OPERATIONS], JSS_KEY(job, step, machine)) != JSS_NONE)
         return true;
-    if (losses->pins.length < 600)
+    if (losses->pins.length < JSS_LONGEST_LIST)
         jss_text_add(&losses->pins, "%s%s on \"%s\"", losses->pins.length ? ", " : "",
                      jss_step_text(document, job, step), jss_document_text(document, machine));
     return false;

@@ -11,6 +11,7 @@ typedef struct Contents {
     const JssSheet *tables[JSS_INPUT_TABLE_COUNT];
     bool has_tables;
     const JssSheet *orders; /* or a list of machines, or the sheet that is most like either */
+    JssHeaderFind header;   /* of that */
 } Contents;
 
 JssSheets jss_open_text(JssHost *host, const char *text)
@@ -66,13 +67,7 @@ static bool is_table(const Contents *contents, const JssSheet *sheet)
 
 static JssHeaderFind look_at(const JssImport *import, const JssSheet *sheet)
 {
-    JssHost *host = import->document->host;
-    JssMark mark = jss_mark(host);
-    JssRecords records = jss_records_create(host, sheet);
-    JssHeaderFind find = jss_find_heading_row(&records, &import->options.columns);
-
-    jss_free_since(host, mark);
-    return find;
+    return jss_find_header(import->document->host, sheet, &import->options.columns);
 }
 
 /* Beside tables, a sheet has to be complete, unless it is all that there is of jobs. */
@@ -108,6 +103,7 @@ static void find_orders(const JssImport *import, Contents *contents)
         refuse(import,
                wanted ? jss_format(host, "has no sheet \"%s\"", wanted) : "has no sheet to read",
                jss_format(host, "The option sheet can name one of %s.", names.data));
+    contents->header = best;
 }
 
 JssClockTexts jss_read_clock_texts(JssImport *import)
@@ -228,7 +224,7 @@ JssFormat jss_read_sheets(JssImport *import)
     JssSheetClock given = import->clock;
     Contents contents = find_tables(import);
     JssSheetReader reader = {0};
-    JssHeaderFind find = {0};
+    const JssHeaderFind *find = &contents.header;
     JssFormat format = import->options.format;
 
     import->named.items = JSS_NEW(import->document->host, JssNamed, 0);
@@ -236,13 +232,13 @@ JssFormat jss_read_sheets(JssImport *import)
     tell_of_unread(import, &contents);
     if (contents.orders) {
         reader = jss_reader_create(import, contents.orders);
-        find = jss_find_heading_row(&reader.records, &import->options.columns);
-        format = format == JSS_SHEET || format == JSS_ORDERS  ? format
-                 : find.csv_count == JSS_REQUIRED_FIELD_COUNT ? JSS_SHEET
-                                                              : JSS_ORDERS;
+        jss_go_to_header(&reader.records, find);
+        format = format == JSS_SHEET || format == JSS_ORDERS   ? format
+                 : find->csv_count == JSS_REQUIRED_FIELD_COUNT ? JSS_SHEET
+                                                               : JSS_ORDERS;
         reader.format = format;
     }
-    if (contents.orders && format == JSS_ORDERS && jss_lists_machines(&find)) {
+    if (contents.orders && format == JSS_ORDERS && jss_lists_machines(find)) {
         contents.tables[JSS_MACHINES] = contents.orders;
         contents.orders = NULL;
         jss_require_origin(import);
@@ -258,7 +254,7 @@ JssFormat jss_read_sheets(JssImport *import)
     }
     jss_index_plant(import);
     if (contents.orders)
-        jss_read_orders(&reader, &find);
+        jss_read_orders(&reader, find);
     for (JssTable table = JSS_JOBS; table < JSS_INPUT_TABLE_COUNT; table++)
         if (contents.tables[table] && table != JSS_RESOURCES)
             jss_read_table_sheet(import, contents.tables[table], table);

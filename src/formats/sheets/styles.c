@@ -9,8 +9,6 @@
 
 #define MOST_FORMATS 65536
 #define MOST_ZEROS 20
-#define FIRST_DAY (-719162.0)
-#define LAST_DAY 2932897.0 /* since 1970; the end of 9999 */
 
 /* No length of time is meant as so many days, so a date then merely hides its day. */
 #define FIRST_HIDDEN_DATE 20000.0
@@ -132,8 +130,8 @@ void jss_write_number(JssText *text, const char *number, JssNumberFormat format,
     }
 
     double value = strtod(number, &end);
-    bool is_date =
-        format.showing >= JSS_AS_DATE && value + epoch >= FIRST_DAY && value + epoch < LAST_DAY;
+    bool is_date = format.showing >= JSS_AS_DATE && value + epoch >= JSS_FIRST_DAY &&
+                   value + epoch < JSS_LAST_DAY + 1;
 
     if (*end != '\0' || !isfinite(value))
         jss_text_append(text, number, length);

@@ -87,9 +87,7 @@ static void take_best(JssTableSheet *table, int c, bool by_synonym, bool refuses
                        : rank_of(table, &heading, shape, by_synonym, &unit);
 
         if (rank < 0 && best < 0 && refuses_twins)
-            jss_refuse_record(records, records->line, index,
-                              jss_format(records->host, "has two columns for \"%s\"", shape->name),
-                              "Rename or delete one.");
+            jss_refuse_twin_column(&table->reader, index, shape->name);
         if (rank < best) {
             table->columns[c] = (JssSheetColumn){.index = index, .unit = unit};
             best = rank;
@@ -121,7 +119,10 @@ static void find_header(JssTableSheet *table)
     int most = 0;
 
     if (records->sheet->name == NULL) {
-        jss_find_heading_row(records, &table->reader.import->options.columns);
+        JssHeaderFind find =
+            jss_find_header(records->host, records->sheet, &table->reader.import->options.columns);
+
+        jss_go_to_header(records, &find);
         return;
     }
     for (int i = 0; i < JSS_MOST_TITLE_RECORDS; i++) {

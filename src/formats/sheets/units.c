@@ -161,6 +161,15 @@ void jss_read_bracket(const JssWords *words, JssUnit *unit)
     jss_read_unit_words(words, words->bracket, words->count, unit);
 }
 
+JssUnit jss_text_unit(const char *text)
+{
+    JssWords words = jss_split_words(text);
+    JssUnit unit = {0};
+
+    jss_read_unit_words(&words, 0, words.count, &unit);
+    return unit;
+}
+
 const char *jss_unit_name(int64_t time)
 {
     return time == JSS_MICROSECONDS ? "seconds"

@@ -31,6 +31,9 @@ void jss_read_unit_words(const JssWords *words, int first, int end, JssUnit *uni
 /* The same for those in brackets. */
 void jss_read_bracket(const JssWords *words, JssUnit *unit);
 
+/* What a whole cell says. */
+JssUnit jss_text_unit(const char *text);
+
 static inline bool jss_is_for_pieces(const JssUnit *unit)
 {
     return unit->per > 0 || unit->is_rate;

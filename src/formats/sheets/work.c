@@ -1,5 +1,4 @@
-/* The work of a line of orders: its duration from quantities, its setup, its days outside, its
- * lots. */
+/* The work of a line of orders: its duration, its setup, its days outside and its lots. */
 #include <string.h>
 
 #include "formats/sheets/orders.h"
@@ -26,24 +25,16 @@ int64_t jss_read_quantity(const JssOrders *orders, JssField field)
     return (int64_t)((number + least / 2) / least);
 }
 
-static bool is_given(const JssOrders *orders, JssField field)
-{
-    return !jss_is_blank(jss_field_text(&orders->sheet, field));
-}
-
 static JssWide read_length(const JssOrders *orders, JssField field)
 {
     const JssSheetReader *reader = &orders->sheet.reader;
     const JssSheetColumn *column = &orders->sheet.columns[field];
     JssSheetColumn partner = {.index = column->partner, .name = "unit"};
-    JssUnit unit = {0};
 
     if (!jss_has_column(&partner))
         return jss_cell_length(reader, column, column->unit.time);
 
-    JssWords words = jss_split_words(jss_cell_text(reader, &partner));
-
-    jss_read_unit_words(&words, 0, words.count, &unit);
+    JssUnit unit = jss_text_unit(jss_cell_text(reader, &partner));
 
     /* Nothing is nothing in any unit, and is often given without one. */
     if ((unit.time == 0 || unit.has_other_words || jss_is_for_pieces(&unit)) &&
@@ -132,12 +123,12 @@ static int32_t read_lots(JssOrders *orders, int64_t quantity)
     const JssOrderSheet *sheet = &orders->sheet;
     int64_t ahead = jss_read_quantity(orders, JSS_SEND_AHEAD_FIELD);
 
-    if (is_given(orders, JSS_LOTS_FIELD))
+    if (jss_is_filled(sheet, JSS_LOTS_FIELD))
         return (int32_t)jss_max(1, jss_cell_scaled(&sheet->reader, &sheet->columns[JSS_LOTS_FIELD],
                                                    1, 0, INT32_MAX, "Write it like 4."));
     if (ahead > 0)
         return count_lots(require_quantity(orders, quantity, "pieces to send ahead"), ahead);
-    return is_given(orders, JSS_OVERLAP_FIELD) ? read_overlap(orders, quantity) : 1;
+    return jss_is_filled(sheet, JSS_OVERLAP_FIELD) ? read_overlap(orders, quantity) : 1;
 }
 
 void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity)
@@ -148,16 +139,17 @@ void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity)
         &sheet->columns[jss_has_field(sheet, JSS_PIECE_TIME_FIELD) ? JSS_PIECE_TIME_FIELD
                                                                    : JSS_DURATION_FIELD];
     JssWide outside =
-        is_given(orders, JSS_OUTSIDE_FIELD) ? read_length(orders, JSS_OUTSIDE_FIELD) : 0;
-    JssWide work = is_given(orders, JSS_PIECE_TIME_FIELD) ? length_of_pieces(orders, quantity) : 0;
+        jss_is_filled(sheet, JSS_OUTSIDE_FIELD) ? read_length(orders, JSS_OUTSIDE_FIELD) : 0;
+    JssWide work =
+        jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) ? length_of_pieces(orders, quantity) : 0;
 
-    if (is_given(orders, JSS_SETUP_FIELD))
+    if (jss_is_filled(sheet, JSS_SETUP_FIELD))
         line->setup = jss_length_ticks(reader, &sheet->columns[JSS_SETUP_FIELD],
                                        read_length(orders, JSS_SETUP_FIELD));
-    if (work == 0 && is_given(orders, JSS_DURATION_FIELD)) {
+    if (work == 0 && jss_is_filled(sheet, JSS_DURATION_FIELD)) {
         column = &sheet->columns[JSS_DURATION_FIELD];
         work = read_length(orders, JSS_DURATION_FIELD);
-    } else if (!is_given(orders, JSS_PIECE_TIME_FIELD) && outside == 0) {
+    } else if (!jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) && outside == 0) {
         if (line->setup == 0)
             jss_refuse_cell(reader, column, "is no length of time", "Fill it in on every row.");
         jss_tally(&orders->without_work, line->line);
