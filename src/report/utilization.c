@@ -61,13 +61,19 @@ static void spread_load(const JssReview *review, JssCalendar calendar, JssPeriod
     }
 }
 
+static JssLoad create_load(const JssReview *review, JssPeriods periods)
+{
+    return (JssLoad){JSS_NEW(review->host, double, periods.count),
+                     JSS_NEW(review->host, double, periods.count),
+                     JSS_NEW(review->host, double, periods.count)};
+}
+
 JssLoad jss_load(const JssReview *review, int lane_index, JssPeriods periods)
 {
     const JssLane *lane = &review->lanes[lane_index];
     const JssMachineRow *machine = &review->document->tables[JSS_MACHINES].machines[lane_index];
     JssCalendar calendar = jss_listed_downtimes(review->document, machine->machine);
-    JssLoad load = {JSS_NEW(review->host, double, periods.count),
-                    JSS_NEW(review->host, double, periods.count)};
+    JssLoad load = create_load(review, periods);
     bool shares = jss_is_station(machine) && machine->capacity != JSS_NULL;
 
     spread_load(review, calendar, periods, (JssSpan){machine->available_from, JSS_NEVER}, 1,
@@ -82,11 +88,35 @@ JssLoad jss_load(const JssReview *review, int lane_index, JssPeriods periods)
 
         spread_load(review, calendar, periods,
                     (JssSpan){review->turns[i].setup_start, review->turns[i].setup_end}, share,
-                    load.taken);
+                    load.setup);
         spread_load(review, calendar, periods,
                     (JssSpan){fact ? fact->turn : row->start_time, row->end_time}, share,
                     load.taken);
     }
+    for (int p = 0; p < periods.count; p++)
+        load.taken[p] += load.setup[p];
+    return load;
+}
+
+JssLoad jss_resource_load(const JssReview *review, int resource, JssPeriods periods)
+{
+    const JssResourceRow *row = &review->document->tables[JSS_RESOURCES].resources[resource];
+    JssStays absences = jss_listed_absences(review->document, row);
+    JssCalendar calendar = jss_whole_absences(review->host, absences, row->capacity);
+    JssRange uses = review->use_ranges[resource];
+    JssLoad load = create_load(review, periods);
+
+    spread_load(review, calendar, periods, (JssSpan){-JSS_NEVER, JSS_NEVER}, (double)row->capacity,
+                load.open);
+    for (int i = 0; i < absences.count; i++)
+        spread_load(review, calendar, periods, absences.items[i].span, -absences.items[i].size,
+                    load.open);
+    for (const JssUse *use = review->uses + uses.first; use < review->uses + uses.end; use++)
+        if (use->row != JSS_NONE)
+            spread_load(review, calendar, periods, (JssSpan){use->stretch.start, use->stretch.end},
+                        (double)use->amount, use->is_setup ? load.setup : load.taken);
+    for (int p = 0; p < periods.count; p++)
+        load.taken[p] += load.setup[p];
     return load;
 }
 

@@ -27,8 +27,12 @@ typedef struct JssPeriods {
 typedef struct JssLoad {
     double *open;
     double *taken; /* on a station with a limit, an operation counts by its share of the room */
+    double *setup; /* which is part of that */
 } JssLoad;
 
 JssLoad jss_load(const JssReview *review, int lane, JssPeriods periods);
+
+/* The same in ticks times amounts. */
+JssLoad jss_resource_load(const JssReview *review, int resource, JssPeriods periods);
 
 #endif

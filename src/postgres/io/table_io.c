@@ -213,29 +213,29 @@ JssTime jss_present_tick(const JssDocument *document)
                : JSS_NULL;
 }
 
-/* To the nearest tick. Unless both clocks have an origin, the ticks stay as they are. */
+JssTime jss_convert_tick(JssTime tick, const JssRunClock *from, const JssRunClock *to)
+{
+    if (tick == JSS_NULL || !from->has_origin || !to->has_origin)
+        return tick;
+
+    JssWide unit = jss_interval_microseconds(to->unit);
+    JssWide since =
+        (JssWide)from->origin - to->origin + tick * jss_interval_microseconds(from->unit);
+    JssWide time = (since + (since < 0 ? -unit : unit) / 2) / unit;
+
+    return (JssTime)Max(-FARTHEST_TIME, Min(time, FARTHEST_TIME));
+}
+
 static void convert_times(JssDocument *document, const JssRunClock *from)
 {
     JssRunClock to = jss_document_clock(document);
     const JssRows *rows = &document->tables[JSS_SCHEDULE];
 
-    if (!from->has_origin || !to.has_origin)
-        return;
-
-    JssWide shift = (JssWide)from->origin - to.origin;
-    JssWide from_unit = jss_interval_microseconds(from->unit);
-    JssWide unit = jss_interval_microseconds(to.unit);
-
     for (JssScheduleRow *row = rows->schedule; row < rows->schedule + rows->count; row++) {
         int64 *times[] = {&row->setup_start, &row->start_time, &row->end_time};
 
-        for (int i = 0; i < JSS_LENGTH(times); i++) {
-            JssWide since = shift + *times[i] * from_unit;
-            JssWide time = (since + (since < 0 ? -unit : unit) / 2) / unit;
-
-            if (*times[i] != JSS_NULL)
-                *times[i] = (int64)Max(-FARTHEST_TIME, Min(time, FARTHEST_TIME));
-        }
+        for (int i = 0; i < JSS_LENGTH(times); i++)
+            *times[i] = jss_convert_tick(*times[i], from, &to);
         jss_work(document->host, 8);
     }
 }

@@ -44,6 +44,9 @@ JssRunClock jss_document_clock(const JssDocument *document);
 /* The tick that the server's time is at on that clock, or JSS_NULL without an origin. */
 JssTime jss_present_tick(const JssDocument *document);
 
+/* To the nearest tick. Unless both clocks have an origin, it stays as it is. */
+JssTime jss_convert_tick(JssTime tick, const JssRunClock *from, const JssRunClock *to);
+
 /* The document's text in a cell, as an argument. */
 JssArg jss_cell_arg(const JssDocument *document, int64 cell);
 
