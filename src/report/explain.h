@@ -28,4 +28,12 @@ JssChain jss_explain(const JssReview *review, int row_of_job);
  */
 JssChain jss_summarize(const JssReview *review, int row_of_job);
 
+/* The same for many jobs: this is made once, and takes most of the time of one summary. */
+typedef struct JssTracer JssTracer;
+
+JssTracer *jss_summarizer_create(const JssReview *review);
+
+/* As jss_summarize(), but no explanation says who costs the job most. */
+JssChain jss_next_summary(JssTracer *summarizer, int row_of_job);
+
 #endif

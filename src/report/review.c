@@ -44,6 +44,16 @@ const JssOperationRow *jss_operation_of(const JssReview *review, const JssSchedu
                 ->operations[jss_rows_find(operations, JSS_KEY(row->job, row->step, row->machine))];
 }
 
+int jss_last_row_of(const JssReview *review, int row)
+{
+    JssRange steps = jss_steps_of(&review->routes, review->rows[row].job);
+
+    for (int i = row = steps.first; i < steps.end; i++)
+        row = review->rows[i].end_time >= review->rows[row].end_time ? i : row;
+    jss_work(review->host, steps.end - steps.first);
+    return row;
+}
+
 /* Gives each stay the lowest track that is free when it begins. */
 static void stack_stays(JssReview *review, JssLane *lane)
 {

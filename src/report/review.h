@@ -51,4 +51,7 @@ static inline const JssLane *jss_lane_of(const JssReview *review, const JssSched
 /* The row of jss_operations that a row of the schedule has taken. */
 const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row);
 
+/* The row of the same job that ends last. */
+int jss_last_row_of(const JssReview *review, int row);
+
 #endif

@@ -145,24 +145,41 @@ static void name_main_culprit(const JssTracer *tracer, JssChain parts)
                                         jss_traced_name(tracer, worst->culprit));
 }
 
-JssChain jss_summarize(const JssReview *review, int row_of_job)
+JssTracer *jss_summarizer_create(const JssReview *review)
 {
-    int last_row = jss_last_row_of(review, row_of_job);
-    JssTracer tracer = jss_tracer_create(review);
+    JssTracer *tracer = JSS_NEW(review->host, JssTracer, 1);
 
-    tracer.time = review->rows[last_row].end_time;
-    follow_own_steps(&tracer, last_row);
+    *tracer = jss_tracer_create(review);
+    return tracer;
+}
 
-    JssChain parts = add_up(&tracer);
-    JssChain sorted = {JSS_NEW(tracer.host, JssChainLink, parts.count), parts.count};
-    int32_t *order = jss_identity(tracer.host, parts.count);
-    int64_t *lengths = JSS_NEW(tracer.host, int64_t, parts.count);
+JssChain jss_next_summary(JssTracer *summarizer, int row_of_job)
+{
+    JssHost *host = summarizer->host;
+    int last_row = jss_last_row_of(summarizer->review, row_of_job);
+
+    summarizer->chain.count = 0;
+    summarizer->time = summarizer->review->rows[last_row].end_time;
+    follow_own_steps(summarizer, last_row);
+
+    JssChain parts = add_up(summarizer);
+    JssChain sorted = {JSS_NEW(host, JssChainLink, parts.count), parts.count};
+    int32_t *order = jss_identity(host, parts.count);
+    int64_t *lengths = JSS_NEW(host, int64_t, parts.count);
 
     for (int i = 0; i < parts.count; i++)
         lengths[i] = parts.links[i].span.end;
-    jss_sort_by_key(tracer.host, order, parts.count, lengths);
+    jss_sort_by_key(host, order, parts.count, lengths);
     for (int i = 0; i < parts.count; i++)
         sorted.links[i] = parts.links[order[i]];
-    name_main_culprit(&tracer, sorted);
     return sorted;
+}
+
+JssChain jss_summarize(const JssReview *review, int row_of_job)
+{
+    JssTracer *tracer = jss_summarizer_create(review);
+    JssChain parts = jss_next_summary(tracer, row_of_job);
+
+    name_main_culprit(tracer, parts);
+    return parts;
 }

@@ -149,16 +149,6 @@ JssTime jss_first_start(const JssTracer *tracer, int row, JssPhase phase, JssTim
     return span.start;
 }
 
-int jss_last_row_of(const JssReview *review, int row)
-{
-    JssRange steps = jss_steps_of(&review->routes, review->rows[row].job);
-
-    for (int i = row = steps.first; i < steps.end; i++)
-        row = review->rows[i].end_time >= review->rows[row].end_time ? i : row;
-    jss_work(review->host, steps.end - steps.first);
-    return row;
-}
-
 static void read_timetable(JssTracer *tracer)
 {
     const JssReview *review = tracer->review;

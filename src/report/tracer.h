@@ -5,7 +5,7 @@
 #include "report/explain.h"
 #include "schedule/team.h"
 
-typedef struct JssTracer {
+struct JssTracer {
     const JssReview *review;
     JssHost *host;
     const JssProblem *problem;
@@ -17,7 +17,7 @@ typedef struct JssTracer {
     int capacity;
     bool *has_waited; /* by row: the chain has left its job there, so no ring traps it */
     JssTime time;     /* how far back the chain reaches */
-} JssTracer;
+};
 
 typedef enum JssCausePoint {
     JSS_AT_START,
@@ -38,9 +38,6 @@ static inline const char *jss_traced_name(const JssTracer *tracer, int64_t cell)
 
 /* tracer.c: reads the run's rows as a timetable, so that the rules which timed it can be asked. */
 JssTracer jss_tracer_create(const JssReview *review);
-
-/* The row of the same job that ends last. */
-int jss_last_row_of(const JssReview *review, int row);
 
 /* Who and what a row's turn takes. */
 void jss_traced_team(const JssTracer *tracer, int row, JssTeam *team);

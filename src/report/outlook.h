@@ -1,0 +1,24 @@
+/* How each job stands against its due time, and what delays it most. */
+#ifndef JSS_REPORT_OUTLOOK_H
+#define JSS_REPORT_OUTLOOK_H
+
+#include "report/explain.h"
+
+typedef struct JssOutlook {
+    const char *standing; /* late, risk, fine, or undated if it has no due time */
+    JssChain parts;       /* its summary */
+    int main_delay;       /* among those, or JSS_NONE */
+} JssOutlook;
+
+typedef struct JssForecaster {
+    const JssReview *review;
+    JssTracer *summarizer;
+    JssCalendar *calendars; /* by row of jss_machines */
+} JssForecaster;
+
+JssForecaster jss_forecaster(const JssReview *review);
+
+/* For a row of review->jobs. It allocates, and the caller may free all of that afterwards. */
+JssOutlook jss_outlook(const JssForecaster *forecaster, const JssJobResultRow *job);
+
+#endif
