@@ -5,6 +5,14 @@ const { lexer, parse, walk } = require("css-tree");
 const { readFileSync } = require("fs");
 const process = require("process");
 
+const UNKNOWN_PROPERTIES = ["size"]; // of @page
+const paths = process.argv.slice(2);
+
+// The grammar knows no variables, so each is replaced by one of its values. One without is a fault.
+const variables = new Map(paths.flatMap((path) =>
+    readFileSync(path, "utf8").match(/--[\w-]+: [^;]+/g) || [])
+    .map((declaration) => /** @type {[string, string]} */ (declaration.split(": "))));
+
 /**
  * @param {string} path
  * @returns {string[]}
@@ -12,13 +20,16 @@ const process = require("process");
 function findFaults(path) {
     /** @type {string[]} */
     const faults = [];
-    const tree = parse(readFileSync(path, "utf8"), {
+    const text = readFileSync(path, "utf8")
+        .replace(/var\((--[\w-]+)\)/g, (use, name) => variables.get(name) || use);
+    const tree = parse(text, {
         positions: true,
         onParseError: (error) => faults.push(`${path}:${error.line}: ${error.message}`),
     });
 
     walk(tree, (node) => {
-        const error = node.type === "Declaration" && lexer.matchDeclaration(node).error;
+        const error = node.type === "Declaration" && !variables.has(node.property) &&
+            !UNKNOWN_PROPERTIES.includes(node.property) && lexer.matchDeclaration(node).error;
 
         if (error) {
             faults.push(`${path}:${node.loc.start.line}: ${error.message}`);
@@ -27,7 +38,7 @@ function findFaults(path) {
     return faults;
 }
 
-for (const fault of process.argv.slice(2).flatMap(findFaults)) {
+for (const fault of paths.flatMap(findFaults)) {
     console.error(fault);
     process.exitCode = 1;
 }
