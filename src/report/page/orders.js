@@ -1,0 +1,123 @@
+// The orders as a table, and the words for how one stands.
+import { make } from "./dom.js";
+import { chooseOrder, makeOrderLink } from "./order.js";
+import { plan } from "./plan.js";
+import { lengthColumn, makeTable, timeColumn, usedColumns } from "./table.js";
+import { endText, lengthText, signedLengthText } from "./time.js";
+
+/** @typedef {import("./plan.js").Order} Order */
+
+// The gravest first.
+export const STANDINGS = { late: "late", risk: "at risk", fine: "on time", undated: "no due date" };
+
+/**
+ * @param {Order} order
+ * @returns {string}
+ */
+function standingText({ isDone, standing }) {
+    return !isDone ? STANDINGS[standing] : standing === "late" ? "done late" : "done";
+}
+
+/**
+ * @param {Order} order
+ * @returns {HTMLElement}
+ */
+export function makeBadge(order) {
+    return make(`span.badge.${order.standing}`, standingText(order));
+}
+
+/**
+ * @param {Order} order
+ * @returns {?number} below 0 if it is late
+ */
+export function slackOf({ due, end }) {
+    return due === null ? null : due - end;
+}
+
+/**
+ * @param {Order} order
+ * @returns {string}
+ */
+export function verdictOf(order) {
+    const slack = slackOf(order);
+
+    return slack === null ? STANDINGS.undated : slack < 0 ? `${lengthText(slack)} late`
+        : `${STANDINGS[order.standing]}, ${slack > 0 ? lengthText(slack) : "nothing"} to spare`;
+}
+
+/**
+ * @param {Order} order
+ * @returns {string}
+ */
+export function causeOf({ mainDelay, standing, isDone }) {
+    return mainDelay ? mainDelay.text.replace(/^it /, "")
+        : standing === "late" && !isDone ? "its route is too long for its due time" : "";
+}
+
+/**
+ * @param {Order} order
+ * @returns {string[]} the names of the lists of changes that it is on
+ */
+export function changesOf({ formerEnd, end, wasLate, standing }) {
+    if (plan.compared === null || formerEnd === null) {
+        return plan.compared === null ? [] : ["new"];
+    }
+    return [standing === "late" && !wasLate && "newly late",
+        standing !== "late" && wasLate && "no longer late",
+        end > formerEnd && "later", end < formerEnd && "sooner"].flatMap((name) => name || []);
+}
+
+/**
+ * @param {Order} order
+ * @returns {string}
+ */
+export function changeText(order) {
+    return changesOf(order).map((name) => name === "later" || name === "sooner"
+        ? `${lengthText(order.end - Number(order.formerEnd))} ${name}` : name).join(", ");
+}
+
+/**
+ * @param {string} [view]
+ * @returns {HTMLElement[]}
+ */
+export function makeOrdersTable(view) {
+    /** @type {(order: Order) => number} */
+    const gravity = (order) => 2 * Object.keys(STANDINGS).indexOf(order.standing) + +order.isDone;
+    const orders = [...plan.orders].sort((a, b) =>
+        gravity(a) - gravity(b) || Number(slackOf(a)) - Number(slackOf(b)) || a.end - b.end);
+    /** @type {import("./table.js").Column<Order>[]} */
+    const columns = [
+        { title: "Order", value: (order) => order.name, show: makeOrderLink },
+        { title: "Description", value: (order) => order.description, classes: ".prose" },
+        { title: "Family", value: (order) => order.family },
+        { title: "Quantity", value: (order) => order.quantity, classes: ".number" },
+        { title: "Weight", value: (order) => order.weight, classes: ".number" },
+        { title: "State", value: standingText, show: makeBadge, rank: gravity },
+        timeColumn("Due", (order) => order.due, endText),
+        timeColumn("Ends", (order) => order.end),
+        lengthColumn("Slack", slackOf, signedLengthText),
+        { title: "Main cause of delay", value: causeOf, classes: ".prose.long" },
+        lengthColumn("Costs it", ({ mainDelay }) => mainDelay && mainDelay.length),
+        lengthColumn("End moved by",
+            ({ end, formerEnd }) => formerEnd === null ? null : end - formerEnd,
+            (ticks) => ticks === 0 ? "" : signedLengthText(ticks)),
+        {
+            title: "Change",
+            value: (order) => changesOf(order).filter((name) => /new|long/.test(name)).join(),
+        },
+    ];
+    /** @type {Record<string, Order[]>} */
+    const views = { "all orders": orders };
+
+    for (const [standing, name] of Object.entries(STANDINGS).slice(0, -1)) {
+        views[name] = orders.filter((order) => order.standing === standing);
+    }
+    if (plan.compared !== null) {
+        views.changed = orders.filter((order) => changesOf(order).length > 0);
+    }
+    return makeTable({
+        topic: "orders", noun: "order", columns: usedColumns(columns, orders), views,
+        note: plan.compared === null ? "" : `Changes are since run ${plan.compared}.`,
+        click: (order) => chooseOrder(order, true),
+    }, view);
+}
