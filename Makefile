@@ -25,8 +25,8 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 -include $(OBJS:.o=.d)
 
-src/report/assets.o: $(wildcard src/report/*.css src/report/*.js) scripts/embed
-	sh scripts/embed $(filter %.css %.js,$^) | $(CC) $(CFLAGS) -Isrc -x c -c -o $@ -
+src/report/assets.o: $(wildcard src/report/*.css src/report/page/*) scripts/embed
+	sh scripts/embed | $(CC) $(CFLAGS) -Isrc -x c -c -o $@ -
 endif
 
 .PHONY: $(STANDALONE)

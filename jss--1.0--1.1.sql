@@ -734,6 +734,9 @@ END;
 COMMENT ON FUNCTION jss_import(text, text, text, jsonb) IS 'Makes a problem from a file''s text, or with the option replace refreshes its orders.';
 COMMENT ON FUNCTION jss_import(text, bytea, text, jsonb) IS 'The same from a file''s bytes, which may be an .xlsx workbook.';
 
+COMMENT ON FUNCTION jss_gantt IS 'A run''s Gantt chart, as SVG. The options are from, to, machines and compare.';
+COMMENT ON FUNCTION jss_report IS 'A run''s planning board, as one self-contained HTML page. The options are from, to, machines and compare.';
+
 -- The daily loop ----------------------------------------------------------------------------------
 
 -- A calendar is only added to, before its first time off and after its last. So the past stays, and

@@ -15,9 +15,9 @@ check: $(TESTS:=.run)
 build/%.run: build/%
 	@$< >$@.log 2>&1; status=$$?; cat $@.log; exit $$status
 
-build/assets.c: $(wildcard src/report/*.css src/report/*.js) scripts/embed
+build/assets.c: $(wildcard src/report/*.css src/report/page/*) scripts/embed
 	@mkdir -p $(@D)
-	sh scripts/embed $(filter %.css %.js,$^) >$@
+	sh scripts/embed >$@
 
 build/checked/%.o: %.c
 	@mkdir -p $(@D)

@@ -5,50 +5,50 @@
 #include <string.h>
 
 #include "report/assets.h"
+#include "report/markup.h"
 #include "schedule/rows.h"
 
 #define PLOT_WIDTH 1200
+#define AXIS_HEIGHT 22
+#define HEADING_HEIGHT 20
 #define LEGEND_HEIGHT 28
 #define TRACK_HEIGHT 24
 #define CHARACTER_WIDTH 6.5
 #define WIDEST_LABEL 220
 #define MOST_AXIS_LABELS 11
 
-/* With more operations, names on the bars would slow the browser; the tooltips remain. */
-#define MOST_LABELLED 4000
-
-/* A station has a track for each operation that it holds at once. Many are thin, and unlabelled. */
+/* A lane has a track for each operation that it holds at once. Many are thin, and unlabelled. */
 #define MOST_FULL_TRACKS 6
 #define THIN_TRACK_HEIGHT 8
 #define MOST_TRACKS 40 /* beyond which they are drawn over each other */
 
-static int track_height(const JssLane *lane)
+typedef struct Chart {
+    JssText text;
+    JssText captions; /* which lie on top of all bars */
+    const JssView *view;
+    const JssReview *review;
+    int *tops; /* by lane */
+    int height;
+} Chart;
+
+static int track_height(const JssViewLane *lane)
 {
     return lane->track_count > MOST_FULL_TRACKS ? THIN_TRACK_HEIGHT : TRACK_HEIGHT;
 }
 
-static int lane_height(const JssLane *lane)
+static int lane_height(const JssViewLane *lane)
 {
     return track_height(lane) * jss_clamp(lane->track_count, 1, MOST_TRACKS);
 }
 
-int jss_gantt_plot_height(const JssReview *review)
+/* What is far out of view is cut short. */
+static double x_of(const Chart *chart, JssTime time)
 {
-    int height = 0;
+    JssSpan span = chart->view->span;
 
-    for (int m = 0; m < review->lane_count; m++)
-        height += lane_height(&review->lanes[m]);
-    return height;
-}
-
-static double percent(const JssReview *review, double ticks)
-{
-    return 100 * ticks / fmax(1, (double)(review->span.end - review->span.start));
-}
-
-static double x_of(const JssReview *review, JssTime time)
-{
-    return percent(review, (double)(time - review->span.start));
+    return fmax(
+        -4, fmin(PLOT_WIDTH * ((double)time - (double)span.start) / (double)(span.end - span.start),
+                 PLOT_WIDTH + 4));
 }
 
 static double text_width(const JssReview *review, int64_t name)
@@ -56,46 +56,53 @@ static double text_width(const JssReview *review, int64_t name)
     return CHARACTER_WIDTH * (double)strlen(jss_document_text(review->document, name));
 }
 
-int jss_gantt_label_width(const JssReview *review)
+static int label_width(const JssView *view)
 {
     double width = 30;
 
-    for (int m = 0; m < review->lane_count; m++)
-        width = fmax(
-            width,
-            text_width(review, review->document->tables[JSS_MACHINES].machines[m].machine) * 1.1);
-    return (int)fmin(width, WIDEST_LABEL) + 14;
-}
-
-void jss_add_gantt_legend(JssText *text, int x, int y)
-{
-    static const char *const entries[][2] = {{"work", "work"},
-                                             {"setup", "setup"},
-                                             {"blocked", "blocked"},
-                                             {"down", "downtime"},
-                                             {"late", "past due"}};
-
-    for (int i = 0; i < JSS_LENGTH(entries); i++, x += 90) {
-        int height = strcmp(entries[i][0], "late") == 0    ? 3
-                     : strcmp(entries[i][0], "setup") == 0 ? 6
-                                                           : 12;
-
-        jss_text_add(text,
-                     "<rect class=\"%s\" fill=\"#7fb2e5\" x=\"%d\" y=\"%d\" width=\"20\" "
-                     "height=\"%d\"/><text x=\"%d\" y=\"%d\">%s</text>",
-                     entries[i][0], x, y + 6 - height / 2, height, x + 25, y + 10, entries[i][1]);
+    for (const JssViewLane *lane = view->lanes; lane < view->lanes + view->lane_count; lane++) {
+        if (lane->is_shown)
+            width = fmax(width, text_width(view->review, lane->name) * 1.1);
+        if (lane->is_shown && lane->group != JSS_NULL)
+            width = fmax(width, text_width(view->review, lane->group) * 1.1);
+        if (lane->is_shown && lane->is_resource)
+            width = fmax(width, 100);
     }
+    return (int)fmin(width, WIDEST_LABEL) + 22;
 }
 
-void jss_add_gantt_labels(JssText *text, const JssReview *review)
+static void add_heading(Chart *chart, const JssViewLane *lane)
 {
-    const int32_t *order = jss_lane_order(review);
+    jss_text_add(&chart->text, "<text class=\"heading\" x=\"4\" y=\"%d\">", chart->height + 15);
+    if (lane->group == JSS_NULL)
+        jss_text_add(&chart->text, "people and tools");
+    else
+        jss_add_name(&chart->text, chart->review, lane->group);
+    jss_text_add(&chart->text, "</text>\n");
+    chart->height += HEADING_HEIGHT;
+}
 
-    for (int i = 0, y = 0; i < review->lane_count; y += lane_height(&review->lanes[order[i++]])) {
-        jss_text_add(text, "<text x=\"6\" y=\"%d\">", y + 15);
-        jss_add_name(text, review,
-                     review->document->tables[JSS_MACHINES].machines[order[i]].machine);
-        jss_text_add(text, "</text>\n");
+/* This also lays the lanes out. */
+static void add_labels(Chart *chart)
+{
+    const JssViewLane *above = NULL;
+
+    for (int i = 0; i < chart->view->lane_count; i++) {
+        const JssViewLane *lane = &chart->view->lanes[i];
+        bool has_heading = lane->is_resource || lane->group != JSS_NULL;
+
+        if (!lane->is_shown)
+            continue;
+        if (has_heading && (above == NULL || above->group != lane->group ||
+                            above->is_resource != lane->is_resource))
+            add_heading(chart, lane);
+        jss_text_add(&chart->text, "<text x=\"%d\" y=\"%d\">", has_heading ? 14 : 4,
+                     chart->height + 15);
+        jss_add_name(&chart->text, chart->review, lane->name);
+        jss_text_add(&chart->text, "</text>\n");
+        chart->tops[i] = chart->height;
+        chart->height += lane_height(lane);
+        above = lane;
     }
 }
 
@@ -106,31 +113,22 @@ typedef struct Marks {
     const char *format;
 } Marks;
 
-static double round_step(double least)
-{
-    double power = pow(10, floor(log10(fmax(1, least))));
-
-    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
-}
-
 /* With a clock they fall on full hours and days, by the zone's offset at the chart's start. */
-static Marks choose_marks(const JssReview *review, int level)
+static Marks choose_marks(const JssView *view)
 {
     static const double seconds[] = {1,    5,     15,    60,    300,   900,    1800,   3600,
                                      7200, 10800, 21600, 43200, 86400, 172800, 604800, 1209600};
-    double least =
-        (double)(review->span.end - review->span.start) / MOST_AXIS_LABELS / pow(4, level);
-    double tick = (double)review->document->clock.tick / 1e6;
-    int64_t local =
-        review->document->clock.to_local
-            ? review->document->clock.to_local(review->document->clock.state, review->span.start)
-            : JSS_NULL;
+    JssClock clock = view->review->document->clock;
+    double least = (double)(view->span.end - view->span.start) / MOST_AXIS_LABELS;
+    double tick = (double)clock.tick / 1e6;
+    int64_t local = clock.to_local ? clock.to_local(clock.state, view->span.start) : JSS_NULL;
 
     if (local == JSS_NULL)
-        return (Marks){ceil((double)review->span.start / round_step(least)) * round_step(least),
-                       round_step(least), ""};
+        return (Marks){ceil((double)view->span.start / jss_round_step(least)) *
+                           jss_round_step(least),
+                       jss_round_step(least), ""};
 
-    double step = 604800 * round_step(fmax(1, least) * tick / 604800);
+    double step = 604800 * jss_round_step(fmax(1, least) * tick / 604800);
 
     for (int i = JSS_LENGTH(seconds) - 1; i >= 0 && seconds[i] >= fmax(1, least) * tick; i--)
         step = seconds[i];
@@ -138,7 +136,7 @@ static Marks choose_marks(const JssReview *review, int level)
     /* 1970 began on a Thursday, and weeks should begin on Mondays. */
     double since = (double)local / 1e6 - 4 * 86400;
 
-    return (Marks){(double)review->span.start + (ceil(since / step) * step - since) / tick,
+    return (Marks){(double)view->span.start + (ceil(since / step) * step - since) / tick,
                    step / tick,
                    step >= 1209600 ? "%d %b %Y"
                    : step >= 86400 ? "%a %d %b"
@@ -146,50 +144,52 @@ static Marks choose_marks(const JssReview *review, int level)
                                    : "%H:%M:%S"};
 }
 
-static void add_marks(JssText *text, const JssReview *review, int levels, bool has_labels)
+static void add_marks(Chart *chart)
 {
-    for (int level = 0; level < levels; level++) {
-        Marks marks = choose_marks(review, level);
-        int count = jss_clamp((int64_t)(((double)review->span.end - marks.first) / marks.step) + 1,
-                              0, 4000);
+    Marks marks = choose_marks(chart->view);
 
-        jss_text_add(text, "<g class=\"marks z%d\">", level);
-        for (int i = 0; i < count; i++) {
-            JssTime time = (JssTime)llround(marks.first + i * marks.step);
-            double x = x_of(review, time);
+    for (int i = 0; i <= MOST_AXIS_LABELS; i++) {
+        JssTime time = (JssTime)llround(marks.first + i * marks.step);
+        double x = x_of(chart, time);
 
-            jss_text_add(text, "<line class=\"grid\" x1=\"%.4f%%\" x2=\"%.4f%%\" y2=\"100%%\"/>", x,
-                         x);
-            if (has_labels && (100 - x) * pow(4, level) > 6) {
-                jss_text_add(text, "<text x=\"%.4f%%\" dx=\"3\" y=\"14\">", x);
-                jss_add_time(text, review, time, marks.format);
-                jss_text_add(text, "</text>");
-            }
+        if (x > PLOT_WIDTH)
+            break;
+        jss_text_add(&chart->text, "<path class=\"grid\" d=\"M%.1f,0V%d\"/>", x, chart->height);
+        if (x < 0.94 * PLOT_WIDTH) {
+            jss_text_add(&chart->text, "<text x=\"%.1f\" y=\"14\">", x + 3);
+            jss_add_time(&chart->text, chart->review, time, marks.format);
+            jss_text_add(&chart->text, "</text>");
         }
-        jss_text_add(text, "</g>\n");
     }
 }
 
-void jss_add_gantt_axis(JssText *text, const JssReview *review, int levels)
-{
-    add_marks(text, review, levels, true);
-}
-
 /* Leaves the element open. */
-static void begin_bar(JssText *text, const JssReview *review, const char *kind, JssSpan span, int y,
-                      int height)
+static void begin_bar(Chart *chart, const char *kind, JssSpan span, int y, int height)
 {
-    jss_text_add(text, "<rect class=\"%s\" x=\"%.4f%%\" width=\"%.4f%%\" y=\"%d\" height=\"%d\"",
-                 kind, x_of(review, span.start),
-                 fmax(0.002, percent(review, (double)(span.end - span.start))), y, height);
+    double x = x_of(chart, span.start);
+
+    jss_text_add(&chart->text,
+                 "<rect class=\"%s\" x=\"%.2f\" width=\"%.2f\" y=\"%d\" height=\"%d\"", kind, x,
+                 fmax(0.02, x_of(chart, span.end) - x), y, height);
 }
 
-static void add_bar(JssText *text, const JssReview *review, const char *kind, JssSpan span, int y,
-                    int height)
+static void add_bar(Chart *chart, const char *kind, JssSpan span, int y, int height)
 {
     if (span.start < span.end) {
-        begin_bar(text, review, kind, span, y, height);
-        jss_text_add(text, "/>");
+        begin_bar(chart, kind, span, y, height);
+        jss_text_add(&chart->text, "/>");
+    }
+}
+
+/* If there is room for it. */
+static void add_caption(Chart *chart, int64_t name, JssSpan span, int y)
+{
+    double x = fmax(0, x_of(chart, span.start));
+
+    if (text_width(chart->review, name) < 0.85 * (x_of(chart, span.end) - x)) {
+        jss_text_add(&chart->captions, "<text x=\"%.2f\" y=\"%d\">", x + 2, y);
+        jss_add_name(&chart->captions, chart->review, name);
+        jss_text_add(&chart->captions, "</text>");
     }
 }
 
@@ -229,7 +229,7 @@ static void add_team(JssText *text, const JssReview *review, const JssScheduleRo
 }
 
 static void add_tooltip(JssText *text, const JssReview *review, const JssScheduleRow *row,
-                        const JssJobResultRow *job)
+                        const JssJobResultRow *job, const char *mark)
 {
     const char *const labels[] = {"\nsetup ", "\nblocked ", "\njob late by "};
     const JssTime lengths[] = {row->setup_duration, row->leave_time - row->end_time,
@@ -239,6 +239,8 @@ static void add_tooltip(JssText *text, const JssReview *review, const JssSchedul
     jss_add_name(text, review, row->job);
     jss_text_add(text, " step %" PRId64 " on ", row->step);
     jss_add_name(text, review, row->machine);
+    if (strcmp(mark, "planned") != 0)
+        jss_text_add(text, ", %s", mark);
     add_team(text, review, row);
     add_descriptions(text, review, row);
     jss_text_add(text, "\n");
@@ -251,97 +253,209 @@ static void add_tooltip(JssText *text, const JssReview *review, const JssSchedul
     jss_text_add(text, "</title>");
 }
 
-static void add_operation(JssText *text, const JssReview *review, int i, int lane_top, int levels)
+static const JssJobResultRow *job_of(const JssReview *review, int row)
 {
-    const JssScheduleRow *row = &review->rows[i];
-    int track = track_height(jss_lane_of(review, row));
-    int y = lane_top + review->turns[i].track % MOST_TRACKS * track + track / 8;
+    return &review->jobs.job_results[jss_rows_find(&review->jobs, JSS_KEY(review->rows[row].job))];
+}
+
+/* Leaves a group open. */
+static void begin_step(Chart *chart, int i)
+{
+    const JssReview *review = chart->review;
+    const char *mark = jss_mark_of(chart->view, i);
+
+    jss_text_add(&chart->text, "<g class=\"op %s\" fill=\"%s\">", mark,
+                 jss_colour_of(review, review->rows[i].job));
+    add_tooltip(&chart->text, review, &review->rows[i], job_of(review, i), mark);
+}
+
+static int track_top(const Chart *chart, int lane, int track)
+{
+    int height = track_height(&chart->view->lanes[lane]);
+
+    return chart->tops[lane] + track % MOST_TRACKS * height + height / 8;
+}
+
+static void add_operation(Chart *chart, int lane, int i)
+{
+    const JssScheduleRow *row = &chart->review->rows[i];
+    const JssTurn *turn = &chart->review->turns[i];
+    const JssJobResultRow *job = job_of(chart->review, i);
+    int track = track_height(&chart->view->lanes[lane]);
+    int y = track_top(chart, lane, chart->view->tracks[i]);
     int height = track * 2 / 3;
-    int index = jss_rows_find(&review->jobs, JSS_KEY(row->job));
-    const JssJobResultRow *job = &review->jobs.job_results[index];
-    double pixels =
-        percent(review, (double)(row->end_time - row->start_time)) / 100 * PLOT_WIDTH * 0.85;
-    int level = 0;
+    JssSpan work = {row->start_time, row->end_time};
 
-    /* Hues by the golden angle, without the reds, which are for lateness. */
-    jss_text_add(text, "<g class=\"op j%d\" fill=\"hsl(%d,%d%%,%d%%)\">", index,
-                 25 + (int)fmod(index * 116.5, 305), 55 + index % 3 * 10, 66 + index % 4 * 4);
-    add_tooltip(text, review, row, job);
-    add_bar(text, review, "setup",
-            (JssSpan){review->turns[i].setup_start, review->turns[i].setup_end}, y + height / 3,
+    if (!jss_is_in_view(chart->view, jss_stay_of(chart->review, i)))
+        return;
+    begin_step(chart, i);
+    add_bar(chart, "setup", (JssSpan){turn->setup_start, turn->setup_end}, y + height / 3,
             height - height / 3 * 2);
-    add_bar(text, review, "blocked", (JssSpan){row->end_time, review->turns[i].blocked_end}, y,
-            height);
-    begin_bar(text, review, "work", (JssSpan){row->start_time, row->end_time}, y, height);
-    jss_text_add(text, "/>");
+    add_bar(chart, "blocked", (JssSpan){row->end_time, turn->blocked_end}, y, height);
+    begin_bar(chart, "work", work, y, height);
+    jss_text_add(&chart->text, "/>");
     if (job->tardiness > 0)
-        add_bar(text, review, "late",
-                (JssSpan){jss_max(row->start_time, job->due_time), row->end_time}, y + height,
-                track / 8);
-    while (level < levels && pixels * pow(4, level) < text_width(review, row->job))
-        level++;
-    if (level < levels && review->row_count <= MOST_LABELLED && track == TRACK_HEIGHT) {
-        jss_text_add(text, "<text class=\"z%d\" x=\"%.4f%%\" dx=\"2\" y=\"%d\">", level,
-                     x_of(review, row->start_time), y + 12);
-        jss_add_name(text, review, row->job);
-        jss_text_add(text, "</text>");
-    }
-    jss_text_add(text, "</g>\n");
+        add_bar(chart, "late", (JssSpan){jss_max(row->start_time, job->due_time), row->end_time},
+                y + height, track / 8);
+    if (track == TRACK_HEIGHT)
+        add_caption(chart, row->job, work, y + 12);
+    jss_text_add(&chart->text, "</g>\n");
 }
 
-void jss_add_gantt_plot(JssText *text, const JssReview *review, int levels)
+static void add_use(Chart *chart, int lane, int u)
 {
-    const int32_t *order = jss_lane_order(review);
+    const JssUse *use = &chart->review->uses[u];
+    JssSpan span = {use->stretch.start, use->stretch.end};
+    int track = track_height(&chart->view->lanes[lane]);
+    int y = track_top(chart, lane, chart->view->use_tracks[u]);
 
-    for (int i = 0, y = 0; i < review->lane_count; y += lane_height(&review->lanes[order[i++]]))
-        if (i % 2 == 0)
-            jss_text_add(text, "<rect class=\"stripe\" y=\"%d\" width=\"100%%\" height=\"%d\"/>", y,
-                         lane_height(&review->lanes[order[i]]));
-    add_marks(text, review, levels, false);
-    for (int i = 0, y = 0; i < review->lane_count; y += lane_height(&review->lanes[order[i++]])) {
-        const JssLane *lane = &review->lanes[order[i]];
+    if (use->row == JSS_NONE || !jss_is_in_view(chart->view, span))
+        return;
+    begin_step(chart, use->row);
+    add_bar(chart, "use", span, y, track * 2 / 3);
+    if (track == TRACK_HEIGHT)
+        add_caption(chart, chart->review->rows[use->row].job, span, y + 12);
+    jss_text_add(&chart->text, "</g>\n");
+}
 
-        for (int at = lane->queue.first; at < lane->queue.end; at++)
-            add_operation(text, review, review->queues[at], y, levels);
+/* Part of a crew is away from the bottom of its lane. */
+static void add_time_off(Chart *chart, int lane_index, const JssTimeOff *off)
+{
+    const JssViewLane *lane = &chart->view->lanes[lane_index];
+    int bottom = chart->tops[lane_index] + lane_height(lane);
+    int height = off->amount == JSS_NULL ? lane_height(lane)
+                                         : (int)(lane_height(lane) * off->amount / lane->capacity);
 
-        /* On top, so that work shows through where it pauses. */
-        for (int d = 0; d < lane->calendar.count; d++) {
-            JssSpan down = {lane->calendar.downtimes[d].start, lane->calendar.downtimes[d].end};
+    begin_bar(chart, off->is_regular ? "down" : "down broken", off->span, bottom - height, height);
+    jss_text_add(&chart->text, "><title>%s ", lane->is_resource ? "absent" : "down");
+    add_times(&chart->text, chart->review, off->span);
+    if (off->reason != JSS_NULL) {
+        jss_text_add(&chart->text, "\n");
+        jss_add_name(&chart->text, chart->review, off->reason);
+    }
+    jss_text_add(&chart->text, "</title></rect>\n");
+    if (!off->is_regular && off->reason != JSS_NULL)
+        add_caption(chart, off->reason, off->span, bottom - 8);
+}
 
-            begin_bar(text, review, "down", down, y, lane_height(lane));
-            jss_text_add(text, "><title>down ");
-            add_times(text, review, down);
-            jss_text_add(text, "</title></rect>\n");
-        }
+static void add_lane(Chart *chart, int index)
+{
+    const JssViewLane *lane = &chart->view->lanes[index];
+    const JssReview *review = chart->review;
+    JssRange range =
+        lane->is_resource ? review->use_ranges[lane->index] : review->lanes[lane->index].queue;
+
+    for (int at = range.first; at < range.end; at++) {
+        if (lane->is_resource)
+            add_use(chart, index, at);
+        else
+            add_operation(chart, index, review->queues[at]);
+        jss_work(review->host, 16);
+    }
+
+    /* On top, so that work shows through where it pauses. */
+    for (int i = 0; i < lane->times_off.count; i++)
+        add_time_off(chart, index, &lane->times_off.items[i]);
+}
+
+static void add_earlier_places(Chart *chart)
+{
+    for (int i = 0; i < chart->review->row_count; i++) {
+        const JssOtherStep *other = jss_moved_from(chart->view, i);
+        int lane = other && other->machine != JSS_NULL
+                       ? jss_lane_of_machine(chart->view, other->machine)
+                       : JSS_NONE;
+
+        jss_work(chart->review->host, 2);
+        if (lane == JSS_NONE || !chart->view->lanes[lane].is_shown ||
+            !jss_is_in_view(chart->view, other->span))
+            continue;
+        begin_bar(chart, "before", other->span, chart->tops[lane], 3);
+        jss_text_add(&chart->text, "><title>");
+        jss_add_name(&chart->text, chart->review, chart->review->rows[i].job);
+        jss_text_add(&chart->text, " step %" PRId64 " in run %" PRId64 "</title></rect>\n",
+                     chart->review->rows[i].step, chart->view->scope.compared->run);
     }
 }
 
-const char *jss_gantt(const JssReview *review)
+static void add_plot(Chart *chart)
 {
-    JssText text = jss_text_create(review->host);
-    int left = jss_gantt_label_width(review);
-    int height = jss_gantt_plot_height(review);
-    int whole_width = left + PLOT_WIDTH + 10;
-    int whole_height = JSS_AXIS_HEIGHT + height + LEGEND_HEIGHT;
+    const JssView *view = chart->view;
+    JssTime now = jss_document_settings(chart->review->document)->earliest_start;
 
-    jss_text_add(&text,
-                 "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 "
-                 "0 %d %d\">\n<style>",
-                 whole_width, whole_height, whole_width, whole_height);
-    jss_text_add(&text, "%s", jss_gantt_css);
-    jss_text_add(&text,
-                 "</style><rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n<svg y=\"%d\" "
-                 "width=\"%d\" height=\"%d\">",
-                 JSS_AXIS_HEIGHT, left, height);
-    jss_add_gantt_labels(&text, review);
-    jss_text_add(&text, "</svg>\n<svg x=\"%d\" width=\"%d\" height=\"%d\">", left, PLOT_WIDTH,
-                 JSS_AXIS_HEIGHT);
-    jss_add_gantt_axis(&text, review, 1);
-    jss_text_add(&text, "</svg>\n<svg x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\">", left,
-                 JSS_AXIS_HEIGHT, PLOT_WIDTH, height);
-    jss_add_gantt_plot(&text, review, 1);
-    jss_text_add(&text, "</svg>\n");
-    jss_add_gantt_legend(&text, left, JSS_AXIS_HEIGHT + height + 10);
-    jss_text_add(&text, "</svg>\n");
-    return text.data;
+    for (int i = 0, shown = 0; i < view->lane_count; i++)
+        if (view->lanes[i].is_shown && shown++ % 2 == 0)
+            jss_text_add(&chart->text,
+                         "<rect class=\"stripe\" y=\"%d\" width=\"%d\" height=\"%d\"/>",
+                         chart->tops[i], PLOT_WIDTH, lane_height(&view->lanes[i]));
+    add_marks(chart);
+    for (int i = 0; i < view->lane_count; i++)
+        if (view->lanes[i].is_shown)
+            add_lane(chart, i);
+    add_earlier_places(chart);
+    jss_text_append(&chart->text, chart->captions.data, chart->captions.length);
+    if (view->span.start < now && now < view->span.end)
+        jss_text_add(&chart->text,
+                     "<path class=\"now\" d=\"M%.1f,%dV%d\"><title>now</title></path>",
+                     x_of(chart, now), AXIS_HEIGHT, chart->height);
+}
+
+static void add_legend(Chart *chart, int x)
+{
+    static const struct {
+        const char *mark, *kind, *words;
+        int height;
+    } entries[] = {
+        {"", "sample", "work", 12},           {"", "setup", "setup", 6},
+        {"", "blocked", "blocked", 12},       {"", "down", "closed", 12},
+        {"", "down broken", "downtime", 12},  {"", "late", "past due", 3},
+        {"done", "sample", "done", 12},       {"running", "sample", "running", 12},
+        {"held", "sample", "held", 12},       {"pinned", "sample", "pinned or fixed", 12},
+        {"", "before", "in the other run", 3}};
+    int y = chart->height + 10;
+
+    for (int i = 0; i < JSS_LENGTH(entries) - (chart->view->scope.compared == NULL); i++) {
+        jss_text_add(&chart->text,
+                     "<g class=\"%s\" fill=\"#7fb2e5\"><rect class=\"%s\" x=\"%d\" y=\"%d\" "
+                     "width=\"20\" height=\"%d\"/></g><text x=\"%d\" y=\"%d\">%s</text>",
+                     entries[i].mark, entries[i].kind, x, y + 6 - entries[i].height / 2,
+                     entries[i].height, x + 25, y + 10, entries[i].words);
+        x += 45 + (int)(CHARACTER_WIDTH * (double)strlen(entries[i].words));
+    }
+}
+
+const char *jss_gantt(const JssView *view)
+{
+    JssHost *host = view->review->host;
+    Chart chart = {jss_text_create(host),
+                   jss_text_create(host),
+                   view,
+                   view->review,
+                   JSS_NEW(host, int, view->lane_count),
+                   AXIS_HEIGHT};
+    int left = label_width(view);
+    int width = left + PLOT_WIDTH + 10;
+
+    add_labels(&chart);
+
+    const char *labels = chart.text.data;
+    int height = chart.height + LEGEND_HEIGHT;
+
+    chart.text = jss_text_create(host);
+    jss_text_add(&chart.text,
+                 "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"gantt\" width=\"%d\" "
+                 "height=\"%d\" viewBox=\"0 0 %d %d\">\n<style>%s</style><defs><pattern "
+                 "id=\"hatch\" width=\"6\" height=\"6\" patternUnits=\"userSpaceOnUse\" "
+                 "patternTransform=\"rotate(45)\"><rect width=\"6\" height=\"6\" fill=\"#fde7d7\"/>"
+                 "<rect width=\"2\" height=\"6\" fill=\"#eba577\"/></pattern></defs>"
+                 "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n"
+                 "<svg width=\"%d\" height=\"%d\">%s</svg>\n<svg x=\"%d\" width=\"%d\" "
+                 "height=\"%d\">",
+                 width, height, width, height, jss_gantt_css, left, chart.height, labels, left,
+                 PLOT_WIDTH, chart.height);
+    add_plot(&chart);
+    jss_text_add(&chart.text, "</svg>\n");
+    add_legend(&chart, left);
+    jss_text_add(&chart.text, "</svg>\n");
+    return chart.text.data;
 }

@@ -19,7 +19,4 @@ void jss_add_time(JssText *text, const JssReview *review, JssTime tick, const ch
 /* "2 d 3 h", "1 h 30 min", or ticks. */
 void jss_add_length(JssText *text, const JssReview *review, double ticks);
 
-/* The indexes of the lanes, by name, with mill-2 before mill-10. */
-int32_t *jss_lane_order(const JssReview *review);
-
 #endif

@@ -1,29 +1,28 @@
-/* The report: one HTML page that needs nothing but itself. */
+/* The report: one HTML page that needs nothing but itself. Its scripts draw it from its data. */
 #ifndef JSS_REPORT_PAGE_H
 #define JSS_REPORT_PAGE_H
 
-#include "report/review.h"
+#include "base/text.h"
+#include "report/utilization.h"
+#include "report/view.h"
 
-typedef struct JssHistoryPoint {
-    double seconds;
-    double value; /* NaN before there is one */
-    double bound;
-} JssHistoryPoint;
+typedef struct JssPageWarning {
+    const char *message;
+    int64_t job; /* or JSS_NULL */
+} JssPageWarning;
 
-/* What jss_runs and jss_bounds say, as it is to be shown. */
+/* What the tables of results say of the run. */
 typedef struct JssRunFacts {
     const char *title;
-    const char *subtitle;
-    const char *status;
-    const char *objective;
-    const char *value;
-    const char *bound;
-    const char *gap;
-    double seconds;
-    const JssHistoryPoint *history;
-    int history_count;
+    const char *json; /* an object, which page/plan.js describes as Run */
+    JSS_ARRAY(JssPageWarning) warnings;
+    int warning_count; /* with those that are left out */
+    JssPeriods days;   /* within the view, from earliest_start on; none without a clock */
 } JssRunFacts;
 
-const char *jss_page(const JssReview *review, const JssRunFacts *facts);
+const char *jss_page(const JssView *view, const JssRunFacts *facts);
+
+/* page_data.c: the JSON that page/plan.js reads. It can stand as an element's content. */
+void jss_add_page_data(JssText *text, const JssView *view, const JssRunFacts *facts);
 
 #endif

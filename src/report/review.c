@@ -54,8 +54,7 @@ int jss_last_row_of(const JssReview *review, int row)
     return row;
 }
 
-/* Gives each stay the lowest track that is free when it begins. */
-static void stack_stays(JssReview *review, JssLane *lane)
+static void measure_room(JssReview *review, JssLane *lane)
 {
     JssHost *host = review->host;
     JssMark mark = jss_mark(host);
@@ -64,24 +63,17 @@ static void stack_stays(JssReview *review, JssLane *lane)
     int32_t *order = jss_identity(host, count);
     int64_t *begins = JSS_NEW(host, int64_t, count);
     JssHeap present = {JSS_NEW(host, JssHeapEntry, count), 0};
-    JssHeap tracks = {JSS_NEW(host, JssHeapEntry, count + 1), 0};
     int64_t load = 0;
 
     for (int at = 0; at < count; at++)
         begins[at] = review->turns[queue[at]].setup_start;
     jss_sort_by_key(host, order, count, begins);
-    jss_heap_push(&tracks, 0, 0);
     for (int at = 0; at < count; at++) {
         int i = queue[order[at]];
 
-        while (present.count > 0 && present.entries[0].key <= begins[order[at]]) {
-            int gone = jss_heap_remove(&present, 0).item;
-
-            jss_heap_push(&tracks, review->turns[gone].track, review->turns[gone].track);
-            load -= jss_operation_of(review, &review->rows[gone])->size;
-        }
-        review->turns[i].track =
-            tracks.count > 0 ? jss_heap_remove(&tracks, 0).item : lane->track_count++;
+        while (present.count > 0 && present.entries[0].key <= begins[order[at]])
+            load -=
+                jss_operation_of(review, &review->rows[jss_heap_remove(&present, 0).item])->size;
         jss_heap_push(&present, review->rows[i].end_time, i);
         load += jss_operation_of(review, &review->rows[i])->size;
         if (begins[order[at]] < review->rows[i].end_time)
@@ -149,10 +141,9 @@ static void take_turns(JssReview *review, int m)
             turn.freed_by = i;
         }
     }
-    lane->track_count = 1;
     lane->room = jss_max(1, machine->capacity);
     if (machine->capacity != 1)
-        stack_stays(review, lane);
+        measure_room(review, lane);
 }
 
 /* A setter's absence draws a setup out. */

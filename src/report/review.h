@@ -13,14 +13,12 @@ typedef struct JssTurn {
     JssTime setup_end;   /* its start_time, unless a resource has to do the setup sooner */
     JssTime blocked_end; /* its leave_time, unless the next turn begins before */
     JssRange load;       /* in queues: the rows that share the turn */
-    int32_t track;       /* on a station or in a load, rows that overlap are on different ones */
 } JssTurn;
 
 typedef struct JssLane {
     JssRange queue; /* in queues */
     JssCalendar
         calendar; /* within the span, and with the time before available_from as a downtime */
-    int track_count;
     int64_t room; /* its capacity, or the most that it holds if it has none or has held more */
 } JssLane;
 

@@ -1,6 +1,8 @@
-/* Explanations and utilization of plans that mix every rule. */
+/* Explanations, utilization and pictures of plans that mix every rule. */
 #include "report/explain.h"
-#include "report/utilization.h"
+#include "report/gantt.h"
+#include "report/outlook.h"
+#include "report/page.h"
 #include "support/random_shop.h"
 
 /* NULL if no schedule is found. */
@@ -100,13 +102,90 @@ static void no_more_time_is_used_than_there_is(void **state)
             assert_true(jss_utilization(review, m).idle >= 0);
         for (int r = 0; review && r < review->document->tables[JSS_RESOURCES].count; r++) {
             JssResourceUse use = jss_resource_use(review, r);
+            JssLoad load = jss_resource_load(
+                review, r, (JssPeriods){(JssTime[]){review->span.start, review->span.end}, 1});
 
             assert_true(use.idle >= 0);
+            assert_true(load.open[0] == (double)(use.working + use.setup + use.idle));
+            assert_true(load.taken[0] == (double)(use.working + use.setup));
             busy_count += use.working + use.setup > use.idle;
         }
         jss_free_since(host, 0);
     }
     assert_true(busy_count > 30);
+}
+
+static void many_summaries_are_what_each_is_alone(void **state)
+{
+    JssHost *host = *state;
+    int delay_count = 0;
+
+    for (int seed = 0; seed < seed_count(60); seed++) {
+        const JssReview *review = review_shop(host, seed, seed % 3 == 0);
+        JssForecaster forecaster = review ? jss_forecaster(review) : (JssForecaster){0};
+
+        for (int j = 0; review && j < review->jobs.count; j++) {
+            const JssJobResultRow *job = &review->jobs.job_results[j];
+            JssMark mark = jss_mark(host);
+            JssOutlook outlook = jss_outlook(&forecaster, job);
+            JssChain alone = jss_summarize(review, jss_steps_of(&review->routes, job->job).first);
+
+            assert_int_equal(outlook.parts.count, alone.count);
+            for (int i = 0; i < alone.count; i++)
+                assert_int_equal(outlook.parts.links[i].span.end, alone.links[i].span.end);
+            assert_int_equal(strcmp(outlook.standing, "late") == 0, job->tardiness > 0);
+            delay_count += outlook.main_delay != JSS_NONE;
+            jss_free_since(host, mark);
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(delay_count > 100);
+}
+
+/* Returns how many pairs of steps are on a station at once. */
+static int check_tracks(const JssView *view)
+{
+    const JssReview *review = view->review;
+    int count = 0;
+
+    for (int a = 0; a < review->row_count; a++)
+        for (int b = 0; b < a; b++) {
+            const JssViewLane *lane =
+                &view->lanes[jss_lane_of_machine(view, review->rows[a].machine)];
+            JssSpan x = jss_stay_of(review, a);
+            JssSpan y = jss_stay_of(review, b);
+
+            if (lane->name != review->rows[b].machine || lane->capacity == 1 ||
+                !jss_is_in_view(view, x) || !jss_is_in_view(view, y) ||
+                jss_max(x.start, y.start) >= jss_min(x.end, y.end))
+                continue;
+            assert_int_not_equal(view->tracks[a], view->tracks[b]);
+            assert_in_range(view->tracks[a], 0, lane->track_count - 1);
+            count++;
+        }
+    return count;
+}
+
+static void any_plan_is_drawn_with_no_step_on_another(void **state)
+{
+    JssHost *host = *state;
+    int stacked_count = 0;
+
+    for (int seed = 0; seed < seed_count(100); seed++) {
+        const JssReview *review = review_shop(host, seed, seed % 3 == 0);
+        JssScope scope = {.from = seed % 2 ? JSS_NULL : 5, .to = seed % 5 ? JSS_NULL : 30};
+
+        if (review) {
+            const JssView *view = jss_view(review, scope);
+
+            stacked_count += check_tracks(view);
+            assert_null(strstr(jss_gantt(view), "nan"));
+            assert_non_null(
+                strstr(jss_page(view, &(JssRunFacts){.title = "", .json = "{}"}), "]}</template>"));
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(stacked_count > 30);
 }
 
 int main(void)
@@ -116,6 +195,8 @@ int main(void)
         HOSTED_TEST(a_summary_accounts_for_every_tick_once),
         HOSTED_TEST(steps_without_work_do_not_wait_for_each_other_for_ever),
         HOSTED_TEST(no_more_time_is_used_than_there_is),
+        HOSTED_TEST(many_summaries_are_what_each_is_alone),
+        HOSTED_TEST(any_plan_is_drawn_with_no_step_on_another),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

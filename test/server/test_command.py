@@ -52,6 +52,12 @@ def test_the_manual_takes_a_file_to_a_plan(environment, db, tmp_path):
     )
 
 
+def test_a_report_takes_options(jss, db):
+    run = db.value("SELECT run FROM jss_solve('tiny')")
+    page = jss("report", "tiny", "-", "--options", '{"to": 5}').stdout
+    assert page.strip() == db.value("SELECT jss_report(%s, '{\"to\": 5}')", run).strip()
+
+
 def test_a_planner_needs_no_more_rights_and_no_search_path(jss, db, environment, tmp_path):
     db.execute("""
         DROP EXTENSION jss; CREATE SCHEMA "The Shop"; CREATE EXTENSION jss SCHEMA "The Shop";

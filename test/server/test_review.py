@@ -1,14 +1,9 @@
-"""Explanations, utilization, the chart and the report."""
+"""Explanations and utilization."""
 
-import re
-import subprocess
 from itertools import pairwise
-from xml.etree import ElementTree
 
 import pytest
 import shops
-
-NAME = "</title></svg><script>document.title='hit'</script> & \"x\""
 
 
 def solve(db, document):
@@ -16,16 +11,16 @@ def solve(db, document):
     return db.value("SELECT run FROM jss_solve('p', 'dispatch', workers => 1)")
 
 
-def two_jobs(first="A"):
+def two_jobs():
     """B is released at 2, waits for A until 10, is set up for 3, and works around a break."""
     return {
         "machines": [{"machine": "saw"}],
         "jobs": [
-            {"job": first, "due_time": 10, "weight": 100, "family": "a"},
+            {"job": "A", "due_time": 10, "weight": 100, "family": "a"},
             {"job": "B", "release_time": 2, "due_time": 15, "family": "b"},
         ],
         "operations": [
-            {"job": first, "step": 1, "machine": "saw", "duration": 10},
+            {"job": "A", "step": 1, "machine": "saw", "duration": 10},
             {"job": "B", "step": 1, "machine": "saw", "duration": 6},
         ],
         "setups": [{"from_family": "a", "to_family": "b", "duration": 3}],
@@ -74,29 +69,3 @@ def test_links_and_utilization_add_up(db, shop):
                       = (SELECT sum(duration) FROM jss_schedule WHERE machine NOT IN ('wash', 'supplier'))
            FROM jss_utilization"""
     )
-
-
-def test_the_chart_is_xml_in_which_names_stay_text(db):
-    chart = ElementTree.fromstring(db.value("SELECT jss_gantt(%s)", solve(db, two_jobs(NAME))))
-    assert NAME in "".join(chart.itertext())
-    assert chart.find(".//{*}script") is None
-
-
-def test_the_report_zooms_and_highlights_in_a_browser(db, tmp_path):
-    probe = """<script>
-        const ops = [...document.querySelectorAll('.op')];
-        const width = () => document.getElementById('plot').getBoundingClientRect().width;
-        const dimmed = () => ops.filter(op => getComputedStyle(op).opacity < 1).length;
-        const [fitted, before, was_hit] = [width(), dimmed(), document.title == 'hit'];
-        document.getElementById('in').click();
-        ops[0].dispatchEvent(new MouseEvent('click', {bubbles: true}));
-        document.body.dataset.found =
-            [ops.length, Math.round(width() / fitted), before, dimmed(), was_hit];
-    </script>"""
-    page = tmp_path / "report.html"
-    page.write_text(db.value("SELECT jss_report(%s)", solve(db, two_jobs(NAME))) + probe, "utf-8")
-    browser = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking"]
-    dom = subprocess.check_output(
-        [*browser, f"--user-data-dir={tmp_path}/profile", "--dump-dom", page.as_uri()], timeout=60
-    )
-    assert re.search(rb'data-found="(.*?)"', dom)[1] == b"2,2,0,1,false"

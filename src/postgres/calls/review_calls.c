@@ -1,21 +1,16 @@
-/*
- * Functions that look at a stored run through its own input: charts, explanations and their views.
- */
-#include "postgres/workers/runs.h"
+/* Functions that look at a stored run through its own input: explanations and the views' rows. */
+#include "postgres/calls/reviews.h"
 
 #include "funcapi.h"
 #include "utils/date.h"
+#include "utils/jsonb.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
-#include "postgres/io/encodings.h"
-#include "postgres/io/locks.h"
+#include "postgres/backend_host.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "report/explain.h"
-#include "report/gantt.h"
-#include "report/page.h"
-#include "report/utilization.h"
 
 #define MOST_DAYS 3660
 
@@ -34,27 +29,10 @@ static JssArg moment_arg(const JssReview *review, JssTime tick)
                     !clock->has_origin};
 }
 
-static Snapshot snapshot_of_run(int64 run)
-{
-    return jss_snapshot_of((JssSubject){.run = run, .with_schedule = true});
-}
-
-static JssReview *read_run(int64 run, Snapshot snapshot)
-{
-    const JssStoredRun *stored = jss_require_schedule(run, snapshot);
-    JssHost *host = jss_host_create(stored->problem, jss_memory_limit());
-    JssDocument *document = jss_read_run_document(host, run, snapshot);
-
-    jss_set_clock(document, stored->clock);
-    jss_read_schedule(document, run, snapshot);
-    jss_document_finish(document);
-    return jss_review(document);
-}
-
 static JssReview *open_run(int64 run)
 {
-    Snapshot snapshot = snapshot_of_run(run);
-    JssReview *review = read_run(run, snapshot);
+    Snapshot snapshot = jss_snapshot_of_run(run);
+    JssReview *review = jss_read_review(run, snapshot);
 
     UnregisterSnapshot(snapshot);
     return review;
@@ -123,39 +101,16 @@ JSS_SQL_FUNCTION(jss_sql_list_resource_utilization)
     return 0;
 }
 
-/* Each day of the run's zone from earliest_start on, up to its last end. */
-static JssPeriods list_days(const JssReview *review, DateADT *first_day)
-{
-    const JssDocument *document = review->document;
-    const JssRunClock *clock = document->clock.state;
-    JssTime *bounds = JSS_NEW(review->host, JssTime, MOST_DAYS + 1);
-    JssPeriods days = {bounds, 0};
-
-    bounds[0] = jss_document_settings(document)->earliest_start;
-
-    int64 local =
-        clock->has_origin ? document->clock.to_local(document->clock.state, bounds[0]) : JSS_NULL;
-    int64 day = local / USECS_PER_DAY - (local % USECS_PER_DAY < 0);
-
-    *first_day = (DateADT)(day - JSS_EPOCH_SHIFT / USECS_PER_DAY);
-    while (local != JSS_NULL && days.count < MOST_DAYS && bounds[days.count] < review->span.end) {
-        int64 since = jss_local_to_moment(clock->zone, ++day * USECS_PER_DAY) - JSS_EPOCH_SHIFT -
-                      clock->origin;
-
-        bounds[days.count + 1] = jss_max(
-            bounds[days.count], since / document->clock.tick + (since % document->clock.tick > 0));
-        days.count++;
-    }
-    return days;
-}
-
 JSS_SQL_FUNCTION(jss_sql_list_load)
 {
     const JssReview *review = open_run(PG_GETARG_INT64(0));
     const JssDocument *document = review->document;
     double hours = (double)document->clock.tick / USECS_PER_HOUR;
-    DateADT first_day = 0;
-    JssPeriods days = list_days(review, &first_day);
+    JssDays listed = jss_list_days(
+        review, (JssSpan){jss_document_settings(document)->earliest_start, review->span.end},
+        MOST_DAYS);
+    JssPeriods days = listed.periods;
+    DateADT first_day = (DateADT)(listed.first - JSS_EPOCH_SHIFT / USECS_PER_DAY);
 
     InitMaterializedSRF(fcinfo, 0);
     for (int m = 0; m < review->lane_count; m++) {
@@ -239,76 +194,4 @@ JSS_SQL_FUNCTION(jss_sql_explain)
     }
     jss_host_destroy(review->host);
     return 0;
-}
-
-static Datum return_text(const JssReview *review, const char *string)
-{
-    text *result = cstring_to_text(jss_markup_for_client(string));
-
-    jss_host_destroy(review->host);
-    PG_RETURN_TEXT_P(result);
-}
-
-JSS_SQL_FUNCTION(jss_sql_gantt)
-{
-    jss_require_arg(fcinfo, 0, "run");
-    jss_require_no_options(fcinfo, 1);
-
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
-
-    return return_text(review, jss_gantt(review));
-}
-
-typedef struct History {
-    JssHistoryPoint points[JSS_TRACE_CAPACITY];
-    int count;
-} History;
-
-static void add_point(void *state, TupleTableSlot *row)
-{
-    History *history = state;
-
-    if (history->count < JSS_TRACE_CAPACITY)
-        history->points[history->count++] = (JssHistoryPoint){DatumGetFloat8(row->tts_values[0]),
-                                                              DatumGetFloat8(row->tts_values[1]),
-                                                              DatumGetFloat8(row->tts_values[2])};
-}
-
-JSS_SQL_FUNCTION(jss_sql_report)
-{
-    jss_require_arg(fcinfo, 0, "run");
-    jss_require_no_options(fcinfo, 1);
-
-    JssArg run = jss_bigint_arg(PG_GETARG_INT64(0));
-    Snapshot snapshot = snapshot_of_run(PG_GETARG_INT64(0));
-    const JssReview *review = read_run(PG_GETARG_INT64(0), snapshot);
-    History *history = JSS_NEW(review->host, History, 1);
-    const TupleTableSlot *row = jss_query_row(
-        (JssQuery){"SELECT format('%s, run %s', problem, run),"
-                   "       format('Method %s, %s s, finished %s. %s', method, round(extract(epoch "
-                   "FROM elapsed), 2),"
-                   "              to_char(timezone(time_zone, finished_at), 'YYYY-MM-DD HH24:MI'),"
-                   "              CASE WHEN origin IS NULL THEN 'Times are ticks.' ELSE "
-                   "format('Times are in %s.', time_zone) END),"
-                   "       status, replace(objective, '_', ' '), format('%s', objective_value), "
-                   "format('%s', lower_bound),"
-                   "       format('%s%%', round(100 * gap, 1)), coalesce(extract(epoch FROM "
-                   "elapsed), 0)::float8 "
-                   "FROM @jss_runs WHERE run = $1",
-                   JSS_ARGS(run), .snapshot = snapshot});
-
-    jss_query((JssQuery){
-        "SELECT extract(epoch FROM elapsed)::float8, coalesce(objective_value, 'NaN')::float8,"
-        "       coalesce(max(lower_bound) OVER (ORDER BY seq), 'NaN')::float8 "
-        "FROM @jss_bounds WHERE run = $1 ORDER BY seq",
-        JSS_ARGS(run), .snapshot = snapshot, .read_row = add_point, .state = history});
-    UnregisterSnapshot(snapshot);
-
-    JssRunFacts facts = {jss_column_text(row, 0), jss_column_text(row, 1),
-                         jss_column_text(row, 2), jss_column_text(row, 3),
-                         jss_column_text(row, 4), jss_column_text(row, 5),
-                         jss_column_text(row, 6), DatumGetFloat8(row->tts_values[7]),
-                         history->points,         history->count};
-
-    return return_text(review, jss_page(review, &facts));
 }
