@@ -3,11 +3,12 @@
 import json
 import re
 
+import picture
 import pytest
 from conftest import ROOT, examples
 
 PAGES = {str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-ON_THE_PLANT = ["docs/bounds.md", "docs/functions.md"]
+ON_THE_PLANT = ["docs/bounds.md", "docs/functions.md", "docs/report.md"]
 # In test_operations, test_plants and test_servers.
 ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
@@ -23,6 +24,10 @@ def test_the_readme_gives_a_plan(server, db):
     server.psql(examples("README.md"))
     assert db.value("SELECT status FROM jss_runs") == "optimal"
     assert db.value("SELECT count(*) FROM jss_plan") == 4
+
+
+def test_the_readmes_picture_is_of_todays_report():
+    assert picture.digest() in picture.PICTURE.read_bytes(), "run: make bench BENCH=picture"
 
 
 def test_the_tutorial_tells_what_happens(server, db):

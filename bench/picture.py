@@ -1,0 +1,73 @@
+"""Takes the README's picture: the report of a generated works on a day with a breakdown.
+
+The picture carries a digest of what it is drawn by, which a test holds against the sources.
+"""
+
+import hashlib
+import json
+import struct
+import tempfile
+import zlib
+from pathlib import Path
+
+import psycopg
+import shops
+from browser import await_paint, chromium
+
+from bench import one_row
+
+ROOT = Path(__file__).parents[1]
+PICTURE = ROOT / "docs/report.png"
+PNG_HEAD = 33  # bytes of the signature and the chunk IHDR
+SEARCH = {"method": "sa", "max_iterations": 20000}
+
+
+def digest() -> bytes:
+    paths = [*sorted((ROOT / "src/report/page").iterdir()), Path(__file__)]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest().encode()
+
+
+def with_digest(png: bytes) -> bytes:
+    chunk = b"tEXtSource\0" + digest()
+    framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+    return png[:PNG_HEAD] + framed + png[PNG_HEAD:]
+
+
+def make_works() -> shops.Document:
+    works = shops.works(60, 2)
+    works["problem"].update(origin="2027-01-11 06:00+01", time_zone="Europe/Berlin")
+    works["downtimes"] = []
+    for machine in works["machines"]:
+        machine.update(work_centre=machine["machine"].split("-")[0], blocking=False)
+    for job in works["jobs"]:
+        job.update(due_time=job["due_time"] * 3 // 2 + 600, deadline=None)
+    works["steps"] = [step for step in works["steps"] if "max_wait" not in step]
+    return works
+
+
+def make_report() -> str:
+    with psycopg.connect(autocommit=True) as connection:
+        connection.execute("SELECT jss_import('works', %s::text)", [json.dumps(make_works())])
+        connection.execute("SELECT jss_add_shifts('works')")
+        replan = "SELECT jss_report(run) FROM jss_replan('works', %s::text, '1 min', 1, true, %s)"
+        connection.execute(replan, ["2027-01-11 06:00", json.dumps(SEARCH)])
+        connection.execute(
+            """INSERT INTO jss_downtimes (problem, machine, start_time, end_time, reason)
+               VALUES ('works', 'mill-1', jss_ticks('works', '2027-01-12 10:00'),
+                       jss_ticks('works', '2027-01-12 19:00'), 'spindle bearing')"""
+        )
+        options = json.dumps({**SEARCH, "unreported": "as_planned"})
+        return str(one_row(connection, replan, "2027-01-12 10:00", options)[0])
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, chromium() as driver:
+        page = Path(folder) / "report.html"
+        page.write_text(make_report(), "utf-8")
+        driver.get(page.as_uri())
+        await_paint(driver)
+        PICTURE.write_bytes(with_digest(driver.get_screenshot_as_png()))
+
+
+if __name__ == "__main__":
+    main()
