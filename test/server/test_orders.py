@@ -405,3 +405,12 @@ def test_a_benchmark_file_with_words_in_its_title_is_no_sheet(load):
     assert load.format == "orlib"
     load("jobs;machines\n2;2\n0;5\n1;4\n")
     assert load.format == "orlib"
+
+
+@pytest.mark.parametrize(("decimal", "minutes"), [(".", 2), (",", 1125)])
+def test_decimals_without_a_unit_are_noticed_even_if_they_could_be_thousands(
+    load, decimal, minutes
+):
+    load("Work Order;Op No;Work Center;Run Time\nA;10;SAW;1.125\n", decimal=decimal)
+    assert load.column("operations", "duration") == [minutes]
+    assert load.warned("has decimals") == (decimal == ".")

@@ -204,3 +204,12 @@ def test_a_reader_may_not_refresh(refresh, db):
     )
     with pytest.raises(psycopg.errors.InsufficientPrivilege):
         refresh(MONDAY)
+
+
+def test_a_refresh_fails_if_a_trigger_keeps_what_the_sheet_has_lost(load, db):
+    load(MONDAY)
+    db.execute("""
+        CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+        CREATE TRIGGER keep BEFORE DELETE ON jss_operations FOR EACH ROW EXECUTE FUNCTION keep()""")
+    with pytest.raises(psycopg.errors.TriggeredActionException, match="jss_operations keeps rows"):
+        load(MONDAY.replace("A,40,MILL,10,\n", ""), replace=True)

@@ -308,8 +308,8 @@ static void tell_of_reading(const JssOrders *orders)
 
         if (jss_has_column(column) && jss_fields[field].kind == JSS_MOMENT_KIND)
             jss_warn_of_moments(&sheet->reader, column);
-        if (jss_has_column(column) && column->has_guessed_unit && column->has_decimals &&
-            column->partner == JSS_NONE)
+        if (jss_has_column(column) && column->has_guessed_unit &&
+            column->has_decimals[sheet->reader.decimal_mark == ','] && column->partner == JSS_NONE)
             JSS_WARNING(import,
                         jss_format(orders->host,
                                    "If they are hours, give {\"columns\": {\"%s\": \"%s (h)\"}}.",

@@ -153,8 +153,13 @@ void jss_weigh_number(JssSheetReader *reader, JssSheetColumn *column)
     JssWide number = 0;
 
     reader->has_mark[mark == ','] |= mark != 0 && !is_typed(reader, column);
-    if (mark != 0 && !column->has_decimals && jss_read_number(cell, mark, &number) == JSS_READ_WELL)
-        column->has_decimals = number % JSS_ONE != 0;
+    for (int is_comma = 0; is_comma <= 1; is_comma++) {
+        char own = (char)(is_typed(reader, column) ? '.' : mark != 0 ? mark : ".,"[is_comma]);
+
+        if (!column->has_decimals[is_comma] && strchr(cell, own) &&
+            jss_read_number(cell, own, &number) == JSS_READ_WELL)
+            column->has_decimals[is_comma] = number % JSS_ONE != 0;
+    }
 }
 
 /* A mark is taken as the sheet's only if no cell shows the other. Between commas it is a point. */

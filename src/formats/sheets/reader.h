@@ -35,7 +35,7 @@ typedef struct JssSheetColumn {
     bool ends_day; /* a date without a time is the end of that day */
 
     /* What its cells are like. */
-    bool has_decimals;
+    bool has_decimals[2]; /* if the mark is a point, and if it is a comma */
     bool has_dates;
     bool has_times_of_day; /* other than a database's 00:00:00 */
     int64_t first_date;    /* local */

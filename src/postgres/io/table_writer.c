@@ -79,12 +79,15 @@ static void add_arrays(StringInfo sql, const JssTableShape *shape, int column_co
 }
 
 /* In arrays, nulls are equal and can still be hashed. */
-static const char *delete_statement(JssTable table)
+static const char *find_statement(JssTable table, bool deletes)
 {
     const JssTableShape *shape = &jss_tables[table];
     StringInfo sql = makeStringInfo();
 
-    appendStringInfo(sql, "DELETE FROM @jss_%s t USING (SELECT $1", shape->name);
+    appendStringInfo(sql,
+                     deletes ? "DELETE FROM @jss_%s t USING (SELECT $1"
+                             : "SELECT FROM @jss_%s t, (SELECT $1",
+                     shape->name);
     add_arrays(sql, shape, shape->key_count);
     appendStringInfo(sql, ") gone (problem, %s) WHERE t.problem = $1",
                      jss_column_list(table, shape->key_count));
@@ -133,7 +136,7 @@ static void write_rows(Writing writing)
     int column_count = deletes ? jss_tables[rows->table].key_count : jss_count_columns(rows->table);
     int array_count = column_count + (writing.assignments != NULL);
     const char *sql =
-        deletes ? delete_statement(rows->table) : insert_statement(&writing, column_count);
+        deletes ? find_statement(rows->table, true) : insert_statement(&writing, column_count);
     int most = deletes ? ROWS_PER_DELETE : ROWS_PER_INSERT;
     MemoryContext batch =
         AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
@@ -151,11 +154,21 @@ static void write_rows(Writing writing)
             args[array_count] =
                 team_array(document, writing.assignments, rows->schedule + first, count);
 
-        uint64 written = jss_query((JssQuery){
-            sql, args, 1 + array_count, .as_owner = is_result || jss_is_newer(rows->table),
-            .has_sound_references = !deletes && !writing.may_lack_references,
-            .joins_in_bulk = deletes});
+        JssQuery query = {sql,
+                          args,
+                          1 + array_count,
+                          .as_owner = is_result || jss_is_newer(rows->table),
+                          .has_sound_references = !deletes && !writing.may_lack_references,
+                          .joins_in_bulk = deletes};
+        uint64 written = jss_query(query);
 
+        /* Rows that another session has deleted meanwhile are not missed. */
+        query.sql = deletes ? find_statement(rows->table, false) : NULL;
+        if (written < (uint64)count && deletes && jss_query(query) > 0)
+            ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
+                    errmsg("a trigger or a policy on jss_%s keeps rows of problem \"%s\" from "
+                           "being deleted",
+                           jss_tables[rows->table].name, document->host->subject));
         if (written != (uint64)count && !deletes)
             ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
                     errmsg("a trigger on jss_%s has dropped rows of problem \"%s\"",
