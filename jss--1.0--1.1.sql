@@ -343,7 +343,7 @@ COMMENT ON COLUMN jss_actuals.machine IS 'Where it began; any of jss_machines.';
 COMMENT ON COLUMN jss_actuals.start_time IS 'The tick at which its work began.';
 COMMENT ON COLUMN jss_actuals.end_time IS 'The tick at which it ended; null while it is running.';
 COMMENT ON COLUMN jss_actuals.remaining IS 'Working ticks left at earliest_start; null for its duration less the working time since its start.';
-COMMENT ON COLUMN jss_actuals.assumed IS 'jss_replan has taken it from the plan. Inserting a report of the step replaces it.';
+COMMENT ON COLUMN jss_actuals.assumed IS 'jss_replan has taken it from the plan. Inserting a report of the step replaces it, and changing the row makes it one.';
 
 CREATE TABLE jss_shifts (
     problem   text NOT NULL,
@@ -362,7 +362,7 @@ CREATE TABLE jss_shifts (
 ALTER TABLE jss_shifts REPLICA IDENTITY FULL;
 CREATE INDEX jss_shifts_resource_idx ON jss_shifts (resource, problem) WHERE resource IS NOT NULL;
 COMMENT ON INDEX jss_shifts_resource_idx IS 'Finds the patterns of a resource that is renamed.';
-COMMENT ON TABLE jss_shifts IS 'The patterns that jss_add_shifts was given, by which jss_replan extends the calendars.';
+COMMENT ON TABLE jss_shifts IS 'The patterns that jss_add_shifts was given, by which jss_replan extends the calendars. Change them with jss_add_shifts: an edit here only affects days that are not in a calendar yet.';
 COMMENT ON COLUMN jss_shifts.problem IS 'The problem''s name.';
 COMMENT ON COLUMN jss_shifts.machine IS 'The machine whose pattern it is; null for a resource''s.';
 COMMENT ON COLUMN jss_shifts.resource IS 'The resource whose pattern it is; null for a machine''s.';
@@ -381,7 +381,9 @@ SELECT pg_catalog.pg_extension_config_dump('jss_shifts', '');
 CREATE FUNCTION jss_replace_assumed() RETURNS trigger
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET enable_seqscan = off AS $$
 BEGIN
-    IF has_table_privilege(TG_RELID, 'DELETE') THEN
+    IF TG_OP = 'UPDATE' THEN
+        NEW.assumed := false;
+    ELSIF has_table_privilege(TG_RELID, 'DELETE') THEN
         DELETE FROM @extschema@.jss_actuals
         WHERE (problem, job, step) = (NEW.problem, NEW.job, NEW.step) AND assumed;
     END IF;
@@ -391,6 +393,11 @@ COMMENT ON FUNCTION jss_replace_assumed IS 'Internal: a report takes the place o
 REVOKE ALL ON FUNCTION jss_replace_assumed FROM PUBLIC;
 
 CREATE TRIGGER jss_replace_assumed BEFORE INSERT ON jss_actuals FOR EACH ROW WHEN (NOT NEW.assumed)
+    EXECUTE FUNCTION jss_replace_assumed();
+-- A machine that is renamed comes here through a trigger, and is no report.
+CREATE TRIGGER jss_amend_assumed BEFORE UPDATE ON jss_actuals FOR EACH ROW
+    WHEN (OLD.assumed AND ((OLD.start_time, OLD.end_time, OLD.remaining) IS DISTINCT FROM (NEW.start_time, NEW.end_time, NEW.remaining)
+                           OR OLD.machine <> NEW.machine AND pg_catalog.pg_trigger_depth() = 0))
     EXECUTE FUNCTION jss_replace_assumed();
 CREATE TRIGGER jss_refer_job AFTER INSERT OR UPDATE OF problem, job ON jss_actuals FOR EACH ROW
     EXECUTE FUNCTION jss_refer(jss_jobs, jss_jobs_pkey, problem, job);
@@ -420,6 +427,7 @@ CREATE TRIGGER jss_rename_shifts AFTER UPDATE ON jss_machines FOR EACH ROW WHEN 
 CREATE TRIGGER jss_rename_shifts AFTER UPDATE ON jss_resources FOR EACH ROW WHEN (OLD.resource <> NEW.resource)
     EXECUTE FUNCTION jss_cascade(jss_shifts, jss_shifts_resource_idx, resource, problem);
 COMMENT ON TRIGGER jss_replace_assumed ON jss_actuals IS 'A report takes the place of what was assumed of its step.';
+COMMENT ON TRIGGER jss_amend_assumed ON jss_actuals IS 'What was assumed becomes a report when it is changed.';
 COMMENT ON TRIGGER jss_refer_job ON jss_actuals IS 'Refuses an actual of an unknown job.';
 COMMENT ON TRIGGER jss_refer_machine ON jss_actuals IS 'Refuses an actual on an unknown machine.';
 COMMENT ON TRIGGER jss_delete_actuals ON jss_problems IS 'Deletes a problem''s actuals at once, and not job by job.';
@@ -768,7 +776,7 @@ BEGIN
     LOOP
         IF owner.pattern IS DISTINCT FROM pattern THEN
             pattern := owner.pattern;
-            closed := @extschema@.jss_closed_hours_body(problem, owner.days, string_to_array(owner.hours, ', '),
+            closed := @extschema@.jss_closed_hours_body(problem, owner.days, string_to_array(owner.hours, ','),
                                                    string_to_array(owner.holidays, ',')::date[], owner.length, owner.since);
         END IF;
         missing := CASE WHEN owner.last IS NULL THEN closed ELSE closed - int8multirange(int8range(owner.first, owner.last)) END;
@@ -797,6 +805,7 @@ CREATE FUNCTION jss_assume_actuals(today jss_problems, run bigint) RETURNS void
 #variable_conflict use_column
 DECLARE
     source @extschema@.jss_runs := @extschema@.jss_scheduled_run(run);
+    ended tid[];
 BEGIN
     WITH planned AS (
         SELECT s.job, s.step, s.machine,
@@ -816,15 +825,21 @@ BEGIN
                    OVER (PARTITION BY p.job ORDER BY p.step) AS is_held_up
         FROM planned p LEFT JOIN reported a USING (job, step) LEFT JOIN taken t ON t.machine = p.machine
         LEFT JOIN @extschema@.jss_fixed_operations f ON (f.problem, f.job, f.step) = (today.problem, p.job, p.step)
+    ), written AS (
+        INSERT INTO @extschema@.jss_actuals (problem, job, step, machine, start_time, end_time, assumed)
+        SELECT today.problem, job, step, machine, start_time, CASE WHEN end_time <= today.earliest_start THEN end_time END, true
+        FROM judged
+        WHERE is_open AND NOT is_held_up AND start_time < today.earliest_start
+          AND (job, step) IN (SELECT job, step FROM @extschema@.jss_operations WHERE problem = today.problem)
+          AND machine IN (SELECT machine FROM @extschema@.jss_machines WHERE problem = today.problem)
+        ON CONFLICT (problem, job, step) DO UPDATE SET end_time = excluded.end_time
+        WHERE excluded.end_time >= jss_actuals.start_time AND jss_actuals.assumed
+        RETURNING ctid AS place, assumed
     )
-    INSERT INTO @extschema@.jss_actuals (problem, job, step, machine, start_time, end_time, assumed)
-    SELECT today.problem, job, step, machine, start_time, CASE WHEN end_time <= today.earliest_start THEN end_time END, true
-    FROM judged
-    WHERE is_open AND NOT is_held_up AND start_time < today.earliest_start
-      AND (job, step) IN (SELECT job, step FROM @extschema@.jss_operations WHERE problem = today.problem)
-      AND machine IN (SELECT machine FROM @extschema@.jss_machines WHERE problem = today.problem)
-    ON CONFLICT (problem, job, step) DO UPDATE SET end_time = excluded.end_time
-    WHERE excluded.end_time >= jss_actuals.start_time;
+    SELECT array_agg(place) INTO ended FROM written WHERE NOT assumed;
+
+    -- The trigger has taken these for reports.
+    UPDATE @extschema@.jss_actuals SET assumed = true WHERE ctid = ANY (ended);
 END $$;
 COMMENT ON FUNCTION jss_assume_actuals IS 'Internal: enters what a run has done by earliest_start, for the steps that have no report.';
 
@@ -849,7 +864,10 @@ BEGIN
     options := CASE WHEN published IS NULL THEN options - '{hold, change_cost}'::text[]
                     ELSE '{"hold": "8 hours"}' || options END;
 
-    IF moment::text ~ '^-?\d+$' THEN
+    IF pg_typeof(moment) = 'text'::regtype AND moment::text ~ '^20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('"%s" could be a date or a tick', moment),
+            HINT = 'Write a date as in 2027-01-12, or pass a tick as a number.';
+    ELSIF moment::text ~ '^-?\d+$' THEN
         now := moment::text::bigint;
     ELSE
         now := @extschema@.jss_ticks(problem, moment);
@@ -1012,7 +1030,8 @@ COMMENT ON COLUMN jss_bottlenecks.machine IS 'As jss_prices.machine.';
 COMMENT ON COLUMN jss_bottlenecks.resource IS 'As jss_prices.resource.';
 
 CREATE VIEW jss_work_list WITH (security_invoker) AS
-    SELECT p.problem, p.run, m.work_centre, d.machine, d.seq,
+    SELECT p.problem, p.run, m.work_centre, coalesce(a.machine, d.machine) AS machine,
+           CASE WHEN a.machine <> d.machine THEN 0 ELSE d.seq END AS seq,
            CASE WHEN a.job IS NOT NULL THEN 'running' ELSE coalesce(d.state, 'planned') END AS state,
            d.job, d.step, nullif(concat_ws(': ', j.description, t.description), '') AS description,
            j.quantity, d.resources AS people,
@@ -1022,18 +1041,18 @@ CREATE VIEW jss_work_list WITH (security_invoker) AS
     FROM jss_published p JOIN jss_runs r USING (run) JOIN jss_problems c ON c.problem = p.problem
     CROSS JOIN LATERAL (SELECT * FROM jss_dispatch_list WHERE run = r.run OFFSET 0) d
     CROSS JOIN LATERAL (SELECT * FROM jss_jobs WHERE (problem, job) = (p.problem, d.job) OFFSET 0) j
-    LEFT JOIN LATERAL (SELECT * FROM jss_machines WHERE (problem, machine) = (p.problem, d.machine) OFFSET 0) m ON true
     LEFT JOIN LATERAL (SELECT * FROM jss_steps WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) t ON true
     LEFT JOIN LATERAL (SELECT * FROM jss_actuals WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) a ON true
+    LEFT JOIN LATERAL (SELECT * FROM jss_machines WHERE (problem, machine) = (p.problem, coalesce(a.machine, d.machine)) OFFSET 0) m ON true
     WHERE a.end_time IS NULL AND d.state IS DISTINCT FROM 'done'
       AND (d.state IN ('planned', 'running') OR d.end_time > c.earliest_start)
-    ORDER BY p.problem, d.machine, d.seq;
+    ORDER BY p.problem, machine, seq;
 COMMENT ON VIEW jss_work_list IS 'Each machine''s steps in the published plan that have not been reported as done, to be printed.';
 COMMENT ON COLUMN jss_work_list.problem IS 'The problem''s name.';
 COMMENT ON COLUMN jss_work_list.run IS 'The published run.';
 COMMENT ON COLUMN jss_work_list.work_centre IS 'As jss_machines.work_centre.';
-COMMENT ON COLUMN jss_work_list.machine IS 'The machine''s name.';
-COMMENT ON COLUMN jss_work_list.seq IS 'As jss_schedule.seq.';
+COMMENT ON COLUMN jss_work_list.machine IS 'Where it is planned, or where its start is reported.';
+COMMENT ON COLUMN jss_work_list.seq IS 'As jss_schedule.seq; 0 if it runs elsewhere than planned.';
 COMMENT ON COLUMN jss_work_list.state IS 'planned, fixed, or running as soon as its start is reported.';
 COMMENT ON COLUMN jss_work_list.job IS 'The job''s name.';
 COMMENT ON COLUMN jss_work_list.step IS 'The step of the job''s route.';

@@ -10,7 +10,8 @@
 typedef struct Supply {
     JssStays absences;
     JssCalendar calendar;
-    double demand; /* from all running steps; one with several candidates counts in part */
+    double demand;   /* from all running steps; one with several candidates counts in part */
+    int skill_count; /* its rows of jss_needs */
 } Supply;
 
 typedef struct Timer {
@@ -166,13 +167,16 @@ typedef struct Offer {
     bool is_short;
     JssTime end;
     double demand; /* -1 for the one that has had the step */
+    int skill_count;
 } Offer;
 
 static bool is_better(Offer a, Offer b)
 {
     if (a.is_short != b.is_short)
         return b.is_short;
-    return a.end != b.end ? a.end < b.end : a.demand < b.demand;
+    if (a.end != b.end)
+        return a.end < b.end;
+    return a.demand != b.demand ? a.demand < b.demand : a.skill_count < b.skill_count;
 }
 
 /* NULL if the need is for the setup, or nobody ever comes back for it. */
@@ -193,7 +197,8 @@ static const JssNeedRow *choose(const Timer *timer, JssFact fact, JssCalendar ho
         time_step(timer, &fact, shared);
 
         Offer offer = {need, is_short(timer, &fact, shared, need), fact.end_time,
-                       had_it(document, &fact, need) ? -1 : supply_of(timer, need)->demand};
+                       had_it(document, &fact, need) ? -1 : supply_of(timer, need)->demand,
+                       supply_of(timer, need)->skill_count};
 
         if (offer.end <= JSS_MAX_TIME && (best.need == NULL || is_better(offer, best)))
             best = offer;
@@ -355,6 +360,8 @@ void jss_time_running_steps(const JssDocument *document, JssFacts *facts)
             steps[count++] = i;
             note_demand(&timer, &facts->items[i]);
         }
+    for (int r = 0; r < document->tables[JSS_NEEDS].count && count > 0; r++)
+        supply_of(&timer, &document->tables[JSS_NEEDS].needs[r])->skill_count++;
     jss_sort(host, steps, count, jss_began_earlier, facts->items);
     for (int first = 0, end = 0; first < count; first = end) {
         int64_t machine = facts->items[steps[first]].machine;

@@ -267,6 +267,9 @@ def test_the_foreman_sees_open_steps_in_local_time(shop):
         ("mill", "B", "planned", "gear", 30, "Ann", datetime(2127, 1, 6, 11)),
         ("saw", "B", "planned", "gear", 30, None, datetime(2127, 1, 6, 7)),
     ]
+    report(shop, ("B", 10, "mill", 425, None))
+    sql = "SELECT work_centre, machine, seq, job, step FROM jss_work_list LIMIT 1"
+    assert shop.execute(sql).fetchall() == [("mills", "mill", 0, "B", 10)]
 
 
 def test_load_is_set_against_the_open_hours_that_are_left(shop):
@@ -318,3 +321,33 @@ def test_a_works_gets_through_its_days(db):
     outcome = loop.simulate(loop.Works(db, loop.steady_works(50, 1), 1), 5, 0.2)
     assert len(outcome.changes) >= 8 and outcome.held_changes == 0
     assert {"out_of_order", "unreported"} <= outcome.warnings.keys()
+
+
+@pytest.mark.parametrize("name", ["Ann", "Zoe"])
+def test_a_running_step_leaves_the_more_versatile_free_whatever_their_names(shop, name):
+    shop.execute("INSERT INTO jss_resources VALUES ('p', %s), ('p', 'Bob')", [name])
+    shop.execute(
+        """INSERT INTO jss_needs (problem, machine, resource)
+           VALUES ('p', 'mill', %(name)s), ('p', 'mill 2', %(name)s), ('p', 'mill', 'Bob')""",
+        {"name": name},
+    )
+    report(shop, ("A", 10, "saw", 360, 420), ("A", 20, "mill", 420, None))
+    replan(shop, 430)
+    assert shop.value("SELECT resources FROM jss_plan WHERE state = 'running'") == "Bob"
+
+
+def test_a_compact_date_is_not_taken_for_a_tick(shop):
+    with pytest.raises(psycopg.errors.InvalidParameterValue, match="a date or a tick"):
+        shop.execute("SELECT jss_replan('p', '20270112')")
+    shop.execute("SELECT jss_replan('p', '30')")
+    assert shop.value("SELECT earliest_start FROM jss_problems WHERE problem = 'p'") == 30
+
+
+@pytest.mark.parametrize("change", ["remaining = 2000", "machine = 'mill 2'", "start_time = 425"])
+def test_changing_what_was_assumed_is_a_report_but_renaming_its_machine_is_not(shop, change):
+    replan(shop, 450, unreported="as_planned")
+    shop.execute("UPDATE jss_machines SET machine = 'band saw' WHERE machine = 'saw'")
+    assert shop.value("SELECT bool_and(assumed) FROM jss_actuals")
+    shop.execute(f"UPDATE jss_actuals SET {change} WHERE (job, step) = ('A', 20)")
+    replan(shop, 900, unreported="as_planned")
+    assert plan(shop)["A", 20][0] == "running"
