@@ -36,6 +36,7 @@ COMMENT ON COLUMN jss_operations.cost IS 'Added to the objective if the step run
 COMMENT ON COLUMN jss_operations.may_pause IS 'Whether its work may pause across a resumable downtime.';
 
 ALTER TABLE jss_precedences ADD before_step integer, ADD after_step integer;
+COMMENT ON TABLE jss_precedences IS 'after_job, or its after_step, starts at least lag ticks after before_job, or its before_step, ends.';
 COMMENT ON COLUMN jss_precedences.before_step IS 'The step of before_job that has to end; null for all.';
 COMMENT ON COLUMN jss_precedences.after_step IS 'The step of after_job that waits; null for all.';
 
@@ -71,6 +72,7 @@ COMMENT ON COLUMN jss_steps.description IS 'What is done. This is only shown.';
 
 ALTER TABLE jss_runs ADD operation_cost numeric;
 COMMENT ON COLUMN jss_runs.operation_cost IS 'The part of the value that the costs of operations make up; null in runs stored by 1.0.';
+COMMENT ON COLUMN jss_problems.objective IS 'What to minimize. The costs of setups and operations are added to it.';
 COMMENT ON COLUMN jss_runs.objective_value IS 'The job term plus the costs of setups and operations; null without a schedule.';
 
 ALTER TABLE jss_schedule ADD setup_start bigint, ADD next_step integer, ADD state text;
@@ -230,6 +232,7 @@ COMMENT ON COLUMN jss_assignments.during IS 'As jss_needs.during.';
 ALTER TABLE jss_schedule ADD resources text;
 COMMENT ON COLUMN jss_schedule.resources IS 'Its rows of jss_assignments, in words; null if it has none.';
 ALTER TABLE jss_prices ADD resource text;
+COMMENT ON TABLE jss_prices IS 'Lagrange multipliers: what one tick of a machine or a resource is worth in the objective; 0 without a row.';
 COMMENT ON COLUMN jss_prices.machine IS 'The machine''s name; or the resource''s, with a suffix if a machine has the same.';
 COMMENT ON COLUMN jss_prices.resource IS 'The resource of which one unit has this price; null for a machine.';
 
@@ -336,6 +339,8 @@ CREATE TABLE jss_actuals (
 CREATE INDEX jss_actuals_machine_idx ON jss_actuals (machine, problem) WHERE machine IS NOT NULL;
 COMMENT ON INDEX jss_actuals_machine_idx IS 'Finds the actuals of a machine that is renamed.';
 COMMENT ON TABLE jss_actuals IS 'What has happened on the floor. It may contradict the plan, the route and other rows.';
+COMMENT ON TABLE jss_fixed_operations IS 'Steps whose times are settled, and copied into every schedule. For what has happened, use jss_actuals.';
+COMMENT ON COLUMN jss_runs.options IS 'As given to the call, with the defaults of jss_replan.';
 COMMENT ON COLUMN jss_actuals.problem IS 'The problem''s name.';
 COMMENT ON COLUMN jss_actuals.job IS 'The job''s name.';
 COMMENT ON COLUMN jss_actuals.step IS 'The step of the job''s route.';
@@ -740,8 +745,9 @@ BEGIN ATOMIC
 END;
 
 COMMENT ON FUNCTION jss_import(text, text, text, jsonb) IS 'Makes a problem from a file''s text, or with the option replace refreshes its orders.';
-COMMENT ON FUNCTION jss_import(text, bytea, text, jsonb) IS 'The same from a file''s bytes, which may be an .xlsx workbook.';
+COMMENT ON FUNCTION jss_import(text, bytea, text, jsonb) IS 'Makes a problem from a file''s bytes, which may be an .xlsx workbook.';
 
+COMMENT ON FUNCTION jss_explain IS 'Why a job ends when it does: an unbroken chain of links up to its end. With the option summary, where its time goes.';
 COMMENT ON FUNCTION jss_gantt IS 'A run''s Gantt chart, as SVG. The options are from, to, machines and compare.';
 COMMENT ON FUNCTION jss_report IS 'A run''s planning board, as one self-contained HTML page. The options are from, to, machines and compare.';
 
@@ -901,10 +907,10 @@ CREATE FUNCTION jss_replan(problem text, now bigint, time_limit interval DEFAULT
                            workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')
     RETURNS SETOF jss_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_replan';
 COMMENT ON FUNCTION jss_replan(text, timestamptz, interval, integer, boolean, jsonb) IS 'Moves earliest_start to now, renews the shifts, and solves from the published run, whose next 8 hours hold.';
-COMMENT ON FUNCTION jss_replan(text, timestamp, interval, integer, boolean, jsonb) IS 'The same, at a time in the problem''s time zone.';
-COMMENT ON FUNCTION jss_replan(text, date, interval, integer, boolean, jsonb) IS 'The same, at 00:00 on a date in the problem''s time zone.';
-COMMENT ON FUNCTION jss_replan(text, text, interval, integer, boolean, jsonb) IS 'The same, at a tick or a time given as text.';
-COMMENT ON FUNCTION jss_replan(text, bigint, interval, integer, boolean, jsonb) IS 'The same, at a tick.';
+COMMENT ON FUNCTION jss_replan(text, timestamp, interval, integer, boolean, jsonb) IS 'Replans from the published run, at a time in the problem''s time zone.';
+COMMENT ON FUNCTION jss_replan(text, date, interval, integer, boolean, jsonb) IS 'Replans from the published run, at 00:00 on a date in the problem''s time zone.';
+COMMENT ON FUNCTION jss_replan(text, text, interval, integer, boolean, jsonb) IS 'Replans from the published run, at a tick or a time given as text.';
+COMMENT ON FUNCTION jss_replan(text, bigint, interval, integer, boolean, jsonb) IS 'Replans from the published run, at a tick.';
 
 CREATE TYPE jss_quotation AS (job text, completion_time bigint, completes_at timestamptz, run bigint);
 COMMENT ON TYPE jss_quotation IS 'When a job can end.';
@@ -921,7 +927,7 @@ COMMENT ON FUNCTION jss_quote IS 'The earliest end found for a job, while no oth
 CREATE TYPE jss_finding AS (severity text, kind text, job text, step integer, machine text, message text);
 COMMENT ON TYPE jss_finding IS 'Something that is wrong with a problem, or that a planner must know of it.';
 COMMENT ON COLUMN jss_finding.severity IS 'error if it would stop a solve, and otherwise warning.';
-COMMENT ON COLUMN jss_finding.kind IS 'As jss_warnings.kind; for an error contradiction, unknown_name or out_of_range.';
+COMMENT ON COLUMN jss_finding.kind IS 'As jss_warnings.kind; for an error contradiction, unknown_name, duplicate, invalid_value or out_of_range.';
 COMMENT ON COLUMN jss_finding.job IS 'The job that it concerns, if any.';
 COMMENT ON COLUMN jss_finding.step IS 'The step that it concerns, if any.';
 COMMENT ON COLUMN jss_finding.machine IS 'The machine that it concerns, if any.';

@@ -38,7 +38,7 @@ def test_the_tutorial_tells_what_happens(server, db):
     assert [db.value(ends, job) for job in ("WO-3", "RUSH")] == ["Wed 07:45", "Wed 10:45"]
     assert db.execute("SELECT * FROM jss_check(3)").fetchall() == []
     assert db.value("SELECT ends FROM quote") == "2027-01-14 13:00:00+01"
-    assert with_second_mill < broken < rushed
+    assert with_second_mill == 0 < broken < rushed
 
 
 def test_the_recipes_for_routings_give_what_they_say(server, db):
