@@ -218,8 +218,8 @@ function pressKey(event) {
         Home: showNextDays, 0: () => showSpan(plan.span),
     };
     const action = anywhere[event.key] || (!byId("chart").hidden && onChart[event.key]);
-    const isTyping = target instanceof Element &&
-        target.closest("dialog, select, input:not([type=checkbox])");
+    const isTyping = target instanceof Element && target.closest(
+        `dialog, input:not([type=checkbox])${event.key.length > 1 ? ", select" : ""}`);
 
     if (action && !isTyping && !event.ctrlKey && !event.metaKey && !event.altKey) {
         event.preventDefault();

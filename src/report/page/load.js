@@ -66,19 +66,28 @@ export function daysWithin({ start, end }) {
     return plan.periods.flatMap((day, i) => i > 0 && day.start < end && day.end > start ? i : []);
 }
 
+/** @returns {number[]} the periods in which any machine is open, other than a supplier */
+function listWorkingDays() {
+    const limited = plan.lanes.filter((lane) => !lane.isResource && lane.capacity !== null);
+
+    return daysWithin(plan.periods[0]).filter((day) =>
+        limited.length === 0 || limited.some((lane) => lane.loads[day]));
+}
+
 /**
  * The load of the whole plan would pass over what is full for a week and then idle. So each day
  * counts by the fourth power of its load: one that is full as much as 16 that are half full.
  * @returns {(Centre & {fullDays: number[], share: number}) | undefined} a work centre or a resource
  */
 export function findBottleneck() {
-    const days = hasClock() ? daysWithin(plan.periods[0]) : [0];
+    const days = hasClock() ? listWorkingDays() : [0];
 
     return [...listCentres(false), ...listCentres(true)].map(({ name, lanes }) => {
-        const size = lanes[0].isResource ? Number(lanes[0].capacity) : lanes.length;
+        const open = days.map((day) => Number(loadOf(lanes, [day]).open));
+        const longest = Math.max(...open);
         const fullDays = days.filter((day) => Number(shareOf(lanes, [day])) >= FULL);
-        const strain = days.reduce((sum, day) => sum +
-            Number(shareOf(lanes, [day])) ** 4 * Number(loadOf(lanes, [day]).open) / size, 0);
+        const strain = days.reduce((sum, day, i) =>
+            sum + Number(shareOf(lanes, [day])) ** 4 * open[i] / (longest || 1), 0);
 
         return { name, lanes, fullDays, strain, share: Number(shareOf(lanes, [0])) };
     }).filter(({ share }) => share > 0).sort((a, b) => b.strain - a.strain)[0];
@@ -156,9 +165,6 @@ function listDailyLoad(centres) {
  */
 export function makeLoadTable(view) {
     const machines = plan.lanes.filter((lane) => !lane.isResource);
-    const limited = machines.filter((lane) => lane.capacity !== null);
-    const days = daysWithin(plan.periods[0]).filter((day) =>
-        limited.length === 0 || limited.some((lane) => lane.loads[day]));
     /** @type {[string, Centre[]][]} */
     const views = [
         ["work centres", listCentres(false)],
@@ -179,7 +185,8 @@ export function makeLoadTable(view) {
                 title: "Setups", classes: ".number", value: ({ lanes }) => loadOf(lanes, [0]).setup,
                 show: ({ lanes }) => hoursText(loadOf(lanes, [0]).setup),
             },
-            ...days.map((day) => loadColumn(formatTime(plan.periods[day].start, "%a %d %b"), day)),
+            ...listWorkingDays().map((day) =>
+                loadColumn(formatTime(plan.periods[day].start, "%a %d %b"), day)),
         ],
     }, view);
 }

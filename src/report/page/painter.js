@@ -37,16 +37,19 @@ export function fitText(text, room, keepsEnd) {
 
     const letters = [...text];
     const number = keepsEnd && /\d+$/.exec(text);
-    const count = Math.floor(letters.length * (room - textWidth("\u2026")) / textWidth(text));
 
     if (number && number[0].length > 1 && textWidth(number[0]) <= room) {
         return number[0];
     }
-    if (count < 3) {
-        return "";
+    for (let count = Math.floor(letters.length * room / textWidth(text)); count >= 3; count--) {
+        const part = keepsEnd ? `\u2026${letters.slice(-count).join("")}`
+            : `${letters.slice(0, count).join("")}\u2026`;
+
+        if (textWidth(part) <= room) {
+            return part;
+        }
     }
-    return keepsEnd ? `\u2026${letters.slice(-count).join("")}`
-        : `${letters.slice(0, count).join("")}\u2026`;
+    return "";
 }
 
 /**

@@ -31,7 +31,7 @@ function drawHistory() {
     painter.text(LAYER.words, "", left, top + height + 16, "0");
     painter.text(LAYER.words, "end", left + width, top + height + 16,
         `${seconds.toPrecision(3)} s`);
-    return levels.length > 0 ? painter.finish() : null;
+    return history.length > 1 && levels.length > 0 ? painter.finish() : null;
 }
 
 /** @returns {HTMLElement[]} */
