@@ -81,6 +81,7 @@ class Session(psycopg.Connection):
 
 class Server:
     def __init__(self, settings="", primary=None, stage=STAGE):
+        self.template = None
         self.folder = Path(tempfile.mkdtemp(prefix="jss.", dir="/tmp"))
         self.data, self.log = self.folder / "data", self.folder / "log"
         if os.geteuid() == 0:
@@ -136,14 +137,24 @@ class Server:
 
     def create_database(self, name="shop", clauses=""):
         """A fresh database with the problems `hard` and `tiny`."""
+        copying = self.template and not clauses and f"TEMPLATE {self.template}"
         with self.connect("postgres") as admin:
             admin.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
-            admin.execute(f"CREATE DATABASE {name} {clauses}")
+            admin.execute(f"CREATE DATABASE {name} {copying or clauses}")
         session = self.connect(name)
-        session.execute("CREATE EXTENSION jss")
-        session.load("hard", HARD)
-        session.load("tiny", TINY)
+        if not copying:
+            session.execute("CREATE EXTENSION jss")
+            session.load("hard", HARD)
+            session.load("tiny", TINY)
         return session
+
+    def with_template(self):
+        """For a server that makes many databases, as copying one takes a quarter of the time."""
+        self.create_database("pattern").close()
+        with self.connect("postgres") as admin:
+            admin.execute("ALTER DATABASE pattern ALLOW_CONNECTIONS false")
+        self.template = "pattern"
+        return self
 
     def destroy(self):
         if (self.data / "postmaster.pid").exists():
@@ -156,7 +167,7 @@ class Server:
 
 @pytest.fixture(scope="session")
 def server():
-    server = Server("max_prepared_transactions = 2")
+    server = Server("max_prepared_transactions = 2").with_template()
     yield server
     server.destroy()
 

@@ -59,7 +59,7 @@ class Node:
 
 @pytest.fixture(scope="module")
 def others():
-    servers = [Server(), Server()]
+    servers = [Server().with_template(), Server().with_template()]
     yield servers
     for server in servers:
         server.destroy()
