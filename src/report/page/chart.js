@@ -279,6 +279,7 @@ function connectTools() {
 /** @returns {void} */
 export function openChart() {
     const bottleneck = findBottleneck();
+    const isShort = !hasClock() || (plan.span.end - plan.span.start) * plan.tick <= 14 * DAY;
 
     if (plan.lanes.length > MOST_OPEN_LANES) {
         chart.folded = new Set(plan.groups.filter((group) => canFold(group) &&
@@ -299,6 +300,6 @@ export function openChart() {
     byId("next-days").textContent = hasClock() ? "Next days" : "Start";
     connectTools();
     relayChart();
-    showSpan(plan.isCropped ? plan.span : findNextDays(chart.frame.scale));
+    showSpan(plan.isCropped && isShort ? plan.span : findNextDays(chart.frame.scale));
     drawChart();
 }
