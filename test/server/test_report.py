@@ -282,6 +282,14 @@ def test_print_gives_the_chart_of_the_chosen_days_and_a_list_for_each_machine(bo
     assert [page.split()[0] for page in lists] == ["mill-10", "saw"]
 
 
+def test_a_last_step_without_work_is_on_its_list(blank, db):
+    shop = one_step(5)
+    shop["operations"].append({"job": "A", "step": 2, "machine": "idle", "duration": 0})
+    db.load("p", shop)
+    blank.open(db, db.value("SELECT run FROM jss_solve('p')")).click("#tabs button", "Dispatch")
+    assert [row[:3] for row in blank.rows()] == [["M", "A", "1"], ["idle", "A", "2"]]
+
+
 def test_options_narrow_the_report_and_it_says_so(blank, week):
     board = blank.open(
         week, week.tuesday, machines=["saw"], **{"from": "2027-03-23", "to": "2027-03-24"}

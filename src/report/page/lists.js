@@ -17,7 +17,8 @@ import { endText } from "./time.js";
 export function listWork(lane, span) {
     return lane.isResource ? [] : lane.bars.map((bar) => bar.step).filter((step) =>
         step.mark !== "done" && (step.mark !== "fixed" || step.end > plan.now) &&
-        step.setup.start < span.end && Math.max(step.end, step.start + 1) > span.start);
+        Math.min(step.setup.start, step.end - 1) < span.end &&
+        Math.max(step.end, step.start + 1) > span.start);
 }
 
 /** @returns {import("./table.js").Column<Step>[]} */
