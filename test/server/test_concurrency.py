@@ -163,7 +163,12 @@ def test_a_rename_takes_along_a_run_that_is_not_committed_yet(db, start, call, b
         db.execute(f"SELECT {call}('tiny')")
         sql = "UPDATE jss_problems SET problem = 'new' WHERE problem = 'tiny'"
         rename = start(sql, before).held_up()
-    rename.finish()
+    try:
+        rename.finish()
+    except psycopg.errors.SerializationFailure:
+        # The runner has changed the run at the same moment, and the manual says to try again.
+        assert before and call == "jss_submit"
+        db.execute(sql)
     assert db.await_end(1) == "optimal"
     assert db.execute("SELECT problem, run FROM jss_published").fetchall() == [("new", 1)]
 
