@@ -113,7 +113,7 @@ static const JssOption *find_option(JssHost *host, const JssMethod *method, cons
              NULL,
              jss_format(host,
                         "Method \"%s\" takes %s. The view jss_options describes them. Every solve "
-                        "also takes %s.",
+                        "also takes %s. Only jss_replan takes unreported, submit, method, seed.",
                         method->name, own, planning));
 }
 
