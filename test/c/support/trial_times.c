@@ -30,13 +30,13 @@ static Tick tick_at(const Trial *trial, int i, Phase phase, int64_t time)
     const JssRows *rows = &trial->document->tables[JSS_DOWNTIMES];
     Tick tick = WORKING;
 
-    for (const JssNeedRow *const *need = trial->taken[i]; *need; need++)
-        if (is_needed_for(trial, *need, phase) && present_at(trial, (*need)->resource, time) <= 0)
-            tick = PAUSED;
     for (const JssDowntimeRow *row = rows->downtimes; row < rows->downtimes + rows->count; row++)
         if (row->machine == trial->plan.schedule[i].machine && row->start_time <= time &&
             time < row->end_time && tick != CLOSED)
             tick = row->resumable ? PAUSED : CLOSED;
+    for (const JssNeedRow *const *need = trial->taken[i]; *need && tick == WORKING; need++)
+        if (present_at(trial, (*need)->resource, time) <= 0 && is_needed_for(trial, *need, phase))
+            tick = PAUSED;
     return tick;
 }
 
