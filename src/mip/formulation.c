@@ -204,8 +204,9 @@ static double handover_size(const JssProblem *problem, int choice)
     return size;
 }
 
-double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
-                            JssValue limit, const JssFreedom *freedom)
+double jss_formulation_size(JssHost *host, const JssProblem *problem,
+                            const JssFormulationKind *kind, JssValue limit,
+                            const JssFreedom *freedom)
 {
     JssMark mark = jss_mark(host);
     const JssFormulation *formulation = set_windows(host, problem, limit, freedom);
@@ -233,12 +234,10 @@ double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormula
 
         if (jss_has(problem, JSS_HAS_SETUP_TIMES))
             per_pair += 16 * downtimes;
-        size += pairs * per_pair * (kind == JSS_POSITION_VARIABLES ? count : 1) +
+        size += kind->size(formulation, choices, count, pairs * per_pair) +
                 count * (8 + 16 * downtimes);
         for (int i = 0; i < count; i++)
             size += handover_size(problem, choices[i]);
-        if (kind == JSS_TIME_INDEXED)
-            size += jss_time_index_size(formulation, choices, count);
         jss_work(host, 1 + count);
     }
     jss_free_since(host, mark);
@@ -268,8 +267,9 @@ static double find_margin(const JssFormulation *formulation)
     return 10 * RELATIVE_ERROR * size;
 }
 
-JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
-                              JssValue limit, const JssFreedom *freedom)
+JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem,
+                              const JssFormulationKind *kind, JssValue limit,
+                              const JssFreedom *freedom)
 {
     JssFormulation *formulation = set_windows(host, problem, limit, freedom);
     int32_t *choices = JSS_NEW(host, int32_t, problem->choice_count);
@@ -289,18 +289,15 @@ JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormu
     if (formulation->program->is_contradictory)
         return formulation;
     jss_add_job_costs(formulation);
-    if (kind == JSS_TIME_INDEXED)
-        jss_add_time_index(formulation);
+    if (kind->begin)
+        kind->begin(formulation);
     for (int m = 0; m < problem->machine_count; m++) {
         int count = list_open_choices(formulation, m, choices);
 
         if (problem->machines[m].kind != JSS_SINGLE)
             jss_share_station(formulation, m, choices, count);
-        else if (kind == JSS_POSITION_VARIABLES)
-            jss_order_by_position(formulation, m, choices, count);
-        else if (kind == JSS_PRECEDENCE_VARIABLES ||
-                 !jss_time_index_suffices(formulation, m, choices, count))
-            jss_order_by_precedence(formulation, m, choices, count);
+        else
+            kind->order(formulation, m, choices, count);
     }
     jss_share_resources(formulation);
     formulation->margin = find_margin(formulation);

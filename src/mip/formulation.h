@@ -1,5 +1,5 @@
 /*
- * A problem as a mixed-integer program. All three formulations share the times, the choices of
+ * A problem as a mixed-integer program. All formulations share the times, the choices of
  * machines and the objective, and differ in how they order each machine's operations.
  *
  * Every big M comes from time windows, and those from a limit on the value. An optimal schedule
@@ -14,12 +14,6 @@
 #include "schedule/alone.h"
 #include "schedule/schedule.h"
 #include "schedule/team.h"
-
-typedef enum JssFormulationKind {
-    JSS_PRECEDENCE_VARIABLES,
-    JSS_POSITION_VARIABLES,
-    JSS_TIME_INDEXED
-} JssFormulationKind;
 
 /*
  * For precedence variables: what may differ from a schedule. Operations outside its queues stay
@@ -86,6 +80,18 @@ typedef struct JssFormulation {
     int pair_capacity;
 } JssFormulation;
 
+/* How a formulation keeps the operations of a machine apart. It gets the machine's open choices. */
+typedef struct JssFormulationKind {
+    void (*begin)(JssFormulation *formulation); /* before any machine; may be NULL */
+    void (*order)(JssFormulation *formulation, int machine, const int32_t *choices, int count);
+
+    /* Its coefficients, given those that precedence variables would have. */
+    double (*size)(const JssFormulation *formulation, const int32_t *choices, int count,
+                   double by_precedence);
+} JssFormulationKind;
+
+extern const JssFormulationKind jss_precedence_variables;
+
 #define JSS_FORMULATION_FEATURES                                                                   \
     JSS_RESOURCE_BUT(JSS_HAS_CREWS | JSS_HAS_ABSENCES | JSS_HAS_BATCHES)
 
@@ -96,12 +102,14 @@ const char *jss_needs_obstacle(const JssProblem *problem);
 JssValue jss_value_grain(JssHost *host, const JssProblem *problem);
 
 /* At most how many coefficients the program would have, without building it. */
-double jss_formulation_size(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
-                            JssValue limit, const JssFreedom *freedom);
+double jss_formulation_size(JssHost *host, const JssProblem *problem,
+                            const JssFormulationKind *kind, JssValue limit,
+                            const JssFreedom *freedom);
 
 /* A program that has an optimal schedule as a solution, if its value is at most `limit`. */
-JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem, JssFormulationKind kind,
-                              JssValue limit, const JssFreedom *freedom);
+JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem,
+                              const JssFormulationKind *kind, JssValue limit,
+                              const JssFreedom *freedom);
 
 /* Adds a row that cuts off every solution above the limit. */
 void jss_cut_off(JssFormulation *formulation, JssValue limit);

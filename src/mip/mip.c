@@ -34,13 +34,6 @@ typedef struct Attempt {
     JssTimetable decoded;
 } Attempt;
 
-static JssFormulationKind kind_of(const JssMethod *method)
-{
-    if (method == &jss_mip_method)
-        return JSS_PRECEDENCE_VARIABLES;
-    return method == &jss_mip_position_method ? JSS_POSITION_VARIABLES : JSS_TIME_INDEXED;
-}
-
 void jss_require_tractable(const JssSearch *search, double size)
 {
     if (size > JSS_MAX_COEFFICIENTS)
@@ -90,7 +83,7 @@ static JssValue find_start(JssSearch *search)
     return jss_min(search->best.value, JSS_NO_VALUE / 2);
 }
 
-static void run(JssSearch *search, JssFormulationKind kind)
+void jss_solve_program(JssSearch *search, const JssFormulationKind *kind)
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
@@ -122,19 +115,9 @@ static void run(JssSearch *search, JssFormulationKind kind)
                                            take_bound, &attempt});
 }
 
-static void run_precedence(JssSearch *search)
+static void run(JssSearch *search)
 {
-    run(search, JSS_PRECEDENCE_VARIABLES);
-}
-
-static void run_position(JssSearch *search)
-{
-    run(search, JSS_POSITION_VARIABLES);
-}
-
-static void run_time_indexed(JssSearch *search)
-{
-    run(search, JSS_TIME_INDEXED);
+    jss_solve_program(search, &jss_precedence_variables);
 }
 
 /* A comment ends at the end of its line, so a name must not contain one. */
@@ -174,8 +157,7 @@ const char *jss_export_mip(JssSearch *search, const JssMethod *method, const Jss
     const JssProblem *problem = search->problem;
     JssText text = jss_text_create(host);
 
-    if (method != &jss_mip_method && method != &jss_mip_position_method &&
-        method != &jss_mip_time_indexed_method)
+    if (method->formulation == NULL)
         jss_fail(host, JSS_ERROR_ARGUMENT,
                  jss_format(host, "method \"%s\" has no single program for problem \"%s\"",
                             method->name, host->subject),
@@ -184,9 +166,9 @@ const char *jss_export_mip(JssSearch *search, const JssMethod *method, const Jss
     JssValue limit = problem->op_count > 0 ? find_start(search) : problem->least_job_term;
 
     jss_require_tractable(search,
-                          jss_formulation_size(host, problem, kind_of(method), limit, NULL));
+                          jss_formulation_size(host, problem, method->formulation, limit, NULL));
 
-    JssFormulation *formulation = jss_formulate(host, problem, kind_of(method), limit, NULL);
+    JssFormulation *formulation = jss_formulate(host, problem, method->formulation, limit, NULL);
     JssValue constant = problem->base_value + (problem->op_count > 0 ? 0 : problem->least_job_term);
 
     jss_text_add(&text,
@@ -202,34 +184,16 @@ const char *jss_export_mip(JssSearch *search, const JssMethod *method, const Jss
     return text.data;
 }
 
-static const JssOption *const options[] = {&relax_option, NULL};
+const JssOption *const jss_mip_options[] = {&relax_option, NULL};
 
 const JssMethod jss_mip_method = {
     .name = "mip",
     .summary = "A mixed-integer program with precedence variables, for proofs in small shops.",
     .accepts = "every problem without crews, absences or batches, up to a program of 1,000,000 "
                "coefficients",
-    .options = options,
+    .options = jss_mip_options,
     .features = JSS_FORMULATION_FEATURES,
     .obstacle = jss_needs_obstacle,
-    .run = run_precedence,
-};
-
-const JssMethod jss_mip_position_method = {
-    .name = "mip_position",
-    .summary = "A mixed-integer program with position variables.",
-    .accepts = "as mip, but no real routings, needs or operations of zero duration",
-    .options = options,
-    .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS),
-    .run = run_position,
-};
-
-const JssMethod jss_mip_time_indexed_method = {
-    .name = "mip_time_indexed",
-    .summary =
-        "A mixed-integer program with a variable for each start time, and a strong LP bound.",
-    .accepts = "as mip, but no real routings, needs, downtimes or operations of zero duration",
-    .options = options,
-    .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES),
-    .run = run_time_indexed,
+    .formulation = &jss_precedence_variables,
+    .run = run,
 };

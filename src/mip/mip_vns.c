@@ -197,7 +197,7 @@ static double solve_step(Walker *walker, Step step)
     JssMark mark = jss_mark(search->host);
     JssFreedom freedom = freedom_of(walker, step);
     JssValue limit = jss_schedule_value(walker->current) - walker->grain;
-    double size = jss_formulation_size(search->host, search->problem, JSS_PRECEDENCE_VARIABLES,
+    double size = jss_formulation_size(search->host, search->problem, &jss_precedence_variables,
                                        limit, &freedom);
 
     walker->is_improved = false;
@@ -205,7 +205,7 @@ static double solve_step(Walker *walker, Step step)
         return size;
     walker->found.value = limit + 1;
     walker->formulation =
-        jss_formulate(search->host, search->problem, JSS_PRECEDENCE_VARIABLES, limit, &freedom);
+        jss_formulate(search->host, search->problem, &jss_precedence_variables, limit, &freedom);
     if (step.kind == LPC)
         limit_position_changes(walker, step.size);
     else if (step.kind == LBR)
@@ -303,7 +303,7 @@ static void refuse_if_too_large(Walker *walker, Step step)
 
     if (search->settings->worker == 0 && search->bound < search->best.value)
         jss_require_tractable(search, jss_formulation_size(search->host, search->problem,
-                                                           JSS_PRECEDENCE_VARIABLES,
+                                                           &jss_precedence_variables,
                                                            search->best.value, &freedom));
 }
 

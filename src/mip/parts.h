@@ -70,11 +70,9 @@ void jss_require_work(const JssFormulation *formulation, JssCondition condition,
 void jss_add_precedence(JssFormulation *formulation, JssCondition condition, int first, int second,
                         JssTime setup, bool may_touch);
 
-/* Each orders the open choices of one machine. */
+/* precedence.c: orders the open choices of one machine. */
 void jss_order_by_precedence(JssFormulation *formulation, int machine, const int32_t *choices,
                              int count);
-void jss_order_by_position(JssFormulation *formulation, int machine, const int32_t *choices,
-                           int count);
 
 /* stations.c: keeps them within a station's room instead. */
 void jss_share_station(JssFormulation *formulation, int machine, const int32_t *choices, int count);
@@ -101,11 +99,5 @@ static inline JssMoment jss_constant_moment(const JssFormulation *formulation, J
 /* Whether a machine's rules depend on which operations are direct neighbours. */
 bool jss_needs_successors(const JssFormulation *formulation, int machine, const int32_t *choices,
                           int count);
-
-/* time_indexed.c: adds capacity for all machines. Some need precedence variables besides. */
-void jss_add_time_index(JssFormulation *formulation);
-double jss_time_index_size(const JssFormulation *formulation, const int32_t *choices, int count);
-bool jss_time_index_suffices(const JssFormulation *formulation, int machine, const int32_t *choices,
-                             int count);
 
 #endif

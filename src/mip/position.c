@@ -2,6 +2,7 @@
  * Position variables (Wagner; Lange's MF2): a binary for each operation and place in the queue.
  * Unlike the printed MF2, it also ties two adjacent operations of one job, so no order is lost.
  */
+#include "mip/mip.h"
 #include "mip/parts.h"
 
 /* A start for each place. It adds no rule, but lets the LP see that work adds up. */
@@ -38,8 +39,8 @@ static void add_place_times(const JssFormulation *formulation, const int32_t *ch
     }
 }
 
-void jss_order_by_position(JssFormulation *formulation, int machine, const int32_t *choices,
-                           int count)
+static void order_by_position(JssFormulation *formulation, int machine, const int32_t *choices,
+                              int count)
 {
     JssProgram *program = formulation->program;
     JssLiteral *places =
@@ -74,3 +75,28 @@ void jss_order_by_position(JssFormulation *formulation, int machine, const int32
     }
     add_place_times(formulation, choices, count, places);
 }
+
+static double size_of(const JssFormulation *formulation, const int32_t *choices, int count,
+                      double by_precedence)
+{
+    (void)formulation;
+    (void)choices;
+    return by_precedence * count;
+}
+
+static const JssFormulationKind kind = {.order = order_by_position, .size = size_of};
+
+static void run(JssSearch *search)
+{
+    jss_solve_program(search, &kind);
+}
+
+const JssMethod jss_mip_position_method = {
+    .name = "mip_position",
+    .summary = "A mixed-integer program with position variables.",
+    .accepts = "as mip, but no real routings, needs or operations of zero duration",
+    .options = jss_mip_options,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS),
+    .formulation = &kind,
+    .run = run,
+};

@@ -219,3 +219,15 @@ void jss_order_by_precedence(JssFormulation *formulation, int machine, const int
     if (links.list)
         balance_links(formulation, &links, choices, count);
 }
+
+static double size_of(const JssFormulation *formulation, const int32_t *choices, int count,
+                      double by_precedence)
+{
+    (void)formulation;
+    (void)choices;
+    (void)count;
+    return by_precedence;
+}
+
+const JssFormulationKind jss_precedence_variables = {.order = jss_order_by_precedence,
+                                                     .size = size_of};

@@ -6,6 +6,7 @@
  * rows for every pair and time assume the triangle inequality, so precedence variables take care
  * of the rest of the setups instead.
  */
+#include "mip/mip.h"
 #include "mip/parts.h"
 
 typedef struct Index {
@@ -119,7 +120,7 @@ static double count_starts(const JssFormulation *formulation, int choice)
                     1);
 }
 
-double jss_time_index_size(const JssFormulation *formulation, const int32_t *choices, int count)
+static double index_size(const JssFormulation *formulation, const int32_t *choices, int count)
 {
     const JssProblem *problem = formulation->problem;
     JssSpan span = times_to_check(formulation, choices, count);
@@ -156,7 +157,7 @@ static void add_capacity(const Index *index, const JssMachine *machine)
     }
 }
 
-void jss_add_time_index(JssFormulation *formulation)
+static void add_index(JssFormulation *formulation)
 {
     const JssProblem *problem = formulation->problem;
     Index index = {formulation,
@@ -175,8 +176,8 @@ void jss_add_time_index(JssFormulation *formulation)
         add_capacity(&index, &problem->machines[m]);
 }
 
-bool jss_time_index_suffices(const JssFormulation *formulation, int machine, const int32_t *choices,
-                             int count)
+static bool index_suffices(const JssFormulation *formulation, int machine, const int32_t *choices,
+                           int count)
 {
     const JssProblem *problem = formulation->problem;
 
@@ -190,3 +191,34 @@ bool jss_time_index_suffices(const JssFormulation *formulation, int machine, con
     return !jss_has(problem, JSS_HAS_SETUPS) &&
            jss_range_is_empty(problem->machines[machine].holds);
 }
+
+static void order_if_needed(JssFormulation *formulation, int machine, const int32_t *choices,
+                            int count)
+{
+    if (!index_suffices(formulation, machine, choices, count))
+        jss_order_by_precedence(formulation, machine, choices, count);
+}
+
+static double size_of(const JssFormulation *formulation, const int32_t *choices, int count,
+                      double by_precedence)
+{
+    return by_precedence + index_size(formulation, choices, count);
+}
+
+static const JssFormulationKind kind = {add_index, order_if_needed, size_of};
+
+static void run(JssSearch *search)
+{
+    jss_solve_program(search, &kind);
+}
+
+const JssMethod jss_mip_time_indexed_method = {
+    .name = "mip_time_indexed",
+    .summary =
+        "A mixed-integer program with a variable for each start time, and a strong LP bound.",
+    .accepts = "as mip, but no real routings, needs, downtimes or operations of zero duration",
+    .options = jss_mip_options,
+    .features = JSS_CLASSIC_BUT(JSS_HAS_ZERO_DURATIONS | JSS_HAS_DOWNTIMES),
+    .formulation = &kind,
+    .run = run,
+};

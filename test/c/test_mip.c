@@ -56,16 +56,16 @@ static void judge_program(const JssDocument *document, JssSearch *search, int ki
         MOST_NODES = 150
     };
     const JssProblem *problem = search->problem;
+    const JssFormulationKind *formulation =
+        jss_methods[jss_find_method(search->host, formulations[kind])]->formulation;
     JssValue limit =
         jss_search_has_schedule(search) ? search->best.value + seed % 3 : JSS_NO_VALUE / 2;
-    double size =
-        jss_formulation_size(search->host, problem, (JssFormulationKind)kind, limit, NULL);
+    double size = jss_formulation_size(search->host, problem, formulation, limit, NULL);
 
     if (size > 30000)
         return;
 
-    Proof proof = {search,
-                   jss_formulate(search->host, problem, (JssFormulationKind)kind, limit, NULL),
+    Proof proof = {search, jss_formulate(search->host, problem, formulation, limit, NULL),
                    JSS_NO_VALUE, 0};
     JssValue best = optimum.exists
                         ? (JssValue)(optimum.value / problem->value_unit) - problem->base_value
@@ -184,7 +184,7 @@ static void a_glpk_error_is_an_ordinary_error(void **state)
     const JssDocument *document = taillard_shop(*state, 4, 4, 5, 6, "total_tardiness", "0 - 1");
     JssSearch *search = start_search(document, 1);
     JssProgram *program =
-        jss_formulate(*state, search->problem, JSS_PRECEDENCE_VARIABLES, search->best.value, NULL)
+        jss_formulate(*state, search->problem, &jss_precedence_variables, search->best.value, NULL)
             ->program;
 
     program->terms[1].column = program->terms[0].column;
@@ -200,7 +200,7 @@ static void glpk_keeps_to_the_memory_limit(void **state)
     JssHost *host = *state;
     JssSearch *search = start_search(taillard_shop(host, 40, 6, 5, 6, "total_tardiness", ""), 1);
     const JssProgram *program =
-        jss_formulate(host, search->problem, JSS_PRECEDENCE_VARIABLES, search->best.value, NULL)
+        jss_formulate(host, search->problem, &jss_precedence_variables, search->best.value, NULL)
             ->program;
 
     host->memory_limit = host->memory_used + 1500000;
@@ -234,7 +234,9 @@ static void a_cancel_inside_the_root_lp_frees_glpk(void **state)
     JssMark mark = jss_mark(host);
     JssSearch *search = start_search(taillard_shop(host, 5, 4, 5, 6, "total_tardiness", ""), 1);
     const JssProgram *program =
-        jss_formulate(host, search->problem, JSS_TIME_INDEXED, search->best.value, NULL)->program;
+        jss_formulate(host, search->problem, jss_mip_time_indexed_method.formulation,
+                      search->best.value, NULL)
+            ->program;
 
     plain_poll = host->poll;
     host->poll = cancel_in_simplex;
@@ -261,7 +263,7 @@ static void an_error_in_the_tree_leaves_through_the_error_hook(void **state)
     JssMark mark = jss_mark(host);
     JssSearch *search = start_search(document, 1);
     const JssProgram *program =
-        jss_formulate(host, search->problem, JSS_PRECEDENCE_VARIABLES, search->best.value, NULL)
+        jss_formulate(host, search->problem, &jss_precedence_variables, search->best.value, NULL)
             ->program;
 
     jss_search_keep_open(search);

@@ -73,6 +73,7 @@ typedef struct JssMethod {
     /* The size of the host's workshop that it wants, if any. */
     size_t (*workshop_size)(const JssProblem *problem, int worker_count);
 
+    const struct JssFormulationKind *formulation; /* if it solves one integer program */
     bool has_prices;
     void (*run)(JssSearch *search);
 } JssMethod;
