@@ -1,14 +1,10 @@
-/* Lagrangian relaxation of machine capacity, and the published variants of it. */
+/* Lagrangian relaxation of machine capacity. */
 #ifndef JSS_LAGRANGE_LR_H
 #define JSS_LAGRANGE_LR_H
 
 #include "search/run/search.h"
 
 extern const JssMethod jss_lr_method;
-extern const JssMethod jss_lr_surrogate_method;
-extern const JssMethod jss_lr_operations_method;
-extern const JssMethod jss_lr_relax_and_cut_method;
-extern const JssMethod jss_sa_families_method;
 
 /* Raises the bound for up to a share of the budget that is left. It needs a schedule. */
 void jss_lr_bound(JssSearch *search, double share);

@@ -1,5 +1,5 @@
 /* The arcs between operations: routes with their transports, waits and lots, and precedences. */
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 static JssMoment shifted(const JssFormulation *formulation, JssMoment moment, JssTime ticks)
 {

@@ -1,5 +1,5 @@
 /* The job term of the objective: a column for each job's cost, or one for their maximum. */
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 static double scaled(const JssFormulation *formulation, JssValue value)
 {

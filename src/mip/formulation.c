@@ -1,6 +1,6 @@
 /* Units and windows, the size of a program, and the way back from a solution. */
 #include "base/sort.h"
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 /* Times and costs stay below this, so that GLPK's absolute tolerances mean the same in any shop. */
 #define LARGEST_NUMBER 1e4

@@ -1,4 +1,4 @@
-/* The methods that solve mixed-integer programs, and those programs as text. */
+/* Solving a problem as a mixed-integer program, and that program as text. */
 #ifndef JSS_MIP_MIP_H
 #define JSS_MIP_MIP_H
 
@@ -6,9 +6,6 @@
 #include "search/run/search.h"
 
 extern const JssMethod jss_mip_method;
-extern const JssMethod jss_mip_position_method;
-extern const JssMethod jss_mip_time_indexed_method;
-extern const JssMethod jss_mip_vns_method;
 
 /* The options and the search of every method that solves one program. */
 extern const JssOption *const jss_mip_options[];

@@ -2,7 +2,7 @@
  * Precedence variables (Manne; Lange's MF1): a binary for each two operations of a machine. Where
  * the rules depend on direct neighbours, a second binary says that one follows the other at once.
  */
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 /* Checking the triangle inequality for more operations would cost more than it saves. */
 #define MOST_FOR_TRIANGLES 100

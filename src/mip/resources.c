@@ -1,6 +1,6 @@
 /* Single people and tools: of two operations that have the same one, one has it first. */
 #include "base/sort.h"
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 typedef enum Part {
     WORK,

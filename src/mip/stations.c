@@ -2,7 +2,7 @@
  * A station's room as a flow (Artigues, Michelon and Reusser 2003). Each stay gets its size from
  * the station or from stays that are over before it begins, and passes on no more than that.
  */
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 typedef struct Stay {
     int32_t choice; /* JSS_NONE if it is fixed */

@@ -1,5 +1,5 @@
 /* What it takes for one operation to follow another on a machine. */
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 /*
  * A column for the machine's downtime before a moment. It is bounded on one side only, the one on

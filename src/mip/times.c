@@ -3,7 +3,7 @@
  * starts from which the work takes equally long. So it does for each of its teams. Each piece has a
  * binary of its own.
  */
-#include "mip/parts.h"
+#include "mip/constraints.h"
 
 typedef struct Piece {
     JssTime first; /* starts */

@@ -1,9 +1,9 @@
 /* Lange's repairs on the worked examples of her thesis and as properties, and job insertion. */
 #include <stdlib.h>
 
+#include "papers/permutation.h"
 #include "search/construct/builder.h"
 #include "search/moves/insertion.h"
-#include "search/moves/permutation.h"
 #include "support/random_shop.h"
 
 /* The instance GJSP2 of Lange (2019). Below, "42" is step 2 of job 4. */

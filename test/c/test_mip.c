@@ -5,6 +5,7 @@
 #include "mip/engine.h"
 #include "mip/formulation.h"
 #include "mip/mip.h"
+#include "papers/methods.h"
 #include "solve/methods.h"
 #include "support/brute_force.h"
 #include "support/random_shop.h"

@@ -1,5 +1,5 @@
 /* Each neighbourhood's predictions against what it then does. */
-#include "search/moves/permutation.h"
+#include "papers/permutation.h"
 #include "support/random_shop.h"
 
 /* A value that is predicted must come true, and a limit must hide only what lies above it. */

@@ -100,7 +100,7 @@ static void annealing_in_windows_improves_a_large_shop(void **state)
 
     assert_true(jss_window_size(search) > 0);
     jss_search_narrow(search, 3e-5);
-    jss_anneal(jss_choose_neighbourhood(search));
+    jss_anneal(jss_best_neighbourhood(search));
     jss_search_load(search, &search->best);
     assert_int_equal(jss_schedule_value(search->schedule), search->best.value);
     assert_true(search->best.value < dispatched - dispatched / 100);

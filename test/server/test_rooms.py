@@ -23,7 +23,8 @@ RESTS_ON = {
     "cp": ["search/methods"],
     "lagrange": ["search/methods"],
     "mip": ["search/methods"],
-    "solve": ["cp", "lagrange", "mip"],
+    "papers": ["lagrange", "mip"],
+    "solve": ["cp", "papers"],
     "postgres": ["base"],
     "postgres/io": ["postgres", "formats/sheets", "solve"],
     "postgres/remote": ["postgres/io"],
@@ -71,6 +72,7 @@ def test_each_file_includes_only_what_its_room_may():
     ("path", "header"),
     [
         ("search/run/search.c", '"search/construct/builder.h"'),
+        ("lagrange/lr.c", '"papers/methods.h"'),
         ("cp/cp.c", '"mip/mip.h"'),
         ("postgres/io/values.c", '"postgres/workers/queue.h"'),
         ("solve/solve.c", '"postgres.h"'),

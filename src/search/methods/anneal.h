@@ -4,10 +4,18 @@
 
 #include "search/moves/neighbourhood.h"
 
-extern const JssMethod jss_sa_method;
-
 /* Anneals from the working schedule until the budget is used, with temperatures of its own. */
 void jss_anneal(JssNeighbourhood *neighbourhood);
+
+/* Tries one neighbour at the temperature. */
+static inline void jss_annealing_step(JssNeighbourhood *neighbourhood, double temperature)
+{
+    JssSearch *search = neighbourhood->search;
+    JssValue value = jss_schedule_value(search->schedule);
+    double allowance = -temperature * logf((float)(1 - jss_random_share(&search->random)));
+
+    jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
+}
 
 /* What it costs to delay a typical job, unless that is much of the best value. */
 double jss_first_temperature(const JssSearch *search);

@@ -89,7 +89,7 @@ static void search_by_structure(JssSearch *search, void *workshop)
     else if (jss_allows_block_moves(search->problem))
         jss_vns(jss_block_moves(search), INT64_MAX);
     else
-        jss_anneal(jss_choose_neighbourhood(search));
+        jss_anneal(jss_best_neighbourhood(search));
 }
 
 void jss_improve_together(JssSearch *search, void *workshop)

@@ -171,7 +171,7 @@ static void run(JssSearch *search)
     if (!search->is_warm && jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
         start_with_neh(search);
     jss_search_load(search, jss_search_start(search));
-    jss_vns(jss_choose_neighbourhood(search), INT64_MAX);
+    jss_vns(jss_best_neighbourhood(search), INT64_MAX);
 }
 
 const JssMethod jss_vns_method = {

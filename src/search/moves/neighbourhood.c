@@ -1,7 +1,6 @@
 /* Chooses a neighbourhood, and mixes two. */
 #include "search/moves/neighbourhood.h"
 
-#include "search/moves/permutation.h"
 #include "search/moves/windows.h"
 
 /* If more than this share of steps block, nearly every move of one operation is a deadlock. */
@@ -15,25 +14,6 @@
 #define DRAG_SHARE 0.25 /* of what moves of operations get */
 #define JOBS_SHARE 0.5
 #define JOBS_SHARE_IN_WINDOWS 0.3
-
-enum {
-    AUTOMATIC,
-    OPERATIONS,
-    JOBS,
-    API,
-    TAPI,
-    TJ
-};
-
-const JssOption jss_neighbourhood_option = {
-    .name = "neighbourhood",
-    .type = JSS_OPTION_WORD,
-    .standard = AUTOMATIC,
-    .words = (const char *const[]){"auto", "operations", "jobs", "api", "tapi", "tj", NULL},
-    .meaning =
-        "The moves: of single operations, of whole jobs, or Lange's adjacent pairwise interchanges "
-        "(api), those for late jobs (tapi) or shifts of a late job (tj). auto goes by the problem.",
-};
 
 void jss_reset_nothing(JssNeighbourhood *self)
 {
@@ -125,7 +105,7 @@ static double blocking_share(const JssSchedule *schedule)
     return count / fmax(1, problem->op_count - problem->job_count);
 }
 
-static JssNeighbourhood *choose_by_problem(JssSearch *search)
+JssNeighbourhood *jss_best_neighbourhood(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
 
@@ -147,37 +127,4 @@ static JssNeighbourhood *choose_by_problem(JssSearch *search)
     return problem->op_count > MOST_OPS_FOR_JOB_MOVES
                ? ops
                : create_mix(ops, jss_job_moves(search), JOBS_SHARE);
-}
-
-static JssNeighbourhood *create(JssSearch *search, int kind)
-{
-    switch (kind) {
-    case OPERATIONS:
-        return jss_op_moves(search, JSS_INSERTIONS | JSS_EXCHANGES);
-    case JOBS:
-        return jss_job_moves(search);
-    case API:
-        return jss_permutation_moves(search, JSS_API);
-    case TAPI:
-        return jss_permutation_moves(search, JSS_TAPI);
-    case TJ:
-        return jss_permutation_moves(search, JSS_TJ);
-    default:
-        return choose_by_problem(search);
-    }
-}
-
-JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search)
-{
-    JssHost *host = search->host;
-    int kind = (int)jss_option(search->settings, &jss_neighbourhood_option);
-    JssNeighbourhood *neighbourhood = create(search, kind);
-
-    if (neighbourhood == NULL)
-        jss_fail(host, JSS_ERROR_UNSUPPORTED,
-                 jss_format(host, "neighbourhood \"%s\" cannot solve problem \"%s\", which has %s",
-                            jss_neighbourhood_option.words[kind], host->subject,
-                            jss_feature_name(search->problem->features & ~JSS_CLASSIC_FEATURES)),
-                 NULL, "Use method \"auto\", which accepts every problem.");
-    return neighbourhood;
 }

@@ -73,13 +73,7 @@ JssNeighbourhood *jss_block_moves(JssSearch *search);
 /* Makes improving block moves until there is none. It starts where jss_block_moves() last moved. */
 void jss_block_descent(JssNeighbourhood *block_moves);
 
-/* The options that choose among these and Lange's neighbourhoods. */
-extern const JssOption jss_neighbourhood_option;
-
-/*
- * As that option says, or by default the best for the problem; an error if there is none. Needs a
- * loaded working schedule.
- */
-JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search);
+/* The one that suits the problem. Needs a loaded working schedule. */
+JssNeighbourhood *jss_best_neighbourhood(JssSearch *search);
 
 #endif

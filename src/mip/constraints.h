@@ -1,6 +1,6 @@
-/* What the files behind formulation.h share. */
-#ifndef JSS_MIP_PARTS_H
-#define JSS_MIP_PARTS_H
+/* The rows and columns from which formulations are put together. */
+#ifndef JSS_MIP_CONSTRAINTS_H
+#define JSS_MIP_CONSTRAINTS_H
 
 #include "mip/formulation.h"
 

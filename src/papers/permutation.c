@@ -1,5 +1,5 @@
 /* Shifts within a permutation, and the advanced repair. */
-#include "search/moves/permutation.h"
+#include "papers/permutation.h"
 
 #include "search/construct/builder.h"
 

@@ -1,7 +1,7 @@
 /* The API, TAPI and TJ neighbourhoods. */
+#include "papers/permutation.h"
 #include "search/construct/builder.h"
 #include "search/moves/moves.h"
-#include "search/moves/permutation.h"
 
 #define FEATURES JSS_CLASSIC_FEATURES
 

@@ -2,8 +2,8 @@
  * One job's way through the grid at given prices, by the variable neighbourhood search of Hämmerle
  * and Weichhart (2017, section 4.2). For grids without blocking or downtimes.
  */
-#ifndef JSS_LAGRANGE_JOB_VNS_H
-#define JSS_LAGRANGE_JOB_VNS_H
+#ifndef JSS_PAPERS_JOB_VNS_H
+#define JSS_PAPERS_JOB_VNS_H
 
 #include "lagrange/prices.h"
 

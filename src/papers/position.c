@@ -2,8 +2,9 @@
  * Position variables (Wagner; Lange's MF2): a binary for each operation and place in the queue.
  * Unlike the printed MF2, it also ties two adjacent operations of one job, so no order is lost.
  */
+#include "mip/constraints.h"
 #include "mip/mip.h"
-#include "mip/parts.h"
+#include "papers/methods.h"
 
 /* A start for each place. It adds no rule, but lets the LP see that work adds up. */
 static void add_place_times(const JssFormulation *formulation, const int32_t *choices, int count,

@@ -2,8 +2,8 @@
  * Schedules as permutations of their operations, and the neighbourhoods of Lange (2019, section
  * 4.7) for blocking shops: a change of the permutation, followed by a repair.
  */
-#ifndef JSS_SEARCH_MOVES_PERMUTATION_H
-#define JSS_SEARCH_MOVES_PERMUTATION_H
+#ifndef JSS_PAPERS_PERMUTATION_H
+#define JSS_PAPERS_PERMUTATION_H
 
 #include "search/moves/neighbourhood.h"
 
@@ -68,5 +68,14 @@ extern const JssOption jss_repair_option;
 extern const JssOption jss_tj_share_option;
 
 JssNeighbourhood *jss_permutation_moves(JssSearch *search, JssPermutationKind kind);
+
+/* Chooses between these and the project's own neighbourhoods. */
+extern const JssOption jss_neighbourhood_option;
+
+/*
+ * As that option says, or by default the best for the problem; an error if there is none. Needs a
+ * loaded working schedule.
+ */
+JssNeighbourhood *jss_choose_neighbourhood(JssSearch *search);
 
 #endif

@@ -7,8 +7,8 @@
  * inequality. Here it is the lesser of that and any detour over a third job.
  */
 #include "base/sort.h"
-#include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
+#include "papers/methods.h"
 #include "search/construct/builder.h"
 #include "search/methods/vns.h"
 

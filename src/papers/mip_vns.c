@@ -6,6 +6,7 @@
 #include "mip/engine.h"
 #include "mip/formulation.h"
 #include "mip/mip.h"
+#include "papers/methods.h"
 #include "search/construct/dispatch.h"
 #include "search/moves/insertion.h"
 

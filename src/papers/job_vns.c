@@ -1,4 +1,4 @@
-#include "lagrange/job_vns.h"
+#include "papers/job_vns.h"
 
 const JssOption jss_vns_rounds_option = {
     .name = "vns_rounds",

@@ -1,8 +1,8 @@
-#include "search/methods/vnd.h"
+#include "papers/methods.h"
 
+#include "papers/descent.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
-#include "search/methods/descent.h"
 
 /* A flexible shop has wide plateaus, as several paths are longest at once. */
 #define EQUAL_MOVES 30

@@ -5,8 +5,8 @@
  * never split in time, so this bounds nothing.
  */
 #include "base/sort.h"
-#include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
+#include "papers/methods.h"
 #include "search/construct/builder.h"
 
 #define MOST_CELLS 256 /* in a family's relaxation */

@@ -6,8 +6,9 @@
  * rows for every pair and time assume the triangle inequality, so precedence variables take care
  * of the rest of the setups instead.
  */
+#include "mip/constraints.h"
 #include "mip/mip.h"
-#include "mip/parts.h"
+#include "papers/methods.h"
 
 typedef struct Index {
     JssFormulation *formulation;

@@ -5,8 +5,8 @@
  */
 #include <stdlib.h>
 
-#include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
+#include "papers/methods.h"
 
 #define ROUNDS 10000      /* that the grid is to leave time for */
 #define LEAST_FACTOR 1e-4 /* of the step size, at which it ends */

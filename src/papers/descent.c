@@ -1,8 +1,9 @@
-#include "search/methods/descent.h"
+#include "papers/descent.h"
 
+#include "papers/methods.h"
+#include "papers/permutation.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
-#include "search/moves/permutation.h"
 
 #define STARTS_SHARE 0.2 /* of the budget, at most, for the random schedules */
 

@@ -4,9 +4,9 @@
  * the surrogate value is no bound. Now and then they are solved exactly, and only that is reported.
  */
 #include "lagrange/crew.h"
-#include "lagrange/job_vns.h"
-#include "lagrange/lr.h"
 #include "lagrange/relaxation.h"
+#include "papers/job_vns.h"
+#include "papers/methods.h"
 
 #define ROUNDS 500 /* that the grid is to leave time for */
 
