@@ -2,7 +2,7 @@
 #ifndef JSS_FORMATS_FORMATS_H
 #define JSS_FORMATS_FORMATS_H
 
-#include "model/document.h"
+#include "document/document.h"
 
 typedef enum JssFormat {
     JSS_ANY_FORMAT,

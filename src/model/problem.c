@@ -357,3 +357,31 @@ JssProblem *jss_problem_build(const JssDocument *document)
     (void)jss_resize(build.host, build.routes.steps, 0, sizeof(JssRouteStep));
     return build.problem;
 }
+
+/* The build relies on what has been validated. */
+static void try_to_build(const void *context, int index)
+{
+    const JssDocument *document = context;
+    JssRoutes routes = jss_routes(document);
+
+    (void)index;
+    jss_validate(&routes);
+    if (document->examiner->culprits.count == 0)
+        jss_problem_build(document);
+}
+
+bool jss_examine_document(JssDocument *document)
+{
+    /* Rows that were refused while they were read have been mended. */
+    document->examiner->culprits.count = 0;
+    jss_document_finish(document);
+    while (jss_drop_culprits(document)) {
+        JssMark mark = jss_mark(document->host);
+
+        jss_examine(document, try_to_build, document, 0);
+        jss_free_since(document->host, mark);
+        if (document->examiner->culprits.count == 0)
+            return true;
+    }
+    return false;
+}

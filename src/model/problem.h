@@ -12,9 +12,9 @@
 #ifndef JSS_MODEL_PROBLEM_H
 #define JSS_MODEL_PROBLEM_H
 
-#include "model/calendar.h"
 #include "model/features.h"
-#include "model/validate.h"
+#include "shop/calendar.h"
+#include "shop/validate.h"
 
 /* Beyond every time in a problem, and small enough to add a few of them up. */
 #define JSS_NEVER (8 * JSS_MAX_TIME)
@@ -207,6 +207,12 @@ typedef struct JssProblem {
 
 /* Validates the finished document, and refuses it if any schedule's value could overflow. */
 JssProblem *jss_problem_build(const JssDocument *document);
+
+/*
+ * Finishes the document and tries to build its problem. What is refused is reported and taken out,
+ * so that the later checks see the rest. Returns whether a problem can be built of what is left.
+ */
+bool jss_examine_document(JssDocument *document);
 
 /*
  * For timing a stored run: every step is an operation and every row a choice, fixed or not. It has

@@ -7,7 +7,7 @@
 #ifndef JSS_SCHEDULE_CHECK_H
 #define JSS_SCHEDULE_CHECK_H
 
-#include "model/document.h"
+#include "document/document.h"
 
 typedef enum JssRule {
     JSS_RULE_ROUTE,

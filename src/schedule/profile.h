@@ -2,7 +2,7 @@
 #ifndef JSS_SCHEDULE_PROFILE_H
 #define JSS_SCHEDULE_PROFILE_H
 
-#include "model/calendar.h"
+#include "shop/calendar.h"
 
 /* Beyond every time, in either direction. */
 #define JSS_FAR (INT64_MAX / 4)

@@ -2,7 +2,7 @@
 #ifndef JSS_FUZZ_HARNESS_H
 #define JSS_FUZZ_HARNESS_H
 
-#include "model/document.h"
+#include "document/document.h"
 
 /* A zero byte follows the input. */
 void fuzz_input(JssDocument *document, const char *input, size_t size);

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "model/changes.h"
+#include "document/changes.h"
 #include "model/problem.h"
 #include "support/plain_sheets.h"
 

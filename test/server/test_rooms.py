@@ -10,7 +10,9 @@ SOURCE = Path(__file__).resolve().parents[2] / "src"
 # A room may include itself, these, and whatever these may.
 RESTS_ON = {
     "base": [],
-    "model": ["base"],
+    "document": ["base"],
+    "shop": ["document"],
+    "model": ["shop"],
     "formats": ["model"],
     "formats/sheets": ["formats"],
     "schedule": ["model"],
@@ -52,7 +54,7 @@ def find_faults(path, text):
         elif not (SOURCE / header).is_file():
             is_allowed = room.startswith("postgres") or f"<{header}>" in text
         elif path.startswith("schedule/check"):
-            is_allowed = header.startswith(("base/", "schedule/check", "model/document.h"))
+            is_allowed = header.startswith(("base/", "schedule/check", "document/document.h"))
         else:
             is_allowed = other == room or (
                 other in within_reach(room) and Path(header).name not in PRIVATE

@@ -4,7 +4,7 @@
 
 #include "postgres/io/query.h"
 
-#include "model/document.h"
+#include "document/document.h"
 
 Oid jss_sql_type(JssColumnType type);
 

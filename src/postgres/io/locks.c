@@ -11,7 +11,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "model/tables.h"
+#include "document/tables.h"
 #include "postgres/io/run_rows.h"
 
 /* How often a call begins anew because others have come in between. */

@@ -12,7 +12,7 @@
 #include "utils/fmgroids.h"
 #include "utils/rel.h"
 
-#include "model/tables.h"
+#include "document/tables.h"
 #include "postgres/io/query.h"
 
 static const char *const result_tables[] = {"jss_runs",        "jss_run_inputs", "jss_schedule",

@@ -4,7 +4,7 @@
 
 #include "postgres/io/run_rows.h"
 
-#include "model/changes.h"
+#include "document/changes.h"
 
 /*
  * The input of the problem that is the host's subject, with the caller's privileges. The snapshot

@@ -14,7 +14,7 @@
 
 #include "base/host.h"
 #include "base/random.h"
-#include "model/document.h"
+#include "document/document.h"
 
 #define JSS_NO_BEAD 0 /* the operations follow, and then both ends of each line */
 #define JSS_NOISE_LENGTH 16384

@@ -21,7 +21,7 @@ int fixture_teardown(void **state);
 
 /*
  * Adds rows such as "jobs A 0 7; operations A 1 M1 3": a table's name, then cells in the order of
- * model/tables.h. A dash, or leaving cells off the end, gives the default, and "null" a null. A
+ * document/tables.h. A dash, or leaving cells off the end, gives the default, and "null" a null. A
  * list of steps is written "10,20," or "none".
  */
 void add_rows(JssDocument *document, const char *format, ...) __attribute__((format(printf, 2, 3)));

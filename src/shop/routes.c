@@ -1,10 +1,10 @@
-#include "model/routes.h"
+#include "shop/routes.h"
 
 #include <inttypes.h>
 
 #include "base/array.h"
 #include "base/sort.h"
-#include "model/examine.h"
+#include "document/examine.h"
 
 int jss_find_step(const JssRoutes *routes, int64_t job, int64_t step)
 {

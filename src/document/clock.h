@@ -1,6 +1,6 @@
 /* Ticks as people read them. */
-#ifndef JSS_MODEL_CLOCK_H
-#define JSS_MODEL_CLOCK_H
+#ifndef JSS_DOCUMENT_CLOCK_H
+#define JSS_DOCUMENT_CLOCK_H
 
 #include "base/host.h"
 

@@ -1,4 +1,4 @@
-#include "model/names.h"
+#include "document/names.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
-#include "model/document.h"
+#include "document/document.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "model/examine.h"
+#include "document/examine.h"
 
 const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
     [JSS_MAKESPAN] = "makespan",

@@ -4,7 +4,7 @@
  */
 #include "base/heap.h"
 #include "base/sort.h"
-#include "model/facts.h"
+#include "shop/facts.h"
 
 /* What is known of a resource once a running step could use it. */
 typedef struct Supply {

@@ -1,4 +1,4 @@
-#include "model/clock.h"
+#include "document/clock.h"
 
 #include <inttypes.h>
 #include <math.h>

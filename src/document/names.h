@@ -1,6 +1,6 @@
 /* The distinct strings of a document, numbered. */
-#ifndef JSS_MODEL_NAMES_H
-#define JSS_MODEL_NAMES_H
+#ifndef JSS_DOCUMENT_NAMES_H
+#define JSS_DOCUMENT_NAMES_H
 
 #include "base/host.h"
 

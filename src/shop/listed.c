@@ -1,4 +1,4 @@
-#include "model/listed.h"
+#include "shop/listed.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 /*
  * Checks refuse a document at its first fault. With an examiner they go on, and tell it of each.
  */
-#ifndef JSS_MODEL_EXAMINE_H
-#define JSS_MODEL_EXAMINE_H
+#ifndef JSS_DOCUMENT_EXAMINE_H
+#define JSS_DOCUMENT_EXAMINE_H
 
 #include "base/array.h"
-#include "model/document.h"
+#include "document/document.h"
 
 /* What a planner has to know: a row of jss_validate or jss_warnings. */
 typedef struct JssFinding {
@@ -58,9 +58,9 @@ static inline void jss_examine_each(const JssDocument *document, int count, JssC
 }
 
 /*
- * Finishes the document and tries to build its problem. What is refused is reported and taken out,
- * so that the later checks see the rest. Returns whether a problem can be built of what is left.
+ * A job goes whole if the rest of it would make no sense, and a machine loses only what can be
+ * wrong with it. False if a culprit cannot go.
  */
-bool jss_examine_document(JssDocument *document);
+bool jss_drop_culprits(JssDocument *document);
 
 #endif

@@ -4,8 +4,8 @@
  * Every cell is an int64_t, so readers and writers handle all tables with one loop. Text is the
  * number of a name in the document, and an amount (a weight or cost) is in ten-thousandths.
  */
-#ifndef JSS_MODEL_TABLES_H
-#define JSS_MODEL_TABLES_H
+#ifndef JSS_DOCUMENT_TABLES_H
+#define JSS_DOCUMENT_TABLES_H
 
 #include "base/host.h"
 

@@ -1,8 +1,8 @@
 /* A document's steps, each with its rows of the tables and the steps that it follows. */
-#ifndef JSS_MODEL_ROUTES_H
-#define JSS_MODEL_ROUTES_H
+#ifndef JSS_SHOP_ROUTES_H
+#define JSS_SHOP_ROUTES_H
 
-#include "model/facts.h"
+#include "shop/facts.h"
 
 typedef struct JssRouteStep {
     const JssStepRow *terms;

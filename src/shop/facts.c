@@ -1,4 +1,4 @@
-#include "model/facts.h"
+#include "shop/facts.h"
 
 #include "base/sort.h"
 

@@ -4,12 +4,12 @@
  * Every reader fills one and every writer walks one. Once finished, its names are numbered in byte
  * order and its rows sorted by key, so nothing downstream depends on the order they came in.
  */
-#ifndef JSS_MODEL_DOCUMENT_H
-#define JSS_MODEL_DOCUMENT_H
+#ifndef JSS_DOCUMENT_DOCUMENT_H
+#define JSS_DOCUMENT_DOCUMENT_H
 
-#include "model/clock.h"
-#include "model/names.h"
-#include "model/tables.h"
+#include "document/clock.h"
+#include "document/names.h"
+#include "document/tables.h"
 
 #define JSS_MAX_ROWS 10000000 /* in each table */
 

@@ -1,8 +1,8 @@
 /* The rows by which two finished documents differ. */
-#ifndef JSS_MODEL_CHANGES_H
-#define JSS_MODEL_CHANGES_H
+#ifndef JSS_DOCUMENT_CHANGES_H
+#define JSS_DOCUMENT_CHANGES_H
 
-#include "model/document.h"
+#include "document/document.h"
 
 typedef struct JssChanges {
     const JssDocument *before;

@@ -1,9 +1,9 @@
 /* The rules between the rows of a finished document that SQL constraints cannot state. */
-#ifndef JSS_MODEL_VALIDATE_H
-#define JSS_MODEL_VALIDATE_H
+#ifndef JSS_SHOP_VALIDATE_H
+#define JSS_SHOP_VALIDATE_H
 
-#include "model/examine.h"
-#include "model/routes.h"
+#include "document/examine.h"
+#include "shop/routes.h"
 
 /* Refuses times out of range, and rows that contradict each other. */
 void jss_validate(const JssRoutes *routes);

@@ -2,10 +2,10 @@
  * Facts: the steps whose times no search decides. They are the actuals, and the fixed operations
  * that no actual replaces. A running step gets its end and its people here.
  */
-#ifndef JSS_MODEL_FACTS_H
-#define JSS_MODEL_FACTS_H
+#ifndef JSS_SHOP_FACTS_H
+#define JSS_SHOP_FACTS_H
 
-#include "model/listed.h"
+#include "shop/listed.h"
 
 typedef struct JssFact {
     int64_t job; /* cells */

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "base/heap.h"
-#include "model/validate.h"
+#include "shop/validate.h"
 
 static const char *describe_fixed(const JssDocument *document, const JssFact *fixed)
 {

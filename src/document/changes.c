@@ -1,4 +1,4 @@
-#include "model/changes.h"
+#include "document/changes.h"
 
 #include <string.h>
 

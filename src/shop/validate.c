@@ -1,4 +1,4 @@
-#include "model/validate.h"
+#include "shop/validate.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "model/tables.h"
+#include "document/tables.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "base/graph.h"
-#include "model/validate.h"
+#include "shop/validate.h"
 
 /* A longer cycle is shown in part. */
 #define CYCLE_ROWS_SHOWN 12

@@ -1,10 +1,10 @@
 /* What a finished document's rows say of one machine, resource or operation. */
-#ifndef JSS_MODEL_LISTED_H
-#define JSS_MODEL_LISTED_H
+#ifndef JSS_SHOP_LISTED_H
+#define JSS_SHOP_LISTED_H
 
 #include "base/array.h"
-#include "model/calendar.h"
-#include "model/document.h"
+#include "document/document.h"
+#include "shop/calendar.h"
 
 /* Times stay within this distance of tick 0, so that they are exact in a double, too. */
 #define JSS_MAX_TIME INT64_C(9000000000000000)

@@ -1,4 +1,4 @@
-#include "model/calendar.h"
+#include "shop/calendar.h"
 
 /*
  * Downtimes that overlap or touch become one. Work can neither start nor end between them, so it

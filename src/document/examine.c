@@ -1,8 +1,6 @@
-#include "model/examine.h"
+#include "document/examine.h"
 
 #include <string.h>
-
-#include "model/problem.h"
 
 void jss_begin_examining(JssDocument *document,
                          void (*report)(void *state, const JssDocument *, const JssFinding *),
@@ -117,11 +115,7 @@ static void drop_rows(JssDocument *document, JssTable table, const bool *is_job_
     rows->count = kept;
 }
 
-/*
- * A job goes whole if the rest of it would make no sense, and a machine loses only what can be
- * wrong with it. False if a culprit cannot go.
- */
-static bool drop_culprits(JssDocument *document)
+bool jss_drop_culprits(JssDocument *document)
 {
     JssExaminer *examiner = document->examiner;
     JssMark mark = jss_mark(document->host);
@@ -146,32 +140,4 @@ static bool drop_culprits(JssDocument *document)
     jss_document_index(document);
     examiner->culprits.count = 0;
     return true;
-}
-
-/* The build relies on what has been validated. */
-static void build(const void *context, int index)
-{
-    const JssDocument *document = context;
-    JssRoutes routes = jss_routes(document);
-
-    (void)index;
-    jss_validate(&routes);
-    if (document->examiner->culprits.count == 0)
-        jss_problem_build(document);
-}
-
-bool jss_examine_document(JssDocument *document)
-{
-    /* Rows that were refused while they were read have been mended. */
-    document->examiner->culprits.count = 0;
-    jss_document_finish(document);
-    while (drop_culprits(document)) {
-        JssMark mark = jss_mark(document->host);
-
-        jss_examine(document, build, document, 0);
-        jss_free_since(document->host, mark);
-        if (document->examiner->culprits.count == 0)
-            return true;
-    }
-    return false;
 }

@@ -1,6 +1,6 @@
 /* Working time around downtimes. No result falls when a time that it is given rises. */
-#ifndef JSS_MODEL_CALENDAR_H
-#define JSS_MODEL_CALENDAR_H
+#ifndef JSS_SHOP_CALENDAR_H
+#define JSS_SHOP_CALENDAR_H
 
 #include "base/host.h"
 
