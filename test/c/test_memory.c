@@ -1,4 +1,5 @@
 /* Running out of memory at any point is a clean error, and bad files need little of it. */
+#include "formats/xlsx/workbook.h"
 #include "solve/methods.h"
 #include "support/plain_sheets.h"
 #include "support/random_shop.h"

@@ -2,6 +2,7 @@
  * The reader of workbooks. An input is an archive, or texts between form feeds that are packed into
  * one: the workbook, its styles, its strings and its sheets. No mutation gets past a checksum.
  */
+#include "formats/xlsx/workbook.h"
 #include "harness.h"
 
 #include <stdlib.h>

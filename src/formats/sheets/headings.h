@@ -2,7 +2,7 @@
 #ifndef JSS_FORMATS_SHEETS_HEADINGS_H
 #define JSS_FORMATS_SHEETS_HEADINGS_H
 
-#include "formats/sheets/units.h"
+#include "formats/cells/units.h"
 
 typedef enum JssField {
     /* The format csv has these, and requires the first four. */

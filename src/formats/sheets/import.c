@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "formats/sheets/cells.h"
+#include "formats/cells/cells.h"
 
 void jss_tell(const JssImport *import, bool is_warning, const char *message, const char *hint)
 {

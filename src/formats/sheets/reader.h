@@ -2,8 +2,8 @@
 #ifndef JSS_FORMATS_SHEETS_READER_H
 #define JSS_FORMATS_SHEETS_READER_H
 
+#include "formats/cells/units.h"
 #include "formats/sheets/import.h"
-#include "formats/sheets/units.h"
 
 /* Records of title that may stand above a header. */
 #define JSS_MOST_TITLE_RECORDS 50

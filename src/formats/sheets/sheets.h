@@ -1,24 +1,13 @@
 /*
- * The readers of sheets, in a text or in a workbook: orders, a list of machines, or tables.
+ * What the readers of sheets are given: the sheets, the options, a clock and the host's services.
  *
  * Times are microseconds since 1970. A local time is counted as if its zone were UTC.
  */
 #ifndef JSS_FORMATS_SHEETS_SHEETS_H
 #define JSS_FORMATS_SHEETS_SHEETS_H
 
-#include "formats/sheets/cells.h"
-#include "formats/sheets/records.h"
-
-/* What a workbook may unpack to. */
-#define JSS_MOST_UNPACKED_MEGABYTES 256
-
-typedef JSS_ARRAY(JssSheet) JssSheets;
-
-/* The text is in UTF-8. */
-JssSheets jss_open_text(JssHost *host, const char *text);
-
-bool jss_is_workbook(const char *bytes, size_t length);
-JssSheets jss_open_workbook(JssHost *host, const char *bytes, size_t length);
+#include "formats/cells/cells.h"
+#include "formats/cells/records.h"
 
 /* JSS_JSON; JSS_ORDERS for any sheet; or JSS_ANY_FORMAT for what may be a benchmark file. */
 JssFormat jss_guess_format(JssHost *host, const char *text);
@@ -84,14 +73,5 @@ typedef struct JssClockTexts {
     const char *time_unit;
     const char *time_zone;
 } JssClockTexts;
-
-/* This needs no clock yet. */
-JssClockTexts jss_read_clock_texts(JssImport *import);
-
-/*
- * Fills the document but for its origin, time_unit and time_zone, and returns the format. A new
- * problem gets the objective makespan if nothing is due.
- */
-JssFormat jss_read_sheets(JssImport *import);
 
 #endif

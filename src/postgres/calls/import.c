@@ -5,6 +5,7 @@
 #include "funcapi.h"
 #include "mb/pg_wchar.h"
 
+#include "formats/xlsx/workbook.h"
 #include "postgres/io/document_json.h"
 #include "postgres/io/file_text.h"
 #include "postgres/io/locks.h"

@@ -6,7 +6,7 @@
 
 #include "utils/jsonb.h"
 
-#include "formats/sheets/sheets.h"
+#include "formats/import/contents.h"
 
 /* A text is NULL if it is not given. */
 typedef struct JssImportOptions {

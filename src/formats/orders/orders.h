@@ -1,0 +1,103 @@
+/* A sheet of orders: first its lines as they stand, and then the rows that they make. */
+#ifndef JSS_FORMATS_ORDERS_ORDERS_H
+#define JSS_FORMATS_ORDERS_ORDERS_H
+
+#include "formats/sheets/header.h"
+
+typedef enum JssProgress {
+    JSS_OPEN,
+    JSS_BEGUN,
+    JSS_FINISHED,
+    JSS_CANCELLED
+} JssProgress;
+
+/* Names are the document's, or JSS_NONE. */
+typedef struct JssOrderLine {
+    int32_t order;
+    int32_t line;
+    int32_t step;
+    JssPlaceName place;
+    int32_t centre; /* of the machine, if the line names both */
+    int32_t family;
+    int32_t tools; /* the whole cell */
+    int32_t description;
+    int32_t step_description;
+    int32_t lots;
+    int32_t report; /* its index, or JSS_NONE */
+    JssTime duration;
+    JssTime setup;
+    bool is_outside;
+    bool is_said_to_run; /* by its status */
+    uint8_t progress;
+} JssOrderLine;
+
+/* What the floor has said of a line. Each time may be JSS_NULL. */
+typedef struct JssReport {
+    JssTime start;
+    JssTime end;
+    JssTime remaining;
+    int32_t machine;
+} JssReport;
+
+typedef struct JssOrder {
+    JssJobRow row; /* the release and the weight may be JSS_NULL */
+    JssWide priority;
+    int32_t part;
+    int32_t line; /* its first */
+    int32_t line_count;
+    bool has_priority;
+    bool is_priority_weight; /* it was a word */
+} JssOrder;
+
+/* An actual that may still have to be given one machine of a work centre. */
+typedef struct JssPlacedActual {
+    JssActualRow row;
+    JssPlaceName place;
+    int32_t line;
+} JssPlacedActual;
+
+typedef struct JssOrders {
+    JssOrderSheet sheet;
+    JssImport *import;
+    JssHost *host;
+    JSS_ARRAY(JssOrderLine) lines;
+    JSS_ARRAY(JssOrder) orders;
+    JSS_ARRAY(JssReport) reports;
+    JSS_ARRAY(JssPlacedActual) actuals;
+    int differing_descriptions; /* later lines of an order that have another, less those that do not
+                                 */
+    bool describes_steps;       /* the one column of descriptions mostly differs within an order */
+
+    JssText unknown_statuses;
+    JssTally differing_dates, without_work, overlaps_in_doubt, left_out, shared_steps, renumbered,
+        assumed_starts;
+} JssOrders;
+
+/* Reads the sheet whose header that is, in the format csv or orders. */
+void jss_read_orders(JssSheetReader *reader, const JssHeaderFind *find);
+
+/* Reads the current row's work: its lengths and its lots. */
+void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity);
+
+/* In ten-thousandths, or JSS_NULL. */
+int64_t jss_read_quantity(const JssOrders *orders, JssField field);
+
+/* Reads its status and its actual times, after its work. */
+void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity);
+
+/* Adds the machines that the plant lacks. A line of work outside may get another place. */
+void jss_add_machines(JssOrders *orders);
+
+/* Adds the jobs, and all that belongs to their steps. */
+void jss_add_routes(JssOrders *orders);
+
+/* Whether a step is gone: cancelled, or finished at no known time. */
+bool jss_is_left_out(const JssOrders *orders, const JssOrderLine *line, int64_t step);
+
+/* Notes the actual of a step, if its line has one. */
+void jss_note_actual(JssOrders *orders, const JssOrderLine *line, int64_t step);
+
+/* Adds those actuals. */
+void jss_add_actuals(JssOrders *orders);
+
+#endif
