@@ -7,7 +7,7 @@
 
 static void watch(JssSolver *solver, JssLiteral literal, JssLiteral blocker, int clause)
 {
-    JssView *view = &solver->views.items[jss_view_of(literal) ^ 1];
+    JssViewState *view = &solver->views.items[jss_view_of(literal) ^ 1];
 
     if (view->watches.end == view->watch_limit) {
         int count = view->watches.end - view->watches.first;

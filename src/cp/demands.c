@@ -5,11 +5,11 @@
 #include "base/sort.h"
 #include "cp/parts.h"
 
-#define MOST_ORDERED 200 /* demands on a stock; with more, none are */
+#define MOST_ORDERED 200 /* demands on a pool; with more, none are */
 
 typedef struct Claim {
     JssDemand demand;
-    int32_t stock;
+    int32_t pool;
     int32_t choice; /* JSS_NONE for a fixed stay */
     bool is_solid;  /* it never pauses, and is never empty */
 } Claim;
@@ -44,7 +44,7 @@ static void claim_takes(Claimer *claimer, const JssMode *mode, const int pauses[
 
     jss_form_mode(&team, model->problem, mode);
     for (const JssTake *take = team.takes; take < team.takes + team.take_count; take++) {
-        Claim claim = {.stock = take->stock, .choice = mode->choice};
+        Claim claim = {.pool = take->pool, .choice = mode->choice};
 
         claim.demand = (JssDemand){begin, model->ends[op], mode->literal, take->held, JSS_NONE};
         if (team.work > 0 || jss_has_setup_views(model, op))
@@ -97,7 +97,7 @@ static void claim_for_choice(Claimer *claimer, int choice)
     }
 }
 
-static void claim_stays(Claimer *claimer, int stock, JssRange stays)
+static void claim_stays(Claimer *claimer, int pool, JssRange stays)
 {
     const JssProblem *problem = claimer->model->problem;
 
@@ -109,7 +109,7 @@ static void claim_stays(Claimer *claimer, int stock, JssRange stays)
         if (span.start < span.end)
             add_claim(claimer,
                       (Claim){{{0, span.start}, {0, span.end}, JSS_TRUE, stay->size, JSS_NONE},
-                              stock,
+                              pool,
                               JSS_NONE,
                               false},
                       0);
@@ -194,37 +194,37 @@ static size_t order_rivals(const Claimer *claimer, const int32_t *numbers, int c
     return pair_count;
 }
 
-static void add_stock(const Claimer *claimer, const int32_t *numbers, int count, int64_t capacity)
+static void add_pool(const Claimer *claimer, const int32_t *numbers, int count, int64_t capacity)
 {
     JssDemand *demands = JSS_NEW(claimer->model->search->host, JssDemand, count);
 
     for (int i = 0; i < count; i++)
         demands[i] = claimer->claims.items[numbers[i]].demand;
-    jss_solver_stock(claimer->model->solver, demands, count, capacity);
+    jss_solver_cumulative(claimer->model->solver, demands, count, capacity);
 }
 
-static void add_stocks(Claimer *claimer)
+static void add_pools(Claimer *claimer)
 {
     JssHost *host = claimer->model->search->host;
     const JssProblem *problem = claimer->model->problem;
     int count = claimer->claims.count;
     int32_t *numbers = jss_identity(host, count);
-    int64_t *stocks = JSS_NEW(host, int64_t, count);
+    int64_t *pools = JSS_NEW(host, int64_t, count);
     size_t pair_count = 0;
 
     for (int i = 0; i < count; i++)
-        stocks[i] = claimer->claims.items[i].stock;
-    jss_sort_by_key(host, numbers, count, stocks);
+        pools[i] = claimer->claims.items[i].pool;
+    jss_sort_by_key(host, numbers, count, pools);
     for (int pass = 0; pass < 2; pass++) {
         for (int first = 0, end = 0; first < count; first = end) {
-            int stock = (int)stocks[numbers[first]];
-            int64_t capacity = jss_stock_capacity(problem, stock);
+            int pool = (int)pools[numbers[first]];
+            int64_t capacity = jss_pool_capacity(problem, pool);
 
-            while (end < count && stocks[numbers[end]] == stock)
+            while (end < count && pools[numbers[end]] == pool)
                 end++;
             pair_count += order_rivals(claimer, numbers + first, end - first, capacity);
             if (pass == 0)
-                add_stock(claimer, numbers + first, end - first, capacity);
+                add_pool(claimer, numbers + first, end - first, capacity);
         }
         claimer->order_count = 3 * pair_count + 1;
         claimer->orders = pass == 0 ? JSS_NEW(host, Order, claimer->order_count) : NULL;
@@ -244,7 +244,7 @@ void jss_model_demands(JssModel *model)
         if (problem->machines[m].kind == JSS_STATION)
             claim_stays(&claimer, m, problem->machines[m].stays);
     for (int r = 0; r < problem->resource_count; r++)
-        claim_stays(&claimer, jss_stock_of(problem, r), problem->resources[r].shortages);
-    add_stocks(&claimer);
+        claim_stays(&claimer, jss_pool_of(problem, r), problem->resources[r].shortages);
+    add_pools(&claimer);
     jss_free_since(host, mark);
 }

@@ -29,7 +29,7 @@ static bool is_idle(const JssLiteral *bounds, const JssEdge *edge)
 
 void jss_link_edges(JssSolver *solver)
 {
-    JssView *views = solver->views.items;
+    JssViewState *views = solver->views.items;
     int count = 0;
     int next = 0;
 

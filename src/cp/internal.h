@@ -58,19 +58,19 @@ typedef struct JssCost {
     JssCurve curve;
 } JssCost;
 
-typedef struct JssView {
+typedef struct JssViewState {
     JssLiteral root;   /* the bound before any choice */
     JssLiteral needed; /* by the clause in the making, if needed_event is not JSS_NONE */
     int32_t needed_event;
     int32_t last_event;
     JssRange edges; /* in `links`: those that it starts or guards */
     JssRange watches;
-    int32_t watch_limit; /* where its room in `watches` ends */
-    int32_t resource;    /* of whose tasks it is a start, or JSS_NONE */
-    uint32_t stocks;     /* a bit for each that it matters to, by their numbers modulo 32 */
+    int32_t watch_limit;  /* where its room in `watches` ends */
+    int32_t resource;     /* of whose tasks it is a start, or JSS_NONE */
+    uint32_t cumulatives; /* a bit for each that it matters to, by their numbers modulo 32 */
     bool is_priced;
     bool is_listed; /* in the finished clause */
-} JssView;
+} JssViewState;
 
 typedef struct JssVariableState {
     double activity;
@@ -84,10 +84,10 @@ typedef struct JssExclusion {
     bool is_due; /* a task's window has changed */
 } JssExclusion;
 
-typedef struct JssStock {
+typedef struct JssCumulative {
     JssRange demands;
     int64_t capacity;
-} JssStock;
+} JssCumulative;
 
 /* A stretch in which a demand is sure to take its amount. */
 typedef struct JssSurePart {
@@ -106,7 +106,7 @@ struct JssSolver {
     bool is_stuck; /* bounds crept on without end before any choice */
 
     JSS_ARRAY(JssLiteral) bounds; /* by view */
-    JSS_ARRAY(JssView) views;
+    JSS_ARRAY(JssViewState) views;
     JSS_ARRAY(JssEvent) events;
     JSS_ARRAY(JssLevel) levels;
     JSS_ARRAY(JssLiteral) lists;
@@ -121,11 +121,11 @@ struct JssSolver {
     JSS_ARRAY(JssTask) tasks;
     JSS_ARRAY(JssExclusion) resources;
     JSS_ARRAY(JssDemand) demands;
-    JSS_ARRAY(JssStock) stocks;
-    JSS_ARRAY(JssSurePart) parts; /* of the stock that is being propagated, and their sum */
+    JSS_ARRAY(JssCumulative) cumulatives;
+    JSS_ARRAY(JssSurePart) parts; /* of the constraint that is being propagated, and their sum */
     JssProfile profile;
-    uint32_t due_stocks;
-    int stock_turn;
+    uint32_t due_cumulatives;
+    int cumulative_turn;
     JSS_ARRAY(JssCost) costs;
     JssValue limit;
     bool costs_are_due;
@@ -176,7 +176,7 @@ JSS_INLINE bool jss_deduce(JssSolver *solver, JssEvent event)
 /* The event that made a true literal true, or JSS_NONE if it was so before any choice. */
 static inline int jss_event_of(const JssSolver *solver, JssLiteral literal)
 {
-    const JssView *view = &solver->views.items[jss_view_of(literal)];
+    const JssViewState *view = &solver->views.items[jss_view_of(literal)];
     int event = view->last_event;
 
     JSS_ASSERT(jss_is_true(solver->bounds.items, literal));
@@ -195,7 +195,7 @@ bool jss_propagate_clauses(JssSolver *solver, int view);
 bool jss_propagate_edges(JssSolver *solver, int view);
 bool jss_propagate_costs(JssSolver *solver);
 bool jss_propagate_resource(JssSolver *solver, const JssExclusion *resource);
-bool jss_propagate_stock(JssSolver *solver, const JssStock *stock);
+bool jss_propagate_cumulative(JssSolver *solver, const JssCumulative *cumulative);
 
 /* clauses.c: stores and watches a clause of two or more, and returns its number. */
 int jss_attach_clause(JssSolver *solver, const JssLiteral *literals, int count, int levels);

@@ -44,7 +44,7 @@ static int need_reasons(JssSolver *solver)
 
     while (solver->reasons.count > 0) {
         JssLiteral literal = solver->reasons.items[--solver->reasons.count];
-        JssView *view = &solver->views.items[jss_view_of(literal)];
+        JssViewState *view = &solver->views.items[jss_view_of(literal)];
 
         JSS_ASSERT(jss_is_true(solver->bounds.items, literal));
         if (literal <= view->root || (view->needed_event != JSS_NONE && literal <= view->needed))
@@ -68,7 +68,7 @@ static int trace_back(JssSolver *solver)
 
     for (int number = solver->events.count - 1;; number--) {
         const JssEvent *event = &solver->events.items[number];
-        JssView *view = &solver->views.items[jss_view_of(event->literal)];
+        JssViewState *view = &solver->views.items[jss_view_of(event->literal)];
 
         if (view->needed_event != number)
             continue;
@@ -85,7 +85,7 @@ static int trace_back(JssSolver *solver)
 /* Whether the clause's other literals imply this one. */
 static bool is_implied(JssSolver *solver, JssLiteral literal, int depth)
 {
-    const JssView *view = &solver->views.items[jss_view_of(literal)];
+    const JssViewState *view = &solver->views.items[jss_view_of(literal)];
 
     if (literal <= view->root || (view->needed_event != JSS_NONE && literal <= view->needed))
         return true;
@@ -113,7 +113,7 @@ static void shorten(JssSolver *solver, int last_view)
 
     for (int i = 0; i < solver->learned.count; i++) {
         int number = jss_view_of(learned[i]);
-        JssView *view = &solver->views.items[number];
+        JssViewState *view = &solver->views.items[number];
         int event = view->needed_event;
 
         if (event == JSS_NONE || number == last_view || view->is_listed)
@@ -137,7 +137,7 @@ static int finish_clause(JssSolver *solver)
     int span = 0;
 
     for (int i = 0; i < solver->learned.count; i++) {
-        JssView *view = &solver->views.items[jss_view_of(learned[i])];
+        JssViewState *view = &solver->views.items[jss_view_of(learned[i])];
         int event = view->needed_event;
         JssLevel *level = &solver->levels.items[level_of(solver, event) - 1];
 

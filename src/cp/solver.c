@@ -33,7 +33,7 @@ JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, JssNext
             (int64_t)((host->memory_limit - host->memory_used) / BYTES_PER_ITEM), 0, MOST_ITEMS)};
 
     solver->bounds.items = JSS_NEW(host, JssLiteral, 0);
-    solver->views.items = JSS_NEW(host, JssView, 0);
+    solver->views.items = JSS_NEW(host, JssViewState, 0);
     solver->events.items = JSS_NEW(host, JssEvent, 0);
     solver->levels.items = JSS_NEW(host, JssLevel, 0);
     solver->lists.items = JSS_NEW(host, JssLiteral, 0);
@@ -45,7 +45,7 @@ JssSolver *jss_solver_create(JssSearch *search, JssAddPauses add_pauses, JssNext
     solver->tasks.items = JSS_NEW(host, JssTask, 0);
     solver->resources.items = JSS_NEW(host, JssExclusion, 0);
     solver->demands.items = JSS_NEW(host, JssDemand, 0);
-    solver->stocks.items = JSS_NEW(host, JssStock, 0);
+    solver->cumulatives.items = JSS_NEW(host, JssCumulative, 0);
     solver->parts.items = JSS_NEW(host, JssSurePart, 0);
     solver->profile = jss_profile_create(host);
     solver->costs.items = JSS_NEW(host, JssCost, 0);
@@ -67,10 +67,10 @@ int jss_solver_integer(JssSolver *solver, int64_t least, int64_t most)
     for (int side = 0; side < 2; side++) {
         JSS_PUSH(solver->host, solver->bounds, bounds[side]);
         JSS_PUSH(solver->host, solver->views,
-                 (JssView){.root = bounds[side],
-                           .needed_event = JSS_NONE,
-                           .last_event = JSS_NONE,
-                           .resource = JSS_NONE});
+                 (JssViewState){.root = bounds[side],
+                                .needed_event = JSS_NONE,
+                                .last_event = JSS_NONE,
+                                .resource = JSS_NONE});
     }
     JSS_PUSH(solver->host, solver->variables, (JssVariableState){0, JSS_TRUE, JSS_NONE, false});
     jss_work(solver->host, 8);
@@ -123,12 +123,12 @@ static bool propagate_events(JssSolver *solver)
     while (solver->next_event < solver->events.count && !is_creeping(solver)) {
         int number = solver->next_event++;
         int view = jss_view_of(solver->events.items[number].literal);
-        const JssView *state = &solver->views.items[view];
+        const JssViewState *state = &solver->views.items[view];
 
         if (state->last_event != number)
             continue;
         solver->costs_are_due |= state->is_priced;
-        solver->due_stocks |= state->stocks;
+        solver->due_cumulatives |= state->cumulatives;
         if (state->resource != JSS_NONE)
             solver->resources.items[state->resource].is_due = true;
         if (!jss_propagate_edges(solver, view) || !jss_propagate_clauses(solver, view))
@@ -138,15 +138,15 @@ static bool propagate_events(JssSolver *solver)
 }
 
 /* Propagates those of one bit. */
-static bool propagate_stocks(JssSolver *solver)
+static bool propagate_cumulatives(JssSolver *solver)
 {
-    uint32_t later = solver->due_stocks & ~0U << solver->stock_turn;
-    int bit = __builtin_ctz(later ? later : solver->due_stocks);
+    uint32_t later = solver->due_cumulatives & ~0U << solver->cumulative_turn;
+    int bit = __builtin_ctz(later ? later : solver->due_cumulatives);
 
-    solver->stock_turn = (bit + 1) % 32;
-    solver->due_stocks &= ~(1U << bit);
-    for (int stock = bit; stock < solver->stocks.count; stock += 32)
-        if (!jss_propagate_stock(solver, &solver->stocks.items[stock]))
+    solver->cumulative_turn = (bit + 1) % 32;
+    solver->due_cumulatives &= ~(1U << bit);
+    for (int cumulative = bit; cumulative < solver->cumulatives.count; cumulative += 32)
+        if (!jss_propagate_cumulative(solver, &solver->cumulatives.items[cumulative]))
             return false;
     return true;
 }
@@ -163,8 +163,8 @@ static bool propagate(JssSolver *solver)
                 return false;
             continue;
         }
-        if (solver->due_stocks != 0) {
-            if (!propagate_stocks(solver))
+        if (solver->due_cumulatives != 0) {
+            if (!propagate_cumulatives(solver))
                 return false;
             continue;
         }

@@ -2,8 +2,8 @@
  * A constraint solver that learns a clause from each dead end (lazy clause generation).
  *
  * It knows five constraints: clauses over bounds; edges "y >= x + lag" that hold if a literal does;
- * tasks that cannot overlap; demands on a stock; and one limit on a sum of costs. It branches on
- * Booleans and on the starts of demands. In a solution every other variable stands at its lower
+ * tasks that cannot overlap; cumulative constraints; and one limit on a sum of costs. It branches
+ * on Booleans and on the starts of demands. In a solution every other variable stands at its lower
  * bound.
  */
 #ifndef JSS_CP_SOLVER_H
@@ -68,7 +68,8 @@ typedef struct JssDemand {
 } JssDemand;
 
 /* At no tick do the demands take more than the capacity. */
-void jss_solver_stock(JssSolver *solver, const JssDemand *demands, int count, int64_t capacity);
+void jss_solver_cumulative(JssSolver *solver, const JssDemand *demands, int count,
+                           int64_t capacity);
 
 /* Adds the curve's cost at the view to the limited sum. */
 void jss_solver_cost(JssSolver *solver, int view, JssCurve curve);

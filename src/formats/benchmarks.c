@@ -8,7 +8,7 @@
 
 typedef struct Number {
     int64_t value;
-    JssPlace place;
+    JssTextPosition place;
 } Number;
 
 typedef struct File {
@@ -28,7 +28,7 @@ typedef struct Reading {
     int first_machine; /* 0 or 1 */
     int machine_count;
     const char *fault;
-    JssPlace place; /* of the fault */
+    JssTextPosition place; /* of the fault */
 } Reading;
 
 static bool is_digit(char c)
@@ -77,7 +77,7 @@ static File split(JssHost *host, const char *text)
         jss_work(host, 4);
     }
     if (file.header_end < 2 || file.numbers[0].value < 0 || file.numbers[1].value < 1)
-        jss_refuse_file(host, file.count ? file.numbers[0].place : (JssPlace){1, 1},
+        jss_refuse_file(host, file.count ? file.numbers[0].place : (JssTextPosition){1, 1},
                         "is in no known format",
                         "A sheet needs a header for its orders, steps, machines and durations, "
                         "with commas, semicolons or tabs; and a "

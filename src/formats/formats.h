@@ -19,10 +19,10 @@ typedef enum JssFormat {
 
 extern const char *const jss_format_names[JSS_FORMAT_COUNT];
 
-typedef struct JssPlace {
+typedef struct JssTextPosition {
     int line; /* both from 1 */
     int column;
-} JssPlace;
+} JssTextPosition;
 
 /* A piece of the file in the host's encoding. */
 static inline const char *jss_host_text(JssHost *host, const char *utf8)
@@ -31,7 +31,7 @@ static inline const char *jss_host_text(JssHost *host, const char *utf8)
 }
 
 /* The complaint may quote the file. */
-_Noreturn void jss_refuse_file(JssHost *host, JssPlace place, const char *complaint,
+_Noreturn void jss_refuse_file(JssHost *host, JssTextPosition place, const char *complaint,
                                const char *hint);
 
 /* Jobs become J1, J2, ..., and machines M1, M2, .... Returns the format that it read. */

@@ -18,7 +18,7 @@ void jss_json_expect_rows(JssJsonReader *reader, JssTable table)
 void jss_json_refuse(const JssJsonReader *reader, const char *complaint, const char *hint)
 {
     JssHost *host = reader->document->host;
-    JssPlace place = reader->locate(reader->parser);
+    JssTextPosition place = reader->locate(reader->parser);
 
     jss_refuse(host, JSS_ERROR_ARGUMENT,
                reader->table >= JSS_INPUT_TABLE_COUNT ? "the plan" : "the document", complaint,

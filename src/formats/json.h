@@ -27,7 +27,7 @@ typedef enum JssJsonLevel {
 
 typedef struct JssJsonReader {
     JssDocument *document;
-    JssPlace (*locate)(const void *parser);
+    JssTextPosition (*locate)(const void *parser);
     const void *parser;
 
     /* The rest is private, and starts at zero. */

@@ -33,7 +33,7 @@ struct JssCrew {
 
 static size_t sums_size(const JssProblem *problem)
 {
-    return ((size_t)JSS_MOST_PRICES + 2 * (size_t)jss_stock_count(problem)) * sizeof(int32_t);
+    return ((size_t)JSS_MOST_PRICES + 2 * (size_t)jss_pool_count(problem)) * sizeof(int32_t);
 }
 
 static size_t bench_size(const JssProblem *problem)

@@ -151,7 +151,7 @@ static void list_uses(JssFluid *fluid, const Clock *clock)
 
             if (only->during != JSS_IN_SETUP)
                 JSS_PUSH(host, uses,
-                         (JssFluidUse){jss_stock_of(problem, only->resource),
+                         (JssFluidUse){jss_pool_of(problem, only->resource),
                                        (float)way->duration * (float)only->amount});
         }
     }
@@ -185,7 +185,7 @@ static void describe_resource(JssFluid *fluid, const Clock *clock, int r, const 
 {
     const JssProblem *problem = fluid->problem;
     const JssResource *resource = &problem->resources[r];
-    ptrdiff_t row = (ptrdiff_t)jss_stock_of(problem, r) * fluid->cell_count;
+    ptrdiff_t row = (ptrdiff_t)jss_pool_of(problem, r) * fluid->cell_count;
 
     for (int cell = 0; cell < fluid->cell_count; cell++) {
         fluid->reaches[row + cell] = reaches[cell];
@@ -205,14 +205,14 @@ static void describe_resource(JssFluid *fluid, const Clock *clock, int r, const 
     jss_work(fluid->host, fluid->cell_count);
 }
 
-static void describe_stocks(JssFluid *fluid, const Clock *clock)
+static void describe_pools(JssFluid *fluid, const Clock *clock)
 {
     const JssProblem *problem = fluid->problem;
     int count = fluid->cell_count;
     int32_t *furthest = JSS_NEW(fluid->host, int32_t, count);
 
-    fluid->supplies = JSS_NEW(fluid->host, double, (size_t)jss_stock_count(problem) * count);
-    fluid->reaches = JSS_NEW(fluid->host, int32_t, (size_t)jss_stock_count(problem) * count);
+    fluid->supplies = JSS_NEW(fluid->host, double, (size_t)jss_pool_count(problem) * count);
+    fluid->reaches = JSS_NEW(fluid->host, int32_t, (size_t)jss_pool_count(problem) * count);
     for (int cell = 0; cell < count; cell++)
         furthest[cell] = cell;
     for (int m = 0; m < problem->machine_count; m++) {
@@ -264,6 +264,6 @@ JssFluid *jss_fluid_create(JssHost *host, const JssProblem *problem, JssTime hor
                                              clock.step);
     set_states(fluid, &clock);
     list_uses(fluid, &clock);
-    describe_stocks(fluid, &clock);
+    describe_pools(fluid, &clock);
     return fluid;
 }

@@ -17,9 +17,9 @@
 
 #define JSS_FLUID_FEATURES JSS_RESOURCE_BUT(JSS_HAS_MAXIMUM)
 
-/* Ticks of a stock, times its units, that a choice takes just before its end. */
+/* Ticks of a pool, times its units, that a choice takes just before its end. */
 typedef struct JssFluidUse {
-    int32_t stock;
+    int32_t pool;
     float work;
 } JssFluidUse;
 
@@ -30,7 +30,7 @@ typedef struct JssFluid {
     int cell_count;
     JssTime *cell_starts; /* in ticks */
 
-    /* By stock, then by cell. */
+    /* By pool, then by cell. */
     double *supplies;
     int32_t *reaches; /* the first cell that an operation touches which is charged in this one */
 

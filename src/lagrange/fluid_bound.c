@@ -12,10 +12,10 @@
 
 #define ROUNDS 200
 #define CYCLES_PER_CELL 2 /* of a choice, in each round */
-#define STOCK_CELL_COST 8 /* in those */
+#define POOL_CELL_COST 8  /* in those */
 #define LEAST_CELLS 16
 #define MOST_CELLS 512
-#define MOST_ENTRIES 5e5    /* cells times stocks, or times the steps of a job */
+#define MOST_ENTRIES 5e5    /* cells times pools, or times the steps of a job */
 #define BYTES_PER_ENTRY 200 /* to stay well within the memory limit */
 #define HORIZON_MARGIN 0.05
 
@@ -47,10 +47,10 @@ typedef struct Market {
     int round;
     JssRange *stretches;
     int stretch_count;
-    Toll *tolls; /* by stock, then by stretch */
+    Toll *tolls; /* by pool, then by stretch */
     double *sums;
 
-    /* By stock, then by cell. */
+    /* By pool, then by cell. */
     int count;
     float *prices;
     float *charges;    /* the lowest price within the cell's reach */
@@ -110,8 +110,7 @@ JSS_INLINE void charge(const Market *market, int choice, JssRange states, float 
     for (int state = first; state < states.end; state++)
         costs[state] = own;
     for (int u = fluid->first_uses[choice]; u < fluid->first_uses[choice + 1]; u++) {
-        const float *charges =
-            market->charges + (ptrdiff_t)fluid->uses[u].stock * fluid->cell_count;
+        const float *charges = market->charges + (ptrdiff_t)fluid->uses[u].pool * fluid->cell_count;
         float work = fluid->uses[u].work;
 
         for (int state = first; state < end; state++)
@@ -227,7 +226,7 @@ static void add_load(Market *market, int op, int state)
     for (int u = fluid->first_uses[choice];
          u < fluid->first_uses[choice + 1] && state + 1 < fluid->cell_count; u++)
         market
-            ->loads[market->cheapest[(ptrdiff_t)fluid->uses[u].stock * fluid->cell_count + cell]] +=
+            ->loads[market->cheapest[(ptrdiff_t)fluid->uses[u].pool * fluid->cell_count + cell]] +=
             fluid->uses[u].work;
 }
 
@@ -269,12 +268,12 @@ static double solve_jobs(Market *market)
     return paid * (1 - error) - worth * (1 + error);
 }
 
-/* Moves the tolls of one stock, and adds them up to its prices. */
-static void move_tolls(Market *market, int stock, float pace, double floor_worth)
+/* Moves the tolls of one pool, and adds them up to its prices. */
+static void move_tolls(Market *market, int pool, float pace, double floor_worth)
 {
     const JssFluid *fluid = market->fluid;
     int cells = fluid->cell_count;
-    ptrdiff_t row = (ptrdiff_t)stock * cells;
+    ptrdiff_t row = (ptrdiff_t)pool * cells;
     double *overloads = market->sums; /* of the cells before each */
     double *supplies = overloads + cells;
     double *rises = supplies + cells;
@@ -289,7 +288,7 @@ static void move_tolls(Market *market, int stock, float pace, double floor_worth
     }
     for (int i = 0; i < market->stretch_count; i++) {
         JssRange stretch = market->stretches[i];
-        Toll *toll = &market->tolls[(ptrdiff_t)stock * market->stretch_count + i];
+        Toll *toll = &market->tolls[(ptrdiff_t)pool * market->stretch_count + i];
         float supply = (float)(supplies[stretch.end] - supplies[stretch.first]);
         float overload = (float)(overloads[stretch.end] - overloads[stretch.first]) / (supply + 1);
 
@@ -314,17 +313,17 @@ static void move_tolls(Market *market, int stock, float pace, double floor_worth
 static void raise_prices(Market *market)
 {
     JssSearch *search = market->search;
-    int stock_count = jss_stock_count(search->problem);
+    int pool_count = jss_pool_count(search->problem);
     double best = 0;
 
     for (; market->round < ROUNDS && jss_search_step(search); market->round++) {
         double progress = fmax(jss_search_progress(search), (double)market->round / ROUNDS);
         double floor_worth =
-            FLOOR * (double)search->best.value / stock_count / market->stretch_count;
+            FLOOR * (double)search->best.value / pool_count / market->stretch_count;
 
         best = fmax(best, solve_jobs(market));
-        for (int stock = 0; stock < stock_count; stock++)
-            move_tolls(market, stock, (float)jss_on_the_way(FIRST_PACE, LAST_PACE, progress),
+        for (int pool = 0; pool < pool_count; pool++)
+            move_tolls(market, pool, (float)jss_on_the_way(FIRST_PACE, LAST_PACE, progress),
                        floor_worth);
     }
     jss_prove_dual_value(search, JSS_NO_VALUE - 1, best, "fluid");
@@ -358,9 +357,9 @@ static JssFluid *create_fluid(JssSearch *search)
     double room =
         (double)(search->host->memory_limit - search->host->memory_used) / BYTES_PER_ENTRY;
     double cells =
-        fmin(fmin(MOST_ENTRIES, room) / fmax(jss_stock_count(problem), longest_job(problem)),
+        fmin(fmin(MOST_ENTRIES, room) / fmax(jss_pool_count(problem), longest_job(problem)),
              jss_search_cycles(search) / ROUNDS / CYCLES_PER_CELL /
-                 (problem->choice_count + (double)STOCK_CELL_COST * jss_stock_count(problem)));
+                 (problem->choice_count + (double)POOL_CELL_COST * jss_pool_count(problem)));
     JssTime last = problem->earliest_start;
 
     for (int op = 0; op < problem->op_count; op++)
@@ -376,7 +375,7 @@ static Market create_market(JssSearch *search, const JssFluid *fluid)
     JssHost *host = search->host;
     Market market = {.search = search,
                      .fluid = fluid,
-                     .count = jss_stock_count(fluid->problem) * fluid->cell_count,
+                     .count = jss_pool_count(fluid->problem) * fluid->cell_count,
                      .longest_job = longest_job(fluid->problem)};
 
     market.prices = JSS_NEW(host, float, market.count);
@@ -384,7 +383,7 @@ static Market create_market(JssSearch *search, const JssFluid *fluid)
     market.cheapest = JSS_NEW(host, int32_t, market.count);
     market.loads = JSS_NEW(host, float, market.count);
     list_stretches(&market);
-    market.tolls = JSS_NEW(host, Toll, jss_stock_count(fluid->problem) * market.stretch_count);
+    market.tolls = JSS_NEW(host, Toll, jss_pool_count(fluid->problem) * market.stretch_count);
     market.sums = JSS_NEW(host, double, 3 * fluid->cell_count);
     market.costs = JSS_NEW(host, float, market.longest_job * fluid->cell_count);
     market.spare_costs = JSS_NEW(host, float, fluid->cell_count);

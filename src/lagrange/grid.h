@@ -69,8 +69,8 @@ typedef struct JssGrid {
     int64_t cell_count;
 
     int row_count;
-    int32_t *rows;       /* by stock, or JSS_NONE; identical machines share one */
-    int64_t *units;      /* by stock: the size or the amount that counts as 1 */
+    int32_t *rows;       /* by pool, or JSS_NONE; identical machines share one */
+    int64_t *units;      /* by pool: the size or the amount that counts as 1 */
     int32_t *capacities; /* by row; 0 for an open station */
     int32_t **supplies;  /* by row, then priced cell: what is left of that; NULL if it all is */
     int64_t most_load;   /* the units of one cell that one job can take */

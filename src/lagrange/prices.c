@@ -199,15 +199,15 @@ void jss_prices_keep(JssPrices *prices)
 }
 
 /* In units of its row: a whole machine or station, and one of a resource. */
-static double priced_units(const JssGrid *grid, int stock)
+static double priced_units(const JssGrid *grid, int pool)
 {
     const JssProblem *problem = grid->problem;
 
-    if (grid->rows[stock] == JSS_NONE)
+    if (grid->rows[pool] == JSS_NONE)
         return 0;
-    if (stock >= problem->machine_count)
-        return 1 / (double)grid->units[stock];
-    return problem->machines[stock].kind == JSS_SINGLE ? 1 : grid->capacities[grid->rows[stock]];
+    if (pool >= problem->machine_count)
+        return 1 / (double)grid->units[pool];
+    return problem->machines[pool].kind == JSS_SINGLE ? 1 : grid->capacities[grid->rows[pool]];
 }
 
 /* Lists runs of equal prices, each averaged over `width` cells. Returns how many there are. */
@@ -216,10 +216,10 @@ static int list_runs(const JssPrices *prices, int width, double factor, JssPrice
     const JssGrid *grid = prices->grid;
     int count = 0;
 
-    for (int stock = 0; stock < jss_stock_count(grid->problem); stock++) {
+    for (int pool = 0; pool < jss_pool_count(grid->problem); pool++) {
         double previous = 0;
-        int row = grid->rows[stock];
-        double units = priced_units(grid, stock);
+        int row = grid->rows[pool];
+        double units = priced_units(grid, pool);
 
         for (int cell = 0; cell < grid->priced && units > 0; cell += width) {
             int end = jss_clamp(cell + width, 0, grid->priced);
@@ -231,7 +231,7 @@ static int list_runs(const JssPrices *prices, int width, double factor, JssPrice
             count += price > 0 && price != previous;
             if (runs && price > 0 && price != previous)
                 runs[count - 1] =
-                    (JssPriceRun){stock, grid->origin + cell * grid->plan.step, 0, price};
+                    (JssPriceRun){pool, grid->origin + cell * grid->plan.step, 0, price};
             if (runs && price > 0)
                 runs[count - 1].end = grid->origin + end * grid->plan.step;
             previous = price;

@@ -4,7 +4,7 @@
 
 JssUses *jss_list_uses(const JssGrid *grid, const JssTeam *team, bool knows_pauses)
 {
-    int first = team->take_count > 0 && team->takes->stock < grid->problem->machine_count;
+    int first = team->take_count > 0 && team->takes->pool < grid->problem->machine_count;
 
     if (team->take_count == first)
         return NULL;
@@ -13,10 +13,10 @@ JssUses *jss_list_uses(const JssGrid *grid, const JssTeam *team, bool knows_paus
         jss_alloc(grid->host, 1, sizeof *uses + (size_t)team->take_count * sizeof(JssRowUse));
 
     for (const JssTake *take = team->takes + first; take < team->takes + team->take_count; take++) {
-        int64_t unit = grid->units[take->stock];
+        int64_t unit = grid->units[take->pool];
         JssRowUse *use = &uses->items[uses->count++];
 
-        *use = (JssRowUse){.row = grid->rows[take->stock], .held = (int32_t)(take->held / unit)};
+        *use = (JssRowUse){.row = grid->rows[take->pool], .held = (int32_t)(take->held / unit)};
         for (JssPhase phase = 0; phase < JSS_PHASE_COUNT && knows_pauses; phase++)
             use->amounts[phase] = (int32_t)(take->amounts[phase] / unit);
         uses->takes_setup |= use->held + use->amounts[JSS_SETUP] > 0;
@@ -76,7 +76,7 @@ void jss_tabulate_supplies(JssGrid *grid)
 
     for (int r = 0; r < problem->resource_count; r++) {
         const JssResource *resource = &problem->resources[r];
-        int row = grid->rows[jss_stock_of(problem, r)];
+        int row = grid->rows[jss_pool_of(problem, r)];
 
         if (row == JSS_NONE || jss_range_is_empty(resource->shortages))
             continue;
@@ -89,7 +89,7 @@ void jss_tabulate_supplies(JssGrid *grid)
             for (int cell = (int)jss_max(0, jss_grid_cell(grid, away->span.start));
                  cell < jss_min(grid->priced, jss_grid_cell(grid, away->span.end)); cell++)
                 grid->supplies[row][cell] = (int32_t)((resource->capacity - away->size) /
-                                                      grid->units[jss_stock_of(problem, r)]);
+                                                      grid->units[jss_pool_of(problem, r)]);
         }
         jss_work(grid->host,
                  grid->priced / 4 + resource->shortages.end - resource->shortages.first);

@@ -79,8 +79,8 @@ static void note_amount(Amounts *amounts, int64_t amount)
 static void measure_rows(JssGrid *grid)
 {
     const JssProblem *problem = grid->problem;
-    int stock_count = jss_stock_count(problem);
-    Amounts *amounts = JSS_NEW(grid->host, Amounts, stock_count);
+    int pool_count = jss_pool_count(problem);
+    Amounts *amounts = JSS_NEW(grid->host, Amounts, pool_count);
 
     for (int c = 0; c < problem->choice_count; c++)
         note_amount(&amounts[problem->choices[c].machine], problem->choice_terms[c].size);
@@ -89,24 +89,22 @@ static void measure_rows(JssGrid *grid)
             const JssCandidate *candidate = &problem->candidates[i];
 
             if (candidate->resource != JSS_NONE)
-                note_amount(&amounts[jss_stock_of(problem, candidate->resource)],
-                            candidate->amount);
+                note_amount(&amounts[jss_pool_of(problem, candidate->resource)], candidate->amount);
             jss_work(grid->host, 4);
         }
-    for (int stock = 0; stock < stock_count; stock++) {
-        Amounts own = amounts[stock];
-        bool is_machine = stock < problem->machine_count;
+    for (int pool = 0; pool < pool_count; pool++) {
+        Amounts own = amounts[pool];
+        bool is_machine = pool < problem->machine_count;
 
         if (!is_machine && own.largest > 0)
-            grid->rows[stock] = grid->row_count++;
-        if (grid->rows[stock] == JSS_NONE ||
-            (is_machine && problem->machines[stock].kind == JSS_SINGLE))
+            grid->rows[pool] = grid->row_count++;
+        if (grid->rows[pool] == JSS_NONE ||
+            (is_machine && problem->machines[pool].kind == JSS_SINGLE))
             continue;
-        grid->units[stock] =
+        grid->units[pool] =
             jss_max(jss_max(1, own.divisor), (own.largest + MOST_UNITS - 1) / MOST_UNITS);
-        grid->capacities[grid->rows[stock]] =
-            own.largest == 0 ? 0
-                             : (int32_t)(jss_stock_capacity(problem, stock) / grid->units[stock]);
+        grid->capacities[grid->rows[pool]] =
+            own.largest == 0 ? 0 : (int32_t)(jss_pool_capacity(problem, pool) / grid->units[pool]);
     }
     jss_work(grid->host, 4 * (int64_t)problem->choice_count);
 }
@@ -171,14 +169,14 @@ int jss_make_ways(JssGrid *grid)
 {
     JssHost *host = grid->host;
     const JssProblem *problem = grid->problem;
-    int stock_count = jss_stock_count(problem);
+    int pool_count = jss_pool_count(problem);
     int64_t most = 0;
     int count = 0;
 
-    grid->rows = jss_alloc_indexes(host, stock_count);
-    grid->units = JSS_NEW(host, int64_t, stock_count);
-    grid->capacities = JSS_NEW(host, int32_t, stock_count);
-    grid->supplies = JSS_NEW(host, int32_t *, stock_count);
+    grid->rows = jss_alloc_indexes(host, pool_count);
+    grid->units = JSS_NEW(host, int64_t, pool_count);
+    grid->capacities = JSS_NEW(host, int32_t, pool_count);
+    grid->supplies = JSS_NEW(host, int32_t *, pool_count);
 
     const int32_t *leaders = group_machines(grid);
 

@@ -42,7 +42,7 @@ static void bound_cost(const JssFormulation *formulation, const JssJob *job, int
     if (first >= ends.end)
         return;
     if (shape == JSS_COST_STEP && ends.start <= job->due) {
-        JssLiteral is_late = jss_add_binary(program, 'l');
+        JssBinary is_late = jss_add_binary(program, 'l');
 
         jss_add_moment(program, formulation->ends[job->last_op], -1);
         jss_end_row_if(program, JSS_IF(JSS_NOT(is_late)), -jss_moment_of(formulation, job->due));

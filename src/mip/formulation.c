@@ -275,7 +275,7 @@ JssFormulation *jss_formulate(JssHost *host, const JssProblem *problem,
     int32_t *choices = JSS_NEW(host, int32_t, problem->choice_count);
 
     formulation->program = jss_program_create(host);
-    formulation->uses = JSS_NEW(host, JssLiteral, problem->choice_count);
+    formulation->uses = JSS_NEW(host, JssBinary, problem->choice_count);
     formulation->starts = JSS_NEW(host, JssMoment, problem->op_count);
     formulation->ends = JSS_NEW(host, JssMoment, problem->op_count);
     formulation->turns = JSS_NEW(host, int32_t, problem->op_count);

@@ -37,21 +37,21 @@ typedef struct JssMoment {
 typedef struct JssPair {
     int32_t first;
     int32_t second;
-    JssLiteral literal;
+    JssBinary literal;
 } JssPair;
 
 /* A choice with one of its teams. */
 typedef struct JssStaffing {
     JssTeamCode team;
     int32_t choice;
-    JssLiteral literal;
+    JssBinary literal;
 } JssStaffing;
 
 /* The columns of a setup that takes a resource; all 0 for any other. */
 typedef struct JssSetupColumns {
     int32_t start;
     int32_t end;
-    JssLiteral takes_time;
+    JssBinary takes_time;
 } JssSetupColumns;
 
 typedef struct JssFormulation {
@@ -67,7 +67,7 @@ typedef struct JssFormulation {
     double margin;  /* by which GLPK's tolerances could overstate the objective */
 
     JssTime *latest_starts; /* by choice */
-    JssLiteral *uses;       /* by choice */
+    JssBinary *uses;        /* by choice */
     JssMoment *starts;      /* by operation */
     JssMoment *ends;
     int32_t *turns;      /* by operation: a column that orders steps of no duration, or 0 */

@@ -95,7 +95,7 @@ static bool is_parted(const JssFormulation *formulation, int a, int b)
     return false;
 }
 
-static JssLiteral order_pair(JssFormulation *formulation, int a, int b)
+static JssBinary order_pair(JssFormulation *formulation, int a, int b)
 {
     int known = known_order(formulation, a, b);
 
@@ -130,7 +130,7 @@ typedef struct Links {
 } Links;
 
 static void add_link(JssFormulation *formulation, Links *links, JssPair link, int first, int second,
-                     JssLiteral order)
+                     JssBinary order)
 {
     JssProgram *program = formulation->program;
 
@@ -209,7 +209,7 @@ void jss_order_by_precedence(JssFormulation *formulation, int machine, const int
             jss_add_succession(formulation, JSS_IF(formulation->uses[choices[a]]), initial,
                                choices[a]);
         for (int b = a + 1; b < count; b++) {
-            JssLiteral order = order_pair(formulation, choices[a], choices[b]);
+            JssBinary order = order_pair(formulation, choices[a], choices[b]);
 
             add_order(formulation, &links, choices, (JssPair){a, b, order});
             add_order(formulation, &links, choices, (JssPair){b, a, JSS_NOT(order)});

@@ -35,7 +35,7 @@ int jss_add_column(JssProgram *program, char letter, double low, double high)
     return program->column_count++;
 }
 
-JssLiteral jss_add_binary(JssProgram *program, char letter)
+JssBinary jss_add_binary(JssProgram *program, char letter)
 {
     int column = jss_add_column(program, letter, 0, 1);
 
@@ -61,13 +61,13 @@ void jss_add_term(JssProgram *program, int column, double factor)
     }
 }
 
-void jss_add_literal(JssProgram *program, JssLiteral literal, double factor)
+void jss_add_literal(JssProgram *program, JssBinary literal, double factor)
 {
     jss_add_term(program, literal / 2, literal & 1 ? -factor : factor);
     jss_add_term(program, JSS_ONE, literal & 1 ? factor : 0);
 }
 
-void jss_add_cost(JssProgram *program, JssLiteral literal, double cost)
+void jss_add_cost(JssProgram *program, JssBinary literal, double cost)
 {
     program->columns[literal / 2].cost += literal & 1 ? -cost : cost;
     program->columns[JSS_ONE].cost += literal & 1 ? cost : 0;

@@ -13,7 +13,7 @@
 #define JSS_ONE 0
 
 /* Twice a binary column, plus 1 for its negation. */
-typedef int32_t JssLiteral;
+typedef int32_t JssBinary;
 #define JSS_TRUE 0
 #define JSS_FALSE 1
 #define JSS_NOT(literal) ((literal) ^ 1)
@@ -58,20 +58,20 @@ typedef struct JssProgram {
 JssProgram *jss_program_create(JssHost *host);
 
 int jss_add_column(JssProgram *program, char letter, double low, double high);
-JssLiteral jss_add_binary(JssProgram *program, char letter);
+JssBinary jss_add_binary(JssProgram *program, char letter);
 
 /* Each adds to the open row. */
 void jss_add_term(JssProgram *program, int column, double factor);
-void jss_add_literal(JssProgram *program, JssLiteral literal, double factor);
+void jss_add_literal(JssProgram *program, JssBinary literal, double factor);
 
-void jss_add_cost(JssProgram *program, JssLiteral literal, double cost);
+void jss_add_cost(JssProgram *program, JssBinary literal, double cost);
 
 /* Ends the open row as low <= row <= high. It is dropped if the columns' bounds imply it. */
 void jss_end_row(JssProgram *program, double low, double high);
 
 /* All of up to three literals. Those left out are 0, which is JSS_TRUE. */
 typedef struct JssCondition {
-    JssLiteral all[3];
+    JssBinary all[3];
 } JssCondition;
 
 #define JSS_IF(...) ((JssCondition){{__VA_ARGS__}})
@@ -85,7 +85,7 @@ static inline int jss_first_term(const JssProgram *program, int row)
 }
 
 /* `values` has one for each column. */
-static inline double jss_literal_value(const double *values, JssLiteral literal)
+static inline double jss_literal_value(const double *values, JssBinary literal)
 {
     return literal & 1 ? 1 - values[literal / 2] : values[literal / 2];
 }

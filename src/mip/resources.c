@@ -12,9 +12,9 @@ typedef enum Part {
 /* If the literal holds, an operation has a resource for a part of its time. */
 typedef struct Claim {
     int32_t op;
-    int32_t stock;
+    int32_t pool;
     Part part;
-    JssLiteral literal;
+    JssBinary literal;
 } Claim;
 
 typedef JSS_ARRAY(Claim) Claims;
@@ -92,7 +92,7 @@ static void add_claim(JssProgram *program, Claims *claims, Claim claim, JssCondi
     int at = claims->count - 1;
 
     while (at >= 0 && claims->items[at].op == claim.op &&
-           (claims->items[at].stock != claim.stock || claims->items[at].part != claim.part))
+           (claims->items[at].pool != claim.pool || claims->items[at].part != claim.part))
         at--;
     jss_work(program->host, claims->count - at);
     if (at >= 0 && claims->items[at].op == claim.op) {
@@ -118,18 +118,18 @@ static void list_claims(const JssFormulation *formulation, const JssStaffing *st
 
     jss_form_team(&team, problem, staffing->choice, staffing->team, JSS_MOST_NEEDS);
     for (const JssTake *take = team.takes; take < team.takes + team.take_count; take++)
-        for (Part part = 0; part < PART_COUNT && take->stock >= problem->machine_count; part++) {
+        for (Part part = 0; part < PART_COUNT && take->pool >= problem->machine_count; part++) {
             bool has_work = part != SETUP && team.work > 0;
             int64_t amount =
                 part == WHOLE ? take->held : take->amounts[part == WORK ? JSS_WORK : JSS_SETUP];
 
             if (amount > 0 && (has_work || (part != WORK && setup.start != 0)))
-                add_claim(formulation->program, claims, (Claim){op, take->stock, part, JSS_TRUE},
+                add_claim(formulation->program, claims, (Claim){op, take->pool, part, JSS_TRUE},
                           JSS_IF(staffing->literal, has_work ? JSS_TRUE : setup.takes_time));
         }
 }
 
-static void order_claims(const JssFormulation *formulation, JssLiteral order, const Claim *first,
+static void order_claims(const JssFormulation *formulation, JssBinary order, const Claim *first,
                          const Claim *second)
 {
     const JssSetupColumns *setups = formulation->setups;
@@ -152,20 +152,20 @@ void jss_share_resources(JssFormulation *formulation)
         list_claims(formulation, &formulation->staffings.items[i], &claims);
 
     int32_t *order = jss_identity(host, claims.count);
-    int64_t *stocks = JSS_NEW(host, int64_t, claims.count);
+    int64_t *pools = JSS_NEW(host, int64_t, claims.count);
 
     for (int i = 0; i < claims.count; i++)
-        stocks[i] = claims.items[i].stock;
-    jss_sort_by_key(host, order, claims.count, stocks);
+        pools[i] = claims.items[i].pool;
+    jss_sort_by_key(host, order, claims.count, pools);
     for (int i = 0; i < claims.count; i++)
-        for (int j = i + 1; j < claims.count && stocks[order[j]] == stocks[order[i]]; j++) {
+        for (int j = i + 1; j < claims.count && pools[order[j]] == pools[order[i]]; j++) {
             const Claim *a = &claims.items[order[i]];
             const Claim *b = &claims.items[order[j]];
 
             if (a->op == b->op)
                 continue;
 
-            JssLiteral is_first = jss_add_binary(formulation->program, 'y');
+            JssBinary is_first = jss_add_binary(formulation->program, 'y');
 
             order_claims(formulation, is_first, a, b);
             order_claims(formulation, JSS_NOT(is_first), b, a);

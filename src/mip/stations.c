@@ -6,7 +6,7 @@
 
 typedef struct Stay {
     int32_t choice; /* JSS_NONE if it is fixed */
-    JssLiteral is_there;
+    JssBinary is_there;
     JssMoment start; /* of the work, which the setup comes before */
     JssMoment end;
     JssTime first_end;
@@ -57,7 +57,7 @@ static int add_flow(const JssFormulation *formulation, const Stay *from, const S
     if (from == to || from->first_end > to->last_start)
         return JSS_NONE;
 
-    JssLiteral is_over = jss_add_binary(program, 'y');
+    JssBinary is_over = jss_add_binary(program, 'y');
 
     if (to->choice == JSS_NONE)
         jss_require_lag(formulation, JSS_IF(is_over), from->end, to->start, 0);

@@ -28,7 +28,7 @@ static int add_downtime_before(const JssFormulation *formulation, const JssMachi
         }
 
         int part = jss_add_column(program, 'd', 0, length);
-        JssLiteral is_past =
+        JssBinary is_past =
             jss_add_binary(program, 'v'); /* its start if it may fall short, else its end */
         double sign = may_fall_short ? -1 : 1;
 

@@ -11,7 +11,7 @@ typedef struct Piece {
     JssTime length;
     JssTeamCode team;
     int32_t choice;
-    JssLiteral literal;
+    JssBinary literal;
 } Piece;
 
 typedef struct Pieces {
@@ -67,14 +67,14 @@ static void list_pieces(const JssFormulation *formulation, int choice, JssTeamCo
     }
 }
 
-static JssLiteral any_of(JssProgram *program, const Pieces *pieces, JssRange some)
+static JssBinary any_of(JssProgram *program, const Pieces *pieces, JssRange some)
 {
     if (some.end - some.first == pieces->count)
         return JSS_TRUE;
     if (some.end - some.first == 1)
         return pieces->list[some.first].literal;
 
-    JssLiteral any = jss_add_binary(program, 'x');
+    JssBinary any = jss_add_binary(program, 'x');
 
     for (int i = some.first; i < some.end; i++)
         jss_add_literal(program, pieces->list[i].literal, 1);

@@ -93,7 +93,7 @@ static bool take_solution(void *state, const double *values)
 }
 
 /* The pair's literal, turned so that it is true in the current schedule. */
-static JssLiteral as_now(const Walker *walker, const JssPair *pair)
+static JssBinary as_now(const Walker *walker, const JssPair *pair)
 {
     const JssChoice *choices = walker->search->problem->choices;
     const int32_t *positions = walker->current->timetable.position;

@@ -8,7 +8,7 @@
 
 /* A start for each place. It adds no rule, but lets the LP see that work adds up. */
 static void add_place_times(const JssFormulation *formulation, const int32_t *choices, int count,
-                            const JssLiteral *places)
+                            const JssBinary *places)
 {
     JssProgram *program = formulation->program;
     double low = INFINITY;
@@ -44,8 +44,8 @@ static void order_by_position(JssFormulation *formulation, int machine, const in
                               int count)
 {
     JssProgram *program = formulation->program;
-    JssLiteral *places =
-        JSS_NEW(program->host, JssLiteral, count * count); /* by choice, then place */
+    JssBinary *places =
+        JSS_NEW(program->host, JssBinary, count * count); /* by choice, then place */
 
     for (int i = 0; i < count; i++) {
         for (int place = 0; place < count; place++)

@@ -12,15 +12,15 @@
 
 typedef struct Index {
     JssFormulation *formulation;
-    JssLiteral *firsts; /* by choice: the first of its consecutive binaries */
+    JssBinary *firsts; /* by choice: the first of its consecutive binaries */
 } Index;
 
-static JssLiteral starts_at(const Index *index, int choice, JssTime time)
+static JssBinary starts_at(const Index *index, int choice, JssTime time)
 {
     const JssFormulation *formulation = index->formulation;
 
     return index->firsts[choice] +
-           2 * (JssLiteral)((time - formulation->alone.starts[choice]) / formulation->step);
+           2 * (JssBinary)((time - formulation->alone.starts[choice]) / formulation->step);
 }
 
 /* Adds `factor` times whether the choice starts after one time and by another. */
@@ -162,7 +162,7 @@ static void add_index(JssFormulation *formulation)
 {
     const JssProblem *problem = formulation->problem;
     Index index = {formulation,
-                   JSS_NEW(formulation->program->host, JssLiteral, problem->choice_count)};
+                   JSS_NEW(formulation->program->host, JssBinary, problem->choice_count)};
 
     for (int c = 0; c < problem->choice_count; c++)
         add_binaries(&index, c);

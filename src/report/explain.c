@@ -221,7 +221,7 @@ const JssUse *jss_find_rival(const JssTracer *tracer, int i, JssPhase phase, Jss
 
     jss_traced_team(tracer, i, &team);
     for (const JssTake *take = team.takes; take < team.takes + team.take_count; take++) {
-        int resource = take->stock - tracer->problem->machine_count;
+        int resource = take->pool - tracer->problem->machine_count;
 
         if (resource < 0 || take->held + take->amounts[phase] == 0)
             continue;

@@ -50,12 +50,12 @@ static bool is_delay(const JssChainLink *part)
     return part->culprit != JSS_NULL;
 }
 
-JssOutlook jss_outlook(const JssForecaster *forecaster, const JssJobResultRow *job)
+JssJobOutlook jss_outlook(const JssForecaster *forecaster, const JssJobResultRow *job)
 {
     const JssReview *review = forecaster->review;
     int last_row = jss_last_row_of(review, jss_steps_of(&review->routes, job->job).first);
-    JssOutlook outlook = {find_standing(forecaster, job, last_row),
-                          jss_next_summary(forecaster->summarizer, last_row), JSS_NONE};
+    JssJobOutlook outlook = {find_standing(forecaster, job, last_row),
+                             jss_next_summary(forecaster->summarizer, last_row), JSS_NONE};
 
     for (int i = 0; i < outlook.parts.count; i++)
         if (is_delay(&outlook.parts.links[i]))

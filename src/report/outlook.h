@@ -4,11 +4,11 @@
 
 #include "report/explain.h"
 
-typedef struct JssOutlook {
+typedef struct JssJobOutlook {
     const char *standing; /* late, risk, fine, or undated if it has no due time */
     JssChain parts;       /* its summary */
     int main_delay;       /* among those, or JSS_NONE */
-} JssOutlook;
+} JssJobOutlook;
 
 typedef struct JssForecaster {
     const JssReview *review;
@@ -19,6 +19,6 @@ typedef struct JssForecaster {
 JssForecaster jss_forecaster(const JssReview *review);
 
 /* For a row of review->jobs. It allocates, and the caller may free all of that afterwards. */
-JssOutlook jss_outlook(const JssForecaster *forecaster, const JssJobResultRow *job);
+JssJobOutlook jss_outlook(const JssForecaster *forecaster, const JssJobResultRow *job);
 
 #endif

@@ -152,7 +152,7 @@ static void add_order(Writer *writer, const JssForecaster *forecaster,
     const JssOtherJob *other =
         compared && compared->jobs[index].exists ? &compared->jobs[index] : NULL;
     JssMark mark = jss_mark(writer->host);
-    JssOutlook outlook = jss_outlook(forecaster, result);
+    JssJobOutlook outlook = jss_outlook(forecaster, result);
     const int64_t head[] = {index,
                             name_of(writer, job->job),
                             name_of(writer, job->description),

@@ -42,7 +42,7 @@ static Pause last_pause(const JssTracer *tracer, int row, const JssTeam *team, J
     note_pause(&pause, jss_lane_of(tracer->review, &tracer->review->rows[row])->calendar,
                tracer->time, JSS_NONE);
     for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++) {
-        int resource = take->stock - problem->machine_count;
+        int resource = take->pool - problem->machine_count;
 
         if (resource >= 0 && take->held + take->amounts[phase] > 0)
             note_pause(&pause, jss_absences_of(problem, resource), tracer->time, resource);

@@ -13,14 +13,14 @@ JSS_INLINE void begin_team(JssTeam *team, const JssProblem *problem, int choice)
     team->hours[JSS_WORK].calendars[0].is_strict = problem->choice_terms[choice].is_unbroken;
 }
 
-JSS_INLINE void add_take(JssTeam *team, int stock, int capacity, int64_t amount, JssDuring during)
+JSS_INLINE void add_take(JssTeam *team, int pool, int capacity, int64_t amount, JssDuring during)
 {
     JssTake *take = team->takes;
 
-    while (take < team->takes + team->take_count && take->stock != stock)
+    while (take < team->takes + team->take_count && take->pool != pool)
         take++;
     if (take == team->takes + team->take_count)
-        team->takes[team->take_count++] = (JssTake){.stock = stock, .capacity = capacity};
+        team->takes[team->take_count++] = (JssTake){.pool = pool, .capacity = capacity};
     take->held += during == JSS_THROUGHOUT ? amount : 0;
     take->amounts[JSS_WORK] += during == JSS_IN_WORK || during == JSS_IN_BOTH ? amount : 0;
     take->amounts[JSS_SETUP] += during == JSS_IN_SETUP || during == JSS_IN_BOTH ? amount : 0;
@@ -40,7 +40,7 @@ JSS_INLINE void add_candidate(JssTeam *team, const JssProblem *problem,
 
     JssCalendar absences = jss_absences_of(problem, candidate->resource);
 
-    add_take(team, jss_stock_of(problem, candidate->resource),
+    add_take(team, jss_pool_of(problem, candidate->resource),
              problem->resources[candidate->resource].capacity, candidate->amount,
              candidate->during);
     if (absences.count > 0 && candidate->during != JSS_IN_SETUP)

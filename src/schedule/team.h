@@ -22,26 +22,26 @@ typedef struct JssHours {
     JssCalendar calendars[JSS_MOST_NEEDS + 1];
 } JssHours;
 
-/* Profiles are by stock: first the machines, and then the resources. */
-static inline int jss_stock_of(const JssProblem *problem, int resource)
+/* A pool is whatever has a capacity. They are numbered: the machines, and then the resources. */
+static inline int jss_pool_of(const JssProblem *problem, int resource)
 {
     return problem->machine_count + resource;
 }
 
-static inline int jss_stock_count(const JssProblem *problem)
+static inline int jss_pool_count(const JssProblem *problem)
 {
     return problem->machine_count + problem->resource_count;
 }
 
-static inline int jss_stock_capacity(const JssProblem *problem, int stock)
+static inline int jss_pool_capacity(const JssProblem *problem, int pool)
 {
-    return stock < problem->machine_count
-               ? problem->machines[stock].capacity
-               : problem->resources[stock - problem->machine_count].capacity;
+    return pool < problem->machine_count
+               ? problem->machines[pool].capacity
+               : problem->resources[pool - problem->machine_count].capacity;
 }
 
 typedef struct JssTake {
-    int32_t stock;
+    int32_t pool;
     int32_t capacity;
     int64_t held;                     /* from the setup's start to the end of the work */
     int64_t amounts[JSS_PHASE_COUNT]; /* on top of that, in the phase's working ticks */

@@ -99,7 +99,7 @@ JSS_INLINE int list_lanes(const JssTeam *team, const JssProfile *profiles, JssPh
     int count = 0;
 
     for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++) {
-        const JssProfile *profile = &profiles[take->stock];
+        const JssProfile *profile = &profiles[take->pool];
         int64_t amount = take->held + take->amounts[phase];
 
         if (amount > 0)
@@ -234,7 +234,7 @@ JssSpan jss_team_crowd(JssHost *host, const JssTeam *team, const JssProfile *pro
          take < team->takes + team->take_count && crowd.start == crowd.end; take++)
         if (take->held > 0)
             crowd =
-                jss_profile_crowd(host, &profiles[take->stock], span, take->capacity - take->held);
+                jss_profile_crowd(host, &profiles[take->pool], span, take->capacity - take->held);
     return crowd;
 }
 
@@ -251,7 +251,7 @@ static void take_pieces(JssHost *host, const JssTeam *team, JssProfile *profiles
         piece.end = jss_min(piece.end, span.end);
         for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++)
             if (take->amounts[phase] > 0)
-                jss_profile_add(host, &profiles[take->stock], piece, sign * take->amounts[phase]);
+                jss_profile_add(host, &profiles[take->pool], piece, sign * take->amounts[phase]);
     }
     jss_work(host, walk.effort);
 }
@@ -267,6 +267,6 @@ void jss_team_take(JssHost *host, const JssTeam *team, JssProfile *profiles, Jss
     for (const JssTake *take = team->takes; team->holds && take < team->takes + team->take_count;
          take++)
         if (take->held > 0)
-            jss_profile_add(host, &profiles[take->stock], (JssSpan){run.setup.start, run.work.end},
+            jss_profile_add(host, &profiles[take->pool], (JssSpan){run.setup.start, run.work.end},
                             sign * take->held);
 }

@@ -80,10 +80,10 @@ static void drop_late_starts(const Dropper *dropper, int32_t *ops, int count)
         keys[ops[i]] = problem->terms[ops[i]].latest_start;
     jss_sort_by_key(host, ops, count, keys);
     for (const int32_t *op = ops; op < ops + count; op++) {
-        JssPlace best = {.span.start = JSS_NEVER};
+        JssPlacement best = {.span.start = JSS_NEVER};
 
         for (int c = problem->ops[*op].first_choice; c < problem->ops[*op].end_choice; c++) {
-            JssPlace place = jss_earliest_place(placer, c, dropper->alone.starts[c]);
+            JssPlacement place = jss_earliest_place(placer, c, dropper->alone.starts[c]);
 
             if (jss_has_place(place) && place.span.start < best.span.start)
                 best = place;

@@ -17,7 +17,7 @@ static bool is_valid(const JssDocument *document, const JssProblem *problem,
     return violation_count == 0;
 }
 
-static JssPlace latest_place(JssPlacer *placer, int choice, JssTime until)
+static JssPlacement latest_place(JssPlacer *placer, int choice, JssTime until)
 {
     JssWish wish = jss_wish(choice);
 
@@ -52,7 +52,7 @@ static bool place_all(JssSearch *search, Way way)
                          ? search->best.choice[ops[i]]
                          : jss_random_between(random, op->first_choice, op->end_choice - 1);
         int noise = jss_random_chance(random, 0.8) ? 0 : jss_random_between(random, -3, 3);
-        JssPlace place =
+        JssPlacement place =
             way == FORWARDS || (way == ANYHOW && jss_random_chance(random, 0.5))
                 ? jss_earliest_place(placer, choice,
                                      way == ANYHOW ? near.start + noise : JSS_NO_TIME)
@@ -131,7 +131,7 @@ static JssSpan try_every_start(const JssDocument *document, JssPlacer *placer, i
                           (position < placer->queue_lengths[way->machine] &&
                            jss_span(&placer->timetable, queue[position]).start < start))
                 continue;
-            jss_place(placer, (JssPlace){.choice = choice, .position = position, .span = span});
+            jss_place(placer, (JssPlacement){.choice = choice, .position = position, .span = span});
             if (is_valid(document, problem, jss_placer_finish(placer)))
                 starts = (JssSpan){jss_min(starts.start, start), start};
             jss_unplace(placer, way->op);
@@ -184,8 +184,8 @@ static void the_last_operation_gets_the_first_and_last_start_that_is_valid(void 
                 continue;
 
             JssSpan starts = try_every_start(document, placer, c, window);
-            JssPlace first = jss_earliest_place(placer, c, window.start);
-            JssPlace last = latest_place(placer, c, window.end);
+            JssPlacement first = jss_earliest_place(placer, c, window.start);
+            JssPlacement last = latest_place(placer, c, window.end);
             bool has_first = first.obstacle == JSS_NO_OBSTACLE && first.span.end <= window.end;
             bool has_last = last.obstacle == JSS_NO_OBSTACLE && last.span.start >= window.start;
 
@@ -204,14 +204,14 @@ static void the_last_operation_gets_the_first_and_last_start_that_is_valid(void 
 
 static void put(JssPlacer *placer, int choice, JssTime start)
 {
-    JssPlace place = jss_earliest_place(placer, choice, start);
+    JssPlacement place = jss_earliest_place(placer, choice, start);
 
     assert_int_equal(place.obstacle, JSS_NO_OBSTACLE);
     assert_int_equal(place.span.start, start);
     jss_place(placer, place);
 }
 
-static void assert_refusal(JssPlace place, JssObstacle obstacle, int cause, JssTime miss)
+static void assert_refusal(JssPlacement place, JssObstacle obstacle, int cause, JssTime miss)
 {
     assert_int_equal(place.obstacle, obstacle);
     assert_int_equal(place.cause, cause);

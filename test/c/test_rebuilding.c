@@ -215,7 +215,7 @@ static void the_tidy_up_ends_a_job_with_its_last_step(void **state)
         1);
     JssPlacer *placer = search->builder->placer;
     int closing = search->problem->jobs[0].last_op;
-    JssPlace old = {0};
+    JssPlacement old = {0};
 
     jss_placer_load(placer, jss_search_start(search));
     assert_true(jss_is_closing(search->problem, closing) && jss_lift(placer, closing, &old));

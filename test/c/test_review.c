@@ -127,7 +127,7 @@ static void many_summaries_are_what_each_is_alone(void **state)
         for (int j = 0; review && j < review->jobs.count; j++) {
             const JssJobResultRow *job = &review->jobs.job_results[j];
             JssMark mark = jss_mark(host);
-            JssOutlook outlook = jss_outlook(&forecaster, job);
+            JssJobOutlook outlook = jss_outlook(&forecaster, job);
             JssChain alone = jss_summarize(review, jss_steps_of(&review->routes, job->job).first);
 
             assert_int_equal(outlook.parts.count, alone.count);

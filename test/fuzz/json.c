@@ -17,10 +17,10 @@ typedef struct Parser {
     const char *at;
 } Parser;
 
-static JssPlace locate(const void *parser)
+static JssTextPosition locate(const void *parser)
 {
     (void)parser;
-    return (JssPlace){1, 1};
+    return (JssTextPosition){1, 1};
 }
 
 static char peek(Parser *parser)

@@ -24,7 +24,7 @@ static void read_sheet(JssDocument *document, const JssDocument *before, const c
     import.options.decimal_mark = "\0\0\0\0\0.,"[size % 7];
     import.options.date_order = (JssDateOrder)(size % 3);
     import.options.means_both = size % 13 < 4;
-    import.options.columns.items[0] = (JssPair){"X", size % 4 ? "duration (h/100)" : "due"};
+    import.options.columns.items[0] = (JssKeyValue){"X", size % 4 ? "duration (h/100)" : "due"};
     import.options.columns.count = size % 17 == 0;
     jss_guess_format(document->host, text);
     jss_read_sheets(&import);

@@ -1,6 +1,7 @@
 """What each folder of src may include, as docs/architecture.md draws it."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -90,3 +91,12 @@ def test_each_file_includes_only_what_its_room_may():
 )
 def test_a_forbidden_include_is_found(path, header):
     assert find_faults(path, f"#include {header}\n") == [header[1:-1]]
+
+
+def test_a_type_name_means_one_thing():
+    homes = defaultdict(set)
+    for path in SOURCE.rglob("*.[ch]"):
+        for name in re.findall(r"^(?:}|typedef [^{\n]*) (Jss\w+);", path.read_text(), re.MULTILINE):
+            homes[name].add(path)
+    assert len(homes) > 100
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

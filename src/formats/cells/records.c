@@ -154,7 +154,7 @@ void jss_refuse_record(const JssRecords *records, int line, int column, const ch
 
     hint = hint ? jss_host_text(host, hint) : NULL;
     if (records->sheet->name == NULL)
-        jss_refuse_file(host, (JssPlace){line, column + 1}, complaint, hint);
+        jss_refuse_file(host, (JssTextPosition){line, column + 1}, complaint, hint);
     for (int rest = column; rest >= 0; rest = rest / 26 - 1)
         *--first = (char)('A' + rest % 26);
     jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", jss_host_text(host, complaint),

@@ -4,12 +4,12 @@
 
 #include "formats/sheets/header.h"
 
-typedef enum JssProgress {
+typedef enum JssStepStatus {
     JSS_OPEN,
     JSS_BEGUN,
     JSS_FINISHED,
     JSS_CANCELLED
-} JssProgress;
+} JssStepStatus;
 
 /* Names are the document's, or JSS_NONE. */
 typedef struct JssOrderLine {

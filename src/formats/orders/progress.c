@@ -39,9 +39,9 @@ static int find_progress(const char *cell)
     return progress;
 }
 
-static JssProgress read_status(JssOrders *orders, JssField field)
+static JssStepStatus read_status(JssOrders *orders, JssField field)
 {
-    const JssPairs *mapping = &orders->import->options.statuses;
+    const JssKeyValues *mapping = &orders->import->options.statuses;
     const char *cell = jss_field_text(&orders->sheet, field);
     const char *word = cell;
 
@@ -58,7 +58,7 @@ static JssProgress read_status(JssOrders *orders, JssField field)
         listed = strstr(listed + 1, cell);
     if (progress == JSS_NONE && listed == NULL)
         jss_list_name(unknown, cell);
-    return progress == JSS_NONE ? JSS_OPEN : (JssProgress)progress;
+    return progress == JSS_NONE ? JSS_OPEN : (JssStepStatus)progress;
 }
 
 /* The tick that has begun, unless the plan is to begin at another time. */
@@ -88,8 +88,8 @@ static void read_times(JssOrders *orders, JssReport *report)
 void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity)
 {
     const JssOrderSheet *sheet = &orders->sheet;
-    JssProgress of_order = read_status(orders, JSS_ORDER_STATUS_FIELD);
-    JssProgress progress = read_status(orders, JSS_STATUS_FIELD);
+    JssStepStatus of_order = read_status(orders, JSS_ORDER_STATUS_FIELD);
+    JssStepStatus progress = read_status(orders, JSS_STATUS_FIELD);
     int64_t done = jss_read_quantity(orders, JSS_QUANTITY_DONE_FIELD);
     JssReport report = {.remaining = JSS_NULL, .machine = JSS_NONE};
 

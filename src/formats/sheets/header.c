@@ -58,9 +58,9 @@ static Header read_headings(JssOrderSheet *sheet, const JssHeaderFind *find)
 static void take_mapped(Header *header)
 {
     JssHost *host = header->reader->host;
-    const JssPairs *mapping = &header->reader->import->options.columns;
+    const JssKeyValues *mapping = &header->reader->import->options.columns;
 
-    for (const JssPair *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
+    for (const JssKeyValue *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
         JssWords name = jss_split_words(pair->value ? pair->value : "ignore");
         JssText known = jss_text_create(host);
         JssUnit unit;

@@ -16,7 +16,7 @@ typedef struct JssHeaderFind {
     int score;
 } JssHeaderFind;
 
-JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssPairs *mapping);
+JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssKeyValues *mapping);
 
 /* Makes it the current record. */
 void jss_go_to_header(JssRecords *records, const JssHeaderFind *find);
@@ -26,7 +26,7 @@ bool jss_lists_machines(const JssHeaderFind *find);
 
 /* The field for which the option columns maps a heading; JSS_FIELD_COUNT to ignore it; or JSS_NONE.
  */
-int jss_mapped_field(const JssPairs *mapping, const JssWords *heading, JssUnit *unit);
+int jss_mapped_field(const JssKeyValues *mapping, const JssWords *heading, JssUnit *unit);
 
 typedef struct JssOrderSheet {
     JssSheetReader reader;

@@ -9,9 +9,9 @@
 #define ROWS_OF_A_TABLE 5
 #define FIRST_COLUMNS 6
 
-int jss_mapped_field(const JssPairs *mapping, const JssWords *heading, JssUnit *unit)
+int jss_mapped_field(const JssKeyValues *mapping, const JssWords *heading, JssUnit *unit)
 {
-    for (const JssPair *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
+    for (const JssKeyValue *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
         if (!jss_have_same_words(heading->text, pair->key))
             continue;
 
@@ -58,7 +58,7 @@ static bool may_be_header(const JssRecords *records)
 }
 
 /* Each heading counts for one field. */
-static unsigned find_fields(const JssRecords *records, const JssPairs *mapping)
+static unsigned find_fields(const JssRecords *records, const JssKeyValues *mapping)
 {
     unsigned fields = 0;
 
@@ -114,7 +114,7 @@ static bool heads_table(JssRecords *records, int field_count)
     return rows > 0 || field_count >= 2;
 }
 
-static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssPairs *mapping)
+static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssKeyValues *mapping)
 {
     JssHeaderFind find = {at, records->delimiter, count_csv_headings(records),
                           .fields = may_be_header(records) ? find_fields(records, mapping) : 0};
@@ -131,7 +131,7 @@ static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssPairs *
 }
 
 /* `mapping` is NULL to look only for the headings of release 1.0, which go before all others. */
-static JssHeaderFind search(JssRecords *records, const JssPairs *mapping)
+static JssHeaderFind search(JssRecords *records, const JssKeyValues *mapping)
 {
     JssHeaderFind best = {.at = {0, 1}, .delimiter = records->sheet->name ? '\0' : ','};
     const char *delimiters = records->sheet->name ? "\0" : ",;\t|";
@@ -158,7 +158,7 @@ static JssHeaderFind search(JssRecords *records, const JssPairs *mapping)
     return best;
 }
 
-JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssPairs *mapping)
+JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssKeyValues *mapping)
 {
     JssMark mark = jss_mark(host);
     JssRecords records = jss_records_create(host, sheet);
@@ -198,8 +198,8 @@ JssFormat jss_guess_format(JssHost *host, const char *text)
     if (first == '{' || (first == '[' && strchr("{]\"", text[strspn(text, "[ \t\r\n")])))
         return JSS_JSON;
 
-    JssHeaderFind find =
-        jss_find_header(host, &(JssSheet){.text = text}, &(JssPairs){.items = &(JssPair){0}});
+    JssHeaderFind find = jss_find_header(host, &(JssSheet){.text = text},
+                                         &(JssKeyValues){.items = &(JssKeyValue){0}});
 
     return find.is_complete || find.heads_table || find.csv_count >= 2 ? JSS_ORDERS
            : first == '['                                              ? JSS_JSON

@@ -13,18 +13,18 @@
 JssFormat jss_guess_format(JssHost *host, const char *text);
 
 /* An option that is a JSON object, in UTF-8. A value may be NULL. */
-typedef struct JssPair {
+typedef struct JssKeyValue {
     const char *key;
     const char *value;
-} JssPair;
+} JssKeyValue;
 
-typedef JSS_ARRAY(JssPair) JssPairs;
+typedef JSS_ARRAY(JssKeyValue) JssKeyValues;
 
 typedef struct JssSheetOptions {
     JssFormat format;
     const char *sheet; /* NULL to find the one with orders */
-    JssPairs columns;
-    JssPairs statuses;
+    JssKeyValues columns;
+    JssKeyValues statuses;
     char decimal_mark; /* 0 to go by the sheet */
     JssDateOrder date_order;
     bool is_objective_given;

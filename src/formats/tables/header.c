@@ -51,7 +51,7 @@ static int rank_of(const JssTableSheet *table, const JssWords *heading, const Js
 {
     static const JssField fields[] = {JSS_JOB_FIELD, JSS_STEP_FIELD, JSS_MACHINE_FIELD,
                                       JSS_CENTRE_FIELD};
-    const JssPairs *mapping = &table->reader.import->options.columns;
+    const JssKeyValues *mapping = &table->reader.import->options.columns;
     int mapped = table->table == JSS_MACHINES ? jss_mapped_field(mapping, heading, unit) : JSS_NONE;
 
     jss_work(table->reader.host, 64 + 8 * mapping->count);

@@ -20,11 +20,11 @@ static const Wide wides[] = {{"\xFF\xFE\0\0", 4, false},
 static _Noreturn void refuse_at(JssHost *host, const char *bytes, size_t offset,
                                 const char *complaint, const char *hint)
 {
-    JssPlace place = {1, 1};
+    JssTextPosition place = {1, 1};
 
     for (size_t i = 0; i < offset; i++)
-        place = bytes[i] == '\n' ? (JssPlace){place.line + 1, 1}
-                                 : (JssPlace){place.line, place.column + 1};
+        place = bytes[i] == '\n' ? (JssTextPosition){place.line + 1, 1}
+                                 : (JssTextPosition){place.line, place.column + 1};
     jss_refuse_file(host, place, complaint, hint);
 }
 

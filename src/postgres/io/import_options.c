@@ -51,7 +51,7 @@ static bool is_status(const char *word)
     return false;
 }
 
-static void read_pairs(const Option *option, JssPairs *pairs, bool has_statuses)
+static void read_pairs(const Option *option, JssKeyValues *pairs, bool has_statuses)
 {
     JssHost *host = option->host;
     const char *hint = has_statuses
@@ -69,8 +69,8 @@ static void read_pairs(const Option *option, JssPairs *pairs, bool has_statuses)
          JsonbIteratorNext(&iterator, &key, true) == WJB_KEY;) {
         JsonbIteratorNext(&iterator, &value, true);
 
-        JssPair pair = {to_utf8(host, text_of(&key)),
-                        value.type == jbvString ? to_utf8(host, text_of(&value)) : NULL};
+        JssKeyValue pair = {to_utf8(host, text_of(&key)),
+                            value.type == jbvString ? to_utf8(host, text_of(&value)) : NULL};
 
         if (has_statuses ? !is_status(pair.value)
                          : value.type != jbvString && value.type != jbvNull)
@@ -135,8 +135,8 @@ static void read_option(const Option *option, JssImportOptions *options)
 
 JssImportOptions jss_read_import_options(JssHost *host, Jsonb *options)
 {
-    JssImportOptions read = {.sheets = {.columns = {JSS_NEW(host, JssPair, 0)},
-                                        .statuses = {JSS_NEW(host, JssPair, 0)}}};
+    JssImportOptions read = {.sheets = {.columns = {JSS_NEW(host, JssKeyValue, 0)},
+                                        .statuses = {JSS_NEW(host, JssKeyValue, 0)}}};
     JsonbValue key;
 
     if (options == NULL)

@@ -15,12 +15,12 @@
 #define DONE
 #endif
 
-static JssPlace locate(const void *parser)
+static JssTextPosition locate(const void *parser)
 {
     const JsonLexContext *lexer = parser;
     const char *token = lexer->token_start ? lexer->token_start : lexer->token_terminator;
 
-    return (JssPlace){
+    return (JssTextPosition){
         lexer->line_number,
         1 + pg_mbstrlen_with_len(lexer->line_start, (int)(token - lexer->line_start))};
 }

@@ -107,12 +107,12 @@ static void take_schedule(const char **row, const JssDocument *document, JssSear
                 errmsg("its schedule does not have the value that it reports"));
 }
 
-JssAnswer jss_take_answer(const JssConnection *connection, const JssDocument *document,
-                          JssSearch *search)
+JssServerAnswer jss_take_answer(const JssConnection *connection, const JssDocument *document,
+                                JssSearch *search)
 {
     const char **row = jss_connection_answer(connection, COLUMN_COUNT);
     const char *status = row[STATUS_COLUMN] ? row[STATUS_COLUMN] : "";
-    JssAnswer answer = {0, 0};
+    JssServerAnswer answer = {0, 0};
 
     if (row[VALUE_COLUMN] && row[SCHEDULE_COLUMN])
         take_schedule(row, document, search);

@@ -20,13 +20,13 @@ typedef struct JssQuestion {
 JssRemoteQuery jss_question_query(const JssQuestion *question, const JssDocument *document,
                                   JssSearch *search);
 
-typedef struct JssAnswer {
+typedef struct JssServerAnswer {
     JssValue bound; /* only claimed */
     int64 iterations;
-} JssAnswer;
+} JssServerAnswer;
 
 /* Checks the answer's schedule and offers it to the search. Nonsense is an error. */
-JssAnswer jss_take_answer(const JssConnection *connection, const JssDocument *document,
-                          JssSearch *search);
+JssServerAnswer jss_take_answer(const JssConnection *connection, const JssDocument *document,
+                                JssSearch *search);
 
 #endif

@@ -206,7 +206,7 @@ static void receive(void *state)
 
     all->search->source = server->source;
 
-    JssAnswer answer = jss_take_answer(server->connection, all->document, all->search);
+    JssServerAnswer answer = jss_take_answer(server->connection, all->document, all->search);
 
     server->phase = server->rounds_left > 0 && jss_now() < all->end ? IDLE : FINISHED;
     server->has_answered = true;

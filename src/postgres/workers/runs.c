@@ -118,7 +118,7 @@ static void restart_trace(const JssRun *run, JssOutcome *outcome, const char *so
                   outcome->result.bound, source);
 }
 
-static JssOutcome search_variant(JssRun *run, JssTask task, JssVariant variant)
+static JssOutcome search_variant(JssRun *run, JssSearchTask task, JssVariant variant)
 {
     JssValue bound = jss_prove_apart(run->document, run->problem, &run->settings);
 
@@ -149,8 +149,8 @@ static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
         run->started + run->request.time_limit -
             jss_seconds_for(run->host, STORING_CYCLES + STORING_CYCLES_PER_ROW * rows));
 
-    JssTask task = {run->document, run->problem, &run->settings, JSS_NULL,
-                    run->started,  run->servers, overseer};
+    JssSearchTask task = {run->document, run->problem, &run->settings, JSS_NULL,
+                          run->started,  run->servers, overseer};
 
     jss_heed_overseer(run->host, task);
 
@@ -239,13 +239,13 @@ static void store_prices(const JssRun *run, const JssResult *result)
     JssArg *resources = prices + count;
 
     for (int i = 0; i < count; i++) {
-        int stock = result->prices[i].stock;
-        int row = stock - run->problem->machine_count;
+        int pool = result->prices[i].pool;
+        int row = pool - run->problem->machine_count;
         int64 resource =
             row < 0 ? JSS_NULL : document->tables[JSS_RESOURCES].resources[row].resource;
 
         keys[i] =
-            row < 0 ? jss_cell_arg(document, document->tables[JSS_MACHINES].machines[stock].machine)
+            row < 0 ? jss_cell_arg(document, document->tables[JSS_MACHINES].machines[pool].machine)
                     : price_key(document, row + 1, resource);
         starts[i] = jss_bigint_arg(result->prices[i].start);
         ends[i] = jss_bigint_arg(result->prices[i].end);

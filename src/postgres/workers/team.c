@@ -16,7 +16,7 @@
 
 typedef struct Team {
     JssSeat seat; /* first, so that the host's seat leads here */
-    JssTask task;
+    JssSearchTask task;
     dsm_segment *segment;
     BackgroundWorkerHandle **helpers;
     int helper_count;
@@ -133,7 +133,7 @@ static JssNews lone_news(JssHost *host, int64_t own_iterations)
     return watch((Team *)jss_seat_of(host), (JssNews){JSS_NO_VALUE, 0, false}, jss_now());
 }
 
-void jss_heed_overseer(JssHost *host, JssTask task)
+void jss_heed_overseer(JssHost *host, JssSearchTask task)
 {
     Team *team = JSS_NEW(host, Team, 1);
 
@@ -208,7 +208,7 @@ static JssBoard *create_board(Team *team, JssHost *host)
     return board;
 }
 
-JssOutcome jss_team_solve(JssTask task)
+JssOutcome jss_team_solve(JssSearchTask task)
 {
     const JssSettings *settings = task.settings;
     JssHost *host = task.document->host;

@@ -8,7 +8,7 @@
 #include "postgres/remote/servers.h"
 #include "solve/solve.h"
 
-typedef struct JssTask {
+typedef struct JssSearchTask {
     const JssDocument *document;
     const JssProblem *problem;
     const JssSettings *settings;
@@ -16,7 +16,7 @@ typedef struct JssTask {
     double started;              /* when the run's clock began */
     JssServers *servers;         /* NULL to search here */
     const JssOverseer *overseer; /* NULL within the caller's transaction */
-} JssTask;
+} JssSearchTask;
 
 typedef struct JssOutcome {
     JssResult result;
@@ -27,9 +27,9 @@ typedef struct JssOutcome {
 } JssOutcome;
 
 /* Lets the overseer stop the searches that the leader makes before it has a team. */
-void jss_heed_overseer(JssHost *host, JssTask task);
+void jss_heed_overseer(JssHost *host, JssSearchTask task);
 
 /* jss_solve() on settings->worker_count processes. */
-JssOutcome jss_team_solve(JssTask task);
+JssOutcome jss_team_solve(JssSearchTask task);
 
 #endif

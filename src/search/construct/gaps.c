@@ -205,7 +205,7 @@ bool jss_is_in_swap(const JssPlacer *placer, int op)
     return other != JSS_NONE;
 }
 
-static bool makes_forbidden_swap(const JssPlea *plea, JssPlace place)
+static bool makes_forbidden_swap(const JssPlea *plea, JssPlacement place)
 {
     JssPlacer *placer = plea->placer;
     int after = jss_placed_at(placer, plea->machine, place.position);
@@ -220,18 +220,18 @@ static bool makes_forbidden_swap(const JssPlea *plea, JssPlace place)
     return is_swap;
 }
 
-static JssPlace refusal(JssObstacle obstacle, int cause, JssTime miss)
+static JssPlacement refusal(JssObstacle obstacle, int cause, JssTime miss)
 {
-    return (JssPlace){.obstacle = obstacle, .cause = cause, .miss = miss};
+    return (JssPlacement){.obstacle = obstacle, .cause = cause, .miss = miss};
 }
 
-static JssPlace place_at(const JssPlea *plea, int position, JssSpan span)
+static JssPlacement place_at(const JssPlea *plea, int position, JssSpan span)
 {
-    return (JssPlace){
+    return (JssPlacement){
         .cause = JSS_NONE, .choice = plea->choice, .position = position, .span = span};
 }
 
-static JssPlace position_on_station(const JssPlea *plea, JssPlace place)
+static JssPlacement position_on_station(const JssPlea *plea, JssPlacement place)
 {
     const JssPlacer *placer = plea->placer;
 
@@ -242,7 +242,7 @@ static JssPlace position_on_station(const JssPlea *plea, JssPlace place)
 }
 
 /* The place, or what it is too late for. */
-static JssPlace if_in_time(const JssPlea *plea, JssPlace place)
+static JssPlacement if_in_time(const JssPlea *plea, JssPlacement place)
 {
     const JssProblem *problem = plea->placer->problem;
     JssLimit awaited = latest_start(plea, place.position);
@@ -288,9 +288,9 @@ static JssGap gap_at(const JssPlea *plea, int position, JssSpan latest)
 
 static const JssSpan no_limit = {JSS_NEVER, JSS_NEVER};
 
-static JssPlace earliest_on_station(const JssPlea *plea)
+static JssPlacement earliest_on_station(const JssPlea *plea)
 {
-    JssPlace place = place_at(plea, 0, no_limit);
+    JssPlacement place = place_at(plea, 0, no_limit);
 
     if (!jss_has(plea->placer->problem, JSS_HAS_TEAMS))
         place.span = jss_station_fit(jss_placed_load(plea->placer, plea->machine), plea->choice,
@@ -310,7 +310,7 @@ static bool is_within_load(const JssPlea *plea, int position)
 }
 
 /* Whether op can have a turn of its own at the position. */
-static bool fits_earliest(const JssPlea *plea, int position, JssPlace *place)
+static bool fits_earliest(const JssPlea *plea, int position, JssPlacement *place)
 {
     const JssPlacer *placer = plea->placer;
     const JssProblem *problem = placer->problem;
@@ -333,7 +333,8 @@ static bool fits_earliest(const JssPlea *plea, int position, JssPlace *place)
 }
 
 /* Whether it can be in the load that begins there. */
-static bool joins(const JssPlea *plea, int position, JssSpan latest, bool may_grow, JssPlace *place)
+static bool joins(const JssPlea *plea, int position, JssSpan latest, bool may_grow,
+                  JssPlacement *place)
 {
     const JssPlacer *placer = plea->placer;
 
@@ -344,7 +345,7 @@ static bool joins(const JssPlea *plea, int position, JssSpan latest, bool may_gr
     return jss_join_load(plea, gap_at(plea, position, latest), may_grow, place);
 }
 
-static bool joins_mate(const JssPlea *plea, int mate, JssSpan latest, JssPlace *place)
+static bool joins_mate(const JssPlea *plea, int mate, JssSpan latest, JssPlacement *place)
 {
     const JssPlacer *placer = plea->placer;
 
@@ -370,9 +371,9 @@ static int next_wide_gap(const JssPlea *plea, int position)
     return position;
 }
 
-static JssPlace find_earliest(const JssPlea *plea)
+static JssPlacement find_earliest(const JssPlea *plea)
 {
-    JssPlace place;
+    JssPlacement place;
 
     if (jss_is_on_station(plea->placer->problem, plea->choice)) {
         place = earliest_on_station(plea);
@@ -398,13 +399,13 @@ static JssPlace find_earliest(const JssPlea *plea)
     return refusal(JSS_NO_GAP, JSS_NONE, 0);
 }
 
-JssPlace jss_appended_place(JssPlacer *placer, int choice)
+JssPlacement jss_appended_place(JssPlacer *placer, int choice)
 {
     JssWish wish = jss_wish(choice);
     JssPlea plea = make_plea(placer, &wish);
     int length = placer->queue_lengths[plea.machine];
     int last = jss_placed_at(placer, plea.machine, length - 1);
-    JssPlace place;
+    JssPlacement place;
 
     if (jss_is_on_station(placer->problem, choice))
         return earliest_on_station(&plea);
@@ -429,11 +430,11 @@ static JssSpan latest_run(const JssPlea *plea)
                      jss_min(terms->deadline, plea->needed.time)};
 }
 
-static JssPlace latest_on_station(const JssPlea *plea, JssSpan latest)
+static JssPlacement latest_on_station(const JssPlea *plea, JssSpan latest)
 {
     JssPlacer *placer = plea->placer;
     const JssProblem *problem = placer->problem;
-    JssPlace place = place_at(plea, 0, no_limit);
+    JssPlacement place = place_at(plea, 0, no_limit);
     bool fits = false;
 
     latest.start = jss_min(latest.start, plea->awaited.time);
@@ -449,7 +450,7 @@ static JssPlace latest_on_station(const JssPlea *plea, JssSpan latest)
     return fits ? position_on_station(plea, place) : refusal(JSS_NO_GAP, JSS_NONE, 0);
 }
 
-static bool fits_latest(const JssPlea *plea, int position, JssSpan latest, JssPlace *place)
+static bool fits_latest(const JssPlea *plea, int position, JssSpan latest, JssPlacement *place)
 {
     const JssPlacer *placer = plea->placer;
     JssSpan span =
@@ -462,12 +463,12 @@ static bool fits_latest(const JssPlea *plea, int position, JssSpan latest, JssPl
             jss_fit_new_turn(plea, gap_at(plea, position, latest), place));
 }
 
-static JssPlace find_latest(const JssPlea *plea)
+static JssPlacement find_latest(const JssPlea *plea)
 {
     JssPlacer *placer = plea->placer;
     JssSpan limit = latest_run(plea);
     JssSpan unhindered = jss_fit_backward(placer->host, placer->problem, plea->choice, limit);
-    JssPlace place;
+    JssPlacement place;
 
     if (unhindered.start < plea->ready.time)
         return refusal(JSS_TOO_EARLY, plea->ready.cause, plea->ready.time - unhindered.start);
@@ -491,7 +492,7 @@ static JssPlace find_latest(const JssPlea *plea)
     return refusal(JSS_NO_GAP, JSS_NONE, 0);
 }
 
-JssPlace jss_find_place(JssPlacer *placer, const JssWish *wish)
+JssPlacement jss_find_place(JssPlacer *placer, const JssWish *wish)
 {
     JssPlea plea = make_plea(placer, wish);
 

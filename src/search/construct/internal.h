@@ -54,7 +54,7 @@ typedef struct JssGap {
 bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run);
 
 /* Sets the place's team, setup and span to the best in the gap. False if none fits. */
-bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlace *place);
+bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlacement *place);
 
 /* The latest end that the placed followers of an operation with lots leave its team. */
 JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team);
@@ -68,17 +68,17 @@ typedef struct JssTeamState {
 } JssTeamState;
 
 /* The first follows op's insertion into its queue, and the second comes before its removal. */
-void jss_take_turn(JssPlacer *placer, const JssPlace *place);
+void jss_take_turn(JssPlacer *placer, const JssPlacement *place);
 void jss_give_turn_back(JssPlacer *placer, int op, int position);
 
 /* Makes it as if op, which has the place, had been placed last. False if it cannot be so. */
-bool jss_loosen_turn(JssPlacer *placer, int op, JssPlace *place);
+bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place);
 
 /* For a timetable that has just been loaded. */
 void jss_take_all_turns(JssPlacer *placer);
 
 /* A turn of its own at the place's position, or a share in the load that begins there. */
-bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlace *place);
-bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlace *place);
+bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlacement *place);
+bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlacement *place);
 
 #endif

@@ -260,7 +260,7 @@ static void keep_common_part(JssLister *lister)
     take_back(lister, count);
 }
 
-static double score_of(const JssLister *lister, JssPlace place)
+static double score_of(const JssLister *lister, JssPlacement place)
 {
     const JssPlacer *placer = lister->placer;
     const JssProblem *problem = placer->problem;
@@ -309,18 +309,18 @@ static JssWish wish_of(const JssLister *lister, int op)
     return wish;
 }
 
-static JssPlace find_place(const JssLister *lister, int op)
+static JssPlacement find_place(const JssLister *lister, int op)
 {
     const JssProblem *problem = lister->placer->problem;
     JssWish wish = wish_of(lister, op);
     JssRange choices = {problem->ops[op].first_choice, problem->ops[op].end_choice};
-    JssPlace best = {0};
+    JssPlacement best = {0};
     double best_score = NAN;
 
     if (lister->choices[op] != JSS_NONE)
         choices = (JssRange){lister->choices[op], lister->choices[op] + 1};
     for (wish.choice = choices.first; wish.choice < choices.end; wish.choice++) {
-        JssPlace place = jss_find_place(lister->placer, &wish);
+        JssPlacement place = jss_find_place(lister->placer, &wish);
         double score = choices.end - choices.first > 1 ? score_of(lister, place) : 0;
 
         if (!(score >= best_score)) {
@@ -362,7 +362,7 @@ static void give_up_wait(JssLister *lister, int op, int count)
  * Has the step before end later. If the job itself has kept op waiting just as long twice, that
  * will not help.
  */
-static void shorten_wait(JssLister *lister, int op, JssPlace place)
+static void shorten_wait(JssLister *lister, int op, JssPlacement place)
 {
     JssListed *listed = &lister->listed[op];
     JssListed *before = &lister->listed[place.cause];
@@ -391,7 +391,7 @@ static int find_impatient(const JssLister *lister, int op)
 }
 
 /* Has the step that is in the way of place.cause go behind it, or that wait for a fixed one. */
-static bool make_way(JssLister *lister, int op, JssPlace place)
+static bool make_way(JssLister *lister, int op, JssPlacement place)
 {
     const JssProblem *problem = lister->placer->problem;
     const JssTimetable *timetable = &lister->placer->timetable;
@@ -417,7 +417,7 @@ static bool make_way(JssLister *lister, int op, JssPlace place)
     return may_retry(lister, op);
 }
 
-static void take_place(JssLister *lister, int op, JssPlace place)
+static void take_place(JssLister *lister, int op, JssPlacement place)
 {
     JssListed *listed = &lister->listed[op];
 
@@ -437,7 +437,7 @@ static bool place_rest(JssLister *lister, int count, int *pin)
 {
     while (lister->placed_count < count) {
         int op = lister->list[lister->placed_count];
-        JssPlace place = find_place(lister, op);
+        JssPlacement place = find_place(lister, op);
         bool is_past_horizon = place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE;
         int impatient = is_past_horizon ? find_impatient(lister, op) : JSS_NONE;
 

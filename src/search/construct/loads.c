@@ -82,7 +82,7 @@ static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode 
     take_setup(placer, turn, &team, 1);
 }
 
-void jss_take_turn(JssPlacer *placer, const JssPlace *place)
+void jss_take_turn(JssPlacer *placer, const JssPlacement *place)
 {
     const JssChoice *way = &placer->problem->choices[place->choice];
     const int32_t *slot = jss_placed_on(placer, way->machine) + place->position;
@@ -218,7 +218,7 @@ void jss_delay_setups(JssPlacer *placer)
 
 /* Tries the other setters of a single operation, one need at a time. */
 static bool change_setter(const JssPlacer *placer, Turn turn, JssTime free, JssTime ticks,
-                          JssPlace *place)
+                          JssPlacement *place)
 {
     const JssProblem *problem = placer->problem;
     int choice = placer->timetable.choice[turn.ops[0]];
@@ -242,7 +242,7 @@ static bool change_setter(const JssPlacer *placer, Turn turn, JssTime free, JssT
 
 /* Ends the gap where the next turn's setup can begin at the latest. False if it has no room. */
 static bool push_next(const JssPlea *plea, Turn next, const JssTeam *team, JssGap *gap,
-                      JssPlace *place)
+                      JssPlacement *place)
 {
     const JssPlacer *placer = plea->placer;
     const JssProblem *problem = placer->problem;
@@ -264,7 +264,7 @@ static bool push_next(const JssPlea *plea, Turn next, const JssTeam *team, JssGa
     return true;
 }
 
-bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlace *place)
+bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlacement *place)
 {
     JssPlacer *placer = plea->placer;
     Turn next = turn_at(placer, plea->machine, place->position);
@@ -354,7 +354,7 @@ static void respect_mates(const JssPlea *plea, Turn load, JssGap *gap)
 }
 
 /* The load takes nothing for now, and op stands behind it in `ops`. */
-static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlace *place)
+static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlacement *place)
 {
     JssPlacer *placer = plea->placer;
     JssTeam team;
@@ -373,7 +373,7 @@ static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlace *pla
     return true;
 }
 
-bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlace *place)
+bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlacement *place)
 {
     JssPlacer *placer = plea->placer;
     Turn load = turn_at(placer, plea->machine, place->position);
@@ -437,7 +437,7 @@ static bool shrink_load(JssPlacer *placer, Turn load, JssTime changeover, JssTea
 }
 
 /* Finds the setup of the next turn, if the one at the position were not there. */
-static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, JssPlace *refit)
+static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, JssPlacement *refit)
 {
     int choice = placer->timetable.choice[next.ops[0]];
     JssTime changeover = changeover_at(placer, machine, position, choice);
@@ -463,7 +463,7 @@ static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, 
     return fits;
 }
 
-bool jss_loosen_turn(JssPlacer *placer, int op, JssPlace *place)
+bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place)
 {
     place->team = placer->timetable.teams[op];
     place->setup = run_of(placer, op).setup;
@@ -483,7 +483,7 @@ bool jss_loosen_turn(JssPlacer *placer, int op, JssPlace *place)
         place->next_team = placer->timetable.teams[next.ops[0]];
     }
 
-    JssPlace refit = *place;
+    JssPlacement refit = *place;
     bool fits = place->joins
                     ? shrink_load(placer, (Turn){queue + own.first, own.end - own.first},
                                   changeover_at(placer, way->machine, own.first, place->choice),

@@ -1,9 +1,9 @@
 /* What is placed: putting operations in, and taking them out. */
 #include "search/construct/internal.h"
 
-static int count_stocks(const JssProblem *problem)
+static int count_pools(const JssProblem *problem)
 {
-    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS) ? jss_stock_count(problem) : 0;
+    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS) ? jss_pool_count(problem) : 0;
 }
 
 static void create_profiles(JssPlacer *placer)
@@ -11,19 +11,19 @@ static void create_profiles(JssPlacer *placer)
     JssHost *host = placer->host;
     const JssProblem *problem = placer->problem;
 
-    placer->profiles = JSS_NEW(host, JssProfile, jss_stock_count(problem));
-    placer->empty_profiles = JSS_NEW(host, JssProfile, count_stocks(problem));
-    for (int stock = 0; stock < count_stocks(problem); stock++) {
-        int resource = stock - problem->machine_count;
+    placer->profiles = JSS_NEW(host, JssProfile, jss_pool_count(problem));
+    placer->empty_profiles = JSS_NEW(host, JssProfile, count_pools(problem));
+    for (int pool = 0; pool < count_pools(problem); pool++) {
+        int resource = pool - problem->machine_count;
         JssRange stays =
-            resource < 0 ? problem->machines[stock].stays : problem->resources[resource].shortages;
+            resource < 0 ? problem->machines[pool].stays : problem->resources[resource].shortages;
 
-        if (resource < 0 && problem->machines[stock].kind != JSS_STATION)
+        if (resource < 0 && problem->machines[pool].kind != JSS_STATION)
             continue;
-        placer->profiles[stock] = jss_profile_create(host);
-        placer->empty_profiles[stock] = jss_profile_create(host);
+        placer->profiles[pool] = jss_profile_create(host);
+        placer->empty_profiles[pool] = jss_profile_create(host);
         for (int i = stays.first; i < stays.end; i++)
-            jss_profile_add(host, &placer->empty_profiles[stock], problem->fixed_stays[i].span,
+            jss_profile_add(host, &placer->empty_profiles[pool], problem->fixed_stays[i].span,
                             problem->fixed_stays[i].size);
     }
 }
@@ -49,10 +49,9 @@ JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem)
 
 static void clear_profiles(JssPlacer *placer)
 {
-    for (int stock = 0; stock < count_stocks(placer->problem); stock++)
-        if (placer->profiles[stock].steps)
-            jss_profile_copy(placer->host, &placer->profiles[stock],
-                             &placer->empty_profiles[stock]);
+    for (int pool = 0; pool < count_pools(placer->problem); pool++)
+        if (placer->profiles[pool].steps)
+            jss_profile_copy(placer->host, &placer->profiles[pool], &placer->empty_profiles[pool]);
 }
 
 /* Has op take its room if it is on a station, or with a sign of -1 give it back. */
@@ -150,7 +149,7 @@ static void update_free_times(JssPlacer *placer, int op)
         find_free_time(placer, held.machine);
 }
 
-void jss_place(JssPlacer *placer, JssPlace place)
+void jss_place(JssPlacer *placer, JssPlacement place)
 {
     const JssChoice *way = &placer->problem->choices[place.choice];
     int32_t *slot = jss_placed_on(placer, way->machine) + place.position;
@@ -193,7 +192,7 @@ void jss_unplace(JssPlacer *placer, int op)
 }
 
 /* Without teams: whether the operation after this place could be set up if that were empty. */
-static bool can_be_spared(const JssPlacer *placer, const JssPlace *place)
+static bool can_be_spared(const JssPlacer *placer, const JssPlacement *place)
 {
     const JssProblem *problem = placer->problem;
     const JssTimetable *timetable = &placer->timetable;
@@ -214,14 +213,14 @@ static bool can_be_spared(const JssPlacer *placer, const JssPlace *place)
            jss_placed_start(placer, after);
 }
 
-bool jss_lift(JssPlacer *placer, int op, JssPlace *place)
+bool jss_lift(JssPlacer *placer, int op, JssPlacement *place)
 {
     int machine = jss_placed_machine(placer, op);
 
-    *place = (JssPlace){.cause = JSS_NONE,
-                        .choice = placer->timetable.choice[op],
-                        .position = jss_placed_position(placer, op),
-                        .span = jss_span(&placer->timetable, op)};
+    *place = (JssPlacement){.cause = JSS_NONE,
+                            .choice = placer->timetable.choice[op],
+                            .position = jss_placed_position(placer, op),
+                            .span = jss_span(&placer->timetable, op)};
     if (jss_has(placer->problem, JSS_HAS_TEAMS) ? !jss_loosen_turn(placer, op, place)
                                                 : !can_be_spared(placer, place))
         return false;

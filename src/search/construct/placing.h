@@ -7,7 +7,7 @@
  * when its job would block a machine that another needs; the caller may then take something out and
  * try again.
  *
- *     JssPlace place = jss_earliest_place(placer, choice, JSS_NO_TIME);
+ *     JssPlacement place = jss_earliest_place(placer, choice, JSS_NO_TIME);
  *
  *     if (place.obstacle == JSS_NO_OBSTACLE)
  *         jss_place(placer, place);
@@ -26,7 +26,7 @@ typedef struct JssPlacer {
     JssTimetable timetable; /* positions and value are true after jss_placer_finish() */
     int32_t *queues;        /* a machine's begins at its users.first */
     int32_t *queue_lengths;
-    JssProfile *profiles; /* by stock */
+    JssProfile *profiles; /* by pool */
     JssTime
         *free_times; /* by machine: when all that is placed has left it, or a station has room */
 
@@ -48,7 +48,7 @@ typedef enum JssObstacle {
     JSS_PAST_LIMIT      /* its latest_start or its deadline */
 } JssObstacle;
 
-typedef struct JssPlace {
+typedef struct JssPlacement {
     JssObstacle obstacle;
     int32_t cause; /* an operation, or JSS_NONE */
     JssTime miss;  /* by how many ticks it is too early or too late, or blocks too long */
@@ -62,7 +62,7 @@ typedef struct JssPlace {
     JssTeamCode next_team; /* the turn after it gets another setup, and perhaps another setter */
     JssSpan next_setup;
     bool joins; /* the load that ends at its position, which then has this setup and span */
-} JssPlace;
+} JssPlacement;
 
 /* What a place is looked for with. */
 typedef struct JssWish {
@@ -89,7 +89,7 @@ static inline JssWish jss_wish(int choice)
                      .mate = JSS_NONE};
 }
 
-static inline bool jss_has_place(JssPlace place)
+static inline bool jss_has_place(JssPlacement place)
 {
     return place.obstacle == JSS_NO_OBSTACLE || place.obstacle >= JSS_WAITS_TOO_LONG;
 }
@@ -113,10 +113,10 @@ static inline JssTime jss_placed_release(const JssPlacer *placer, int choice)
                    jss_job_ready(placer->problem, &placer->timetable, choice).time);
 }
 
-JssPlace jss_find_place(JssPlacer *placer, const JssWish *wish);
+JssPlacement jss_find_place(JssPlacer *placer, const JssWish *wish);
 
 /* The earliest place that starts at `from` or later. */
-static inline JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime from)
+static inline JssPlacement jss_earliest_place(JssPlacer *placer, int choice, JssTime from)
 {
     JssWish wish = jss_wish(choice);
 
@@ -125,7 +125,7 @@ static inline JssPlace jss_earliest_place(JssPlacer *placer, int choice, JssTime
 }
 
 /* Takes a place that was found since the last change, and has no obstacle but a limit. */
-void jss_place(JssPlacer *placer, JssPlace place);
+void jss_place(JssPlacer *placer, JssPlacement place);
 
 /*
  * Takes out the operation that was placed last, or without teams any that is on a station.
@@ -136,7 +136,7 @@ void jss_unplace(JssPlacer *placer, int op);
  * Takes out any operation, unless the one after it could then not be set up in time.
  * Its load may get shorter. *place puts it back, once all that was done since is undone.
  */
-bool jss_lift(JssPlacer *placer, int op, JssPlace *place);
+bool jss_lift(JssPlacer *placer, int op, JssPlacement *place);
 
 /* Setups that take a resource are placed early. This makes each as late as it can be. */
 void jss_delay_setups(JssPlacer *placer);
@@ -213,7 +213,7 @@ static inline JssSetup jss_appended_setup(const JssPlacer *placer, int choice)
 JssSpan jss_appended_stay(const JssPlacer *placer, int choice);
 
 /* With teams. It joins the last load if that need not start later. */
-JssPlace jss_appended_place(JssPlacer *placer, int choice);
+JssPlacement jss_appended_place(JssPlacer *placer, int choice);
 
 /* When the choice would run behind all that its machine has. */
 JSS_INLINE JssSpan jss_appended_span(JssPlacer *placer, int choice)

@@ -10,7 +10,7 @@ static bool comes_first(const void *context, int32_t a, int32_t b)
     return lead != 0 ? lead > 0 : sketch->position[a] < sketch->position[b];
 }
 
-static JssPlace find_place(JssPlacer *placer, const JssTimetable *sketch, int op)
+static JssPlacement find_place(JssPlacer *placer, const JssTimetable *sketch, int op)
 {
     JssWish wish = jss_wish(sketch->choice[op]);
     int machine = placer->problem->choices[wish.choice].machine;
@@ -35,7 +35,7 @@ const JssTimetable *jss_replay(JssPlacer *placer, const JssTimetable *sketch)
     jss_sort(host, ops, count, comes_first, sketch);
     jss_placer_clear(placer);
     for (int i = 0; i < count && has_place; i++) {
-        JssPlace place = find_place(placer, sketch, ops[i]);
+        JssPlacement place = find_place(placer, sketch, ops[i]);
 
         has_place = jss_has_place(place);
         if (has_place)

@@ -163,7 +163,7 @@ typedef struct Staffer {
     const JssPlea *plea;
     JssGap gap;
     JssRange needs;
-    JssPlace *place;
+    JssPlacement *place;
     double best;
     int64_t tries; /* that are left */
 } Staffer;
@@ -249,7 +249,7 @@ static void staff_need(Staffer *staffer, JssTeamCode code, int n)
     }
 }
 
-bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlace *place)
+bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlacement *place)
 {
     const JssProblem *problem = plea->placer->problem;
     const JssNeedSet *set = jss_need_set(problem, plea->choice);

@@ -93,13 +93,13 @@ static void offer_repaired_timeline(JssSearch *search, const JssEarlierPlan *pla
 }
 
 /* Among op's machines, the place that ends first; or else the obstacle on one of them. */
-static JssPlace find_gap(JssPlacer *placer, int op, JssTime from)
+static JssPlacement find_gap(JssPlacer *placer, int op, JssTime from)
 {
     const JssOp *step = &placer->problem->ops[op];
-    JssPlace best = jss_earliest_place(placer, step->first_choice, from);
+    JssPlacement best = jss_earliest_place(placer, step->first_choice, from);
 
     for (int c = step->first_choice + 1; c < step->end_choice; c++) {
-        JssPlace place = jss_earliest_place(placer, c, from);
+        JssPlacement place = jss_earliest_place(placer, c, from);
 
         if (place.obstacle == JSS_NO_OBSTACLE &&
             (best.obstacle != JSS_NO_OBSTACLE || place.span.end < best.span.end))
@@ -109,8 +109,8 @@ static JssPlace find_gap(JssPlacer *placer, int op, JssTime from)
 }
 
 /* Has the new step before op go later, if that is what its obstacle calls for. */
-static int retry_earlier_step(JssPlacer *placer, const JssEarlierPlan *plan, int op, JssPlace place,
-                              JssTime *froms)
+static int retry_earlier_step(JssPlacer *placer, const JssEarlierPlan *plan, int op,
+                              JssPlacement place, JssTime *froms)
 {
     const JssTimetable *timetable = &placer->timetable;
     int previous = placer->problem->ops[op].previous;
@@ -144,7 +144,7 @@ static bool place_new_steps(JssSearch *search, const JssEarlierPlan *plan)
         if (!jss_search_goes_on(search))
             return false;
 
-        JssPlace place = find_gap(placer, op, froms[op]);
+        JssPlacement place = find_gap(placer, op, froms[op]);
 
         if (place.obstacle == JSS_NO_OBSTACLE)
             jss_place(placer, place);

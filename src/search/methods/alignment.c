@@ -36,7 +36,7 @@ typedef struct Aligner {
     int64_t *ranks;       /* by operation; the latest has the lowest */
     int count;
     int32_t group[LARGEST_GROUP];
-    JssPlace places[LARGEST_GROUP]; /* that they had */
+    JssPlacement places[LARGEST_GROUP]; /* that they had */
 } Aligner;
 
 static void add_to_group(Aligner *aligner, int op)
@@ -90,7 +90,7 @@ static JssTime latest_end(const Aligner *aligner, int choice)
 static bool are_mates(const Aligner *aligner, int a, int b)
 {
     const JssProblem *problem = aligner->placer->problem;
-    const JssPlace *places = aligner->places;
+    const JssPlacement *places = aligner->places;
 
     return jss_is_batched(problem, places[a].choice) &&
            problem->choices[places[a].choice].machine ==
@@ -102,7 +102,7 @@ static bool are_mates(const Aligner *aligner, int a, int b)
 static bool place_later(const Aligner *aligner, int index, JssTime reach)
 {
     JssPlacer *placer = aligner->placer;
-    const JssPlace *old = &aligner->places[index];
+    const JssPlacement *old = &aligner->places[index];
     bool joins = index > 0 && are_mates(aligner, index - 1, index);
     JssWish wish = jss_wish(old->choice);
 
@@ -121,7 +121,7 @@ static bool place_later(const Aligner *aligner, int index, JssTime reach)
     if (joins)
         wish.window = jss_span(&placer->timetable, aligner->group[index - 1]);
 
-    JssPlace place = jss_find_place(placer, &wish);
+    JssPlacement place = jss_find_place(placer, &wish);
 
     if (place.obstacle != JSS_NO_OBSTACLE || (joins && !place.joins))
         return false;

@@ -73,17 +73,17 @@ static void make_list(const Sweeper *sweeper, const JssTimetable *timetable, boo
 }
 
 /* On the machine where op ends first or, backwards, starts last; and the quicker, the better. */
-static JssPlace find_place(JssPlacer *placer, int op, bool goes_back)
+static JssPlacement find_place(JssPlacer *placer, int op, bool goes_back)
 {
     const JssOp *step = &placer->problem->ops[op];
-    JssPlace best = {.obstacle = JSS_NO_GAP};
+    JssPlacement best = {.obstacle = JSS_NO_GAP};
     JssWish wish = jss_wish(step->first_choice);
     JssTime best_score = INT64_MAX;
 
     wish.goes_back = goes_back;
     wish.thrift = THRIFT;
     for (; wish.choice < step->end_choice; wish.choice++) {
-        JssPlace place = jss_find_place(placer, &wish);
+        JssPlacement place = jss_find_place(placer, &wish);
         JssTime score = (goes_back ? -place.span.start : place.span.end) +
                         THRIFT * (place.span.end - place.span.start);
 
@@ -103,7 +103,7 @@ static bool sweep(const Sweeper *sweeper, const JssTimetable *from, bool goes_ba
     make_list(sweeper, from, goes_back, noise);
     jss_placer_clear(sweeper->placer);
     for (int at = 0; at < count; at++) {
-        JssPlace place =
+        JssPlacement place =
             find_place(sweeper->placer, sweeper->list[goes_back ? count - 1 - at : at], goes_back);
 
         if (!jss_has_place(place))

@@ -118,7 +118,8 @@ static bool close_up_once(JssSearch *search)
             continue;
         jss_unplace(placer, op);
 
-        JssPlace place = jss_earliest_place(placer, schedule->timetable.choice[op], JSS_NO_TIME);
+        JssPlacement place =
+            jss_earliest_place(placer, schedule->timetable.choice[op], JSS_NO_TIME);
 
         if (!jss_has_place(place))
             return false;
@@ -154,7 +155,7 @@ static void close_up_stations(JssSearch *search, const Tidier *tidier)
 static void close_jobs(JssPlacer *placer)
 {
     const JssProblem *problem = placer->problem;
-    JssPlace old;
+    JssPlacement old;
 
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         if (jss_is_closing(problem, job->last_op) && jss_lift(placer, job->last_op, &old))

@@ -10,7 +10,7 @@ typedef struct Closer {
     JssPlacer *placer;
     JssLedger *ledger;
     const JssTime *floors;
-    JssPlace *places; /* that a turn's operations had */
+    JssPlacement *places; /* that a turn's operations had */
 } Closer;
 
 static int op_of(const Closer *closer, int index)
@@ -21,14 +21,14 @@ static int op_of(const Closer *closer, int index)
 /* Puts a lifted operation back at `from` or later, with the one before it if there is one. */
 static bool place_sooner(const Closer *closer, int index, JssTime from)
 {
-    const JssPlace *old = &closer->places[index];
+    const JssPlacement *old = &closer->places[index];
     JssWish wish = jss_wish(old->choice);
 
     wish.window = (JssSpan){from, old->span.end};
     wish.team = old->team;
     wish.mate = index == 0 ? JSS_NONE : op_of(closer, index - 1);
 
-    JssPlace place = jss_find_place(closer->placer, &wish);
+    JssPlacement place = jss_find_place(closer->placer, &wish);
 
     if (place.obstacle != JSS_NO_OBSTACLE || place.span.start >= old->span.start)
         return false;
@@ -66,7 +66,7 @@ void jss_close_up(JssPlacer *placer, const JssTime *floors, double deadline)
     JssHost *host = placer->host;
     int count = placer->problem->op_count;
     JssMark mark = jss_mark(host);
-    Closer closer = {placer, jss_ledger_create(placer), floors, JSS_NEW(host, JssPlace, count)};
+    Closer closer = {placer, jss_ledger_create(placer), floors, JSS_NEW(host, JssPlacement, count)};
     int32_t *ops = jss_identity(host, count);
     int64_t *starts = JSS_NEW(host, int64_t, count);
     bool has_moved = true;

@@ -94,7 +94,7 @@ void jss_ledger_settle(JssLedger *ledger, bool keeps)
 }
 
 bool jss_keep_if_harmless(JssLedger *ledger, JssPlacer *placer, bool is_wanted,
-                          const JssPlace *places, int lifted, int placed)
+                          const JssPlacement *places, int lifted, int placed)
 {
     bool keeps = is_wanted;
 

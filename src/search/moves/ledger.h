@@ -41,6 +41,6 @@ void jss_ledger_settle(JssLedger *ledger, bool keeps);
  * kept if it `is_wanted` and raises neither cost nor excess, and otherwise undone. Returns which.
  */
 bool jss_keep_if_harmless(JssLedger *ledger, JssPlacer *placer, bool is_wanted,
-                          const JssPlace *places, int lifted, int placed);
+                          const JssPlacement *places, int lifted, int placed);
 
 #endif

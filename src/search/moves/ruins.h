@@ -24,7 +24,7 @@ typedef struct JssRuins {
     double *job_keys; /* by job */
     int count;
     int32_t lifted[JSS_MOST_LIFTED];
-    JssPlace places[JSS_MOST_LIFTED]; /* that they had */
+    JssPlacement places[JSS_MOST_LIFTED]; /* that they had */
     int32_t list[JSS_MOST_LIFTED];
     bool is_rebuilt;
 } JssRuins;

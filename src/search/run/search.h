@@ -19,7 +19,7 @@ typedef struct JssBudget {
 
 /* What a tick of a machine or of one of a resource is worth for a time, in the user's units. */
 typedef struct JssPriceRun {
-    int stock; /* see team.h */
+    int pool; /* see team.h */
     JssTime start;
     JssTime end;
     double price;

@@ -35,8 +35,8 @@ JssImport plain_import(JssDocument *document, JssSheets sheets)
     static const JssSheetHost services = {to_moment, to_local, is_zone, compose, tell};
 
     return (JssImport){document, .sheets = sheets,
-                       .options = {.columns = {JSS_NEW(document->host, JssPair, 1)},
-                                   .statuses = {JSS_NEW(document->host, JssPair, 1)}},
+                       .options = {.columns = {JSS_NEW(document->host, JssKeyValue, 1)},
+                                   .statuses = {JSS_NEW(document->host, JssKeyValue, 1)}},
                        .services = &services,
                        .clock = {JSS_MINUTE, "CET", 20800 * JSS_DAY + JSS_HOUR, JSS_NULL}};
 }

@@ -5,9 +5,9 @@
  */
 #include "cp/internal.h"
 
-void jss_solver_stock(JssSolver *solver, const JssDemand *demands, int count, int64_t capacity)
+void jss_solver_cumulative(JssSolver *solver, const JssDemand *demands, int count, int64_t capacity)
 {
-    uint32_t bit = 1U << solver->stocks.count % 32;
+    uint32_t bit = 1U << solver->cumulatives.count % 32;
 
     for (const JssDemand *demand = demands; demand < demands + count; demand++) {
         int variable = demand->start.view / 2;
@@ -16,7 +16,7 @@ void jss_solver_stock(JssSolver *solver, const JssDemand *demands, int count, in
                              jss_view_of(demand->present)};
 
         for (int i = 0; i < JSS_LENGTH(views); i++)
-            solver->views.items[views[i]].stocks |= bit;
+            solver->views.items[views[i]].cumulatives |= bit;
         JSS_PUSH(solver->host, solver->demands, *demand);
         jss_work(solver->host, 8);
         if (variable == 0)
@@ -26,9 +26,9 @@ void jss_solver_stock(JssSolver *solver, const JssDemand *demands, int count, in
             jss_at_most(demand->start.view, jss_solver_least(solver, demand->start.view));
         jss_agenda_add(solver, variable);
     }
-    JSS_PUSH(solver->host, solver->stocks,
-             (JssStock){{solver->demands.count - count, solver->demands.count}, capacity});
-    solver->due_stocks |= bit;
+    JSS_PUSH(solver->host, solver->cumulatives,
+             (JssCumulative){{solver->demands.count - count, solver->demands.count}, capacity});
+    solver->due_cumulatives |= bit;
 }
 
 static int64_t least_of(const JssSolver *solver, JssPoint point)
@@ -63,13 +63,13 @@ static JssSpan first_piece(const JssSolver *solver, const JssDemand *demand, Jss
 }
 
 /* Returns the highest load. */
-static int64_t add_up_parts(JssSolver *solver, const JssStock *stock)
+static int64_t add_up_parts(JssSolver *solver, const JssCumulative *cumulative)
 {
     int64_t peak = 0;
 
     solver->parts.count = 0;
     jss_profile_clear(&solver->profile);
-    for (int d = stock->demands.first; d < stock->demands.end; d++) {
+    for (int d = cumulative->demands.first; d < cumulative->demands.end; d++) {
         const JssDemand *demand = &solver->demands.items[d];
         JssSpan rest = {most_of(solver, demand->start), least_of(solver, demand->end)};
 
@@ -172,25 +172,25 @@ static bool push_demand(JssSolver *solver, const JssDemand *demand, int64_t most
                     (JssLiteral[]){demand->present, starts_by(demand, crowds.start)});
 }
 
-bool jss_propagate_stock(JssSolver *solver, const JssStock *stock)
+bool jss_propagate_cumulative(JssSolver *solver, const JssCumulative *cumulative)
 {
-    int64_t peak = add_up_parts(solver, stock);
+    int64_t peak = add_up_parts(solver, cumulative);
 
-    jss_work(solver->host, 2 + (stock->demands.end - stock->demands.first) *
+    jss_work(solver->host, 2 + (cumulative->demands.end - cumulative->demands.first) *
                                    (int64_t)(1 + solver->profile.count / 16));
-    if (peak > stock->capacity) {
+    if (peak > cumulative->capacity) {
         JssSpan crowd = jss_profile_crowd(solver->host, &solver->profile,
-                                          (JssSpan){-JSS_FAR, JSS_FAR}, stock->capacity);
+                                          (JssSpan){-JSS_FAR, JSS_FAR}, cumulative->capacity);
 
         return conclude(solver, JSS_FALSE, crowd.start + (crowd.end - crowd.start) / 2,
-                        stock->capacity, (JssLiteral[]){JSS_TRUE, JSS_TRUE});
+                        cumulative->capacity, (JssLiteral[]){JSS_TRUE, JSS_TRUE});
     }
-    for (int d = stock->demands.first; d < stock->demands.end; d++) {
+    for (int d = cumulative->demands.first; d < cumulative->demands.end; d++) {
         const JssDemand *demand = &solver->demands.items[d];
 
-        if (peak + demand->amount > stock->capacity &&
+        if (peak + demand->amount > cumulative->capacity &&
             !jss_is_false(solver->bounds.items, demand->present) &&
-            !push_demand(solver, demand, stock->capacity - demand->amount))
+            !push_demand(solver, demand, cumulative->capacity - demand->amount))
             return false;
     }
     return true;
