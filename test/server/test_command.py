@@ -73,7 +73,11 @@ def test_a_planner_needs_no_more_rights_and_no_search_path(jss, db, environment,
 def test_progress_is_shown_and_an_interrupt_cancels_the_run(environment, db):
     command = ["jss", "solve", "hard", "--time-limit", "5 min"]
     with subprocess.Popen(
-        command, env=environment, stderr=subprocess.PIPE, text=True, start_new_session=True
+        ["env", "--default-signal=INT", *command],  # a shell's background job ignores it
+        env=environment,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
     ) as process:
         while "value " not in (line := process.stderr.readline()):
             assert line
