@@ -2,6 +2,7 @@ MODULE_big = jss
 OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c)) src/report/assets.o
 EXTENSION = jss
 DATA = $(wildcard jss--*.sql)
+DATA_built = build/jss--2.0.sql build/jss--1.1--2.0.sql
 SCRIPTS = scripts/jss
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=jss --encoding=UTF8 --no-locale
@@ -27,6 +28,14 @@ include $(PGXS)
 
 src/report/assets.o: $(wildcard src/report/*.css src/report/page/*) scripts/embed
 	sh scripts/embed | $(CC) $(CFLAGS) -Isrc -x c -c -o $@ -
+
+build/jss--2.0.sql: $(wildcard schema/*.sql)
+	mkdir -p build && bash scripts/join-sql schema/install.sql >$@
+
+build/jss--%.sql: schema/upgrades/%.sql $(wildcard schema/*.sql)
+	mkdir -p build && bash scripts/join-sql $< >$@
+
+.DELETE_ON_ERROR:
 endif
 
 .PHONY: $(STANDALONE)

@@ -9,7 +9,7 @@
 #include "varatt.h"
 #endif
 
-#define JSS_VERSION "1.1.0"
+#define JSS_VERSION "2.0.0"
 
 #define JSS_MAX_WORKERS 256
 #define JSS_MAX_RUNNING 64

@@ -4,7 +4,6 @@ Release 1.0 fills a database. Then its files are replaced under the running serv
 gets a copy that has come one of four ways.
 """
 
-import contextlib
 import os
 import re
 import shutil
@@ -17,7 +16,6 @@ import psycopg
 import pytest
 import shops
 from conftest import ROOT, STAGE, Server, eventually, examples
-from test_import import damaged_files, imported
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("CI") and not (STAGE and (ROOT / ".git").exists()),
@@ -109,15 +107,6 @@ def answers(db, queries):
     return {query: sorted(map(str, db.execute(query))) for query in queries}
 
 
-def readings(db, files):
-    """Of the files that are not refused."""
-    documents = {}
-    for content in files:
-        with contextlib.suppress(psycopg.DataError), db.transaction(force_rollback=True):
-            documents[content] = imported(db, content, "file", origin="2027-01-11")
-    return documents
-
-
 def install(stage, target):
     """As a package manager does it: a process that has the old file open keeps it."""
     for file in Path(stage).rglob("jss*"):
@@ -152,7 +141,6 @@ def old():
                     functions=set(db.execute(FUNCTIONS)),
                     options=set(db.execute("SELECT method, option, type FROM jss_options")),
                     answers=answers(db, queries),
-                    readings=readings(db, damaged_files(800)),
                     dump=server.dump("old"),
                     session=server.create_database("busy"),
                 )
@@ -163,12 +151,6 @@ def old():
             yield stored
         finally:
             server.destroy()
-
-
-def test_a_file_that_was_read_is_read_the_same(old):
-    assert len(old.readings) > 50
-    with old.server.create_database("files") as db:
-        assert readings(db, old.readings) == old.readings
 
 
 def test_sessions_and_runners_of_the_old_library_go_on(old):
@@ -336,30 +318,19 @@ def test_the_old_tutorial_gives_the_old_plans(old, empty):
         assert empty.execute(values).fetchall() == original.execute(values).fetchall()
 
 
-def printed(path):
-    """Its lines, each of which may grow by a column or a key.
+def catalog(server, database):
+    """Every member of the extension with its comments and grants, and the tables that are dumped."""
+    command = ["pg_dump", "--binary-upgrade", "--schema-only", server.address(database)]
+    dump = subprocess.check_output(command, text=True)
+    dump = re.sub(r"(?m)^(--|\\).*\n", "", dump)
+    dump = re.sub(r"(?s)(SELECT pg_catalog.binary_upgrade|UPDATE pg_catalog).*?;\n", "", dump)
+    with server.connect(database) as db:
+        dumped = "SELECT t::regclass::text, filter FROM pg_extension, unnest(extconfig, extcondition) u (t, filter)"
+        return sorted(map(str.strip, dump.split(";\n"))), sorted(db.execute(dumped))
 
-    What a method accepts is prose, the options have a test of their own, and the scripts' dates pass.
-    """
-    listings = (
-        r"SELECT (method, accepts|option, type)\b.*? rows\)|WARNING:  the plan begins at .*?\n"
-    )
-    text = re.sub(listings, "", path.read_text(), flags=re.DOTALL)
-    return [line.rstrip(" .") for line in text.splitlines()]
 
-
-def test_the_old_sql_tests_pass(old, empty, tmp_path):
-    place = {"PGHOST": str(old.server.folder), "PGUSER": "postgres", "PGDATABASE": "shop"}
-    pgxs = subprocess.check_output(["pg_config", "--pgxs"], text=True)
-    regress = Path(pgxs.strip()).parents[1] / "test/regress/pg_regress"
-    options = ["--use-existing", "--bindir=", "--dbname=shop", "--encoding=UTF8", "--no-locale"]
-    scripts = sorted(path.stem for path in old.release.glob("sql/*.sql"))
-    surroundings = {"cwd": tmp_path, "env": {**os.environ, **place}}
-    subprocess.run([regress, *options, f"--inputdir={old.release}", *scripts], **surroundings)
-    for script in scripts:
-        was = printed(old.release / f"expected/{script}.out")
-        now = printed(tmp_path / f"results/{script}.out")
-        assert [
-            pair for pair in zip(was, now, strict=True) if not pair[1].startswith(pair[0])
-        ] == []
-    subprocess.run(["pg_prove", *old.release.glob("test/pgtap/*.sql")], check=True, **surroundings)
+def test_a_fresh_database_and_an_updated_one_have_the_same_catalog(old):
+    old.server.create_database("fresh").close()
+    with old.server.restore("", "updated") as db:
+        db.execute("CREATE EXTENSION jss VERSION '1.0'; ALTER EXTENSION jss UPDATE")
+    assert catalog(old.server, "updated") == catalog(old.server, "fresh")

@@ -1,0 +1,23 @@
+\echo Use "CREATE EXTENSION jss" to load this file. \quit
+
+-- Tables and types come first. The topics after them say OR REPLACE, so that an upgrade can include them.
+
+\ir shop.sql
+\ir resources.sql
+\ir calendars.sql
+\ir facts.sql
+\ir results.sql
+\ir types.sql
+
+\ir keys.sql
+\ir clock.sql
+\ir documents.sql
+\ir solving.sql
+\ir queue.sql
+\ir review.sql
+\ir floor.sql
+\ir shifts.sql
+\ir freeze.sql
+\ir replanning.sql
+\ir access.sql
+\ir conventions.sql
