@@ -1,7 +1,7 @@
 -- The input tables that say when machines and resources do not work.
 
 CREATE TABLE jss_downtimes (
-    problem    text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    problem    text,
     machine    text,
     start_time bigint,
     end_time   bigint,
@@ -9,6 +9,8 @@ CREATE TABLE jss_downtimes (
     reason     text DEFAULT '',
     PRIMARY KEY (problem, machine, start_time, end_time, reason),
     CONSTRAINT downtime_ends_after_it_starts CHECK (end_time > start_time),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
@@ -25,6 +27,8 @@ CREATE TABLE jss_absences (
     amount     integer CONSTRAINT amount_is_positive CHECK (amount > 0),
     PRIMARY KEY (problem, resource, start_time, end_time, reason),
     CONSTRAINT absence_ends_after_it_starts CHECK (end_time > start_time),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, resource) REFERENCES jss_resources ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
@@ -47,7 +51,13 @@ CREATE TABLE jss_shifts (
     resumable boolean NOT NULL DEFAULT true,
     amount    integer CONSTRAINT amount_is_positive CHECK (amount > 0),
     CONSTRAINT jss_shifts_key UNIQUE NULLS NOT DISTINCT (problem, machine, resource, days, hours),
-    CONSTRAINT shifts_are_for_a_machine_or_a_resource CHECK (num_nonnulls(machine, resource) = 1)
+    CONSTRAINT shifts_are_for_a_machine_or_a_resource CHECK (num_nonnulls(machine, resource) = 1),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, resource) REFERENCES jss_resources ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 ALTER TABLE jss_shifts REPLICA IDENTITY FULL;
 COMMENT ON TABLE jss_shifts IS 'The patterns that jss_add_shifts was given, by which jss_replan extends the calendars. Change them with jss_add_shifts: an edit here only affects days that are not in a calendar yet.';

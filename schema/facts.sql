@@ -9,7 +9,8 @@ CREATE TABLE jss_fixed_operations (
     end_time   bigint NOT NULL,
     PRIMARY KEY (problem, job, step),
     CONSTRAINT fixed_operation_does_not_end_before_it_starts CHECK (end_time >= start_time),
-    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
@@ -27,7 +28,11 @@ CREATE TABLE jss_actuals (
     remaining  bigint CONSTRAINT remaining_is_not_negative CHECK (remaining >= 0),
     assumed    boolean NOT NULL DEFAULT false,
     PRIMARY KEY (problem, job, step),
-    CONSTRAINT actual_does_not_end_before_it_starts CHECK (end_time >= start_time)
+    CONSTRAINT actual_does_not_end_before_it_starts CHECK (end_time >= start_time),
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_actuals IS 'What has happened on the floor. It may contradict the plan, the route and other rows.';
 COMMENT ON COLUMN jss_actuals.machine IS 'Where it began; any of jss_machines.';

@@ -4,7 +4,9 @@ CREATE TABLE jss_resources (
     problem  text,
     resource text,
     capacity integer NOT NULL DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0),
-    PRIMARY KEY (problem, resource)
+    PRIMARY KEY (problem, resource),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_resources IS 'People, crews and tools that operations need besides a machine.';
 COMMENT ON COLUMN jss_resources.resource IS 'The name of the person, the crew or the tool.';
@@ -21,7 +23,13 @@ CREATE TABLE jss_needs (
     during   text NOT NULL DEFAULT 'work' CHECK (during IN ('work', 'setup', 'both', 'throughout')),
     duration bigint CONSTRAINT duration_is_not_negative CHECK (duration >= 0),
     CONSTRAINT jss_needs_key UNIQUE NULLS NOT DISTINCT (problem, job, step, machine, need, resource),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, resource) REFERENCES jss_resources ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
 ALTER TABLE jss_needs REPLICA IDENTITY FULL;

@@ -1,7 +1,8 @@
 -- The input tables for machines, jobs and their routes.
 --
--- References to machines are deferred and never cascade a delete: the list of machines can be
--- reloaded in one transaction, but a machine in use cannot vanish from the routes.
+-- The keys of all input tables are checked at commit, so rows may be loaded in any order. Those to
+-- machines and resources never cascade a delete: their lists can be reloaded in one transaction,
+-- but one that is in use cannot vanish.
 --
 -- A problem that is newer than the statistics looks tiny, and a secondary index could be chosen to
 -- look up a job, reading the whole problem each time. So in those the problem comes last, and each
@@ -32,7 +33,7 @@ COMMENT ON COLUMN jss_problems.time_unit IS 'The length of a tick. A day is 24 h
 COMMENT ON COLUMN jss_problems.time_zone IS 'Governs dates and timestamps without a zone.';
 
 CREATE TABLE jss_machines (
-    problem        text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    problem        text,
     machine        text,
     available_from bigint NOT NULL DEFAULT 0,
     initial_family text,
@@ -40,7 +41,9 @@ CREATE TABLE jss_machines (
     work_centre    text,
     capacity       integer DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0),
     in_batches     boolean NOT NULL DEFAULT false,
-    PRIMARY KEY (problem, machine)
+    PRIMARY KEY (problem, machine),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_machines IS 'Machines, and stations and ovens that hold several operations at a time.';
 COMMENT ON COLUMN jss_machines.available_from IS 'No operation or setup is planned on it before this tick.';
@@ -51,7 +54,7 @@ COMMENT ON COLUMN jss_machines.capacity IS 'The sizes that it holds at once; nul
 COMMENT ON COLUMN jss_machines.in_batches IS 'It takes one load at a time: operations of one family that start and end together.';
 
 CREATE TABLE jss_jobs (
-    problem      text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    problem      text,
     job          text,
     release_time bigint NOT NULL DEFAULT 0,
     due_time     bigint,
@@ -64,7 +67,9 @@ CREATE TABLE jss_jobs (
         CONSTRAINT quantity_is_in_range CHECK (quantity BETWEEN 0 AND 9e14)
         CONSTRAINT quantity_has_at_most_four_decimals CHECK (min_scale(quantity) <= 4),
     description  text,
-    PRIMARY KEY (problem, job)
+    PRIMARY KEY (problem, job),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_jobs IS 'Jobs, such as work orders.';
 COMMENT ON COLUMN jss_jobs.release_time IS 'None of its operations starts before this tick.';
@@ -89,7 +94,8 @@ CREATE TABLE jss_operations (
         CONSTRAINT cost_has_at_most_four_decimals CHECK (min_scale(cost) <= 4),
     may_pause boolean NOT NULL DEFAULT true,
     PRIMARY KEY (problem, job, step, machine),
-    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
@@ -117,7 +123,11 @@ CREATE TABLE jss_steps (
     latest_start   bigint,
     machine        text,
     description    text,
-    PRIMARY KEY (problem, job, step)
+    PRIMARY KEY (problem, job, step),
+    FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
+    FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_steps IS 'What holds for a step on any of its machines. A step needs no row.';
 COMMENT ON COLUMN jss_steps.step IS 'A step of the job in jss_operations.';
@@ -140,8 +150,10 @@ CREATE TABLE jss_precedences (
     before_step integer,
     after_step  integer,
     PRIMARY KEY (problem, before_job, after_job),
-    FOREIGN KEY (problem, before_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE,
+    FOREIGN KEY (problem, before_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, after_job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_precedences IS 'after_job, or its after_step, starts at least lag ticks after before_job, or its before_step, ends.';
 COMMENT ON COLUMN jss_precedences.before_job IS 'The job that has to end first, such as a part.';
@@ -153,7 +165,7 @@ CREATE INDEX jss_precedences_after_job_idx ON jss_precedences (after_job, proble
 COMMENT ON INDEX jss_precedences_after_job_idx IS 'Finds the precedences of a job that is renamed or deleted.';
 
 CREATE TABLE jss_setups (
-    problem     text NOT NULL REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    problem     text NOT NULL,
     machine     text,
     from_family text,
     to_family   text NOT NULL,
@@ -162,6 +174,8 @@ CREATE TABLE jss_setups (
         CONSTRAINT cost_is_not_negative CHECK (cost >= 0 AND cost < 'Infinity')
         CONSTRAINT cost_has_at_most_four_decimals CHECK (min_scale(cost) <= 4),
     UNIQUE NULLS NOT DISTINCT (problem, machine, from_family, to_family),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
@@ -174,11 +188,13 @@ COMMENT ON COLUMN jss_setups.duration IS 'Working ticks that the machine needs b
 COMMENT ON COLUMN jss_setups.cost IS 'Added to the objective each time.';
 
 CREATE TABLE jss_transports (
-    problem      text REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE,
+    problem      text,
     from_machine text,
     to_machine   text,
     duration     bigint NOT NULL CONSTRAINT duration_is_not_negative CHECK (duration >= 0),
     PRIMARY KEY (problem, from_machine, to_machine),
+    FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, from_machine) REFERENCES jss_machines ON UPDATE CASCADE
         DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, to_machine) REFERENCES jss_machines ON UPDATE CASCADE

@@ -1,3 +1,128 @@
 \echo Use "ALTER EXTENSION jss UPDATE" to load this file. \quit
 
+-- Real keys --------------------------------------------------------------------------------------
+
+DROP FUNCTION IF EXISTS jss_refer, jss_cascade CASCADE;
+
+ALTER TABLE jss_steps
+    ADD FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID,
+    ADD FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_resources
+    ADD FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_absences
+    ADD FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_needs
+    ADD FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID,
+    ADD FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID,
+    ADD FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_actuals
+    ADD FOREIGN KEY (problem, job) REFERENCES jss_jobs ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID,
+    ADD FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_shifts
+    ADD FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID,
+    ADD FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID,
+    ADD FOREIGN KEY (problem, resource) REFERENCES jss_resources ON UPDATE CASCADE
+        DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_warnings
+    ADD FOREIGN KEY (run) REFERENCES jss_runs ON DELETE CASCADE DEFERRABLE INITIALLY DEFERRED NOT VALID;
+ALTER TABLE jss_assignments
+    ADD FOREIGN KEY (run) REFERENCES jss_runs ON DELETE CASCADE DEFERRABLE INITIALLY DEFERRED NOT VALID;
+
+\ir ../keys.sql
+
+-- What follows runs as a superuser, and must call nothing that others have put into the schema.
+SET LOCAL search_path = pg_catalog, pg_temp;
+
+-- Rows that refer to nothing go into a table of the user's, which stays only if there are any.
+CREATE TABLE @extschema@.jss_orphans (source text NOT NULL, lacks text NOT NULL, content jsonb NOT NULL);
+
+DO $$
+DECLARE
+    replication_role constant text := current_setting('session_replication_role');
+    key record;
+    found_count bigint;
+    is_sound boolean := false;
+    names text;
+BEGIN
+    -- No trigger fires, so no row goes unseen in a cascade.
+    SET LOCAL session_replication_role = replica;
+
+    -- Without these rows a step would be lost, or planned again although it is done.
+    WITH added AS (
+        INSERT INTO @extschema@.jss_machines (problem, machine)
+        SELECT DISTINCT problem, machine
+        FROM (SELECT problem, job, machine FROM @extschema@.jss_operations
+              UNION ALL SELECT problem, job, machine FROM @extschema@.jss_fixed_operations
+              UNION ALL SELECT problem, job, machine FROM @extschema@.jss_actuals) used
+        JOIN @extschema@.jss_jobs USING (problem, job) JOIN @extschema@.jss_problems USING (problem)
+        ON CONFLICT DO NOTHING RETURNING format('%L of %L', machine, problem) AS name)
+    SELECT string_agg(name, ', ' ORDER BY name) INTO names FROM added;
+    IF names IS NOT NULL THEN
+        RAISE WARNING 'machines that steps or actuals name were missing, and are added: %', names
+            USING HINT = 'Check their columns in jss_machines.';
+    END IF;
+
+    WHILE NOT is_sound LOOP
+        is_sound := true;
+        FOR key IN
+            SELECT conrelid::regclass AS child, confrelid::regclass AS parent,
+                   string_agg(format('c.%I', c.attname), ', ') AS child_key,
+                   string_agg(format('p.%I', p.attname), ', ') AS parent_key,
+                   conname = 'jss_steps_problem_machine_fkey' AS is_pin
+            FROM pg_extension JOIN pg_constraint f ON conrelid = ANY (extconfig) AND confrelid = ANY (extconfig)
+            CROSS JOIN unnest(conkey, confkey) k (own, other)
+            JOIN pg_attribute c ON (c.attrelid, c.attnum) = (conrelid, own)
+            JOIN pg_attribute p ON (p.attrelid, p.attnum) = (confrelid, other)
+            WHERE extname = 'jss' GROUP BY conname, conrelid, confrelid ORDER BY conname
+        LOOP
+            -- A step whose machine is missing loses only its pin.
+            EXECUTE format(
+                'WITH orphans AS MATERIALIZED (
+                     SELECT ctid AS place, to_jsonb(c) AS content FROM %1$s c
+                     WHERE (%2$s) IS NOT NULL AND NOT EXISTS (SELECT FROM %3$s p WHERE (%4$s) = (%2$s))
+                 ), mended AS (%5$s WHERE ctid = ANY (ARRAY(SELECT place FROM orphans)))
+                 INSERT INTO @extschema@.jss_orphans SELECT %1$L, %3$L, content FROM orphans',
+                key.child, key.child_key, key.parent, key.parent_key,
+                format(CASE WHEN key.is_pin THEN 'UPDATE %s SET machine = NULL' ELSE 'DELETE FROM %s' END, key.child));
+            GET DIAGNOSTICS found_count = ROW_COUNT;
+            is_sound := is_sound AND found_count = 0;
+        END LOOP;
+    END LOOP;
+    PERFORM set_config('session_replication_role', replication_role, true);
+
+    FOR key IN SELECT source, lacks, count(*) FROM @extschema@.jss_orphans GROUP BY 1, 2 ORDER BY 1, 2 LOOP
+        RAISE WARNING 'rows of % that refer to none in % are moved to jss_orphans: %', key.source, key.lacks, key.count
+            USING HINT = 'Enter again what you need of them, and then drop that table.';
+    END LOOP;
+    IF FOUND THEN
+        ALTER EXTENSION jss DROP TABLE @extschema@.jss_orphans;
+        ALTER TABLE @extschema@.jss_orphans ENABLE ROW LEVEL SECURITY;
+        COMMENT ON TABLE @extschema@.jss_orphans IS 'Rows that referred to nothing when jss was updated to 2.0. It may be dropped.';
+    ELSE
+        DROP TABLE @extschema@.jss_orphans;
+    END IF;
+
+    FOR key IN
+        SELECT conrelid::regclass AS child, conname, attname = 'problem' AS is_input
+        FROM pg_extension JOIN pg_constraint ON conrelid = ANY (extconfig) AND confrelid = ANY (extconfig)
+        JOIN pg_attribute ON (attrelid, attnum) = (conrelid, 1) WHERE extname = 'jss'
+    LOOP
+        EXECUTE format('ALTER TABLE %s VALIDATE CONSTRAINT %I', key.child, key.conname);
+        IF key.is_input THEN
+            EXECUTE format('ALTER TABLE %s ALTER CONSTRAINT %I DEFERRABLE INITIALLY DEFERRED', key.child, key.conname);
+        END IF;
+    END LOOP;
+END $$;
+
 \ir ../conventions.sql

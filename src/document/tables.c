@@ -82,7 +82,7 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NUMBER("lots", JSS_COUNT, 1),
         NULLABLE("earliest_start", JSS_TIME),
         NULLABLE("latest_start", JSS_TIME),
-        NULLABLE("machine", JSS_TEXT),
+        NULLABLE("machine", JSS_MACHINE_NAME),
         NULLABLE("description", JSS_TEXT)}},
     [JSS_RESOURCES] = {"resources", 1, 2, 0, {
         REQUIRED("resource", JSS_RESOURCE_NAME),

@@ -72,7 +72,7 @@ typedef struct JssTableShape {
     const char *name; /* without the prefix jss_ */
     int key_count;    /* the key's columns come first */
     int column_count;
-    int old_column_count; /* those that release 1.0 has; 0 if it lacks the table */
+    int usual_column_count; /* which an export always shows; with none, it may lack the table */
     JssColumn columns[JSS_MAX_COLUMNS];
 } JssTableShape;
 

@@ -9,7 +9,8 @@
 #include "varatt.h"
 #endif
 
-#define JSS_VERSION "2.0.0"
+#define JSS_SCHEMA_VERSION "2.0"
+#define JSS_VERSION JSS_SCHEMA_VERSION ".0"
 
 #define JSS_MAX_WORKERS 256
 #define JSS_MAX_RUNNING 64

@@ -70,7 +70,7 @@ static void take_row(JssDocument *document, Bytes *bytes, JssTable table)
 
         /* Newer columns mostly keep their defaults, or few inputs would be without them. */
         if (column->presence != JSS_REQUIRED &&
-            byte >= (c < jss_tables[table].old_column_count ? 192 : 64)) {
+            byte >= (c < jss_tables[table].usual_column_count ? 192 : 64)) {
             if (byte >= 224 && column->presence == JSS_DEFAULTED_OR_NULL)
                 cells[c] = JSS_NULL;
             continue;

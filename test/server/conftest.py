@@ -22,6 +22,9 @@ ROOT = Path(__file__).parents[2]
 STAGE = os.environ.get("JSS_STAGE")
 HARD = shops.with_due_dates(shops.taillard(20, 15, 5, 6))
 TINY = shops.taillard(3, 3, 1, 2)
+INPUT_TABLES = """
+    SELECT array_agg(attrelid::regclass::text) FROM pg_extension JOIN pg_attribute ON attrelid = ANY (extconfig)
+    WHERE (extname, attnum, attname) = ('jss', 1, 'problem')"""
 
 
 def eventually(condition, what, seconds=30):
@@ -56,6 +59,19 @@ class Session(psycopg.Connection):
 
     def load(self, problem, document):
         self.execute("SELECT jss_import(%s, %s::text)", [problem, json.dumps(document)])
+
+    def fill_in(self, problem):
+        """Gives a staffed works rows in the input tables that it leaves empty."""
+        first = "(SELECT * FROM jss_operations WHERE problem = %(p)s ORDER BY job, step, machine) o"
+        for sql in (
+            "SELECT jss_add_shifts(%(p)s, length => '30 days')",
+            f"INSERT INTO jss_actuals SELECT problem, job, step, machine, -9, -8 FROM {first} LIMIT 1",
+            f"""INSERT INTO jss_fixed_operations SELECT problem, job, step, machine, -8, -7 FROM {first}
+                WHERE job NOT IN (SELECT job FROM jss_actuals WHERE problem = %(p)s) LIMIT 1""",
+            f"""INSERT INTO jss_transports SELECT problem, machine, machine, 0 FROM {first} LIMIT 1
+                ON CONFLICT DO NOTHING""",
+        ):
+            self.execute(sql, {"p": problem})
 
     def submit(self, limit="10 min", workers=1, problem="hard"):
         return self.value("SELECT jss_submit(%s, 'tabu', %s, %s)", problem, limit, workers)
@@ -120,19 +136,19 @@ class Server:
         parameters = {"client_encoding": "UTF8", **parameters}
         return Session.connect(self.address(database), autocommit=True, **parameters)
 
-    def psql(self, script, database="shop"):
-        command = ["psql", "-X", "-v", "ON_ERROR_STOP=1", self.address(database)]
+    def psql(self, script, database="shop", *flags):
+        command = ["psql", "-X", "-v", "ON_ERROR_STOP=1", *flags, "-f", "-", self.address(database)]
         subprocess.run(command, input=script, text=True, check=True)
 
     def dump(self, database="shop"):
         command = ["pg_dump", self.address(database)]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    def restore(self, dump, database="restored"):
+    def restore(self, dump, database="restored", *flags):
         with self.connect("postgres") as admin:
             admin.execute(f"DROP DATABASE IF EXISTS {database} WITH (FORCE)")
             admin.execute(f"CREATE DATABASE {database}")
-        self.psql(dump, database)
+        self.psql(dump, database, *flags)
         return self.connect(database)
 
     def create_database(self, name="shop", clauses=""):

@@ -15,7 +15,7 @@ def test_it_gives_what_jss_solve_stores(db):
     assert [result[key] for key in ("status", "objective_value", "lower_bound", "gap")] == summary
     for key in ("schedule", "job_results"):
         stored = db.value(
-            f"SELECT jsonb_agg(to_jsonb(t) - '{{run, setup_start, next_step, state, resources}}'::text[]) FROM jss_{key} t WHERE run = %s",
+            f"SELECT jsonb_agg(jsonb_strip_nulls(to_jsonb(t) - 'run')) FROM jss_{key} t WHERE run = %s",
             run,
         )
         assert len(result[key]) == len(stored)

@@ -83,4 +83,4 @@ def test_the_packages_have_the_extensions_version(db):
     assert meta["version"].startswith(f"{version}.")
     assert meta["provides"]["jss"]["version"] == meta["version"]
     assert (ROOT / "debian/changelog").read_text().startswith(f"jss ({meta['version']})")
-    assert f'JSS_VERSION "{meta["version"]}"' in (ROOT / "src/postgres/module.h").read_text()
+    assert f'JSS_SCHEMA_VERSION "{version}"' in (ROOT / "src/postgres/module.h").read_text()

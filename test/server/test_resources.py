@@ -73,7 +73,7 @@ def test_rows_are_renamed_and_deleted_with_what_they_name(db):
     assert (counts(db, "p"), counts(db, "q")) == ([0, 0, 0], [1, 1, 2])
     db.execute("DELETE FROM jss_jobs WHERE problem = 'q'")
     assert (counts(db, "q"), counts(db, "other")) == ([1, 1, 1], [1, 1, 2])
-    db.execute("TRUNCATE jss_jobs CASCADE; DELETE FROM jss_problems WHERE problem = 'q'")
+    db.execute("DELETE FROM jss_jobs; DELETE FROM jss_problems WHERE problem = 'q'")
     assert (counts(db, "q"), counts(db, "other")) == ([0, 0, 0], [1, 1, 1])
 
 

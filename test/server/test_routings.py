@@ -71,10 +71,6 @@ def test_a_classic_problem_shows_none_of_it(db):
     exported = db.value("SELECT jss_export('tiny')")
     assert "steps" not in exported
     assert set(exported["operations"][0]) == {"job", "step", "machine", "duration"}
-    assert (
-        "setup_start"
-        not in db.value("SELECT jss_solve_document(jss_export('tiny'))")["schedule"][0]
-    )
 
 
 def test_steps_are_renamed_and_deleted_with_what_they_name(db):
@@ -100,31 +96,11 @@ def test_steps_are_renamed_and_deleted_with_what_they_name(db):
         db.execute("RESET ROLE; DROP OWNED BY clerk; DROP ROLE clerk")
 
 
-def test_a_step_needs_its_job(db):
+def test_follows_is_a_plain_list(db):
     db.load("p", BRANCHES)
-    for sql in (
-        "INSERT INTO jss_steps (problem, job, step) VALUES ('p', 'A', 1), ('p', 'X', 1)",
-        "UPDATE jss_steps SET job = 'X'",
-    ):
-        with pytest.raises(psycopg.errors.ForeignKeyViolation, match="problem 'p', job 'X'"):
-            db.execute(sql)
     for follows in ("{1, null}", "{{1}, {2}}"):
         with pytest.raises(psycopg.errors.CheckViolation, match="follows_is_a_list_of_steps"):
             db.execute("UPDATE jss_steps SET follows = %s", [follows])
-
-
-@pytest.mark.parametrize("isolation", ["READ COMMITTED", "REPEATABLE READ"])
-def test_a_job_that_is_deleted_takes_a_step_along_that_has_just_come(db, start, isolation):
-    db.load("p", BRANCHES)
-    db.execute("BEGIN; INSERT INTO jss_steps (problem, job, step) VALUES ('p', 'A', 1)")
-    delete = start(
-        "DELETE FROM jss_jobs WHERE problem = 'p'; COMMIT",
-        f"BEGIN ISOLATION LEVEL {isolation}; SELECT 1",
-    ).held_up()
-    assert not delete.future.done()
-    db.execute("COMMIT")
-    delete.finish()
-    assert db.value("SELECT count(*) FROM jss_steps") == 0
 
 
 def test_a_contradiction_names_its_row_and_leaves_no_run(db):

@@ -26,8 +26,8 @@ def test_a_sound_problem_has_nothing_to_say(shop):
 
 def test_all_errors_come_at_once_with_the_warnings_of_the_rest(shop):
     shop.execute(
-        """INSERT INTO jss_jobs (problem, job) SELECT 'p', unnest('{C, D, E, F, G, H}'::text[]);
-           INSERT INTO jss_machines (problem, machine) VALUES ('p', 'new'), ('p', 'gone');
+        """BEGIN; INSERT INTO jss_jobs (problem, job) SELECT 'p', unnest('{C, D, E, F, G, H}'::text[]);
+           INSERT INTO jss_machines (problem, machine) VALUES ('p', 'new');
            INSERT INTO jss_operations SELECT 'p', unnest('{E, F, G, H}'::text[]), 10, 'new', 5;
            UPDATE jss_jobs SET weight = 1e20 WHERE job = 'E';
            INSERT INTO jss_fixed_operations VALUES ('p', 'A', 10, 'saw', 360, 421), ('p', 'B', 10, 'saw', 420, 480);
@@ -35,8 +35,7 @@ def test_all_errors_come_at_once_with_the_warnings_of_the_rest(shop):
            INSERT INTO jss_steps (problem, job, step, follows) VALUES ('p', 'G', 10, '{5}');
            INSERT INTO jss_resources VALUES ('p', 'crew', 2);
            INSERT INTO jss_needs (problem, job, machine, resource, amount)
-           VALUES ('p', 'H', NULL, 'crew', 3), ('p', NULL, 'gone', 'crew', 1);
-           DELETE FROM jss_machines WHERE machine = 'gone'"""
+           VALUES ('p', 'H', NULL, 'crew', 3), ('p', NULL, 'gone', 'crew', 1)"""
     )
     assert findings(shop) == [
         ("error", "contradiction", "B", 10, "saw"),
@@ -53,6 +52,7 @@ def test_all_errors_come_at_once_with_the_warnings_of_the_rest(shop):
     assert "starts at Mon 2127-01-06 07:00" in overlap
     with pytest.raises(psycopg.errors.UndefinedObject):
         shop.execute("SELECT jss_validate('none')")
+    shop.rollback()
 
 
 def test_a_step_that_fits_no_shift_is_named(shop):

@@ -34,7 +34,7 @@ static void require_new_name(const char *name, const char *hint)
 static void read_before(Import *import)
 {
     static const JssTable tables[] = {JSS_MACHINES, JSS_JOBS, JSS_RESOURCES};
-    int count = JSS_LENGTH(tables) - jss_has_old_tables();
+    int count = JSS_LENGTH(tables);
     uint64 locked[JSS_LENGTH(tables)] = {0};
 
     for (int i = 0; i < count; i++)
@@ -169,30 +169,44 @@ static void add_shifts(const JssDocument *document, const JssRows *rows)
                                                 : jss_bigint_arg(row->amount))});
 }
 
+/* A document that was written with 1.1 may have the pattern of a machine or a resource that is
+ * gone. */
+static void drop_stray_shifts(JssDocument *document)
+{
+    JssRows *rows = &document->tables[JSS_SHIFTS];
+    int kept = 0;
+
+    for (const JssShiftRow *row = rows->shifts; row < rows->shifts + rows->count; row++)
+        if ((row->machine != JSS_NULL && document->machine_rows[row->machine] == JSS_NONE) ||
+            (row->resource != JSS_NULL && document->resource_rows[row->resource] == JSS_NONE))
+            ereport(WARNING, errmsg("leaving out %s, whose machine or resource the problem lacks",
+                                    jss_document_describe(document, JSS_SHIFTS, row)));
+        else
+            rows->shifts[kept++] = *row;
+    rows->count = kept;
+}
+
 /* A slip of the keyboard would otherwise add a machine to the shop without a word. */
 static void tell_of_lookalikes(const char *problem, int level)
 {
-    const char *newer =
-        "UNION SELECT 'machine', work_centre FROM @jss_machines WHERE problem = $1"
-        " GROUP BY work_centre HAVING NOT bool_or(lower(machine) = lower(work_centre))"
-        " UNION SELECT 'resource', resource FROM @jss_resources WHERE problem = $1";
     TupleTableSlot *row = jss_query_row((JssQuery){
-        psprintf("SELECT string_agg(sentence, '; ') FROM ("
-                 " SELECT format('the %%s names \"%%s\" and \"%%s\" look alike, but count as two',"
-                 "               kind, min(name), max(name))"
-                 " FROM (SELECT 'machine', machine FROM @jss_machines WHERE problem = $1"
-                 "       UNION SELECT kind, name FROM @jss_jobs,"
-                 "           LATERAL (VALUES ('job', job), ('family', family)) v (kind, name) "
-                 "WHERE problem = $1"
-                 "       UNION SELECT 'family', family FROM @jss_operations WHERE problem = $1 AND "
-                 "family IS NOT NULL"
-                 "       UNION SELECT 'family', unnest(ARRAY[from_family, to_family]) FROM "
-                 "@jss_setups WHERE problem = $1"
-                 "       %s) names (kind, name) WHERE name IS NOT NULL"
-                 " GROUP BY kind, lower(rtrim(CASE getdatabaseencoding() WHEN 'UTF8'"
-                 "                            THEN normalize(name, NFKC) ELSE name END, '. '))"
-                 " HAVING count(*) > 1 ORDER BY 1 LIMIT 5) pairs (sentence)",
-                 jss_has_old_tables() ? "" : newer),
+        "SELECT string_agg(sentence, '; ') FROM ("
+        " SELECT format('the %s names \"%s\" and \"%s\" look alike, but count as two',"
+        "               kind, min(name), max(name))"
+        " FROM (SELECT 'machine', machine FROM @jss_machines WHERE problem = $1"
+        "       UNION SELECT 'machine', work_centre FROM @jss_machines WHERE problem = $1"
+        "           GROUP BY work_centre HAVING NOT bool_or(lower(machine) = lower(work_centre))"
+        "       UNION SELECT 'resource', resource FROM @jss_resources WHERE problem = $1"
+        "       UNION SELECT kind, name FROM @jss_jobs,"
+        "           LATERAL (VALUES ('job', job), ('family', family)) v (kind, name)"
+        "           WHERE problem = $1"
+        "       UNION SELECT 'family', family FROM @jss_operations"
+        "           WHERE problem = $1 AND family IS NOT NULL"
+        "       UNION SELECT 'family', unnest(ARRAY[from_family, to_family]) FROM @jss_setups"
+        "           WHERE problem = $1) names (kind, name) WHERE name IS NOT NULL"
+        " GROUP BY kind, lower(rtrim(CASE getdatabaseencoding() WHEN 'UTF8'"
+        "                            THEN normalize(name, NFKC) ELSE name END, '. '))"
+        " HAVING count(*) > 1 ORDER BY 1 LIMIT 5) pairs (sentence)",
         JSS_ARGS(jss_text_arg(problem)), .as_owner = true});
 
     if (jss_column_text(row, 0))
@@ -214,6 +228,8 @@ static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDoc
 {
     set_if_given(document, offsetof(JssProblemRow, objective), import->options.objective);
     jss_document_finish(document);
+    if (import->format == JSS_JSON)
+        drop_stray_shifts(document);
 
     JssChanges changes = jss_find_changes(import->before, document);
     bool makes_shifts = import->format == JSS_TABLES;

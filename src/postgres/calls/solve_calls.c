@@ -58,8 +58,7 @@ static const TupleTableSlot *solve(JssRun *run, JssOutcome *outcome)
 
     const TupleTableSlot *summary = jss_run_store(run, outcome) ? jss_run_end(run, outcome) : NULL;
 
-    if (!jss_has_old_tables())
-        jss_send_warnings(outcome->warnings);
+    jss_send_warnings(outcome->warnings);
     return summary;
 }
 

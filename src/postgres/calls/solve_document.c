@@ -77,12 +77,12 @@ static const char *write_result(const JssRun *run, const JssOutcome *outcome)
     StringInfo json = makeStringInfo();
 
     appendStringInfoString(json, "{\"run\":null,\"schedule\":");
-    jss_write_json_rows(run->document, run->problem, &result->plan, json);
+    jss_write_json_rows(run->document, &result->plan, json, NULL, NULL);
     appendStringInfoString(json, ",\"job_results\":");
-    jss_write_json_rows(run->document, run->problem, &result->job_results, json);
+    jss_write_json_rows(run->document, &result->job_results, json, NULL, NULL);
     if (jss_has(run->problem, JSS_HAS_NEEDS) || result->assignments.count > 0) {
         appendStringInfoString(json, ",\"assignments\":");
-        jss_write_json_rows(run->document, run->problem, &result->assignments, json);
+        jss_write_json_rows(run->document, &result->assignments, json, NULL, NULL);
     }
     if (outcome->warnings.count > 0) {
         appendStringInfoString(json, ",\"warnings\":");
@@ -102,6 +102,7 @@ static const char *write_result(const JssRun *run, const JssOutcome *outcome)
 
 JSS_SQL_FUNCTION(jss_sql_solve_document)
 {
+    jss_require_extension();
     jss_require_arg(fcinfo, DOCUMENT_ARG, "document");
 
     JssRun run = jss_run_begin(jss_request_from_call(

@@ -28,15 +28,9 @@ Oid jss_sql_type(JssColumnType type)
     }
 }
 
-int jss_count_columns(JssTable table)
-{
-    return jss_has_old_tables() ? jss_tables[table].old_column_count
-                                : jss_tables[table].column_count;
-}
-
 bool jss_is_newer(JssTable table)
 {
-    return jss_tables[table].old_column_count == 0;
+    return jss_tables[table].usual_column_count == 0;
 }
 
 const char *jss_column_list(JssTable table, int count)

@@ -8,9 +8,6 @@
 
 Oid jss_sql_type(JssColumnType type);
 
-/* Those that the database has; 0 if it lacks the table. */
-int jss_count_columns(JssTable table);
-
 /*
  * Roles that got their access from an earlier release have no grant on a newer table. Its rows are
  * only moved with their problem's, which the caller has to be allowed.

@@ -6,7 +6,7 @@
 
 #include "lib/stringinfo.h"
 
-#include "model/problem.h"
+#include "document/document.h"
 
 /* Takes the text written so far, which ends between two rows, and may reset it. */
 typedef void (*JssTextSink)(void *state, StringInfo text);
@@ -16,12 +16,9 @@ typedef void (*JssTextSink)(void *state, StringInfo text);
  */
 void jss_write_json(const JssDocument *document, StringInfo text, JssTextSink sink, void *state);
 
-/*
- * Appends result rows whose names are the document's, as an array. For a problem that release 1.0
- * could solve, they have only the keys that it can read.
- */
-void jss_write_json_rows(const JssDocument *document, const JssProblem *problem,
-                         const JssRows *rows, StringInfo text);
+/* Likewise rows whose names are the document's, as an array. */
+void jss_write_json_rows(const JssDocument *document, const JssRows *rows, StringInfo text,
+                         JssTextSink sink, void *state);
 
 /* The document is not finished yet. An error names the line and column. */
 JssDocument *jss_read_json(JssHost *host, const char *text, size_t length);

@@ -80,7 +80,7 @@ static void read_pairs(const Option *option, JssKeyValues *pairs, bool has_statu
     }
 }
 
-/* Those that release 1.0 lacks. */
+/* Those that only sheets take. */
 static void read_sheet_option(const Option *option, JssImportOptions *options)
 {
     JssSheetOptions *sheets = &options->sheets;

@@ -31,26 +31,25 @@ static void write_cell(const JssDocument *document, StringInfo text, JssColumnTy
     }
 }
 
-/* A null that is the default is left out, and of input any default that 1.0 would not know. */
+/* A null that is the default is left out, and so is the default of a rare column of the input. */
 static bool is_left_out(const JssDocument *document, JssTable table, int c, int64 cell)
 {
     const JssColumn *column = &jss_tables[table].columns[c];
 
-    if (c < jss_tables[table].old_column_count || table >= JSS_INPUT_TABLE_COUNT)
+    if (c < jss_tables[table].usual_column_count || table >= JSS_INPUT_TABLE_COUNT)
         return cell == JSS_NULL;
     return column->default_text
                ? strcmp(jss_document_text(document, cell), column->default_text) == 0
                : cell == jss_default_cell(column);
 }
 
-static void write_row(const JssDocument *document, StringInfo text, const JssRows *rows, int row,
-                      int column_count)
+static void write_row(const JssDocument *document, StringInfo text, const JssRows *rows, int row)
 {
     const JssTableShape *shape = &jss_tables[rows->table];
     const int64 *cells = jss_row(rows, row);
     const char *opening = "{\"";
 
-    for (int c = 0; c < column_count; c++) {
+    for (int c = 0; c < shape->column_count; c++) {
         if (is_left_out(document, rows->table, c, cells[c]))
             continue;
         appendBinaryStringInfo(text, opening, 2);
@@ -63,43 +62,28 @@ static void write_row(const JssDocument *document, StringInfo text, const JssRow
     jss_work(document->host, 32);
 }
 
-static void write_rows(const JssDocument *document, const JssRows *rows, int column_count,
-                       StringInfo text, JssTextSink sink, void *state)
+void jss_write_json_rows(const JssDocument *document, const JssRows *rows, StringInfo text,
+                         JssTextSink sink, void *state)
 {
     appendStringInfoChar(text, '[');
     for (int row = 0; row < rows->count; row++) {
         appendStringInfoString(text, row > 0 ? ",\n" : "\n");
-        write_row(document, text, rows, row, column_count);
+        write_row(document, text, rows, row);
         if (sink && text->len >= PART_SIZE)
             sink(state, text);
     }
     appendStringInfoChar(text, ']');
 }
 
-void jss_write_json_rows(const JssDocument *document, const JssProblem *problem,
-                         const JssRows *rows, StringInfo text)
-{
-    const JssTableShape *shape = &jss_tables[rows->table];
-
-    write_rows(document, rows,
-               jss_fits_list(problem, JSS_CLASSIC_FEATURES) &&
-                       document->tables[JSS_ACTUALS].count == 0
-                   ? shape->old_column_count
-                   : shape->column_count,
-               text, NULL, NULL);
-}
-
 void jss_write_json(const JssDocument *document, StringInfo text, JssTextSink sink, void *state)
 {
     appendStringInfoString(text, "{\"problem\":");
-    write_row(document, text, &document->tables[JSS_PROBLEMS], 0,
-              jss_tables[JSS_PROBLEMS].column_count);
+    write_row(document, text, &document->tables[JSS_PROBLEMS], 0);
     for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++) {
-        if (jss_tables[table].old_column_count == 0 && document->tables[table].count == 0)
+        if (jss_tables[table].usual_column_count == 0 && document->tables[table].count == 0)
             continue;
         appendStringInfo(text, ",\n\"%s\":", jss_tables[table].name);
-        write_rows(document, &document->tables[table], jss_tables[table].column_count, text, sink,
-                   state);
+        jss_write_json_rows(document, &document->tables[table], text, sink, state);
     }
     appendStringInfoChar(text, '}');
     if (sink)

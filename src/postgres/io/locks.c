@@ -19,18 +19,14 @@
 
 typedef struct Input {
     Oid tables[JSS_INPUT_TABLE_COUNT];
-    int count;
 } Input;
 
 static Input find_input(void)
 {
     Input input = {0};
-    bool is_old = jss_has_old_tables();
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
-        if (!is_old || jss_tables[table].old_column_count > 0)
-            input.tables[input.count++] =
-                jss_require_relation(psprintf("jss_%s", jss_tables[table].name));
+        input.tables[table] = jss_require_relation(psprintf("jss_%s", jss_tables[table].name));
     return input;
 }
 
@@ -43,7 +39,7 @@ static void unlock_tables(const Input *input, int count)
 /* A reload truncates in an order of its own. To wait for it with a table in hand could deadlock. */
 static void lock_tables(Input input)
 {
-    for (int held = 0, restarts = 0; held < input.count;) {
+    for (int held = 0, restarts = 0; held < JSS_INPUT_TABLE_COUNT;) {
         Oid next = input.tables[held];
 
         if (held == 0 || restarts == MOST_RESTARTS) {
@@ -90,7 +86,7 @@ static const char *find_replaced(const Input *input, Snapshot snapshot)
     Relation catalog = table_open(RelationRelationId, AccessShareLock);
     const char *name = NULL;
 
-    for (int i = 0; i < input->count && name == NULL; i++)
+    for (int i = 0; i < JSS_INPUT_TABLE_COUNT && name == NULL; i++)
         if (!has_same_file(catalog, input->tables[i], snapshot))
             name = get_rel_name(input->tables[i]);
     table_close(catalog, AccessShareLock);
@@ -157,7 +153,7 @@ bool jss_lock_problem(const char *problem, JssProblemLock lock)
     if (!jss_shows_problem(problem, NULL))
         return false;
     if (!lock_row(problem, lock, false)) {
-        unlock_tables(&input, input.count);
+        unlock_tables(&input, JSS_INPUT_TABLE_COUNT);
         if (!wait_for_row(problem, lock))
             return false;
         lock_to_read(&input);

@@ -14,6 +14,7 @@
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/rel.h"
 #include "utils/resowner.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
@@ -31,46 +32,68 @@ JssArg jss_text_arg(const char *text)
     return (JssArg){TEXTOID, PointerGetDatum(cstring_to_text_with_len(text, length)), false};
 }
 
-static Oid find_schema(const char *extension)
+typedef struct Extension {
+    Oid schema;          /* InvalidOid if the database does not have it */
+    const char *version; /* of its objects */
+} Extension;
+
+static Extension find_extension(const char *name)
 {
     Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
+    Extension found = {InvalidOid, ""};
     ScanKeyData key;
+    bool is_null = false;
 
     ScanKeyInit(&key, Anum_pg_extension_extname, BTEqualStrategyNumber, F_NAMEEQ,
-                CStringGetDatum(extension));
+                CStringGetDatum(name));
 
     SysScanDesc scan = systable_beginscan(extensions, ExtensionNameIndexId, true, NULL, 1, &key);
     HeapTuple tuple = systable_getnext(scan);
-    Oid schema = tuple ? ((Form_pg_extension)GETSTRUCT(tuple))->extnamespace : InvalidOid;
 
+    if (tuple)
+        found =
+            (Extension){((Form_pg_extension)GETSTRUCT(tuple))->extnamespace,
+                        TextDatumGetCString(heap_getattr(tuple, Anum_pg_extension_extversion,
+                                                         RelationGetDescr(extensions), &is_null))};
     systable_endscan(scan);
     table_close(extensions, AccessShareLock);
-    return schema;
+    return found;
 }
 
 const char *jss_extension_schema(const char *extension)
 {
-    return get_namespace_name(find_schema(extension));
+    return get_namespace_name(find_extension(extension).schema);
+}
+
+Oid jss_require_extension(void)
+{
+    Extension jss = find_extension("jss");
+
+    if (!OidIsValid(jss.schema))
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("extension \"jss\" does not exist"));
+    if (strcmp(jss.version, JSS_SCHEMA_VERSION) != 0)
+        ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                errmsg("jss " JSS_SCHEMA_VERSION " cannot work on this database, which has jss %s, "
+                       "before ALTER EXTENSION jss UPDATE has run",
+                       jss.version),
+                errhint("Run that as a superuser. If it has been run, connect again, or restart "
+                        "the server if it preloads jss."));
+    return jss.schema;
 }
 
 Oid jss_relation(const char *name)
 {
-    Oid schema = find_schema("jss");
+    Extension jss = find_extension("jss");
 
-    return OidIsValid(schema) ? get_relname_relid(name, schema) : InvalidOid;
-}
-
-static void refuse_without_extension(void)
-{
-    ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("extension \"jss\" does not exist"));
+    return strcmp(jss.version, JSS_SCHEMA_VERSION) == 0 ? get_relname_relid(name, jss.schema)
+                                                        : InvalidOid;
 }
 
 Oid jss_require_relation(const char *name)
 {
-    Oid relation = jss_relation(name);
+    Oid relation = get_relname_relid(name, jss_require_extension());
 
-    if (!OidIsValid(relation) && !OidIsValid(find_schema("jss")))
-        refuse_without_extension();
     if (!OidIsValid(relation))
         ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
                 errmsg("relation \"%s\" does not exist", name));
@@ -99,10 +122,11 @@ void jss_become(JssIdentity identity)
 JssIdentity jss_become_owner(void)
 {
     JssIdentity caller = current_identity();
-    HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(jss_runs_table()));
+    HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(jss_require_relation("jss_runs")));
 
     if (tuple == NULL)
-        refuse_without_extension();
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("extension \"jss\" has been dropped"));
     jss_become((JssIdentity){((Form_pg_class)GETSTRUCT(tuple))->relowner,
                              caller.security | SECURITY_LOCAL_USERID_CHANGE |
                                  SECURITY_RESTRICTED_OPERATION});
@@ -112,12 +136,10 @@ JssIdentity jss_become_owner(void)
 
 static const char *qualify(const char *sql)
 {
-    const char *schema = jss_extension_schema("jss");
+    const char *schema = get_namespace_name(jss_require_extension());
     bool is_quoted = false;
     StringInfoData text;
 
-    if (schema == NULL)
-        refuse_without_extension();
     initStringInfo(&text);
     for (; *sql; sql++) {
         is_quoted ^= *sql == '"';

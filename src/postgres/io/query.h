@@ -96,7 +96,12 @@ ErrorData *jss_try(void (*action)(void *state), void *state);
 /* The schema of an extension, or NULL if the database does not have it. */
 const char *jss_extension_schema(const char *extension);
 
-/* One of the extension's tables, indexes or sequences; InvalidOid if there is none. */
+/* That of jss. It is an error if the database lacks it, or has another version than this library.
+ */
+Oid jss_require_extension(void);
+
+/* One of the extension's tables, indexes or sequences; InvalidOid if there is none of this version.
+ */
 Oid jss_relation(const char *name);
 
 /* The same, or an error. */
@@ -105,12 +110,6 @@ Oid jss_require_relation(const char *name);
 static inline Oid jss_runs_table(void)
 {
     return jss_relation("jss_runs");
-}
-
-/* Whether the database still has the tables of release 1.0, and so only their columns. */
-static inline bool jss_has_old_tables(void)
-{
-    return !OidIsValid(jss_relation("jss_steps"));
 }
 
 /* All that is committed now, at any isolation level. The caller unregisters it. */

@@ -69,9 +69,8 @@ void jss_skip_reference_checks(const QueryDesc *insert)
     for (int i = 0; i < triggers->numtriggers; i++) {
         Trigger *trigger = &triggers->triggers[i];
 
-        if (trigger->tgfoid == F_RI_FKEY_CHECK_INS
-                ? getExtensionOfObject(RelationRelationId, trigger->tgconstrrelid) == extension
-                : strncmp(trigger->tgname, "jss_refer", strlen("jss_refer")) == 0)
+        if (trigger->tgfoid == F_RI_FKEY_CHECK_INS &&
+            getExtensionOfObject(RelationRelationId, trigger->tgconstrrelid) == extension)
             trigger->tgenabled = TRIGGER_DISABLED;
     }
 }

@@ -102,7 +102,7 @@ static void read_row(void *state, TupleTableSlot *row)
     const JssTableShape *shape = &jss_tables[reader->table];
     int64 *cells = jss_document_add(reader->document, reader->table);
 
-    for (int c = 0; c < Min(shape->column_count, row->tts_nvalid - reader->first_column); c++) {
+    for (int c = 0; c < shape->column_count; c++) {
         int at = reader->first_column + c;
 
         if (TupleDescAttr(row->tts_tupleDescriptor, at)->atttypid !=
@@ -127,14 +127,10 @@ void jss_read_input(JssDocument *document, Snapshot given)
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         TableReader reader = {.document = document, .table = table};
-        int column_count = jss_count_columns(table);
-
-        if (column_count == 0)
-            continue;
-
         uint64 count = jss_query(
             (JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
-                                jss_column_list(table, column_count), jss_tables[table].name),
+                                jss_column_list(table, jss_tables[table].column_count),
+                                jss_tables[table].name),
                        JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
                        .as_owner = jss_is_newer(table), .read_row = read_row, .state = &reader});
 
@@ -162,12 +158,12 @@ void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
     for (JssTable table = JSS_SCHEDULE; table <= JSS_ASSIGNMENTS; table++) {
         TableReader reader = {.document = document, .table = table};
 
-        if (jss_count_columns(table) > 0)
-            jss_query((JssQuery){
-                psprintf("SELECT %s FROM @jss_%s WHERE run = $1",
-                         jss_column_list(table, jss_count_columns(table)), jss_tables[table].name),
-                JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
-                .as_owner = jss_is_newer(table), .read_row = read_row, .state = &reader});
+        jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE run = $1",
+                                      jss_column_list(table, jss_tables[table].column_count),
+                                      jss_tables[table].name),
+                             JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
+                             .as_owner = jss_is_newer(table), .read_row = read_row,
+                             .state = &reader});
     }
 }
 
@@ -248,13 +244,12 @@ bool jss_read_warm_start(JssDocument *document, int64 run)
     for (JssTable table = JSS_SCHEDULE; found && table <= JSS_ASSIGNMENTS; table++) {
         TableReader reader = {.document = document, .table = table, .first_column = 1};
 
-        if (jss_count_columns(table) > 0)
-            jss_scan((JssScan){psprintf("jss_%s", jss_tables[table].name),
-                               psprintf("jss_%s_pkey", jss_tables[table].name),
-                               {{"run", jss_bigint_arg(run)}},
-                               snapshot,
-                               read_row,
-                               &reader});
+        jss_scan((JssScan){psprintf("jss_%s", jss_tables[table].name),
+                           psprintf("jss_%s_pkey", jss_tables[table].name),
+                           {{"run", jss_bigint_arg(run)}},
+                           snapshot,
+                           read_row,
+                           &reader});
     }
     if (found)
         convert_times(document, &found->clock);

@@ -54,20 +54,6 @@ static JssArg team_array(const JssDocument *document, const JssRows *assignments
     return jss_array_arg(TEXTOID, elements, count);
 }
 
-/* Nothing of a problem may be dropped for want of a column. */
-static void require_columns(const JssDocument *document, const JssRows *rows, int column_count)
-{
-    const JssTableShape *shape = &jss_tables[rows->table];
-
-    for (int row = 0; row < rows->count; row++)
-        for (int c = column_count; c < shape->column_count; c++)
-            if (jss_row(rows, row)[c] != jss_default_cell(&shape->columns[c]))
-                ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-                        errmsg("problem \"%s\" needs jss_%s.%s, which this database lacks",
-                               document->host->subject, shape->name, shape->columns[c].name),
-                        errhint("Run ALTER EXTENSION jss UPDATE."));
-}
-
 static void add_arrays(StringInfo sql, const JssTableShape *shape, int column_count)
 {
     for (int c = 0; c < column_count; c++)
@@ -133,7 +119,8 @@ static void write_rows(Writing writing)
     if (rows->count == 0)
         return;
 
-    int column_count = deletes ? jss_tables[rows->table].key_count : jss_count_columns(rows->table);
+    int column_count =
+        deletes ? jss_tables[rows->table].key_count : jss_tables[rows->table].column_count;
     int array_count = column_count + (writing.assignments != NULL);
     const char *sql =
         deletes ? find_statement(rows->table, true) : insert_statement(&writing, column_count);
@@ -141,8 +128,6 @@ static void write_rows(Writing writing)
     MemoryContext batch =
         AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
 
-    if (!is_result && !deletes)
-        require_columns(document, rows, column_count);
     for (int first = 0; first < rows->count; first += most) {
         MemoryContext outer = MemoryContextSwitchTo(batch);
         JssArg args[2 + JSS_MAX_COLUMNS] = {writing.key};

@@ -96,8 +96,7 @@ void jss_write_json_warnings(const JssDocument *document, JssWarnings warnings, 
 bool jss_has_warned_of_limit(const JssDocument *document, const JssViolation *limit, int64 run,
                              Snapshot snapshot)
 {
-    return !jss_has_old_tables() &&
-           jss_query((JssQuery){
+    return jss_query((JssQuery){
                "SELECT FROM @jss_warnings "
                "WHERE (run, kind, job, step, ticks) = ($1, 'limit', $2, $3, $4) LIMIT 1",
                JSS_ARGS(jss_bigint_arg(run), jss_cell_arg(document, limit->job),

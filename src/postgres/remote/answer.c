@@ -32,9 +32,9 @@ static const char *best_schedule(const JssDocument *document, JssSearch *search)
 
     initStringInfo(&json);
     appendStringInfoString(&json, "{\"schedule\":");
-    jss_write_json_rows(document, search->problem, &plan, &json);
+    jss_write_json_rows(document, &plan, &json, NULL, NULL);
     appendStringInfoString(&json, ",\"assignments\":");
-    jss_write_json_rows(document, search->problem, &assignments, &json);
+    jss_write_json_rows(document, &assignments, &json, NULL, NULL);
     appendStringInfoChar(&json, '}');
     return json.data;
 }

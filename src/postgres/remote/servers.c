@@ -291,12 +291,7 @@ static void plan_rounds(JssServers *all)
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
         rows += all->document->tables[table].count;
     initStringInfo(&json);
-
-    /* No search reads the patterns of shifts, and a server of release 1.0 would refuse them. */
-    JssDocument sent = *all->document;
-
-    sent.tables[JSS_SHIFTS].count = 0;
-    jss_write_json(&sent, &json, NULL, NULL);
+    jss_write_json(all->document, &json, NULL, NULL);
     all->json = json.data;
     all->transfer = jss_seconds_for(all->search->host, CYCLES_PER_ROW * rows);
     all->begin = jss_now();

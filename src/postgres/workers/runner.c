@@ -54,8 +54,10 @@ static void commit_transaction(const Turn *turn)
     MemoryContextSwitchTo(turn->context);
 }
 
+/* No check can be put off: at commit, the runner is a superuser again. */
 static void become_submitter(const Turn *turn)
 {
+    AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt, .deferred = false});
     SetUserIdAndSecContext(get_role_oid(turn->submitter, false),
                            SECURITY_LOCAL_USERID_CHANGE | SECURITY_RESTRICTED_OPERATION);
 }

@@ -230,7 +230,6 @@ static JssArg price_key(const JssDocument *document, int number, int64 resource)
 static void store_prices(const JssRun *run, const JssResult *result)
 {
     const JssDocument *document = run->document;
-    bool has_needs = jss_has(run->problem, JSS_HAS_NEEDS);
     int count = result->price_count;
     JssArg *keys = palloc(sizeof(JssArg) * 5 * count);
     JssArg *starts = keys + count;
@@ -253,9 +252,8 @@ static void store_prices(const JssRun *run, const JssResult *result)
         resources[i] = jss_cell_arg(document, resource);
     }
     jss_query((JssQuery){
-        psprintf("INSERT INTO @jss_prices (run, machine, start_time, end_time, price%s) "
-                 "SELECT $1, * FROM unnest($2, $3, $4, $5%s)",
-                 has_needs ? ", resource" : "", has_needs ? ", $6" : ""),
+        "INSERT INTO @jss_prices (run, machine, start_time, end_time, price, resource) "
+        "SELECT $1, * FROM unnest($2, $3, $4, $5, $6)",
         JSS_ARGS(jss_bigint_arg(run->number), jss_array_arg(TEXTOID, keys, count),
                  jss_array_arg(INT8OID, starts, count), jss_array_arg(INT8OID, ends, count),
                  jss_array_arg(FLOAT8OID, prices, count), jss_array_arg(TEXTOID, resources, count)),
@@ -321,8 +319,7 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
     if (result->price_count > 0)
         store_prices(run, result);
     store_trace(run, outcome->trace);
-    if (!jss_has_old_tables())
-        jss_store_warnings(run->document, outcome->warnings, run->number);
+    jss_store_warnings(run->document, outcome->warnings, run->number);
     return true;
 }
 
@@ -362,15 +359,13 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
     return jss_query_run(
         run->number,
         (JssQuery){
-            psprintf(
-                "UPDATE @jss_runs "
-                "SET %s status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost "
-                "= $6,"
-                "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
-                "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
-                "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13) "
-                "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
-                jss_has_old_tables() ? "" : "operation_cost = $14,"),
+            "UPDATE @jss_runs "
+            "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
+            "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
+            "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
+            "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13),"
+            "    operation_cost = $14 "
+            "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
             JSS_ARGS(jss_text_arg(jss_outcome_status(outcome)),
                      jss_value_arg(run->problem, result->value),
                      jss_value_arg(run->problem, result->bound),
