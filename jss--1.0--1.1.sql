@@ -327,17 +327,6 @@ CREATE OR REPLACE FUNCTION jss_duration(problem text, length interval) RETURNS b
 
 -- Calls that lock before they read ---------------------------------------------------------------
 
-CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
-CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until timestamptz, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
-CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until timestamp, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
-CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until date, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
-CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until text, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
-
 CREATE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb, branches jss_steps[],
                                 actuals jss_actuals[])
     RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
@@ -422,12 +411,6 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks. It gets the steps that have a follows, and the actuals.';
 REVOKE ALL ON FUNCTION jss_freeze_body FROM PUBLIC;
-
-CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
-                                          hours text[] DEFAULT '{06:00-22:00}', holidays date[] DEFAULT '{}',
-                                          machines text[] DEFAULT NULL, length interval DEFAULT '90 days',
-                                          resumable boolean DEFAULT true, options jsonb DEFAULT '{}')
-    RETURNS bigint LANGUAGE c AS 'MODULE_PATHNAME', 'jss_sql_add_shifts';
 
 CREATE FUNCTION jss_closed_hours_body(problem text, days integer[], hours text[], holidays date[],
                                  length interval, since bigint)

@@ -54,7 +54,6 @@ COMMENT ON COLUMN jss_load.open_hours IS 'The hours in which its machines are op
 COMMENT ON COLUMN jss_load.load_hours IS 'Those that setups and work take. On a station, a step counts by its share of the room.';
 COMMENT ON COLUMN jss_load.utilization IS 'load_hours over open_hours.';
 
--- A role without a grant on the table can only be filling a new problem, which has nothing assumed.
 CREATE OR REPLACE FUNCTION jss_replace_assumed() RETURNS trigger
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET enable_seqscan = off AS $$
 BEGIN

@@ -5,15 +5,17 @@ CREATE OR REPLACE FUNCTION jss_list_setups(run bigint, OUT job text, OUT step in
     AS 'MODULE_PATHNAME', 'jss_sql_list_setups';
 COMMENT ON FUNCTION jss_list_setups IS 'Internal: when each operation''s setup has to begin at the latest.';
 
-CREATE OR REPLACE FUNCTION jss_freeze_body(run bigint, moment anyelement, options jsonb, branches jss_steps[],
-                                           actuals jss_actuals[])
+CREATE OR REPLACE FUNCTION jss_freeze_at(run bigint, moment anyelement, options jsonb)
     RETURNS SETOF jss_freeze_summary LANGUAGE plpgsql ROWS 1
     SET search_path = pg_catalog, pg_temp SET enable_nestloop = off SET jit = off AS $$
 DECLARE
-    source @extschema@.jss_runs := @extschema@.jss_scheduled_run(run);
-    today @extschema@.jss_problems := @extschema@.jss_clock(source.problem, false);
+    source @extschema@.jss_runs;
+    today @extschema@.jss_problems;
     until bigint;
 BEGIN
+    PERFORM @extschema@.jss_lock_run(run);
+    source := @extschema@.jss_scheduled_run(run);
+    today := @extschema@.jss_clock(source.problem, false);
     PERFORM @extschema@.jss_no_options(options);
     IF moment IS NULL THEN
         RAISE null_value_not_allowed USING MESSAGE = 'until must not be null';
@@ -47,7 +49,7 @@ BEGIN
         SELECT * FROM planned WHERE setup_start < until
     ), facts AS (
         SELECT job, step FROM @extschema@.jss_fixed_operations WHERE problem = today.problem
-        UNION SELECT job, step FROM unnest(actuals)
+        UNION SELECT job, step FROM @extschema@.jss_actuals WHERE problem = today.problem
     ), steps AS (
         SELECT o.job, o.step, bool_or(f.job IS NOT NULL) AS is_fact,
                bool_or(b.machine = o.machine) IS TRUE AS has_begun,
@@ -67,7 +69,8 @@ BEGIN
     ), candidates AS (
         SELECT job, step, coalesce(b.follows, ARRAY[previous]) AS follows,
                is_fact OR has_begun AND (has_started OR h.job IS NULL) AS may_be_fixed
-        FROM steps LEFT JOIN held_up h USING (job, step) LEFT JOIN unnest(branches) b USING (job, step)
+        FROM steps LEFT JOIN held_up h USING (job, step)
+        LEFT JOIN (SELECT * FROM @extschema@.jss_steps WHERE problem = today.problem) b USING (job, step)
     ), movable AS (
         -- Nor is a step fixed that follows one that is not.
         SELECT job, step FROM candidates WHERE NOT may_be_fixed
@@ -87,24 +90,29 @@ BEGIN
            (SELECT count(*) FROM begun b LEFT JOIN prefix p USING (job, step)
             WHERE b.start_time < until AND (p.is_fixed OR p.is_fact) IS NOT TRUE)::integer;
 END $$;
-COMMENT ON FUNCTION jss_freeze_body IS 'Internal: what jss_freeze does once it has its locks. It gets the steps that have a follows, and the actuals.';
+COMMENT ON FUNCTION jss_freeze_at IS 'Internal: jss_freeze for a moment of any type.';
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until bigint, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+    BEGIN ATOMIC SELECT * FROM jss_freeze_at(run, until, options); END;
 COMMENT ON FUNCTION jss_freeze(bigint, bigint, jsonb) IS 'Fixes what a run began before a tick of its problem, and moves earliest_start there.';
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until timestamptz, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+    BEGIN ATOMIC SELECT * FROM jss_freeze_at(run, until, options); END;
 COMMENT ON FUNCTION jss_freeze(bigint, timestamptz, jsonb) IS 'The same, until a moment.';
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until timestamp, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+    BEGIN ATOMIC SELECT * FROM jss_freeze_at(run, until, options); END;
 COMMENT ON FUNCTION jss_freeze(bigint, timestamp, jsonb) IS 'The same, until a time in the problem''s time zone.';
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until date, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+    BEGIN ATOMIC SELECT * FROM jss_freeze_at(run, until, options); END;
 COMMENT ON FUNCTION jss_freeze(bigint, date, jsonb) IS 'The same, until 00:00 on a date in the problem''s time zone.';
 
 CREATE OR REPLACE FUNCTION jss_freeze(run bigint, until text, options jsonb DEFAULT '{}')
-    RETURNS SETOF jss_freeze_summary LANGUAGE c ROWS 1 AS 'MODULE_PATHNAME', 'jss_sql_freeze';
+    RETURNS SETOF jss_freeze_summary LANGUAGE sql ROWS 1
+    BEGIN ATOMIC SELECT * FROM jss_freeze_at(run, until, options); END;
 COMMENT ON FUNCTION jss_freeze(bigint, text, jsonb) IS 'The same, until a tick or a time given as text.';

@@ -7,9 +7,11 @@
 \ir calendars.sql
 \ir facts.sql
 \ir results.sql
+\ir roles.sql
 \ir types.sql
 
 \ir keys.sql
+\ir locks.sql
 \ir clock.sql
 \ir documents.sql
 \ir solving.sql
@@ -20,4 +22,6 @@
 \ir freeze.sql
 \ir replanning.sql
 \ir access.sql
+\ir limits.sql
+\ir restore.sql
 \ir conventions.sql

@@ -9,19 +9,6 @@ CREATE OR REPLACE TRIGGER jss_rename_runs AFTER UPDATE ON jss_problems
 COMMENT ON TRIGGER jss_rename_runs ON jss_problems IS 'A renamed problem keeps its runs.';
 
 -- These stand in for foreign keys, with which a TRUNCATE of just the tables of 1.0 would fail.
-CREATE OR REPLACE FUNCTION jss_guard_truncate() RETURNS trigger
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    IF row_security_active(TG_RELID) THEN
-        RAISE insufficient_privilege
-            USING MESSAGE = format('permission denied to truncate %s', TG_TABLE_NAME),
-            DETAIL = 'TRUNCATE would also remove the rows that row-level security hides from you.',
-            HINT = 'Use DELETE.';
-    END IF;
-    RETURN NULL;
-END $$;
-COMMENT ON FUNCTION jss_guard_truncate IS 'Internal: a role that is under a policy cannot truncate.';
-
 -- TRUNCATE ... CASCADE empties whole tables, so reloading the jobs would take the machines' needs
 -- along. The tables that are being emptied are told by their locks. Setups for any machine count
 -- as the machines'.

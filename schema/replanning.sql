@@ -43,7 +43,7 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION jss_assume_actuals IS 'Internal: enters what a run has done by earliest_start, for the steps that have no report.';
 
-CREATE OR REPLACE FUNCTION jss_replan_body(problem text, moment anyelement, published bigint, given jsonb,
+CREATE OR REPLACE FUNCTION jss_begin_replan(problem text, moment anyelement, published bigint, given jsonb,
                                            OUT method text, OUT seed integer, OUT options jsonb, OUT submit boolean)
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
@@ -80,10 +80,10 @@ BEGIN
     IF published IS NOT NULL AND given ->> 'unreported' = 'as_planned' THEN
         PERFORM @extschema@.jss_assume_actuals(today, published);
     END IF;
-    PERFORM @extschema@.jss_renew_shifts_body(problem, least(now, min(a.start_time)))
+    PERFORM @extschema@.jss_renew_shifts(problem, least(now, min(a.start_time)))
     FROM @extschema@.jss_actuals a WHERE a.problem = problem AND a.end_time IS NULL;
 END $$;
-COMMENT ON FUNCTION jss_replan_body IS 'Internal: what jss_replan does before it solves. It returns how to solve.';
+COMMENT ON FUNCTION jss_begin_replan IS 'Internal: what jss_replan does before it solves. It returns how to solve.';
 
 CREATE OR REPLACE FUNCTION jss_replan(problem text, now timestamptz DEFAULT pg_catalog.now(), time_limit interval DEFAULT '10 s',
                                       workers integer DEFAULT NULL, publish boolean DEFAULT true, options jsonb DEFAULT '{}')

@@ -1,6 +1,6 @@
 -- Weekly patterns of shifts, and the calendars that they make.
 
-CREATE OR REPLACE FUNCTION jss_closed_hours_body(problem text, days integer[], hours text[], holidays date[],
+CREATE OR REPLACE FUNCTION jss_closed_hours(problem text, days integer[], hours text[], holidays date[],
                                             length interval, since bigint)
     RETURNS int8multirange LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
@@ -56,14 +56,14 @@ BEGIN
                          @extschema@.jss_ticks(problem, upper(shift))) ticks (opens, closes);
     RETURN int8multirange(int8range(since, @extschema@.jss_ticks(problem, last_day + 1))) - coalesce(working, '{}');
 END $$;
-COMMENT ON FUNCTION jss_closed_hours_body IS 'Internal: the ticks outside a pattern of shifts, from since or for a new one from earliest_start.';
+COMMENT ON FUNCTION jss_closed_hours IS 'Internal: the ticks outside a pattern of shifts, from since or for a new one from earliest_start.';
 
 CREATE OR REPLACE FUNCTION jss_shift_reason(pattern jss_shifts) RETURNS text LANGUAGE sql STABLE
     RETURN CASE WHEN pattern.amount IS NULL THEN 'shift'
                 ELSE pg_catalog.format('shift: %s %s', pattern.days, pg_catalog.string_to_array(pattern.hours, ', ')) END;
 COMMENT ON FUNCTION jss_shift_reason IS 'Internal: the reason of a pattern''s times off. Each part of a crew has its own.';
 
-CREATE OR REPLACE FUNCTION jss_resource_shifts_body(pattern jss_shifts, amount numeric, closed int8multirange)
+CREATE OR REPLACE FUNCTION jss_add_resource_shifts(pattern jss_shifts, amount numeric, closed int8multirange)
     RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
 DECLARE
@@ -107,12 +107,13 @@ BEGIN
     GET DIAGNOSTICS added = ROW_COUNT;
     RETURN added;
 END $$;
-COMMENT ON FUNCTION jss_resource_shifts_body IS 'Internal: jss_add_shifts for one resource.';
+COMMENT ON FUNCTION jss_add_resource_shifts IS 'Internal: jss_add_shifts for one resource.';
 
-CREATE OR REPLACE FUNCTION jss_add_shifts_body(problem text, days integer[], hours text[], holidays date[],
-                                               machines text[], length interval, resumable boolean, options jsonb,
-                                               closed int8multirange, OUT added bigint, OUT patterns jss_shifts[])
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
+                                          hours text[] DEFAULT '{06:00-22:00}', holidays date[] DEFAULT '{}',
+                                          machines text[] DEFAULT NULL, length interval DEFAULT '90 days',
+                                          resumable boolean DEFAULT true, options jsonb DEFAULT '{}')
+    RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
 DECLARE
     pattern @extschema@.jss_shifts;
@@ -120,7 +121,11 @@ DECLARE
     centres text[];
     amount numeric;
     wrong text;
+    closed int8multirange;
+    added bigint;
 BEGIN
+    PERFORM @extschema@.jss_lock_problem(problem);
+    closed := @extschema@.jss_closed_hours(problem, days, hours, holidays, length, NULL);
     IF jsonb_typeof(options) <> 'object' OR options - '{resources, amount, work_centres}'::text[] <> '{}' THEN
         RAISE invalid_parameter_value USING MESSAGE = format('unknown options %s', options),
             HINT = 'The options are resources, amount and work_centres.';
@@ -151,28 +156,24 @@ BEGIN
     machines := ARRAY(SELECT m.machine FROM @extschema@.jss_machines m
                       WHERE m.problem = problem AND (m.machine = ANY (machines) OR m.work_centre = ANY (centres)
                                                      OR num_nonnulls(machines, centres, resources) = 0 AND m.capacity IS NOT NULL));
-    patterns := ARRAY(SELECT jsonb_populate_record(pattern, jsonb_build_object('machine', name)) FROM unnest(machines) name);
+    DELETE FROM @extschema@.jss_shifts s WHERE s.problem = problem AND s.machine = ANY (machines);
+    INSERT INTO @extschema@.jss_shifts
+    SELECT own.* FROM unnest(machines) name, jsonb_populate_record(pattern, jsonb_build_object('machine', name)) own;
     DELETE FROM @extschema@.jss_downtimes d
     WHERE d.problem = problem AND d.reason = 'shift' AND d.machine = ANY (machines);
     INSERT INTO @extschema@.jss_downtimes (problem, machine, start_time, end_time, resumable, reason)
     SELECT problem, name, lower(off), upper(off), resumable, 'shift' FROM unnest(machines) name, unnest(closed) off;
     GET DIAGNOSTICS added = ROW_COUNT;
     FOR pattern.resource IN SELECT DISTINCT unnest(resources) LOOP
-        added := added + @extschema@.jss_resource_shifts_body(pattern, amount, closed);
+        added := added + @extschema@.jss_add_resource_shifts(pattern, amount, closed);
     END LOOP;
+    RETURN added;
 END $$;
-COMMENT ON FUNCTION jss_add_shifts_body IS 'Internal: what jss_add_shifts does once it has its locks. It returns the machines'' patterns, to be stored.';
-
-CREATE OR REPLACE FUNCTION jss_add_shifts(problem text, days integer[] DEFAULT '{1, 2, 3, 4, 5}',
-                                          hours text[] DEFAULT '{06:00-22:00}', holidays date[] DEFAULT '{}',
-                                          machines text[] DEFAULT NULL, length interval DEFAULT '90 days',
-                                          resumable boolean DEFAULT true, options jsonb DEFAULT '{}')
-    RETURNS bigint LANGUAGE c AS 'MODULE_PATHNAME', 'jss_sql_add_shifts';
 COMMENT ON FUNCTION jss_add_shifts IS 'Replaces the shifts of machines or resources by a weekly pattern. Returns how many downtimes and absences that makes.';
 
 -- A calendar is only added to, before its first time off and after its last. So the past stays, and
 -- so does what a planner has changed by hand.
-CREATE OR REPLACE FUNCTION jss_renew_shifts_body(problem text, since bigint) RETURNS void
+CREATE OR REPLACE FUNCTION jss_renew_shifts(problem text, since bigint) RETURNS void
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
 DECLARE
@@ -199,7 +200,7 @@ BEGIN
     LOOP
         IF owner.pattern IS DISTINCT FROM pattern THEN
             pattern := owner.pattern;
-            closed := @extschema@.jss_closed_hours_body(problem, owner.days, string_to_array(owner.hours, ','),
+            closed := @extschema@.jss_closed_hours(problem, owner.days, string_to_array(owner.hours, ','),
                                                    string_to_array(owner.holidays, ',')::date[], owner.length, owner.since);
         END IF;
         missing := CASE WHEN owner.last IS NULL THEN closed ELSE closed - int8multirange(int8range(owner.first, owner.last)) END;
@@ -221,4 +222,4 @@ BEGIN
         FROM unnest(missing) off WHERE owner.resource IS NOT NULL;
     END LOOP;
 END $$;
-COMMENT ON FUNCTION jss_renew_shifts_body IS 'Internal: has each calendar with a pattern reach from since to its length past earliest_start.';
+COMMENT ON FUNCTION jss_renew_shifts IS 'Internal: has each calendar with a pattern reach from since to its length past earliest_start.';

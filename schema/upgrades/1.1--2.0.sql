@@ -1,5 +1,17 @@
 \echo Use "ALTER EXTENSION jss UPDATE" to load this file. \quit
 
+\ir ../roles.sql
+
+-- Functions --------------------------------------------------------------------------------------
+
+DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_resource_shifts_body,
+    jss_renew_shifts_body, jss_replan_body, jss_grant;
+
+\ir ../locks.sql
+\ir ../shifts.sql
+\ir ../freeze.sql
+\ir ../replanning.sql
+
 -- Real keys --------------------------------------------------------------------------------------
 
 DROP FUNCTION IF EXISTS jss_refer, jss_cascade CASCADE;
@@ -125,4 +137,28 @@ BEGIN
     END LOOP;
 END $$;
 
+-- Access -----------------------------------------------------------------------------------------
+
+\ir ../access.sql
+\ir ../limits.sql
+\ir ../restore.sql
 \ir ../conventions.sql
+
+SELECT @extschema@.jss_apply_limits();
+SET CONSTRAINTS @extschema@.jss_renew_privileges DEFERRED;
+SELECT @extschema@.jss_adopt_roles();
+
+DO $$
+DECLARE
+    names constant text := (
+        SELECT string_agg(DISTINCT quote_ident(rolname), ', ')
+        FROM @extschema@.jss_privileges p JOIN pg_roles r ON r.oid = ANY (holders)
+        LEFT JOIN @extschema@.jss_roles a ON a.role = r.oid
+        WHERE NOT rolsuper AND p.access = 'plan'
+          AND (name = 'jss_problems' AND a.role IS NULL OR name = 'jss_solve' AND a.access IS DISTINCT FROM 'plan'));
+BEGIN
+    IF names IS NOT NULL THEN
+        RAISE WARNING 'these roles keep the privileges that they were given by hand, which may no longer be enough: %', names
+            USING HINT = 'Call jss_grant for each, and revoke again what it is not to have.';
+    END IF;
+END $$;

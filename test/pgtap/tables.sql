@@ -11,6 +11,7 @@ SELECT is_empty($$
 SELECT is_empty($$
     SELECT relname || '.' || attname FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
     WHERE relname LIKE 'jss\_%' AND relkind IN ('r', 'v', 'c') AND attnum > 0 AND col_description(c.oid, attnum) IS NULL
+      AND (obj_description(c.oid, 'pg_class') LIKE 'Internal:%') IS NOT TRUE
     UNION ALL
     SELECT relname FROM pg_class c JOIN pg_index ON indexrelid = c.oid
     WHERE relname LIKE 'jss\_%' AND NOT indisunique AND obj_description(c.oid, 'pg_class') IS NULL

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
+import plants
 import shops
 from conftest import ROOT, STAGE, Server, examples
 
@@ -128,6 +129,10 @@ def upgraded_server(version):
         server = Server(stage=stage)
         try:
             server.restore("CREATE EXTENSION jss", "empty").close()
+            if version != "1.0":
+                with server.create_database("plants") as db:
+                    server.psql(examples("docs/privileges.md", release), "plants")
+                    plants.fill(db)
             with server.create_database("old") as db:
                 store_runs_of_every_kind(server, db, release)
                 relations = db.execute(RELATIONS).fetchall()
@@ -145,6 +150,7 @@ def upgraded_server(version):
                     options=set(db.execute("SELECT method, option, type FROM jss_options")),
                     answers=answers(db, queries),
                     dump=server.dump("old"),
+                    plants_dump=version != "1.0" and server.dump("plants"),
                     session=server.create_database("busy"),
                 )
             assert [query for query, rows in stored.answers.items() if not rows] == []

@@ -72,7 +72,7 @@ def test_the_manual_names_every_function_view_and_method(db):
     manual = "".join((ROOT / page).read_text() for page in PAGES)
     names = db.execute("""
         SELECT proname FROM pg_proc WHERE proname LIKE 'jss%' AND obj_description(oid) NOT LIKE 'Internal:%'
-        UNION SELECT relname FROM pg_class WHERE relname LIKE 'jss%' AND relkind IN ('r', 'v')
+        UNION SELECT relname FROM pg_class WHERE relname LIKE 'jss%' AND relkind IN ('r', 'v') AND obj_description(oid) NOT LIKE 'Internal:%'
         UNION SELECT method FROM jss_methods""")
     assert [name for (name,) in names if not re.search(rf"\b{name}\b", manual)] == []
 

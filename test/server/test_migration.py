@@ -18,6 +18,7 @@ def test_pg_upgrade_moves_a_queue_and_solves_nothing(make_server):
         running = db.submit()
         db.await_schedule(running)
         queued = db.submit("0.1 s")
+        db.execute("CREATE ROLE limited; SELECT jss_grant('limited', 'read', 'tiny')")
     old.stop("fast")
 
     old.start("-b")
@@ -54,12 +55,15 @@ def test_pg_upgrade_moves_a_queue_and_solves_nothing(make_server):
         assert db.column(running, "attempts") == 2
         db.execute("SELECT jss_cancel(%s)", [running])
         assert db.await_end(queued) == "feasible"
+        db.execute("SET ROLE limited")
+        assert db.value("SELECT array_agg(problem) FROM jss_problems") == ["tiny"]
 
 
 def test_a_subscriber_leaves_the_runs_to_its_publisher_until_it_takes_over(make_server):
     first = make_server("wal_level = logical")
     second = make_server(f"{PRELOADED}\nwal_retrieve_retry_interval = '100 ms'")
     publisher, subscriber = first.create_database(), second.create_database()
+    publisher.execute("CREATE ROLE absent; SELECT jss_grant('absent', 'read', 'tiny')")
     publisher.execute("SELECT jss_solve('tiny'); CREATE PUBLICATION plans FOR ALL TABLES")
     run = publisher.submit()
     publisher.await_schedule(run)
@@ -75,6 +79,7 @@ def test_a_subscriber_leaves_the_runs_to_its_publisher_until_it_takes_over(make_
     second.start()
 
     subscriber = second.connect()
+    assert subscriber.execute("TABLE jss_access").fetchall() == [("reader", "read", "%")]
     subscriber.execute("SET ROLE reader")
     assert subscriber.value("SELECT status FROM jss_wait(%s, '0.5 s')", run) == "running"
     subscriber.execute("RESET ROLE")

@@ -1,15 +1,11 @@
-"""The manual's recipe keeps two plants' planners apart."""
+"""jss_grant keeps two plants' planners apart, as the manual shows it."""
+
+import subprocess
 
 import psycopg
 import pytest
-from conftest import HARD, Server, examples
-
-SOUTHS_RUN, SOUTHS_LIVE_RUN = 1, 3
-EVERYTHING = "SELECT array_agg(relname::text) FROM pg_class WHERE relname LIKE 'jss%' AND relkind IN ('r', 'v')"
-FULL = {
-    **HARD,
-    "problem": {**HARD["problem"], "origin": "2027-01-04T06:00:00Z"},
-}
+from conftest import Server, examples
+from plants import SOUTHS_LIVE_RUN, SOUTHS_RUN, assert_the_plants_are_apart, fill
 
 
 @pytest.fixture(scope="module")
@@ -17,11 +13,7 @@ def plants():
     server = Server()
     with server.create_database() as db:
         server.psql(examples("docs/privileges.md"))
-        for plant in ("south", "north"):
-            db.execute(f"SET ROLE {plant}_planners")
-            db.load(f"{plant}/week", FULL)
-            db.execute("SELECT jss_add_shifts(%s, length => '1 day')", [f"{plant}/week"])
-            db.execute("SELECT jss_solve(%s, 'lr', '0.5 s', 1)", [f"{plant}/week"])
+        fill(db)
         db.execute("SET ROLE south_planners")
         db.await_schedule(db.submit(problem="south/week"))
     yield server
@@ -35,18 +27,10 @@ def north(plants):
         yield db
 
 
-def assert_only_the_north_is_seen(db):
-    db.execute("SET ROLE north_planners")
-    seen = set()
-    for name in db.value(EVERYTHING):
-        for row in db.execute(f"SELECT to_jsonb(t) FROM {name} t"):
-            seen |= {row[0].get("problem"), row[0].get("run")}
-    assert seen == {None, "north/week", 2}
-
-
-def test_no_table_or_view_shows_the_other_plant(north):
-    assert_only_the_north_is_seen(north)
+def test_nothing_of_the_other_plant_is_within_reach(north):
     assert north.execute("SELECT * FROM jss_list_progress()").fetchall() == []
+    assert north.value("SELECT array_agg(problems) FROM jss_access") == ["north/%"]
+    assert_the_plants_are_apart(north)
     north.execute("SET ROLE south_planners")
     assert north.value("SELECT run FROM jss_progress") == SOUTHS_LIVE_RUN
     assert north.value("SELECT array_agg(DISTINCT run) FROM jss_bottlenecks") == [SOUTHS_RUN]
@@ -55,31 +39,6 @@ def test_no_table_or_view_shows_the_other_plant(north):
 def test_every_view_reads_as_its_caller(north):
     sql = "SELECT relname FROM pg_class WHERE relname LIKE 'jss%' AND relkind = 'v' AND reloptions IS DISTINCT FROM '{security_invoker=true}'"
     assert north.execute(sql).fetchall() == []
-
-
-def test_no_function_finds_the_other_plant(north):
-    """Calls each function that takes a problem or a run, so that a new one cannot be forgotten."""
-    values = {
-        "problem": "'south/week'",
-        "run": SOUTHS_RUN,
-        "other_run": SOUTHS_RUN,
-        "new_problem": "'north/copy'",
-        "job": "'J1'",
-        "needs_origin": "true",
-    }
-    functions = north.execute("""
-        SELECT proname, proargnames[1:pronargs - pronargdefaults], string_to_array(oidvectortypes(proargtypes), ', ')
-        FROM pg_proc WHERE proname LIKE 'jss%' AND proargnames[1] IN ('problem', 'run')
-          AND proargmodes[1] IS DISTINCT FROM 'o' AND proname <> 'jss_import' AND proname NOT LIKE '%body'""").fetchall()
-    assert len(functions) > 25
-    for name, arguments, types in functions:
-        given = [
-            values.get(argument)
-            or ("'1'" if kind in ("bigint", "interval") else "'2027-01-05'") + f"::{kind}"
-            for argument, kind in zip(arguments, types, strict=False)
-        ]
-        with pytest.raises(psycopg.errors.UndefinedObject, match="does not exist"):
-            north.execute(f"SELECT {name}({', '.join(map(str, given))})")
 
 
 @pytest.mark.parametrize(
@@ -97,38 +56,67 @@ def test_nor_does_any_other_argument(north, call):
 
 
 @pytest.mark.parametrize(
-    "sql",
+    ("dumping", "restoring"),
     [
-        "SELECT jss_copy('north/week', 'south/gift')",
-        "SELECT jss_import('south/gift', '{}')",
-        "UPDATE jss_problems SET problem = 'south/gift'",
-        "INSERT INTO jss_jobs VALUES ('south/week', 'gift')",
-        "TRUNCATE jss_problems CASCADE",
-        "TRUNCATE jss_downtimes",
-        "TRUNCATE jss_setups",
+        ("-Fp", None),
+        ("--inserts", None),
+        ("-Fc", "-1"),
+        ("-Fc", "--no-privileges"),
+        ("-Fc", "-j3"),
     ],
 )
-def test_nothing_is_written_into_the_other_plant(north, sql):
-    with pytest.raises(psycopg.errors.InsufficientPrivilege):
-        north.execute(sql)
+def test_they_are_apart_after_a_restore(plants, tmp_path, dumping, restoring):
+    dump = tmp_path / "dump"
+    subprocess.run(["pg_dump", dumping, "-f", dump, plants.address()], check=True)
+    with plants.restore("" if restoring else dump.read_text()) as db:
+        if restoring:
+            parallel = " options='-c session_replication_role=replica'" * (restoring == "-j3")
+            target = plants.address("restored") + parallel
+            subprocess.run(["pg_restore", "-e", restoring, "-d", target, dump], check=True)
+        with plants.connect() as original:
+            listing = "SELECT * FROM jss_access ORDER BY role"
+            assert db.execute(listing).fetchall() == original.execute(listing).fetchall()
+        assert_the_plants_are_apart(db)
 
 
-def test_deleting_everything_leaves_the_other_plant(north):
-    with north.transaction(force_rollback=True):
-        north.execute(
-            "RESET ROLE; SELECT jss_solve('south/week', 'dispatch'); SET ROLE north_planners"
-        )
-        assert north.value("SELECT jss_prune('0')") == 0
-        north.execute("DELETE FROM jss_runs; DELETE FROM jss_problems; SET ROLE south_planners")
-        assert north.value("SELECT count(*) FROM jss_runs") == 3
-        assert north.value("SELECT count(*) FROM jss_plan") == 300
+def test_the_manuals_foreman_books_and_its_manager_only_looks(plants):
+    booking = "INSERT INTO jss_actuals VALUES ('{}/week', 'J0', 1, 'M0', 0)"
+    with plants.connect() as db, db.transaction(force_rollback=True):
+        db.execute("SET ROLE north_foremen")
+        db.execute(booking.format("north"))
+        assert db.execute("UPDATE jss_actuals SET end_time = 5").rowcount == 1
+        assert db.value("SELECT count(*) FROM jss_work_list") == 299
+        for role, sql in (
+            ("north_foremen", booking.format("south")),
+            ("north_foremen", "DELETE FROM jss_jobs"),
+            ("north_foremen", "SELECT jss_solve('north/week')"),
+            ("north_foremen", "SELECT jss_lock_problem('north/week')"),
+            ("managers", booking.format("south")),
+        ):
+            with pytest.raises(psycopg.errors.InsufficientPrivilege), db.transaction():
+                db.execute(f"SET ROLE {role}; {sql}")
+        db.execute("SET ROLE managers")
+        assert db.value("SELECT count(*) FROM jss_plan") == 600
 
 
-def test_the_procedure_separates_a_restored_database_again(plants):
-    with plants.restore(plants.dump()) as db:
-        assert db.value("SELECT count(*) FROM pg_policies") == 0
-        db.execute("CALL separate_plants()")
-        assert_only_the_north_is_seen(db)
+def test_a_member_of_two_roles_has_each_access_only_where_it_was_given(plants):
+    with plants.connect() as db, db.transaction(force_rollback=True):
+        db.execute("CREATE ROLE chief IN ROLE north_planners, managers; SET ROLE chief")
+        assert db.value("SELECT count(*) FROM jss_plan") == 600
+        assert db.execute("UPDATE jss_jobs SET weight = 2").rowcount == 20
+        assert db.execute("DELETE FROM jss_runs WHERE problem LIKE 'south%'").rowcount == 0
+        for call in (
+            "jss_solve('south/week')",
+            "jss_submit('south/week')",
+            "jss_replan('south/week', 5)",
+            "jss_quote('south/week', 'J0')",
+            "jss_add_shifts('south/week')",
+            f"jss_publish({SOUTHS_RUN})",
+            f"jss_freeze({SOUTHS_RUN}, 5)",
+        ):
+            with pytest.raises(psycopg.errors.InsufficientPrivilege), db.transaction():
+                db.execute(f"SELECT {call}")
+        assert db.value("SELECT jobs FROM jss_copy('south/week', 'north/study')") == 20
 
 
 def test_a_planner_can_do_all_that_the_own_plant_needs(north):

@@ -4,8 +4,10 @@ import os
 import re
 import subprocess
 
+import plants
 import psycopg
 import pytest
+import shops
 from conftest import ROOT, STAGE, eventually, examples
 from releases import FUNCTIONS, RELATIONS, SCHEDULED, answers, upgraded_server
 
@@ -66,8 +68,9 @@ def test_a_reader_finds_everything_as_it_was(old, db):
 
 
 def test_the_interface_has_only_grown(old, db):
-    names = {name for name, _, _ in old.functions}
-    assert {row for row in db.execute(FUNCTIONS) if row[0] in names} == old.functions
+    functions = db.execute(FUNCTIONS).fetchall()
+    for name, arguments, result in old.functions:
+        assert any((n, a[: len(arguments)], r) == (name, arguments, result) for n, a, r in functions)
     assert set(db.execute("SELECT method, option, type FROM jss_options")) >= old.options
     today = {name: (columns, types) for name, columns, types, _ in db.execute(RELATIONS)}
     for name, columns, types, _ in old.relations:
@@ -109,6 +112,67 @@ def test_a_planner_without_a_new_grant_refreshes_orders(db):
     assert all(after[key] == before[key] for key in ("problem", "machines", "downtimes", "setups"))
 
 
+def test_the_old_roles_have_their_access_to_everything_new(db):
+    roles = "SELECT * FROM jss_access WHERE role IN ('planner', 'reader') ORDER BY role"
+    assert db.execute(roles).fetchall() == [("planner", "plan", "%"), ("reader", "read", "%")]
+    lacking = "SELECT object FROM jss_roles JOIN jss_privileges USING (access) WHERE role <> ALL (holders)"
+    assert db.execute(lacking).fetchall() == []
+    db.execute("SET ROLE planner")
+    db.load("new works", shops.staffed_works(10, 1))
+    assert db.value("SELECT status FROM jss_replan('new works', 0, '0.1 s')") is not None
+    assert db.execute("DELETE FROM jss_steps").rowcount > 0
+
+
+def test_the_update_leaves_no_role_among_the_extensions_own_grants(old):
+    """Those would be left out of dumps, and dangle once the role is dropped."""
+    with copy_of(old) as db:
+        db.execute(UPDATE)
+        named = "SELECT count(*) FROM pg_init_privs, aclexplode(initprivs) WHERE grantee = 'planner'::regrole"
+        assert db.value(named) == 0
+
+
+def test_a_role_with_grants_by_hand_gets_no_more_and_is_named(old):
+    with copy_of(old) as db:
+        warnings = db.collect_warnings()
+        db.execute(f"REVOKE DELETE ON jss_runs FROM planner; {UPDATE}")
+        assert not db.value("SELECT has_table_privilege('planner', 'jss_runs', 'DELETE')")
+        assert [warning.endswith(": planner") for warning in warnings] == [True]
+        db.execute("SET ROLE planner")
+        assert db.value("SELECT status FROM jss_solve('tiny')") == "optimal"
+        assert db.value("SELECT fixed FROM jss_freeze((SELECT max(run) FROM jss_runs), 50)") > 0
+
+
+@pytest.mark.parametrize("way", ["updated", "restored", "made anew"])
+def test_plants_that_the_old_manual_kept_apart_stay_so(old, way):
+    if old.version == "1.0":
+        pytest.skip("its manual has no such recipe")
+    if way == "restored":
+        db = old.server.restore(old.plants_dump, "shop", "-1")
+    else:
+        db = copy_of(old, "plants" if way == "updated" else "empty")
+        db.execute(UPDATE)
+    if way == "made anew":
+        recipe = examples("docs/privileges.md", old.release)
+        old.server.psql(re.sub(r"CREATE ROLE .*", "", recipe))
+        plants.fill(db)
+    plants.assert_the_plants_are_apart(db)
+    with old.server.restore(old.server.dump()) as restored:
+        plants.assert_the_plants_are_apart(restored)
+        restored.execute("CALL separate_plants()")
+        plants.assert_the_plants_are_apart(restored)
+    db.close()
+
+
+def test_a_policy_on_the_old_tables_covers_the_new_ones(old):
+    with copy_of(old) as db:
+        db.execute(f"""
+            ALTER TABLE jss_problems ENABLE ROW LEVEL SECURITY;
+            CREATE POLICY mine ON jss_problems USING (problem = 'tiny'); {UPDATE};
+            INSERT INTO jss_resources VALUES ('tiny', 'Ann'), ('hard', 'Bob')""")
+        db.execute("SET ROLE planner")
+        assert db.value("SELECT array_agg(resource) FROM jss_resources") == ["Ann"]
+
+
 @pytest.mark.parametrize(
     "sql",
     [
@@ -120,6 +184,7 @@ def test_a_planner_without_a_new_grant_refreshes_orders(db):
         "SELECT jss_solve_document('{}')",
         "SELECT jss_report(1)",
         "SELECT jss_freeze(1, 5)",
+        "DELETE FROM jss_problems; SELECT jss_export('tiny')",
     ],
 )
 def test_until_the_update_a_call_says_that_it_is_due(old, sql):

@@ -66,60 +66,22 @@ def test_a_true_deadlock_ends_the_wait_and_not_the_run(db):
     assert db.await_end(run) == "feasible"
 
 
-def dead_rows_stay(db):
-    db.execute("DELETE FROM notes")
-    db.execute("VACUUM notes")
-    return db.value("SELECT pg_relation_size('notes') > 0")
-
-
 @pytest.fixture
 def long_run(db):
-    db.execute("""
-        CREATE TABLE notes AS SELECT 'kept' AS note;
-        CREATE FUNCTION note_of(bigint) RETURNS text LANGUAGE plpgsql STABLE
-        AS 'BEGIN RETURN (SELECT status FROM jss_runs WHERE run = $1); END';
-        CREATE FUNCTION wait_and_read() RETURNS text LANGUAGE sql STABLE
-        AS 'SELECT * FROM jss_wait(1); TABLE notes'""")
     run = db.submit()
     db.await_schedule(run)
     return run
 
 
-@pytest.mark.parametrize(
-    "sql",
-    [
-        "SELECT * FROM jss_wait(1)",
-        "SELECT jss_wait(1)",
-        f"SELECT status FROM jss_wait({LATEST}, '1 hour')",
-        "SELECT note_of(run) FROM jss_wait(1)",
-    ],
-)
-def test_a_wait_does_not_hold_back_vacuum(db, start, long_run, sql):
-    wait = start_waiting(db, start, sql)
-    eventually(lambda: not dead_rows_stay(db), "the dead row to go", seconds=5)
+def test_a_cursor_sees_no_change_that_was_made_after_it(server, db, long_run):
+    db.execute("""
+        CREATE TABLE notes AS SELECT 'before' AS note;
+        CREATE FUNCTION note_of(bigint) RETURNS text LANGUAGE plpgsql STABLE AS 'BEGIN RETURN (TABLE notes); END'""")
+    with server.connect() as reader, reader.transaction():
+        reader.execute("DECLARE waiting CURSOR FOR SELECT note_of(run) FROM jss_wait(1, '0.2 s')")
+        db.execute("UPDATE notes SET note = 'after'")
+        assert reader.value("FETCH waiting") == "before"
     db.execute("SELECT jss_cancel(%s)", [long_run])
-    assert "cancelled" in str(wait.row())
-
-
-@pytest.mark.parametrize(
-    ("sql", "before"),
-    [
-        (
-            "SELECT note FROM jss_wait(1) w, LATERAL (SELECT note, w.run FROM notes OFFSET 0) n",
-            None,
-        ),
-        ("SELECT (TABLE notes) FROM jss_wait(1)", None),
-        ("SELECT (SELECT note FROM notes WHERE run > 0) FROM jss_wait(1)", None),
-        ("SELECT wait_and_read()", None),
-        ("SELECT wait_and_read() FROM jss_wait(1, '0')", None),
-        ("SELECT wait_and_read() FROM jss_wait(1)", "BEGIN ISOLATION LEVEL REPEATABLE READ"),
-    ],
-)
-def test_a_statement_that_reads_on_keeps_its_snapshot(db, start, long_run, sql, before):
-    wait = start_waiting(db, start, sql, before)
-    assert dead_rows_stay(db)
-    db.execute("SELECT jss_cancel(%s)", [long_run])
-    assert wait.row() == ("kept",)
 
 
 def test_a_wait_survives_a_cursor_and_a_cancel(db, long_run):

@@ -34,10 +34,9 @@ static void require_new_name(const char *name, const char *hint)
 static void read_before(Import *import)
 {
     static const JssTable tables[] = {JSS_MACHINES, JSS_JOBS, JSS_RESOURCES};
-    int count = JSS_LENGTH(tables);
     uint64 locked[JSS_LENGTH(tables)] = {0};
 
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < JSS_LENGTH(tables); i++)
         locked[i] =
             jss_query((JssQuery){psprintf("SELECT FROM @jss_%s WHERE problem = $1 FOR KEY SHARE",
                                           jss_tables[tables[i]].name),
@@ -46,19 +45,9 @@ static void read_before(Import *import)
     JssDocument *before = jss_read_problem(import->host, NULL);
 
     jss_document_finish(before);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < JSS_LENGTH(tables); i++)
         import->has_locked_references &= locked[i] == (uint64)before->tables[tables[i]].count;
     import->before = before;
-}
-
-/* The newer tables are written as their owner, and may be all that changes. */
-static void require_editor(const char *problem)
-{
-    if (jss_query((JssQuery){
-            "UPDATE @jss_problems SET earliest_start = earliest_start WHERE problem = $1",
-            JSS_ARGS(jss_text_arg(problem))}) == 0)
-        ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-                errmsg("a policy or a trigger keeps problem \"%s\" from being changed", problem));
 }
 
 static Import begin_import(FunctionCallInfo fcinfo)
@@ -83,7 +72,6 @@ static Import begin_import(FunctionCallInfo fcinfo)
         jss_read_import_options(import.host, PG_ARGISNULL(3) ? NULL : PG_GETARG_JSONB_P(3));
     import.options.sheets.format = import.format;
     if (import.options.replaces && jss_lock_problem(name, JSS_EDIT_PROBLEM)) {
-        require_editor(name);
         read_before(&import);
     } else {
         jss_lock_input();
@@ -207,7 +195,7 @@ static void tell_of_lookalikes(const char *problem, int level)
         " GROUP BY kind, lower(rtrim(CASE getdatabaseencoding() WHEN 'UTF8'"
         "                            THEN normalize(name, NFKC) ELSE name END, '. '))"
         " HAVING count(*) > 1 ORDER BY 1 LIMIT 5) pairs (sentence)",
-        JSS_ARGS(jss_text_arg(problem)), .as_owner = true});
+        JSS_ARGS(jss_text_arg(problem))});
 
     if (jss_column_text(row, 0))
         ereport(level, errmsg("%s", jss_column_text(row, 0)));

@@ -6,6 +6,7 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
+#include "postgres/calls/copy.h"
 #include "postgres/caps.h"
 #include "postgres/workers/launcher.h"
 #include "postgres/workers/queue.h"
@@ -63,6 +64,7 @@ void _PG_init(void)
     for (int i = 0; i < JSS_LENGTH(settings); i++)
         define(&settings[i]);
     MarkGUCPrefixReserved("jss");
+    jss_install_copy_hook();
     if (process_shared_preload_libraries_in_progress) {
         jss_queue_reserve();
         jss_launcher_register();

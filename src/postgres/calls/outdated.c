@@ -11,5 +11,7 @@
         elog(ERROR, #name " is gone");                                                             \
     }
 
+OUTDATED(jss_sql_add_shifts)
 OUTDATED(jss_sql_cascade)
+OUTDATED(jss_sql_freeze)
 OUTDATED(jss_sql_refer)

@@ -90,10 +90,9 @@ static JssRunFacts read_facts(const JssView *view, JssPictureCall call)
                          .warnings = {.items = JSS_NEW(review->host, JssPageWarning, 0)},
                          .days = jss_list_days(review, ahead, MOST_DAYS).periods};
 
-    /* A role from release 1.0 may have no grant on this table. */
     jss_query((JssQuery){"SELECT message, job FROM @jss_warnings WHERE run = $1 ORDER BY seq",
                          JSS_ARGS(jss_bigint_arg(call.run)), .snapshot = call.snapshot,
-                         .as_owner = true, .read_row = read_warning,
+                         .read_row = read_warning,
                          .state = &(WarningReader){review->document, &facts}});
     return facts;
 }

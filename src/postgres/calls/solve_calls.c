@@ -110,7 +110,7 @@ static void start_from_published(JssRequest *request)
 static bool move_to(JssRequest *request, JssArg moment)
 {
     const TupleTableSlot *row = jss_query_row((JssQuery){
-        "SELECT * FROM @jss_replan_body($1, $2, $3, $4)",
+        "SELECT * FROM @jss_begin_replan($1, $2, $3, $4)",
         JSS_ARGS(jss_text_arg(request->problem), moment,
                  (JssArg){INT8OID, Int64GetDatum(request->warm_start), !request->has_warm_start},
                  (JssArg){JSONBOID, JsonbPGetDatum(request->options), false})});

@@ -9,10 +9,8 @@
 #include "storage/procarray.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
-#include "postgres/calls/statement.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
 
@@ -129,16 +127,12 @@ JSS_SQL_FUNCTION(jss_sql_wait)
     MemoryContext context =
         AllocSetContextCreate(CurrentMemoryContext, "jss wait", ALLOCSET_DEFAULT_SIZES);
     MemoryContext outer = MemoryContextSwitchTo(context);
-    bool has_dropped_snapshot = jss_drop_statement_snapshot(fcinfo);
 
     while (goes_on(&wait)) {
         MemoryContextReset(context);
-        InvalidateCatalogSnapshot();
         jss_queue_sleep(
             (long)Min(MILLISECONDS_BETWEEN_LOOKS, ceil(1000 * Max(0, wait.end - jss_now()))));
     }
-    if (has_dropped_snapshot)
-        jss_renew_statement_snapshot();
     MemoryContextSwitchTo(outer);
     jss_return_only_row(fcinfo, wait.row);
     return 0;

@@ -28,11 +28,6 @@ Oid jss_sql_type(JssColumnType type)
     }
 }
 
-bool jss_is_newer(JssTable table)
-{
-    return jss_tables[table].usual_column_count == 0;
-}
-
 const char *jss_column_list(JssTable table, int count)
 {
     StringInfoData list;

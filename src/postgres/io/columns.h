@@ -8,12 +8,6 @@
 
 Oid jss_sql_type(JssColumnType type);
 
-/*
- * Roles that got their access from an earlier release have no grant on a newer table. Its rows are
- * only moved with their problem's, which the caller has to be allowed.
- */
-bool jss_is_newer(JssTable table);
-
 /* The first so many, with commas between. */
 const char *jss_column_list(JssTable table, int count);
 

@@ -5,7 +5,9 @@
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_class.h"
+#include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "utils/acl.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -149,9 +151,13 @@ bool jss_lock_problem(const char *problem, JssProblemLock lock)
 {
     Input input = find_input();
 
+    if (lock == JSS_EDIT_PROBLEM &&
+        pg_class_aclcheck(input.tables[JSS_PROBLEMS], GetUserId(), ACL_UPDATE) != ACLCHECK_OK)
+        aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, "jss_problems");
     lock_to_read(&input);
     if (!jss_shows_problem(problem, NULL))
         return false;
+    jss_require_planner(problem);
     if (!lock_row(problem, lock, false)) {
         unlock_tables(&input, JSS_INPUT_TABLE_COUNT);
         if (!wait_for_row(problem, lock))

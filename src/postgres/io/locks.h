@@ -15,7 +15,7 @@ typedef enum JssProblemLock {
     JSS_EDIT_PROBLEM  /* nor changes its row, nor edits it through another call */
 } JssProblemLock;
 
-/* Locks the input tables and the problem. False if the current user sees no such problem. */
+/* For a planner: locks the input tables and the problem. False if the user sees no such problem. */
 bool jss_lock_problem(const char *problem, JssProblemLock lock);
 
 /* What a new statement would see. It serves a problem that is locked. The caller unregisters it. */

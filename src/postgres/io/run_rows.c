@@ -4,6 +4,7 @@
 #include "commands/sequence.h"
 #include "storage/lmgr.h"
 #include "utils/lsyscache.h"
+#include "utils/rls.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
@@ -101,9 +102,19 @@ const JssStoredRun *jss_require_schedule(int64 run, Snapshot snapshot)
     return found;
 }
 
+void jss_require_planner(const char *problem)
+{
+    if (check_enable_rls(jss_require_relation("jss_roles"), InvalidOid, true) == RLS_ENABLED &&
+        jss_query((JssQuery){"SELECT WHERE $1 LIKE ANY (@jss_patterns('plan'))",
+                             JSS_ARGS(jss_text_arg(problem))}) == 0)
+        ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+                errmsg("permission denied to plan problem \"%s\"", problem),
+                errhint("jss_access lists the problems that you may plan."));
+}
+
 const char *jss_lock_run(int64 run)
 {
-    jss_require_schedule(run, NULL);
+    jss_require_planner(jss_require_schedule(run, NULL)->problem);
 
     const TupleTableSlot *row = jss_query_run(
         run, (JssQuery){"SELECT problem FROM @jss_runs WHERE ctid = $1 FOR NO KEY UPDATE",

@@ -35,7 +35,10 @@ const JssStoredRun *jss_require_schedule(int64 run, Snapshot snapshot);
 
 _Noreturn void jss_refuse_unknown_run(int64 run);
 
-/* Keeps a run that has a schedule as it is until the transaction ends. Returns its problem. */
+/* Results are written past all policies, and a role may see a problem that it may not plan. */
+void jss_require_planner(const char *problem);
+
+/* For a planner: keeps a run that has a schedule as it is until the commit. Returns its problem. */
 const char *jss_lock_run(int64 run);
 
 /* The problem's highest publish_order now, if that is above `order`; and otherwise `order`. */

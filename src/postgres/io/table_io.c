@@ -127,12 +127,12 @@ void jss_read_input(JssDocument *document, Snapshot given)
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         TableReader reader = {.document = document, .table = table};
-        uint64 count = jss_query(
-            (JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
-                                jss_column_list(table, jss_tables[table].column_count),
-                                jss_tables[table].name),
-                       JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
-                       .as_owner = jss_is_newer(table), .read_row = read_row, .state = &reader});
+        uint64 count =
+            jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
+                                          jss_column_list(table, jss_tables[table].column_count),
+                                          jss_tables[table].name),
+                                 JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
+                                 .read_row = read_row, .state = &reader});
 
         if (table == JSS_PROBLEMS && count == 0)
             jss_refuse_unknown_problem(host->subject);
@@ -162,8 +162,7 @@ void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
                                       jss_column_list(table, jss_tables[table].column_count),
                                       jss_tables[table].name),
                              JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
-                             .as_owner = jss_is_newer(table), .read_row = read_row,
-                             .state = &reader});
+                             .read_row = read_row, .state = &reader});
     }
 }
 

@@ -142,7 +142,7 @@ static void write_rows(Writing writing)
         JssQuery query = {sql,
                           args,
                           1 + array_count,
-                          .as_owner = is_result || jss_is_newer(rows->table),
+                          .as_owner = is_result,
                           .has_sound_references = !deletes && !writing.may_lack_references,
                           .joins_in_bulk = deletes};
         uint64 written = jss_query(query);

@@ -101,5 +101,5 @@ bool jss_has_warned_of_limit(const JssDocument *document, const JssViolation *li
                "WHERE (run, kind, job, step, ticks) = ($1, 'limit', $2, $3, $4) LIMIT 1",
                JSS_ARGS(jss_bigint_arg(run), jss_cell_arg(document, limit->job),
                         jss_integer_arg((int32)limit->step), jss_bigint_arg(limit->miss)),
-               .snapshot = snapshot, .as_owner = true}) > 0;
+               .snapshot = snapshot}) > 0;
 }
