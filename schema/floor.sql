@@ -14,7 +14,9 @@ CREATE OR REPLACE VIEW jss_work_list WITH (security_invoker) AS
     CROSS JOIN LATERAL (SELECT * FROM jss_jobs WHERE (problem, job) = (p.problem, d.job) OFFSET 0) j
     LEFT JOIN LATERAL (SELECT * FROM jss_steps WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) t ON true
     LEFT JOIN LATERAL (SELECT * FROM jss_actuals WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) a ON true
-    LEFT JOIN LATERAL (SELECT * FROM jss_machines WHERE (problem, machine) = (p.problem, coalesce(a.machine, d.machine)) OFFSET 0) m ON true
+    -- Under row-level security an index takes a CASE, but no coalesce.
+    LEFT JOIN LATERAL (SELECT * FROM jss_machines WHERE problem = p.problem
+                       AND machine = CASE WHEN a.job IS NULL THEN d.machine ELSE a.machine END OFFSET 0) m ON true
     WHERE a.end_time IS NULL AND d.state IS DISTINCT FROM 'done'
       AND (d.state IN ('planned', 'running') OR d.end_time > c.earliest_start)
     ORDER BY p.problem, machine, seq;

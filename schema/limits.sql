@@ -7,9 +7,12 @@
 -- This runs as a superuser, and must call nothing that others have put into the schema.
 SET LOCAL search_path = pg_catalog, pg_temp;
 
-CREATE OR REPLACE FUNCTION @extschema@.jss_patterns(needed text) RETURNS text[] LANGUAGE sql STABLE PARALLEL SAFE
+CREATE OR REPLACE FUNCTION @extschema@.jss_patterns(needed text) RETURNS text[]
+    LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
     RETURN ARRAY(SELECT problems FROM @extschema@.jss_roles
                  WHERE (access IN (needed, 'plan') OR needed = 'read') AND pg_has_role(role, 'USAGE'));
+END $$;
 COMMENT ON FUNCTION @extschema@.jss_patterns IS 'Internal: the patterns of the problems to which the current user has at least that access.';
 
 CREATE OR REPLACE VIEW @extschema@.jss_secured_tables WITH (security_invoker) AS

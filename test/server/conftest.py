@@ -151,6 +151,18 @@ class Server:
         self.psql(dump, database, *flags)
         return self.connect(database)
 
+    def restore_archive(self, archive, flag, database="restored"):
+        session = self.restore("", database)
+        parallel = " options='-c session_replication_role=replica'" * flag.startswith("-j")
+        target = self.address(database) + parallel
+        subprocess.run(["pg_restore", "-e", flag, "-d", target, archive], check=True)
+        return session
+
+    def archive(self, database="shop"):
+        path = self.folder / f"{database}.dump"
+        subprocess.run(["pg_dump", "-Fc", "-f", path, self.address(database)], check=True)
+        return path
+
     def create_database(self, name="shop", clauses=""):
         """A fresh database with the problems `hard` and `tiny`."""
         copying = self.template and not clauses and f"TEMPLATE {self.template}"

@@ -50,7 +50,9 @@ def assert_no_function_finds_the_south(north):
     for name, arguments, types in functions:
         given = [
             values.get(argument)
-            or {"anyelement": "1", "text[]": "'{}'", "integer[]": "'{}'", "date[]": "'{}'"}.get(kind)
+            or {"anyelement": "1", "text[]": "'{}'", "integer[]": "'{}'", "date[]": "'{}'"}.get(
+                kind
+            )
             or ("'1'" if kind in ("bigint", "interval") else "'2027-01-05'") + f"::{kind}"
             for argument, kind in zip(arguments, types, strict=False)
         ]

@@ -150,6 +150,7 @@ def upgraded_server(version):
                     options=set(db.execute("SELECT method, option, type FROM jss_options")),
                     answers=answers(db, queries),
                     dump=server.dump("old"),
+                    archive=server.archive("old"),
                     plants_dump=version != "1.0" and server.dump("plants"),
                     session=server.create_database("busy"),
                 )

@@ -66,12 +66,20 @@ def test_a_limit_may_follow_rows_in_one_transaction(db):
     with db.transaction():
         db.execute("INSERT INTO jss_jobs VALUES ('tiny', 'new')")
         db.execute("SELECT jss_grant('limited', 'plan', 'late%'); SET LOCAL ROLE limited")
-        db.execute("INSERT INTO jss_jobs VALUES ('later', 'A'); INSERT INTO jss_problems VALUES ('later')")
+        db.execute(
+            "INSERT INTO jss_jobs VALUES ('later', 'A'); INSERT INTO jss_problems VALUES ('later')"
+        )
     assert seen_by(db, "limited") == ["later"]
 
 
 @pytest.mark.parametrize(
-    "arguments", ["'limited', 'plan', NULL", r"'limited', 'plan', 'a\'", "'limited', 'none', 'a%'", "'postgres', 'plan', 'a%'"]
+    "arguments",
+    [
+        "'limited', 'plan', NULL",
+        r"'limited', 'plan', 'a\'",
+        "'limited', 'none', 'a%'",
+        "'postgres', 'plan', 'a%'",
+    ],
 )
 def test_a_limit_that_would_not_hold_is_refused(db, arguments):
     with pytest.raises(psycopg.errors.InvalidParameterValue):
@@ -121,14 +129,21 @@ def test_a_policy_of_the_users_narrows_further_and_is_dumped(server, db):
         CREATE POLICY short ON jss_problems USING (length(problem) = 4)""")
     with server.restore(server.dump()) as restored:
         for copy in (db, restored):
-            assert (seen_by(copy, "limited"), seen_by(copy, "loader")) == (["tiny"], ["hard", "tiny"])
+            assert (seen_by(copy, "limited"), seen_by(copy, "loader")) == (
+                ["tiny"],
+                ["hard", "tiny"],
+            )
             copy.execute("SELECT jss_grant('limited', 'plan'); SET ROLE limited")
             assert copy.value("SELECT count(DISTINCT problem) FROM jss_jobs") == 2
 
 
-@pytest.mark.parametrize("rights", ["GRANT pg_read_all_data TO backup", "SELECT jss_grant('backup', 'read')"])
+@pytest.mark.parametrize(
+    "rights", ["GRANT pg_read_all_data TO backup", "SELECT jss_grant('backup', 'read')"]
+)
 def test_a_backup_needs_no_superuser(server, db, rights):
-    db.execute(f"CREATE ROLE backup LOGIN BYPASSRLS; {rights}; SELECT jss_grant('limited', 'read', 'tiny')")
+    db.execute(
+        f"CREATE ROLE backup LOGIN BYPASSRLS; {rights}; SELECT jss_grant('limited', 'read', 'tiny')"
+    )
     dump = subprocess.check_output(["pg_dump", f"{server.address()} user=backup"], text=True)
     with server.restore(dump) as restored:
         assert seen_by(restored, "limited") == ["tiny"]

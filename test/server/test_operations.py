@@ -1,7 +1,5 @@
 """Restarts, backups, standbys and pg_cron."""
 
-import subprocess
-
 import psycopg
 import pytest
 import shops
@@ -58,8 +56,8 @@ def all_rows(db):
     }
 
 
-@pytest.mark.parametrize("jobs", [1, 3])
-def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
+@pytest.mark.parametrize("flag", ["--no-comments", "-j3"])
+def test_dump_and_restore_bring_back_every_row(server, db, flag):
     db.execute((ROOT / "examples" / "plant.sql").read_text())
     db.execute("INSERT INTO jss_fixed_operations VALUES ('plant', 'WO-01', 10, 'saw', 0, 20)")
     db.load("works", shops.staffed_works(8, 1))
@@ -68,16 +66,7 @@ def test_dump_and_restore_bring_back_every_row(server, db, tmp_path, jobs):
         db.value("SELECT run FROM jss_solve(%s, time_limit => '0.2 s')", p)
         for p in ("plant", "tiny")
     )
-    db.execute("DROP DATABASE IF EXISTS restored")
-    db.execute("CREATE DATABASE restored")
-    dump = tmp_path / "dump"
-    parallel = " options='-c session_replication_role=replica'" if jobs > 1 else ""
-    subprocess.run(["pg_dump", "-Fc", "-f", dump, server.address()], check=True)
-    subprocess.run(
-        ["pg_restore", "-e", f"-j{jobs}", "-d", server.address("restored") + parallel, dump],
-        check=True,
-    )
-    with server.connect("restored") as restored:
+    with server.restore_archive(server.archive(), flag) as restored:
         assert all_rows(restored) == all_rows(db)
         assert restored.value("SELECT run FROM jss_solve('tiny')") == last + 1
         assert restored.value("SELECT has_table_privilege('viewer', 'jss_plan', 'SELECT')")

@@ -1,7 +1,5 @@
 """jss_grant keeps two plants' planners apart, as the manual shows it."""
 
-import subprocess
-
 import psycopg
 import pytest
 from conftest import Server, examples
@@ -55,24 +53,10 @@ def test_nor_does_any_other_argument(north, call):
         north.execute(f"SELECT {call}")
 
 
-@pytest.mark.parametrize(
-    ("dumping", "restoring"),
-    [
-        ("-Fp", None),
-        ("--inserts", None),
-        ("-Fc", "-1"),
-        ("-Fc", "--no-privileges"),
-        ("-Fc", "-j3"),
-    ],
-)
-def test_they_are_apart_after_a_restore(plants, tmp_path, dumping, restoring):
-    dump = tmp_path / "dump"
-    subprocess.run(["pg_dump", dumping, "-f", dump, plants.address()], check=True)
-    with plants.restore("" if restoring else dump.read_text()) as db:
-        if restoring:
-            parallel = " options='-c session_replication_role=replica'" * (restoring == "-j3")
-            target = plants.address("restored") + parallel
-            subprocess.run(["pg_restore", "-e", restoring, "-d", target, dump], check=True)
+@pytest.mark.parametrize("flag", [None, "-1", "--no-privileges", "-j3"])
+def test_they_are_apart_after_a_restore(plants, flag):
+    db = plants.restore_archive(plants.archive(), flag) if flag else plants.restore(plants.dump())
+    with db:
         with plants.connect() as original:
             listing = "SELECT * FROM jss_access ORDER BY role"
             assert db.execute(listing).fetchall() == original.execute(listing).fetchall()

@@ -47,15 +47,19 @@ def copy_of(old, template="old"):
     return old.server.connect()
 
 
-@pytest.fixture(params=["updated", "restored", "updated and restored"])
+@pytest.fixture(
+    params=["updated", "updated and restored", "psql -1", "pg_restore -1", "pg_restore -j3"]
+)
 def db(request, old):
-    dump, flags = old.dump, ["-1"]
-    if request.param != "restored":
+    if request.param.startswith("updated"):
         with copy_of(old) as db:
             db.execute(UPDATE)
-        dump, flags = old.server.dump(), []
-    if request.param != "updated":
-        old.server.restore(dump, "shop", *flags).close()
+    if request.param == "updated and restored":
+        old.server.restore(old.server.dump(), "shop").close()
+    elif request.param == "psql -1":
+        old.server.restore(old.dump, "shop", "-1").close()
+    elif request.param.startswith("pg_restore"):
+        old.server.restore_archive(old.archive, request.param.split()[1], "shop").close()
     with old.server.connect() as db:
         yield db
 
@@ -70,7 +74,9 @@ def test_a_reader_finds_everything_as_it_was(old, db):
 def test_the_interface_has_only_grown(old, db):
     functions = db.execute(FUNCTIONS).fetchall()
     for name, arguments, result in old.functions:
-        assert any((n, a[: len(arguments)], r) == (name, arguments, result) for n, a, r in functions)
+        assert any(
+            (n, a[: len(arguments)], r) == (name, arguments, result) for n, a, r in functions
+        )
     assert set(db.execute("SELECT method, option, type FROM jss_options")) >= old.options
     today = {name: (columns, types) for name, columns, types, _ in db.execute(RELATIONS)}
     for name, columns, types, _ in old.relations:

@@ -2,7 +2,9 @@
 #include "postgres/io/query.h"
 
 #include "commands/event_trigger.h"
+#include "miscadmin.h"
 #include "parser/parse_func.h"
+#include "storage/lmgr.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
@@ -19,6 +21,10 @@ JSS_SQL_FUNCTION(jss_sql_mend_restored_grant)
 {
     if (!CALLED_AS_EVENT_TRIGGER(fcinfo) || check_function_bodies)
         PG_RETURN_VOID();
+
+    /* The workers of a parallel restore take turns, as each grant may lead to others. */
+    if (superuser() && OidIsValid(jss_relation("jss_roles")))
+        LockRelationOid(jss_relation("jss_roles"), ShareRowExclusiveLock);
 
     GrantStmt *grant = (GrantStmt *)((EventTriggerData *)fcinfo->context)->parsetree;
     char *schema = (char *)jss_extension_schema("jss");
