@@ -131,7 +131,7 @@ static void bounds_hold_against_a_poor_schedule(void **state)
 
     for (int seed = 0; seed < seed_count(1500); seed++) {
         const JssDocument *document =
-            random_shop(host, seed, seed % 11 ? TINY_SHOP : TINY_TEAM_SHOP);
+            random_shop(host, seed, seed % 3 ? TINY_SHOP : TINY_TEAM_SHOP);
         JssSearch *search = start_search(document, seed);
         JssSettings settings = make_settings(host, "lr", 1000000, grids[seed / 7 % 4]);
         Optimum optimum = brute_force(document);

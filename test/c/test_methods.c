@@ -5,7 +5,7 @@
 #include "support/brute_force.h"
 #include "support/random_shop.h"
 
-#define SEEDS 900
+#define SEEDS 1500
 #define ITERATIONS 300
 
 /* In turn: the default grid, a horizon that binds, and a coarse grid with such a horizon. */
@@ -90,7 +90,7 @@ static void bound_and_value_enclose_the_optimum(void **state)
 
     for (int seed = 0; seed < seed_count(SEEDS); seed++) {
         JssMark mark = jss_mark(host);
-        ShopShape shape = seed % 5 == 1 || seed % 10 == 2 ? TINY_TEAM_SHOP : TINY_SHOP;
+        ShopShape shape = seed % 5 == 1 || seed % 5 == 2 ? TINY_TEAM_SHOP : TINY_SHOP;
 
         /* Every fifth shop has one stage, for the methods that need that. */
         if (seed % 5 == 0)
