@@ -245,7 +245,15 @@ def test_an_update_sets_orphans_aside_and_says_so(old, way):
     db.execute(UPDATE)
     kept = db.execute("SELECT source, content FROM jss_orphans").fetchall()
     sources = [source.removeprefix("public.jss_") for source, _ in kept]
-    assert sorted(sources) == "absences actuals assignments resources shifts steps steps".split()
+    assert sorted(sources) == [
+        "absences",
+        "actuals",
+        "assignments",
+        "resources",
+        "shifts",
+        "steps",
+        "steps",
+    ]
     assert all(any(f"rows of {source} " in warning for warning in warnings) for source, _ in kept)
     assert any("'sold' of 'tiny'" in warning for warning in warnings)
     steps = "SELECT earliest_start, machine FROM jss_steps WHERE problem = 'tiny'"
