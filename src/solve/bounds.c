@@ -209,9 +209,10 @@ static JssValue bound_sized_loads(JssBounder *bounder, const int32_t *roots)
         make_tasks(bounder);
         bound = bound_loads(bounder, roots);
     }
-    if (roots && room > 1)
-        bounder->speeds =
-            jss_guess_speeds(bounder->host, problem, roots, (int)jss_min(room, JSS_MOST_PLACES));
+    if (roots == NULL || room <= 1)
+        return bound;
+    bounder->speeds =
+        jss_guess_speeds(bounder->host, problem, roots, (int)jss_min(room, JSS_MOST_PLACES));
     if (bounder->speeds == NULL)
         return bound;
     make_tasks(bounder);
