@@ -61,7 +61,25 @@ COMMENT ON FUNCTION jss_ticks(text, text) IS 'The tick of a time given as text, 
 
 CREATE OR REPLACE FUNCTION jss_duration(problem text, length interval) RETURNS bigint
     LANGUAGE c STABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'jss_sql_duration';
-COMMENT ON FUNCTION jss_duration IS 'A length of time in ticks, rounded up.';
+COMMENT ON FUNCTION jss_duration(text, interval) IS 'A length of time in ticks, rounded up.';
+
+-- A quoted literal comes here, and so is not taken for seconds if it lacks a unit.
+CREATE OR REPLACE FUNCTION jss_duration(problem text, length text) RETURNS bigint
+    LANGUAGE c STABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'jss_sql_duration_of_text';
+COMMENT ON FUNCTION jss_duration(text, text) IS 'A length of time given as text, which has to name its unit.';
+
+CREATE OR REPLACE FUNCTION jss_tick_at(problem text, moment anyelement) RETURNS bigint
+    LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF pg_typeof(moment) = 'text'::regtype AND moment::text ~ '^20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$' THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('"%s" could be a date or a tick', moment),
+            HINT = 'Write a date as in 2027-01-12, or pass a tick as a number.';
+    ELSIF moment::text ~ '^-?\d+$' THEN
+        RETURN moment::text::bigint;
+    END IF;
+    RETURN @extschema@.jss_ticks(problem, moment);
+END $$;
+COMMENT ON FUNCTION jss_tick_at IS 'Internal: the tick of a moment, which may be one already.';
 
 CREATE OR REPLACE FUNCTION jss_timestamp(problem text, tick bigint) RETURNS timestamptz
     LANGUAGE sql STABLE STRICT PARALLEL SAFE

@@ -64,14 +64,7 @@ BEGIN
     options := CASE WHEN published IS NULL THEN options - '{hold, change_cost}'::text[]
                     ELSE '{"hold": "8 hours"}' || options END;
 
-    IF pg_typeof(moment) = 'text'::regtype AND moment::text ~ '^20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$' THEN
-        RAISE invalid_parameter_value USING MESSAGE = format('"%s" could be a date or a tick', moment),
-            HINT = 'Write a date as in 2027-01-12, or pass a tick as a number.';
-    ELSIF moment::text ~ '^-?\d+$' THEN
-        now := moment::text::bigint;
-    ELSE
-        now := @extschema@.jss_ticks(problem, moment);
-    END IF;
+    now := @extschema@.jss_tick_at(problem, moment);
     UPDATE @extschema@.jss_problems p SET earliest_start = now WHERE p.problem = problem RETURNING * INTO today;
     IF NOT FOUND THEN
         RAISE insufficient_privilege

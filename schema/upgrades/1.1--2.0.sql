@@ -8,6 +8,7 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
     jss_renew_shifts_body, jss_replan_body, jss_grant;
 
 \ir ../locks.sql
+\ir ../clock.sql
 \ir ../floor.sql
 \ir ../shifts.sql
 \ir ../freeze.sql

@@ -128,19 +128,21 @@ def test_freezing_earlier_names_the_statement_that_undoes_a_freeze(shop):
     assert shop.execute("SELECT job, step FROM jss_fixed_operations").fetchall() == [("A", 10)]
 
 
-@pytest.mark.parametrize(
-    ("call", "value", "count"),
-    [
-        ("jss_ticks('p', '05.01.2127')", 115 * 1440 - 60, 1),
-        ("jss_ticks('p', '2127-01-05')", -1440, 0),
-        ("jss_duration('p', '1.5')", 1, 1),
-        ("jss_duration('p', '1.5 hours')", 90, 0),
-    ],
-)
-def test_a_doubtful_time_keeps_its_meaning_and_warns_once(shop, call, value, count):
-    sent = shop.collect_warnings()
-    assert shop.value(f"SELECT max({call}) FROM generate_series(1, 5)") == value
-    assert len(sent) == count
+@pytest.mark.parametrize("style", ["MDY", "DMY", "YMD"])
+@pytest.mark.parametrize("text", ["05.01.2127 00:00", "5.1.2127", "2127-01-05"])
+def test_a_date_with_dots_has_its_day_first(shop, style, text):
+    shop.execute(f"SET DateStyle = 'ISO, {style}'")
+    assert shop.value("SELECT jss_ticks('p', %s)", text) == -1440
+
+
+def test_a_date_or_a_duration_that_could_mean_two_things_is_refused(shop):
+    with pytest.raises(psycopg.errors.InvalidDatetimeFormat, match="day or its month"):
+        shop.execute("SELECT jss_ticks('p', '05/01/2127')")
+    with pytest.raises(psycopg.errors.InvalidParameterValue, match="has no unit"):
+        shop.execute("SELECT jss_duration('p', '1.5')")
+    assert shop.value("SELECT jss_ticks('p', '01/13/2127')") == 7 * 1440
+    lengths = "SELECT array_agg(jss_duration('p', t)) FROM unnest('{1.5 hours, 1:30, 0}'::text[]) t"
+    assert shop.value(lengths) == [90, 90, 0]
 
 
 def test_a_duration_follows_a_change_of_the_tick(shop):

@@ -1,8 +1,6 @@
 /* Ticks, clock times and time zones, where SQL cannot do it exactly or C needs it too. */
 #include "postgres/io/values.h"
 
-#include "access/xact.h"
-#include "miscadmin.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
@@ -42,41 +40,10 @@ JSS_SQL_FUNCTION(jss_sql_clock_time)
         jss_clock_time(PG_GETARG_TIMESTAMPTZ(0), PG_GETARG_INTERVAL_P(1), PG_GETARG_INT64(2)));
 }
 
-/* These functions are called row by row, and warn once in a statement. */
-static bool is_news(TimestampTz *warned_at)
-{
-    bool is_new = *warned_at != GetCurrentStatementStartTimestamp();
-
-    *warned_at = GetCurrentStatementStartTimestamp();
-    return is_new;
-}
-
-/* Whether it begins like 05.01.2027, with two different numbers that could each be the month. */
-static bool is_ambiguous(const char *text)
-{
-    char *rest = NULL;
-    long first = strtol(text, &rest, 10);
-
-    if (*rest == '\0' || strchr("./-", *rest) == NULL)
-        return false;
-
-    char separator = *rest;
-    long second = strtol(rest + 1, &rest, 10);
-
-    return *rest == separator && first != second && Min(first, second) >= 1 &&
-           Max(first, second) <= MONTHS_PER_YEAR;
-}
-
 JSS_SQL_FUNCTION(jss_sql_read_time)
 {
-    static TimestampTz warned_at;
-    const char *given = text_to_cstring(PG_GETARG_TEXT_PP(0));
-    TimestampTz moment = jss_read_time(given, text_to_cstring(PG_GETARG_TEXT_PP(1)));
-
-    if (DateOrder == DATEORDER_MDY && is_ambiguous(given) && is_news(&warned_at))
-        ereport(WARNING, errmsg("\"%s\" is read with its month first", given),
-                errhint("Write the year first, as in 2027-01-05, or SET DateStyle = 'ISO, DMY'."));
-    PG_RETURN_TIMESTAMPTZ(moment);
+    PG_RETURN_TIMESTAMPTZ(jss_read_time(text_to_cstring(PG_GETARG_TEXT_PP(0)),
+                                        text_to_cstring(PG_GETARG_TEXT_PP(1))));
 }
 
 /* A problem's tick, as a snapshot has it. */
@@ -114,11 +81,9 @@ static const char *describe(const Interval *length)
     return DatumGetCString(DirectFunctionCall1(interval_out, IntervalPGetDatum(length)));
 }
 
-JSS_SQL_FUNCTION(jss_sql_duration)
+static Datum count_ticks(FunctionCallInfo fcinfo, const Interval *length)
 {
-    static TimestampTz warned_at;
     const char *problem = text_to_cstring(PG_GETARG_TEXT_PP(0));
-    const Interval *length = PG_GETARG_INTERVAL_P(1);
     JssWide unit = jss_interval_microseconds(find_unit(fcinfo->flinfo, problem));
     JssWide microseconds = jss_interval_microseconds(length);
     JssWide ticks = microseconds / unit + (microseconds % unit > 0);
@@ -130,11 +95,23 @@ JSS_SQL_FUNCTION(jss_sql_duration)
                 errhint("Months and years vary in length. Give it in days or hours."));
     if (ticks > PG_INT64_MAX || ticks < PG_INT64_MIN)
         ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE), errmsg("bigint out of range"));
-    if (ticks == 1 && microseconds < Min(unit, USECS_PER_MINUTE) && is_news(&warned_at))
-        ereport(
-            WARNING,
-            errmsg("\"%s\" is less than a tick of problem \"%s\", and counts as one",
-                   describe(length), problem),
-            errhint("A number without a unit means seconds. Give the unit, as in '1.5 hours'."));
     PG_RETURN_INT64((int64)ticks);
+}
+
+JSS_SQL_FUNCTION(jss_sql_duration)
+{
+    return count_ticks(fcinfo, PG_GETARG_INTERVAL_P(1));
+}
+
+JSS_SQL_FUNCTION(jss_sql_duration_of_text)
+{
+    const char *given = text_to_cstring(PG_GETARG_TEXT_PP(1));
+
+    if (given[strspn(given, "0123456789.,+- \t")] == '\0' && strpbrk(given, "123456789"))
+        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                errmsg("the duration \"%s\" has no unit", given),
+                errhint("Write it like '1.5 hours' or '90 minutes'."));
+    return count_ticks(fcinfo, DatumGetIntervalP(DirectFunctionCall3(
+                                   interval_in, CStringGetDatum(given),
+                                   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1))));
 }

@@ -123,8 +123,36 @@ char *jss_interval_text(const Interval *interval)
     return pstrdup(text);
 }
 
-TimestampTz jss_read_time(const char *text, const char *zone)
+/* PostgreSQL would take 05.01.2027 for the first of May, unless DateStyle puts the day first. */
+static const char *with_year_first(const char *text)
 {
+    char day[3];
+    char month[3];
+    char year[5];
+    char marks[2];
+    int length = 0;
+
+    if (sscanf(text, " %2[0-9]%c%2[0-9]%c%4[0-9]%n", day, &marks[0], month, &marks[1], year,
+               &length) != 5 ||
+        marks[0] != marks[1] || strchr("./-", marks[0]) == NULL)
+        return text;
+
+    int first = pg_strtoint32(day);
+    int second = pg_strtoint32(month);
+
+    if (marks[0] == '.')
+        return psprintf("%s%s-%02d-%02d%s", strlen(year) == 2 ? "20" : "", year, second, first,
+                        text + length);
+    if (DateOrder == DATEORDER_MDY && first != second && Max(first, second) <= MONTHS_PER_YEAR)
+        ereport(ERROR, errcode(ERRCODE_INVALID_DATETIME_FORMAT),
+                errmsg("\"%s\" could have its day or its month first", text),
+                errhint("Write the year first, as in 2027-01-05."));
+    return text;
+}
+
+TimestampTz jss_read_time(const char *given, const char *zone)
+{
+    const char *text = with_year_first(given);
     Datum nothing = ObjectIdGetDatum(InvalidOid);
     Datum moment =
         DirectFunctionCall3(timestamptz_in, CStringGetDatum(text), nothing, Int32GetDatum(-1));

@@ -33,7 +33,7 @@ char *jss_timestamp_text(TimestampTz moment);
 char *jss_interval_text(const Interval *interval);
 
 /* Reads a timestamp in the given zone, unless it names its own. */
-TimestampTz jss_read_time(const char *text, const char *zone);
+TimestampTz jss_read_time(const char *given, const char *zone);
 
 /* Infinite if it is out of range. */
 TimestampTz jss_clock_time(TimestampTz origin, const Interval *unit, int64 tick);
