@@ -34,7 +34,7 @@ CREATE OR REPLACE VIEW @extschema@.jss_privileges WITH (security_invoker) AS
          unnest(CASE
              WHEN kind = 'trigger' OR name IN ('jss_grant', 'jss_give_privileges', 'jss_apply_limits', 'jss_adopt_roles') THEN '{}'
              WHEN name IN ('jss_solve', 'jss_solve_document', 'jss_submit', 'jss_cancel', 'jss_publish', 'jss_prune',
-                           'jss_import', 'jss_copy', 'jss_freeze', 'jss_add_shifts', 'jss_replan', 'jss_quote')
+                           'jss_import', 'jss_copy', 'jss_freeze', 'jss_add_shifts', 'jss_add_overtime', 'jss_replan', 'jss_quote')
                   AND access <> 'plan' THEN '{}'
              WHEN kind = 'function' THEN '{EXECUTE}'
              WHEN access = 'plan' AND kind = 'input' THEN '{SELECT, INSERT, UPDATE, DELETE, TRUNCATE}'

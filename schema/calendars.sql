@@ -50,8 +50,10 @@ CREATE TABLE jss_shifts (
     length    interval NOT NULL DEFAULT '90 days',
     resumable boolean NOT NULL DEFAULT true,
     amount    integer CONSTRAINT amount_is_positive CHECK (amount > 0),
-    CONSTRAINT jss_shifts_key UNIQUE NULLS NOT DISTINCT (problem, machine, resource, days, hours),
-    CONSTRAINT shifts_are_for_a_machine_or_a_resource CHECK (num_nonnulls(machine, resource) = 1),
+    work_centre text,
+    time_zone text CONSTRAINT time_zone_is_known CHECK (time_zone IS NULL OR timezone(time_zone, timestamp '2000-01-01') IS NOT NULL),
+    CONSTRAINT jss_shifts_key UNIQUE NULLS NOT DISTINCT (problem, machine, resource, work_centre, days, hours),
+    CONSTRAINT shifts_have_one_owner_at_most CHECK (num_nonnulls(machine, resource, work_centre) <= 1),
     FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
         DEFERRABLE INITIALLY DEFERRED,
     FOREIGN KEY (problem, machine) REFERENCES jss_machines ON UPDATE CASCADE
@@ -60,13 +62,15 @@ CREATE TABLE jss_shifts (
         DEFERRABLE INITIALLY DEFERRED
 );
 ALTER TABLE jss_shifts REPLICA IDENTITY FULL;
-COMMENT ON TABLE jss_shifts IS 'The patterns that jss_add_shifts was given, by which jss_replan extends the calendars. Change them with jss_add_shifts: an edit here only affects days that are not in a calendar yet.';
-COMMENT ON COLUMN jss_shifts.machine IS 'The machine whose pattern it is; null for a resource''s.';
-COMMENT ON COLUMN jss_shifts.resource IS 'The resource whose pattern it is; null for a machine''s.';
+COMMENT ON TABLE jss_shifts IS 'The weekly patterns that jss_add_shifts was given. One that names nobody is the plant''s. Change them with jss_add_shifts: an edit here only affects days that are not in a calendar yet.';
+COMMENT ON COLUMN jss_shifts.machine IS 'The machine whose pattern it is.';
+COMMENT ON COLUMN jss_shifts.resource IS 'The resource whose pattern it is.';
+COMMENT ON COLUMN jss_shifts.work_centre IS 'The work centre whose new machines get it.';
+COMMENT ON COLUMN jss_shifts.time_zone IS 'That of its days and hours; null for the problem''s.';
+COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start its times off are stored. The pattern goes on after that.';
 COMMENT ON COLUMN jss_shifts.days IS 'Working days; Monday is 1.';
 COMMENT ON COLUMN jss_shifts.hours IS 'The shifts, with a comma and a space between them.';
 COMMENT ON COLUMN jss_shifts.holidays IS 'Dates such as 2027-05-06, likewise.';
-COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start the calendar is to reach.';
 COMMENT ON COLUMN jss_shifts.resumable IS 'Whether work may pause between a machine''s shifts.';
 COMMENT ON COLUMN jss_shifts.amount IS 'How many of the resource work to it; null for all.';
 CREATE INDEX jss_shifts_resource_idx ON jss_shifts (resource, problem) WHERE resource IS NOT NULL;

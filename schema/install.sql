@@ -5,6 +5,7 @@
 \ir shop.sql
 \ir resources.sql
 \ir calendars.sql
+\ir overtime.sql
 \ir facts.sql
 \ir results.sql
 \ir roles.sql

@@ -73,8 +73,7 @@ BEGIN
     IF published IS NOT NULL AND given ->> 'unreported' = 'as_planned' THEN
         PERFORM @extschema@.jss_assume_actuals(today, published);
     END IF;
-    PERFORM @extschema@.jss_renew_shifts(problem, least(now, min(a.start_time)))
-    FROM @extschema@.jss_actuals a WHERE a.problem = problem AND a.end_time IS NULL;
+    PERFORM @extschema@.jss_renew_shifts(problem);
 END $$;
 COMMENT ON FUNCTION jss_begin_replan IS 'Internal: what jss_replan does before it solves. It returns how to solve.';
 

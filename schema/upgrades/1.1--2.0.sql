@@ -1,6 +1,23 @@
 \echo Use "ALTER EXTENSION jss UPDATE" to load this file. \quit
 
+-- Tables -----------------------------------------------------------------------------------------
+
 \ir ../roles.sql
+\ir ../overtime.sql
+
+ALTER TABLE jss_shifts
+    ADD work_centre text,
+    ADD time_zone text CONSTRAINT time_zone_is_known CHECK (time_zone IS NULL OR timezone(time_zone, timestamp '2000-01-01') IS NOT NULL),
+    DROP CONSTRAINT jss_shifts_key,
+    ADD CONSTRAINT jss_shifts_key UNIQUE NULLS NOT DISTINCT (problem, machine, resource, work_centre, days, hours),
+    DROP CONSTRAINT shifts_are_for_a_machine_or_a_resource,
+    ADD CONSTRAINT shifts_have_one_owner_at_most CHECK (num_nonnulls(machine, resource, work_centre) <= 1);
+COMMENT ON TABLE jss_shifts IS 'The weekly patterns that jss_add_shifts was given. One that names nobody is the plant''s. Change them with jss_add_shifts: an edit here only affects days that are not in a calendar yet.';
+COMMENT ON COLUMN jss_shifts.machine IS 'The machine whose pattern it is.';
+COMMENT ON COLUMN jss_shifts.resource IS 'The resource whose pattern it is.';
+COMMENT ON COLUMN jss_shifts.work_centre IS 'The work centre whose new machines get it.';
+COMMENT ON COLUMN jss_shifts.time_zone IS 'That of its days and hours; null for the problem''s.';
+COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start its times off are stored. The pattern goes on after that.';
 
 -- Functions --------------------------------------------------------------------------------------
 

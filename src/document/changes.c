@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "base/array.h"
-
 /* Both number their names in byte order, so their rows are in one order. */
 static int compare(const JssChanges *changes, JssTable table, int old, int now, int column_count)
 {
@@ -23,15 +21,6 @@ static int compare(const JssChanges *changes, JssTable table, int old, int now, 
     return 0;
 }
 
-static void copy_row(JssHost *host, JssRows *to, const JssRows *from, int row)
-{
-    size_t size = (size_t)jss_tables[to->table].column_count * sizeof(int64_t);
-
-    if (to->count == to->capacity)
-        to->cells = jss_grow(host, to->cells, &to->capacity, to->count + 1, size);
-    memcpy(jss_row(to, to->count++), jss_row(from, row), size);
-}
-
 static void compare_rows(JssChanges *changes, JssTable table)
 {
     JssHost *host = changes->after->host;
@@ -45,11 +34,11 @@ static void compare_rows(JssChanges *changes, JssTable table)
                         : compare(changes, table, old, now, jss_tables[table].key_count);
 
         if (order < 0)
-            copy_row(host, &changes->removed[table], before, old);
+            jss_rows_append(host, &changes->removed[table], jss_row(before, old));
         else if (order > 0)
-            copy_row(host, &changes->added[table], after, now);
+            jss_rows_append(host, &changes->added[table], jss_row(after, now));
         else if (compare(changes, table, old, now, jss_tables[table].column_count) != 0)
-            copy_row(host, &changes->changed[table], after, now);
+            jss_rows_append(host, &changes->changed[table], jss_row(after, now));
         old += order <= 0;
         now += order >= 0;
     }

@@ -2,7 +2,9 @@
 #ifndef JSS_DOCUMENT_CLOCK_H
 #define JSS_DOCUMENT_CLOCK_H
 
-#include "base/host.h"
+#include "document/tables.h"
+
+struct JssDocument;
 
 /* Local times are microseconds since 1970, as if the problem's zone were UTC. */
 typedef struct JssClock {
@@ -11,7 +13,20 @@ typedef struct JssClock {
     /* NULL without an origin. It gives INT64_MIN for a tick that is out of range. */
     int64_t (*to_local)(void *state, JssTime tick);
     void *state;
+
+    /*
+     * With an origin: adds the times off of a row of jss_shifts to rows of downtimes, of which it
+     * sets only the times. They go from `since` to the pattern's length past earliest_start, or to
+     * `until` if that is later.
+     */
+    void (*list_times_off)(const struct JssDocument *document, const JssShiftRow *pattern,
+                           JssTime since, JssTime until, JssRows *times);
 } JssClock;
+
+static inline JssTime jss_ticks_in_days(JssClock clock, int64_t days)
+{
+    return days * INT64_C(86400000000) / clock.tick + 1;
+}
 
 #define JSS_FULL_TIME "%a %Y-%m-%d %H:%M"
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "document/examine.h"
 
 const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
@@ -26,6 +27,7 @@ JssDocument *jss_document_create(JssHost *host)
 
     document->host = host;
     document->names = jss_names_create(host);
+    document->calendars_end = JSS_NULL;
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
         document->tables[table] = jss_rows_create(host, table, 8);
     return document;
@@ -104,6 +106,27 @@ bool jss_next_listed_step(const char **list, int64_t *step)
         return false;
     *list = end + 1;
     return true;
+}
+
+const char *jss_shift_reason(const JssDocument *document, const JssShiftRow *pattern)
+{
+    if (pattern->amount == JSS_NULL || pattern->days == JSS_NULL || pattern->hours == JSS_NULL)
+        return "shift";
+
+    const char *days = jss_document_text(document, pattern->days);
+    JssText reason = jss_text_create(document->host);
+
+    jss_text_add(&reason, "shift: {%.*s} {", (int)jss_max(0, (int64_t)strlen(days) - 1), days);
+    for (const char *hours = jss_document_text(document, pattern->hours); *hours != '\0';) {
+        const char *comma = strstr(hours, ", ");
+        size_t length = comma ? (size_t)(comma - hours) : strlen(hours);
+        const char *quote = memchr(hours, ' ', length) ? "\"" : "";
+
+        jss_text_add(&reason, "%s%.*s%s%s", quote, (int)length, hours, quote, comma ? "," : "");
+        hours += length + (comma ? 2 : 0);
+    }
+    jss_text_add(&reason, "}");
+    return reason.data;
 }
 
 const JssStepRow *jss_document_step(const JssDocument *document, int64_t job, int64_t step)
@@ -290,23 +313,28 @@ static void check_run(const JssDocument *document, JssTable table, const int64_t
                             "is before its start_time", "Correct the times.");
 }
 
+static void check_span(const JssDocument *document, JssTable table, size_t start_offset)
+{
+    const JssRows *rows = &document->tables[table];
+
+    for (int i = 0; i < rows->count; i++) {
+        const int64_t *times = jss_row(rows, i) + start_offset / sizeof(int64_t);
+
+        if (times[1] <= times[0])
+            jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, jss_row(rows, i), "end_time",
+                                "is not after its start_time",
+                                "Correct the times, or leave the row out.");
+    }
+}
+
 static void check_intervals(const JssDocument *document)
 {
-    const JssRows *downtimes = &document->tables[JSS_DOWNTIMES];
-    const JssRows *absences = &document->tables[JSS_ABSENCES];
     const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
     const JssRows *actuals = &document->tables[JSS_ACTUALS];
 
-    for (int i = 0; i < downtimes->count; i++)
-        if (downtimes->downtimes[i].end_time <= downtimes->downtimes[i].start_time)
-            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_DOWNTIMES, jss_row(downtimes, i),
-                                "end_time", "is not after its start_time",
-                                "Correct the times, or leave the row out.");
-    for (int i = 0; i < absences->count; i++)
-        if (absences->absences[i].end_time <= absences->absences[i].start_time)
-            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_ABSENCES, jss_row(absences, i),
-                                "end_time", "is not after its start_time",
-                                "Correct the times, or leave the row out.");
+    check_span(document, JSS_DOWNTIMES, offsetof(JssDowntimeRow, start_time));
+    check_span(document, JSS_ABSENCES, offsetof(JssAbsenceRow, start_time));
+    check_span(document, JSS_OVERTIME, offsetof(JssOvertimeRow, start_time));
     for (int i = 0; i < fixed->count; i++)
         check_run(document, JSS_FIXED_OPERATIONS, jss_row(fixed, i));
     for (int i = 0; i < actuals->count; i++)
@@ -353,6 +381,11 @@ void jss_document_finish(JssDocument *document)
     for (JssState state = 0; state < JSS_STATE_COUNT; state++)
         document->state_names[state] =
             jss_document_name(document, state_names[state], strlen(state_names[state]));
+    for (int i = 0; i < document->tables[JSS_SHIFTS].count; i++) {
+        const char *reason = jss_shift_reason(document, &document->tables[JSS_SHIFTS].shifts[i]);
+
+        jss_document_name(document, reason, strlen(reason));
+    }
     renumber_names(document);
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
         jss_rows_sort(document->host, &document->tables[table]);

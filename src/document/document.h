@@ -59,6 +59,8 @@ typedef struct JssDocument {
     int held_link_count; /* the last so many precedences of a variant keep held steps in order */
     bool frees_blocked;  /* no running step holds a blocking machine after its end */
 
+    JssTime calendars_end; /* every pattern of shifts is laid out up to here; see calendars.h */
+
     /* Set by jss_document_finish(). */
     int64_t state_names[JSS_STATE_COUNT];
     JssObjective objective;
@@ -125,6 +127,9 @@ JssDuring jss_document_during(const JssDocument *document, int64_t cell);
 
 /* The operation's own family, else its job's, else the job's name. An empty one counts as none. */
 int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation);
+
+/* The reason of a pattern's times off. Each part of a crew has its own, as in jss_shift_reason. */
+const char *jss_shift_reason(const JssDocument *document, const JssShiftRow *pattern);
 
 /* The step's row of jss_steps, or one of defaults. */
 const JssStepRow *jss_document_step(const JssDocument *document, int64_t job, int64_t step);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/array.h"
 #include "base/sort.h"
 
 /* clang-format off */
@@ -110,15 +111,22 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("end_time", JSS_TIME),
         NULLABLE("remaining", JSS_DURATION),
         NUMBER("assumed", JSS_BOOLEAN, false)}},
-    [JSS_SHIFTS] = {"shifts", 4, 8, 0, {
+    [JSS_OVERTIME] = {"overtime", 4, 4, 0, {
+        NULLABLE("machine", JSS_MACHINE_NAME),
+        NULLABLE("resource", JSS_RESOURCE_NAME),
+        REQUIRED("start_time", JSS_TIME),
+        REQUIRED("end_time", JSS_TIME)}},
+    [JSS_SHIFTS] = {"shifts", 5, 10, 0, {
         NULLABLE("machine", JSS_TEXT),
         NULLABLE("resource", JSS_TEXT),
+        NULLABLE("work_centre", JSS_TEXT),
         REQUIRED("days", JSS_STEP_LIST),
         REQUIRED("hours", JSS_TEXT),
         TEXT("holidays", JSS_TEXT, ""),
         TEXT("length", JSS_INTERVAL, "P90D"),
         NUMBER("resumable", JSS_BOOLEAN, true),
-        NULLABLE("amount", JSS_COUNT)}},
+        NULLABLE("amount", JSS_COUNT),
+        NULLABLE("time_zone", JSS_TEXT)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
     [JSS_SCHEDULE] = {"schedule", 2, 12, 9, {
@@ -170,6 +178,16 @@ JssRows jss_rows_copy(JssHost *host, const JssRows *rows)
     copy.count = rows->count;
     memcpy(copy.cells, rows->cells, (size_t)rows->count * row_size(rows->table));
     return copy;
+}
+
+void jss_rows_append(JssHost *host, JssRows *rows, const void *row)
+{
+    size_t size = row_size(rows->table);
+
+    if (rows->count == rows->capacity)
+        rows->cells = jss_grow(host, rows->cells, &rows->capacity, rows->count + 1, size);
+    memcpy(jss_row(rows, rows->count++), row, size);
+    jss_work(host, 2);
 }
 
 static int compare_cells(const int64_t *a, const int64_t *b, int count)

@@ -29,6 +29,7 @@ typedef enum JssTable {
     JSS_ABSENCES,
     JSS_NEEDS,
     JSS_ACTUALS,
+    JSS_OVERTIME,
     JSS_SHIFTS,
     JSS_SCHEDULE,
     JSS_ASSIGNMENTS,
@@ -146,8 +147,13 @@ typedef struct JssActualRow {
     int64_t job, step, machine, start_time, end_time, remaining, assumed;
 } JssActualRow;
 
+typedef struct JssOvertimeRow {
+    int64_t machine, resource, start_time, end_time;
+} JssOvertimeRow;
+
 typedef struct JssShiftRow {
-    int64_t machine, resource, days, hours, holidays, length, resumable, amount;
+    int64_t machine, resource, work_centre, days, hours, holidays, length, resumable, amount,
+        time_zone;
 } JssShiftRow;
 
 typedef struct JssScheduleRow {
@@ -180,6 +186,7 @@ typedef struct JssRows {
         JssAbsenceRow *absences;
         JssNeedRow *needs;
         JssActualRow *actuals;
+        JssOvertimeRow *overtime;
         JssShiftRow *shifts;
         JssScheduleRow *schedule;
         JssAssignmentRow *assignments;
@@ -197,6 +204,9 @@ static inline int64_t *jss_row(const JssRows *rows, int row)
 {
     return rows->cells + (size_t)row * (size_t)jss_tables[rows->table].column_count;
 }
+
+/* Adds a copy of a row that is none of its own. The rows may move. */
+void jss_rows_append(JssHost *host, JssRows *rows, const void *row);
 
 /* The indexes of the rows by the table's key, nulls first. */
 int32_t *jss_rows_order(JssHost *host, const JssRows *rows);

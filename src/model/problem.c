@@ -1,5 +1,6 @@
 /* Builds the problem: its machines, with their downtimes and facts, and the stages. */
 #include "model/build.h"
+#include "shop/calendars.h"
 
 static void build_machines(const JssBuild *build)
 {
@@ -370,6 +371,12 @@ static void try_to_build(const void *context, int index)
         jss_problem_build(document);
 }
 
+static void complete_calendars(const void *context, int index)
+{
+    (void)index;
+    jss_complete_calendars(*(JssDocument *const *)context, JSS_NULL);
+}
+
 bool jss_examine_document(JssDocument *document)
 {
     /* Rows that were refused while they were read have been mended. */
@@ -378,7 +385,9 @@ bool jss_examine_document(JssDocument *document)
     while (jss_drop_culprits(document)) {
         JssMark mark = jss_mark(document->host);
 
-        jss_examine(document, try_to_build, document, 0);
+        jss_examine(document, complete_calendars, &document, 0);
+        if (document->examiner->culprits.count == 0)
+            jss_examine(document, try_to_build, document, 0);
         jss_free_since(document->host, mark);
         if (document->examiner->culprits.count == 0)
             return true;

@@ -1,13 +1,16 @@
 /* Warnings of work in hours that nobody has decided to open. */
+#include "shop/calendars.h"
 #include "solve/warner.h"
 
 /* Times off without the reason shift are a calendar too if they are so many, and so dense. */
 #define LEAST_TIMES_OFF 5
 #define LEAST_SHARE_OFF 0.2
 
+#define DAYS_TO_STAFF 14 /* in which each shift of a machine is looked at */
+
 /* Where a machine's or a resource's calendar ends, and the work that is planned past that. */
 typedef struct Overrun {
-    JssTime end; /* JSS_NEVER without a calendar */
+    JssTime end; /* JSS_NEVER without a calendar, or with a pattern */
     int count;
     JssScheduleRow first;
 } Overrun;
@@ -44,8 +47,14 @@ static Overrun *find_calendar_ends(const JssDocument *document, JssTable owners,
     const JssRows *rows = &document->tables[owners];
     Overrun *overruns = JSS_NEW(document->host, Overrun, rows->count);
 
-    for (int i = 0; i < rows->count; i++)
-        overruns[i].end = find_calendar_end(document, table, *jss_row(rows, i));
+    for (int i = 0; i < rows->count; i++) {
+        int64_t name = *jss_row(rows, i);
+
+        overruns[i].end = (owners == JSS_MACHINES ? jss_has_pattern(document, name, JSS_NULL)
+                                                  : jss_has_pattern(document, JSS_NULL, name))
+                              ? JSS_NEVER
+                              : find_calendar_end(document, table, name);
+    }
     return overruns;
 }
 
@@ -54,26 +63,6 @@ static void note_overrun(Overrun *overrun, const JssScheduleRow *row)
     if (row->end_time > overrun->end && row->duration > 0 &&
         (overrun->count++ == 0 || row->start_time < overrun->first.start_time))
         overrun->first = *row;
-}
-
-/* Whether the step's work fits none of the calendar's stretches of working time that lie ahead. */
-static bool fits_no_shift(const JssWarner *warner, const JssScheduleRow *row, JssTime end)
-{
-    const JssProblem *problem = warner->problem;
-    int machine = warner->document->machine_rows[row->machine];
-    const JssOp *op =
-        &problem->ops[problem->step_ops[jss_find_step(&warner->routes, row->job, row->step)]];
-    JssTime from = problem->machines[machine].free_from;
-    int32_t hint = 0;
-
-    for (int c = op->first_choice; c < op->end_choice; c++)
-        if (problem->choices[c].machine == machine)
-            return jss_working_time_between(jss_calendar_of(problem, machine), from, end) >
-                       2 * row->duration &&
-                   jss_calendar_fit(warner->host, jss_work_calendar(problem, c), from, 0, from,
-                                    row->duration, &hint)
-                           .end > end;
-    return false;
 }
 
 static void warn_of_overrun(JssWarner *warner, const Overrun *overrun, const char *kind,
@@ -87,7 +76,7 @@ static void warn_of_overrun(JssWarner *warner, const Overrun *overrun, const cha
             warner, "past_calendar",
             ((JssTopic){first->job, first->step, first->machine, first->end_time - overrun->end}),
             "the calendar of %s \"%s\" ends at %s, and %s is planned after that as if it never "
-            "stopped%s: call jss_add_shifts with a longer length",
+            "stopped%s: jss_add_shifts gives it a pattern, which never ends",
             kind, jss_document_text(document, name), jss_time_text(document, overrun->end),
             jss_step_text(document, first->job, first->step),
             overrun->count > 1 ? jss_format(warner->host, ", with %d more", overrun->count - 1)
@@ -103,18 +92,8 @@ static void warn_of_machines(JssWarner *warner, Overrun *overruns)
             continue;
 
         JssScheduleRow row = jss_expected_row(warner, s);
-        Overrun *overrun = &overruns[document->machine_rows[row.machine]];
 
-        if (row.end_time > overrun->end && fits_no_shift(warner, &row, overrun->end))
-            JSS_WARN(
-                warner, "past_calendar",
-                ((JssTopic){row.job, row.step, row.machine, row.end_time - overrun->end}),
-                "%s takes %s without a pause, which no shift of machine \"%s\" allows, so it is "
-                "put where the calendar ends (%s): let it pause, split it, or open a longer shift",
-                jss_step_text(document, row.job, row.step), jss_length_text(document, row.duration),
-                jss_document_text(document, row.machine), jss_time_text(document, overrun->end));
-        else
-            note_overrun(overrun, &row);
+        note_overrun(&overruns[document->machine_rows[row.machine]], &row);
         jss_work(warner->host, 2);
     }
     for (int m = 0; m < document->tables[JSS_MACHINES].count; m++)
@@ -176,6 +155,79 @@ static void warn_of_missing(JssWarner *warner, const Overrun *overruns)
     }
 }
 
+/* A candidate for a need of the set's work, if none is there at any time in the span; or NULL. */
+static const JssCandidate *find_absentee(const JssWarner *warner, const JssNeedSet *set,
+                                         JssSpan span)
+{
+    const JssProblem *problem = warner->problem;
+
+    for (const JssNeed *need = problem->needs + set->needs.first;
+         need < problem->needs + set->needs.end; need++) {
+        const JssCandidate *way = problem->candidates + need->candidates.first;
+
+        while (way < problem->candidates + need->candidates.end && way->during != JSS_IN_SETUP &&
+               jss_working_time_between(jss_absences_of(problem, way->resource), span.start,
+                                        span.end) == 0)
+            way++;
+        jss_work(warner->host, 8 * (int64_t)(need->candidates.end - need->candidates.first));
+        if (way == problem->candidates + need->candidates.end)
+            return way - 1;
+    }
+    return NULL;
+}
+
+/* Warns if the machine is open in the span, and can do none of its operations for want of people.
+ */
+static bool warn_if_unstaffed(JssWarner *warner, int m, JssSpan span)
+{
+    const JssDocument *document = warner->document;
+    const JssProblem *problem = warner->problem;
+    JssRange users = problem->machines[m].users;
+    const JssCandidate *absentee = NULL;
+
+    span.start = jss_max(span.start, problem->machines[m].free_from);
+    if (jss_working_time_between(jss_calendar_of(problem, m), span.start, span.end) <= 0)
+        return false;
+    for (int u = users.first; u < users.end && (absentee || u == users.first); u++)
+        absentee = find_absentee(warner, jss_need_set(problem, problem->users[u]), span);
+    if (absentee == NULL)
+        return false;
+
+    int64_t machine = document->tables[JSS_MACHINES].machines[m].machine;
+
+    JSS_WARN(
+        warner, "unstaffed", ((JssTopic){JSS_NULL, JSS_NULL, machine, span.end - span.start}),
+        "machine \"%s\" is open from %s to %s, but \"%s\" is not there to work on it",
+        jss_document_text(document, machine), jss_time_text(document, span.start),
+        jss_time_text(document, span.end),
+        jss_document_text(document, document->tables[JSS_NEEDS].needs[absentee->row].resource));
+    return true;
+}
+
+/* Of each machine's first overtime or whole shift that is in vain. */
+static void warn_of_staff(JssWarner *warner, int m)
+{
+    const JssDocument *document = warner->document;
+    const JssRows *overtime = &document->tables[JSS_OVERTIME];
+    int64_t machine = document->tables[JSS_MACHINES].machines[m].machine;
+    JssRange own = jss_rows_range(overtime, JSS_KEY(machine));
+    JssCalendar hours = jss_calendar_of(warner->problem, m);
+    JssTime end =
+        warner->problem->earliest_start + jss_ticks_in_days(document->clock, DAYS_TO_STAFF);
+
+    for (int i = own.first; i < own.end; i++)
+        if (warn_if_unstaffed(
+                warner, m,
+                (JssSpan){overtime->overtime[i].start_time, overtime->overtime[i].end_time}))
+            return;
+    for (int i = 1; i < hours.count && hours.downtimes[i].start < end &&
+                    jss_has_pattern(document, machine, JSS_NULL);
+         i++)
+        if (warn_if_unstaffed(warner, m,
+                              (JssSpan){hours.downtimes[i - 1].end, hours.downtimes[i].start}))
+            return;
+}
+
 void jss_warn_of_calendars(JssWarner *warner)
 {
     Overrun *overruns = find_calendar_ends(warner->document, JSS_MACHINES, JSS_DOWNTIMES);
@@ -185,4 +237,7 @@ void jss_warn_of_calendars(JssWarner *warner)
         warn_of_resources(warner, &warner->aftermath.result->assignments);
     if (has_shift_rows(warner->document))
         warn_of_missing(warner, overruns);
+    for (int m = 0; m < warner->document->tables[JSS_MACHINES].count; m++)
+        if (jss_has(warner->problem, JSS_HAS_ABSENCES) && warner->document->clock.to_local)
+            warn_of_staff(warner, m);
 }

@@ -95,15 +95,12 @@ static void add_links(Orderer *orderer, const int32_t *turn, int count, int op)
     const JssOperationRow *after =
         jss_choice_row(orderer->document, orderer->problem, orderer->plan->choices[op]);
 
-    if (links->count + count > links->capacity)
-        links->cells = jss_grow(orderer->document->host, links->cells, &links->capacity,
-                                links->count + count, sizeof(JssPrecedenceRow));
     for (int i = 0; i < count; i++) {
         const JssOperationRow *before =
             jss_choice_row(orderer->document, orderer->problem, orderer->plan->choices[turn[i]]);
 
-        links->precedences[links->count++] =
-            (JssPrecedenceRow){before->job, after->job, 0, before->step, after->step};
+        jss_rows_append(orderer->document->host, links,
+                        &(JssPrecedenceRow){before->job, after->job, 0, before->step, after->step});
     }
     jss_work(orderer->document->host, 4 + count);
 }

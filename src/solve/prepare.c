@@ -3,6 +3,8 @@
 #include "base/sort.h"
 #include "schedule/alone.h"
 #include "search/construct/builder.h"
+#include "shop/calendars.h"
+#include "solve/coverage.h"
 #include "solve/solve.h"
 
 #define OPENING_ITERATIONS 100000
@@ -157,9 +159,15 @@ static bool can_open(JssHost *host, const JssProblem *problem)
 
 JssProblem *jss_prepare_problem(JssDocument *document)
 {
+    jss_complete_calendars(document, JSS_NULL);
+
     JssMark mark = jss_mark(document->host);
     JssProblem *problem = jss_problem_build(document);
 
+    while (jss_cover_problem(document, problem)) {
+        jss_free_since(document->host, mark);
+        problem = jss_problem_build(document);
+    }
     if (problem->hold_count > 0 && document->tables[JSS_ACTUALS].count > 0 &&
         !can_open(document->host, problem)) {
         jss_free_since(document->host, mark);

@@ -40,19 +40,24 @@ def assert_no_function_finds_the_south(north):
         "job": "'J1'",
         "needs_origin": "true",
         "options": "'{}'",
+        "event": "'start'",
+        "length": "'1 hour'",
     }
     functions = north.execute("""
         SELECT proname, proargnames[1:pronargs - pronargdefaults], string_to_array(oidvectortypes(proargtypes), ', ')
         FROM pg_proc WHERE proname LIKE 'jss%' AND proargnames[1] IN ('problem', 'run')
-          AND proargmodes[1] IS DISTINCT FROM 'o' AND proname <> 'jss_import' AND obj_description(oid) NOT LIKE 'Internal: what jss_replan%'
-          AND proname <> 'jss_renew_shifts'""").fetchall()
+          AND proargmodes[1] IS DISTINCT FROM 'o' AND proname <> 'jss_import' AND obj_description(oid) NOT LIKE 'Internal: what jss_replan%'""").fetchall()
     assert len(functions) > 25
     for name, arguments, types in functions:
         given = [
             values.get(argument)
-            or {"anyelement": "1", "text[]": "'{}'", "integer[]": "'{}'", "date[]": "'{}'"}.get(
-                kind
-            )
+            or {
+                "anyelement": "1",
+                "anycompatible": "1",
+                "text[]": "'{}'",
+                "integer[]": "'{}'",
+                "date[]": "'{}'",
+            }.get(kind)
             or ("'1'" if kind in ("bigint", "interval") else "'2027-01-05'") + f"::{kind}"
             for argument, kind in zip(arguments, types, strict=False)
         ]

@@ -23,6 +23,7 @@ def works(db):
     """A problem with rows in every input table."""
     db.load("works", shops.staffed_works(12, 1))
     db.fill_in("works")
+    db.execute("SELECT jss_add_overtime('works', 0, 60)")
     assert all(db.value(f"SELECT EXISTS (TABLE {table})") for table in db.value(INPUT_TABLES))
     return db
 

@@ -180,7 +180,7 @@ def test_shifts_are_renewed_and_the_past_and_overtime_stay(shop):
     same = "SELECT jss_export('p') -> %s::text = jss_export('fresh') -> %s::text"
     assert shop.value(same, "downtimes", "downtimes") and shop.value(same, "absences", "absences")
     shop.execute("SELECT jss_import('again', jss_export('p'))")
-    assert shop.value("SELECT count(*) FROM jss_shifts WHERE problem = 'again'") == 4
+    assert shop.value("SELECT count(*) FROM jss_shifts WHERE problem = 'again'") == 5
 
 
 def test_a_replan_can_be_queued_and_reads_a_time_in_the_problems_zone(shop):

@@ -14,7 +14,7 @@ ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
 
 def test_no_page_is_left_out():
-    recipes = {"docs/tutorial.md", "docs/routings.md", "docs/resources.md"}
+    recipes = {"docs/tutorial.md", "docs/routings.md", "docs/resources.md", "docs/calendars.md"}
     tested = {"README.md", *recipes, *ON_THE_PLANT, *ELSEWHERE}
     assert {page for page in PAGES if examples(page)} == tested
 
@@ -61,6 +61,13 @@ def test_the_recipes_for_resources_give_what_they_say(server, db):
     assert values == [int(value) for value in re.findall(r"-- (\d+)", recipes)]
     assert db.value("SELECT resources FROM jss_schedule WHERE (run, job) = (2, 'A')") == "Ann, die"
     assert db.value("SELECT count(DISTINCT start_time) FROM jss_plan WHERE machine = 'oven'") == 1
+
+
+def test_the_recipe_for_calendars_gives_what_it_says(server, db):
+    recipes = examples("docs/calendars.md")
+    server.psql(recipes)
+    values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
+    assert values == [int(value) for value in re.findall(r"-- (\d+)", recipes)]
 
 
 @pytest.mark.parametrize("page", ON_THE_PLANT)

@@ -26,7 +26,8 @@ def test_a_sound_problem_has_nothing_to_say(shop):
 
 def test_all_errors_come_at_once_with_the_warnings_of_the_rest(shop):
     shop.execute(
-        """BEGIN; INSERT INTO jss_jobs (problem, job) SELECT 'p', unnest('{C, D, E, F, G, H}'::text[]);
+        """BEGIN; DELETE FROM jss_shifts WHERE machine IS NULL;
+           INSERT INTO jss_jobs (problem, job) SELECT 'p', unnest('{C, D, E, F, G, H}'::text[]);
            INSERT INTO jss_machines (problem, machine) VALUES ('p', 'new');
            INSERT INTO jss_operations SELECT 'p', unnest('{E, F, G, H}'::text[]), 10, 'new', 5;
            UPDATE jss_jobs SET weight = 1e20 WHERE job = 'E';
@@ -55,19 +56,10 @@ def test_all_errors_come_at_once_with_the_warnings_of_the_rest(shop):
     shop.rollback()
 
 
-def test_a_step_that_fits_no_shift_is_named(shop):
+def test_work_past_a_calendar_without_a_pattern_is_named(shop):
     shop.execute(
-        """SELECT jss_add_shifts('p', hours => '{06:00-14:00}');
-           UPDATE jss_operations SET duration = 540, may_pause = false WHERE (job, step) = ('A', 10)"""
+        "DELETE FROM jss_shifts; UPDATE jss_jobs SET release_time = 20 * 1440 WHERE job = 'B'"
     )
-    assert ("warning", "past_calendar", "A", 10, "saw") in findings(shop)
-    sent = shop.collect_warnings()
-    assert set(kinds(shop, solve(shop))) == {"past_calendar"}
-    assert sent[0].startswith('step 10 of job "A" takes 9 h without a pause, which no shift')
-
-
-def test_work_past_the_calendar_is_named_until_that_is_longer(shop):
-    shop.execute("UPDATE jss_jobs SET release_time = 20 * 1440 WHERE job = 'B'")
     assert kinds(shop, solve(shop)) == ["past_calendar"] * 2
     shop.execute("SELECT jss_add_shifts('p')")
     assert kinds(shop, solve(shop)) == []
@@ -75,7 +67,8 @@ def test_work_past_the_calendar_is_named_until_that_is_longer(shop):
 
 def test_a_machine_without_shifts_is_named_until_it_has_any(shop):
     shop.execute(
-        """INSERT INTO jss_machines VALUES ('p', 'saw 2');
+        """DELETE FROM jss_shifts WHERE machine IS NULL;
+           INSERT INTO jss_machines VALUES ('p', 'saw 2');
            INSERT INTO jss_operations VALUES ('p', 'A', 10, 'saw 2', 60)"""
     )
     assert kinds(shop, solve(shop)) == ["no_calendar"]
@@ -107,15 +100,6 @@ def test_a_fixed_step_far_ahead_is_named_and_a_pin_is_the_cure(shop):
 def test_a_limit_that_cannot_be_kept_is_named_before_a_solve(shop):
     shop.execute("UPDATE jss_jobs SET deadline = 600 WHERE job = 'A'")
     assert findings(shop) == [("warning", "limit", "A", 20, "mill")]
-
-
-def test_a_short_friday_needs_friday_out_of_the_days(shop):
-    sent = shop.collect_warnings()
-    closes = "SELECT min(start_time) - 4 * 1440 FROM jss_downtimes WHERE start_time > 4 * 1440"
-    shop.execute("SELECT jss_add_shifts('p', hours => '{06:00-22:00, Fri 06:00-12:00}')")
-    assert shop.value(closes) == 22 * 60 and len(sent) == 1
-    shop.execute("SELECT jss_add_shifts('p', '{1,2,3,4}', '{06:00-22:00, Fri 06:00-12:00}')")
-    assert shop.value(closes) == 12 * 60 and len(sent) == 1
 
 
 def test_freezing_earlier_names_the_statement_that_undoes_a_freeze(shop):

@@ -94,10 +94,11 @@ void jss_add_machines(JssOrders *orders)
                    "station of its name and \"(outside)\" instead",
                    NULL);
     if (additions.names.length > 0)
-        import->services->tell(true,
-                               jss_format(orders->host,
-                                          "the plant has no machine or work centre %s; each is "
-                                          "added as a machine without shifts",
-                                          additions.names.data),
-                               "Check the spelling, or call jss_add_shifts for it.");
+        import->services->tell(
+            true,
+            jss_format(orders->host,
+                       "the plant has no machine or work centre %s; each is "
+                       "added as a machine",
+                       additions.names.data),
+            "Check the spelling. It keeps the hours of its work centre, or else of the plant.");
 }

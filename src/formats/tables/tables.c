@@ -70,15 +70,21 @@ static void add_rows(JssTableSheet *table, int64_t *cells, int c, int breadth)
     cells[c] = place.name;
 }
 
-/* Shifts for nobody are those of all machines but the stations without a limit. */
-static void add_common_shifts(JssTableSheet *table, int64_t *cells)
+/* Shifts for nobody are the plant's, and those of all machines but the stations without a limit. */
+static void add_common_shifts(JssTableSheet *table, JssShiftRow row)
 {
     const JssRows *machines = &table->reader.import->document->tables[JSS_MACHINES];
+    int64_t centre = row.work_centre;
 
+    add_rows(table, (int64_t *)&row, 1, 0);
+    row.work_centre = JSS_NULL;
     for (int m = 0; m < machines->count; m++) {
-        cells[0] = machines->machines[m].machine;
-        if (machines->machines[m].capacity != JSS_NULL)
-            add_rows(table, cells, 1, 2);
+        const JssMachineRow *machine = &machines->machines[m];
+
+        row.machine = machine->machine;
+        if (centre == JSS_NULL ? machine->capacity != JSS_NULL
+                               : centre == machine->work_centre || centre == machine->machine)
+            add_rows(table, (int64_t *)&row, 1, centre == JSS_NULL ? 2 : 1);
     }
 }
 
@@ -115,8 +121,10 @@ static void read_row(JssTableSheet *table)
     if (table->table == JSS_PROBLEMS && document->tables[JSS_PROBLEMS].count > 0)
         jss_refuse_record(&reader->records, reader->records.line, 0, "has a second problem",
                           "A workbook holds one. Give it one row below its header.");
+    if (table->table == JSS_SHIFTS && (cells[0] != JSS_NULL || cells[1] != JSS_NULL))
+        ((JssShiftRow *)cells)->work_centre = JSS_NULL;
     if (table->table == JSS_SHIFTS && cells[0] == JSS_NULL && cells[1] == JSS_NULL)
-        add_common_shifts(table, cells);
+        add_common_shifts(table, *(JssShiftRow *)cells);
     else
         add_rows(table, cells, 0, 0);
 }
@@ -144,7 +152,7 @@ static void drop_overruled(JssTableSheet *table, int first)
     JssRows rows = jss_rows_copy(document->host, &added);
     bool has_shifts = table->table == JSS_SHIFTS;
     Ranking ranking = {&rows, table->breadths.items,
-                       (size_t)(has_shifts ? 2 : table->shape->key_count) * sizeof(int64_t)};
+                       (size_t)(has_shifts ? 3 : table->shape->key_count) * sizeof(int64_t)};
     int32_t *order = jss_identity(document->host, rows.count);
 
     jss_sort(document->host, order, rows.count, ranks_before, &ranking);
@@ -159,7 +167,7 @@ static void drop_overruled(JssTableSheet *table, int first)
             (row[0] != JSS_NULL || ((const JssShiftRow *)row)->amount == JSS_NULL))
             jss_document_refuse(
                 document, JSS_ERROR_DUPLICATE, JSS_SHIFTS, row,
-                row[0] != JSS_NULL ? "machine" : "resource", "has two patterns",
+                row[1] == JSS_NULL ? "machine" : "resource", "has two patterns",
                 "Give it one row. A day may have hours of its own: Sat 06:00-12:00.");
         memcpy(jss_document_add(document, table->table), row,
                (size_t)table->shape->column_count * sizeof *row);

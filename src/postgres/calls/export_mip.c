@@ -25,6 +25,7 @@ JSS_SQL_FUNCTION(jss_sql_export_mip)
     JssDocument *document = jss_read_problem(host, NULL);
 
     jss_document_finish(document);
+    jss_set_clock(document, jss_document_clock(document));
 
     const JssProblem *problem = jss_prepare_problem(document);
 

@@ -135,26 +135,44 @@ static JssDocument *read_text(Import *import, const char *content)
     return document;
 }
 
-/* A workbook's patterns of shifts make their calendars at once. Those of a crew's parts come last.
- */
+/* The plant's or a work centre's. The workbook has given it to their machines already. */
+static void replace_common_pattern(const JssDocument *document, JssShiftRow row)
+{
+    JssArg problem = jss_text_arg(document->host->subject);
+
+    jss_query((JssQuery){"DELETE FROM @jss_shifts WHERE problem = $1 AND machine IS NULL"
+                         " AND resource IS NULL AND work_centre IS NOT DISTINCT FROM $2",
+                         JSS_ARGS(problem, jss_cell_arg(document, row.work_centre))});
+    jss_write_rows(document, &(JssRows){.shifts = &row, JSS_SHIFTS, 1}, problem);
+}
+
+static void add_pattern(const JssDocument *document, const JssShiftRow *row)
+{
+    jss_query((JssQuery){
+        "SELECT @jss_add_shifts($1, string_to_array(rtrim($4, ','), ',')::integer[],"
+        " string_to_array($5, ', '), string_to_array($6, ',')::date[],"
+        " array_remove(ARRAY[$2], NULL), $7::interval, $8, jsonb_strip_nulls(jsonb_build_object("
+        "'resources', CASE WHEN $3 IS NOT NULL THEN ARRAY[$3] END, 'amount', $9, 'time_zone', "
+        "$10)))",
+        JSS_ARGS(jss_text_arg(document->host->subject), jss_cell_arg(document, row->machine),
+                 jss_cell_arg(document, row->resource), jss_cell_arg(document, row->days),
+                 jss_cell_arg(document, row->hours), jss_cell_arg(document, row->holidays),
+                 jss_cell_arg(document, row->length), jss_boolean_arg(row->resumable),
+                 row->amount == JSS_NULL ? jss_null_arg(INT8OID) : jss_bigint_arg(row->amount),
+                 jss_cell_arg(document, row->time_zone))});
+}
+
+/* A workbook's patterns make their calendars at once. Those of a crew's parts come last. */
 static void add_shifts(const JssDocument *document, const JssRows *rows)
 {
     for (int pass = 0; pass < 2; pass++)
         for (const JssShiftRow *row = rows->shifts; row < rows->shifts + rows->count; row++)
-            if (pass == (row->amount != JSS_NULL))
-                jss_query((JssQuery){
-                    "SELECT @jss_add_shifts($1, string_to_array(rtrim($4, ','), ',')::integer[],"
-                    " string_to_array($5, ', '), string_to_array($6, ',')::date[],"
-                    " array_remove(ARRAY[$2], NULL), $7::interval, $8, "
-                    "jsonb_strip_nulls(jsonb_build_object("
-                    "'resources', CASE WHEN $3 IS NOT NULL THEN ARRAY[$3] END, 'amount', $9)))",
-                    JSS_ARGS(
-                        jss_text_arg(document->host->subject), jss_cell_arg(document, row->machine),
-                        jss_cell_arg(document, row->resource), jss_cell_arg(document, row->days),
-                        jss_cell_arg(document, row->hours), jss_cell_arg(document, row->holidays),
-                        jss_cell_arg(document, row->length), jss_boolean_arg(row->resumable),
-                        row->amount == JSS_NULL ? jss_null_arg(INT8OID)
-                                                : jss_bigint_arg(row->amount))});
+            if (pass != (row->amount != JSS_NULL))
+                continue;
+            else if (row->machine == JSS_NULL && row->resource == JSS_NULL)
+                replace_common_pattern(document, *row);
+            else
+                add_pattern(document, row);
 }
 
 /* A document that was written with 1.1 may have the pattern of a machine or a resource that is

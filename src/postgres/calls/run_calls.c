@@ -11,6 +11,16 @@
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "schedule/check.h"
+#include "shop/calendars.h"
+
+static JssTime last_end(const JssRows *plan)
+{
+    JssTime end = JSS_NULL;
+
+    for (int i = 0; i < plan->count; i++)
+        end = jss_max(end, plan->schedule[i].end_time);
+    return end;
+}
 
 JSS_SQL_FUNCTION(jss_sql_check)
 {
@@ -33,6 +43,8 @@ JSS_SQL_FUNCTION(jss_sql_check)
     jss_read_schedule(document, run, of_run);
     UnregisterSnapshot(of_input);
     jss_document_finish(document);
+    jss_set_clock(document, jss_document_clock(document));
+    jss_complete_calendars(document, last_end(&document->tables[JSS_SCHEDULE]));
 
     JssVerdict verdict = jss_check_stored(document);
 

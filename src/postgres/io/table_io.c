@@ -6,6 +6,7 @@
 
 #include "postgres/io/columns.h"
 #include "postgres/io/locks.h"
+#include "postgres/io/patterns.h"
 #include "postgres/io/scan.h"
 #include "postgres/io/values.h"
 #include "schedule/rows.h"
@@ -118,6 +119,25 @@ static void read_row(void *state, TupleTableSlot *row)
     }
 }
 
+static uint64 read_table(JssDocument *document, JssTable table, Snapshot snapshot)
+{
+    TableReader reader = {.document = document, .table = table};
+
+    return jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
+                                         jss_column_list(table, jss_tables[table].column_count),
+                                         jss_tables[table].name),
+                                JSS_ARGS(jss_text_arg(document->host->subject)),
+                                .snapshot = snapshot, .read_row = read_row, .state = &reader});
+}
+
+void jss_read_tables(JssDocument *document, const JssTable *tables, int count, Snapshot snapshot)
+{
+    if (read_table(document, JSS_PROBLEMS, snapshot) == 0)
+        jss_refuse_unknown_problem(document->host->subject);
+    for (int i = 0; i < count; i++)
+        read_table(document, tables[i], snapshot);
+}
+
 void jss_read_input(JssDocument *document, Snapshot given)
 {
     JssHost *host = document->host;
@@ -125,18 +145,9 @@ void jss_read_input(JssDocument *document, Snapshot given)
         given ? RegisterSnapshot(given)
               : jss_snapshot_of((JssSubject){.problem = host->subject, .with_input = true});
 
-    for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
-        TableReader reader = {.document = document, .table = table};
-        uint64 count =
-            jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
-                                          jss_column_list(table, jss_tables[table].column_count),
-                                          jss_tables[table].name),
-                                 JSS_ARGS(jss_text_arg(host->subject)), .snapshot = snapshot,
-                                 .read_row = read_row, .state = &reader});
-
-        if (table == JSS_PROBLEMS && count == 0)
-            jss_refuse_unknown_problem(host->subject);
-    }
+    jss_read_tables(document, NULL, 0, snapshot);
+    for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++)
+        read_table(document, table, snapshot);
     UnregisterSnapshot(snapshot);
 }
 
@@ -194,9 +205,9 @@ void jss_set_clock(JssDocument *document, JssRunClock clock)
     JssRunClock *state = JSS_NEW(document->host, JssRunClock, 1);
 
     *state = clock;
-    document->clock =
-        (JssClock){(int64)Max(1, Min(jss_interval_microseconds(clock.unit), FARTHEST_TIME)),
-                   clock.has_origin ? to_local : NULL, state};
+    document->clock = (JssClock){
+        (int64)Max(1, Min(jss_interval_microseconds(clock.unit), FARTHEST_TIME)),
+        clock.has_origin ? to_local : NULL, state, clock.has_origin ? jss_list_times_off : NULL};
 }
 
 JssTime jss_present_tick(const JssDocument *document)

@@ -15,6 +15,9 @@ JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 /* The same, into a new document that the caller has made. */
 void jss_read_input(JssDocument *document, Snapshot snapshot);
 
+/* Only the problem's row, and its rows of these tables. */
+void jss_read_tables(JssDocument *document, const JssTable *tables, int count, Snapshot snapshot);
+
 /* Adds the schedule and the assignments of a run that the caller has found to the document. */
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
 

@@ -226,6 +226,11 @@ static JssRun load_run(const Turn *turn)
     return run;
 }
 
+static int count_times_off(const JssDocument *document)
+{
+    return document->tables[JSS_DOWNTIMES].count + document->tables[JSS_ABSENCES].count;
+}
+
 static void solve_run(Turn *turn)
 {
     pgstat_report_activity(STATE_RUNNING,
@@ -233,9 +238,11 @@ static void solve_run(Turn *turn)
     enter_as_submitter(turn);
 
     JssRun run = load_run(turn);
+    int stored_count = count_times_off(run.document);
 
     leave_as_submitter(turn);
     jss_run_prepare(&run, run.document);
+    run.has_longer_calendars = count_times_off(run.document) != stored_count;
     turn->look_at = jss_now() + SECONDS_BETWEEN_LOOKS;
 
     JssOutcome outcome = jss_run_search(

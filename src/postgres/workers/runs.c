@@ -10,6 +10,7 @@
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
 #include "solve/auto.h"
+#include "solve/coverage.h"
 #include "solve/methods.h"
 #include "solve/prepare.h"
 #include "solve/quote.h"
@@ -60,6 +61,15 @@ static void store_input_part(void *state, StringInfo json)
     resetStringInfo(json);
 }
 
+static void store_input(const JssRun *run)
+{
+    StringInfoData json;
+
+    initStringInfo(&json);
+    jss_write_json(run->document, &json, store_input_part, &(InputWriter){run->number, 0});
+    pfree(json.data);
+}
+
 void jss_run_insert(JssRun *run, bool is_queued)
 {
     const JssRequest *request = &run->request;
@@ -85,16 +95,13 @@ void jss_run_insert(JssRun *run, bool is_queued)
                  jss_seconds_arg(jss_now() - run->started),
                  jss_bigint_arg(jss_next_run(request->problem))),
         .as_owner = true});
-    StringInfoData json;
 
     if (row == NULL)
         ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
                 errmsg("a trigger on jss_runs has dropped the run of problem \"%s\"",
                        request->problem));
     run->number = DatumGetInt64(row->tts_values[0]);
-    initStringInfo(&json);
-    jss_write_json(document, &json, store_input_part, &(InputWriter){run->number, 0});
-    pfree(json.data);
+    store_input(run);
 }
 
 /* If each operation takes its first choice. */
@@ -180,12 +187,28 @@ static JssOutcome search_for_quote(const JssRun *run, JssAftermath *aftermath)
     return outcome;
 }
 
+static JssOutcome search(JssRun *run, const JssOverseer *overseer, JssAftermath *aftermath)
+{
+    return run->quoted_job == JSS_NULL ? search_with_team(run, overseer, aftermath)
+                                       : search_for_quote(run, aftermath);
+}
+
 JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
 {
-    JssAftermath aftermath = {.present = jss_present_tick(run->document)};
-    JssOutcome outcome = run->quoted_job == JSS_NULL ? search_with_team(run, overseer, &aftermath)
-                                                     : search_for_quote(run, &aftermath);
+    JssDocument *document = run->document;
+    JssAftermath aftermath = {.present = jss_present_tick(document)};
+    JssOutcome outcome = search(run, overseer, &aftermath);
 
+    while (jss_cover_plan(document, &outcome.result.plan, &outcome.result.assignments)) {
+        if (!jss_steers(&run->settings) && run->quoted_job == JSS_NULL) {
+            document->tables[JSS_SCHEDULE] = outcome.result.plan;
+            document->tables[JSS_ASSIGNMENTS] = outcome.result.assignments;
+        }
+        run->servers = NULL;
+        run->has_longer_calendars = true;
+        run->problem = jss_prepare_problem(document);
+        outcome = search(run, overseer, &aftermath);
+    }
     aftermath.result = &outcome.result;
     outcome.warnings = jss_warnings(run->document, run->problem, aftermath);
     return outcome;
@@ -312,6 +335,11 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
     if (row == NULL)
         return false;
     run->request.problem = jss_column_text(row, 0); /* it may have been renamed */
+    if (run->has_longer_calendars) {
+        jss_query((JssQuery){"DELETE FROM @jss_run_inputs WHERE run = $1", JSS_ARGS(number),
+                             .as_owner = true});
+        store_input(run);
+    }
     if (result->value != JSS_NO_VALUE) {
         jss_write_schedule(run->document, &result->plan, &result->assignments, number);
         jss_write_rows(run->document, &result->job_results, number);

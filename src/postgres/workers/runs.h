@@ -21,6 +21,7 @@ typedef struct JssRun {
     JssProblem *problem;
     int64 quoted_job; /* a cell of the document, or JSS_NULL */
     const char *message;
+    bool has_longer_calendars; /* than its stored input */
 } JssRun;
 
 /* Starts the run's clock and checks its method, options and servers. */
