@@ -36,10 +36,11 @@ CREATE OR REPLACE VIEW @extschema@.jss_privileges WITH (security_invoker) AS
              WHEN name IN ('jss_solve', 'jss_solve_document', 'jss_submit', 'jss_cancel', 'jss_publish', 'jss_prune',
                            'jss_import', 'jss_copy', 'jss_freeze', 'jss_add_shifts', 'jss_add_overtime', 'jss_replan', 'jss_quote')
                   AND access <> 'plan' THEN '{}'
+             WHEN name = 'jss_book' AND access = 'read' THEN '{}'
              WHEN kind = 'function' THEN '{EXECUTE}'
              WHEN access = 'plan' AND kind = 'input' THEN '{SELECT, INSERT, UPDATE, DELETE, TRUNCATE}'
              WHEN access = 'plan' AND name = 'jss_runs' THEN '{SELECT, DELETE}'
-             WHEN access = 'report' AND name = 'jss_actuals' THEN '{SELECT, INSERT, UPDATE, DELETE}'
+             WHEN access = 'report' AND name IN ('jss_actuals', 'jss_actual_resources') THEN '{SELECT, INSERT, UPDATE, DELETE}'
              ELSE '{SELECT}' END::text[]) privilege;
 COMMENT ON VIEW @extschema@.jss_privileges IS 'Internal: the privileges that each access comes with, and the roles that hold them.';
 

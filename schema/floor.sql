@@ -1,16 +1,22 @@
--- What the floor reads and reports.
+-- What the floor reads.
 
 CREATE OR REPLACE VIEW jss_work_list WITH (security_invoker) AS
     SELECT p.problem, p.run, m.work_centre, coalesce(a.machine, d.machine) AS machine,
            CASE WHEN a.machine <> d.machine THEN 0 ELSE d.seq END AS seq,
-           CASE WHEN a.job IS NOT NULL THEN 'running' ELSE coalesce(d.state, 'planned') END AS state,
+           CASE WHEN a.start_time IS NOT NULL THEN 'running' WHEN a.job IS NOT NULL THEN 'setup'
+                ELSE coalesce(d.state, 'planned') END AS state,
            d.job, d.step, nullif(concat_ws(': ', j.description, t.description), '') AS description,
            j.quantity, d.resources AS people,
            timezone(c.time_zone, CASE WHEN d.setup_duration > 0 THEN jss_clock_time(r.origin, r.time_unit, d.setup_start) END) AS setup_from,
            timezone(c.time_zone, d.starts_at) AS starts, timezone(c.time_zone, d.ends_at) AS ends,
            timezone(c.time_zone, d.due_at) AS due, d.next_machine
     FROM jss_published p JOIN jss_runs r USING (run) JOIN jss_problems c ON c.problem = p.problem
-    CROSS JOIN LATERAL (SELECT * FROM jss_dispatch_list WHERE run = r.run OFFSET 0) d
+    CROSS JOIN LATERAL (
+        SELECT coalesce((SELECT new_name FROM jss_renames n WHERE (n.run, name, kind) = (l.run, job, 'job')), job) AS job,
+               coalesce((SELECT new_name FROM jss_renames n WHERE (n.run, name, kind) = (l.run, machine, 'machine')), machine) AS machine,
+               coalesce((SELECT new_name FROM jss_renames n WHERE (n.run, name, kind) = (l.run, next_machine, 'machine')), next_machine) AS next_machine,
+               step, seq, state, resources, setup_duration, setup_start, end_time, starts_at, ends_at, due_at
+        FROM jss_dispatch_list l WHERE run = r.run OFFSET 0) d
     CROSS JOIN LATERAL (SELECT * FROM jss_jobs WHERE (problem, job) = (p.problem, d.job) OFFSET 0) j
     LEFT JOIN LATERAL (SELECT * FROM jss_steps WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) t ON true
     LEFT JOIN LATERAL (SELECT * FROM jss_actuals WHERE (problem, job, step) = (p.problem, d.job, d.step) OFFSET 0) a ON true
@@ -25,7 +31,7 @@ COMMENT ON COLUMN jss_work_list.run IS 'The published run.';
 COMMENT ON COLUMN jss_work_list.work_centre IS 'As jss_machines.work_centre.';
 COMMENT ON COLUMN jss_work_list.machine IS 'Where it is planned, or where its start is reported.';
 COMMENT ON COLUMN jss_work_list.seq IS 'As jss_schedule.seq; 0 if it runs elsewhere than planned.';
-COMMENT ON COLUMN jss_work_list.state IS 'planned, fixed, or running as soon as its start is reported.';
+COMMENT ON COLUMN jss_work_list.state IS 'planned or fixed; setup or running as soon as that is reported.';
 COMMENT ON COLUMN jss_work_list.description IS 'The job''s and the step''s.';
 COMMENT ON COLUMN jss_work_list.quantity IS 'As jss_jobs.quantity.';
 COMMENT ON COLUMN jss_work_list.people IS 'Its people and tools, as jss_schedule.resources.';
@@ -55,26 +61,3 @@ COMMENT ON COLUMN jss_load.day IS 'A date in the problem''s time zone.';
 COMMENT ON COLUMN jss_load.open_hours IS 'The hours in which its machines are open, added up; null if one has no limit.';
 COMMENT ON COLUMN jss_load.load_hours IS 'Those that setups and work take. On a station, a step counts by its share of the room.';
 COMMENT ON COLUMN jss_load.utilization IS 'load_hours over open_hours.';
-
-CREATE OR REPLACE FUNCTION jss_replace_assumed() RETURNS trigger
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET enable_seqscan = off AS $$
-BEGIN
-    IF TG_OP = 'UPDATE' THEN
-        NEW.assumed := false;
-    ELSIF has_table_privilege(TG_RELID, 'DELETE') THEN
-        DELETE FROM @extschema@.jss_actuals
-        WHERE (problem, job, step) = (NEW.problem, NEW.job, NEW.step) AND assumed;
-    END IF;
-    RETURN NEW;
-END $$;
-COMMENT ON FUNCTION jss_replace_assumed IS 'Internal: a report takes the place of what was assumed of its step.';
-
-CREATE OR REPLACE TRIGGER jss_replace_assumed BEFORE INSERT ON jss_actuals FOR EACH ROW WHEN (NOT NEW.assumed)
-    EXECUTE FUNCTION jss_replace_assumed();
-COMMENT ON TRIGGER jss_replace_assumed ON jss_actuals IS 'A report takes the place of what was assumed of its step.';
--- A machine that is renamed comes here through a trigger, and is no report.
-CREATE OR REPLACE TRIGGER jss_amend_assumed BEFORE UPDATE ON jss_actuals FOR EACH ROW
-    WHEN (OLD.assumed AND ((OLD.start_time, OLD.end_time, OLD.remaining) IS DISTINCT FROM (NEW.start_time, NEW.end_time, NEW.remaining)
-                           OR OLD.machine <> NEW.machine AND pg_catalog.pg_trigger_depth() = 0))
-    EXECUTE FUNCTION jss_replace_assumed();
-COMMENT ON TRIGGER jss_amend_assumed ON jss_actuals IS 'What was assumed becomes a report when it is changed.';

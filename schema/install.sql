@@ -7,7 +7,10 @@
 \ir calendars.sql
 \ir overtime.sql
 \ir facts.sql
+\ir actual_resources.sql
+\ir imported_routes.sql
 \ir results.sql
+\ir assumptions.sql
 \ir roles.sql
 \ir types.sql
 
@@ -19,6 +22,7 @@
 \ir queue.sql
 \ir review.sql
 \ir floor.sql
+\ir booking.sql
 \ir shifts.sql
 \ir freeze.sql
 \ir replanning.sql

@@ -8,7 +8,27 @@ CREATE OR REPLACE TRIGGER jss_rename_runs AFTER UPDATE ON jss_problems
     FOR EACH ROW WHEN (OLD.problem <> NEW.problem) EXECUTE FUNCTION jss_rename_runs();
 COMMENT ON TRIGGER jss_rename_runs ON jss_problems IS 'A renamed problem keeps its runs.';
 
--- These stand in for foreign keys, with which a TRUNCATE of just the tables of 1.0 would fail.
+CREATE OR REPLACE FUNCTION jss_note_rename() RETURNS trigger
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_note_rename';
+COMMENT ON FUNCTION jss_note_rename IS 'Internal: what is renamed keeps its place in the plan.';
+
+CREATE OR REPLACE TRIGGER jss_note_rename AFTER UPDATE OF job ON jss_jobs
+    FOR EACH ROW WHEN (OLD.job <> NEW.job) EXECUTE FUNCTION jss_note_rename();
+COMMENT ON TRIGGER jss_note_rename ON jss_jobs IS 'A renamed job keeps its place in the plan.';
+CREATE OR REPLACE TRIGGER jss_note_rename AFTER UPDATE OF machine ON jss_machines
+    FOR EACH ROW WHEN (OLD.machine <> NEW.machine) EXECUTE FUNCTION jss_note_rename();
+COMMENT ON TRIGGER jss_note_rename ON jss_machines IS 'A renamed machine keeps its place in the plan.';
+CREATE OR REPLACE TRIGGER jss_note_rename AFTER UPDATE OF resource ON jss_resources
+    FOR EACH ROW WHEN (OLD.resource <> NEW.resource) EXECUTE FUNCTION jss_note_rename();
+COMMENT ON TRIGGER jss_note_rename ON jss_resources IS 'A renamed resource keeps its place in the plan.';
+
+CREATE OR REPLACE FUNCTION jss_retire_plans() RETURNS trigger
+    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_retire_plans';
+COMMENT ON FUNCTION jss_retire_plans IS 'Internal: at commit, a problem that is gone leaves no plan for a later one of its name.';
+
+CREATE OR REPLACE TRIGGER jss_retire_plans AFTER DELETE OR TRUNCATE ON jss_problems EXECUTE FUNCTION jss_retire_plans();
+COMMENT ON TRIGGER jss_retire_plans ON jss_problems IS 'A problem that is gone has no plan. One that its transaction loads again keeps it.';
+
 -- TRUNCATE ... CASCADE empties whole tables, so reloading the jobs would take the machines' needs
 -- along. The tables that are being emptied are told by their locks. Setups for any machine count
 -- as the machines'.

@@ -16,7 +16,7 @@ END $$;
 COMMENT ON FUNCTION @extschema@.jss_patterns IS 'Internal: the patterns of the problems to which the current user has at least that access.';
 
 CREATE OR REPLACE VIEW @extschema@.jss_secured_tables WITH (security_invoker) AS
-    SELECT relation, name, kind, CASE name WHEN 'jss_actuals' THEN 'report' ELSE 'plan' END AS writer,
+    SELECT relation, name, kind, CASE WHEN name IN ('jss_actuals', 'jss_actual_resources') THEN 'report' ELSE 'plan' END AS writer,
            relrowsecurity AS is_secured,
            EXISTS (SELECT FROM pg_policy WHERE polrelid = relation AND polname NOT LIKE 'jss: %') AS has_own_policy,
            EXISTS (SELECT FROM pg_policy WHERE polrelid = relation AND polname LIKE 'jss: %') AS has_our_policy

@@ -32,12 +32,13 @@ CREATE TABLE jss_runs (
     started_at      timestamptz,
     finished_at     timestamptz,
     published_at    timestamptz CHECK (published_at IS NULL OR objective_value IS NOT NULL),
-    publish_order   bigint CHECK ((publish_order IS NULL) = (published_at IS NULL)),
+    publish_order   bigint CONSTRAINT ordered_run_was_published CHECK (publish_order IS NULL OR published_at IS NOT NULL),
     elapsed         interval,
     iterations      bigint,
     attempts        integer NOT NULL DEFAULT 0,
     message         text,
-    operation_cost  numeric
+    operation_cost  numeric,
+    earliest_start  bigint
 );
 COMMENT ON TABLE jss_runs IS 'One input and what came of it. Deleting a run deletes all its rows.';
 COMMENT ON SEQUENCE jss_runs_run_seq IS 'Numbers the runs.';
@@ -65,7 +66,8 @@ COMMENT ON COLUMN jss_runs.submitted_at IS 'When the call was made.';
 COMMENT ON COLUMN jss_runs.started_at IS 'When its last attempt began.';
 COMMENT ON COLUMN jss_runs.finished_at IS 'When it ended.';
 COMMENT ON COLUMN jss_runs.published_at IS 'When it was last published; null if never.';
-COMMENT ON COLUMN jss_runs.publish_order IS 'With published_at, orders a problem''s publications even if they commit in another order.';
+COMMENT ON COLUMN jss_runs.publish_order IS 'With published_at, orders a problem''s publications even if they commit in another order. It is null again once the problem is deleted.';
+COMMENT ON COLUMN jss_runs.earliest_start IS 'The tick from which it plans; null in runs from before 2.0.';
 COMMENT ON COLUMN jss_runs.elapsed IS 'Time spent on it, without time in the queue.';
 COMMENT ON COLUMN jss_runs.iterations IS 'Of all workers together. Each method has its own kind.';
 COMMENT ON COLUMN jss_runs.attempts IS 'How often it was started; more than once after an interruption.';
@@ -109,6 +111,7 @@ CREATE TABLE jss_schedule (
     next_step      integer,
     state          text,
     resources      text,
+    family         text,
     PRIMARY KEY (run, job, step)
 );
 COMMENT ON TABLE jss_schedule IS 'Where and when each operation runs. The checker has accepted every schedule here.';
@@ -119,6 +122,7 @@ COMMENT ON COLUMN jss_schedule.leave_time IS 'When the job frees the machine: la
 COMMENT ON COLUMN jss_schedule.setup_start IS 'The tick at which its setup begins; start_time if it has none, and null in runs stored by 1.0.';
 COMMENT ON COLUMN jss_schedule.next_step IS 'The lowest step that follows it; null if none does, and in runs stored by 1.0.';
 COMMENT ON COLUMN jss_schedule.state IS 'planned, fixed, running or done; null in runs stored by 1.0.';
+COMMENT ON COLUMN jss_schedule.family IS 'Its family, if the problem has changeovers; null in runs from before 2.0.';
 COMMENT ON COLUMN jss_schedule.resources IS 'Its rows of jss_assignments, in words; null if it has none.';
 
 CREATE TABLE jss_assignments (

@@ -41,13 +41,15 @@ CREATE TABLE jss_machines (
     work_centre    text,
     capacity       integer DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0),
     in_batches     boolean NOT NULL DEFAULT false,
+    family_since   bigint,
     PRIMARY KEY (problem, machine),
     FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
         DEFERRABLE INITIALLY DEFERRED
 );
 COMMENT ON TABLE jss_machines IS 'Machines, and stations and ovens that hold several operations at a time.';
 COMMENT ON COLUMN jss_machines.available_from IS 'No operation or setup is planned on it before this tick.';
-COMMENT ON COLUMN jss_machines.initial_family IS 'The family that it is set up for at first.';
+COMMENT ON COLUMN jss_machines.initial_family IS 'The family that it is set up for, until an actual or a fixed operation changes that.';
+COMMENT ON COLUMN jss_machines.family_since IS 'What began before this tick does not change its initial_family. Both are set when the last order that it ran is deleted.';
 COMMENT ON COLUMN jss_machines.blocking IS 'It has no output buffer: a job holds it until its next step starts.';
 COMMENT ON COLUMN jss_machines.work_centre IS 'The group of machines that it belongs to.';
 COMMENT ON COLUMN jss_machines.capacity IS 'The sizes that it holds at once; null for no limit. Unless it is 1 or works in batches, this is a station.';
@@ -77,7 +79,7 @@ COMMENT ON COLUMN jss_jobs.due_time IS 'It is late if it ends after this tick; n
 COMMENT ON COLUMN jss_jobs.weight IS 'How much it counts in the weighted objectives.';
 COMMENT ON COLUMN jss_jobs.family IS 'Its family for setups; null for the job''s own name.';
 COMMENT ON COLUMN jss_jobs.deadline IS 'No schedule may end it after this tick; null for no limit.';
-COMMENT ON COLUMN jss_jobs.quantity IS 'How much it makes. This is only shown.';
+COMMENT ON COLUMN jss_jobs.quantity IS 'How many pieces it makes, of which actuals count the good and the scrap.';
 COMMENT ON COLUMN jss_jobs.description IS 'What it makes. This is only shown.';
 
 CREATE TABLE jss_operations (

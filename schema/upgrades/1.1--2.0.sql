@@ -4,6 +4,39 @@
 
 \ir ../roles.sql
 \ir ../overtime.sql
+\ir ../actual_resources.sql
+\ir ../imported_routes.sql
+\ir ../assumptions.sql
+
+ALTER TABLE jss_machines ADD family_since bigint;
+COMMENT ON COLUMN jss_machines.initial_family IS 'The family that it is set up for, until an actual or a fixed operation changes that.';
+COMMENT ON COLUMN jss_machines.family_since IS 'What began before this tick does not change its initial_family. Both are set when the last order that it ran is deleted.';
+COMMENT ON COLUMN jss_jobs.quantity IS 'How many pieces it makes, of which actuals count the good and the scrap.';
+
+ALTER TABLE jss_actuals
+    ALTER start_time DROP NOT NULL,
+    ADD setup_start bigint,
+    ADD good numeric CONSTRAINT good_is_a_quantity CHECK (good BETWEEN 0 AND 9e14 AND min_scale(good) <= 4),
+    ADD scrap numeric CONSTRAINT scrap_is_a_quantity CHECK (scrap BETWEEN 0 AND 9e14 AND min_scale(scrap) <= 4),
+    ADD reported_at bigint,
+    ADD CONSTRAINT actual_has_begun CHECK (start_time IS NOT NULL OR setup_start IS NOT NULL AND end_time IS NULL),
+    ADD CONSTRAINT actual_does_not_start_before_its_setup CHECK (start_time >= setup_start);
+COMMENT ON COLUMN jss_actuals.start_time IS 'The tick at which its work began; null while it is being set up.';
+COMMENT ON COLUMN jss_actuals.remaining IS 'Working ticks left of its work, or of its setup, at reported_at; null to have that worked out.';
+COMMENT ON COLUMN jss_actuals.assumed IS 'It is a copy of what a run has assumed. Inserting a report of the step replaces it, and changing the row makes it one.';
+COMMENT ON COLUMN jss_actuals.setup_start IS 'The tick at which its setup began. If that is its start_time too, the start includes the setup.';
+COMMENT ON COLUMN jss_actuals.good IS 'The good pieces so far.';
+COMMENT ON COLUMN jss_actuals.scrap IS 'The pieces that are lost so far.';
+COMMENT ON COLUMN jss_actuals.reported_at IS 'The tick for which remaining, good and scrap hold. It is set when they are written without it.';
+
+ALTER TABLE jss_runs
+    ADD earliest_start bigint,
+    DROP CONSTRAINT jss_runs_check2,
+    ADD CONSTRAINT ordered_run_was_published CHECK (publish_order IS NULL OR published_at IS NOT NULL);
+COMMENT ON COLUMN jss_runs.publish_order IS 'With published_at, orders a problem''s publications even if they commit in another order. It is null again once the problem is deleted.';
+COMMENT ON COLUMN jss_runs.earliest_start IS 'The tick from which it plans; null in runs from before 2.0.';
+ALTER TABLE jss_schedule ADD family text;
+COMMENT ON COLUMN jss_schedule.family IS 'Its family, if the problem has changeovers; null in runs from before 2.0.';
 
 ALTER TABLE jss_shifts
     ADD work_centre text,
@@ -22,11 +55,13 @@ COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start its times of
 -- Functions --------------------------------------------------------------------------------------
 
 DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_resource_shifts_body,
-    jss_renew_shifts_body, jss_replan_body, jss_grant;
+    jss_renew_shifts_body, jss_replan_body, jss_grant, jss_assume_actuals;
 
 \ir ../locks.sql
 \ir ../clock.sql
+\ir ../review.sql
 \ir ../floor.sql
+\ir ../booking.sql
 \ir ../shifts.sql
 \ir ../freeze.sql
 \ir ../replanning.sql
@@ -88,6 +123,10 @@ DECLARE
 BEGIN
     -- No trigger fires, so no row goes unseen in a cascade.
     SET LOCAL session_replication_role = replica;
+
+    -- In 1.1 a remaining time held for earliest_start.
+    UPDATE @extschema@.jss_actuals a SET reported_at = p.earliest_start FROM @extschema@.jss_problems p
+    WHERE p.problem = a.problem AND a.remaining IS NOT NULL AND a.end_time IS NULL;
 
     -- Without these rows a step would be lost, or planned again although it is done.
     WITH added AS (

@@ -33,11 +33,16 @@ static void compare_rows(JssChanges *changes, JssTable table)
                         ? -1
                         : compare(changes, table, old, now, jss_tables[table].key_count);
 
+        bool differs =
+            order == 0 && compare(changes, table, old, now, jss_tables[table].column_count) != 0;
+
+        if (differs && table == JSS_ACTUALS)
+            jss_rows_append(host, &changes->replaced_actuals, jss_row(before, old));
         if (order < 0)
             jss_rows_append(host, &changes->removed[table], jss_row(before, old));
         else if (order > 0)
             jss_rows_append(host, &changes->added[table], jss_row(after, now));
-        else if (compare(changes, table, old, now, jss_tables[table].column_count) != 0)
+        else if (differs)
             jss_rows_append(host, &changes->changed[table], jss_row(after, now));
         old += order <= 0;
         now += order >= 0;
@@ -46,7 +51,9 @@ static void compare_rows(JssChanges *changes, JssTable table)
 
 JssChanges jss_find_changes(const JssDocument *before, const JssDocument *after)
 {
-    JssChanges changes = {.before = before, .after = after};
+    JssChanges changes = {.before = before,
+                          .after = after,
+                          .replaced_actuals = jss_rows_create(after->host, JSS_ACTUALS, 0)};
 
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
         changes.removed[table] = jss_rows_create(after->host, table, 0);

@@ -9,6 +9,7 @@ typedef struct JssChanges {
     const JssDocument *after;
     JssRows removed[JSS_INPUT_TABLE_COUNT]; /* with the names of `before` */
     JssRows changed[JSS_INPUT_TABLE_COUNT];
+    JssRows replaced_actuals; /* the changed ones as they were, with the names of `before` */
     JssRows added[JSS_INPUT_TABLE_COUNT];
 } JssChanges;
 

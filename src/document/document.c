@@ -313,6 +313,20 @@ static void check_run(const JssDocument *document, JssTable table, const int64_t
                             "is before its start_time", "Correct the times.");
 }
 
+static void check_actual(const void *context, int index)
+{
+    const JssDocument *document = context;
+    const JssActualRow *row = &document->tables[JSS_ACTUALS].actuals[index];
+
+    if (row->start_time == JSS_NULL && (row->setup_start == JSS_NULL || row->end_time != JSS_NULL))
+        jss_document_refuse(document, JSS_ERROR_MISSING, JSS_ACTUALS, row, "start_time",
+                            "is missing", "Only a step that is still being set up may lack it.");
+    if (row->start_time != JSS_NULL && row->setup_start > row->start_time)
+        jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_ACTUALS, row, "setup_start",
+                            "is after its start_time", "Correct the times.");
+    check_run(document, JSS_ACTUALS, (const int64_t *)row);
+}
+
 static void check_span(const JssDocument *document, JssTable table, size_t start_offset)
 {
     const JssRows *rows = &document->tables[table];
@@ -337,8 +351,7 @@ static void check_intervals(const JssDocument *document)
     check_span(document, JSS_OVERTIME, offsetof(JssOvertimeRow, start_time));
     for (int i = 0; i < fixed->count; i++)
         check_run(document, JSS_FIXED_OPERATIONS, jss_row(fixed, i));
-    for (int i = 0; i < actuals->count; i++)
-        check_run(document, JSS_ACTUALS, jss_row(actuals, i));
+    jss_examine_each(document, actuals->count, check_actual, document);
 }
 
 static void check_needs(const JssDocument *document)

@@ -50,14 +50,16 @@ typedef struct JssDocument {
     JssHost *host;
     JssNames names;
 
-    /* The schedule and the assignments may hold an earlier run, to be checked or started from. */
+    /* The tables of results may hold an earlier run, to be checked or started from. */
     JssRows tables[JSS_TABLE_COUNT];
 
     JssClock clock;               /* for messages; the host may set it */
     struct JssExaminer *examiner; /* see examine.h */
     bool is_variant; /* of a valid one; its links may close a cycle through facts, which is none */
     int held_link_count; /* the last so many precedences of a variant keep held steps in order */
-    bool frees_blocked;  /* no running step holds a blocking machine after its end */
+    bool frees_blocked;  /* no running step holds a blocking machine, and no setup keeps its step */
+    bool goes_by_plan;   /* steps without a report have gone as the earlier run has them */
+    bool drops_guesses;  /* a running step takes nobody who would have to be guessed */
 
     JssTime calendars_end; /* every pattern of shifts is laid out up to here; see calendars.h */
 

@@ -103,7 +103,7 @@ static void drop_rows(JssDocument *document, JssTable table, const bool *is_job_
     bool *is_gone = JSS_NEW(document->host, bool, rows->count);
     int kept = 0;
 
-    for (int i = 0; i < examiner->culprits.count; i++)
+    for (int i = 0; examiner && i < examiner->culprits.count; i++)
         if (examiner->culprits.items[i].table == table && table != JSS_MACHINES)
             is_gone[examiner->culprits.items[i].row] = true;
     for (int row = 0; row < rows->count; row++) {
@@ -113,6 +113,15 @@ static void drop_rows(JssDocument *document, JssTable table, const bool *is_job_
         jss_work(document->host, 4);
     }
     rows->count = kept;
+}
+
+void jss_leave_out_jobs(JssDocument *document, const bool *is_gone)
+{
+    for (JssTable table = JSS_JOBS; table < JSS_INPUT_TABLE_COUNT; table++) {
+        document->tables[table] = jss_rows_copy(document->host, &document->tables[table]);
+        drop_rows(document, table, is_gone);
+    }
+    jss_document_index(document);
 }
 
 bool jss_drop_culprits(JssDocument *document)

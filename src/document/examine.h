@@ -57,6 +57,9 @@ static inline void jss_examine_each(const JssDocument *document, int count, JssC
         jss_examine(document, check, context, index);
 }
 
+/* Gives a copy of a finished document tables of its own, without the rows of these jobs' names. */
+void jss_leave_out_jobs(JssDocument *document, const bool *is_gone);
+
 /*
  * A job goes whole if the rest of it would make no sense, and a machine loses only what can be
  * wrong with it. False if a culprit cannot go.

@@ -19,14 +19,15 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("origin", JSS_TIMESTAMP),
         TEXT("time_unit", JSS_INTERVAL, "00:01:00"),
         TEXT("time_zone", JSS_TEXT, "UTC")}},
-    [JSS_MACHINES] = {"machines", 1, 7, 4, {
+    [JSS_MACHINES] = {"machines", 1, 8, 4, {
         REQUIRED("machine", JSS_MACHINE_NAME),
         NUMBER("available_from", JSS_TIME, 0),
         NULLABLE("initial_family", JSS_TEXT),
         NUMBER("blocking", JSS_BOOLEAN, false),
         NULLABLE("work_centre", JSS_TEXT),
         {"capacity", JSS_COUNT, JSS_DEFAULTED_OR_NULL, 1, NULL},
-        NUMBER("in_batches", JSS_BOOLEAN, false)}},
+        NUMBER("in_batches", JSS_BOOLEAN, false),
+        NULLABLE("family_since", JSS_TIME)}},
     [JSS_JOBS] = {"jobs", 1, 8, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         NUMBER("release_time", JSS_TIME, 0),
@@ -103,14 +104,25 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NUMBER("amount", JSS_COUNT, 1),
         TEXT("during", JSS_TEXT, "work"),
         NULLABLE("duration", JSS_DURATION)}},
-    [JSS_ACTUALS] = {"actuals", 2, 7, 0, {
+    [JSS_ACTUALS] = {"actuals", 2, 11, 0, {
         REQUIRED("job", JSS_JOB_NAME),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_MACHINE_NAME),
-        REQUIRED("start_time", JSS_TIME),
+        NULLABLE("start_time", JSS_TIME),
         NULLABLE("end_time", JSS_TIME),
         NULLABLE("remaining", JSS_DURATION),
-        NUMBER("assumed", JSS_BOOLEAN, false)}},
+        NUMBER("assumed", JSS_BOOLEAN, false),
+        NULLABLE("setup_start", JSS_TIME),
+        NULLABLE("good", JSS_AMOUNT),
+        NULLABLE("scrap", JSS_AMOUNT),
+        NULLABLE("reported_at", JSS_TIME)}},
+    [JSS_ACTUAL_RESOURCES] = {"actual_resources", 3, 3, 0, {
+        REQUIRED("job", JSS_JOB_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("resource", JSS_RESOURCE_NAME)}},
+    [JSS_IMPORTED_ROUTES] = {"imported_routes", 1, 2, 0, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("steps", JSS_STEP_LIST)}},
     [JSS_OVERTIME] = {"overtime", 4, 4, 0, {
         NULLABLE("machine", JSS_MACHINE_NAME),
         NULLABLE("resource", JSS_RESOURCE_NAME),
@@ -129,7 +141,7 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("time_zone", JSS_TEXT)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
-    [JSS_SCHEDULE] = {"schedule", 2, 12, 9, {
+    [JSS_SCHEDULE] = {"schedule", 2, 13, 9, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("machine", JSS_TEXT),
@@ -141,7 +153,8 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("leave_time", JSS_TIME),
         NULLABLE("setup_start", JSS_TIME),
         NULLABLE("next_step", JSS_INTEGER),
-        NULLABLE("state", JSS_TEXT)}},
+        NULLABLE("state", JSS_TEXT),
+        NULLABLE("family", JSS_TEXT)}},
     [JSS_ASSIGNMENTS] = {"assignments", 3, 6, 0, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
@@ -156,6 +169,20 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("due_time", JSS_TIME),
         REQUIRED("weight", JSS_AMOUNT),
         REQUIRED("tardiness", JSS_DURATION)}},
+    [JSS_ASSUMPTIONS] = {"assumptions", 2, 9, 0, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("machine", JSS_TEXT),
+        NULLABLE("start_time", JSS_TIME),
+        NULLABLE("end_time", JSS_TIME),
+        NULLABLE("remaining", JSS_DURATION),
+        NULLABLE("setup_start", JSS_TIME),
+        NULLABLE("reported_at", JSS_TIME),
+        NULLABLE("family", JSS_TEXT)}},
+    [JSS_MISSED_LIMITS] = {"warnings", 3, 3, 0, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("seq", JSS_INTEGER)}},
 };
 /* clang-format on */
 

@@ -12,7 +12,7 @@
 #define JSS_NULL INT64_MIN
 #define JSS_AMOUNT_SCALE 10000
 #define JSS_AMOUNT_DECIMALS 4
-#define JSS_MAX_COLUMNS 12
+#define JSS_MAX_COLUMNS 13
 
 typedef enum JssTable {
     JSS_PROBLEMS,
@@ -29,12 +29,17 @@ typedef enum JssTable {
     JSS_ABSENCES,
     JSS_NEEDS,
     JSS_ACTUALS,
+    JSS_ACTUAL_RESOURCES,
     JSS_OVERTIME,
     JSS_SHIFTS,
+    JSS_IMPORTED_ROUTES, /* only a refresh and a copy read it, and no document has it */
     JSS_SCHEDULE,
     JSS_ASSIGNMENTS,
     JSS_JOB_RESULTS,
+    JSS_ASSUMPTIONS,
+    JSS_MISSED_LIMITS,
     JSS_TABLE_COUNT,
+    JSS_DOCUMENT_TABLE_COUNT = JSS_IMPORTED_ROUTES,
     JSS_INPUT_TABLE_COUNT = JSS_SCHEDULE
 } JssTable;
 
@@ -95,7 +100,8 @@ typedef struct JssProblemRow {
 } JssProblemRow;
 
 typedef struct JssMachineRow {
-    int64_t machine, available_from, initial_family, blocking, work_centre, capacity, in_batches;
+    int64_t machine, available_from, initial_family, blocking, work_centre, capacity, in_batches,
+        family_since;
 } JssMachineRow;
 
 typedef struct JssJobRow {
@@ -144,8 +150,17 @@ typedef struct JssNeedRow {
 } JssNeedRow;
 
 typedef struct JssActualRow {
-    int64_t job, step, machine, start_time, end_time, remaining, assumed;
+    int64_t job, step, machine, start_time, end_time, remaining, assumed, setup_start, good, scrap,
+        reported_at;
 } JssActualRow;
+
+typedef struct JssActualResourceRow {
+    int64_t job, step, resource;
+} JssActualResourceRow;
+
+typedef struct JssImportedRouteRow {
+    int64_t job, steps;
+} JssImportedRouteRow;
 
 typedef struct JssOvertimeRow {
     int64_t machine, resource, start_time, end_time;
@@ -158,7 +173,7 @@ typedef struct JssShiftRow {
 
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
-        setup_start, next_step, state;
+        setup_start, next_step, state, family;
 } JssScheduleRow;
 
 typedef struct JssAssignmentRow {
@@ -168,6 +183,15 @@ typedef struct JssAssignmentRow {
 typedef struct JssJobResultRow {
     int64_t job, start_time, completion_time, due_time, weight, tardiness;
 } JssJobResultRow;
+
+typedef struct JssAssumptionRow {
+    int64_t job, step, machine, start_time, end_time, remaining, setup_start, reported_at, family;
+} JssAssumptionRow;
+
+/* A warning of an earlier run that a step misses a limit. */
+typedef struct JssMissedLimitRow {
+    int64_t job, step, seq;
+} JssMissedLimitRow;
 
 typedef struct JssRows {
     union {
@@ -186,11 +210,14 @@ typedef struct JssRows {
         JssAbsenceRow *absences;
         JssNeedRow *needs;
         JssActualRow *actuals;
+        JssActualResourceRow *actual_resources;
+        JssImportedRouteRow *imported_routes;
         JssOvertimeRow *overtime;
         JssShiftRow *shifts;
         JssScheduleRow *schedule;
         JssAssignmentRow *assignments;
         JssJobResultRow *job_results;
+        JssAssumptionRow *assumptions;
     };
     JssTable table;
     int count;

@@ -104,7 +104,7 @@ static void begin_array(JssJsonReader *reader)
 static const char *key_at(const JssJsonReader *reader, int index)
 {
     if (reader->level == JSS_JSON_IN_DOCUMENT)
-        return index < JSS_INPUT_TABLE_COUNT ? table_key(index) : NULL;
+        return index < JSS_DOCUMENT_TABLE_COUNT ? table_key(index) : NULL;
     return index < jss_tables[reader->table].column_count
                ? jss_tables[reader->table].columns[index].name
                : NULL;

@@ -37,6 +37,9 @@ static JssTime divide_routings(JssHost *host, const JssProblem *problem, JssTime
 
         step = jss_common_divisor(terms->wait,
                                   jss_common_divisor(problem->choice_terms[c].own.duration, step));
+        step = jss_common_divisor(problem->choice_terms[c].lost_setup, step);
+        step = jss_common_divisor(
+            jss_max(0, problem->machines[problem->choices[c].machine].changeover_left), step);
         step = jss_common_divisor(
             jss_has(problem, JSS_HAS_OWN_PACES) ? problem->stated_durations[c] : 0, step);
         step = jss_common_divisor(terms->max_wait == JSS_NEVER ? 0 : terms->max_wait, step);

@@ -38,6 +38,10 @@ void jss_build_transports(JssProblem *problem, const JssDocument *document);
 /* The jobs, their operations and their choices. */
 void jss_build_jobs(JssBuild *build);
 
+/* Setups that have begun: what is left of them, and whom they keep off their machines. */
+void jss_credit_setups(const JssBuild *build);
+void jss_reserve_for_setups(const JssBuild *build);
+
 /* The links, and the order that agrees with them. */
 void jss_build_links(const JssBuild *build);
 

@@ -117,8 +117,9 @@ static JssTime add_operations(const JssProblem *problem, const JssDocument *docu
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             const JssChoice *choice = &problem->choices[c];
             JssTime duration = longest_duration(problem, c);
-            JssTime length =
-                problem->terms[op].wait + problem->choice_terms[c].own.duration + duration;
+            JssTime length = problem->terms[op].wait + problem->choice_terms[c].own.duration +
+                             problem->choice_terms[c].lost_setup + duration +
+                             jss_max(0, problem->machines[choice->machine].changeover_left);
 
             if (choice->row != JSS_NONE)
                 suspect(culprit, jss_max(length, choice->earliest), JSS_OPERATIONS,

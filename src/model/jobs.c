@@ -62,6 +62,46 @@ static JssTime limit_of(int64_t cell)
     return cell == JSS_NULL || cell > JSS_MAX_TIME ? JSS_NEVER : cell;
 }
 
+static bool hands_on_lots(const JssBuild *build, int before, int64_t machine)
+{
+    const JssRouteStep *step = &build->routes.steps[before];
+    const JssMachineRow *sender = jss_document_machine(build->document, step->fact->machine);
+
+    return step->terms->lots > 1 && jss_is_actual(step->fact) && !sender->blocking &&
+           !sender->in_batches && !jss_document_machine(build->document, machine)->in_batches;
+}
+
+/*
+ * The start that leaves the last lot its time, once the first has come. Both count in the machines'
+ * hours, so a start that the earlier run has found with its people's stays good.
+ */
+static JssTime start_on_lots(const JssBuild *build, int before, const JssOperationRow *row,
+                             JssTime gap)
+{
+    JssHost *host = build->host;
+    const JssFact *fact = build->routes.steps[before].fact;
+    const JssRows *plan = &build->document->tables[JSS_SCHEDULE];
+    int64_t lots = build->routes.steps[before].terms->lots;
+    JssMark mark = jss_mark(host);
+    JssCalendar theirs = jss_listed_downtimes(build->document, fact->machine);
+    JssCalendar own = jss_listed_downtimes(build->document, row->machine);
+    JssTime work = jss_working_time_between(theirs, fact->start_time, fact->end_time);
+    JssTime first = jss_calendar_advance(host, theirs, fact->start_time, (work + lots - 1) / lots);
+    JssTime ahead = row->duration - (row->duration + lots - 1) / lots;
+    JssTime start = jss_max(
+        first + gap, jss_min(fact->end_time + gap,
+                             jss_calendar_retreat(host, own, fact->end_time + gap, ahead + 1) + 1));
+    int sent = jss_rows_find(plan, JSS_KEY(fact->job, fact->step));
+    int planned = jss_rows_find(plan, JSS_KEY(row->job, row->step, row->machine));
+
+    jss_free_since(host, mark);
+    if (sent != JSS_NONE && planned != JSS_NONE &&
+        fact->end_time <= plan->schedule[sent].end_time &&
+        build->document->tables[JSS_NEEDS].count > 0)
+        start = jss_min(start, jss_max(fact->start_time + gap, plan->schedule[planned].start_time));
+    return start;
+}
+
 /* A fact leaves an earliest start, a latest one if the wait is limited, and perhaps a hold. */
 static void follow_fact(const JssBuild *build, int op, int before, const JssStepRow *terms)
 {
@@ -71,10 +111,15 @@ static void follow_fact(const JssBuild *build, int op, int before, const JssStep
     int machine = build->document->machine_rows[fixed->machine];
 
     for (JssChoice *choice = &problem->choices[step->first_choice];
-         choice < &problem->choices[step->end_choice]; choice++)
-        choice->earliest =
-            jss_max(choice->earliest, fixed->end_time + terms->wait +
-                                          jss_transport(problem, machine, choice->machine));
+         choice < &problem->choices[step->end_choice]; choice++) {
+        const JssOperationRow *row =
+            &build->document->tables[JSS_OPERATIONS].operations[choice->row];
+        JssTime gap = terms->wait + jss_transport(problem, machine, choice->machine);
+
+        choice->earliest = jss_max(choice->earliest, hands_on_lots(build, before, row->machine)
+                                                         ? start_on_lots(build, before, row, gap)
+                                                         : fixed->end_time + gap);
+    }
     if (limit_of(terms->max_wait) != JSS_NEVER)
         problem->terms[op].latest_start =
             jss_min(problem->terms[op].latest_start, fixed->end_time + terms->max_wait);

@@ -51,7 +51,8 @@ static void delay_op(JssProblem *problem, int op, JssTime earliest)
 
 /*
  * An open step waits for all that lies behind the actuals that it follows, which may have been
- * skipped or still be running. `marks` and `stack` have an element for each step.
+ * skipped or still be running, unless that hands on lots. `marks` and `stack` have an element for
+ * each step.
  */
 static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t *stack, Arcs *arcs)
 {
@@ -72,6 +73,8 @@ static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t 
             marks[before] = s;
             if (is_actual)
                 stack[count++] = before;
+            if (is_actual && routes->steps[before].terms->lots > 1)
+                continue;
             if (at != s && jss_folded(build, before)) {
                 delay_op(build->problem, op, jss_folded(build, before)->end_time);
             } else if (at != s) {

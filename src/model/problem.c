@@ -1,6 +1,6 @@
 /* Builds the problem: its machines, with their downtimes and facts, and the stages. */
+#include "floor/settle.h"
 #include "model/build.h"
-#include "shop/calendars.h"
 
 static void build_machines(const JssBuild *build)
 {
@@ -15,6 +15,7 @@ static void build_machines(const JssBuild *build)
         problem->machines[m] = (JssMachine){
             .free_from = jss_max(row.available_from, problem->earliest_start),
             .last_holder = JSS_NONE,
+            .changeover_left = JSS_NONE,
             .capacity = row.capacity == JSS_NULL ? 1 : (int32_t)row.capacity,
             .kind = row.in_batches             ? JSS_BATCH
                     : row.capacity == JSS_NULL ? JSS_OPEN
@@ -76,7 +77,10 @@ static void take_turns(const JssBuild *build, JssMachine *machine, const int32_t
     for (int at = 0; at < length; at++) {
         const JssFact *fact = &facts[queue[at]];
 
-        if (at == 0 || !is_same_load(machine, &facts[queue[at - 1]], fact))
+        if ((at == 0 || !is_same_load(machine, &facts[queue[at - 1]], fact)) &&
+            (fact->state == JSS_RUNNING ||
+             fact->start_time >=
+                 jss_document_machine(build->document, fact->machine)->family_since))
             build->problem->choices[machine->initial].family =
                 (int32_t)jss_document_family(build->document, fact->operation);
         take_turn(build, machine, fact);
@@ -307,6 +311,7 @@ static JssBuild begin_build(const JssDocument *document, bool keeps_all)
     problem->step_ops = build.op_numbers;
     problem->step_count = build.routes.step_count;
     problem->allow_swaps = jss_document_settings(document)->allow_swaps != 0;
+    problem->has_guesses = build.routes.facts.has_guesses;
     problem->earliest_start = jss_document_settings(document)->earliest_start;
     problem->machine_count = document->tables[JSS_MACHINES].count + (closing_count > 0);
     problem->machines = JSS_NEW(host, JssMachine, problem->machine_count);
@@ -329,12 +334,14 @@ static JssBuild build_routes(const JssDocument *document, bool keeps_all)
     jss_build_needs(&build);
     add_initial_choices(problem, document);
     apply_facts(&build);
+    jss_credit_setups(&build);
     jss_build_links(&build);
     index_users(build.host, problem);
     for (int m = 0; m < problem->machine_count; m++)
         if (!jss_takes_turns(&problem->machines[m]))
             classify_station(build.host, problem, &problem->machines[m]);
     build_calendars(problem, document);
+    jss_reserve_for_setups(&build);
     note_features(build.host, problem);
     jss_build_resources(&build);
     return build;
@@ -371,10 +378,10 @@ static void try_to_build(const void *context, int index)
         jss_problem_build(document);
 }
 
-static void complete_calendars(const void *context, int index)
+static void settle(const void *context, int index)
 {
     (void)index;
-    jss_complete_calendars(*(JssDocument *const *)context, JSS_NULL);
+    jss_settle_document(*(JssDocument *const *)context, JSS_NULL);
 }
 
 bool jss_examine_document(JssDocument *document)
@@ -385,7 +392,7 @@ bool jss_examine_document(JssDocument *document)
     while (jss_drop_culprits(document)) {
         JssMark mark = jss_mark(document->host);
 
-        jss_examine(document, complete_calendars, &document, 0);
+        jss_examine(document, settle, &document, 0);
         if (document->examiner->culprits.count == 0)
             jss_examine(document, try_to_build, document, 0);
         jss_free_since(document->host, mark);

@@ -39,6 +39,7 @@ typedef struct JssChoice {
 /* What few problems say about a choice, apart from it so as not to slow down the others. */
 typedef struct JssChoiceTerms {
     JssSetup own;         /* on top of the changeover */
+    JssTime lost_setup;   /* what is done of its own, and done again if it is not the first there */
     int32_t size;         /* on a station or in a load; 0 where there is no limit */
     int32_t setup_column; /* for the changeover; JSS_NONE if the machine has no matrix */
     int32_t need_set;     /* 0 is the empty one */
@@ -134,8 +135,9 @@ typedef struct JssMachine {
     int32_t last_holder; /* the one among them whose job was last on the machine, or JSS_NONE */
     int32_t initial;     /* a choice past choice_count that stands for the machine's first family */
     JssTime longest;     /* duration among its choices */
-    JssTime longest_setup; /* of their own */
-    JssRange stays;        /* in fixed_stays */
+    JssTime longest_setup;   /* of their own */
+    JssTime changeover_left; /* of one into its first family that has begun; else JSS_NONE */
+    JssRange stays;          /* in fixed_stays */
     int32_t capacity;
     uint8_t kind; /* a JssMachineKind */
     bool blocking;
@@ -193,6 +195,7 @@ typedef struct JssProblem {
 
     JssFeatures features;
     bool allow_swaps;
+    bool has_guesses; /* of who is on a running step; then its bounds are none of the shop */
     JssTime earliest_start;
     JssTime horizon;      /* no schedule that starts everything as early as it can ends later */
     JssTime latest_floor; /* no operation need be held back to a later start; see schedule.h */

@@ -163,26 +163,33 @@ static void use_rules(JssHost *host, JssProblem *problem, const JssMachine *mach
         }
 }
 
-/* A choice with a setup or a cost of its own leaves the quick way through jss_setup(). */
+/* A choice with a setup or a cost of its own, or one that has begun on its machine, leaves the
+ * quick way through jss_setup(). */
 static void add_own_setups(JssProblem *problem, const JssDocument *document)
 {
     for (int c = 0; c < problem->choice_count; c++) {
         JssChoice *choice = &problem->choices[c];
         JssChoiceTerms *terms = &problem->choice_terms[c];
+        const JssMachine *machine = &problem->machines[choice->machine];
 
         terms->setup_column = choice->setup_column;
         if (choice->row != JSS_NONE)
             terms->own.cost =
                 document->tables[JSS_OPERATIONS].operations[choice->row].cost / problem->value_unit;
         jss_work(document->host, 1);
-        if (terms->own.duration == 0 && terms->own.cost == 0)
+        if (terms->own.duration == 0 && terms->own.cost == 0 && machine->changeover_left < 0)
             continue;
         choice->setup_column = JSS_NONE;
+        if (machine->changeover_left >= 0 &&
+            choice->family == problem->choices[machine->initial].family)
+            problem->least_setups[c] = (JssSetup){0, 0};
         problem->least_setups[c].duration += terms->own.duration;
         problem->least_setups[c].cost += terms->own.cost;
         problem->later_setups[c] += terms->own.duration;
-        note_setup(problem, &problem->machines[choice->machine],
-                   (JssSetup){terms->own.duration, 0});
+        note_setup(problem, machine,
+                   (JssSetup){terms->own.duration + terms->lost_setup +
+                                  jss_max(0, machine->changeover_left),
+                              0});
         if (terms->own.cost > 0)
             problem->features |= JSS_HAS_OWN_COSTS;
     }
@@ -275,6 +282,14 @@ JssSetup jss_unusual_setup(const JssProblem *problem, int from, int to)
         terms->setup_column == JSS_NONE
             ? jss_search_setup_rules(problem, &problem->choices[from], &problem->choices[to])
             : problem->setups[problem->choices[from].setup_row + terms->setup_column];
+    const JssMachine *machine = &problem->machines[problem->choices[to].machine];
 
+    if (from != machine->initial) {
+        changeover.duration += terms->lost_setup;
+    } else if (machine->changeover_left >= 0) {
+        if (problem->choices[from].family == problem->choices[to].family)
+            changeover = (JssSetup){0, 0};
+        changeover.duration += machine->changeover_left;
+    }
     return (JssSetup){changeover.duration + terms->own.duration, changeover.cost + terms->own.cost};
 }

@@ -10,6 +10,9 @@ JssLimit jss_find_arrival(const JssTracer *tracer, int i)
     JssLimit ready = jss_job_ready(tracer->problem, &tracer->timetable, tracer->choices[i]);
 
     release = jss_max(release, tracer->review->routes.steps[i].terms->earliest_start);
+
+    /* Lots from an actual arrive before its end. */
+    ready.time = jss_min(ready.time, tracer->review->rows[i].start_time);
     return ready.time >= release ? (JssLimit){ready.time, tracer->rows[ready.cause]}
                                  : (JssLimit){release, JSS_NONE};
 }
@@ -87,6 +90,10 @@ JssCause jss_follow_job(JssTracer *tracer, int i, int cause)
         return follow_route(tracer, i, cause);
 
     const JssScheduleRow *before = &tracer->review->rows[cause];
+
+    if (before->end_time > tracer->time)
+        return (JssCause){cause, JSS_AT_WORK};
+
     bool names_steps = jss_has(tracer->problem, JSS_HAS_STEP_LINKS);
 
     jss_add_link(
@@ -377,7 +384,7 @@ void jss_follow_fact(JssTracer *tracer, int i)
         if (tracer->time > resumed)
             jss_add_stretch(tracer, "queue", i, JSS_WORK, resumed,
                             jss_format(tracer->host, "%s waits to go on with %s", name, machine));
-        if (tracer->time > row->start_time)
+        if (tracer->time > row->start_time || tracer->chain.count == 0)
             jss_add_link(tracer, "running", row, row->start_time,
                          jss_format(tracer->host, "%s has been running on %s", name, machine));
     }

@@ -75,6 +75,7 @@ JssLoad jss_load(const JssReview *review, int lane_index, JssPeriods periods)
     JssCalendar calendar = jss_listed_downtimes(review->document, machine->machine);
     JssLoad load = create_load(review, periods);
     bool shares = jss_is_station(machine) && machine->capacity != JSS_NULL;
+    JssTime covered = -JSS_NEVER; /* actuals may overlap, or be one load */
 
     spread_load(review, calendar, periods, (JssSpan){machine->available_from, JSS_NEVER}, 1,
                 load.open);
@@ -85,13 +86,14 @@ JssLoad jss_load(const JssReview *review, int lane_index, JssPeriods periods)
         const JssFact *fact = review->routes.steps[i].fact;
         double share =
             shares ? (double)jss_operation_of(review, row)->size / (double)machine->capacity : 1;
+        JssSpan work = {jss_max(covered, fact ? fact->turn : row->start_time), row->end_time};
 
         spread_load(review, calendar, periods,
                     (JssSpan){review->turns[i].setup_start, review->turns[i].setup_end}, share,
                     load.setup);
-        spread_load(review, calendar, periods,
-                    (JssSpan){fact ? fact->turn : row->start_time, row->end_time}, share,
-                    load.taken);
+        if (work.start < work.end)
+            spread_load(review, calendar, periods, work, share, load.taken);
+        covered = jss_is_station(machine) ? covered : jss_max(covered, work.end);
     }
     for (int p = 0; p < periods.count; p++)
         load.taken[p] += load.setup[p];

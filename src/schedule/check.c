@@ -46,8 +46,14 @@ static void match_actual(JssChecker *checker, int i)
     const JssRows *operations = jss_checked_table(checker, JSS_OPERATIONS);
     int found = jss_rows_find(actuals, JSS_KEY(row->job, row->step));
 
+    checker->steps[i].setup_left = JSS_NULL;
     if (found == JSS_NONE)
         return;
+    if (actuals->actuals[found].start_time == JSS_NULL) {
+        if (actuals->actuals[found].machine == row->machine)
+            checker->steps[i].setup_left = actuals->actuals[found].remaining;
+        return;
+    }
     checker->steps[i].actual = &actuals->actuals[found];
     checker->fixed[i] = JSS_NONE;
     if (checker->planned[i] != JSS_NONE || actuals->actuals[found].machine != row->machine)
@@ -131,8 +137,10 @@ static void link_steps(JssChecker *checker)
             before->last_follower = i;
             before->has_open_follower |= !jss_checked_is_fact(checker, i);
             if (step->actual)
-                step->behind = jss_max(jss_max(step->behind, before->behind),
-                                       checker->rows[checker->follows.items[at]].end_time);
+                step->behind = jss_max(step->behind, before->behind);
+            if (step->actual && !(before->actual && before->terms->lots > 1))
+                step->behind =
+                    jss_max(step->behind, checker->rows[checker->follows.items[at]].end_time);
         }
         jss_work(checker->host, 8);
     }

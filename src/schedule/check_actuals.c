@@ -14,19 +14,47 @@ static void check_copy(JssChecker *checker, int i)
         JSS_REPORT(checker, row, JSS_RULE_ACTUAL, "has ended at %" PRId64, actual->end_time);
 }
 
-/* It can go on at `from`, or later if it may have had to wait for room. A load may take longer. */
+/* What a running step has left of a duration, unless it says so itself. */
+static int64_t work_left(JssChecker *checker, int i, int64_t duration)
+{
+    const JssActualRow *actual = checker->steps[i].actual;
+    int64_t now = jss_checked_resumption(checker, i);
+    int64_t start = checker->rows[i].start_time;
+
+    if (actual->remaining == JSS_NULL)
+        return jss_max(1,
+                       jss_saturated(duration - jss_checked_work(checker, i, false, start, now)));
+    if (actual->reported_at == JSS_NULL || actual->reported_at >= now)
+        return actual->remaining;
+    return jss_max(0, jss_saturated(actual->remaining -
+                                    jss_checked_work(checker, i, false,
+                                                     jss_max(start, actual->reported_at), now)));
+}
+
+static int64_t pace_of(const JssChecker *checker, int i)
+{
+    int64_t pace = JSS_NULL;
+
+    for (int at = checker->steps[i].taken.first; at < checker->steps[i].taken.end; at++)
+        pace = jss_max(pace, jss_taken_need(checker, at)->duration);
+    return pace == JSS_NULL ? jss_checked_operation(checker, i)->duration : pace;
+}
+
+/*
+ * It can go on at `from`, or later if it may have had to wait for room. A load may take longer. A
+ * run of 1.1 has it go at its operation's pace, whoever is on it.
+ */
 static void check_running(JssChecker *checker, int i, int64_t from, bool may_wait)
 {
     const JssScheduleRow *row = &checker->rows[i];
     JssCheckedStep *step = &checker->steps[i];
     JssWide worked =
         jss_checked_work(checker, i, false, row->start_time, jss_checked_resumption(checker, i));
-    int64_t left =
-        step->actual->remaining != JSS_NULL
-            ? step->actual->remaining
-            : jss_max(1, jss_saturated(jss_checked_operation(checker, i)->duration - worked));
+    int64_t left = work_left(checker, i, jss_checked_operation(checker, i)->duration);
     JssWide gets = jss_checked_work(checker, i, false, from, row->end_time);
 
+    if (row->duration - worked != left)
+        left = work_left(checker, i, pace_of(checker, i));
     step->work = left;
     if (jss_document_machine(checker->document, row->machine)->in_batches)
         step->work = jss_max(left, jss_saturated(row->duration - worked));

@@ -102,6 +102,59 @@ static int64_t family_of(const JssChecker *checker, int i)
     return jss_document_family(checker->document, jss_checked_operation(checker, i));
 }
 
+/* The changeover that has begun on a machine. Its length is what the own setups leave of the rest.
+ */
+static JssSetupRow find_begun(const JssChecker *checker, int64_t machine)
+{
+    const JssRows *actuals = jss_checked_table(checker, JSS_ACTUALS);
+    const JssRows *operations = jss_checked_table(checker, JSS_OPERATIONS);
+    JssSetupRow begun = {.to_family = JSS_NULL};
+    int64_t own = 0;
+
+    for (const JssActualRow *row = actuals->actuals; row < actuals->actuals + actuals->count;
+         row++) {
+        int found = row->start_time == JSS_NULL && row->machine == machine && row->remaining >= 0
+                        ? jss_rows_find(operations, JSS_KEY(row->job, row->step, machine))
+                        : JSS_NONE;
+
+        if (found == JSS_NONE)
+            continue;
+        begun.to_family = jss_document_family(checker->document, &operations->operations[found]);
+        begun.duration = jss_max(begun.duration, row->remaining);
+        own = jss_max(own, jss_min(row->remaining, operations->operations[found].setup));
+    }
+    jss_work(checker->host, actuals->count / 8);
+    begun.duration -= own;
+    return begun;
+}
+
+static JssSetupRow changeover_into(const JssChecker *checker, const MachineState *state,
+                                   int64_t machine, int64_t family)
+{
+    JssSetupRow begun =
+        state->has_planned ? (JssSetupRow){.to_family = JSS_NULL} : find_begun(checker, machine);
+    const JssSetupRow *rule =
+        begun.to_family == family
+            ? NULL
+            : find_setup(checker, machine,
+                         begun.to_family == JSS_NULL ? state->family : begun.to_family, family);
+
+    return (JssSetupRow){.duration =
+                             jss_saturated((JssWide)begun.duration + (rule ? rule->duration : 0)),
+                         .cost = rule ? rule->cost : 0};
+}
+
+/* What is done of it is lost if another operation comes first, except in an oven. */
+static int64_t own_setup(const JssChecker *checker, const MachineState *state, int i)
+{
+    int64_t whole = jss_checked_operation(checker, i)->setup;
+    int64_t left = checker->steps[i].setup_left;
+    bool is_kept = !state->has_planned ||
+                   jss_document_machine(checker->document, checker->rows[i].machine)->in_batches;
+
+    return left != JSS_NULL && is_kept ? jss_min(whole, left) : whole;
+}
+
 /* A turn is one row, or the rows of a load. */
 static void check_planned_turn(JssChecker *checker, const MachineState *state, const int32_t *turn,
                                int count)
@@ -109,19 +162,18 @@ static void check_planned_turn(JssChecker *checker, const MachineState *state, c
     const JssScheduleRow *first = &checker->rows[turn[0]];
     int64_t capacity = jss_document_machine(checker->document, first->machine)->capacity;
     int64_t family = family_of(checker, turn[0]);
-    const JssSetupRow *changeover = find_setup(checker, first->machine, state->family, family);
+    JssSetupRow changeover = changeover_into(checker, state, first->machine, family);
     int64_t setup = 0;
     int64_t size = 0;
 
     for (int at = 0; at < count; at++) {
-        setup = jss_max(setup, jss_checked_operation(checker, turn[at])->setup);
+        setup = jss_max(setup, own_setup(checker, state, turn[at]));
         size += jss_checked_operation(checker, turn[at])->size;
     }
     for (int at = 0; at < count; at++) {
         const JssScheduleRow *row = &checker->rows[turn[at]];
 
-        check_start(checker, state, turn[at],
-                    jss_saturated((JssWide)setup + (changeover ? changeover->duration : 0)));
+        check_start(checker, state, turn[at], jss_saturated((JssWide)setup + changeover.duration));
         if (checker->fixed[turn[at]] != JSS_NONE || row->end_time != first->end_time ||
             family_of(checker, turn[at]) != family)
             JSS_REPORT(checker, row, JSS_RULE_BATCH,
@@ -132,8 +184,7 @@ static void check_planned_turn(JssChecker *checker, const MachineState *state, c
         JSS_REPORT(checker, first, JSS_RULE_CAPACITY,
                    "%s a size of %" PRId64 ", and its machine holds %" PRId64,
                    count > 1 ? "is in a load with" : "has", size, capacity);
-    if (changeover)
-        checker->verdict.setup_cost += changeover->cost;
+    checker->verdict.setup_cost += changeover.cost;
 }
 
 /* Whether a row of the same job follows row i, directly or not. */
@@ -228,9 +279,14 @@ static void check_queue(JssChecker *checker, const int32_t *queue, int length, c
         }
         (jss_checked_is_fact(checker, i) ? check_fixed_turn : check_planned_turn)(
             checker, &state, queue + at, end - at);
-        state =
-            (MachineState){free, family_of(checker, checker->steps[i].actual ? queue[end - 1] : i),
-                           state.has_planned || !jss_checked_is_fact(checker, i), i};
+
+        int last = checker->steps[i].actual ? queue[end - 1] : i;
+        bool is_forgotten = jss_checked_is_fact(checker, i) &&
+                            !jss_checked_is_running(checker, i) &&
+                            checker->rows[i].start_time < machine->family_since;
+
+        state = (MachineState){free, is_forgotten ? state.family : family_of(checker, last),
+                               state.has_planned || !jss_checked_is_fact(checker, i), i};
     }
 }
 
@@ -238,7 +294,9 @@ static void check_queue(JssChecker *checker, const int32_t *queue, int length, c
 static int64_t check_stay(JssChecker *checker, int i, int64_t free)
 {
     const JssScheduleRow *row = &checker->rows[i];
-    int64_t setup = jss_checked_operation(checker, i)->setup;
+    int64_t setup = checker->steps[i].setup_left == JSS_NULL
+                        ? jss_checked_operation(checker, i)->setup
+                        : checker->steps[i].setup_left;
     int64_t begin = row->setup_start != JSS_NULL ? row->setup_start
                                                  : jss_saturated((JssWide)row->start_time - setup);
 

@@ -16,6 +16,31 @@ static bool are_all_for_setup(const JssChecker *checker, JssRange rows)
     return true;
 }
 
+static bool is_named(const JssChecker *checker, const JssScheduleRow *row, int64_t resource)
+{
+    return jss_rows_find(jss_checked_table(checker, JSS_ACTUAL_RESOURCES),
+                         JSS_KEY(row->job, row->step, resource)) != JSS_NONE;
+}
+
+/* Whoever is reported on a running step and could meet this need has to meet another. */
+static void check_named(JssChecker *checker, const JssScheduleRow *row, JssRange rows)
+{
+    JssRange team = jss_rows_range(checker->assignments, JSS_KEY(row->job, row->step));
+
+    for (int r = rows.first; r < rows.end; r++) {
+        const JssNeedRow *need = &jss_checked_table(checker, JSS_NEEDS)->needs[r];
+        bool is_missing = is_named(checker, row, need->resource) &&
+                          jss_document_during(checker->document, need->during) != JSS_IN_SETUP;
+
+        for (int at = team.first; at < team.end; at++)
+            is_missing &= checker->assignments->assignments[at].resource != need->resource;
+        if (is_missing)
+            JSS_REPORT(checker, row, JSS_RULE_ACTUAL, "is being done by \"%s\"",
+                       jss_checked_name(checker, need->resource));
+        jss_work(checker->host, 16);
+    }
+}
+
 /* `rows` are the alternatives of one need. */
 static void check_need(JssChecker *checker, int i, JssRange rows)
 {
@@ -39,6 +64,8 @@ static void check_need(JssChecker *checker, int i, JssRange rows)
     int found =
         jss_rows_find(needs, JSS_KEY(need->job, need->step, need->machine, need->need, resource));
 
+    if (checker->steps[i].actual && !is_named(checker, row, resource))
+        check_named(checker, row, rows);
     if (found == JSS_NONE)
         JSS_REPORT(checker, row, JSS_RULE_NEED, "has \"%s\", which does not meet the need \"%s\"",
                    jss_checked_name(checker, resource), jss_checked_name(checker, need->need));

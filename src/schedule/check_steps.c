@@ -99,20 +99,26 @@ static int64_t one_lot(const JssChecker *checker, int i, int64_t lots)
     return duration / lots + (duration % lots != 0);
 }
 
-/* The first lot has to have arrived at the start, and the last one in time to be worked on. */
+/*
+ * The first lot has to have arrived at the start, and the last one in time to be worked on. The
+ * hours of an actual's people are not known, so after one only what holds for any is checked.
+ */
 static void check_lots(JssChecker *checker, int before, int i, JssWide gap)
 {
     const JssScheduleRow *row = &checker->rows[i];
     const JssScheduleRow *earlier = &checker->rows[before];
     int64_t lots = checker->steps[before].terms->lots;
     int64_t last_arrival = jss_saturated(earlier->end_time + gap);
+    bool is_actual = checker->steps[before].actual;
 
     if (jss_checked_work(checker, before, false, earlier->start_time,
-                         jss_saturated(row->start_time - gap)) < one_lot(checker, before, lots))
+                         jss_saturated(row->start_time - gap)) <
+        (is_actual ? 0 : one_lot(checker, before, lots)))
         JSS_REPORT(checker, row, JSS_RULE_LOTS,
                    "starts at %" PRId64 ", before the first lot arrives from step %" PRId64,
                    row->start_time, earlier->step);
-    else if (jss_checked_work(checker, i, false, jss_max(last_arrival, row->start_time),
+    else if (!(is_actual && jss_checked_table(checker, JSS_NEEDS)->count > 0) &&
+             jss_checked_work(checker, i, false, jss_max(last_arrival, row->start_time),
                               row->end_time) < one_lot(checker, i, lots))
         JSS_REPORT(checker, row, JSS_RULE_LOTS,
                    "ends at %" PRId64
@@ -133,7 +139,7 @@ static void check_handover(JssChecker *checker, int before, int i)
     int64_t waited = jss_saturated((JssWide)row->start_time - earlier->end_time);
 
     if (checker->steps[before].terms->lots > 1 && checker->planned[before] != JSS_NONE &&
-        !jss_checked_is_fact(checker, before) && !sender->blocking && !sender->in_batches &&
+        checker->fixed[before] == JSS_NONE && !sender->blocking && !sender->in_batches &&
         !jss_document_machine(checker->document, row->machine)->in_batches)
         check_lots(checker, before, i, gap);
     else if (waited < gap)

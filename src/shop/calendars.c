@@ -286,12 +286,22 @@ static void open_overtime(JssDocument *document, JssTable table)
 static JssTime first_needed_tick(const JssDocument *document)
 {
     const JssRows *actuals = &document->tables[JSS_ACTUALS];
+    const JssRows *assumed = &document->tables[JSS_ASSUMPTIONS];
+    const JssRows *plan = &document->tables[JSS_SCHEDULE];
     JssTime lead = jss_ticks_in_days(document->clock, BEFORE_WORK_UNDER_WAY);
     JssTime since = now_of(document);
 
     for (const JssActualRow *row = actuals->actuals; row < actuals->actuals + actuals->count; row++)
         if (row->end_time == JSS_NULL)
-            since = jss_min(since, jss_within_reach(row->start_time) - lead);
+            since = jss_min(since, jss_within_reach(jss_first_moment(row)) - lead);
+    for (const JssAssumptionRow *row = assumed->assumptions;
+         row < assumed->assumptions + assumed->count; row++)
+        if (row->end_time == JSS_NULL)
+            since = jss_min(since, jss_within_reach(row->start_time == JSS_NULL ? row->setup_start
+                                                                                : row->start_time));
+    for (int i = 0; i < plan->count && document->goes_by_plan; i++)
+        if (plan->schedule[i].state != document->state_names[JSS_DONE])
+            since = jss_min(since, jss_within_reach(plan->schedule[i].start_time));
     return since;
 }
 

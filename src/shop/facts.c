@@ -2,30 +2,12 @@
 
 #include "base/sort.h"
 
-/* Its row on the machine; else the step's shortest, if `takes_any`; else NULL. */
-static const JssOperationRow *find_operation(const JssDocument *document, const JssFact *fact,
-                                             bool takes_any)
-{
-    const JssRows *rows = &document->tables[JSS_OPERATIONS];
-    JssRange own = jss_rows_range(rows, JSS_KEY(fact->job, fact->step));
-    const JssOperationRow *shortest = NULL;
-
-    jss_work(document->host, 16 + own.end - own.first);
-    for (const JssOperationRow *row = rows->operations + own.first;
-         row < rows->operations + own.end; row++) {
-        if (row->machine == fact->machine)
-            return row;
-        if (takes_any && (shortest == NULL || row->duration < shortest->duration))
-            shortest = row;
-    }
-    return shortest;
-}
-
 static void add_fact(const JssDocument *document, JssFacts *facts, JssFact fact)
 {
     fact.start_time = fact.turn = jss_within_reach(fact.start_time);
     fact.end_time = jss_within_reach(fact.end_time);
-    fact.operation = find_operation(document, &fact, fact.state != JSS_FIXED);
+    fact.operation =
+        jss_listed_operation(document, fact.job, fact.step, fact.machine, fact.state != JSS_FIXED);
     if (fact.operation || fact.state == JSS_FIXED)
         facts->items[facts->count++] = fact;
 }
@@ -39,6 +21,11 @@ static void list_facts(const JssDocument *document, JssFacts *facts)
     const JssActualRow *actual_end = actual + document->tables[JSS_ACTUALS].count;
 
     while (fixed < fixed_end || actual < actual_end) {
+        if (actual < actual_end && actual->start_time == JSS_NULL) {
+            actual++;
+            continue;
+        }
+
         int64_t lead = fixed == fixed_end          ? 1
                        : actual == actual_end      ? -1
                        : fixed->job != actual->job ? fixed->job - actual->job

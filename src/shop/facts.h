@@ -1,6 +1,7 @@
 /*
  * Facts: the steps whose times no search decides. They are the actuals, and the fixed operations
- * that no actual replaces. A running step gets its end and its people here.
+ * that no actual replaces. A running step gets its end and its people here. One that is only being
+ * set up is none, as its work is still to be planned.
  */
 #ifndef JSS_SHOP_FACTS_H
 #define JSS_SHOP_FACTS_H
@@ -20,9 +21,10 @@ typedef struct JssFact {
      */
     const JssOperationRow *operation;
 
-    JssTime turn;   /* when its turn begins: for a running step, when it can go on */
-    JssTime worked; /* by a running step before that */
-    JssTime left;   /* and after it */
+    JssTime turn;    /* when its turn begins: for a running step, when it can go on */
+    JssTime worked;  /* by a running step before that */
+    JssTime left;    /* and after it */
+    JssTime overrun; /* by which it has outlasted what it was expected to take */
 } JssFact;
 
 /* A running step has the resource of a row of jss_needs. */
@@ -37,7 +39,8 @@ typedef struct JssFacts {
     int count;
     int32_t *queues; /* those by machine, and on each in turn */
     JSS_ARRAY(JssFactNeed) needs;
-    JssStays *takes; /* by row of jss_resources: what running steps have of it */
+    JssStays *takes;  /* by row of jss_resources: what running steps have of it */
+    bool has_guesses; /* somebody else could be on a running step */
 } JssFacts;
 
 /* For a finished document, whatever it holds. An actual of a step that does not exist is none. */

@@ -28,6 +28,24 @@ JssCalendar jss_listed_downtimes(const JssDocument *document, int64_t machine)
     return (JssCalendar){downtimes, count, false};
 }
 
+JssCalendar jss_join_calendars(JssHost *host, JssCalendar a, JssCalendar b)
+{
+    if (b.count == 0)
+        return a;
+
+    JssDowntime *joined = JSS_NEW(host, JssDowntime, a.count + b.count);
+    int count = 0;
+
+    for (int i = 0, j = 0; i < a.count || j < b.count;) {
+        bool is_a = j == b.count || (i < a.count && a.downtimes[i].start <= b.downtimes[j].start);
+        const JssDowntime *next = is_a ? &a.downtimes[i++] : &b.downtimes[j++];
+
+        count = jss_add_downtime(joined, count, (JssSpan){next->start, next->end}, true);
+    }
+    jss_work(host, a.count + b.count);
+    return (JssCalendar){joined, count, false};
+}
+
 /* Event i is the start of stay i, and event count + i its end. */
 JssStays jss_add_up_stays(JssHost *host, JssStays stays, int64_t most)
 {
@@ -111,4 +129,48 @@ int jss_list_needs(const JssDocument *document, const JssRange *scopes,
             jss_work(document->host, 8);
         }
     return count;
+}
+
+int jss_needs_of(const JssDocument *document, int64_t job, int64_t step, int64_t machine,
+                 JssRange needs[JSS_MOST_NEEDS + 1])
+{
+    JssRange scopes[JSS_SCOPE_COUNT];
+
+    if (document->tables[JSS_NEEDS].count == 0)
+        return 0;
+    jss_find_scopes(document, job, step, machine, scopes);
+    return jss_list_needs(document, scopes, needs);
+}
+
+const JssOperationRow *jss_listed_operation(const JssDocument *document, int64_t job, int64_t step,
+                                            int64_t machine, bool takes_any)
+{
+    const JssRows *rows = &document->tables[JSS_OPERATIONS];
+    JssRange own = jss_rows_range(rows, JSS_KEY(job, step));
+    const JssOperationRow *shortest = NULL;
+
+    jss_work(document->host, 16 + own.end - own.first);
+    for (const JssOperationRow *row = rows->operations + own.first;
+         row < rows->operations + own.end; row++) {
+        if (row->machine == machine)
+            return row;
+        if (takes_any && (shortest == NULL || row->duration < shortest->duration))
+            shortest = row;
+    }
+    return shortest;
+}
+
+const JssSetupRow *jss_listed_changeover(const JssDocument *document, int64_t machine, int64_t from,
+                                         int64_t to)
+{
+    const JssRows *rows = &document->tables[JSS_SETUPS];
+
+    for (int k = 0; k < (from == to ? 2 : 4); k++) {
+        int row = jss_rows_find(
+            rows, JSS_KEY(k % 2 == 0 ? machine : JSS_NULL, k < 2 ? from : JSS_NULL, to));
+
+        if (row != JSS_NONE)
+            return &rows->setups[row];
+    }
+    return NULL;
 }

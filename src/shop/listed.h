@@ -23,6 +23,9 @@ bool jss_is_off_shift(const JssDocument *document, int64_t reason);
 /* All of a machine's downtimes, past ones too. */
 JssCalendar jss_listed_downtimes(const JssDocument *document, int64_t machine);
 
+/* The downtimes of both, across all of which work pauses unless `b` has none. */
+JssCalendar jss_join_calendars(JssHost *host, JssCalendar a, JssCalendar b);
+
 /* So much of a station or a resource is taken for a while. */
 typedef struct JssFixedStay {
     JssSpan span;
@@ -49,5 +52,29 @@ void jss_find_scopes(const JssDocument *document, int64_t job, int64_t step, int
 /* The rows of each need that counts among them. Returns how many, which is past the most if so. */
 int jss_list_needs(const JssDocument *document, const JssRange *scopes,
                    JssRange needs[JSS_MOST_NEEDS + 1]);
+
+/* Both in one. */
+int jss_needs_of(const JssDocument *document, int64_t job, int64_t step, int64_t machine,
+                 JssRange needs[JSS_MOST_NEEDS + 1]);
+
+/* The step's row on the machine; else its shortest, if `takes_any`; else NULL. */
+const JssOperationRow *jss_listed_operation(const JssDocument *document, int64_t job, int64_t step,
+                                            int64_t machine, bool takes_any);
+
+/* The row of jss_setups between two families, or NULL. */
+const JssSetupRow *jss_listed_changeover(const JssDocument *document, int64_t machine, int64_t from,
+                                         int64_t to);
+
+static inline JssTime jss_first_moment(const JssActualRow *actual)
+{
+    return actual->setup_start == JSS_NULL ? actual->start_time : actual->setup_start;
+}
+
+static inline bool jss_is_named(const JssDocument *document, int64_t job, int64_t step,
+                                int64_t resource)
+{
+    return jss_rows_find(&document->tables[JSS_ACTUAL_RESOURCES], JSS_KEY(job, step, resource)) !=
+           JSS_NONE;
+}
 
 #endif

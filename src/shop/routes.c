@@ -102,6 +102,50 @@ static void read_follows(const void *context, int step)
             follows->items[follows->count++] = follows->items[i];
 }
 
+/* Whether a breakdown or the like comes before the step could end. */
+static bool is_held_up(const JssDocument *document, const JssActualRow *setup, JssTime duration)
+{
+    const JssRows *rows = &document->tables[JSS_DOWNTIMES];
+    JssRange own = jss_rows_range(rows, JSS_KEY(setup->machine));
+    JssMark mark = jss_mark(document->host);
+    JssTime now = jss_within_reach(jss_document_settings(document)->earliest_start);
+    JssTime end =
+        jss_calendar_advance(document->host, jss_listed_downtimes(document, setup->machine), now,
+                             jss_within_reach(setup->remaining) + jss_within_reach(duration));
+    bool is_down = false;
+
+    jss_free_since(document->host, mark);
+    for (const JssDowntimeRow *row = rows->downtimes + own.first; row < rows->downtimes + own.end;
+         row++)
+        is_down |= row->end_time > now && row->start_time < end &&
+                   !jss_is_off_shift(document, row->reason);
+    return is_down;
+}
+
+/* One that is only assumed to be done, as by a setter who works ahead, binds nothing. */
+static void note_begun_setups(JssRoutes *routes)
+{
+    const JssDocument *document = routes->document;
+    const JssRows *rows = &document->tables[JSS_ACTUALS];
+
+    for (const JssActualRow *row = rows->actuals; row < rows->actuals + rows->count; row++) {
+        if (row->start_time != JSS_NULL || row->remaining == JSS_NULL)
+            continue;
+
+        int s = jss_find_step(routes, row->job, row->step);
+        const JssOperationRow *operation =
+            jss_listed_operation(document, row->job, row->step, row->machine, false);
+
+        if (operation == NULL || routes->steps[s].fact)
+            continue;
+        routes->steps[s].begun = row;
+        routes->steps[s].goes_on = !document->frees_blocked &&
+                                   (!row->assumed || row->remaining > 0) &&
+                                   jss_misfit(routes, s, operation) == JSS_FITS &&
+                                   !is_held_up(document, row, operation->duration);
+    }
+}
+
 JssRoutes jss_routes(const JssDocument *document)
 {
     JssHost *host = document->host;
@@ -133,6 +177,7 @@ JssRoutes jss_routes(const JssDocument *document)
         jss_work(host, 4);
     }
     routes.follows = follows.items;
+    note_begun_setups(&routes);
     return routes;
 }
 
@@ -152,7 +197,8 @@ bool jss_stays_until_next(const JssRoutes *routes, int step, int64_t machine)
 JssMisfit jss_misfit(const JssRoutes *routes, int step, const JssOperationRow *row)
 {
     const JssMachineRow *machine = jss_document_machine(routes->document, row->machine);
-    int64_t pin = routes->steps[step].terms->machine;
+    const JssRouteStep *own = &routes->steps[step];
+    int64_t pin = own->goes_on ? own->begun->machine : own->terms->machine;
 
     if (pin != JSS_NULL && pin != row->machine)
         return JSS_PINNED_ELSEWHERE;

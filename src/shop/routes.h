@@ -6,10 +6,12 @@
 
 typedef struct JssRouteStep {
     const JssStepRow *terms;
-    const JssFact *fact;    /* or NULL */
-    JssRange rows;          /* of jss_operations */
-    JssRange follows;       /* in follows */
-    int32_t first_follower; /* or JSS_NONE */
+    const JssFact *fact;       /* or NULL */
+    const JssActualRow *begun; /* its setup, if that has begun and its work has not; or NULL */
+    bool goes_on;              /* with that setup, and so is the next on its machine */
+    JssRange rows;             /* of jss_operations */
+    JssRange follows;          /* in follows */
+    int32_t first_follower;    /* or JSS_NONE */
     int32_t follower_count;
     bool has_open_follower; /* one that is no fact */
 } JssRouteStep;

@@ -12,6 +12,7 @@ typedef struct Supply {
     JssCalendar calendar;
     double demand;   /* from all running steps; one with several candidates counts in part */
     int skill_count; /* its rows of jss_needs */
+    double work;     /* that operations have for it; one with several candidates counts in part */
 } Supply;
 
 typedef struct Timer {
@@ -20,36 +21,16 @@ typedef struct Timer {
     JssFacts *facts;
     JssTime now;
     Supply *supplies; /* by row of jss_resources */
+    bool has_weighed_work;
 
     /* Of the machine in hand. */
     const JssMachineRow *machine;
     JssCalendar downtimes;
 } Timer;
 
-static JssCalendar join_calendars(JssHost *host, JssCalendar a, JssCalendar b)
-{
-    if (b.count == 0)
-        return a;
-
-    JssDowntime *joined = JSS_NEW(host, JssDowntime, a.count + b.count);
-    int count = 0;
-
-    for (int i = 0, j = 0; i < a.count || j < b.count;) {
-        bool is_a = j == b.count || (i < a.count && a.downtimes[i].start <= b.downtimes[j].start);
-        const JssDowntime *next = is_a ? &a.downtimes[i++] : &b.downtimes[j++];
-
-        count = jss_add_downtime(joined, count, (JssSpan){next->start, next->end}, true);
-    }
-    jss_work(host, a.count + b.count);
-    return (JssCalendar){joined, count, false};
-}
-
 static int list_needs(const Timer *timer, const JssFact *fact, JssRange *needs)
 {
-    JssRange scopes[JSS_SCOPE_COUNT];
-
-    jss_find_scopes(timer->document, fact->job, fact->step, fact->machine, scopes);
-    return jss_list_needs(timer->document, scopes, needs);
+    return jss_needs_of(timer->document, fact->job, fact->step, fact->machine, needs);
 }
 
 static Supply *supply_of(const Timer *timer, const JssNeedRow *need)
@@ -83,15 +64,25 @@ static void note_demand(const Timer *timer, const JssFact *fact)
         }
 }
 
-/* Sets all that follows from its turn, for the hours in which it works. */
-static void time_step(const Timer *timer, JssFact *fact, JssCalendar hours)
+/* Sets all that follows from its turn, for the hours in which it works and its team's pace. */
+static void time_step(const Timer *timer, JssFact *fact, JssCalendar hours, int64_t pace)
 {
-    int64_t remaining = ((const JssActualRow *)fact->source)->remaining;
+    const JssActualRow *actual = fact->source;
+    JssTime left = 0;
 
     fact->worked = jss_max(0, jss_working_time_between(hours, fact->start_time, timer->now));
-    fact->left = remaining == JSS_NULL
-                     ? jss_max(1, jss_within_reach(fact->operation->duration) - fact->worked)
-                     : jss_within_reach(remaining);
+    if (actual->remaining == JSS_NULL) {
+        left = jss_within_reach(pace == JSS_NULL ? fact->operation->duration : pace) - fact->worked;
+    } else {
+        JssTime since = actual->reported_at == JSS_NULL
+                            ? timer->now
+                            : jss_max(fact->start_time, jss_within_reach(actual->reported_at));
+
+        left = jss_within_reach(actual->remaining) -
+               jss_max(0, jss_working_time_between(hours, since, timer->now));
+    }
+    fact->left = jss_max(left, actual->remaining == JSS_NULL);
+    fact->overrun = jss_max(0, -left);
     fact->end_time =
         jss_within_reach(jss_calendar_advance(timer->host, hours, fact->turn, fact->left));
 }
@@ -162,28 +153,111 @@ static bool had_it(const JssDocument *document, const JssFact *fact, const JssNe
     return row != JSS_NONE && rows->assignments[row].resource == need->resource;
 }
 
-typedef struct Offer {
-    const JssNeedRow *need;
-    bool is_short;
-    JssTime end;
-    double demand; /* -1 for the one that has had the step */
-    int skill_count;
-} Offer;
-
-static bool is_better(Offer a, Offer b)
+/* The end that the run which the document holds gives the step, if it does. */
+static JssTime planned_end(const JssDocument *document, const JssFact *fact)
 {
-    if (a.is_short != b.is_short)
-        return b.is_short;
-    if (a.end != b.end)
-        return a.end < b.end;
-    return a.demand != b.demand ? a.demand < b.demand : a.skill_count < b.skill_count;
+    const JssRows *rows = &document->tables[JSS_SCHEDULE];
+    int row = jss_rows_find(rows, JSS_KEY(fact->job, fact->step));
+
+    return row == JSS_NONE ? INT64_MAX : rows->schedule[row].end_time;
 }
 
-/* NULL if the need is for the setup, or nobody ever comes back for it. */
-static const JssNeedRow *choose(const Timer *timer, JssFact fact, JssCalendar hours, JssRange rows)
+static void weigh_work(Timer *timer)
+{
+    const JssRows *rows = &timer->document->tables[JSS_OPERATIONS];
+    JssRange needs[JSS_MOST_NEEDS + 1];
+
+    timer->has_weighed_work = true;
+    for (const JssOperationRow *row = rows->operations; row < rows->operations + rows->count; row++)
+        for (int n = jss_needs_of(timer->document, row->job, row->step, row->machine, needs) - 1;
+             n >= 0; n--)
+            for (int r = needs[n].first; r < needs[n].end; r++) {
+                supply_of(timer, &timer->document->tables[JSS_NEEDS].needs[r])->work +=
+                    (double)row->duration / (needs[n].end - needs[n].first);
+                jss_work(timer->host, 1);
+            }
+}
+
+typedef struct Offer {
+    const JssNeedRow *need;
+    bool is_named;
+    bool is_short;
+    bool is_as_planned; /* it has had the step, and is done with it in time */
+    JssTime end;
+    double demand; /* -1 for the one that has had the step */
+} Offer;
+
+static bool is_better(Timer *timer, Offer a, Offer b)
+{
+    const Supply *one = supply_of(timer, a.need);
+    const Supply *other = supply_of(timer, b.need);
+
+    if (a.is_named != b.is_named)
+        return a.is_named;
+    if (a.is_short != b.is_short)
+        return b.is_short;
+    if (a.is_as_planned != b.is_as_planned)
+        return a.is_as_planned;
+    if (a.end != b.end)
+        return a.end < b.end;
+    if (a.demand != b.demand)
+        return a.demand < b.demand;
+    if (!timer->has_weighed_work)
+        weigh_work(timer);
+    return one->work != other->work ? one->work < other->work
+                                    : one->skill_count < other->skill_count;
+}
+
+/* A running step while its team is chosen. */
+typedef struct Staffing {
+    JssFact fact;
+    JssCalendar hours;
+    int64_t pace;           /* the longest duration that its team has, or JSS_NULL */
+    int64_t least_duration; /* without one: its own, or the least that a dropped guess might have */
+    int first_need;
+} Staffing;
+
+/* Whether the step's earlier needs leave enough of the resource for this one. */
+static bool is_left(const Timer *timer, const Staffing *staffing, const JssNeedRow *need)
+{
+    int64_t amount = need->amount;
+
+    for (int i = staffing->first_need; i < timer->facts->needs.count; i++)
+        if (timer->facts->needs.items[i].need->resource == need->resource)
+            amount += timer->facts->needs.items[i].need->amount;
+    return amount <= jss_document_resource(timer->document, need->resource)->capacity;
+}
+
+static Offer make_offer(const Timer *timer, const Staffing *staffing, const JssNeedRow *need)
+{
+    const JssDocument *document = timer->document;
+    JssMark mark = jss_mark(timer->host);
+    JssFact fact = staffing->fact;
+    JssCalendar shared =
+        jss_join_calendars(timer->host, staffing->hours, supply_of(timer, need)->calendar);
+    bool has_had_it = had_it(document, &fact, need);
+    bool is_free = is_left(timer, staffing, need);
+
+    time_step(timer, &fact, shared, jss_max(staffing->pace, need->duration));
+
+    Offer offer = {need,
+                   is_free && jss_is_named(document, fact.job, fact.step, need->resource),
+                   !is_free || is_short(timer, &fact, shared, need),
+                   has_had_it && fact.end_time <= planned_end(document, &fact),
+                   fact.end_time,
+                   has_had_it ? -1 : supply_of(timer, need)->demand};
+
+    jss_free_since(timer->host, mark);
+    return offer;
+}
+
+/* It gets nobody if the need is for the setup, or nobody ever comes back for it. */
+static void meet_need(Timer *timer, Staffing *staffing, int number, JssRange rows)
 {
     const JssDocument *document = timer->document;
     Offer best = {0};
+    int64_t quickest = INT64_MAX;
+    int count = 0;
 
     for (int r = rows.first; r < rows.end; r++) {
         const JssNeedRow *need = &document->tables[JSS_NEEDS].needs[r];
@@ -191,40 +265,41 @@ static const JssNeedRow *choose(const Timer *timer, JssFact fact, JssCalendar ho
         if (jss_document_during(document, need->during) == JSS_IN_SETUP)
             continue;
 
-        JssMark mark = jss_mark(timer->host);
-        JssCalendar shared = join_calendars(timer->host, hours, supply_of(timer, need)->calendar);
+        Offer offer = make_offer(timer, staffing, need);
 
-        time_step(timer, &fact, shared);
-
-        Offer offer = {need, is_short(timer, &fact, shared, need), fact.end_time,
-                       had_it(document, &fact, need) ? -1 : supply_of(timer, need)->demand,
-                       supply_of(timer, need)->skill_count};
-
-        if (offer.end <= JSS_MAX_TIME && (best.need == NULL || is_better(offer, best)))
+        count++;
+        quickest = jss_min(quickest, need->duration == JSS_NULL ? staffing->fact.operation->duration
+                                                                : need->duration);
+        if (offer.end <= JSS_MAX_TIME && (best.need == NULL || is_better(timer, offer, best)))
             best = offer;
-        jss_free_since(timer->host, mark);
     }
-    return best.need;
+    if (best.need == NULL)
+        return;
+    if (count > 1 && !best.is_named && document->drops_guesses) {
+        staffing->least_duration = jss_min(staffing->least_duration, quickest);
+        return;
+    }
+    timer->facts->has_guesses |= count > 1 && !best.is_named;
+    staffing->hours =
+        jss_join_calendars(timer->host, staffing->hours, supply_of(timer, best.need)->calendar);
+    staffing->pace = jss_max(staffing->pace, best.need->duration);
+    JSS_PUSH(timer->host, timer->facts->needs, (JssFactNeed){number, best.need, false});
 }
 
 /* Chooses its team and times it. Returns the hours in which it works. */
-static JssCalendar staff(const Timer *timer, int number)
+static JssCalendar staff(Timer *timer, int number)
 {
     JssFact *fact = &timer->facts->items[number];
     JssRange needs[JSS_MOST_NEEDS + 1];
     int count = list_needs(timer, fact, needs);
-    JssCalendar hours = timer->downtimes;
+    Staffing staffing = {*fact, timer->downtimes, JSS_NULL, fact->operation->duration,
+                         timer->facts->needs.count};
 
-    for (int n = 0; n < count; n++) {
-        const JssNeedRow *need = choose(timer, *fact, hours, needs[n]);
-
-        if (need == NULL)
-            continue;
-        hours = join_calendars(timer->host, hours, supply_of(timer, need)->calendar);
-        JSS_PUSH(timer->host, timer->facts->needs, (JssFactNeed){number, need, false});
-    }
-    time_step(timer, fact, hours);
-    return hours;
+    for (int n = 0; n < count; n++)
+        meet_need(timer, &staffing, number, needs[n]);
+    time_step(timer, fact, staffing.hours,
+              staffing.pace == JSS_NULL ? staffing.least_duration : staffing.pace);
+    return staffing.hours;
 }
 
 /* The steps that go on together: one, or a load. */
@@ -282,7 +357,7 @@ static void take_needs(const Timer *timer, Turn turn, const JssCalendar *hours)
 }
 
 /* Returns its end. */
-static JssTime time_turn(const Timer *timer, Turn turn, JssTime from)
+static JssTime time_turn(Timer *timer, Turn turn, JssTime from)
 {
     JssFact *facts = timer->facts->items;
     JssCalendar *hours = JSS_NEW(timer->host, JssCalendar, turn.count);
@@ -295,6 +370,8 @@ static JssTime time_turn(const Timer *timer, Turn turn, JssTime from)
         end = jss_max(end, facts[turn.facts[i]].end_time);
     }
     for (int i = 0; i < turn.count; i++) {
+        if (facts[turn.facts[i]].end_time < end)
+            facts[turn.facts[i]].overrun = 0;
         facts[turn.facts[i]].end_time = end;
         facts[turn.facts[i]].left = jss_working_time_between(hours[i], from, end);
     }
@@ -321,7 +398,7 @@ static Turn form_turn(const Timer *timer, const int32_t *steps, int count)
     return turn;
 }
 
-static void time_machine(const Timer *timer, const int32_t *steps, int count)
+static void time_machine(Timer *timer, const int32_t *steps, int count)
 {
     const JssMachineRow *machine = timer->machine;
     const JssFact *facts = timer->facts->items;

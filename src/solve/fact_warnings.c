@@ -48,11 +48,10 @@ static void note_if_old(const JssWarner *warner, const JssFact *one, const JssFa
 
 static bool has_need_for_work(const JssDocument *document, const JssFact *fact)
 {
-    JssRange scopes[JSS_SCOPE_COUNT];
     JssRange needs[JSS_MOST_NEEDS + 1];
 
-    jss_find_scopes(document, fact->job, fact->step, fact->machine, scopes);
-    for (int n = jss_list_needs(document, scopes, needs) - 1; n >= 0; n--)
+    for (int n = jss_needs_of(document, fact->job, fact->step, fact->machine, needs) - 1; n >= 0;
+         n--)
         if (jss_document_during(
                 document, document->tables[JSS_NEEDS].needs[needs[n].first].during) != JSS_IN_SETUP)
             return true;
@@ -74,13 +73,12 @@ static void warn_of_fixed_needs(JssWarner *warner, const JssFact *fact)
 
 static void warn_of_overrun(JssWarner *warner, const JssFact *fact)
 {
-    if (fact->state == JSS_RUNNING && ((const JssActualRow *)fact->source)->remaining == JSS_NULL &&
-        fact->worked > fact->operation->duration)
-        JSS_WARN(warner, "overrun", topic_of(fact, fact->worked - fact->operation->duration),
-                 "%s has been running for %s and should take %s, so it is taken to end at once: "
-                 "report its end, or what is remaining",
+    if (fact->state == JSS_RUNNING && fact->overrun > 0)
+        JSS_WARN(warner, "overrun", topic_of(fact, fact->overrun),
+                 "%s has been running for %s, which is %s longer than expected, so it is taken to "
+                 "end at once: report its end, or what is remaining",
                  name_of(warner, fact), jss_length_text(warner->document, fact->worked),
-                 jss_length_text(warner->document, fact->operation->duration));
+                 jss_length_text(warner->document, fact->overrun));
 }
 
 static void warn_of_order(JssWarner *warner, const JssFact *fact)
@@ -217,7 +215,7 @@ static void warn_of_unknown_steps(JssWarner *warner)
                      ((JssTopic){row->job, row->step, row->machine, JSS_NULL}),
                      "%s began at %s, but is not in its job's route, so that report is ignored",
                      jss_step_text(warner->document, row->job, row->step),
-                     time_of(warner, row->start_time));
+                     time_of(warner, jss_first_moment(row)));
         jss_work(warner->host, 8);
     }
 }

@@ -1,56 +1,59 @@
 #include "solve/prepare.h"
 
-#include "base/sort.h"
+#include "floor/settle.h"
 #include "schedule/alone.h"
 #include "search/construct/builder.h"
-#include "shop/calendars.h"
+#include "search/construct/dispatch.h"
 #include "solve/coverage.h"
 #include "solve/solve.h"
 
 #define OPENING_ITERATIONS 100000
 
-typedef struct Dropper {
-    const JssDocument *document;
-    JssProblem *problem;
-    JssAlone alone;
-    bool *is_exposed; /* by job: it has actuals, or one still has a machine that it could use */
-} Dropper;
-
-static void find_exposed_jobs(const Dropper *dropper)
+/* By job: it has actuals, or one still has a machine or somebody that it could use. */
+static bool *find_touched_jobs(const JssDocument *document, const JssProblem *problem)
 {
-    const JssDocument *document = dropper->document;
-    const JssProblem *problem = dropper->problem;
+    JssHost *host = document->host;
     const JssRows *actuals = &document->tables[JSS_ACTUALS];
-    bool *is_taken = JSS_NEW(document->host, bool, problem->machine_count);
+    bool *is_touched = JSS_NEW(host, bool, problem->job_count);
+    bool *is_taken = JSS_NEW(host, bool, problem->machine_count);
+    JssFacts facts = jss_facts(document);
 
     for (const JssActualRow *row = actuals->actuals; row < actuals->actuals + actuals->count; row++)
         is_taken[document->machine_rows[row->machine]] |=
             row->end_time == JSS_NULL || row->end_time > problem->earliest_start;
     for (int j = 0; j < problem->job_count; j++)
-        dropper->is_exposed[j] =
+        is_touched[j] =
             jss_rows_find(actuals,
                           JSS_KEY(jss_op_row(document, problem, problem->jobs[j].first_op)->job)) !=
             JSS_NONE;
-    for (const JssChoice *way = problem->choices; way < problem->choices + problem->choice_count;
-         way++)
-        dropper->is_exposed[problem->ops[way->op].job] |= is_taken[way->machine];
-    jss_work(document->host, 16 * (int64_t)problem->job_count + problem->choice_count);
+    for (int c = 0; c < problem->choice_count; c++) {
+        JssRange needs = jss_need_set(problem, c)->needs;
+        bool *touched = &is_touched[problem->ops[problem->choices[c].op].job];
+
+        *touched |= is_taken[problem->choices[c].machine];
+        for (int n = needs.first; n < needs.end && facts.needs.count > 0; n++)
+            for (int i = problem->needs[n].candidates.first;
+                 i < problem->needs[n].candidates.end && !*touched; i++)
+                *touched = problem->candidates[i].resource != JSS_NONE &&
+                           facts.takes[problem->candidates[i].resource].count > 0;
+        jss_work(host, 2 + 4 * (int64_t)(needs.end - needs.first));
+    }
+    jss_work(host, 16 * (int64_t)problem->job_count);
+    return is_touched;
 }
 
-static void drop_deadlines(const Dropper *dropper)
+/* Whether more has happened to the earlier run than new steps and new limits. */
+static bool is_overtaken(const JssDocument *document)
 {
-    const JssProblem *problem = dropper->problem;
+    if (document->tables[JSS_SCHEDULE].count == 0)
+        return false;
 
-    for (int op = 0; op < problem->op_count; op++) {
-        JssTerms *terms = &problem->terms[op];
-        int job = problem->ops[op].job;
+    JssVerdict verdict = jss_check_stored(document);
 
-        if (terms->deadline <
-            (dropper->is_exposed[job] ? dropper->alone.job_ends[job] : problem->earliest_start)) {
-            terms->deadline = JSS_NEVER;
-            terms->has_dropped_deadline = true;
-        }
-    }
+    for (int i = 0; i < verdict.violation_count; i++)
+        if (verdict.violations[i].miss == 0 && verdict.violations[i].rule != JSS_RULE_ROUTE)
+            return true;
+    return false;
 }
 
 static int64_t own_latest_start(const JssDocument *document, const JssProblem *problem, int op)
@@ -70,53 +73,37 @@ static void drop_start(const JssDocument *document, JssProblem *problem, int op,
     problem->terms[op].has_dropped_start = true;
 }
 
-/* Steps that are due to start may be in each other's way, so the most urgent go first. */
-static void drop_late_starts(const Dropper *dropper, int32_t *ops, int count)
+static void drop_deadline(JssProblem *problem, int job)
 {
-    JssHost *host = dropper->document->host;
-    const JssProblem *problem = dropper->problem;
-    JssPlacer *placer = jss_placer_create(host, problem);
-    int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
-
-    for (int i = 0; i < count; i++)
-        keys[ops[i]] = problem->terms[ops[i]].latest_start;
-    jss_sort_by_key(host, ops, count, keys);
-    for (const int32_t *op = ops; op < ops + count; op++) {
-        JssPlacement best = {.span.start = JSS_NEVER};
-
-        for (int c = problem->ops[*op].first_choice; c < problem->ops[*op].end_choice; c++) {
-            JssPlacement place = jss_earliest_place(placer, c, dropper->alone.starts[c]);
-
-            if (jss_has_place(place) && place.span.start < best.span.start)
-                best = place;
-        }
-        if (best.span.start > keys[*op])
-            drop_start(dropper->document, dropper->problem, *op, best.span.start);
-        else
-            jss_place(placer, best);
-        problem->terms[*op].is_exposed = problem->terms[*op].latest_start != JSS_NEVER;
+    for (int op = problem->jobs[job].first_op; op <= problem->jobs[job].last_op; op++) {
+        problem->terms[op].has_dropped_deadline |= problem->terms[op].deadline != JSS_NEVER;
+        problem->terms[op].deadline = JSS_NEVER;
     }
 }
 
-static void drop_starts(const Dropper *dropper)
+/* A limit that the earlier run kept can only have been broken by what has overtaken it. */
+static bool is_exposed_by_run(const JssDocument *document, const JssProblem *problem, int op,
+                              bool is_overtaken)
 {
-    const JssProblem *problem = dropper->problem;
-    int32_t *ops = JSS_NEW(dropper->document->host, int32_t, problem->op_count);
-    int count = 0;
+    const JssOperationRow *step = jss_op_row(document, problem, op);
+    const JssRows *plan = &document->tables[JSS_SCHEDULE];
+    int row = jss_rows_find(plan, JSS_KEY(step->job, step->step));
+    int64_t latest_start = own_latest_start(document, problem, op);
 
-    for (int op = 0; op < problem->op_count; op++) {
-        if (problem->terms[op].latest_start == JSS_NEVER)
-            continue;
+    return jss_rows_find(&document->tables[JSS_MISSED_LIMITS], JSS_KEY(step->job, step->step)) !=
+               JSS_NONE ||
+           (is_overtaken && row != JSS_NONE &&
+            plan->schedule[row].end_time <= problem->terms[op].deadline &&
+            (latest_start == JSS_NULL || plan->schedule[row].start_time <= latest_start));
+}
 
-        int64_t own = own_latest_start(dropper->document, problem, op);
+static JssTime earliest_alone(const JssProblem *problem, const JssAlone *alone, int op)
+{
+    JssTime start = JSS_NEVER;
 
-        if (own != JSS_NULL && own < problem->earliest_start)
-            drop_start(dropper->document, dropper->problem, op, JSS_NEVER);
-        else if (dropper->is_exposed[problem->ops[op].job])
-            ops[count++] = op;
-    }
-    if (count > 0)
-        drop_late_starts(dropper, ops, count);
+    for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
+        start = jss_min(start, alone->starts[c]);
+    return start;
 }
 
 static void note_latest_times(JssProblem *problem)
@@ -127,20 +114,36 @@ static void note_latest_times(JssProblem *problem)
             problem->features |= JSS_HAS_LATEST_TIMES;
 }
 
-static void drop_limits(const JssDocument *document, JssProblem *problem)
+void jss_drop_broken_limits(const JssDocument *document, JssProblem *problem)
 {
-    JssHost *host = document->host;
-    JssMark mark = jss_mark(host);
-    Dropper dropper = {.document = document,
-                       .problem = problem,
-                       .alone = jss_alone(host, problem),
-                       .is_exposed = JSS_NEW(host, bool, problem->job_count)};
+    if (!jss_has(problem, JSS_HAS_LATEST_TIMES))
+        return;
 
-    find_exposed_jobs(&dropper);
-    drop_deadlines(&dropper);
-    drop_starts(&dropper);
+    JssMark mark = jss_mark(document->host);
+    JssAlone alone = jss_alone(document->host, problem);
+    const bool *is_touched = find_touched_jobs(document, problem);
+    bool has_happened = is_overtaken(document);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        JssTerms *terms = &problem->terms[op];
+        int job = problem->ops[op].job;
+
+        if (jss_min(terms->latest_start, terms->deadline) == JSS_NEVER)
+            continue;
+
+        int64_t own = own_latest_start(document, problem, op);
+        JssTime start = earliest_alone(problem, &alone, op);
+
+        terms->is_exposed =
+            is_touched[job] || is_exposed_by_run(document, problem, op, has_happened);
+        if (terms->deadline < (terms->is_exposed ? alone.job_ends[job] : problem->earliest_start))
+            drop_deadline(problem, job);
+        if ((own != JSS_NULL && own < problem->earliest_start) ||
+            (terms->is_exposed && terms->latest_start < start))
+            drop_start(document, problem, op, start);
+    }
     note_latest_times(problem);
-    jss_free_since(host, mark);
+    jss_free_since(document->host, mark);
 }
 
 /* Whether a way is found to get all jobs off the blocking machines that they are on. */
@@ -151,7 +154,8 @@ static bool can_open(JssHost *host, const JssProblem *problem)
 
     jss_give_option(&settings, &jss_max_iterations_option, OPENING_ITERATIONS);
 
-    bool opens = jss_builder_open(jss_begin_search(host, problem, &settings));
+    JssSearch *search = jss_begin_search(host, problem, &settings);
+    bool opens = jss_builder_open(search) && jss_dispatch_start(search, 0);
 
     jss_free_since(host, mark);
     return opens;
@@ -159,7 +163,7 @@ static bool can_open(JssHost *host, const JssProblem *problem)
 
 JssProblem *jss_prepare_problem(JssDocument *document)
 {
-    jss_complete_calendars(document, JSS_NULL);
+    jss_settle_document(document, JSS_NULL);
 
     JssMark mark = jss_mark(document->host);
     JssProblem *problem = jss_problem_build(document);
@@ -168,33 +172,43 @@ JssProblem *jss_prepare_problem(JssDocument *document)
         jss_free_since(document->host, mark);
         problem = jss_problem_build(document);
     }
-    if (problem->hold_count > 0 && document->tables[JSS_ACTUALS].count > 0 &&
-        !can_open(document->host, problem)) {
+    if (jss_has(problem, JSS_HAS_HOLDS | JSS_HAS_BLOCKED_JOINS) &&
+        document->tables[JSS_ACTUALS].count > 0 && !can_open(document->host, problem)) {
         jss_free_since(document->host, mark);
         document->frees_blocked = true;
         problem = jss_problem_build(document);
     }
-    if (jss_has(problem, JSS_HAS_LATEST_TIMES))
-        drop_limits(document, problem);
+    jss_drop_broken_limits(document, problem);
     return problem;
 }
 
 bool jss_has_exposed_limits(const JssProblem *problem)
 {
     for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); op++)
-        if (problem->terms[op].is_exposed)
+        if (problem->terms[op].is_exposed &&
+            jss_min(problem->terms[op].latest_start, problem->terms[op].deadline) != JSS_NEVER)
             return true;
     return false;
 }
 
 void jss_drop_exposed(const JssDocument *document, JssProblem *problem, const JssRows *plan)
 {
-    for (int s = 0; s < problem->step_count; s++) {
-        int op = problem->step_ops[s];
+    for (int op = 0; op < problem->op_count; op++) {
+        if (!problem->terms[op].is_exposed)
+            continue;
 
-        if (op != JSS_NONE && problem->terms[op].is_exposed &&
-            plan->schedule[s].start_time > problem->terms[op].latest_start)
-            drop_start(document, problem, op, plan->schedule[s].start_time);
+        const JssOperationRow *step = jss_op_row(document, problem, op);
+        int row = plan ? jss_rows_find(plan, JSS_KEY(step->job, step->step)) : JSS_NONE;
+        JssSpan span = row == JSS_NONE ? (JssSpan){JSS_NEVER, JSS_NEVER}
+                                       : (JssSpan){plan->schedule[row].start_time,
+                                                   plan->schedule[row].end_time};
+
+        if (plan && row == JSS_NONE)
+            continue;
+        if (span.start > problem->terms[op].latest_start)
+            drop_start(document, problem, op, span.start);
+        if (span.end > problem->terms[op].deadline)
+            drop_deadline(problem, problem->ops[op].job);
     }
     note_latest_times(problem);
 }

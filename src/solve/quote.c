@@ -1,16 +1,22 @@
-/* The search gets a variant whose objective is the job's end, and in which others have deadlines.
+/*
+ * The published plan is brought to today, and the jobs that it lacks go at its end. That is a first
+ * answer. The search then gets a variant whose objective is the job's end, and in which the others
+ * have deadlines.
  */
 #include "solve/quote.h"
 
 #include "schedule/rows.h"
 #include "search/construct/dispatch.h"
 #include "search/construct/warm.h"
-#include "solve/bounds.h"
+#include "search/methods/improve.h"
+#include "solve/auto.h"
 #include "solve/prepare.h"
 
 /* A modest processor, so that a real one is done within the time. */
 #define WORK_PER_SECOND 3e7
 #define CYCLES_PER_SECOND 1e9
+
+#define FIRST_SHARE 0.15 /* of the time, for each part of the first answer */
 
 static double time_by_work(JssHost *host)
 {
@@ -85,36 +91,166 @@ static int count_outdated(const JssDocument *document, const JssRows *plan, int6
     return count;
 }
 
-static JssSearch *start_from_run(const JssDocument *document, const JssProblem *problem,
-                                 const JssSettings *settings)
+/* Rows of a schedule. There is none if the plan has no cells. */
+typedef struct Answer {
+    JssRows plan;
+    JssRows assignments;
+} Answer;
+
+/* The run that the document holds if it still fits, and otherwise the first schedule found. */
+static Answer find_first(const JssDocument *document, const JssProblem *problem,
+                         const JssSettings *settings, bool tries_hard)
 {
     JssSearch *search = jss_begin_search(document->host, problem, settings);
     const JssEarlierPlan *plan = jss_stored_plan(document, problem);
+    Answer answer = {0};
 
-    if (plan)
+    search->ends_at_first_schedule = true;
+    if (problem->op_count == 0) {
+        jss_search_load(search, &search->best);
+        jss_search_offer(search, &search->schedule->timetable);
+    } else if (plan) {
         jss_warm_start(search, plan);
-    jss_dispatch_start(search, JSS_DISPATCH_SHARE);
-    return search;
+    }
+    if (!jss_search_has_schedule(search) && tries_hard &&
+        jss_dispatch_start(search, JSS_DISPATCH_SHARE) && !jss_search_has_schedule(search))
+        jss_improve(search, FIRST_SHARE);
+    if (!jss_search_has_schedule(search))
+        return answer;
+    answer.plan = jss_plan_rows(document, problem, &search->best);
+    answer.assignments = jss_assignment_rows(document, problem, &search->best, &answer.plan);
+    return answer;
 }
 
-/* If the run no longer fits, the least that mends it is what the others are due. */
-static JssDocument *frame_question(const JssDocument *document, const JssProblem *problem,
-                                   const JssSettings *settings, int64_t job)
+/* By name: the jobs that the run lacks, unless they have begun or any other waits for one. */
+static bool *find_new_jobs(const JssDocument *document)
 {
-    JssDocument *variant = ask_for(document, problem, job, NULL);
-    const JssProblem *strict = jss_vary_problem(variant, problem);
-    const JssSearch *search = start_from_run(variant, strict, settings);
+    const JssRows *tables = document->tables;
+    const JssRows *links = &tables[JSS_PRECEDENCES];
+    bool *is_new = JSS_NEW(document->host, bool, document->names.count);
 
-    if (jss_search_has_schedule(search) || jss_search_start(search) == NULL)
-        return variant;
+    for (int j = 0; j < tables[JSS_JOBS].count; j++) {
+        int64_t job = tables[JSS_JOBS].jobs[j].job;
 
-    JssRows plan = jss_plan_rows(variant, strict, jss_search_start(search));
-    JssRows assignments = jss_assignment_rows(variant, strict, jss_search_start(search), &plan);
+        is_new[job] = jss_rows_find(&tables[JSS_SCHEDULE], JSS_KEY(job)) == JSS_NONE &&
+                      jss_rows_find(&tables[JSS_ACTUALS], JSS_KEY(job)) == JSS_NONE &&
+                      jss_rows_find(&tables[JSS_FIXED_OPERATIONS], JSS_KEY(job)) == JSS_NONE;
+        jss_work(document->host, 32);
+    }
+    for (bool has_changed = true; has_changed; jss_work(document->host, 1 + links->count)) {
+        has_changed = false;
+        for (const JssPrecedenceRow *row = links->precedences;
+             row < links->precedences + links->count; row++)
+            if (is_new[row->before_job] && !is_new[row->after_job]) {
+                is_new[row->before_job] = false;
+                has_changed = true;
+            }
+    }
+    return is_new;
+}
 
-    variant = ask_for(document, problem, job, &plan);
-    variant->tables[JSS_SCHEDULE] = plan;
-    variant->tables[JSS_ASSIGNMENTS] = assignments;
-    return variant;
+/* If the run no longer fits, what mends it is what the others are due. */
+static Answer bring_to_today(const JssDocument *document, const JssProblem *whole,
+                             const JssSettings *settings, int64_t job)
+{
+    JssDocument *known = jss_vary_document(document, whole);
+
+    jss_leave_out_jobs(known, find_new_jobs(document));
+
+    JssProblem *problem = jss_problem_build(known);
+
+    jss_drop_broken_limits(known, problem);
+    jss_drop_exposed(known, problem, &known->tables[JSS_SCHEDULE]);
+
+    const JssDocument *strict = ask_for(known, problem, job, NULL);
+    Answer answer = find_first(strict, jss_vary_problem(strict, problem), settings, false);
+
+    if (answer.plan.cells)
+        return answer;
+
+    JssVariant variant = jss_steer(known, problem, settings);
+
+    return find_first(variant.document, variant.problem, settings, true);
+}
+
+static void append_planned(JssRows *rows, const JssRows *more, const JssRows *known, JssHost *host)
+{
+    for (int i = 0; i < more->count; i++)
+        if (jss_rows_find(known, jss_row(more, i), 2) == JSS_NONE)
+            jss_rows_append(host, rows, jss_row(more, i));
+    jss_rows_sort(host, rows);
+}
+
+/* The other jobs are planned as if all that the answer has were done. */
+static Answer add_at_end(const JssDocument *document, const JssProblem *problem,
+                         const JssSettings *settings, Answer known)
+{
+    JssHost *host = document->host;
+    JssDocument *after = jss_vary_document(document, problem);
+    JssRows *tables = after->tables;
+
+    tables[JSS_PROBLEMS] = jss_rows_copy(host, &tables[JSS_PROBLEMS]);
+    tables[JSS_ACTUALS] = jss_rows_create(host, JSS_ACTUALS, known.plan.count);
+    tables[JSS_SCHEDULE].count = tables[JSS_FIXED_OPERATIONS].count = 0;
+    for (const JssScheduleRow *row = known.plan.schedule;
+         row < known.plan.schedule + known.plan.count; row++) {
+        JssTime *start = &tables[JSS_PROBLEMS].problems->earliest_start;
+
+        *start = jss_max(*start, jss_max(row->end_time, row->start_time + 1));
+        jss_rows_append(host, &tables[JSS_ACTUALS],
+                        &(JssActualRow){row->job, row->step, row->machine, row->start_time,
+                                        row->end_time, JSS_NULL, false, JSS_NULL, JSS_NULL,
+                                        JSS_NULL, JSS_NULL});
+    }
+
+    Answer rest = find_first(after, jss_problem_build(after), settings, true);
+    Answer whole = {jss_rows_copy(host, &known.plan), jss_rows_copy(host, &known.assignments)};
+
+    append_planned(&whole.plan, &rest.plan, &known.plan, host);
+    append_planned(&whole.assignments, &rest.assignments, &known.plan, host);
+
+    JssVerdict verdict = jss_check(document, &whole.plan, &whole.assignments);
+
+    return jss_unexcused(problem, &whole.plan, &verdict) ? (Answer){0} : whole;
+}
+
+static void hold_answer(JssDocument *document, Answer answer)
+{
+    if (answer.plan.cells == NULL)
+        return;
+    document->tables[JSS_SCHEDULE] = answer.plan;
+    document->tables[JSS_ASSIGNMENTS] = answer.assignments;
+}
+
+static JssQuote search_for_answer(const JssDocument *document, JssProblem *problem,
+                                  const JssSettings *settings, int64_t job)
+{
+    Answer known = bring_to_today(document, problem, settings, job);
+    Answer first = known;
+
+    if (known.plan.cells) {
+        jss_drop_exposed(document, problem, &known.plan);
+        first = add_at_end(document, problem, settings, known);
+    }
+
+    JssDocument *question = ask_for(document, problem, job, known.plan.cells ? &known.plan : NULL);
+    JssProblem *strict = jss_vary_problem(question, problem);
+
+    for (int op = 0; op < strict->op_count; op++)
+        strict->terms[op].is_exposed = false;
+    hold_answer(question, known);
+
+    JssDocument held = *question;
+
+    hold_answer(question, first);
+
+    JssVariant variant = jss_steer_towards(&held, question, strict, settings);
+    JssQuote quote = {jss_solve(variant.document, variant.problem, settings), variant.grip, 0};
+
+    if (first.plan.cells && (quote.result.value == JSS_NO_VALUE ||
+                             end_in(&quote.result.plan, job) > end_in(&first.plan, job)))
+        quote.result = (JssResult){.plan = first.plan, .assignments = first.assignments};
+    return quote;
 }
 
 JssQuote jss_quote(const JssDocument *document, JssProblem *problem, const JssSettings *settings,
@@ -130,17 +266,12 @@ JssQuote jss_quote(const JssDocument *document, JssProblem *problem, const JssSe
     own.worker_count = 1;
     jss_set_deadlines(host, problem, &own, seconds);
 
-    const JssDocument *question = frame_question(document, problem, &own, job);
-    JssVariant variant = jss_steer(question, jss_vary_problem(question, problem), &own);
-    JssQuote quote = {jss_solve(variant.document, variant.problem, &own), variant.grip, 0};
+    JssQuote quote = search_for_answer(document, problem, &own, job);
 
-    jss_drop_alike(problem, variant.problem);
-
-    JssSearch *search = jss_begin_search(host, problem, &own);
-
-    jss_prove_cheap_bounds(search);
+    jss_forgo_bounds(&own);
+    quote.result.price_count = 0;
     quote.result.status = quote.result.status == JSS_INFEASIBLE ? JSS_UNKNOWN : quote.result.status;
-    jss_restate(document, problem, search->bound, &quote.result);
+    jss_restate(document, problem, jss_prove_apart(document, problem, &own), &quote.result);
     if (quote.result.value != JSS_NO_VALUE)
         quote.outdated_count = count_outdated(document, &quote.result.plan, job);
     host->now = real.now;

@@ -107,6 +107,12 @@ JssProblem *jss_vary_problem(const JssDocument *variant, const JssProblem *probl
     return varied;
 }
 
+static bool is_being_set_up(const JssDocument *document, const JssOperationRow *row)
+{
+    return jss_rows_find(&document->tables[JSS_ACTUALS],
+                         JSS_KEY(row->job, row->step, row->machine)) != JSS_NONE;
+}
+
 /* Returns whether any row has gone or become dearer. `is_held` may be NULL. */
 static bool steer_operations(JssDocument *variant, const JssProblem *problem,
                              const JssEarlierPlan *plan, const bool *is_held, int64_t cost)
@@ -121,7 +127,8 @@ static bool steer_operations(JssDocument *variant, const JssProblem *problem,
     for (int c = 0; c < problem->choice_count; c++) {
         const JssChoice *way = &problem->choices[c];
 
-        if (plan->choices[way->op] != JSS_NONE && plan->choices[way->op] != c)
+        if (plan->choices[way->op] != JSS_NONE && plan->choices[way->op] != c &&
+            !is_being_set_up(variant, &given.operations[way->row]))
             leavers[way->row] = way->op;
     }
     for (int r = 0; r < given.count; r++) {
@@ -153,7 +160,9 @@ static Misses count_misses(const JssProblem *problem, const JssTimetable *timeta
     for (int op = 0; op < problem->op_count; op++) {
         const JssTerms *terms = &problem->terms[op];
         JssSpan span = jss_span(timetable, op);
-        JssTime late = terms->is_exposed ? jss_max(0, span.start - terms->latest_start) : 0;
+        JssTime late = terms->is_exposed ? jss_max(0, span.start - terms->latest_start) +
+                                               jss_max(0, span.end - terms->deadline)
+                                         : 0;
 
         misses.exposed += late > 0;
         misses.other += jss_excess(problem, timetable, op, span) > late;
@@ -166,9 +175,9 @@ static Misses count_misses(const JssProblem *problem, const JssTimetable *timeta
  * start is one, what comes closest takes its place.
  */
 static Misses try_variant(JssDocument *document, const JssProblem *problem,
-                          const JssSettings *settings)
+                          const JssSettings *settings, bool needs_rows)
 {
-    if (!jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKING))
+    if (!jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKING) && !needs_rows)
         return (Misses){0, 0};
 
     JssMark mark = jss_mark(document->host);
@@ -177,14 +186,15 @@ static Misses try_variant(JssDocument *document, const JssProblem *problem,
 
     if (earlier)
         jss_warm_start(search, earlier);
-    if (search->is_warm) {
+    if (!search->is_warm && !jss_dispatch_start(search, JSS_DISPATCH_SHARE))
+        return (Misses){0, problem->op_count};
+    search->ends_at_first_schedule = true;
+    if (!jss_search_has_schedule(search))
+        jss_improve(search, TRIAL_SHARE);
+    if (search->is_warm && !needs_rows) {
         jss_free_since(document->host, mark);
         return (Misses){0, 0};
     }
-    if (jss_search_start(search) == NULL && !jss_dispatch_start(search, JSS_DISPATCH_SHARE))
-        return (Misses){0, problem->op_count};
-    search->ends_at_first_schedule = true;
-    jss_improve(search, TRIAL_SHARE);
 
     const JssTimetable *closest = jss_search_start(search);
     JssRows plan = jss_plan_rows(document, problem, closest);
@@ -195,6 +205,7 @@ static Misses try_variant(JssDocument *document, const JssProblem *problem,
 }
 
 typedef struct Helm {
+    const JssDocument *held; /* has the run that is held to */
     const JssDocument *document;
     JssProblem *problem;
     const JssSettings *settings;
@@ -205,15 +216,15 @@ typedef struct Helm {
 
 static JssVariant make_variant(const Helm *helm, JssGrip grip)
 {
-    JssVariant variant = {jss_vary_document(helm->document, helm->problem), helm->problem, grip};
+    JssVariant variant = {jss_vary_document(helm->document, helm->problem), helm->problem, grip,
+                          false};
     JssRows *links = &variant.document->tables[JSS_PRECEDENCES];
     double cost = jss_option(helm->settings, &jss_change_cost_option);
 
     if (helm->plan == NULL)
         return variant;
     if (grip == JSS_HOLDS_ORDER && helm->hold > 0)
-        *links =
-            jss_order_held(helm->document, helm->problem, helm->plan, helm->hold, helm->is_held);
+        *links = jss_order_held(helm->held, helm->problem, helm->plan, helm->hold, helm->is_held);
     variant.document->held_link_count =
         links->count - helm->document->tables[JSS_PRECEDENCES].count;
     if (steer_operations(variant.document, helm->problem, helm->plan,
@@ -225,26 +236,40 @@ static JssVariant make_variant(const Helm *helm, JssGrip grip)
     return variant;
 }
 
-/*
- * The order gives way to any limit that it keeps from being met. Held machines do not to one that
- * may be dropped.
- */
-static JssVariant find_variant(const Helm *helm, bool may_drop)
+/* The closest timetable may trade an exposed limit for one that has to hold. */
+static JssVariant try_without_exposed(const Helm *helm, JssGrip grip)
+{
+    JssProblem *problem = helm->problem;
+    size_t size = (size_t)problem->op_count * sizeof(JssTerms);
+    JssTerms *terms = memcpy(jss_alloc(helm->document->host, 1, size), problem->terms, size);
+    JssFeatures features = problem->features;
+
+    jss_drop_exposed(helm->document, problem, NULL);
+
+    JssVariant variant = make_variant(helm, grip);
+
+    if (try_variant(variant.document, variant.problem, helm->settings, true).other > 0)
+        variant.document = NULL;
+    memcpy(problem->terms, terms, size);
+    problem->features = features;
+    return variant;
+}
+
+/* The hold gives way to any limit that it keeps from being met, and only then is one dropped. */
+static JssVariant find_variant(const Helm *helm)
 {
     JssGrip loosest = helm->plan && helm->hold > 0 ? JSS_HOLDS_NOTHING : JSS_HOLDS_ORDER;
+    bool may_drop = jss_has_exposed_limits(helm->problem);
     JssVariant best = {0};
     Misses fewest = {0, 1};
 
     for (int grip = JSS_HOLDS_ORDER; grip >= (int)loosest; grip--) {
-        if (grip == JSS_HOLDS_NOTHING && fewest.other == 0)
-            break;
-
         JssVariant variant = make_variant(helm, (JssGrip)grip);
 
         if (grip == (int)loosest && !may_drop)
             return variant;
 
-        Misses misses = try_variant(variant.document, variant.problem, helm->settings);
+        Misses misses = try_variant(variant.document, variant.problem, helm->settings, false);
 
         if (fewest.other > 0 || (misses.other == 0 && misses.exposed < fewest.exposed)) {
             best = variant;
@@ -253,34 +278,43 @@ static JssVariant find_variant(const Helm *helm, bool may_drop)
         if (fewest.other + fewest.exposed == 0)
             return best;
     }
-    if (fewest.exposed > 0) {
-        jss_drop_exposed(helm->document, helm->problem, &best.document->tables[JSS_SCHEDULE]);
-        jss_drop_alike(best.problem, helm->problem);
-    }
+
+    JssVariant closest = fewest.other > 0 ? try_without_exposed(helm, loosest) : best;
+
+    if (closest.document == NULL)
+        return best;
+    jss_drop_exposed(helm->document, helm->problem, &closest.document->tables[JSS_SCHEDULE]);
+    best = make_variant(helm, closest.grip);
+    best.document->tables[JSS_SCHEDULE] = closest.document->tables[JSS_SCHEDULE];
+    best.document->tables[JSS_ASSIGNMENTS] = closest.document->tables[JSS_ASSIGNMENTS];
+    best.has_dropped_limits = true;
     return best;
 }
 
-JssVariant jss_steer(const JssDocument *document, JssProblem *problem, const JssSettings *settings)
+JssVariant jss_steer_towards(const JssDocument *held, const JssDocument *document,
+                             JssProblem *problem, const JssSettings *settings)
 {
-    Helm helm = {document,
+    Helm helm = {held,
+                 document,
                  problem,
                  settings,
-                 jss_steers(settings) ? jss_stored_plan(document, problem) : NULL,
+                 jss_steers(settings) ? jss_stored_plan(held, problem) : NULL,
                  (JssTime)ceil(jss_option(settings, &jss_hold_option)),
                  NULL};
 
     if (helm.plan)
-        helm.is_held = jss_find_held(document, problem, helm.plan, helm.hold);
-
-    /* Other servers would not drop the same, and their bounds would be of another problem. */
-    return find_variant(&helm, jss_has_exposed_limits(problem) &&
-                                   jss_option_or(settings, &jss_servers_option, 0) == 0);
+        helm.is_held = jss_find_held(held, problem, helm.plan, helm.hold);
+    return find_variant(&helm);
 }
 
-JssValue jss_prove_apart(const JssDocument *document, const JssProblem *problem,
-                         const JssSettings *settings)
+JssVariant jss_steer(const JssDocument *document, JssProblem *problem, const JssSettings *settings)
 {
-    JssMark mark = jss_mark(document->host);
+    return jss_steer_towards(document, document, problem, settings);
+}
+
+static JssValue prove(const JssDocument *document, const JssProblem *problem,
+                      const JssSettings *settings)
+{
     JssSettings own = *settings;
 
     /* With a second worker, auto has its first look for bounds all the time. */
@@ -289,17 +323,48 @@ JssValue jss_prove_apart(const JssDocument *document, const JssProblem *problem,
     JssSearch *search = jss_begin_search(document->host, problem, &own);
 
     jss_prove_cheap_bounds(search);
-    if (jss_seeks_bounds(settings) && problem->op_count > 0) {
-        jss_warm_start(search, jss_stored_plan(document, problem));
-        if (problem->op_count <= JSS_FLUID_SHOP) {
-            jss_search_narrow(search, BOUND_SHARE);
-            jss_auto_method.run(search);
-        } else if (jss_search_has_schedule(search)) {
-            jss_fluid_bound(search, FLUID_SHARE);
-        }
-    }
+    if (!jss_seeks_bounds(settings) || problem->op_count == 0)
+        return search->bound;
 
-    JssValue bound = search->bound;
+    const JssEarlierPlan *plan = jss_stored_plan(document, problem);
+
+    if (plan)
+        jss_warm_start(search, plan);
+    if (problem->op_count <= JSS_FLUID_SHOP) {
+        jss_search_narrow(search, BOUND_SHARE);
+        jss_auto_method.run(search);
+    } else if (jss_search_has_schedule(search)) {
+        jss_fluid_bound(search, FLUID_SHARE);
+    }
+    return search->bound;
+}
+
+/* Running steps then end no later and take no more, but a max_wait after one could end sooner. */
+static JssValue prove_without_guesses(const JssDocument *document, const JssProblem *problem,
+                                      const JssSettings *settings)
+{
+    JssDocument *variant = jss_vary_document(document, problem);
+
+    variant->drops_guesses = true;
+
+    JssProblem *relaxed = jss_vary_problem(variant, problem);
+
+    for (int op = 0; op < relaxed->op_count; op++)
+        relaxed->terms[op].latest_start = JSS_NEVER;
+
+    JssValue bound = prove(variant, relaxed, settings);
+
+    return bound == JSS_NO_VALUE
+               ? bound
+               : jss_max(0, jss_unreported_value(problem, jss_reported_value(relaxed, bound)));
+}
+
+JssValue jss_prove_apart(const JssDocument *document, const JssProblem *problem,
+                         const JssSettings *settings)
+{
+    JssMark mark = jss_mark(document->host);
+    JssValue bound =
+        (problem->has_guesses ? prove_without_guesses : prove)(document, problem, settings);
 
     jss_free_since(document->host, mark);
     return bound;
@@ -308,7 +373,8 @@ JssValue jss_prove_apart(const JssDocument *document, const JssProblem *problem,
 void jss_restate(const JssDocument *document, const JssProblem *problem, JssValue bound,
                  JssResult *result)
 {
-    result->price_count = 0;
+    if (problem->has_guesses && result->status == JSS_INFEASIBLE)
+        result->status = JSS_UNKNOWN;
     result->bound = result->status == JSS_INFEASIBLE ? JSS_NO_VALUE : bound;
     if (result->value != JSS_NO_VALUE)
         jss_appraise(document, problem, result);

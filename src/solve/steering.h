@@ -22,6 +22,7 @@ typedef struct JssVariant {
     JssDocument *document; /* it shares its names, and most tables, with the problem's */
     JssProblem *problem;
     JssGrip grip;
+    bool has_dropped_limits; /* that were exposed */
 } JssVariant;
 
 /* Whether the settings ask for steering. */
@@ -46,7 +47,11 @@ JssProblem *jss_vary_problem(const JssDocument *variant, const JssProblem *probl
  */
 JssVariant jss_steer(const JssDocument *document, JssProblem *problem, const JssSettings *settings);
 
-/* A bound of the problem itself, in a small share of the time. */
+/* The same, with a warm start that has more steps than the run which is held to. */
+JssVariant jss_steer_towards(const JssDocument *held, const JssDocument *document,
+                             JssProblem *problem, const JssSettings *settings);
+
+/* A bound of the problem itself, whoever is on its running steps, in a small share of the time. */
 JssValue jss_prove_apart(const JssDocument *document, const JssProblem *problem,
                          const JssSettings *settings);
 

@@ -41,6 +41,8 @@ def assert_no_function_finds_the_south(north):
         "needs_origin": "true",
         "options": "'{}'",
         "event": "'start'",
+        "step": 1,
+        "moment": "now()",
         "length": "'1 hour'",
     }
     functions = north.execute("""

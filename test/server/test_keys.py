@@ -23,7 +23,11 @@ def works(db):
     """A problem with rows in every input table."""
     db.load("works", shops.staffed_works(12, 1))
     db.fill_in("works")
-    db.execute("SELECT jss_add_overtime('works', 0, 60)")
+    db.execute(
+        """SELECT jss_add_overtime('works', 0, 60);
+           INSERT INTO jss_actual_resources SELECT problem, job, step, resource FROM jss_actuals JOIN jss_resources USING (problem);
+           INSERT INTO jss_imported_routes SELECT problem, job, '{10}' FROM jss_actuals"""
+    )
     assert all(db.value(f"SELECT EXISTS (TABLE {table})") for table in db.value(INPUT_TABLES))
     return db
 

@@ -129,13 +129,18 @@ def test_what_is_assumed_goes_by_the_plan_and_gives_way_to_a_report(shop):
         "planned",
     ]
     report(shop, ("A", 20, "mill", 440, None))
-    replan(shop, 900, unreported="as_planned")
-    assert shop.execute(
-        "SELECT job, step, end_time, assumed FROM jss_actuals ORDER BY 1, 2"
-    ).fetchall() == [
-        ("A", 10, 420, True),
-        ("A", 20, None, False),
-        ("B", 10, 480, True),
+    run = replan(shop, 900, unreported="as_planned")
+    assumed = (
+        "SELECT job, step, start_time, end_time FROM jss_assumptions WHERE run = %s ORDER BY 1, 2"
+    )
+    assert shop.execute(assumed, [run]).fetchall() == [
+        ("A", 10, 360, 420),
+        ("A", 20, 440, 680),
+        ("B", 10, 420, 480),
+        ("B", 20, 660, None),
+    ]
+    assert shop.execute("SELECT job, step, end_time FROM jss_actuals").fetchall() == [
+        ("A", 20, None)
     ]
 
 
@@ -344,10 +349,13 @@ def test_a_compact_date_is_not_taken_for_a_tick(shop):
 
 
 @pytest.mark.parametrize("change", ["remaining = 2000", "machine = 'mill 2'", "start_time = 425"])
-def test_changing_what_was_assumed_is_a_report_but_renaming_its_machine_is_not(shop, change):
+def test_changing_a_copys_assumption_is_a_report_but_renaming_its_machine_is_not(shop, change):
     replan(shop, 450, unreported="as_planned")
+    document = shop.value("SELECT jss_export('p')")
+    shop.execute("DELETE FROM jss_problems")
+    shop.load("p", document)
     shop.execute("UPDATE jss_machines SET machine = 'band saw' WHERE machine = 'saw'")
     assert shop.value("SELECT bool_and(assumed) FROM jss_actuals")
     shop.execute(f"UPDATE jss_actuals SET {change} WHERE (job, step) = ('A', 20)")
-    replan(shop, 900, unreported="as_planned")
+    replan(shop, 900)
     assert plan(shop)["A", 20][0] == "running"

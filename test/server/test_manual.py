@@ -14,7 +14,13 @@ ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
 
 def test_no_page_is_left_out():
-    recipes = {"docs/tutorial.md", "docs/routings.md", "docs/resources.md", "docs/calendars.md"}
+    recipes = {
+        "docs/tutorial.md",
+        "docs/routings.md",
+        "docs/resources.md",
+        "docs/calendars.md",
+        "docs/replanning.md",
+    }
     tested = {"README.md", *recipes, *ON_THE_PLANT, *ELSEWHERE}
     assert {page for page in PAGES if examples(page)} == tested
 
@@ -63,8 +69,9 @@ def test_the_recipes_for_resources_give_what_they_say(server, db):
     assert db.value("SELECT count(DISTINCT start_time) FROM jss_plan WHERE machine = 'oven'") == 1
 
 
-def test_the_recipe_for_calendars_gives_what_it_says(server, db):
-    recipes = examples("docs/calendars.md")
+@pytest.mark.parametrize("page", ["docs/calendars.md", "docs/replanning.md"])
+def test_a_recipe_gives_what_it_says(server, db, page):
+    recipes = examples(page)
     server.psql(recipes)
     values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
     assert values == [int(value) for value in re.findall(r"-- (\d+)", recipes)]

@@ -78,6 +78,11 @@ def test_the_plant_stays_and_so_does_what_hangs_on_a_step_that_stays(load, refre
     after = refresh(
         f"{HEADER}A,10,SAW,30,2027-01-13\nA,20,MILL,45,\nA,40,MILL,10,\nB,10,MILL,20,\nD,10,SAW,5,\n"
     )
+    last_families = [
+        (row.pop("initial_family", None), row.pop("family_since", None))
+        for row in after["machines"]
+    ]
+    assert last_families == [("C", -5), ("A", -20), (None, None)]
     assert [after.get(key) for key in PLANT] == [before.get(key) for key in PLANT]
     assert load.rows("jobs", "job, due_time, weight, deadline") == [
         ("A", 3 * DAY, 9, 90000),

@@ -115,7 +115,11 @@ def test_a_planner_without_a_new_grant_refreshes_orders(db):
     db.execute("""SELECT jss_import('week-2', %s::text, options => '{"replace": true}')""", [sheet])
     after = db.value("SELECT jss_export('week-2')")
     assert [row["duration"] for row in after["operations"]] == [7]
-    assert all(after[key] == before[key] for key in ("problem", "machines", "downtimes", "setups"))
+    assert all(after[key] == before[key] for key in ("problem", "downtimes", "setups"))
+    assert all(
+        was.items() <= machine.items()
+        for was, machine in zip(before["machines"], after["machines"], strict=True)
+    )
 
 
 def test_the_old_roles_have_their_access_to_everything_new(db):

@@ -220,6 +220,7 @@ JssFormat jss_read_sheets(JssImport *import)
     JssFormat format = import->options.format;
 
     import->named.items = JSS_NEW(import->document->host, JssNamed, 0);
+    import->ended = jss_rows_create(import->document->host, JSS_ACTUALS, 0);
     find_orders(import, &contents);
     tell_of_unread(import, &contents);
     if (contents.orders) {

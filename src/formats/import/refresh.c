@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "formats/import/routes.h"
+
 /* What has gone with the orders, apart from their own rows. */
 typedef struct Losses {
     JssText pins; /* in the host's encoding */
@@ -47,11 +49,23 @@ static bool keeps_machine(const JssImport *import, Losses *losses, int64_t job, 
     return false;
 }
 
+/* Of a step that stays: whether it was added by hand, so that the sheet says nothing of it. */
+static bool is_own_step(const JssImport *import, int64_t job, int64_t step)
+{
+    const JssRows *routes = &import->document->tables[JSS_IMPORTED_ROUTES];
+    int row = import->given[JSS_OPERATIONS] == 0 ? JSS_NONE : jss_rows_find(routes, JSS_KEY(job));
+
+    return row != JSS_NONE &&
+           !jss_lists_step(jss_document_text(import->document, routes->imported_routes[row].steps),
+                           step);
+}
+
 static bool is_tool(const JssImport *import, const JssNeedRow *row)
 {
     const char *need = jss_document_text(import->document, row->need);
 
-    return import->has_tools && row->step != JSS_NULL && strncmp(need, "tool", 4) == 0 &&
+    return import->has_tools && row->step != JSS_NULL &&
+           !is_own_step(import, row->job, row->step) && strncmp(need, "tool", 4) == 0 &&
            need[4 + strspn(need + 4, " 0123456789")] == '\0';
 }
 
@@ -64,8 +78,10 @@ static bool stays(const JssImport *import, Losses *losses, JssTable table, const
     switch (table) {
     case JSS_JOBS:
     case JSS_OPERATIONS:
+    case JSS_IMPORTED_ROUTES:
         return import->given[JSS_OPERATIONS] == 0;
     case JSS_STEPS:
+    case JSS_ACTUAL_RESOURCES:
         return has_step(import, row[0], row[1]);
     case JSS_NEEDS:
         return has_step(import, row[0], row[1]) && !is_tool(import, (const JssNeedRow *)row);
@@ -128,7 +144,7 @@ static void keep_rows(JssImport *import, Losses *losses, JssTable table)
 
         memcpy(row, jss_row(old, r), size);
         if (!is_given[r] && stays(import, losses, table, row) &&
-            (table != JSS_STEPS || reset_given(import, row)))
+            (table != JSS_STEPS || is_own_step(import, row[0], row[1]) || reset_given(import, row)))
             memcpy(jss_document_add(document, table), row, size);
     }
 }
@@ -137,14 +153,6 @@ void jss_keep_table(JssImport *import, JssTable table)
 {
     if (import->before)
         keep_rows(import, &(Losses){0}, table);
-}
-
-static bool lists_step(const char *list, int64_t step)
-{
-    for (int64_t listed = 0; jss_next_listed_step(&list, &listed);)
-        if (listed == step)
-            return true;
-    return false;
 }
 
 /* A step that followed one that is gone now follows what that one did. */
@@ -166,12 +174,12 @@ static void mend_follows(JssImport *import, JssStepRow *row, JssText *wanted, Js
 
         jss_work(before->host, 8 + (int64_t)wanted->length);
         if ((r > route.first && old->operations[r - 1].step == step) ||
-            !lists_step(wanted->data, step))
+            !jss_lists_step(wanted->data, step))
             continue;
         if (has_step(import, row->job, step))
             jss_text_add(list, "%" PRId64 ",", step);
         else if (own != JSS_NULL)
-            jss_text_add(wanted, "%s", jss_document_text(before, own));
+            jss_text_add(wanted, "%s", jss_document_text(import->document, own));
         else if (r > route.first)
             jss_text_add(wanted, "%" PRId64 ",", old->operations[r - 1].step);
     }
@@ -226,15 +234,28 @@ static void tell_of_changes(const JssImport *import, const Losses *losses)
 
 void jss_keep_the_rest(JssImport *import)
 {
+    JssHost *host = import->document->host;
+    bool has_routes = import->given[JSS_OPERATIONS] != 0;
+
+    jss_rows_sort(host, &import->document->tables[JSS_OPERATIONS]);
+    jss_rows_sort(host, &import->ended);
+    jss_note_imported_routes(import);
+    import->given[JSS_IMPORTED_ROUTES] = ~0U;
     if (import->before == NULL)
         return;
 
-    Losses losses = {.pins = jss_text_create(import->document->host)};
+    Losses losses = {.pins = jss_text_create(host)};
 
-    jss_rows_sort(import->document->host, &import->document->tables[JSS_OPERATIONS]);
+    if (has_routes) {
+        jss_require_most_orders(import);
+        jss_follow_renumbering(import);
+        jss_keep_own_steps(import);
+    }
     for (JssTable table = JSS_JOBS; table < JSS_INPUT_TABLE_COUNT; table++)
         if (table != JSS_RESOURCES)
             keep_rows(import, &losses, table);
     mend_steps(import, &losses);
+    if (has_routes)
+        jss_keep_waits(import);
     tell_of_changes(import, &losses);
 }

@@ -2,7 +2,7 @@
  * Replaces the orders of a problem. The file's rows are read into a document that has the names of
  * the problem as it was, and what the file does not speak of is then added from there.
  *
- * These do nothing if the import makes a new problem.
+ * If the import makes a new problem, these only note which steps it has given.
  */
 #ifndef JSS_FORMATS_IMPORT_REFRESH_H
 #define JSS_FORMATS_IMPORT_REFRESH_H

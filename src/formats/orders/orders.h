@@ -26,6 +26,9 @@ typedef struct JssOrderLine {
     int32_t report; /* its index, or JSS_NONE */
     JssTime duration;
     JssTime setup;
+    int64_t quantity; /* these three may be JSS_NULL */
+    int64_t good;
+    int64_t scrap;
     bool is_outside;
     bool is_said_to_run; /* by its status */
     uint8_t progress;
@@ -35,7 +38,8 @@ typedef struct JssOrderLine {
 typedef struct JssReport {
     JssTime start;
     JssTime end;
-    JssTime remaining;
+    JssTime whole; /* the work for `pieces`, which are those that reach the step */
+    int64_t pieces;
     int32_t machine;
 } JssReport;
 
@@ -90,6 +94,12 @@ void jss_add_machines(JssOrders *orders);
 
 /* Adds the jobs, and all that belongs to their steps. */
 void jss_add_routes(JssOrders *orders);
+
+/*
+ * Applies the pieces that are done or lost to an order's lines, given by step. It may lower the
+ * order's quantity.
+ */
+void jss_count_pieces_of(JssOrders *orders, const int32_t *lines, int count, JssJobRow *job);
 
 /* Whether a step is gone: cancelled, or finished at no known time. */
 bool jss_is_left_out(const JssOrders *orders, const JssOrderLine *line, int64_t step);

@@ -169,6 +169,11 @@ static void add_step(Router *router, JssRange lines, const JssText *follows)
         jss_tally(&orders->renumbered, line->line);
     if (jss_is_left_out(orders, line, step)) {
         jss_tally(&orders->left_out, line->line);
+        jss_rows_append(orders->host, &orders->import->ended,
+                        &(JssActualRow){router->order->row.job, step,
+                                        .end_time = line->progress == JSS_FINISHED
+                                                        ? jss_present_of(&orders->import->clock)
+                                                        : JSS_NULL});
         return;
     }
     add_operations(router, lines, step, false);
@@ -226,22 +231,20 @@ static void drop_status_of_order(const Router *router, JssRange lines)
     for (int at = lines.first; at < lines.end && is_shared; at++) {
         JssOrderLine *line = line_at(router, at);
 
-        if (line->progress == JSS_BEGUN && reports[line->report].start == JSS_NULL) {
+        if (line->progress == JSS_BEGUN && reports[line->report].start == JSS_NULL)
             line->progress = JSS_OPEN;
-            if (reports[line->report].remaining != JSS_NULL)
-                line->duration = reports[line->report].remaining;
-        }
     }
 }
 
 static void add_order(Router *router, JssRange lines)
 {
-    const JssOrders *orders = router->orders;
+    JssOrders *orders = router->orders;
     const JssOrder *order = router->order;
     int operation_count = router->document->tables[JSS_OPERATIONS].count;
     JssJobRow row = order->row;
 
     drop_status_of_order(router, lines);
+    jss_count_pieces_of(orders, router->sorted + lines.first, lines.end - lines.first, &row);
     router->next_step = INT32_MIN;
     router->before.length = 0;
     for (int first = lines.first, end = first; first < lines.end; first = end) {

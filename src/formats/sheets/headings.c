@@ -66,6 +66,10 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " quantitydone qtydone qtycomplete qtycompleted quantitycomplete quantitycompleted"
         " completedqty completedquantity confirmedqty confirmedyield goodqty qtygood gutmenge"
         " rueckgemeldetemenge istmenge "},
+    [JSS_SCRAP_FIELD] = {"scrap", JSS_NUMBER_KIND,
+        " qtyscrap scrapqty scrapquantity quantityscrap qtyscrapped quantityscrapped scrappedqty"
+        " confirmedscrap scrap scrapped rejectqty qtyreject qtyrejected rejectedqty rejects"
+        " ausschussmenge ausschuss "},
     [JSS_PRIORITY_FIELD] = {"priority", JSS_NUMBER_KIND,
         " priority prio prioritaet orderpriority jobpriority auftragsprioritaet dringlichkeit "},
     [JSS_PART_FIELD] = {"part", JSS_NAME_KIND,

@@ -44,6 +44,13 @@ int64_t jss_local_start(const JssImport *import);
 /* Rounded down. Without an origin the moment counts from tick 0. */
 JssTime jss_tick_of(const JssSheetClock *clock, int64_t moment);
 
+/* The tick that has begun, unless the plan is to begin at another time. */
+static inline JssTime jss_present_of(const JssSheetClock *clock)
+{
+    return clock->is_start_given || clock->origin == JSS_NULL ? clock->start
+                                                              : jss_tick_of(clock, clock->now);
+}
+
 /* What a name of the document stands for. Rows and names count from 1 here, so that 0 is none. */
 typedef struct JssNamed {
     int32_t machine;      /* its row */

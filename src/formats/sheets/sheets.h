@@ -31,6 +31,7 @@ typedef struct JssSheetOptions {
     bool is_same_step_given;
     bool means_both; /* by two rows with one step */
     bool is_highest_most_urgent;
+    bool may_delete_many; /* of the unfinished orders */
 } JssSheetOptions;
 
 /* What these readers ask of their host besides. Messages are in the host's encoding. */
@@ -65,6 +66,8 @@ typedef struct JssImport {
     JSS_ARRAY(struct JssNamed) named;
     unsigned given[JSS_INPUT_TABLE_COUNT]; /* a bit for each column that the file speaks of */
     bool has_tools;
+    JssRows
+        ended; /* the steps that are left out, as actuals: finished ones end, at no known time */
 } JssImport;
 
 /* What a workbook's sheet "problems" says of the clock, for the host to read. Each may be NULL. */

@@ -11,7 +11,7 @@ int jss_table_named(const char *name)
     JssWords words = jss_split_words(name);
     const char *letters = words.letters + (strncmp(words.letters, "jss", 3) == 0 ? 3 : 0);
 
-    for (int table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
+    for (int table = 0; table < JSS_DOCUMENT_TABLE_COUNT; table++)
         if (strcmp(letters, jss_split_words(jss_tables[table].name).letters) == 0)
             return table;
     return strcmp(letters, "problem") == 0 ? JSS_PROBLEMS : JSS_NONE;

@@ -2,7 +2,7 @@
 #include "postgres/backend_host.h"
 
 #include "mip/mip.h"
-#include "postgres/io/table_io.h"
+#include "postgres/io/earlier_runs.h"
 #include "postgres/io/values.h"
 #include "solve/methods.h"
 #include "solve/prepare.h"
@@ -24,6 +24,7 @@ JSS_SQL_FUNCTION(jss_sql_export_mip)
                             .worker_count = 1};
     JssDocument *document = jss_read_problem(host, NULL);
 
+    jss_read_published(document);
     jss_document_finish(document);
     jss_set_clock(document, jss_document_clock(document));
 

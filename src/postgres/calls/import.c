@@ -5,12 +5,13 @@
 #include "funcapi.h"
 #include "mb/pg_wchar.h"
 
+#include "floor/settle.h"
 #include "formats/xlsx/workbook.h"
 #include "postgres/io/document_json.h"
+#include "postgres/io/earlier_runs.h"
 #include "postgres/io/file_text.h"
 #include "postgres/io/locks.h"
 #include "postgres/io/sheet_host.h"
-#include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 
 typedef struct Import {
@@ -44,6 +45,8 @@ static void read_before(Import *import)
 
     JssDocument *before = jss_read_problem(import->host, NULL);
 
+    jss_read_table(before, JSS_IMPORTED_ROUTES, NULL);
+    jss_read_published(before);
     jss_document_finish(before);
     for (int i = 0; i < JSS_LENGTH(tables); i++)
         import->has_locked_references &= locked[i] == (uint64)before->tables[tables[i]].count;
@@ -230,23 +233,70 @@ static void return_summary(FunctionCallInfo fcinfo, const JssDocument *document,
     jss_host_destroy(document->host);
 }
 
+/* In a document, progress without a time holds for earliest_start. */
+static void swap_report_times(JssDocument *document, bool gives_them)
+{
+    const JssRows *rows = &document->tables[JSS_ACTUALS];
+    JssTime now = jss_document_settings(document)->earliest_start;
+
+    for (JssActualRow *row = rows->actuals; row < rows->actuals + rows->count; row++)
+        if (row->end_time == JSS_NULL &&
+            jss_max(row->remaining, jss_max(row->good, row->scrap)) >= 0 &&
+            row->reported_at == (gives_them ? JSS_NULL : now))
+            row->reported_at = gives_them ? now : JSS_NULL;
+}
+
+/* The problem, with what its published run has assumed. */
+static JssDocument *read_whole(FunctionCallInfo fcinfo, bool is_for_copy)
+{
+    JssDocument *document = jss_read_problem(
+        jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()), NULL);
+
+    if (is_for_copy)
+        jss_read_table(document, JSS_IMPORTED_ROUTES, NULL);
+    jss_read_published(document);
+    jss_document_finish(document);
+    jss_adopt_assumptions(document);
+    return document;
+}
+
+static void remember_families(const JssChanges *changes)
+{
+    const JssRows *gone[] = {&changes->removed[JSS_ACTUALS],
+                             &changes->removed[JSS_FIXED_OPERATIONS]};
+    int count = 0;
+    JssArg *jobs = palloc(sizeof(JssArg) * (gone[0]->count + gone[1]->count));
+    JssArg *steps = palloc(sizeof(JssArg) * (gone[0]->count + gone[1]->count));
+
+    for (int t = 0; t < JSS_LENGTH(gone); t++)
+        for (int r = 0; r < gone[t]->count; r++, count++) {
+            jobs[count] = jss_cell_arg(changes->before, jss_row(gone[t], r)[0]);
+            steps[count] = jss_integer_arg((int32)jss_row(gone[t], r)[1]);
+        }
+    if (count > 0)
+        jss_query((JssQuery){"SELECT @jss_remember_families($1, $2, $3)",
+                             JSS_ARGS(jss_text_arg(changes->after->host->subject),
+                                      jss_array_arg(TEXTOID, jobs, count),
+                                      jss_array_arg(INT4OID, steps, count))});
+}
+
 static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDocument *document)
 {
     set_if_given(document, offsetof(JssProblemRow, objective), import->options.objective);
     jss_document_finish(document);
     if (import->format == JSS_JSON)
         drop_stray_shifts(document);
+    swap_report_times(document, true);
 
     JssChanges changes = jss_find_changes(import->before, document);
-    bool makes_shifts = import->format == JSS_TABLES;
+    JssRows patterns[] = {changes.changed[JSS_SHIFTS], changes.added[JSS_SHIFTS]};
 
-    StaticAssertStmt(JSS_SHIFTS + 1 == JSS_INPUT_TABLE_COUNT, "the shifts come last");
-    jss_write_changes(&changes, JSS_INPUT_TABLE_COUNT - makes_shifts,
-                      import->has_locked_references);
-    if (makes_shifts) {
-        add_shifts(document, &changes.changed[JSS_SHIFTS]);
-        add_shifts(document, &changes.added[JSS_SHIFTS]);
-    }
+    if (import->format == JSS_TABLES)
+        changes.changed[JSS_SHIFTS].count = changes.added[JSS_SHIFTS].count = 0;
+    remember_families(&changes);
+    jss_write_changes(&changes, import->has_locked_references);
+    for (int i = 0; i < JSS_LENGTH(patterns) && import->format == JSS_TABLES; i++)
+        add_shifts(document, &patterns[i]);
     if (is_for_sheets(import->format))
         tell_of_lookalikes(import->host->subject, import->format == JSS_SHEET ? NOTICE : WARNING);
     return_summary(fcinfo, document, import->host->subject, jss_format_names[import->format]);
@@ -260,11 +310,9 @@ JSS_SQL_FUNCTION(jss_sql_copy)
     jss_require_no_options(fcinfo, 2);
 
     const char *name = text_to_cstring(PG_GETARG_TEXT_PP(1));
-    JssDocument *document = jss_read_problem(
-        jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()), NULL);
+    JssDocument *document = read_whole(fcinfo, true);
 
     require_new_name(name, "");
-    jss_document_finish(document);
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
         jss_write_rows(document, &document->tables[table], jss_text_arg(name));
     return_summary(fcinfo, document, name, NULL);
@@ -305,13 +353,12 @@ JSS_SQL_FUNCTION(jss_sql_export)
     jss_require_arg(fcinfo, 0, "problem");
     jss_require_no_options(fcinfo, 1);
 
-    JssHost *host = jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit());
-    JssDocument *document = jss_read_problem(host, NULL);
+    JssDocument *document = read_whole(fcinfo, false);
     StringInfoData json;
 
-    jss_document_finish(document);
+    swap_report_times(document, false);
     initStringInfo(&json);
     jss_write_json(document, &json, NULL, NULL);
-    jss_host_destroy(host);
+    jss_host_destroy(document->host);
     return DirectFunctionCall1(jsonb_in, CStringGetDatum(json.data));
 }

@@ -1,17 +1,15 @@
-/* Functions on stored runs: jss_check, jss_publish, jss_run_input, and the trigger for renames. */
+/* Functions on stored runs: jss_check, jss_publish and jss_run_input. */
 #include "postgres/workers/runs.h"
 
-#include "commands/trigger.h"
-#include "executor/spi.h"
 #include "funcapi.h"
-#include "utils/rel.h"
 #include "utils/snapmgr.h"
+#include "utils/timestamp.h"
 
+#include "floor/settle.h"
+#include "postgres/io/earlier_runs.h"
 #include "postgres/io/locks.h"
-#include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "schedule/check.h"
-#include "shop/calendars.h"
 
 static JssTime last_end(const JssRows *plan)
 {
@@ -37,14 +35,17 @@ JSS_SQL_FUNCTION(jss_sql_check)
     Snapshot of_run = jss_find_run(run, of_input)
                           ? RegisterSnapshot(of_input)
                           : jss_snapshot_of((JssSubject){.run = run, .with_schedule = true});
-    JssHost *host = jss_host_create(jss_require_schedule(run, of_run)->problem, jss_memory_limit());
+    const JssStoredRun *stored = jss_require_schedule(run, of_run);
+    JssHost *host = jss_host_create(stored->problem, jss_memory_limit());
     JssDocument *document = jss_read_problem(host, of_input);
+    JssProblemRow *today = document->tables[JSS_PROBLEMS].problems;
 
-    jss_read_schedule(document, run, of_run);
+    today->earliest_start = jss_max(today->earliest_start, stored->earliest_start);
+    jss_read_checked_run(document, run, of_run);
     UnregisterSnapshot(of_input);
     jss_document_finish(document);
     jss_set_clock(document, jss_document_clock(document));
-    jss_complete_calendars(document, last_end(&document->tables[JSS_SCHEDULE]));
+    jss_settle_document(document, last_end(&document->tables[JSS_SCHEDULE]));
 
     JssVerdict verdict = jss_check_stored(document);
 
@@ -66,12 +67,33 @@ JSS_SQL_FUNCTION(jss_sql_check)
     return 0;
 }
 
+/* A trial has not moved its problem on. */
+static void catch_up(int64 run)
+{
+    const JssStoredRun *stored = jss_require_schedule(run, NULL);
+    JssRunClock clock = stored->clock;
+
+    jss_require_planner(stored->problem);
+    if (stored->earliest_start != JSS_NULL)
+        jss_query((JssQuery){
+            "UPDATE @jss_problems SET earliest_start = @jss_convert_tick($2, $3, $4, origin, "
+            "time_unit) "
+            "WHERE problem = $1 AND earliest_start < @jss_convert_tick($2, $3, $4, origin, "
+            "time_unit)",
+            JSS_ARGS(jss_text_arg(stored->problem), jss_bigint_arg(stored->earliest_start),
+                     (JssArg){TIMESTAMPTZOID, TimestampTzGetDatum(clock.origin), !clock.has_origin},
+                     (JssArg){INTERVALOID, PointerGetDatum(clock.unit), false})});
+}
+
 /* It ties with the latest publication in order, and so wins by its time. */
 JSS_SQL_FUNCTION(jss_sql_publish)
 {
     jss_require_arg(fcinfo, 0, "run");
 
     int64 run = PG_GETARG_INT64(0);
+
+    catch_up(run);
+
     int64 order = jss_last_publication(jss_lock_run(run), run);
 
     if (!jss_query_run(
@@ -92,26 +114,4 @@ JSS_SQL_FUNCTION(jss_sql_run_input)
 
     UnregisterSnapshot(snapshot);
     return DirectFunctionCall1(jsonb_in, CStringGetDatum(json->data));
-}
-
-JSS_SQL_FUNCTION(jss_sql_rename_runs)
-{
-    const TriggerData *trigger = (TriggerData *)fcinfo->context;
-
-    if (!CALLED_AS_TRIGGER(fcinfo) || !TRIGGER_FIRED_BY_UPDATE(trigger->tg_event) ||
-        !TRIGGER_FIRED_FOR_ROW(trigger->tg_event))
-        ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
-                errmsg("jss_rename_runs() must be fired for each updated row of jss_problems"));
-
-    TupleDesc columns = RelationGetDescr(trigger->tg_relation);
-
-    /* The rename may have waited for a solve, whose run is newer than the transaction. */
-    Snapshot snapshot = jss_latest_snapshot();
-
-    jss_query((JssQuery){"UPDATE @jss_runs SET problem = $2 WHERE problem = $1",
-                         JSS_ARGS(jss_text_arg(SPI_getvalue(trigger->tg_trigtuple, columns, 1)),
-                                  jss_text_arg(SPI_getvalue(trigger->tg_newtuple, columns, 1))),
-                         .snapshot = snapshot, .as_owner = true});
-    UnregisterSnapshot(snapshot);
-    return PointerGetDatum(NULL);
 }

@@ -57,7 +57,7 @@ JSS_SQL_FUNCTION(jss_sql_renew_shifts)
 
     JssChanges changes = jss_find_changes(&before, document);
 
-    jss_write_changes(&changes, JSS_INPUT_TABLE_COUNT, false);
+    jss_write_changes(&changes, false);
     jss_host_destroy(document->host);
     PG_RETURN_VOID();
 }

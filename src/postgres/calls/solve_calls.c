@@ -8,8 +8,8 @@
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "postgres/io/earlier_runs.h"
 #include "postgres/io/locks.h"
-#include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
 
@@ -32,8 +32,17 @@ static void lock_problem(const JssRequest *request, JssProblemLock lock)
         jss_refuse_unknown_problem(request->problem);
 }
 
+/* From when a run plans, and what it takes the steps without a report to have done until then. */
+typedef struct Outset {
+    JssTime now; /* JSS_NULL for the problem's earliest_start */
+    bool goes_by_plan;
+    bool assumes_nothing; /* not even what the published run has */
+} Outset;
+
+#define AS_IT_STANDS ((Outset){JSS_NULL, false, false})
+
 /* Reads the locked problem and refuses whatever is wrong with the call. Nothing is stored yet. */
-static JssRun prepare_run(JssRequest request, bool is_queued)
+static JssRun prepare_run(JssRequest request, Outset outset)
 {
     JssRun run = jss_run_begin(request);
     Snapshot snapshot = jss_next_snapshot();
@@ -44,8 +53,13 @@ static JssRun prepare_run(JssRequest request, bool is_queued)
         jss_require_schedule(request.warm_start, NULL);
     else if (jss_steers(&run.settings))
         ereport(NOTICE, errmsg("hold and change_cost have no effect without a warm_start"));
-    if (request.has_warm_start && !is_queued && !jss_read_warm_start(document, request.warm_start))
+    if (request.has_warm_start && !jss_read_warm_start(document, request.warm_start))
         jss_refuse_unknown_run(request.warm_start);
+    if (!outset.assumes_nothing)
+        jss_read_published(document);
+    if (outset.now != JSS_NULL)
+        document->tables[JSS_PROBLEMS].problems->earliest_start = outset.now;
+    document->goes_by_plan = outset.goes_by_plan;
     jss_run_prepare(&run, document);
     return run;
 }
@@ -74,7 +88,7 @@ JSS_SQL_FUNCTION(jss_sql_solve)
 
     lock_problem(&request, JSS_KEEP_PROBLEM);
 
-    JssRun run = prepare_run(request, false);
+    JssRun run = prepare_run(request, AS_IT_STANDS);
 
     jss_return_only_row(fcinfo, solve(&run, &(JssOutcome){0}));
     jss_host_destroy(run.host);
@@ -88,7 +102,7 @@ JSS_SQL_FUNCTION(jss_sql_submit)
     jss_require_own_queue("jss_submit()");
     lock_problem(&request, JSS_KEEP_PROBLEM);
 
-    JssRun run = prepare_run(request, true);
+    JssRun run = prepare_run(request, AS_IT_STANDS);
 
     submit(&run);
     jss_host_destroy(run.host);
@@ -105,19 +119,23 @@ static void start_from_published(JssRequest *request)
     request->warm_start = row ? DatumGetInt64(row->tts_values[0]) : 0;
 }
 
-/* Brings the problem to the moment, and takes the options that are no search's. True to queue it.
- */
-static bool move_to(JssRequest *request, JssArg moment)
+/* Takes the options that are no search's. True to queue it. A trial leaves the problem alone. */
+static bool move_to(JssRequest *request, JssArg moment, Outset *outset)
 {
     const TupleTableSlot *row = jss_query_row((JssQuery){
-        "SELECT * FROM @jss_begin_replan($1, $2, $3, $4)",
+        "SELECT * FROM @jss_begin_replan($1, $2, $3, $4, $5)",
         JSS_ARGS(jss_text_arg(request->problem), moment,
                  (JssArg){INT8OID, Int64GetDatum(request->warm_start), !request->has_warm_start},
-                 (JssArg){JSONBOID, JsonbPGetDatum(request->options), false})});
+                 (JssArg){JSONBOID, JsonbPGetDatum(request->options), false},
+                 jss_boolean_arg(request->publish))});
+    const char *unreported = jss_column_text(row, 5);
 
     request->method = jss_column_text(row, 0);
     request->seed = DatumGetInt32(row->tts_values[1]);
     request->options = DatumGetJsonbP(row->tts_values[2]);
+    *outset = (Outset){jss_max(DatumGetInt64(row->tts_values[4]), JSS_NULL + 1),
+                       unreported && strcmp(unreported, "as_planned") == 0,
+                       unreported && strcmp(unreported, "not_begun") == 0};
     return DatumGetBool(row->tts_values[3]);
 }
 
@@ -141,19 +159,21 @@ JSS_SQL_FUNCTION(jss_sql_replan)
         (JssCallShape){.problem = 1, .time_limit = 3, .workers = 4, .publish = 5, .options = 6});
 
     jss_require_arg(fcinfo, 1, "now");
-    lock_problem(&request, JSS_EDIT_PROBLEM);
+    lock_problem(&request, request.publish ? JSS_EDIT_PROBLEM : JSS_KEEP_PROBLEM);
 
     double started = jss_now();
+    Outset outset;
 
     start_from_published(&request);
 
     bool is_queued = move_to(
-        &request, (JssArg){get_fn_expr_argtype(fcinfo->flinfo, 1), PG_GETARG_DATUM(1), false});
+        &request, (JssArg){get_fn_expr_argtype(fcinfo->flinfo, 1), PG_GETARG_DATUM(1), false},
+        &outset);
 
     if (is_queued)
         jss_require_own_queue("jss_replan() with submit");
 
-    JssRun run = prepare_run(request, is_queued);
+    JssRun run = prepare_run(request, outset);
 
     run.started = started;
     if (request.has_warm_start)
@@ -177,6 +197,24 @@ static int64 find_quoted_job(const JssDocument *document, const char *job)
     return name;
 }
 
+/* A plan that began over an hour before it was made is a study, and time does not pass for it. */
+static Outset outset_of_quote(int64 published)
+{
+    const TupleTableSlot *row = jss_query_run(
+        published,
+        (JssQuery){"SELECT (SELECT now FROM @jss_problems p, @jss_ticks(CASE WHEN p.origin IS NOT "
+                   "        NULL THEN p.problem END, statement_timestamp()) now"
+                   "        WHERE p.problem = r.problem AND now > p.earliest_start) "
+                   "FROM @jss_runs r WHERE ctid = $1 AND submitted_at - interval '1 hour' <="
+                   " @jss_clock_time(origin, time_unit, coalesce("
+                   "  (SELECT min(start_time) FROM @jss_schedule WHERE run = r.run"
+                   "   AND coalesce(state, 'planned') = 'planned'), earliest_start))"});
+
+    return row == NULL || row->tts_isnull[0]
+               ? AS_IT_STANDS
+               : (Outset){DatumGetInt64(row->tts_values[0]), true, false};
+}
+
 JSS_SQL_FUNCTION(jss_sql_quote)
 {
     JssRequest request = accept_call(fcinfo, "jss_quote()",
@@ -191,7 +229,7 @@ JSS_SQL_FUNCTION(jss_sql_quote)
                 errhint("Solve it first."));
 
     const char *job = text_to_cstring(PG_GETARG_TEXT_PP(1));
-    JssRun run = prepare_run(request, false);
+    JssRun run = prepare_run(request, outset_of_quote(request.warm_start));
     const JssRunClock *clock = run.document->clock.state;
     JssOutcome outcome;
 

@@ -3,7 +3,7 @@
 
 #include "funcapi.h"
 
-#include "postgres/io/table_io.h"
+#include "postgres/io/earlier_runs.h"
 #include "postgres/io/values.h"
 #include "postgres/io/warnings.h"
 #include "solve/prepare.h"
@@ -33,6 +33,7 @@ JSS_SQL_FUNCTION(jss_sql_validate)
     InitMaterializedSRF(fcinfo, 0);
     jss_begin_examining(document, return_error, fcinfo);
     jss_read_input(document, NULL);
+    jss_read_published(document);
     jss_set_clock(document, jss_document_clock(document));
     if (jss_examine_document(document)) {
         const JssProblem *problem = jss_prepare_problem(document);

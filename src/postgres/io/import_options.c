@@ -25,6 +25,13 @@ static const char *read_text(const Option *option)
     return text_of(&option->value);
 }
 
+static bool read_flag(const Option *option)
+{
+    if (option->value.type != jbvBool)
+        jss_refuse_option(option->host, option->name, "is not true or false", NULL);
+    return option->value.val.boolean;
+}
+
 static const char *to_utf8(JssHost *host, const char *text)
 {
     return host->from_utf8 ? pg_server_to_any(text, (int)strlen(text), PG_UTF8) : text;
@@ -94,14 +101,17 @@ static void read_sheet_option(const Option *option, JssImportOptions *options)
         sheets->sheet = to_utf8(option->host, read_text(option));
     } else if (strcmp(option->name, "most_urgent") == 0) {
         sheets->is_highest_most_urgent = choose(option, "lowest", "highest");
+    } else if (strcmp(option->name, "confirm_deletes") == 0) {
+        sheets->may_delete_many = read_flag(option);
     } else if (strcmp(option->name, "same_step") == 0) {
         sheets->is_same_step_given = true;
         sheets->means_both = choose(option, "alternatives", "both");
     } else {
-        jss_refuse_option(option->host, option->name, "is unknown",
-                          "jss_import takes replace, columns, statuses, same_step, most_urgent, "
-                          "sheet, encoding, objective, origin, time_unit, time_zone, "
-                          "decimal and date_order.");
+        jss_refuse_option(
+            option->host, option->name, "is unknown",
+            "jss_import takes replace, confirm_deletes, columns, statuses, same_step, most_urgent, "
+            "sheet, encoding, objective, origin, time_unit, time_zone, "
+            "decimal and date_order.");
     }
 }
 
@@ -127,10 +137,8 @@ static void read_option(const Option *option, JssImportOptions *options)
         options->sheets.date_order = choose(option, "dmy", "mdy") ? JSS_MONTH_FIRST : JSS_DAY_FIRST;
     else if (strcmp(option->name, "replace") != 0)
         read_sheet_option(option, options);
-    else if (option->value.type == jbvBool)
-        options->replaces = option->value.val.boolean;
     else
-        jss_refuse_option(option->host, option->name, "is not true or false", NULL);
+        options->replaces = read_flag(option);
 }
 
 JssImportOptions jss_read_import_options(JssHost *host, Jsonb *options)

@@ -8,6 +8,7 @@
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "document/tables.h"
 #include "postgres/io/scan.h"
 
 static void note_position(void *position, TupleTableSlot *row)
@@ -61,8 +62,8 @@ TupleTableSlot *jss_query_run(int64 run, JssQuery query)
 const JssStoredRun *jss_find_run(int64 run, Snapshot snapshot)
 {
     const TupleTableSlot *row = jss_query_run(
-        run, (JssQuery){"SELECT problem, status, objective_value, origin, time_unit, time_zone "
-                        "FROM @jss_runs WHERE ctid = $1",
+        run, (JssQuery){"SELECT problem, status, objective_value, origin, time_unit, time_zone, "
+                        "earliest_start FROM @jss_runs WHERE ctid = $1",
                         .snapshot = snapshot});
 
     if (row == NULL)
@@ -76,7 +77,9 @@ const JssStoredRun *jss_find_run(int64 run, Snapshot snapshot)
                             .clock = {.has_origin = !row->tts_isnull[3],
                                       .origin = DatumGetTimestampTz(row->tts_values[3]),
                                       .unit = DatumGetIntervalP(row->tts_values[4]),
-                                      .zone = DatumGetTextPP(row->tts_values[5])}};
+                                      .zone = DatumGetTextPP(row->tts_values[5])},
+                            .earliest_start =
+                                row->tts_isnull[6] ? JSS_NULL : DatumGetInt64(row->tts_values[6])};
     return found;
 }
 
@@ -157,6 +160,38 @@ int64 jss_last_publication(const char *problem, int64 order)
     return find_highest((JssScan){.index = "jss_runs_problem_idx",
                                   .keys = {{"problem", jss_text_arg(problem)},
                                            {"publish_order", jss_bigint_arg(order), true}}});
+}
+
+typedef struct Latest {
+    AttrNumber column; /* published_at */
+    TimestampTz time;
+    int64 run;
+} Latest;
+
+static void note_latest(void *state, TupleTableSlot *row)
+{
+    Latest *latest = state;
+    TimestampTz time = DatumGetTimestampTz(row->tts_values[latest->column - 1]);
+
+    if (time >= latest->time)
+        *latest = (Latest){latest->column, time, DatumGetInt64(row->tts_values[0])};
+}
+
+int64 jss_published_run(const char *problem)
+{
+    Latest latest = {get_attnum(jss_runs_table(), "published_at"), DT_NOBEGIN, JSS_NULL};
+    int64 order = jss_last_publication(problem, PG_INT64_MIN);
+    Snapshot snapshot = jss_latest_snapshot();
+
+    jss_scan((JssScan){
+        "jss_runs",
+        "jss_runs_problem_idx",
+        {{"problem", jss_text_arg(problem)}, {"publish_order", jss_bigint_arg(order), true}},
+        snapshot,
+        note_latest,
+        &latest});
+    UnregisterSnapshot(snapshot);
+    return latest.run;
 }
 
 /* The name of a subscription that includes jss_runs, or NULL. */

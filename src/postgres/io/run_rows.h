@@ -25,6 +25,7 @@ typedef struct JssStoredRun {
     const char *status;
     bool has_schedule;
     JssRunClock clock;
+    int64 earliest_start; /* JSS_NULL if it does not say */
 } JssStoredRun;
 
 /* NULL if the current user sees no such run. The snapshot may be NULL, as above. */
@@ -43,6 +44,9 @@ const char *jss_lock_run(int64 run);
 
 /* The problem's highest publish_order now, if that is above `order`; and otherwise `order`. */
 int64 jss_last_publication(const char *problem, int64 order);
+
+/* The problem's published run now, or JSS_NULL. */
+int64 jss_published_run(const char *problem);
 
 /* The number for a new run of the problem. It is above all runs, even if the counter was behind. */
 int64 jss_next_run(const char *problem);

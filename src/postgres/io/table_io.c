@@ -1,6 +1,7 @@
 #include "postgres/io/table_io.h"
 
 #include "utils/array.h"
+#include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
@@ -9,7 +10,7 @@
 #include "postgres/io/patterns.h"
 #include "postgres/io/scan.h"
 #include "postgres/io/values.h"
-#include "schedule/rows.h"
+#include "shop/listed.h"
 
 #define FARTHEST_TIME INT64_C(9000000000000000000)
 
@@ -23,7 +24,8 @@ typedef struct LastValue {
 typedef struct TableReader {
     JssDocument *document;
     JssTable table;
-    int first_column; /* of the rows that it gets */
+    int places[JSS_MAX_COLUMNS]; /* of its columns in whole rows, counted from 1; else 0 */
+    int kind_place;              /* likewise, if only warnings of limits are wanted */
     LastValue last[JSS_MAX_COLUMNS];
 } TableReader;
 
@@ -101,10 +103,15 @@ static void read_row(void *state, TupleTableSlot *row)
 {
     TableReader *reader = state;
     const JssTableShape *shape = &jss_tables[reader->table];
+
+    if (reader->kind_place > 0 &&
+        strcmp(jss_column_text(row, reader->kind_place - 1), "limit") != 0)
+        return;
+
     int64 *cells = jss_document_add(reader->document, reader->table);
 
     for (int c = 0; c < shape->column_count; c++) {
-        int at = reader->first_column + c;
+        int at = reader->places[c] > 0 ? reader->places[c] - 1 : c;
 
         if (TupleDescAttr(row->tts_tupleDescriptor, at)->atttypid !=
             jss_sql_type(shape->columns[c].type))
@@ -119,7 +126,7 @@ static void read_row(void *state, TupleTableSlot *row)
     }
 }
 
-static uint64 read_table(JssDocument *document, JssTable table, Snapshot snapshot)
+uint64 jss_read_table(JssDocument *document, JssTable table, Snapshot snapshot)
 {
     TableReader reader = {.document = document, .table = table};
 
@@ -132,10 +139,10 @@ static uint64 read_table(JssDocument *document, JssTable table, Snapshot snapsho
 
 void jss_read_tables(JssDocument *document, const JssTable *tables, int count, Snapshot snapshot)
 {
-    if (read_table(document, JSS_PROBLEMS, snapshot) == 0)
+    if (jss_read_table(document, JSS_PROBLEMS, snapshot) == 0)
         jss_refuse_unknown_problem(document->host->subject);
     for (int i = 0; i < count; i++)
-        read_table(document, tables[i], snapshot);
+        jss_read_table(document, tables[i], snapshot);
 }
 
 void jss_read_input(JssDocument *document, Snapshot given)
@@ -146,8 +153,8 @@ void jss_read_input(JssDocument *document, Snapshot given)
               : jss_snapshot_of((JssSubject){.problem = host->subject, .with_input = true});
 
     jss_read_tables(document, NULL, 0, snapshot);
-    for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++)
-        read_table(document, table, snapshot);
+    for (JssTable table = JSS_MACHINES; table < JSS_DOCUMENT_TABLE_COUNT; table++)
+        jss_read_table(document, table, snapshot);
     UnregisterSnapshot(snapshot);
 }
 
@@ -175,6 +182,23 @@ void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
                              JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
                              .read_row = read_row, .state = &reader});
     }
+}
+
+void jss_scan_result(JssDocument *document, JssTable table, int64 run, Snapshot snapshot)
+{
+    const char *name = psprintf("jss_%s", jss_tables[table].name);
+    Oid relation = jss_require_relation(name);
+    TableReader reader = {.document = document, .table = table};
+
+    for (int c = 0; c < jss_tables[table].column_count; c++)
+        reader.places[c] = get_attnum(relation, jss_tables[table].columns[c].name);
+    reader.kind_place = table == JSS_MISSED_LIMITS ? get_attnum(relation, "kind") : 0;
+    jss_scan((JssScan){name,
+                       psprintf("%s_pkey", name),
+                       {{"run", jss_bigint_arg(run)}},
+                       snapshot,
+                       read_row,
+                       &reader});
 }
 
 JssRunClock jss_document_clock(const JssDocument *document)
@@ -230,39 +254,4 @@ JssTime jss_convert_tick(JssTime tick, const JssRunClock *from, const JssRunCloc
     JssWide time = (since + (since < 0 ? -unit : unit) / 2) / unit;
 
     return (JssTime)Max(-FARTHEST_TIME, Min(time, FARTHEST_TIME));
-}
-
-static void convert_times(JssDocument *document, const JssRunClock *from)
-{
-    JssRunClock to = jss_document_clock(document);
-    const JssRows *rows = &document->tables[JSS_SCHEDULE];
-
-    for (JssScheduleRow *row = rows->schedule; row < rows->schedule + rows->count; row++) {
-        int64 *times[] = {&row->setup_start, &row->start_time, &row->end_time};
-
-        for (int i = 0; i < JSS_LENGTH(times); i++)
-            *times[i] = jss_convert_tick(*times[i], from, &to);
-        jss_work(document->host, 8);
-    }
-}
-
-bool jss_read_warm_start(JssDocument *document, int64 run)
-{
-    Snapshot snapshot = jss_latest_snapshot();
-    const JssStoredRun *found = jss_find_run(run, snapshot);
-
-    for (JssTable table = JSS_SCHEDULE; found && table <= JSS_ASSIGNMENTS; table++) {
-        TableReader reader = {.document = document, .table = table, .first_column = 1};
-
-        jss_scan((JssScan){psprintf("jss_%s", jss_tables[table].name),
-                           psprintf("jss_%s_pkey", jss_tables[table].name),
-                           {{"run", jss_bigint_arg(run)}},
-                           snapshot,
-                           read_row,
-                           &reader});
-    }
-    if (found)
-        convert_times(document, &found->clock);
-    UnregisterSnapshot(snapshot);
-    return found != NULL;
 }

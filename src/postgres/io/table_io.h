@@ -15,14 +15,17 @@ JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 /* The same, into a new document that the caller has made. */
 void jss_read_input(JssDocument *document, Snapshot snapshot);
 
+/* Adds its rows of one table, and returns how many. */
+uint64 jss_read_table(JssDocument *document, JssTable table, Snapshot snapshot);
+
 /* Only the problem's row, and its rows of these tables. */
 void jss_read_tables(JssDocument *document, const JssTable *tables, int count, Snapshot snapshot);
 
 /* Adds the schedule and the assignments of a run that the caller has found to the document. */
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
 
-/* The same, with times on the document's clock. False if the run is gone. */
-bool jss_read_warm_start(JssDocument *document, int64 run);
+/* Adds any of its tables, past all grants, and without a conflict under SERIALIZABLE. */
+void jss_scan_result(JssDocument *document, JssTable table, int64 run, Snapshot snapshot);
 
 /*
  * Inserts rows under `key`: a problem's name for input, and a run for results. The transaction must
@@ -35,10 +38,10 @@ void jss_write_schedule(const JssDocument *document, const JssRows *plan,
                         const JssRows *assignments, JssArg run);
 
 /*
- * Brings the first so many input tables from one state of a problem to the other. A row that
- * another session has added meanwhile stays.
+ * Brings the input tables from one state of a problem to the other. A row that
+ * another session has added meanwhile stays, and so does an actual that it has changed.
  */
-void jss_write_changes(const JssChanges *changes, int table_count, bool has_locked_references);
+void jss_write_changes(const JssChanges *changes, bool has_locked_references);
 
 /* Gives the document its clock. That has a JssRunClock as its state. */
 void jss_set_clock(JssDocument *document, JssRunClock clock);

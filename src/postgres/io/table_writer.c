@@ -13,7 +13,9 @@
 typedef enum Action {
     INSERT_ROWS,
     UPDATE_ROWS, /* or insert them, if they have gone meanwhile */
-    DELETE_ROWS
+    DELETE_ROWS,
+    DELETE_IF_SAME, /* in every column */
+    INSERT_IF_NONE
 } Action;
 
 typedef struct Writing {
@@ -65,7 +67,7 @@ static void add_arrays(StringInfo sql, const JssTableShape *shape, int column_co
 }
 
 /* In arrays, nulls are equal and can still be hashed. */
-static const char *find_statement(JssTable table, bool deletes)
+static const char *find_statement(JssTable table, int column_count, bool deletes)
 {
     const JssTableShape *shape = &jss_tables[table];
     StringInfo sql = makeStringInfo();
@@ -74,10 +76,10 @@ static const char *find_statement(JssTable table, bool deletes)
                      deletes ? "DELETE FROM @jss_%s t USING (SELECT $1"
                              : "SELECT FROM @jss_%s t, (SELECT $1",
                      shape->name);
-    add_arrays(sql, shape, shape->key_count);
+    add_arrays(sql, shape, column_count);
     appendStringInfo(sql, ") gone (problem, %s) WHERE t.problem = $1",
-                     jss_column_list(table, shape->key_count));
-    for (int c = 0; c < shape->key_count; c++)
+                     jss_column_list(table, column_count));
+    for (int c = 0; c < column_count; c++)
         appendStringInfo(sql,
                          shape->columns[c].presence == JSS_NULLABLE
                              ? " AND ARRAY[t.%s] = ARRAY[gone.%s]"
@@ -99,6 +101,8 @@ static const char *insert_statement(const Writing *writing, int column_count)
     add_arrays(sql, shape, column_count);
     if (writing->assignments)
         appendStringInfo(sql, ", unnest($%d)", column_count + 2);
+    if (writing->action == INSERT_IF_NONE)
+        appendStringInfoString(sql, " ON CONFLICT DO NOTHING");
     if (writing->action == UPDATE_ROWS)
         appendStringInfo(sql, " ON CONFLICT (problem%s%s) DO UPDATE SET ",
                          shape->key_count > 0 ? ", " : "",
@@ -114,16 +118,16 @@ static void write_rows(Writing writing)
     const JssDocument *document = writing.document;
     const JssRows *rows = writing.rows;
     bool is_result = rows->table >= JSS_INPUT_TABLE_COUNT;
-    bool deletes = writing.action == DELETE_ROWS;
+    bool deletes = writing.action == DELETE_ROWS || writing.action == DELETE_IF_SAME;
 
     if (rows->count == 0)
         return;
 
-    int column_count =
-        deletes ? jss_tables[rows->table].key_count : jss_tables[rows->table].column_count;
+    int column_count = writing.action == DELETE_ROWS ? jss_tables[rows->table].key_count
+                                                     : jss_tables[rows->table].column_count;
     int array_count = column_count + (writing.assignments != NULL);
-    const char *sql =
-        deletes ? find_statement(rows->table, true) : insert_statement(&writing, column_count);
+    const char *sql = deletes ? find_statement(rows->table, column_count, true)
+                              : insert_statement(&writing, column_count);
     int most = deletes ? ROWS_PER_DELETE : ROWS_PER_INSERT;
     MemoryContext batch =
         AllocSetContextCreate(CurrentMemoryContext, "jss rows", ALLOCSET_DEFAULT_SIZES);
@@ -148,13 +152,13 @@ static void write_rows(Writing writing)
         uint64 written = jss_query(query);
 
         /* Rows that another session has deleted meanwhile are not missed. */
-        query.sql = deletes ? find_statement(rows->table, false) : NULL;
+        query.sql = deletes ? find_statement(rows->table, column_count, false) : NULL;
         if (written < (uint64)count && deletes && jss_query(query) > 0)
             ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
                     errmsg("a trigger or a policy on jss_%s keeps rows of problem \"%s\" from "
                            "being deleted",
                            jss_tables[rows->table].name, document->host->subject));
-        if (written != (uint64)count && !deletes)
+        if (written != (uint64)count && !deletes && writing.action != INSERT_IF_NONE)
             ereport(ERROR, errcode(ERRCODE_TRIGGERED_ACTION_EXCEPTION),
                     errmsg("a trigger on jss_%s has dropped rows of problem \"%s\"",
                            jss_tables[rows->table].name, document->host->subject));
@@ -177,16 +181,20 @@ void jss_write_schedule(const JssDocument *document, const JssRows *plan,
     write_rows((Writing){document, assignments, run});
 }
 
-void jss_write_changes(const JssChanges *changes, int table_count, bool has_locked_references)
+void jss_write_changes(const JssChanges *changes, bool has_locked_references)
 {
     JssArg problem = jss_text_arg(changes->after->host->subject);
 
-    for (int table = table_count - 1; table >= 0; table--)
+    for (int table = JSS_INPUT_TABLE_COUNT - 1; table >= 0; table--)
         write_rows((Writing){changes->before, &changes->removed[table], problem, DELETE_ROWS});
-    for (int table = 0; table < table_count; table++) {
-        write_rows((Writing){changes->after, &changes->changed[table], problem, UPDATE_ROWS,
-                             .may_lack_references = true});
+    write_rows((Writing){changes->before, &changes->replaced_actuals, problem, DELETE_IF_SAME});
+    for (int table = 0; table < JSS_INPUT_TABLE_COUNT; table++) {
+        bool yields = table == JSS_ACTUALS && changes->before;
+
+        write_rows((Writing){changes->after, &changes->changed[table], problem,
+                             yields ? INSERT_IF_NONE : UPDATE_ROWS, .may_lack_references = true});
         write_rows((Writing){changes->after, &changes->added[table], problem,
+                             yields ? INSERT_IF_NONE : INSERT_ROWS,
                              .may_lack_references = !has_locked_references});
     }
 }

@@ -17,8 +17,8 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
+#include "postgres/io/earlier_runs.h"
 #include "postgres/io/encodings.h"
-#include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
 #include "postgres/workers/worker.h"

@@ -78,10 +78,11 @@ void jss_run_insert(JssRun *run, bool is_queued)
     TupleTableSlot *row = jss_query_row((JssQuery){
         "INSERT INTO @jss_runs (problem, method, status, objective, time_limit, workers, seed,"
         "                       warm_start, publish, options, max_memory, origin, time_unit,"
-        "                       time_zone, submitted_by, submitted_at, started_at, attempts, run) "
+        "                       time_zone, submitted_by, submitted_at, started_at, attempts, run,"
+        " earliest_start) "
         "SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12::timestamptz, $13::interval, $14,"
         "       current_user, began, CASE $3 WHEN 'running' THEN began END,"
-        "       ($3 = 'running')::integer, $16 "
+        "       ($3 = 'running')::integer, $16, $17 "
         "FROM (SELECT clock_timestamp() - $15) call (began) RETURNING run",
         JSS_ARGS(jss_text_arg(request->problem), jss_text_arg(request->method),
                  jss_text_arg(is_queued ? "queued" : "running"),
@@ -93,7 +94,8 @@ void jss_run_insert(JssRun *run, bool is_queued)
                  jss_bigint_arg((int64)request->max_memory), jss_cell_arg(document, clock->origin),
                  jss_cell_arg(document, clock->time_unit), jss_cell_arg(document, clock->time_zone),
                  jss_seconds_arg(jss_now() - run->started),
-                 jss_bigint_arg(jss_next_run(request->problem))),
+                 jss_bigint_arg(jss_next_run(request->problem)),
+                 jss_bigint_arg(clock->earliest_start)),
         .as_owner = true});
 
     if (row == NULL)
@@ -102,6 +104,7 @@ void jss_run_insert(JssRun *run, bool is_queued)
                        request->problem));
     run->number = DatumGetInt64(row->tts_values[0]);
     store_input(run);
+    jss_write_rows(document, &document->tables[JSS_ASSUMPTIONS], jss_bigint_arg(run->number));
 }
 
 /* If each operation takes its first choice. */
@@ -139,6 +142,8 @@ static JssOutcome search_variant(JssRun *run, JssSearchTask task, JssVariant var
 
     JssOutcome outcome = jss_team_solve(task);
 
+    if (variant.problem != run->problem)
+        outcome.result.price_count = 0;
     jss_restate(run->document, run->problem, bound, &outcome.result);
     restart_trace(run, &outcome, "steering");
     return outcome;
@@ -164,8 +169,13 @@ static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
     JssVariant variant = jss_steer(run->document, run->problem, &run->settings);
     task.document = variant.document;
 
-    JssOutcome outcome =
-        variant.problem == run->problem ? jss_team_solve(task) : search_variant(run, task, variant);
+    /* Other servers might drop other limits, and their bounds would be of another problem. */
+    if (variant.has_dropped_limits)
+        task.servers = NULL;
+
+    JssOutcome outcome = variant.problem == run->problem && !run->problem->has_guesses
+                             ? jss_team_solve(task)
+                             : search_variant(run, task, variant);
 
     /* A queued run may have waited for the slots of these helpers. Runners see to their own. */
     if (outcome.workers > 1 && overseer == NULL && !RecoveryInProgress())
@@ -391,7 +401,8 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
             "SET status = $2, objective_value = $3, lower_bound = $4, gap = $5, setup_cost = $6,"
             "    makespan = $7, total_tardiness = $8, tardy_jobs = $9, iterations = $10,"
             "    message = $11, elapsed = $12, finished_at = clock_timestamp(),"
-            "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13),"
+            "    (published_at, publish_order) = (SELECT clock_timestamp(), run WHERE $13 AND "
+            "publish),"
             "    operation_cost = $14 "
             "WHERE ctid = $1 RETURNING " JSS_SUMMARY_COLUMNS,
             JSS_ARGS(jss_text_arg(jss_outcome_status(outcome)),

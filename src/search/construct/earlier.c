@@ -34,7 +34,9 @@ static void match_row(const Matcher *matcher, int op, const JssScheduleRow *row)
                  (JssSpan){plan->starts[op], within_range(row->end_time)});
     plan->timetable.teams[op] =
         jss_assigned_team(matcher->document, problem, matcher->assignments, row, plan->choices[op]);
-    plan->timetable.setup_starts[op] = within_range(row->setup_start);
+    plan->timetable.setup_starts[op] = within_range(
+        row->setup_start == JSS_NULL ? JSS_NULL
+                                     : jss_max(row->setup_start, problem->earliest_start));
 }
 
 static void draw_timeline(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan)
@@ -80,6 +82,7 @@ static bool complete(const JssProblem *problem, JssTimetable *timetable)
             timetable->teams[op] = 0;
         }
         if (timetable->teams[op] == JSS_ANY_TEAM ||
+            jss_span(timetable, op).start < problem->choices[timetable->choice[op]].earliest ||
             timetable->setup_starts[op] < problem->earliest_start ||
             timetable->setup_starts[op] > jss_span(timetable, op).start ||
             jss_span(timetable, op).end > problem->latest_floor)

@@ -134,7 +134,7 @@ Replan replan_document(JssDocument *document, const char *method, int64_t max_it
     Replan replan = {problem, jss_solve(variant.document, variant.problem, &settings),
                      variant.grip};
 
-    if (variant.problem != problem)
+    if (variant.problem != problem || problem->has_guesses)
         jss_restate(document, problem, jss_prove_apart(document, problem, &settings),
                     &replan.result);
     return replan;

@@ -1,5 +1,7 @@
 #include "support/random_shop.h"
 
+#include "floor/settle.h"
+
 #include <inttypes.h>
 
 #define MAX_MACHINES 32
@@ -352,6 +354,9 @@ static void add_actuals(Maker *maker, int job)
         if (draw(maker, 0, step) == 0)
             add_rows(maker->document, "actuals J%d %d M%d %" PRId64 " %s %s", job, 10 * step,
                      machine, ticks(maker, start), end, remaining);
+        else if (draw(maker, 0, 2) == 0)
+            add_rows(maker->document, "actuals J%d %d M%d - - %s - %" PRId64, job, 10 * step,
+                     machine, remaining, ticks(maker, maker->origin + draw(maker, -3, 3)));
     }
 }
 
@@ -401,6 +406,7 @@ JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
     for (int job = 0; job < maker.job_count && shape.has_actuals; job++)
         add_actuals(&maker, job);
     jss_document_finish(maker.document);
+    jss_settle_document(maker.document, JSS_NULL);
     return maker.document;
 }
 

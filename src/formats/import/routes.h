@@ -1,0 +1,31 @@
+/* What a refresh makes of the orders' routes. The sheet's operations are sorted by now. */
+#ifndef JSS_FORMATS_IMPORT_ROUTES_H
+#define JSS_FORMATS_IMPORT_ROUTES_H
+
+#include "formats/sheets/import.h"
+
+/* Notes the steps that the sheet has given each order. This is for a new problem too. */
+void jss_note_imported_routes(JssImport *import);
+
+/* Refuses a sheet that lacks a large share of the unfinished orders, as one that was cut short. */
+void jss_require_most_orders(const JssImport *import);
+
+/* Makes `before` a copy in which steps that the sheet has renumbered have their new numbers. */
+void jss_follow_renumbering(JssImport *import);
+
+/* Adds the steps that were added by hand. */
+void jss_keep_own_steps(JssImport *import);
+
+/* Once the other rows are kept: what had to wait after a step that is gone as finished still does.
+ */
+void jss_keep_waits(JssImport *import);
+
+static inline bool jss_lists_step(const char *list, int64_t step)
+{
+    for (int64_t listed = 0; jss_next_listed_step(&list, &listed);)
+        if (listed == step)
+            return true;
+    return false;
+}
+
+#endif
