@@ -43,7 +43,7 @@ static void shorten_running(const JssFloor *floor, JssActualRow *actual, int64_t
 {
     int64_t left = jss_max(0, pieces - counted(actual->good) - counted(actual->scrap));
 
-    if (left == pieces || actual->remaining != JSS_NULL)
+    if (pieces == 0 || left == pieces || actual->remaining != JSS_NULL)
         return;
 
     JssMark mark = jss_mark(floor->host);
@@ -85,7 +85,7 @@ static void count_job(const JssFloor *floor, int job, int64_t *yields)
 
         for (int i = routes->steps[s].follows.first; i < routes->steps[s].follows.end; i++)
             pieces = jss_min(pieces, yields[routes->follows[i]]);
-        if (pieces < whole)
+        if (whole > 0 && pieces < whole)
             shrink_step(floor, s, pieces, whole);
         yields[s] = pieces;
         jss_work(floor->host, 2);
