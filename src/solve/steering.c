@@ -138,8 +138,10 @@ static bool steer_operations(JssDocument *variant, const JssProblem *problem,
         if (is_barred)
             continue;
         rows.operations[rows.count] = given.operations[r];
-        rows.operations[rows.count++].cost = jss_min(given.operations[r].cost, INT64_MAX - cost) +
-                                             (leavers[r] == JSS_NONE ? 0 : cost);
+        if (leavers[r] != JSS_NONE)
+            rows.operations[rows.count].cost =
+                jss_min(given.operations[r].cost, INT64_MAX - cost) + cost;
+        rows.count++;
     }
     jss_work(host, given.count + problem->choice_count);
     jss_free_since(host, mark);

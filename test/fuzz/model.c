@@ -125,15 +125,8 @@ static void replan(JssDocument *document, JssProblem *problem, JssSettings setti
     jss_restate(document, problem, 0, &result);
 }
 
-void fuzz_input(JssDocument *document, const char *input, size_t size)
+static void take_document(JssDocument *document, Bytes bytes)
 {
-    JssHost *host = document->host;
-    Bytes bytes = {(const uint8_t *)input, (const uint8_t *)input + size};
-    JssSettings settings = {.method = take(&bytes) % jss_method_count,
-                            .worker_count = 1,
-                            .deadline = INFINITY,
-                            .tidy_deadline = INFINITY};
-
     jss_document_set_objective(document, (JssObjective)(take(&bytes) % JSS_OBJECTIVE_COUNT));
     document->tables[JSS_PROBLEMS].problems->allow_swaps = take(&bytes) % 2;
     document->tables[JSS_PROBLEMS].problems->earliest_start = take_number(&bytes);
@@ -145,6 +138,35 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
     }
     aim_actuals(document);
     jss_document_finish(document);
+}
+
+/* The same input in the middle of one of the plan's steps, on a floor that has gone by the plan. */
+static void go_by_plan(JssHost *host, Bytes bytes, JssSettings settings, JssResult result)
+{
+    JssDocument *document = jss_document_create(host);
+    const JssScheduleRow *row = &result.plan.schedule[(bytes.end - bytes.at) % result.plan.count];
+
+    take_document(document, bytes);
+
+    JssTime *now = &document->tables[JSS_PROBLEMS].problems->earliest_start;
+
+    *now = jss_max(*now, row->start_time / 2 + row->end_time / 2);
+    document->tables[JSS_SCHEDULE] = result.plan;
+    document->tables[JSS_ASSIGNMENTS] = result.assignments;
+    document->goes_by_plan = true;
+    replan(document, jss_prepare_problem(document), settings, result);
+}
+
+void fuzz_input(JssDocument *document, const char *input, size_t size)
+{
+    JssHost *host = document->host;
+    Bytes bytes = {(const uint8_t *)input, (const uint8_t *)input + size};
+    JssSettings settings = {.method = take(&bytes) % jss_method_count,
+                            .worker_count = 1,
+                            .deadline = INFINITY,
+                            .tidy_deadline = INFINITY};
+
+    take_document(document, bytes);
 
     JssProblem *problem = jss_prepare_problem(document);
 
@@ -155,6 +177,9 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
     JssResult result = jss_solve(document, problem, &settings);
 
     jss_warnings(document, problem, (JssAftermath){.result = &result, .present = JSS_NULL});
-    if (result.value != JSS_NO_VALUE)
-        replan(document, problem, settings, result);
+    if (result.value == JSS_NO_VALUE)
+        return;
+    replan(document, problem, settings, result);
+    if (result.plan.count > 0)
+        go_by_plan(host, bytes, settings, result);
 }

@@ -417,3 +417,10 @@ def test_a_quote_counts_from_now_if_its_plan_was_current(db, made, end):
     )
     assert db.value("SELECT completion_time FROM jss_quote('p', 'N')") == end
     assert db.value("SELECT earliest_start FROM jss_problems") == 0
+
+
+def test_the_cost_of_a_change_leaves_the_dearest_operation_its_own(db):
+    load(db, ("A", 10, "M", 60))
+    db.execute("UPDATE jss_operations SET cost = 922337203685477")
+    runs = [replan(db, 0, change_cost=1) for _ in range(2)]
+    assert [db.column(run, "objective_value") for run in runs] == [922337203685477 + 60] * 2
