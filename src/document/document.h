@@ -130,6 +130,26 @@ JssDuring jss_document_during(const JssDocument *document, int64_t cell);
 /* The operation's own family, else its job's, else the job's name. An empty one counts as none. */
 int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation);
 
+/* The same for a run to store: JSS_NULL in a shop without changeovers. */
+static inline int64_t jss_family_to_keep(const JssDocument *document,
+                                         const JssOperationRow *operation)
+{
+    return document->tables[JSS_SETUPS].count > 0 ? jss_document_family(document, operation)
+                                                  : JSS_NULL;
+}
+
+/* A load takes its time however full it is, and so do days at a supplier. */
+static inline bool jss_goes_by_pieces(const JssMachineRow *machine)
+{
+    return !machine->in_batches && machine->capacity != JSS_NULL;
+}
+
+/* The time for so many of the pieces, rounded up. */
+static inline JssTime jss_time_for_pieces(JssTime ticks, int64_t pieces, int64_t whole)
+{
+    return (JssTime)(((JssWide)ticks * jss_max(pieces, 0) + whole - 1) / whole);
+}
+
 /* The reason of a pattern's times off. Each part of a crew has its own, as in jss_shift_reason. */
 const char *jss_shift_reason(const JssDocument *document, const JssShiftRow *pattern);
 

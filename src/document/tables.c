@@ -217,6 +217,13 @@ void jss_rows_append(JssHost *host, JssRows *rows, const void *row)
     jss_work(host, 2);
 }
 
+void jss_rows_merge(JssHost *host, JssRows *rows, const JssRows *more)
+{
+    for (int i = 0; i < more->count; i++)
+        jss_rows_append(host, rows, jss_row(more, i));
+    jss_rows_sort(host, rows);
+}
+
 static int compare_cells(const int64_t *a, const int64_t *b, int count)
 {
     for (int i = 0; i < count; i++)

@@ -235,6 +235,9 @@ static inline int64_t *jss_row(const JssRows *rows, int row)
 /* Adds a copy of a row that is none of its own. The rows may move. */
 void jss_rows_append(JssHost *host, JssRows *rows, const void *row);
 
+/* Adds copies of other rows of the same table, and sorts all by key. */
+void jss_rows_merge(JssHost *host, JssRows *rows, const JssRows *more);
+
 /* The indexes of the rows by the table's key, nulls first. */
 int32_t *jss_rows_order(JssHost *host, const JssRows *rows);
 

@@ -1,5 +1,4 @@
-/* Assumptions pass from the published run to the next, until a report or the clock overtakes them.
- */
+/* Assumptions pass from run to run, until a report or the clock overtakes them. */
 #include "floor/internal.h"
 
 void jss_remember_step(const JssFloor *floor, JssAssumptionRow row)
@@ -96,13 +95,10 @@ void jss_list_assumptions(const JssFloor *floor)
     for (const JssActualRow *row = floor->actuals; row < floor->actuals + floor->routes.step_count;
          row++)
         if (jss_is_known(row) && row->assumed)
-            jss_rows_append(
-                floor->host, rows,
-                &(JssAssumptionRow){
-                    row->job, row->step, row->machine, row->start_time, row->end_time,
-                    row->remaining, row->setup_start, row->reported_at,
-                    document->tables[JSS_SETUPS].count == 0
-                        ? JSS_NULL
-                        : jss_document_family(document, jss_operation_under(floor, row))});
+            jss_rows_append(floor->host, rows,
+                            &(JssAssumptionRow){
+                                row->job, row->step, row->machine, row->start_time, row->end_time,
+                                row->remaining, row->setup_start, row->reported_at,
+                                jss_family_to_keep(document, jss_operation_under(floor, row))});
     jss_rows_sort(floor->host, rows);
 }

@@ -79,8 +79,7 @@ static bool has_candidate(const JssNeedRow *rows, JssRange need, int64_t resourc
     return need.first < need.end;
 }
 
-/* Somebody who is not listed for the step stands in for a need of its work that has nobody named.
- */
+/* Whoever is named for the step but not listed for it takes a need that has nobody named. */
 static void let_stand_in(const JssFloor *floor, const JssActualRow *actual, JssRows *added)
 {
     const JssDocument *document = floor->document;
@@ -114,23 +113,19 @@ static void let_stand_in(const JssFloor *floor, const JssActualRow *actual, JssR
 
 void jss_name_people(const JssFloor *floor)
 {
-    JssRows added[] = {jss_rows_create(floor->host, JSS_ACTUAL_RESOURCES, 0),
-                       jss_rows_create(floor->host, JSS_NEEDS, 0)};
+    JssRows people = jss_rows_create(floor->host, JSS_ACTUAL_RESOURCES, 0);
+    JssRows needs = jss_rows_create(floor->host, JSS_NEEDS, 0);
 
     for (const JssActualRow *actual = floor->actuals;
          actual < floor->actuals + floor->routes.step_count; actual++) {
         if (!jss_is_running(actual))
             continue;
         if (actual->assumed)
-            name_planned(floor, actual, &added[0]);
-        let_stand_in(floor, actual, &added[1]);
+            name_planned(floor, actual, &people);
+        let_stand_in(floor, actual, &needs);
     }
-    for (const JssRows *more = added; more < added + JSS_LENGTH(added); more++) {
-        JssRows *rows = &floor->document->tables[more->table];
-
-        for (int i = 0; i < more->count; i++)
-            jss_rows_append(floor->host, rows, jss_row(more, i));
-        if (more->count > 0)
-            jss_rows_sort(floor->host, rows);
-    }
+    if (people.count > 0)
+        jss_rows_merge(floor->host, &floor->document->tables[JSS_ACTUAL_RESOURCES], &people);
+    if (needs.count > 0)
+        jss_rows_merge(floor->host, &floor->document->tables[JSS_NEEDS], &needs);
 }

@@ -1,11 +1,6 @@
 /* Pieces that are done shorten their step, and pieces that are lost the steps after it. */
 #include "floor/internal.h"
 
-static JssTime share_of(JssTime ticks, int64_t part, int64_t whole)
-{
-    return (JssTime)(((JssWide)ticks * part + whole - 1) / whole);
-}
-
 static int64_t counted(int64_t pieces)
 {
     return jss_max(pieces, 0);
@@ -25,16 +20,12 @@ static void shrink_step(const JssFloor *floor, int s, int64_t pieces, int64_t wh
     JssRange own = floor->routes.steps[s].rows;
     JssRange paces = jss_rows_range(needs, JSS_KEY(rows[own.first].job, rows[own.first].step));
 
-    /* A load takes its time however full it is, and so do days at a supplier. */
-    for (JssOperationRow *row = rows + own.first; row < rows + own.end; row++) {
-        const JssMachineRow *machine = jss_document_machine(floor->document, row->machine);
-
-        if (pieces == 0 || (!machine->in_batches && machine->capacity != JSS_NULL))
-            row->duration = share_of(row->duration, pieces, whole);
-    }
+    for (JssOperationRow *row = rows + own.first; row < rows + own.end; row++)
+        if (pieces == 0 || jss_goes_by_pieces(jss_document_machine(floor->document, row->machine)))
+            row->duration = jss_time_for_pieces(row->duration, pieces, whole);
     for (JssNeedRow *row = needs->needs + paces.first; row < needs->needs + paces.end; row++)
         if (row->duration != JSS_NULL)
-            row->duration = share_of(row->duration, pieces, whole);
+            row->duration = jss_time_for_pieces(row->duration, pieces, whole);
     jss_work(floor->host, 16 + own.end - own.first + paces.end - paces.first);
 }
 
@@ -52,9 +43,9 @@ static void shorten_running(const JssFloor *floor, JssActualRow *actual, int64_t
         actual->reported_at == JSS_NULL ? floor->now : jss_min(floor->now, actual->reported_at);
     JssTime by_clock = effort.work - jss_working_time_between(effort.hours, actual->start_time, at);
 
-    actual->remaining = share_of(effort.work, left, pieces);
+    actual->remaining = jss_time_for_pieces(effort.work, left, pieces);
     if (left > 0 && by_clock < actual->remaining &&
-        by_clock > share_of(effort.work, jss_max(0, left - JSS_AMOUNT_SCALE), pieces))
+        by_clock > jss_time_for_pieces(effort.work, left - JSS_AMOUNT_SCALE, pieces))
         actual->remaining = by_clock;
     jss_free_since(floor->host, mark);
 }

@@ -49,9 +49,10 @@ void jss_credit_setups(const JssBuild *build)
             jss_listed_operation(document, begun->job, begun->step, begun->machine, false);
         int m = document->machine_rows[begun->machine];
         JssMachine *machine = &problem->machines[m];
+        int choice = begun_choice(build, s);
 
-        if (begun_choice(build, s) != JSS_NONE)
-            credit_own(build, begun_choice(build, s), begun->remaining);
+        if (choice != JSS_NONE)
+            credit_own(build, choice, begun->remaining);
         if (!jss_takes_turns(machine))
             continue;
         problem->choices[machine->initial].family = (int32_t)jss_document_family(document, row);

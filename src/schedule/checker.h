@@ -11,8 +11,7 @@
 typedef struct JssCheckedStep {
     const JssStepRow *terms;
     const JssActualRow *actual; /* or NULL */
-    int64_t
-        setup_left; /* if its setup has begun on this machine and its work has not; or JSS_NULL */
+    int64_t setup_left;         /* if it is being set up on this machine; else JSS_NULL */
     int64_t
         behind; /* the latest end among what an actual follows, and that through other actuals */
     bool has_open_follower;

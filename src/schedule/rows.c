@@ -6,12 +6,6 @@
 #include "base/text.h"
 #include "schedule/team.h"
 
-static int64_t family_to_keep(const JssDocument *document, const JssOperationRow *operation)
-{
-    return document->tables[JSS_SETUPS].count > 0 ? jss_document_family(document, operation)
-                                                  : JSS_NULL;
-}
-
 static void add_fact_rows(const JssRoutes *routes, JssRows *plan, int32_t *fixed_counts)
 {
     const JssDocument *document = routes->document;
@@ -29,7 +23,7 @@ static void add_fact_rows(const JssRoutes *routes, JssRows *plan, int32_t *fixed
                              .start_time = fact->start_time,
                              .end_time = fact->end_time,
                              .setup_start = fact->start_time,
-                             .family = family_to_keep(document, fact->operation),
+                             .family = jss_family_to_keep(document, fact->operation),
                              .state = document->state_names[fact->state]};
         jss_work(document->host, 4);
     }
@@ -84,7 +78,7 @@ static void add_planned_rows(const JssDocument *document, const JssProblem *prob
                 row = row_of_turn(host, problem, timetable, queue, turn);
             }
             row.state = document->state_names[JSS_PLANNED];
-            row.family = family_to_keep(document, operation);
+            row.family = jss_family_to_keep(document, operation);
             row.job = operation->job;
             row.step = operation->step;
             row.machine = operation->machine;

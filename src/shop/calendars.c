@@ -218,26 +218,25 @@ static void lay_out_table(JssDocument *document, JssTable table, JssSpan wanted)
         if (owner != JSS_NULL && owners[owner] != JSS_NONE)
             lay_out(&layout, row, owner, table == JSS_DOWNTIMES ? row->resumable : row->amount);
     }
-    for (int i = 0; i < layout.added.count; i++)
-        jss_rows_append(host, layout.rows, jss_row(&layout.added, i));
-    jss_rows_sort(host, layout.rows);
+    jss_rows_merge(host, layout.rows, &layout.added);
     jss_free_since(host, mark);
 }
 
 void jss_renew_calendars(JssDocument *document)
 {
-    for (int i = 0; i < 2 && has_patterns(document); i++)
-        lay_out_table(document, i == 0 ? JSS_DOWNTIMES : JSS_ABSENCES,
-                      (JssSpan){now_of(document), now_of(document)});
+    JssSpan now = {now_of(document), now_of(document)};
+
+    if (!has_patterns(document))
+        return;
+    lay_out_table(document, JSS_DOWNTIMES, now);
+    lay_out_table(document, JSS_ABSENCES, now);
 }
 
 /* Adds what the overtime leaves of a time off. */
 static void add_rest(const JssDocument *document, JssRows *rest, JssDowntimeRow row,
-                     const JssRange ranges[2])
+                     JssRange common, JssRange own)
 {
     const JssOvertimeRow *overtime = document->tables[JSS_OVERTIME].overtime;
-    JssRange common = ranges[0];
-    JssRange own = ranges[1];
 
     while (common.first < common.end || own.first < own.end) {
         bool is_own = own.first < own.end &&
@@ -263,17 +262,17 @@ static void open_overtime(JssDocument *document, JssTable table)
     const JssRows *overtime = &document->tables[JSS_OVERTIME];
     JssRows *rows = &document->tables[table];
     JssRows given = jss_rows_copy(document->host, rows);
-    JssRange ranges[2] = {jss_rows_range(overtime, JSS_KEY(JSS_NULL, JSS_NULL))};
+    JssRange common = jss_rows_range(overtime, JSS_KEY(JSS_NULL, JSS_NULL));
 
     rows->count = 0;
     for (int i = 0; i < given.count; i++) {
         const JssDowntimeRow *row = time_off(&given, i);
+        JssRange own = table == JSS_DOWNTIMES
+                           ? jss_rows_range(overtime, JSS_KEY(row->machine, JSS_NULL))
+                           : jss_rows_range(overtime, JSS_KEY(JSS_NULL, row->machine));
 
-        ranges[1] = table == JSS_DOWNTIMES
-                        ? jss_rows_range(overtime, JSS_KEY(row->machine, JSS_NULL))
-                        : jss_rows_range(overtime, JSS_KEY(JSS_NULL, row->machine));
         if (jss_is_off_shift(document, row->reason))
-            add_rest(document, rows, *row, ranges);
+            add_rest(document, rows, *row, common, own);
         else
             jss_rows_append(document->host, rows, row);
     }
@@ -281,8 +280,7 @@ static void open_overtime(JssDocument *document, JssTable table)
     jss_free_since(document->host, mark);
 }
 
-/* What has been done of a step depends on the hours since it began, and its setup on those before.
- */
+/* A running step needs the hours since its start, and its setup those before that. */
 static JssTime first_needed_tick(const JssDocument *document)
 {
     const JssRows *actuals = &document->tables[JSS_ACTUALS];

@@ -214,7 +214,7 @@ static Answer add_at_end(const JssDocument *document, const JssProblem *problem,
     return jss_unexcused(problem, &whole.plan, &verdict) ? (Answer){0} : whole;
 }
 
-static void hold_answer(JssDocument *document, Answer answer)
+static void set_warm_start(JssDocument *document, Answer answer)
 {
     if (answer.plan.cells == NULL)
         return;
@@ -238,11 +238,11 @@ static JssQuote search_for_answer(const JssDocument *document, JssProblem *probl
 
     for (int op = 0; op < strict->op_count; op++)
         strict->terms[op].is_exposed = false;
-    hold_answer(question, known);
+    set_warm_start(question, known);
 
     JssDocument held = *question;
 
-    hold_answer(question, first);
+    set_warm_start(question, first);
 
     JssVariant variant = jss_steer_towards(&held, question, strict, settings);
     JssQuote quote = {jss_solve(variant.document, variant.problem, settings), variant.grip, 0};

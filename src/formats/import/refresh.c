@@ -52,12 +52,8 @@ static bool keeps_machine(const JssImport *import, Losses *losses, int64_t job, 
 /* Of a step that stays: whether it was added by hand, so that the sheet says nothing of it. */
 static bool is_own_step(const JssImport *import, int64_t job, int64_t step)
 {
-    const JssRows *routes = &import->document->tables[JSS_IMPORTED_ROUTES];
-    int row = import->given[JSS_OPERATIONS] == 0 ? JSS_NONE : jss_rows_find(routes, JSS_KEY(job));
-
-    return row != JSS_NONE &&
-           !jss_lists_step(jss_document_text(import->document, routes->imported_routes[row].steps),
-                           step);
+    return import->given[JSS_OPERATIONS] != 0 &&
+           jss_is_added_by_hand(import, &import->document->tables[JSS_IMPORTED_ROUTES], job, step);
 }
 
 static bool is_tool(const JssImport *import, const JssNeedRow *row)

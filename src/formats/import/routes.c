@@ -95,15 +95,13 @@ static bool share_machine(const JssRows *old, JssRange was, const JssRows *now, 
     return false;
 }
 
-/* NULL if the order's steps are of unknown origin. */
-static const char *imported_steps(const JssImport *import, int64_t job)
+bool jss_is_added_by_hand(const JssImport *import, const JssRows *routes, int64_t job, int64_t step)
 {
-    const JssRows *routes = &import->before->tables[JSS_IMPORTED_ROUTES];
     int row = jss_rows_find(routes, JSS_KEY(job));
 
-    return row == JSS_NONE
-               ? NULL
-               : jss_document_text(import->document, routes->imported_routes[row].steps);
+    return row != JSS_NONE &&
+           !jss_lists_step(jss_document_text(import->document, routes->imported_routes[row].steps),
+                           step);
 }
 
 static int count_steps(const JssRows *rows, JssRange route)
@@ -126,8 +124,9 @@ static void match_route(const JssImport *import, JssRange was, JssRows *numbers)
     const JssRows *now = &import->document->tables[JSS_OPERATIONS];
     int64_t job = old->operations[was.first].job;
     JssRange route = jss_rows_range(now, JSS_KEY(job));
-    const char *imported = imported_steps(import, job);
-    bool is_as_long = count_steps(old, was) == count_steps(now, route) && count_steps(old, was) > 1;
+    const JssRows *imported = &import->before->tables[JSS_IMPORTED_ROUTES];
+    int old_count = count_steps(old, was);
+    bool is_as_long = old_count > 1 && old_count == count_steps(now, route);
 
     for (JssRange step = {0, was.first}; step.end < was.end;) {
         step = step_at(old, step.end);
@@ -140,7 +139,7 @@ static void match_route(const JssImport *import, JssRange was, JssRows *numbers)
             continue;
         }
         if (has_row(&import->ended, job, number) ||
-            (imported && !jss_lists_step(imported, number)) ||
+            jss_is_added_by_hand(import, imported, job, number) ||
             (!is_as_long && known_end(import, job, number) != JSS_NULL))
             continue;
         for (int r = route.first; r < route.end; r = step_at(now, r).end) {
@@ -252,6 +251,7 @@ void jss_keep_own_steps(JssImport *import)
     JssHost *host = import->document->host;
     const JssRows *old = &import->before->tables[JSS_OPERATIONS];
     JssRows *now = &import->document->tables[JSS_OPERATIONS];
+    const JssRows *imported = &import->before->tables[JSS_IMPORTED_ROUTES];
     JssRows kept = jss_rows_create(host, JSS_OPERATIONS, 0);
     JssText lost = jss_text_create(host);
 
@@ -261,21 +261,16 @@ void jss_keep_own_steps(JssImport *import)
         if (has_row(now, row->job, row->step) || has_row(&import->ended, row->job, row->step) ||
             jss_rows_find(now, JSS_KEY(row->job)) == JSS_NONE)
             continue;
-
-        const char *imported = imported_steps(import, row->job);
-
-        if (imported && !jss_lists_step(imported, row->step))
+        if (jss_is_added_by_hand(import, imported, row->job, row->step))
             jss_rows_append(host, &kept, row);
-        else if (imported == NULL && step_at(old, r).end == r + 1 &&
-                 lost.length < JSS_LONGEST_LIST &&
+        else if (jss_rows_find(imported, JSS_KEY(row->job)) == JSS_NONE &&
+                 step_at(old, r).end == r + 1 && lost.length < JSS_LONGEST_LIST &&
                  known_end(import, row->job, row->step) == JSS_NULL)
             jss_text_add(&lost, "%s%s", lost.length > 0 ? ", " : "",
                          jss_step_text(import->document, row->job, row->step));
     }
-    for (int r = 0; r < kept.count; r++)
-        jss_rows_append(host, now, &kept.operations[r]);
     if (kept.count > 0) {
-        jss_rows_sort(host, now);
+        jss_rows_merge(host, now, &kept);
         JSS_NOTICE(import, NULL, "keeping the steps that were added by hand, such as %s",
                    jss_step_text(import->document, kept.operations->job, kept.operations->step));
     }
@@ -294,8 +289,11 @@ static JssTime end_of_gone(const JssImport *import, int64_t job, int64_t step)
 
     if (has_row(now, job, step))
         return JSS_NULL;
-    if (known_end(import, job, step) != JSS_NULL)
-        return known_end(import, job, step);
+
+    JssTime end = known_end(import, job, step);
+
+    if (end != JSS_NULL)
+        return end;
     if (left_out != JSS_NONE)
         return import->ended.actuals[left_out].end_time;
 
@@ -358,10 +356,12 @@ void jss_keep_waits(JssImport *import)
     int sorted_count = import->document->tables[JSS_STEPS].count;
 
     for (const JssStepRow *row = tables[JSS_STEPS].steps;
-         row < tables[JSS_STEPS].steps + tables[JSS_STEPS].count; row++, jss_work(host, 4))
-        if (row->wait > 0 && end_before(import, row) != JSS_NULL)
-            hold_back(import, sorted_count, row->job, row->step,
-                      (JssWide)end_before(import, row) + row->wait);
+         row < tables[JSS_STEPS].steps + tables[JSS_STEPS].count; row++, jss_work(host, 4)) {
+        JssTime end = row->wait > 0 ? end_before(import, row) : JSS_NULL;
+
+        if (end != JSS_NULL)
+            hold_back(import, sorted_count, row->job, row->step, (JssWide)end + row->wait);
+    }
     for (const JssPrecedenceRow *row = tables[JSS_PRECEDENCES].precedences;
          row < tables[JSS_PRECEDENCES].precedences + tables[JSS_PRECEDENCES].count; row++) {
         JssRange before = jss_rows_range(&tables[JSS_OPERATIONS], JSS_KEY(row->before_job));

@@ -13,11 +13,14 @@ void jss_require_most_orders(const JssImport *import);
 /* Makes `before` a copy in which steps that the sheet has renumbered have their new numbers. */
 void jss_follow_renumbering(JssImport *import);
 
+/* Whether rows of jss_imported_routes know the order, and not this step of it. */
+bool jss_is_added_by_hand(const JssImport *import, const JssRows *routes, int64_t job,
+                          int64_t step);
+
 /* Adds the steps that were added by hand. */
 void jss_keep_own_steps(JssImport *import);
 
-/* Once the other rows are kept: what had to wait after a step that is gone as finished still does.
- */
+/* A wait after a finished step that is gone becomes an earliest start. This comes last. */
 void jss_keep_waits(JssImport *import);
 
 static inline bool jss_lists_step(const char *list, int64_t step)

@@ -30,12 +30,6 @@ static int64_t finished_of(int64_t good, int64_t scrap)
     return jss_max(good, 0) + jss_max(scrap, 0);
 }
 
-static JssTime share_of(JssTime ticks, int64_t part, int64_t whole)
-{
-    return (JssTime)(((JssWide)ticks * jss_max(part, 0) + whole - 1) / whole);
-}
-
-/* A load takes its time however full it is, and so do days at a supplier. */
 static bool goes_by_pieces(const JssOrders *orders, const JssOrderLine *line)
 {
     JssImport *import = orders->import;
@@ -43,11 +37,10 @@ static bool goes_by_pieces(const JssOrders *orders, const JssOrderLine *line)
     const JssMachineRow *row =
         &import->document->tables[JSS_MACHINES].machines[jss_named(import, machine)->machine - 1];
 
-    return !row->in_batches && row->capacity != JSS_NULL;
+    return jss_goes_by_pieces(row);
 }
 
-/* Returns whether every piece that is lost is in an actual, from which a run will shorten the rest.
- */
+/* Returns whether all scrap is in actuals, from which a run will shorten the later steps. */
 static bool find_finished(JssOrders *orders, const int32_t *lines, int count, int64_t quantity)
 {
     int64_t scrapped = 0;
@@ -87,14 +80,14 @@ void jss_count_pieces_of(JssOrders *orders, const int32_t *lines, int count, Jss
 
         int64_t pieces = line->quantity - (line->quantity == quantity ? earlier : 0);
         JssTime whole = goes_by_pieces(orders, line)
-                            ? share_of(line->duration, pieces, line->quantity)
+                            ? jss_time_for_pieces(line->duration, pieces, line->quantity)
                             : line->duration;
 
         scrapped = jss_min(quantity, scrapped + jss_max(line->scrap, 0));
         line->duration = is_tracked ? line->duration : whole;
         if (line->progress == JSS_OPEN && pieces > 0)
-            line->duration =
-                share_of(line->duration, pieces - finished_of(line->good, line->scrap), pieces);
+            line->duration = jss_time_for_pieces(
+                line->duration, pieces - finished_of(line->good, line->scrap), pieces);
         if (line->report != JSS_NONE) {
             orders->reports.items[line->report].whole = whole;
             orders->reports.items[line->report].pieces = pieces;
@@ -115,7 +108,7 @@ static JssTime remaining_after(const JssReport *report, int64_t good, int64_t sc
 
     return finished == 0 || report->pieces <= 0
                ? JSS_NULL
-               : share_of(report->whole, report->pieces - finished, report->pieces);
+               : jss_time_for_pieces(report->whole, report->pieces - finished, report->pieces);
 }
 
 /* Whether the floor has said more of a running step's progress than the line does. */

@@ -66,8 +66,7 @@ typedef struct JssImport {
     JSS_ARRAY(struct JssNamed) named;
     unsigned given[JSS_INPUT_TABLE_COUNT]; /* a bit for each column that the file speaks of */
     bool has_tools;
-    JssRows
-        ended; /* the steps that are left out, as actuals: finished ones end, at no known time */
+    JssRows ended; /* steps that are left out, as actuals; only finished ones have an end */
 } JssImport;
 
 /* What a workbook's sheet "problems" says of the clock, for the host to read. Each may be NULL. */

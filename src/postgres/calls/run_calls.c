@@ -76,10 +76,10 @@ static void catch_up(int64 run)
     jss_require_planner(stored->problem);
     if (stored->earliest_start != JSS_NULL)
         jss_query((JssQuery){
-            "UPDATE @jss_problems SET earliest_start = @jss_convert_tick($2, $3, $4, origin, "
-            "time_unit) "
-            "WHERE problem = $1 AND earliest_start < @jss_convert_tick($2, $3, $4, origin, "
-            "time_unit)",
+            "UPDATE @jss_problems "
+            "SET earliest_start = @jss_convert_tick($2, $3, $4, origin, time_unit) "
+            "WHERE problem = $1"
+            "  AND earliest_start < @jss_convert_tick($2, $3, $4, origin, time_unit)",
             JSS_ARGS(jss_text_arg(stored->problem), jss_bigint_arg(stored->earliest_start),
                      (JssArg){TIMESTAMPTZOID, TimestampTzGetDatum(clock.origin), !clock.has_origin},
                      (JssArg){INTERVALOID, PointerGetDatum(clock.unit), false})});

@@ -73,15 +73,15 @@ static void retire_plans(XactEvent event, void *state)
         return;
     PushActiveSnapshot(GetTransactionSnapshot());
     change_latest((JssQuery){
-        "UPDATE @jss_runs r SET publish_order = NULL, publish = publish AND finished_at IS NOT "
-        "NULL "
+        "UPDATE @jss_runs r "
+        "SET publish_order = NULL, publish = publish AND finished_at IS NOT NULL "
         "WHERE (publish_order IS NOT NULL OR publish AND finished_at IS NULL)"
         "  AND (NOT EXISTS (SELECT FROM @jss_problems p WHERE p.problem = r.problem)"
         "       OR publish_order IS NOT NULL AND problem IN ("
         "           SELECT problem FROM @jss_problems p JOIN @jss_published b USING (problem)"
         "           WHERE age(p.xmin) <= 0 AND b.published_at < now() AND NOT EXISTS ("
-        "               SELECT FROM @jss_schedule s JOIN @jss_operations o USING (job, step, "
-        "machine)"
+        "               SELECT FROM @jss_schedule s"
+        "               JOIN @jss_operations o USING (job, step, machine)"
         "               WHERE s.run = b.run AND o.problem = p.problem)))"});
     PopActiveSnapshot();
 }

@@ -118,15 +118,14 @@ bool jss_read_warm_start(JssDocument *document, int64 run)
 
 void jss_read_published(JssDocument *document)
 {
-    static const JssTable tables[] = {JSS_ASSUMPTIONS, JSS_ASSIGNMENTS};
     int64 run = jss_published_run(document->host->subject);
 
     if (run == JSS_NULL)
         return;
-    read_run(document, run, tables, 1);
+    read_run(document, run, (JssTable[]){JSS_ASSUMPTIONS}, 1);
     if (document->tables[JSS_SCHEDULE].count == 0 &&
         document->tables[JSS_ASSUMPTIONS].count + document->tables[JSS_ACTUALS].count > 0)
-        read_run(document, run, tables + 1, 1);
+        read_run(document, run, (JssTable[]){JSS_ASSIGNMENTS}, 1);
 }
 
 void jss_read_checked_run(JssDocument *document, int64 run, Snapshot snapshot)
