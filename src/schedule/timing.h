@@ -119,7 +119,7 @@ JssLimit jss_least_end(const JssProblem *problem, const JssTimetable *timetable,
 JssLimit jss_wait_floor(const JssProblem *problem, const JssTimetable *timetable, int choice);
 
 /* By how much a run of op misses its latest_start or its deadline; 0 or less if it keeps both. */
-static inline JssTime jss_window_miss(const JssProblem *problem, int op, JssSpan span)
+static inline JssTime jss_limit_miss(const JssProblem *problem, int op, JssSpan span)
 {
     const JssTerms *terms = &problem->terms[op];
 

@@ -13,7 +13,7 @@
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
 #include "search/moves/tabu_path.h"
-#include "search/slabs/relay.h"
+#include "search/windows/relay.h"
 #include "solve/methods.h"
 
 /* In operations. */

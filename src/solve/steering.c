@@ -206,7 +206,7 @@ static Misses try_variant(JssDocument *document, const JssProblem *problem,
     return count_misses(problem, closest);
 }
 
-typedef struct Helm {
+typedef struct Steering {
     const JssDocument *held; /* has the run that is held to */
     const JssDocument *document;
     JssProblem *problem;
@@ -214,43 +214,44 @@ typedef struct Helm {
     const JssEarlierPlan *plan; /* NULL if nothing is to be steered */
     JssTime hold;
     const bool *is_held;
-} Helm;
+} Steering;
 
-static JssVariant make_variant(const Helm *helm, JssGrip grip)
+static JssVariant make_variant(const Steering *steering, JssGrip grip)
 {
-    JssVariant variant = {jss_vary_document(helm->document, helm->problem), helm->problem, grip,
-                          false};
+    JssVariant variant = {jss_vary_document(steering->document, steering->problem),
+                          steering->problem, grip, false};
     JssRows *links = &variant.document->tables[JSS_PRECEDENCES];
-    double cost = jss_option(helm->settings, &jss_change_cost_option);
+    double cost = jss_option(steering->settings, &jss_change_cost_option);
 
-    if (helm->plan == NULL)
+    if (steering->plan == NULL)
         return variant;
-    if (grip == JSS_HOLDS_ORDER && helm->hold > 0)
-        *links = jss_order_held(helm->held, helm->problem, helm->plan, helm->hold, helm->is_held);
+    if (grip == JSS_HOLDS_ORDER && steering->hold > 0)
+        *links = jss_order_held(steering->held, steering->problem, steering->plan, steering->hold,
+                                steering->is_held);
     variant.document->held_link_count =
-        links->count - helm->document->tables[JSS_PRECEDENCES].count;
-    if (steer_operations(variant.document, helm->problem, helm->plan,
-                         grip == JSS_HOLDS_NOTHING ? NULL : helm->is_held,
+        links->count - steering->document->tables[JSS_PRECEDENCES].count;
+    if (steer_operations(variant.document, steering->problem, steering->plan,
+                         grip == JSS_HOLDS_NOTHING ? NULL : steering->is_held,
                          llround(cost * JSS_AMOUNT_SCALE)) ||
         variant.document->held_link_count > 0)
-        variant.problem = jss_vary_problem(variant.document, helm->problem);
-    jss_require_accepted(helm->document->host, variant.problem, helm->settings);
+        variant.problem = jss_vary_problem(variant.document, steering->problem);
+    jss_require_accepted(steering->document->host, variant.problem, steering->settings);
     return variant;
 }
 
 /* The closest timetable may trade an exposed limit for one that has to hold. */
-static JssVariant try_without_exposed(const Helm *helm, JssGrip grip)
+static JssVariant try_without_exposed(const Steering *steering, JssGrip grip)
 {
-    JssProblem *problem = helm->problem;
+    JssProblem *problem = steering->problem;
     size_t size = (size_t)problem->op_count * sizeof(JssTerms);
-    JssTerms *terms = memcpy(jss_alloc(helm->document->host, 1, size), problem->terms, size);
+    JssTerms *terms = memcpy(jss_alloc(steering->document->host, 1, size), problem->terms, size);
     JssFeatures features = problem->features;
 
-    jss_drop_exposed(helm->document, problem, NULL);
+    jss_drop_exposed(steering->document, problem, NULL);
 
-    JssVariant variant = make_variant(helm, grip);
+    JssVariant variant = make_variant(steering, grip);
 
-    if (try_variant(variant.document, variant.problem, helm->settings, true).other > 0)
+    if (try_variant(variant.document, variant.problem, steering->settings, true).other > 0)
         variant.document = NULL;
     memcpy(problem->terms, terms, size);
     problem->features = features;
@@ -258,20 +259,20 @@ static JssVariant try_without_exposed(const Helm *helm, JssGrip grip)
 }
 
 /* The hold gives way to any limit that it keeps from being met, and only then is one dropped. */
-static JssVariant find_variant(const Helm *helm)
+static JssVariant find_variant(const Steering *steering)
 {
-    JssGrip loosest = helm->plan && helm->hold > 0 ? JSS_HOLDS_NOTHING : JSS_HOLDS_ORDER;
-    bool may_drop = jss_has_exposed_limits(helm->problem);
+    JssGrip loosest = steering->plan && steering->hold > 0 ? JSS_HOLDS_NOTHING : JSS_HOLDS_ORDER;
+    bool may_drop = jss_has_exposed_limits(steering->problem);
     JssVariant best = {0};
     Misses fewest = {0, 1};
 
     for (int grip = JSS_HOLDS_ORDER; grip >= (int)loosest; grip--) {
-        JssVariant variant = make_variant(helm, (JssGrip)grip);
+        JssVariant variant = make_variant(steering, (JssGrip)grip);
 
         if (grip == (int)loosest && !may_drop)
             return variant;
 
-        Misses misses = try_variant(variant.document, variant.problem, helm->settings, false);
+        Misses misses = try_variant(variant.document, variant.problem, steering->settings, false);
 
         if (fewest.other > 0 || (misses.other == 0 && misses.exposed < fewest.exposed)) {
             best = variant;
@@ -281,12 +282,13 @@ static JssVariant find_variant(const Helm *helm)
             return best;
     }
 
-    JssVariant closest = fewest.other > 0 ? try_without_exposed(helm, loosest) : best;
+    JssVariant closest = fewest.other > 0 ? try_without_exposed(steering, loosest) : best;
 
     if (closest.document == NULL)
         return best;
-    jss_drop_exposed(helm->document, helm->problem, &closest.document->tables[JSS_SCHEDULE]);
-    best = make_variant(helm, closest.grip);
+    jss_drop_exposed(steering->document, steering->problem,
+                     &closest.document->tables[JSS_SCHEDULE]);
+    best = make_variant(steering, closest.grip);
     best.document->tables[JSS_SCHEDULE] = closest.document->tables[JSS_SCHEDULE];
     best.document->tables[JSS_ASSIGNMENTS] = closest.document->tables[JSS_ASSIGNMENTS];
     best.has_dropped_limits = true;
@@ -296,17 +298,17 @@ static JssVariant find_variant(const Helm *helm)
 JssVariant jss_steer_towards(const JssDocument *held, const JssDocument *document,
                              JssProblem *problem, const JssSettings *settings)
 {
-    Helm helm = {held,
-                 document,
-                 problem,
-                 settings,
-                 jss_steers(settings) ? jss_stored_plan(held, problem) : NULL,
-                 (JssTime)ceil(jss_option(settings, &jss_hold_option)),
-                 NULL};
+    Steering steering = {held,
+                         document,
+                         problem,
+                         settings,
+                         jss_steers(settings) ? jss_stored_plan(held, problem) : NULL,
+                         (JssTime)ceil(jss_option(settings, &jss_hold_option)),
+                         NULL};
 
-    if (helm.plan)
-        helm.is_held = jss_find_held(held, problem, helm.plan, helm.hold);
-    return find_variant(&helm);
+    if (steering.plan)
+        steering.is_held = jss_find_held(held, problem, steering.plan, steering.hold);
+    return find_variant(&steering);
 }
 
 JssVariant jss_steer(const JssDocument *document, JssProblem *problem, const JssSettings *settings)

@@ -19,11 +19,11 @@ static bool is_valid(const JssDocument *document, const JssProblem *problem,
 
 static JssPlacement latest_place(JssPlacer *placer, int choice, JssTime until)
 {
-    JssWish wish = jss_wish(choice);
+    JssPlacementQuery query = jss_placement_query(choice);
 
-    wish.goes_back = true;
-    wish.window.end = until;
-    return jss_find_place(placer, &wish);
+    query.goes_back = true;
+    query.window.end = until;
+    return jss_find_place(placer, &query);
 }
 
 typedef enum Way {

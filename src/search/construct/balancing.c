@@ -23,14 +23,14 @@ typedef struct Balancer {
     double *by_job;
     double *by_machine;
     double *disagreements;
-    double *wishes;
+    double *targets;
     double *durations;
     int32_t *steps;  /* all operations, in their own order */
     int32_t *queues; /* the same by machine */
     Block *blocks;
 } Balancer;
 
-/* The times nearest to the wishes at which the operations follow one another (Ayer et al., 1955).
+/* The times nearest to the targets at which the operations follow one another (Ayer et al., 1955).
  */
 static void line_up(const Balancer *balancer, const int32_t *ops, int count, double *times)
 {
@@ -40,7 +40,7 @@ static void line_up(const Balancer *balancer, const int32_t *ops, int count, dou
 
     for (int i = 0; i < count; i++) {
         double duration = balancer->durations[ops[i]];
-        Block block = {balancer->wishes[ops[i]] - work - duration / 2, 1};
+        Block block = {balancer->targets[ops[i]] - work - duration / 2, 1};
 
         for (; block_count > 0 && blocks[block_count - 1].idle_sum * block.count >=
                                       block.idle_sum * blocks[block_count - 1].count;
@@ -77,17 +77,17 @@ static void make_round(const Balancer *balancer)
     const JssProblem *problem = balancer->search->problem;
 
     for (int op = 0; op < problem->op_count; op++)
-        balancer->wishes[op] = balancer->by_job[op] + balancer->disagreements[op];
+        balancer->targets[op] = balancer->by_job[op] + balancer->disagreements[op];
     for (const JssMachine *machine = problem->machines;
          machine < problem->machines + problem->machine_count; machine++) {
         int32_t *queue = balancer->queues + machine->users.first;
         int count = machine->users.end - machine->users.first;
 
-        jss_sort(balancer->search->host, queue, count, is_earlier, balancer->wishes);
+        jss_sort(balancer->search->host, queue, count, is_earlier, balancer->targets);
         line_up(balancer, queue, count, balancer->by_machine);
     }
     for (int op = 0; op < problem->op_count; op++)
-        balancer->wishes[op] = balancer->by_machine[op] - balancer->disagreements[op];
+        balancer->targets[op] = balancer->by_machine[op] - balancer->disagreements[op];
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         line_up(balancer, balancer->steps + job->first_op, job->last_op - job->first_op + 1,
                 balancer->by_job);
@@ -142,7 +142,7 @@ static Balancer create_balancer(JssSearch *search)
     balancer.by_job = JSS_NEW(host, double, problem->op_count);
     balancer.by_machine = JSS_NEW(host, double, problem->op_count);
     balancer.disagreements = JSS_NEW(host, double, problem->op_count);
-    balancer.wishes = JSS_NEW(host, double, problem->op_count);
+    balancer.targets = JSS_NEW(host, double, problem->op_count);
     balancer.durations = JSS_NEW(host, double, problem->op_count);
     balancer.steps = jss_identity(host, problem->op_count);
     balancer.queues = JSS_NEW(host, int32_t, problem->op_count);

@@ -7,9 +7,9 @@ static JssLimit earlier_limit(JssLimit a, JssLimit b)
 }
 
 /* The operation next in turn on a machine that the job holds has its start already. */
-static void await_turn(JssPlea *plea, JssHeld held)
+static void await_turn(JssPlacing *placing, JssHeld held)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     int position = held.op == JSS_NONE ? 0 : jss_placed_position(placer, held.op) + 1;
     int waiting = jss_placed_at(placer, held.machine, position);
 
@@ -24,29 +24,29 @@ static void await_turn(JssPlea *plea, JssHeld held)
                                            jss_placed_start(placer, waiting), setup.duration),
                      waiting};
 
-    if (held.machine == plea->machine && position > plea->stay) {
-        plea->stay = position;
-        plea->staying = plea->awaited;
+    if (held.machine == placing->machine && position > placing->stay) {
+        placing->stay = position;
+        placing->staying = placing->awaited;
     } else {
-        plea->staying = earlier_limit(plea->staying, turn);
+        placing->staying = earlier_limit(placing->staying, turn);
     }
-    plea->awaited = earlier_limit(plea->awaited, turn);
+    placing->awaited = earlier_limit(placing->awaited, turn);
 }
 
 /* Times alone do not keep a job's steps in order on one machine if they have no duration. */
-static void keep_steps_in_order(JssPlea *plea)
+static void keep_steps_in_order(JssPlacing *placing)
 {
-    const JssPlacer *placer = plea->placer;
-    const JssJob *job = &placer->problem->jobs[placer->problem->ops[plea->op].job];
-    JssRange *positions = &plea->positions;
+    const JssPlacer *placer = placing->placer;
+    const JssJob *job = &placer->problem->jobs[placer->problem->ops[placing->op].job];
+    JssRange *positions = &placing->positions;
 
     for (int op = job->first_op; op <= job->last_op; op++) {
         jss_work(placer->host, 1);
-        if (!jss_is_placed(placer, op) || jss_placed_machine(placer, op) != plea->machine)
+        if (!jss_is_placed(placer, op) || jss_placed_machine(placer, op) != placing->machine)
             continue;
-        if (jss_leads_to(placer->host, placer->problem, op, plea->op))
+        if (jss_leads_to(placer->host, placer->problem, op, placing->op))
             positions->first = (int)jss_max(positions->first, jss_placed_position(placer, op) + 1);
-        else if (jss_leads_to(placer->host, placer->problem, plea->op, op))
+        else if (jss_leads_to(placer->host, placer->problem, placing->op, op))
             positions->end = (int)jss_min(positions->end, jss_placed_position(placer, op) + 1);
     }
 }
@@ -62,118 +62,122 @@ static JssLimit earlier_of(JssLimit limit, JssTime time)
 }
 
 /* No cost is computed past the horizon, where it could overflow. */
-static JssPlea make_plea(JssPlacer *placer, const JssWish *wish)
+static JssPlacing make_placing(JssPlacer *placer, const JssPlacementQuery *query)
 {
     const JssProblem *problem = placer->problem;
-    int choice = wish->choice;
-    JssSpan window = wish->window;
+    int choice = query->choice;
+    JssSpan window = query->window;
     bool has_teams = jss_has(problem, JSS_HAS_TEAMS);
     const JssChoice *way = &problem->choices[choice];
-    JssPlea plea = {.placer = placer,
-                    .wish = wish,
-                    .least_end = wish->least_end,
-                    .choice = choice,
-                    .op = way->op,
-                    .machine = way->machine,
-                    .ready = later_of(jss_job_ready(problem, &placer->timetable, choice),
-                                      jss_max(window.start, way->earliest)),
-                    .needed = earlier_of(has_teams && jss_overlaps(problem, choice)
+    JssPlacing placing = {.placer = placer,
+                          .query = query,
+                          .least_end = query->least_end,
+                          .choice = choice,
+                          .op = way->op,
+                          .machine = way->machine,
+                          .ready = later_of(jss_job_ready(problem, &placer->timetable, choice),
+                                            jss_max(window.start, way->earliest)),
+                          .needed =
+                              earlier_of(has_teams && jss_overlaps(problem, choice)
                                              ? (JssLimit){JSS_NEVER, JSS_NONE}
                                              : jss_job_needed(problem, &placer->timetable, choice),
                                          jss_min(window.end, problem->latest_floor)),
-                    .awaited = {JSS_NEVER, JSS_NONE},
-                    .stay = JSS_NONE,
-                    .staying = {JSS_NEVER, JSS_NONE}};
+                          .awaited = {JSS_NEVER, JSS_NONE},
+                          .stay = JSS_NONE,
+                          .staying = {JSS_NEVER, JSS_NONE}};
     int at = 0;
 
     JSS_ASSERT(jss_fits_list(problem, JSS_PLACING_FEATURES) && !jss_is_placed(placer, way->op));
     JSS_ASSERT(window.start <= JSS_NEVER && window.end >= JSS_NO_TIME);
-    if (!has_teams && wish->least_end > JSS_NO_TIME)
-        plea.ready = later_of(plea.ready, jss_start_for_end(problem, choice, wish->least_end));
+    if (!has_teams && query->least_end > JSS_NO_TIME)
+        placing.ready =
+            later_of(placing.ready, jss_start_for_end(problem, choice, query->least_end));
     if (jss_has(problem, JSS_HAS_MAX_WAITS) && has_teams) {
-        plea.least_end =
-            jss_max(plea.least_end, jss_least_end(problem, &placer->timetable, way->op).time);
+        placing.least_end =
+            jss_max(placing.least_end, jss_least_end(problem, &placer->timetable, way->op).time);
     } else if (jss_has(problem, JSS_HAS_MAX_WAITS)) {
         JssLimit floor = jss_wait_floor(problem, &placer->timetable, choice);
 
-        plea.ready = floor.time > plea.ready.time ? floor : plea.ready;
+        placing.ready = floor.time > placing.ready.time ? floor : placing.ready;
     }
     for (JssHeld held; (held = jss_next_held(placer, way->op, &at)).machine != JSS_NONE;)
-        await_turn(&plea, held);
+        await_turn(&placing, held);
     jss_work(placer->host, 8);
     if (jss_is_on_station(problem, choice))
-        return plea;
-    plea.positions = (JssRange){jss_placed_from(placer, way->machine, plea.ready.time),
-                                placer->queue_lengths[way->machine] + 1};
-    if (wish->goes_last)
-        plea.positions.first = plea.positions.end - 1;
+        return placing;
+    placing.positions = (JssRange){jss_placed_from(placer, way->machine, placing.ready.time),
+                                   placer->queue_lengths[way->machine] + 1};
+    if (query->goes_last)
+        placing.positions.first = placing.positions.end - 1;
     if (jss_has(problem, JSS_HAS_ZERO_DURATIONS))
-        keep_steps_in_order(&plea);
-    return plea;
+        keep_steps_in_order(&placing);
+    return placing;
 }
 
-static JssLimit latest_start(const JssPlea *plea, int position)
+static JssLimit latest_start(const JssPlacing *placing, int position)
 {
-    return position == plea->stay ? plea->staying : plea->awaited;
+    return position == placing->stay ? placing->staying : placing->awaited;
 }
 
 /* When what comes before the position has left, or JSS_NEVER. */
-static JssTime gap_free(const JssPlea *plea, int position, JssTime setup)
+static JssTime gap_free(const JssPlacing *placing, int position, JssTime setup)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     const JssProblem *problem = placer->problem;
-    const JssMachine *machine = &problem->machines[plea->machine];
-    int before = jss_placed_at(placer, plea->machine, position - 1);
-    JssTime free = jss_machine_free(problem, &placer->timetable, plea->machine, before, plea->op);
+    const JssMachine *machine = &problem->machines[placing->machine];
+    int before = jss_placed_at(placer, placing->machine, position - 1);
+    JssTime free =
+        jss_machine_free(problem, &placer->timetable, placing->machine, before, placing->op);
 
     for (int i = machine->holds.first; i < machine->holds.end && before == JSS_NONE; i++) {
         int hold = problem->holds[i];
 
-        if (!jss_waits_for_hold(problem, machine, i, plea->op, setup))
+        if (!jss_waits_for_hold(problem, machine, i, placing->op, setup))
             continue;
-        if (hold == plea->op)
+        if (hold == placing->op)
             return JSS_NEVER;
         free = jss_max(free, jss_placed_start(placer, hold));
     }
     return free;
 }
 
-static JssTime setup_at(const JssPlea *plea, int position)
+static JssTime setup_at(const JssPlacing *placing, int position)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
 
     return jss_setup_after(placer->problem, &placer->timetable,
-                           jss_placed_at(placer, plea->machine, position - 1), plea->choice)
+                           jss_placed_at(placer, placing->machine, position - 1), placing->choice)
         .duration;
 }
 
 /* The earliest start that the machine allows there, or JSS_NEVER. A team may need longer. */
-static JssTime gap_start(const JssPlea *plea, int position)
+static JssTime gap_start(const JssPlacing *placing, int position)
 {
-    JssTime setup = setup_at(plea, position);
-    JssTime free = gap_free(plea, position, setup);
+    JssTime setup = setup_at(placing, position);
+    JssTime free = gap_free(placing, position, setup);
 
     return free == JSS_NEVER ? free
-                             : jss_setup_end(plea->placer->host, plea->placer->problem,
-                                             plea->machine, free, setup);
+                             : jss_setup_end(placing->placer->host, placing->placer->problem,
+                                             placing->machine, free, setup);
 }
 
 /* The latest end that what comes after it allows, or JSS_NO_TIME. */
-static JssTime gap_end(const JssPlea *plea, int position)
+static JssTime gap_end(const JssPlacing *placing, int position)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     const JssProblem *problem = placer->problem;
-    int after = jss_placed_at(placer, plea->machine, position);
+    int after = jss_placed_at(placer, placing->machine, position);
 
     if (after == JSS_NONE)
         return JSS_NEVER;
 
     JssTime leave = jss_setup_start(
-        placer->host, problem, plea->machine, jss_placed_start(placer, after),
-        jss_setup_before(problem, &placer->timetable, plea->choice, after).duration);
+        placer->host, problem, placing->machine, jss_placed_start(placer, after),
+        jss_setup_before(problem, &placer->timetable, placing->choice, after).duration);
 
-    return jss_placed_start(placer, jss_opener(problem, plea->choice, after)) > leave ? JSS_NO_TIME
-                                                                                      : leave;
+    return jss_placed_start(placer, jss_opener(problem, placing->choice, after)) > leave
+               ? JSS_NO_TIME
+               : leave;
 }
 
 /* The operation that starts at the same instant as op, and only so frees its machine. */
@@ -205,18 +209,18 @@ bool jss_is_in_swap(const JssPlacer *placer, int op)
     return other != JSS_NONE;
 }
 
-static bool makes_forbidden_swap(const JssPlea *plea, JssPlacement place)
+static bool makes_forbidden_swap(const JssPlacing *placing, JssPlacement place)
 {
-    JssPlacer *placer = plea->placer;
-    int after = jss_placed_at(placer, plea->machine, place.position);
+    JssPlacer *placer = placing->placer;
+    int after = jss_placed_at(placer, placing->machine, place.position);
 
     if (placer->problem->allow_swaps || !jss_has(placer->problem, JSS_HAS_BLOCKING))
         return false;
     jss_place(placer, place);
 
-    bool is_swap = jss_is_in_swap(placer, plea->op) || jss_is_in_swap(placer, after);
+    bool is_swap = jss_is_in_swap(placer, placing->op) || jss_is_in_swap(placer, after);
 
-    jss_unplace(placer, plea->op);
+    jss_unplace(placer, placing->op);
     return is_swap;
 }
 
@@ -225,35 +229,35 @@ static JssPlacement refusal(JssObstacle obstacle, int cause, JssTime miss)
     return (JssPlacement){.obstacle = obstacle, .cause = cause, .miss = miss};
 }
 
-static JssPlacement place_at(const JssPlea *plea, int position, JssSpan span)
+static JssPlacement place_at(const JssPlacing *placing, int position, JssSpan span)
 {
     return (JssPlacement){
-        .cause = JSS_NONE, .choice = plea->choice, .position = position, .span = span};
+        .cause = JSS_NONE, .choice = placing->choice, .position = position, .span = span};
 }
 
-static JssPlacement position_on_station(const JssPlea *plea, JssPlacement place)
+static JssPlacement position_on_station(const JssPlacing *placing, JssPlacement place)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
 
-    place.position = placer->problem->machines[plea->machine].kind == JSS_OPEN
-                         ? placer->queue_lengths[plea->machine]
-                         : jss_placed_from(placer, plea->machine, place.span.start + 1);
+    place.position = placer->problem->machines[placing->machine].kind == JSS_OPEN
+                         ? placer->queue_lengths[placing->machine]
+                         : jss_placed_from(placer, placing->machine, place.span.start + 1);
     return place;
 }
 
 /* The place, or what it is too late for. */
-static JssPlacement if_in_time(const JssPlea *plea, JssPlacement place)
+static JssPlacement if_in_time(const JssPlacing *placing, JssPlacement place)
 {
-    const JssProblem *problem = plea->placer->problem;
-    JssLimit awaited = latest_start(plea, place.position);
-    JssLimit needed = plea->needed;
+    const JssProblem *problem = placing->placer->problem;
+    JssLimit awaited = latest_start(placing, place.position);
+    JssLimit needed = placing->needed;
     JssSpan span = place.span;
 
-    if (jss_has(problem, JSS_HAS_TEAMS) && jss_overlaps(problem, plea->choice)) {
+    if (jss_has(problem, JSS_HAS_TEAMS) && jss_overlaps(problem, placing->choice)) {
         JssTeam team;
 
-        jss_form_team(&team, problem, plea->choice, place.team, JSS_MOST_NEEDS);
-        needed = earlier_limit(needed, jss_lots_needed(plea, &team));
+        jss_form_team(&team, problem, placing->choice, place.team, JSS_MOST_NEEDS);
+        needed = earlier_limit(needed, jss_lots_needed(placing, &team));
     }
     if (span.start > awaited.time)
         return refusal(JSS_BLOCKS_OTHER, awaited.cause, span.start - awaited.time);
@@ -262,8 +266,8 @@ static JssPlacement if_in_time(const JssPlea *plea, JssPlacement place)
     if (!jss_has(problem, JSS_HAS_LIMITS))
         return place;
 
-    JssLimit patience = jss_wait_limit(problem, &plea->placer->timetable, plea->op);
-    JssTime miss = jss_window_miss(problem, plea->op, span);
+    JssLimit patience = jss_wait_limit(problem, &placing->placer->timetable, placing->op);
+    JssTime miss = jss_limit_miss(problem, placing->op, span);
 
     if (span.start > patience.time) {
         place.obstacle = JSS_WAITS_TOO_LONG;
@@ -276,94 +280,95 @@ static JssPlacement if_in_time(const JssPlea *plea, JssPlacement place)
     return place;
 }
 
-/* With teams: all that the plea allows at a position, before the turn that is there has a say. */
-static JssGap gap_at(const JssPlea *plea, int position, JssSpan latest)
+/* With teams: all that the placing allows at a position, before the turn that is there has a say.
+ */
+static JssGap gap_at(const JssPlacing *placing, int position, JssSpan latest)
 {
-    return (JssGap){.free = jss_is_on_station(plea->placer->problem, plea->choice)
-                                ? plea->placer->problem->machines[plea->machine].free_from
-                                : gap_free(plea, position, setup_at(plea, position)),
-                    .from = plea->ready.time,
+    return (JssGap){.free = jss_is_on_station(placing->placer->problem, placing->choice)
+                                ? placing->placer->problem->machines[placing->machine].free_from
+                                : gap_free(placing, position, setup_at(placing, position)),
+                    .from = placing->ready.time,
                     .latest = latest};
 }
 
 static const JssSpan no_limit = {JSS_NEVER, JSS_NEVER};
 
-static JssPlacement earliest_on_station(const JssPlea *plea)
+static JssPlacement earliest_on_station(const JssPlacing *placing)
 {
-    JssPlacement place = place_at(plea, 0, no_limit);
+    JssPlacement place = place_at(placing, 0, no_limit);
 
-    if (!jss_has(plea->placer->problem, JSS_HAS_TEAMS))
-        place.span = jss_station_fit(jss_placed_load(plea->placer, plea->machine), plea->choice,
-                                     plea->ready.time);
-    else if (!jss_staff_gap(plea, gap_at(plea, 0, no_limit), &place))
+    if (!jss_has(placing->placer->problem, JSS_HAS_TEAMS))
+        place.span = jss_station_fit(jss_placed_load(placing->placer, placing->machine),
+                                     placing->choice, placing->ready.time);
+    else if (!jss_staff_gap(placing, gap_at(placing, 0, no_limit), &place))
         return refusal(JSS_NO_GAP, JSS_NONE, 0);
-    return position_on_station(plea, place);
+    return position_on_station(placing, place);
 }
 
-static bool is_within_load(const JssPlea *plea, int position)
+static bool is_within_load(const JssPlacing *placing, int position)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
 
-    return jss_is_batched(placer->problem, plea->choice) && position > 0 &&
-           jss_placed_start(placer, jss_placed_at(placer, plea->machine, position - 1)) ==
-               jss_placed_start(placer, jss_placed_at(placer, plea->machine, position));
+    return jss_is_batched(placer->problem, placing->choice) && position > 0 &&
+           jss_placed_start(placer, jss_placed_at(placer, placing->machine, position - 1)) ==
+               jss_placed_start(placer, jss_placed_at(placer, placing->machine, position));
 }
 
 /* Whether op can have a turn of its own at the position. */
-static bool fits_earliest(const JssPlea *plea, int position, JssPlacement *place)
+static bool fits_earliest(const JssPlacing *placing, int position, JssPlacement *place)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     const JssProblem *problem = placer->problem;
-    JssTime end = gap_end(plea, position);
+    JssTime end = gap_end(placing, position);
 
-    if (end - problem->choices[plea->choice].duration <
-        jss_max(
-            plea->ready.time,
-            jss_span(&placer->timetable, jss_placed_at(placer, plea->machine, position - 1)).end))
+    if (end - problem->choices[placing->choice].duration <
+        jss_max(placing->ready.time,
+                jss_span(&placer->timetable, jss_placed_at(placer, placing->machine, position - 1))
+                    .end))
         return false;
 
-    JssTime start = gap_start(plea, position);
+    JssTime start = gap_start(placing, position);
     JssSpan span =
-        jss_fit_from(placer->host, problem, plea->choice, jss_max(start, plea->ready.time));
+        jss_fit_from(placer->host, problem, placing->choice, jss_max(start, placing->ready.time));
 
-    *place = place_at(plea, position, span);
+    *place = place_at(placing, position, span);
     return start != JSS_NEVER && span.end <= end &&
            (!jss_has(problem, JSS_HAS_TEAMS) ||
-            jss_fit_new_turn(plea, gap_at(plea, position, no_limit), place));
+            jss_fit_new_turn(placing, gap_at(placing, position, no_limit), place));
 }
 
 /* Whether it can be in the load that begins there. */
-static bool joins(const JssPlea *plea, int position, JssSpan latest, bool may_grow,
+static bool joins(const JssPlacing *placing, int position, JssSpan latest, bool may_grow,
                   JssPlacement *place)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
 
-    if (!jss_is_batched(placer->problem, plea->choice) ||
-        position >= placer->queue_lengths[plea->machine])
+    if (!jss_is_batched(placer->problem, placing->choice) ||
+        position >= placer->queue_lengths[placing->machine])
         return false;
-    *place = place_at(plea, position, no_limit);
-    return jss_join_load(plea, gap_at(plea, position, latest), may_grow, place);
+    *place = place_at(placing, position, no_limit);
+    return jss_join_load(placing, gap_at(placing, position, latest), may_grow, place);
 }
 
-static bool joins_mate(const JssPlea *plea, int mate, JssSpan latest, JssPlacement *place)
+static bool joins_mate(const JssPlacing *placing, int mate, JssSpan latest, JssPlacement *place)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
 
     return mate != JSS_NONE && jss_is_placed(placer, mate) &&
-           jss_placed_machine(placer, mate) == plea->machine &&
-           joins(plea, jss_placed_from(placer, plea->machine, jss_placed_start(placer, mate)),
+           jss_placed_machine(placer, mate) == placing->machine &&
+           joins(placing, jss_placed_from(placer, placing->machine, jss_placed_start(placer, mate)),
                  latest, true, place);
 }
 
 /* The first position from this one on whose neighbours are far enough apart. Most are not. */
-static int next_wide_gap(const JssPlea *plea, int position)
+static int next_wide_gap(const JssPlacing *placing, int position)
 {
-    const JssPlacer *placer = plea->placer;
-    const int32_t *queue = jss_placed_on(placer, plea->machine);
-    JssTime duration = placer->problem->choices[plea->choice].duration;
+    const JssPlacer *placer = placing->placer;
+    const int32_t *queue = jss_placed_on(placer, placing->machine);
+    JssTime duration = placer->problem->choices[placing->choice].duration;
     int first = position;
 
-    while (position > 0 && position < placer->queue_lengths[plea->machine] &&
+    while (position > 0 && position < placer->queue_lengths[placing->machine] &&
            jss_placed_start(placer, queue[position]) - duration <
                jss_span(&placer->timetable, queue[position - 1]).end)
         position++;
@@ -371,29 +376,29 @@ static int next_wide_gap(const JssPlea *plea, int position)
     return position;
 }
 
-static JssPlacement find_earliest(const JssPlea *plea)
+static JssPlacement find_earliest(const JssPlacing *placing)
 {
     JssPlacement place;
 
-    if (jss_is_on_station(plea->placer->problem, plea->choice)) {
-        place = earliest_on_station(plea);
-        return jss_has_place(place) ? if_in_time(plea, place) : place;
+    if (jss_is_on_station(placing->placer->problem, placing->choice)) {
+        place = earliest_on_station(placing);
+        return jss_has_place(place) ? if_in_time(placing, place) : place;
     }
-    if (joins_mate(plea, plea->wish->mate, no_limit, &place) &&
-        if_in_time(plea, place).obstacle == JSS_NO_OBSTACLE)
+    if (joins_mate(placing, placing->query->mate, no_limit, &place) &&
+        if_in_time(placing, place).obstacle == JSS_NO_OBSTACLE)
         return place;
-    for (int position = plea->positions.first; position < plea->positions.end; position++) {
-        if (!jss_is_batched(plea->placer->problem, plea->choice))
-            position = next_wide_gap(plea, position);
-        jss_work(plea->placer->host, 2);
-        if (position >= plea->positions.end || is_within_load(plea, position) ||
-            !(fits_earliest(plea, position, &place) ||
-              joins(plea, position, no_limit, false, &place)))
+    for (int position = placing->positions.first; position < placing->positions.end; position++) {
+        if (!jss_is_batched(placing->placer->problem, placing->choice))
+            position = next_wide_gap(placing, position);
+        jss_work(placing->placer->host, 2);
+        if (position >= placing->positions.end || is_within_load(placing, position) ||
+            !(fits_earliest(placing, position, &place) ||
+              joins(placing, position, no_limit, false, &place)))
             continue;
-        place = if_in_time(plea, place);
-        if (place.obstacle == JSS_BLOCKS_OTHER && position < plea->stay)
+        place = if_in_time(placing, place);
+        if (place.obstacle == JSS_BLOCKS_OTHER && position < placing->stay)
             continue;
-        if (!jss_has_place(place) || !makes_forbidden_swap(plea, place))
+        if (!jss_has_place(place) || !makes_forbidden_swap(placing, place))
             return place;
     }
     return refusal(JSS_NO_GAP, JSS_NONE, 0);
@@ -401,100 +406,102 @@ static JssPlacement find_earliest(const JssPlea *plea)
 
 JssPlacement jss_appended_place(JssPlacer *placer, int choice)
 {
-    JssWish wish = jss_wish(choice);
-    JssPlea plea = make_plea(placer, &wish);
-    int length = placer->queue_lengths[plea.machine];
-    int last = jss_placed_at(placer, plea.machine, length - 1);
+    JssPlacementQuery query = jss_placement_query(choice);
+    JssPlacing placing = make_placing(placer, &query);
+    int length = placer->queue_lengths[placing.machine];
+    int last = jss_placed_at(placer, placing.machine, length - 1);
     JssPlacement place;
 
     if (jss_is_on_station(placer->problem, choice))
-        return earliest_on_station(&plea);
-    if (joins_mate(&plea, last, (JssSpan){jss_placed_start(placer, last), JSS_NEVER}, &place))
+        return earliest_on_station(&placing);
+    if (joins_mate(&placing, last, (JssSpan){jss_placed_start(placer, last), JSS_NEVER}, &place))
         return place;
-    place = place_at(&plea, length, no_limit);
-    if (!jss_fit_new_turn(&plea,
-                          (JssGap){placer->free_times[plea.machine], 0, plea.ready.time, no_limit},
-                          &place))
+    place = place_at(&placing, length, no_limit);
+    if (!jss_fit_new_turn(
+            &placing,
+            (JssGap){placer->free_times[placing.machine], 0, placing.ready.time, no_limit}, &place))
         jss_fail(placer->host, JSS_ERROR_INTERNAL, "a team has found no time", NULL, NULL);
     return place;
 }
 
 /* The latest start and end that its limits and all that waits for it allow. */
-static JssSpan latest_run(const JssPlea *plea)
+static JssSpan latest_run(const JssPlacing *placing)
 {
-    const JssProblem *problem = plea->placer->problem;
-    const JssTerms *terms = &problem->terms[plea->op];
+    const JssProblem *problem = placing->placer->problem;
+    const JssTerms *terms = &problem->terms[placing->op];
 
-    return (JssSpan){jss_min(terms->latest_start,
-                             jss_wait_limit(problem, &plea->placer->timetable, plea->op).time),
-                     jss_min(terms->deadline, plea->needed.time)};
+    return (JssSpan){
+        jss_min(terms->latest_start,
+                jss_wait_limit(problem, &placing->placer->timetable, placing->op).time),
+        jss_min(terms->deadline, placing->needed.time)};
 }
 
-static JssPlacement latest_on_station(const JssPlea *plea, JssSpan latest)
+static JssPlacement latest_on_station(const JssPlacing *placing, JssSpan latest)
 {
-    JssPlacer *placer = plea->placer;
+    JssPlacer *placer = placing->placer;
     const JssProblem *problem = placer->problem;
-    JssPlacement place = place_at(plea, 0, no_limit);
+    JssPlacement place = place_at(placing, 0, no_limit);
     bool fits = false;
 
-    latest.start = jss_min(latest.start, plea->awaited.time);
+    latest.start = jss_min(latest.start, placing->awaited.time);
     if (jss_has(problem, JSS_HAS_TEAMS)) {
-        fits = jss_staff_gap(plea, gap_at(plea, 0, latest), &place);
+        fits = jss_staff_gap(placing, gap_at(placing, 0, latest), &place);
     } else {
-        place.span =
-            jss_station_fit_backward(jss_placed_load(placer, plea->machine), plea->choice, latest);
-        fits = place.span.start >= plea->ready.time &&
-               jss_stay_start(placer->host, problem, plea->choice, place.span.start) >=
-                   problem->machines[plea->machine].free_from;
+        place.span = jss_station_fit_backward(jss_placed_load(placer, placing->machine),
+                                              placing->choice, latest);
+        fits = place.span.start >= placing->ready.time &&
+               jss_stay_start(placer->host, problem, placing->choice, place.span.start) >=
+                   problem->machines[placing->machine].free_from;
     }
-    return fits ? position_on_station(plea, place) : refusal(JSS_NO_GAP, JSS_NONE, 0);
+    return fits ? position_on_station(placing, place) : refusal(JSS_NO_GAP, JSS_NONE, 0);
 }
 
-static bool fits_latest(const JssPlea *plea, int position, JssSpan latest, JssPlacement *place)
+static bool fits_latest(const JssPlacing *placing, int position, JssSpan latest,
+                        JssPlacement *place)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     JssSpan span =
-        jss_fit_backward(placer->host, placer->problem, plea->choice,
-                         (JssSpan){latest.start, jss_min(latest.end, gap_end(plea, position))});
+        jss_fit_backward(placer->host, placer->problem, placing->choice,
+                         (JssSpan){latest.start, jss_min(latest.end, gap_end(placing, position))});
 
-    *place = place_at(plea, position, span);
-    return span.start >= plea->ready.time && span.start >= gap_start(plea, position) &&
+    *place = place_at(placing, position, span);
+    return span.start >= placing->ready.time && span.start >= gap_start(placing, position) &&
            (!jss_has(placer->problem, JSS_HAS_TEAMS) ||
-            jss_fit_new_turn(plea, gap_at(plea, position, latest), place));
+            jss_fit_new_turn(placing, gap_at(placing, position, latest), place));
 }
 
-static JssPlacement find_latest(const JssPlea *plea)
+static JssPlacement find_latest(const JssPlacing *placing)
 {
-    JssPlacer *placer = plea->placer;
-    JssSpan limit = latest_run(plea);
-    JssSpan unhindered = jss_fit_backward(placer->host, placer->problem, plea->choice, limit);
+    JssPlacer *placer = placing->placer;
+    JssSpan limit = latest_run(placing);
+    JssSpan unhindered = jss_fit_backward(placer->host, placer->problem, placing->choice, limit);
     JssPlacement place;
 
-    if (unhindered.start < plea->ready.time)
-        return refusal(JSS_TOO_EARLY, plea->ready.cause, plea->ready.time - unhindered.start);
-    if (plea->stay == JSS_NONE && plea->awaited.time < plea->ready.time)
-        return refusal(JSS_BLOCKS_OTHER, plea->awaited.cause,
-                       plea->ready.time - plea->awaited.time);
-    if (jss_is_on_station(placer->problem, plea->choice))
-        return latest_on_station(plea, limit);
-    for (int position = (int)jss_min(plea->positions.end - 1,
-                                     jss_placed_from(placer, plea->machine, limit.end + 1));
-         position >= plea->positions.first; position--) {
-        JssSpan latest = {jss_min(limit.start, latest_start(plea, position).time), limit.end};
+    if (unhindered.start < placing->ready.time)
+        return refusal(JSS_TOO_EARLY, placing->ready.cause, placing->ready.time - unhindered.start);
+    if (placing->stay == JSS_NONE && placing->awaited.time < placing->ready.time)
+        return refusal(JSS_BLOCKS_OTHER, placing->awaited.cause,
+                       placing->ready.time - placing->awaited.time);
+    if (jss_is_on_station(placer->problem, placing->choice))
+        return latest_on_station(placing, limit);
+    for (int position = (int)jss_min(placing->positions.end - 1,
+                                     jss_placed_from(placer, placing->machine, limit.end + 1));
+         position >= placing->positions.first; position--) {
+        JssSpan latest = {jss_min(limit.start, latest_start(placing, position).time), limit.end};
 
         jss_work(placer->host, 4);
-        if (!is_within_load(plea, position) &&
-            (joins(plea, position, latest, false, &place) ||
-             fits_latest(plea, position, latest, &place)) &&
-            !makes_forbidden_swap(plea, place))
+        if (!is_within_load(placing, position) &&
+            (joins(placing, position, latest, false, &place) ||
+             fits_latest(placing, position, latest, &place)) &&
+            !makes_forbidden_swap(placing, place))
             return place;
     }
     return refusal(JSS_NO_GAP, JSS_NONE, 0);
 }
 
-JssPlacement jss_find_place(JssPlacer *placer, const JssWish *wish)
+JssPlacement jss_find_place(JssPlacer *placer, const JssPlacementQuery *query)
 {
-    JssPlea plea = make_plea(placer, wish);
+    JssPlacing placing = make_placing(placer, query);
 
-    return wish->goes_back ? find_latest(&plea) : find_earliest(&plea);
+    return query->goes_back ? find_latest(&placing) : find_earliest(&placing);
 }

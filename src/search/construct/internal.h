@@ -24,9 +24,9 @@ typedef struct JssHeld {
 JssHeld jss_next_held(const JssPlacer *placer, int op, int *at);
 
 /* What limits an operation wherever it goes on its machine. */
-typedef struct JssPlea {
+typedef struct JssPlacing {
     JssPlacer *placer;
-    const JssWish *wish;
+    const JssPlacementQuery *query;
     int choice;
     int op;
     int machine;
@@ -37,7 +37,7 @@ typedef struct JssPlea {
     int stay;          /* the position at which the job just stays on its machine, or JSS_NONE */
     JssLimit staying;  /* in place of `awaited` there */
     JssRange positions;
-} JssPlea;
+} JssPlacing;
 
 /* gaps.c: whether op, which may be JSS_NONE, gets its machine only through a swap. */
 bool jss_is_in_swap(const JssPlacer *placer, int op);
@@ -50,14 +50,14 @@ typedef struct JssGap {
     JssSpan latest; /* start and end */
 } JssGap;
 
-/* teams.c: the team's run in the gap, as the wish has it. */
-bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run);
+/* teams.c: the team's run in the gap, as the query has it. */
+bool jss_fit_run(const JssPlacing *placing, const JssTeam *team, JssGap gap, JssTeamRun *run);
 
 /* Sets the place's team, setup and span to the best in the gap. False if none fits. */
-bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlacement *place);
+bool jss_staff_gap(const JssPlacing *placing, JssGap gap, JssPlacement *place);
 
 /* The latest end that the placed followers of an operation with lots leave its team. */
-JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team);
+JssLimit jss_lots_needed(const JssPlacing *placing, const JssTeam *team);
 
 /* loads.c: what is kept of a placed operation with a team, and how it found its neighbours. */
 typedef struct JssTeamState {
@@ -78,7 +78,7 @@ bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place);
 void jss_take_all_turns(JssPlacer *placer);
 
 /* A turn of its own at the place's position, or a share in the load that begins there. */
-bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlacement *place);
-bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlacement *place);
+bool jss_fit_new_turn(const JssPlacing *placing, JssGap gap, JssPlacement *place);
+bool jss_join_load(const JssPlacing *placing, JssGap gap, bool may_grow, JssPlacement *place);
 
 #endif

@@ -292,35 +292,35 @@ static int mate_of(const JssLister *lister, int op)
                : JSS_NONE;
 }
 
-static JssWish wish_of(const JssLister *lister, int op)
+static JssPlacementQuery query_for(const JssLister *lister, int op)
 {
     const JssTimetable *floors = lister->floors;
-    JssWish wish = jss_wish(lister->choices[op]);
+    JssPlacementQuery query = jss_placement_query(lister->choices[op]);
 
-    wish.window.start = lister->listed[op].least_start;
-    wish.least_end = lister->listed[op].least_end;
-    wish.team = wish.choice == JSS_NONE ? JSS_ANY_TEAM : lister->teams[op];
-    wish.thrift = lister->thrift;
-    wish.mate = mate_of(lister, op);
+    query.window.start = lister->listed[op].least_start;
+    query.least_end = lister->listed[op].least_end;
+    query.team = query.choice == JSS_NONE ? JSS_ANY_TEAM : lister->teams[op];
+    query.thrift = lister->thrift;
+    query.mate = mate_of(lister, op);
     if (floors) {
-        wish.window.start = jss_max(wish.window.start, jss_span(floors, op).start);
-        wish.setup_from = floors->setup_starts ? floors->setup_starts[op] : JSS_NO_TIME;
+        query.window.start = jss_max(query.window.start, jss_span(floors, op).start);
+        query.setup_from = floors->setup_starts ? floors->setup_starts[op] : JSS_NO_TIME;
     }
-    return wish;
+    return query;
 }
 
 static JssPlacement find_place(const JssLister *lister, int op)
 {
     const JssProblem *problem = lister->placer->problem;
-    JssWish wish = wish_of(lister, op);
+    JssPlacementQuery query = query_for(lister, op);
     JssRange choices = {problem->ops[op].first_choice, problem->ops[op].end_choice};
     JssPlacement best = {0};
     double best_score = NAN;
 
     if (lister->choices[op] != JSS_NONE)
         choices = (JssRange){lister->choices[op], lister->choices[op] + 1};
-    for (wish.choice = choices.first; wish.choice < choices.end; wish.choice++) {
-        JssPlacement place = jss_find_place(lister->placer, &wish);
+    for (query.choice = choices.first; query.choice < choices.end; query.choice++) {
+        JssPlacement place = jss_find_place(lister->placer, &query);
         double score = choices.end - choices.first > 1 ? score_of(lister, place) : 0;
 
         if (!(score >= best_score)) {

@@ -18,7 +18,7 @@ typedef struct JssLister {
     int32_t *choices;   /* by operation: the one to take, or JSS_NONE for the best */
     JssTeamCode *teams; /* by operation that has a choice: likewise, or JSS_ANY_TEAM */
     int32_t *loads;     /* by operation: those with one number try to share a load; or JSS_NONE */
-    double thrift;      /* see JssWish */
+    double thrift;      /* see JssPlacementQuery */
 
     /* If not NULL, no work or setup begins sooner than it does there. */
     const JssTimetable *floors;

@@ -241,17 +241,17 @@ static bool change_setter(const JssPlacer *placer, Turn turn, JssTime free, JssT
 }
 
 /* Ends the gap where the next turn's setup can begin at the latest. False if it has no room. */
-static bool push_next(const JssPlea *plea, Turn next, const JssTeam *team, JssGap *gap,
+static bool push_next(const JssPlacing *placing, Turn next, const JssTeam *team, JssGap *gap,
                       JssPlacement *place)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     const JssProblem *problem = placer->problem;
     const JssTimetable *timetable = &placer->timetable;
     int after = next.ops[0];
     JssTime free =
-        jss_max(gap->free, jss_placed_start(placer, jss_opener(problem, plea->choice, after)));
+        jss_max(gap->free, jss_placed_start(placer, jss_opener(problem, placing->choice, after)));
     JssTime ticks = team->own_setup +
-                    jss_setup_before(problem, timetable, plea->choice, after).duration -
+                    jss_setup_before(problem, timetable, placing->choice, after).duration -
                     problem->choice_terms[timetable->choice[after]].own.duration;
 
     place->next_team = timetable->teams[after];
@@ -259,52 +259,53 @@ static bool push_next(const JssPlea *plea, Turn next, const JssTeam *team, JssGa
         !change_setter(placer, next, free, ticks, place))
         return false;
     gap->latest.end = jss_min(gap->latest.end, place->next_setup.start);
-    if (jss_is_batched(problem, plea->choice))
+    if (jss_is_batched(problem, placing->choice))
         gap->latest.start = jss_min(gap->latest.start, jss_placed_start(placer, after) - 1);
     return true;
 }
 
-bool jss_fit_new_turn(const JssPlea *plea, JssGap gap, JssPlacement *place)
+bool jss_fit_new_turn(const JssPlacing *placing, JssGap gap, JssPlacement *place)
 {
-    JssPlacer *placer = plea->placer;
-    Turn next = turn_at(placer, plea->machine, place->position);
+    JssPlacer *placer = placing->placer;
+    Turn next = turn_at(placer, placing->machine, place->position);
     JssTeam team;
 
-    gap.changeover = changeover_at(placer, plea->machine, place->position, plea->choice);
-    if (jss_is_batched(placer->problem, plea->choice))
-        gap.from = jss_max(gap.from, jss_placed_start(placer, jss_placed_at(placer, plea->machine,
-                                                                            place->position - 1)) +
-                                         1);
+    gap.changeover = changeover_at(placer, placing->machine, place->position, placing->choice);
+    if (jss_is_batched(placer->problem, placing->choice))
+        gap.from = jss_max(
+            gap.from,
+            jss_placed_start(placer, jss_placed_at(placer, placing->machine, place->position - 1)) +
+                1);
     if (next.count == 0)
-        return jss_staff_gap(plea, gap, place);
+        return jss_staff_gap(placing, gap, place);
     form(&team, placer, next);
     take_setup(placer, next, &team, -1);
 
-    bool fits = push_next(plea, next, &team, &gap, place) && jss_staff_gap(plea, gap, place);
+    bool fits = push_next(placing, next, &team, &gap, place) && jss_staff_gap(placing, gap, place);
 
     take_setup(placer, next, &team, 1);
     return fits;
 }
 
-static bool has_room(const JssPlea *plea, Turn load)
+static bool has_room(const JssPlacing *placing, Turn load)
 {
-    const JssProblem *problem = plea->placer->problem;
-    const int32_t *choices = plea->placer->timetable.choice;
-    int64_t size = problem->choice_terms[plea->choice].size;
+    const JssProblem *problem = placing->placer->problem;
+    const int32_t *choices = placing->placer->timetable.choice;
+    int64_t size = problem->choice_terms[placing->choice].size;
 
-    if (problem->choices[choices[load.ops[0]]].family != problem->choices[plea->choice].family)
+    if (problem->choices[choices[load.ops[0]]].family != problem->choices[placing->choice].family)
         return false;
     for (int i = 0; i < load.count; i++)
         size += problem->choice_terms[choices[load.ops[i]]].size;
-    return size <= problem->machines[plea->machine].capacity;
+    return size <= problem->machines[placing->machine].capacity;
 }
 
 /* The team that has most in common with that of a load's first operation. */
-static JssTeamCode team_like(const JssPlea *plea, int mate)
+static JssTeamCode team_like(const JssPlacing *placing, int mate)
 {
-    const JssProblem *problem = plea->placer->problem;
-    const JssTimetable *timetable = &plea->placer->timetable;
-    const JssNeedSet *set = jss_need_set(problem, plea->choice);
+    const JssProblem *problem = placing->placer->problem;
+    const JssTimetable *timetable = &placing->placer->timetable;
+    const JssNeedSet *set = jss_need_set(problem, placing->choice);
     JssRange others = jss_need_set(problem, timetable->choice[mate])->needs;
     JssTeamCode code = set->first_team;
 
@@ -317,15 +318,15 @@ static JssTeamCode team_like(const JssPlea *plea, int mate)
                 if (problem->candidates[i].resource ==
                     problem->candidates[jss_pick(other, timetable->teams[mate])].resource)
                     code = jss_with_pick(need, code, i);
-                jss_work(plea->placer->host, 1);
+                jss_work(placing->placer->host, 1);
             }
     return code;
 }
 
 /* Narrows the gap to what breaks no rule for the load's operations, and no limit that they keep. */
-static void respect_mates(const JssPlea *plea, Turn load, JssGap *gap)
+static void respect_mates(const JssPlacing *placing, Turn load, JssGap *gap)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     const JssProblem *problem = placer->problem;
     const JssTimetable *timetable = &placer->timetable;
     JssSpan span = jss_span(timetable, load.ops[0]);
@@ -341,11 +342,11 @@ static void respect_mates(const JssPlea *plea, Turn load, JssGap *gap)
                                 jss_job_needed(problem, timetable, timetable->choice[*op]).time));
         if (jss_next_held(placer, *op, &at).machine != JSS_NONE)
             latest.start = span.start;
-        for (int i = 0; i < jss_in_count(problem, plea->op); i++)
-            if (jss_link_in(problem, plea->op, i).op == *op)
+        for (int i = 0; i < jss_in_count(problem, placing->op); i++)
+            if (jss_link_in(problem, placing->op, i).op == *op)
                 latest = (JssSpan){span.start, span.end};
-        for (int i = 0; i < jss_out_count(problem, plea->op); i++)
-            if (jss_link_out(problem, plea->op, i).op == *op)
+        for (int i = 0; i < jss_out_count(problem, placing->op); i++)
+            if (jss_link_out(problem, placing->op, i).op == *op)
                 latest = (JssSpan){span.start, span.end};
         jss_work(placer->host, 4);
     }
@@ -354,18 +355,19 @@ static void respect_mates(const JssPlea *plea, Turn load, JssGap *gap)
 }
 
 /* The load takes nothing for now, and op stands behind it in `ops`. */
-static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlacement *place)
+static bool refit_load(const JssPlacing *placing, Turn load, JssGap gap, JssPlacement *place)
 {
-    JssPlacer *placer = plea->placer;
+    JssPlacer *placer = placing->placer;
     JssTeam team;
     JssTeamRun run;
 
-    placer->timetable.choice[plea->op] = plea->choice;
-    placer->timetable.teams[plea->op] = place->team;
+    placer->timetable.choice[placing->op] = placing->choice;
+    placer->timetable.teams[placing->op] = place->team;
     form(&team, placer, load);
-    if (team.is_possible && plea->least_end > JSS_NO_TIME)
-        gap.from = jss_max(gap.from, jss_team_start_for_end(placer->host, &team, plea->least_end));
-    if (!jss_fit_run(plea, &team, gap, &run) ||
+    if (team.is_possible && placing->least_end > JSS_NO_TIME)
+        gap.from =
+            jss_max(gap.from, jss_team_start_for_end(placer->host, &team, placing->least_end));
+    if (!jss_fit_run(placing, &team, gap, &run) ||
         !is_in_step(placer, load, &team, run, gap.changeover + team.own_setup))
         return false;
     place->setup = run.setup;
@@ -373,19 +375,19 @@ static bool refit_load(const JssPlea *plea, Turn load, JssGap gap, JssPlacement 
     return true;
 }
 
-bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlacement *place)
+bool jss_join_load(const JssPlacing *placing, JssGap gap, bool may_grow, JssPlacement *place)
 {
-    JssPlacer *placer = plea->placer;
-    Turn load = turn_at(placer, plea->machine, place->position);
-    Turn next = turn_at(placer, plea->machine, place->position + load.count);
+    JssPlacer *placer = placing->placer;
+    Turn load = turn_at(placer, placing->machine, place->position);
+    Turn next = turn_at(placer, placing->machine, place->position + load.count);
     JssSpan span = jss_span(&placer->timetable, load.ops[0]);
 
-    if (!has_room(plea, load))
+    if (!has_room(placing, load))
         return false;
-    gap.changeover = changeover_at(placer, plea->machine, place->position, plea->choice);
+    gap.changeover = changeover_at(placer, placing->machine, place->position, placing->choice);
     gap.from = jss_max(gap.from, span.start);
     if (may_grow)
-        respect_mates(plea, load, &gap);
+        respect_mates(placing, load, &gap);
     else
         gap.latest =
             (JssSpan){jss_min(gap.latest.start, span.start), jss_min(gap.latest.end, span.end)};
@@ -399,17 +401,17 @@ bool jss_join_load(const JssPlea *plea, JssGap gap, bool may_grow, JssPlacement 
         return false;
     place->position += load.count;
     place->joins = true;
-    place->team =
-        plea->wish->team == JSS_ANY_TEAM ? team_like(plea, load.ops[0]) : plea->wish->team;
+    place->team = placing->query->team == JSS_ANY_TEAM ? team_like(placing, load.ops[0])
+                                                       : placing->query->team;
 
     /* The queue has room for op, but its next element may be in use. */
-    int32_t *slot = jss_placed_on(placer, plea->machine) + place->position;
+    int32_t *slot = jss_placed_on(placer, placing->machine) + place->position;
     int32_t displaced = *slot;
 
     take(placer, load, -1);
-    *slot = plea->op;
+    *slot = placing->op;
 
-    bool fits = refit_load(plea, (Turn){load.ops, load.count + 1}, gap, place);
+    bool fits = refit_load(placing, (Turn){load.ops, load.count + 1}, gap, place);
 
     *slot = displaced;
     take(placer, load, 1);

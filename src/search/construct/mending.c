@@ -16,7 +16,7 @@ static void bring_forward(JssLister *lister, const JssTimetable *timetable, JssR
         int op = problem->order[at];
         JssSpan span = jss_span(timetable, op);
         double excess = (double)(counts_waits ? jss_excess(problem, timetable, op, span)
-                                              : jss_window_miss(problem, op, span));
+                                              : jss_limit_miss(problem, op, span));
 
         if (excess > 0)
             leads[op] =

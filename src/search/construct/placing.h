@@ -65,7 +65,7 @@ typedef struct JssPlacement {
 } JssPlacement;
 
 /* What a place is looked for with. */
-typedef struct JssWish {
+typedef struct JssPlacementQuery {
     int32_t choice;
     bool goes_back; /* for the latest place, and not the earliest */
     bool goes_last; /* behind all that its machine has, unless that is a station */
@@ -77,16 +77,16 @@ typedef struct JssWish {
     double thrift;      /* ticks of later end that a tick less of work is worth, among teams */
     JssTime setup_from; /* where its setup is to begin, if it can */
     int32_t mate;       /* an operation whose load may start or end later for this one's sake */
-} JssWish;
+} JssPlacementQuery;
 
-static inline JssWish jss_wish(int choice)
+static inline JssPlacementQuery jss_placement_query(int choice)
 {
-    return (JssWish){.choice = choice,
-                     .window = {JSS_NO_TIME, JSS_NEVER},
-                     .least_end = JSS_NO_TIME,
-                     .team = JSS_ANY_TEAM,
-                     .setup_from = JSS_NO_TIME,
-                     .mate = JSS_NONE};
+    return (JssPlacementQuery){.choice = choice,
+                               .window = {JSS_NO_TIME, JSS_NEVER},
+                               .least_end = JSS_NO_TIME,
+                               .team = JSS_ANY_TEAM,
+                               .setup_from = JSS_NO_TIME,
+                               .mate = JSS_NONE};
 }
 
 static inline bool jss_has_place(JssPlacement place)
@@ -113,15 +113,15 @@ static inline JssTime jss_placed_release(const JssPlacer *placer, int choice)
                    jss_job_ready(placer->problem, &placer->timetable, choice).time);
 }
 
-JssPlacement jss_find_place(JssPlacer *placer, const JssWish *wish);
+JssPlacement jss_find_place(JssPlacer *placer, const JssPlacementQuery *query);
 
 /* The earliest place that starts at `from` or later. */
 static inline JssPlacement jss_earliest_place(JssPlacer *placer, int choice, JssTime from)
 {
-    JssWish wish = jss_wish(choice);
+    JssPlacementQuery query = jss_placement_query(choice);
 
-    wish.window.start = from;
-    return jss_find_place(placer, &wish);
+    query.window.start = from;
+    return jss_find_place(placer, &query);
 }
 
 /* Takes a place that was found since the last change, and has no obstacle but a limit. */

@@ -12,16 +12,16 @@ static bool comes_first(const void *context, int32_t a, int32_t b)
 
 static JssPlacement find_place(JssPlacer *placer, const JssTimetable *sketch, int op)
 {
-    JssWish wish = jss_wish(sketch->choice[op]);
-    int machine = placer->problem->choices[wish.choice].machine;
+    JssPlacementQuery query = jss_placement_query(sketch->choice[op]);
+    int machine = placer->problem->choices[query.choice].machine;
     int last = jss_placed_at(placer, machine, placer->queue_lengths[machine] - 1);
 
-    wish.goes_last = true;
-    wish.window.start = jss_span(sketch, op).start;
-    wish.team = sketch->teams[op];
-    wish.setup_from = sketch->setup_starts[op];
-    wish.mate = jss_span(sketch, last).start == wish.window.start ? last : JSS_NONE;
-    return jss_find_place(placer, &wish);
+    query.goes_last = true;
+    query.window.start = jss_span(sketch, op).start;
+    query.team = sketch->teams[op];
+    query.setup_from = sketch->setup_starts[op];
+    query.mate = jss_span(sketch, last).start == query.window.start ? last : JSS_NONE;
+    return jss_find_place(placer, &query);
 }
 
 const JssTimetable *jss_replay(JssPlacer *placer, const JssTimetable *sketch)

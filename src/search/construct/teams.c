@@ -23,16 +23,15 @@ static JssSpan find_crowd(const JssPlacer *placer, const JssTeam *team, const Js
  * A setter who is idle now may be wanted later, so the setup is early. It is late where it would
  * hold something longer, or be in the way of a job that has yet to leave the machine.
  */
-static bool fit_forward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run)
+static bool fit_forward(const JssPlacing *placing, const JssTeam *team, JssGap gap, JssTeamRun *run)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     JssTime ticks = gap.changeover + team->own_setup;
-    bool is_late =
-        ticks == 0 ||
-        (plea->wish->setup_from == JSS_NO_TIME &&
-         (!team->takes_setup || team->holds || placer->problem->machines[plea->machine].blocking));
+    bool is_late = ticks == 0 || (placing->query->setup_from == JSS_NO_TIME &&
+                                  (!team->takes_setup || team->holds ||
+                                   placer->problem->machines[placing->machine].blocking));
 
-    for (JssTime free = jss_max(gap.free, plea->wish->setup_from);;) {
+    for (JssTime free = jss_max(gap.free, placing->query->setup_from);;) {
         run->setup = (JssSpan){free, free};
         if (ticks > 0 &&
             !jss_team_fit(placer->host, team, placer->profiles, JSS_SETUP,
@@ -56,9 +55,10 @@ static bool fit_forward(const JssPlea *plea, const JssTeam *team, JssGap gap, Js
     }
 }
 
-static bool fit_backward(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run)
+static bool fit_backward(const JssPlacing *placing, const JssTeam *team, JssGap gap,
+                         JssTeamRun *run)
 {
-    const JssPlacer *placer = plea->placer;
+    const JssPlacer *placer = placing->placer;
     JssTime ticks = gap.changeover + team->own_setup;
     JssSpan window = {jss_max(gap.from, gap.free), gap.latest.end};
 
@@ -81,11 +81,11 @@ static bool fit_backward(const JssPlea *plea, const JssTeam *team, JssGap gap, J
     }
 }
 
-bool jss_fit_run(const JssPlea *plea, const JssTeam *team, JssGap gap, JssTeamRun *run)
+bool jss_fit_run(const JssPlacing *placing, const JssTeam *team, JssGap gap, JssTeamRun *run)
 {
     if (!team->is_possible || (team->lacks_setter && gap.changeover + team->own_setup > 0))
         return false;
-    return (plea->wish->goes_back ? fit_backward : fit_forward)(plea, team, gap, run);
+    return (placing->query->goes_back ? fit_backward : fit_forward)(placing, team, gap, run);
 }
 
 static JssTime one_lot(const JssProblem *problem, const JssTeam *team, int sender)
@@ -94,23 +94,24 @@ static JssTime one_lot(const JssProblem *problem, const JssTeam *team, int sende
 }
 
 /* The earliest start that the lots of the placed steps before it leave the team. */
-static JssTime lots_ready(const JssPlea *plea, const JssTeam *team)
+static JssTime lots_ready(const JssPlacing *placing, const JssTeam *team)
 {
-    JssHost *host = plea->placer->host;
-    const JssProblem *problem = plea->placer->problem;
-    const JssTimetable *timetable = &plea->placer->timetable;
+    JssHost *host = placing->placer->host;
+    const JssProblem *problem = placing->placer->problem;
+    const JssTimetable *timetable = &placing->placer->timetable;
     JssTime ready = JSS_NO_TIME;
 
-    for (int i = 0; i < jss_in_count(problem, plea->op); i++) {
-        JssLink link = jss_link_in(problem, plea->op, i);
+    for (int i = 0; i < jss_in_count(problem, placing->op); i++) {
+        JssLink link = jss_link_in(problem, placing->op, i);
         int from = timetable->choice[link.op];
 
-        if (!link.is_route || !jss_is_placed(plea->placer, link.op) || !jss_overlaps(problem, from))
+        if (!link.is_route || !jss_is_placed(placing->placer, link.op) ||
+            !jss_overlaps(problem, from))
             continue;
 
         JssTeam sender;
         JssSpan span = jss_span(timetable, link.op);
-        JssTime lag = jss_route_lag(problem, from, plea->choice);
+        JssTime lag = jss_route_lag(problem, from, placing->choice);
         JssTime end =
             jss_team_advance(host, team, JSS_WORK, span.end + lag, one_lot(problem, team, link.op));
 
@@ -122,35 +123,35 @@ static JssTime lots_ready(const JssPlea *plea, const JssTeam *team)
     return ready;
 }
 
-JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team)
+JssLimit jss_lots_needed(const JssPlacing *placing, const JssTeam *team)
 {
-    JssHost *host = plea->placer->host;
-    const JssProblem *problem = plea->placer->problem;
-    const JssTimetable *timetable = &plea->placer->timetable;
+    JssHost *host = placing->placer->host;
+    const JssProblem *problem = placing->placer->problem;
+    const JssTimetable *timetable = &placing->placer->timetable;
     JssLimit needed = {JSS_NEVER, JSS_NONE};
 
-    for (int i = 0; i < jss_out_count(problem, plea->op); i++) {
-        JssLink link = jss_link_out(problem, plea->op, i);
+    for (int i = 0; i < jss_out_count(problem, placing->op); i++) {
+        JssLink link = jss_link_out(problem, placing->op, i);
 
-        if (!jss_is_placed(plea->placer, link.op))
+        if (!jss_is_placed(placing->placer, link.op))
             continue;
 
         int to = timetable->choice[link.op];
         JssSpan span = jss_span(timetable, link.op);
-        JssTime lag = link.is_route ? jss_route_lag(problem, plea->choice, to) : link.lag;
+        JssTime lag = link.is_route ? jss_route_lag(problem, placing->choice, to) : link.lag;
         JssTime end = span.start - lag;
 
         if (link.is_route && !jss_is_batched(problem, to)) {
             JssTeam follower;
 
             jss_form_turn(&follower, host, problem, timetable, &link.op, 1);
-            end =
-                jss_min(jss_team_end_for_start(host, team,
-                                               jss_team_retreat(host, team, JSS_WORK, end,
-                                                                one_lot(problem, team, plea->op))),
-                        jss_team_retreat(host, &follower, JSS_WORK, span.end,
-                                         one_lot(problem, &follower, plea->op)) -
-                            lag);
+            end = jss_min(
+                jss_team_end_for_start(host, team,
+                                       jss_team_retreat(host, team, JSS_WORK, end,
+                                                        one_lot(problem, team, placing->op))),
+                jss_team_retreat(host, &follower, JSS_WORK, span.end,
+                                 one_lot(problem, &follower, placing->op)) -
+                    lag);
         }
         if (end < needed.time)
             needed = (JssLimit){end, link.op};
@@ -160,7 +161,7 @@ JssLimit jss_lots_needed(const JssPlea *plea, const JssTeam *team)
 
 /* A search through the needs, each time with the most promising candidate first. */
 typedef struct Staffer {
-    const JssPlea *plea;
+    const JssPlacing *placing;
     JssGap gap;
     JssRange needs;
     JssPlacement *place;
@@ -171,43 +172,43 @@ typedef struct Staffer {
 /* Lower is better. A team for only some of the needs is not timed by its lots and its limits. */
 static double try_team(Staffer *staffer, JssTeamCode code, int need_count)
 {
-    const JssPlea *plea = staffer->plea;
-    const JssProblem *problem = plea->placer->problem;
+    const JssPlacing *placing = staffer->placing;
+    const JssProblem *problem = placing->placer->problem;
     bool is_whole = need_count >= staffer->needs.end - staffer->needs.first;
     JssGap gap = staffer->gap;
     JssTeam team;
     JssTeamRun run;
 
     staffer->tries--;
-    jss_form_team(&team, problem, plea->choice, code, need_count);
+    jss_form_team(&team, problem, placing->choice, code, need_count);
     if (!team.is_possible)
         return INFINITY;
-    if (is_whole && plea->least_end > JSS_NO_TIME)
-        gap.from =
-            jss_max(gap.from, jss_team_start_for_end(plea->placer->host, &team, plea->least_end));
-    if (is_whole && jss_has(problem, JSS_HAS_LOTS) && !jss_is_batched(problem, plea->choice))
-        gap.from = jss_max(gap.from, lots_ready(plea, &team));
-    if (is_whole && plea->wish->goes_back && jss_overlaps(problem, plea->choice))
-        gap.latest.end = jss_min(gap.latest.end, jss_lots_needed(plea, &team).time);
-    if (!jss_fit_run(plea, &team, gap, &run))
+    if (is_whole && placing->least_end > JSS_NO_TIME)
+        gap.from = jss_max(
+            gap.from, jss_team_start_for_end(placing->placer->host, &team, placing->least_end));
+    if (is_whole && jss_has(problem, JSS_HAS_LOTS) && !jss_is_batched(problem, placing->choice))
+        gap.from = jss_max(gap.from, lots_ready(placing, &team));
+    if (is_whole && placing->query->goes_back && jss_overlaps(problem, placing->choice))
+        gap.latest.end = jss_min(gap.latest.end, jss_lots_needed(placing, &team).time);
+    if (!jss_fit_run(placing, &team, gap, &run))
         return INFINITY;
 
-    double score = (double)(plea->wish->goes_back ? -run.work.start : run.work.end) +
-                   plea->wish->thrift * (double)team.work;
+    double score = (double)(placing->query->goes_back ? -run.work.start : run.work.end) +
+                   placing->query->thrift * (double)team.work;
 
     if (is_whole && score < staffer->best) {
         staffer->best = score;
         staffer->place->team = code;
         staffer->place->setup = run.setup;
         staffer->place->span = run.work;
-        if (plea->wish->goes_back)
+        if (placing->query->goes_back)
             staffer->gap.from =
                 jss_max(staffer->gap.from,
-                        run.work.start - (JssTime)(plea->wish->thrift * (double)team.work));
+                        run.work.start - (JssTime)(placing->query->thrift * (double)team.work));
         else
             staffer->gap.latest.end =
                 jss_min(staffer->gap.latest.end,
-                        run.work.end + (JssTime)(plea->wish->thrift * (double)team.work));
+                        run.work.end + (JssTime)(placing->query->thrift * (double)team.work));
     }
     return score;
 }
@@ -215,20 +216,20 @@ static double try_team(Staffer *staffer, JssTeamCode code, int need_count)
 /* What no team with the candidate can beat. */
 static double least_score(const Staffer *staffer, const JssCandidate *candidate)
 {
-    const JssPlea *plea = staffer->plea;
-    double work =
-        (double)jss_max(candidate->duration, plea->placer->problem->choices[plea->choice].duration);
+    const JssPlacing *placing = staffer->placing;
+    double work = (double)jss_max(candidate->duration,
+                                  placing->placer->problem->choices[placing->choice].duration);
 
-    return (1 + plea->wish->thrift) * work +
-           (double)(plea->wish->goes_back ? -staffer->gap.latest.end
-                                          : jss_max(staffer->gap.from, staffer->gap.free));
+    return (1 + placing->query->thrift) * work +
+           (double)(placing->query->goes_back ? -staffer->gap.latest.end
+                                              : jss_max(staffer->gap.from, staffer->gap.free));
 }
 
 static void staff_need(Staffer *staffer, JssTeamCode code, int n)
 {
-    const JssProblem *problem = staffer->plea->placer->problem;
+    const JssProblem *problem = staffer->placing->placer->problem;
     const JssNeed *need = &problem->needs[n];
-    double *scores = staffer->plea->placer->scores;
+    double *scores = staffer->placing->placer->scores;
     int end = need->candidates.first;
 
     for (; end < need->candidates.end &&
@@ -241,7 +242,7 @@ static void staff_need(Staffer *staffer, JssTeamCode code, int n)
 
         for (int i = best + 1; i < end; i++)
             best = scores[i] < scores[best] ? i : best;
-        jss_work(staffer->plea->placer->host, (end - need->candidates.first) / 8);
+        jss_work(staffer->placing->placer->host, (end - need->candidates.first) / 8);
         if (scores[best] >= staffer->best)
             return;
         scores[best] = INFINITY;
@@ -249,12 +250,12 @@ static void staff_need(Staffer *staffer, JssTeamCode code, int n)
     }
 }
 
-bool jss_staff_gap(const JssPlea *plea, JssGap gap, JssPlacement *place)
+bool jss_staff_gap(const JssPlacing *placing, JssGap gap, JssPlacement *place)
 {
-    const JssProblem *problem = plea->placer->problem;
-    const JssNeedSet *set = jss_need_set(problem, plea->choice);
-    Staffer staffer = {plea, gap, set->needs, place, INFINITY, 0};
-    JssTeamCode code = plea->wish->team;
+    const JssProblem *problem = placing->placer->problem;
+    const JssNeedSet *set = jss_need_set(problem, placing->choice);
+    Staffer staffer = {placing, gap, set->needs, place, INFINITY, 0};
+    JssTeamCode code = placing->query->team;
     int open = set->needs.end;
 
     for (; code == JSS_ANY_TEAM && open > set->needs.first && problem->needs[open - 1].width > 0;

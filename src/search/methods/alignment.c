@@ -104,24 +104,24 @@ static bool place_later(const Aligner *aligner, int index, JssTime reach)
     JssPlacer *placer = aligner->placer;
     const JssPlacement *old = &aligner->places[index];
     bool joins = index > 0 && are_mates(aligner, index - 1, index);
-    JssWish wish = jss_wish(old->choice);
+    JssPlacementQuery query = jss_placement_query(old->choice);
 
-    wish.goes_back = true;
-    wish.team = old->team;
-    wish.window = (JssSpan){old->span.start,
-                            jss_min(latest_end(aligner, old->choice), old->span.end + reach)};
+    query.goes_back = true;
+    query.team = old->team;
+    query.window = (JssSpan){old->span.start,
+                             jss_min(latest_end(aligner, old->choice), old->span.end + reach)};
     for (int i = index + 1; i < aligner->count && are_mates(aligner, index, i); i++) {
         int choice = aligner->places[i].choice;
 
-        wish.window.end =
-            jss_min(jss_min(wish.window.end, placer->problem->terms[aligner->group[i]].deadline),
+        query.window.end =
+            jss_min(jss_min(query.window.end, placer->problem->terms[aligner->group[i]].deadline),
                     jss_min(latest_end(aligner, choice),
                             jss_job_needed(placer->problem, &placer->timetable, choice).time));
     }
     if (joins)
-        wish.window = jss_span(&placer->timetable, aligner->group[index - 1]);
+        query.window = jss_span(&placer->timetable, aligner->group[index - 1]);
 
-    JssPlacement place = jss_find_place(placer, &wish);
+    JssPlacement place = jss_find_place(placer, &query);
 
     if (place.obstacle != JSS_NO_OBSTACLE || (joins && !place.joins))
         return false;

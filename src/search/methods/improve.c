@@ -7,8 +7,8 @@
 #include "search/methods/tabu.h"
 #include "search/methods/vns.h"
 #include "search/moves/tabu_path.h"
-#include "search/slabs/reinsertion.h"
-#include "search/slabs/smoothing.h"
+#include "search/windows/reinsertion.h"
+#include "search/windows/smoothing.h"
 
 #define LEAST_SWEPT 25       /* operations, below which annealing does as well */
 #define LEAST_TIED_SHARE 0.5 /* of the steps that follow another */
@@ -75,9 +75,9 @@ static bool has_rigid_jobs(const JssSchedule *schedule)
 static void search_by_structure(JssSearch *search, void *workshop)
 {
     if (jss_suits_smoothing(search->problem))
-        jss_search_slabs(search, jss_smoothing(search), workshop);
+        jss_search_windows(search, jss_smoothing(search), workshop);
     else if (suits_reinsertion(search->problem))
-        jss_search_slabs(search, jss_reinsertion(search), workshop);
+        jss_search_windows(search, jss_reinsertion(search), workshop);
     else if (jss_has_longest_path(search->problem))
         jss_tabu_search(search);
     else if (jss_suits_passes(search->problem) && jss_search_has_schedule(search))

@@ -20,7 +20,7 @@
 #define PIVOT 0.1
 #define KEYS_PER_DURATION 1024
 
-#define THRIFT 1            /* see JssWish */
+#define THRIFT 1            /* see JssPlacementQuery */
 #define PATIENCE_PER_OP 1.5 /* pairs of sweeps without progress that end a walk */
 
 typedef struct Sweeper {
@@ -77,13 +77,13 @@ static JssPlacement find_place(JssPlacer *placer, int op, bool goes_back)
 {
     const JssOp *step = &placer->problem->ops[op];
     JssPlacement best = {.obstacle = JSS_NO_GAP};
-    JssWish wish = jss_wish(step->first_choice);
+    JssPlacementQuery query = jss_placement_query(step->first_choice);
     JssTime best_score = INT64_MAX;
 
-    wish.goes_back = goes_back;
-    wish.thrift = THRIFT;
-    for (; wish.choice < step->end_choice; wish.choice++) {
-        JssPlacement place = jss_find_place(placer, &wish);
+    query.goes_back = goes_back;
+    query.thrift = THRIFT;
+    for (; query.choice < step->end_choice; query.choice++) {
+        JssPlacement place = jss_find_place(placer, &query);
         JssTime score = (goes_back ? -place.span.start : place.span.end) +
                         THRIFT * (place.span.end - place.span.start);
 

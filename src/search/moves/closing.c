@@ -22,13 +22,13 @@ static int op_of(const Closer *closer, int index)
 static bool place_sooner(const Closer *closer, int index, JssTime from)
 {
     const JssPlacement *old = &closer->places[index];
-    JssWish wish = jss_wish(old->choice);
+    JssPlacementQuery query = jss_placement_query(old->choice);
 
-    wish.window = (JssSpan){from, old->span.end};
-    wish.team = old->team;
-    wish.mate = index == 0 ? JSS_NONE : op_of(closer, index - 1);
+    query.window = (JssSpan){from, old->span.end};
+    query.team = old->team;
+    query.mate = index == 0 ? JSS_NONE : op_of(closer, index - 1);
 
-    JssPlacement place = jss_find_place(closer->placer, &wish);
+    JssPlacement place = jss_find_place(closer->placer, &query);
 
     if (place.obstacle != JSS_NO_OBSTACLE || place.span.start >= old->span.start)
         return false;

@@ -67,7 +67,7 @@ static float add_job(JssEffects *effects, const JssJob *job)
 static void add_limit(JssEffects *effects, int op)
 {
     const JssSchedule *schedule = effects->schedule;
-    JssTime slack = -jss_window_miss(schedule->problem, op, jss_span(&schedule->timetable, op));
+    JssTime slack = -jss_limit_miss(schedule->problem, op, jss_span(&schedule->timetable, op));
 
     if (slack < schedule->problem->horizon - jss_end(schedule, op))
         add_effect(&effects->by_op[op],

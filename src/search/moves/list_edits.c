@@ -21,7 +21,7 @@
 
 #define JOB_SHIFTS 3 /* how many times further a job moves than an operation */
 
-#define THRIFT 1 /* see JssWish */
+#define THRIFT 1 /* see JssPlacementQuery */
 
 JssListEditor *jss_list_editor_create(JssSearch *search, const JssTimetable *current)
 {

@@ -5,7 +5,7 @@
 #define STRING_CHANCE 0.6 /* that the job overtakes its queue; otherwise rivals are drawn */
 #define LINK_CHANCE 0.7   /* that a step of another job is lifted with one that it waits for */
 #define BLINK_CHANCE 0.05 /* that a step takes any machine, and not the best */
-#define THRIFT 0.3        /* see JssWish */
+#define THRIFT 0.3        /* see JssPlacementQuery */
 
 /* Strings. Their lengths are means. */
 #define FIRST_LENGTH 4

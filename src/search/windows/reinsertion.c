@@ -1,6 +1,6 @@
-#include "search/slabs/reinsertion.h"
+#include "search/windows/reinsertion.h"
 
-#include "search/slabs/strands.h"
+#include "search/windows/strands.h"
 
 #define SIZE 4 /* of a slab: operations for each machine and each step of a job */
 #define LARGEST_SIZE 2500
@@ -181,7 +181,7 @@ static void improve(void *state, JssRange ranks, double progress, int32_t *choic
     jss_slab_list(slab, choices);
 }
 
-JssSlabSearch jss_reinsertion(JssSearch *search)
+JssWindowSearch jss_reinsertion(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
     Reinserter *reinserter = JSS_NEW(search->host, Reinserter, 1);
@@ -192,10 +192,10 @@ JssSlabSearch jss_reinsertion(JssSearch *search)
     reinserter->effects = jss_effects_create(search->schedule);
     reinserter->delay_cost = jss_typical_delay_cost(search->schedule);
     reinserter->slope = reinserter->delay_cost / reinserter->effects->mean_duration;
-    return (JssSlabSearch){.name = "reinsertion",
-                           .improve = improve,
-                           .state = reinserter,
-                           .size = fmin(LARGEST_SIZE, SIZE * steps * problem->machine_count),
-                           .cycles_per_op = CYCLES_PER_OP,
-                           .lead = LEAD};
+    return (JssWindowSearch){.name = "reinsertion",
+                             .improve = improve,
+                             .state = reinserter,
+                             .size = fmin(LARGEST_SIZE, SIZE * steps * problem->machine_count),
+                             .cycles_per_op = CYCLES_PER_OP,
+                             .lead = LEAD};
 }

@@ -1,4 +1,4 @@
-#include "search/slabs/beam.h"
+#include "search/windows/beam.h"
 
 #include <math.h>
 

@@ -1,14 +1,14 @@
 /*
- * Searches a large shop one slab after another, from its start to its end and then again. A slab is
- * some consecutive ranks of the schedule's order. Workers that share a relay work on different
- * slabs of one schedule.
+ * Searches a large shop one window after another, from its start to its end and then again. A
+ * window is some consecutive ranks of the schedule's order. Workers that share a relay work on
+ * different windows of one schedule.
  */
-#ifndef JSS_SEARCH_SLABS_SLABS_H
-#define JSS_SEARCH_SLABS_SLABS_H
+#ifndef JSS_SEARCH_WINDOWS_TOUR_H
+#define JSS_SEARCH_WINDOWS_TOUR_H
 
 #include "search/run/search.h"
 
-typedef struct JssSlabSearch {
+typedef struct JssWindowSearch {
     const char *name; /* for jss_bounds */
 
     /*
@@ -18,12 +18,12 @@ typedef struct JssSlabSearch {
      */
     void (*improve)(void *state, JssRange ranks, double progress, int32_t *choices);
     void *state;
-    double size;          /* of a slab, in operations */
-    double cycles_per_op; /* for one slab, if the budget is ample */
+    double size;          /* of a window, in operations */
+    double cycles_per_op; /* for one window, if the budget is ample */
 
     /* The share of the cooling by which the schedule's start is done before its end; below 1. */
     double lead;
-} JssSlabSearch;
+} JssWindowSearch;
 
 #define JSS_FREEZING_SHARE 0.4 /* of a cooling, in which its temperature is brought down to 0 */
 
@@ -36,6 +36,6 @@ static inline double jss_cooled(double first, double last, double progress)
  * Begins with the working schedule, and goes on until the budget is used. Workers that share a
  * workshop (see relay.h) must have budgets that begin and end at about the same times.
  */
-void jss_search_slabs(JssSearch *search, JssSlabSearch method, void *workshop);
+void jss_search_windows(JssSearch *search, JssWindowSearch method, void *workshop);
 
 #endif

@@ -2,8 +2,8 @@
  * Vectors of times with a lane for each of the things that cost something when they are late.
  * They are integers, so every version of the kernels agrees exactly.
  */
-#ifndef JSS_SEARCH_SLABS_LANES_H
-#define JSS_SEARCH_SLABS_LANES_H
+#ifndef JSS_SEARCH_WINDOWS_LANES_H
+#define JSS_SEARCH_WINDOWS_LANES_H
 
 #include <stdint.h>
 

@@ -2,10 +2,10 @@
  * A beam search over a strand's steps finds their places. The tails price what each would push.
  * Every place fits into the slab's order as it is, so no deadlock can come of it.
  */
-#ifndef JSS_SEARCH_SLABS_BEAM_H
-#define JSS_SEARCH_SLABS_BEAM_H
+#ifndef JSS_SEARCH_WINDOWS_BEAM_H
+#define JSS_SEARCH_WINDOWS_BEAM_H
 
-#include "search/slabs/strands.h"
+#include "search/windows/strands.h"
 
 typedef struct JssBeam JssBeam;
 

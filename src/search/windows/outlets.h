@@ -9,12 +9,12 @@
  * Lanes count time on the clock of the busiest machine, which stands still during its downtimes.
  * They only steer a search, and need not be exact.
  */
-#ifndef JSS_SEARCH_SLABS_OUTLETS_H
-#define JSS_SEARCH_SLABS_OUTLETS_H
+#ifndef JSS_SEARCH_WINDOWS_OUTLETS_H
+#define JSS_SEARCH_WINDOWS_OUTLETS_H
 
 #include "search/moves/effects.h"
-#include "search/slabs/lanes.h"
-#include "search/slabs/slab.h"
+#include "search/windows/lanes.h"
+#include "search/windows/slab.h"
 
 #define JSS_CLOCK_LENGTH 8192
 

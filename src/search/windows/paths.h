@@ -1,5 +1,5 @@
 /*
- * A slab with every path in it counted, each by e to the power of its length over a `blur`.
+ * A window with every path in it counted, each by e to the power of its length over a `blur`.
  *
  * The logarithm of such a sum is a smooth stand-in for the longest path: it also falls when a path
  * that is only nearly critical gets shorter. And unlike a maximum a sum can be taken apart again.
@@ -7,16 +7,16 @@
  * still true, so what a move at its front changes is known exactly from a few products. The next
  * sweep goes the other way.
  *
- * Operations are beads on lines. A line is a machine, or one place of a station.
+ * Operations are nodes on lines. A line is a machine, or one place of a station.
  */
-#ifndef JSS_SEARCH_SLABS_PATHS_H
-#define JSS_SEARCH_SLABS_PATHS_H
+#ifndef JSS_SEARCH_WINDOWS_PATHS_H
+#define JSS_SEARCH_WINDOWS_PATHS_H
 
 #include "base/host.h"
 #include "base/random.h"
 #include "document/document.h"
 
-#define JSS_NO_BEAD 0 /* the operations follow, and then both ends of each line */
+#define JSS_NO_PATH_NODE 0 /* the operations follow, and then both ends of each line */
 #define JSS_NOISE_LENGTH 16384
 
 typedef enum JssSide {
@@ -25,24 +25,24 @@ typedef enum JssSide {
 } JssSide;
 
 /* In one cache line. Arrays are by side. */
-typedef struct JssBead {
+typedef struct JssPathNode {
     double sums[2];  /* of the paths that come from that side, its own duration included */
-    double extra[2]; /* what comes to it from there by no arc within the slab */
+    double extra[2]; /* what comes to it from there by no arc within the window */
     double factor;   /* of its duration */
     int32_t job[2];  /* its neighbours */
     int32_t line[2];
     int32_t way;
     int32_t sweep; /* the last that has passed it */
-} JssBead;
+} JssPathNode;
 
 /* A choice, on one line. */
-typedef struct JssBeadWay {
+typedef struct JssPathWay {
     double factor;
     JssTime duration;
     int32_t line;
     int32_t choice;
     JssRange all; /* of its operation */
-} JssBeadWay;
+} JssPathWay;
 
 typedef struct JssPaths {
     JssHost *host;
@@ -51,12 +51,12 @@ typedef struct JssPaths {
     int count;          /* of operations */
     int line_count;
     int way_count;
-    JssBead *beads;
-    JssBeadWay *ways;
-    JssTime *releases; /* by bead; for the early end of a line, when that is free */
+    JssPathNode *nodes;
+    JssPathWay *ways;
+    JssTime *releases; /* by node; for the early end of a line, when that is free */
     int32_t *order;    /* in which every arc leads forward */
     int32_t *spare_order;
-    int32_t *fronts; /* by line: the last bead that the sweep has passed */
+    int32_t *fronts; /* by line: the last node that the sweep has passed */
     int32_t sweep;
 } JssPaths;
 

@@ -1,6 +1,6 @@
-#include "search/slabs/strands.h"
+#include "search/windows/strands.h"
 
-#include "search/slabs/beam.h"
+#include "search/windows/beam.h"
 
 typedef struct Edit {
     int32_t knot;

@@ -1,5 +1,5 @@
 /* Copies a slab out of a schedule. */
-#include "search/slabs/slab.h"
+#include "search/windows/slab.h"
 
 typedef struct Copier {
     JssSlab *slab;

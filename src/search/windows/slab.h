@@ -6,8 +6,8 @@
  * arc that leaves the slab, and one for each job that ends in it. Any order of the slab's
  * operations in which all arcs lead forward fits back into the schedule.
  */
-#ifndef JSS_SEARCH_SLABS_SLAB_H
-#define JSS_SEARCH_SLABS_SLAB_H
+#ifndef JSS_SEARCH_WINDOWS_SLAB_H
+#define JSS_SEARCH_WINDOWS_SLAB_H
 
 #include "base/array.h"
 #include "schedule/schedule.h"

@@ -1,5 +1,5 @@
 /* Edits and times a slab. */
-#include "search/slabs/slab.h"
+#include "search/windows/slab.h"
 
 static void set_setup(JssSlab *slab, JssKnot *knot, JssSetup setup)
 {

@@ -1,12 +1,12 @@
 /*
- * The schedule that workers pass slabs to and from: a list of choices in topological order.
+ * The schedule that workers pass windows to and from: a list of choices in topological order.
  *
  * Each worker claims a range of the list, and hands it back in another order. A claim only keeps
  * the others from wasting their time; what keeps the list sound is that a worker has loaded every
  * version that it stores. So nobody waits for a worker that is slow, or gone.
  */
-#ifndef JSS_SEARCH_SLABS_RELAY_H
-#define JSS_SEARCH_SLABS_RELAY_H
+#ifndef JSS_SEARCH_WINDOWS_RELAY_H
+#define JSS_SEARCH_WINDOWS_RELAY_H
 
 #include "search/run/search.h"
 

@@ -1,4 +1,4 @@
-#include "search/slabs/relay.h"
+#include "search/windows/relay.h"
 
 #include <stdatomic.h>
 

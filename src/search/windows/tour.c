@@ -1,25 +1,25 @@
-#include "search/slabs/slabs.h"
+#include "search/windows/tour.h"
 
 #include "base/speed.h"
-#include "search/slabs/relay.h"
+#include "search/windows/relay.h"
 
-#define STRIDE 0.5 /* from one slab to the next, as a share of its size */
+#define STRIDE 0.5 /* from one window to the next, as a share of its size */
 #define LEAST_PASSES 5
-#define MOST_SLABS 40    /* side by side, since each costs a timing of the whole schedule */
-#define MOST_SHRINKAGE 4 /* of a slab, so that every worker finds room */
-#define SPARE_SLABS 0.7  /* beside one for each worker */
-#define CLAIM_MARGIN 3   /* times as long as the slab is to take */
+#define MOST_WINDOWS 40   /* side by side, since each costs a timing of the whole schedule */
+#define MOST_SHRINKAGE 4  /* of a window, so that every worker finds room */
+#define SPARE_WINDOWS 0.7 /* beside one for each worker */
+#define CLAIM_MARGIN 3    /* times as long as the window is to take */
 
 /* Shorter coolings come first, so that a run which is stopped or could end early has a result. */
 #define COOLING_GROWTH 16
-#define SHORTEST_COOLING 40 /* times the cycles of a slab, for each operation */
+#define SHORTEST_COOLING 40 /* times the cycles of a window, for each operation */
 
 typedef struct Tour {
     JssSearch *search;
-    JssSlabSearch method;
+    JssWindowSearch method;
     JssRelay *relay;
     int size;
-    double middle;        /* the rank around which the next slab lies */
+    double middle;        /* the rank around which the next window lies */
     double begun;         /* the budget's progress at the start */
     double first_cooling; /* the share of the rest at which that ends */
     int32_t *choices;
@@ -64,7 +64,7 @@ static JssRange draw_plain_part(JssSearch *search, JssRange ranks)
     return part;
 }
 
-/* The slabs whose middles lie before this rank have cooled. */
+/* The windows whose middles lie before this rank have cooled. */
 static double frozen_rank(const Tour *tour, double cooling)
 {
     double lead = tour->method.lead;
@@ -109,16 +109,16 @@ static void work_on(const Tour *tour, JssRange ranks)
     jss_relay_hand_in(tour->relay, ranks, tour->choices);
 }
 
-void jss_search_slabs(JssSearch *search, JssSlabSearch method, void *workshop)
+void jss_search_windows(JssSearch *search, JssWindowSearch method, void *workshop)
 {
     int count = search->problem->op_count;
     int workers = workshop ? search->settings->worker_count : 1;
-    double size = fmax(method.size, (double)count / MOST_SLABS);
+    double size = fmax(method.size, (double)count / MOST_WINDOWS);
     double cycles_per_op = workers * jss_search_cycles(search) / count;
     Tour tour = {.search = search, .method = method, .first_cooling = 1};
 
     if (workshop)
-        size = fmax(size / MOST_SHRINKAGE, fmin(size, count / (workers + SPARE_SLABS)));
+        size = fmax(size / MOST_SHRINKAGE, fmin(size, count / (workers + SPARE_WINDOWS)));
     else if (size > count / 2.0)
         size = count;
     search->source = method.name;

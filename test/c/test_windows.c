@@ -1,10 +1,10 @@
 /* The searches for large shops, and the relay between their workers. */
 #include "search/construct/balancing.h"
-#include "search/slabs/path_sums.h"
-#include "search/slabs/reinsertion.h"
-#include "search/slabs/relay.h"
-#include "search/slabs/smoothing.h"
-#include "search/slabs/strands.h"
+#include "search/windows/path_sums.h"
+#include "search/windows/reinsertion.h"
+#include "search/windows/relay.h"
+#include "search/windows/smoothing.h"
+#include "search/windows/strands.h"
 #include "solve/bounds.h"
 #include "support/random_shop.h"
 
@@ -164,11 +164,11 @@ static double total_from(const JssPaths *paths, JssSide side)
     double total = 0;
 
     for (int number = 1; number <= paths->count; number++)
-        total += paths->beads[number].sums[side] * paths->beads[number].extra[!side];
+        total += paths->nodes[number].sums[side] * paths->nodes[number].extra[!side];
     for (int line = 0; line < paths->line_count; line++) {
-        const JssBead *end = &paths->beads[jss_line_end(paths, line, !side)];
+        const JssPathNode *end = &paths->nodes[jss_line_end(paths, line, !side)];
 
-        total += paths->beads[end->line[side]].sums[side] * end->sums[!side];
+        total += paths->nodes[end->line[side]].sums[side] * end->sums[!side];
     }
     return total;
 }
@@ -197,12 +197,12 @@ static void a_cold_sweep_never_adds_to_the_sum_of_paths(void **state)
         paths.random = &search->random;
         paths.noise = noise;
         for (int number = 1; number <= paths.count; number++) {
-            JssBead *bead = &paths.beads[number];
+            JssPathNode *node = &paths.nodes[number];
 
-            bead->sums[JSS_EARLY] =
-                bead->factor *
-                (paths.beads[bead->line[JSS_EARLY]].sums[JSS_EARLY] +
-                 paths.beads[bead->job[JSS_EARLY]].sums[JSS_EARLY] + bead->extra[JSS_EARLY]);
+            node->sums[JSS_EARLY] =
+                node->factor *
+                (paths.nodes[node->line[JSS_EARLY]].sums[JSS_EARLY] +
+                 paths.nodes[node->job[JSS_EARLY]].sums[JSS_EARLY] + node->extra[JSS_EARLY]);
         }
         for (int sweep = 0; sweep < 6; sweep++) {
             JssSide from = sweep % 2 ? JSS_EARLY : JSS_LATE;
@@ -216,12 +216,13 @@ static void a_cold_sweep_never_adds_to_the_sum_of_paths(void **state)
     assert_true(gains > 200);
 }
 
-static void improve_in_slabs(JssSearch *search, JssSlabSearch method, double size, int iterations)
+static void improve_in_windows(JssSearch *search, JssWindowSearch method, double size,
+                               int iterations)
 {
     JssBudget budget = jss_search_narrow(search, iterations / 1e9);
 
     method.size = size;
-    jss_search_slabs(search, method, NULL);
+    jss_search_windows(search, method, NULL);
     jss_search_widen(search, budget);
 }
 
@@ -246,8 +247,8 @@ static void both_searches_offer_only_valid_schedules(void **state)
         if (!jss_search_has_schedule(search) || problem->op_count == 0 ||
             !(smooths ? jss_can_smooth(problem) : jss_fits_list(problem, JSS_REINSERTION_FEATURES)))
             continue;
-        improve_in_slabs(search, smooths ? jss_smoothing(search) : jss_reinsertion(search),
-                         5 + seed % 60, 300);
+        improve_in_windows(search, smooths ? jss_smoothing(search) : jss_reinsertion(search),
+                           5 + seed % 60, 300);
         assert_int_equal(check_timetable(document, problem, &search->best).violation_count, 0);
         gains[smooths] += search->best.value < dispatched;
     }
@@ -260,7 +261,7 @@ static void smoothing_comes_near_a_known_optimum(void **state)
     JssSearch *search =
         start_search(taillard_shop(*state, 15, 15, 840612802, 398197754, "makespan", ""), 1);
 
-    improve_in_slabs(search, jss_smoothing(search), 150, 3000);
+    improve_in_windows(search, jss_smoothing(search), 150, 3000);
     assert_in_range(search->best.value, 1231, 1231 * 1.06);
 }
 
@@ -272,7 +273,7 @@ static void smoothing_fills_the_places_of_stations(void **state)
 
     assert_true(jss_can_smooth(search->problem));
     jss_prove_cheap_bounds(search);
-    improve_in_slabs(search, jss_smoothing(search), 120, 1500);
+    improve_in_windows(search, jss_smoothing(search), 120, 1500);
     assert_int_equal(check_timetable(document, search->problem, &search->best).violation_count, 0);
     assert_true(search->best.value < dispatched && search->best.value <= search->bound * 1.02);
 }
@@ -283,7 +284,7 @@ static void reinsertion_gains_on_dispatching(void **state)
         start_search(taillard_shop(*state, 40, 6, 5, 6, "weighted_tardiness", ""), 1);
     JssValue dispatched = search->best.value;
 
-    improve_in_slabs(search, jss_reinsertion(search), 100, 4000);
+    improve_in_windows(search, jss_reinsertion(search), 100, 4000);
     assert_true(search->best.value < dispatched * 0.9);
 }
 

@@ -1,4 +1,4 @@
-#include "search/slabs/lanes.h"
+#include "search/windows/lanes.h"
 
 #include "base/vectors.h"
 

@@ -1,4 +1,4 @@
-#include "search/slabs/outlets.h"
+#include "search/windows/outlets.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 /* Strands: some consecutive steps of a job, which are taken out of a slab and put back as one. */
-#ifndef JSS_SEARCH_SLABS_STRANDS_H
-#define JSS_SEARCH_SLABS_STRANDS_H
+#ifndef JSS_SEARCH_WINDOWS_STRANDS_H
+#define JSS_SEARCH_WINDOWS_STRANDS_H
 
 #include "base/random.h"
-#include "search/slabs/outlets.h"
+#include "search/windows/outlets.h"
 
 #define JSS_LONGEST_STRAND 12
 #define JSS_MOST_STRANDS 3 /* that are out at once */

@@ -1,4 +1,4 @@
-#include "search/slabs/path_sums.h"
+#include "search/windows/path_sums.h"
 
 #include <math.h>
 
@@ -183,11 +183,11 @@ static double to_sum(const JssPathSums *sums, double logarithm, JssSide side)
                LONGEST_SLAB / 2.0);
 }
 
-static int bead_of(const JssPathSums *sums, JssRange ranks, int op)
+static int node_of(const JssPathSums *sums, JssRange ranks, int op)
 {
     int rank = sums->schedule->rank[op];
 
-    return rank >= ranks.first && rank < ranks.end ? 1 + rank - ranks.first : JSS_NO_BEAD;
+    return rank >= ranks.first && rank < ranks.end ? 1 + rank - ranks.first : JSS_NO_PATH_NODE;
 }
 
 static int count_ways(const JssPathSums *sums, int op)
@@ -201,7 +201,7 @@ static int count_ways(const JssPathSums *sums, int op)
     return count;
 }
 
-static void add_ways(const JssPathSums *sums, JssPaths *paths, JssBead *bead, int op)
+static void add_ways(const JssPathSums *sums, JssPaths *paths, JssPathNode *node, int op)
 {
     const JssProblem *problem = sums->schedule->problem;
     JssRange all = {paths->way_count, paths->way_count + count_ways(sums, op)};
@@ -213,38 +213,38 @@ static void add_ways(const JssPathSums *sums, JssPaths *paths, JssBead *bead, in
         for (int line = sums->first_lines[choice->machine];
              line < sums->first_lines[choice->machine + 1]; line++) {
             if (line == sums->lines[op]) {
-                bead->way = paths->way_count;
-                bead->factor = factor;
+                node->way = paths->way_count;
+                node->factor = factor;
             }
-            paths->ways[paths->way_count++] = (JssBeadWay){factor, choice->duration, line, c, all};
+            paths->ways[paths->way_count++] = (JssPathWay){factor, choice->duration, line, c, all};
         }
     }
     jss_work(paths->host, 8 + all.end - all.first);
 }
 
-static void add_bead(const JssPathSums *sums, JssPaths *paths, JssRange ranks, int op)
+static void add_node(const JssPathSums *sums, JssPaths *paths, JssRange ranks, int op)
 {
     const JssOp *step = &sums->schedule->problem->ops[op];
-    int number = bead_of(sums, ranks, op);
-    JssBead *bead = &paths->beads[number];
+    int number = node_of(sums, ranks, op);
+    JssPathNode *node = &paths->nodes[number];
     JssTime earliest = sums->schedule->nodes[op].earliest;
 
-    add_ways(sums, paths, bead, op);
+    add_ways(sums, paths, node, op);
     for (JssSide side = JSS_EARLY; side <= JSS_LATE; side++) {
         int end = jss_line_end(paths, sums->lines[op], side);
 
-        bead->job[side] = bead_of(sums, ranks, side == JSS_EARLY ? step->previous : step->next);
-        bead->line[side] = bead_of(sums, ranks, sums->neighbours[side][op]);
-        if (bead->line[side] == JSS_NO_BEAD) {
-            bead->line[side] = end;
-            paths->beads[end].line[!side] = number;
+        node->job[side] = node_of(sums, ranks, side == JSS_EARLY ? step->previous : step->next);
+        node->line[side] = node_of(sums, ranks, sums->neighbours[side][op]);
+        if (node->line[side] == JSS_NO_PATH_NODE) {
+            node->line[side] = end;
+            paths->nodes[end].line[!side] = number;
         }
-        if (bead->job[side] == JSS_NO_BEAD)
-            bead->extra[side] = to_sum(sums, log_by_job(sums, op, side), side);
+        if (node->job[side] == JSS_NO_PATH_NODE)
+            node->extra[side] = to_sum(sums, log_by_job(sums, op, side), side);
         else if (side == JSS_EARLY)
-            bead->extra[side] = to_sum(sums, in_blurs(sums, earliest), side);
+            node->extra[side] = to_sum(sums, in_blurs(sums, earliest), side);
     }
-    paths->releases[number] = bead->job[JSS_EARLY] == JSS_NO_BEAD
+    paths->releases[number] = node->job[JSS_EARLY] == JSS_NO_PATH_NODE
                                   ? jss_max(earliest, jss_end(sums->schedule, step->previous))
                                   : earliest;
     paths->order[number - 1] = number;
@@ -263,12 +263,12 @@ static void add_lines(const JssPathSums *sums, JssPaths *paths, int32_t *const e
                 fmax(in_blurs(sums, free), sums->logs[JSS_EARLY][edges[JSS_EARLY][line]]);
             double late = sums->logs[JSS_LATE][edges[JSS_LATE][line]];
 
-            paths->beads[first] = (JssBead){.sums[JSS_EARLY] = to_sum(sums, early, JSS_EARLY),
-                                            .job[JSS_LATE] = first,
-                                            .line[JSS_LATE] = last};
-            paths->beads[last] = (JssBead){.sums[JSS_LATE] = to_sum(sums, late, JSS_LATE),
-                                           .job[JSS_EARLY] = last,
-                                           .line[JSS_EARLY] = first};
+            paths->nodes[first] = (JssPathNode){.sums[JSS_EARLY] = to_sum(sums, early, JSS_EARLY),
+                                                .job[JSS_LATE] = first,
+                                                .line[JSS_LATE] = last};
+            paths->nodes[last] = (JssPathNode){.sums[JSS_LATE] = to_sum(sums, late, JSS_LATE),
+                                               .job[JSS_EARLY] = last,
+                                               .line[JSS_EARLY] = first};
             paths->releases[first] = jss_max(free, jss_end(sums->schedule, edges[JSS_EARLY][line]));
             jss_work(paths->host, 8);
         }
@@ -283,8 +283,8 @@ JssPaths jss_paths_of(JssPathSums *sums, JssRange ranks, double blur)
                                jss_alloc_indexes(host, sums->line_count)};
     JssPaths paths = {
         .host = host, .count = ranks.end - ranks.first, .line_count = sums->line_count};
-    int bead_count = jss_line_end(&paths, paths.line_count, JSS_EARLY);
-    char *room = jss_alloc(host, (size_t)bead_count + 1, sizeof(JssBead));
+    int node_count = jss_line_end(&paths, paths.line_count, JSS_EARLY);
+    char *room = jss_alloc(host, (size_t)node_count + 1, sizeof(JssPathNode));
     size_t way_count = 0;
 
     make_lines(sums, ranks, edges);
@@ -295,21 +295,21 @@ JssPaths jss_paths_of(JssPathSums *sums, JssRange ranks, double blur)
     set_scale(sums, ranks);
     for (int rank = ranks.first; rank < ranks.end; rank++)
         way_count += (size_t)count_ways(sums, schedule->order[rank].op);
-    paths.beads = (JssBead *)(room + -(uintptr_t)room % sizeof(JssBead));
-    paths.ways = JSS_NEW(host, JssBeadWay, way_count);
-    paths.releases = JSS_NEW(host, JssTime, bead_count);
+    paths.nodes = (JssPathNode *)(room + -(uintptr_t)room % sizeof(JssPathNode));
+    paths.ways = JSS_NEW(host, JssPathWay, way_count);
+    paths.releases = JSS_NEW(host, JssTime, node_count);
     paths.order = JSS_NEW(host, int32_t, paths.count);
     paths.spare_order = JSS_NEW(host, int32_t, paths.count);
     paths.fronts = JSS_NEW(host, int32_t, paths.line_count);
-    paths.releases[JSS_NO_BEAD] = JSS_NO_TIME;
+    paths.releases[JSS_NO_PATH_NODE] = JSS_NO_TIME;
     add_lines(sums, &paths, edges);
     for (int rank = ranks.first; rank < ranks.end; rank++)
-        add_bead(sums, &paths, ranks, schedule->order[rank].op);
+        add_node(sums, &paths, ranks, schedule->order[rank].op);
     return paths;
 }
 
-void jss_weigh_job(const JssPathSums *sums, JssBead *bead, const JssJob *job, JssTime end)
+void jss_weigh_job(const JssPathSums *sums, JssPathNode *node, const JssJob *job, JssTime end)
 {
-    bead->extra[JSS_LATE] =
-        exp(log_slope(sums, job, end) - sums->most_flow) / bead->sums[JSS_EARLY];
+    node->extra[JSS_LATE] =
+        exp(log_slope(sums, job, end) - sums->most_flow) / node->sums[JSS_EARLY];
 }

@@ -1,7 +1,7 @@
-#include "search/slabs/smoothing.h"
+#include "search/windows/smoothing.h"
 
 #include "base/sort.h"
-#include "search/slabs/path_sums.h"
+#include "search/windows/path_sums.h"
 
 #define FEATURES                                                                                   \
     (JSS_HAS_ROUTES | JSS_HAS_ALTERNATIVES | JSS_HAS_STATIONS | JSS_HAS_ZERO_DURATIONS |           \
@@ -13,7 +13,7 @@
 
 /* Blurs and temperatures are in mean durations. */
 typedef struct Recipe {
-    double size; /* of a slab: operations for each line */
+    double size; /* of a window: operations for each line */
     double first_blur;
     double last_blur;
     double first_temperature;
@@ -32,7 +32,7 @@ typedef struct Smoother {
     float noise[JSS_NOISE_LENGTH];
 
     JssPaths paths;
-    JssTime *ends; /* by bead */
+    JssTime *ends; /* by node */
     int32_t *buckets;
     int32_t *counts;
 } Smoother;
@@ -44,28 +44,28 @@ bool jss_can_smooth(const JssProblem *problem)
 
 static JssTime duration_of(const JssPaths *paths, int number)
 {
-    return paths->ways[paths->beads[number].way].duration;
+    return paths->ways[paths->nodes[number].way].duration;
 }
 
 /* Finds the true ends, and the sums from the early side. Returns the span of start plus end. */
-static JssSpan time_beads(const Smoother *smoother)
+static JssSpan time_nodes(const Smoother *smoother)
 {
     const JssPaths *paths = &smoother->paths;
-    JssBead *beads = paths->beads;
+    JssPathNode *nodes = paths->nodes;
     JssTime *ends = smoother->ends;
     JssSpan middles = {INT64_MAX, INT64_MIN};
 
     for (int rank = 0; rank < paths->count; rank++) {
         int number = paths->order[rank];
-        JssBead *bead = &beads[number];
-        int before = bead->job[JSS_EARLY];
-        int previous = bead->line[JSS_EARLY];
+        JssPathNode *node = &nodes[number];
+        int before = node->job[JSS_EARLY];
+        int previous = node->line[JSS_EARLY];
         JssTime start = jss_max(jss_max(paths->releases[number], ends[before]), ends[previous]);
         JssTime end = ends[number] = start + duration_of(paths, number);
 
-        bead->sums[JSS_EARLY] =
-            bead->factor * (beads[previous].sums[JSS_EARLY] + beads[before].sums[JSS_EARLY] +
-                            bead->extra[JSS_EARLY]);
+        node->sums[JSS_EARLY] =
+            node->factor * (nodes[previous].sums[JSS_EARLY] + nodes[before].sums[JSS_EARLY] +
+                            node->extra[JSS_EARLY]);
         middles = (JssSpan){jss_min(middles.start, start + end), jss_max(middles.end, start + end)};
     }
     jss_work(paths->host, paths->count);
@@ -73,10 +73,10 @@ static JssSpan time_beads(const Smoother *smoother)
 }
 
 /* By their middles, so that from either side most of what could go next is ready. */
-static void sort_beads(Smoother *smoother)
+static void sort_nodes(Smoother *smoother)
 {
     JssPaths *paths = &smoother->paths;
-    JssSpan middles = time_beads(smoother);
+    JssSpan middles = time_nodes(smoother);
     int32_t *order = paths->order;
     int32_t *counts = smoother->counts;
     int count = BUCKETS_PER_OP * paths->count;
@@ -105,15 +105,15 @@ static void weigh_jobs(const Smoother *smoother)
     const JssPaths *paths = &smoother->paths;
 
     for (int number = 1; number <= paths->count && jss_has(problem, JSS_HAS_SUM); number++) {
-        JssBead *bead = &paths->beads[number];
+        JssPathNode *node = &paths->nodes[number];
 
-        if (bead->job[JSS_LATE] != JSS_NO_BEAD)
+        if (node->job[JSS_LATE] != JSS_NO_PATH_NODE)
             continue;
 
-        const JssOp *step = &problem->ops[problem->choices[paths->ways[bead->way].choice].op];
+        const JssOp *step = &problem->ops[problem->choices[paths->ways[node->way].choice].op];
 
         if (step->next == JSS_NONE)
-            jss_weigh_job(smoother->sums, bead, &problem->jobs[step->job], smoother->ends[number]);
+            jss_weigh_job(smoother->sums, node, &problem->jobs[step->job], smoother->ends[number]);
         jss_work(paths->host, 8);
     }
 }
@@ -124,12 +124,12 @@ static void list_choices(const Smoother *smoother, int32_t *choices)
     const JssPaths *paths = &smoother->paths;
     int64_t *starts = JSS_NEW(paths->host, int64_t, paths->count + 1);
 
-    time_beads(smoother);
+    time_nodes(smoother);
     for (int number = 1; number <= paths->count; number++)
         starts[number] = smoother->ends[number] - duration_of(paths, number);
     jss_sort_by_key(paths->host, paths->order, paths->count, starts);
     for (int rank = 0; rank < paths->count; rank++)
-        choices[rank] = paths->ways[paths->beads[paths->order[rank]].way].choice;
+        choices[rank] = paths->ways[paths->nodes[paths->order[rank]].way].choice;
 }
 
 static void improve(void *state, JssRange ranks, double progress, int32_t *choices)
@@ -146,17 +146,17 @@ static void improve(void *state, JssRange ranks, double progress, int32_t *choic
     paths->random = &search->random;
     paths->noise = smoother->noise;
 
-    int bead_count = jss_line_end(paths, paths->line_count, JSS_EARLY);
+    int node_count = jss_line_end(paths, paths->line_count, JSS_EARLY);
     double heat = sums->duration / sums->blur *
                   jss_cooled(recipe->first_temperature, recipe->last_temperature, progress);
 
-    smoother->ends = memcpy(JSS_NEW(search->host, JssTime, bead_count), paths->releases,
-                            (size_t)bead_count * sizeof(JssTime));
+    smoother->ends = memcpy(JSS_NEW(search->host, JssTime, node_count), paths->releases,
+                            (size_t)node_count * sizeof(JssTime));
     smoother->buckets = JSS_NEW(search->host, int32_t, paths->count);
     smoother->counts = JSS_NEW(search->host, int32_t, BUCKETS_PER_OP * paths->count + 1);
     for (int64_t pairs = 0; jss_search_step(search); pairs++) {
         if (pairs % PAIRS_BETWEEN_SORTS == 0) {
-            sort_beads(smoother);
+            sort_nodes(smoother);
             weigh_jobs(smoother);
         }
         jss_sweep_paths(paths, JSS_LATE, heat);
@@ -165,7 +165,7 @@ static void improve(void *state, JssRange ranks, double progress, int32_t *choic
     list_choices(smoother, choices);
 }
 
-JssSlabSearch jss_smoothing(JssSearch *search)
+JssWindowSearch jss_smoothing(JssSearch *search)
 {
     JSS_ASSERT(jss_can_smooth(search->problem));
 
@@ -179,9 +179,9 @@ JssSlabSearch jss_smoothing(JssSearch *search)
     smoother->sums = jss_path_sums_create(search->schedule);
     for (int i = 0; i < JSS_NOISE_LENGTH; i++)
         smoother->noise[i] = (float)-log(1 - jss_random_share(&search->random));
-    return (JssSlabSearch){.name = "smoothing",
-                           .improve = improve,
-                           .state = smoother,
-                           .size = smoother->recipe.size * smoother->sums->line_count,
-                           .cycles_per_op = CYCLES_PER_OP};
+    return (JssWindowSearch){.name = "smoothing",
+                             .improve = improve,
+                             .state = smoother,
+                             .size = smoother->recipe.size * smoother->sums->line_count,
+                             .cycles_per_op = CYCLES_PER_OP};
 }
