@@ -84,7 +84,8 @@ static JssTime start_on_lots(const JssBuild *build, int before, const JssOperati
     int64_t lots = build->routes.steps[before].terms->lots;
     JssMark mark = jss_mark(host);
     JssCalendar theirs = jss_listed_downtimes(build->document, fact->machine);
-    JssCalendar own = jss_listed_downtimes(build->document, row->machine);
+    JssCalendar own =
+        row->duration == 0 ? (JssCalendar){0} : jss_listed_downtimes(build->document, row->machine);
     JssTime work = jss_working_time_between(theirs, fact->start_time, fact->end_time);
     JssTime first = jss_calendar_advance(host, theirs, fact->start_time, (work + lots - 1) / lots);
     JssTime ahead = row->duration - (row->duration + lots - 1) / lots;

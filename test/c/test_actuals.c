@@ -205,9 +205,20 @@ static void no_bound_is_above_any_methods_value(void **state)
     assert_true(solved_count > 0.85 * seed_count(250));
 }
 
+static void a_step_of_no_duration_waits_for_the_last_lot_even_in_a_downtime(void **state)
+{
+    const JssDocument *document = parse_document(
+        *state, "problems makespan; machines M; machines N; jobs A; operations A 1 M 8;"
+                "operations A 2 N 0; steps A 1 - 0 - 4; actuals A 1 M 0 - 8; downtimes N 5 20");
+    JssResult result = solve_document(document, "dispatch", 10, "");
+
+    assert_int_equal(row_of(document, &result.plan, "A", 2)->start_time, 8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        HOSTED_TEST(a_step_of_no_duration_waits_for_the_last_lot_even_in_a_downtime),
         HOSTED_TEST(each_rule_gives_its_times_and_warnings),
         HOSTED_TEST(of_limits_that_rule_each_other_out_one_is_dropped),
         HOSTED_TEST(a_dropped_max_wait_still_binds_after_an_open_step),
