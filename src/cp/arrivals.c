@@ -111,7 +111,7 @@ static void hold_back_modes(JssModel *model, int choice)
     int op = model->problem->choices[choice].op;
 
     for (int i = model->modes_of[choice].first; i < model->modes_of[choice].end; i++) {
-        const JssMode *mode = &model->modes.items[i];
+        const JssCpMode *mode = &model->modes.items[i];
         int pauses = jss_mode_pauses(model, mode, JSS_PAUSE_TEAM_BACK);
         JssTeam team;
 

@@ -35,7 +35,7 @@ static void add_claim(Claimer *claimer, Claim claim, JssTime length)
         JSS_PUSH(claimer->model->search->host, claimer->claims, claim);
 }
 
-static void claim_takes(Claimer *claimer, const JssMode *mode, const int pauses[JSS_PHASE_COUNT])
+static void claim_takes(Claimer *claimer, const JssCpMode *mode, const int pauses[JSS_PHASE_COUNT])
 {
     const JssModel *model = claimer->model;
     int op = model->problem->choices[mode->choice].op;
@@ -74,7 +74,7 @@ static void claim_for_choice(Claimer *claimer, int choice)
     const JssChoice *way = &problem->choices[choice];
 
     if (problem->machines[way->machine].kind == JSS_STATION && !jss_has(problem, JSS_HAS_TEAMS))
-        claim_takes(claimer, &(JssMode){model->chosen[choice], JSS_ANY_TEAM, choice},
+        claim_takes(claimer, &(JssCpMode){model->chosen[choice], JSS_ANY_TEAM, choice},
                     (const int[]){JSS_NONE, JSS_NONE});
     if (jss_is_batched(problem, choice))
         add_claim(claimer,
@@ -88,7 +88,7 @@ static void claim_for_choice(Claimer *claimer, int choice)
                           false},
                   0);
     for (int i = model->modes_of[choice].first; i < model->modes_of[choice].end; i++) {
-        const JssMode *mode = &model->modes.items[i];
+        const JssCpMode *mode = &model->modes.items[i];
 
         claim_takes(
             claimer, mode,

@@ -179,7 +179,7 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
     model->facts.items = JSS_NEW(host, JssModelFact, 0);
     model->handovers.items = JSS_NEW(host, JssHandover, 0);
     model->setups = JSS_NEW(host, JssSetupViews, problem->op_count);
-    model->modes.items = JSS_NEW(host, JssMode, 0);
+    model->modes.items = JSS_NEW(host, JssCpMode, 0);
     model->modes_of = JSS_NEW(host, JssRange, problem->choice_count);
     model->priorities.items = JSS_NEW(host, JssPriority, 0);
     model->placer = jss_has(problem, JSS_HAS_TEAMS) ? jss_placer_create(host, problem) : NULL;
@@ -223,7 +223,7 @@ static void guide_demands(JssModel *model)
     const JssProblem *problem = model->problem;
     const JssTimetable *guide = &model->search->schedule->timetable;
 
-    for (const JssMode *mode = model->modes.items; mode < model->modes.items + model->modes.count;
+    for (const JssCpMode *mode = model->modes.items; mode < model->modes.items + model->modes.count;
          mode++) {
         int op = problem->choices[mode->choice].op;
         bool is_taken = guide->choice[op] == mode->choice && guide->teams[op] == mode->team;

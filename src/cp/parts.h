@@ -28,11 +28,11 @@ typedef struct JssHandover {
 } JssHandover;
 
 /* A choice with one of its teams. */
-typedef struct JssMode {
+typedef struct JssCpMode {
     JssLiteral literal;
     JssTeamCode team; /* JSS_ANY_TEAM if the choice's needs are left out */
     int32_t choice;
-} JssMode;
+} JssCpMode;
 
 /* A Boolean that has a demand of one operation end before one of another starts. */
 typedef struct JssPriority {
@@ -61,7 +61,7 @@ struct JssModel {
     JSS_ARRAY(JssModelFact) facts;
     JSS_ARRAY(JssHandover) handovers;
     JssSetupViews *setups; /* by operation */
-    JSS_ARRAY(JssMode) modes;
+    JSS_ARRAY(JssCpMode) modes;
     JssRange *modes_of; /* by choice; empty without teams */
     JSS_ARRAY(JssPriority) priorities;
     JssPlacer *placer; /* NULL without teams */
@@ -156,10 +156,10 @@ void jss_model_teams(JssModel *model, int op);
 /* How many modes a choice gets. */
 int jss_count_modes(const JssProblem *problem, int choice);
 
-void jss_form_mode(JssTeam *team, const JssProblem *problem, const JssMode *mode);
+void jss_form_mode(JssTeam *team, const JssProblem *problem, const JssCpMode *mode);
 
 /* For an edge or a demand; JSS_NONE if that phase of the mode never pauses. */
-int jss_mode_pauses(const JssModel *model, const JssMode *mode, JssPauseKind kind);
+int jss_mode_pauses(const JssModel *model, const JssCpMode *mode, JssPauseKind kind);
 
 /* If `guard` holds, the choice is taken and its setup is this long at least. */
 void jss_model_setup(JssModel *model, JssLiteral guard, int choice, JssTime length);

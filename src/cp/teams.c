@@ -19,7 +19,7 @@ int jss_count_modes(const JssProblem *problem, int choice)
     return jss_has(problem, JSS_HAS_TEAMS) ? (int)jss_max(1, count_teams(problem, choice)) : 0;
 }
 
-void jss_form_mode(JssTeam *team, const JssProblem *problem, const JssMode *mode)
+void jss_form_mode(JssTeam *team, const JssProblem *problem, const JssCpMode *mode)
 {
     bool is_whole = mode->team != JSS_ANY_TEAM;
 
@@ -27,7 +27,7 @@ void jss_form_mode(JssTeam *team, const JssProblem *problem, const JssMode *mode
                   is_whole ? JSS_MOST_NEEDS : 0);
 }
 
-int jss_mode_pauses(const JssModel *model, const JssMode *mode, JssPauseKind kind)
+int jss_mode_pauses(const JssModel *model, const JssCpMode *mode, JssPauseKind kind)
 {
     JssTeam team;
 
@@ -44,9 +44,9 @@ static void list_modes(JssModel *model, int choice)
 
     model->modes_of[choice].first = model->modes.count;
     if (count == 0)
-        JSS_PUSH(model->search->host, model->modes, (JssMode){JSS_TRUE, JSS_ANY_TEAM, choice});
+        JSS_PUSH(model->search->host, model->modes, (JssCpMode){JSS_TRUE, JSS_ANY_TEAM, choice});
     for (int number = 0; number < count; number++) {
-        JssMode mode = {JSS_TRUE, jss_nth_team(problem, choice, number), choice};
+        JssCpMode mode = {JSS_TRUE, jss_nth_team(problem, choice, number), choice};
         JssTeam team;
 
         jss_form_mode(&team, problem, &mode);
@@ -60,7 +60,7 @@ static void list_modes(JssModel *model, int choice)
 /* A choice that is taken has exactly one mode. */
 static void add_literals(JssModel *model, int choice)
 {
-    JssMode *modes = model->modes.items + model->modes_of[choice].first;
+    JssCpMode *modes = model->modes.items + model->modes_of[choice].first;
     int count = model->modes_of[choice].end - model->modes_of[choice].first;
     JssLiteral clause[MOST_MODES + 1] = {jss_not(model->chosen[choice])};
 
@@ -80,7 +80,7 @@ static void add_literals(JssModel *model, int choice)
 }
 
 /* Returns whether the mode takes anything for its setup. */
-static bool time_mode(JssModel *model, const JssMode *mode)
+static bool time_mode(JssModel *model, const JssCpMode *mode)
 {
     int op = model->problem->choices[mode->choice].op;
     int start = model->starts[op];
@@ -141,7 +141,7 @@ void jss_model_setup(JssModel *model, JssLiteral guard, int choice, JssTime leng
     jss_solver_edge(model->solver, guard, setup.start, setup.end, length,
                     jss_pauses(model->problem, choice, JSS_PAUSE_SETUP));
     for (int i = model->modes_of[choice].first; i < model->modes_of[choice].end; i++) {
-        const JssMode *mode = &model->modes.items[i];
+        const JssCpMode *mode = &model->modes.items[i];
         JssLiteral both = mode->literal;
         JssTeam team;
 

@@ -1,5 +1,6 @@
 #include "schedule/timetable.h"
 
+#include "base/sort.h"
 static size_t indexes_size(int op_count)
 {
     return (size_t)op_count * sizeof(int32_t);
@@ -96,6 +97,19 @@ JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *t
         term = jss_combine_costs(problem, term,
                                  jss_job_cost(problem, job, jss_span(timetable, job->last_op).end));
     return term;
+}
+
+static bool starts_earlier(const void *context, int32_t a, int32_t b)
+{
+    return jss_span(context, a).start < jss_span(context, b).start;
+}
+
+int32_t *jss_ops_by_start(JssHost *host, const JssProblem *problem, const JssTimetable *timetable)
+{
+    int32_t *ops = jss_copy_order(host, problem);
+
+    jss_sort(host, ops, problem->op_count, starts_earlier, timetable);
+    return ops;
 }
 
 void jss_list_queues(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,

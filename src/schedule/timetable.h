@@ -76,6 +76,9 @@ static inline bool jss_is_better(const JssTimetable *timetable, const JssTimetab
 
 JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable);
 
+/* A new array of the operations by start. Of equal ones, each follows what it waits for. */
+int32_t *jss_ops_by_start(JssHost *host, const JssProblem *problem, const JssTimetable *timetable);
+
 /* Writes each machine's queue into `queues`, from its users.first on, and their lengths. */
 void jss_list_queues(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
                      int32_t *queues, int32_t *lengths);

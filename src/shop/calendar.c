@@ -49,6 +49,11 @@ int jss_next_downtime(JssCalendar calendar, JssTime time)
     return find_downtime(calendar, time, JSS_NONE);
 }
 
+int jss_downtime_near(JssCalendar calendar, JssTime time, int hint)
+{
+    return find_downtime(calendar, time, hint);
+}
+
 JssTime jss_working_time(JssCalendar calendar, JssTime time)
 {
     int next = find_downtime(calendar, time, JSS_NONE);
@@ -79,6 +84,18 @@ JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, 
 
     jss_work(host, 1 + next - first);
     return end;
+}
+
+JssSpan jss_calendar_span(JssHost *host, JssCalendar calendar, JssTime from, JssTime work, int hint)
+{
+    int first = find_downtime(calendar, from, hint);
+    int next = first;
+    JssTime end = advance(calendar, &next, from, work);
+
+    jss_work(host, 1 + next - first);
+    if (first < calendar.count && calendar.downtimes[first].start <= from)
+        from = calendar.downtimes[first].end;
+    return (JssSpan){from, end};
 }
 
 /* The last downtime that starts before `time`, or JSS_NONE. */

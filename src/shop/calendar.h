@@ -28,6 +28,9 @@ int jss_add_downtime(JssDowntime *downtimes, int count, JssSpan span, bool resum
 /* The index of the first downtime that ends after `time`, or the count. */
 int jss_next_downtime(JssCalendar calendar, JssTime time);
 
+/* The same, and quicker if it is `hint`. */
+int jss_downtime_near(JssCalendar calendar, JssTime time, int hint);
+
 /* A clock that stands still during the downtimes. */
 JssTime jss_working_time(JssCalendar calendar, JssTime time);
 
@@ -47,6 +50,10 @@ static inline double jss_stretch(JssCalendar calendar, JssSpan span)
 
 /* When `work` that begins at `from` and pauses across every downtime is done. */
 JssTime jss_calendar_advance(JssHost *host, JssCalendar calendar, JssTime from, JssTime work);
+
+/* From the first tick of such work, which is not 0, to its end. */
+JssSpan jss_calendar_span(JssHost *host, JssCalendar calendar, JssTime from, JssTime work,
+                          int hint);
 
 /* The latest time from which such work is done by `until`. */
 JssTime jss_calendar_retreat(JssHost *host, JssCalendar calendar, JssTime until, JssTime work);
@@ -70,5 +77,14 @@ JssSpan jss_calendar_fit(JssHost *host, JssCalendar calendar, JssTime machine_re
 /* The latest run of `duration` that starts by latest.start and ends by latest.end. */
 JssSpan jss_calendar_fit_backward(JssHost *host, JssCalendar calendar, JssSpan latest,
                                   JssTime duration);
+
+/* A time from which on its runs are just those that end at `end` or later. */
+static inline JssTime jss_calendar_start_for_end(JssHost *host, JssCalendar calendar, JssTime end,
+                                                 JssTime duration)
+{
+    if (calendar.count == 0)
+        return end - duration;
+    return jss_calendar_fit_backward(host, calendar, (JssSpan){end, end - 1}, duration).start + 1;
+}
 
 #endif

@@ -164,6 +164,20 @@ JssVerdict check_timetable(const JssDocument *document, const JssProblem *proble
     return jss_check(document, &plan, &assignments);
 }
 
+void assert_only_limits_broken(const JssDocument *document, const JssProblem *problem,
+                               const JssTimetable *timetable, int seed)
+{
+    JssVerdict verdict = check_timetable(document, problem, timetable);
+    JssValue costs = timetable->value - jss_timetable_job_term(problem, timetable);
+
+    for (int i = 0; i < verdict.violation_count; i++)
+        if (verdict.violations[i].miss == 0 || timetable->excess == 0)
+            fail_msg("seed %d: %s", seed, jss_describe_violation(document, &verdict.violations[i]));
+    if (timetable->excess == 0)
+        assert_true((JssWide)costs * problem->value_unit ==
+                    verdict.setup_cost + verdict.operation_cost);
+}
+
 const JssScheduleRow *row_of(const JssDocument *document, const JssRows *plan, const char *job,
                              int step)
 {

@@ -71,6 +71,10 @@ JssSearch *start_search(const JssDocument *document, int seed);
 JssVerdict check_timetable(const JssDocument *document, const JssProblem *problem,
                            const JssTimetable *timetable);
 
+/* Fails unless the checker finds no fault but its excess, and the value that it claims. */
+void assert_only_limits_broken(const JssDocument *document, const JssProblem *problem,
+                               const JssTimetable *timetable, int seed);
+
 /* The row of the result's plan. */
 const JssScheduleRow *row_of(const JssDocument *document, const JssRows *plan, const char *job,
                              int step);

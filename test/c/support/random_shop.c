@@ -416,9 +416,9 @@ static int taillard_draw(int32_t *seed, int low, int high)
     return low + (int)((double)*seed / INT32_MAX * (high - low + 1));
 }
 
-JssDocument *taillard_shop(JssHost *host, int jobs, int machines, int32_t time_seed,
-                           int32_t machine_seed, const char *problem_cells,
-                           const char *machine_cells)
+JssDocument *open_taillard_shop(JssHost *host, int jobs, int machines, int32_t time_seed,
+                                int32_t machine_seed, const char *problem_cells,
+                                const char *machine_cells)
 {
     JssDocument *document = jss_document_create(host);
 
@@ -442,6 +442,16 @@ JssDocument *taillard_shop(JssHost *host, int jobs, int machines, int32_t time_s
         }
         add_rows(document, "jobs J%03d 0 %d %d", job, work * 13 / 10, 1 + job % 3);
     }
+    return document;
+}
+
+JssDocument *taillard_shop(JssHost *host, int jobs, int machines, int32_t time_seed,
+                           int32_t machine_seed, const char *problem_cells,
+                           const char *machine_cells)
+{
+    JssDocument *document = open_taillard_shop(host, jobs, machines, time_seed, machine_seed,
+                                               problem_cells, machine_cells);
+
     jss_document_finish(document);
     return document;
 }

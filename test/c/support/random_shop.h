@@ -53,4 +53,9 @@ JssDocument *taillard_shop(JssHost *host, int jobs, int machines, int32_t time_s
                            int32_t machine_seed, const char *problem_cells,
                            const char *machine_cells);
 
+/* The same, not yet finished. Its jobs are J000 and so on, and its machines M00. */
+JssDocument *open_taillard_shop(JssHost *host, int jobs, int machines, int32_t time_seed,
+                                int32_t machine_seed, const char *problem_cells,
+                                const char *machine_cells);
+
 #endif
