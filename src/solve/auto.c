@@ -12,6 +12,7 @@
 #include "search/construct/balancing.h"
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
+#include "search/methods/rare_rules.h"
 #include "search/moves/tabu_path.h"
 #include "search/windows/relay.h"
 #include "solve/methods.h"
@@ -33,6 +34,7 @@
 #define QUICK_DISPATCH_SHARE 0.02
 #define QUICK_TUNING_SHARE 0.025
 #define BALANCING_SHARE 0.05
+#define QUICK_LR_SHARE 0.1
 #define FLUID_SHARE 0.06
 
 /* A start for smoothing gets this much, if that is more, and up to so many times its share. */
@@ -122,33 +124,69 @@ static void guide_start(JssSearch *search)
     jss_dispatch_tune(search, factor * QUICK_TUNING_SHARE, ends);
 }
 
-static void search_together(JssSearch *search)
+static bool is_shared(const JssProblem *problem)
 {
-    if (jss_suits_smoothing(search->problem) && jss_has(search->problem, JSS_HAS_SUM) &&
-        !search->is_warm) {
+    const JssLocalSearch *choice = jss_choose_local_search(problem);
+
+    return choice && problem->op_count >= choice->shared_from;
+}
+
+static void bound_large_shop(JssSearch *search)
+{
+    if (!seeks_bounds(search) || !jss_search_has_schedule(search))
+        return;
+    if (search->problem->op_count > JSS_FLUID_SHOP)
+        jss_fluid_bound(search, FLUID_SHARE);
+    else
+        jss_lr_bound(search, QUICK_LR_SHARE);
+}
+
+/* Only smoothing is both shared and an accelerator. */
+static bool is_guided(const JssSearch *search)
+{
+    return jss_choose_local_search(search->problem)->is_accelerator &&
+           jss_has(search->problem, JSS_HAS_SUM) && !search->is_warm;
+}
+
+static void search_together(JssSearch *search, void *shared)
+{
+    if (is_guided(search))
         guide_start(search);
-    } else {
+    else
         jss_dispatch_tune(search, QUICK_TUNING_SHARE, NULL);
-        if (seeks_bounds(search))
-            jss_fluid_bound(search, FLUID_SHARE);
-    }
     jss_balance(search, BALANCING_SHARE);
     jss_search_adopt(search);
-    jss_improve_together(search, search->host->workshop);
+    jss_run_local_search(search, shared);
+}
+
+/* Returns false, and leaves it at a first schedule, unless all workers are to share one search. */
+static bool try_together(JssSearch *search)
+{
+    JssMark mark = jss_mark(search->host);
+    JssSearch *relaxed = jss_accelerate(search);
+    bool shares = is_shared((relaxed ? relaxed : search)->problem) && jss_search_start(search);
+
+    if (shares && (relaxed || !is_guided(search)))
+        bound_large_shop(search);
+    if (shares && relaxed)
+        jss_solve_relaxed(search, relaxed, search_together, search->host->workshop);
+    else if (shares)
+        search_together(search, search->host->workshop);
+    jss_free_since(search->host, mark);
+    return shares;
 }
 
 static void run(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
-    bool is_large = problem->op_count > MEDIUM_SHOP && jss_suits_large_shops(problem);
     JssTechnique techniques[TECHNIQUE_COUNT] = {0};
 
-    if (jss_dispatch_start(search, is_large ? QUICK_DISPATCH_SHARE : JSS_DISPATCH_SHARE) &&
+    if (jss_dispatch_start(search, problem->op_count > MEDIUM_SHOP || is_shared(problem)
+                                       ? QUICK_DISPATCH_SHARE
+                                       : JSS_DISPATCH_SHARE) &&
         jss_search_goes_on(search)) {
-        if (is_large && jss_search_has_schedule(search)) {
-            search_together(search);
+        if (try_together(search))
             return;
-        }
         jss_dispatch_tune(search, tuning_share(search), NULL);
         jss_balance(search, BALANCING_SHARE);
     }
@@ -175,11 +213,17 @@ static void run(JssSearch *search)
     take_turns(search, techniques, 1);
 }
 
+/* One relay for a search without rare rules, and one for restoring them. */
+static size_t workshop_size(const JssProblem *problem, int worker_count)
+{
+    return 2 * jss_relay_size(problem, worker_count);
+}
+
 const JssMethod jss_auto_method = {
     .name = "auto",
     .summary = "Chooses and combines the other methods by the structure of the problem.",
     .options = (const JssOption *const[]){&bounds_option, NULL},
     .features = JSS_RESOURCE_FEATURES,
-    .workshop_size = jss_relay_size,
+    .workshop_size = workshop_size,
     .run = run,
 };

@@ -13,7 +13,6 @@
 #include "search/methods/tidy.h"
 #include "search/moves/insertion.h"
 #include "search/moves/tabu_path.h"
-#include "search/moves/windows.h"
 #include "solve/bounds.h"
 #include "support/random_shop.h"
 
@@ -80,9 +79,9 @@ static bool balancing(JssSearch *search)
     return search->iterations > iterations;
 }
 
-static bool slabs(JssSearch *search)
+static bool choice_of_search(JssSearch *search)
 {
-    return jss_suits_large_shops(search->problem);
+    return jss_choose_local_search(search->problem) != NULL;
 }
 
 static bool prover(JssSearch *search)
@@ -131,9 +130,8 @@ static bool tidy_up(JssSearch *search)
 
 static bool any_neighbourhood(JssSearch *search)
 {
-    return jss_op_moves(search, JSS_INSERTIONS) || jss_drag_moves(search) ||
-           jss_job_moves(search) || jss_list_moves(search) ||
-           jss_permutation_moves(search, JSS_API);
+    return jss_op_moves(search, JSS_INSERTIONS) || jss_job_moves(search) ||
+           jss_list_moves(search) || jss_permutation_moves(search, JSS_API);
 }
 
 static bool insertion(JssSearch *search)
@@ -168,7 +166,7 @@ static bool job_orders(JssSearch *search)
 
 static bool windows(JssSearch *search)
 {
-    return jss_window_size(search) > 0;
+    return jss_focus_size(search) > 0;
 }
 
 static void every_bound_and_fast_path_steps_aside(void **state)
@@ -188,8 +186,8 @@ static void every_bound_and_fast_path_steps_aside(void **state)
         {lr_bound, sum},
         {fluid_bound, sum},
         {balancing, path},
-        {slabs, taillard_shop(host, 200, 4, 1, 2, "weighted_flow_time", "")},
-        {slabs, taillard_shop(host, 100, 20, 1, 2, "makespan", "")},
+        {choice_of_search, taillard_shop(host, 200, 4, 1, 2, "weighted_flow_time", "")},
+        {choice_of_search, taillard_shop(host, 100, 20, 1, 2, "makespan", "")},
         {prover, path},
         {lns, sum},
         {dispatching, sum},

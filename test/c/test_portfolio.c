@@ -1,6 +1,6 @@
-/* What `auto` is made of: turns, and annealing in windows. */
+/* What `auto` is made of: turns, its choice of a search, and annealing in a focus. */
 #include "search/methods/anneal.h"
-#include "search/moves/windows.h"
+#include "search/methods/improve.h"
 #include "search/run/turns.h"
 #include "support/random_shop.h"
 
@@ -40,12 +40,21 @@ static void time_moves_to_the_technique_that_pays(void **state)
     assert_int_equal(players[2].iterations, 0);
 }
 
-static int walk_in_window(JssSearch *search, JssWindows *windows, JssNeighbourhood *moves)
+static int walk_in_window(JssSearch *search, JssNeighbourhood *moves)
 {
     int count = search->problem->op_count;
     int kept = 0;
+    int first = jss_random_below(&search->random, count);
+    JssRange focus = {first, jss_clamp(first + 4 + count / 4, 0, count)};
+    int timed_count = jss_clamp(focus.end + count / 8, 0, count);
+    JssDelayCost *costs = JSS_NEW(search->host, JssDelayCost, count);
 
-    jss_windows_focus(windows, jss_random_below(&search->random, count) - 4, 4 + count / 4);
+    jss_schedule_sort(search->schedule);
+    while (search->schedule->order[timed_count].ring == JSS_RING_LATER)
+        timed_count++;
+    for (int op = 0; op < count; op += 2)
+        costs[op] = (JssDelayCost){.slope = 1, .most_gain = 5, .curvature = 0.01F};
+    jss_schedule_focus(search->schedule, focus, timed_count, costs);
     for (int trial = 0; trial < 40; trial++) {
         JssValue before = jss_schedule_value(search->schedule);
         bool keeps =
@@ -62,7 +71,7 @@ static int walk_in_window(JssSearch *search, JssWindows *windows, JssNeighbourho
 static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
 {
     JssHost *host = *state;
-    int kept[3] = {0};
+    int kept[2] = {0};
 
     for (int seed = 0; seed < seed_count(400); seed++) {
         JssSearch *search = start_search(random_shop(host, seed, SMALL_SHOP), seed);
@@ -70,13 +79,11 @@ static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
 
         if (jss_search_has_schedule(search) && problem->op_count > 0 &&
             jss_has(problem, JSS_HAS_SUM)) {
-            JssNeighbourhood *moves[] = {jss_op_moves(search, 0), jss_drag_moves(search),
-                                         jss_job_moves(search)};
-            JssWindows *windows = jss_windows_create(search);
+            JssNeighbourhood *moves[] = {jss_op_moves(search, 0), jss_job_moves(search)};
             JssSchedule *fresh = jss_schedule_create(host, problem);
 
-            for (int round = 0; round < 6 && moves[round % 3]; round++) {
-                kept[round % 3] += walk_in_window(search, windows, moves[round % 3]);
+            for (int round = 0; round < 6 && moves[round % 2]; round++) {
+                kept[round % 2] += walk_in_window(search, moves[round % 2]);
                 assert_true(jss_schedule_is_true(search->schedule));
                 assert_true(jss_schedule_load(fresh, &search->schedule->timetable, NULL));
                 if (jss_has_floors(problem))
@@ -88,7 +95,7 @@ static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
         }
         jss_free_since(host, 0);
     }
-    for (int kind = 0; kind < 3; kind++)
+    for (int kind = 0; kind < 2; kind++)
         assert_true(kept[kind] > 500);
 }
 
@@ -98,7 +105,7 @@ static void annealing_in_windows_improves_a_large_shop(void **state)
         start_search(taillard_shop(*state, 200, 4, 5, 6, "weighted_flow_time", ""), 1);
     JssValue dispatched = search->best.value;
 
-    assert_true(jss_window_size(search) > 0);
+    assert_true(jss_focus_size(search) > 0);
     jss_search_narrow(search, 3e-5);
     jss_anneal(jss_best_neighbourhood(search));
     jss_search_load(search, &search->best);
@@ -106,9 +113,86 @@ static void annealing_in_windows_improves_a_large_shop(void **state)
     assert_true(search->best.value < dispatched - dispatched / 100);
 }
 
+static JssDocument *shop_with(JssHost *host, int jobs, int machines, const char *objective,
+                              const char *machine_cells, const char *rows)
+{
+    JssDocument *document =
+        open_taillard_shop(host, jobs, machines, 1, 2, objective, machine_cells);
+
+    add_rows(document, "%s", rows);
+    jss_document_finish(document);
+    return document;
+}
+
+#define JIG "resources jig; needs J000 - - - jig; needs J001 - - - jig"
+#define ONE_OPERATOR "resources operator; needs - - - - operator"
+
+static void the_choice_of_a_search_goes_by_the_table(void **state)
+{
+    static const struct {
+        int jobs, machines;
+        const char *objective, *machine_cells, *rows;
+        const char *search, *accelerator;
+    } cases[] = {
+        {100, 20, "makespan", "", "", "smoothing", NULL},
+        {100, 20, "weighted_tardiness", "", "", "smoothing", NULL},
+        {20, 10, "makespan", "", "", "tabu", NULL},
+        {20, 10, "makespan", "0 - 0 - 2", "", "sweeps", NULL},
+        {20, 1, "weighted_tardiness", "", "", "vns", NULL},
+        {20, 10, "weighted_tardiness", "", "", "sa", NULL},
+        {200, 4, "weighted_tardiness", "0 - 1", "", "sa", NULL},
+        {200, 4, "weighted_tardiness", "", "", "reinsertion", NULL},
+        {10, 2, "makespan", "",
+         "steps J000 1 - 0 0; steps J001 1 - 0 0; steps J002 1 - 0 0; steps J003 1 - 0 0;"
+         "steps J004 1 - 0 0; steps J005 1 - 0 0; steps J006 1 - 0 0",
+         "job_order", NULL},
+        {20, 10, "weighted_tardiness", "0 - 0 - 3 1", "", "reinsertion", NULL},
+        {20, 10, "weighted_tardiness", "", ONE_OPERATOR, "reinsertion", NULL},
+        {100, 20, "makespan", "", ONE_OPERATOR, "reinsertion", NULL},
+        {20, 10, "weighted_flow_time", "", JIG, "reinsertion", "sa"},
+        {100, 20, "makespan", "", JIG, "reinsertion", "smoothing"},
+        {100, 20, "weighted_flow_time", "", "downtimes M00 500 501 - 1", "reinsertion",
+         "smoothing"},
+        {20, 10, "makespan", "", "downtimes M00 500 501 - 1", "sa", "tabu"},
+        {20, 10, "makespan", "", "downtimes M00 500 5000 - 1", "sa", NULL},
+    };
+
+    for (int i = 0; i < JSS_LENGTH(cases); i++, jss_free_since(*state, 0)) {
+        JssSearch *search =
+            start_search(shop_with(*state, cases[i].jobs, cases[i].machines, cases[i].objective,
+                                   cases[i].machine_cells, cases[i].rows),
+                         1);
+        const JssSearch *relaxed = jss_accelerate(search);
+
+        assert_string_equal(jss_choose_local_search(search->problem)->name, cases[i].search);
+        assert_string_equal(relaxed ? jss_choose_local_search(relaxed->problem)->name : "none",
+                            cases[i].accelerator ? cases[i].accelerator : "none");
+    }
+}
+
+/* The optimum without the rules is 1231, and one such schedule keeps them. */
+static void rare_rules_cost_a_known_optimum_little(void **state)
+{
+    JssDocument *document =
+        open_taillard_shop(*state, 15, 15, 840612802, 398197754, "makespan", "");
+
+    add_rows(document,
+             "resources jig; needs J000 0 - - jig; needs J001 14 - - jig; needs J002 7 - - jig;"
+             "downtimes M03 2000 2001");
+    jss_document_finish(document);
+
+    JssSearch *search = start_search(document, 1);
+
+    jss_improve(search, 2e4 / 1e9);
+    assert_only_limits_broken(document, search->problem, &search->best, 0);
+    assert_in_range(search->best.value, 1231, 1231 * 1.025);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        HOSTED_TEST(the_choice_of_a_search_goes_by_the_table),
+        HOSTED_TEST(rare_rules_cost_a_known_optimum_little),
         HOSTED_TEST(time_moves_to_the_technique_that_pays),
         HOSTED_TEST(a_schedule_is_true_again_after_moves_in_a_window),
         HOSTED_TEST(annealing_in_windows_improves_a_large_shop),

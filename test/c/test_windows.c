@@ -1,11 +1,13 @@
-/* The searches for large shops, and the relay between their workers. */
+/* The searches in windows, and the relay between their workers. */
 #include "search/construct/balancing.h"
+#include "search/windows/beam.h"
 #include "search/windows/path_sums.h"
 #include "search/windows/reinsertion.h"
 #include "search/windows/relay.h"
+#include "search/windows/segments.h"
 #include "search/windows/smoothing.h"
-#include "search/windows/strands.h"
 #include "solve/bounds.h"
+#include "support/brute_force.h"
 #include "support/random_shop.h"
 
 static int16_t draw_lane(JssRandom *random, int low, int high)
@@ -59,106 +61,89 @@ static void all_lane_kernels_agree(void **state)
     }
 }
 
-/* Some ranks without a ring, after all holds. */
 static JssRange draw_ranks(JssSearch *search)
 {
-    const JssProblem *problem = search->problem;
-    int first = jss_random_below(&search->random, problem->op_count / 2 + 1);
-    int end = first + problem->op_count / 2 + jss_random_below(&search->random, problem->op_count);
-    JssRange ranks = {first, first};
+    int count = search->problem->op_count;
+    int first = jss_random_below(&search->random, count / 2 + 1);
 
-    for (int i = 0; i < problem->hold_count; i++)
-        ranks.first = ranks.end =
-            (int)jss_max(ranks.first, search->schedule->rank[problem->holds[i]] + 1);
-    while (ranks.end < jss_min(end, problem->op_count) &&
-           search->schedule->order[ranks.end].ring == JSS_RING_NONE)
-        ranks.end++;
-    return ranks;
+    return (JssRange){
+        first, jss_clamp(first + count / 2 + jss_random_below(&search->random, count), 0, count)};
 }
 
 /* Returns how many moves it has made. */
-static int stir(JssSearch *search, JssSlab *slab, JssRange ranks)
+static int stir(JssWindow *window, JssRandom *random)
 {
-    JssEffects *effects = jss_effects_create(search->schedule);
+    JssBeam *beam = jss_beam_create(window, random);
     int made = 0;
 
-    jss_estimate_effects(effects, ranks.end);
-
-    JssWeaver *weaver =
-        jss_weaver_create(jss_outlets_create(slab, effects, 1, 1), &search->random, 1);
-
     for (int move = 0; move < 30; move++) {
-        JssStrand strands[3];
-        int count = 0;
-        bool is_in = true;
+        JssSegment segments[JSS_MOST_SEGMENTS];
+        JssStepPlace places[JSS_LONGEST_SEGMENT];
+        int rank = jss_random_between(random, window->ranks.first, window->ranks.end - 1);
+        int count = jss_draw_segments(window, random, window->pass->order[rank], segments);
+        bool is_in = jss_take_out(window, segments, count);
 
-        for (int i = 0, job = JSS_NONE; i < JSS_LENGTH(strands); i++) {
-            int knot = JSS_FIRST_KNOT + jss_random_below(&search->random, slab->op_count);
-            int own = search->problem->ops[slab->knots.items[knot].op].job;
-
-            strands[count] = jss_strand_at(slab, knot, move % 3 > 0);
-            strands[count].from = jss_knot_span(slab, knot).start + move - 20;
-            count += strands[count].length > 0 && own > job;
-            job = (int)jss_max(job, own);
-        }
-        if (count == 0)
-            continue;
-        jss_take_out_strands(weaver, strands, count);
         for (int i = 0; i < count && is_in; i++)
-            is_in = jss_put_in_strand(weaver, &strands[count - 1 - i], INFINITY);
+            is_in = jss_find_places(beam, &segments[i], INFINITY, places) &&
+                    jss_put_in(window, &segments[i], places);
         if (!is_in || move % 4 == 0)
-            jss_restore_strands(weaver);
+            jss_undo_move(window);
         made += is_in && move % 4 > 0;
+        if (move % 10 == 0 && jss_time_window(window) && !jss_sort_window(window))
+            jss_undo_move(window);
     }
-    jss_weaver_sort(weaver);
     return made;
 }
 
-static void a_slab_has_the_times_and_costs_of_the_schedule_that_it_becomes(void **state)
+static void a_window_has_the_times_and_costs_of_the_order_that_it_becomes(void **state)
 {
     JssHost *host = *state;
-    ShopShape shape = SMALL_SHOP;
+    JssScale scale = {.duration = 5, .slope = 2, .penalty = 20};
     JssFeatures seen = 0;
     int made = 0;
 
-    shape.without = ~JSS_REINSERTION_FEATURES;
-    for (int seed = 0; seed < seed_count(1500); seed++, jss_free_since(host, 0)) {
+    for (int seed = 0; seed < seed_count(1200); seed++, jss_free_since(host, 0)) {
+        ShopShape shape = SMALL_SHOP;
+
+        shape.has_teams = seed % 3 > 0;
+        shape.without = JSS_HAS_MAX_WAITS; /* a later step may hold back one in the window */
+
         JssSearch *search = start_search(random_shop(host, seed, shape), seed);
         const JssProblem *problem = search->problem;
+        const double *prices = JSS_NEW(host, double, jss_pool_count(problem));
+        JssPass *pass = jss_pass_create(host, problem, prices);
+        JssPass *fresh = jss_pass_create(host, problem, prices);
+        JssDecision *order = JSS_NEW(host, JssDecision, problem->op_count);
 
-        if (!jss_search_has_schedule(search) || problem->op_count == 0 ||
-            !jss_fits_list(problem, JSS_REINSERTION_FEATURES))
+        if (!jss_search_start(search) || problem->op_count == 0 ||
+            !jss_order_of(host, problem, jss_search_start(search), order) ||
+            !jss_pass_load(pass, order))
             continue;
 
-        JssRelay *relay = jss_relay_create(search, NULL);
-        JssRange ranks = jss_relay_claim(relay, draw_ranks(search), 1);
-        int32_t *choices = JSS_NEW(host, int32_t, problem->op_count);
+        JssWindow *window = jss_window_create(pass, &scale);
 
-        if (jss_range_is_empty(ranks))
+        jss_window_open(window, draw_ranks(search), 1);
+        if (jss_range_is_empty(window->ranks))
             continue;
-
-        JssSlab *slab = jss_slab_create(search->schedule, ranks);
-        JssValue other_costs = search->schedule->setup_term - slab->setup_term;
-
-        made += stir(search, slab, ranks);
-        seen |= problem->features;
-        jss_slab_list(slab, choices);
-        jss_relay_hand_in(relay, ranks, choices);
-        assert_int_equal(search->schedule->setup_term, other_costs + slab->setup_term);
-        for (int knot = JSS_FIRST_KNOT; jss_is_in_slab(slab, knot); knot++) {
-            int op = slab->knots.items[knot].op;
-
-            assert_int_equal(search->schedule->timetable.choice[op],
-                             slab->knots.items[knot].choice);
-            assert_int_equal(jss_start(search->schedule, op), jss_knot_span(slab, knot).start);
-            assert_int_equal(jss_end(search->schedule, op), jss_knot_span(slab, knot).end);
+        made += stir(window, &search->random);
+        assert_true(jss_time_window(window));
+        jss_pass_list(pass, window->ranks, order + window->ranks.first);
+        if (!jss_pass_load(fresh, order)) {
+            assert_true(pass->end_rank < problem->op_count);
+            continue;
         }
+        seen |= problem->features;
+        for (int rank = 0; rank < pass->end_rank; rank++)
+            assert_memory_equal(&pass->nodes[pass->order[rank]].span,
+                                &fresh->nodes[fresh->order[rank]].span, sizeof(JssSpan));
+        assert_true(jss_pass_load(pass, order));
+        assert_int_equal(jss_pass_value(pass), jss_pass_value(fresh));
     }
-    assert_int_equal(seen, JSS_REINSERTION_FEATURES);
+    assert_int_equal(seen, JSS_PASS_FEATURES & ~JSS_HAS_MAX_WAITS);
     assert_true(made > 3000);
 }
 
-/* Of all paths in the slab, from the sums of one side. */
+/* Of all paths in the window, from the sums of one side. */
 static double total_from(const JssPaths *paths, JssSide side)
 {
     double total = 0;
@@ -222,8 +207,14 @@ static void improve_in_windows(JssSearch *search, JssWindowSearch method, double
     JssBudget budget = jss_search_narrow(search, iterations / 1e9);
 
     method.size = size;
-    jss_search_windows(search, method, NULL);
+    if (method.improve)
+        jss_search_windows(search, method, NULL);
     jss_search_widen(search, budget);
+}
+
+static JssWindowSearch reinsertion(JssSearch *search)
+{
+    return jss_reinsertion(search, jss_search_start(search), 1);
 }
 
 static void both_searches_offer_only_valid_schedules(void **state)
@@ -231,28 +222,29 @@ static void both_searches_offer_only_valid_schedules(void **state)
     JssHost *host = *state;
     int gains[2] = {0};
 
-    for (int seed = 0; seed < seed_count(600); seed++, jss_free_since(host, 0)) {
-        bool smooths = seed % 2;
+    for (int seed = 0; seed < seed_count(900); seed++, jss_free_since(host, 0)) {
+        bool smooths = seed % 3 == 0;
         ShopShape shape = SMALL_SHOP;
 
         shape.scale = seed % 5 == 0 ? 100000 : 1;
-        shape.without =
-            smooths ? ~(JSS_HAS_ALTERNATIVES | JSS_HAS_ZERO_DURATIONS) : ~JSS_REINSERTION_FEATURES;
+        shape.without = smooths ? ~(JSS_HAS_ALTERNATIVES | JSS_HAS_ZERO_DURATIONS) : 0;
+        shape.has_teams = seed % 3 == 1;
+        shape.has_actuals = !smooths && seed % 4 == 0;
 
         const JssDocument *document = random_shop(host, seed, shape);
         JssSearch *search = start_search(document, seed);
         const JssProblem *problem = search->problem;
         JssValue dispatched = search->best.value;
 
-        if (!jss_search_has_schedule(search) || problem->op_count == 0 ||
-            !(smooths ? jss_can_smooth(problem) : jss_fits_list(problem, JSS_REINSERTION_FEATURES)))
+        if (!jss_search_start(search) || problem->op_count == 0 ||
+            (smooths && !jss_can_smooth(problem)))
             continue;
-        improve_in_windows(search, smooths ? jss_smoothing(search) : jss_reinsertion(search),
+        improve_in_windows(search, smooths ? jss_smoothing(search) : reinsertion(search),
                            5 + seed % 60, 300);
-        assert_int_equal(check_timetable(document, problem, &search->best).violation_count, 0);
+        assert_only_limits_broken(document, problem, jss_search_start(search), seed);
         gains[smooths] += search->best.value < dispatched;
     }
-    assert_true(gains[0] > 50 && gains[1] > 50);
+    assert_true(gains[0] > 200 && gains[1] > 50);
 }
 
 /* The first instance of Taillard (1993), whose optimum is 1231. */
@@ -284,8 +276,34 @@ static void reinsertion_gains_on_dispatching(void **state)
         start_search(taillard_shop(*state, 40, 6, 5, 6, "weighted_tardiness", ""), 1);
     JssValue dispatched = search->best.value;
 
-    improve_in_windows(search, jss_reinsertion(search), 100, 4000);
+    improve_in_windows(search, reinsertion(search), 100, 4000);
     assert_true(search->best.value < dispatched * 0.9);
+}
+
+/* The pass cannot swap jobs, and a beam is no enumeration, so it may miss a few. */
+static void reinsertion_finds_most_optima_that_dispatching_misses(void **state)
+{
+    JssHost *host = *state;
+    int counts[2] = {0};
+
+    for (int seed = 0; seed < seed_count(500); seed++, jss_free_since(host, 0)) {
+        const JssDocument *document =
+            random_shop(host, seed, seed % 2 ? TINY_SHOP : TINY_TEAM_SHOP);
+        JssSearch *search = start_search(document, seed);
+        JssValue dispatched = search->best.value;
+
+        if (!jss_search_start(search) || search->problem->op_count == 0)
+            continue;
+
+        Optimum optimum = brute_force(document);
+        JssValue best = jss_unreported_value(search->problem, optimum.value);
+
+        if (!optimum.is_known || !optimum.exists || dispatched == best)
+            continue;
+        improve_in_windows(search, reinsertion(search), 100, 600);
+        counts[search->best.value == best]++;
+    }
+    assert_true(counts[true] > 30 && counts[true] > 2 * counts[false]);
 }
 
 /* Machines that are never idle are cut into steps, and each job takes one that is about to begin.
@@ -329,77 +347,95 @@ static void balancing_finds_a_schedule_without_idle_time(void **state)
     assert_int_equal(search->best.value, MAKESPAN);
 }
 
-/* Reverses the slab: in a shop of one machine any order will do. */
-static void hand_in_reversed(JssRelay *relay, const JssSearch *search, JssRange ranks)
+/* A worker whose order is of eight jobs on one machine, so that any will do. */
+typedef struct Worker {
+    JssRelay *relay;
+    char order[9];
+} Worker;
+
+/* Job A has a limit, which it breaks by its rank. */
+static JssTime load_letters(void *state, const JssDecision *order)
 {
-    int32_t choices[8];
+    Worker *worker = state;
+
+    for (int rank = 0; rank < 8; rank++)
+        worker->order[rank] = (char)('A' + order[rank].choice);
+    return strchr(worker->order, 'A') - worker->order;
+}
+
+static void hand_in_reversed(const Worker *worker, JssRange ranks, bool keeps_limits)
+{
+    JssDecision decisions[8];
 
     for (int rank = ranks.first; rank < ranks.end; rank++)
-        choices[ranks.end - 1 - rank] =
-            search->schedule->timetable.choice[search->schedule->order[rank].op];
-    jss_relay_hand_in(relay, ranks, choices);
+        decisions[ranks.end - 1 - rank] = (JssDecision){.choice = worker->order[rank] - 'A'};
+    jss_relay_hand_in(worker->relay, ranks, decisions, keeps_limits);
 }
 
-static void assert_order(JssRelay *relay, const JssSearch *search, const char *expected)
+static void assert_order(const Worker *worker, const char *expected)
 {
-    char order[9] = "";
-
-    jss_relay_claim(relay, (JssRange){0, 0}, 0);
-    for (int rank = 0; rank < 8; rank++)
-        order[rank] = (char)('A' + search->schedule->order[rank].op);
-    assert_string_equal(order, expected);
+    jss_relay_claim(worker->relay, (JssRange){0, 0}, 0);
+    assert_string_equal(worker->order, expected);
 }
 
-static void workers_combine_their_slabs_and_drop_what_is_overtaken(void **state)
+static void workers_combine_their_windows_and_drop_what_is_overtaken(void **state)
 {
     JssDocument *document = jss_document_create(*state);
-    JssSearch *searches[2];
-    JssRelay *relays[2];
-    void *workshop = NULL;
+    JssDecision order[8];
+    Worker workers[2] = {0};
+    void *shared = NULL;
 
     add_rows(document, "problems weighted_flow_time; machines M");
-    for (int job = 0; job < 8; job++)
+    for (int job = 0; job < 8; job++) {
         add_rows(document, "jobs %c; operations %c 1 M %d", 'A' + job, 'A' + job, 1 + job);
+        order[job] = (JssDecision){.choice = job};
+    }
     jss_document_finish(document);
-    for (int worker = 0; worker < 2; worker++) {
-        JssSearch *search = searches[worker] = start_search(document, 1);
+    for (int w = 0; w < 2; w++) {
+        JssSearch *search = start_search(document, 1);
 
-        ((JssSettings *)search->settings)->worker = worker;
+        ((JssSettings *)search->settings)->worker = w;
         ((JssSettings *)search->settings)->worker_count = 2;
-        workshop = workshop ? workshop : jss_alloc(*state, 1, jss_relay_size(search->problem, 2));
-        relays[worker] = jss_relay_create(search, workshop);
+        shared = shared ? shared : jss_alloc(*state, 1, jss_relay_size(search->problem, 2));
+        workers[w].relay =
+            jss_relay_create(search, shared, order, (JssOrderLoader){load_letters, &workers[w]});
     }
 
-    JssRange first = jss_relay_claim(relays[0], (JssRange){0, 3}, 1000);
-    JssRange second = jss_relay_claim(relays[1], (JssRange){2, 7}, 1000);
+    JssRange first = jss_relay_claim(workers[0].relay, (JssRange){0, 3}, 1000);
+    JssRange second = jss_relay_claim(workers[1].relay, (JssRange){2, 7}, 1000);
 
     assert_true(first.end == 3 && second.first == 3 && second.end == 7);
-    hand_in_reversed(relays[0], searches[0], first);
-    hand_in_reversed(relays[1], searches[1], second);
-    assert_order(relays[0], searches[0], "CBAGFEDH");
-    assert_order(relays[1], searches[1], "CBAGFEDH");
+    hand_in_reversed(&workers[0], first, false);
+    hand_in_reversed(&workers[1], second, true);
+    assert_order(&workers[0], "CBAGFEDH");
+    assert_order(&workers[1], "CBAGFEDH");
 
     /* A claim that has run out keeps nobody off, and whoever hands in later loses. */
-    first = jss_relay_claim(relays[0], (JssRange){0, 4}, -1000);
-    second = jss_relay_claim(relays[1], (JssRange){2, 8}, 1000);
+    first = jss_relay_claim(workers[0].relay, (JssRange){0, 4}, -1000);
+    second = jss_relay_claim(workers[1].relay, (JssRange){2, 8}, 1000);
     assert_int_equal(second.first, 2);
-    hand_in_reversed(relays[1], searches[1], second);
-    hand_in_reversed(relays[0], searches[0], first);
-    assert_order(relays[0], searches[0], "CBHDEFGA");
+    hand_in_reversed(&workers[1], (JssRange){3, 8}, false);
+    hand_in_reversed(&workers[0], first, false);
+    assert_order(&workers[0], "CBAHDEFG");
+
+    /* One that is to keep limits may not break them by more. */
+    hand_in_reversed(&workers[1], jss_relay_claim(workers[1].relay, (JssRange){2, 8}, 0), true);
+    assert_order(&workers[1], "CBAHDEFG");
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(all_lane_kernels_agree),
-        HOSTED_TEST(a_slab_has_the_times_and_costs_of_the_schedule_that_it_becomes),
+        HOSTED_TEST(a_window_has_the_times_and_costs_of_the_order_that_it_becomes),
         HOSTED_TEST(a_cold_sweep_never_adds_to_the_sum_of_paths),
         HOSTED_TEST(both_searches_offer_only_valid_schedules),
         HOSTED_TEST(smoothing_comes_near_a_known_optimum),
         HOSTED_TEST(smoothing_fills_the_places_of_stations),
         HOSTED_TEST(reinsertion_gains_on_dispatching),
+        HOSTED_TEST(reinsertion_finds_most_optima_that_dispatching_misses),
         HOSTED_TEST(balancing_finds_a_schedule_without_idle_time),
-        HOSTED_TEST(workers_combine_their_slabs_and_drop_what_is_overtaken),
+        HOSTED_TEST(workers_combine_their_windows_and_drop_what_is_overtaken),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

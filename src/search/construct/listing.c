@@ -77,7 +77,6 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     lister->choices = jss_alloc_indexes(host, problem->op_count);
     lister->teams = JSS_NEW(host, JssTeamCode, problem->op_count);
     lister->loads = jss_alloc_indexes(host, problem->op_count);
-    lister->ops = JSS_NEW(host, int32_t, problem->op_count);
     lister->list = JSS_NEW(host, int32_t, problem->op_count);
     lister->placed = JSS_NEW(host, int32_t, problem->op_count);
     lister->listed = JSS_NEW(host, JssListed, problem->op_count);
@@ -89,26 +88,7 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     lister->cost_time = problem->job_count / fmax(1, weight);
     if (jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS))
         find_openers(host, problem, lister->listed);
-    jss_lister_focus(lister, (JssRange){0, problem->op_count});
     return lister;
-}
-
-void jss_lister_focus(JssLister *lister, JssRange places)
-{
-    const JssProblem *problem = lister->placer->problem;
-
-    lister->focus = places;
-    lister->op_count = 0;
-    for (const int32_t *op = problem->order; op < problem->order + problem->op_count; op++)
-        if (jss_is_in_focus(lister, *op))
-            lister->ops[lister->op_count++] = *op;
-    jss_work(lister->placer->host, problem->op_count / 4);
-}
-
-bool jss_is_in_focus(const JssLister *lister, int op)
-{
-    return lister->listed[op].index >= lister->focus.first &&
-           lister->listed[op].index < lister->focus.end;
 }
 
 void jss_lister_clear(JssLister *lister)
@@ -123,11 +103,11 @@ static void number_loads(JssLister *lister, const JssTimetable *timetable)
     JssHost *host = lister->placer->host;
     const JssProblem *problem = lister->placer->problem;
     JssMark mark = jss_mark(host);
-    int32_t *ops = JSS_NEW(host, int32_t, lister->op_count);
+    int32_t *ops = JSS_NEW(host, int32_t, problem->op_count);
     int32_t *latest = jss_alloc_indexes(host, problem->machine_count);
     int count = 0;
 
-    for (const int32_t *op = lister->ops; op < lister->ops + lister->op_count; op++)
+    for (const int32_t *op = problem->order; op < problem->order + problem->op_count; op++)
         if (timetable->choice[*op] != JSS_NONE && jss_is_batched(problem, timetable->choice[*op]))
             ops[count++] = *op;
     jss_sort_by_key(host, ops, count, lister->keys);
@@ -145,33 +125,17 @@ void jss_list_like(JssLister *lister, const JssTimetable *timetable)
 {
     const JssProblem *problem = lister->placer->problem;
 
-    for (int at = 0; at < lister->op_count; at++) {
-        int op = lister->ops[at];
+    for (int at = 0; at < problem->op_count; at++) {
+        int op = problem->order[at];
 
         lister->keys[op] = jss_span(timetable, op).start;
         lister->choices[op] = timetable->choice[op];
         lister->teams[op] = timetable->teams ? timetable->teams[op] : JSS_ANY_TEAM;
         lister->loads[op] = JSS_NONE;
     }
-    jss_work(lister->placer->host, lister->op_count / 4);
+    jss_work(lister->placer->host, problem->op_count / 4);
     if (jss_has(problem, JSS_HAS_BATCHES))
         number_loads(lister, timetable);
-}
-
-void jss_list_in_order(JssLister *lister, const int32_t *order)
-{
-    JssHost *host = lister->placer->host;
-    JssMark mark = jss_mark(host);
-    int32_t *by_key = JSS_NEW(host, int32_t, lister->op_count);
-    int64_t *keys = JSS_NEW(host, int64_t, lister->op_count);
-
-    memcpy(by_key, order, (size_t)lister->op_count * sizeof *order);
-    jss_sort_by_key(host, by_key, lister->op_count, lister->keys);
-    for (int at = 0; at < lister->op_count; at++)
-        keys[at] = jss_max(lister->keys[by_key[at]], at == 0 ? JSS_NO_TIME : keys[at - 1] + 1);
-    for (int at = 0; at < lister->op_count; at++)
-        lister->keys[order[at]] = keys[at];
-    jss_free_since(host, mark);
 }
 
 /* A step takes the key of one that is tied to it, and no lower key than what it waits for. */
@@ -179,13 +143,13 @@ static void make_list(JssLister *lister)
 {
     JssHost *host = lister->placer->host;
     const JssProblem *problem = lister->placer->problem;
-    const int32_t *ops = lister->ops;
-    int32_t *list = lister->list + lister->focus.first;
+    const int32_t *ops = problem->order;
+    int32_t *list = lister->list;
     int64_t *keys = lister->sort_keys;
 
-    for (int at = 0; at < lister->op_count; at++)
+    for (int at = 0; at < problem->op_count; at++)
         keys[ops[at]] = lister->keys[ops[at]];
-    for (int at = lister->op_count - 1;
+    for (int at = problem->op_count - 1;
          at >= 0 && jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_BLOCKING); at--)
         for (int op = ops[at], i = 0; i < jss_in_count(problem, op); i++) {
             JssLink link = jss_link_in(problem, op, i);
@@ -194,27 +158,26 @@ static void make_list(JssLister *lister)
                 keys[link.op] = jss_max(keys[link.op], keys[op]);
             jss_work(host, 1);
         }
-    for (int at = 0; at < lister->op_count; at++) {
+    for (int at = 0; at < problem->op_count; at++) {
         int op = list[at] = ops[at];
 
         for (int i = 0; i < jss_in_count(problem, op); i++)
-            if (jss_is_in_focus(lister, jss_link_in(problem, op, i).op))
-                keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
+            keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
         jss_work(host, 1 + jss_in_count(problem, op));
     }
     for (int at = 0;
-         at < lister->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS); at++)
+         at < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS); at++)
         keys[ops[at]] = lister->listed[ops[at]].is_first
                             ? INT64_MIN
                             : keys[ops[at]] - 4 * JSS_NEVER * lister->listed[ops[at]].is_opener;
-    jss_sort_by_key(host, list, lister->op_count, keys);
-    for (int at = 0; at < lister->op_count; at++)
-        lister->listed[list[at]].index = lister->focus.first + at;
+    jss_sort_by_key(host, list, problem->op_count, keys);
+    for (int at = 0; at < problem->op_count; at++)
+        lister->listed[list[at]].index = at;
 }
 
 static void take_back(JssLister *lister, int count)
 {
-    if (count == 0 && !jss_range_is_empty(lister->focus))
+    if (count == 0)
         jss_lister_clear(lister);
     while (lister->placed_count > count)
         jss_unplace(lister->placer, lister->placed[--lister->placed_count]);
@@ -239,13 +202,12 @@ static bool is_as_asked(const JssLister *lister, int op)
 static void keep_common_part(JssLister *lister)
 {
     const JssProblem *problem = lister->placer->problem;
-    int count =
-        problem->hold_count == 0 ? (int)jss_min(lister->focus.first, lister->placed_count) : 0;
+    int count = 0;
 
-    while (problem->hold_count == 0 && count < jss_min(lister->placed_count, lister->focus.end) &&
+    while (problem->hold_count == 0 && count < lister->placed_count &&
            lister->placed[count] == lister->list[count] && is_as_asked(lister, lister->list[count]))
         count++;
-    for (int at = lister->focus.end - 1; at >= count; at--) {
+    for (int at = problem->op_count - 1; at >= count; at--) {
         int op = lister->list[at];
 
         forget_retries(&lister->listed[op]);
@@ -331,11 +293,6 @@ static JssPlacement find_place(const JssLister *lister, int op)
     return best;
 }
 
-static bool is_listed(const JssLister *lister, int op)
-{
-    return lister->listed[op].index != JSS_NONE;
-}
-
 /* Counts a retry, unless the step has been through all that could be in its way. */
 static bool may_retry(const JssLister *lister, int op)
 {
@@ -399,8 +356,8 @@ static bool make_way(JssLister *lister, int op, JssPlacement place)
     for (int i = 0; i < jss_in_count(problem, op); i++) {
         int before = jss_link_in(problem, op, i).op;
 
-        if (before == place.cause || !is_listed(lister, before) ||
-            !jss_is_placed(lister->placer, before) || problem->ops[before].next != op ||
+        if (before == place.cause || !jss_is_placed(lister->placer, before) ||
+            problem->ops[before].next != op ||
             problem->choices[timetable->choice[before]].machine !=
                 problem->choices[timetable->choice[place.cause]].machine)
             continue;
@@ -409,8 +366,7 @@ static bool make_way(JssLister *lister, int op, JssPlacement place)
         take_back(lister, lister->listed[before].index);
         return may_retry(lister, op);
     }
-    if (problem->ops[op].held_machine == JSS_NONE || !is_listed(lister, place.cause) ||
-        lister->listed[place.cause].is_first)
+    if (problem->ops[op].held_machine == JSS_NONE || lister->listed[place.cause].is_first)
         return false;
     lister->listed[place.cause].least_start = jss_span(timetable, place.cause).start + place.miss;
     take_back(lister, lister->listed[place.cause].index);
@@ -433,16 +389,15 @@ static void take_place(JssLister *lister, int op, JssPlacement place)
 /*
  * Returns whether all are placed. If not, *pin is a pinned step that was in the way, or JSS_NONE.
  */
-static bool place_rest(JssLister *lister, int count, int *pin)
+static bool place_rest(JssLister *lister, int *pin)
 {
-    while (lister->placed_count < count) {
+    while (lister->placed_count < lister->placer->problem->op_count) {
         int op = lister->list[lister->placed_count];
         JssPlacement place = find_place(lister, op);
         bool is_past_horizon = place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE;
         int impatient = is_past_horizon ? find_impatient(lister, op) : JSS_NONE;
 
-        if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE &&
-            is_listed(lister, place.cause)) {
+        if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE) {
             shorten_wait(lister, op, place);
         } else if (jss_has_place(place)) {
             take_place(lister, op, place);
@@ -459,14 +414,14 @@ static bool place_rest(JssLister *lister, int count, int *pin)
     return true;
 }
 
-bool jss_place_focus(JssLister *lister)
+const JssTimetable *jss_place_list(JssLister *lister)
 {
     const JssProblem *problem = lister->placer->problem;
     int pin = JSS_NONE;
 
     for (int loosened = 0; loosened <= PINS_LOOSENED; loosened++) {
-        for (int at = 0; at < lister->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); at++) {
-            int op = lister->ops[at];
+        for (int at = 0; at < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); at++) {
+            int op = problem->order[at];
 
             lister->listed[op].is_first = loosened == 0 ? is_pinned(problem, op)
                                                         : lister->listed[op].is_first &&
@@ -474,52 +429,11 @@ bool jss_place_focus(JssLister *lister)
         }
         make_list(lister);
         keep_common_part(lister);
-        if (place_rest(lister, lister->focus.end, &pin))
-            return true;
-        take_back(lister, lister->focus.first);
+        if (place_rest(lister, &pin))
+            return jss_placer_finish(lister->placer);
+        take_back(lister, 0);
         if (pin == JSS_NONE)
             break;
     }
-    return false;
-}
-
-const JssTimetable *jss_place_list(JssLister *lister)
-{
-    JSS_ASSERT(lister->focus.end == lister->placer->problem->op_count);
-    return jss_place_focus(lister) ? jss_placer_finish(lister->placer) : NULL;
-}
-
-static void unlist(JssListed *listed)
-{
-    listed->index = JSS_NONE;
-    forget_retries(listed);
-}
-
-JssLister *jss_lister_among(JssHost *host, const JssProblem *problem)
-{
-    JssLister *lister = jss_lister_create(host, problem);
-
-    for (int op = 0; op < problem->op_count; op++)
-        unlist(&lister->listed[op]);
-    jss_lister_focus(lister, (JssRange){0, 0});
-    return lister;
-}
-
-bool jss_place_among(JssLister *lister, const int32_t *ops, int count)
-{
-    int pin = JSS_NONE;
-
-    for (int at = 0; at < count; at++) {
-        lister->list[at] = ops[at];
-        lister->listed[ops[at]].index = at;
-    }
-
-    bool fits = place_rest(lister, count, &pin);
-
-    if (!fits)
-        take_back(lister, 0);
-    lister->placed_count = 0;
-    for (int at = 0; at < count; at++)
-        unlist(&lister->listed[ops[at]]);
-    return fits;
+    return NULL;
 }

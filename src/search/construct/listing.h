@@ -23,13 +23,8 @@ typedef struct JssLister {
     /* If not NULL, no work or setup begins sooner than it does there. */
     const JssTimetable *floors;
 
-    /* These are only to be read. */
-    int32_t *list;
-    JssRange focus; /* places of the list */
-    int32_t *ops;   /* at those places, each after all that it waits for */
-    int op_count;
-
     /* The rest is private. */
+    int32_t *list;
     double cost_time; /* ticks that a unit of cost is worth */
     int32_t *placed;  /* the operations as they were placed */
     int placed_count;
@@ -45,9 +40,6 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem);
  */
 void jss_list_like(JssLister *lister, const JssTimetable *timetable);
 
-/* Deals the same keys out anew, so that the list has this order. */
-void jss_list_in_order(JssLister *lister, const int32_t *order);
-
 /*
  * Places the operations by their keys, and returns the timetable. What the list has in common with
  * the last one stays, so after a change of `thrift` or `floors` it must be cleared. It is NULL if a
@@ -56,22 +48,5 @@ void jss_list_in_order(JssLister *lister, const int32_t *order);
 const JssTimetable *jss_place_list(JssLister *lister);
 
 void jss_lister_clear(JssLister *lister);
-
-/*
- * From now on only the operations at these places of the last list are listed anew. Those before
- * them stay, and those after them are not placed. At first the focus has all places.
- */
-void jss_lister_focus(JssLister *lister, JssRange places);
-bool jss_is_in_focus(const JssLister *lister, int op);
-
-/* As jss_place_list(), up to the end of the focus. The times are in the placer. */
-bool jss_place_focus(JssLister *lister);
-
-/*
- * A lister of another kind has no keys and no focus. It places some operations in a given order,
- * between those that its placer has. If one finds no place, none is placed.
- */
-JssLister *jss_lister_among(JssHost *host, const JssProblem *problem);
-bool jss_place_among(JssLister *lister, const int32_t *ops, int count);
 
 #endif

@@ -2,27 +2,29 @@
 
 #include "search/methods/anneal.h"
 #include "search/methods/job_order.h"
-#include "search/methods/passes.h"
+#include "search/methods/rare_rules.h"
 #include "search/methods/sweeps.h"
 #include "search/methods/tabu.h"
 #include "search/methods/vns.h"
 #include "search/moves/tabu_path.h"
+#include "search/order/pass.h"
 #include "search/windows/reinsertion.h"
 #include "search/windows/smoothing.h"
 
-#define LEAST_SWEPT 25       /* operations, below which annealing does as well */
-#define LEAST_TIED_SHARE 0.5 /* of the steps that follow another */
-
 /* In operations. */
-#define LEAST_REINSERTED 500
-#define LEAST_REINSERTED_WITH_SETUPS 250
 #define LEAST_SMOOTHED 2000
 #define LEAST_SMOOTHED_WITH_CHOICE 450 /* under a maximum */
-
 #define LEAST_SMOOTHED_STEPS 10 /* of a job under a sum; with fewer, whole jobs have to move */
+#define LEAST_SWEPT 25
+#define MOST_SWEPT 1000
+#define LEAST_REINSERTED 500
+#define LEAST_REINSERTED_WITH_SETUPS 250
+#define LEAST_REINSERTED_WITH_TEAMS 25
+
+#define LEAST_TIED_SHARE 0.5    /* of the steps that follow another */
 #define MOST_BLOCKING_SHARE 0.3 /* of the choices */
 
-bool jss_suits_smoothing(const JssProblem *problem)
+static bool suits_smoothing(const JssProblem *problem)
 {
     if (!jss_has(problem, JSS_HAS_ROUTES) || !jss_can_smooth(problem))
         return false;
@@ -34,74 +36,135 @@ bool jss_suits_smoothing(const JssProblem *problem)
                                      : LEAST_SMOOTHED);
 }
 
-static bool suits_reinsertion(const JssProblem *problem)
-{
-    int blocking_count = 0;
-
-    for (int m = 0; m < problem->machine_count; m++)
-        if (problem->machines[m].blocking)
-            blocking_count += problem->machines[m].users.end - problem->machines[m].users.first;
-    return jss_has(problem, JSS_HAS_ROUTES) && jss_fits_list(problem, JSS_REINSERTION_FEATURES) &&
-           problem->op_count >= (jss_has(problem, JSS_HAS_SETUPS) ? LEAST_REINSERTED_WITH_SETUPS
-                                                                  : LEAST_REINSERTED) &&
-           blocking_count <= MOST_BLOCKING_SHARE * problem->choice_count;
-}
-
-bool jss_suits_large_shops(const JssProblem *problem)
-{
-    return jss_suits_smoothing(problem) || suits_reinsertion(problem) || jss_suits_passes(problem);
-}
-
 /* On a station the order of starts says little, so single moves mostly change nothing. */
 static bool suits_sweeps(const JssProblem *problem)
 {
-    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS) && problem->op_count >= LEAST_SWEPT &&
-           jss_can_sweep(problem);
+    return jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS) &&
+           !jss_has(problem, JSS_HAS_OWN_PACES) && problem->op_count >= LEAST_SWEPT &&
+           problem->op_count <= MOST_SWEPT && jss_can_sweep(problem);
 }
 
 /* Whether most steps may wait for less time than they take, and so cannot move alone. */
-static bool has_rigid_jobs(const JssSchedule *schedule)
+static bool has_rigid_jobs(const JssProblem *problem)
 {
-    const JssProblem *problem = schedule->problem;
     int tied_count = 0;
 
     for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_MAX_WAITS); op++)
-        tied_count +=
-            problem->terms[op].max_wait - problem->terms[op].wait <= schedule->nodes[op].duration;
+        tied_count += problem->terms[op].max_wait - problem->terms[op].wait <=
+                      jss_shortest_duration(problem, op);
     return jss_can_order_jobs(problem) &&
            tied_count > LEAST_TIED_SHARE * (problem->op_count - problem->job_count);
 }
 
-static void search_by_structure(JssSearch *search, void *workshop)
+/* Without teams: where the queues' own moves do better than the pass. */
+static bool suits_annealing(const JssProblem *problem)
 {
-    if (jss_suits_smoothing(search->problem))
-        jss_search_windows(search, jss_smoothing(search), workshop);
-    else if (suits_reinsertion(search->problem))
-        jss_search_windows(search, jss_reinsertion(search), workshop);
-    else if (jss_has_longest_path(search->problem))
-        jss_tabu_search(search);
-    else if (jss_suits_passes(search->problem) && jss_search_has_schedule(search))
-        jss_search_in_passes(search);
-    else if (suits_sweeps(search->problem))
-        jss_sweep(search);
-    else if (has_rigid_jobs(search->schedule))
-        jss_order_jobs(search);
-    else if (jss_allows_block_moves(search->problem))
-        jss_vns(jss_block_moves(search), INT64_MAX);
-    else
-        jss_anneal(jss_best_neighbourhood(search));
+    int blocking_count = 0;
+
+    if (jss_has(problem, JSS_HAS_TEAMS))
+        return problem->op_count < LEAST_REINSERTED_WITH_TEAMS;
+    for (int m = 0; m < problem->machine_count; m++)
+        if (problem->machines[m].blocking)
+            blocking_count += problem->machines[m].users.end - problem->machines[m].users.first;
+    return blocking_count > MOST_BLOCKING_SHARE * problem->choice_count ||
+           problem->op_count <
+               (jss_has(problem, JSS_HAS_SETUPS) ? LEAST_REINSERTED_WITH_SETUPS : LEAST_REINSERTED);
 }
 
-void jss_improve_together(JssSearch *search, void *workshop)
+static bool suits_any(const JssProblem *problem)
+{
+    return jss_fits_list(problem, JSS_PASS_FEATURES);
+}
+
+static void smooth(JssSearch *search, void *shared)
+{
+    jss_search_windows(search, jss_smoothing(search), shared);
+}
+
+static void search_by_tabu(JssSearch *search, void *shared)
+{
+    (void)shared;
+    jss_tabu_search(search);
+}
+
+static void order_jobs(JssSearch *search, void *shared)
+{
+    (void)shared;
+    jss_order_jobs(search);
+}
+
+static void sweep(JssSearch *search, void *shared)
+{
+    (void)shared;
+    jss_sweep(search);
+}
+
+static void move_runs(JssSearch *search, void *shared)
+{
+    (void)shared;
+    jss_vns(jss_block_moves(search), INT64_MAX);
+}
+
+static void anneal(JssSearch *search, void *shared)
+{
+    (void)shared;
+    jss_anneal(jss_best_neighbourhood(search));
+}
+
+/* Fixed steps may leave no way out but a swap. */
+static void reinsert(JssSearch *search, void *shared)
+{
+    JssWindowSearch method = jss_reinsertion(search, &search->schedule->timetable, 1);
+
+    if (method.order)
+        jss_search_windows(search, method, shared);
+    else
+        anneal(search, shared);
+}
+
+static const JssLocalSearch table[] = {
+    {"smoothing", suits_smoothing, smooth, 1000, true},
+    {"tabu", jss_has_longest_path, search_by_tabu, INT32_MAX, true},
+    {"sweeps", suits_sweeps, sweep, INT32_MAX, false},
+    {"job_order", has_rigid_jobs, order_jobs, INT32_MAX, false},
+    {"vns", jss_allows_block_moves, move_runs, INT32_MAX, true},
+    {"sa", suits_annealing, anneal, INT32_MAX, true},
+    {"reinsertion", suits_any, reinsert, 500, false},
+};
+
+const JssLocalSearch *jss_choose_local_search(const JssProblem *problem)
+{
+    for (int i = 0; i < JSS_LENGTH(table) && suits_any(problem); i++)
+        if (table[i].suits(problem))
+            return &table[i];
+    return NULL;
+}
+
+JssSearch *jss_accelerate(JssSearch *search)
+{
+    const JssLocalSearch *own = jss_choose_local_search(search->problem);
+    JssMark mark = jss_mark(search->host);
+    const JssProblem *relaxed =
+        search->problem->op_count >= LEAST_REINSERTED_WITH_TEAMS ? jss_relax_rules(search) : NULL;
+    const JssLocalSearch *other = relaxed ? jss_choose_local_search(relaxed) : own;
+    JssSearch *apart =
+        other != own && other->is_accelerator ? jss_search_relaxed(search, relaxed) : NULL;
+
+    if (apart == NULL)
+        jss_free_since(search->host, mark);
+    return apart;
+}
+
+void jss_run_local_search(JssSearch *search, void *shared)
 {
     const char *source = search->source;
     JssMark mark = jss_mark(search->host);
     const JssTimetable *start = jss_search_start(search);
+    const JssLocalSearch *choice = jss_choose_local_search(search->problem);
 
-    if (start && jss_fits_list(search->problem, JSS_RESOURCE_FEATURES) &&
-        jss_search_goes_on(search)) {
+    if (start && choice && jss_search_goes_on(search)) {
         jss_search_load(search, start);
-        search_by_structure(search, workshop);
+        choice->run(search, shared);
     }
     search->source = source;
     jss_free_since(search->host, mark);
@@ -109,8 +172,17 @@ void jss_improve_together(JssSearch *search, void *workshop)
 
 void jss_improve(JssSearch *search, double share)
 {
+    const char *source = search->source;
+    JssMark mark = jss_mark(search->host);
     JssBudget budget = jss_search_narrow(search, share);
+    JssSearch *relaxed =
+        jss_search_start(search) && jss_search_goes_on(search) ? jss_accelerate(search) : NULL;
 
-    jss_improve_together(search, NULL);
+    if (relaxed)
+        jss_solve_relaxed(search, relaxed, jss_run_local_search, NULL);
+    else
+        jss_run_local_search(search, NULL);
     jss_search_widen(search, budget);
+    search->source = source;
+    jss_free_since(search->host, mark);
 }

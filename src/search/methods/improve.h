@@ -4,14 +4,27 @@
 
 #include "search/run/search.h"
 
-/* Searches from jss_search_start(), if there is one, for a share of the budget that is left. */
+typedef struct JssLocalSearch {
+    const char *name; /* as in jss_bounds */
+    bool (*suits)(const JssProblem *problem);
+
+    /* From the working schedule until the budget is used. `shared` is a relay's memory, or NULL. */
+    void (*run)(JssSearch *search, void *shared);
+
+    int shared_from;     /* operations: from so many on, workers do better to share one search */
+    bool is_accelerator; /* it pays to drop rare rules for its sake */
+} JssLocalSearch;
+
+/* The first in the table that suits the problem; NULL if it has a rule that none knows. */
+const JssLocalSearch *jss_choose_local_search(const JssProblem *problem);
+
+/* The same problem without its rare rules (rare_rules.h), if that gets it an accelerator. */
+JssSearch *jss_accelerate(JssSearch *search);
+
+/* Runs that choice from jss_search_start(), if there is one, for the rest of the budget. */
+void jss_run_local_search(JssSearch *search, void *shared);
+
+/* The same for a share of the rest, alone, and with an accelerator if one can be had. */
 void jss_improve(JssSearch *search, double share);
-
-/* The same for the rest of the budget. Slabs are shared through the workshop, if there is one. */
-void jss_improve_together(JssSearch *search, void *workshop);
-
-/* Whether that search is one for large shops, and whether it is smoothing. */
-bool jss_suits_large_shops(const JssProblem *problem);
-bool jss_suits_smoothing(const JssProblem *problem);
 
 #endif

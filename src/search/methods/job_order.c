@@ -4,7 +4,7 @@
 
 #include "base/sort.h"
 #include "search/construct/listing.h"
-#include "search/moves/effects.h"
+#include "search/moves/neighbourhood.h"
 
 #define HEAT 1.5 /* the first temperature, in delays of one job by one operation */
 #define FALL 0.3 /* the last temperature over the first */

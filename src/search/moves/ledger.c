@@ -17,7 +17,7 @@ static JssEntry entry_of(const JssPlacer *placer, int op)
                         : (JssRange){0, 0};
     JssSetup setup =
         jss_setup_after(problem, timetable, jss_placed_at(placer, machine, turn.first - 1), choice);
-    JssEntry entry = {setup.cost, 0, setup.duration + problem->choices[choice].duration};
+    JssEntry entry = {setup.cost, 0};
 
     /* The order within a load can change, so its lowest operation pays for it. */
     for (int at = turn.first; at < turn.end; at++)
@@ -30,13 +30,6 @@ static JssEntry entry_of(const JssPlacer *placer, int op)
     return entry;
 }
 
-static void add(JssEntry *sum, JssEntry entry, int sign)
-{
-    sum->cost += sign * entry.cost;
-    sum->excess += sign * entry.excess;
-    sum->work += sign * entry.work;
-}
-
 JssLedger *jss_ledger_create(const JssPlacer *placer)
 {
     JssLedger *ledger = JSS_NEW(placer->host, JssLedger, 1);
@@ -46,10 +39,8 @@ JssLedger *jss_ledger_create(const JssPlacer *placer)
     ledger->entries = JSS_NEW(placer->host, JssEntry, count);
     ledger->drafts = JSS_NEW(placer->host, JssEntry, count);
     ledger->touched = jss_op_set_create(placer->host, count);
-    for (int op = 0; op < count; op++) {
+    for (int op = 0; op < count; op++)
         ledger->entries[op] = entry_of(placer, op);
-        add(&ledger->total, ledger->entries[op], 1);
-    }
     return ledger;
 }
 
@@ -74,36 +65,29 @@ void jss_ledger_touch(JssLedger *ledger, int op)
     }
 }
 
-JssEntry jss_ledger_change(JssLedger *ledger)
+/* Whether what was touched has raised neither the cost nor the excess. */
+static bool is_harmless(const JssLedger *ledger)
 {
-    ledger->change = (JssEntry){0};
-    for (int i = 0; i < ledger->touched.count; i++) {
-        ledger->drafts[i] = entry_of(ledger->placer, ledger->touched.ops[i]);
-        add(&ledger->change, ledger->entries[ledger->touched.ops[i]], -1);
-        add(&ledger->change, ledger->drafts[i], 1);
-    }
-    return ledger->change;
-}
+    JssEntry change = {0};
 
-void jss_ledger_settle(JssLedger *ledger, bool keeps)
-{
-    for (int i = 0; i < ledger->touched.count && keeps; i++)
-        ledger->entries[ledger->touched.ops[i]] = ledger->drafts[i];
-    add(&ledger->total, ledger->change, keeps);
-    jss_op_set_clear(&ledger->touched);
+    for (int i = 0; i < ledger->touched.count; i++) {
+        const JssEntry *old = &ledger->entries[ledger->touched.ops[i]];
+
+        ledger->drafts[i] = entry_of(ledger->placer, ledger->touched.ops[i]);
+        change.cost += ledger->drafts[i].cost - old->cost;
+        change.excess += ledger->drafts[i].excess - old->excess;
+    }
+    return change.cost <= 0 && change.excess <= 0;
 }
 
 bool jss_keep_if_harmless(JssLedger *ledger, JssPlacer *placer, bool is_wanted,
                           const JssPlacement *places, int lifted, int placed)
 {
-    bool keeps = is_wanted;
+    bool keeps = is_wanted && is_harmless(ledger);
 
-    if (keeps) {
-        JssEntry change = jss_ledger_change(ledger);
-
-        keeps = change.cost <= 0 && change.excess <= 0;
-    }
-    jss_ledger_settle(ledger, keeps);
+    for (int i = 0; i < ledger->touched.count && keeps; i++)
+        ledger->entries[ledger->touched.ops[i]] = ledger->drafts[i];
+    jss_op_set_clear(&ledger->touched);
     while (!keeps && placed > 0)
         jss_unplace(placer, placer->problem->choices[places[--placed].choice].op);
     while (!keeps && lifted > 0)

@@ -11,30 +11,21 @@
 typedef struct JssEntry {
     JssValue cost; /* of its setup and its choice, and of its job if it ends that */
     JssTime excess;
-    JssTime work; /* that its machine has with it, setup included */
 } JssEntry;
 
 typedef struct JssLedger {
     const JssPlacer *placer;
     JssEntry *entries; /* by operation */
-    JssEntry total;
 
     /* The rest is private. */
     JssOpSet touched;
     JssEntry *drafts; /* by place in that */
-    JssEntry change;
 } JssLedger;
 
 JssLedger *jss_ledger_create(const JssPlacer *placer);
 
 /* For an operation that has just been placed, or is about to be lifted. */
 void jss_ledger_touch(JssLedger *ledger, int op);
-
-/* By how much the total has changed through what was touched. */
-JssEntry jss_ledger_change(JssLedger *ledger);
-
-/* Books that change, or forgets what was touched. */
-void jss_ledger_settle(JssLedger *ledger, bool keeps);
 
 /*
  * `lifted` operations have left these places, and the first `placed` of them have new ones. That is

@@ -32,7 +32,6 @@ JssListEditor *jss_list_editor_create(JssSearch *search, const JssTimetable *cur
     editor->current = current;
     editor->lister = jss_lister_create(search->host, problem);
     editor->lister->thrift = THRIFT;
-    editor->keys = JSS_NEW(search->host, int64_t, problem->op_count);
     editor->by_end = JSS_NEW(search->host, int32_t, problem->op_count);
     editor->ends = JSS_NEW(search->host, int64_t, problem->op_count);
     editor->path = JSS_NEW(search->host, int32_t, problem->op_count);
@@ -49,23 +48,22 @@ static void trace_path(JssListEditor *editor, int op)
     JssSearch *search = editor->search;
     const JssProblem *problem = search->problem;
     const JssTimetable *timetable = editor->current;
-    const JssLister *lister = editor->lister;
 
     if (editor->path_length == 0) {
-        for (int at = 0; at < lister->op_count; at++) {
-            int other = editor->by_end[at] = lister->ops[at];
+        for (int at = 0; at < problem->op_count; at++) {
+            int other = editor->by_end[at] = problem->order[at];
 
             editor->ends[other] =
                 4 * jss_span(timetable, other).end + jss_random_below(&search->random, 4);
         }
-        jss_sort_by_key(search->host, editor->by_end, lister->op_count, editor->ends);
+        jss_sort_by_key(search->host, editor->by_end, problem->op_count, editor->ends);
     }
     editor->path[0] = op;
     editor->path_length = 1;
 
     int cause = jss_job_ready(problem, timetable, timetable->choice[op]).cause;
 
-    for (int at = lister->op_count - 1; at >= 0; at--) {
+    for (int at = problem->op_count - 1; at >= 0; at--) {
         int other = editor->by_end[at];
 
         if (other != op && jss_span(timetable, other).end <= jss_span(timetable, op).start &&
@@ -96,8 +94,7 @@ static void set_key(const JssListEditor *editor, int op, int64_t key)
         for (int i = 0; i < jss_in_count(problem, step); i++) {
             int before = jss_link_in(problem, step, i).op;
 
-            if (jss_is_in_focus(editor->lister, before))
-                keys[before] = jss_min(keys[before], keys[step]);
+            keys[before] = jss_min(keys[before], keys[step]);
         }
 }
 
@@ -118,12 +115,10 @@ static void shift_job(const JssListEditor *editor, int op, JssRandom *random)
     int from = jss_random_coin(random) ? job->first_op : op;
 
     for (int step = from; step <= job->last_op; step++) {
-        if (!jss_is_in_focus(editor->lister, step))
-            continue;
         editor->lister->keys[step] += shift;
         set_free(editor->lister, step);
     }
-    if (shift < 0 && jss_is_in_focus(editor->lister, from))
+    if (shift < 0)
         set_key(editor, from, editor->lister->keys[from]);
 }
 
@@ -180,8 +175,8 @@ static void change_load(const JssListEditor *editor, int op, JssRandom *random)
     int mate = JSS_NONE;
 
     set_free(lister, op);
-    for (int at = 0; at < lister->op_count && jss_is_batched(problem, choice); at++) {
-        const JssChoice *way = &problem->choices[current->choice[lister->ops[at]]];
+    for (int at = 0; at < problem->op_count && jss_is_batched(problem, choice); at++) {
+        const JssChoice *way = &problem->choices[current->choice[problem->order[at]]];
         JssTime distance =
             direction * (jss_span(current, way->op).start - jss_span(current, op).start);
 
@@ -191,7 +186,7 @@ static void change_load(const JssListEditor *editor, int op, JssRandom *random)
             mate = way->op;
         }
     }
-    jss_work(editor->search->host, lister->op_count / 4);
+    jss_work(editor->search->host, problem->op_count / 4);
     if (mate == JSS_NONE)
         return;
     lister->choices[op] = choice;
@@ -227,38 +222,20 @@ static void make_move(const JssListEditor *editor, int op, int rival, JssRandom 
     JssTime from = jss_min(lister->keys[op], jss_span(timetable, op).start);
     JssTime until = jss_span(timetable, op).end + (JssTime)(RESTAFFED_REACH * editor->duration);
 
-    for (const int32_t *other = lister->ops; other < lister->ops + lister->op_count; other++)
+    for (const int32_t *other = problem->order; other < problem->order + problem->op_count; other++)
         if (lister->keys[*other] >= from && lister->keys[*other] <= until && *other != op)
             lister->teams[*other] = JSS_ANY_TEAM;
-}
-
-static void list_current(JssListEditor *editor)
-{
-    JssLister *lister = editor->lister;
-
-    jss_list_like(lister, editor->current);
-    if (editor->order == NULL)
-        return;
-    if (!editor->has_keys)
-        jss_list_in_order(lister, editor->order);
-    for (const int32_t *op = lister->ops; op < lister->ops + lister->op_count; op++)
-        if (editor->has_keys)
-            lister->keys[*op] = editor->keys[*op];
-        else
-            editor->keys[*op] = lister->keys[*op];
-    editor->has_keys = true;
 }
 
 void jss_edit_toward(JssListEditor *editor, int last_op)
 {
     JssSearch *search = editor->search;
     const JssProblem *problem = search->problem;
-    JssLister *lister = editor->lister;
     JssRandom *random = &search->random;
 
-    list_current(editor);
+    jss_list_like(editor->lister, editor->current);
     if (jss_random_chance(random, OFF_PATH_CHANCE)) {
-        make_move(editor, lister->ops[jss_random_below(random, lister->op_count)], JSS_NONE,
+        make_move(editor, problem->order[jss_random_below(random, problem->op_count)], JSS_NONE,
                   random);
         return;
     }
@@ -277,6 +254,6 @@ void jss_edit_toward(JssListEditor *editor, int last_op)
 
 void jss_edit_op(JssListEditor *editor, int op, JssRandom *random)
 {
-    list_current(editor);
+    jss_list_like(editor->lister, editor->current);
     make_move(editor, op, JSS_NONE, random);
 }

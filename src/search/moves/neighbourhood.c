@@ -1,8 +1,6 @@
 /* Chooses a neighbourhood, and mixes two. */
 #include "search/moves/neighbourhood.h"
 
-#include "search/moves/windows.h"
-
 /* If more than this share of steps block, nearly every move of one operation is a deadlock. */
 #define MOSTLY_BLOCKING 0.5
 
@@ -11,9 +9,16 @@
 
 /* Shares of the work. */
 #define OPS_SHARE_WHEN_BLOCKING 0.02
-#define DRAG_SHARE 0.25 /* of what moves of operations get */
 #define JOBS_SHARE 0.5
 #define JOBS_SHARE_IN_WINDOWS 0.3
+
+#define FOCUS_FEATURES JSS_ROUTING_BUT(JSS_HAS_MAXIMUM)
+
+/* The size of a focus, in operations. */
+#define LEAST_FOCUS 128
+#define STEPS_PER_MACHINE 1.2 /* for each step of a typical job, so that whole jobs fit */
+#define MOST_STEPS 20         /* of a job, that count for that */
+#define LEAST_WINDOWS 4       /* side by side; a smaller shop is searched whole */
 
 void jss_reset_nothing(JssNeighbourhood *self)
 {
@@ -105,6 +110,37 @@ static double blocking_share(const JssSchedule *schedule)
     return count / fmax(1, problem->op_count - problem->job_count);
 }
 
+double jss_typical_delay_cost(const JssSchedule *schedule)
+{
+    const JssProblem *problem = schedule->problem;
+    double duration = 0;
+    double cost = 0;
+    int costly_count = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        duration +=
+            (double)(schedule->nodes[op].duration + schedule->nodes[op].setup) / problem->op_count;
+    for (int j = 0; j < problem->job_count; j++) {
+        const JssJob *job = &problem->jobs[j];
+
+        if (job->due != JSS_NEVER) {
+            cost += jss_delay_cost(problem, job, jss_end(schedule, job->last_op), duration);
+            costly_count++;
+        }
+    }
+    return fmax(1, cost / fmax(1, costly_count) + (double)schedule->setup_term / problem->op_count);
+}
+
+int jss_focus_size(const JssSearch *search)
+{
+    const JssProblem *problem = search->problem;
+    double count = problem->op_count;
+    double steps = fmin(MOST_STEPS, count / problem->job_count);
+    double size = fmax(LEAST_FOCUS, STEPS_PER_MACHINE * steps * problem->machine_count);
+
+    return !jss_fits_list(problem, FOCUS_FEATURES) || LEAST_WINDOWS * size > count ? 0 : (int)size;
+}
+
 JssNeighbourhood *jss_best_neighbourhood(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
@@ -121,8 +157,7 @@ JssNeighbourhood *jss_best_neighbourhood(JssSearch *search)
 
     if (blocking_share(search->schedule) > MOSTLY_BLOCKING)
         return create_mix(jss_job_moves(search), ops, OPS_SHARE_WHEN_BLOCKING);
-    ops = create_mix(ops, jss_drag_moves(search), DRAG_SHARE);
-    if (jss_window_size(search) > 0)
+    if (jss_focus_size(search) > 0)
         return create_mix(ops, jss_job_moves(search), JOBS_SHARE_IN_WINDOWS);
     return problem->op_count > MOST_OPS_FOR_JOB_MOVES
                ? ops

@@ -60,9 +60,6 @@ JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed);
 /* job_moves.c: jobs are taken out and put back in the best way, while the rest keeps its order. */
 JssNeighbourhood *jss_job_moves(JssSearch *search);
 
-/* drag_moves.c: a step moves, and its job's later steps follow greedily. It has no list(). */
-JssNeighbourhood *jss_drag_moves(JssSearch *search);
-
 /* list_moves.c: only with teams. A neighbour's number modulo op_count is what it moves. */
 JssNeighbourhood *jss_list_moves(JssSearch *search);
 
@@ -72,6 +69,12 @@ JssNeighbourhood *jss_block_moves(JssSearch *search);
 
 /* Makes improving block moves until there is none. It starts where jss_block_moves() last moved. */
 void jss_block_descent(JssNeighbourhood *block_moves);
+
+/* What it costs to delay a typical late job by a typical operation, under any objective. */
+double jss_typical_delay_cost(const JssSchedule *schedule);
+
+/* That of the windows in which to anneal, or 0 if the shop is to be searched whole. */
+int jss_focus_size(const JssSearch *search);
 
 /* The one that suits the problem. Needs a loaded working schedule. */
 JssNeighbourhood *jss_best_neighbourhood(JssSearch *search);

@@ -49,6 +49,23 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     return search;
 }
 
+JssSearch *jss_search_apart(JssSearch *search, const JssProblem *problem)
+{
+    JssSearch *apart = jss_search_create(search->host, problem, search->settings);
+
+    apart->whole = search;
+    apart->is_warm = search->is_warm;
+    apart->random.state = jss_random_bits(&search->random);
+    jss_search_lend(search, apart);
+    return apart;
+}
+
+void jss_search_lend(const JssSearch *search, JssSearch *apart)
+{
+    apart->budget = search->budget;
+    apart->iterations = search->iterations;
+}
+
 bool jss_search_would_close(const JssSearch *search, JssValue bound)
 {
     JssValue value = jss_search_best_value(search);
@@ -72,7 +89,11 @@ void jss_search_look(JssSearch *search)
     search->clock = host->now(host);
     if (search->clock >= search->settings->deadline)
         search->is_over = true;
-    if (host->news == NULL)
+    if (search->whole) {
+        jss_search_look(search->whole);
+        search->is_over |= search->whole->is_over || search->best.value <= search->whole->bound;
+    }
+    if (host->news == NULL || search->whole)
         return;
     if (search->unshared && host->share_schedule)
         host->share_schedule(host, &search->best, search->unshared);
@@ -178,7 +199,7 @@ static void note_bound(JssSearch *search, JssValue bound, const char *source, bo
     JSS_ASSERT(bound <= search->best.value);
     search->proof_count += bound > search->bound;
     search->bound = jss_max(search->bound, bound);
-    if (search->host->share_bound)
+    if (search->host->share_bound && search->whole == NULL)
         search->host->share_bound(search->host, bound, source, is_news);
     end_if_gap_is_closed(search);
 }

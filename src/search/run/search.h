@@ -48,6 +48,7 @@ typedef struct JssSearch {
     int price_count;
 
     /* The rest is private. */
+    struct JssSearch *whole; /* the search that it is apart from, or NULL */
     JssBudget budget;
     bool counts_iterations; /* only the deadline may depend on the clock */
     bool is_over;
@@ -85,6 +86,15 @@ extern const JssOption jss_max_iterations_option;
 extern const JssOption jss_gap_option;
 
 JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const JssSettings *settings);
+
+/*
+ * A search of another problem within this one's run. It shares nothing with other processes, and is
+ * over when the run is, or when it has reached the run's bound.
+ */
+JssSearch *jss_search_apart(JssSearch *search, const JssProblem *problem);
+
+/* Gives such a search the budget. Its iterations count on from this one's. */
+void jss_search_lend(const JssSearch *search, JssSearch *apart);
 
 /* Reads the clock and exchanges news with the host. */
 void jss_search_look(JssSearch *search);

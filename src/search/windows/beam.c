@@ -1,378 +1,746 @@
 #include "search/windows/beam.h"
 
 #include <math.h>
+#include <string.h>
 
-#define BEAM 2
-#define POSITIONS 10 /* tried on a machine */
+#include "search/windows/tuning.h"
 
-/* What a place costs beside its delays, in ticks of a typical job's lateness. */
-#define MACHINE_TICK 0.25 /* for each tick that it adds to its machine's work */
-#define HASTE 0.01        /* for each tick by which it ends later */
-#define NOISE 0.08        /* up to so many mean durations */
+#define MOST_PUSHES 5
+#define MOST_TARGETS 12
 
-#define TRUST 0.6 /* the share of an estimate that is taken to be certain */
+/* A tail, and the time on the lanes' clock to which its node is pushed. */
+typedef JssLaneSum Push;
 
 /* A way to place the steps up to one. */
-typedef struct Place {
-    JssSpan span;
-    double own_costs;   /* of setups, machine time and noise so far */
+typedef struct Label {
+    JssStepPlace place;
+    JssTime end;
+    double own_costs;   /* of setups, effort and noise so far, and of the targets that it has met */
     double delay_costs; /* of its lanes */
     double estimate;    /* the part of its score that the objective has too */
     double score;
-    int32_t choice;
-    int32_t next;   /* on the machine */
-    int32_t parent; /* among the step before's */
-    JssRange ranks; /* that it may take: the last included */
-    JssTime setup_after;
-} Place;
+    int32_t parent;      /* among the step before's */
+    int32_t next;        /* on the machine */
+    JssTime setup_after; /* into that */
+    int push_count;
+    Push pushes[MOST_PUSHES];
+} Label;
 
 typedef struct Level {
-    Place places[BEAM]; /* by score, and each ends sooner than the one before */
+    Label labels[JSS_BEAM_WIDTH]; /* by score, and each ends sooner than the one before */
     int count;
-    int16_t *lanes[BEAM]; /* the times that each forces on the outlets */
+    int16_t *lanes[JSS_BEAM_WIDTH]; /* the times that each forces on the outlets */
 } Level;
 
+/* What waits for a step of the segment, directly or through others that are out. */
+typedef struct Target {
+    int step;
+    JssTime work;            /* from the step's end, on the lanes' clock */
+    JssTime lag;             /* and then round the clock */
+    const JssOutlet *outlet; /* or NULL, and then it is a node */
+    int32_t op;
+} Target;
+
 struct JssBeam {
-    JssSlab *slab;
-    JssOutlets *outlets;
+    JssWindow *window;
+    JssPass *pass;
+    JssBoundary *boundary;
     JssRandom *random;
-    double slope;
-    Level levels[JSS_LONGEST_STRAND + 1];
+    Level levels[JSS_LONGEST_SEGMENT + 1];
     int16_t *spare_lanes;
-    int32_t *cursors; /* by machine: a knot of its queue */
+    int32_t *machine_cursors; /* a node that was on it */
+    int32_t *pool_cursors;    /* a claim that was on it */
+
+    /* Of the segment. */
+    Target targets[MOST_TARGETS];
+    int target_count;
+    double place_noise;
+    JssTime rests[JSS_LONGEST_SEGMENT]; /* from a step's end to the last one's, at least */
+    JssRange ranks[JSS_LONGEST_SEGMENT];
+
+    /* Of the step, and one label of the step before. */
+    int step;
+    int op;
+    int width;
+    int parent;
+    const Label *before;
+    const int16_t *lanes;
+    JssRange free_ranks;
+    JssTime from;
+    bool holds_before; /* the machine of the step before, until this one starts */
 };
 
-JssBeam *jss_beam_create(JssOutlets *outlets, JssRandom *random, double slope)
+JssBeam *jss_beam_create(JssWindow *window, JssRandom *random)
 {
-    JssSlab *slab = outlets->slab;
-    JssBeam *beam = JSS_NEW(slab->host, JssBeam, 1);
+    JssPass *pass = window->pass;
+    JssBeam *beam = JSS_NEW(pass->host, JssBeam, 1);
 
-    beam->slab = slab;
-    beam->outlets = outlets;
+    beam->window = window;
+    beam->pass = pass;
+    beam->boundary = window->boundary;
     beam->random = random;
-    beam->slope = slope;
-    beam->cursors = JSS_NEW(slab->host, int32_t, slab->problem->machine_count);
+    beam->machine_cursors = jss_alloc_indexes(pass->host, pass->problem->machine_count);
+    beam->pool_cursors = JSS_NEW(pass->host, int32_t, jss_pool_count(pass->problem));
     beam->spare_lanes =
-        JSS_NEW(slab->host, int16_t, (1 + BEAM * JSS_LONGEST_STRAND) * outlets->lane_count);
-    for (int m = 0; m < slab->problem->machine_count; m++)
-        beam->cursors[m] = slab->queues[m].head;
-    beam->levels[0].lanes[0] = outlets->tails;
-    for (ptrdiff_t i = 0; i < (ptrdiff_t)BEAM * JSS_LONGEST_STRAND; i++)
-        beam->levels[1 + i / BEAM].lanes[i % BEAM] =
-            beam->spare_lanes + (1 + i) * outlets->lane_count;
+        JSS_NEW(pass->host, int16_t, (2 + JSS_BEAM_WIDTH * JSS_LONGEST_SEGMENT) * JSS_MOST_LANES);
+    beam->spare_lanes += -(uintptr_t)beam->spare_lanes % 64 / sizeof(int16_t);
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)JSS_BEAM_WIDTH * JSS_LONGEST_SEGMENT; i++)
+        beam->levels[1 + i / JSS_BEAM_WIDTH].lanes[i % JSS_BEAM_WIDTH] =
+            beam->spare_lanes + (1 + i) * JSS_MOST_LANES;
     return beam;
 }
 
-void jss_beam_forget(JssBeam *beam, int knot)
+/* The score that a label has to beat if it ends at this time. */
+JSS_INLINE double score_to_beat(const JssBeam *beam, JssTime end)
 {
-    const JssKnot *own = &beam->slab->knots.items[knot];
-
-    if (beam->cursors[own->machine] == knot)
-        beam->cursors[own->machine] = own->previous;
-}
-
-/* What a step's places have in common, for one place of the step before. */
-typedef struct Approach {
-    int knot;
-    int parent;
-    const Place *before;
-    const int16_t *lanes;
-    JssRange ranks;
-    JssTime from;
-    JssTime rest;            /* from its end to that of the strand, at least */
-    const JssKnot *last;     /* of the strand */
-    const JssOutlet *outlet; /* after that, or NULL */
-    Level *level;
-    int width;
-} Approach;
-
-/* The score that a place has to beat if it ends at this time. */
-static inline double score_to_beat(const Approach *approach, JssTime end)
-{
-    const Level *level = approach->level;
+    const Level *level = &beam->levels[beam->step + 1];
 
     for (int i = 0; i < level->count; i++)
-        if (level->places[i].span.end <= end || i + 1 == approach->width)
-            return level->places[i].score;
+        if (level->labels[i].end <= end || i + 1 == beam->width)
+            return level->labels[i].score;
     return INFINITY;
 }
 
-static void admit(const Approach *approach, const Place *place)
+static void admit(JssBeam *beam, const Label *label)
 {
-    Level *level = approach->level;
-    Place old[BEAM];
-    int old_count = level->count;
+    Level *level = &beam->levels[beam->step + 1];
     int at = 0;
 
-    memcpy(old, level->places, sizeof old);
-    while (at < old_count && old[at].score <= place->score)
+    while (at < level->count && level->labels[at].score <= label->score)
         at++;
-    level->places[at] = *place;
-    level->count = at + 1;
-    for (; at < old_count && level->count < approach->width; at++)
-        if (old[at].span.end < place->span.end)
-            level->places[level->count++] = old[at];
+
+    int count = at;
+
+    for (int i = at; i < level->count && count + 1 < beam->width; i++)
+        if (level->labels[i].end < label->end)
+            level->labels[count++] = level->labels[i];
+    memmove(&level->labels[at + 1], &level->labels[at], (size_t)(count - at) * sizeof *label);
+    level->labels[at] = *label;
+    level->count = count + 1;
 }
 
-JSS_INLINE double price(const JssBeam *beam, const int16_t *lanes, int knot, JssTime time)
+JSS_INLINE double price(const JssBeam *beam, const int16_t *lanes, Push push)
 {
-    JssOutlets *outlets = beam->outlets;
-    JssLaneSum pushed = {jss_tail(outlets, knot), jss_lane_time(outlets, time)};
+    const JssBoundary *boundary = beam->boundary;
 
-    return outlets->unit_cost *
-           (double)outlets->kernels->price(outlets->costs, lanes, pushed, outlets->lane_count);
+    return boundary->unit_cost *
+           (double)boundary->kernels->price(boundary->costs, lanes, push, boundary->lane_count);
 }
 
-static void push(const JssBeam *beam, int16_t *to, const int16_t *lanes, int knot, JssTime time)
+/* Returns the lanes with the first pushes of the label in them; they are `to`, if there are any. */
+JSS_INLINE const int16_t *apply_pushes(const JssBeam *beam, int16_t *to, const int16_t *lanes,
+                                       const Label *label, int count)
 {
-    JssOutlets *outlets = beam->outlets;
-
-    outlets->kernels->join(to, (JssLaneSum){lanes, 0},
-                           (JssLaneSum){jss_tail(outlets, knot), jss_lane_time(outlets, time)},
-                           outlets->lane_count);
+    for (int i = 0; i < count; i++, lanes = to)
+        beam->boundary->kernels->join(to, (JssLaneSum){lanes, 0}, label->pushes[i],
+                                      beam->boundary->lane_count);
+    return lanes;
 }
 
-/* What it costs those that wait for the strand if it ends then. */
-static double price_waiting(const JssBeam *beam, const Approach *approach, JssTime end)
+JSS_INLINE Push push_of(const JssBeam *beam, int op, JssTime time)
 {
-    const JssSlab *slab = beam->slab;
-    const JssKnot *knots = slab->knots.items;
-    const JssKnot *last = approach->last;
+    return (Push){jss_tail(beam->window, op), jss_lane_time(&beam->boundary->clock, time)};
+}
+
+/* Has what comes next on a machine start no sooner. */
+JSS_INLINE void push_next(const JssBeam *beam, Label *label, int machine, int next, JssTime time)
+{
+    if (next == JSS_NONE) {
+        if (beam->window->machine_rows[machine] > 0)
+            label->pushes[label->push_count++] =
+                (Push){jss_tail_row(beam->window, beam->window->machine_rows[machine]),
+                       jss_lane_time(&beam->boundary->clock, time)};
+    } else if (time > beam->pass->nodes[next].span.start) {
+        label->pushes[label->push_count++] = push_of(beam, next, time);
+    }
+}
+
+/* The last claim on the pool before the rank. */
+JSS_INLINE int find_claim(JssBeam *beam, int pool, int rank)
+{
+    const JssClaims *claims = &beam->pass->claims;
+    const JssClaim *made = claims->made.items;
+    int end = beam->pass->trail[rank].claim_count;
+    int at = beam->pool_cursors[pool];
+
+    if (at >= claims->made.count || made[at].pool != pool ||
+        at < beam->pass->trail[beam->pass->first_rank].claim_count)
+        at = claims->pools[pool].last;
+    while (at >= end)
+        at = made[at].previous;
+    while ((unsigned)made[at].next < (unsigned)end)
+        at = made[at].next;
+    return beam->pool_cursors[pool] = at;
+}
+
+/* Pushes the later claims that would find their pool full. Returns the first of their ranks. */
+static int push_claims(const JssBeam *beam, Label *label, JssTeamRun run, const int32_t *behind)
+{
+    const JssPassNode *nodes = beam->pass->nodes;
+    const JssClaim *made = beam->pass->claims.made.items;
+    const JssTeamDemand *demand = label->place.mode.demand;
+    int first_rank = INT32_MAX;
+
+    for (int t = 0; t < demand->take_count; t++) {
+        const JssTake *take = &demand->takes[t];
+        JssSpan span = jss_taken_span(take, run);
+        int64_t amount = take->held + jss_max(take->amounts[JSS_SETUP], take->amounts[JSS_WORK]);
+        int left = JSS_CLAIMS_PUSHED;
+
+        for (int c = made[behind[t]].next;
+             c != JSS_NONE && span.start < span.end && made[c].span.start < span.end && left > 0 &&
+             label->push_count < MOST_PUSHES;
+             c = made[c].next) {
+            const JssClaim *claim = &made[c];
+            const JssPassNode *node = &nodes[claim->op];
+
+            if (claim->spare >= amount || claim->span.end <= span.start || claim->op == label->next)
+                continue;
+
+            JssTime time = jss_min(span.end, claim->next_release) +
+                           (claim->span.start < node->span.start ? node->setup : 0);
+
+            if (time <= node->span.start)
+                continue;
+            label->pushes[label->push_count++] = push_of(beam, claim->op, time);
+            first_rank = (int)jss_min(first_rank, node->rank);
+            left--;
+        }
+    }
+    return first_rank;
+}
+
+/* What it costs those that wait for the segment, if this step runs then. */
+JSS_INLINE double price_targets(const JssBeam *beam, JssSpan span, double *met)
+{
     double cost = 0;
 
-    if (jss_is_in_slab(slab, last->after) &&
-        end + knots[last->after].lag > jss_knot_span(slab, last->after).start)
-        cost += price(beam, beam->outlets->tails, last->after, end + knots[last->after].lag);
-    for (int i = last->links_out.first; i < last->links_out.end; i++) {
-        JssLink link = slab->links.items[i];
+    *met = 0;
+    for (const Target *target = beam->targets; target < beam->targets + beam->target_count;
+         target++) {
+        if (target->step < beam->step)
+            break;
 
-        if (knots[link.op].rank >= 0 && end + link.lag > jss_knot_span(slab, link.op).start)
-            cost += price(beam, beam->outlets->tails, link.op, end + link.lag);
+        JssTime time =
+            jss_clock_advance(&beam->boundary->clock, span.end,
+                              beam->rests[beam->step] - beam->rests[target->step] + target->work) +
+            target->lag;
+        double own = 0;
+
+        if (target->outlet)
+            own = jss_outlet_cost(beam->boundary, target->outlet,
+                                  target->outlet->is_at_start && target->step == beam->step &&
+                                          target->op == beam->op
+                                      ? span.start
+                                      : time);
+        else if (time > beam->pass->nodes[target->op].span.start)
+            own = price(beam, beam->window->tails, push_of(beam, target->op, time));
+        cost += own;
+        *met += target->step == beam->step ? own : 0;
     }
     return cost;
 }
 
-/* The first knot of the machine's queue that ends after the time. */
-static int find_next(JssBeam *beam, int machine, JssTime time)
-{
-    const JssSlab *slab = beam->slab;
-    const JssKnot *knots = slab->knots.items;
-    int knot = beam->cursors[machine];
+/* The part of a label's score that only rises with its end. */
+typedef struct Lateness {
+    double haste;
+    double targets;
+    double met; /* the part of that which is settled with this step */
+} Lateness;
 
-    while (knots[knot].rank >= 0 && jss_knot_span(slab, knot).end > time)
-        knot = knots[knot].previous;
-    while (knots[knots[knot].next].rank != JSS_OUTLET_RANK &&
-           jss_knot_span(slab, knots[knot].next).end <= time)
-        knot = knots[knot].next;
-    beam->cursors[machine] = knot;
-    return knots[knot].next;
+JSS_INLINE Lateness price_lateness(const JssBeam *beam, JssSpan span)
+{
+    const JssBoundary *boundary = beam->boundary;
+    Lateness lateness;
+
+    lateness.haste =
+        JSS_HASTE * boundary->scale->slope *
+        (double)(jss_clock_reading(&boundary->clock, span.end) << boundary->clock.shift);
+    lateness.targets = price_targets(beam, span, &lateness.met);
+    return lateness;
 }
 
-JSS_INLINE JssSpan fit(const JssBeam *beam, int choice, const JssKnot *nearby, JssTime free,
-                       JssTime setup, JssTime ready)
+/* Adds what the label pushes to its score, and admits it if that is good enough. */
+JSS_INLINE void judge(JssBeam *beam, Label *label, Lateness lateness, double limit)
 {
-    const JssProblem *problem = beam->slab->problem;
-    JssTime start = jss_max(ready, free + setup);
-    JssTime duration = problem->choices[choice].duration;
-    int32_t hint = nearby->calendar_hint;
+    const Label *before = beam->before;
+    JssTime max_wait = beam->pass->problem->terms[beam->op].max_wait;
 
-    if (!jss_has(problem, JSS_HAS_DOWNTIMES) ||
-        (start - setup >= nearby->open && start + duration <= nearby->close))
-        return (JssSpan){start, start + duration};
-    return jss_calendar_fit(beam->slab->host, jss_work_calendar(problem, choice), free, setup,
-                            ready, duration, &hint);
+    if (JSS_UNLIKELY(beam->holds_before) && label->push_count < MOST_PUSHES)
+        push_next(beam, label, before->place.mode.demand->machine, before->next,
+                  label->place.start + before->setup_after);
+    if (JSS_UNLIKELY(max_wait != JSS_NEVER) && before->end > JSS_NO_TIME &&
+        label->place.start - max_wait > before->end)
+        label->own_costs += JSS_HOLDING_BACK * beam->boundary->scale->slope *
+                            (double)(label->place.start - max_wait - before->end);
+
+    if (JSS_UNLIKELY(beam->place_noise > 0))
+        label->own_costs += beam->place_noise * jss_random_share(beam->random);
+
+    int last = label->push_count - 1;
+
+    label->delay_costs =
+        last < 0 ? before->delay_costs
+                 : price(beam, apply_pushes(beam, beam->spare_lanes, beam->lanes, label, last),
+                         label->pushes[last]);
+    label->estimate = lateness.targets + label->delay_costs;
+    label->score = label->own_costs + lateness.haste + label->estimate;
+    label->own_costs += lateness.met;
+    label->parent = beam->parent;
+    if (label->score < limit)
+        admit(beam, label);
 }
 
-/* Tries the place ahead of `next`. Returns false if no later one on the machine can be good. */
-JSS_INLINE bool try_place(JssBeam *beam, const Approach *approach, int choice, int next,
-                          JssTime ready, double base)
+/* A gap in a machine's queue. */
+typedef struct Gap {
+    int32_t previous;
+    int32_t next;
+    JssRange ranks; /* the last included */
+    JssNextTurn turn;
+    JssTime setup_after;
+    double own_costs;
+} Gap;
+
+typedef enum Outcome {
+    TOO_LATE = -1,        /* so is any later place */
+    NO_CLAIM = INT32_MAX, /* else it is the first rank that it would push in a pool */
+} Outcome;
+
+JSS_INLINE int try_place(JssBeam *beam, const Gap *gap, JssRange ranks, double base)
 {
-    const JssSlab *slab = beam->slab;
-    const JssProblem *problem = slab->problem;
-    const JssKnot *knots = slab->knots.items;
-    const JssKnot *follower = &knots[next];
-    const JssKnot *previous = &knots[follower->previous];
-    const Place *before = approach->before;
-    int leave = jss_knot_leaves(knots, follower->previous, approach->knot);
-    Place place = {.choice = choice, .next = next, .parent = approach->parent};
+    const JssPass *pass = beam->pass;
+    const JssMode *mode = gap->turn.mode;
+    const JssTeamDemand *demand = mode->demand;
+    const JssPassNode *nearby = &pass->nodes[gap->previous];
+    int32_t behind[JSS_MOST_NEEDS + 1];
+    int32_t hint = nearby->hint;
+    JssTeamRun run;
+    Label label;
 
-    place.ranks.first = (int)jss_max(approach->ranks.first, knots[JSS_EVENT_OP(leave)].rank + 1);
-    place.ranks.end = next == JSS_NO_KNOT ? approach->ranks.end
-                                          : (int)jss_min(approach->ranks.end, follower->rank);
-    if (place.ranks.first > place.ranks.end)
-        return place.ranks.first <= approach->ranks.end;
-
-    JssSetup setup = problem->choice_terms[choice].own;
-    JssSetup after = {0, 0};
-
-    if (next != JSS_NO_KNOT && jss_has(problem, JSS_HAS_SETUPS_OR_COSTS)) {
-        setup = jss_setup(problem, previous->choice, choice);
-        if (follower->choice != JSS_NONE)
-            after = jss_setup(problem, choice, follower->choice);
+    if (demand->take_count > 0) {
+        for (int t = 0; t < demand->take_count; t++)
+            behind[t] = find_claim(beam, demand->takes[t].pool, ranks.first);
+        run = jss_fit_turn(&pass->claims, &gap->turn, behind, &hint);
+    } else {
+        run.work.start = jss_max(gap->turn.ready, gap->turn.free + gap->turn.setup);
+        run.work.end = run.work.start + mode->work;
+        if (demand->hours[JSS_WORK].count > 0 &&
+            (nearby->mode.demand != demand ||
+             run.work.start - gap->turn.setup < nearby->shift.start ||
+             run.work.end > nearby->shift.end))
+            run.work = jss_calendar_fit(pass->host, jss_work_hours(mode), gap->turn.free,
+                                        gap->turn.setup, gap->turn.ready, mode->work, &hint);
     }
-    place.span = fit(beam, choice, previous, slab->times[leave], setup.duration, ready);
-    place.setup_after = after.duration;
-    place.own_costs =
-        base + (double)(setup.cost + after.cost - follower->setup_cost) +
-        MACHINE_TICK * beam->slope * (double)(setup.duration + after.duration - follower->setup);
 
-    JssTime end = place.span.end + approach->rest;
-    double haste = beam->slope * HASTE * (double)jss_clock_reading(beam->outlets, place.span.end);
-    double lateness =
-        haste + (approach->outlet ? jss_outlet_cost(beam->outlets, approach->outlet,
-                                                    end + knots[approach->outlet->knot].lag)
-                                  : 0);
-    double limit = score_to_beat(approach, place.span.end);
+    Lateness lateness = price_lateness(beam, run.work);
+    double limit = score_to_beat(beam, run.work.end);
+    double least = beam->before->delay_costs + lateness.haste + lateness.targets;
 
-    place.score = place.own_costs + lateness;
-    if (place.score + before->delay_costs >= limit)
-        return base + before->delay_costs + lateness < limit;
-    if (!approach->outlet || !jss_range_is_empty(approach->last->links_out))
-        place.score += price_waiting(beam, approach, end);
+    if (gap->own_costs + least >= limit)
+        return base + least < limit ? NO_CLAIM : TOO_LATE;
+    label.place = (JssStepPlace){*mode, ranks, run.work.start, gap->previous, JSS_NONE};
+    label.end = run.work.end;
+    label.own_costs = gap->own_costs;
+    label.next = gap->next;
+    label.setup_after = gap->setup_after;
+    label.push_count = 0;
+    push_next(beam, &label, demand->machine, gap->next, run.work.end + gap->setup_after);
 
-    const int16_t *lanes = approach->lanes;
+    int pushed = demand->take_count > 0 ? push_claims(beam, &label, run, behind) : NO_CLAIM;
 
-    if (JSS_UNLIKELY(before->setup_after >= 0)) {
-        push(beam, beam->spare_lanes, lanes, before->next, place.span.start + before->setup_after);
-        lanes = beam->spare_lanes;
+    judge(beam, &label, lateness, limit);
+    return pushed;
+}
+
+/* The rank before which the load has to stay, for its operations' followers. */
+static int last_rank_of_load(const JssPass *pass, JssRange load)
+{
+    int next = pass->nodes[pass->order[load.end - 1]].next;
+    int rank = next == JSS_NONE ? INT32_MAX : pass->nodes[next].rank;
+
+    for (int at = load.first; at < load.end; at++)
+        for (int op = pass->order[at], i = 0; i < jss_out_count(pass->problem, op); i++) {
+            int follower = jss_link_out(pass->problem, op, i).op;
+
+            if (pass->nodes[follower].rank != JSS_OUT)
+                rank = (int)jss_min(rank, jss_turn_ranks(pass, follower).first);
+        }
+    return rank;
+}
+
+static void try_load(JssBeam *beam, const JssMode *mode, int leader, JssTime ready, double base)
+{
+    const JssPass *pass = beam->pass;
+    const JssProblem *problem = pass->problem;
+    const JssPassNode *first = &pass->nodes[leader];
+    JssRange load = jss_turn_ranks(pass, leader);
+    int rank = (int)jss_max(load.end, beam->free_ranks.first);
+    int64_t size = problem->choice_terms[mode->choice].size;
+    JssMode whole = *mode;
+    JssTime work = 0;
+    int32_t hint = first->hint;
+
+    if (problem->choices[first->mode.choice].family != problem->choices[mode->choice].family ||
+        load.first < beam->window->ranks.first || rank > beam->free_ranks.end)
+        return;
+    for (int at = load.first; at < load.end; at++, jss_work(pass->host, 1)) {
+        const JssMode *mate = &pass->nodes[pass->order[at]].mode;
+
+        size += problem->choice_terms[mate->choice].size;
+        work = jss_max(work, mate->work);
+        whole.is_unbroken |= mate->is_unbroken;
     }
-    if (lanes == approach->lanes &&
-        place.span.end + after.duration <= jss_knot_span(slab, next).start)
-        place.score += before->delay_costs;
-    else
-        place.score += price(beam, lanes, next, place.span.end + after.duration);
-    place.estimate = place.score - place.own_costs - haste;
-    if (place.score < limit)
-        admit(approach, &place);
+    if (size > problem->machines[first->machine].capacity ||
+        (rank > load.end && rank > last_rank_of_load(pass, load)))
+        return;
+    whole.work = jss_max(work, mode->work);
+
+    JssSpan span = jss_calendar_fit(pass->host, jss_work_hours(&whole), ready, 0, first->span.start,
+                                    whole.work, &hint);
+    const JssLaneClock *clock = &beam->boundary->clock;
+    Label label = {.place = {*mode, {rank, rank}, span.start, JSS_NONE, leader},
+                   .end = span.end,
+                   .own_costs = base + (double)problem->choice_terms[mode->choice].own.cost +
+                                mode->demand->prices[JSS_WORK] * (double)(whole.work - work),
+                   .next = JSS_NONE};
+
+    if (span.end > first->span.end)
+        label.pushes[label.push_count++] = (Push){
+            jss_tail(beam->window, leader),
+            (int16_t)(jss_lane_time(clock, first->span.start) + jss_lane_time(clock, span.end) -
+                      jss_lane_time(clock, first->span.end))};
+    judge(beam, &label, price_lateness(beam, span), score_to_beat(beam, span.end));
+}
+
+/* The last node on the machine that ends by the time, or comes before the rank. */
+JSS_INLINE int find_previous(JssBeam *beam, int machine, JssTime time, int rank)
+{
+    const JssPass *pass = beam->pass;
+    const JssPassNode *nodes = pass->nodes;
+    int node = beam->machine_cursors[machine];
+
+    if (nodes[node].machine != machine || nodes[node].rank < pass->first_rank ||
+        nodes[node].rank >= pass->end_rank)
+        node = pass->lasts[machine];
+    while (nodes[node].rank >= rank && nodes[node].span.end > time)
+        node = nodes[node].previous;
+    for (int next; (next = nodes[node].next) != JSS_NONE &&
+                   (nodes[next].span.end <= time || nodes[next].rank < rank);)
+        node = next;
+    return beam->machine_cursors[machine] = node;
+}
+
+/* False if the step cannot go there. */
+JSS_INLINE bool measure_gap(const JssBeam *beam, Gap *gap, double base)
+{
+    const JssPass *pass = beam->pass;
+    const JssProblem *problem = pass->problem;
+    const JssMode *mode = gap->turn.mode;
+    const JssMachine *machine = &problem->machines[mode->demand->machine];
+    const JssMachineExit *exit = &beam->boundary->machines[mode->demand->machine];
+    const JssPassNode *previous = &pass->nodes[gap->previous];
+    const JssPassNode *next = &pass->nodes[gap->next == JSS_NONE ? exit->later : gap->next];
+    JssSetup setup = jss_node_setup(pass, previous->mode.choice, mode->choice);
+    JssRelease release = {previous->span.end, previous->rank + 1};
+
+    if (JSS_UNLIKELY(machine->blocking))
+        release = jss_blocked_release(pass, gap->previous, beam->op, setup.duration);
+    gap->ranks = (JssRange){(int)jss_max(beam->free_ranks.first, release.rank),
+                            next->rank < 0 ? beam->free_ranks.end
+                                           : (int)jss_min(beam->free_ranks.end, next->rank)};
+    if (gap->ranks.first > gap->ranks.end || (setup.duration > 0 && mode->demand->lacks_setter) ||
+        (JSS_UNLIKELY(machine->blocking) && next->rank >= 0 &&
+         pass->nodes[problem->ops[beam->op].next].rank > next->rank))
+        return false;
+    gap->turn.free = release.time;
+    gap->turn.setup = setup.duration;
+    gap->setup_after = 0;
+    gap->own_costs =
+        base + (double)setup.cost + mode->demand->prices[JSS_SETUP] * (double)setup.duration;
+    if (next->rank >= 0 && jss_has(problem, JSS_HAS_SETUPS_OR_COSTS)) {
+        JssSetup after = jss_setup(problem, mode->choice, next->mode.choice);
+        JssSetup old = gap->next == JSS_NONE ? exit->setup : (JssSetup){next->setup, next->cost};
+
+        gap->setup_after = after.duration;
+        gap->own_costs +=
+            (double)(after.cost - old.cost) +
+            next->mode.demand->prices[JSS_SETUP] * (double)(after.duration - old.duration);
+    }
     return true;
 }
 
-static void try_choice(JssBeam *beam, const Approach *approach, int choice)
+/* With claims the rank matters: first that of its start, then behind each that it would push. */
+JSS_INLINE bool try_gap(JssBeam *beam, const Gap *gap, double base, int *tries)
 {
-    const JssSlab *slab = beam->slab;
-    const JssProblem *problem = slab->problem;
-    const JssChoice *way = &problem->choices[choice];
-    const Place *before = approach->before;
-    JssTime ready = way->earliest;
-    double base =
-        before->own_costs + MACHINE_TICK * beam->slope * (double)way->duration +
-        NOISE * beam->slope * (double)beam->outlets->duration * jss_random_share(beam->random);
+    const JssPass *pass = beam->pass;
 
-    if (before->choice != JSS_NONE)
-        ready = jss_max(ready, jss_arrival(problem, before->choice, before->span, choice));
-    if (!jss_range_is_empty(slab->knots.items[approach->knot].links_in))
-        ready = jss_max(ready, jss_slab_links_ready(slab, approach->knot, choice));
-    if (slab->queues[way->machine].head == JSS_NO_KNOT) {
-        try_place(beam, approach, choice, JSS_NO_KNOT, ready, base);
-        return;
+    if (gap->turn.mode->demand->take_count == 0) {
+        --*tries;
+        return try_place(beam, gap, gap->ranks, base) != TOO_LATE;
     }
 
-    int next = find_next(beam, way->machine, jss_max(ready, approach->from));
+    JssTime start = jss_max(jss_max(gap->turn.ready, beam->from), gap->turn.free + gap->turn.setup);
+    int rank = jss_rank_for(pass, gap->ranks, start);
 
-    while (slab->knots.items[next].rank < approach->ranks.first)
-        next = slab->knots.items[next].next;
-    for (int tries = 0; tries < POSITIONS && next != JSS_NO_KNOT &&
-                        try_place(beam, approach, choice, next, ready, base);
-         tries++)
-        next = slab->knots.items[next].next;
-    jss_work(slab->host, 2 * POSITIONS);
+    for (int left = gap->next == JSS_NONE ? *tries : JSS_RANKS_TRIED;
+         left > 0 && rank <= gap->ranks.end; left--) {
+        int pushed = try_place(beam, gap, (JssRange){rank, rank}, base);
+
+        --*tries;
+        if (pushed == TOO_LATE || pushed == NO_CLAIM)
+            return pushed != TOO_LATE;
+        rank = jss_turn_ranks(pass, pass->order[pushed]).end;
+    }
+    return true;
 }
 
-/* The ranks that the links leave a step; they narrow those of the steps before and after it. */
-static JssRange ranks_by_links(const JssSlab *slab, int knot, JssRange ranks)
+static JssTime find_ready(const JssBeam *beam, const JssMode *mode)
 {
-    const JssKnot *knots = slab->knots.items;
+    const JssPass *pass = beam->pass;
+    const JssProblem *problem = pass->problem;
+    const JssPassNode *node = &pass->nodes[beam->op];
+    const Label *before = beam->before;
+    JssTime ready = problem->choices[mode->choice].earliest;
 
-    for (int i = knots[knot].links_in.first; i < knots[knot].links_in.end; i++)
-        ranks.first = (int)jss_max(ranks.first, knots[slab->links.items[i].op].rank + 1);
-    for (int i = knots[knot].links_out.first; i < knots[knot].links_out.end; i++)
-        if (knots[slab->links.items[i].op].rank >= 0)
-            ranks.end = (int)jss_min(ranks.end, knots[slab->links.items[i].op].rank);
-    return ranks;
+    if (before->end > JSS_NO_TIME)
+        ready = jss_max(ready, jss_mode_arrival(pass->host, problem, &before->place.mode,
+                                                (JssSpan){before->place.start, before->end}, mode));
+    for (int i = 0; (node->rules & JSS_WAITS_FOR_LINKS) && i < jss_in_count(problem, beam->op); i++)
+        if (jss_link_in(problem, beam->op, i).op != node->before || beam->step == 0)
+            ready = jss_max(ready, jss_link_ready(pass, jss_link_in(problem, beam->op, i), mode));
+    return ready;
 }
 
-/* Adds to the lanes what the places push. Only one that blocks keeps its setup_after. */
-static void close_level(JssBeam *beam, Level *level, bool is_last)
+static void try_mode(JssBeam *beam, const JssMode *mode)
 {
-    const JssProblem *problem = beam->slab->problem;
+    const JssPass *pass = beam->pass;
+    const JssScale *scale = beam->boundary->scale;
+    int machine = mode->demand->machine;
+    bool is_oven = pass->problem->machines[machine].kind == JSS_BATCH;
+    Gap gap = {.turn = {.mode = mode, .ready = find_ready(beam, mode)}};
+    double start_costs = beam->before->own_costs + JSS_NOISE * scale->slope * scale->duration *
+                                                       jss_random_share(beam->random);
+    double base = start_costs + mode->demand->prices[JSS_WORK] * (double)mode->work;
+    int tries = JSS_PLACES_TRIED;
 
-    for (int i = 0; i < level->count && !is_last; i++) {
-        Place *place = &level->places[i];
-        const Place *before = &level[-1].places[place->parent];
+    gap.previous =
+        find_previous(beam, machine, jss_max(gap.turn.ready, beam->from), beam->free_ranks.first);
+    if (is_oven && pass->nodes[gap.previous].span.end > gap.turn.ready &&
+        gap.previous < pass->problem->op_count)
+        try_load(beam, mode, pass->order[jss_turn_ranks(pass, gap.previous).first], gap.turn.ready,
+                 start_costs);
+    while (tries > 0 && pass->nodes[gap.previous].rank < beam->free_ranks.end) {
+        gap.next = pass->nodes[gap.previous].next;
+        if (is_oven && gap.next != JSS_NONE)
+            try_load(beam, mode, gap.next, gap.turn.ready, start_costs);
+        if (measure_gap(beam, &gap, base) &&
+            !try_gap(beam, &gap, is_oven ? start_costs : base, &tries))
+            break;
+        if (gap.next == JSS_NONE)
+            break;
+        gap.previous = is_oven ? pass->order[jss_turn_ranks(pass, gap.next).end - 1] : gap.next;
+    }
+    jss_work(pass->host, 2 * (JSS_PLACES_TRIED - tries + 1));
+}
 
-        push(beam, level->lanes[i], level[-1].lanes[place->parent], place->next,
-             place->span.end + place->setup_after);
-        if (before->setup_after >= 0)
-            push(beam, level->lanes[i], level->lanes[i], before->next,
-                 place->span.start + before->setup_after);
-        place->delay_costs = price(beam, level->lanes[i], JSS_NO_KNOT, 0);
-        if (!jss_holds_machine(problem, &problem->choices[place->choice]))
-            place->setup_after = JSS_NONE;
+/* A team that differs from another in one need. */
+static JssTeamCode vary_team(const JssBeam *beam, JssRange needs, JssTeamCode team)
+{
+    const JssNeed *need =
+        &beam->pass->problem->needs[jss_random_between(beam->random, needs.first, needs.end - 1)];
+    int pick = jss_random_between(beam->random, need->candidates.first, need->candidates.end - 2);
+
+    return jss_with_pick(need, team, pick + (pick >= jss_pick(need, team)));
+}
+
+/* Writes all of the choice's modes or, if they are many, some that are near the one it had. */
+static int list_modes(const JssBeam *beam, int choice, JssMode *modes)
+{
+    JssModes *all = beam->pass->modes;
+    const JssProblem *problem = all->problem;
+    const JssMode *old = &beam->pass->nodes[beam->op].mode;
+    JssRange needs = jss_need_set(problem, choice)->needs;
+    int count = 0;
+
+    modes[0] = old->choice == choice ? *old : all->usual[choice];
+    while (needs.first < needs.end && problem->needs[needs.first].width == 0)
+        needs.first++;
+    if (jss_range_is_empty(needs) || jss_modes_are_full(all))
+        return modes[0].demand != NULL;
+
+    JssTeams teams = jss_count_teams(problem, choice, JSS_TEAMS_TRIED);
+    JssTeamCode team = modes[0].team;
+
+    for (int i = 0; i < (teams.is_whole ? teams.count : JSS_TEAMS_TRIED); i++) {
+        if (teams.is_whole)
+            team = jss_nth_team(problem, choice, i);
+        else if (i > 0 || old->choice != choice)
+            team = vary_team(beam, needs, team);
+        modes[count] = jss_mode(all, choice, team);
+        count += modes[count].demand != NULL;
+    }
+    return count;
+}
+
+static void add_target(JssBeam *beam, Target target)
+{
+    if (beam->target_count < MOST_TARGETS)
+        beam->targets[beam->target_count++] = target;
+}
+
+/* What op adds to a path on the lanes' clock, at least, if it is ready so long after another. */
+static JssTime least_length(const JssBeam *beam, int op, JssTime lag)
+{
+    const JssPassNode *node = &beam->pass->nodes[op];
+    double pace = beam->boundary->clock.pace;
+    double work = (double)jss_shortest_duration(beam->pass->problem, op);
+
+    return (JssTime)((node->mode.demand->hours[JSS_WORK].count > 0 ? work : pace * work) +
+                     (lag < 0 ? fmax((double)lag, -work) : pace * (double)lag));
+}
+
+/* For op, which is out and ends so long after the step. `chained` is left to the caller. */
+static void add_targets(JssBeam *beam, int step, int op, JssTime work, int chained, int *visits)
+{
+    const JssPass *pass = beam->pass;
+    const JssProblem *problem = pass->problem;
+    const JssBoundary *boundary = beam->boundary;
+
+    for (int i = boundary->exits[op].first; i < boundary->exits[op].end; i++) {
+        const JssOutlet *outlet = &boundary->outlets.items[i];
+
+        add_target(beam, (Target){step, work,
+                                  outlet->is_at_start ? -pass->nodes[op].mode.work : *outlet->lag,
+                                  outlet, op});
+    }
+    for (int i = 0; i < jss_out_count(problem, op); i++, jss_work(pass->host, 1)) {
+        JssLink link = jss_link_out(problem, op, i);
+        const JssPassNode *to = &pass->nodes[link.op];
+        JssTime lag = link.op == pass->nodes[op].after ? to->lag : link.lag;
+
+        if (link.op == chained)
+            continue;
+        if (to->rank != JSS_OUT) {
+            beam->ranks[step].end =
+                (int)jss_min(beam->ranks[step].end, jss_turn_ranks(pass, link.op).first);
+            if (to->rank < pass->end_rank)
+                add_target(beam, (Target){step, work, lag, NULL, link.op});
+        } else if (--*visits >= 0) {
+            add_targets(beam, step, link.op, work + least_length(beam, link.op, lag), JSS_NONE,
+                        visits);
+        }
     }
 }
 
-static bool fill_levels(JssBeam *beam, const JssStrand *strand, double allowance)
+/* The ranks that what comes before a step leaves it. A job that blocks must leave in time. */
+static void heed_predecessors(JssBeam *beam, int step, int op)
 {
-    const JssSlab *slab = beam->slab;
-    const JssKnot *knots = slab->knots.items;
-    const JssKnot *last = &knots[strand->knots[strand->length - 1]];
-    int earlier = knots[strand->knots[0]].before;
-    JssRange ranks[JSS_LONGEST_STRAND];
-    JssTime rests[JSS_LONGEST_STRAND];
-    int end = jss_is_in_slab(slab, last->after) ? knots[last->after].rank : slab->order_count;
+    const JssPass *pass = beam->pass;
+    JssRange *ranks = &beam->ranks[step];
+
+    for (int i = 0; i < jss_in_count(pass->problem, op); i++, jss_work(pass->host, 1)) {
+        JssLink link = jss_link_in(pass->problem, op, i);
+        const JssPassNode *from = &pass->nodes[link.op];
+
+        if (from->rank == JSS_OUT)
+            continue;
+        ranks->first = (int)jss_max(ranks->first, jss_turn_ranks(pass, link.op).end);
+        if (link.is_route && (from->rules & JSS_MAY_BE_BLOCKED) && from->next != JSS_NONE)
+            ranks->end = (int)jss_min(ranks->end, pass->nodes[from->next].rank);
+    }
+}
+
+static void survey_segment(JssBeam *beam, const JssSegment *segment)
+{
+    const JssPass *pass = beam->pass;
+    const JssPassNode *before = &pass->nodes[pass->nodes[segment->ops[0]].before];
+    int visits = 4 * JSS_LONGEST_SEGMENT;
     JssTime rest = 0;
 
-    for (int step = strand->length - 1; step >= 0; step--) {
-        ranks[step] = ranks_by_links(slab, strand->knots[step], (JssRange){0, end});
-        end = ranks[step].end;
-        rests[step] = rest;
-        rest += jss_shortest_duration(slab->problem, knots[strand->knots[step]].op);
+    const JssScale *scale = beam->boundary->scale;
+
+    beam->target_count = 0;
+    beam->place_noise =
+        jss_random_chance(beam->random, JSS_WILD_CHANCE)
+            ? JSS_WILD_NOISE * scale->slope * scale->duration * jss_random_share(beam->random)
+            : 0;
+    for (int step = segment->length - 1, after = JSS_NONE; step >= 0;
+         after = segment->ops[step--]) {
+        int op = segment->ops[step];
+
+        beam->ranks[step] = beam->window->ranks;
+        if (after != JSS_NONE)
+            beam->ranks[step].end = beam->ranks[step + 1].end;
+        heed_predecessors(beam, step, op);
+        add_targets(beam, step, op, 0, after, &visits);
+        beam->rests[step] = rest;
+        rest += least_length(beam, op, jss_min(pass->nodes[op].lag, pass->problem->terms[op].wait));
     }
     beam->levels[0].count = 1;
-    beam->levels[0].places[0] = (Place){.span = jss_knot_span(slab, earlier),
-                                        .choice = knots[earlier].choice,
-                                        .ranks.first = knots[earlier].rank + 1,
-                                        .setup_after = JSS_NONE};
-    for (int step = 0; step < strand->length; step++) {
-        Level *level = &beam->levels[step + 1];
-        bool is_last = step + 1 == strand->length;
-        Approach approach = {.knot = strand->knots[step],
-                             .from = step == 0 ? strand->from : JSS_NO_TIME,
-                             .rest = rests[step],
-                             .last = last,
-                             .outlet = beam->outlets->by_knot[last->after],
-                             .level = level,
-                             .width = is_last ? 1 : BEAM};
-        const JssOp *op = &slab->problem->ops[knots[approach.knot].op];
-
-        level->count = 0;
-        for (; approach.parent < level[-1].count; approach.parent++) {
-            const Place *before = approach.before = &level[-1].places[approach.parent];
-
-            approach.lanes = level[-1].lanes[approach.parent];
-            approach.ranks = ranks[step];
-            approach.ranks.first = (int)jss_max(ranks[step].first, before->ranks.first);
-            if (before->setup_after >= 0)
-                approach.ranks.end = (int)jss_min(ranks[step].end, knots[before->next].rank);
-            for (int c = op->first_choice; c < op->end_choice; c++)
-                try_choice(beam, &approach, c);
-        }
-        if (level->count == 0 || TRUST * level->places[0].estimate > allowance)
-            return false;
-        close_level(beam, level, is_last);
-    }
-    return true;
+    beam->levels[0].lanes[0] = beam->window->tails;
+    beam->levels[0].labels[0] =
+        (Label){.place = {.mode = before->mode, .start = before->span.start},
+                .end = before->span.end,
+                .next = before->next,
+                .setup_after = pass->nodes[before->next].setup};
 }
 
-bool jss_find_places(JssBeam *beam, const JssStrand *strand, double allowance, JssStepPlace *places)
+static void fill_level(JssBeam *beam)
 {
-    if (!fill_levels(beam, strand, allowance))
-        return false;
-    for (int step = strand->length - 1, at = 0; step >= 0; step--) {
-        const Place *place = &beam->levels[step + 1].places[at];
+    const JssPass *pass = beam->pass;
+    const JssOp *step = &pass->problem->ops[beam->op];
+    const Level *parents = &beam->levels[beam->step];
+    JssMode modes[JSS_TEAMS_TRIED];
 
-        places[step] = (JssStepPlace){place->choice, place->next, place->ranks, place->span.start};
-        at = place->parent;
+    beam->levels[beam->step + 1].count = 0;
+    for (int c = step->first_choice; c < step->end_choice; c++) {
+        int count = list_modes(beam, c, modes);
+
+        for (beam->parent = 0; beam->parent < parents->count; beam->parent++) {
+            const Label *before = beam->before = &parents->labels[beam->parent];
+
+            beam->lanes = parents->lanes[beam->parent];
+            beam->free_ranks = beam->ranks[beam->step];
+            beam->free_ranks.first =
+                (int)jss_max(beam->free_ranks.first, before->place.ranks.first);
+            beam->holds_before =
+                before->end > JSS_NO_TIME &&
+                pass->problem->machines[before->place.mode.demand->machine].blocking;
+            if (beam->holds_before && before->next != JSS_NONE)
+                beam->free_ranks.end =
+                    (int)jss_min(beam->free_ranks.end, pass->nodes[before->next].rank);
+            for (int i = 0; i < count && beam->free_ranks.first <= beam->free_ranks.end; i++)
+                try_mode(beam, &modes[i]);
+        }
+    }
+}
+
+bool jss_find_places(JssBeam *beam, const JssSegment *segment, double allowance,
+                     JssStepPlace *places)
+{
+    survey_segment(beam, segment);
+    for (beam->step = 0; beam->step < segment->length; beam->step++) {
+        Level *level = &beam->levels[beam->step + 1];
+        bool is_last = beam->step + 1 == segment->length;
+
+        beam->op = segment->ops[beam->step];
+        beam->from = beam->step == 0 ? segment->from : JSS_NO_TIME;
+        beam->width = is_last ? 1 : JSS_BEAM_WIDTH;
+        fill_level(beam);
+        if (level->count == 0 || JSS_TRUST * level->labels[0].estimate > allowance)
+            return false;
+        for (int i = 0; i < level->count && !is_last; i++) {
+            const Label *label = &level->labels[i];
+            const int16_t *lanes = apply_pushes(
+                beam, level->lanes[i], level[-1].lanes[label->parent], label, label->push_count);
+
+            if (lanes != level->lanes[i])
+                memcpy(level->lanes[i], lanes, (size_t)beam->boundary->lane_count * sizeof *lanes);
+        }
+    }
+    for (int step = segment->length - 1, at = 0; step >= 0; step--) {
+        places[step] = beam->levels[step + 1].labels[at].place;
+        at = beam->levels[step + 1].labels[at].parent;
     }
     return true;
 }

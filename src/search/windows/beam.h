@@ -1,28 +1,22 @@
 /*
- * A beam search over a strand's steps finds their places. The tails price what each would push.
- * Every place fits into the slab's order as it is, so no deadlock can come of it.
+ * A beam search over a segment's steps finds their places. Each place is timed as the pass would
+ * time it, and the tails price what it would push, on its machine and in its pools.
  */
 #ifndef JSS_SEARCH_WINDOWS_BEAM_H
 #define JSS_SEARCH_WINDOWS_BEAM_H
 
-#include "search/windows/strands.h"
+#include "base/random.h"
+#include "search/windows/window.h"
 
 typedef struct JssBeam JssBeam;
 
-typedef struct JssStepPlace {
-    int32_t choice;
-    int32_t next;   /* on the machine */
-    JssRange ranks; /* that it may take: the last included */
-    JssTime start;
-} JssStepPlace;
+JssBeam *jss_beam_create(JssWindow *window, JssRandom *random);
 
-JssBeam *jss_beam_create(JssOutlets *outlets, JssRandom *random, double slope);
-
-/* Must come before a knot leaves its queue. */
-void jss_beam_forget(JssBeam *beam, int knot);
-
-/* For each step of a strand that is out. False as jss_put_in_strand() says. */
-bool jss_find_places(JssBeam *beam, const JssStrand *strand, double allowance,
+/*
+ * For each step of a segment that is out. False if there is none, or if the best seems to cost far
+ * more than `allowance`.
+ */
+bool jss_find_places(JssBeam *beam, const JssSegment *segment, double allowance,
                      JssStepPlace *places);
 
 #endif

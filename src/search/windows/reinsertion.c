@@ -1,201 +1,249 @@
 #include "search/windows/reinsertion.h"
 
-#include "search/windows/strands.h"
-
-#define SIZE 4 /* of a slab: operations for each machine and each step of a job */
-#define LARGEST_SIZE 2500
-#define CYCLES_PER_OP 7e4
-
-/* In delays of one job by one operation. */
-#define FIRST_TEMPERATURE 2
-#define LAST_TEMPERATURE 0.5
-#define MOST_DELAY_SHARE 0.05 /* of the best value, that such a delay counts as */
-
-/* Whatever changes early shifts all that follows, and so undoes the finer work there. */
-#define LEAD 0.8
-
-/* See jss_outlets_create(). */
-#define FIRST_LENIENCE 3
-#define LAST_LENIENCE 1.5
-
-#define DRAWS_FOR_JOBS 20
-#define MOVES_BETWEEN_SORTS 32
-
-/* In mean durations. */
-#define RIVAL_REACH 3
-#define LONGEST_SHIFT 5 /* of a job's first step, either way */
-#define LONGEST_ADVANCE 4
-
-#define LATER_STEPS_CHANCE 0.4  /* that the steps before the one that is drawn stay */
-#define SAME_MACHINE_CHANCE 0.5 /* that a rival is drawn there, and not on any of its choices */
-#define SHIFT_CHANCE 0.35
-#define EARLIER_RIVAL_CHANCE 0.3 /* for a late job: by up to its lateness */
+#include "search/construct/builder.h"
+#include "search/moves/neighbourhood.h"
+#include "search/windows/beam.h"
+#include "search/windows/segments.h"
+#include "search/windows/tuning.h"
 
 typedef struct Reinserter {
     JssSearch *search;
-    JssEffects *effects;
-    double slope; /* what a tick costs a typical job */
-    double delay_cost;
+    JssScale scale;
+    double heat;
+    JssPass *pass;
+    JssWindow *window;
+    JssBeam *beam;
+    double value; /* the window's */
 
-    JssSlab *slab;
-    JssOutlets *outlets;
-    JssWeaver *weaver;
-    JssStrand strands[JSS_MOST_STRANDS];
-    int count;
+    /* The window's operations that hold something up, and the running total of their slopes. */
+    int32_t *critical;
+    int64_t *totals;
+    int critical_count;
 } Reinserter;
 
-static int job_of(const JssSlab *slab, int knot)
+static void offer(const Reinserter *reinserter)
 {
-    return slab->problem->ops[slab->knots.items[knot].op].job;
+    if (jss_pass_value(reinserter->pass) < reinserter->search->best.value)
+        jss_search_offer(reinserter->search, jss_pass_timetable(reinserter->pass));
 }
 
-static void add_strand(Reinserter *reinserter, int knot)
+static JssTime load(void *state, const JssDecision *order)
 {
-    const JssSlab *slab = reinserter->slab;
-    JssRandom *random = &reinserter->search->random;
-    JssStrand *strand = &reinserter->strands[reinserter->count];
+    const Reinserter *reinserter = state;
 
-    for (int i = 0; i < reinserter->count; i++)
-        if (job_of(slab, reinserter->strands[i].knots[0]) == job_of(slab, knot))
-            return;
-    *strand = jss_strand_at(slab, knot, !jss_random_chance(random, LATER_STEPS_CHANCE));
-    if (strand->length == 0)
-        return;
-
-    double shift = jss_random_chance(random, SHIFT_CHANCE)
-                       ? LONGEST_SHIFT * (2 * jss_random_share(random) - 1)
-                       : -LONGEST_ADVANCE * jss_random_share(random);
-    JssTime ticks = (JssTime)(shift * reinserter->effects->mean_duration);
-    JssCalendar calendar = reinserter->outlets->calendar;
-    JssTime start = jss_knot_span(slab, strand->knots[0]).start;
-
-    strand->from = jss_calendar_shift(slab->host, calendar, start, ticks);
-    reinserter->count++;
+    if (!jss_pass_load(reinserter->pass, order) || jss_pass_value(reinserter->pass) == JSS_NO_VALUE)
+        return JSS_NEVER;
+    offer(reinserter);
+    return jss_pass_excess(reinserter->pass, (JssRange){0, reinserter->pass->end_rank});
 }
 
-/* What one of the machines that a step of the strand could use is doing at about its time. */
-static int draw_rival(const Reinserter *reinserter, const JssStrand *strand)
+static int find_breach(void *state)
 {
-    const JssSlab *slab = reinserter->slab;
-    const JssProblem *problem = slab->problem;
-    const JssKnot *knots = slab->knots.items;
-    JssRandom *random = &reinserter->search->random;
-    int knot = strand->knots[jss_random_below(random, strand->length)];
-    const JssOp *step = &problem->ops[knots[knot].op];
-    const JssOutlet *outlet =
-        reinserter->outlets->by_knot[knots[strand->knots[strand->length - 1]].after];
-    int machine =
-        jss_random_chance(random, SAME_MACHINE_CHANCE)
-            ? knots[knot].machine
-            : problem->choices[jss_random_between(random, step->first_choice, step->end_choice - 1)]
-                  .machine;
-    double shift = RIVAL_REACH * reinserter->effects->mean_duration *
-                   (jss_random_share(random) - jss_random_share(random));
+    const JssPass *pass = ((Reinserter *)state)->pass;
 
-    if (outlet && outlet->job && outlet->time > outlet->job->due &&
-        jss_random_chance(random, EARLIER_RIVAL_CHANCE))
-        shift -= jss_random_share(random) * (double)(outlet->time - outlet->job->due);
-
-    JssTime time = jss_knot_span(slab, knot).start + (JssTime)shift;
-    int rival = knots[slab->queues[machine].head].next;
-
-    while (jss_is_in_slab(slab, knots[rival].next) && jss_knot_span(slab, rival).end <= time)
-        rival = knots[rival].next;
-    return rival;
+    for (int rank = 0; rank < pass->problem->op_count; rank++)
+        if (jss_pass_excess(pass, (JssRange){rank, rank + 1}) > 0)
+            return rank;
+    return JSS_NONE;
 }
 
-static void draw_strands(Reinserter *reinserter)
+/* Ends a move, and says whether it is kept. */
+static bool settle(Reinserter *reinserter, bool is_made, double limit)
 {
-    const JssSlab *slab = reinserter->slab;
-    JssRandom *random = &reinserter->search->random;
-    int wanted = jss_random_between(random, 1, JSS_MOST_STRANDS);
+    double value = is_made ? jss_window_value(reinserter->window) : INFINITY;
 
-    reinserter->count = 0;
-    add_strand(reinserter, slab->order[jss_random_below(random, slab->op_count)]);
-    for (int tries = 0;
-         reinserter->count > 0 && reinserter->count < wanted && tries < DRAWS_FOR_JOBS; tries++) {
-        int rival = draw_rival(reinserter,
-                               &reinserter->strands[jss_random_below(random, reinserter->count)]);
-
-        if (jss_is_in_slab(slab, rival))
-            add_strand(reinserter, rival);
+    if (value > limit) {
+        jss_undo_move(reinserter->window);
+        return false;
     }
-    for (int i = reinserter->count - 1; i > 0; i--) {
-        int other = jss_random_below(random, i + 1);
-        JssStrand strand = reinserter->strands[i];
-
-        reinserter->strands[i] = reinserter->strands[other];
-        reinserter->strands[other] = strand;
-    }
-}
-
-static double value_of(const Reinserter *reinserter)
-{
-    return reinserter->outlets->cost + (double)reinserter->slab->setup_term;
-}
-
-/* Returns whether the move is kept. */
-static bool try_move(Reinserter *reinserter, double limit)
-{
-    jss_take_out_strands(reinserter->weaver, reinserter->strands, reinserter->count);
-    for (int i = 0; i < reinserter->count; i++)
-        if (!jss_put_in_strand(reinserter->weaver, &reinserter->strands[i],
-                               limit - value_of(reinserter)) ||
-            value_of(reinserter) > limit) {
-            jss_restore_strands(reinserter->weaver);
-            return false;
-        }
+    reinserter->value = value;
     return true;
 }
 
-/* A slab that is the whole shop has true values, and ends early to have a new best one offered. */
-static void improve(void *state, JssRange ranks, double progress, int32_t *choices)
+static bool try_move(Reinserter *reinserter, int op, double limit)
+{
+    JssWindow *window = reinserter->window;
+    JssSegment segments[JSS_MOST_SEGMENTS];
+    JssStepPlace places[JSS_LONGEST_SEGMENT];
+    int count = jss_draw_segments(window, &reinserter->search->random, op, segments);
+    bool is_made = jss_take_out(window, segments, count);
+
+    for (int i = 0; i < count && is_made; i++) {
+        double allowance = limit - jss_window_value(window);
+
+        is_made = allowance >= 0 &&
+                  jss_find_places(reinserter->beam, &segments[i], allowance, places) &&
+                  jss_put_in(window, &segments[i], places);
+    }
+    return settle(reinserter, is_made, limit);
+}
+
+/* Priorities in pools change with it, so a sort is kept only if it does no harm. */
+static bool sort(Reinserter *reinserter)
+{
+    if (!jss_time_window(reinserter->window))
+        return false;
+    reinserter->value = jss_window_value(reinserter->window);
+    settle(reinserter, jss_sort_window(reinserter->window),
+           reinserter->value + 1e-6 * reinserter->scale.slope);
+    return true;
+}
+
+static void list_critical(Reinserter *reinserter)
+{
+    const JssWindow *window = reinserter->window;
+    int64_t total = 0;
+
+    reinserter->critical_count = 0;
+    for (int rank = window->ranks.first; rank < window->ranks.end; rank++) {
+        int op = window->pass->order[rank];
+        double share = fmin(1e4, window->delays->by_op[op].slope / reinserter->scale.slope);
+
+        if (share >= 0.01) {
+            reinserter->critical[reinserter->critical_count] = op;
+            reinserter->totals[reinserter->critical_count++] = total += (int64_t)(100 * share);
+        }
+    }
+}
+
+static int draw_op(const Reinserter *reinserter)
+{
+    JssRandom *random = &reinserter->search->random;
+    JssRange ranks = reinserter->window->ranks;
+    int count = reinserter->critical_count;
+
+    if (count == 0 || !jss_random_chance(random, JSS_CRITICAL_CHANCE))
+        return reinserter->pass->order[jss_random_between(random, ranks.first, ranks.end - 1)];
+
+    int64_t drawn = (int64_t)(jss_random_bits(random) % (uint64_t)reinserter->totals[count - 1]);
+
+    return reinserter->critical[jss_first_at_least(reinserter->totals, count, drawn + 1)];
+}
+
+/* A limit gets dearer while windows fail to keep it. */
+static void adapt_penalty(Reinserter *reinserter, JssRange ranks)
+{
+    JssScale *scale = &reinserter->scale;
+    double factor =
+        jss_pass_excess(reinserter->pass, ranks) > 0 ? JSS_PENALTY_RISE : JSS_PENALTY_FALL;
+
+    scale->penalty = fmax(JSS_LEAST_PENALTY * scale->slope,
+                          fmin(JSS_MOST_PENALTY * scale->slope, factor * scale->penalty));
+}
+
+static double find_temperature(const Reinserter *reinserter, double progress)
+{
+    const JssSearch *search = reinserter->search;
+    double delay_cost = reinserter->scale.slope * reinserter->scale.duration;
+
+    return reinserter->heat * (jss_has(search->problem, JSS_HAS_MAXIMUM) ? JSS_MAXIMUM_HEAT : 1) *
+           fmin(delay_cost, JSS_MOST_DELAY_SHARE * (double)search->best.value) *
+           jss_cooled(JSS_FIRST_TEMPERATURE, JSS_LAST_TEMPERATURE, JSS_FREEZING_SHARE, progress);
+}
+
+/* A window that is the whole shop has true values, so each of its schedules is offered. */
+static JssRange improve(void *state, JssRange ranks, double progress, JssDecision *decisions)
 {
     Reinserter *reinserter = state;
     JssSearch *search = reinserter->search;
-    JssSlab *slab = reinserter->slab = jss_slab_create(search->schedule, ranks);
-    double temperature =
-        fmin(reinserter->delay_cost, MOST_DELAY_SHARE * (double)search->best.value) *
-        jss_cooled(FIRST_TEMPERATURE, LAST_TEMPERATURE, progress);
+    JssWindow *window = reinserter->window;
+    double temperature = find_temperature(reinserter, progress);
 
-    jss_estimate_effects(reinserter->effects, ranks.end);
-    reinserter->outlets =
-        jss_outlets_create(slab, reinserter->effects, reinserter->slope,
-                           jss_on_the_way(FIRST_LENIENCE, LAST_LENIENCE, progress));
-    reinserter->weaver = jss_weaver_create(reinserter->outlets, &search->random, reinserter->slope);
-
-    double value = value_of(reinserter);
-    double record = value + (double)(search->best.value - jss_schedule_value(search->schedule));
-
-    if (slab->op_count < search->problem->op_count)
-        record = -INFINITY;
-    for (int64_t moves = 0; value >= record && jss_search_step(search); moves++) {
-        if (moves % MOVES_BETWEEN_SORTS == 0)
-            jss_weaver_sort(reinserter->weaver);
-        draw_strands(reinserter);
-        if (reinserter->count > 0 &&
-            try_move(reinserter, value - temperature * log(1 - jss_random_share(&search->random))))
-            value = value_of(reinserter);
+    jss_window_open(window, ranks, jss_on_the_way(JSS_FIRST_LENIENCE, JSS_LAST_LENIENCE, progress));
+    ranks = window->ranks;
+    if (jss_range_is_empty(ranks))
+        return ranks;
+    list_critical(reinserter);
+    for (int64_t moves = 0; jss_search_step(search); moves++) {
+        if (moves % JSS_MOVES_BETWEEN_SORTS == 0 && !sort(reinserter))
+            return (JssRange){0, 0};
+        if (try_move(reinserter, draw_op(reinserter),
+                     reinserter->value -
+                         temperature * log(1 - jss_random_share(&search->random))) &&
+            ranks.end - ranks.first == search->problem->op_count)
+            offer(reinserter);
     }
-    jss_weaver_sort(reinserter->weaver);
-    jss_slab_list(slab, choices);
+    if (jss_time_window(window))
+        adapt_penalty(reinserter, ranks);
+    jss_pass_list(reinserter->pass, ranks, decisions);
+    return ranks;
 }
 
-JssWindowSearch jss_reinsertion(JssSearch *search)
+static const double *price_pools(const JssSearch *search, double slope)
 {
     const JssProblem *problem = search->problem;
-    Reinserter *reinserter = JSS_NEW(search->host, Reinserter, 1);
-    double steps = fmin(JSS_LONGEST_STRAND, (double)problem->op_count / problem->job_count);
+    double *prices = JSS_NEW(search->host, double, jss_pool_count(problem));
 
-    JSS_ASSERT(jss_fits_list(problem, JSS_REINSERTION_FEATURES));
+    if (jss_has(problem, JSS_HAS_MAXIMUM))
+        slope *= JSS_MAXIMUM_PRICES;
+    if (jss_has(problem, JSS_HAS_STEP_COSTS))
+        slope *= JSS_STEP_PRICES;
+    for (int m = 0; m < problem->machine_count; m++)
+        prices[m] = slope * JSS_MACHINE_PRICE /
+                    (problem->machines[m].kind == JSS_STATION ? problem->machines[m].capacity : 1);
+    for (int r = 0; r < problem->resource_count; r++)
+        prices[jss_pool_of(problem, r)] =
+            slope * JSS_RESOURCE_PRICE /
+            fmax(1, problem->resources[r].capacity / (double)problem->machine_count);
+    return prices;
+}
+
+/* The same starts, as far as they can be had without a swap. */
+static bool order_without_swaps(JssSearch *search, const JssTimetable *start, JssDecision *order)
+{
+    JssHost *host = search->host;
+    JssMark mark = jss_mark(host);
+    JssProblem problem = *search->problem;
+
+    problem.allow_swaps = false;
+
+    JssSearch *apart = jss_search_apart(search, &problem);
+    bool is_built = false;
+
+    apart->builder = jss_builder_create(host, &problem);
+    if (jss_builder_open(apart)) {
+        jss_builder_repair(apart->builder, jss_ops_by_start(host, &problem, start), start->choice);
+        is_built = jss_builder_load(apart) &&
+                   jss_order_of(host, &problem, &apart->schedule->timetable, order);
+    }
+    jss_free_since(host, mark);
+    return is_built;
+}
+
+JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, double heat)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    Reinserter *reinserter = JSS_NEW(host, Reinserter, 1);
+    JssScale *scale = &reinserter->scale;
+    JssDecision *order = JSS_NEW(host, JssDecision, problem->op_count);
+    double steps = fmin(JSS_LONGEST_SEGMENT, (double)problem->op_count / problem->job_count);
+
     reinserter->search = search;
-    reinserter->effects = jss_effects_create(search->schedule);
-    reinserter->delay_cost = jss_typical_delay_cost(search->schedule);
-    reinserter->slope = reinserter->delay_cost / reinserter->effects->mean_duration;
+    reinserter->heat = heat;
+    scale->duration = jss_mean_duration(search->schedule);
+    scale->slope = jss_typical_delay_cost(search->schedule) / scale->duration;
+    scale->penalty = JSS_LEAST_PENALTY * scale->slope;
+    reinserter->pass = jss_pass_create(host, problem, price_pools(search, scale->slope));
+    if (!(jss_order_of(host, problem, start, order) || order_without_swaps(search, start, order)) ||
+        load(reinserter, order) == JSS_NEVER)
+        return (JssWindowSearch){0};
+    reinserter->window = jss_window_create(reinserter->pass, scale);
+    reinserter->beam = jss_beam_create(reinserter->window, &search->random);
+    reinserter->critical = JSS_NEW(host, int32_t, problem->op_count);
+    reinserter->totals = JSS_NEW(host, int64_t, problem->op_count);
+
+    double size = JSS_WINDOW_SIZE * steps * problem->machine_count;
+    double usual = JSS_USUAL_WINDOW;
+
     return (JssWindowSearch){.name = "reinsertion",
-                             .improve = improve,
                              .state = reinserter,
-                             .size = fmin(LARGEST_SIZE, SIZE * steps * problem->machine_count),
-                             .cycles_per_op = CYCLES_PER_OP,
-                             .lead = LEAD};
+                             .order = order,
+                             .load = load,
+                             .improve = improve,
+                             .find_breach = jss_has(problem, JSS_HAS_LIMITS) ? find_breach : NULL,
+                             .size = size < usual ? fmax(size, JSS_SMALLEST_WINDOW)
+                                                  : sqrt(size * usual),
+                             .cycles_per_op = JSS_CYCLES_PER_OP,
+                             .lead = JSS_FRONT_LEAD};
 }

@@ -7,33 +7,31 @@ typedef struct Claim {
     double until; /* on the hosts' clock */
 } Claim;
 
-/* Followed by a claim for each worker, and then the list. */
+/* Followed by a claim for each worker, and then the order. */
 typedef struct Table {
     _Atomic bool is_locked; /* only while memory is copied, which cannot fail */
-    int64_t version;        /* 0 before the first list */
+    int64_t version;        /* 0 before the first order */
     double begun;
+    JssTime excess; /* of the order */
 } Table;
 
 struct JssRelay {
     JssSearch *search;
+    JssOrderLoader loader;
     Table *table;
     Claim *claims;
-    int32_t *shared;
+    JssDecision *stored;
     int worker;
     int worker_count;
-
-    int32_t *list;
-    int64_t version;  /* of the list, if it is loaded; else 0 */
-    int32_t *claimed; /* the list as it was claimed */
-    int32_t *order;
-    int32_t *lengths; /* by machine */
-    JssTimetable queues;
+    JssDecision *order;
+    int64_t version;      /* of the order, if it is loaded; else 0 */
+    JssDecision *claimed; /* the order as it was claimed */
 };
 
 static size_t table_size(const JssProblem *problem, int worker_count)
 {
     return sizeof(Table) + (size_t)worker_count * sizeof(Claim) +
-           (size_t)problem->op_count * sizeof(int32_t);
+           (size_t)problem->op_count * sizeof(JssDecision);
 }
 
 size_t jss_relay_size(const JssProblem *problem, int worker_count)
@@ -52,49 +50,50 @@ static void unlock(const JssRelay *relay)
     atomic_store(&relay->table->is_locked, false);
 }
 
-static void copy_list(const JssRelay *relay, int32_t *to, const int32_t *from)
+static size_t size_of(JssRange ranks)
 {
-    memcpy(to, from, (size_t)relay->search->problem->op_count * sizeof *to);
+    return (size_t)(ranks.end - ranks.first) * sizeof(JssDecision);
 }
 
-/* Stores the working schedule, unless the table is past this version. */
-static bool store(JssRelay *relay, int64_t version)
+static void copy_order(const JssRelay *relay, JssDecision *to, const JssDecision *from)
 {
-    const JssSchedule *schedule = relay->search->schedule;
+    memcpy(to, from, size_of((JssRange){0, relay->search->problem->op_count}));
+}
 
-    for (int rank = 0; rank < schedule->problem->op_count; rank++)
-        relay->list[rank] = schedule->timetable.choice[schedule->order[rank].op];
+/* Stores the order, unless the table is past this version. Returns the new one, or else 0. */
+static int64_t store(JssRelay *relay, const JssDecision *order, JssTime excess, int64_t version)
+{
+    int64_t stored = 0;
+
     lock(relay);
-    relay->version = 0;
     if (relay->table->version == version) {
         if (version == 0)
             relay->table->begun = jss_search_progress(relay->search);
-        copy_list(relay, relay->shared, relay->list);
-        relay->version = ++relay->table->version;
+        copy_order(relay, relay->stored, order);
+        relay->table->excess = excess;
+        stored = ++relay->table->version;
     }
     unlock(relay);
-    return relay->version != 0;
+    return stored;
 }
 
-JssRelay *jss_relay_create(JssSearch *search, void *workshop)
+JssRelay *jss_relay_create(JssSearch *search, void *shared, const JssDecision *order,
+                           JssOrderLoader loader)
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssRelay *relay = JSS_NEW(host, JssRelay, 1);
 
     relay->search = search;
-    relay->worker = workshop ? search->settings->worker : 0;
-    relay->worker_count = workshop ? search->settings->worker_count : 1;
-    relay->table = workshop ? workshop : jss_alloc(host, 1, table_size(problem, 1));
+    relay->loader = loader;
+    relay->worker = shared ? search->settings->worker : 0;
+    relay->worker_count = shared ? search->settings->worker_count : 1;
+    relay->table = shared ? shared : jss_alloc(host, 1, table_size(problem, 1));
     relay->claims = (Claim *)(relay->table + 1);
-    relay->shared = (int32_t *)(relay->claims + relay->worker_count);
-    relay->list = JSS_NEW(host, int32_t, problem->op_count);
-    relay->claimed = JSS_NEW(host, int32_t, problem->op_count);
-    relay->order = JSS_NEW(host, int32_t, problem->op_count);
-    relay->lengths = JSS_NEW(host, int32_t, problem->machine_count);
-    relay->queues = jss_timetable_create(host, problem);
-    jss_schedule_sort(search->schedule);
-    store(relay, 0);
+    relay->stored = (JssDecision *)(relay->claims + relay->worker_count);
+    relay->order = JSS_NEW(host, JssDecision, problem->op_count);
+    relay->claimed = JSS_NEW(host, JssDecision, problem->op_count);
+    store(relay, order, loader.load(loader.state, order), 0);
     return relay;
 }
 
@@ -103,29 +102,12 @@ double jss_relay_begun(const JssRelay *relay)
     return relay->table->begun;
 }
 
-/* Returns the list's version. The table must be locked. */
+/* Returns the order's version. The table must be locked. */
 static int64_t fetch(const JssRelay *relay)
 {
     if (relay->table->version != relay->version)
-        copy_list(relay, relay->list, relay->shared);
+        copy_order(relay, relay->order, relay->stored);
     return relay->table->version;
-}
-
-/* False if the list deadlocks. */
-static bool load(JssRelay *relay)
-{
-    const JssProblem *problem = relay->search->problem;
-
-    memset(relay->lengths, 0, (size_t)problem->machine_count * sizeof *relay->lengths);
-    for (int rank = 0; rank < problem->op_count; rank++) {
-        const JssChoice *way = &problem->choices[relay->list[rank]];
-
-        relay->order[rank] = way->op;
-        relay->queues.choice[way->op] = relay->list[rank];
-        relay->queues.position[way->op] = relay->lengths[way->machine]++;
-    }
-    jss_work(relay->search->host, problem->op_count / 2);
-    return jss_schedule_load(relay->search->schedule, &relay->queues, relay->order);
 }
 
 /* The table must be locked. */
@@ -154,29 +136,34 @@ JssRange jss_relay_claim(JssRelay *relay, JssRange ranks, double seconds)
     ranks = longest_free_part(relay, ranks);
     relay->claims[relay->worker] = (Claim){ranks, relay->search->clock + seconds};
     unlock(relay);
-    if (version != relay->version && !load(relay))
-        jss_fail(relay->search->host, JSS_ERROR_INTERNAL, "the workers' schedule has a deadlock",
-                 NULL, NULL);
+    if (version != relay->version &&
+        relay->loader.load(relay->loader.state, relay->order) == JSS_NEVER)
+        jss_fail(relay->search->host, JSS_ERROR_INTERNAL, "the workers' order is impossible", NULL,
+                 NULL);
     relay->version = version;
-    copy_list(relay, relay->claimed, relay->list);
+    copy_order(relay, relay->claimed, relay->order);
     return ranks;
 }
 
-void jss_relay_hand_in(JssRelay *relay, JssRange ranks, const int32_t *choices)
+void jss_relay_hand_in(JssRelay *relay, JssRange ranks, const JssDecision *decisions,
+                       bool keeps_limits)
 {
-    size_t size = (size_t)(ranks.end - ranks.first) * sizeof *choices;
-    int64_t version = 0;
-
     do {
         lock(relay);
-        version = fetch(relay);
+
+        int64_t version = fetch(relay);
+        JssTime most = keeps_limits ? relay->table->excess : JSS_NEVER - 1;
+
         unlock(relay);
         relay->version = 0;
-        if (memcmp(relay->list + ranks.first, relay->claimed + ranks.first, size) != 0)
+        if (memcmp(relay->order + ranks.first, relay->claimed + ranks.first, size_of(ranks)) != 0)
             return;
-        memcpy(relay->list + ranks.first, choices, size);
-        if (!load(relay))
+        memcpy(relay->order + ranks.first, decisions, size_of(ranks));
+
+        JssTime excess = relay->loader.load(relay->loader.state, relay->order);
+
+        if (excess > most)
             return;
-        jss_search_offer(relay->search, &relay->search->schedule->timetable);
-    } while (!store(relay, version));
+        relay->version = store(relay, relay->order, excess, version);
+    } while (relay->version == 0);
 }

@@ -9,6 +9,7 @@
 
 #define CYCLES_PER_OP 1e4
 #define PAIRS_BETWEEN_SORTS 8 /* of sweeps */
+#define FREEZING_SHARE 0.4
 #define BUCKETS_PER_OP 2
 
 /* Blurs and temperatures are in mean durations. */
@@ -119,7 +120,7 @@ static void weigh_jobs(const Smoother *smoother)
 }
 
 /* By their starts, as the queue of a station must be. */
-static void list_choices(const Smoother *smoother, int32_t *choices)
+static void list_decisions(const Smoother *smoother, JssDecision *decisions)
 {
     const JssPaths *paths = &smoother->paths;
     int64_t *starts = JSS_NEW(paths->host, int64_t, paths->count + 1);
@@ -129,16 +130,18 @@ static void list_choices(const Smoother *smoother, int32_t *choices)
         starts[number] = smoother->ends[number] - duration_of(paths, number);
     jss_sort_by_key(paths->host, paths->order, paths->count, starts);
     for (int rank = 0; rank < paths->count; rank++)
-        choices[rank] = paths->ways[paths->nodes[paths->order[rank]].way].choice;
+        decisions[rank] =
+            (JssDecision){.choice = paths->ways[paths->nodes[paths->order[rank]].way].choice};
 }
 
-static void improve(void *state, JssRange ranks, double progress, int32_t *choices)
+static JssRange improve(void *state, JssRange ranks, double progress, JssDecision *decisions)
 {
     Smoother *smoother = state;
     JssSearch *search = smoother->search;
     const Recipe *recipe = &smoother->recipe;
     JssPathSums *sums = smoother->sums;
     JssPaths *paths = &smoother->paths;
+    JssMark mark = jss_mark(search->host);
 
     *paths = jss_paths_of(sums, ranks,
                           sums->duration *
@@ -147,8 +150,9 @@ static void improve(void *state, JssRange ranks, double progress, int32_t *choic
     paths->noise = smoother->noise;
 
     int node_count = jss_line_end(paths, paths->line_count, JSS_EARLY);
-    double heat = sums->duration / sums->blur *
-                  jss_cooled(recipe->first_temperature, recipe->last_temperature, progress);
+    double heat =
+        sums->duration / sums->blur *
+        jss_cooled(recipe->first_temperature, recipe->last_temperature, FREEZING_SHARE, progress);
 
     smoother->ends = memcpy(JSS_NEW(search->host, JssTime, node_count), paths->releases,
                             (size_t)node_count * sizeof(JssTime));
@@ -162,7 +166,9 @@ static void improve(void *state, JssRange ranks, double progress, int32_t *choic
         jss_sweep_paths(paths, JSS_LATE, heat);
         jss_sweep_paths(paths, JSS_EARLY, heat);
     }
-    list_choices(smoother, choices);
+    list_decisions(smoother, decisions);
+    jss_free_since(search->host, mark);
+    return ranks;
 }
 
 JssWindowSearch jss_smoothing(JssSearch *search)

@@ -1,14 +1,17 @@
 #include "search/windows/tour.h"
 
 #include "base/speed.h"
-#include "search/windows/relay.h"
 
 #define STRIDE 0.5 /* from one window to the next, as a share of its size */
 #define LEAST_PASSES 5
-#define MOST_WINDOWS 40   /* side by side, since each costs a timing of the whole schedule */
+#define MOST_WINDOWS 40   /* side by side, since each costs a timing of the whole order */
 #define MOST_SHRINKAGE 4  /* of a window, so that every worker finds room */
 #define SPARE_WINDOWS 0.7 /* beside one for each worker */
 #define CLAIM_MARGIN 3    /* times as long as the window is to take */
+
+/* A window may break a limit after it, which a later one mends; but not at a cooling's end. */
+#define BREACH_CHANCE 0.3 /* that the next window is where a limit is broken */
+#define CAUTIOUS_SHARE 0.1
 
 /* Shorter coolings come first, so that a run which is stopped or could end early has a result. */
 #define COOLING_GROWTH 16
@@ -22,8 +25,52 @@ typedef struct Tour {
     double middle;        /* the rank around which the next window lies */
     double begun;         /* the budget's progress at the start */
     double first_cooling; /* the share of the rest at which that ends */
-    int32_t *choices;
+    JssDecision *decisions;
+    JssTimetable queues; /* for the working schedule */
 } Tour;
+
+void jss_list_schedule(const JssSchedule *schedule, JssDecision *order)
+{
+    for (int rank = 0; rank < schedule->problem->op_count; rank++)
+        order[rank] = (JssDecision){.choice = schedule->timetable.choice[schedule->order[rank].op]};
+}
+
+static JssTime load_schedule(void *state, const JssDecision *order)
+{
+    Tour *tour = state;
+    JssSearch *search = tour->search;
+    const JssProblem *problem = search->problem;
+    JssMark mark = jss_mark(search->host);
+    int32_t *ops = JSS_NEW(search->host, int32_t, problem->op_count);
+    int32_t *lengths = JSS_NEW(search->host, int32_t, problem->machine_count);
+
+    for (int rank = 0; rank < problem->op_count; rank++) {
+        const JssChoice *way = &problem->choices[order[rank].choice];
+
+        ops[rank] = way->op;
+        tour->queues.choice[way->op] = order[rank].choice;
+        tour->queues.position[way->op] = lengths[way->machine]++;
+    }
+    jss_work(search->host, problem->op_count / 2);
+    jss_schedule_reload(search->schedule, &tour->queues, ops);
+    jss_search_offer(search, &search->schedule->timetable);
+    jss_free_since(search->host, mark);
+    return search->schedule->timetable.excess;
+}
+
+static JssRelay *create_relay(Tour *tour, void *shared)
+{
+    JssSearch *search = tour->search;
+    const JssWindowSearch *method = &tour->method;
+
+    if (method->order)
+        return jss_relay_create(search, shared, method->order,
+                                (JssOrderLoader){method->load, method->state});
+    tour->queues = jss_timetable_create(search->host, search->problem);
+    jss_schedule_sort(search->schedule);
+    jss_list_schedule(search->schedule, tour->decisions);
+    return jss_relay_create(search, shared, tour->decisions, (JssOrderLoader){load_schedule, tour});
+}
 
 static double cooling_progress(const Tour *tour)
 {
@@ -38,32 +85,6 @@ static double cooling_progress(const Tour *tour)
     return fmax(0, (progress - begin) / (end - begin));
 }
 
-static bool is_in_ring(const JssSchedule *schedule, int rank)
-{
-    return schedule->order[rank].ring != JSS_RING_NONE;
-}
-
-/* A part of the ranks that has no ring and ends no hold; the longer, the likelier. */
-static JssRange draw_plain_part(JssSearch *search, JssRange ranks)
-{
-    const JssProblem *problem = search->problem;
-
-    for (int i = 0; i < problem->hold_count; i++)
-        ranks.first = (int)jss_max(ranks.first, search->schedule->rank[problem->holds[i]] + 1);
-    jss_work(search->host, problem->hold_count + jss_max(0, ranks.end - ranks.first) / 4);
-    if (ranks.first >= ranks.end)
-        return (JssRange){0, 0};
-
-    int rank = jss_random_between(&search->random, ranks.first, ranks.end - 1);
-    JssRange part = {rank, rank};
-
-    while (part.first > ranks.first && !is_in_ring(search->schedule, part.first - 1))
-        part.first--;
-    while (part.end < ranks.end && !is_in_ring(search->schedule, part.end))
-        part.end++;
-    return part;
-}
-
 /* The windows whose middles lie before this rank have cooled. */
 static double frozen_rank(const Tour *tour, double cooling)
 {
@@ -72,6 +93,19 @@ static double frozen_rank(const Tour *tour, double cooling)
     if (cooling <= 1 - lead)
         return 0;
     return (1 - (1 - cooling) / lead) * (tour->search->problem->op_count - tour->size / 2.0);
+}
+
+static bool is_cautious(const Tour *tour)
+{
+    return cooling_progress(tour) > 1 - CAUTIOUS_SHARE;
+}
+
+static int find_breach(const Tour *tour)
+{
+    return tour->method.find_breach &&
+                   (is_cautious(tour) || jss_random_chance(&tour->search->random, BREACH_CHANCE))
+               ? tour->method.find_breach(tour->method.state)
+               : JSS_NONE;
 }
 
 static JssRange claim_next(Tour *tour)
@@ -84,14 +118,23 @@ static JssRange claim_next(Tour *tour)
     if (tour->middle < frozen)
         tour->middle = frozen + stride * jss_random_share(&search->random);
 
-    int first = tour->size == count ? 0 : (int)tour->middle - tour->size / 2;
+    int breach = find_breach(tour);
+    int first =
+        tour->size == count
+            ? 0
+            : (breach == JSS_NONE
+                   ? (int)tour->middle - tour->size / 2
+                   : breach - jss_random_between(&search->random, tour->size / 2, tour->size - 1));
     JssRange ranks = {jss_clamp(first, 0, count), jss_clamp(first + tour->size, 0, count)};
     double cycles = CLAIM_MARGIN * tour->method.cycles_per_op * tour->size;
 
-    tour->middle = fmod(tour->middle + stride * (0.5 + jss_random_share(&search->random)), count);
+    if (breach == JSS_NONE)
+        tour->middle =
+            fmod(tour->middle + stride * (0.5 + jss_random_share(&search->random)), count);
+    else
+        ranks.end = jss_clamp(ranks.first + tour->size, 0, count);
     ranks = jss_relay_claim(tour->relay, ranks, jss_seconds_for(search->host, cycles));
-    return 2 * (ranks.end - ranks.first + 1) < tour->size ? (JssRange){0, 0}
-                                                          : draw_plain_part(search, ranks);
+    return 2 * (ranks.end - ranks.first + 1) < tour->size ? (JssRange){0, 0} : ranks;
 }
 
 static void work_on(const Tour *tour, JssRange ranks)
@@ -100,35 +143,33 @@ static void work_on(const Tour *tour, JssRange ranks)
     double later = 1 - (ranks.first + ranks.end) / 2.0 / search->problem->op_count;
     double cooling = fmin(1, cooling_progress(tour) / (1 - tour->method.lead * later));
     double share = jss_search_share(search, tour->method.cycles_per_op * (ranks.end - ranks.first));
-    JssMark mark = jss_mark(search->host);
     JssBudget budget = jss_search_narrow_to(search, share);
 
-    tour->method.improve(tour->method.state, ranks, cooling, tour->choices);
+    ranks = tour->method.improve(tour->method.state, ranks, cooling, tour->decisions);
     jss_search_widen(search, budget);
-    jss_free_since(search->host, mark);
-    jss_relay_hand_in(tour->relay, ranks, tour->choices);
+    jss_relay_hand_in(tour->relay, ranks, tour->decisions, is_cautious(tour));
 }
 
-void jss_search_windows(JssSearch *search, JssWindowSearch method, void *workshop)
+void jss_search_windows(JssSearch *search, JssWindowSearch method, void *shared)
 {
     int count = search->problem->op_count;
-    int workers = workshop ? search->settings->worker_count : 1;
+    int workers = shared ? search->settings->worker_count : 1;
     double size = fmax(method.size, (double)count / MOST_WINDOWS);
     double cycles_per_op = workers * jss_search_cycles(search) / count;
     Tour tour = {.search = search, .method = method, .first_cooling = 1};
 
-    if (workshop)
+    if (shared)
         size = fmax(size / MOST_SHRINKAGE, fmin(size, count / (workers + SPARE_WINDOWS)));
     else if (size > count / 2.0)
         size = count;
     search->source = method.name;
     tour.method.cycles_per_op = fmin(method.cycles_per_op, STRIDE * cycles_per_op / LEAST_PASSES);
-    tour.relay = jss_relay_create(search, workshop);
+    tour.decisions = JSS_NEW(search->host, JssDecision, count);
+    tour.relay = create_relay(&tour, shared);
     tour.size = jss_clamp((int64_t)size, 1, count);
     tour.method.lead = tour.size < count ? method.lead : 0;
-    tour.middle = workshop ? (double)count * search->settings->worker / workers : 0;
+    tour.middle = shared ? (double)count * search->settings->worker / workers : 0;
     tour.begun = jss_relay_begun(tour.relay);
-    tour.choices = JSS_NEW(search->host, int32_t, tour.size);
     while (tour.first_cooling / COOLING_GROWTH * cycles_per_op >
            SHORTEST_COOLING * method.cycles_per_op)
         tour.first_cooling /= COOLING_GROWTH;

@@ -1,0 +1,146 @@
+#include "search/methods/rare_rules.h"
+
+#include "search/construct/builder.h"
+#include "search/construct/dispatch.h"
+#include "search/order/pass.h"
+#include "search/windows/reinsertion.h"
+#include "search/windows/tuning.h"
+
+#define DROPPED                                                                                    \
+    (JSS_HAS_DOWNTIMES | JSS_HAS_UNBROKEN_WORK | JSS_HAS_LIMITS | JSS_HAS_NEEDS | JSS_HAS_CREWS |  \
+     JSS_HAS_ABSENCES)
+
+/* What rules may do to a dispatched schedule, and still be rare. */
+#define MOST_LOSS_OF_SUM 0.15
+#define MOST_LOSS_OF_MAXIMUM 0.06
+#define MOST_LIMITS 12
+
+static void *copy_of(JssHost *host, const void *items, int count, size_t size)
+{
+    return memcpy(jss_alloc(host, (size_t)count, size), items, (size_t)count * size);
+}
+
+/* What cannot be done before a pinned step, on its machine, has to wait for that. */
+static void keep_clear_of_pin(JssProblem *relaxed, const JssChoice *pinned)
+{
+    JssRange users = relaxed->machines[pinned->machine].users;
+
+    for (int u = users.first; u < users.end; u++) {
+        JssChoice *other = &relaxed->choices[relaxed->users[u]];
+
+        if (other != pinned && other->earliest + other->duration > pinned->earliest)
+            other->earliest = jss_max(other->earliest, pinned->earliest + pinned->duration);
+    }
+}
+
+/* A job with a deadline is made more urgent in its place. `term` is about that of a schedule. */
+static void stand_in_for_deadline(JssProblem *relaxed, JssJob *job, JssTime deadline, JssValue term)
+{
+    if (jss_has(relaxed, JSS_HAS_SUM)) {
+        job->due = jss_min(job->due, deadline);
+        job->weight = JSS_DEADLINE_WEIGHT * job->weight;
+    } else if (job->weight > 0 && deadline - term / job->weight < job->due) {
+        job->due = deadline - term / job->weight;
+        relaxed->objective = JSS_MAX_TARDINESS;
+    }
+}
+
+const JssProblem *jss_relax_rules(const JssSearch *search)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    int limit_count = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        limit_count += jss_has_limit(problem, op);
+    if (!jss_has(problem, DROPPED) || limit_count > MOST_LIMITS ||
+        !jss_fits_list(problem,
+                       JSS_RESOURCE_BUT(JSS_HAS_BATCHES | JSS_HAS_OWN_PACES | JSS_HAS_BLOCKING)))
+        return NULL;
+
+    JssProblem *relaxed = copy_of(host, problem, 1, sizeof *problem);
+
+    relaxed->features &= ~DROPPED;
+    relaxed->resource_count = 0;
+    relaxed->machines =
+        copy_of(host, problem->machines, problem->machine_count, sizeof(JssMachine));
+    relaxed->jobs = copy_of(host, problem->jobs, problem->job_count, sizeof(JssJob));
+    relaxed->terms = copy_of(host, problem->terms, problem->op_count, sizeof(JssTerms));
+    relaxed->choices = copy_of(host, problem->choices,
+                               problem->choice_count + problem->machine_count, sizeof(JssChoice));
+    relaxed->choice_terms =
+        copy_of(host, problem->choice_terms, problem->choice_count, sizeof(JssChoiceTerms));
+    for (int m = 0; m < problem->machine_count; m++)
+        relaxed->machines[m].downtimes = (JssRange){0, 0};
+    for (JssChoiceTerms *terms = relaxed->choice_terms;
+         terms < relaxed->choice_terms + problem->choice_count; terms++) {
+        terms->need_set = 0;
+        terms->is_unbroken = terms->is_elastic = false;
+    }
+    for (int op = 0; op < problem->op_count; op++) {
+        JssTerms *terms = &relaxed->terms[op];
+        const JssChoice *way = &relaxed->choices[problem->ops[op].first_choice];
+
+        if (problem->ops[op].end_choice == problem->ops[op].first_choice + 1 &&
+            terms->latest_start == way->earliest &&
+            problem->machines[way->machine].kind == JSS_SINGLE)
+            keep_clear_of_pin(relaxed, way);
+        if (terms->deadline < problem->horizon && jss_ends_job(problem, op))
+            stand_in_for_deadline(relaxed, &relaxed->jobs[problem->ops[op].job], terms->deadline,
+                                  jss_search_start(search)->value);
+        terms->max_wait = terms->latest_start = terms->deadline = JSS_NEVER;
+    }
+    jss_work(host, problem->choice_count);
+    return relaxed;
+}
+
+static bool are_rare(const JssSearch *search, const JssTimetable *relaxed)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    JssMark mark = jss_mark(host);
+    JssPass *pass = jss_pass_create(host, problem, JSS_NEW(host, double, jss_pool_count(problem)));
+    JssDecision *order = JSS_NEW(host, JssDecision, problem->op_count);
+    double loss = jss_has(problem, JSS_HAS_SUM) ? MOST_LOSS_OF_SUM : MOST_LOSS_OF_MAXIMUM;
+    bool is_cheap = jss_order_of(host, problem, relaxed, order) && jss_pass_load(pass, order) &&
+                    (double)(jss_pass_value(pass) - pass->cost) <=
+                        (1 + loss) * (double)jss_timetable_job_term(problem, relaxed);
+
+    jss_free_since(host, mark);
+    return is_cheap;
+}
+
+JssSearch *jss_search_relaxed(JssSearch *search, const JssProblem *relaxed)
+{
+    JssSearch *apart = jss_search_apart(search, relaxed);
+
+    apart->builder = jss_builder_create(search->host, relaxed);
+    if (!jss_builder_open(apart))
+        return NULL;
+    jss_dispatch_once(apart, jss_has(relaxed, JSS_HAS_MAXIMUM) ? JSS_MWKR : JSS_ATC, NULL);
+    if (!are_rare(search, &apart->best))
+        return NULL;
+    if (jss_search_has_schedule(search)) {
+        jss_search_load(apart, &search->best);
+        jss_search_offer(apart, &apart->schedule->timetable);
+    }
+    return apart;
+}
+
+void jss_solve_relaxed(JssSearch *search, JssSearch *relaxed,
+                       void (*solve)(JssSearch *search, void *shared), void *workshop)
+{
+    JssBudget budget = jss_search_narrow(search, JSS_RELAXED_SHARE);
+
+    jss_search_lend(search, relaxed);
+    solve(relaxed, workshop);
+    jss_search_widen(search, budget);
+    search->iterations = relaxed->iterations;
+    jss_search_look(search);
+
+    JssWindowSearch restoring = jss_reinsertion(search, &relaxed->best, JSS_RESTORING_HEAT);
+    size_t offset = jss_relay_size(search->problem, search->settings->worker_count);
+
+    if (restoring.order)
+        jss_search_windows(search, restoring, workshop ? (char *)workshop + offset : NULL);
+}

@@ -1,0 +1,165 @@
+/* Taking placed operations out and putting them back, and the tidy-up that does so. */
+#include "search/construct/builder.h"
+#include "search/methods/tidy.h"
+#include "search/moves/closing.h"
+#include "support/random_shop.h"
+
+/* NULL unless the shop has teams, a sum, and a timetable to begin with. */
+static JssSearch *start_with_teams(const JssDocument *document, int seed)
+{
+    JssSearch *search = start_search(document, seed);
+    const JssProblem *problem = search->problem;
+
+    return jss_has(problem, JSS_HAS_TEAMS) && jss_has(problem, JSS_HAS_SUM) &&
+                   problem->op_count > 0 && jss_search_start(search)
+               ? search
+               : NULL;
+}
+
+static JssDocument *draw_shop(JssHost *host, int seed)
+{
+    ShopShape shape = with_teams(SMALL_SHOP);
+
+    shape.scale = seed % 7 == 0 ? 100000 : 1;
+    shape.without = seed % 3 == 0 ? JSS_HAS_LIMITS : 0;
+    return random_shop(host, seed, shape);
+}
+
+static void assert_same_times(const JssProblem *problem, const JssTimetable *a,
+                              const JssTimetable *b)
+{
+    size_t count = (size_t)problem->op_count;
+
+    assert_memory_equal(a->choice, b->choice, count * sizeof *a->choice);
+    assert_memory_equal(a->times, b->times, 2 * count * sizeof *a->times);
+    assert_memory_equal(a->teams, b->teams, count * sizeof *a->teams);
+    assert_memory_equal(a->setup_starts, b->setup_starts, count * sizeof *a->setup_starts);
+}
+
+static void a_profile_has_the_sum_of_what_was_added(void **state)
+{
+    JssProfile profile = jss_profile_create(*state);
+    JssRandom random = {1};
+    int64_t loads[12] = {0};
+
+    for (int i = 0; i < 20000; i++) {
+        int start = jss_random_below(&random, JSS_LENGTH(loads));
+        int end = jss_random_between(&random, start, JSS_LENGTH(loads) - 1);
+        int64_t amount = jss_random_between(&random, -1, 1) - loads[start] / 2;
+        int changes = 0;
+
+        jss_profile_add(*state, &profile, (JssSpan){start, end}, amount);
+        for (int time = 0; time < JSS_LENGTH(loads); time++) {
+            loads[time] += time >= start && time < end ? amount : 0;
+            changes += loads[time] != (time == 0 ? 0 : loads[time - 1]);
+            assert_int_equal(profile.steps[jss_profile_step_at(&profile, time)].load, loads[time]);
+        }
+        assert_int_equal(profile.count, changes + 1);
+        assert_int_equal(profile.steps[profile.count].from, JSS_FAR);
+    }
+}
+
+static void what_is_lifted_can_be_put_back(void **state)
+{
+    JssHost *host = *state;
+    int total = 0;
+
+    for (int seed = 0; seed < seed_count(400); seed++, jss_free_since(host, 0)) {
+        JssSearch *search = start_with_teams(draw_shop(host, seed), seed);
+
+        if (search == NULL)
+            continue;
+
+        JssPlacer *placer = search->builder->placer;
+        JssPlacement places[8];
+        int count = 0;
+
+        jss_placer_load(placer, &search->schedule->timetable);
+        for (int i = 0; i < JSS_LENGTH(places); i++) {
+            int op = jss_random_below(&search->random, search->problem->op_count);
+
+            count += jss_is_placed(placer, op) && jss_lift(placer, op, &places[count]);
+        }
+        for (total += count; count > 0;)
+            jss_place(placer, places[--count]);
+        assert_same_times(search->problem, jss_placer_finish(placer), &search->schedule->timetable);
+    }
+    assert_true(total > 1000);
+}
+
+static void postpone(JssPlacer *placer, int op)
+{
+    JssPlacement old;
+
+    if (!jss_lift(placer, op, &old))
+        return;
+
+    JssPlacement later = jss_earliest_place(placer, old.choice, old.span.start + 3);
+
+    jss_place(placer, later.obstacle == JSS_NO_OBSTACLE ? later : old);
+}
+
+static void closing_up_moves_only_ahead_and_costs_nothing(void **state)
+{
+    JssHost *host = *state;
+    int moved = 0;
+
+    for (int seed = 0; seed < seed_count(250); seed++, jss_free_since(host, 0)) {
+        const JssDocument *document = draw_shop(host, seed);
+        JssSearch *search = start_with_teams(document, seed);
+
+        if (search == NULL)
+            continue;
+
+        const JssProblem *problem = search->problem;
+        JssPlacer *placer = search->builder->placer;
+        JssTimetable before = jss_timetable_create(host, problem);
+
+        jss_placer_load(placer, &search->schedule->timetable);
+        for (int op = problem->op_count - 1; op >= 0; op--)
+            postpone(placer, op);
+        jss_timetable_copy(problem, &before, jss_placer_finish(placer));
+        jss_close_up(placer, NULL, INFINITY);
+
+        const JssTimetable *after = jss_placer_finish(placer);
+
+        assert_true(after->value <= before.value && after->excess <= before.excess);
+        assert_only_limits_broken(document, problem, after, seed);
+        for (int op = 0; op < problem->op_count; op++) {
+            assert_int_equal(after->choice[op], before.choice[op]);
+            assert_true(jss_span(after, op).start <= jss_span(&before, op).start);
+            moved += jss_span(after, op).start < jss_span(&before, op).start;
+        }
+    }
+    assert_true(moved > 300);
+}
+
+static void the_tidy_up_ends_a_job_with_its_last_step(void **state)
+{
+    JssSearch *search = start_search(
+        parse_document(*state, "problems makespan; machines M; machines O - - - - 2 1; jobs A;"
+                               "operations A 1 M 5; operations A 2 O 7; steps A 2 none"),
+        1);
+    JssPlacer *placer = search->builder->placer;
+    int closing = search->problem->jobs[0].last_op;
+    JssPlacement old = {0};
+
+    jss_placer_load(placer, jss_search_start(search));
+    assert_true(jss_is_closing(search->problem, closing) && jss_lift(placer, closing, &old));
+    jss_place(placer, jss_earliest_place(placer, old.choice, 9));
+    jss_search_load(search, jss_placer_finish(placer));
+    jss_tidy(search, NULL, INFINITY);
+    assert_int_equal(jss_span(&search->schedule->timetable, closing).end, 7);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        HOSTED_TEST(a_profile_has_the_sum_of_what_was_added),
+        HOSTED_TEST(what_is_lifted_can_be_put_back),
+        HOSTED_TEST(closing_up_moves_only_ahead_and_costs_nothing),
+        HOSTED_TEST(the_tidy_up_ends_a_job_with_its_last_step),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
