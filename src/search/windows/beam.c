@@ -518,7 +518,7 @@ static void try_mode(JssBeam *beam, const JssMode *mode)
     int machine = mode->demand->machine;
     bool is_oven = pass->problem->machines[machine].kind == JSS_BATCH;
     Gap gap = {.turn = {.mode = mode, .ready = find_ready(beam, mode)}};
-    double start_costs = beam->before->own_costs + JSS_NOISE * scale->slope * scale->duration *
+    double start_costs = beam->before->own_costs + jss_by_leisure(scale, JSS_HURRIED_NOISE, JSS_LEISURELY_NOISE) * scale->slope * scale->duration *
                                                        jss_random_share(beam->random);
     double base = start_costs + mode->demand->prices[JSS_WORK] * (double)mode->work;
     int tries = JSS_PLACES_TRIED;
@@ -661,7 +661,7 @@ static void survey_segment(JssBeam *beam, const JssSegment *segment)
 
     beam->target_count = 0;
     beam->place_noise =
-        jss_random_chance(beam->random, JSS_WILD_CHANCE)
+        jss_random_chance(beam->random, jss_by_leisure(scale, JSS_HURRIED_WILD_CHANCE, JSS_LEISURELY_WILD_CHANCE))
             ? JSS_WILD_NOISE * scale->slope * scale->duration * jss_random_share(beam->random)
             : 0;
     for (int step = segment->length - 1, after = JSS_NONE; step >= 0;

@@ -45,7 +45,7 @@ JssTime jss_claim_slack(const JssPass *pass, const JssClaim *claim)
 static float slope_at(const JssDelays *delays, const JssJob *job, JssTime end)
 {
     const JssProblem *problem = delays->pass->problem;
-    JssTime reach = (JssTime)(2 * JSS_CRITICAL_SLACK * delays->scale->duration) + 1;
+    JssTime reach = (JssTime)(JSS_DUE_BLUR * delays->scale->duration) + 1;
 
     return (float)(jss_job_cost(problem, job, jss_min(end + reach, problem->horizon)) -
                    jss_job_cost(problem, job, jss_min(end - reach, problem->horizon))) /

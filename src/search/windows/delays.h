@@ -12,7 +12,13 @@ typedef struct JssScale {
     double duration;
     double slope;   /* the cost of a tick of a late job */
     double penalty; /* that of a tick by which a limit is broken */
+    double leisure; /* from 0 where time is short for the shop's size, to 1 where it is ample */
 } JssScale;
+
+static inline double jss_by_leisure(const JssScale *scale, double hurried, double leisurely)
+{
+    return hurried + scale->leisure * (leisurely - hurried);
+}
 
 /* In working time. */
 typedef struct JssDelay {

@@ -138,7 +138,7 @@ static double find_temperature(const Reinserter *reinserter, double progress)
 
     return reinserter->heat * (jss_has(search->problem, JSS_HAS_MAXIMUM) ? JSS_MAXIMUM_HEAT : 1) *
            fmin(delay_cost, JSS_MOST_DELAY_SHARE * (double)search->best.value) *
-           jss_cooled(JSS_FIRST_TEMPERATURE, JSS_LAST_TEMPERATURE, JSS_FREEZING_SHARE, progress);
+           jss_cooled(jss_by_leisure(&reinserter->scale, JSS_HURRIED_FIRST_TEMPERATURE, JSS_LEISURELY_FIRST_TEMPERATURE), JSS_LAST_TEMPERATURE, JSS_FREEZING_SHARE, progress);
 }
 
 /* A window that is the whole shop has true values, so each of its schedules is offered. */
@@ -167,6 +167,15 @@ static JssRange improve(void *state, JssRange ranks, double progress, JssDecisio
         adapt_penalty(reinserter, ranks);
     jss_pass_list(reinserter->pass, ranks, decisions);
     return ranks;
+}
+
+static double find_leisure(const JssSearch *search)
+{
+    double cycles =
+        search->settings->worker_count * jss_search_cycles(search) / search->problem->op_count;
+
+    return fmin(1, log(fmax(1, cycles / JSS_HURRIED_CYCLES)) /
+                       log(JSS_LEISURELY_CYCLES / JSS_HURRIED_CYCLES));
 }
 
 static const double *price_pools(const JssSearch *search, double slope)
@@ -224,6 +233,7 @@ JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, do
     scale->duration = jss_mean_duration(search->schedule);
     scale->slope = jss_typical_delay_cost(search->schedule) / scale->duration;
     scale->penalty = JSS_LEAST_PENALTY * scale->slope;
+    scale->leisure = find_leisure(search);
     reinserter->pass = jss_pass_create(host, problem, price_pools(search, scale->slope));
     if (!(jss_order_of(host, problem, start, order) || order_without_swaps(search, start, order)) ||
         load(reinserter, order) == JSS_NEVER)
