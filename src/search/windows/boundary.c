@@ -196,6 +196,7 @@ typedef struct Surveyor {
     const JssDelays *delays;
     JssRange ranks;
     double lenience;
+    double grace;
 } Surveyor;
 
 static JssOutlet *add_outlet(JssBoundary *boundary, JssOutlet outlet)
@@ -232,7 +233,7 @@ static void add_estimate(const Surveyor *surveyor, JssOutlet outlet, JssDelay de
     } else {
         outlet.due = (float)(now - JSS_MOST_GAIN * duration);
         outlet.weight = (float)(JSS_GAIN_SHARE * delay.slope * unit);
-        outlet.brink = (float)(brink + surveyor->lenience * JSS_GRACE * duration);
+        outlet.brink = (float)(brink + surveyor->grace * duration);
         outlet.steep =
             (float)(unit * (own_slope + scale->slope +
                             surveyor->delays->total_slope * JSS_STEEP_SHARE / surveyor->lenience));
@@ -381,7 +382,9 @@ static void assign_lanes(JssBoundary *boundary)
 void jss_draw_boundary(JssBoundary *boundary, JssRange ranks, const JssDelays *delays,
                        double lenience)
 {
-    Surveyor surveyor = {boundary, delays, ranks, lenience};
+    double late_jobs = delays->total_slope / boundary->scale->slope;
+    Surveyor surveyor = {boundary, delays, ranks, lenience,
+                         lenience * JSS_GRACE / sqrt(fmax(1, late_jobs / JSS_GRACIOUS_JOBS))};
 
     set_clock(&boundary->clock, boundary->pass, ranks);
     boundary->outlets.count = 0;

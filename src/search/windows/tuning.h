@@ -8,7 +8,7 @@
 /* Windows. A size is in operations. */
 #define JSS_WINDOW_SIZE 3.0 /* for each machine and each step of a job */
 #define JSS_SMALLEST_WINDOW 100
-#define JSS_USUAL_WINDOW 500  /* beyond which it grows only with the square root */
+#define JSS_USUAL_WINDOW 1000 /* beyond which it grows only with the square root */
 #define JSS_MARGIN 0.7        /* for each machine, if there are claims */
 #define JSS_CYCLES_PER_OP 6e4 /* in one visit */
 #define JSS_MOVES_BETWEEN_SORTS 24
@@ -24,21 +24,21 @@
 #define JSS_HURRIED_FIRST_TEMPERATURE 1.0
 #define JSS_LEISURELY_FIRST_TEMPERATURE 2.8
 #define JSS_LAST_TEMPERATURE 0.4
-#define JSS_FREEZING_SHARE 0.3   /* in which it is brought down to 0 */
+#define JSS_FREEZING_SHARE 0.3    /* in which it is brought down to 0 */
 #define JSS_MOST_DELAY_SHARE 0.05 /* of the best value, that the unit of cost counts as */
 #define JSS_MAXIMUM_HEAT 0.2      /* the factor under a maximum */
 #define JSS_FRONT_LEAD 0.6 /* what changes early shifts all that follows, so it cools first */
 
 /* What a move takes out. */
-#define JSS_CRITICAL_CHANCE 0.6      /* that its first step is drawn by what its delay costs */
-#define JSS_RIVAL_CHANCE 0.55 /* that a second job comes out */
+#define JSS_CRITICAL_CHANCE 0.65     /* that its first step is drawn by what its delay costs */
+#define JSS_RIVAL_CHANCE 0.55        /* that a second job comes out */
 #define JSS_HURRIED_THIRD_CHANCE 0.0 /* and then a third */
 #define JSS_LEISURELY_THIRD_CHANCE 0.6
 #define JSS_LATER_STEPS_CHANCE 0.3   /* that a job's steps before the drawn one stay */
-#define JSS_TREE_CHANCE 0.1         /* that jobs which are linked with one come along */
+#define JSS_TREE_CHANCE 0.1          /* that jobs which are linked with one come along */
 #define JSS_BRANCH_CHANCE 0.8        /* then, for each link */
 #define JSS_POOL_RIVAL_CHANCE 0.1    /* that a rival is drawn in a pool, and not on a machine */
-#define JSS_SAME_MACHINE_CHANCE 0.35  /* that this is the step's own, and not any of its choices */
+#define JSS_SAME_MACHINE_CHANCE 0.35 /* that this is the step's own, and not any of its choices */
 #define JSS_RIVAL_REACH 3.0          /* in time */
 #define JSS_EARLIER_RIVAL_CHANCE 0.3 /* for a late job: by up to its lateness */
 #define JSS_SHIFT_CHANCE 0.35 /* that a job's first step may go either way, and not just ahead */
@@ -47,11 +47,11 @@
 
 /* The beam. */
 #define JSS_BEAM_WIDTH 2
-#define JSS_TEAMS_TRIED 4    /* on a machine */
-#define JSS_PLACES_TRIED 10  /* for each of those */
-#define JSS_RANKS_TRIED 2    /* in one gap of the machine */
-#define JSS_CLAIMS_PUSHED 2  /* that are priced, in each pool */
-#define JSS_HURRIED_NOISE 0.08       /* on a mode's score */
+#define JSS_TEAMS_TRIED 4      /* on a machine */
+#define JSS_PLACES_TRIED 10    /* for each of those */
+#define JSS_RANKS_TRIED 2      /* in one gap of the machine */
+#define JSS_CLAIMS_PUSHED 2    /* that are priced, in each pool */
+#define JSS_HURRIED_NOISE 0.08 /* on a mode's score */
 #define JSS_LEISURELY_NOISE 0.28
 #define JSS_HURRIED_WILD_CHANCE 0.03 /* that each place of a job gets much noise */
 #define JSS_LEISURELY_WILD_CHANCE 0.25
@@ -75,14 +75,15 @@
 
 /* Delays after the window. */
 #define JSS_CRITICAL_SLACK 0.8 /* which makes an arc e times less critical */
-#define JSS_DUE_BLUR 1.5 /* either side of a job's end, over which its slope is taken */
+#define JSS_DUE_BLUR 1.5       /* either side of a job's end, over which its slope is taken */
 #define JSS_LONG_DELAY 2.0     /* after which the slopes of all jobs are added up */
 
 /* An outlet's estimate under a sum. */
-#define JSS_GAIN_SHARE 0.8     /* of a delay's slope, that an earlier time saves */
+#define JSS_GAIN_SHARE 0.9     /* of a delay's slope, that an earlier time saves */
 #define JSS_MOST_GAIN 1.5      /* before some other path is likely to be the longest */
 #define JSS_GRACE 0.22         /* between the end of the slack and the brink */
-#define JSS_STEEP_SHARE 0.3    /* past the brink: of the slope of all later jobs together */
+#define JSS_GRACIOUS_JOBS 50.0 /* late ones after the window; with more, that shrinks */
+#define JSS_STEEP_SHARE 0.5    /* past the brink: of the slope of all later jobs together */
 #define JSS_FIRST_LENIENCE 3.0 /* see jss_draw_boundary() */
 #define JSS_LAST_LENIENCE 1.5
 
