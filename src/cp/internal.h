@@ -188,6 +188,7 @@ static inline int jss_event_of(const JssSolver *solver, JssLiteral literal)
 }
 
 /* solver.c */
+void jss_undo_event(JssSolver *solver); /* the last */
 void jss_backtrack(JssSolver *solver, int level);
 
 /* The propagators. Each returns false at a dead end. */

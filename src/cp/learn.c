@@ -61,12 +61,16 @@ static int need_reasons(JssSolver *solver)
     return growth;
 }
 
-/* Returns the view of the one literal of the last level that remains. */
+/*
+ * Returns the view of the one literal of the last level that remains. It undoes the events that it
+ * has passed, or each reason would be looked for behind all of them again.
+ */
 static int trace_back(JssSolver *solver)
 {
     int open = need_reasons(solver);
 
-    for (int number = solver->events.count - 1;; number--) {
+    for (;; jss_undo_event(solver), jss_work(solver->host, 1)) {
+        int number = solver->events.count - 1;
         const JssEvent *event = &solver->events.items[number];
         JssViewState *view = &solver->views.items[jss_view_of(event->literal)];
 

@@ -91,6 +91,16 @@ int64_t jss_solver_least(const JssSolver *solver, int view)
     return jss_value_of(solver->bounds.items[view]);
 }
 
+void jss_undo_event(JssSolver *solver)
+{
+    const JssEvent *event = &solver->events.items[--solver->events.count];
+    int view = jss_view_of(event->literal);
+
+    solver->bounds.items[view] = event->old;
+    solver->views.items[view].last_event = event->previous;
+    jss_agenda_add(solver, view / 2);
+}
+
 void jss_backtrack(JssSolver *solver, int level)
 {
     if (level >= solver->levels.count)
@@ -99,14 +109,8 @@ void jss_backtrack(JssSolver *solver, int level)
     JssLevel first = solver->levels.items[level];
 
     jss_work(solver->host, solver->events.count - first.first_event);
-    while (solver->events.count > first.first_event) {
-        const JssEvent *event = &solver->events.items[--solver->events.count];
-        int view = jss_view_of(event->literal);
-
-        solver->bounds.items[view] = event->old;
-        solver->views.items[view].last_event = event->previous;
-        jss_agenda_add(solver, view / 2);
-    }
+    while (solver->events.count > first.first_event)
+        jss_undo_event(solver);
     solver->next_event = first.first_event;
     solver->lists.count = first.first_list;
     solver->levels.count = level;

@@ -3,6 +3,8 @@
 #include "base/sort.h"
 #include "schedule/alone.h"
 
+#define MOST_LINKS 12 /* from one operation back to a load, so that large loads need no square */
+
 static JssTime next_opening(JssHost *host, JssCalendar calendar, JssTime time)
 {
     return jss_calendar_advance(host, calendar, time, 1) - 1;
@@ -89,20 +91,23 @@ static bool can_start_within(const Orderer *orderer, int op, JssTime ticks)
                                     orderer->alone.starts[choice]) < ticks;
 }
 
-static void add_links(Orderer *orderer, const int32_t *turn, int count, int op)
+/* `number` counts the operations that have been put behind the turn. The first is linked to all. */
+static void add_links(Orderer *orderer, const int32_t *turn, int count, int op, int number)
 {
+    int link_count = number == 0 ? count : (int)jss_min(count, MOST_LINKS);
     JssRows *links = &orderer->links;
     const JssOperationRow *after =
         jss_choice_row(orderer->document, orderer->problem, orderer->plan->choices[op]);
 
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < link_count; i++) {
         const JssOperationRow *before =
-            jss_choice_row(orderer->document, orderer->problem, orderer->plan->choices[turn[i]]);
+            jss_choice_row(orderer->document, orderer->problem,
+                           orderer->plan->choices[turn[(number + i) % count]]);
 
         jss_rows_append(orderer->document->host, links,
                         &(JssPrecedenceRow){before->job, after->job, 0, before->step, after->step});
     }
-    jss_work(orderer->document->host, 4 + count);
+    jss_work(orderer->document->host, 4 + link_count);
 }
 
 /*
@@ -116,17 +121,20 @@ static void order_machine(Orderer *orderer, const int32_t *queue, int length, co
     JssTime end = orderer->problem->earliest_start + orderer->hold;
     int32_t *kept = JSS_NEW(orderer->document->host, int32_t, length);
     JssRange turn = {0, 0};
+    int behind_count = 0;
     int count = 0;
 
     for (const int32_t *op = queue; op < queue + length; op++) {
         bool is_kept = is_held[*op] && plan->times[*op] == plan->starts[*op] &&
                        can_start_within(orderer, *op, orderer->hold);
 
-        if (count > turn.end && plan->starts[kept[count - 1]] < plan->starts[*op])
+        if (count > turn.end && plan->starts[kept[count - 1]] < plan->starts[*op]) {
             turn = (JssRange){turn.end, count};
+            behind_count = 0;
+        }
         if (is_kept ||
             (plan->starts[*op] >= end && can_start_within(orderer, *op, 2 * orderer->hold)))
-            add_links(orderer, kept + turn.first, turn.end - turn.first, *op);
+            add_links(orderer, kept + turn.first, turn.end - turn.first, *op, behind_count++);
         if (is_kept)
             kept[count++] = *op;
     }

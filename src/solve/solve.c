@@ -14,7 +14,9 @@
 #define TIDY_SHARE 0.02
 #define LONGEST_TIDY 0.1 /* seconds */
 #define CHECK_CYCLES_PER_STEP 7500.0
-#define ALIGNING_CYCLES_PER_OPERATION 40000.0
+#define ALIGNING_CYCLES_PER_OPERATION 1e5
+#define TIED_ALIGNING 5 /* times as many, where steps can only move together */
+#define MOST_ALIGNING_SHARE 0.6
 
 /* For getting closer to limits that are proved impossible: so much, within a share of the rest. */
 #define CLOSING_IN_CYCLES_PER_OPERATION 2e6
@@ -35,10 +37,16 @@ void jss_require_accepted(JssHost *host, const JssProblem *problem, const JssSet
 
 void jss_set_deadlines(JssHost *host, const JssProblem *problem, JssSettings *settings, double end)
 {
+    double aligning = ALIGNING_CYCLES_PER_OPERATION * problem->op_count *
+                      (jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_BLOCKING) ? TIED_ALIGNING : 1);
+
+    settings->align_deadline =
+        end - jss_seconds_for(host, CHECK_CYCLES_PER_STEP * problem->step_count);
     settings->tidy_deadline =
-        end - jss_seconds_for(host, CHECK_CYCLES_PER_STEP * problem->step_count +
-                                        ALIGNING_CYCLES_PER_OPERATION * problem->op_count *
-                                            jss_aligns_late(settings));
+        settings->align_deadline -
+        jss_aligns_late(settings) *
+            fmin(jss_seconds_for(host, aligning),
+                 MOST_ALIGNING_SHARE * fmax(0, settings->align_deadline - host->now(host)));
     settings->deadline =
         settings->tidy_deadline -
         fmin(LONGEST_TIDY, TIDY_SHARE * fmax(0, settings->tidy_deadline - host->now(host)));

@@ -244,9 +244,44 @@ static void what_is_tied_moves_late_together(void **state)
     assert_int_equal(row_of(document, &result.plan, "A", 3)->end_time, 100);
 }
 
+static void a_hold_on_large_loads_takes_no_link_for_each_pair(void **state)
+{
+    JssDocument *document = jss_document_create(*state);
+
+    add_rows(document, "problems weighted_flow_time; machines oven - - - - 100 1");
+    for (int job = 100; job < 400; job++)
+        add_rows(document, "jobs J%d 0 - 1 F; operations J%d 1 oven 10", job, job);
+    jss_document_finish(document);
+
+    JssResult result = solve_document(document, "dispatch", 1, "");
+    JssSettings settings = make_settings(*state, "auto", 1, "hold=100");
+
+    store_result(document, &result);
+    assert_in_range(
+        jss_steer(document, jss_problem_build(document), &settings).document->held_link_count, 200,
+        3000);
+}
+
+static void late_alignment_stops_at_its_deadline(void **state)
+{
+    const JssDocument *document =
+        parse_document(*state, "problems weighted_tardiness; machines M; machines N; jobs A 0 100;"
+                               "operations A 1 M 10; operations A 2 N 10");
+    JssSettings settings = make_settings(*state, "auto", 1, "align=late");
+
+    settings.align_deadline = -INFINITY;
+
+    JssResult result = jss_solve(document, jss_problem_build(document), &settings);
+
+    assert_int_equal(row_of(document, &result.plan, "A", 1)->start_time, 0);
+    assert_int_equal(row_of(document, &result.plan, "A", 2)->start_time, 90);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        HOSTED_TEST(a_hold_on_large_loads_takes_no_link_for_each_pair),
+        HOSTED_TEST(late_alignment_stops_at_its_deadline),
         HOSTED_TEST(held_steps_keep_their_machine_and_their_order),
         HOSTED_TEST(a_change_is_made_if_it_pays_and_the_bound_stays_true),
         HOSTED_TEST(a_hold_gives_way_to_a_breakdown_and_to_a_limit),

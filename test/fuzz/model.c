@@ -164,7 +164,8 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
     JssSettings settings = {.method = take(&bytes) % jss_method_count,
                             .worker_count = 1,
                             .deadline = INFINITY,
-                            .tidy_deadline = INFINITY};
+                            .tidy_deadline = INFINITY,
+                            .align_deadline = INFINITY};
 
     take_document(document, bytes);
 

@@ -73,6 +73,7 @@ JssLister *jss_lister_create(JssHost *host, const JssProblem *problem)
     double weight = 0;
 
     lister->placer = jss_placer_create(host, problem);
+    lister->patience = INT64_MAX;
     lister->keys = JSS_NEW(host, int64_t, problem->op_count);
     lister->choices = jss_alloc_indexes(host, problem->op_count);
     lister->teams = JSS_NEW(host, JssTeamCode, problem->op_count);
@@ -397,6 +398,10 @@ static bool place_rest(JssLister *lister, int *pin)
         bool is_past_horizon = place.obstacle == JSS_TOO_LATE && place.cause == JSS_NONE;
         int impatient = is_past_horizon ? find_impatient(lister, op) : JSS_NONE;
 
+        if (--lister->patience < 0) {
+            *pin = JSS_NONE;
+            return false;
+        }
         if (place.obstacle == JSS_WAITS_TOO_LONG && lister->listed[op].retries != JSS_NONE) {
             shorten_wait(lister, op, place);
         } else if (jss_has_place(place)) {

@@ -4,7 +4,11 @@
 #include "search/construct/builder.h"
 #include "search/construct/mending.h"
 
-#define GAPS_SHARE 0.1    /* of the budget, at most, for putting new operations into gaps */
+#define GAPS_SHARE 0.1 /* of the budget, at most, for putting new operations into gaps */
+/* Placements for one list, whose retries on blocking machines could otherwise take very long. */
+#define LEAST_PATIENCE 2000
+#define PATIENCE_PER_OP 8
+
 #define MENDING_ROUNDS 12 /* for a plan that breaks a limit now */
 
 /* Known operations keep their seq, and the others follow in time order. */
@@ -181,7 +185,10 @@ static void offer_filled_gaps(JssSearch *search, const JssEarlierPlan *plan)
 
 static void offer_list(JssSearch *search, JssLister *lister)
 {
+    if (!jss_search_has_time(search) && jss_search_has_schedule(search))
+        return;
     jss_lister_clear(lister);
+    lister->patience = LEAST_PATIENCE + PATIENCE_PER_OP * (int64_t)search->problem->op_count;
 
     const JssTimetable *timetable = jss_place_list(lister);
 

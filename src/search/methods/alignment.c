@@ -230,6 +230,7 @@ const JssTimetable *jss_align_late(const JssSearch *search, const JssDocument *d
     int count = search->problem->op_count;
     int32_t *ops = JSS_NEW(host, int32_t, count);
     bool has_moved = true;
+    bool has_time = true;
 
     /* Due times may lie past the horizon. No cost rises on the way there, so none overflows. */
     *problem = *search->problem;
@@ -239,15 +240,17 @@ const JssTimetable *jss_align_late(const JssSearch *search, const JssDocument *d
     aligner->ledger = jss_ledger_create(aligner->placer);
     aligner->latest_ends = find_latest_ends(search, document);
     aligner->ranks = JSS_NEW(host, int64_t, count);
-    for (int round = 0; round < MOST_ROUNDS && has_moved; round++) {
+    for (int round = 0; round < MOST_ROUNDS && has_moved && has_time; round++) {
         for (int at = 0; at < count; at++)
             ops[at] = problem->order[count - 1 - at];
         jss_sort(host, ops, count, is_later, aligner->placer);
         for (int at = 0; at < count; at++)
             aligner->ranks[ops[at]] = at;
         has_moved = false;
-        for (int at = 0; at < count; at++)
+        for (int at = 0; at < count && has_time; at++) {
             has_moved |= align_op(aligner, ops[at]);
+            has_time = host->now(host) < search->settings->align_deadline;
+        }
     }
     if (jss_has(problem, JSS_HAS_TEAMS))
         jss_delay_setups(aligner->placer);

@@ -39,6 +39,7 @@ typedef struct JssSettings {
     int worker_count;
     double deadline; /* of the search, on the host's clock */
     double tidy_deadline;
+    double align_deadline;
     int given_count;
     struct {
         char name[32];

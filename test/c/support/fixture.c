@@ -108,7 +108,8 @@ JssSettings make_settings(JssHost *host, const char *method, int64_t max_iterati
                             .seed = 1,
                             .worker_count = 1,
                             .deadline = INFINITY,
-                            .tidy_deadline = INFINITY};
+                            .tidy_deadline = INFINITY,
+                            .align_deadline = INFINITY};
 
     plain_set_options(host, &settings,
                       jss_format(host, "max_iterations=%" PRId64 " %s", max_iterations, options));
