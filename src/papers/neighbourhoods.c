@@ -1,6 +1,8 @@
 /* The option that chooses between the project's moves and Lange's. */
 #include "papers/permutation.h"
 
+#include "search/methods/mixes.h"
+
 enum {
     AUTOMATIC,
     OPERATIONS,

@@ -185,17 +185,3 @@ JssRange jss_turn_at(JssHost *host, const JssProblem *problem, const JssTimetabl
     jss_work(host, (turn.end - turn.first) / 4);
     return turn;
 }
-
-bool jss_are_rivals(const JssProblem *problem, const JssTimetable *timetable, int a, int b)
-{
-    JssRange needs = jss_need_set(problem, timetable->choice[a])->needs;
-    JssRange others = jss_need_set(problem, timetable->choice[b])->needs;
-
-    for (int n = needs.first; n < needs.end; n++)
-        for (int other = others.first; other < others.end; other++)
-            if (problem->candidates[jss_pick(&problem->needs[n], timetable->teams[a])].resource ==
-                problem->candidates[jss_pick(&problem->needs[other], timetable->teams[b])].resource)
-                return true;
-    return problem->choices[timetable->choice[a]].machine ==
-           problem->choices[timetable->choice[b]].machine;
-}

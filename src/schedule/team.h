@@ -94,9 +94,6 @@ void jss_form_turn(JssTeam *team, JssHost *host, const JssProblem *problem,
 JssRange jss_turn_at(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
                      const int32_t *queue, int length, int position);
 
-/* Whether two operations have a machine or a resource in common. */
-bool jss_are_rivals(const JssProblem *problem, const JssTimetable *timetable, int a, int b);
-
 /* team_times.c */
 
 /* When so many ticks that pause across every downtime are done, and when they have to begin. */

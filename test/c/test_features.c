@@ -9,10 +9,12 @@
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
 #include "search/methods/job_order.h"
+#include "search/methods/mixes.h"
 #include "search/methods/sweeps.h"
 #include "search/methods/tidy.h"
 #include "search/moves/insertion.h"
 #include "search/moves/tabu_path.h"
+#include "search/windows/reinsertion.h"
 #include "solve/bounds.h"
 #include "support/random_shop.h"
 
@@ -131,7 +133,7 @@ static bool tidy_up(JssSearch *search)
 static bool any_neighbourhood(JssSearch *search)
 {
     return jss_op_moves(search, JSS_INSERTIONS) || jss_job_moves(search) ||
-           jss_list_moves(search) || jss_permutation_moves(search, JSS_API);
+           jss_reinsertion_moves(search) || jss_permutation_moves(search, JSS_API);
 }
 
 static bool insertion(JssSearch *search)

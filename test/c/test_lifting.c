@@ -1,7 +1,6 @@
 /* Taking placed operations out and putting them back, and the tidy-up that does so. */
 #include "search/construct/builder.h"
 #include "search/methods/tidy.h"
-#include "search/moves/closing.h"
 #include "support/random_shop.h"
 
 /* NULL unless the shop has teams, a sum, and a timetable to begin with. */
@@ -87,53 +86,6 @@ static void what_is_lifted_can_be_put_back(void **state)
     assert_true(total > 1000);
 }
 
-static void postpone(JssPlacer *placer, int op)
-{
-    JssPlacement old;
-
-    if (!jss_lift(placer, op, &old))
-        return;
-
-    JssPlacement later = jss_earliest_place(placer, old.choice, old.span.start + 3);
-
-    jss_place(placer, later.obstacle == JSS_NO_OBSTACLE ? later : old);
-}
-
-static void closing_up_moves_only_ahead_and_costs_nothing(void **state)
-{
-    JssHost *host = *state;
-    int moved = 0;
-
-    for (int seed = 0; seed < seed_count(250); seed++, jss_free_since(host, 0)) {
-        const JssDocument *document = draw_shop(host, seed);
-        JssSearch *search = start_with_teams(document, seed);
-
-        if (search == NULL)
-            continue;
-
-        const JssProblem *problem = search->problem;
-        JssPlacer *placer = search->builder->placer;
-        JssTimetable before = jss_timetable_create(host, problem);
-
-        jss_placer_load(placer, &search->schedule->timetable);
-        for (int op = problem->op_count - 1; op >= 0; op--)
-            postpone(placer, op);
-        jss_timetable_copy(problem, &before, jss_placer_finish(placer));
-        jss_close_up(placer, NULL, INFINITY);
-
-        const JssTimetable *after = jss_placer_finish(placer);
-
-        assert_true(after->value <= before.value && after->excess <= before.excess);
-        assert_only_limits_broken(document, problem, after, seed);
-        for (int op = 0; op < problem->op_count; op++) {
-            assert_int_equal(after->choice[op], before.choice[op]);
-            assert_true(jss_span(after, op).start <= jss_span(&before, op).start);
-            moved += jss_span(after, op).start < jss_span(&before, op).start;
-        }
-    }
-    assert_true(moved > 300);
-}
-
 static void the_tidy_up_ends_a_job_with_its_last_step(void **state)
 {
     JssSearch *search = start_search(
@@ -157,7 +109,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(a_profile_has_the_sum_of_what_was_added),
         HOSTED_TEST(what_is_lifted_can_be_put_back),
-        HOSTED_TEST(closing_up_moves_only_ahead_and_costs_nothing),
         HOSTED_TEST(the_tidy_up_ends_a_job_with_its_last_step),
     };
 

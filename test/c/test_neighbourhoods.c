@@ -1,5 +1,6 @@
 /* Each neighbourhood's predictions against what it then does. */
 #include "papers/permutation.h"
+#include "search/windows/reinsertion.h"
 #include "support/random_shop.h"
 
 /* A value that is predicted must come true, and a limit must hide only what lies above it. */
@@ -73,7 +74,7 @@ static void the_other_neighbourhoods_keep_their_word(void **state)
         assert_true(kept[kind] > 2000);
 }
 
-static void list_moves_keep_their_word_and_every_rule(void **state)
+static void moves_for_teams_keep_their_word_and_every_rule(void **state)
 {
     JssHost *host = *state;
     int kept = 0;
@@ -81,7 +82,8 @@ static void list_moves_keep_their_word_and_every_rule(void **state)
     for (int seed = 0; seed < seed_count(200); seed++) {
         const JssDocument *document = random_shop(host, seed, with_teams(SMALL_SHOP));
         JssSearch *search = start_search(document, seed);
-        JssNeighbourhood *moves = jss_search_has_schedule(search) ? jss_list_moves(search) : NULL;
+        JssNeighbourhood *moves =
+            jss_search_has_schedule(search) ? jss_reinsertion_moves(search) : NULL;
 
         if (moves) {
             kept += walk(moves, false);
@@ -135,7 +137,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(block_moves_are_priced_exactly),
         HOSTED_TEST(the_other_neighbourhoods_keep_their_word),
-        HOSTED_TEST(list_moves_keep_their_word_and_every_rule),
+        HOSTED_TEST(moves_for_teams_keep_their_word_and_every_rule),
         HOSTED_TEST(every_option_of_the_local_searches_improves_on_dispatching),
         HOSTED_TEST(a_setting_ends_at_its_final_temperature),
     };

@@ -144,6 +144,15 @@ static void a_later_setup_may_have_its_setter_sooner(void **state)
     assert_int_equal(jss_span(timetable, 1).start, 4);
 }
 
+static void a_crew_that_is_never_short_still_has_its_hours(void **state)
+{
+    const JssTimetable *timetable = time_in_order(parse_document(
+        *state, "problems makespan; machines M; jobs A; resources setters 5;"
+                "operations A 1 M 5 - 4; needs - - - - setters 1 setup; absences setters 2 10"));
+
+    assert_int_equal(jss_span(timetable, 0).start, 12);
+}
+
 static void a_step_is_held_back_for_its_follower(void **state)
 {
     const JssTimetable *timetable = time_in_order(parse_document(
@@ -179,6 +188,7 @@ int main(void)
         HOSTED_TEST(any_order_that_it_can_time_breaks_only_limits),
         HOSTED_TEST(work_that_pauses_leaves_its_crew_to_others),
         HOSTED_TEST(a_later_setup_may_have_its_setter_sooner),
+        HOSTED_TEST(a_crew_that_is_never_short_still_has_its_hours),
         HOSTED_TEST(a_step_is_held_back_for_its_follower),
         HOSTED_TEST(a_large_station_is_filled_but_never_overfilled),
     };

@@ -234,7 +234,6 @@ static double score_of(const JssLister *lister, JssPlacement place)
     double score = (double)place.span.end + (place.obstacle == JSS_NO_OBSTACLE ? 0 : 0x1p56);
     int machine = problem->choices[place.choice].machine;
 
-    score += lister->thrift * (double)(place.span.end - place.span.start);
     if (!jss_has(problem, JSS_HAS_SETUPS_OR_COSTS))
         return score;
 
@@ -263,7 +262,6 @@ static JssPlacementQuery query_for(const JssLister *lister, int op)
     query.window.start = lister->listed[op].least_start;
     query.least_end = lister->listed[op].least_end;
     query.team = query.choice == JSS_NONE ? JSS_ANY_TEAM : lister->teams[op];
-    query.thrift = lister->thrift;
     query.mate = mate_of(lister, op);
     if (floors) {
         query.window.start = jss_max(query.window.start, jss_span(floors, op).start);

@@ -18,7 +18,6 @@ typedef struct JssLister {
     int32_t *choices;   /* by operation: the one to take, or JSS_NONE for the best */
     JssTeamCode *teams; /* by operation that has a choice: likewise, or JSS_ANY_TEAM */
     int32_t *loads;     /* by operation: those with one number try to share a load; or JSS_NONE */
-    double thrift;      /* see JssPlacementQuery */
 
     int64_t patience; /* the placements that are left before it gives up; at first no end of them */
 
@@ -44,7 +43,7 @@ void jss_list_like(JssLister *lister, const JssTimetable *timetable);
 
 /*
  * Places the operations by their keys, and returns the timetable. What the list has in common with
- * the last one stays, so after a change of `thrift` or `floors` it must be cleared. It is NULL if a
+ * the last one stays, so after a change of `floors` it must be cleared. It is NULL if a
  * job could not leave a blocking machine in time, or the patience has run out.
  */
 const JssTimetable *jss_place_list(JssLister *lister);

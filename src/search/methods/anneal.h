@@ -2,7 +2,7 @@
 #ifndef JSS_SEARCH_METHODS_ANNEAL_H
 #define JSS_SEARCH_METHODS_ANNEAL_H
 
-#include "search/moves/neighbourhood.h"
+#include "search/methods/mixes.h"
 
 /* Anneals from the working schedule until the budget is used, with temperatures of its own. */
 void jss_anneal(JssNeighbourhood *neighbourhood);

@@ -99,12 +99,10 @@ static bool are_rare(const JssSearch *search, const JssTimetable *relaxed)
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     JssMark mark = jss_mark(host);
-    JssPass *pass = jss_pass_create(host, problem, JSS_NEW(host, double, jss_pool_count(problem)));
-    JssDecision *order = JSS_NEW(host, JssDecision, problem->op_count);
+    const JssPass *pass = jss_pass_of(host, problem, relaxed);
     double loss = jss_has(problem, JSS_HAS_SUM) ? MOST_LOSS_OF_SUM : MOST_LOSS_OF_MAXIMUM;
-    bool is_cheap = jss_order_of(host, problem, relaxed, order) && jss_pass_load(pass, order) &&
-                    (double)(jss_pass_value(pass) - pass->cost) <=
-                        (1 + loss) * (double)jss_timetable_job_term(problem, relaxed);
+    bool is_cheap = pass && (double)(jss_pass_value(pass) - pass->cost) <=
+                                (1 + loss) * (double)jss_timetable_job_term(problem, relaxed);
 
     jss_free_since(host, mark);
     return is_cheap;

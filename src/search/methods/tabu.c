@@ -2,8 +2,8 @@
 
 #include "search/construct/dispatch.h"
 #include "search/methods/population.h"
-#include "search/moves/neighbourhood.h"
 #include "search/moves/tabu_path.h"
+#include "search/windows/reinsertion.h"
 
 #define SAMPLE_SIZE 24 /* moves that an iteration tries out, where none can be estimated */
 
@@ -43,7 +43,7 @@ typedef struct JssTabu {
     JssTabuList list;
     JssMoves moves;
     JssPath *path;                /* NULL if moves are tried out */
-    JssNeighbourhood *list_moves; /* in place of both, with teams */
+    JssNeighbourhood *team_moves; /* in place of both, with teams */
     int tenure;
     int64_t patience;
 } JssTabu;
@@ -58,7 +58,7 @@ static JssTabu *create_tabu(JssSearch *search)
     tabu->search = search;
     tabu->moves = jss_moves_create(search);
     tabu->path = jss_has_longest_path(problem) ? jss_path_create(search) : NULL;
-    tabu->list_moves = jss_list_moves(search);
+    tabu->team_moves = jss_reinsertion_moves(search);
     tabu->tenure = (int)jss_option_or(search->settings, &tenure_option,
                                       LEAST_TENURE + fmin(crowding, MOST_CROWDING));
     tabu->patience = (int64_t)jss_option_or(
@@ -118,7 +118,7 @@ static int draw_tenure(const JssTabu *tabu)
 static void iterate_with_teams(JssTabu *tabu, JssValue aspiration)
 {
     JssSearch *search = tabu->search;
-    JssNeighbourhood *moves = tabu->list_moves;
+    JssNeighbourhood *moves = tabu->team_moves;
     int op_count = search->problem->op_count;
     int64_t count = moves->list(moves);
     JssValue current = jss_schedule_value(search->schedule);
@@ -168,12 +168,14 @@ static void walk(void *state, JssTimetable *best)
     const JssTimetable *current = &search->schedule->timetable;
 
     memset(&tabu->list, 0, sizeof tabu->list);
+    if (tabu->team_moves)
+        tabu->team_moves->reset(tabu->team_moves);
     if (tabu->path)
         jss_path_reset(tabu->path);
     jss_timetable_copy(search->problem, best, current);
     jss_search_offer(search, current);
     for (int64_t idle = 0; idle < tabu->patience && jss_search_step(search); idle++) {
-        (tabu->list_moves ? iterate_with_teams : iterate)(tabu, best->value);
+        (tabu->team_moves ? iterate_with_teams : iterate)(tabu, best->value);
         tabu->list.now++;
         if (JSS_UNLIKELY(search->schedule->limits)) {
             jss_search_offer(search, current);

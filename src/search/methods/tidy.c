@@ -1,8 +1,8 @@
 #include "search/methods/tidy.h"
 
 #include "search/construct/builder.h"
-#include "search/moves/closing.h"
 #include "search/moves/moves.h"
+#include "search/order/pass.h"
 
 #define WORK_LIMIT 8000000
 #define FURTHEST_SHIFT 4   /* positions */
@@ -162,13 +162,26 @@ static void close_jobs(JssPlacer *placer)
             jss_place(placer, jss_earliest_place(placer, old.choice, JSS_NO_TIME));
 }
 
-static void tidy_teams(JssSearch *search, const JssEarlierPlan *plan, double deadline)
+/* The exact methods may leave gaps, which a pass closes. */
+static void close_gaps(JssSearch *search)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
+    JssMark mark = jss_mark(host);
+    JssPass *pass = jss_pass_of(host, problem, &search->schedule->timetable);
+
+    if (pass && !jss_is_better(&search->schedule->timetable, jss_pass_timetable(pass)))
+        jss_search_load(search, &pass->timetable);
+    jss_free_since(host, mark);
+}
+
+static void tidy_teams(JssSearch *search, bool keeps_starts)
 {
     JssPlacer *placer = search->builder->placer;
 
+    if (!keeps_starts)
+        close_gaps(search);
     jss_placer_load(placer, &search->schedule->timetable);
-    if (jss_has(search->problem, JSS_HAS_SUM))
-        jss_close_up(placer, plan ? plan->starts : NULL, deadline);
     close_jobs(placer);
     jss_delay_setups(placer);
     jss_search_load(search, jss_placer_finish(placer));
@@ -178,7 +191,7 @@ static void tidy_teams(JssSearch *search, const JssEarlierPlan *plan, double dea
 void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
 {
     if (jss_has(search->problem, JSS_HAS_TEAMS))
-        tidy_teams(search, plan, deadline);
+        tidy_teams(search, plan != NULL);
     if (!jss_fits_list(search->problem, JSS_QUEUE_FEATURES))
         return;
 

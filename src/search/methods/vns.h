@@ -5,7 +5,7 @@
 #ifndef JSS_SEARCH_METHODS_VNS_H
 #define JSS_SEARCH_METHODS_VNS_H
 
-#include "search/moves/neighbourhood.h"
+#include "search/methods/mixes.h"
 
 extern const JssMethod jss_vns_method;
 

@@ -60,9 +60,6 @@ JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed);
 /* job_moves.c: jobs are taken out and put back in the best way, while the rest keeps its order. */
 JssNeighbourhood *jss_job_moves(JssSearch *search);
 
-/* list_moves.c: only with teams. A neighbour's number modulo op_count is what it moves. */
-JssNeighbourhood *jss_list_moves(JssSearch *search);
-
 /* block_moves.c: in one stage, runs of jobs move or change places, priced without retiming. */
 bool jss_allows_block_moves(const JssProblem *problem);
 JssNeighbourhood *jss_block_moves(JssSearch *search);
@@ -72,11 +69,5 @@ void jss_block_descent(JssNeighbourhood *block_moves);
 
 /* What it costs to delay a typical late job by a typical operation, under any objective. */
 double jss_typical_delay_cost(const JssSchedule *schedule);
-
-/* That of the windows in which to anneal, or 0 if the shop is to be searched whole. */
-int jss_focus_size(const JssSearch *search);
-
-/* The one that suits the problem. Needs a loaded working schedule. */
-JssNeighbourhood *jss_best_neighbourhood(JssSearch *search);
 
 #endif

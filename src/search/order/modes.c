@@ -103,6 +103,8 @@ static JssTeamDemand *create_demand(JssModes *modes, int machine, const JssTeam 
     jss_set_takes(demand, takes, count);
     for (int phase = 0; phase < JSS_PHASE_COUNT; phase++)
         demand->hours[phase] = merge_hours(modes, machine, &team->hours[phase]);
+    demand->is_plain = count == 0 && !demand->lacks_setter &&
+                       demand->hours[JSS_SETUP].downtimes == demand->hours[JSS_WORK].downtimes;
     price_demand(modes, demand);
     return demand;
 }

@@ -10,7 +10,8 @@ typedef struct JssTeamDemand {
     const JssTake *takes;
     int take_count;
     int machine;
-    bool lacks_setter;                  /* and so will do only without a setup */
+    bool is_plain;     /* it takes nothing, and the setup has the same hours as the work */
+    bool lacks_setter; /* and so will do only without a setup */
     uint32_t takes_in[JSS_PHASE_COUNT]; /* a bit for each take that has an amount in the phase */
     uint32_t holds;                     /* and for each that holds one */
     int formed_count; /* the takes as formed follow; some are of pools that are never short */

@@ -88,13 +88,12 @@ void jss_set_mode(JssPass *pass, int op, JssMode mode)
     node->next = node->setup_from = JSS_NONE;
     node->setup_start = JSS_NO_TIME;
     node->claims = (JssRange){0, 0};
-    node->rules =
-        (node->rules & (JSS_WAITS_FOR_LINKS | JSS_IS_TIED | JSS_HAS_LINKS_OUT)) |
-        (mode.demand->take_count > 0 || mode.demand->lacks_setter ? JSS_MAKES_CLAIMS : 0) |
-        (machine->blocking ? JSS_MAY_BE_BLOCKED : 0) |
-        (jss_range_is_empty(machine->holds) ? 0 : JSS_MAY_BE_HELD) |
-        (jss_takes_turns(machine) ? 0 : JSS_ON_STATION) |
-        (machine->kind == JSS_BATCH ? JSS_IN_LOAD : 0);
+    node->rules = (node->rules & (JSS_WAITS_FOR_LINKS | JSS_IS_TIED | JSS_HAS_LINKS_OUT)) |
+                  (mode.demand->is_plain ? 0 : JSS_MAKES_CLAIMS) |
+                  (machine->blocking ? JSS_MAY_BE_BLOCKED : 0) |
+                  (jss_range_is_empty(machine->holds) ? 0 : JSS_MAY_BE_HELD) |
+                  (jss_takes_turns(machine) ? 0 : JSS_ON_STATION) |
+                  (machine->kind == JSS_BATCH ? JSS_IN_LOAD : 0);
     renew_lag(pass, node);
     renew_lag(pass, &pass->nodes[node->after]);
     pass->timetable.choice[op] = mode.choice;
@@ -137,6 +136,15 @@ bool jss_pass_load(JssPass *pass, const JssDecision *order)
     if (jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_BATCHES))
         jss_outdate(pass, 0);
     return jss_run_pass(pass);
+}
+
+JssPass *jss_pass_of(JssHost *host, const JssProblem *problem, const JssTimetable *timetable)
+{
+    JssPass *pass = jss_pass_create(host, problem, JSS_NEW(host, double, jss_pool_count(problem)));
+    JssDecision *order = JSS_NEW(host, JssDecision, problem->op_count);
+
+    return jss_order_of(host, problem, timetable, order) && jss_pass_load(pass, order) ? pass
+                                                                                       : NULL;
 }
 
 void jss_pass_mirror(JssPass *pass, const JssSchedule *schedule)
@@ -213,8 +221,9 @@ static JssTime find_setup_start(const JssPass *pass, int op)
         return leader->setup_start;
     for (int rank = turn.first; rank < turn.end; rank++)
         own = jss_max(own, terms[pass->nodes[pass->order[rank]].mode.choice].own.duration);
-    return jss_setup_start(pass->host, pass->problem, leader->machine, leader->span.start,
-                           leader->setup - terms[leader->mode.choice].own.duration + own);
+    return jss_calendar_retreat(pass->host, leader->mode.demand->hours[JSS_SETUP],
+                                leader->span.start,
+                                leader->setup - terms[leader->mode.choice].own.duration + own);
 }
 
 const JssTimetable *jss_pass_timetable(JssPass *pass)

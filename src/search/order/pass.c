@@ -94,6 +94,7 @@ static bool form_demand(JssPass *pass, JssRange ranks, JssTeam *team, JssTeamDem
     jss_form_turn(team, pass->host, pass->problem, &pass->timetable, pass->order + ranks.first,
                   ranks.end - ranks.first);
     jss_set_takes(demand, team->takes, team->take_count);
+    demand->is_plain = false;
     demand->lacks_setter = team->lacks_setter;
     return team->is_possible;
 }
@@ -216,7 +217,7 @@ JSS_INLINE void run_turn(JssPass *pass, int op, const JssNextTurn *turn)
     JssCalendar hours = jss_work_hours(turn->mode);
 
     node->claims.first = pass->claims.made.count;
-    if (demand->take_count == 0) {
+    if (demand->is_plain) {
         node->span = jss_calendar_fit(pass->host, hours, turn->free, turn->setup, turn->ready,
                                       turn->mode->work, &node->hint);
         node->setup_start = JSS_NO_TIME;

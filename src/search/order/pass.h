@@ -103,6 +103,9 @@ JssPass *jss_pass_create(JssHost *host, const JssProblem *problem, const double 
 /* Makes this the order, and times all of it. False as below. */
 JSS_MUST_USE bool jss_pass_load(JssPass *pass, const JssDecision *order);
 
+/* A whole pass in the timetable's order, without prices; NULL if there is none. */
+JssPass *jss_pass_of(JssHost *host, const JssProblem *problem, const JssTimetable *timetable);
+
 /* Writes the decisions of some ranks. */
 void jss_pass_list(const JssPass *pass, JssRange ranks, JssDecision *decisions);
 

@@ -317,7 +317,7 @@ JSS_INLINE int try_place(JssBeam *beam, const Gap *gap, JssRange ranks, double b
     JssTeamRun run;
     Label label;
 
-    if (demand->take_count > 0) {
+    if (!demand->is_plain) {
         for (int t = 0; t < demand->take_count; t++)
             behind[t] = find_claim(beam, demand->takes[t].pool, ranks.first);
         run = jss_fit_turn(&pass->claims, &gap->turn, behind, &hint);
@@ -518,8 +518,9 @@ static void try_mode(JssBeam *beam, const JssMode *mode)
     int machine = mode->demand->machine;
     bool is_oven = pass->problem->machines[machine].kind == JSS_BATCH;
     Gap gap = {.turn = {.mode = mode, .ready = find_ready(beam, mode)}};
-    double start_costs = beam->before->own_costs + jss_by_leisure(scale, JSS_HURRIED_NOISE, JSS_LEISURELY_NOISE) * scale->slope * scale->duration *
-                                                       jss_random_share(beam->random);
+    double start_costs = beam->before->own_costs +
+                         jss_by_leisure(scale, JSS_HURRIED_NOISE, JSS_LEISURELY_NOISE) *
+                             scale->slope * scale->duration * jss_random_share(beam->random);
     double base = start_costs + mode->demand->prices[JSS_WORK] * (double)mode->work;
     int tries = JSS_PLACES_TRIED;
 
@@ -661,7 +662,8 @@ static void survey_segment(JssBeam *beam, const JssSegment *segment)
 
     beam->target_count = 0;
     beam->place_noise =
-        jss_random_chance(beam->random, jss_by_leisure(scale, JSS_HURRIED_WILD_CHANCE, JSS_LEISURELY_WILD_CHANCE))
+        jss_random_chance(beam->random,
+                          jss_by_leisure(scale, JSS_HURRIED_WILD_CHANCE, JSS_LEISURELY_WILD_CHANCE))
             ? JSS_WILD_NOISE * scale->slope * scale->duration * jss_random_share(beam->random)
             : 0;
     for (int step = segment->length - 1, after = JSS_NONE; step >= 0;

@@ -1,13 +1,19 @@
 #include "search/windows/reinsertion.h"
 
 #include "search/construct/builder.h"
-#include "search/moves/neighbourhood.h"
 #include "search/windows/beam.h"
 #include "search/windows/segments.h"
 #include "search/windows/tuning.h"
 
+#define VARIANTS 16 /* of the neighbours that begin with one operation */
+
 typedef struct Reinserter {
+    JssNeighbourhood moves;
     JssSearch *search;
+    JssRandom random;
+    uint64_t seed; /* of the listed neighbours */
+    JssDecision *order;
+    bool is_loaded;
     JssScale scale;
     double heat;
     JssPass *pass;
@@ -60,12 +66,13 @@ static bool settle(Reinserter *reinserter, bool is_made, double limit)
     return true;
 }
 
-static bool try_move(Reinserter *reinserter, int op, double limit)
+/* It may give up once the window's value is likely to pass the limit. */
+static bool make_move(Reinserter *reinserter, int op, double limit)
 {
     JssWindow *window = reinserter->window;
     JssSegment segments[JSS_MOST_SEGMENTS];
     JssStepPlace places[JSS_LONGEST_SEGMENT];
-    int count = jss_draw_segments(window, &reinserter->search->random, op, segments);
+    int count = jss_draw_segments(window, &reinserter->random, op, segments);
     bool is_made = jss_take_out(window, segments, count);
 
     for (int i = 0; i < count && is_made; i++) {
@@ -75,7 +82,7 @@ static bool try_move(Reinserter *reinserter, int op, double limit)
                   jss_find_places(reinserter->beam, &segments[i], allowance, places) &&
                   jss_put_in(window, &segments[i], places);
     }
-    return settle(reinserter, is_made, limit);
+    return is_made;
 }
 
 /* Priorities in pools change with it, so a sort is kept only if it does no harm. */
@@ -138,7 +145,9 @@ static double find_temperature(const Reinserter *reinserter, double progress)
 
     return reinserter->heat * (jss_has(search->problem, JSS_HAS_MAXIMUM) ? JSS_MAXIMUM_HEAT : 1) *
            fmin(delay_cost, JSS_MOST_DELAY_SHARE * (double)search->best.value) *
-           jss_cooled(jss_by_leisure(&reinserter->scale, JSS_HURRIED_FIRST_TEMPERATURE, JSS_LEISURELY_FIRST_TEMPERATURE), JSS_LAST_TEMPERATURE, JSS_FREEZING_SHARE, progress);
+           jss_cooled(jss_by_leisure(&reinserter->scale, JSS_HURRIED_FIRST_TEMPERATURE,
+                                     JSS_LEISURELY_FIRST_TEMPERATURE),
+                      JSS_LAST_TEMPERATURE, JSS_FREEZING_SHARE, progress);
 }
 
 /* A window that is the whole shop has true values, so each of its schedules is offered. */
@@ -157,9 +166,10 @@ static JssRange improve(void *state, JssRange ranks, double progress, JssDecisio
     for (int64_t moves = 0; jss_search_step(search); moves++) {
         if (moves % JSS_MOVES_BETWEEN_SORTS == 0 && !sort(reinserter))
             return (JssRange){0, 0};
-        if (try_move(reinserter, draw_op(reinserter),
-                     reinserter->value -
-                         temperature * log(1 - jss_random_share(&search->random))) &&
+
+        double limit = reinserter->value - temperature * log(1 - jss_random_share(&search->random));
+
+        if (settle(reinserter, make_move(reinserter, draw_op(reinserter), limit), limit) &&
             ranks.end - ranks.first == search->problem->op_count)
             offer(reinserter);
     }
@@ -219,36 +229,57 @@ static bool order_without_swaps(JssSearch *search, const JssTimetable *start, Js
     return is_built;
 }
 
-JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, double heat)
+static bool load_timetable(Reinserter *reinserter, const JssTimetable *timetable)
+{
+    JssSearch *search = reinserter->search;
+
+    return (jss_order_of(search->host, search->problem, timetable, reinserter->order) ||
+            order_without_swaps(search, timetable, reinserter->order)) &&
+           jss_pass_load(reinserter->pass, reinserter->order) &&
+           jss_pass_value(reinserter->pass) != JSS_NO_VALUE;
+}
+
+static Reinserter *create_reinserter(JssSearch *search, const JssTimetable *start,
+                                     double price_share)
 {
     JssHost *host = search->host;
     const JssProblem *problem = search->problem;
     Reinserter *reinserter = JSS_NEW(host, Reinserter, 1);
     JssScale *scale = &reinserter->scale;
-    JssDecision *order = JSS_NEW(host, JssDecision, problem->op_count);
-    double steps = fmin(JSS_LONGEST_SEGMENT, (double)problem->op_count / problem->job_count);
 
     reinserter->search = search;
-    reinserter->heat = heat;
+    reinserter->random.state = jss_random_bits(&search->random);
     scale->duration = jss_mean_duration(search->schedule);
     scale->slope = jss_typical_delay_cost(search->schedule) / scale->duration;
     scale->penalty = JSS_LEAST_PENALTY * scale->slope;
     scale->leisure = find_leisure(search);
-    reinserter->pass = jss_pass_create(host, problem, price_pools(search, scale->slope));
-    if (!(jss_order_of(host, problem, start, order) || order_without_swaps(search, start, order)) ||
-        load(reinserter, order) == JSS_NEVER)
-        return (JssWindowSearch){0};
+    reinserter->order = JSS_NEW(host, JssDecision, problem->op_count);
+    reinserter->pass =
+        jss_pass_create(host, problem, price_pools(search, price_share * scale->slope));
+    reinserter->is_loaded = load_timetable(reinserter, start);
     reinserter->window = jss_window_create(reinserter->pass, scale);
-    reinserter->beam = jss_beam_create(reinserter->window, &search->random);
-    reinserter->critical = JSS_NEW(host, int32_t, problem->op_count);
-    reinserter->totals = JSS_NEW(host, int64_t, problem->op_count);
+    reinserter->beam = jss_beam_create(reinserter->window, &reinserter->random);
+    return reinserter;
+}
+
+JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, double heat)
+{
+    const JssProblem *problem = search->problem;
+    Reinserter *reinserter = create_reinserter(search, start, 1);
+    double steps = fmin(JSS_LONGEST_SEGMENT, (double)problem->op_count / problem->job_count);
+
+    if (!reinserter->is_loaded)
+        return (JssWindowSearch){0};
+    reinserter->heat = heat;
+    reinserter->critical = JSS_NEW(search->host, int32_t, problem->op_count);
+    reinserter->totals = JSS_NEW(search->host, int64_t, problem->op_count);
 
     double size = JSS_WINDOW_SIZE * steps * problem->machine_count;
     double usual = JSS_USUAL_WINDOW;
 
     return (JssWindowSearch){.name = "reinsertion",
                              .state = reinserter,
-                             .order = order,
+                             .order = reinserter->order,
                              .load = load,
                              .improve = improve,
                              .find_breach = jss_has(problem, JSS_HAS_LIMITS) ? find_breach : NULL,
@@ -256,4 +287,79 @@ JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, do
                                                   : sqrt(size * usual),
                              .cycles_per_op = JSS_CYCLES_PER_OP,
                              .lead = JSS_FRONT_LEAD};
+}
+
+static void open_whole(Reinserter *reinserter)
+{
+    reinserter->scale.penalty =
+        fmax(reinserter->scale.slope, jss_penalty_rate(reinserter->search->schedule));
+    jss_window_open(reinserter->window, (JssRange){0, reinserter->search->problem->op_count}, 1);
+}
+
+static void reset_moves(JssNeighbourhood *self)
+{
+    Reinserter *reinserter = (Reinserter *)self;
+
+    reinserter->is_loaded = load_timetable(reinserter, &self->search->schedule->timetable);
+    if (reinserter->is_loaded)
+        open_whole(reinserter);
+}
+
+static int64_t list_moves(JssNeighbourhood *self)
+{
+    ((Reinserter *)self)->seed = jss_random_bits(&self->search->random);
+    return (int64_t)VARIANTS * self->search->problem->op_count;
+}
+
+static JssValue test_move(JssNeighbourhood *self, int64_t index, JssValue limit)
+{
+    Reinserter *reinserter = (Reinserter *)self;
+    uint64_t number =
+        index == JSS_ANY_NEIGHBOUR ? jss_random_bits(&self->search->random) : (uint64_t)index;
+
+    (void)limit;
+    reinserter->random.state = jss_mix(reinserter->seed + number);
+    if (!reinserter->is_loaded ||
+        !make_move(reinserter, (int)(number % (uint64_t)self->search->problem->op_count), INFINITY))
+        return JSS_NO_VALUE;
+
+    const JssTimetable *timetable = jss_pass_timetable(reinserter->pass);
+
+    return timetable->value == JSS_NO_VALUE
+               ? JSS_NO_VALUE
+               : timetable->value + jss_penalty(self->search->schedule, timetable->excess);
+}
+
+static void settle_move(JssNeighbourhood *self, bool keeps)
+{
+    Reinserter *reinserter = (Reinserter *)self;
+
+    if (keeps) {
+        jss_search_load(self->search, &reinserter->pass->timetable);
+        reset_moves(self);
+    } else if (reinserter->is_loaded) {
+        jss_undo_move(reinserter->window);
+        reinserter->is_loaded = jss_time_window(reinserter->window);
+    }
+}
+
+JssNeighbourhood *jss_reinsertion_moves(JssSearch *search)
+{
+    if (!jss_has(search->problem, JSS_HAS_TEAMS) ||
+        !jss_fits_list(search->problem, JSS_PASS_FEATURES))
+        return NULL;
+
+    Reinserter *reinserter = create_reinserter(search, &search->schedule->timetable, 0);
+
+    reinserter->scale.leisure = 1;
+    reinserter->moves = (JssNeighbourhood){.search = search,
+                                           .reset = reset_moves,
+                                           .list = list_moves,
+                                           .test = test_move,
+                                           .settle = settle_move,
+                                           .heat = 1,
+                                           .stride = 100};
+    if (reinserter->is_loaded)
+        open_whole(reinserter);
+    return &reinserter->moves;
 }

@@ -5,6 +5,7 @@
 #ifndef JSS_SEARCH_WINDOWS_REINSERTION_H
 #define JSS_SEARCH_WINDOWS_REINSERTION_H
 
+#include "search/moves/neighbourhood.h"
 #include "search/windows/tour.h"
 
 /*
@@ -12,5 +13,11 @@
  * of that. The result has no order if the pass can time none like it. Needs a working schedule.
  */
 JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, double heat);
+
+/*
+ * Its moves in the whole shop, for methods that have no others for teams; NULL without teams. A
+ * neighbour's number modulo op_count is the operation that it begins with.
+ */
+JssNeighbourhood *jss_reinsertion_moves(JssSearch *search);
 
 #endif
