@@ -3,6 +3,7 @@
 #include "papers/permutation.h"
 #include "search/construct/dispatch.h"
 #include "search/methods/anneal.h"
+#include "search/methods/improve.h"
 
 #define TOLD_FALL 100 /* initial_temperature over the default final_temperature */
 
@@ -92,7 +93,10 @@ static void run(JssSearch *search)
             "Give initial_temperature or setting together with final_temperature and cooling.");
     if (!jss_dispatch_start(search, JSS_DISPATCH_SHARE))
         return;
-    if (isnan(initial))
+    if (isnan(initial) && jss_option(search->settings, &jss_neighbourhood_option) ==
+                              jss_neighbourhood_option.standard)
+        jss_anneal_by_size(search);
+    else if (isnan(initial))
         jss_anneal(jss_choose_neighbourhood(search));
     else
         anneal_as_told(jss_choose_neighbourhood(search), initial,

@@ -289,5 +289,5 @@ bool jss_reorder(JssSchedule *schedule)
         return true;
     window.first = jss_ring_at(schedule, window.first).first;
     window.end = jss_ring_at(schedule, window.end - 1).end;
-    return window.end <= schedule->timed_count && sort_window(schedule, window);
+    return sort_window(schedule, window);
 }

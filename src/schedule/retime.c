@@ -9,8 +9,6 @@
 #include "schedule/internal.h"
 
 #define WORK_BATCH 1024
-#define LARGEST_DELAY_COST 0x1p44F /* so that no sum of them overflows */
-
 JSS_INLINE JssSpan fit_calendar(JssSchedule *schedule, int op, JssTime machine_ready,
                                 JssTime job_ready)
 {
@@ -179,19 +177,6 @@ static bool note_job_end(JssSchedule *schedule, const JssJob *job, JssTime old_e
     return !jss_replace_cost(problem, &schedule->job_term, old_cost, cost);
 }
 
-static JssValue delay_cost_at(const JssSchedule *schedule, int op, JssTime end)
-{
-    const JssDelayCost *estimate = &schedule->delay_costs[op];
-    float delay =
-        (float)(jss_working_time(jss_calendar_of(schedule->problem, estimate->machine), end) -
-                estimate->end);
-    float excess = fmaxf(0, delay - estimate->slack);
-    float cost = delay < 0 ? estimate->slope * delay / (1 - delay / estimate->most_gain)
-                           : estimate->slope * delay + estimate->curvature * excess * excess;
-
-    return (JssValue)fmaxf(-LARGEST_DELAY_COST, fminf(LARGEST_DELAY_COST, cost));
-}
-
 /*
  * Marks those behind op on its station that may come before `until`. Those ahead of position `from`
  * are marked already. Returns the position of the last.
@@ -248,9 +233,6 @@ JSS_INLINE bool change_span(JssSchedule *schedule, int op, JssSpan span)
 
     jss_set_span(schedule->times, op, span);
     jss_op_set_add(&schedule->changed, op);
-    if (schedule->delay_costs && JSS_UNLIKELY(schedule->delay_costs[op].curvature > 0))
-        schedule->job_term +=
-            delay_cost_at(schedule, op, span.end) - delay_cost_at(schedule, op, old_end);
     mark_pending(schedule, schedule->nodes[op].next);
     if (JSS_UNLIKELY(schedule->nodes[op].flags & JSS_NODE_STATION)) {
         int32_t *marked = &schedule->station_marks[schedule->nodes[op].machine];
@@ -309,7 +291,7 @@ static bool change_ring(JssSchedule *schedule, JssRange ring)
 static void propagate(JssSchedule *schedule, int first_rank)
 {
     uint64_t *pending = schedule->pending;
-    int word_count = (schedule->timed_count + 63) / 64;
+    int word_count = (schedule->problem->op_count + 63) / 64;
     bool must_total = false;
 
     for (int word = first_rank >> 6; word < word_count; word++) {
@@ -320,8 +302,6 @@ static void propagate(JssSchedule *schedule, int first_rank)
             int op = schedule->order[rank].op;
 
             pending[word] &= pending[word] - 1;
-            if (JSS_UNLIKELY(rank >= schedule->timed_count))
-                continue;
             if (JSS_UNLIKELY(schedule->order[rank].ring != JSS_RING_NONE)) {
                 must_total |= change_ring(schedule, jss_ring_at(schedule, rank));
                 continue;
@@ -349,7 +329,7 @@ void jss_time_ops(JssSchedule *schedule, const JssOpSet *ops)
     }
     if (ops->count == 0)
         return;
-    if (schedule->retimes_all && schedule->delay_costs == NULL) {
+    if (schedule->retimes_all) {
         jss_time_from(schedule, schedule->retimed.first);
         return;
     }

@@ -15,7 +15,6 @@ JssSchedule *jss_schedule_create(JssHost *host, const JssProblem *problem)
     schedule->host = host;
     schedule->problem = problem;
     schedule->retimes_all = count <= SWEEP_LIMIT;
-    schedule->focus.end = schedule->timed_count = count;
     schedule->timetable = jss_timetable_create(host, problem);
     schedule->queues = JSS_NEW(host, int32_t, problem->choice_count);
     schedule->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
@@ -128,7 +127,6 @@ bool jss_schedule_load(JssSchedule *schedule, const JssTimetable *timetable, con
 {
     int count = schedule->problem->op_count;
 
-    JSS_ASSERT(!jss_is_focused(schedule));
     if (!jss_fits_list(schedule->problem, JSS_QUEUE_FEATURES)) {
         keep_as_placed(schedule, timetable);
         return true;
@@ -164,17 +162,11 @@ void jss_schedule_reload(JssSchedule *schedule, const JssTimetable *timetable, c
                  NULL, NULL);
 }
 
-static void touch(JssSchedule *schedule, int op)
-{
-    jss_op_set_add(&schedule->touched, op);
-    schedule->leaves_focus |= schedule->rank[op] >= schedule->timed_count;
-}
-
 static void touch_followers(JssSchedule *schedule, int op)
 {
     for (int i = 0; i < jss_out_count(schedule->problem, op); i++)
         if (jss_link_out(schedule->problem, op, i).is_route)
-            touch(schedule, jss_link_out(schedule->problem, op, i).op);
+            jss_op_set_add(&schedule->touched, jss_link_out(schedule->problem, op, i).op);
 }
 
 static void join(JssSchedule *schedule, int before, int after)
@@ -183,7 +175,7 @@ static void join(JssSchedule *schedule, int before, int after)
         schedule->nodes[before].next = after;
     if (after != JSS_NONE)
         schedule->nodes[after].previous = before;
-    touch(schedule, after);
+    jss_op_set_add(&schedule->touched, after);
 }
 
 /* Closes the queue's gap at `from` and opens one at `to`. */
@@ -215,7 +207,7 @@ static void relocate(JssSchedule *schedule, int op, int choice, int position)
     }
     if (machine != node->machine && jss_has(schedule->problem, JSS_HAS_TRANSPORTS | JSS_HAS_LOTS))
         touch_followers(schedule, op);
-    touch(schedule, op);
+    jss_op_set_add(&schedule->touched, op);
     node->machine = machine;
     node->previous = node->next = JSS_NONE;
     schedule->timetable.choice[op] = choice;
@@ -255,7 +247,7 @@ static void link_touched(JssSchedule *schedule)
 bool jss_schedule_retime(JssSchedule *schedule)
 {
     link_touched(schedule);
-    if (schedule->leaves_focus || !jss_reorder(schedule))
+    if (!jss_reorder(schedule))
         return false;
     if (JSS_UNLIKELY(schedule->limits))
         jss_drop_touched_floors(schedule);
@@ -307,7 +299,6 @@ void jss_schedule_undo(JssSchedule *schedule)
     }
     link_touched(schedule);
     jss_op_set_clear(&schedule->touched);
-    schedule->leaves_focus = false;
     for (int rank = schedule->reordered.first; rank < schedule->reordered.end; rank++) {
         schedule->order[rank] = schedule->saved_order[rank];
         schedule->rank[schedule->order[rank].op] = rank;
@@ -318,29 +309,4 @@ void jss_schedule_undo(JssSchedule *schedule)
     if (JSS_UNLIKELY(schedule->limits))
         jss_settle_limits(schedule, false);
     jss_set_value(schedule);
-}
-
-void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
-                        const JssDelayCost *delay_costs)
-{
-    JSS_ASSERT(schedule->edit_count == 0 && schedule->order[timed_count].ring != JSS_RING_LATER);
-    JSS_ASSERT(focus.first < focus.end && focus.end <= timed_count);
-    schedule->focus = focus;
-    schedule->timed_count = timed_count;
-    schedule->delay_costs = timed_count < schedule->problem->op_count ? delay_costs : NULL;
-}
-
-void jss_schedule_unfocus(JssSchedule *schedule)
-{
-    int count = schedule->problem->op_count;
-    int timed_count = schedule->timed_count;
-
-    jss_schedule_focus(schedule, (JssRange){0, count}, count, NULL);
-    memset(schedule->pending, 0, (size_t)(count / 64 + 1) * sizeof *schedule->pending);
-    jss_time_from(schedule, timed_count);
-    if (schedule->limits)
-        jss_heed_limits(schedule, true);
-    jss_set_value(schedule);
-    JSS_ASSERT(jss_schedule_is_true(schedule));
-    jss_schedule_commit(schedule);
 }

@@ -77,16 +77,6 @@ typedef struct JssEdit {
     int32_t position;
 } JssEdit;
 
-/* A delay cost: what a change of an operation's end is taken to cost those that wait for it. */
-typedef struct JssDelayCost {
-    JssTime end; /* as it was, by jss_working_time() on `machine`; the other times count likewise */
-    int32_t machine;
-    float slope;
-    float most_gain; /* an earlier end saves less and less, and never this many ticks' slope */
-    float slack;
-    float curvature; /* times the square of a delay beyond the slack; 0 if nothing waits for it */
-} JssDelayCost;
-
 typedef struct JssSchedule {
     JssHost *host;
     const JssProblem *problem;
@@ -106,15 +96,9 @@ typedef struct JssSchedule {
 
     struct JssLimits *limits; /* NULL without limits and floors */
 
-    /* Set by jss_schedule_focus(). */
-    JssRange focus;                  /* the ranks that moves are drawn from */
-    int timed_count;                 /* the ranks that are retimed */
-    const JssDelayCost *delay_costs; /* by operation; NULL if all are retimed */
-
     /* The rest is private. */
-    bool leaves_focus; /* an edit has changed an arc into an operation that is not retimed */
-    JssOpSet touched;  /* arcs into them are out of date */
-    JssOpSet changed;  /* times differ from saved_times */
+    JssOpSet touched; /* arcs into them are out of date */
+    JssOpSet changed; /* times differ from saved_times */
     bool all_changed;
     JssRange reordered; /* where order differs from saved_order */
     JssEdit *edits;
@@ -177,22 +161,6 @@ bool jss_schedule_is_true(const JssSchedule *schedule);
 /* Sorts a committed schedule's order by start, which keeps what a move touches close together. */
 void jss_schedule_sort(JssSchedule *schedule);
 
-/*
- * From now on only the first `timed_count` ranks, which must not end within a ring, are retimed.
- * The delay costs stand in for the rest, so the value is an estimate; it must be a sum. An edit
- * that reaches beyond them counts as a deadlock.
- */
-void jss_schedule_focus(JssSchedule *schedule, JssRange focus, int timed_count,
-                        const JssDelayCost *delay_costs);
-
-static inline bool jss_is_focused(const JssSchedule *schedule)
-{
-    return schedule->focus.end - schedule->focus.first < schedule->problem->op_count;
-}
-
-/* Ends that, and makes a committed schedule's times and value true again. */
-void jss_schedule_unfocus(JssSchedule *schedule);
-
 static inline void jss_schedule_settle(JssSchedule *schedule, bool keeps)
 {
     if (keeps)
@@ -234,22 +202,6 @@ static inline int jss_queue_position(const JssSchedule *schedule, int machine, J
 {
     return jss_first_from(&schedule->timetable, jss_queue(schedule, machine),
                           schedule->queue_lengths[machine], time);
-}
-
-/* The first position in the machine's queue that has this rank or a later one. */
-static inline int jss_position_of_rank(const JssSchedule *schedule, int machine, int rank)
-{
-    int low = 0;
-
-    for (int high = schedule->queue_lengths[machine]; low < high;) {
-        int middle = (low + high) / 2;
-
-        if (schedule->rank[jss_queue(schedule, machine)[middle]] < rank)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
 }
 
 /* Of the operations on their present choices, each taken as a tick at least. */

@@ -54,7 +54,7 @@ bool jss_schedule_is_true(const JssSchedule *schedule)
     JssValue setup_term = 0;
     JssTime excess = 0;
 
-    for (int rank = 0; rank < schedule->timed_count; rank++) {
+    for (int rank = 0; rank < problem->op_count; rank++) {
         int op = schedule->order[rank].op;
         int machine = problem->choices[timetable->choice[op]].machine;
         int position = timetable->position[op];
@@ -74,7 +74,6 @@ bool jss_schedule_is_true(const JssSchedule *schedule)
 
     JssValue value = jss_timetable_job_term(problem, timetable) + setup_term;
 
-    return schedule->timed_count < problem->op_count ||
-           (timetable->excess == excess &&
-            (excess > 0 ? timetable->value > value : timetable->value == value));
+    return timetable->excess == excess &&
+           (excess > 0 ? timetable->value > value : timetable->value == value);
 }

@@ -9,7 +9,6 @@
 #include "search/construct/dispatch.h"
 #include "search/methods/improve.h"
 #include "search/methods/job_order.h"
-#include "search/methods/mixes.h"
 #include "search/methods/sweeps.h"
 #include "search/methods/tidy.h"
 #include "search/moves/insertion.h"
@@ -166,11 +165,6 @@ static bool job_orders(JssSearch *search)
     return jss_can_order_jobs(search->problem);
 }
 
-static bool windows(JssSearch *search)
-{
-    return jss_focus_size(search) > 0;
-}
-
 static void every_bound_and_fast_path_steps_aside(void **state)
 {
     JssHost *host = *state;
@@ -206,7 +200,6 @@ static void every_bound_and_fast_path_steps_aside(void **state)
         {sweeps, path},
         {job_orders, taillard_shop(host, 10, 2, 1, 2, "makespan", "")},
         {block_moves, taillard_shop(host, 6, 1, 1, 2, "weighted_flow_time", "")},
-        {windows, taillard_shop(host, 200, 4, 1, 2, "weighted_flow_time", "")},
     };
 
     for (int i = 0; i < JSS_LENGTH(techniques); i++)

@@ -1,5 +1,4 @@
-/* What `auto` is made of: turns, its choice of a search, and annealing in a focus. */
-#include "search/methods/anneal.h"
+/* What `auto` is made of: turns, and its choice of a search. */
 #include "search/methods/improve.h"
 #include "search/run/turns.h"
 #include "support/random_shop.h"
@@ -40,74 +39,14 @@ static void time_moves_to_the_technique_that_pays(void **state)
     assert_int_equal(players[2].iterations, 0);
 }
 
-static int walk_in_window(JssSearch *search, JssNeighbourhood *moves)
-{
-    int count = search->problem->op_count;
-    int kept = 0;
-    int first = jss_random_below(&search->random, count);
-    JssRange focus = {first, jss_clamp(first + 4 + count / 4, 0, count)};
-    int timed_count = jss_clamp(focus.end + count / 8, 0, count);
-    JssDelayCost *costs = JSS_NEW(search->host, JssDelayCost, count);
-
-    jss_schedule_sort(search->schedule);
-    while (search->schedule->order[timed_count].ring == JSS_RING_LATER)
-        timed_count++;
-    for (int op = 0; op < count; op += 2)
-        costs[op] = (JssDelayCost){.slope = 1, .most_gain = 5, .curvature = 0.01F};
-    jss_schedule_focus(search->schedule, focus, timed_count, costs);
-    for (int trial = 0; trial < 40; trial++) {
-        JssValue before = jss_schedule_value(search->schedule);
-        bool keeps =
-            moves->test(moves, JSS_ANY_NEIGHBOUR, JSS_NO_VALUE) != JSS_NO_VALUE && trial % 2;
-
-        moves->settle(moves, keeps);
-        kept += keeps && search->schedule->delay_costs != NULL;
-        assert_true(keeps || jss_schedule_value(search->schedule) == before);
-    }
-    jss_schedule_unfocus(search->schedule);
-    return kept;
-}
-
-static void a_schedule_is_true_again_after_moves_in_a_window(void **state)
-{
-    JssHost *host = *state;
-    int kept[2] = {0};
-
-    for (int seed = 0; seed < seed_count(400); seed++) {
-        JssSearch *search = start_search(random_shop(host, seed, SMALL_SHOP), seed);
-        const JssProblem *problem = search->problem;
-
-        if (jss_search_has_schedule(search) && problem->op_count > 0 &&
-            jss_has(problem, JSS_HAS_SUM)) {
-            JssNeighbourhood *moves[] = {jss_op_moves(search, 0), jss_job_moves(search)};
-            JssSchedule *fresh = jss_schedule_create(host, problem);
-
-            for (int round = 0; round < 6 && moves[round % 2]; round++) {
-                kept[round % 2] += walk_in_window(search, moves[round % 2]);
-                assert_true(jss_schedule_is_true(search->schedule));
-                assert_true(jss_schedule_load(fresh, &search->schedule->timetable, NULL));
-                if (jss_has_floors(problem))
-                    continue;
-                assert_int_equal(jss_schedule_value(fresh), jss_schedule_value(search->schedule));
-                assert_memory_equal(fresh->times, search->schedule->times,
-                                    2 * (size_t)problem->op_count * sizeof(JssTime));
-            }
-        }
-        jss_free_since(host, 0);
-    }
-    for (int kind = 0; kind < 2; kind++)
-        assert_true(kept[kind] > 500);
-}
-
 static void annealing_in_windows_improves_a_large_shop(void **state)
 {
     JssSearch *search =
         start_search(taillard_shop(*state, 200, 4, 5, 6, "weighted_flow_time", ""), 1);
     JssValue dispatched = search->best.value;
 
-    assert_true(jss_focus_size(search) > 0);
-    jss_search_narrow(search, 3e-5);
-    jss_anneal(jss_best_neighbourhood(search));
+    jss_search_narrow(search, 3e-6);
+    jss_anneal_by_size(search);
     jss_search_load(search, &search->best);
     assert_int_equal(jss_schedule_value(search->schedule), search->best.value);
     assert_true(search->best.value < dispatched - dispatched / 100);
@@ -194,7 +133,6 @@ int main(void)
         HOSTED_TEST(the_choice_of_a_search_goes_by_the_table),
         HOSTED_TEST(rare_rules_cost_a_known_optimum_little),
         HOSTED_TEST(time_moves_to_the_technique_that_pays),
-        HOSTED_TEST(a_schedule_is_true_again_after_moves_in_a_window),
         HOSTED_TEST(annealing_in_windows_improves_a_large_shop),
     };
 

@@ -3,8 +3,6 @@
  */
 #include "search/methods/anneal.h"
 
-#include "search/methods/focus.h"
-
 #define BATCH 32                 /* tests at one temperature */
 #define TESTS_BETWEEN_SORTS 4096 /* of the schedule's order, which moves wear down */
 #define HOTTEST_SHARE 0.04       /* of the best value, which no temperature is above */
@@ -21,9 +19,10 @@ double jss_first_temperature(const JssSearch *search)
     return capped(search, jss_typical_delay_cost(search->schedule));
 }
 
-double jss_temperature_after(const JssNeighbourhood *neighbourhood, double hot, int64_t tests,
-                             double progress)
+/* With few tests for each operation there is no time to recover from heat. */
+static double temperature_after(const JssNeighbourhood *neighbourhood, double hot, int64_t tests)
 {
+    double progress = jss_search_progress(neighbourhood->search);
     const JssSearch *search = neighbourhood->search;
     double tests_per_op = (double)tests / (progress + 1e-9) / search->problem->op_count;
 
@@ -31,13 +30,14 @@ double jss_temperature_after(const JssNeighbourhood *neighbourhood, double hot, 
            pow(FALL, progress);
 }
 
-static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
+void jss_anneal(JssNeighbourhood *neighbourhood)
 {
     JssSearch *search = neighbourhood->search;
+    double hot = neighbourhood->heat * jss_typical_delay_cost(search->schedule);
 
+    search->source = "sa";
     for (int64_t tests = 0; jss_search_goes_on(search); tests += BATCH) {
-        double temperature =
-            jss_temperature_after(neighbourhood, hot, tests, jss_search_progress(search));
+        double temperature = temperature_after(neighbourhood, hot, tests);
 
         for (int i = 0; i < BATCH && jss_search_step(search); i++)
             jss_annealing_step(neighbourhood, temperature);
@@ -45,17 +45,4 @@ static void anneal_whole(JssNeighbourhood *neighbourhood, double hot)
         if (tests % TESTS_BETWEEN_SORTS == 0)
             jss_schedule_sort(search->schedule);
     }
-}
-
-void jss_anneal(JssNeighbourhood *neighbourhood)
-{
-    JssSearch *search = neighbourhood->search;
-    double hot = neighbourhood->heat * jss_typical_delay_cost(search->schedule);
-    int size = neighbourhood->keeps_to_focus ? jss_focus_size(search) : 0;
-
-    search->source = "sa";
-    if (size > 0)
-        jss_anneal_in_focus(neighbourhood, size);
-    else
-        anneal_whole(neighbourhood, hot);
 }

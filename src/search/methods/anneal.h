@@ -17,10 +17,6 @@ static inline void jss_annealing_step(JssNeighbourhood *neighbourhood, double te
     jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
 }
 
-/* On the way down from `hot`. With few tests for each operation there is no time for much heat. */
-double jss_temperature_after(const JssNeighbourhood *neighbourhood, double hot, int64_t tests,
-                             double progress);
-
 /* What it costs to delay a typical job, unless that is much of the best value. */
 double jss_first_temperature(const JssSearch *search);
 

@@ -19,6 +19,7 @@
 #define MOST_SWEPT 1000
 #define LEAST_REINSERTED 500
 #define LEAST_REINSERTED_WITH_SETUPS 250
+#define LEAST_REINSERTED_WITH_BLOCKING 1000 /* on many machines, and with alternatives */
 #define LEAST_REINSERTED_WITH_TEAMS 25
 
 #define LEAST_TIED_SHARE 0.5    /* of the steps that follow another */
@@ -66,7 +67,9 @@ static bool suits_annealing(const JssProblem *problem)
     for (int m = 0; m < problem->machine_count; m++)
         if (problem->machines[m].blocking)
             blocking_count += problem->machines[m].users.end - problem->machines[m].users.first;
-    return blocking_count > MOST_BLOCKING_SHARE * problem->choice_count ||
+    return (blocking_count > MOST_BLOCKING_SHARE * problem->choice_count &&
+            (problem->op_count < LEAST_REINSERTED_WITH_BLOCKING ||
+             !jss_has(problem, JSS_HAS_ALTERNATIVES))) ||
            problem->op_count <
                (jss_has(problem, JSS_HAS_SETUPS) ? LEAST_REINSERTED_WITH_SETUPS : LEAST_REINSERTED);
 }
@@ -153,6 +156,13 @@ JssSearch *jss_accelerate(JssSearch *search)
     if (apart == NULL)
         jss_free_since(search->host, mark);
     return apart;
+}
+
+void jss_anneal_by_size(JssSearch *search)
+{
+    (suits_annealing(search->problem) || jss_allows_block_moves(search->problem)
+         ? anneal
+         : reinsert)(search, NULL);
 }
 
 void jss_run_local_search(JssSearch *search, void *shared)

@@ -21,6 +21,9 @@ const JssLocalSearch *jss_choose_local_search(const JssProblem *problem);
 /* The same problem without its rare rules (rare_rules.h), if that gets it an accelerator. */
 JssSearch *jss_accelerate(JssSearch *search);
 
+/* From the working schedule, whichever of the two searches that anneal suits the problem. */
+void jss_anneal_by_size(JssSearch *search);
+
 /* Runs that choice from jss_search_start(), if there is one, for the rest of the budget. */
 void jss_run_local_search(JssSearch *search, void *shared);
 

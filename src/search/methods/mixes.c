@@ -5,21 +5,12 @@
 /* If more than this share of steps block, nearly every move of one operation is a deadlock. */
 #define MOSTLY_BLOCKING 0.5
 
-/* In a larger shop with buffers and no windows, moves of operations gain more than of jobs. */
+/* In a larger shop with buffers, moves of operations gain more than of jobs. */
 #define MOST_OPS_FOR_JOB_MOVES 1000
 
 /* Shares of the work. */
 #define OPS_SHARE_WHEN_BLOCKING 0.02
 #define JOBS_SHARE 0.5
-#define JOBS_SHARE_IN_WINDOWS 0.3
-
-#define FOCUS_FEATURES JSS_ROUTING_BUT(JSS_HAS_MAXIMUM)
-
-/* The size of a focus, in operations. */
-#define LEAST_FOCUS 128
-#define STEPS_PER_MACHINE 1.2 /* for each step of a typical job, so that whole jobs fit */
-#define MOST_STEPS 20         /* of a job, that count for that */
-#define LEAST_WINDOWS 4       /* side by side; a smaller shop is searched whole */
 
 /* Draws from two neighbourhoods so that each gets its share of the work. Lists the first. */
 typedef struct Mix {
@@ -75,15 +66,13 @@ static JssNeighbourhood *create_mix(JssNeighbourhood *first, JssNeighbourhood *s
 
     Mix *mix = JSS_NEW(first->search->host, Mix, 1);
 
-    mix->base =
-        (JssNeighbourhood){.search = first->search,
-                           .reset = reset_mix,
-                           .list = list_mix,
-                           .test = test_mix,
-                           .settle = settle_mix,
-                           .heat = first->heat,
-                           .stride = first->stride,
-                           .keeps_to_focus = first->keeps_to_focus && second->keeps_to_focus};
+    mix->base = (JssNeighbourhood){.search = first->search,
+                                   .reset = reset_mix,
+                                   .list = list_mix,
+                                   .test = test_mix,
+                                   .settle = settle_mix,
+                                   .heat = first->heat,
+                                   .stride = first->stride};
     mix->parts[0] = first;
     mix->parts[1] = second;
     mix->shares[0] = 1 - share;
@@ -99,16 +88,6 @@ static double blocking_share(const JssSchedule *schedule)
     for (int op = 0; op < problem->op_count; op++)
         count += jss_holds_machine(problem, &problem->choices[schedule->timetable.choice[op]]);
     return count / fmax(1, problem->op_count - problem->job_count);
-}
-
-int jss_focus_size(const JssSearch *search)
-{
-    const JssProblem *problem = search->problem;
-    double count = problem->op_count;
-    double steps = fmin(MOST_STEPS, count / problem->job_count);
-    double size = fmax(LEAST_FOCUS, STEPS_PER_MACHINE * steps * problem->machine_count);
-
-    return !jss_fits_list(problem, FOCUS_FEATURES) || LEAST_WINDOWS * size > count ? 0 : (int)size;
 }
 
 JssNeighbourhood *jss_best_neighbourhood(JssSearch *search)
@@ -127,8 +106,6 @@ JssNeighbourhood *jss_best_neighbourhood(JssSearch *search)
 
     if (blocking_share(search->schedule) > MOSTLY_BLOCKING)
         return create_mix(jss_job_moves(search), ops, OPS_SHARE_WHEN_BLOCKING);
-    if (jss_focus_size(search) > 0)
-        return create_mix(ops, jss_job_moves(search), JOBS_SHARE_IN_WINDOWS);
     return problem->op_count > MOST_OPS_FOR_JOB_MOVES
                ? ops
                : create_mix(ops, jss_job_moves(search), JOBS_SHARE);

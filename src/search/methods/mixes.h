@@ -4,9 +4,6 @@
 
 #include "search/moves/neighbourhood.h"
 
-/* That of the windows in which to anneal, or 0 if the shop is to be searched whole. */
-int jss_focus_size(const JssSearch *search);
-
 /* The one that suits the problem. Needs a loaded working schedule. */
 JssNeighbourhood *jss_best_neighbourhood(JssSearch *search);
 

@@ -5,12 +5,10 @@
 #include "search/moves/reach.h"
 
 #define MAX_STEPS JSS_MAX_INSERTED_STEPS
-#define MAX_CHOICES 128          /* of the job */
-#define MAX_WATCHED 96           /* jobs whose ends are followed one by one */
-#define MAX_BRANCHES 24          /* the best places of a step, which are all that are followed */
-#define NODE_LIMIT 600           /* steps placed in one insertion */
-#define POSITIONS_IN_FOCUS 12    /* tried on each machine, in a window */
-#define LEAST_WATCHED_SLOPE 0.5F /* of a delay cost that gets a lane */
+#define MAX_CHOICES 128 /* of the job */
+#define MAX_WATCHED 96  /* jobs whose ends are followed one by one */
+#define MAX_BRANCHES 24 /* the best places of a step, which are all that are followed */
+#define NODE_LIMIT 600  /* steps placed in one insertion */
 
 /* Estimates are floats: exact for this many ticks, and within this share of a value. */
 #define EXACT_TICKS (1 << 20)
@@ -104,17 +102,6 @@ static inline float to_float(const JssInserter *inserter, JssTime time)
     return (float)(time - inserter->problem->earliest_start);
 }
 
-/* The positions of the machine's queue at which an insertion touches only what is retimed. */
-static int count_open_positions(const JssSchedule *schedule, int machine)
-{
-    int length = schedule->queue_lengths[machine];
-
-    if (length == 0 ||
-        schedule->rank[jss_queue(schedule, machine)[length - 1]] < schedule->timed_count)
-        return length + 1;
-    return jss_position_of_rank(schedule, machine, schedule->timed_count);
-}
-
 static void choose_positions(JssInserter *inserter)
 {
     const JssSchedule *schedule = inserter->schedule;
@@ -125,9 +112,6 @@ static void choose_positions(JssInserter *inserter)
     int spread = (JSS_MAX_SOURCES - 1) / choice_count;
     int visit_count = 0;
 
-    if (jss_is_focused(schedule))
-        spread = jss_clamp(spread, 0, POSITIONS_IN_FOCUS);
-
     jss_reach_clear(inserter->reach);
     jss_reach_add_source(inserter->reach, job->last_op);
     for (int op = job->first_op; op <= job->last_op; op++) {
@@ -135,7 +119,7 @@ static void choose_positions(JssInserter *inserter)
 
         for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++) {
             int machine = problem->choices[c].machine;
-            int end = count_open_positions(schedule, machine);
+            int end = schedule->queue_lengths[machine] + 1;
 
             int first = jss_clamp(jss_queue_position(schedule, machine, time) - spread / 2, 0,
                                   jss_clamp(end - spread, 0, end));
@@ -225,23 +209,6 @@ static void watch_job(JssInserter *inserter, int job)
     inserter->lateness[0][lane] = (float)(jss_end(inserter->schedule, row->last_op) - row->due);
 }
 
-/* A delay cost counts as a job that ends with the operation, and is due then. */
-static void watch_delay_cost(JssInserter *inserter, int op)
-{
-    const JssDelayCost *delay_costs = inserter->schedule->delay_costs;
-    int lane = inserter->lane_count;
-
-    if (delay_costs == NULL || delay_costs[op].slope < LEAST_WATCHED_SLOPE || lane == MAX_WATCHED ||
-        jss_has(inserter->problem, JSS_HAS_SQUARED_COSTS | JSS_HAS_STEP_COSTS) ||
-        inserter->problem->ops[op].job == inserter->insertion.job)
-        return;
-    inserter->lane_count++;
-    inserter->watched[lane] = op;
-    inserter->weights[lane] = delay_costs[op].slope;
-    inserter->deliveries[lane] = -to_float(inserter, jss_start(inserter->schedule, op));
-    inserter->lateness[0][lane] = 0;
-}
-
 /* The inserted job is lane 0. Its end out of the queues says nothing about its end in them. */
 static void watch_jobs(JssInserter *inserter)
 {
@@ -261,7 +228,6 @@ static void watch_jobs(JssInserter *inserter)
             watch_job(inserter, op->job);
             others -= jss_schedule_job_cost(inserter->schedule, op->job);
         }
-        watch_delay_cost(inserter, reach->reached[i]);
     }
     for (; inserter->lane_count % JSS_LANES != 0; inserter->lane_count++) {
         inserter->watched[inserter->lane_count] = JSS_NONE;
@@ -593,8 +559,8 @@ static bool has_kept_estimate(const JssInserter *inserter, JssValue old_value)
     double value = (double)jss_schedule_value(inserter->schedule);
     double estimate = inserter->best_estimate;
 
-    if (!jss_fits_list(problem, EXACT_FEATURES) || jss_is_focused(inserter->schedule) ||
-        problem->op_count > MAX_WATCHED || problem->horizon - problem->earliest_start > EXACT_TICKS)
+    if (!jss_fits_list(problem, EXACT_FEATURES) || problem->op_count > MAX_WATCHED ||
+        problem->horizon - problem->earliest_start > EXACT_TICKS)
         return true;
 
     /* Under a maximum it is for the paths through the job, whose old choices counted before. */

@@ -6,7 +6,6 @@
 /* The jobs that a move takes out. */
 #define FEWEST_JOBS 2
 #define MOST_JOBS 5
-#define MOST_JOBS_IN_FOCUS 3
 #define DRAWS_FOR_JOBS 15
 #define NEIGHBOUR_REACH 2   /* positions on a machine, from a step of the first job */
 #define STRANGER_CHANCE 0.2 /* that a job is drawn from anywhere instead */
@@ -37,8 +36,7 @@ static void add_job(JobMoves *moves, int job, JssValue limit)
     for (int i = 0; i < moves->count; i++)
         if (moves->insertions[i].job == job)
             return;
-    if (!jss_can_reinsert(schedule->problem, job) ||
-        schedule->rank[schedule->problem->jobs[job].last_op] >= schedule->timed_count)
+    if (!jss_can_reinsert(schedule->problem, job))
         return;
 
     const JssJob *row = &schedule->problem->jobs[job];
@@ -61,8 +59,7 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
     JssSearch *search = moves->base.search;
     JssRandom *random = &search->random;
     const JssSchedule *schedule = search->schedule;
-    int wanted = jss_is_focused(schedule) ? jss_random_between(random, 1, MOST_JOBS_IN_FOCUS)
-                                          : jss_random_between(random, FEWEST_JOBS, MOST_JOBS);
+    int wanted = jss_random_between(random, FEWEST_JOBS, MOST_JOBS);
     int first = search->problem->ops[jss_draw_op(schedule, random)].job;
 
     add_job(moves, first, limit);
@@ -142,8 +139,7 @@ JssNeighbourhood *jss_job_moves(JssSearch *search)
                                      .test = test,
                                      .settle = jss_settle_edits,
                                      .heat = HEAT,
-                                     .stride = STRIDE,
-                                     .keeps_to_focus = true};
+                                     .stride = STRIDE};
     moves->inserter = jss_inserter_create(search);
     return &moves->base;
 }

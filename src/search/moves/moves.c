@@ -9,7 +9,6 @@
 #define OFF_PATH_CHANCE 0.1
 #define OFF_PATH_CHANCE_WITH_SETUPS 0.3
 #define BROKEN_PATH_CHANCE 0.8 /* that the path leads to a broken limit, if there is one */
-#define UNHINDERED_CHANCE 0.3  /* in a window, that one shifts which is not kept waiting */
 #define PREDECESSOR_CHANCE 0.4 /* that the one it waits for moves in its place */
 
 /* Where it goes. */
@@ -236,9 +235,7 @@ static bool draw_once(JssMoves *moves, JssMove *move)
     JssRandom *random = moves->random;
 
     /* A path serves several draws. It may go stale, which makes a move worse but not wrong. */
-    if (jss_is_focused(schedule))
-        moves->path_length = 0;
-    else if (moves->draws_left-- <= 0)
+    if (moves->draws_left-- <= 0)
         jss_trace_path(moves, false);
 
     bool is_anywhere =
@@ -249,9 +246,7 @@ static bool draw_once(JssMoves *moves, JssMove *move)
                          : moves->path[jss_random_below(random, moves->path_length)];
     const JssNode *node = &schedule->nodes[op];
     bool waits = node->previous != JSS_NONE &&
-                 ((is_anywhere &&
-                   (!jss_is_focused(schedule) || jss_random_chance(random, UNHINDERED_CHANCE))) ||
-                  (node->flags & (JSS_NODE_CALENDAR | JSS_NODE_STATION)) ||
+                 (is_anywhere || (node->flags & (JSS_NODE_CALENDAR | JSS_NODE_STATION)) ||
                   schedule->times[node->machine_event] + node->setup == jss_start(schedule, op));
     bool moves_predecessor = waits && jss_random_chance(random, PREDECESSOR_CHANCE);
 

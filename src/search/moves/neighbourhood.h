@@ -25,9 +25,8 @@ struct JssNeighbourhood {
     /* Follows each test: makes that neighbour the working schedule, or drops it. */
     void (*settle)(JssNeighbourhood *self, bool keeps);
 
-    double heat;         /* annealing's first temperature, in delays of one job by one operation */
-    double stride;       /* how much one test achieves, next to one of a single operation */
-    bool keeps_to_focus; /* its draws follow jss_schedule_focus() */
+    double heat;   /* annealing's first temperature, in delays of one job by one operation */
+    double stride; /* how much one test achieves, next to one of a single operation */
 };
 
 /* reset() and settle() for a neighbourhood that keeps nothing but its edits of the schedule. */
@@ -42,7 +41,7 @@ static inline bool jss_try_neighbour(JssNeighbourhood *neighbourhood, int64_t in
 
     neighbourhood->settle(neighbourhood, keeps);
     JSS_ASSERT(!keeps || value == jss_schedule_value(neighbourhood->search->schedule));
-    if (keeps && neighbourhood->search->schedule->delay_costs == NULL)
+    if (keeps)
         jss_search_offer(neighbourhood->search, &neighbourhood->search->schedule->timetable);
     return keeps;
 }

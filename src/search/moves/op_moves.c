@@ -94,8 +94,7 @@ JssNeighbourhood *jss_op_moves(JssSearch *search, unsigned listed)
                                      .test = test,
                                      .settle = jss_settle_edits,
                                      .heat = HEAT,
-                                     .stride = STRIDE,
-                                     .keeps_to_focus = true};
+                                     .stride = STRIDE};
     moves->moves = jss_moves_create(search);
     moves->listed_kinds = listed;
     moves->listed = JSS_NEW(search->host, JssMove, MOST_LISTED);

@@ -102,7 +102,7 @@ JSS_INLINE int add_op(JssReach *reach, float *row, int width, int op)
 JSS_VECTORIZED static int sweep(JssReach *reach, int rank)
 {
     const JssRanked *order = reach->schedule->order;
-    int end = jss_clamp(rank + MOST_RANKS, 0, reach->schedule->timed_count);
+    int end = jss_clamp(rank + MOST_RANKS, 0, reach->schedule->problem->op_count);
 
     while (rank < end && reach->cell_count <= reach->cell_capacity) {
         float *row = reach->cells + reach->cell_count;

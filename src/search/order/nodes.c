@@ -147,25 +147,6 @@ JssPass *jss_pass_of(JssHost *host, const JssProblem *problem, const JssTimetabl
                                                                                        : NULL;
 }
 
-void jss_pass_mirror(JssPass *pass, const JssSchedule *schedule)
-{
-    int count = pass->problem->op_count;
-
-    for (int rank = 0; rank < count; rank++, jss_work(pass->host, 2)) {
-        int op = pass->order[rank] = schedule->order[rank].op;
-        JssPassNode *node = &pass->nodes[op];
-        const JssNode *queued = &schedule->nodes[op];
-
-        if (node->mode.choice != schedule->timetable.choice[op])
-            jss_set_mode(pass, op, pass->modes->usual[schedule->timetable.choice[op]]);
-        node->span = jss_span(&schedule->timetable, op);
-        node->rank = rank;
-        node->setup = queued->setup;
-        node->previous = queued->previous == JSS_NONE ? count + node->machine : queued->previous;
-        pass->starts[rank] = node->span.start;
-    }
-}
-
 void jss_pass_list(const JssPass *pass, JssRange ranks, JssDecision *decisions)
 {
     for (int rank = ranks.first; rank < ranks.end; rank++) {

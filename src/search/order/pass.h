@@ -11,7 +11,6 @@
 #ifndef JSS_SEARCH_ORDER_PASS_H
 #define JSS_SEARCH_ORDER_PASS_H
 
-#include "schedule/schedule.h"
 #include "search/order/claims.h"
 #include "search/order/order.h"
 
@@ -108,10 +107,6 @@ JssPass *jss_pass_of(JssHost *host, const JssProblem *problem, const JssTimetabl
 
 /* Writes the decisions of some ranks. */
 void jss_pass_list(const JssPass *pass, JssRange ranks, JssDecision *decisions);
-
-/* Gives the nodes the order and the times of a schedule, without a pass. It cannot go on from
- * there. */
-void jss_pass_mirror(JssPass *pass, const JssSchedule *schedule);
 
 /* The value of a whole pass; JSS_NO_VALUE if it goes past the horizon. */
 JssValue jss_pass_value(const JssPass *pass);

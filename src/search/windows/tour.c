@@ -29,12 +29,6 @@ typedef struct Tour {
     JssTimetable queues; /* for the working schedule */
 } Tour;
 
-void jss_list_schedule(const JssSchedule *schedule, JssDecision *order)
-{
-    for (int rank = 0; rank < schedule->problem->op_count; rank++)
-        order[rank] = (JssDecision){.choice = schedule->timetable.choice[schedule->order[rank].op]};
-}
-
 static JssTime load_schedule(void *state, const JssDecision *order)
 {
     Tour *tour = state;
@@ -68,7 +62,9 @@ static JssRelay *create_relay(Tour *tour, void *shared)
                                 (JssOrderLoader){method->load, method->state});
     tour->queues = jss_timetable_create(search->host, search->problem);
     jss_schedule_sort(search->schedule);
-    jss_list_schedule(search->schedule, tour->decisions);
+    for (int rank = 0; rank < search->problem->op_count; rank++)
+        tour->decisions[rank].choice =
+            search->schedule->timetable.choice[search->schedule->order[rank].op];
     return jss_relay_create(search, shared, tour->decisions, (JssOrderLoader){load_schedule, tour});
 }
 

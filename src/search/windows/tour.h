@@ -18,8 +18,7 @@ typedef struct JssWindowSearch {
 
     /*
      * Works on these ranks of the loaded order until the budget is used. `progress` is that of the
-     * cooling, from 0 to 1. Returns the ranks that it has written anew: some of those or, if it
-     * shares no relay, any.
+     * cooling, from 0 to 1. Returns those of them that it has written anew.
      */
     JssRange (*improve)(void *state, JssRange ranks, double progress, JssDecision *decisions);
 
@@ -38,9 +37,6 @@ static inline double jss_cooled(double first, double last, double freezing, doub
 {
     return jss_on_the_way(first, last, progress) * fmin(1, (1 - progress) / freezing);
 }
-
-/* Writes the working schedule's order. */
-void jss_list_schedule(const JssSchedule *schedule, JssDecision *order);
 
 /*
  * Goes on until the budget is used. Workers that share a relay's memory must have budgets that
