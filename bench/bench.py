@@ -39,6 +39,7 @@ def generated(seed: int) -> dict[str, Callable[[], shops.Document]]:
         "stage-40": lambda: shops.one_stage(40, 4, seed),
         "factory-300": lambda: shops.plant(300, seed),
         "factory-3000": lambda: shops.plant(3000, seed),
+        "crewed-200": lambda: shops.crewed_plant(200, seed),
         "staffed-300": lambda: shops.staffed_works(300, seed),
         "short-10000": lambda: shops.short_routes(10_000, 100, seed),
         "short-100000": lambda: shops.short_routes(100_000, 100, seed),

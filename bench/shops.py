@@ -193,6 +193,34 @@ def plant(jobs: int, seed: int) -> Document:
     return document
 
 
+def crewed_plant(jobs: int, seed: int) -> Document:
+    """A plant that is short of people and tools: a crew, setters, and fixtures by family."""
+    document = plant(jobs, seed)
+    size = max(1, jobs // 100)
+    document["downtimes"] = []
+    document["resources"] = [
+        {"resource": "machinists", "capacity": max(2, 5 * size // 2)},
+        {"resource": "setters", "capacity": max(1, size // 2)},
+        *(
+            {"resource": f"{family} fixture", "capacity": max(1, size // 2)}
+            for family in sorted({job["family"] for job in document["jobs"]})
+        ),
+    ]
+    document["needs"] = [
+        {"job": job["job"], "step": 20, "need": "fixture", "resource": f"{job['family']} fixture"}
+        | {"during": "throughout"}
+        for job in document["jobs"]
+    ]
+    for machine in (row["machine"] for row in document["machines"]):
+        if machine.startswith(("lathe", "mill")):
+            document["needs"].append({"machine": machine, "need": "crew", "resource": "machinists"})
+        if machine.startswith(("lathe", "paint")):
+            document["needs"].append(
+                {"machine": machine, "need": "setter", "resource": "setters", "during": "setup"}
+            )
+    return document
+
+
 def works(jobs: int, seed: int) -> Document:
     """A plant with real routings: a washer for three, a supplier, trays, branches and limits."""
     draw = random.Random(seed)

@@ -128,7 +128,7 @@ static bool is_shared(const JssProblem *problem)
 {
     const JssLocalSearch *choice = jss_choose_local_search(problem);
 
-    return choice && problem->op_count >= choice->shared_from;
+    return choice && choice->in_windows && problem->op_count >= choice->shared_from;
 }
 
 static void bound_large_shop(JssSearch *search)

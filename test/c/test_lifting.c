@@ -1,6 +1,5 @@
-/* Taking placed operations out and putting them back, and the tidy-up that does so. */
+/* Taking placed operations out and putting them back. */
 #include "search/construct/builder.h"
-#include "search/methods/tidy.h"
 #include "support/random_shop.h"
 
 /* NULL unless the shop has teams, a sum, and a timetable to begin with. */
@@ -86,30 +85,11 @@ static void what_is_lifted_can_be_put_back(void **state)
     assert_true(total > 1000);
 }
 
-static void the_tidy_up_ends_a_job_with_its_last_step(void **state)
-{
-    JssSearch *search = start_search(
-        parse_document(*state, "problems makespan; machines M; machines O - - - - 2 1; jobs A;"
-                               "operations A 1 M 5; operations A 2 O 7; steps A 2 none"),
-        1);
-    JssPlacer *placer = search->builder->placer;
-    int closing = search->problem->jobs[0].last_op;
-    JssPlacement old = {0};
-
-    jss_placer_load(placer, jss_search_start(search));
-    assert_true(jss_is_closing(search->problem, closing) && jss_lift(placer, closing, &old));
-    jss_place(placer, jss_earliest_place(placer, old.choice, 9));
-    jss_search_load(search, jss_placer_finish(placer));
-    jss_tidy(search, NULL, INFINITY);
-    assert_int_equal(jss_span(&search->schedule->timetable, closing).end, 7);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         HOSTED_TEST(a_profile_has_the_sum_of_what_was_added),
         HOSTED_TEST(what_is_lifted_can_be_put_back),
-        HOSTED_TEST(the_tidy_up_ends_a_job_with_its_last_step),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

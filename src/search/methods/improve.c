@@ -79,61 +79,40 @@ static bool suits_any(const JssProblem *problem)
     return jss_fits_list(problem, JSS_PASS_FEATURES);
 }
 
-static void smooth(JssSearch *search, void *shared)
+static void move_runs(JssSearch *search)
 {
-    jss_search_windows(search, jss_smoothing(search), shared);
-}
-
-static void search_by_tabu(JssSearch *search, void *shared)
-{
-    (void)shared;
-    jss_tabu_search(search);
-}
-
-static void order_jobs(JssSearch *search, void *shared)
-{
-    (void)shared;
-    jss_order_jobs(search);
-}
-
-static void sweep(JssSearch *search, void *shared)
-{
-    (void)shared;
-    jss_sweep(search);
-}
-
-static void move_runs(JssSearch *search, void *shared)
-{
-    (void)shared;
     jss_vns(jss_block_moves(search), INT64_MAX);
 }
 
-static void anneal(JssSearch *search, void *shared)
+static void anneal(JssSearch *search)
 {
-    (void)shared;
     jss_anneal(jss_best_neighbourhood(search));
 }
 
-/* Fixed steps may leave no way out but a swap. */
-static void reinsert(JssSearch *search, void *shared)
+static JssWindowSearch reinsertion(JssSearch *search)
 {
-    JssWindowSearch method = jss_reinsertion(search, &search->schedule->timetable, 1);
-
-    if (method.order)
-        jss_search_windows(search, method, shared);
-    else
-        anneal(search, shared);
+    return jss_reinsertion(search, &search->schedule->timetable, 1);
 }
 
 static const JssLocalSearch table[] = {
-    {"smoothing", suits_smoothing, smooth, 1000, true},
-    {"tabu", jss_has_longest_path, search_by_tabu, INT32_MAX, true},
-    {"sweeps", suits_sweeps, sweep, INT32_MAX, false},
-    {"job_order", has_rigid_jobs, order_jobs, INT32_MAX, false},
-    {"vns", jss_allows_block_moves, move_runs, INT32_MAX, true},
-    {"sa", suits_annealing, anneal, INT32_MAX, true},
-    {"reinsertion", suits_any, reinsert, 500, false},
+    {"smoothing", suits_smoothing, .in_windows = jss_smoothing, .shared_from = 1000, true},
+    {"tabu", jss_has_longest_path, jss_tabu_search, .is_accelerator = true},
+    {"sweeps", suits_sweeps, .run = jss_sweep},
+    {"job_order", has_rigid_jobs, .run = jss_order_jobs},
+    {"vns", jss_allows_block_moves, move_runs, .is_accelerator = true},
+    {"sa", suits_annealing, anneal, .is_accelerator = true},
+    {"reinsertion", suits_any, anneal, reinsertion, .shared_from = 500},
 };
+
+static void run(const JssLocalSearch *choice, JssSearch *search, void *shared)
+{
+    JssWindowSearch method = choice->in_windows ? choice->in_windows(search) : (JssWindowSearch){0};
+
+    if (method.improve)
+        jss_search_windows(search, method, shared);
+    else
+        choice->run(search);
+}
 
 const JssLocalSearch *jss_choose_local_search(const JssProblem *problem)
 {
@@ -160,9 +139,10 @@ JssSearch *jss_accelerate(JssSearch *search)
 
 void jss_anneal_by_size(JssSearch *search)
 {
-    (suits_annealing(search->problem) || jss_allows_block_moves(search->problem)
-         ? anneal
-         : reinsert)(search, NULL);
+    if (suits_annealing(search->problem) || jss_allows_block_moves(search->problem))
+        anneal(search);
+    else
+        run(&table[JSS_LENGTH(table) - 1], search, NULL);
 }
 
 void jss_run_local_search(JssSearch *search, void *shared)
@@ -174,7 +154,7 @@ void jss_run_local_search(JssSearch *search, void *shared)
 
     if (start && choice && jss_search_goes_on(search)) {
         jss_search_load(search, start);
-        choice->run(search, shared);
+        run(choice, search, shared);
     }
     search->source = source;
     jss_free_since(search->host, mark);

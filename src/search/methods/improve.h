@@ -2,16 +2,17 @@
 #ifndef JSS_SEARCH_METHODS_IMPROVE_H
 #define JSS_SEARCH_METHODS_IMPROVE_H
 
-#include "search/run/search.h"
+#include "search/windows/tour.h"
 
 typedef struct JssLocalSearch {
     const char *name; /* as in jss_bounds */
     bool (*suits)(const JssProblem *problem);
 
-    /* From the working schedule until the budget is used. `shared` is a relay's memory, or NULL. */
-    void (*run)(JssSearch *search, void *shared);
+    /* Both go on from the working schedule. The first is for where the second has nothing. */
+    void (*run)(JssSearch *search);
+    JssWindowSearch (*in_windows)(JssSearch *search);
 
-    int shared_from;     /* operations: from so many on, workers do better to share one search */
+    int shared_from;     /* operations: from so many on, workers do better to share those */
     bool is_accelerator; /* it pays to drop rare rules for its sake */
 } JssLocalSearch;
 

@@ -103,66 +103,7 @@ static bool tidy_op(Tidier *tidier, int op)
     return false;
 }
 
-/* Returns whether any operation has moved, and all have a place. */
-static bool close_up_once(JssSearch *search)
-{
-    const JssSchedule *schedule = search->schedule;
-    JssPlacer *placer = search->builder->placer;
-    bool has_moved = false;
-
-    jss_placer_load(placer, &schedule->timetable);
-    for (int rank = 0; rank < search->problem->op_count; rank++) {
-        int op = schedule->order[rank].op;
-
-        if (search->problem->machines[schedule->nodes[op].machine].kind != JSS_STATION)
-            continue;
-        jss_unplace(placer, op);
-
-        JssPlacement place =
-            jss_earliest_place(placer, schedule->timetable.choice[op], JSS_NO_TIME);
-
-        if (!jss_has_place(place))
-            return false;
-        has_moved |= place.span.start < jss_start(schedule, op);
-        jss_place(placer, place);
-    }
-    return has_moved;
-}
-
-/* In a queue nothing overtakes, though a station may have room for it. This lets it. */
-static void close_up_stations(JssSearch *search, const Tidier *tidier)
-{
-    if (!jss_has(search->problem, JSS_HAS_STATIONS))
-        return;
-
-    JssSchedule *schedule = search->schedule;
-    JssMark mark = jss_mark(search->host);
-    JssTimetable before = jss_timetable_create(search->host, search->problem);
-
-    while (has_budget(tidier) && close_up_once(search)) {
-        jss_timetable_copy(search->problem, &before, &schedule->timetable);
-        if (!jss_schedule_load(schedule, jss_placer_finish(search->builder->placer), NULL) ||
-            jss_is_better(&before, &schedule->timetable)) {
-            jss_schedule_reload(schedule, &before, NULL);
-            break;
-        }
-        jss_search_offer(search, &schedule->timetable);
-    }
-    jss_free_since(search->host, mark);
-}
-
-/* A load that has shrunk leaves its jobs' closing operations behind, and so overstates them. */
-static void close_jobs(JssPlacer *placer)
-{
-    const JssProblem *problem = placer->problem;
-    JssPlacement old;
-
-    for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
-        if (jss_is_closing(problem, job->last_op) && jss_lift(placer, job->last_op, &old))
-            jss_place(placer, jss_earliest_place(placer, old.choice, JSS_NO_TIME));
-}
-
-/* The exact methods may leave gaps, which a pass closes. */
+/* The exact methods leave gaps, and in a station's queue nothing overtakes. A pass mends both. */
 static void close_gaps(JssSearch *search)
 {
     JssHost *host = search->host;
@@ -170,8 +111,10 @@ static void close_gaps(JssSearch *search)
     JssMark mark = jss_mark(host);
     JssPass *pass = jss_pass_of(host, problem, &search->schedule->timetable);
 
-    if (pass && !jss_is_better(&search->schedule->timetable, jss_pass_timetable(pass)))
+    if (pass && !jss_is_better(&search->schedule->timetable, jss_pass_timetable(pass))) {
         jss_search_load(search, &pass->timetable);
+        jss_search_offer(search, &search->schedule->timetable);
+    }
     jss_free_since(host, mark);
 }
 
@@ -182,7 +125,6 @@ static void tidy_teams(JssSearch *search, bool keeps_starts)
     if (!keeps_starts)
         close_gaps(search);
     jss_placer_load(placer, &search->schedule->timetable);
-    close_jobs(placer);
     jss_delay_setups(placer);
     jss_search_load(search, jss_placer_finish(placer));
     jss_search_offer(search, &search->schedule->timetable);
@@ -203,7 +145,8 @@ void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
                      .work_limit = search->host->work + WORK_LIMIT,
                      .deadline = deadline};
 
-    close_up_stations(search, &tidier);
+    if (jss_has(search->problem, JSS_HAS_STATIONS))
+        close_gaps(search);
     for (int op = 0; op < count; op++)
         tidier.transfer_penalty += TRANSFER_PENALTY * (double)schedule->nodes[op].duration / count;
     tidier.mess = measure_mess(&tidier);
@@ -213,6 +156,6 @@ void jss_tidy(JssSearch *search, const JssEarlierPlan *plan, double deadline)
         idle = tidy_op(&tidier, schedule->order[rank].op) ? 0 : idle + 1;
         jss_work(search->host, 8);
     }
-    tidier.work_limit += WORK_LIMIT / 8;
-    close_up_stations(search, &tidier);
+    if (jss_has(search->problem, JSS_HAS_STATIONS))
+        close_gaps(search);
 }

@@ -60,7 +60,7 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
     JssRandom *random = &search->random;
     const JssSchedule *schedule = search->schedule;
     int wanted = jss_random_between(random, FEWEST_JOBS, MOST_JOBS);
-    int first = search->problem->ops[jss_draw_op(schedule, random)].job;
+    int first = search->problem->ops[jss_random_below(random, schedule->problem->op_count)].job;
 
     add_job(moves, first, limit);
     for (int tries = 0; moves->count < wanted && tries < DRAWS_FOR_JOBS; tries++) {
@@ -70,7 +70,7 @@ static void draw_jobs(JobMoves *moves, JssValue limit)
                                      jss_random_between(random, -NEIGHBOUR_REACH, NEIGHBOUR_REACH));
 
         if (jss_random_chance(random, STRANGER_CHANCE))
-            other = jss_draw_op(schedule, random);
+            other = jss_random_below(random, schedule->problem->op_count);
         if (other != JSS_NONE)
             add_job(moves, search->problem->ops[other].job, limit);
     }

@@ -242,7 +242,7 @@ static bool draw_once(JssMoves *moves, JssMove *move)
         moves->path_length == 0 ||
         jss_random_chance(random, jss_has(problem, JSS_HAS_SETUPS) ? OFF_PATH_CHANCE_WITH_SETUPS
                                                                    : OFF_PATH_CHANCE);
-    int op = is_anywhere ? jss_draw_op(schedule, random)
+    int op = is_anywhere ? jss_random_below(random, schedule->problem->op_count)
                          : moves->path[jss_random_below(random, moves->path_length)];
     const JssNode *node = &schedule->nodes[op];
     bool waits = node->previous != JSS_NONE &&

@@ -25,11 +25,6 @@ int jss_choice_on(const JssProblem *problem, int op, int machine);
 /* The positions in the machine's queue, as it is, at which op overtakes no step of its own job. */
 JssRange jss_open_positions(const JssSchedule *schedule, int op, int machine);
 
-static inline int jss_draw_op(const JssSchedule *schedule, JssRandom *random)
-{
-    return jss_random_below(random, schedule->problem->op_count);
-}
-
 /* A random job whose earlier end would lower the value, or any job if there is none. */
 int jss_draw_costly_job(const JssSchedule *schedule, JssRandom *random);
 

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "search/windows/survey.h"
 #include "search/windows/tuning.h"
 
 #define MOST_PUSHES 5
-#define MOST_TARGETS 12
 
 /* A tail, and the time on the lanes' clock to which its node is pushed. */
 typedef JssLaneSum Push;
@@ -32,15 +32,6 @@ typedef struct Level {
     int16_t *lanes[JSS_BEAM_WIDTH]; /* the times that each forces on the outlets */
 } Level;
 
-/* What waits for a step of the segment, directly or through others that are out. */
-typedef struct Target {
-    int step;
-    JssTime work;            /* from the step's end, on the lanes' clock */
-    JssTime lag;             /* and then round the clock */
-    const JssOutlet *outlet; /* or NULL, and then it is a node */
-    int32_t op;
-} Target;
-
 struct JssBeam {
     JssWindow *window;
     JssPass *pass;
@@ -52,11 +43,8 @@ struct JssBeam {
     int32_t *pool_cursors;    /* a claim that was on it */
 
     /* Of the segment. */
-    Target targets[MOST_TARGETS];
-    int target_count;
+    JssSurvey survey;
     double place_noise;
-    JssTime rests[JSS_LONGEST_SEGMENT]; /* from a step's end to the last one's, at least */
-    JssRange ranks[JSS_LONGEST_SEGMENT];
 
     /* Of the step, and one label of the step before. */
     int step;
@@ -216,15 +204,15 @@ JSS_INLINE double price_targets(const JssBeam *beam, JssSpan span, double *met)
     double cost = 0;
 
     *met = 0;
-    for (const Target *target = beam->targets; target < beam->targets + beam->target_count;
-         target++) {
+    for (const JssTarget *target = beam->survey.targets;
+         target < beam->survey.targets + beam->survey.target_count; target++) {
         if (target->step < beam->step)
             break;
 
-        JssTime time =
-            jss_clock_advance(&beam->boundary->clock, span.end,
-                              beam->rests[beam->step] - beam->rests[target->step] + target->work) +
-            target->lag;
+        JssTime time = jss_clock_advance(&beam->boundary->clock, span.end,
+                                         beam->survey.rests[beam->step] -
+                                             beam->survey.rests[target->step] + target->work) +
+                       target->lag;
         double own = 0;
 
         if (target->outlet)
@@ -583,101 +571,19 @@ static int list_modes(const JssBeam *beam, int choice, JssMode *modes)
     return count;
 }
 
-static void add_target(JssBeam *beam, Target target)
-{
-    if (beam->target_count < MOST_TARGETS)
-        beam->targets[beam->target_count++] = target;
-}
-
-/* What op adds to a path on the lanes' clock, at least, if it is ready so long after another. */
-static JssTime least_length(const JssBeam *beam, int op, JssTime lag)
-{
-    const JssPassNode *node = &beam->pass->nodes[op];
-    double pace = beam->boundary->clock.pace;
-    double work = (double)jss_shortest_duration(beam->pass->problem, op);
-
-    return (JssTime)((node->mode.demand->hours[JSS_WORK].count > 0 ? work : pace * work) +
-                     (lag < 0 ? fmax((double)lag, -work) : pace * (double)lag));
-}
-
-/* For op, which is out and ends so long after the step. `chained` is left to the caller. */
-static void add_targets(JssBeam *beam, int step, int op, JssTime work, int chained, int *visits)
-{
-    const JssPass *pass = beam->pass;
-    const JssProblem *problem = pass->problem;
-    const JssBoundary *boundary = beam->boundary;
-
-    for (int i = boundary->exits[op].first; i < boundary->exits[op].end; i++) {
-        const JssOutlet *outlet = &boundary->outlets.items[i];
-
-        add_target(beam, (Target){step, work,
-                                  outlet->is_at_start ? -pass->nodes[op].mode.work : *outlet->lag,
-                                  outlet, op});
-    }
-    for (int i = 0; i < jss_out_count(problem, op); i++, jss_work(pass->host, 1)) {
-        JssLink link = jss_link_out(problem, op, i);
-        const JssPassNode *to = &pass->nodes[link.op];
-        JssTime lag = link.op == pass->nodes[op].after ? to->lag : link.lag;
-
-        if (link.op == chained)
-            continue;
-        if (to->rank != JSS_OUT) {
-            beam->ranks[step].end =
-                (int)jss_min(beam->ranks[step].end, jss_turn_ranks(pass, link.op).first);
-            if (to->rank < pass->end_rank)
-                add_target(beam, (Target){step, work, lag, NULL, link.op});
-        } else if (--*visits >= 0) {
-            add_targets(beam, step, link.op, work + least_length(beam, link.op, lag), JSS_NONE,
-                        visits);
-        }
-    }
-}
-
-/* The ranks that what comes before a step leaves it. A job that blocks must leave in time. */
-static void heed_predecessors(JssBeam *beam, int step, int op)
-{
-    const JssPass *pass = beam->pass;
-    JssRange *ranks = &beam->ranks[step];
-
-    for (int i = 0; i < jss_in_count(pass->problem, op); i++, jss_work(pass->host, 1)) {
-        JssLink link = jss_link_in(pass->problem, op, i);
-        const JssPassNode *from = &pass->nodes[link.op];
-
-        if (from->rank == JSS_OUT)
-            continue;
-        ranks->first = (int)jss_max(ranks->first, jss_turn_ranks(pass, link.op).end);
-        if (link.is_route && (from->rules & JSS_MAY_BE_BLOCKED) && from->next != JSS_NONE)
-            ranks->end = (int)jss_min(ranks->end, pass->nodes[from->next].rank);
-    }
-}
-
-static void survey_segment(JssBeam *beam, const JssSegment *segment)
+static void begin_segment(JssBeam *beam, const JssSegment *segment)
 {
     const JssPass *pass = beam->pass;
     const JssPassNode *before = &pass->nodes[pass->nodes[segment->ops[0]].before];
-    int visits = 4 * JSS_LONGEST_SEGMENT;
-    JssTime rest = 0;
 
     const JssScale *scale = beam->boundary->scale;
 
-    beam->target_count = 0;
+    jss_survey(&beam->survey, beam->window, segment);
     beam->place_noise =
         jss_random_chance(beam->random,
                           jss_by_leisure(scale, JSS_HURRIED_WILD_CHANCE, JSS_LEISURELY_WILD_CHANCE))
             ? JSS_WILD_NOISE * scale->slope * scale->duration * jss_random_share(beam->random)
             : 0;
-    for (int step = segment->length - 1, after = JSS_NONE; step >= 0;
-         after = segment->ops[step--]) {
-        int op = segment->ops[step];
-
-        beam->ranks[step] = beam->window->ranks;
-        if (after != JSS_NONE)
-            beam->ranks[step].end = beam->ranks[step + 1].end;
-        heed_predecessors(beam, step, op);
-        add_targets(beam, step, op, 0, after, &visits);
-        beam->rests[step] = rest;
-        rest += least_length(beam, op, jss_min(pass->nodes[op].lag, pass->problem->terms[op].wait));
-    }
     beam->levels[0].count = 1;
     beam->levels[0].lanes[0] = beam->window->tails;
     beam->levels[0].labels[0] =
@@ -702,7 +608,7 @@ static void fill_level(JssBeam *beam)
             const Label *before = beam->before = &parents->labels[beam->parent];
 
             beam->lanes = parents->lanes[beam->parent];
-            beam->free_ranks = beam->ranks[beam->step];
+            beam->free_ranks = beam->survey.ranks[beam->step];
             beam->free_ranks.first =
                 (int)jss_max(beam->free_ranks.first, before->place.ranks.first);
             beam->holds_before =
@@ -720,7 +626,7 @@ static void fill_level(JssBeam *beam)
 bool jss_find_places(JssBeam *beam, const JssSegment *segment, double allowance,
                      JssStepPlace *places)
 {
-    survey_segment(beam, segment);
+    begin_segment(beam, segment);
     for (beam->step = 0; beam->step < segment->length; beam->step++) {
         Level *level = &beam->levels[beam->step + 1];
         bool is_last = beam->step + 1 == segment->length;
