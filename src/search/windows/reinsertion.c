@@ -138,12 +138,20 @@ static void adapt_penalty(Reinserter *reinserter, JssRange ranks)
                           fmin(JSS_MOST_PENALTY * scale->slope, factor * scale->penalty));
 }
 
+/* A factor, which is 1 under a sum that rises steadily. */
+static double by_objective(const JssProblem *problem, double maximum, double step)
+{
+    return jss_has(problem, JSS_HAS_MAXIMUM)      ? maximum
+           : jss_has(problem, JSS_HAS_STEP_COSTS) ? step
+                                                  : 1;
+}
+
 static double find_temperature(const Reinserter *reinserter, double progress)
 {
     const JssSearch *search = reinserter->search;
     double delay_cost = reinserter->scale.slope * reinserter->scale.duration;
 
-    return reinserter->heat * (jss_has(search->problem, JSS_HAS_MAXIMUM) ? JSS_MAXIMUM_HEAT : 1) *
+    return reinserter->heat * by_objective(search->problem, JSS_MAXIMUM_HEAT, JSS_STEP_HEAT) *
            fmin(delay_cost, JSS_MOST_DELAY_SHARE * (double)search->best.value) *
            jss_cooled(jss_by_leisure(&reinserter->scale, JSS_HURRIED_FIRST_TEMPERATURE,
                                      JSS_LEISURELY_FIRST_TEMPERATURE),
@@ -158,7 +166,9 @@ static JssRange improve(void *state, JssRange ranks, double progress, JssDecisio
     JssWindow *window = reinserter->window;
     double temperature = find_temperature(reinserter, progress);
 
-    jss_window_open(window, ranks, jss_on_the_way(JSS_FIRST_LENIENCE, JSS_LAST_LENIENCE, progress));
+    jss_window_open(window, ranks,
+                    by_objective(search->problem, 1, JSS_STEP_LENIENCE) *
+                        jss_on_the_way(JSS_FIRST_LENIENCE, JSS_LAST_LENIENCE, progress));
     ranks = window->ranks;
     if (jss_range_is_empty(ranks))
         return ranks;
@@ -193,10 +203,7 @@ static const double *price_pools(const JssSearch *search, double slope)
     const JssProblem *problem = search->problem;
     double *prices = JSS_NEW(search->host, double, jss_pool_count(problem));
 
-    if (jss_has(problem, JSS_HAS_MAXIMUM))
-        slope *= JSS_MAXIMUM_PRICES;
-    if (jss_has(problem, JSS_HAS_STEP_COSTS))
-        slope *= JSS_STEP_PRICES;
+    slope *= by_objective(problem, JSS_MAXIMUM_PRICES, JSS_STEP_PRICES);
     for (int m = 0; m < problem->machine_count; m++)
         prices[m] = slope * JSS_MACHINE_PRICE /
                     (problem->machines[m].kind == JSS_STATION ? problem->machines[m].capacity : 1);

@@ -27,6 +27,7 @@
 #define JSS_FREEZING_SHARE 0.3    /* in which it is brought down to 0 */
 #define JSS_MOST_DELAY_SHARE 0.05 /* of the best value, that the unit of cost counts as */
 #define JSS_MAXIMUM_HEAT 0.2      /* the factor under a maximum */
+#define JSS_STEP_HEAT 0.15        /* and where late jobs are counted */
 #define JSS_FRONT_LEAD 0.6 /* what changes early shifts all that follows, so it cools first */
 
 /* What a move takes out. */
@@ -64,7 +65,7 @@
 #define JSS_MACHINE_PRICE 0.2
 #define JSS_RESOURCE_PRICE 0.2
 #define JSS_MAXIMUM_PRICES 0.2 /* the factor under a maximum */
-#define JSS_STEP_PRICES 0.2    /* and where late jobs are counted */
+#define JSS_STEP_PRICES 0.05   /* and where late jobs are counted */
 
 /* Limits. The penalty for a tick rises and falls from window to window. */
 #define JSS_LEAST_PENALTY 10.0
@@ -86,11 +87,12 @@
 #define JSS_STEEP_SHARE 0.5    /* past the brink: of the slope of all later jobs together */
 #define JSS_FIRST_LENIENCE 3.0 /* see jss_draw_boundary() */
 #define JSS_LAST_LENIENCE 1.5
+#define JSS_STEP_LENIENCE 0.2 /* the factor where late jobs are counted */
 
 /* And under a maximum: by how much a path falls short of the longest when it begins to cost. */
-#define JSS_NEARLY_LONGEST 1.5
-#define JSS_LONGEST 0.3 /* from here on it is steep */
-#define JSS_LONGEST_SLOPE 4.0
+#define JSS_NEARLY_LONGEST 1.2
+#define JSS_LONGEST 0.5 /* from here on it is steep */
+#define JSS_LONGEST_SLOPE 6.0
 
 /* Lanes. */
 #define JSS_FAR_SLACK 7.0    /* beyond which an outlet gets none */
