@@ -224,6 +224,7 @@ JSS_INLINE void run_turn(JssPass *pass, int op, const JssNextTurn *turn)
     } else {
         int32_t behind[JSS_MOST_NEEDS + 1];
 
+        behind[0] = JSS_NONE;
         for (int t = 0; t < demand->take_count; t++)
             behind[t] = pass->claims.pools[demand->takes[t].pool].last;
 

@@ -306,6 +306,7 @@ JSS_INLINE int try_place(JssBeam *beam, const Gap *gap, JssRange ranks, double b
     Label label;
 
     if (!demand->is_plain) {
+        behind[0] = JSS_NONE;
         for (int t = 0; t < demand->take_count; t++)
             behind[t] = find_claim(beam, demand->takes[t].pool, ranks.first);
         run = jss_fit_turn(&pass->claims, &gap->turn, behind, &hint);
