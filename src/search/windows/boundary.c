@@ -260,19 +260,17 @@ static void add_job(const Surveyor *surveyor, const JssJob *job)
 {
     const JssPass *pass = surveyor->boundary->pass;
     const JssTime *end = &pass->nodes[job->last_op].span.end;
-
-    if (job->due == JSS_NEVER)
-        return;
-    if (jss_has(pass->problem, JSS_HAS_SUM)) {
-        add_outlet(surveyor->boundary,
-                   (JssOutlet){.event = end, .free_until = job->due, .job = job});
-        return;
-    }
-
     JssTime slack =
         jss_idle_time(pass, job->last_op, *end, jss_harmless_end(surveyor->delays, job));
 
-    add_estimate(surveyor, (JssOutlet){.event = end}, (JssDelay){.slack = slack}, 0);
+    if (job->due == JSS_NEVER)
+        return;
+    if (jss_has(pass->problem, JSS_HAS_SUM))
+        add_outlet(
+            surveyor->boundary,
+            (JssOutlet){.event = end, .free_until = job->due, .job = job, .slack = slack / 2});
+    else
+        add_estimate(surveyor, (JssOutlet){.event = end}, (JssDelay){.slack = slack}, 0);
 }
 
 static void add_exits(const Surveyor *surveyor, int op)

@@ -127,6 +127,22 @@ static int draw_op(const Reinserter *reinserter)
     return reinserter->critical[jss_first_at_least(reinserter->totals, count, drawn + 1)];
 }
 
+/* By rank, so that each move finds most times and tails as the one before has left them. */
+static int draw_round(const Reinserter *reinserter, int32_t *ops)
+{
+    const JssPassNode *nodes = reinserter->pass->nodes;
+
+    for (int count = 0; count < JSS_MOVES_BETWEEN_SORTS; count++) {
+        int op = draw_op(reinserter);
+        int at = count;
+
+        for (; at > 0 && nodes[ops[at - 1]].rank > nodes[op].rank; at--)
+            ops[at] = ops[at - 1];
+        ops[at] = op;
+    }
+    return JSS_MOVES_BETWEEN_SORTS;
+}
+
 /* A limit gets dearer while windows fail to keep it. */
 static void adapt_penalty(Reinserter *reinserter, JssRange ranks)
 {
@@ -165,6 +181,7 @@ static JssRange improve(void *state, JssRange ranks, double progress, JssDecisio
     JssSearch *search = reinserter->search;
     JssWindow *window = reinserter->window;
     double temperature = find_temperature(reinserter, progress);
+    int32_t ops[JSS_MOVES_BETWEEN_SORTS];
 
     jss_window_open(window, ranks,
                     by_objective(search->problem, 1, JSS_STEP_LENIENCE) *
@@ -173,13 +190,16 @@ static JssRange improve(void *state, JssRange ranks, double progress, JssDecisio
     if (jss_range_is_empty(ranks))
         return ranks;
     list_critical(reinserter);
-    for (int64_t moves = 0; jss_search_step(search); moves++) {
-        if (moves % JSS_MOVES_BETWEEN_SORTS == 0 && !sort(reinserter))
-            return (JssRange){0, 0};
+    for (int left = 0; jss_search_step(search); left--) {
+        if (left == 0) {
+            if (!sort(reinserter))
+                return (JssRange){0, 0};
+            left = draw_round(reinserter, ops);
+        }
 
         double limit = reinserter->value - temperature * log(1 - jss_random_share(&search->random));
 
-        if (settle(reinserter, make_move(reinserter, draw_op(reinserter), limit), limit) &&
+        if (settle(reinserter, make_move(reinserter, ops[left - 1], limit), limit) &&
             ranks.end - ranks.first == search->problem->op_count)
             offer(reinserter);
     }

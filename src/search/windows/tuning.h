@@ -95,7 +95,7 @@
 #define JSS_LONGEST_SLOPE 6.0
 
 /* Lanes. */
-#define JSS_FAR_SLACK 7.0    /* beyond which an outlet gets none */
+#define JSS_FAR_SLACK 4.0    /* beyond which an outlet gets none */
 #define JSS_NIGHTFALL 0.3    /* over which one spreads a leap, as for an end after a downtime */
 #define JSS_SLOPE_MARGIN 1.2 /* what it makes of a job's slope, as tails come out short */
 #define JSS_LEAP_MARGIN 1.8  /* and of such a leap */
