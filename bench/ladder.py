@@ -64,7 +64,9 @@ def deadlines(shop: shops.Document, plan: list[Row], draw: random.Random) -> Non
 def pin(shop: shops.Document, plan: list[Row], _: random.Random) -> None:
     """One of the first steps stays where it is."""
     taken = {(step["job"], step["step"]) for step in shop["steps"]}
-    row = min((r for r in plan if (r["job"], r["step"]) not in taken), key=lambda r: r["start_time"])
+    row = min(
+        (r for r in plan if (r["job"], r["step"]) not in taken), key=lambda r: r["start_time"]
+    )
     times = dict.fromkeys(("earliest_start", "latest_start"), row["start_time"])
     shop["steps"].append({key: row[key] for key in ("job", "step", "machine")} | times)
 
@@ -107,7 +109,9 @@ def solve(shop: shops.Document, arguments: argparse.Namespace) -> tuple[float, l
             )
             for seed in range(1, arguments.seeds + 1)
         )
-        (plan,) = bench.one_row(db, "SELECT json_agg(s) FROM jss_schedule s WHERE run = %s", runs[0][1])
+        (plan,) = bench.one_row(
+            db, "SELECT json_agg(s) FROM jss_schedule s WHERE run = %s", runs[0][1]
+        )
     return median(value for value, _ in runs), plan
 
 

@@ -178,7 +178,7 @@ static void a_large_station_is_filled_but_never_overfilled(void **state)
         work += duration;
     }
     jss_document_finish(document);
-    assert_in_range(time_in_order(document)->value, work / 300, work / 300 * 1.12);
+    assert_in_range(time_in_order(document)->value, work / 300, work * 112 / 30000);
 }
 
 int main(void)

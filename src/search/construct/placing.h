@@ -127,9 +127,7 @@ static inline JssPlacement jss_earliest_place(JssPlacer *placer, int choice, Jss
 /* Takes a place that was found since the last change, and has no obstacle but a limit. */
 void jss_place(JssPlacer *placer, JssPlacement place);
 
-/*
- * Takes out the operation that was placed last, or without teams any that is on a station.
- */
+/* Takes out the operation that was placed last. */
 void jss_unplace(JssPlacer *placer, int op);
 
 /*

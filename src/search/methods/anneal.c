@@ -1,6 +1,4 @@
-/*
- * By default the temperatures follow from what delays cost, and from the tests that fit the time.
- */
+/* The temperatures follow from what delays cost, and from the tests that fit the time. */
 #include "search/methods/anneal.h"
 
 #define BATCH 32                 /* tests at one temperature */
@@ -12,11 +10,6 @@
 static double capped(const JssSearch *search, double temperature)
 {
     return fmin(temperature, HOTTEST_SHARE * (double)search->best.value);
-}
-
-double jss_first_temperature(const JssSearch *search)
-{
-    return capped(search, jss_typical_delay_cost(search->schedule));
 }
 
 /* With few tests for each operation there is no time to recover from heat. */

@@ -17,7 +17,4 @@ static inline void jss_annealing_step(JssNeighbourhood *neighbourhood, double te
     jss_try_neighbour(neighbourhood, JSS_ANY_NEIGHBOUR, value + (JssValue)fmin(allowance, 0x1p61));
 }
 
-/* What it costs to delay a typical job, unless that is much of the best value. */
-double jss_first_temperature(const JssSearch *search);
-
 #endif

@@ -227,8 +227,7 @@ static void coarsen(JssHost *host, JssUsageStep *steps, int count)
     memmove(steps + best, steps + best + 1, (size_t)(count - best - 1) * sizeof *steps);
 }
 
-/* Makes `usage` the steps that it has with the piece on top, and returns the one that it begins in.
- */
+/* Puts the piece on top of `usage`, and returns the old step that it begins in. */
 JSS_INLINE const JssUsageStep *add_piece(JssClaims *claims, JssRange *usage, JssSpan piece,
                                          int32_t amount, int memory)
 {

@@ -141,8 +141,7 @@ JssMode jss_make_mode(JssModes *modes, int choice, JssTeamCode team)
         team, formed.work, choice, problem->choice_terms[choice].is_unbroken};
 }
 
-/* The most that a choice can take of each resource, whoever is in its team, is added to `wanted`.
- */
+/* Adds the most that a choice can take of each resource, whoever is in its team. */
 static void add_wants(JssHost *host, const JssProblem *problem, int choice, int64_t *wanted,
                       int sign)
 {

@@ -36,14 +36,15 @@ JssPass *jss_pass_create(JssHost *host, const JssProblem *problem, const double 
     int count = problem->op_count;
 
     JSS_ASSERT(jss_fits_list(problem, JSS_PASS_FEATURES));
-    *pass = (JssPass){.host = host, .problem = problem, .claims = jss_claims_create(host, problem)};
+    *pass = (JssPass){
+        .host = host, .problem = problem, .timetable = jss_timetable_create(host, problem)};
+    pass->claims = jss_claims_create(host, problem);
     pass->modes = jss_modes_create(host, problem, prices);
     pass->nodes = JSS_NEW(host, JssPassNode, 1 + count + problem->machine_count) + 1;
     pass->order = jss_alloc_indexes(host, count + 1);
     pass->starts = JSS_NEW(host, JssTime, count);
     pass->trail = JSS_NEW(host, JssTrail, count + 1);
     pass->lasts = JSS_NEW(host, int32_t, problem->machine_count);
-    pass->timetable = jss_timetable_create(host, problem);
     for (int node = JSS_NONE; node < count + problem->machine_count; node++)
         pass->nodes[node] = (JssPassNode){.span = {JSS_NO_TIME, JSS_NO_TIME},
                                           .before = JSS_NONE,

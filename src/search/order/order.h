@@ -1,5 +1,4 @@
-/* An order: all that a search decides, as a list in which each operation follows what it waits for.
- */
+/* An order is all that a search decides: a list in which each step follows what it waits for. */
 #ifndef JSS_SEARCH_ORDER_ORDER_H
 #define JSS_SEARCH_ORDER_ORDER_H
 

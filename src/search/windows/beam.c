@@ -576,7 +576,6 @@ static void begin_segment(JssBeam *beam, const JssSegment *segment)
 {
     const JssPass *pass = beam->pass;
     const JssPassNode *before = &pass->nodes[pass->nodes[segment->ops[0]].before];
-
     const JssScale *scale = beam->boundary->scale;
 
     jss_survey(&beam->survey, beam->window, segment);

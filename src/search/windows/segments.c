@@ -186,10 +186,12 @@ static void shuffle(const Draw *draw)
 int jss_draw_segments(const JssWindow *window, JssRandom *random, int op, JssSegment *segments)
 {
     Draw draw = {window, window->pass, random, segments, 0};
-    int wanted = 1;
+    double third_chance = jss_by_leisure(window->boundary->scale, JSS_HURRIED_THIRD_CHANCE,
+                                         JSS_LEISURELY_THIRD_CHANCE);
+    int wanted = jss_random_chance(random, JSS_RIVAL_CHANCE)
+                     ? 2 + jss_random_chance(random, third_chance)
+                     : 1;
 
-    if (jss_random_chance(random, JSS_RIVAL_CHANCE))
-        wanted = 2 + jss_random_chance(random, jss_by_leisure(window->boundary->scale, JSS_HURRIED_THIRD_CHANCE, JSS_LEISURELY_THIRD_CHANCE));
     add_job(&draw, op);
     for (int tries = 0, jobs = 1; jobs < wanted && tries < DRAWS_FOR_RIVALS; tries++) {
         int count = draw.count;

@@ -29,13 +29,12 @@ void jss_lay_out_tails(JssWindow *window)
         window->room.items + -(uintptr_t)window->room.items % ALIGNMENT / sizeof(int16_t);
     for (int i = 0; i < size; i++)
         window->tails[i] = JSS_NO_LANE_TIME;
-    for (int m = 0; m < pass->problem->machine_count; m++)
+    for (int m = 0; m < pass->problem->machine_count; m++) {
+        int16_t *row = jss_tail_row(window, window->machine_rows[m]);
+
         if (window->machine_rows[m] > 0)
-            jss_tail_row(
-                window,
-                window
-                    ->machine_rows[m])[boundary->outlets.items[boundary->machines[m].outlet].lane] =
-                0;
+            row[boundary->outlets.items[boundary->machines[m].outlet].lane] = 0;
+    }
     window->fresh_count = 0;
     jss_work(pass->host, size / 32 + pass->problem->op_count / 32);
 }
