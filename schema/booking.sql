@@ -55,7 +55,7 @@ BEGIN
     END IF;
     planned := @extschema@.jss_planned_step(problem, job, step);
     SELECT min(o.duration) AS duration, CASE WHEN count(*) = 1 THEN min(o.machine) END AS machine INTO route
-    FROM @extschema@.jss_operations o WHERE (o.problem, o.job, o.step) = (problem, job, step);
+    FROM @extschema@.jss_all_operations o WHERE (o.problem, o.job, o.step) = (problem, job, step);
     SELECT * INTO actual FROM @extschema@.jss_actuals a
     WHERE (a.problem, a.job, a.step) = (problem, job, step) AND NOT a.assumed FOR UPDATE;
     IF route.duration IS NULL AND (event <> 'undo' OR NOT FOUND) THEN
@@ -193,7 +193,7 @@ BEGIN
     END IF;
     UPDATE @extschema@.jss_machines m SET initial_family = last.family, family_since = last.start_time
     FROM (SELECT DISTINCT ON (ran.machine) ran.machine, ran.start_time,
-                 coalesce((SELECT nullif(o.family, '') FROM @extschema@.jss_operations o
+                 coalesce((SELECT nullif(o.family, '') FROM @extschema@.jss_all_operations o
                            WHERE (o.problem, o.job, o.step) = (problem, gone.job, ran.step)
                            ORDER BY o.machine <> ran.machine, o.duration LIMIT 1),
                           (SELECT nullif(j.family, '') FROM @extschema@.jss_jobs j WHERE (j.problem, j.job) = (problem, gone.job)),

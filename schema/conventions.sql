@@ -15,6 +15,7 @@ BEGIN
             ('job', 'The job''s name.'),
             ('step', 'The step of the job''s route.'),
             ('machine', 'The machine''s name.'),
+            ('item', 'The item''s name.'),
             ('run', 'The run''s number.'),
             ('method', 'A method of jss_methods.'),
             ('status', 'queued, running, optimal, feasible, infeasible, unknown, cancelled or failed.'),

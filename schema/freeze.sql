@@ -55,7 +55,7 @@ BEGIN
                bool_or(b.machine = o.machine) IS TRUE AS has_begun,
                bool_or(b.start_time < until) IS TRUE AS has_started,
                lag(o.step) OVER (PARTITION BY o.job ORDER BY o.step) AS previous
-        FROM @extschema@.jss_operations o
+        FROM @extschema@.jss_all_operations o
         LEFT JOIN begun b USING (job, step) LEFT JOIN facts f USING (job, step)
         WHERE o.problem = today.problem GROUP BY o.job, o.step
     ), held_up AS (

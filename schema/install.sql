@@ -4,6 +4,8 @@
 
 \ir shop.sql
 \ir resources.sql
+\ir material.sql
+\ir routings.sql
 \ir calendars.sql
 \ir overtime.sql
 \ir facts.sql
@@ -11,16 +13,20 @@
 \ir imported_routes.sql
 \ir results.sql
 \ir assumptions.sql
+\ir left_out.sql
 \ir roles.sql
 \ir types.sql
 
 \ir keys.sql
 \ir locks.sql
 \ir clock.sql
+\ir routed.sql
+\ir splitting.sql
 \ir documents.sql
 \ir solving.sql
 \ir queue.sql
 \ir review.sql
+\ir shortages.sql
 \ir floor.sql
 \ir booking.sql
 \ir shifts.sql

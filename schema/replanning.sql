@@ -61,4 +61,4 @@ COMMENT ON FUNCTION jss_replan(text, bigint, interval, integer, boolean, jsonb) 
 CREATE OR REPLACE FUNCTION jss_quote(problem text, job text, time_limit interval DEFAULT '2 s', options jsonb DEFAULT '{}')
     RETURNS SETOF jss_quotation LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
     AS 'MODULE_PATHNAME', 'jss_sql_quote';
-COMMENT ON FUNCTION jss_quote IS 'The earliest end found for a job, while no other ends after both its due time and its published end.';
+COMMENT ON FUNCTION jss_quote IS 'The earliest end found for a job, while no other ends after both its due time and its published end. With the options item and quantity the job is a new one.';

@@ -63,8 +63,11 @@ CREATE OR REPLACE VIEW jss_late_jobs WITH (security_invoker) AS
            jss_clock_time(r.origin, r.time_unit, j.due_time) AS due_at,
            jss_clock_time(r.origin, r.time_unit, j.completion_time) AS completes_at
     FROM jss_runs r,
-         LATERAL (SELECT * FROM jss_job_results WHERE run = r.run AND tardiness > 0 OFFSET 0) j;
-COMMENT ON VIEW jss_late_jobs IS 'The jobs of each run that end after their due time.';
+         LATERAL (SELECT job, weight, due_time, completion_time, tardiness
+                  FROM jss_job_results WHERE run = r.run AND tardiness > 0
+                  UNION ALL
+                  SELECT job, weight, due_time, NULL, NULL FROM jss_left_out WHERE run = r.run OFFSET 0) j;
+COMMENT ON VIEW jss_late_jobs IS 'The jobs of each run that end after their due time, and without an end those that it leaves out.';
 
 CREATE OR REPLACE VIEW jss_bottlenecks WITH (security_invoker) AS
     SELECT r.run, ranked.*

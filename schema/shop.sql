@@ -42,6 +42,8 @@ CREATE TABLE jss_machines (
     capacity       integer DEFAULT 1 CONSTRAINT capacity_is_positive CHECK (capacity > 0),
     in_batches     boolean NOT NULL DEFAULT false,
     family_since   bigint,
+    efficiency     numeric NOT NULL DEFAULT 100
+        CONSTRAINT efficiency_is_a_percentage CHECK (efficiency BETWEEN 5 AND 10000 AND min_scale(efficiency) <= 4),
     PRIMARY KEY (problem, machine),
     FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
         DEFERRABLE INITIALLY DEFERRED
@@ -54,6 +56,9 @@ COMMENT ON COLUMN jss_machines.blocking IS 'It has no output buffer: a job holds
 COMMENT ON COLUMN jss_machines.work_centre IS 'The group of machines that it belongs to.';
 COMMENT ON COLUMN jss_machines.capacity IS 'The sizes that it holds at once; null for no limit. Unless it is 1 or works in batches, this is a station.';
 COMMENT ON COLUMN jss_machines.in_batches IS 'It takes one load at a time: operations of one family that start and end together.';
+COMMENT ON COLUMN jss_machines.efficiency IS 'Its speed, in percent of the times that routings and imported orders give. Rows of jss_operations are taken as they are.';
+CREATE INDEX jss_machines_work_centre_idx ON jss_machines (work_centre, problem) WHERE work_centre IS NOT NULL;
+COMMENT ON INDEX jss_machines_work_centre_idx IS 'Finds the machines of a routing''s step.';
 
 CREATE TABLE jss_jobs (
     problem      text,
@@ -69,6 +74,8 @@ CREATE TABLE jss_jobs (
         CONSTRAINT quantity_is_in_range CHECK (quantity BETWEEN 0 AND 9e14)
         CONSTRAINT quantity_has_at_most_four_decimals CHECK (min_scale(quantity) <= 4),
     description  text,
+    item         text,
+    customer     text,
     PRIMARY KEY (problem, job),
     FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
         DEFERRABLE INITIALLY DEFERRED
@@ -81,6 +88,8 @@ COMMENT ON COLUMN jss_jobs.family IS 'Its family for setups; null for the job''s
 COMMENT ON COLUMN jss_jobs.deadline IS 'No schedule may end it after this tick; null for no limit.';
 COMMENT ON COLUMN jss_jobs.quantity IS 'How many pieces it makes, of which actuals count the good and the scrap.';
 COMMENT ON COLUMN jss_jobs.description IS 'What it makes. This is only shown.';
+COMMENT ON COLUMN jss_jobs.item IS 'What it makes. Without operations or flows of its own, it gets those of the item''s routing and bill of material.';
+COMMENT ON COLUMN jss_jobs.customer IS 'Whom it is for. Without one, what it makes by a routing goes into stock.';
 
 CREATE TABLE jss_operations (
     problem   text,

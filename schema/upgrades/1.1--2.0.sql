@@ -7,10 +7,23 @@
 \ir ../actual_resources.sql
 \ir ../imported_routes.sql
 \ir ../assumptions.sql
+\ir ../material.sql
+\ir ../routings.sql
+\ir ../left_out.sql
 
-ALTER TABLE jss_machines ADD family_since bigint;
+ALTER TABLE jss_machines
+    ADD family_since bigint,
+    ADD efficiency numeric NOT NULL DEFAULT 100
+        CONSTRAINT efficiency_is_a_percentage CHECK (efficiency BETWEEN 5 AND 10000 AND min_scale(efficiency) <= 4);
+COMMENT ON COLUMN jss_machines.efficiency IS 'Its speed, in percent of the times that routings and imported orders give. Rows of jss_operations are taken as they are.';
+CREATE INDEX jss_machines_work_centre_idx ON jss_machines (work_centre, problem) WHERE work_centre IS NOT NULL;
+COMMENT ON INDEX jss_machines_work_centre_idx IS 'Finds the machines of a routing''s step.';
 COMMENT ON COLUMN jss_machines.initial_family IS 'The family that it is set up for, until an actual or a fixed operation changes that.';
 COMMENT ON COLUMN jss_machines.family_since IS 'What began before this tick does not change its initial_family. Both are set when the last order that it ran is deleted.';
+
+ALTER TABLE jss_jobs ADD item text, ADD customer text;
+COMMENT ON COLUMN jss_jobs.item IS 'What it makes. Without operations or flows of its own, it gets those of the item''s routing and bill of material.';
+COMMENT ON COLUMN jss_jobs.customer IS 'Whom it is for. Without one, what it makes by a routing goes into stock.';
 COMMENT ON COLUMN jss_jobs.quantity IS 'How many pieces it makes, of which actuals count the good and the scrap.';
 
 ALTER TABLE jss_actuals
@@ -52,6 +65,9 @@ COMMENT ON COLUMN jss_shifts.work_centre IS 'The work centre whose new machines 
 COMMENT ON COLUMN jss_shifts.time_zone IS 'That of its days and hours; null for the problem''s.';
 COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start its times off are stored. The pattern goes on after that.';
 
+ALTER TYPE jss_quotation ADD ATTRIBUTE reason text;
+COMMENT ON COLUMN jss_quotation.reason IS 'The supply, the machine or the people that set the date, in words.';
+
 -- Functions --------------------------------------------------------------------------------------
 
 DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_resource_shifts_body,
@@ -59,7 +75,10 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
 
 \ir ../locks.sql
 \ir ../clock.sql
+\ir ../routed.sql
+\ir ../splitting.sql
 \ir ../review.sql
+\ir ../shortages.sql
 \ir ../floor.sql
 \ir ../booking.sql
 \ir ../shifts.sql

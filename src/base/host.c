@@ -7,7 +7,7 @@
 
 #define MEGABYTE ((size_t)1 << 20)
 
-/* Precedes each allocation. Its size keeps the memory behind it aligned for any type. */
+/* Precedes each allocation. Its size keeps the memory behind it as aligned as it came. */
 typedef struct JssBlock {
     struct JssBlock *older;
     struct JssBlock *newer;
@@ -89,6 +89,11 @@ void *jss_alloc(JssHost *host, size_t count, size_t size)
     block->number = host->block_count++;
     clear(host, (char *)(block + 1), block->size);
     return block + 1;
+}
+
+void *jss_copy_of(JssHost *host, const void *items, int count, size_t size)
+{
+    return memcpy(jss_alloc(host, (size_t)count, size), items, (size_t)count * size);
 }
 
 int32_t *jss_alloc_indexes(JssHost *host, int count)

@@ -25,7 +25,9 @@
 
 typedef int64_t JssTime;  /* ticks */
 typedef int64_t JssValue; /* an objective value, in multiples of the problem's value_unit */
-__extension__ typedef __int128 JssWide;
+
+/* The server aligns its memory to eight bytes, and no type here asks for more. */
+__extension__ typedef __int128 __attribute__((aligned(8))) JssWide;
 
 /* The value of no schedule, and the bound of an infeasible problem. */
 #define JSS_NO_VALUE INT64_MAX
@@ -117,6 +119,8 @@ struct JssHost {
 /* Zeroed memory. Fails through the host, so it never returns NULL. */
 void *jss_alloc(JssHost *host, size_t count, size_t size);
 #define JSS_NEW(host, type, count) ((type *)jss_alloc(host, (size_t)(count), sizeof(type)))
+
+void *jss_copy_of(JssHost *host, const void *items, int count, size_t size);
 
 /* An array of count times JSS_NONE, whose element JSS_NONE exists too. */
 int32_t *jss_alloc_indexes(JssHost *host, int count);

@@ -6,7 +6,7 @@
  */
 #include "cp/parts.h"
 
-#define EDGE_FINDING_FEATURES JSS_RESOURCE_FEATURES
+#define EDGE_FINDING_FEATURES JSS_MATERIAL_FEATURES
 
 /* "`to` starts at least `lag` after `from`", and the literal that stands for it. */
 typedef struct Wait {

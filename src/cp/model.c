@@ -1,6 +1,9 @@
 /* A model's life, and the way between its solutions and schedules. */
 #include "base/sort.h"
 #include "cp/parts.h"
+#include "model/pegging.h"
+#include "search/construct/builder.h"
+#include "search/construct/pegged.h"
 #include "search/construct/replay.h"
 
 /* A model's size follows its pairs of choices. */
@@ -53,7 +56,7 @@ static double count_mode_pairs(JssHost *host, const JssProblem *problem)
 double jss_model_pairs(const JssSearch *search, const bool *is_free)
 {
     const JssProblem *problem = search->problem;
-    double pairs = problem->choice_count;
+    double pairs = problem->choice_count + problem->flow_count + problem->delivery_count;
 
     if (jss_has(problem, JSS_HAS_NEEDS))
         pairs += count_mode_pairs(search->host, problem);
@@ -193,6 +196,8 @@ JssModel *jss_model_create(JssSearch *search, JssValue limit, const bool *is_fre
     jss_model_machines(model);
     if (jss_has(problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS))
         jss_model_demands(model);
+    if (jss_has(problem, JSS_HAS_MATERIAL))
+        jss_model_stocks(model);
     return model;
 }
 
@@ -261,7 +266,7 @@ void jss_model_guide(JssModel *model)
             jss_solver_prefer(model->solver, facts[i].literal);
         jss_work(model->search->host, 1);
     }
-    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS))
+    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_TEAMS | JSS_HAS_MATERIAL))
         guide_demands(model);
 }
 
@@ -370,23 +375,55 @@ static bool fails_anyway(JssModel *model)
            schedule->job_term + schedule->setup_term > model->limit;
 }
 
+/* Times `found` as the working schedule of a search whose problem has no material. */
+static bool load_solution(const JssModel *model, JssSearch *search, JssPlacer *placer)
+{
+    const JssTimetable *found = model->placer ? jss_replay(placer, &model->found) : &model->found;
+
+    return found && jss_schedule_load(search->schedule, found, NULL);
+}
+
+static bool load_pegged_solution(const JssModel *model)
+{
+    JssSearch *search = model->search;
+    const JssProblem *problem = model->problem;
+    JssMark mark = jss_mark(search->host);
+    int64_t *keys = JSS_NEW(search->host, int64_t, problem->op_count);
+    JssTime *ends = JSS_NEW(search->host, JssTime, problem->op_count);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        ends[op] = problem->earliest_start + model->ends[op].offset +
+                   jss_solver_least(model->solver, model->ends[op].view);
+        keys[op] =
+            jss_pegging_key(problem, op, (JssSpan){jss_span(&model->found, op).start, ends[op]});
+    }
+
+    JssSearch *pegged = jss_search_pegged(search, jss_peg(search->host, problem, keys, ends));
+    bool is_loaded = pegged && load_solution(model, pegged, pegged->builder->placer);
+
+    if (is_loaded)
+        jss_search_load(search, &pegged->schedule->timetable);
+    jss_free_since(search->host, mark);
+    return is_loaded;
+}
+
 /* Returns whether it is a schedule within the limit, and else tries to rule it out. */
 static bool try_solution(JssModel *model)
 {
     JssSearch *search = model->search;
     const JssTimetable *timetable = &search->schedule->timetable;
-    const JssTimetable *found =
-        model->placer ? jss_replay(model->placer, &model->found) : &model->found;
+    bool has_material = jss_has(model->problem, JSS_HAS_MATERIAL);
 
-    if (found && jss_schedule_load(search->schedule, found, NULL)) {
+    if (has_material ? load_pegged_solution(model) : load_solution(model, search, model->placer)) {
         jss_search_offer(search, timetable);
         if (timetable->excess == 0 && timetable->value <= model->limit)
             return true;
     }
 
     /* With these, the queues of single machines do not settle the times. */
-    if (jss_has(model->problem, JSS_HAS_STATIONS | JSS_HAS_MAX_WAITS | JSS_HAS_TEAMS))
-        model->is_complete &= !model->placer && fails_anyway(model);
+    if (jss_has(model->problem,
+                JSS_HAS_STATIONS | JSS_HAS_MAX_WAITS | JSS_HAS_TEAMS | JSS_HAS_MATERIAL))
+        model->is_complete &= !model->placer && !has_material && fails_anyway(model);
     if (model->ruled_out < model->most_ruled_out)
         rule_out(model);
     return false;

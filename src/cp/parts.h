@@ -167,6 +167,9 @@ void jss_model_setup(JssModel *model, JssLiteral guard, int choice, JssTime leng
 /* demands.c: the room on stations and in loads, and the resources. */
 void jss_model_demands(JssModel *model);
 
+/* stocks.c */
+void jss_model_stocks(JssModel *model);
+
 static inline bool jss_has_setup_views(const JssModel *model, int op)
 {
     return model->setups[op].start != model->starts[op];

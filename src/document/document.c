@@ -27,7 +27,7 @@ JssDocument *jss_document_create(JssHost *host)
 
     document->host = host;
     document->names = jss_names_create(host);
-    document->calendars_end = JSS_NULL;
+    document->calendars_end = document->quoted_job = JSS_NULL;
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
         document->tables[table] = jss_rows_create(host, table, 8);
     return document;
@@ -143,6 +143,14 @@ const JssStepRow *jss_document_step(const JssDocument *document, int64_t job, in
     return row == JSS_NONE ? &defaults : &document->tables[JSS_STEPS].steps[row];
 }
 
+const JssRoutingRow *jss_routing_of(const JssDocument *document, int64_t job, int64_t step)
+{
+    const JssRows *rows = &document->tables[JSS_ROUTINGS];
+    int row = jss_rows_find(rows, JSS_KEY(jss_document_job(document, job)->item, step));
+
+    return row == JSS_NONE ? NULL : &rows->routings[row];
+}
+
 const char *jss_document_describe(const JssDocument *document, JssTable table, const void *row)
 {
     JssHost *host = document->host;
@@ -241,12 +249,14 @@ void jss_document_index(JssDocument *document)
     document->job_rows = index_by_name(document, JSS_JOBS);
     document->machine_rows = index_by_name(document, JSS_MACHINES);
     document->resource_rows = index_by_name(document, JSS_RESOURCES);
+    document->item_rows = index_by_name(document, JSS_ITEMS);
 }
 
 static void check_reference(const JssDocument *document, JssTable table, const int64_t *row, int c)
 {
-    static const char *const kinds[] = {"job", "machine", "resource"};
-    const int32_t *rows[] = {document->job_rows, document->machine_rows, document->resource_rows};
+    static const char *const kinds[] = {"job", "machine", "resource", "item"};
+    const int32_t *rows[] = {document->job_rows, document->machine_rows, document->resource_rows,
+                             document->item_rows};
     const JssColumn *column = &jss_tables[table].columns[c];
     int kind = (int)column->type - JSS_JOB_NAME;
 

@@ -61,6 +61,8 @@ typedef struct JssDocument {
     bool goes_by_plan;   /* steps without a report have gone as the earlier run has them */
     bool drops_guesses;  /* a running step takes nobody who would have to be guessed */
 
+    const JssRows *whole_tables; /* before orders were left out, or NULL; see left_out.h */
+    int64_t quoted_job;          /* a cell, or JSS_NULL */
     JssTime calendars_end; /* every pattern of shifts is laid out up to here; see calendars.h */
 
     /* Set by jss_document_finish(). */
@@ -69,6 +71,7 @@ typedef struct JssDocument {
     int32_t *job_rows;     /* by name; JSS_NONE if no job has it */
     int32_t *machine_rows; /* likewise */
     int32_t *resource_rows;
+    int32_t *item_rows;
 } JssDocument;
 
 JssDocument *jss_document_create(JssHost *host);
@@ -90,7 +93,7 @@ static inline void jss_document_set_objective(JssDocument *document, JssObjectiv
 /* Sorts, and refuses what the keys and CHECKs of the SQL tables would. */
 void jss_document_finish(JssDocument *document);
 
-/* Finds the jobs, the machines and the resources anew, after rows have been taken out. */
+/* Finds the jobs, machines, resources and items anew, after rows have been taken out. */
 void jss_document_index(JssDocument *document);
 
 static inline const char *jss_document_text(const JssDocument *document, int64_t cell)
@@ -116,6 +119,11 @@ static inline const JssMachineRow *jss_document_machine(const JssDocument *docum
 static inline const JssResourceRow *jss_document_resource(const JssDocument *document, int64_t name)
 {
     return &document->tables[JSS_RESOURCES].resources[document->resource_rows[name]];
+}
+
+static inline const JssItemRow *jss_document_item(const JssDocument *document, int64_t name)
+{
+    return &document->tables[JSS_ITEMS].items[document->item_rows[name]];
 }
 
 /* Whether it holds operations side by side, each with a start of its own. */
@@ -149,6 +157,9 @@ static inline JssTime jss_time_for_pieces(JssTime ticks, int64_t pieces, int64_t
 {
     return (JssTime)(((JssWide)ticks * jss_max(pieces, 0) + whole - 1) / whole);
 }
+
+/* The first row of the routing for a job's step, or NULL. */
+const JssRoutingRow *jss_routing_of(const JssDocument *document, int64_t job, int64_t step);
 
 /* The reason of a pattern's times off. Each part of a crew has its own, as in jss_shift_reason. */
 const char *jss_shift_reason(const JssDocument *document, const JssShiftRow *pattern);

@@ -104,7 +104,8 @@ static void drop_rows(JssDocument *document, JssTable table, const bool *is_job_
     int kept = 0;
 
     for (int i = 0; examiner && i < examiner->culprits.count; i++)
-        if (examiner->culprits.items[i].table == table && table != JSS_MACHINES)
+        if (examiner->culprits.items[i].table == table && table != JSS_MACHINES &&
+            table != JSS_ITEMS)
             is_gone[examiner->culprits.items[i].row] = true;
     for (int row = 0; row < rows->count; row++) {
         if (!is_gone[row] && !names_any(rows, row, is_job_gone))
@@ -142,6 +143,9 @@ bool jss_drop_culprits(JssDocument *document)
             document->tables[JSS_MACHINES].machines[culprit.row].available_from = 0;
             document->tables[JSS_MACHINES].machines[culprit.row].blocking = false;
         }
+        if (culprit.table == JSS_ITEMS)
+            document->tables[JSS_ITEMS].items[culprit.row] =
+                (JssItemRow){cell_of(document, culprit, "item"), .description = JSS_NULL};
     }
     for (JssTable table = JSS_MACHINES; table < JSS_INPUT_TABLE_COUNT; table++)
         drop_rows(document, table, is_job_gone);

@@ -61,8 +61,8 @@ static inline void jss_examine_each(const JssDocument *document, int count, JssC
 void jss_leave_out_jobs(JssDocument *document, const bool *is_gone);
 
 /*
- * A job goes whole if the rest of it would make no sense, and a machine loses only what can be
- * wrong with it. False if a culprit cannot go.
+ * A job goes whole if the rest of it would make no sense, and a machine or an item loses only what
+ * can be wrong with it. False if a culprit cannot go.
  */
 bool jss_drop_culprits(JssDocument *document);
 

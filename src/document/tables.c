@@ -19,7 +19,7 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("origin", JSS_TIMESTAMP),
         TEXT("time_unit", JSS_INTERVAL, "00:01:00"),
         TEXT("time_zone", JSS_TEXT, "UTC")}},
-    [JSS_MACHINES] = {"machines", 1, 8, 4, {
+    [JSS_MACHINES] = {"machines", 1, 9, 4, {
         REQUIRED("machine", JSS_MACHINE_NAME),
         NUMBER("available_from", JSS_TIME, 0),
         NULLABLE("initial_family", JSS_TEXT),
@@ -27,8 +27,9 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("work_centre", JSS_TEXT),
         {"capacity", JSS_COUNT, JSS_DEFAULTED_OR_NULL, 1, NULL},
         NUMBER("in_batches", JSS_BOOLEAN, false),
-        NULLABLE("family_since", JSS_TIME)}},
-    [JSS_JOBS] = {"jobs", 1, 8, 5, {
+        NULLABLE("family_since", JSS_TIME),
+        NUMBER("efficiency", JSS_AMOUNT, JSS_FULL_EFFICIENCY)}},
+    [JSS_JOBS] = {"jobs", 1, 10, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         NUMBER("release_time", JSS_TIME, 0),
         NULLABLE("due_time", JSS_TIME),
@@ -36,7 +37,9 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("family", JSS_TEXT),
         NULLABLE("deadline", JSS_TIME),
         NULLABLE("quantity", JSS_AMOUNT),
-        NULLABLE("description", JSS_TEXT)}},
+        NULLABLE("description", JSS_TEXT),
+        NULLABLE("item", JSS_TEXT),
+        NULLABLE("customer", JSS_TEXT)}},
     [JSS_OPERATIONS] = {"operations", 3, 9, 5, {
         REQUIRED("job", JSS_JOB_NAME),
         REQUIRED("step", JSS_INTEGER),
@@ -139,6 +142,41 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NUMBER("resumable", JSS_BOOLEAN, true),
         NULLABLE("amount", JSS_COUNT),
         NULLABLE("time_zone", JSS_TEXT)}},
+    [JSS_ITEMS] = {"items", 1, 5, 0, {
+        REQUIRED("item", JSS_ITEM_NAME),
+        NUMBER("on_hand", JSS_AMOUNT, 0),
+        NUMBER("counted_at", JSS_TIME, 0),
+        NULLABLE("lead_time", JSS_DURATION),
+        NULLABLE("description", JSS_TEXT)}},
+    [JSS_SUPPLIES] = {"supplies", 2, 5, 0, {
+        REQUIRED("item", JSS_ITEM_NAME),
+        REQUIRED("supply", JSS_TEXT),
+        REQUIRED("quantity", JSS_AMOUNT),
+        REQUIRED("arrival_time", JSS_TIME),
+        NULLABLE("supplier", JSS_TEXT)}},
+    [JSS_FLOWS] = {"flows", 3, 5, 0, {
+        REQUIRED("job", JSS_JOB_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("item", JSS_ITEM_NAME),
+        NUMBER("takes", JSS_AMOUNT, 0),
+        NUMBER("gives", JSS_AMOUNT, 0)}},
+    [JSS_ROUTINGS] = {"routings", 3, 11, 0, {
+        REQUIRED("item", JSS_ITEM_NAME),
+        REQUIRED("step", JSS_INTEGER),
+        REQUIRED("work_centre", JSS_TEXT),
+        NUMBER("setup", JSS_DURATION, 0),
+        REQUIRED("duration", JSS_AMOUNT),
+        NUMBER("pieces", JSS_AMOUNT, JSS_AMOUNT_SCALE),
+        NUMBER("in_cycles", JSS_BOOLEAN, false),
+        NUMBER("scrap", JSS_AMOUNT, 0),
+        NULLABLE("size", JSS_AMOUNT),
+        NULLABLE("family", JSS_TEXT),
+        NULLABLE("description", JSS_TEXT)}},
+    [JSS_COMPONENTS] = {"components", 3, 4, 0, {
+        REQUIRED("item", JSS_ITEM_NAME),
+        REQUIRED("component", JSS_ITEM_NAME),
+        NULLABLE("step", JSS_INTEGER),
+        NUMBER("quantity", JSS_AMOUNT, JSS_AMOUNT_SCALE)}},
 
     /* Results outlive the jobs and machines that they name, so their names are plain text. */
     [JSS_SCHEDULE] = {"schedule", 2, 13, 9, {
@@ -179,12 +217,42 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("setup_start", JSS_TIME),
         NULLABLE("reported_at", JSS_TIME),
         NULLABLE("family", JSS_TEXT)}},
+    [JSS_LEFT_OUT] = {"left_out", 1, 5, 0, {
+        REQUIRED("job", JSS_TEXT),
+        REQUIRED("item", JSS_TEXT),
+        REQUIRED("missing", JSS_AMOUNT),
+        NULLABLE("due_time", JSS_TIME),
+        REQUIRED("weight", JSS_AMOUNT)}},
     [JSS_MISSED_LIMITS] = {"warnings", 3, 3, 0, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("seq", JSS_INTEGER)}},
 };
 /* clang-format on */
+
+const char *jss_format_amount(JssHost *host, JssWide amount)
+{
+    char digits[JSS_AMOUNT_SIZE];
+
+    return jss_format(host, "%s", jss_spell_amount(amount, digits));
+}
+
+const char *jss_spell_amount(JssWide amount, char room[JSS_AMOUNT_SIZE])
+{
+    char *first = room + JSS_AMOUNT_SIZE - 1;
+    JssWide rest = amount < 0 ? -amount : amount;
+
+    *first = '\0';
+    for (int place = -JSS_AMOUNT_DECIMALS; place <= 0 || rest > 0; place++, rest /= 10) {
+        if (place == 0 && *first != '\0')
+            *--first = '.';
+        if (place >= 0 || rest % 10 != 0 || *first != '\0')
+            *--first = (char)('0' + (int)(rest % 10));
+    }
+    if (amount < 0)
+        *--first = '-';
+    return first;
+}
 
 static size_t row_size(JssTable table)
 {

@@ -2,7 +2,8 @@
  * The tables as the core sees them: their columns, and a struct for a row of each.
  *
  * Every cell is an int64_t, so readers and writers handle all tables with one loop. Text is the
- * number of a name in the document, and an amount (a weight or cost) is in ten-thousandths.
+ * number of a name in the document, and an amount (a weight, cost or quantity) is in
+ * ten-thousandths.
  */
 #ifndef JSS_DOCUMENT_TABLES_H
 #define JSS_DOCUMENT_TABLES_H
@@ -12,6 +13,7 @@
 #define JSS_NULL INT64_MIN
 #define JSS_AMOUNT_SCALE 10000
 #define JSS_AMOUNT_DECIMALS 4
+#define JSS_FULL_EFFICIENCY (100 * (int64_t)JSS_AMOUNT_SCALE)
 #define JSS_MAX_COLUMNS 13
 
 typedef enum JssTable {
@@ -32,11 +34,17 @@ typedef enum JssTable {
     JSS_ACTUAL_RESOURCES,
     JSS_OVERTIME,
     JSS_SHIFTS,
+    JSS_ITEMS,
+    JSS_SUPPLIES,
+    JSS_FLOWS,
+    JSS_ROUTINGS,
+    JSS_COMPONENTS,
     JSS_IMPORTED_ROUTES, /* only a refresh and a copy read it, and no document has it */
     JSS_SCHEDULE,
     JSS_ASSIGNMENTS,
     JSS_JOB_RESULTS,
     JSS_ASSUMPTIONS,
+    JSS_LEFT_OUT,
     JSS_MISSED_LIMITS,
     JSS_TABLE_COUNT,
     JSS_DOCUMENT_TABLE_COUNT = JSS_IMPORTED_ROUTES,
@@ -48,6 +56,7 @@ typedef enum JssColumnType {
     JSS_JOB_NAME,
     JSS_MACHINE_NAME,
     JSS_RESOURCE_NAME,
+    JSS_ITEM_NAME,
     JSS_TIMESTAMP, /* kept as text; only the host reads it */
     JSS_INTERVAL,  /* likewise */
     JSS_STEP_LIST, /* kept as text: each number, with a comma after it */
@@ -95,17 +104,23 @@ static inline int64_t jss_default_cell(const JssColumn *column)
     return column->presence >= JSS_DEFAULTED ? column->default_number : JSS_NULL;
 }
 
+/* As a decimal number, without needless zeros. */
+#define JSS_AMOUNT_SIZE 64
+const char *jss_spell_amount(JssWide amount, char room[JSS_AMOUNT_SIZE]);
+const char *jss_format_amount(JssHost *host, JssWide amount);
+
 typedef struct JssProblemRow {
     int64_t objective, allow_swaps, earliest_start, origin, time_unit, time_zone;
 } JssProblemRow;
 
 typedef struct JssMachineRow {
     int64_t machine, available_from, initial_family, blocking, work_centre, capacity, in_batches,
-        family_since;
+        family_since, efficiency;
 } JssMachineRow;
 
 typedef struct JssJobRow {
-    int64_t job, release_time, due_time, weight, family, deadline, quantity, description;
+    int64_t job, release_time, due_time, weight, family, deadline, quantity, description, item,
+        customer;
 } JssJobRow;
 
 typedef struct JssOperationRow {
@@ -171,6 +186,27 @@ typedef struct JssShiftRow {
         time_zone;
 } JssShiftRow;
 
+typedef struct JssItemRow {
+    int64_t item, on_hand, counted_at, lead_time, description;
+} JssItemRow;
+
+typedef struct JssSupplyRow {
+    int64_t item, supply, quantity, arrival_time, supplier;
+} JssSupplyRow;
+
+typedef struct JssFlowRow {
+    int64_t job, step, item, takes, gives;
+} JssFlowRow;
+
+typedef struct JssRoutingRow {
+    int64_t item, step, work_centre, setup, duration, pieces, in_cycles, scrap, size, family,
+        description;
+} JssRoutingRow;
+
+typedef struct JssComponentRow {
+    int64_t item, component, step, quantity;
+} JssComponentRow;
+
 typedef struct JssScheduleRow {
     int64_t job, step, machine, seq, setup_duration, duration, start_time, end_time, leave_time,
         setup_start, next_step, state, family;
@@ -187,6 +223,10 @@ typedef struct JssJobResultRow {
 typedef struct JssAssumptionRow {
     int64_t job, step, machine, start_time, end_time, remaining, setup_start, reported_at, family;
 } JssAssumptionRow;
+
+typedef struct JssLeftOutRow {
+    int64_t job, item, missing, due_time, weight;
+} JssLeftOutRow;
 
 /* A warning of an earlier run that a step misses a limit. */
 typedef struct JssMissedLimitRow {
@@ -214,10 +254,16 @@ typedef struct JssRows {
         JssImportedRouteRow *imported_routes;
         JssOvertimeRow *overtime;
         JssShiftRow *shifts;
+        JssItemRow *items;
+        JssSupplyRow *supplies;
+        JssFlowRow *flows;
+        JssRoutingRow *routings;
+        JssComponentRow *components;
         JssScheduleRow *schedule;
         JssAssignmentRow *assignments;
         JssJobResultRow *job_results;
         JssAssumptionRow *assumptions;
+        JssLeftOutRow *left_out;
     };
     JssTable table;
     int count;

@@ -1,6 +1,6 @@
 /*
  * Steps without a report have gone by the plan: in its order, and at its times unless what has been
- * reported has kept their job or their machine for longer.
+ * reported has kept their job or their machine for longer, or their material was not there.
  */
 #include "base/sort.h"
 #include "floor/internal.h"
@@ -13,8 +13,10 @@ typedef struct Walker {
     JssTime *frees;   /* by machine */
     int32_t *reports; /* the steps that have begun, by machine and start */
     int report_count;
-    int32_t *cursors; /* by machine: the first of those that `frees` does not count yet */
-    int32_t *links;   /* the rows of jss_precedences, by the job that waits */
+    int32_t *cursors;    /* by machine: the first of those that `frees` does not count yet */
+    int32_t *flows;      /* the rows of jss_flows, by item */
+    int64_t *flow_items; /* in that order */
+    int32_t *links;      /* the rows of jss_precedences, by the job that waits */
 } Walker;
 
 /* The earlier run's row of a step on that machine, or NULL. */
@@ -96,6 +98,56 @@ static JssTime release_by_links(const Walker *walker, int s, int64_t job)
     return ready;
 }
 
+/* By the steps that are known so far. *next is when more comes. */
+static JssWide stock_at(const Walker *walker, const JssItemRow *item, JssTime time, JssTime *next)
+{
+    const JssFloor *floor = walker->floor;
+    const JssRows *supplies = &floor->document->tables[JSS_SUPPLIES];
+    const JssRows *flows = &floor->document->tables[JSS_FLOWS];
+    JssRange own = jss_rows_range(supplies, JSS_KEY(item->item));
+    JssWide stock = item->on_hand;
+
+    *next = NOT_YET;
+    for (const JssSupplyRow *row = supplies->supplies + own.first;
+         row < supplies->supplies + own.end; row++) {
+        stock += row->arrival_time <= time ? row->quantity : 0;
+        *next = row->arrival_time > time ? jss_min(*next, row->arrival_time) : *next;
+    }
+    for (int at = jss_first_at_least(walker->flow_items, flows->count, item->item);
+         at < flows->count && walker->flow_items[at] == item->item;
+         at++, jss_work(floor->host, 8)) {
+        const JssFlowRow *flow = &flows->flows[walker->flows[at]];
+        int s = jss_find_step(&floor->routes, flow->job, flow->step);
+        JssSpan span = s == JSS_NONE ? (JssSpan){NOT_YET, NOT_YET} : span_of(floor, s);
+
+        stock -= span.start >= item->counted_at && span.start <= time ? flow->takes : 0;
+        stock += span.end >= item->counted_at && span.end <= time ? flow->gives : 0;
+        *next = flow->gives > 0 && span.end > time ? jss_min(*next, span.end) : *next;
+    }
+    return stock;
+}
+
+/* What was to be taken before the stock was counted may well have been there. */
+static JssTime material_ready(const Walker *walker, const JssScheduleRow *row)
+{
+    const JssFloor *floor = walker->floor;
+    const JssRows *flows = &floor->document->tables[JSS_FLOWS];
+    JssRange own = jss_rows_range(flows, JSS_KEY(row->job, row->step));
+    JssTime ready = -NOT_YET;
+
+    for (const JssFlowRow *flow = flows->flows + own.first; flow < flows->flows + own.end; flow++) {
+        const JssItemRow *item = jss_document_item(floor->document, flow->item);
+        JssTime next = NOT_YET;
+
+        if (flow->takes == 0 || item->lead_time == 0 || row->start_time < item->counted_at)
+            continue;
+        for (JssTime time = row->start_time;
+             time < floor->now && stock_at(walker, item, time, &next) < flow->takes; time = next)
+            ready = jss_max(ready, next < floor->now ? next : NOT_YET);
+    }
+    return ready;
+}
+
 static JssTime job_ready(const Walker *walker, int s, const JssScheduleRow *row)
 {
     const JssFloor *floor = walker->floor;
@@ -111,7 +163,8 @@ static JssTime job_ready(const Walker *walker, int s, const JssScheduleRow *row)
             jss_max(ready, (floor->routes.steps[before].terms->lots > 1 ? span.start : span.end) +
                                jss_within_reach(step->terms->wait));
     }
-    return jss_max(ready, release_by_links(walker, s, row->job));
+    return jss_max(jss_max(ready, material_ready(walker, row)),
+                   release_by_links(walker, s, row->job));
 }
 
 /* When the machine is free for a step that would otherwise start at `start`. */
@@ -213,18 +266,29 @@ static bool waits_sooner(const void *context, int32_t a, int32_t b)
            ((const JssPrecedenceRow *)context)[b].after_job;
 }
 
+static bool is_of_earlier_item(const void *context, int32_t a, int32_t b)
+{
+    return ((const JssFlowRow *)context)[a].item < ((const JssFlowRow *)context)[b].item;
+}
+
 static Walker begin_walk(const JssFloor *floor)
 {
     const JssDocument *document = floor->document;
     const JssRows *links = &document->tables[JSS_PRECEDENCES];
+    const JssRows *flows = &document->tables[JSS_FLOWS];
     int machine_count = document->tables[JSS_MACHINES].count;
     Walker walker = {floor,
                      JSS_NEW(floor->host, JssTime, machine_count),
                      JSS_NEW(floor->host, int32_t, floor->routes.step_count),
                      0,
                      jss_alloc_indexes(floor->host, machine_count),
+                     jss_identity(floor->host, flows->count),
+                     JSS_NEW(floor->host, int64_t, flows->count),
                      jss_identity(floor->host, links->count)};
 
+    jss_sort(floor->host, walker.flows, flows->count, is_of_earlier_item, flows->flows);
+    for (int at = 0; at < flows->count; at++)
+        walker.flow_items[at] = flows->flows[walker.flows[at]].item;
     for (int m = 0; m < machine_count; m++)
         walker.frees[m] = -NOT_YET;
     for (int s = 0; s < floor->routes.step_count; s++)

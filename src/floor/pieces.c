@@ -13,6 +13,21 @@ static bool is_final_count(const JssActualRow *actual)
            (actual->reported_at == JSS_NULL || actual->reported_at >= actual->end_time);
 }
 
+/* Of the flows' takes, or of their gifts. */
+static void shrink_flows(const JssFloor *floor, int s, bool is_gift, int64_t pieces, int64_t whole)
+{
+    const JssRows *rows = &floor->document->tables[JSS_FLOWS];
+    const JssOperationRow *step = jss_step_row(&floor->routes, s);
+    JssRange own = jss_rows_range(rows, JSS_KEY(step->job, step->step));
+
+    for (JssFlowRow *row = rows->flows + own.first; row < rows->flows + own.end; row++)
+        if (is_gift)
+            row->gives = (int64_t)((JssWide)row->gives * pieces / whole);
+        else
+            row->takes = (int64_t)((JssWide)row->takes * pieces / whole);
+    jss_work(floor->host, 16 + own.end - own.first);
+}
+
 static void shrink_step(const JssFloor *floor, int s, int64_t pieces, int64_t whole)
 {
     const JssRows *needs = &floor->document->tables[JSS_NEEDS];
@@ -65,6 +80,35 @@ static int64_t size_of_job(const JssFloor *floor, int job)
     return whole;
 }
 
+/* The scrap for which its routing has had so many more pieces begun. */
+static int64_t allowance_of(const JssFloor *floor, const JssActualRow *actual, int64_t pieces)
+{
+    const JssRoutingRow *routing = jss_routing_of(floor->document, actual->job, actual->step);
+    JssWide kept = routing ? JSS_AMOUNT_SCALE - routing->scrap : 0;
+
+    if (kept <= 0)
+        return 0;
+
+    JssWide units =
+        ((JssWide)pieces * routing->scrap / kept + JSS_AMOUNT_SCALE - 1) / JSS_AMOUNT_SCALE;
+
+    return units > INT64_MAX / JSS_AMOUNT_SCALE ? INT64_MAX : (int64_t)units * JSS_AMOUNT_SCALE;
+}
+
+/* Returns the pieces that it hands on. */
+static int64_t count_step(const JssFloor *floor, JssActualRow *actual, int64_t pieces)
+{
+    int64_t yield =
+        jss_max(0, pieces - counted(counted(actual->scrap) - allowance_of(floor, actual, pieces)));
+
+    if (jss_is_running(actual))
+        shorten_running(floor, actual, pieces);
+    if (is_final_count(actual))
+        yield = jss_min(yield, actual->good);
+    actual->good = actual->scrap = JSS_NULL;
+    return yield;
+}
+
 static void count_job(const JssFloor *floor, int job, int64_t *yields)
 {
     const JssRoutes *routes = &floor->routes;
@@ -76,18 +120,14 @@ static void count_job(const JssFloor *floor, int job, int64_t *yields)
 
         for (int i = routes->steps[s].follows.first; i < routes->steps[s].follows.end; i++)
             pieces = jss_min(pieces, yields[routes->follows[i]]);
-        if (whole > 0 && pieces < whole)
+        if (pieces < whole) {
             shrink_step(floor, s, pieces, whole);
-        yields[s] = pieces;
+            shrink_flows(floor, s, false, pieces, whole);
+        }
+        yields[s] = jss_is_known(actual) ? count_step(floor, actual, pieces) : pieces;
+        if (yields[s] < whole)
+            shrink_flows(floor, s, true, yields[s], whole);
         jss_work(floor->host, 2);
-        if (!jss_is_known(actual))
-            continue;
-        if (jss_is_running(actual))
-            shorten_running(floor, actual, pieces);
-        yields[s] = jss_max(0, pieces - counted(actual->scrap));
-        if (is_final_count(actual))
-            yields[s] = jss_min(yields[s], actual->good);
-        actual->good = actual->scrap = JSS_NULL;
     }
 }
 

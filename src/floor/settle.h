@@ -2,7 +2,7 @@
  * Settling brings a document to its earliest_start, before it is solved or checked. Its calendars
  * are made whole, and what the floor has reported becomes plain actuals:
  *
- * - Pieces become the time that remains, and scrap shortens the later steps.
+ * - Pieces become the time that remains, and scrap shortens the later steps and lowers their flows.
  * - A start that left no time for the setup becomes the setup's start.
  * - What is assumed joins the reports, marked as `assumed`, and stays in JSS_ASSUMPTIONS.
  * - A setup under way has its `remaining` at earliest_start, and one that is void is gone.

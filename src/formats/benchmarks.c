@@ -222,7 +222,8 @@ static void read_matrix_row(Reading *reading, int job, bool has_machines)
 
 static void read_job(Reading *reading, JssFormat format, int job)
 {
-    JssJobRow row = {0, 0, JSS_NULL, JSS_AMOUNT_SCALE, JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
+    JssJobRow row = {0,        0,        JSS_NULL, JSS_AMOUNT_SCALE, JSS_NULL,
+                     JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL,         JSS_NULL};
 
     begin_line(reading);
     if (format == JSS_OR_LIBRARY)

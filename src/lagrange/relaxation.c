@@ -3,6 +3,7 @@
 #include "base/heap.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
+#include "search/construct/pegged.h"
 
 /* The cells of a grid. */
 #define CYCLES_PER_CELL 2.5 /* in each round */
@@ -129,7 +130,7 @@ static void list_op(Listing *listing, int op)
     jss_work(grid->host, 8);
 }
 
-void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue *urgencies)
+static void repair(JssSearch *search, const JssPrices *prices, const JssValue *urgencies)
 {
     const JssProblem *problem = search->problem;
     JssBuilder *builder = search->builder;
@@ -157,5 +158,27 @@ void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue
     }
     if (jss_builder_load(search))
         jss_search_offer(search, &search->schedule->timetable);
+    jss_free_since(search->host, mark);
+}
+
+void jss_repair_stays(JssSearch *search, const JssPrices *prices, const JssValue *urgencies)
+{
+    if (!jss_has(search->problem, JSS_HAS_MATERIAL)) {
+        repair(search, prices, urgencies);
+        return;
+    }
+
+    JssMark mark = jss_mark(search->host);
+    int64_t *starts = JSS_NEW(search->host, int64_t, search->problem->op_count);
+
+    for (int op = 0; op < search->problem->op_count; op++)
+        starts[op] = prices->stays[op].start;
+
+    JssSearch *pegged = jss_search_pegged(search, jss_peg_somehow(search, starts, NULL));
+
+    if (pegged && jss_builder_open(pegged)) {
+        repair(pegged, prices, urgencies);
+        jss_hand_back(search, pegged, search->source);
+    }
     jss_free_since(search->host, mark);
 }

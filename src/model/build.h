@@ -2,6 +2,7 @@
 #ifndef JSS_MODEL_BUILD_H
 #define JSS_MODEL_BUILD_H
 
+#include "base/array.h"
 #include "model/problem.h"
 
 typedef struct JssBuild {
@@ -44,6 +45,27 @@ void jss_reserve_for_setups(const JssBuild *build);
 
 /* The links, and the order that agrees with them. */
 void jss_build_links(const JssBuild *build);
+
+typedef struct JssOpArc {
+    int32_t before;
+    int32_t after;
+    JssTime lag;
+    bool is_route;
+} JssOpArc;
+
+typedef JSS_ARRAY(JssOpArc) JssArcs;
+
+/* For a copy that has its own operations and links. Its present arcs are added to the new ones. */
+void jss_add_links(JssHost *host, JssProblem *problem, JssArcs *arcs);
+
+/* Raises the `earliest` of op's choices. */
+void jss_delay_op(JssProblem *problem, int op, JssTime earliest);
+
+/* Adds the features that follow from the choices, the links and the holds. */
+void jss_note_features(JssHost *host, JssProblem *problem);
+
+/* The items and the flows. It makes the order a sequence, if it finds one. */
+void jss_build_stock(const JssBuild *build);
 
 /* What each choice needs, and its least duration. */
 void jss_build_needs(const JssBuild *build);

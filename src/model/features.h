@@ -51,6 +51,9 @@ typedef uint64_t JssFeatures;
 #define JSS_HAS_OWN_PACES JSS_FEATURE(30) /* a duration that depends on who does the work */
 #define JSS_HAS_BATCHES JSS_FEATURE(31)
 
+/* An item that can keep a step waiting. */
+#define JSS_HAS_MATERIAL JSS_FEATURE(32)
+
 #define JSS_HAS_SETUPS (JSS_HAS_SETUP_TIMES | JSS_HAS_SETUP_COSTS)
 
 /* Whether jss_setup() can be anything but nothing. */
@@ -84,6 +87,11 @@ typedef uint64_t JssFeatures;
     (JSS_ROUTING_FEATURES | JSS_HAS_TEAMS | JSS_HAS_CREWS | JSS_HAS_ABSENCES | JSS_HAS_OWN_PACES)
 
 #define JSS_RESOURCE_BUT(features) (JSS_RESOURCE_FEATURES & ~(JssFeatures)(features))
+
+/* And so is material. It only holds steps back, so a bound that ignores it is true. */
+#define JSS_MATERIAL_FEATURES (JSS_RESOURCE_FEATURES | JSS_HAS_MATERIAL)
+
+#define JSS_MATERIAL_BUT(features) (JSS_MATERIAL_FEATURES & ~(JssFeatures)(features))
 
 /* All that have a name. This is for tests, and is no list to opt in with. */
 JssFeatures jss_named_features(void);

@@ -171,6 +171,25 @@ static JssTime end_of_facts(const JssBuild *build)
     return end;
 }
 
+/* By then all has come that any step could be waiting for. */
+static JssTime end_of_deliveries(const JssBuild *build, Culprit *culprit)
+{
+    const JssProblem *problem = build->problem;
+    JssTime end = problem->earliest_start;
+
+    for (const JssItem *item = problem->items; item < problem->items + problem->item_count;
+         item++) {
+        JssTime last = item->bought_from != JSS_NEVER ? item->bought_from
+                       : jss_range_is_empty(item->deliveries)
+                           ? end
+                           : problem->deliveries[item->deliveries.end - 1].time;
+
+        suspect(culprit, last, JSS_ITEMS, jss_row(&build->document->tables[JSS_ITEMS], item->row));
+        end = jss_max(end, last);
+    }
+    return end;
+}
+
 void jss_build_horizon(const JssBuild *build)
 {
     JssProblem *problem = build->problem;
@@ -181,6 +200,7 @@ void jss_build_horizon(const JssBuild *build)
         jss_max(add_operations(problem, document, &path, &culprit), end_of_facts(build));
     int lag_count = jss_has(problem, JSS_HAS_STEP_LINKS) ? problem->op_count : problem->job_count;
 
+    last_release = jss_max(last_release, end_of_deliveries(build, &culprit));
     path.longest_stay +=
         worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration), 1, &culprit);
     if (jss_has(problem, JSS_HAS_BATCHES) && path.longest_unbroken > 0)

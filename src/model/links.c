@@ -1,20 +1,9 @@
 /* The arcs between operations: branches, those into closing operations or past actuals, and
  * precedences. */
-#include <string.h>
-
 #include "base/graph.h"
 #include "model/build.h"
 
-typedef struct Arc {
-    int32_t before;
-    int32_t after;
-    JssTime lag;
-    bool is_route;
-} Arc;
-
-typedef JSS_ARRAY(Arc) Arcs;
-
-static void list_route_arcs(const JssBuild *build, Arcs *arcs)
+static void list_route_arcs(const JssBuild *build, JssArcs *arcs)
 {
     JssProblem *problem = build->problem;
     const JssRoutes *routes = &build->routes;
@@ -30,20 +19,20 @@ static void list_route_arcs(const JssBuild *build, Arcs *arcs)
 
             if (before != JSS_NONE &&
                 (problem->ops[op].previous != before || problem->ops[before].next != op))
-                JSS_PUSH(build->host, *arcs, (Arc){before, op, 0, true});
+                JSS_PUSH(build->host, *arcs, (JssOpArc){before, op, 0, true});
         }
 
         int last = problem->jobs[problem->ops[op].job].last_op;
 
         if (!jss_is_followed(build, s) && op != last)
-            JSS_PUSH(build->host, *arcs, (Arc){op, last, 0, false});
+            JSS_PUSH(build->host, *arcs, (JssOpArc){op, last, 0, false});
         jss_work(build->host, 1 + step->follows.end - step->follows.first);
     }
     if (arcs->count > 0)
         problem->features |= JSS_HAS_BRANCHES;
 }
 
-static void delay_op(JssProblem *problem, int op, JssTime earliest)
+void jss_delay_op(JssProblem *problem, int op, JssTime earliest)
 {
     for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
         problem->choices[c].earliest = jss_max(problem->choices[c].earliest, earliest);
@@ -54,7 +43,8 @@ static void delay_op(JssProblem *problem, int op, JssTime earliest)
  * skipped or still be running, unless that hands on lots. `marks` and `stack` have an element for
  * each step.
  */
-static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t *stack, Arcs *arcs)
+static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t *stack,
+                          JssArcs *arcs)
 {
     const JssRoutes *routes = &build->routes;
     int op = build->op_numbers[s];
@@ -76,9 +66,9 @@ static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t 
             if (is_actual && routes->steps[before].terms->lots > 1)
                 continue;
             if (at != s && jss_folded(build, before)) {
-                delay_op(build->problem, op, jss_folded(build, before)->end_time);
+                jss_delay_op(build->problem, op, jss_folded(build, before)->end_time);
             } else if (at != s) {
-                JSS_PUSH(build->host, *arcs, (Arc){build->op_numbers[before], op, 0, false});
+                JSS_PUSH(build->host, *arcs, (JssOpArc){build->op_numbers[before], op, 0, false});
                 build->problem->features |= JSS_HAS_STEP_LINKS;
             }
         }
@@ -87,7 +77,7 @@ static void list_bypasses(const JssBuild *build, int s, int32_t *marks, int32_t 
 
 /* A precedence does not bind a fact, and a predecessor that is one is a mere delay. */
 static void list_precedence(const JssBuild *build, const JssPrecedenceRow *row, bool is_held,
-                            Arcs *arcs)
+                            JssArcs *arcs)
 {
     JssProblem *problem = build->problem;
     const JssRoutes *routes = &build->routes;
@@ -112,10 +102,10 @@ static void list_precedence(const JssBuild *build, const JssPrecedenceRow *row, 
         if (after == JSS_NONE || !jss_precedence_binds(routes, row, s))
             continue;
         if (before == JSS_NONE) {
-            delay_op(problem, after, end + row->lag);
+            jss_delay_op(problem, after, end + row->lag);
             continue;
         }
-        JSS_PUSH(build->host, *arcs, (Arc){before, after, row->lag, false});
+        JSS_PUSH(build->host, *arcs, (JssOpArc){before, after, row->lag, false});
         problem->terms[before].leads |= is_held;
         if (before >= after || before != problem->jobs[problem->ops[before].job].last_op ||
             problem->ops[after].previous != JSS_NONE)
@@ -124,18 +114,18 @@ static void list_precedence(const JssBuild *build, const JssPrecedenceRow *row, 
     jss_work(build->host, 16 + steps.end - steps.first);
 }
 
-static bool is_link_in(const JssProblem *problem, const Arc *arc)
+static bool is_link_in(const JssProblem *problem, const JssOpArc *arc)
 {
     return !arc->is_route || problem->ops[arc->after].previous != arc->before;
 }
 
-static bool is_link_out(const JssProblem *problem, const Arc *arc)
+static bool is_link_out(const JssProblem *problem, const JssOpArc *arc)
 {
     return !arc->is_route || problem->ops[arc->before].next != arc->after;
 }
 
 /* Each index is first a count, then the end of its range, and falls as that is filled. */
-static void fill_links(JssHost *host, JssProblem *problem, const Arcs *arcs)
+static void fill_links(JssHost *host, JssProblem *problem, const JssArcs *arcs)
 {
     JssOp *ops = problem->ops;
 
@@ -149,7 +139,7 @@ static void fill_links(JssHost *host, JssProblem *problem, const Arcs *arcs)
     }
     problem->links = jss_resize(host, problem->links, (size_t)problem->link_count, sizeof(JssLink));
     for (int i = arcs->count - 1; i >= 0; i--) {
-        const Arc *arc = &arcs->items[i];
+        const JssOpArc *arc = &arcs->items[i];
 
         if (is_link_in(problem, arc))
             problem->links[--ops[arc->after].first_predecessor] =
@@ -159,6 +149,23 @@ static void fill_links(JssHost *host, JssProblem *problem, const Arcs *arcs)
                 (JssLink){arc->lag, arc->after, arc->is_route};
         jss_work(host, 4);
     }
+}
+
+void jss_add_links(JssHost *host, JssProblem *problem, JssArcs *arcs)
+{
+    if (arcs->count == 0)
+        return;
+    for (int op = 0; op < problem->op_count; op++)
+        for (int i = 0; i < jss_in_count(problem, op); i++) {
+            JssLink link = jss_link_in(problem, op, i);
+
+            JSS_PUSH(host, *arcs, (JssOpArc){link.op, op, link.lag, link.is_route});
+        }
+    for (int op = 0; op <= problem->op_count; op++)
+        problem->ops[op].first_predecessor = problem->ops[op].first_successor = 0;
+    problem->link_count = 0;
+    problem->features |= JSS_HAS_STEP_LINKS;
+    fill_links(host, problem, arcs);
 }
 
 /* Only jobs that depend on each other both ways keep the operations' numbers from being one. */
@@ -190,7 +197,7 @@ void jss_build_links(const JssBuild *build)
     problem->order = JSS_NEW(host, int32_t, problem->op_count);
 
     JssMark mark = jss_mark(host);
-    Arcs arcs = {.items = JSS_NEW(host, Arc, 0)};
+    JssArcs arcs = {.items = JSS_NEW(host, JssOpArc, 0)};
     int step_count = build->document->tables[JSS_ACTUALS].count > 0 ? build->routes.step_count : 0;
     int32_t *marks = jss_alloc_indexes(host, step_count);
     int32_t *stack = JSS_NEW(host, int32_t, step_count);
@@ -235,6 +242,5 @@ bool jss_leads_to(JssHost *host, const JssProblem *problem, int op, int later)
 
 int32_t *jss_copy_order(JssHost *host, const JssProblem *problem)
 {
-    return memcpy(JSS_NEW(host, int32_t, problem->op_count), problem->order,
-                  (size_t)problem->op_count * sizeof(int32_t));
+    return jss_copy_of(host, problem->order, problem->op_count, sizeof(int32_t));
 }

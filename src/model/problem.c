@@ -272,7 +272,7 @@ static void note_holds(JssHost *host, JssProblem *problem)
     jss_free_since(host, mark);
 }
 
-static void note_features(JssHost *host, JssProblem *problem)
+void jss_note_features(JssHost *host, JssProblem *problem)
 {
     if (problem->op_count > problem->job_count)
         problem->features |= JSS_HAS_ROUTES;
@@ -342,7 +342,7 @@ static JssBuild build_routes(const JssDocument *document, bool keeps_all)
             classify_station(build.host, problem, &problem->machines[m]);
     build_calendars(problem, document);
     jss_reserve_for_setups(&build);
-    note_features(build.host, problem);
+    jss_note_features(build.host, problem);
     jss_build_resources(&build);
     return build;
 }
@@ -357,6 +357,7 @@ JssProblem *jss_problem_build(const JssDocument *document)
     JssBuild build = build_routes(document, false);
 
     jss_staff_needs(&build);
+    jss_build_stock(&build);
     jss_build_horizon(&build);
     jss_build_objective(&build);
     jss_build_setups(build.problem, document);

@@ -82,7 +82,31 @@ typedef struct JssResource {
     JssRange shortages; /* in fixed_stays: while a part is, or running steps have it */
 } JssResource;
 
-/* The same for an operation. A limit that it lacks is JSS_NEVER. */
+/* Quantities are in ten-thousandths. */
+typedef struct JssDelivery {
+    JssTime time;
+    int64_t quantity;
+} JssDelivery;
+
+/* Its stock, its supplies and what facts take and give are folded into deliveries. */
+typedef struct JssItem {
+    JssRange deliveries; /* by time, from earliest_start on */
+    int64_t deficit;     /* what facts have taken beyond the stock, which has to be made up first */
+    int64_t balance;     /* the deliveries less that */
+    JssTime bought_from; /* when any amount can be had, or JSS_NEVER */
+    int32_t taker_count;
+    int32_t giver_count;
+    int32_t row;
+} JssItem;
+
+typedef struct JssFlow {
+    int64_t takes;
+    int64_t gives;
+    int32_t item;
+    int32_t op;
+} JssFlow;
+
+/* What few problems say about an operation. A limit that it lacks is JSS_NEVER. */
 typedef struct JssTerms {
     JssTime wait;
     JssTime max_wait;
@@ -158,6 +182,9 @@ typedef struct JssProblem {
     int need_set_count;
     int need_count;
     int candidate_count;
+    int item_count; /* of those that can keep a step waiting */
+    int delivery_count;
+    int flow_count;
     int step_count; /* facts included */
     int link_count;
     int hold_count;
@@ -172,12 +199,16 @@ typedef struct JssProblem {
     JssTerms *terms;              /* by operation */
     JssChoiceTerms *choice_terms; /* by choice */
     JssTime *stated_durations;    /* by choice, with own paces: that of its row */
-    int32_t *order;               /* the operations, each after all that it waits for */
+    int32_t *order; /* the operations, each after all that it waits for; see sequence.h */
     JssMachine *machines;
     JssResource *resources;
     JssNeedSet *need_sets;
     JssNeed *needs;
     JssCandidate *candidates;
+    JssItem *items;
+    JssDelivery *deliveries;
+    JssFlow *flows;
+    int32_t *first_flows; /* by operation, and one more; only with material */
     JssFixedStay *fixed_stays;
     int32_t *users;
     JssLink *links;
@@ -196,6 +227,7 @@ typedef struct JssProblem {
     JssFeatures features;
     bool allow_swaps;
     bool has_guesses; /* of who is on a running step; then its bounds are none of the shop */
+    bool is_starved;  /* no order of the operations is known in which all find their material */
     JssTime earliest_start;
     JssTime horizon;      /* no schedule that starts everything as early as it can ends later */
     JssTime latest_floor; /* no operation need be held back to a later start; see schedule.h */
@@ -339,6 +371,22 @@ static inline JssTeamCode jss_with_pick(const JssNeed *need, JssTeamCode team, i
 {
     return team + (candidate - jss_pick(need, team)) * ((int64_t)1 << need->shift);
 }
+
+/* Whether no more of it can be bought. */
+static inline bool jss_is_scarce(const JssProblem *problem, int item)
+{
+    return problem->items[item].bought_from == JSS_NEVER;
+}
+
+static inline JssRange jss_flows_of(const JssProblem *problem, int op)
+{
+    return jss_has(problem, JSS_HAS_MATERIAL)
+               ? (JssRange){problem->first_flows[op], problem->first_flows[op + 1]}
+               : (JssRange){0, 0};
+}
+
+/* Whether one operation gives an item that another takes. */
+bool jss_feeds(const JssProblem *problem, int giver, int taker);
 
 static inline JssTime jss_shortest_duration(const JssProblem *problem, int op)
 {

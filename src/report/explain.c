@@ -8,11 +8,14 @@ JssLimit jss_find_arrival(const JssTracer *tracer, int i)
     JssTime release = jss_max(jss_document_job(document, tracer->review->rows[i].job)->release_time,
                               jss_document_settings(document)->earliest_start);
     JssLimit ready = jss_job_ready(tracer->problem, &tracer->timetable, tracer->choices[i]);
+    const JssPeg *peg = jss_awaited_peg(tracer->review, i);
 
     release = jss_max(release, tracer->review->routes.steps[i].terms->earliest_start);
 
     /* Lots from an actual arrive before its end. */
     ready.time = jss_min(ready.time, tracer->review->rows[i].start_time);
+    if (peg && peg->time > jss_max(ready.time, release))
+        return (JssLimit){peg->time, JSS_BY_MATERIAL};
     return ready.time >= release ? (JssLimit){ready.time, tracer->rows[ready.cause]}
                                  : (JssLimit){release, JSS_NONE};
 }
@@ -75,11 +78,27 @@ static JssCause follow_route(JssTracer *tracer, int i, int cause)
     return (JssCause){cause, overlaps ? JSS_AT_START : JSS_AT_WORK};
 }
 
+static JssCause follow_material(JssTracer *tracer, int i)
+{
+    const JssDocument *document = tracer->review->document;
+    const JssScheduleRow *row = &tracer->review->rows[i];
+    const JssPeg *peg = jss_awaited_peg(tracer->review, i);
+    const char *text = jss_format(tracer->host, "%s waits for %s", step_name(tracer, row),
+                                  jss_describe_peg(document, &document->tables[JSS_SCHEDULE], peg));
+
+    if (peg->kind != JSS_FROM_ORDER)
+        return begin_chain(tracer, "material", row, text);
+    jss_add_link(tracer, "material", row, tracer->time, text);
+    return (JssCause){peg->source, JSS_AT_WORK};
+}
+
 JssCause jss_follow_job(JssTracer *tracer, int i, int cause)
 {
     JssHost *host = tracer->host;
     const JssScheduleRow *row = &tracer->review->rows[i];
 
+    if (cause == JSS_BY_MATERIAL)
+        return follow_material(tracer, i);
     if (cause == JSS_NONE)
         return begin_chain(
             tracer, "release", row,

@@ -9,7 +9,8 @@ typedef struct JssChainLink {
     const JssScheduleRow *row; /* the operation that it is about */
     JssSpan span;
     const char *explanation;
-    int64_t culprit; /* the machine or the resource that keeps it waiting, or JSS_NULL */
+    const JssPeg *peg; /* the material that it waits for, or NULL */
+    int64_t culprit;   /* the machine, resource or item that keeps it waiting, or JSS_NULL */
 } JssChainLink;
 
 typedef struct JssChain {
@@ -35,5 +36,8 @@ JssTracer *jss_summarizer_create(const JssReview *review);
 
 /* As jss_summarize(), but no explanation says who costs the job most. */
 JssChain jss_next_summary(JssTracer *summarizer, int row_of_job);
+
+/* The job's longest wait, followed through the orders that make its components, in words. */
+const char *jss_main_cause(JssTracer *summarizer, int row_of_job);
 
 #endif

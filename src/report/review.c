@@ -167,6 +167,26 @@ static void index_uses(JssReview *review, const JssVerdict *verdict)
     }
 }
 
+/* Steps of no duration could feed each other in a ring, so none of them waits for another. */
+static void index_pegs(JssReview *review)
+{
+    const JssScheduleRow *rows = review->rows;
+
+    review->pegs = jss_pegs(review->document, &review->document->tables[JSS_SCHEDULE]);
+    review->last_pegs = jss_alloc_indexes(review->host, review->row_count);
+    for (int p = 0; p < review->pegs.count; p++, jss_work(review->host, 2)) {
+        const JssPeg *peg = &review->pegs.items[p];
+        const JssPeg *last = jss_awaited_peg(review, peg->row);
+        const JssScheduleRow *row = &rows[peg->row];
+
+        if (peg->time >
+                (last ? last->time : jss_document_settings(review->document)->earliest_start) &&
+            peg->time <= row->start_time &&
+            (peg->kind != JSS_FROM_ORDER || rows[peg->source].start_time < row->end_time))
+            review->last_pegs[peg->row] = p;
+    }
+}
+
 /* All that follows relies on a valid schedule. Only an edit by hand can have made it another. */
 static JssVerdict require_valid(const JssDocument *document)
 {
@@ -218,5 +238,6 @@ JssReview *jss_review(const JssDocument *document)
     for (int m = 0; m < review->lane_count; m++)
         take_turns(review, m);
     index_uses(review, &verdict);
+    index_pegs(review);
     return review;
 }

@@ -4,6 +4,7 @@
 
 #include "model/problem.h"
 #include "schedule/check.h"
+#include "schedule/pegs.h"
 
 /* A row's place on its machine. A station counts as free from the start. */
 typedef struct JssTurn {
@@ -36,6 +37,8 @@ typedef struct JssReview {
     int32_t *queues;
     const JssUse *uses;
     JssRange *use_ranges; /* by row of jss_resources */
+    JssPegs pegs;
+    int32_t *last_pegs; /* by row: see jss_awaited_peg() */
 } JssReview;
 
 /* The document is finished, and has the run's rows in JSS_SCHEDULE. */
@@ -48,6 +51,12 @@ static inline const JssLane *jss_lane_of(const JssReview *review, const JssSched
 
 /* The row of jss_operations that a row of the schedule has taken. */
 const JssOperationRow *jss_operation_of(const JssReview *review, const JssScheduleRow *row);
+
+/* The material that comes last for the row, if that is after earliest_start; else NULL. */
+static inline const JssPeg *jss_awaited_peg(const JssReview *review, int row)
+{
+    return review->last_pegs[row] == JSS_NONE ? NULL : &review->pegs.items[review->last_pegs[row]];
+}
 
 /* The row of the same job that ends last. */
 int jss_last_row_of(const JssReview *review, int row);

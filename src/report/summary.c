@@ -4,6 +4,8 @@
 #include "base/sort.h"
 #include "report/tracer.h"
 
+#define MOST_LEVELS 32 /* of components */
+
 /* Goes back to `start`, if that is earlier. Whatever is no pause is the culprit's doing. */
 static void add_part(JssTracer *tracer, const char *kind, int i, JssPhase phase, JssTime start,
                      int64_t culprit)
@@ -54,6 +56,18 @@ static void add_waiting(JssTracer *tracer, int i, JssTime arrival)
     add_part(tracer, "queue", i, JSS_WORK, arrival, row->machine);
 }
 
+static void add_material(JssTracer *tracer, int i)
+{
+    const JssDocument *document = tracer->review->document;
+    const JssPeg *peg = jss_awaited_peg(tracer->review, i);
+
+    jss_add_link(tracer, "material", &tracer->review->rows[i], tracer->problem->earliest_start,
+                 jss_format(tracer->host, "it waits for %s",
+                            jss_describe_peg(document, &document->tables[JSS_SCHEDULE], peg)));
+    tracer->chain.links[tracer->chain.count - 1].culprit = peg->item;
+    tracer->chain.links[tracer->chain.count - 1].peg = peg;
+}
+
 static void follow_own_steps(JssTracer *tracer, int last_row)
 {
     const JssReview *review = tracer->review;
@@ -65,6 +79,10 @@ static void follow_own_steps(JssTracer *tracer, int last_row)
 
         add_part(tracer, "work", cause.row, JSS_WORK, row->start_time, JSS_NULL);
         add_waiting(tracer, cause.row, arrival.time);
+        if (arrival.cause == JSS_BY_MATERIAL) {
+            add_material(tracer, cause.row);
+            return;
+        }
         if (arrival.cause != JSS_NONE && review->rows[arrival.cause].job != row->job) {
             jss_add_link(tracer, "precedence", row, tracer->problem->earliest_start, NULL);
             return;
@@ -121,7 +139,7 @@ static JssChain add_up(const JssTracer *tracer)
             part++;
         if (part == parts.links + parts.count)
             parts.links[parts.count++] =
-                (JssChainLink){link->kind, link->row, {0, 0}, text, link->culprit};
+                (JssChainLink){link->kind, link->row, {0, 0}, text, link->peg, link->culprit};
         part->span.end += length;
         jss_work(tracer->host, 4 * (int64_t)parts.count);
     }
@@ -182,4 +200,27 @@ JssChain jss_summarize(const JssReview *review, int row_of_job)
 
     name_main_culprit(tracer, parts);
     return parts;
+}
+
+const char *jss_main_cause(JssTracer *summarizer, int row_of_job)
+{
+    const JssReview *review = summarizer->review;
+    const char *job = jss_traced_name(summarizer, review->rows[row_of_job].job);
+    const char *cause = jss_format(review->host, "%s takes the time of its own steps", job);
+
+    for (int row = row_of_job, level = 0; row != JSS_NONE && level < MOST_LEVELS; level++) {
+        JssChain parts = jss_next_summary(summarizer, row);
+        const JssChainLink *part = NULL;
+
+        for (int i = 0; i < parts.count; i++)
+            part = parts.links[i].culprit == JSS_NULL ? part : &parts.links[i];
+        if (part == NULL)
+            break;
+        job = jss_traced_name(summarizer, review->rows[row].job);
+        cause = strncmp(part->explanation, "it ", 3) == 0
+                    ? jss_format(review->host, "%s%s", job, part->explanation + 2)
+                    : jss_format(review->host, "%s waits, as %s", job, part->explanation);
+        row = part->peg && part->peg->kind == JSS_FROM_ORDER ? part->peg->source : JSS_NONE;
+    }
+    return cause;
 }

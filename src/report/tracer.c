@@ -13,7 +13,7 @@ void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row
             jss_resize(tracer->host, chain->links, (size_t)tracer->capacity, sizeof *chain->links);
     }
     chain->links[chain->count++] =
-        (JssChainLink){kind, row, {start, tracer->time}, explanation, JSS_NULL};
+        (JssChainLink){kind, row, {start, tracer->time}, explanation, NULL, JSS_NULL};
     tracer->time = start;
     jss_work(tracer->host, 64);
 }

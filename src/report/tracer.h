@@ -53,7 +53,10 @@ void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row
 void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phase, JssTime start,
                      const char *explanation);
 
-/* explain.c: when the job is ready for the row. The cause is a row, or JSS_NONE for a release. */
+#define JSS_BY_MATERIAL (-2)
+
+/* explain.c: when the job is ready for the row. The cause is a row, that, or JSS_NONE for a
+ * release. */
 JssLimit jss_find_arrival(const JssTracer *tracer, int row);
 
 /* Goes back from that time to where the cause has set it. */

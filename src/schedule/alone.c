@@ -1,9 +1,12 @@
 #include "schedule/alone.h"
 
+#include "base/sort.h"
 #include "schedule/timing.h"
 
 /* Between more pairs of choices than this, all that depends on the pair is left out. */
 #define MAX_PAIRS 4096
+
+#define MOST_LEVELS 8 /* of components, through which a late delivery is followed */
 
 static bool weighs_pairs(const JssProblem *problem, JssLink link, int from, int to)
 {
@@ -64,12 +67,13 @@ static void await_link(JssHost *host, const JssProblem *problem, JssAlone *alone
     }
 }
 
-static void find_starts(JssHost *host, const JssProblem *problem, JssAlone *alone, int op)
+static void find_starts(JssHost *host, const JssProblem *problem, JssAlone *alone, int op,
+                        JssTime floor)
 {
     const JssOp *step = &problem->ops[op];
 
     for (int c = step->first_choice; c < step->end_choice; c++)
-        alone->starts[c] = JSS_NO_TIME;
+        alone->starts[c] = floor;
     for (int i = 0; i < jss_in_count(problem, op); i++)
         await_link(host, problem, alone, op, jss_link_in(problem, op, i));
     for (int c = step->first_choice; c < step->end_choice; c++) {
@@ -123,6 +127,90 @@ static void find_tails(JssHost *host, const JssProblem *problem, JssAlone *alone
     }
 }
 
+/* What comes of the items, if each operation gives as early as it can. */
+typedef struct Arrivals {
+    JssRange *ranges; /* by item */
+    JssDelivery *all;
+    int32_t *order;  /* by time, within each range */
+    int64_t *totals; /* in that order */
+} Arrivals;
+
+static bool comes_sooner(const void *context, int32_t a, int32_t b)
+{
+    return ((const JssDelivery *)context)[a].time < ((const JssDelivery *)context)[b].time;
+}
+
+static Arrivals list_arrivals(JssHost *host, const JssProblem *problem, const JssAlone *alone)
+{
+    int count = problem->delivery_count + problem->flow_count;
+    Arrivals arrivals = {JSS_NEW(host, JssRange, problem->item_count),
+                         JSS_NEW(host, JssDelivery, count), jss_identity(host, count),
+                         JSS_NEW(host, int64_t, count)};
+
+    for (int i = 0, next = 0; i < problem->item_count; next += problem->items[i++].giver_count) {
+        arrivals.ranges[i].first = next;
+        for (int d = problem->items[i].deliveries.first; d < problem->items[i].deliveries.end; d++)
+            arrivals.all[next++] = problem->deliveries[d];
+        arrivals.ranges[i].end = next;
+    }
+    for (const JssFlow *flow = problem->flows; flow < problem->flows + problem->flow_count; flow++)
+        if (flow->gives > 0)
+            arrivals.all[arrivals.ranges[flow->item].end++] =
+                (JssDelivery){first_span(alone, &problem->ops[flow->op]).end, flow->gives};
+    for (int i = 0; i < problem->item_count; i++) {
+        JssRange own = arrivals.ranges[i];
+        int64_t total = -problem->items[i].deficit;
+
+        jss_sort(host, arrivals.order + own.first, own.end - own.first, comes_sooner, arrivals.all);
+        for (int at = own.first; at < own.end; at++)
+            arrivals.totals[at] = total += arrivals.all[arrivals.order[at]].quantity;
+    }
+    jss_work(host, count);
+    return arrivals;
+}
+
+/* Each operation has all the material to itself. Returns whether any has to start later. */
+static bool await_material(JssHost *host, const JssProblem *problem, const JssAlone *alone,
+                           JssTime *floors)
+{
+    JssMark mark = jss_mark(host);
+    Arrivals arrivals = list_arrivals(host, problem, alone);
+    bool has_risen = false;
+
+    for (const JssFlow *flow = problem->flows; flow < problem->flows + problem->flow_count;
+         flow++) {
+        JssRange own = arrivals.ranges[flow->item];
+        int at = own.first +
+                 jss_first_at_least(arrivals.totals + own.first, own.end - own.first, flow->takes);
+        JssTime time = jss_min(problem->items[flow->item].bought_from,
+                               at < own.end ? arrivals.all[arrivals.order[at]].time : JSS_NEVER);
+
+        if (flow->takes > 0 && time > floors[flow->op] && time <= problem->latest_floor) {
+            floors[flow->op] = time;
+            has_risen |= time > first_span(alone, &problem->ops[flow->op]).start;
+        }
+        jss_work(host, 2);
+    }
+    jss_free_since(host, mark);
+    return has_risen;
+}
+
+static void find_all_starts(JssHost *host, const JssProblem *problem, JssAlone *alone)
+{
+    JssMark mark = jss_mark(host);
+    JssTime *floors = JSS_NEW(host, JssTime, problem->op_count);
+    int level = 0;
+
+    for (int op = 0; op < problem->op_count; op++)
+        floors[op] = JSS_NO_TIME;
+    do
+        for (int i = 0; i < problem->op_count; i++)
+            find_starts(host, problem, alone, problem->order[i], floors[problem->order[i]]);
+    while (jss_has(problem, JSS_HAS_MATERIAL) && !problem->is_starved && level++ < MOST_LEVELS &&
+           await_material(host, problem, alone, floors));
+    jss_free_since(host, mark);
+}
+
 JssAlone jss_alone(JssHost *host, const JssProblem *problem)
 {
     JssAlone alone;
@@ -131,8 +219,7 @@ JssAlone jss_alone(JssHost *host, const JssProblem *problem)
     alone.ends = JSS_NEW(host, JssTime, problem->choice_count);
     alone.tails = JSS_NEW(host, JssTime, problem->choice_count);
     alone.job_ends = JSS_NEW(host, JssTime, problem->job_count);
-    for (int i = 0; i < problem->op_count; i++)
-        find_starts(host, problem, &alone, problem->order[i]);
+    find_all_starts(host, problem, &alone);
     for (int i = problem->op_count - 1; i >= 0; i--)
         find_tails(host, problem, &alone, problem->order[i]);
     for (int j = 0; j < problem->job_count; j++)

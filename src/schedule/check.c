@@ -20,6 +20,7 @@ const char *const jss_rule_names[JSS_RULE_COUNT] = {
     [JSS_RULE_RESOURCE] = "resource",
     [JSS_RULE_BATCH] = "batch",
     [JSS_RULE_ACTUAL] = "actual",
+    [JSS_RULE_MATERIAL] = "material",
     [JSS_RULE_MAX_WAIT] = "max_wait",
     [JSS_RULE_LATEST_START] = "latest_start",
     [JSS_RULE_DEADLINE] = "deadline",
@@ -172,6 +173,7 @@ JssVerdict jss_check(const JssDocument *document, const JssRows *plan, const Jss
     jss_check_steps(&checker);
     jss_check_machines(&checker);
     jss_check_resources(&checker);
+    jss_check_material(&checker);
     return checker.verdict;
 }
 

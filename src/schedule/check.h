@@ -28,6 +28,7 @@ typedef enum JssRule {
     JSS_RULE_RESOURCE,
     JSS_RULE_BATCH,
     JSS_RULE_ACTUAL,
+    JSS_RULE_MATERIAL,
 
     /* The limits, which a schedule breaks by being late. */
     JSS_RULE_MAX_WAIT,

@@ -127,4 +127,7 @@ void jss_check_actuals(JssChecker *checker);
 /* check_machines.c: queues, stations and swaps. */
 void jss_check_machines(JssChecker *checker);
 
+/* check_material.c */
+void jss_check_material(JssChecker *checker);
+
 #endif

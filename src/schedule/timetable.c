@@ -1,6 +1,8 @@
 #include "schedule/timetable.h"
 
 #include "base/sort.h"
+#include "model/pegging.h"
+
 static size_t indexes_size(int op_count)
 {
     return (size_t)op_count * sizeof(int32_t);
@@ -110,6 +112,38 @@ int32_t *jss_ops_by_start(JssHost *host, const JssProblem *problem, const JssTim
 
     jss_sort(host, ops, problem->op_count, starts_earlier, timetable);
     return ops;
+}
+
+static bool keeps_pegs(const JssProblem *pegged, const JssTimetable *timetable, int op)
+{
+    JssRange links = jss_predecessors(pegged, op);
+    JssTime ready = pegged->choices[timetable->choice[op]].earliest;
+
+    for (const JssLink *link = pegged->links + links.first; link < pegged->links + links.end;
+         link++)
+        ready = link->is_route ? ready : jss_max(ready, jss_span(timetable, link->op).end);
+    return ready <= jss_span(timetable, op).start;
+}
+
+const JssProblem *jss_peg_as_timed(JssHost *host, const JssProblem *problem,
+                                   const JssTimetable *timetable)
+{
+    if (!jss_has(problem, JSS_HAS_MATERIAL))
+        return problem;
+
+    int64_t *keys = JSS_NEW(host, int64_t, problem->op_count);
+    JssTime *ends = JSS_NEW(host, JssTime, problem->op_count);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        keys[op] = jss_pegging_key(problem, op, jss_span(timetable, op));
+        ends[op] = jss_span(timetable, op).end;
+    }
+
+    const JssProblem *pegged = jss_peg(host, problem, keys, ends);
+
+    for (int op = 0; op < problem->op_count && pegged; op++)
+        pegged = keeps_pegs(pegged, timetable, op) ? pegged : NULL;
+    return pegged;
 }
 
 void jss_list_queues(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,

@@ -79,6 +79,10 @@ JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *t
 /* A new array of the operations by start. Of equal ones, each follows what it waits for. */
 int32_t *jss_ops_by_start(JssHost *host, const JssProblem *problem, const JssTimetable *timetable);
 
+/* The problem pegged so that the timetable keeps to it. NULL if that fails within some tick. */
+const JssProblem *jss_peg_as_timed(JssHost *host, const JssProblem *problem,
+                                   const JssTimetable *timetable);
+
 /* Writes each machine's queue into `queues`, from its users.first on, and their lengths. */
 void jss_list_queues(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
                      int32_t *queues, int32_t *lengths);

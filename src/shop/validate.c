@@ -45,10 +45,13 @@ static void check_job(const void *context, int j)
     if (!jss_range_is_empty(routes->jobs[j]))
         return;
     jss_blame(document, JSS_JOBS, job);
-    jss_refuse(document->host, JSS_ERROR_DATA,
-               jss_format(document->host, "job \"%s\"", jss_document_text(document, job->job)),
-               "has no operations", NULL,
-               "Add its route to jss_operations, or delete it from jss_jobs.");
+    jss_refuse(
+        document->host, JSS_ERROR_DATA,
+        jss_format(document->host, "job \"%s\"", jss_document_text(document, job->job)),
+        "has no operations", NULL,
+        job->item == JSS_NULL
+            ? "Add its route to jss_operations, or delete it from jss_jobs."
+            : "Give it a quantity and its item a routing, or add its route to jss_operations.");
 }
 
 static void check_station(const void *context, int m)
@@ -133,7 +136,8 @@ static void check_machines(const void *context, int s)
             document, JSS_ERROR_DATA, JSS_OPERATIONS, culprit, "size",
             jss_format(host, "is %" PRId64 ", and fits no machine of its step", culprit->size),
             jss_format(host,
-                       "That machine holds %" PRId64 ". Raise its capacity, or split the job.",
+                       "That machine holds %" PRId64
+                       ". Raise its capacity, or split the job with jss_split.",
                        jss_document_machine(document, culprit->machine)->capacity));
     jss_document_refuse(document, JSS_ERROR_DATA, JSS_OPERATIONS, culprit, "machine",
                         "is blocking, but its step has several followers",
@@ -148,6 +152,7 @@ void jss_validate(const JssRoutes *routes)
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
         jss_examine_each(document, document->tables[table].count, check_time_ranges,
                          &(JssDocumentTable){document, table});
+    jss_validate_material(routes);
     jss_examine_each(document, document->tables[JSS_JOBS].count, check_job, routes);
     jss_examine_each(document, document->tables[JSS_MACHINES].count, check_station, document);
     jss_examine_each(document, document->tables[JSS_STEPS].count, check_terms, routes);

@@ -8,7 +8,8 @@
 /* Refuses times out of range, and rows that contradict each other. */
 void jss_validate(const JssRoutes *routes);
 
-/* Its parts in fixed.c and precedences.c. */
+/* Its parts in fixed.c, precedences.c and material.c. */
+void jss_validate_material(const JssRoutes *routes);
 void jss_validate_facts(const JssRoutes *routes);
 void jss_validate_precedences(const JssRoutes *routes);
 

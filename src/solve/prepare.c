@@ -2,9 +2,10 @@
 
 #include "floor/settle.h"
 #include "schedule/alone.h"
-#include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
+#include "shop/left_out.h"
 #include "solve/coverage.h"
+#include "solve/rationing.h"
 #include "solve/solve.h"
 
 #define OPENING_ITERATIONS 100000
@@ -155,7 +156,7 @@ static bool can_open(JssHost *host, const JssProblem *problem)
     jss_give_option(&settings, &jss_max_iterations_option, OPENING_ITERATIONS);
 
     JssSearch *search = jss_begin_search(host, problem, &settings);
-    bool opens = jss_builder_open(search) && jss_dispatch_start(search, 0);
+    bool opens = jss_dispatch_start(search, 0);
 
     jss_free_since(host, mark);
     return opens;
@@ -168,6 +169,13 @@ JssProblem *jss_prepare_problem(JssDocument *document)
     JssMark mark = jss_mark(document->host);
     JssProblem *problem = jss_problem_build(document);
 
+    while (problem->is_starved) {
+        jss_ration(document, problem);
+        jss_free_since(document->host, mark);
+        jss_leave_out_orders(document);
+        mark = jss_mark(document->host);
+        problem = jss_problem_build(document);
+    }
     while (jss_cover_problem(document, problem)) {
         jss_free_since(document->host, mark);
         problem = jss_problem_build(document);

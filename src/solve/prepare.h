@@ -7,7 +7,10 @@
 
 #include "model/problem.h"
 
-/* Settles the document, and builds its problem without the limits that are broken already. */
+/*
+ * Settles the document, leaves out the orders whose material can never be had, and builds its
+ * problem without the limits that are broken already.
+ */
 JssProblem *jss_prepare_problem(JssDocument *document);
 
 /* That last step alone, for another problem of a settled document. */

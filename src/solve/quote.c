@@ -278,3 +278,26 @@ JssQuote jss_quote(const JssDocument *document, JssProblem *problem, const JssSe
     host->speed = real.speed;
     return quote;
 }
+
+int64_t *jss_free_stocks(const JssDocument *document)
+{
+    const JssRows *tables = document->tables;
+    int64_t *stocks = JSS_NEW(document->host, int64_t, tables[JSS_ITEMS].count);
+    JssRoutes routes = jss_routes(document);
+
+    for (int i = 0; i < tables[JSS_SUPPLIES].count; i++)
+        stocks[document->item_rows[tables[JSS_SUPPLIES].supplies[i].item]] +=
+            tables[JSS_SUPPLIES].supplies[i].quantity;
+    for (int i = 0; i < tables[JSS_FLOWS].count; i++, jss_work(document->host, 8)) {
+        const JssFlowRow *flow = &tables[JSS_FLOWS].flows[i];
+        const JssFact *fact = routes.steps[jss_find_step(&routes, flow->job, flow->step)].fact;
+        JssTime since = jss_document_item(document, flow->item)->counted_at;
+
+        stocks[document->item_rows[flow->item]] +=
+            (fact && fact->end_time < since ? 0 : flow->gives) -
+            (fact && fact->start_time < since ? 0 : flow->takes);
+    }
+    for (int i = 0; i < tables[JSS_ITEMS].count; i++)
+        stocks[i] = jss_max(0, stocks[i] + tables[JSS_ITEMS].items[i].on_hand);
+    return stocks;
+}

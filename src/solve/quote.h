@@ -17,4 +17,7 @@ typedef struct JssQuote {
 JssQuote jss_quote(const JssDocument *document, JssProblem *problem, const JssSettings *settings,
                    int64_t job, double seconds);
 
+/* By row of jss_items, for a settled document: what is left when all is done, if anything. */
+int64_t *jss_free_stocks(const JssDocument *document);
+
 #endif

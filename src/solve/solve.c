@@ -4,6 +4,7 @@
 #include "schedule/rows.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
+#include "search/construct/pegged.h"
 #include "search/methods/alignment.h"
 #include "search/methods/improve.h"
 #include "search/methods/tidy.h"
@@ -125,6 +126,29 @@ static void list_broken_limits(const JssDocument *document, JssSearch *search, J
     result->broken_limits = verdict.violations;
 }
 
+/* Tidies and aligns the best schedule. Who gets what material is settled by now. */
+static const JssTimetable *finish(JssSearch *whole, const JssDocument *document,
+                                  const JssEarlierPlan *plan)
+{
+    JssSearch *search = whole;
+
+    if (jss_has(whole->problem, JSS_HAS_MATERIAL))
+        search =
+            jss_search_pegged(whole, jss_peg_as_timed(whole->host, whole->problem, &whole->best));
+    if (search == NULL)
+        return &whole->best;
+
+    /* Queues may find earlier times than placing has. */
+    jss_search_load(search, &whole->best);
+    search->source = "tidy";
+    jss_search_offer(search, &search->schedule->timetable);
+    jss_tidy(search, plan, search->settings->tidy_deadline);
+    if (search != whole)
+        jss_hand_back(whole, search, search->source);
+    return jss_aligns_late(search->settings) ? jss_align_late(search, document)
+                                             : &search->schedule->timetable;
+}
+
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings)
 {
@@ -165,17 +189,10 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
         return result;
     }
 
-    /* Queues may find earlier times than placing has. */
-    jss_search_load(search, &search->best);
-    search->source = "tidy";
-    jss_search_offer(search, &search->schedule->timetable);
-    jss_tidy(search, plan, settings->tidy_deadline);
+    const JssTimetable *timetable = finish(search, document, plan);
+
     if (search->best.value < result.value)
         jss_search_look(search);
-
-    const JssTimetable *timetable =
-        jss_aligns_late(settings) ? jss_align_late(search, document) : &search->schedule->timetable;
-
     result.plan = jss_plan_rows(document, problem, timetable);
     result.assignments = jss_assignment_rows(document, problem, timetable, &result.plan);
     jss_appraise(document, problem, &result);

@@ -173,13 +173,13 @@ static Misses count_misses(const JssProblem *problem, const JssTimetable *timeta
 }
 
 /*
- * Looks for a first schedule, which only limits and blocking machines can rule out. Unless the warm
- * start is one, what comes closest takes its place.
+ * Looks for a first schedule, which only limits, blocking machines and material can rule out.
+ * Unless the warm start is one, what comes closest takes its place.
  */
 static Misses try_variant(JssDocument *document, const JssProblem *problem,
                           const JssSettings *settings, bool needs_rows)
 {
-    if (!jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKING) && !needs_rows)
+    if (!jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKING) && !problem->is_starved && !needs_rows)
         return (Misses){0, 0};
 
     JssMark mark = jss_mark(document->host);

@@ -43,6 +43,10 @@ JssScheduleRow jss_expected_row(const JssWarner *warner, int step);
 /* calendar_warnings.c */
 void jss_warn_of_calendars(JssWarner *warner);
 
+/* material_warnings.c */
+void jss_warn_of_left_out(JssWarner *warner);
+void jss_warn_of_material(JssWarner *warner);
+
 /* fact_warnings.c */
 void jss_warn_of_facts(JssWarner *warner);
 

@@ -220,10 +220,12 @@ JssWarnings jss_warnings(const JssDocument *document, const JssProblem *problem,
     if (result)
         warn_of_closest(&warner, result->broken_limits, result->broken_limit_count);
     warn_of_limits(&warner);
+    jss_warn_of_left_out(&warner);
     warn_of_past(&warner);
     jss_warn_of_calendars(&warner);
     if (warner.plan)
         warn_of_steering(&warner);
+    jss_warn_of_material(&warner);
     jss_warn_of_facts(&warner);
     if (aftermath.is_replan)
         warn_of_unreported(&warner);

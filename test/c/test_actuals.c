@@ -177,6 +177,8 @@ static void no_bound_is_above_any_methods_value(void **state)
 
     for (int seed = 0; seed < seed_count(250); seed++) {
         ShopShape shape = seed % 4 == 0 ? SMALL_SHOP : TINY_SHOP;
+        shape.has_material = seed % 5 < 2;
+
         JssDocument *document =
             random_shop(host, seed, with_actuals(seed % 3 ? with_teams(shape) : shape));
         const JssProblem *problem = replan_document(document, "dispatch", 1, "").problem;

@@ -284,12 +284,27 @@ static bool names_rule(const Victim *victim, JssRule rule, const JssScheduleRow 
     return false;
 }
 
+static bool cancel_supplies(Victim *victim)
+{
+    JssRows *flows = table(victim, JSS_FLOWS);
+    JssRows *items = table(victim, JSS_ITEMS);
+    int own = jss_rows_find(flows, JSS_KEY(victim->row->job, victim->row->step));
+
+    table(victim, JSS_SUPPLIES)->count = 0;
+    for (int i = 0; i < flows->count; i++)
+        flows->flows[i].gives = 0;
+    for (int i = 0; i < items->count; i++)
+        items->items[i] = (JssItemRow){.item = items->items[i].item, .lead_time = JSS_NULL};
+    return !victim->is_fixed && own != JSS_NONE && flows->flows[own].takes > 0;
+}
+
 static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
 {
     ShopShape shape = SMALL_SHOP;
 
     shape.without = JSS_HAS_LIMITS;
     shape.has_teams = seed % 2 == 1;
+    shape.has_material = rule == JSS_RULE_MATERIAL;
     shape.with = rule == JSS_RULE_LOTS       ? JSS_HAS_LOTS
                  : rule == JSS_RULE_CAPACITY ? JSS_HAS_STATIONS
                  : rule == JSS_RULE_BATCH    ? JSS_HAS_BATCHES
@@ -298,7 +313,7 @@ static bool try_breaker(JssHost *host, int seed, Breaker breaker, JssRule rule)
     Victim victim = {.document = random_shop(host, seed, shape)};
     JssSearch *search = start_search(victim.document, seed);
 
-    if (!jss_search_has_schedule(search))
+    if (!jss_search_has_schedule(search) || search->problem->op_count == 0)
         return false;
     victim.plan =
         jss_plan_rows(victim.document, search->schedule->problem, &search->schedule->timetable);
@@ -341,6 +356,7 @@ static void each_broken_rule_is_named(void **state)
                                                      [JSS_RULE_NEED] = send_home,
                                                      [JSS_RULE_RESOURCE] = shrink_crew,
                                                      [JSS_RULE_BATCH] = mix_families,
+                                                     [JSS_RULE_MATERIAL] = cancel_supplies,
                                                      [JSS_RULE_MAX_WAIT] = shorten_max_wait,
                                                      [JSS_RULE_LATEST_START] = advance_latest_start,
                                                      [JSS_RULE_DEADLINE] = advance_deadline};

@@ -80,7 +80,7 @@ static void a_blocking_shop_is_proved_after_clauses_are_forgotten(void **state)
 {
     const JssDocument *document = taillard_shop(*state, 10, 5, 11, 12, "makespan", "0 - 1");
     JssSearch *search = start_search(document, 1);
-    JssResult annealed = solve_document(document, "sa", 3000, "");
+    JssResult annealed = solve_document(document, "sa", 30000, "");
     int64_t before = search->iterations;
 
     assert_int_equal(ask(search, annealed.value - 1, 100000), JSS_REFUTED);

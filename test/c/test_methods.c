@@ -38,6 +38,7 @@ static bool may_miss(const JssProblem *problem, const JssResult *result)
 static bool is_only_approached(const JssProblem *problem)
 {
     return jss_has(problem, JSS_HAS_BATCHES) ||
+           (jss_has(problem, JSS_HAS_MATERIAL) && jss_has(problem, JSS_HAS_ZERO_DURATIONS)) ||
            (jss_has(problem, JSS_HAS_TEAMS) &&
             (jss_has(problem, JSS_HAS_LOTS) ||
              (jss_has(problem, JSS_HAS_BLOCKING) && !problem->allow_swaps)));
@@ -102,6 +103,13 @@ static void bound_and_value_enclose_the_optimum(void **state)
                 .without = seed % 2 ? ~JSS_CLASSIC_BUT(JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES) : 0,
                 .has_identical_machines = seed % 3 != 0};
 
+        if (seed % 4 == 3)
+            shape = with_material((ShopShape){.jobs = 4,
+                                              .steps = shape.steps,
+                                              .machines = 3,
+                                              .operations = (int)jss_min(shape.operations, 5),
+                                              .has_teams = shape.has_teams});
+
         const JssDocument *document = random_shop(host, seed, shape);
         const JssProblem *problem = jss_problem_build(document);
         Optimum optimum = brute_force(document);
@@ -136,8 +144,9 @@ static void methods_agree_on_larger_shops(void **state)
 
     for (int seed = 0; seed < seed_count(SEEDS) / 15; seed++) {
         JssMark mark = jss_mark(host);
+        ShopShape shape = seed % 3 ? SMALL_SHOP : with_teams(SMALL_SHOP);
         const JssDocument *document =
-            random_shop(host, seed, seed % 3 ? SMALL_SHOP : with_teams(SMALL_SHOP));
+            random_shop(host, seed, seed % 2 ? shape : with_material(shape));
         const JssProblem *problem = jss_problem_build(document);
         JssValue value = JSS_NO_VALUE;
         JssValue bound = 0;

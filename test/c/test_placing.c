@@ -104,7 +104,8 @@ static void whatever_is_placed_whole_is_valid_and_loads_into_queues(void **state
     }
     for (Way way = 0; way < WAY_COUNT; way++) {
         assert_true(counts[way] > 1000);
-        assert_int_equal(features[way], jss_named_features());
+        /* A placer knows material only as the links of a pegging. */
+        assert_int_equal(features[way] | JSS_HAS_MATERIAL, jss_named_features());
     }
 }
 

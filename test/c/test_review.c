@@ -9,6 +9,8 @@
 static const JssReview *review_shop(JssHost *host, int seed, bool has_actuals)
 {
     ShopShape shape = seed % 4 ? with_teams(SMALL_SHOP) : SMALL_SHOP;
+    shape.has_material = seed % 5 < 2;
+
     JssDocument *document = random_shop(host, seed, has_actuals ? with_actuals(shape) : shape);
     JssResult result = replan_document(document, "sa", 20, "").result;
 

@@ -9,6 +9,8 @@
 /* It holds a run of its own, and NULL if there is none. */
 static JssDocument *planned_shop(JssHost *host, int seed, ShopShape shape, JssResult *result)
 {
+    shape.has_material = seed % 5 < 2;
+
     JssDocument *document = random_shop(host, seed, seed % 2 ? with_teams(shape) : shape);
 
     *result = replan_document(document, "sa", 30, "").result;
@@ -196,6 +198,20 @@ static void a_quote_harms_nobody_and_has_one_answer(void **state)
     assert_true(sooner_count > 10);
 }
 
+/* Whether another job may wait for it. */
+static bool is_component(const JssDocument *document, int64_t job)
+{
+    const JssRows *precedences = &document->tables[JSS_PRECEDENCES];
+    const JssRows *flows = &document->tables[JSS_FLOWS];
+    bool feeds = false;
+
+    for (int i = 0; i < precedences->count; i++)
+        feeds |= precedences->precedences[i].before_job == job;
+    for (int i = 0; i < flows->count; i++)
+        feeds |= flows->flows[i].job == job && flows->flows[i].gives > 0;
+    return feeds;
+}
+
 static void late_alignment_delays_only_what_has_time(void **state)
 {
     JssHost *host = *state;
@@ -203,6 +219,8 @@ static void late_alignment_delays_only_what_has_time(void **state)
 
     for (int seed = 0; seed < seed_count(600); seed++, jss_free_since(host, 0)) {
         ShopShape shape = seed % 2 ? with_teams(SMALL_SHOP) : SMALL_SHOP;
+        shape.has_material = seed % 5 < 2;
+
         JssDocument *document = random_shop(host, seed, seed % 3 ? shape : with_actuals(shape));
         const JssRows *jobs = &document->tables[JSS_JOBS];
 
@@ -221,9 +239,11 @@ static void late_alignment_delays_only_what_has_time(void **state)
             JssTime end = late.job_results.job_results[j].completion_time;
             JssTime was = early.job_results.job_results[j].completion_time;
 
-            assert_true(end <= was ||
-                        (jobs->jobs[j].due_time != JSS_NULL && end <= jobs->jobs[j].due_time - 3));
-            punctual_count += end > was && end == jobs->jobs[j].due_time - 3;
+            const JssJobRow *job = jss_document_job(document, late.job_results.job_results[j].job);
+
+            assert_true(end <= was || (job->due_time == JSS_NULL ? is_component(document, job->job)
+                                                                 : end <= job->due_time - 3));
+            punctual_count += end > was && job->due_time != JSS_NULL && end == job->due_time - 3;
         }
     }
     assert_true(punctual_count > 500);

@@ -26,7 +26,12 @@ def works(db):
     db.execute(
         """SELECT jss_add_overtime('works', 0, 60);
            INSERT INTO jss_actual_resources SELECT problem, job, step, resource FROM jss_actuals JOIN jss_resources USING (problem);
-           INSERT INTO jss_imported_routes SELECT problem, job, '{10}' FROM jss_actuals"""
+           INSERT INTO jss_imported_routes SELECT problem, job, '{10}' FROM jss_actuals;
+           INSERT INTO jss_items VALUES ('works', 'pump'), ('works', 'seal');
+           INSERT INTO jss_supplies VALUES ('works', 'seal', 'PO-1', 5, 60);
+           INSERT INTO jss_flows SELECT problem, job, step, 'seal', 1 FROM jss_actuals;
+           INSERT INTO jss_routings SELECT problem, 'pump', 10, machine, 0, 5 FROM jss_actuals;
+           INSERT INTO jss_components VALUES ('works', 'pump', 'seal')"""
     )
     assert all(db.value(f"SELECT EXISTS (TABLE {table})") for table in db.value(INPUT_TABLES))
     return db

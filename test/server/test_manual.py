@@ -19,6 +19,7 @@ def test_no_page_is_left_out():
         "docs/routings.md",
         "docs/resources.md",
         "docs/calendars.md",
+        "docs/material.md",
         "docs/replanning.md",
     }
     tested = {"README.md", *recipes, *ON_THE_PLANT, *ELSEWHERE}
@@ -75,6 +76,20 @@ def test_a_recipe_gives_what_it_says(server, db, page):
     server.psql(recipes)
     values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
     assert values == [int(value) for value in re.findall(r"-- (\d+)", recipes)]
+
+
+def test_the_page_on_material_tells_what_happens(server, db):
+    recipes = examples("docs/material.md")
+    server.psql(recipes)
+    values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs WHERE publish")
+    assert values == [int(value) for value in re.findall(r"-- (\d+)", recipes)]
+    told = db.value("SELECT string_agg(explanation, ' ') FROM jss_explain(1, 'SO-1')")
+    assert "waits for 4 of casting from PO-7 (Foundry B)" in told
+    assert db.execute("SELECT run, item, quantity FROM jss_shortages ORDER BY run").fetchall() == [
+        (2, "casting", 2),
+        (4, "casting", 5),
+    ]
+    assert db.value("SELECT count(*) FROM jss_job_results WHERE job LIKE 'Q-1%'") == 2
 
 
 @pytest.mark.parametrize("page", ON_THE_PLANT)

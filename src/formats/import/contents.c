@@ -22,7 +22,15 @@ static _Noreturn void refuse(const JssImport *import, const char *complaint, con
                jss_host_text(host, hint));
 }
 
-/* An export's only sheet may well be called "Jobs" or "Operations", so neither counts alone. */
+static JssHeaderFind look_at(const JssImport *import, const JssSheet *sheet)
+{
+    return jss_find_header(import->document->host, sheet, &import->options.columns);
+}
+
+/*
+ * An export's only sheet may well be called "Jobs" or "Operations", so neither counts alone. One
+ * called "Routings" is an export too if it has orders.
+ */
 static Contents find_tables(const JssImport *import)
 {
     const JssSheets *sheets = &import->sheets;
@@ -33,6 +41,7 @@ static Contents find_tables(const JssImport *import)
 
         if (table == JSS_NONE || import->options.format == JSS_SHEET ||
             import->options.format == JSS_ORDERS ||
+            (table == JSS_ROUTINGS && look_at(import, sheet).fields >> JSS_JOB_FIELD & 1) ||
             (import->options.sheet && jss_have_same_words(sheet->name, import->options.sheet)))
             continue;
         if (contents.tables[table])
@@ -55,11 +64,6 @@ static bool is_table(const Contents *contents, const JssSheet *sheet)
     int table = sheet->name ? jss_table_named(sheet->name) : JSS_NONE;
 
     return table != JSS_NONE && contents->tables[table] == sheet;
-}
-
-static JssHeaderFind look_at(const JssImport *import, const JssSheet *sheet)
-{
-    return jss_find_header(import->document->host, sheet, &import->options.columns);
 }
 
 /* Beside tables, a sheet has to be complete, unless it is all that there is of jobs. */

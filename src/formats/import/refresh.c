@@ -77,6 +77,7 @@ static bool stays(const JssImport *import, Losses *losses, JssTable table, const
     case JSS_IMPORTED_ROUTES:
         return import->given[JSS_OPERATIONS] == 0;
     case JSS_STEPS:
+    case JSS_FLOWS:
     case JSS_ACTUAL_RESOURCES:
         return has_step(import, row[0], row[1]);
     case JSS_NEEDS:

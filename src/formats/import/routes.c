@@ -221,8 +221,8 @@ static JssRows renumber_table(JssImport *import, const JssRows *numbers, const J
 void jss_follow_renumbering(JssImport *import)
 {
     static const JssTable tables[] = {
-        JSS_OPERATIONS, JSS_PRECEDENCES, JSS_FIXED_OPERATIONS, JSS_STEPS,
-        JSS_NEEDS,      JSS_ACTUALS,     JSS_ACTUAL_RESOURCES, JSS_IMPORTED_ROUTES};
+        JSS_OPERATIONS, JSS_PRECEDENCES,      JSS_FIXED_OPERATIONS, JSS_STEPS, JSS_NEEDS,
+        JSS_ACTUALS,    JSS_ACTUAL_RESOURCES, JSS_IMPORTED_ROUTES,  JSS_FLOWS};
     JssHost *host = import->document->host;
     const JssRows *old = &import->before->tables[JSS_OPERATIONS];
     JssRows numbers = jss_rows_create(host, JSS_OPERATIONS, 0);

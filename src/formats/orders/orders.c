@@ -180,8 +180,8 @@ static int find_order(JssOrders *orders, int above, bool goes_on)
     int32_t name = jss_cell_name(&sheet->reader, &sheet->columns[JSS_JOB_FIELD]);
 
     if (jss_named(orders->import, name)->order == 0) {
-        JssJobRow row = {name,     JSS_NULL, JSS_NULL, JSS_NULL,
-                         JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
+        JssJobRow row = {name,     JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL,
+                         JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
 
         JSS_PUSH(orders->host, orders->orders,
                  (JssOrder){row, .part = JSS_NONE, .line = sheet->reader.records.line});

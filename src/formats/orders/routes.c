@@ -100,6 +100,17 @@ static _Noreturn void refuse_repeat(const Router *router, const JssOrderLine *li
                       "{\"same_step\": \"both\"}.");
 }
 
+static JssTime at_speed_of(JssImport *import, int32_t machine, JssTime duration)
+{
+    const JssMachineRow *machines = import->document->tables[JSS_MACHINES].machines;
+    int64_t efficiency = machines[jss_named(import, machine)->machine - 1].efficiency;
+
+    return efficiency == JSS_FULL_EFFICIENCY
+               ? duration
+               : jss_time_for_pieces(jss_min(duration, INT64_MAX / 100), JSS_FULL_EFFICIENCY,
+                                     jss_max(efficiency, JSS_AMOUNT_SCALE));
+}
+
 /* A line with a machine of its own goes before the line of that machine's work centre. */
 static void add_operations(Router *router, JssRange lines, int64_t step, bool of_centres)
 {
@@ -128,7 +139,7 @@ static void add_operations(Router *router, JssRange lines, int64_t step, bool of
                 (JssOperationRow){router->order->row.job,
                                   step,
                                   m,
-                                  line->duration,
+                                  at_speed_of(import, m, line->duration),
                                   family == router->order->row.family ? JSS_NULL : family,
                                   line->setup,
                                   .size = 1,

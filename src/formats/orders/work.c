@@ -60,6 +60,7 @@ static JssWide length_of_pieces(const JssOrders *orders, int64_t quantity)
     const JssSheetReader *reader = &orders->sheet.reader;
     const JssSheetColumn *column = &orders->sheet.columns[JSS_PIECE_TIME_FIELD];
     int64_t base = jss_read_quantity(orders, JSS_BASE_QUANTITY_FIELD);
+    int64_t cycle = jss_read_quantity(orders, JSS_CYCLE_QUANTITY_FIELD);
     JssWide rate = 0;
 
     if (column->unit.is_rate) {
@@ -74,6 +75,9 @@ static JssWide length_of_pieces(const JssOrders *orders, int64_t quantity)
 
     if (length > LONGEST_PIECE_TIME)
         jss_refuse_cell(reader, column, "is too large", "Correct it.");
+    if (cycle > 0 && length > 0)
+        return length *
+               ((require_quantity(orders, quantity, "a time for each cycle") + cycle - 1) / cycle);
     if (base == JSS_NULL || base == 0)
         base = jss_max(column->unit.per, 1) * JSS_AMOUNT_SCALE;
     return length == 0

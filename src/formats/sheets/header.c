@@ -197,13 +197,27 @@ static void find_partner(Header *header, JssField field)
             set_partner(column, header, c);
 }
 
+/* "Batch Size" is the pieces of a cycle only beside a time that calls itself one. */
+static bool has_cycle_time(const Header *header)
+{
+    for (int c = 0; c < header->count; c++) {
+        const char *letters = header->headings[c].words.letters;
+
+        if (header->headings[c].is_taken &&
+            (strstr(letters, "cycle") || strstr(letters, "zyklus") || strstr(letters, "takt")))
+            return true;
+    }
+    return false;
+}
+
 static void take_synonyms(Header *header)
 {
     JssOrderSheet *sheet = header->sheet;
     bool is_csv = header->reader->format == JSS_SHEET;
 
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
-        if (!is_csv || (field == JSS_QUANTITY_FIELD && jss_has_field(sheet, JSS_PIECE_TIME_FIELD)))
+        if (is_csv ? field == JSS_QUANTITY_FIELD && jss_has_field(sheet, JSS_PIECE_TIME_FIELD)
+                   : field != JSS_CYCLE_QUANTITY_FIELD || has_cycle_time(header))
             take_best(header, field);
     for (JssField field = 0; field < JSS_FIELD_COUNT && !is_csv; field++)
         if (jss_has_field(sheet, field))
@@ -296,8 +310,9 @@ static void find_piece_time(JssOrderSheet *sheet)
     JssSheetColumn *piece_time = &sheet->columns[JSS_PIECE_TIME_FIELD];
 
     if (jss_has_column(duration) && !jss_has_column(piece_time) &&
-        (jss_is_for_pieces(&duration->unit) ||
-         (jss_has_field(sheet, JSS_BASE_QUANTITY_FIELD) && !duration->unit.is_for_lot))) {
+        (jss_is_for_pieces(&duration->unit) || ((jss_has_field(sheet, JSS_BASE_QUANTITY_FIELD) ||
+                                                 jss_has_field(sheet, JSS_CYCLE_QUANTITY_FIELD)) &&
+                                                !duration->unit.is_for_lot))) {
         *piece_time = *duration;
         piece_time->name = jss_fields[JSS_PIECE_TIME_FIELD].name;
         duration->index = JSS_NONE;

@@ -8,6 +8,7 @@ static const char *remark_on(const JssOrderSheet *sheet, JssField field)
         [JSS_CENTRE_FIELD] = ", which stands for its machines",
         [JSS_OUTSIDE_FIELD] = ", on a station without a limit",
         [JSS_BASE_QUANTITY_FIELD] = ", the pieces that a time is for",
+        [JSS_CYCLE_QUANTITY_FIELD] = ", the pieces of a cycle, which fewer do not shorten",
         [JSS_PART_FIELD] = ", for want of a family or a description",
         [JSS_TOOL_FIELD] = ", which stays mounted throughout",
         [JSS_SEND_AHEAD_FIELD] = ", the pieces after which the next step may start",

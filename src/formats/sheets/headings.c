@@ -62,6 +62,8 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " workorderqty workorderquantity batchsize anzahl pieces pcs stueck stk "},
     [JSS_BASE_QUANTITY_FIELD] = {"base_quantity", JSS_NUMBER_KIND,
         " basequantity baseqty basismenge bezugsmenge perqty "},
+    [JSS_CYCLE_QUANTITY_FIELD] = {"cycle_quantity", JSS_NUMBER_KIND,
+        " cyclequantity cycleqty cavities cavity kavitaeten fachzahl nester batchsize "},
     [JSS_QUANTITY_DONE_FIELD] = {"quantity_done", JSS_NUMBER_KIND,
         " quantitydone qtydone qtycomplete qtycompleted quantitycomplete quantitycompleted"
         " completedqty completedquantity confirmedqty confirmedyield goodqty qtygood gutmenge"

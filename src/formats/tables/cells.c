@@ -93,6 +93,18 @@ static bool read_boolean(const JssSheetReader *reader, const JssSheetColumn *col
     return is_true;
 }
 
+/* 0.85 could be 85 %, or less than one. */
+static int64_t read_efficiency(const JssSheetReader *reader, const JssSheetColumn *column)
+{
+    JssWide percent = 0;
+
+    if (!jss_cell_number(reader, column, " percent ", &percent) || percent < 5 * JSS_ONE ||
+        percent > 10000 * JSS_ONE)
+        jss_refuse_cell(reader, column, "is no percentage from 5 to 10000",
+                        "Write it like 85 or 85%.");
+    return (int64_t)(percent / (JSS_ONE / JSS_AMOUNT_SCALE));
+}
+
 const char *jss_read_clock_cell(const JssSheetReader *reader, const JssSheetColumn *column,
                                 const JssColumn *shape)
 {
@@ -157,6 +169,8 @@ int64_t jss_read_table_cell(const JssSheetReader *reader, JssSheetColumn *column
             return JSS_NULL;
         return jss_cell_scaled(reader, column, 1, 1, INT32_MAX, "Write a whole number from 1 on.");
     case JSS_AMOUNT:
+        if (strcmp(shape->name, "efficiency") == 0)
+            return read_efficiency(reader, column);
         return jss_cell_scaled(reader, column, JSS_AMOUNT_SCALE, 0, INT64_MAX,
                                "Write it like 2 or 0.75.");
     case JSS_TIME:

@@ -29,6 +29,9 @@ static bool names_column(const JssWords *heading, const JssColumn *shape, JssUni
             return false;
         jss_read_bracket(heading, unit);
 
+        if (unit->is_percent && strcmp(shape->name, "efficiency") == 0)
+            return true;
+
         /* A capacity in hours a day is none of ours, nor is a weight in kilograms. */
         return has_ticks(shape) ||
                (unit->time == 0 && !unit->is_percent && end == heading->bracket &&

@@ -34,7 +34,7 @@ static void require_new_name(const char *name, const char *hint)
 /* What new rows may refer to is locked first, so that it need not be looked up row by row. */
 static void read_before(Import *import)
 {
-    static const JssTable tables[] = {JSS_MACHINES, JSS_JOBS, JSS_RESOURCES};
+    static const JssTable tables[] = {JSS_MACHINES, JSS_JOBS, JSS_RESOURCES, JSS_ITEMS};
     uint64 locked[JSS_LENGTH(tables)] = {0};
 
     for (int i = 0; i < JSS_LENGTH(tables); i++)
@@ -43,7 +43,7 @@ static void read_before(Import *import)
                                           jss_tables[tables[i]].name),
                                  JSS_ARGS(jss_text_arg(import->host->subject)), .as_owner = true});
 
-    JssDocument *before = jss_read_problem(import->host, NULL);
+    JssDocument *before = jss_read_own_rows(import->host);
 
     jss_read_table(before, JSS_IMPORTED_ROUTES, NULL);
     jss_read_published(before);
@@ -280,6 +280,12 @@ static void remember_families(const JssChanges *changes)
                                       jss_array_arg(INT4OID, steps, count))});
 }
 
+static void drop_routed_rows(const JssDocument *document, const char *problem)
+{
+    if (document->tables[JSS_ROUTINGS].count + document->tables[JSS_COMPONENTS].count > 0)
+        jss_query((JssQuery){"SELECT @jss_drop_routed_rows($1)", JSS_ARGS(jss_text_arg(problem))});
+}
+
 static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDocument *document)
 {
     set_if_given(document, offsetof(JssProblemRow, objective), import->options.objective);
@@ -295,6 +301,8 @@ static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDoc
         changes.changed[JSS_SHIFTS].count = changes.added[JSS_SHIFTS].count = 0;
     remember_families(&changes);
     jss_write_changes(&changes, import->has_locked_references);
+    if (import->format == JSS_JSON)
+        drop_routed_rows(document, import->host->subject);
     for (int i = 0; i < JSS_LENGTH(patterns) && import->format == JSS_TABLES; i++)
         add_shifts(document, &patterns[i]);
     if (is_for_sheets(import->format))
@@ -315,6 +323,7 @@ JSS_SQL_FUNCTION(jss_sql_copy)
     require_new_name(name, "");
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
         jss_write_rows(document, &document->tables[table], jss_text_arg(name));
+    drop_routed_rows(document, name);
     return_summary(fcinfo, document, name, NULL);
     return 0;
 }

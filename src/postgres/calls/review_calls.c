@@ -11,13 +11,15 @@
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "report/explain.h"
+#include "shop/left_out.h"
 
 #define MOST_DAYS 3660
 
 /* Columns of jss_link. */
 enum {
     LINK_STEP = 5,
-    LINK_MACHINE
+    LINK_MACHINE,
+    LINK_COLUMNS = 11
 };
 
 static JssArg moment_arg(const JssReview *review, JssTime tick)
@@ -132,6 +134,70 @@ JSS_SQL_FUNCTION(jss_sql_list_load)
     return 0;
 }
 
+static JssArg tick_arg(JssTime tick)
+{
+    return (JssArg){INT8OID, Int64GetDatum(tick), tick == JSS_NULL};
+}
+
+JSS_SQL_FUNCTION(jss_sql_list_pegging)
+{
+    static const char *const sources[] = {[JSS_FROM_STOCK] = "stock",
+                                          [JSS_FROM_SUPPLY] = "supply",
+                                          [JSS_FROM_ORDER] = "order",
+                                          [JSS_FROM_PURCHASE] = "purchase",
+                                          [JSS_FROM_NOWHERE] = "missing"};
+    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssDocument *document = review->document;
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (const JssPeg *peg = review->pegs.items; peg < review->pegs.items + review->pegs.count;
+         peg++) {
+        const JssScheduleRow *row = &review->rows[peg->row];
+        bool is_bought = peg->kind == JSS_FROM_PURCHASE;
+        JssSupplyRow supply = peg->kind == JSS_FROM_SUPPLY
+                                  ? document->tables[JSS_SUPPLIES].supplies[peg->source]
+                                  : (JssSupplyRow){.supply = JSS_NULL, .supplier = JSS_NULL};
+        const JssScheduleRow *giver =
+            peg->kind == JSS_FROM_ORDER ? &review->rows[peg->source] : NULL;
+
+        jss_return_row(
+            fcinfo,
+            (JssArg[]){jss_cell_arg(document, peg->item),
+                       jss_cell_arg(document, row->job),
+                       jss_integer_arg((int32)row->step),
+                       {NUMERICOID, jss_amount_datum(peg->quantity), false},
+                       jss_bigint_arg(row->start_time),
+                       jss_text_arg(sources[peg->kind]),
+                       jss_cell_arg(document, supply.supply),
+                       jss_cell_arg(document, supply.supplier),
+                       jss_cell_arg(document, giver ? giver->job : JSS_NULL),
+                       giver ? jss_integer_arg((int32)giver->step) : jss_null_arg(INT4OID),
+                       tick_arg(is_bought ? row->start_time : peg->time),
+                       tick_arg(is_bought ? row->start_time -
+                                                jss_document_item(document, peg->item)->lead_time
+                                          : JSS_NULL)});
+        jss_work(review->host, 32);
+    }
+    jss_host_destroy(review->host);
+    return 0;
+}
+
+/* Its one link has no times. */
+static void explain_left_out(FunctionCallInfo fcinfo, const JssDocument *document,
+                             const JssLeftOutRow *row)
+{
+    JssArg columns[LINK_COLUMNS] = {
+        jss_integer_arg(1), jss_text_arg("left_out"),
+        jss_text_arg(psprintf("%s is left out: %s", jss_document_text(document, row->job),
+                              jss_left_out_text(document, row))),
+        jss_null_arg(INT8OID), jss_cell_arg(document, row->job)};
+
+    for (int c = LINK_STEP; c < LINK_COLUMNS; c++)
+        columns[c].is_null = true;
+    InitMaterializedSRF(fcinfo, 0);
+    jss_return_row(fcinfo, columns);
+}
+
 static bool asks_for_summary(FunctionCallInfo fcinfo, int index)
 {
     if (PG_ARGISNULL(index))
@@ -159,10 +225,14 @@ JSS_SQL_FUNCTION(jss_sql_explain)
     bool is_summary = asks_for_summary(fcinfo, 2);
     const JssReview *review = open_run(PG_GETARG_INT64(0));
     const char *job = text_to_cstring(PG_GETARG_TEXT_PP(1));
-    int row = review->row_count - 1;
+    int64 name = jss_names_find(&review->document->names, job);
+    int row = jss_rows_find(&review->document->tables[JSS_SCHEDULE], JSS_KEY(name));
 
-    while (row >= 0 && strcmp(jss_document_text(review->document, review->rows[row].job), job) != 0)
-        row--;
+    if (jss_left_out(review->document, name)) {
+        explain_left_out(fcinfo, review->document, jss_left_out(review->document, name));
+        jss_host_destroy(review->host);
+        return 0;
+    }
     if (row < 0)
         ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
                 errmsg("run " INT64_FORMAT " has no job \"%s\"", PG_GETARG_INT64(0), job),

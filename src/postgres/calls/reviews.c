@@ -4,6 +4,7 @@
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/runs.h"
+#include "shop/left_out.h"
 
 Snapshot jss_snapshot_of_run(int64 run)
 {
@@ -19,6 +20,7 @@ JssReview *jss_read_review(int64 run, Snapshot snapshot)
     jss_set_clock(document, stored->clock);
     jss_read_schedule(document, run, snapshot);
     jss_document_finish(document);
+    jss_leave_out_orders(document);
     return jss_review(document);
 }
 

@@ -10,6 +10,7 @@
 #include "postgres/io/locks.h"
 #include "postgres/io/values.h"
 #include "schedule/check.h"
+#include "shop/left_out.h"
 
 static JssTime last_end(const JssRows *plan)
 {
@@ -46,6 +47,7 @@ JSS_SQL_FUNCTION(jss_sql_check)
     jss_document_finish(document);
     jss_set_clock(document, jss_document_clock(document));
     jss_settle_document(document, last_end(&document->tables[JSS_SCHEDULE]));
+    jss_leave_out_orders(document);
 
     JssVerdict verdict = jss_check_stored(document);
 

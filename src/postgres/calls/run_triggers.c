@@ -81,7 +81,7 @@ static void retire_plans(XactEvent event, void *state)
         "           SELECT problem FROM @jss_problems p JOIN @jss_published b USING (problem)"
         "           WHERE age(p.xmin) <= 0 AND b.published_at < now() AND NOT EXISTS ("
         "               SELECT FROM @jss_schedule s"
-        "               JOIN @jss_operations o USING (job, step, machine)"
+        "               JOIN @jss_all_operations o USING (job, step, machine)"
         "               WHERE s.run = b.run AND o.problem = p.problem)))"});
     PopActiveSnapshot();
 }

@@ -130,7 +130,7 @@ void jss_read_published(JssDocument *document)
 
 void jss_read_checked_run(JssDocument *document, int64 run, Snapshot snapshot)
 {
-    static const JssTable tables[] = {JSS_SCHEDULE, JSS_ASSIGNMENTS, JSS_ASSUMPTIONS};
+    static const JssTable tables[] = {JSS_SCHEDULE, JSS_ASSIGNMENTS, JSS_ASSUMPTIONS, JSS_LEFT_OUT};
 
     jss_read_schedule(document, run, snapshot);
     jss_scan_result(document, JSS_ASSUMPTIONS, run, snapshot);

@@ -8,6 +8,7 @@
 #include "postgres/io/columns.h"
 #include "postgres/io/locks.h"
 #include "postgres/io/patterns.h"
+#include "postgres/io/routed.h"
 #include "postgres/io/scan.h"
 #include "postgres/io/values.h"
 #include "shop/listed.h"
@@ -96,7 +97,7 @@ static void refuse_amount(const void *context, int column)
     jss_document_refuse(reader->document, JSS_ERROR_OVERFLOW, reader->table,
                         jss_row(rows, rows->count - 1),
                         jss_tables[reader->table].columns[column].name, "is out of range",
-                        "Weights and costs have to stay below 9e14.");
+                        "Weights, costs and quantities have to stay below 9e14.");
 }
 
 static void read_row(void *state, TupleTableSlot *row)
@@ -126,15 +127,23 @@ static void read_row(void *state, TupleTableSlot *row)
     }
 }
 
-uint64 jss_read_table(JssDocument *document, JssTable table, Snapshot snapshot)
+uint64 jss_read_rows(JssDocument *document, JssTable table, JssQuery query)
 {
     TableReader reader = {.document = document, .table = table};
 
-    return jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
-                                         jss_column_list(table, jss_tables[table].column_count),
-                                         jss_tables[table].name),
-                                JSS_ARGS(jss_text_arg(document->host->subject)),
-                                .snapshot = snapshot, .read_row = read_row, .state = &reader});
+    query.read_row = read_row;
+    query.state = &reader;
+    return jss_query(query);
+}
+
+uint64 jss_read_table(JssDocument *document, JssTable table, Snapshot snapshot)
+{
+    return jss_read_rows(document, table,
+                         (JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE problem = $1",
+                                             jss_column_list(table, jss_tables[table].column_count),
+                                             jss_tables[table].name),
+                                    JSS_ARGS(jss_text_arg(document->host->subject)),
+                                    .snapshot = snapshot});
 }
 
 void jss_read_tables(JssDocument *document, const JssTable *tables, int count, Snapshot snapshot)
@@ -145,7 +154,7 @@ void jss_read_tables(JssDocument *document, const JssTable *tables, int count, S
         jss_read_table(document, tables[i], snapshot);
 }
 
-void jss_read_input(JssDocument *document, Snapshot given)
+static void read_input(JssDocument *document, Snapshot given, bool routes)
 {
     JssHost *host = document->host;
     Snapshot snapshot =
@@ -155,7 +164,14 @@ void jss_read_input(JssDocument *document, Snapshot given)
     jss_read_tables(document, NULL, 0, snapshot);
     for (JssTable table = JSS_MACHINES; table < JSS_DOCUMENT_TABLE_COUNT; table++)
         jss_read_table(document, table, snapshot);
+    if (routes)
+        jss_read_routed(document, snapshot);
     UnregisterSnapshot(snapshot);
+}
+
+void jss_read_input(JssDocument *document, Snapshot snapshot)
+{
+    read_input(document, snapshot, true);
 }
 
 JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot)
@@ -166,6 +182,14 @@ JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot)
     return document;
 }
 
+JssDocument *jss_read_own_rows(JssHost *host)
+{
+    JssDocument *document = jss_document_create(host);
+
+    read_input(document, NULL, false);
+    return document;
+}
+
 JssArg jss_cell_arg(const JssDocument *document, int64 cell)
 {
     return jss_text_arg(cell == JSS_NULL ? NULL : jss_document_text(document, cell));
@@ -173,15 +197,14 @@ JssArg jss_cell_arg(const JssDocument *document, int64 cell)
 
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot)
 {
-    for (JssTable table = JSS_SCHEDULE; table <= JSS_ASSIGNMENTS; table++) {
-        TableReader reader = {.document = document, .table = table};
+    static const JssTable tables[] = {JSS_SCHEDULE, JSS_ASSIGNMENTS, JSS_LEFT_OUT};
 
-        jss_query((JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE run = $1",
-                                      jss_column_list(table, jss_tables[table].column_count),
-                                      jss_tables[table].name),
-                             JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot,
-                             .read_row = read_row, .state = &reader});
-    }
+    for (const JssTable *table = tables; table < tables + JSS_LENGTH(tables); table++)
+        jss_read_rows(document, *table,
+                      (JssQuery){psprintf("SELECT %s FROM @jss_%s WHERE run = $1",
+                                          jss_column_list(*table, jss_tables[*table].column_count),
+                                          jss_tables[*table].name),
+                                 JSS_ARGS(jss_bigint_arg(run)), .snapshot = snapshot});
 }
 
 void jss_scan_result(JssDocument *document, JssTable table, int64 run, Snapshot snapshot)

@@ -15,13 +15,19 @@ JssDocument *jss_read_problem(JssHost *host, Snapshot snapshot);
 /* The same, into a new document that the caller has made. */
 void jss_read_input(JssDocument *document, Snapshot snapshot);
 
+/* As jss_read_problem(), but without the rows that routings and bills of material give. */
+JssDocument *jss_read_own_rows(JssHost *host);
+
+/* Adds the rows of a query that has the table's columns, and returns how many. */
+uint64 jss_read_rows(JssDocument *document, JssTable table, JssQuery query);
+
 /* Adds its rows of one table, and returns how many. */
 uint64 jss_read_table(JssDocument *document, JssTable table, Snapshot snapshot);
 
 /* Only the problem's row, and its rows of these tables. */
 void jss_read_tables(JssDocument *document, const JssTable *tables, int count, Snapshot snapshot);
 
-/* Adds the schedule and the assignments of a run that the caller has found to the document. */
+/* Adds the schedule, the assignments and the jobs left out of a run that the caller has found. */
 void jss_read_schedule(JssDocument *document, int64 run, Snapshot snapshot);
 
 /* Adds any of its tables, past all grants, and without a conflict under SERIALIZABLE. */

@@ -14,20 +14,9 @@
 
 char *jss_amount_text(JssWide amount)
 {
-    char digits[64];
-    char *first = digits + sizeof digits - 1;
-    JssWide rest = amount < 0 ? -amount : amount;
+    char digits[JSS_AMOUNT_SIZE];
 
-    *first = '\0';
-    for (int place = -JSS_AMOUNT_DECIMALS; place <= 0 || rest > 0; place++, rest /= 10) {
-        if (place == 0 && *first != '\0')
-            *--first = '.';
-        if (place >= 0 || rest % 10 != 0 || *first != '\0')
-            *--first = (char)('0' + (int)(rest % 10));
-    }
-    if (amount < 0)
-        *--first = '-';
-    return pstrdup(first);
+    return pstrdup(jss_spell_amount(amount, digits));
 }
 
 Datum jss_read_numeric(const char *text)

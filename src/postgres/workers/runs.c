@@ -9,6 +9,7 @@
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
+#include "shop/left_out.h"
 #include "solve/auto.h"
 #include "solve/coverage.h"
 #include "solve/methods.h"
@@ -23,7 +24,7 @@
 
 JssRun jss_run_begin(JssRequest request)
 {
-    JssRun run = {.request = request, .started = jss_now(), .quoted_job = JSS_NULL};
+    JssRun run = {.request = request, .started = jss_now()};
 
     run.host = jss_host_create(request.problem, request.max_memory);
     run.settings = jss_request_settings(run.host, &request, USECS_PER_MINUTE);
@@ -37,6 +38,8 @@ void jss_run_prepare(JssRun *run, JssDocument *document)
     jss_document_finish(document);
     jss_set_clock(document, jss_document_clock(document));
     run->document = document;
+    if (run->quoted_job)
+        document->quoted_job = jss_names_find(&document->names, run->quoted_job);
     run->settings = jss_request_settings(run->host, &run->request, document->clock.tick);
     run->problem = jss_prepare_problem(document);
     jss_require_accepted(run->host, run->problem, &run->settings);
@@ -63,10 +66,11 @@ static void store_input_part(void *state, StringInfo json)
 
 static void store_input(const JssRun *run)
 {
+    JssDocument whole = jss_whole_document(run->document);
     StringInfoData json;
 
     initStringInfo(&json);
-    jss_write_json(run->document, &json, store_input_part, &(InputWriter){run->number, 0});
+    jss_write_json(&whole, &json, store_input_part, &(InputWriter){run->number, 0});
     pfree(json.data);
 }
 
@@ -187,8 +191,8 @@ static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
 
 static JssOutcome search_for_quote(const JssRun *run, JssAftermath *aftermath)
 {
-    JssQuote quote = jss_quote(run->document, run->problem, &run->settings, run->quoted_job,
-                               run->request.time_limit);
+    JssQuote quote = jss_quote(run->document, run->problem, &run->settings,
+                               run->document->quoted_job, run->request.time_limit);
     JssOutcome outcome = {.result = quote.result, .workers = 1};
 
     restart_trace(run, &outcome, "quote");
@@ -199,8 +203,8 @@ static JssOutcome search_for_quote(const JssRun *run, JssAftermath *aftermath)
 
 static JssOutcome search(JssRun *run, const JssOverseer *overseer, JssAftermath *aftermath)
 {
-    return run->quoted_job == JSS_NULL ? search_with_team(run, overseer, aftermath)
-                                       : search_for_quote(run, aftermath);
+    return run->quoted_job == NULL ? search_with_team(run, overseer, aftermath)
+                                   : search_for_quote(run, aftermath);
 }
 
 JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
@@ -210,7 +214,7 @@ JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
     JssOutcome outcome = search(run, overseer, &aftermath);
 
     while (jss_cover_plan(document, &outcome.result.plan, &outcome.result.assignments)) {
-        if (!jss_steers(&run->settings) && run->quoted_job == JSS_NULL) {
+        if (!jss_steers(&run->settings) && run->quoted_job == NULL) {
             document->tables[JSS_SCHEDULE] = outcome.result.plan;
             document->tables[JSS_ASSIGNMENTS] = outcome.result.assignments;
         }
@@ -332,6 +336,17 @@ const char *jss_outcome_message(const JssRun *run, const JssOutcome *outcome)
     return own ? own : servers;
 }
 
+/* A job that is left out has no end, although its facts have one. */
+static void store_job_results(const JssRun *run, const JssRows *results)
+{
+    JssRows rows = jss_rows_create(run->host, JSS_JOB_RESULTS, results->count);
+
+    for (int j = 0; j < results->count; j++)
+        if (!jss_left_out(run->document, results->job_results[j].job))
+            jss_rows_append(run->host, &rows, &results->job_results[j]);
+    jss_write_rows(run->document, &rows, jss_bigint_arg(run->number));
+}
+
 bool jss_run_store(JssRun *run, const JssOutcome *outcome)
 {
     const JssResult *result = &outcome->result;
@@ -352,8 +367,9 @@ bool jss_run_store(JssRun *run, const JssOutcome *outcome)
     }
     if (result->value != JSS_NO_VALUE) {
         jss_write_schedule(run->document, &result->plan, &result->assignments, number);
-        jss_write_rows(run->document, &result->job_results, number);
+        store_job_results(run, &result->job_results);
     }
+    jss_write_rows(run->document, &run->document->tables[JSS_LEFT_OUT], number);
     if (result->price_count > 0)
         store_prices(run, result);
     store_trace(run, outcome->trace);

@@ -19,7 +19,7 @@ typedef struct JssRun {
     JssServers *servers; /* NULL to search here */
     JssDocument *document;
     JssProblem *problem;
-    int64 quoted_job; /* a cell of the document, or JSS_NULL */
+    const char *quoted_job; /* or NULL */
     const char *message;
     bool has_longer_calendars; /* than its stored input */
 } JssRun;

@@ -2,8 +2,10 @@
 #include "search/construct/dispatch.h"
 
 #include "base/heap.h"
+#include "search/construct/allotment.h"
 #include "search/construct/builder.h"
 #include "search/construct/mending.h"
+#include "search/construct/pegged.h"
 #include "search/construct/rules.h"
 
 /* Of a long queue only the head is ranked afresh, so that a pass costs about this much at most. */
@@ -13,6 +15,8 @@
 /* For a schedule that breaks a limit, while there is none that does not, and once there is. */
 #define FIRST_MENDING_ROUNDS 12
 #define MENDING_ROUNDS 2
+
+#define ALLOTMENT_SHARE 0.04 /* of the budget, before tuning */
 
 /* Tuning multiplies or divides the rule's parameters at random, and keeps what is better. */
 #define TUNING_PATIENCE 60 /* tries without a gain */
@@ -294,11 +298,27 @@ void jss_dispatch_once(JssSearch *search, JssRuleKind kind, const int32_t *routi
     jss_free_since(search->host, mark);
 }
 
+/* Who has to start first is served first, unless a share of the budget finds a better order. */
+static JssSearch *peg_by_due_times(JssSearch *search, double share)
+{
+    const JssProblem *problem = search->problem;
+    JssPriorities priorities = jss_priorities_create(search->host, problem);
+    int64_t *keys = JSS_NEW(search->host, int64_t, problem->op_count);
+
+    for (int op = 0; op < problem->op_count; op++)
+        keys[op] = (int64_t)(priorities.dues[problem->ops[op].job] - priorities.later[op]) -
+                   jss_shortest_duration(problem, op);
+
+    const JssProblem *pegged = share > 0 ? jss_peg_by_allotment(search, keys, share) : NULL;
+
+    return jss_search_pegged(search, pegged ? pegged : jss_peg_somehow(search, keys, NULL));
+}
+
 /* Tries the rules from `first` up to `end`, beginning with the likeliest that is free. */
-static bool try_rules(JssSearch *search, int first, int end, double share)
+static void try_rules(JssSearch *search, int first, int end, double share)
 {
     if (!jss_builder_open(search))
-        return false;
+        return;
 
     const char *source = search->source;
     JssMark mark = jss_mark(search->host);
@@ -317,7 +337,27 @@ static bool try_rules(JssSearch *search, int first, int end, double share)
     search->source = source;
     jss_search_widen(search, budget);
     jss_free_since(search->host, mark);
-    return true;
+}
+
+/* Blocking machines may deadlock under one pegging, and not under another. */
+static void peg_and_try_rules(JssSearch *search, int first, int end, double share)
+{
+    if (!jss_has(search->problem, JSS_HAS_MATERIAL)) {
+        try_rules(search, first, end, share);
+        return;
+    }
+    for (int attempt = 0; attempt < (jss_search_start(search) ? 1 : 2); attempt++) {
+        JssMark mark = jss_mark(search->host);
+        JssSearch *pegged = attempt == 0
+                                ? peg_by_due_times(search, 0)
+                                : jss_search_pegged(search, jss_peg_somehow(search, NULL, NULL));
+
+        if (pegged) {
+            try_rules(pegged, first, end, share);
+            jss_hand_back(search, pegged, "dispatch");
+        }
+        jss_free_since(search->host, mark);
+    }
 }
 
 bool jss_dispatch_start(JssSearch *search, double share)
@@ -325,7 +365,7 @@ bool jss_dispatch_start(JssSearch *search, double share)
     if (search->is_warm)
         jss_builder_open(search);
     else
-        try_rules(search, 0, JSS_RULE_KIND_COUNT, share);
+        peg_and_try_rules(search, 0, JSS_RULE_KIND_COUNT, share);
     if (jss_search_start(search))
         jss_search_load(search, jss_search_start(search));
     return jss_search_start(search) != NULL;
@@ -336,7 +376,7 @@ static double vary(JssRandom *random, double value, double offset, double spread
     return fmax(0, (value + offset) * pow(spread, 2 * jss_random_share(random) - 1) - offset);
 }
 
-void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends)
+static void tune(JssSearch *search, double share, const JssTime *ends)
 {
     if (!jss_builder_open(search))
         return;
@@ -376,20 +416,34 @@ void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends)
     jss_free_since(search->host, mark);
 }
 
+void jss_dispatch_tune(JssSearch *search, double share, const JssTime *ends)
+{
+    JssMark mark = jss_mark(search->host);
+    JssSearch *own = jss_has(search->problem, JSS_HAS_MATERIAL)
+                         ? peg_by_due_times(search, ALLOTMENT_SHARE)
+                         : search;
+
+    if (own)
+        tune(own, share, ends);
+    if (own && own != search)
+        jss_hand_back(search, own, "dispatch");
+    jss_free_since(search->host, mark);
+}
+
 static void run(JssSearch *search)
 {
     int rule = (int)jss_option(search->settings, &rule_option);
 
     if (rule == JSS_RULE_KIND_COUNT)
-        try_rules(search, 0, JSS_RULE_KIND_COUNT, 1);
+        peg_and_try_rules(search, 0, JSS_RULE_KIND_COUNT, 1);
     else
-        try_rules(search, rule, rule + 1, 1);
+        peg_and_try_rules(search, rule, rule + 1, 1);
 }
 
 const JssMethod jss_dispatch_method = {
     .name = "dispatch",
     .summary = "Priority rules: one pass through the shop for each, and no search.",
     .options = (const JssOption *const[]){&rule_option, NULL},
-    .features = JSS_RESOURCE_FEATURES,
+    .features = JSS_MATERIAL_FEATURES,
     .run = run,
 };

@@ -24,14 +24,14 @@ static void match_row(const Matcher *matcher, int op, const JssScheduleRow *row)
     JssEarlierPlan *plan = matcher->plan;
 
     plan->starts[op] = within_range(row->start_time);
+    plan->ends[op] = within_range(row->end_time);
     plan->seqs[op] = (int32_t)row->seq;
     for (int c = problem->ops[op].first_choice; c < problem->ops[op].end_choice; c++)
         if (operations[problem->choices[c].row].machine == row->machine)
             plan->choices[op] = c;
     if (plan->timetable.teams == NULL || plan->choices[op] == JSS_NONE)
         return;
-    jss_set_span(plan->timetable.times, op,
-                 (JssSpan){plan->starts[op], within_range(row->end_time)});
+    jss_set_span(plan->timetable.times, op, (JssSpan){plan->starts[op], plan->ends[op]});
     plan->timetable.teams[op] =
         jss_assigned_team(matcher->document, problem, matcher->assignments, row, plan->choices[op]);
     plan->timetable.setup_starts[op] = within_range(
@@ -39,7 +39,7 @@ static void match_row(const Matcher *matcher, int op, const JssScheduleRow *row)
                                      : jss_max(row->setup_start, problem->earliest_start));
 }
 
-static void draw_timeline(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan)
+void jss_draw_timeline(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan)
 {
     for (int at = 0; at < problem->op_count; at++) {
         int op = problem->order[at];
@@ -142,6 +142,7 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
     plan->choices = jss_alloc_indexes(host, problem->op_count);
     plan->seqs = JSS_NEW(host, int32_t, problem->op_count);
     plan->starts = JSS_NEW(host, JssTime, problem->op_count);
+    plan->ends = JSS_NEW(host, JssTime, problem->op_count);
     plan->times = JSS_NEW(host, JssTime, problem->op_count);
     if (has_teams)
         plan->timetable = jss_timetable_create(host, problem);
@@ -153,7 +154,7 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
                         : jss_rows_find(rows, JSS_KEY(operations[row].job, operations[row].step));
 
         jss_work(host, 16 + step->end_choice - step->first_choice);
-        plan->starts[op] = JSS_NULL;
+        plan->starts[op] = plan->ends[op] = JSS_NULL;
         if (has_teams) {
             plan->timetable.teams[op] = JSS_ANY_TEAM;
             plan->timetable.setup_starts[op] = JSS_NO_TIME;
@@ -163,7 +164,7 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
         if (has_teams)
             plan->timetable.choice[op] = plan->choices[op];
     }
-    draw_timeline(host, problem, plan);
+    jss_draw_timeline(host, problem, plan);
     plan->is_valid = has_teams && is_schedule(document, problem, plan);
     return plan;
 }

@@ -9,7 +9,8 @@ typedef struct JssEarlierPlan {
     int32_t *choices; /* JSS_NONE if it is new, or its machine is no longer one of its choices */
     int32_t *seqs;
     JssTime *starts; /* JSS_NULL if it is new */
-    JssTime *times;  /* that start or a guess, and not before those of what it waits for */
+    JssTime *ends;   /* likewise */
+    JssTime *times;  /* its start or a guess, and not before those of what it waits for */
 
     /* With teams, whose times no order tells. */
     JssTimetable timetable; /* with those choices; a team that is none now is JSS_ANY_TEAM */
@@ -20,7 +21,10 @@ typedef struct JssEarlierPlan {
 JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
                                  const JssRows *rows, const JssRows *assignments);
 
-/* The same for the run that the document holds; NULL if it holds none. */
+/* Sets its `times`, which depend on the problem's links. */
+void jss_draw_timeline(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan);
+
+/* The plan of the run that the document holds; NULL if it holds none. */
 static inline JssEarlierPlan *jss_stored_plan(const JssDocument *document,
                                               const JssProblem *problem)
 {

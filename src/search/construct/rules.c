@@ -89,9 +89,9 @@ JssPriorities jss_priorities_create(JssHost *host, const JssProblem *problem)
         total_work += (double)jss_shortest_duration(problem, op);
         jss_work(host, problem->ops[op].end_choice - problem->ops[op].first_choice);
     }
-    for (int op = problem->op_count - 1; op >= 0; op--) {
-        answer_for_limits(&priorities, op, heaviest);
-        answer_for_successors(host, &priorities, op);
+    for (int at = problem->op_count - 1; at >= 0; at--) {
+        answer_for_limits(&priorities, problem->order[at], heaviest);
+        answer_for_successors(host, &priorities, problem->order[at]);
     }
     priorities.mean_duration = fmax(1, total_work / fmax(1, problem->op_count));
     priorities.cost_time = problem->job_count / fmax(1, total_weight);

@@ -1,8 +1,10 @@
 #include "search/construct/warm.h"
 
 #include "base/sort.h"
+#include "model/pegging.h"
 #include "search/construct/builder.h"
 #include "search/construct/mending.h"
+#include "search/construct/pegged.h"
 
 #define GAPS_SHARE 0.1 /* of the budget, at most, for putting new operations into gaps */
 /* Placements for one list, whose retries on blocking machines could otherwise take very long. */
@@ -59,7 +61,7 @@ static bool load_earlier_queues(JssSearch *search, const JssEarlierPlan *plan, b
 }
 
 /* Exact where the repair is not: it keeps swaps and close calls that the repair would avoid. */
-JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
+static JssValue offer_plan(JssSearch *search, const JssEarlierPlan *plan)
 {
     if (plan->is_valid)
         jss_search_load(search, &plan->timetable);
@@ -214,17 +216,64 @@ static void offer_earlier_lists(JssSearch *search, const JssEarlierPlan *plan)
     }
 }
 
-void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
+static void offer_all(JssSearch *search, const JssEarlierPlan *plan)
 {
-    JssMark mark = jss_mark(search->host);
-
-    search->source = "warm_start";
-    jss_offer_plan(search, plan);
+    offer_plan(search, plan);
     if (jss_has(search->problem, JSS_HAS_TEAMS))
         offer_earlier_lists(search, plan);
     if (jss_builder_open(search)) {
         offer_repaired_timeline(search, plan);
         offer_filled_gaps(search, plan);
+    }
+}
+
+/* Material goes to the steps in the order of their earlier starts, and to new ones after them. */
+static JssSearch *peg_as_planned(JssSearch *search, const JssEarlierPlan *plan)
+{
+    const JssProblem *problem = search->problem;
+    int64_t *keys = JSS_NEW(search->host, int64_t, problem->op_count);
+    JssTime *ends = JSS_NEW(search->host, JssTime, problem->op_count);
+
+    for (int op = 0; op < problem->op_count; op++) {
+        bool is_new = plan->starts[op] == JSS_NULL && !jss_is_closing(problem, op);
+
+        ends[op] = plan->starts[op] == JSS_NULL
+                       ? plan->times[op] + jss_shortest_duration(problem, op)
+                       : jss_max(plan->ends[op], plan->times[op]);
+        keys[op] = jss_pegging_key(problem, op, (JssSpan){plan->times[op], ends[op]}) +
+                   (is_new ? 16 * JSS_NEVER : 0);
+    }
+    return jss_search_pegged(search, jss_peg_somehow(search, keys, ends));
+}
+
+JssValue jss_offer_plan(JssSearch *search, const JssEarlierPlan *plan)
+{
+    JssSearch *own =
+        jss_has(search->problem, JSS_HAS_MATERIAL) ? peg_as_planned(search, plan) : search;
+    JssValue value = own ? offer_plan(own, plan) : JSS_NO_VALUE;
+
+    if (own && own != search)
+        jss_hand_back(search, own, search->source);
+    return value;
+}
+
+void jss_warm_start(JssSearch *search, const JssEarlierPlan *plan)
+{
+    JssMark mark = jss_mark(search->host);
+    JssSearch *own =
+        jss_has(search->problem, JSS_HAS_MATERIAL) ? peg_as_planned(search, plan) : search;
+
+    search->source = "warm_start";
+    if (own == search) {
+        offer_all(search, plan);
+    } else if (own) {
+        JssEarlierPlan later = *plan;
+
+        later.times =
+            jss_copy_of(search->host, plan->times, own->problem->op_count, sizeof(JssTime));
+        jss_draw_timeline(search->host, own->problem, &later);
+        offer_all(own, &later);
+        jss_hand_back(search, own, search->source);
     }
     search->is_warm = jss_search_has_schedule(search);
     jss_free_since(search->host, mark);

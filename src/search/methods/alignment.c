@@ -178,10 +178,25 @@ static bool align_op(Aligner *aligner, int op)
     return aligner->count < tied_count && move_later(aligner);
 }
 
+/* The latest end at which the job adds no more to the value than now. */
+static JssTime harmless_end(const JssSearch *search, const JssJob *job, JssValue term, JssTime due)
+{
+    const JssProblem *problem = search->problem;
+    JssTime end = jss_end(search->schedule, job->last_op);
+
+    if (job->due != JSS_NEVER)
+        due = jss_min(due, jss_curve_latest_end(jss_job_curve(problem, job),
+                                                jss_job_budget(problem, term, term,
+                                                               jss_job_cost(problem, job, end))));
+    return jss_max(end, due);
+}
+
+/* A job without a due time is wanted when the first of those is that wait for it. */
 static JssTime *find_latest_ends(const JssSearch *search, const JssDocument *document)
 {
     const JssProblem *problem = search->problem;
     JssTime *ends = JSS_NEW(search->host, JssTime, problem->job_count);
+    JssTime *wanted = JSS_NEW(search->host, JssTime, problem->job_count);
     JssTime buffer = (JssTime)ceil(jss_option(search->settings, &jss_buffer_option));
     JssValue term = jss_timetable_job_term(problem, &search->schedule->timetable);
 
@@ -189,19 +204,21 @@ static JssTime *find_latest_ends(const JssSearch *search, const JssDocument *doc
         const JssJob *job = &problem->jobs[j];
         int64_t due =
             jss_document_job(document, jss_op_row(document, problem, job->first_op)->job)->due_time;
+        bool has_due = due != JSS_NULL && due <= JSS_MAX_TIME;
 
-        ends[j] = jss_end(search->schedule, job->last_op);
-        if (due == JSS_NULL || due > JSS_MAX_TIME)
-            continue;
-        due -= buffer;
-        if (job->due != JSS_NEVER)
-            due = jss_min(
-                due, jss_curve_latest_end(
-                         jss_job_curve(problem, job),
-                         jss_job_budget(problem, term, term, jss_job_cost(problem, job, ends[j]))));
-        ends[j] = jss_max(ends[j], due);
+        ends[j] = harmless_end(search, job, term, has_due ? due - buffer : JSS_NO_TIME);
+        wanted[j] = has_due ? JSS_NO_TIME : JSS_NEVER;
     }
-    jss_work(search->host, 4 * (int64_t)problem->job_count);
+    for (int at = problem->op_count - 1; at >= 0; at--)
+        for (int op = problem->order[at], j = problem->ops[op].job, i = 0;
+             i < jss_out_count(problem, op) && !problem->terms[op].leads; i++) {
+            int after = problem->ops[jss_link_out(problem, op, i).op].job;
+
+            if (after != j && ends[after] < wanted[j])
+                ends[j] = harmless_end(search, &problem->jobs[j], term, wanted[j] = ends[after]);
+        }
+    jss_work(search->host,
+             4 * (int64_t)problem->job_count + problem->op_count + problem->link_count);
     return ends;
 }
 

@@ -14,7 +14,8 @@ static inline bool jss_aligns_late(const JssSettings *settings)
 
 /*
  * The working schedule with its operations on the same machines, and later. No job ends after both
- * its present end and its due time less the buffer, and the value does not rise. At the
+ * its present end and its due time less the buffer, and the value does not rise. A component
+ * without a due time ends just in time for what it goes into. At the
  * settings' align_deadline it stops, with the later operations done first.
  */
 const JssTimetable *jss_align_late(const JssSearch *search, const JssDocument *document);

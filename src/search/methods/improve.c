@@ -20,7 +20,7 @@
 #define LEAST_REINSERTED 500
 #define LEAST_REINSERTED_WITH_SETUPS 250
 #define LEAST_REINSERTED_WITH_BLOCKING 1000 /* on many machines, and with alternatives */
-#define LEAST_REINSERTED_WITH_TEAMS 25
+#define LEAST_REINSERTED_WITH_TEAMS 25      /* or material */
 
 #define LEAST_TIED_SHARE 0.5    /* of the steps that follow another */
 #define MOST_BLOCKING_SHARE 0.3 /* of the choices */
@@ -57,12 +57,12 @@ static bool has_rigid_jobs(const JssProblem *problem)
            tied_count > LEAST_TIED_SHARE * (problem->op_count - problem->job_count);
 }
 
-/* Without teams: where the queues' own moves do better than the pass. */
+/* Where the queues' own moves do better than the pass. */
 static bool suits_annealing(const JssProblem *problem)
 {
     int blocking_count = 0;
 
-    if (jss_has(problem, JSS_HAS_TEAMS))
+    if (!jss_fits_list(problem, JSS_QUEUE_FEATURES))
         return problem->op_count < LEAST_REINSERTED_WITH_TEAMS;
     for (int m = 0; m < problem->machine_count; m++)
         if (problem->machines[m].blocking)

@@ -94,7 +94,7 @@ JssNeighbourhood *jss_best_neighbourhood(JssSearch *search)
 {
     const JssProblem *problem = search->problem;
 
-    if (jss_has(problem, JSS_HAS_TEAMS))
+    if (!jss_fits_list(problem, JSS_QUEUE_FEATURES))
         return jss_reinsertion_moves(search);
     if (jss_allows_block_moves(problem))
         return jss_block_moves(search);

@@ -1,5 +1,6 @@
 #include "search/methods/rare_rules.h"
 
+#include "schedule/alone.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
 #include "search/order/pass.h"
@@ -8,17 +9,12 @@
 
 #define DROPPED                                                                                    \
     (JSS_HAS_DOWNTIMES | JSS_HAS_UNBROKEN_WORK | JSS_HAS_LIMITS | JSS_HAS_NEEDS | JSS_HAS_CREWS |  \
-     JSS_HAS_ABSENCES)
+     JSS_HAS_ABSENCES | JSS_HAS_MATERIAL)
 
 /* What rules may do to a dispatched schedule, and still be rare. */
 #define MOST_LOSS_OF_SUM 0.15
 #define MOST_LOSS_OF_MAXIMUM 0.06
 #define MOST_LIMITS 12
-
-static void *copy_of(JssHost *host, const void *items, int count, size_t size)
-{
-    return memcpy(jss_alloc(host, (size_t)count, size), items, (size_t)count * size);
-}
 
 /* What cannot be done before a pinned step, on its machine, has to wait for that. */
 static void keep_clear_of_pin(JssProblem *relaxed, const JssChoice *pinned)
@@ -45,6 +41,28 @@ static void stand_in_for_deadline(JssProblem *relaxed, JssJob *job, JssTime dead
     }
 }
 
+/* If no step gives, any order can be restored. */
+static bool has_givers(const JssProblem *problem)
+{
+    for (int item = 0; item < problem->item_count; item++)
+        if (problem->items[item].giver_count > 0)
+            return true;
+    return false;
+}
+
+/* A step still waits for what it takes, as if no other took any. */
+static void stand_in_for_material(JssHost *host, const JssProblem *problem, JssProblem *relaxed)
+{
+    JssMark mark = jss_mark(host);
+    JssAlone alone = jss_alone(host, problem);
+
+    for (int c = 0; c < problem->choice_count; c++)
+        if (!jss_range_is_empty(jss_flows_of(problem, problem->choices[c].op)))
+            relaxed->choices[c].earliest = alone.starts[c];
+    relaxed->item_count = relaxed->flow_count = 0;
+    jss_free_since(host, mark);
+}
+
 const JssProblem *jss_relax_rules(const JssSearch *search)
 {
     JssHost *host = search->host;
@@ -53,23 +71,25 @@ const JssProblem *jss_relax_rules(const JssSearch *search)
 
     for (int op = 0; op < problem->op_count; op++)
         limit_count += jss_has_limit(problem, op);
-    if (!jss_has(problem, DROPPED) || limit_count > MOST_LIMITS ||
+    if (!jss_has(problem, DROPPED) || limit_count > MOST_LIMITS || has_givers(problem) ||
         !jss_fits_list(problem,
-                       JSS_RESOURCE_BUT(JSS_HAS_BATCHES | JSS_HAS_OWN_PACES | JSS_HAS_BLOCKING)))
+                       JSS_MATERIAL_BUT(JSS_HAS_BATCHES | JSS_HAS_OWN_PACES | JSS_HAS_BLOCKING)))
         return NULL;
 
-    JssProblem *relaxed = copy_of(host, problem, 1, sizeof *problem);
+    JssProblem *relaxed = jss_copy_of(host, problem, 1, sizeof *problem);
 
     relaxed->features &= ~DROPPED;
     relaxed->resource_count = 0;
     relaxed->machines =
-        copy_of(host, problem->machines, problem->machine_count, sizeof(JssMachine));
-    relaxed->jobs = copy_of(host, problem->jobs, problem->job_count, sizeof(JssJob));
-    relaxed->terms = copy_of(host, problem->terms, problem->op_count, sizeof(JssTerms));
-    relaxed->choices = copy_of(host, problem->choices,
-                               problem->choice_count + problem->machine_count, sizeof(JssChoice));
+        jss_copy_of(host, problem->machines, problem->machine_count, sizeof(JssMachine));
+    relaxed->jobs = jss_copy_of(host, problem->jobs, problem->job_count, sizeof(JssJob));
+    relaxed->terms = jss_copy_of(host, problem->terms, problem->op_count, sizeof(JssTerms));
+    relaxed->choices = jss_copy_of(
+        host, problem->choices, problem->choice_count + problem->machine_count, sizeof(JssChoice));
     relaxed->choice_terms =
-        copy_of(host, problem->choice_terms, problem->choice_count, sizeof(JssChoiceTerms));
+        jss_copy_of(host, problem->choice_terms, problem->choice_count, sizeof(JssChoiceTerms));
+    if (jss_has(problem, JSS_HAS_MATERIAL))
+        stand_in_for_material(host, problem, relaxed);
     for (int m = 0; m < problem->machine_count; m++)
         relaxed->machines[m].downtimes = (JssRange){0, 0};
     for (JssChoiceTerms *terms = relaxed->choice_terms;

@@ -2,13 +2,16 @@
 #include "base/sort.h"
 #include "search/order/pass.h"
 
+/* Those that no mode changes. */
+#define STANDING_RULES                                                                             \
+    (JSS_WAITS_FOR_LINKS | JSS_IS_TIED | JSS_HAS_LINKS_OUT | JSS_TAKES_STOCK | JSS_GIVES_STOCK)
+
 static bool is_chained(const JssProblem *problem, int before, int after)
 {
     return before != JSS_NONE && after != JSS_NONE && problem->ops[before].next == after &&
            problem->ops[after].previous == before;
 }
 
-/* Those that no mode changes. */
 static void set_standing_rules(JssPass *pass, int op)
 {
     const JssProblem *problem = pass->problem;
@@ -27,6 +30,9 @@ static void set_standing_rules(JssPass *pass, int op)
         node->rules |= JSS_IS_TIED;
         pass->nodes[jss_link_in(problem, op, i).op].rules |= JSS_IS_TIED;
     }
+    for (int f = jss_flows_of(problem, op).first; f < jss_flows_of(problem, op).end; f++)
+        node->rules |= (problem->flows[f].takes > 0 ? JSS_TAKES_STOCK : 0) |
+                       (problem->flows[f].gives > 0 ? JSS_GIVES_STOCK | JSS_HAS_LINKS_OUT : 0);
     jss_work(pass->host, 4 + jss_in_count(problem, op));
 }
 
@@ -39,6 +45,7 @@ JssPass *jss_pass_create(JssHost *host, const JssProblem *problem, const double 
     *pass = (JssPass){
         .host = host, .problem = problem, .timetable = jss_timetable_create(host, problem)};
     pass->claims = jss_claims_create(host, problem);
+    pass->stocks = jss_stocks_create(host, problem);
     pass->modes = jss_modes_create(host, problem, prices);
     pass->nodes = JSS_NEW(host, JssPassNode, 1 + count + problem->machine_count) + 1;
     pass->order = jss_alloc_indexes(host, count + 1);
@@ -80,6 +87,8 @@ void jss_set_mode(JssPass *pass, int op, JssMode mode)
     const JssMachine *machine = &pass->problem->machines[way->machine];
     JssPassNode *node = &pass->nodes[op];
 
+    if (JSS_UNLIKELY(node->has_promised))
+        jss_promise_gifts(pass, op, false);
     if (mode.demand != node->mode.demand)
         node->shift.start = JSS_NEVER;
     node->mode = mode;
@@ -89,8 +98,7 @@ void jss_set_mode(JssPass *pass, int op, JssMode mode)
     node->next = node->setup_from = JSS_NONE;
     node->setup_start = JSS_NO_TIME;
     node->claims = (JssRange){0, 0};
-    node->rules = (node->rules & (JSS_WAITS_FOR_LINKS | JSS_IS_TIED | JSS_HAS_LINKS_OUT)) |
-                  (mode.demand->is_plain ? 0 : JSS_MAKES_CLAIMS) |
+    node->rules = (node->rules & STANDING_RULES) | (mode.demand->is_plain ? 0 : JSS_MAKES_CLAIMS) |
                   (machine->blocking ? JSS_MAY_BE_BLOCKED : 0) |
                   (jss_range_is_empty(machine->holds) ? 0 : JSS_MAY_BE_HELD) |
                   (jss_takes_turns(machine) ? 0 : JSS_ON_STATION) |

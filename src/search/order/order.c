@@ -80,10 +80,27 @@ static bool visit(Orderer *orderer, JssDecision **next)
     return true;
 }
 
+/* A step that gives in no time has to be listed before those that take it in that tick. */
+static const JssProblem *with_pegs(JssHost *host, const JssProblem *problem,
+                                   const JssTimetable *timetable)
+{
+    for (const JssFlow *flow = problem->flows; flow < problem->flows + problem->flow_count; flow++)
+        if (flow->gives > 0 &&
+            jss_span(timetable, flow->op).start == jss_span(timetable, flow->op).end) {
+            const JssProblem *pegged = jss_peg_as_timed(host, problem, timetable);
+
+            return pegged ? pegged : problem;
+        }
+    return problem;
+}
+
 bool jss_order_of(JssHost *host, const JssProblem *problem, const JssTimetable *timetable,
                   JssDecision *order)
 {
     JssMark mark = jss_mark(host);
+
+    problem = with_pegs(host, problem, timetable);
+
     Orderer orderer = {.host = host, .problem = problem, .timetable = timetable};
     const int32_t *ops = jss_ops_by_start(host, problem, timetable);
     bool is_acyclic = true;

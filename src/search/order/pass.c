@@ -24,6 +24,29 @@ static void set_overwait(JssPass *pass, JssPassNode *node, JssTime overwait)
     node->overwait = overwait;
 }
 
+void jss_promise_gifts(JssPass *pass, int op, bool promises)
+{
+    const JssProblem *problem = pass->problem;
+
+    pass->nodes[op].has_promised = promises;
+    for (const JssFlow *flow = problem->flows + problem->first_flows[op];
+         flow < problem->flows + problem->first_flows[op + 1]; flow++) {
+        JssStock *stock = &pass->stocks.items[flow->item];
+
+        stock->promised += promises ? flow->gives : -flow->gives;
+        for (int at = stock->issue_count - 1; at > 0 && flow->gives > 0; at--) {
+            int taker = stock->issues[at].op;
+            int rank = pass->nodes[taker].rank;
+
+            if (rank != JSS_OUT && rank < pass->first_rank)
+                break;
+            if (rank != JSS_OUT)
+                jss_outdate(pass, rank);
+            jss_work(pass->host, 1);
+        }
+    }
+}
+
 void jss_take_node_out(JssPass *pass, int op)
 {
     JssPassNode *node = &pass->nodes[op];
@@ -33,6 +56,8 @@ void jss_take_node_out(JssPass *pass, int op)
     node->cost = 0;
     node->effort = 0;
     set_overwait(pass, node, 0);
+    if (JSS_UNLIKELY(node->rules & JSS_GIVES_STOCK))
+        jss_promise_gifts(pass, op, true);
     node->setup_from = JSS_NONE;
     node->rank = JSS_OUT;
     node->span = (JssSpan){JSS_NO_TIME, JSS_NO_TIME};
@@ -46,6 +71,8 @@ static void rewind_to(JssPass *pass, int rank)
          trail--)
         pass->lasts[trail->machine] = trail->last;
     jss_cut_claims(&pass->claims, pass->trail[rank].claim_count);
+    if (pass->stocks.posting_count > 0)
+        jss_cut_stocks(&pass->stocks, rank);
     pass->timed_count = rank;
 }
 
@@ -247,6 +274,23 @@ JSS_INLINE void run_turn(JssPass *pass, int op, const JssNextTurn *turn)
                             next < hours.count ? hours.downtimes[next].start : JSS_NEVER};
 }
 
+/* Posts what a turn takes, and has it wait for that. False if it would wait for ever. */
+static bool take_material(JssPass *pass, JssRange ranks, JssNextTurn *turn)
+{
+    for (int rank = ranks.first; rank < ranks.end; rank++)
+        if (pass->nodes[pass->order[rank]].rules & JSS_TAKES_STOCK)
+            turn->ready =
+                jss_max(turn->ready, jss_post_takes(&pass->stocks, pass->order[rank], ranks.first));
+    return turn->ready < JSS_NEVER;
+}
+
+static void give_material(JssPass *pass, JssRange ranks, JssTime end)
+{
+    for (int rank = ranks.first; rank < ranks.end; rank++)
+        if (pass->nodes[pass->order[rank]].rules & JSS_GIVES_STOCK)
+            jss_post_gives(&pass->stocks, pass->order[rank], ranks.first, end);
+}
+
 /* Returns the rank to go on from, or JSS_NONE if the order is impossible. */
 __attribute__((noinline)) static int time_by_the_rules(JssPass *pass, int rank)
 {
@@ -271,7 +315,11 @@ __attribute__((noinline)) static int time_by_the_rules(JssPass *pass, int rank)
     }
     if (turn.setup > 0 && turn.mode->demand->lacks_setter)
         return JSS_NONE;
+    if ((node->rules & (JSS_TAKES_STOCK | JSS_IN_LOAD)) && !take_material(pass, ranks, &turn))
+        return JSS_NONE;
     run_turn(pass, op, &turn);
+    if (node->rules & (JSS_GIVES_STOCK | JSS_IN_LOAD))
+        give_material(pass, ranks, node->span.end);
     pass->starts[rank] = node->span.start;
     if (node->rules & JSS_ON_STATION)
         pass->lasts[node->machine] = node->previous;

@@ -2,9 +2,10 @@
  * The pass, which turns an order into times.
  *
  * Each operation in turn waits for its job, for the one before it on its machine, and for all else
- * that it claims: people, tools, room on a station. Neighbours in the order may form a load. A step
- * that would keep a follower waiting too long is held back, and the pass goes on from there again.
- * Other limits are just broken. The waits that occur are the arcs of a graph, which leads forward.
+ * that it claims: people, tools, room on a station, material. Neighbours in the order may form a
+ * load. A step that would keep a follower waiting too long is held back, and the pass goes on from
+ * there again. Other limits are just broken. The waits that occur are the arcs of a graph, which
+ * leads forward.
  *
  * A pass can begin at any rank and end at any, so a search pays only for what it changes.
  */
@@ -13,8 +14,9 @@
 
 #include "search/order/claims.h"
 #include "search/order/order.h"
+#include "search/order/stocks.h"
 
-#define JSS_PASS_FEATURES JSS_RESOURCE_FEATURES
+#define JSS_PASS_FEATURES JSS_MATERIAL_FEATURES
 
 /* The rank of an operation that is not in the order. It has no times, and delays nothing. */
 #define JSS_OUT (-2)
@@ -25,9 +27,11 @@ typedef enum JssNodeRule {
     JSS_MAY_BE_BLOCKED = 1 << 2,
     JSS_ON_STATION = 1 << 3,
     JSS_IN_LOAD = 1 << 4,
-    JSS_IS_TIED = 1 << 5,     /* by a max_wait, to a step before it or after */
-    JSS_MAY_BE_HELD = 1 << 6, /* its machine, by a fact */
-    JSS_HAS_LINKS_OUT = 1 << 7
+    JSS_IS_TIED = 1 << 5,       /* by a max_wait, to a step before it or after */
+    JSS_MAY_BE_HELD = 1 << 6,   /* its machine, by a fact */
+    JSS_HAS_LINKS_OUT = 1 << 7, /* or gives material */
+    JSS_TAKES_STOCK = 1 << 8,
+    JSS_GIVES_STOCK = 1 << 9
 } JssNodeRule;
 
 /* Those that plain arithmetic does not know. */
@@ -60,6 +64,7 @@ typedef struct JssPassNode {
     JssTime overwait; /* the ticks by which it breaks its max_wait */
     int64_t floor_pass;
     int32_t floor_count;
+    bool has_promised; /* what it gives, as it is out */
 } JssPassNode;
 
 /* How things stood when a rank was timed. */
@@ -75,6 +80,7 @@ typedef struct JssPass {
     JssModes *modes;
     JssPassNode *nodes;
     JssClaims claims;
+    JssStocks stocks;
     int32_t *order;
     JssTime *starts; /* by rank */
     JssTrail *trail;
@@ -126,6 +132,9 @@ const JssTimetable *jss_pass_timetable(JssPass *pass);
 void jss_set_mode(JssPass *pass, int op, JssMode mode);
 void jss_take_node_out(JssPass *pass, int op);
 
+/* Those two call it: what op gives counts as there from the start, or no longer. */
+void jss_promise_gifts(JssPass *pass, int op, bool promises);
+
 static inline void jss_outdate(JssPass *pass, int rank)
 {
     pass->sound_count = (int)jss_min(pass->sound_count, rank);
@@ -133,7 +142,8 @@ static inline void jss_outdate(JssPass *pass, int rank)
 
 /*
  * Times the ranks that are out of date, up to end_rank. Returns false if the order is impossible:
- * a machine is still blocked, a setup has no setter, or a load does not fit together.
+ * a machine is still blocked, a setup has no setter, a load does not fit together, or material
+ * is taken before it is given.
  */
 JSS_MUST_USE bool jss_run_pass(JssPass *pass);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "search/windows/survey.h"
+#include "search/windows/takes.h"
 #include "search/windows/tuning.h"
 
 #define MOST_PUSHES 5
@@ -198,6 +199,19 @@ static int push_claims(const JssBeam *beam, Label *label, JssTeamRun run, const 
     return first_rank;
 }
 
+/* Pushes those who would get later material, as the label takes what was theirs. */
+static void push_takers(const JssBeam *beam, Label *label)
+{
+    const JssSurvey *survey = &beam->survey;
+    int rank = jss_rank_for(beam->pass, label->place.ranks, label->place.start);
+
+    for (const JssSqueeze *squeeze = survey->squeezes;
+         squeeze < survey->squeezes + survey->squeeze_count && label->push_count < MOST_PUSHES;
+         squeeze++)
+        if (squeeze->step == beam->step && beam->pass->nodes[squeeze->op].rank >= rank)
+            label->pushes[label->push_count++] = push_of(beam, squeeze->op, squeeze->time);
+}
+
 /* What it costs those that wait for the segment, if this step runs then. */
 JSS_INLINE double price_targets(const JssBeam *beam, JssSpan span, double *met)
 {
@@ -222,7 +236,8 @@ JSS_INLINE double price_targets(const JssBeam *beam, JssSpan span, double *met)
                                       ? span.start
                                       : time);
         else if (time > beam->pass->nodes[target->op].span.start)
-            own = price(beam, beam->window->tails, push_of(beam, target->op, time));
+            own = price(beam, beam->window->tails,
+                        push_of(beam, target->op, jss_min(time, target->cap)));
         cost += own;
         *met += target->step == beam->step ? own : 0;
     }
@@ -334,6 +349,8 @@ JSS_INLINE int try_place(JssBeam *beam, const Gap *gap, JssRange ranks, double b
     label.setup_after = gap->setup_after;
     label.push_count = 0;
     push_next(beam, &label, demand->machine, gap->next, run.work.end + gap->setup_after);
+    if (JSS_UNLIKELY(beam->survey.squeeze_count > 0))
+        push_takers(beam, &label);
 
     int pushed = demand->take_count > 0 ? push_claims(beam, &label, run, behind) : NO_CLAIM;
 
@@ -458,6 +475,21 @@ JSS_INLINE bool measure_gap(const JssBeam *beam, Gap *gap, double base)
     return true;
 }
 
+/* The later the gap, the more others have taken before it. False if it finds no material. */
+static bool stock_gap(const JssBeam *beam, Gap *gap, int first_rank)
+{
+    JssTime start = jss_max(jss_max(gap->turn.ready, beam->from), gap->turn.free + gap->turn.setup);
+
+    gap->ranks.first = (int)jss_max(gap->ranks.first, first_rank);
+
+    JssTime time = gap->ranks.first > gap->ranks.end
+                       ? JSS_NEVER
+                       : jss_await_material(beam->pass, beam->op, start, &gap->ranks);
+
+    gap->turn.ready = time == JSS_NEVER ? gap->turn.ready : jss_max(gap->turn.ready, time);
+    return time != JSS_NEVER;
+}
+
 /* With claims the rank matters: first that of its start, then behind each that it would push. */
 JSS_INLINE bool try_gap(JssBeam *beam, const Gap *gap, double base, int *tries)
 {
@@ -506,15 +538,23 @@ static void try_mode(JssBeam *beam, const JssMode *mode)
     const JssScale *scale = beam->boundary->scale;
     int machine = mode->demand->machine;
     bool is_oven = pass->problem->machines[machine].kind == JSS_BATCH;
-    Gap gap = {.turn = {.mode = mode, .ready = find_ready(beam, mode)}};
+    bool takes = pass->nodes[beam->op].rules & JSS_TAKES_STOCK;
+    JssTime ready = find_ready(beam, mode);
+    JssRange ranks = beam->free_ranks;
+    Gap gap = {.turn = {.mode = mode, .ready = ready}};
     double start_costs = beam->before->own_costs +
                          jss_by_leisure(scale, JSS_HURRIED_NOISE, JSS_LEISURELY_NOISE) *
                              scale->slope * scale->duration * jss_random_share(beam->random);
     double base = start_costs + mode->demand->prices[JSS_WORK] * (double)mode->work;
     int tries = JSS_PLACES_TRIED;
 
-    gap.previous =
-        find_previous(beam, machine, jss_max(gap.turn.ready, beam->from), beam->free_ranks.first);
+    if (JSS_UNLIKELY(takes)) {
+        gap.turn.ready =
+            jss_max(ready, jss_await_material(pass, beam->op, jss_max(ready, beam->from), &ranks));
+        if (gap.turn.ready == JSS_NEVER)
+            return;
+    }
+    gap.previous = find_previous(beam, machine, jss_max(gap.turn.ready, beam->from), ranks.first);
     if (is_oven && pass->nodes[gap.previous].span.end > gap.turn.ready &&
         gap.previous < pass->problem->op_count)
         try_load(beam, mode, pass->order[jss_turn_ranks(pass, gap.previous).first], gap.turn.ready,
@@ -523,7 +563,7 @@ static void try_mode(JssBeam *beam, const JssMode *mode)
         gap.next = pass->nodes[gap.previous].next;
         if (is_oven && gap.next != JSS_NONE)
             try_load(beam, mode, gap.next, gap.turn.ready, start_costs);
-        if (measure_gap(beam, &gap, base) &&
+        if (measure_gap(beam, &gap, base) && (!takes || stock_gap(beam, &gap, ranks.first)) &&
             !try_gap(beam, &gap, is_oven ? start_costs : base, &tries))
             break;
         if (gap.next == JSS_NONE)

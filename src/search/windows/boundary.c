@@ -273,6 +273,18 @@ static void add_job(const Surveyor *surveyor, const JssJob *job)
         add_estimate(surveyor, (JssOutlet){.event = end}, (JssDelay){.slack = slack}, 0);
 }
 
+static void add_takers(const Surveyor *surveyor, int op)
+{
+    const JssPass *pass = surveyor->boundary->pass;
+    const JssTime *end = &pass->nodes[op].span.end;
+    int32_t takers[JSS_MOST_PEGS];
+
+    for (int i = 0, count = jss_list_takers(&pass->stocks, op, *end, takers); i < count; i++)
+        if (pass->nodes[takers[i]].rank >= surveyor->ranks.end)
+            add_arc(surveyor, (JssOutlet){.event = end}, takers[i],
+                    jss_idle_time(pass, takers[i], *end, pass->nodes[takers[i]].span.start));
+}
+
 static void add_exits(const Surveyor *surveyor, int op)
 {
     JssBoundary *boundary = surveyor->boundary;
@@ -311,6 +323,8 @@ static void add_exits(const Surveyor *surveyor, int op)
             add_arc(surveyor, (JssOutlet){.event = &node->span.end}, claims[heir].op,
                     jss_claim_slack(pass, &claims[heir]));
     }
+    if (node->rules & JSS_GIVES_STOCK)
+        add_takers(surveyor, op);
     boundary->exits[op] = (JssRange){first, boundary->outlets.count};
 }
 

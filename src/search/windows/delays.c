@@ -133,6 +133,20 @@ static void list_job_arcs(JssDelays *delays, int op)
     }
 }
 
+static void list_material_arcs(JssDelays *delays, int op)
+{
+    const JssPass *pass = delays->pass;
+    const JssPassNode *node = &pass->nodes[op];
+    int32_t givers[JSS_MOST_PEGS];
+
+    for (int i = jss_list_givers(&pass->stocks, op, givers) - 1; i >= 0; i--)
+        if (pass->nodes[givers[i]].rank < node->rank)
+            JSS_PUSH(
+                pass->host, delays->arcs,
+                (JssSlackArc){givers[i], jss_idle_time(pass, op, pass->nodes[givers[i]].span.end,
+                                                       node->span.start)});
+}
+
 static void list_turn_arcs(JssDelays *delays, int op)
 {
     const JssPass *pass = delays->pass;
@@ -179,6 +193,8 @@ static void pass_back(JssDelays *delays, JssRange turn)
             add_job(delays, &problem->jobs[problem->ops[op].job]);
         add_delay(&whole, delays->by_op[op].slope, delays->by_op[op].slack);
         list_job_arcs(delays, op);
+        if (pass->nodes[op].rules & JSS_TAKES_STOCK)
+            list_material_arcs(delays, op);
     }
     list_turn_arcs(delays, leader);
 

@@ -239,7 +239,8 @@ static bool order_without_swaps(JssSearch *search, const JssTimetable *start, Js
 {
     JssHost *host = search->host;
     JssMark mark = jss_mark(host);
-    JssProblem problem = *search->problem;
+    const JssProblem *pegged = jss_peg_as_timed(host, search->problem, start);
+    JssProblem problem = pegged ? *pegged : *search->problem;
 
     problem.allow_swaps = false;
 
@@ -289,6 +290,16 @@ static Reinserter *create_reinserter(JssSearch *search, const JssTimetable *star
     return reinserter;
 }
 
+/* The ends of links between jobs, and the flows. */
+static int count_ties(const JssProblem *problem)
+{
+    int count = problem->flow_count;
+
+    for (int link = 0; link < problem->link_count; link++)
+        count += !problem->links[link].is_route;
+    return count;
+}
+
 JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, double heat)
 {
     const JssProblem *problem = search->problem;
@@ -301,7 +312,8 @@ JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, do
     reinserter->critical = JSS_NEW(search->host, int32_t, problem->op_count);
     reinserter->totals = JSS_NEW(search->host, int64_t, problem->op_count);
 
-    double size = JSS_WINDOW_SIZE * steps * problem->machine_count;
+    double size = JSS_WINDOW_SIZE * steps * problem->machine_count *
+                  (count_ties(problem) > problem->job_count ? JSS_LINKED_WINDOW : 1);
     double usual = JSS_USUAL_WINDOW;
 
     return (JssWindowSearch){.name = "reinsertion",
@@ -372,7 +384,7 @@ static void settle_move(JssNeighbourhood *self, bool keeps)
 
 JssNeighbourhood *jss_reinsertion_moves(JssSearch *search)
 {
-    if (!jss_has(search->problem, JSS_HAS_TEAMS) ||
+    if (jss_fits_list(search->problem, JSS_QUEUE_FEATURES) ||
         !jss_fits_list(search->problem, JSS_PASS_FEATURES))
         return NULL;
 

@@ -15,7 +15,7 @@
 JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, double heat);
 
 /*
- * Its moves in the whole shop, for methods that have no others for teams; NULL without teams. A
+ * Its moves in the whole shop, for methods whose own need queues; NULL where those will do. A
  * neighbour's number modulo op_count is the operation that it begins with.
  */
 JssNeighbourhood *jss_reinsertion_moves(JssSearch *search);

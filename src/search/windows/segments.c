@@ -60,33 +60,84 @@ static double draw_shift(const Draw *draw)
                                                               : -JSS_LONGEST_ADVANCE * share);
 }
 
-/* Adds the job's segment and, at times, those that it is linked with, which shift alike. */
+static void add_branch(Draw *draw, int op, double shift)
+{
+    if (!draw->pass->problem->terms[op].leads && jss_random_chance(draw->random, JSS_BRANCH_CHANCE))
+        add_segment(draw, op, true, shift);
+    jss_work(draw->pass->host, 1);
+}
+
+/* For what op is linked or pegged with. */
+static void add_branches(Draw *draw, int op, double shift)
+{
+    const JssPass *pass = draw->pass;
+    const JssProblem *problem = pass->problem;
+    int in_count = jss_in_count(problem, op);
+    int count = problem->terms[op].leads ? 0 : in_count + jss_out_count(problem, op);
+    int32_t pegs[2 * JSS_MOST_PEGS];
+    int peg_count = 0;
+
+    for (int i = 0; i < count && draw->count < JSS_MOST_SEGMENTS; i++)
+        add_branch(draw,
+                   i < in_count ? jss_link_in(problem, op, i).op
+                                : jss_link_out(problem, op, i - in_count).op,
+                   shift);
+    if (pass->nodes[op].rules & JSS_TAKES_STOCK)
+        peg_count = jss_list_givers(&pass->stocks, op, pegs);
+    if (pass->nodes[op].rules & JSS_GIVES_STOCK)
+        peg_count += jss_list_takers(&pass->stocks, op, pass->nodes[op].span.end, pegs + peg_count);
+    for (int i = 0; i < peg_count; i++)
+        add_branch(draw, pegs[i], shift);
+}
+
+/* Adds the job's segment and, at times, those of its tree of orders, which shift alike. */
 static void add_job(Draw *draw, int op)
 {
-    const JssProblem *problem = draw->pass->problem;
     double shift = draw_shift(draw);
     int first = draw->count;
 
     add_segment(draw, op, !jss_random_chance(draw->random, JSS_LATER_STEPS_CHANCE), shift);
-    if (!jss_has(problem, JSS_HAS_PRECEDENCES) || !jss_random_chance(draw->random, JSS_TREE_CHANCE))
+    if (!jss_has(draw->pass->problem, JSS_HAS_PRECEDENCES | JSS_HAS_MATERIAL) ||
+        !jss_random_chance(draw->random, JSS_TREE_CHANCE))
         return;
     for (int at = first; at < draw->count; at++)
-        for (int step = 0; step < draw->segments[at].length; step++) {
-            int own = draw->segments[at].ops[step];
-            int in_count = jss_in_count(problem, own);
-            int count = in_count + jss_out_count(problem, own);
+        for (int step = 0; step < draw->segments[at].length; step++)
+            add_branches(draw, draw->segments[at].ops[step], shift);
+}
 
-            for (int i = 0;
-                 i < count && draw->count < JSS_MOST_SEGMENTS && !problem->terms[own].leads; i++) {
-                int other = i < in_count ? jss_link_in(problem, own, i).op
-                                         : jss_link_out(problem, own, i - in_count).op;
+/* One of the segment's flows that takes something, or JSS_NONE. */
+static int draw_take(const Draw *draw, const JssSegment *segment)
+{
+    const JssProblem *problem = draw->pass->problem;
+    int drawn = JSS_NONE;
+    int count = 0;
 
-                if (!problem->terms[other].leads &&
-                    jss_random_chance(draw->random, JSS_BRANCH_CHANCE))
-                    add_segment(draw, other, true, shift);
-                jss_work(draw->pass->host, 1);
-            }
-        }
+    for (const int32_t *op = segment->ops; op < segment->ops + segment->length; op++)
+        for (int f = problem->first_flows[*op]; f < problem->first_flows[*op + 1]; f++)
+            if (problem->flows[f].takes > 0 && jss_random_below(draw->random, ++count) == 0)
+                drawn = f;
+    jss_work(draw->pass->host, count);
+    return drawn;
+}
+
+/* Adds a job that takes the same item at about its turn. Either may then get the earlier share. */
+static void add_fellow_taker(Draw *draw, JssSegment *segment)
+{
+    const JssStocks *stocks = &draw->pass->stocks;
+    int flow = draw_take(draw, segment);
+
+    if (flow == JSS_NONE)
+        return;
+
+    const JssStock *stock = &stocks->items[draw->pass->problem->flows[flow].item];
+    int distance = 1 + jss_random_tosses(draw->random);
+    int at = stocks->issue_numbers[flow] + (jss_random_coin(draw->random) ? distance : -distance);
+    JssSegment *other = at > 0 && at < stock->issue_count
+                            ? add_segment(draw, stock->issues[at].op, true, draw_shift(draw))
+                            : NULL;
+
+    if (other)
+        other->from = segment->from = jss_min(other->from, segment->from);
 }
 
 static bool takes_pool(const JssTeamDemand *demand, int pool)
@@ -159,6 +210,16 @@ static bool waits_for(const JssProblem *problem, const JssSegment *segment, cons
     return false;
 }
 
+static bool is_fed_by(const JssPass *pass, const JssSegment *segment, const JssSegment *other)
+{
+    for (const int32_t *giver = other->ops; giver < other->ops + other->length; giver++)
+        for (int i = 0; i < segment->length && (pass->nodes[*giver].rules & JSS_GIVES_STOCK); i++)
+            if (jss_feeds(pass->problem, *giver, segment->ops[i]) &&
+                !jss_feeds(pass->problem, segment->ops[i], *giver))
+                return true;
+    return false;
+}
+
 static void swap(JssSegment *a, JssSegment *b)
 {
     JssSegment kept = *a;
@@ -176,7 +237,8 @@ static void shuffle(const Draw *draw)
         swap(&segments[i], &segments[jss_random_below(draw->random, i + 1)]);
     for (int at = 0; at + 1 < draw->count; at++)
         for (int other = at + 1, swaps = 0; other < draw->count && swaps < draw->count; other++)
-            if (waits_for(draw->pass->problem, &segments[at], &segments[other])) {
+            if (waits_for(draw->pass->problem, &segments[at], &segments[other]) ||
+                is_fed_by(draw->pass, &segments[at], &segments[other])) {
                 swap(&segments[at], &segments[other]);
                 other = at;
                 swaps++;
@@ -195,8 +257,13 @@ int jss_draw_segments(const JssWindow *window, JssRandom *random, int op, JssSeg
     add_job(&draw, op);
     for (int tries = 0, jobs = 1; jobs < wanted && tries < DRAWS_FOR_RIVALS; tries++) {
         int count = draw.count;
+        JssSegment *segment = &segments[jss_random_below(random, count)];
 
-        add_job(&draw, draw_rival(&draw, &segments[jss_random_below(random, count)]));
+        if (jss_has(window->pass->problem, JSS_HAS_MATERIAL) &&
+            jss_random_chance(random, JSS_FELLOW_TAKER_CHANCE))
+            add_fellow_taker(&draw, segment);
+        else
+            add_job(&draw, draw_rival(&draw, segment));
         jobs += draw.count > count;
     }
     shuffle(&draw);

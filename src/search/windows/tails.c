@@ -118,6 +118,17 @@ JSS_INLINE int length_of(const JssWindow *window, JssSpan span, bool has_downtim
                          : in_units(window, span.end - span.start);
 }
 
+static void add_takers(const JssWindow *window, int op, int16_t *tail)
+{
+    const JssPass *pass = window->pass;
+    const JssPassNode *node = &pass->nodes[op];
+    int32_t takers[JSS_MOST_PEGS];
+
+    for (int i = jss_list_takers(&pass->stocks, op, node->span.end, takers) - 1; i >= 0; i--)
+        if (pass->nodes[takers[i]].rank > node->rank)
+            add_path(window, tail, window->rows[takers[i]], length_of(window, node->span, true));
+}
+
 static void add_rare_arcs(const JssWindow *window, int op, int16_t *tail)
 {
     const JssPass *pass = window->pass;
@@ -130,6 +141,8 @@ static void add_rare_arcs(const JssWindow *window, int op, int16_t *tail)
                                         window->boundary->lane_count);
     if (node->rules & JSS_HAS_LINKS_OUT)
         add_links(window, op, tail, jss_lane_time(&window->boundary->clock, node->span.start));
+    if (node->rules & JSS_GIVES_STOCK)
+        add_takers(window, op, tail);
 }
 
 JSS_INLINE void renew_tail(const JssWindow *window, int op, bool has_downtimes)

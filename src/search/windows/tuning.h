@@ -6,7 +6,8 @@
 #define JSS_SEARCH_WINDOWS_TUNING_H
 
 /* Windows. A size is in operations. */
-#define JSS_WINDOW_SIZE 3.0 /* for each machine and each step of a job */
+#define JSS_WINDOW_SIZE 3.0    /* for each machine and each step of a job */
+#define JSS_LINKED_WINDOW 0.45 /* the factor where most jobs feed or await another */
 #define JSS_SMALLEST_WINDOW 100
 #define JSS_USUAL_WINDOW 1000 /* beyond which it grows only with the square root */
 #define JSS_MARGIN 0.7        /* for each machine, if there are claims */
@@ -38,6 +39,7 @@
 #define JSS_LATER_STEPS_CHANCE 0.3   /* that a job's steps before the drawn one stay */
 #define JSS_TREE_CHANCE 0.1          /* that jobs which are linked with one come along */
 #define JSS_BRANCH_CHANCE 0.8        /* then, for each link */
+#define JSS_FELLOW_TAKER_CHANCE 0.25 /* that a rival is one for material */
 #define JSS_POOL_RIVAL_CHANCE 0.1    /* that a rival is drawn in a pool, and not on a machine */
 #define JSS_SAME_MACHINE_CHANCE 0.35 /* that this is the step's own, and not any of its choices */
 #define JSS_RIVAL_REACH 3.0          /* in time */

@@ -8,7 +8,7 @@ JssResult assert_best(const JssDocument *document, int64_t value)
     JssResult first = {0};
 
     for (int m = 0; m < JSS_LENGTH(general_methods); m++) {
-        if (jss_has(problem, JSS_HAS_TEAMS) &&
+        if (jss_has(problem, JSS_HAS_TEAMS | JSS_HAS_MATERIAL) &&
             !accepts(jss_methods[jss_find_method(document->host, general_methods[m])], problem))
             continue;
 

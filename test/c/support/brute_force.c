@@ -7,6 +7,8 @@
 #define MAX_ROUNDS_WITH_MAX_WAITS 120
 
 #define MAX_TRIES_WITH_TEAMS 3000
+#define MAX_TRIES_WITH_MATERIAL 12000
+#define LAST_TICK_WITH_MATERIAL 150 /* by which all has come that ever does */
 
 static void judge(Trial *trial);
 
@@ -119,6 +121,27 @@ static void try_delays(Trial *trial, const Crowd *crowd, int end)
     *beginning = old;
 }
 
+/* Of the planned steps that have taken the item by the time that it runs short, one comes later. */
+static bool find_shortage(const Trial *trial, const JssViolation *violation, Crowd *crowd)
+{
+    const JssRows *flows = &trial->document->tables[JSS_FLOWS];
+    const JssScheduleRow *rows = trial->plan.schedule;
+    int short_row = jss_rows_find(&trial->plan, JSS_KEY(violation->job, violation->step));
+
+    crowd->time = rows[short_row].start_time;
+    for (int i = 0; i < trial->plan.count; i++) {
+        JssRange own = jss_rows_range(flows, JSS_KEY(rows[i].job, rows[i].step));
+
+        crowd->phases[i] = JSS_NONE;
+        for (const JssFlowRow *flow = flows->flows + own.first; flow < flows->flows + own.end;
+             flow++)
+            if (flow->takes > 0 && rows[i].start_time <= crowd->time &&
+                strstr(violation->detail, jss_document_text(trial->document, flow->item)))
+                crowd->phases[i] = WORK;
+    }
+    return crowd->time < LAST_TICK_WITH_MATERIAL;
+}
+
 static void list_assignments(Trial *trial)
 {
     trial->assignments.count = 0;
@@ -148,16 +171,23 @@ static void judge(Trial *trial)
     JssRows results = jss_job_results(document, &trial->plan);
     JssWide value = jss_job_term(document, &results) + verdict.setup_cost + verdict.operation_cost;
     bool is_hopeful = !trial->optimum.exists || value < trial->optimum.value;
+    bool is_short = false;
 
-    for (int i = 0; i < verdict.violation_count; i++)
-        is_hopeful &= verdict.violations[i].rule == JSS_RULE_CAPACITY ||
-                      verdict.violations[i].rule == JSS_RULE_RESOURCE;
+    for (const JssViolation *violation = verdict.violations;
+         violation < verdict.violations + verdict.violation_count; violation++)
+        if (violation->rule == JSS_RULE_MATERIAL) {
+            is_hopeful &= is_short || find_shortage(trial, violation, &crowd);
+            is_short = true;
+        } else {
+            is_hopeful &=
+                violation->rule == JSS_RULE_CAPACITY || violation->rule == JSS_RULE_RESOURCE;
+        }
     jss_free_since(document->host, mark);
     if (is_hopeful && verdict.violation_count == 0)
         trial->optimum = (Optimum){.exists = true, .value = value};
-    if (!is_hopeful || verdict.violation_count == 0 || !find_crowd(trial, &crowd))
+    if (!is_hopeful || verdict.violation_count == 0 || !(is_short || find_crowd(trial, &crowd)))
         return;
-    if (trial->has_teams)
+    if (trial->has_teams || is_short)
         try_delays(trial, &crowd, trial->plan.count);
     else
         try_turns(trial, &crowd);
@@ -335,7 +365,9 @@ Optimum brute_force(const JssDocument *document)
                        jss_rows_create(document->host, JSS_ASSIGNMENTS, MAX_ROWS * MAX_NEEDS),
                    .has_teams = document->tables[JSS_NEEDS].count > 0};
 
-    trial.tries_left = trial.has_teams ? MAX_TRIES_WITH_TEAMS : INT64_MAX;
+    trial.tries_left = trial.has_teams                         ? MAX_TRIES_WITH_TEAMS
+                       : document->tables[JSS_FLOWS].count > 0 ? MAX_TRIES_WITH_MATERIAL
+                                                               : INT64_MAX;
     for (int c = 0; c < operations->count; c++) {
         const JssOperationRow *row = &operations->operations[c];
         int found = jss_rows_find(fixed, JSS_KEY(row->job, row->step));

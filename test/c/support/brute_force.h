@@ -1,7 +1,7 @@
 /*
  * The optimum of a tiny problem, found without the model or the timing: every choice of machines,
- * teams and loads, every order, and every way to make room in a crowd is timed tick by tick, and
- * only the checker says which are valid.
+ * teams and loads, every order, and every way to make room in a crowd or to share material is timed
+ * tick by tick, and only the checker says which are valid.
  */
 #ifndef JSS_TEST_BRUTE_FORCE_H
 #define JSS_TEST_BRUTE_FORCE_H
@@ -9,7 +9,7 @@
 #include "support/fixture.h"
 
 typedef struct Optimum {
-    bool is_known; /* with teams it may give up */
+    bool is_known; /* with teams or material it may give up */
     bool exists;
     JssWide value; /* in ten-thousandths */
 } Optimum;

@@ -1,6 +1,8 @@
 #include "support/random_shop.h"
 
 #include "floor/settle.h"
+#include "shop/left_out.h"
+#include "solve/rationing.h"
 
 #include <inttypes.h>
 
@@ -8,6 +10,7 @@
 #define MAX_STEPS 32
 #define MAX_JOBS 512
 #define RESOURCES 3
+#define ITEMS 3
 
 typedef struct Maker {
     JssDocument *document;
@@ -340,6 +343,37 @@ static void add_teams(Maker *maker)
     }
 }
 
+/* Any step may take and give any item. There is about as much as they need in all. */
+static void add_item(Maker *maker, int item)
+{
+    int demand = 0;
+
+    for (int job = 0; job < maker->job_count; job++)
+        for (int step = 1; step <= maker->step_counts[job]; step++) {
+            int takes = jss_random_chance(&maker->random, 0.4) ? draw(maker, 1, 4) : 0;
+            int gives =
+                jss_random_chance(&maker->random, item == 0 ? 0 : 0.3) ? draw(maker, 1, 5) : 0;
+
+            if (takes + gives > 0)
+                add_rows(maker->document, "flows J%d %d I%d %d %d", job, 10 * step, item, takes,
+                         gives);
+            demand += takes - gives / 2;
+        }
+
+    int on_hand = draw(maker, 0, (int)jss_max(2, demand / 2));
+    int64_t counted_at = ticks(maker, maker->origin + draw(maker, -6, 1));
+
+    add_rows(maker->document, "items I%d %d.5 %" PRId64 " %s", item, on_hand, counted_at,
+             draw(maker, 0, 3) == 0 ? number(maker, ticks(maker, draw(maker, 0, 15))) : "-");
+    for (int supply = 0; on_hand < demand && draw(maker, 0, 11) > 0; supply++) {
+        int quantity = draw(maker, 1, 3 + demand / 3);
+
+        add_rows(maker->document, "supplies I%d S%d %d %" PRId64, item, supply, quantity,
+                 ticks(maker, maker->origin + draw(maker, -3, 8 + maker->shape.operations)));
+        on_hand += quantity;
+    }
+}
+
 /* On any machine, and one for a step that does not exist. Some lie ahead of earliest_start. */
 static void add_actuals(Maker *maker, int job)
 {
@@ -375,7 +409,7 @@ static JssFeatures draw_features(Maker *maker)
     return (features | maker->shape.with) & ~maker->shape.without;
 }
 
-JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
+JssDocument *whole_random_shop(JssHost *host, int seed, ShopShape shape)
 {
     Maker maker = {
         .document = jss_document_create(host), .random = {jss_mix((uint64_t)seed)}, .shape = shape};
@@ -405,9 +439,26 @@ JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
         add_teams(&maker);
     for (int job = 0; job < maker.job_count && shape.has_actuals; job++)
         add_actuals(&maker, job);
+    for (int item = shape.has_material ? draw(&maker, 1, ITEMS) : 0; item > 0; item--)
+        add_item(&maker, (seed + item) % ITEMS);
     jss_document_finish(maker.document);
     jss_settle_document(maker.document, JSS_NULL);
     return maker.document;
+}
+
+JssDocument *random_shop(JssHost *host, int seed, ShopShape shape)
+{
+    JssDocument *document = whole_random_shop(host, seed, shape);
+
+    while (shape.has_material) {
+        const JssProblem *problem = jss_problem_build(document);
+
+        if (!problem->is_starved)
+            break;
+        jss_ration(document, problem);
+        jss_leave_out_orders(document);
+    }
+    return document;
 }
 
 static int taillard_draw(int32_t *seed, int low, int high)

@@ -12,9 +12,10 @@ typedef struct ShopShape {
     JssFeatures without; /* to leave out */
     JssFeatures with;    /* and those to draw in every shop */
     bool has_identical_machines;
-    bool has_teams;   /* whether it may have people, tools and ovens */
-    bool has_actuals; /* which contradict the routes and each other freely */
-    int64_t scale;    /* multiplies every time; 0 means 1 */
+    bool has_teams;    /* whether it may have people, tools and ovens */
+    bool has_material; /* of which there may be too little */
+    bool has_actuals;  /* which contradict the routes and each other freely */
+    int64_t scale;     /* multiplies every time; 0 means 1 */
 } ShopShape;
 
 /* Small enough to enumerate. */
@@ -27,6 +28,12 @@ typedef struct ShopShape {
 static inline ShopShape with_teams(ShopShape shape)
 {
     shape.has_teams = true;
+    return shape;
+}
+
+static inline ShopShape with_material(ShopShape shape)
+{
+    shape.has_material = true;
     return shape;
 }
 
@@ -46,7 +53,11 @@ static inline ShopShape classic(ShopShape shape)
 /* With either of these a shop may have no schedule, however long it takes. */
 #define MAY_DEADLOCK (JSS_HAS_HOLDS | JSS_HAS_BLOCKED_JOINS)
 
+/* Without the orders whose material can never be had. */
 JssDocument *random_shop(JssHost *host, int seed, ShopShape shape);
+
+/* With them. */
+JssDocument *whole_random_shop(JssHost *host, int seed, ShopShape shape);
 
 /* A job shop from the generator of Taillard (1993). `machine_cells` follow each machine's name. */
 JssDocument *taillard_shop(JssHost *host, int jobs, int machines, int32_t time_seed,
