@@ -1,80 +1,35 @@
-/*
- * The page's data: tables of numbers, in which a text is its place in the list `texts`.
- * page/plan.js names their columns.
- */
-#include <inttypes.h>
+/* The page's data on lanes, orders, steps, loads and the clock. */
 #include <math.h>
 #include <string.h>
 
 #include "report/outlook.h"
-#include "report/page.h"
+#include "report/page_writer.h"
 #include "schedule/rows.h"
+#include "shop/left_out.h"
 
 #define TICK_PERIODS 20         /* at most, in the load of a run that has no clock */
 #define MOST_CLOCK_PROBES 2000  /* for changes of the zone's offset */
 #define WEEK (7 * 86400e6)      /* no zone changes there and back within it */
 #define CLOCK_MARGIN (5 * WEEK) /* the chart pans a little past the plan */
 
-typedef struct Writer {
-    JssText *text;
-    JssHost *host;
-    const JssView *view;
-    const JssReview *review;
-    JssNames texts;
-    bool *is_listed; /* by row of jss_jobs */
-    bool is_first_row;
-} Writer;
-
-static void begin_table(Writer *writer, const char *name)
-{
-    jss_text_add(writer->text, "],\n\"%s\":[", name);
-    writer->is_first_row = true;
-}
-
-static void add_row(Writer *writer, const int64_t *cells, int count)
-{
-    jss_text_append(writer->text, writer->is_first_row ? "[" : ",[", 2 - writer->is_first_row);
-    for (int i = 0; i < count; i++) {
-        if (cells[i] == JSS_NULL)
-            jss_text_append(writer->text, "null", strlen("null"));
-        else
-            jss_text_add(writer->text, "%" PRId64, cells[i]);
-        jss_text_append(writer->text, i + 1 < count ? "," : "]", 1);
-    }
-    writer->is_first_row = false;
-}
-
-#define ADD_ROW(writer, ...) add_row(writer, JSS_KEY(__VA_ARGS__))
-
-static int64_t text_of(Writer *writer, const char *text)
-{
-    return text ? jss_names_add(writer->host, &writer->texts, text, strlen(text)) : JSS_NULL;
-}
-
-static int64_t name_of(Writer *writer, int64_t cell)
-{
-    return text_of(writer,
-                   cell == JSS_NULL ? NULL : jss_document_text(writer->review->document, cell));
-}
-
-static int job_index(const Writer *writer, int64_t job)
+static int job_index(const JssPageWriter *writer, int64_t job)
 {
     return writer->review->document->job_rows[job];
 }
 
-static bool is_listed(const Writer *writer, int row)
+static bool is_listed(const JssPageWriter *writer, int row)
 {
     return writer->is_listed[job_index(writer, writer->review->rows[row].job)];
 }
 
-static bool shows_use(const Writer *writer, const JssUse *use)
+static bool shows_use(const JssPageWriter *writer, const JssUse *use)
 {
     return use->row != JSS_NONE &&
            jss_is_in_view(writer->view, (JssSpan){use->stretch.start, use->stretch.end});
 }
 
 /* A job is listed, with all its steps, if one of them is in view. */
-static void choose_jobs(Writer *writer)
+static void choose_jobs(JssPageWriter *writer)
 {
     const JssReview *review = writer->review;
     const JssView *view = writer->view;
@@ -96,25 +51,25 @@ static void choose_jobs(Writer *writer)
     }
 }
 
-static void add_lanes(Writer *writer)
+static void add_lanes(JssPageWriter *writer)
 {
     const JssView *view = writer->view;
 
-    begin_table(writer, "lanes");
+    jss_begin_page_table(writer, "lanes");
     for (const JssViewLane *lane = view->lanes; lane < view->lanes + view->lane_count; lane++)
-        ADD_ROW(writer, name_of(writer, lane->name), name_of(writer, lane->group), lane->capacity,
-                lane->is_resource, lane->is_shown, lane->track_count,
-                !lane->is_resource &&
-                    jss_document_machine(writer->review->document, lane->name)->in_batches);
-    begin_table(writer, "timesOff");
+        JSS_PAGE_ROW(writer, jss_page_name(writer, lane->name), jss_page_name(writer, lane->group),
+                     lane->capacity, lane->is_resource, lane->is_shown, lane->track_count,
+                     !lane->is_resource &&
+                         jss_document_machine(writer->review->document, lane->name)->in_batches);
+    jss_begin_page_table(writer, "timesOff");
     for (int i = 0; i < view->lane_count; i++)
         for (int at = 0; at < view->lanes[i].times_off.count; at++) {
             const JssTimeOff *off = &view->lanes[i].times_off.items[at];
 
-            ADD_ROW(writer, i, off->span.start, off->span.end, name_of(writer, off->reason),
-                    off->amount, off->is_regular);
+            JSS_PAGE_ROW(writer, i, off->span.start, off->span.end,
+                         jss_page_name(writer, off->reason), off->amount, off->is_regular);
         }
-    begin_table(writer, "uses");
+    jss_begin_page_table(writer, "uses");
     for (int i = 0; i < view->lane_count; i++) {
         const JssViewLane *lane = &view->lanes[i];
         JssRange uses = lane->is_resource && lane->is_shown
@@ -125,8 +80,8 @@ static void add_lanes(Writer *writer)
             const JssUse *use = &writer->review->uses[u];
 
             if (shows_use(writer, use))
-                ADD_ROW(writer, i, use->row, use->stretch.start, use->stretch.end,
-                        view->use_tracks[u], use->amount);
+                JSS_PAGE_ROW(writer, i, use->row, use->stretch.start, use->stretch.end,
+                             view->use_tracks[u], use->amount);
         }
         jss_work(writer->host, uses.end - uses.first);
     }
@@ -135,15 +90,15 @@ static void add_lanes(Writer *writer)
 /* A machine and a resource may have the same name. */
 static int64_t lane_of_culprit(const JssView *view, const JssChainLink *part)
 {
-    if (part->culprit == JSS_NULL)
+    if (part->culprit == JSS_NULL || part->peg)
         return JSS_NULL;
     if (strcmp(part->kind, "resource") == 0 || strcmp(part->kind, "absence") == 0)
         return view->resource_lanes[view->review->document->resource_rows[part->culprit]];
     return jss_lane_of_machine(view, part->culprit);
 }
 
-/* Its parts stand at the end of its row, each as a text, a length and the lane that is to blame. */
-static void add_order(Writer *writer, const JssForecaster *forecaster,
+/* Its parts stand at the end of its row, each as a text, a length, and its lane or peg. */
+static void add_order(JssPageWriter *writer, const JssForecaster *forecaster,
                       const JssJobResultRow *result)
 {
     const JssJobRow *job = jss_document_job(writer->review->document, result->job);
@@ -154,38 +109,44 @@ static void add_order(Writer *writer, const JssForecaster *forecaster,
     JssMark mark = jss_mark(writer->host);
     JssJobOutlook outlook = jss_outlook(forecaster, result);
     const int64_t head[] = {index,
-                            name_of(writer, job->job),
-                            name_of(writer, job->description),
-                            name_of(writer, job->family),
-                            text_of(writer, jss_colour_of(writer->review, job->job)),
+                            jss_page_name(writer, job->job),
+                            jss_page_name(writer, job->description),
+                            jss_page_name(writer, job->family),
+                            jss_page_text(writer, jss_colour_of(writer->review, job->job)),
                             job->quantity,
                             job->weight,
                             job->release_time,
                             job->due_time,
                             job->deadline,
-                            text_of(writer, outlook.standing),
+                            jss_page_text(writer, outlook.standing),
                             other ? other->completion_time : JSS_NULL,
                             other && other->is_late,
-                            outlook.main_delay};
+                            outlook.main_delay,
+                            jss_page_name(writer, job->item),
+                            jss_page_name(writer, job->customer),
+                            jss_left_out(writer->review->document, job->job) != NULL};
     int count = JSS_LENGTH(head);
-    int64_t *cells = JSS_NEW(writer->host, int64_t, count + 3 * outlook.parts.count);
+    int64_t *cells = JSS_NEW(writer->host, int64_t, count + 4 * outlook.parts.count);
 
     memcpy(cells, head, sizeof head);
     for (int i = 0; i < outlook.parts.count; i++) {
-        cells[count++] = text_of(writer, outlook.parts.links[i].explanation);
+        cells[count++] = jss_page_text(writer, outlook.parts.links[i].explanation);
         cells[count++] = outlook.parts.links[i].span.end;
         cells[count++] = lane_of_culprit(writer->view, &outlook.parts.links[i]);
+        cells[count++] = outlook.parts.links[i].peg
+                             ? outlook.parts.links[i].peg - writer->review->pegs.items
+                             : JSS_NULL;
     }
-    add_row(writer, cells, count);
+    jss_add_page_row(writer, cells, count);
     jss_free_since(writer->host, mark);
 }
 
-static void add_orders(Writer *writer)
+static void add_orders(JssPageWriter *writer)
 {
     const JssRows *jobs = &writer->review->jobs;
     JssMark mark = jss_mark(writer->host);
 
-    begin_table(writer, "orders");
+    jss_begin_page_table(writer, "orders");
     if (jobs->count == 0)
         return;
 
@@ -206,7 +167,7 @@ static int64_t family_of(const JssReview *review, const JssScheduleRow *row)
     return family == row->job ? JSS_NULL : family;
 }
 
-static void add_step(Writer *writer, int i, int order_track)
+static void add_step(JssPageWriter *writer, int i, int order_track)
 {
     const JssReview *review = writer->review;
     const JssView *view = writer->view;
@@ -214,27 +175,30 @@ static void add_step(Writer *writer, int i, int order_track)
     const JssTurn *turn = &review->turns[i];
     const JssStepRow *terms = review->routes.steps[i].terms;
     const JssOtherStep *other = jss_moved_from(view, i);
+    const JssRoutingRow *routing = jss_routing_of(review->document, row->job, row->step);
+    int64_t description =
+        terms->description == JSS_NULL && routing ? routing->description : terms->description;
     int64_t family = family_of(review, row);
 
-    ADD_ROW(
+    JSS_PAGE_ROW(
         writer, i, job_index(writer, row->job), row->step, jss_lane_of_machine(view, row->machine),
         view->tracks[i], order_track, row->start_time, row->end_time, turn->setup_start,
         turn->setup_end, turn->blocked_end, row->duration, row->setup_duration,
-        text_of(writer, jss_mark_of(view, i)), name_of(writer, terms->description),
-        text_of(writer, jss_describe_team(review->document,
-                                          &review->document->tables[JSS_ASSIGNMENTS], row)),
-        name_of(writer, family),
-        text_of(writer, family == JSS_NULL ? NULL : jss_colour_of(review, family)),
+        jss_page_text(writer, jss_mark_of(view, i)), jss_page_name(writer, description),
+        jss_page_text(writer, jss_describe_team(review->document,
+                                                &review->document->tables[JSS_ASSIGNMENTS], row)),
+        jss_page_name(writer, family),
+        jss_page_text(writer, family == JSS_NULL ? NULL : jss_colour_of(review, family)),
         terms->earliest_start, turn->freed_by,
         other && other->machine != JSS_NULL ? jss_lane_of_machine(view, other->machine) : JSS_NULL,
         other ? other->span.start : JSS_NULL, other ? other->span.end : JSS_NULL);
 }
 
-static void add_steps(Writer *writer)
+static void add_steps(JssPageWriter *writer)
 {
     const JssReview *review = writer->review;
 
-    begin_table(writer, "steps");
+    jss_begin_page_table(writer, "steps");
     for (int j = 0; j < review->document->tables[JSS_JOBS].count; j++) {
         JssRange steps = review->routes.jobs[j];
         int count = writer->is_listed[j] ? steps.end - steps.first : 0;
@@ -253,12 +217,12 @@ static void add_steps(Writer *writer)
 }
 
 /* The other machines that a step could be pinned to. */
-static void add_choices(Writer *writer)
+static void add_choices(JssPageWriter *writer)
 {
     const JssReview *review = writer->review;
     const JssOperationRow *operations = review->document->tables[JSS_OPERATIONS].operations;
 
-    begin_table(writer, "choices");
+    jss_begin_page_table(writer, "choices");
     for (int i = 0; i < review->row_count; i++) {
         JssRouteStep step = review->routes.steps[i];
 
@@ -268,29 +232,32 @@ static void add_choices(Writer *writer)
 
             if (step.fact == NULL && row->machine != review->rows[i].machine &&
                 (capacity == JSS_NULL || capacity == 1 || row->size <= capacity))
-                ADD_ROW(writer, i, jss_lane_of_machine(writer->view, row->machine));
+                JSS_PAGE_ROW(writer, i, jss_lane_of_machine(writer->view, row->machine));
         }
         jss_work(writer->host, 1 + step.rows.end - step.rows.first);
     }
 }
 
-static void add_link(Writer *writer, int before, int after)
+static void add_link(JssPageWriter *writer, int before, int after)
 {
     if (before != JSS_NONE && is_listed(writer, before) && is_listed(writer, after))
-        ADD_ROW(writer, before, after);
+        JSS_PAGE_ROW(writer, before, after);
     jss_work(writer->host, 2);
 }
 
-static void add_links(Writer *writer)
+static void add_links(JssPageWriter *writer)
 {
     const JssReview *review = writer->review;
     const JssRoutes *routes = &review->routes;
     const JssRows *precedences = &review->document->tables[JSS_PRECEDENCES];
 
-    begin_table(writer, "links");
+    jss_begin_page_table(writer, "links");
     for (int i = 0; i < review->row_count; i++)
         for (int at = routes->steps[i].follows.first; at < routes->steps[i].follows.end; at++)
             add_link(writer, routes->follows[at], i);
+    for (const JssPeg *peg = review->pegs.items; peg < review->pegs.items + review->pegs.count;
+         peg++)
+        add_link(writer, peg->kind == JSS_FROM_ORDER ? peg->source : JSS_NONE, peg->row);
     for (int p = 0; p < precedences->count; p++) {
         const JssPrecedenceRow *row = &precedences->precedences[p];
         JssRange steps = jss_steps_of(routes, row->after_job);
@@ -335,7 +302,7 @@ static JssPeriods divide_evenly(JssHost *host, JssSpan span)
     return periods;
 }
 
-static void add_load(Writer *writer, int lane_index, JssPeriods periods, int first_number)
+static void add_load(JssPageWriter *writer, int lane_index, JssPeriods periods, int first_number)
 {
     const JssViewLane *lane = &writer->view->lanes[lane_index];
     JssMark mark = jss_mark(writer->host);
@@ -352,7 +319,7 @@ static void add_load(Writer *writer, int lane_index, JssPeriods periods, int fir
 }
 
 /* Period 0 is the whole of the time that counts, and the others are its days. */
-static void add_loads(Writer *writer, JssPeriods days)
+static void add_loads(JssPageWriter *writer, JssPeriods days)
 {
     JssSpan busy = find_busy_span(writer->view);
 
@@ -360,11 +327,11 @@ static void add_loads(Writer *writer, JssPeriods days)
         days = divide_evenly(writer->host, busy);
     while (days.count > 1 && days.bounds[1] <= busy.start)
         days = (JssPeriods){days.bounds + 1, days.count - 1};
-    begin_table(writer, "periods");
-    ADD_ROW(writer, busy.start, busy.end);
+    jss_begin_page_table(writer, "periods");
+    JSS_PAGE_ROW(writer, busy.start, busy.end);
     for (int p = 0; p < days.count; p++)
-        ADD_ROW(writer, days.bounds[p], days.bounds[p + 1]);
-    begin_table(writer, "loads");
+        JSS_PAGE_ROW(writer, days.bounds[p], days.bounds[p + 1]);
+    jss_begin_page_table(writer, "loads");
     for (int i = 0; i < writer->view->lane_count; i++)
         if (writer->view->lanes[i].is_shown) {
             add_load(writer, i, (JssPeriods){(JssTime[]){busy.start, busy.end}, 1}, 0);
@@ -379,7 +346,7 @@ static bool keeps_offset(JssClock clock, JssTime from, JssTime to)
 }
 
 /* The times that the page may have to show, as far as the clock reaches. */
-static JssSpan find_clock_span(const Writer *writer)
+static JssSpan find_clock_span(const JssPageWriter *writer)
 {
     JssClock clock = writer->review->document->clock;
     JssSpan span = writer->review->span;
@@ -403,12 +370,12 @@ static JssSpan find_clock_span(const Writer *writer)
 }
 
 /* A tick and its local time in milliseconds, and the same wherever the zone's offset changes. */
-static void add_clock(Writer *writer)
+static void add_clock(JssPageWriter *writer)
 {
     JssClock clock = writer->review->document->clock;
     JssSpan span = writer->review->span;
 
-    begin_table(writer, "clock");
+    jss_begin_page_table(writer, "clock");
     if (clock.to_local == NULL || clock.to_local(clock.state, span.start) == JSS_NULL ||
         clock.to_local(clock.state, span.end) == JSS_NULL)
         return;
@@ -417,7 +384,7 @@ static void add_clock(Writer *writer)
     JssTime step = 1 + (JssTime)fmax(WEEK / (double)clock.tick,
                                      (double)(span.end - span.start) / MOST_CLOCK_PROBES);
 
-    ADD_ROW(writer, span.start, clock.to_local(clock.state, span.start) / 1000);
+    JSS_PAGE_ROW(writer, span.start, clock.to_local(clock.state, span.start) / 1000);
     for (JssTime low = span.start, high = low; low < span.end; low = high) {
         high = jss_min(low + step, span.end);
         jss_work(writer->host, 64);
@@ -428,20 +395,8 @@ static void add_clock(Writer *writer)
 
             *(keeps_offset(clock, low, middle) ? &low : &high) = middle;
         }
-        ADD_ROW(writer, high, clock.to_local(clock.state, high) / 1000);
+        JSS_PAGE_ROW(writer, high, clock.to_local(clock.state, high) / 1000);
     }
-}
-
-/* Whatever means something to JSON or to HTML is given by its number. */
-static void add_string(JssText *text, const char *string)
-{
-    jss_text_append(text, "\"", 1);
-    for (const char *at = string; *at != '\0'; at++)
-        if ((unsigned char)*at < ' ' || strchr("\"\\<>&", *at))
-            jss_text_add(text, "\\u%04x", (unsigned)*at);
-        else
-            jss_text_append(text, at, 1);
-    jss_text_append(text, "\"", 1);
 }
 
 void jss_add_page_data(JssText *text, const JssView *view, const JssRunFacts *facts)
@@ -449,21 +404,22 @@ void jss_add_page_data(JssText *text, const JssView *view, const JssRunFacts *fa
     const JssReview *review = view->review;
     const JssDocument *document = review->document;
     const JssOtherRun *compared = view->scope.compared;
-    Writer writer = {.text = text,
-                     .host = review->host,
-                     .view = view,
-                     .review = review,
-                     .texts = jss_names_create(review->host),
-                     .is_listed = JSS_NEW(review->host, bool, document->tables[JSS_JOBS].count),
-                     .is_first_row = true};
+    JssPageWriter writer = {.text = text,
+                            .host = review->host,
+                            .view = view,
+                            .review = review,
+                            .texts = jss_names_create(review->host),
+                            .is_listed =
+                                JSS_NEW(review->host, bool, document->tables[JSS_JOBS].count),
+                            .is_first_row = true};
 
     choose_jobs(&writer);
     jss_text_add(text, "{\"head\":[");
-    ADD_ROW(&writer, text_of(&writer, facts->json), document->clock.tick,
-            jss_document_settings(document)->earliest_start, view->span.start, view->span.end,
-            view->scope.from != JSS_NULL || view->scope.to != JSS_NULL, review->jobs.count,
-            compared ? compared->run : JSS_NULL, compared ? compared->gone_count : 0,
-            facts->warning_count, view->scope.asks_to_compare);
+    JSS_PAGE_ROW(&writer, jss_page_text(&writer, facts->json), document->clock.tick,
+                 jss_document_settings(document)->earliest_start, view->span.start, view->span.end,
+                 view->scope.from != JSS_NULL || view->scope.to != JSS_NULL, review->jobs.count,
+                 compared ? compared->run : JSS_NULL, compared ? compared->gone_count : 0,
+                 facts->warning_count, view->scope.asks_to_compare);
     add_clock(&writer);
     add_lanes(&writer);
     add_orders(&writer);
@@ -471,17 +427,13 @@ void jss_add_page_data(JssText *text, const JssView *view, const JssRunFacts *fa
     add_choices(&writer);
     add_links(&writer);
     add_loads(&writer, facts->days);
-    begin_table(&writer, "warnings");
+    jss_begin_page_table(&writer, "warnings");
     for (int i = 0; i < facts->warnings.count; i++) {
         JssPageWarning warning = facts->warnings.items[i];
 
-        ADD_ROW(&writer, text_of(&writer, warning.message),
-                warning.job == JSS_NULL ? JSS_NONE : job_index(&writer, warning.job));
+        JSS_PAGE_ROW(&writer, jss_page_text(&writer, warning.message),
+                     warning.job == JSS_NULL ? JSS_NONE : job_index(&writer, warning.job));
     }
-    begin_table(&writer, "texts");
-    for (int i = 0; i < writer.texts.count; i++) {
-        jss_text_append(text, ",", i > 0);
-        add_string(text, jss_names_text(&writer.texts, i));
-    }
-    jss_text_add(text, "]}");
+    jss_add_page_material(&writer);
+    jss_add_page_texts(&writer);
 }

@@ -8,6 +8,7 @@ import shops
 from board import Board
 from browser import chromium
 from selenium.webdriver import Keys
+from test_items import PUMPS
 from week import MARKUP, at, plan_week, replan_week
 
 LANES = ["mill", "mill-2", "mill-10", "oven", "saw", "People and tools", "Ann"]
@@ -190,7 +191,7 @@ def test_a_dragged_step_gives_sql_that_pins_it_and_names_stay_text(blank, db, su
         == 3
     )
     board.press(Keys.ESCAPE)
-    for tab in board.driver.find_elements("css selector", "#tabs button"):
+    for tab in board.driver.find_elements("css selector", "#tabs button:not([hidden])"):
         tab.click()
     assert len(board.print()) == 4
     assert board.driver.find_elements("css selector", "img") == []
@@ -385,3 +386,35 @@ def test_any_run_is_drawn(blank, week, shop, options):
     )
     assert not re.findall(r".{20}(?:NaN|undefined|Infinity|null)", seen)
     assert (blank.count_shapes(".work") > 0) == (options.get("from") != "2030-01-01")
+
+
+def test_material_has_its_shortages_its_awaited_supplies_and_a_projected_stock(blank, db):
+    db.execute(PUMPS)
+    db.execute("""
+        UPDATE jss_items SET on_hand = 0 WHERE item = 'casting';
+        INSERT INTO jss_items (problem, item, lead_time) VALUES ('p', 'seal', 9), ('p', 'motor', NULL);
+        INSERT INTO jss_supplies VALUES ('p', 'casting', 'PO-7', 3, 500, 'Foundry');
+        INSERT INTO jss_components VALUES ('p', 'pump', 'seal', 20, 2);
+        INSERT INTO jss_jobs (problem, job) VALUES ('p', 'SO-2');
+        INSERT INTO jss_operations VALUES ('p', 'SO-2', 1, 'bench', 5);
+        INSERT INTO jss_flows VALUES ('p', 'SO-2', 1, 'motor', 1)""")
+    board = blank.open(db, db.value("SELECT run FROM jss_solve('p', time_limit => '0.3 s')"))
+    tiles = board.texts(".tile")
+    assert "On time 0 orders of 1; besides 1 component order" in tiles
+    assert (
+        "Material 2 items short 1 order without a date; 1 late order waiting for supplies" in tiles
+    )
+    board.click(".tile", "Material")
+    assert board.rows() == [
+        ["motor", "", "0", "1", "", "none can be bought", "", "SO-2"],
+        ["seal", "", "0", "12", "511", "", "", "SO-1"],
+    ]
+    board.click("#material option", "awaited")
+    assert board.rows() == [["casting", "", "0", "", "", "PO-7 (Foundry)", "500", "SO-1"]]
+    board.click("#material tbody tr")
+    assert board.texts(".stock > svg text") == ["0", "1"]
+    board.click("#tabs button", "Orders")
+    board.click("#orders option", "component")
+    assert [row[0] for row in board.rows()] == ["WO-1"]
+    board.click("#orders tbody tr")
+    assert {"Turn", "takes 2 of casting: PO-7 (Foundry), 500"} <= set(board.texts("#order li p"))

@@ -4,6 +4,7 @@ import { byId, fill } from "./dom.js";
 import { connectGestures } from "./gestures.js";
 import { makeWorkTable } from "./lists.js";
 import { makeLoadTable } from "./load.js";
+import { makeMaterialTable } from "./material.js";
 import { connectSearch } from "./order.js";
 import { makeOrdersTable } from "./orders.js";
 import { describeRun, makeNotices, makeTiles, makeWarningList } from "./overview.js";
@@ -22,7 +23,7 @@ export function showTab(id, view) {
     /** @type {Record<string, (view?: string) => HTMLElement[]>} */
     const makers = {
         orders: makeOrdersTable, load: makeLoadTable, lists: makeWorkTable,
-        warnings: makeWarningList, solver: makeSolverPage,
+        material: makeMaterialTable, warnings: makeWarningList, solver: makeSolverPage,
     };
 
     for (const tab of byId("tabs").children) {
@@ -42,6 +43,7 @@ addEventListener("DOMContentLoaded", () => {
     byId("board").hidden = false;
     byId("problem").textContent = plan.run.problem;
     byId("run").textContent = describeRun();
+    byId("material-tab").hidden = plan.items.length === 0;
     byId("warnings-tab").hidden = plan.warningCount === 0;
     byId("warnings-tab").append(` (${plan.warningCount})`);
     fill(byId("tiles"), makeTiles());

@@ -3,6 +3,7 @@ import { chart, relayChart, showOrder } from "./chart.js";
 import { byId, counted, fill, inputById, make, makeButton, makeFacts, makeMeter, matcher }
     from "./dom.js";
 import { showTab } from "./main.js";
+import { describePeg } from "./material.js";
 import { causeOf, changeText, makeBadge, verdictOf } from "./orders.js";
 import { canPin, offerPin, offerUnpin } from "./pin.js";
 import { plan } from "./plan.js";
@@ -66,7 +67,8 @@ function makeStepItem(step) {
     const { ahead, order, lane } = step;
     const arrival = step.follows.reduce((last, before) => Math.max(last, before.end),
         Math.max(plan.now, order.release));
-    const suppliers = step.follows.filter((before) => before.order !== order);
+    const suppliers = step.follows.filter((before) =>
+        before.order !== order && !step.pegs.some(({ giver }) => giver === before));
     const action = step.mark === "pinned"
         ? makeButton("button.link", () => offerUnpin(step), "Free")
         : canPin(step) &&
@@ -78,6 +80,7 @@ function makeStepItem(step) {
         step.description && make("p", step.description),
         make("p", spanText(step)),
         step.team && make("p", `with ${step.team}`),
+        ...step.pegs.map(describePeg),
         suppliers.length > 0 && fill(make("p"),
             ["needs", ...suppliers.flatMap((before) => [" ", makeOrderLink(before.order)])]),
         canPin(step) && ahead && ahead.order !== order && ahead.end > arrival &&
@@ -98,6 +101,8 @@ function describeOrder(order) {
         make("header", make("h2", order.name), makeBadge(order), close),
         make("p", order.description),
         makeFacts([
+            ["Customer", order.customer],
+            ["Item", order.item],
             ["Due", endText(order.due)],
             ["Deadline", endText(order.deadline)],
             [order.isDone ? "Ended" : "Ends", timeText(order.end)],
@@ -149,7 +154,7 @@ function findOrders(wanted) {
         name.toLowerCase() === wanted.toLowerCase() ? 0 : matches(name) ? 1 : 2;
 
     return plan.orders.filter((order) => matches([order.name, order.description, order.family,
-        ...order.steps.map((step) => step.description)].join(" ")))
+        order.item, order.customer, ...order.steps.map((step) => step.description)].join(" ")))
         .sort((a, b) => rank(a) - rank(b));
 }
 

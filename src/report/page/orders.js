@@ -14,7 +14,10 @@ export const STANDINGS = { late: "late", risk: "at risk", fine: "on time", undat
  * @param {Order} order
  * @returns {string}
  */
-function standingText({ isDone, standing }) {
+function standingText({ isDone, isComponent, isLeftOut, standing }) {
+    if (isLeftOut || (isComponent && !isDone && standing === "undated")) {
+        return isLeftOut ? "no material" : "component";
+    }
     return !isDone ? STANDINGS[standing] : standing === "late" ? "done late" : "done";
 }
 
@@ -88,6 +91,8 @@ export function makeOrdersTable(view) {
     /** @type {import("./table.js").Column<Order>[]} */
     const columns = [
         { title: "Order", value: (order) => order.name, show: makeOrderLink },
+        { title: "Customer", value: (order) => order.customer },
+        { title: "Item", value: (order) => order.item },
         { title: "Description", value: (order) => order.description, classes: ".prose" },
         { title: "Family", value: (order) => order.family },
         { title: "Quantity", value: (order) => order.quantity, classes: ".number" },
@@ -109,8 +114,12 @@ export function makeOrdersTable(view) {
     /** @type {Record<string, Order[]>} */
     const views = { "all orders": orders };
 
+    if (orders.some((order) => order.isComponent)) {
+        views["customers' orders"] = orders.filter((order) => !order.isComponent);
+        views["component orders"] = orders.filter((order) => order.isComponent);
+    }
     for (const [standing, name] of Object.entries(STANDINGS).slice(0, -1)) {
-        views[name] = orders.filter((order) => order.standing === standing);
+        views[name] = orders.filter((order) => order.standing === standing && !order.isComponent);
     }
     if (plan.compared !== null) {
         views.changed = orders.filter((order) => changesOf(order).length > 0);

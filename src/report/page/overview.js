@@ -2,6 +2,7 @@
 import { counted, fill, make, makeButton } from "./dom.js";
 import { FULL, findBottleneck, findCulprit, percentText } from "./load.js";
 import { showTab } from "./main.js";
+import { isShort, listAwaitedSupplies } from "./material.js";
 import { makeOrderLink } from "./order.js";
 import { changesOf, slackOf } from "./orders.js";
 import { plan } from "./plan.js";
@@ -39,8 +40,10 @@ function makeTile(kind, title, figure, note, target) {
 
 /** @returns {HTMLElement[]} */
 function makeOrderTiles() {
+    const counting = plan.orders.filter((order) => !order.isComponent);
+    const components = plan.orders.length - counting.length;
     const [late, risk, fine, undated] = ["late", "risk", "fine", "undated"]
-        .map((standing) => plan.orders.filter((order) => order.standing === standing));
+        .map((standing) => counting.filter((order) => order.standing === standing));
     const delays = late.map((order) => -Number(slackOf(order)));
     const total = delays.reduce((sum, delay) => sum + delay, 0);
     const worst = delays.reduce((most, delay) => Math.max(most, delay), 0);
@@ -53,14 +56,15 @@ function makeOrderTiles() {
         return count > 0 ? `; ${count} done` : "";
     };
 
-    if (undated.length === plan.orders.length) {
+    if (undated.length === counting.length) {
         return [makeTile("plain", "Orders", undated.length.toLocaleString("en"),
             undated.length > 0 ? "none has a due date" : "", ["orders"])];
     }
     return [
         makeTile("fine", "On time", counted(fine.length, "order"),
-            `of ${plan.orders.length.toLocaleString("en")}${doneText(fine)}${
-                undated.length > 0 ? `; ${undated.length} without a due date` : ""}`,
+            `of ${counting.length.toLocaleString("en")}${doneText(fine)}${
+                undated.length > 0 ? `; ${undated.length} without a due date` : ""}${
+                components > 0 ? `; besides ${counted(components, "component order")}` : ""}`,
             ["orders", "on time"]),
         makeTile("risk", "At risk", counted(risk.length, "order"),
             `${hasClock() ? "less than a shift" : "little time"} to spare`,
@@ -91,6 +95,19 @@ function makeBottleneckTile() {
 }
 
 /** @returns {HTMLElement[]} */
+function makeMaterialTile() {
+    const short = plan.items.filter(isShort);
+    const leftOut = short.flatMap((item) => item.leftOut).length;
+    const waiting = new Set(listAwaitedSupplies().flatMap(({ orders }) => orders)).size;
+    const notes = [leftOut > 0 && `${counted(leftOut, "order")} without a date`,
+        waiting > 0 && `${counted(waiting, "late order")} waiting for supplies`].filter(Boolean);
+
+    return plan.items.length === 0 ? [] : [makeTile(leftOut > 0 ? "late" : "plain", "Material",
+        short.length > 0 ? `${counted(short.length, "item")} short` : "nothing short",
+        notes.join("; "), ["material", short.length > 0 ? "shortages" : "awaited supplies"])];
+}
+
+/** @returns {HTMLElement[]} */
 function makeChangeTile() {
     const changes = plan.orders.flatMap(changesOf);
     const moved = plan.steps.filter((step) => step.former && step.former.lane !== step.lane);
@@ -115,7 +132,8 @@ function makeChangeTile() {
 export function makeTiles() {
     const end = plan.orders.reduce((last, order) => Math.max(last, order.end), -Infinity);
 
-    return [...makeOrderTiles(), ...makeBottleneckTile(), ...makeChangeTile(),
+    return [...makeOrderTiles(), ...makeBottleneckTile(), ...makeMaterialTile(),
+        ...makeChangeTile(),
         ...plan.orders.length === 0 ? [] : [makeTile("plain", "Last order ends",
             formatTime(end, "%a %d %b"), hasClock() ? formatTime(end, "at %R") : "ticks",
             ["orders"])]];

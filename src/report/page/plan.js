@@ -40,11 +40,33 @@
  *
  * @typedef {{name: string, isResource: boolean, lanes: Lane[]}} Group
  * @typedef {"late" | "risk" | "fine" | "undated"} Standing
- * @typedef {{text: string, length: number, culprit: ?Lane}} Part
+ * @typedef {{text: string, length: number, culprit: ?Lane, peg: ?Peg}} Part
+ *
+ * @typedef {object} Item
+ * @property {string} name
+ * @property {string} description
+ * @property {?number} leadTime
+ * @property {Peg[]} movements what comes, and with a quantity below 0 what is taken
+ * @property {Peg[]} purchases what is taken and has yet to be ordered
+ * @property {string[]} leftOut the orders that have no date for lack of it
+ * @property {number} missing what those lack
+ *
+ * @typedef {object} Peg
+ * @property {Item} item
+ * @property {number} quantity
+ * @property {?number} time from which it is there
+ * @property {string} source stock, supply, order, purchase or missing
+ * @property {?{name: string, supplier: ?string}} supply
+ * @property {?Step} giver
+ * @property {?Step} taker
  *
  * @typedef {object} Order
  * @property {string} name
  * @property {string} description
+ * @property {?string} item
+ * @property {?string} customer
+ * @property {boolean} isComponent it is for no customer, and another order takes what it makes
+ * @property {boolean} isLeftOut it has begun, and the rest of it has no date
  * @property {?string} family
  * @property {string} colour
  * @property {?number} quantity
@@ -83,6 +105,7 @@
  * @property {?Step} ahead what has its machine before it
  * @property {?(Span & {lane: ?Lane})} former its place in the compared run, if that differs
  * @property {Lane[]} choices its other machines
+ * @property {Peg[]} pegs what it takes
  * @property {Step[]} follows
  * @property {Step[]} followers
  *
@@ -92,6 +115,7 @@
 export const RESOURCES = "People and tools";
 
 const AMOUNT_SCALE = 10000;
+const SOURCES = ["stock", "supply", "order", "purchase", "missing"]; // as in schedule/pegs.h
 
 /**
  * @param {Span[]} spans
@@ -153,29 +177,86 @@ function readLanes(data) {
 
 /**
  * @param {Data} data
+ * @returns {{items: Item[], pegs: Peg[], enterSteps: (steps: Step[]) => void}}
+ */
+function readMaterial(data) {
+    /** @type {Item[]} */
+    const items = data.items.map(([name, description, leadTime]) => ({
+        name: textAt(data, name), description: textAt(data, description) || "", leadTime,
+        movements: [], purchases: [], leftOut: [], missing: 0,
+    }));
+    const supplies = data.supplies.map(([name, supplier]) =>
+        ({ name: textAt(data, name), supplier: textAt(data, supplier) }));
+    const rows = [...data.pegs, ...data.movements];
+    /** @type {Peg[]} */
+    const pegs = rows.map(([item, quantity, time, , kind, from]) => ({
+        item: items[item], quantity: quantity / AMOUNT_SCALE, time, source: SOURCES[kind],
+        supply: SOURCES[kind] === "supply" ? supplies[from] : null, giver: null, taker: null,
+    }));
+
+    for (const [name, item, missing] of data.leftOut) {
+        items[item].leftOut.push(textAt(data, name));
+        items[item].missing = missing / AMOUNT_SCALE;
+    }
+    return {
+        items, pegs, enterSteps: (steps) => pegs.forEach((peg, i) => {
+            const [, , , taker, , from] = rows[i];
+
+            peg.taker = steps[taker] || null;
+            peg.giver = peg.source === "order" && steps[from] || null;
+            if (i >= data.pegs.length) {
+                peg.item.movements.push(peg);
+            } else if (peg.taker) {
+                enterPeg(peg, peg.taker);
+            }
+        }),
+    };
+}
+
+/**
+ * @param {Peg} peg
+ * @param {Step} taker
+ * @returns {void}
+ */
+function enterPeg(peg, taker) {
+    taker.pegs.push(peg);
+    if (peg.source === "purchase") {
+        peg.item.purchases.push(peg);
+    } else if (peg.giver && peg.giver.order !== taker.order) {
+        peg.giver.order.isComponent = peg.giver.order.customer === null;
+    }
+}
+
+/**
+ * @param {Data} data
  * @param {Lane[]} lanes
+ * @param {Peg[]} pegs
  * @returns {Map<number, Order>}
  */
-function readOrders(data, lanes) {
+function readOrders(data, lanes, pegs) {
     return new Map(data.orders.map((row) => {
         const [id, name, description, family, colour, quantity, weight, release, due, deadline,
-            standing, formerEnd, wasLate, mainDelay, ...rest] = row;
+            standing, formerEnd, wasLate, mainDelay, item, customer, isLeftOut, ...rest] = row;
         /** @type {Part[]} */
         const parts = [];
 
-        for (let i = 0; i < rest.length; i += 3) {
-            const [text, length, lane] = rest.slice(i, i + 3);
+        for (let i = 0; i < rest.length; i += 4) {
+            const [text, length, lane, peg] = rest.slice(i, i + 4);
 
-            parts.push({ text: textAt(data, text), length, culprit: lanes[lane] || null });
+            parts.push({
+                text: textAt(data, text), length, culprit: lanes[lane] || null,
+                peg: pegs[peg] || null,
+            });
         }
         return [id, {
             name: textAt(data, name), description: textAt(data, description) || "",
-            family: textAt(data, family), colour: textAt(data, colour),
+            item: textAt(data, item), customer: textAt(data, customer), isComponent: false,
+            isLeftOut: !!isLeftOut, family: textAt(data, family), colour: textAt(data, colour),
             quantity: quantity === null ? null : quantity / AMOUNT_SCALE,
             weight: weight / AMOUNT_SCALE, release, due, deadline,
             standing: textAt(data, standing), formerEnd, wasLate: !!wasLate,
             mainDelay: parts[mainDelay] || null, parts: parts.reverse(),
-            steps: [], start: Infinity, end: -Infinity, trackCount: 1, isDone: true,
+            steps: [], start: Infinity, end: -Infinity, trackCount: 1, isDone: !isLeftOut,
         }];
     }));
 }
@@ -205,10 +286,10 @@ function enterStep(step, track) {
  * @param {Data} data
  * @param {Lane[]} lanes
  * @param {Map<number, Order>} orders
- * @returns {Step[]}
+ * @returns {Step[]} by id
  */
 function readSteps(data, lanes, orders) {
-    /** @type {Step[]} by id */
+    /** @type {Step[]} */
     const steps = [];
     const aheads = data.steps.map((row) => {
         const [id, order, number, lane, track, orderTrack, start, end, setupStart, setupEnd,
@@ -223,7 +304,7 @@ function readSteps(data, lanes, orders) {
             familyColour: textAt(data, familyColour), earliestStart, ahead: null,
             former: formerStart === null ? null
                 : { lane: lanes[formerLane] || null, start: formerStart, end: formerEnd },
-            choices: [], follows: [], followers: [],
+            choices: [], pegs: [], follows: [], followers: [],
         };
         enterStep(steps[id], track);
         return [id, ahead];
@@ -245,7 +326,7 @@ function readSteps(data, lanes, orders) {
     for (const lane of lanes) {
         lane.bars.sort((a, b) => a.start - b.start || a.end - b.end);
     }
-    return steps.filter(Boolean);
+    return steps;
 }
 
 /**
@@ -283,9 +364,11 @@ function readPlan() {
     const [run, microseconds, now, start, end, isCropped, orderCount, compared, goneCount,
         warningCount, asksToCompare] = data.head[0];
     const lanes = readLanes(data);
-    const orders = readOrders(data, lanes);
+    const { items, pegs, enterSteps } = readMaterial(data);
+    const orders = readOrders(data, lanes, pegs);
     const steps = readSteps(data, lanes, orders);
 
+    enterSteps(steps);
     return {
         run: /** @type {Run} */ (JSON.parse(textAt(data, run))),
         tick: microseconds / 1000, // milliseconds
@@ -301,7 +384,8 @@ function readPlan() {
         lanes: lanes.filter((lane) => lane.isShown),
         groups: groupLanes(lanes.filter((lane) => lane.isShown)),
         orders: [...orders.values()],
-        steps,
+        steps: steps.filter(Boolean),
+        items: items.filter((item) => item.movements.length + item.leftOut.length > 0),
         /** @type {Span[]} the whole of the time that counts for the load, and then its days */
         periods: data.periods.map(([start, end]) => ({ start, end })),
         warningCount,
