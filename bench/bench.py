@@ -41,6 +41,9 @@ def generated(seed: int) -> dict[str, Callable[[], shops.Document]]:
         "factory-3000": lambda: shops.plant(3000, seed),
         "crewed-200": lambda: shops.crewed_plant(200, seed),
         "staffed-300": lambda: shops.staffed_works(300, seed),
+        "assembly-200": lambda: shops.assembly_plant(200, seed),
+        "assembly-2000": lambda: shops.assembly_plant(2000, seed),
+        "assembly-20000": lambda: shops.assembly_plant(20_000, seed),
         "short-10000": lambda: shops.short_routes(10_000, 100, seed),
         "short-100000": lambda: shops.short_routes(100_000, 100, seed),
     }

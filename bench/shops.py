@@ -308,3 +308,60 @@ def staffed_works(jobs: int, seed: int) -> Document:
                 {"job": job["job"], "step": 50, "machine": "kiln", "duration": 120}
             )
     return document
+
+
+def assembly_plant(orders: int, seed: int) -> Document:
+    """Products of assemblies of parts of bought material, as routings and bills of material.
+
+    There are two and a half items for each order. Component orders cover what is taken, and
+    supplies most of what is bought; some of those come late.
+    """
+    draw = random.Random(seed)
+    size, span = max(1, orders // 100), 14_000
+    shares = {"P": 0.2, "A": 0.3, "T": 0.5, "R": 1.5}
+    items = {
+        kind: [f"{kind}-{i}" for i in range(int(share * orders))] for kind, share in shares.items()
+    }
+    routes = {"P": ("assembly", "test"), "A": ("weld", "assembly"), "T": ("saw", "lathe", "mill")}
+    document: Document = {
+        "problem": {"origin": "2027-01-04T06:00:00Z"},
+        "machines": [
+            {"machine": f"{centre}-{i}", "work_centre": f"{centre} {i // 3}"}
+            for centre in ("saw", "lathe", "mill", "weld", "assembly", "test")
+            for i in range(size)
+        ],
+        "items": [{"item": item} for kind in routes for item in items[kind]],
+        **{table: [] for table in ("routings", "components", "supplies", "jobs")},
+    }
+    wanted = [
+        (draw.choice(items["P"]), draw.randint(1, 20), draw.randint(2000, span))
+        for _ in range(orders * 4 // 19)
+    ]
+    for kind, below in zip(routes, "ATR", strict=True):
+        bills = {item: draw.sample(items[below], draw.randint(1, 2)) for item in items[kind]}
+        for item, bill in bills.items():
+            document["components"] += [{"item": item, "component": part} for part in bill]
+            document["routings"] += [
+                {"item": item, "step": 10 * step, "setup": 20, "duration": draw.randint(5, 30)}
+                | {"work_centre": f"{centre} {draw.randrange(size) // 3}"}
+                for step, centre in enumerate(routes[kind], 1)
+            ]
+        for item, quantity, due in wanted:
+            sale = {"customer": "customer", "due_time": due} if kind == "P" else {}
+            name = f"WO-{len(document['jobs'])}"
+            document["jobs"].append({"job": name, "item": item, "quantity": quantity, **sale})
+        wanted = [(part, quantity, due) for item, quantity, due in wanted for part in bills[item]]
+    document["items"] += [
+        {"item": item, "on_hand": draw.randint(0, 9), "lead_time": 9000} for item in items["R"]
+    ]
+    document["supplies"] = [
+        {
+            "item": item,
+            "supply": f"PO-{i}",
+            "quantity": quantity,
+            "arrival_time": max(0, due - draw.randint(1000, 9000)),
+        }
+        for i, (item, quantity, due) in enumerate(wanted)
+        if i % 20
+    ]
+    return document
