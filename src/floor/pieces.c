@@ -120,12 +120,12 @@ static void count_job(const JssFloor *floor, int job, int64_t *yields)
 
         for (int i = routes->steps[s].follows.first; i < routes->steps[s].follows.end; i++)
             pieces = jss_min(pieces, yields[routes->follows[i]]);
-        if (pieces < whole) {
+        if (whole > 0 && pieces < whole) {
             shrink_step(floor, s, pieces, whole);
             shrink_flows(floor, s, false, pieces, whole);
         }
         yields[s] = jss_is_known(actual) ? count_step(floor, actual, pieces) : pieces;
-        if (yields[s] < whole)
+        if (whole > 0 && yields[s] < whole)
             shrink_flows(floor, s, true, yields[s], whole);
         jss_work(floor->host, 2);
     }

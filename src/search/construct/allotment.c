@@ -329,7 +329,8 @@ static void anneal(Allotter *allotter, JssSearch *search, double share)
 
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         heat += FIRST_TEMPERATURE * (double)job->weight *
-                jss_rough_cost(problem, (float)allotter->margin / MARGIN) / problem->job_count;
+                jss_rough_cost(problem, (float)((double)allotter->margin / MARGIN)) /
+                problem->job_count;
     for (int64_t move = 0; (double)move < most && jss_search_goes_on(search); move++) {
         int last_op = problem->jobs[jss_random_below(&search->random, problem->job_count)].last_op;
         double left =
