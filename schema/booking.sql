@@ -187,7 +187,8 @@ CREATE OR REPLACE FUNCTION jss_remember_families(problem text, jobs text[], step
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 #variable_conflict use_variable
 BEGIN
-    IF NOT EXISTS (SELECT FROM @extschema@.jss_setups s WHERE s.problem = problem) THEN
+    IF NOT EXISTS (SELECT FROM @extschema@.jss_setups s WHERE s.problem = problem)
+       AND NOT EXISTS (SELECT FROM @extschema@.jss_changeovers c WHERE c.problem = problem) THEN
         PERFORM @extschema@.jss_clock(problem, false);
         RETURN;
     END IF;

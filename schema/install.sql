@@ -3,6 +3,7 @@
 -- Tables and types come first. The topics after them say OR REPLACE, so that an upgrade can include them.
 
 \ir shop.sql
+\ir changeovers.sql
 \ir resources.sql
 \ir material.sql
 \ir routings.sql

@@ -184,6 +184,7 @@ CREATE TABLE jss_setups (
     cost        numeric NOT NULL DEFAULT 0
         CONSTRAINT cost_is_not_negative CHECK (cost >= 0 AND cost < 'Infinity')
         CONSTRAINT cost_has_at_most_four_decimals CHECK (min_scale(cost) <= 4),
+    forbidden   boolean NOT NULL DEFAULT false,
     UNIQUE NULLS NOT DISTINCT (problem, machine, from_family, to_family),
     FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
         DEFERRABLE INITIALLY DEFERRED,
@@ -197,6 +198,7 @@ COMMENT ON COLUMN jss_setups.from_family IS 'Null for any family but to_family, 
 COMMENT ON COLUMN jss_setups.to_family IS 'The family of the operation that follows.';
 COMMENT ON COLUMN jss_setups.duration IS 'Working ticks that the machine needs before the operation.';
 COMMENT ON COLUMN jss_setups.cost IS 'Added to the objective each time.';
+COMMENT ON COLUMN jss_setups.forbidden IS 'No schedule may have this changeover.';
 
 CREATE TABLE jss_transports (
     problem      text,

@@ -7,6 +7,7 @@
 \ir ../actual_resources.sql
 \ir ../imported_routes.sql
 \ir ../assumptions.sql
+\ir ../changeovers.sql
 \ir ../material.sql
 \ir ../routings.sql
 \ir ../left_out.sql
@@ -20,6 +21,9 @@ CREATE INDEX jss_machines_work_centre_idx ON jss_machines (work_centre, problem)
 COMMENT ON INDEX jss_machines_work_centre_idx IS 'Finds the machines of a routing''s step.';
 COMMENT ON COLUMN jss_machines.initial_family IS 'The family that it is set up for, until an actual or a fixed operation changes that.';
 COMMENT ON COLUMN jss_machines.family_since IS 'What began before this tick does not change its initial_family. Both are set when the last order that it ran is deleted.';
+
+ALTER TABLE jss_setups ADD forbidden boolean NOT NULL DEFAULT false;
+COMMENT ON COLUMN jss_setups.forbidden IS 'No schedule may have this changeover.';
 
 ALTER TABLE jss_jobs ADD item text, ADD customer text;
 COMMENT ON COLUMN jss_jobs.item IS 'What it makes. Without operations or flows of its own, it gets those of the item''s routing and bill of material.';

@@ -6,7 +6,7 @@
  */
 #include "cp/parts.h"
 
-#define EDGE_FINDING_FEATURES JSS_MATERIAL_FEATURES
+#define EDGE_FINDING_FEATURES JSS_FACTORY_FEATURES
 
 /* "`to` starts at least `lag` after `from`", and the literal that stands for it. */
 typedef struct Wait {
@@ -347,6 +347,18 @@ static JssLiteral add_succession(const Orderer *orderer, const Lane *lane, int f
     return follows;
 }
 
+static bool may_succeed(const Orderer *orderer, const Lane *lane, int from, int to)
+{
+    const JssProblem *problem = orderer->problem;
+    int b = lane->choices[to];
+    int a = from == lane->count ? problem->machines[problem->choices[b].machine].initial
+                                : lane->choices[from];
+
+    return (from == lane->count ||
+            (from != to && lane->orders[cell(lane, from, to)] != JSS_FALSE)) &&
+           !jss_is_forbidden(problem, jss_setup(problem, a, b));
+}
+
 /* Each operation follows one that runs before it, or the initial state, and no two follow one. */
 static void add_successions(const Orderer *orderer, const Lane *lane)
 {
@@ -360,8 +372,7 @@ static void add_successions(const Orderer *orderer, const Lane *lane)
         int count = 0;
 
         for (int from = 0; from <= lane->count; from++)
-            if (from == lane->count ||
-                (from != to && lane->orders[cell(lane, from, to)] != JSS_FALSE)) {
+            if (may_succeed(orderer, lane, from, to)) {
                 clause[count] = add_succession(orderer, lane, from, to);
                 jss_model_select(model, clause[count++], followers[from], to);
             }
@@ -373,7 +384,7 @@ static void add_successions(const Orderer *orderer, const Lane *lane)
 static void add_setup_costs(const Orderer *orderer)
 {
     const JssProblem *problem = orderer->problem;
-    JssValue most = jss_dearest_setup(problem).cost;
+    JssValue most = problem->dearest_changeover.cost;
 
     for (int op = 0; op < problem->op_count; op++) {
         JssValue least = most;

@@ -14,7 +14,7 @@
 
 bool jss_model_has_range(const JssProblem *problem)
 {
-    JssSetup dearest = jss_dearest_setup(problem);
+    JssSetup dearest = problem->dearest_changeover;
 
     for (int c = 0; c < problem->choice_count && jss_has(problem, JSS_HAS_OWN_COSTS); c++)
         dearest.cost = jss_max(dearest.cost, problem->choice_terms[c].own.cost);
@@ -35,7 +35,7 @@ static double count_mode_pairs(JssHost *host, const JssProblem *problem)
         int count = jss_count_modes(problem, c);
 
         pairs +=
-            count * (problem->setup_rules.count > 0 ? 1.0 + (users.end - users.first) / 2.0 : 1);
+            count * (jss_has_changeover_rules(problem) ? 1.0 + (users.end - users.first) / 2.0 : 1);
         for (const JssNeed *need = problem->needs + needs.first; need < problem->needs + needs.end;
              need++)
             for (int i = need->candidates.first; i < need->candidates.end; i++) {
@@ -416,7 +416,8 @@ static bool try_solution(JssModel *model)
 
     if (has_material ? load_pegged_solution(model) : load_solution(model, search, model->placer)) {
         jss_search_offer(search, timetable);
-        if (timetable->excess == 0 && timetable->value <= model->limit)
+        if (jss_count_breaches(search->host, model->problem, timetable) == 0 &&
+            timetable->value <= model->limit)
             return true;
     }
 

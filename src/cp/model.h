@@ -10,7 +10,7 @@
 
 #include "cp/solver.h"
 
-#define JSS_MODEL_FEATURES JSS_MATERIAL_FEATURES
+#define JSS_MODEL_FEATURES JSS_FACTORY_FEATURES
 
 /* Those of a model in which some operations are not free. */
 #define JSS_PART_FEATURES JSS_ROUTING_BUT(JSS_HAS_STATIONS)

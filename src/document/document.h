@@ -138,12 +138,16 @@ JssDuring jss_document_during(const JssDocument *document, int64_t cell);
 /* The operation's own family, else its job's, else the job's name. An empty one counts as none. */
 int64_t jss_document_family(const JssDocument *document, const JssOperationRow *operation);
 
-/* The same for a run to store: JSS_NULL in a shop without changeovers. */
+static inline bool jss_has_changeovers(const JssDocument *document)
+{
+    return document->tables[JSS_SETUPS].count + document->tables[JSS_CHANGEOVERS].count > 0;
+}
+
+/* The family for a run to store: JSS_NULL in a shop without changeovers. */
 static inline int64_t jss_family_to_keep(const JssDocument *document,
                                          const JssOperationRow *operation)
 {
-    return document->tables[JSS_SETUPS].count > 0 ? jss_document_family(document, operation)
-                                                  : JSS_NULL;
+    return jss_has_changeovers(document) ? jss_document_family(document, operation) : JSS_NULL;
 }
 
 /* A load takes its time however full it is, and so do days at a supplier. */

@@ -50,12 +50,25 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NUMBER("size", JSS_COUNT, 1),
         NUMBER("cost", JSS_AMOUNT, 0),
         NUMBER("may_pause", JSS_BOOLEAN, true)}},
-    [JSS_SETUPS] = {"setups", 3, 5, 5, {
+    [JSS_SETUPS] = {"setups", 3, 6, 5, {
         NULLABLE("machine", JSS_MACHINE_NAME),
         NULLABLE("from_family", JSS_TEXT),
         REQUIRED("to_family", JSS_TEXT),
         NUMBER("duration", JSS_DURATION, 0),
-        NUMBER("cost", JSS_AMOUNT, 0)}},
+        NUMBER("cost", JSS_AMOUNT, 0),
+        NUMBER("forbidden", JSS_BOOLEAN, false)}},
+    [JSS_FAMILIES] = {"families", 2, 3, 0, {
+        REQUIRED("family", JSS_TEXT),
+        REQUIRED("attribute", JSS_TEXT),
+        REQUIRED("value", JSS_TEXT)}},
+    [JSS_CHANGEOVERS] = {"changeovers", 4, 7, 0, {
+        NULLABLE("machine", JSS_MACHINE_NAME),
+        REQUIRED("attribute", JSS_TEXT),
+        NULLABLE("from_value", JSS_TEXT),
+        NULLABLE("to_value", JSS_TEXT),
+        NUMBER("duration", JSS_DURATION, 0),
+        NUMBER("cost", JSS_AMOUNT, 0),
+        NUMBER("forbidden", JSS_BOOLEAN, false)}},
     [JSS_TRANSPORTS] = {"transports", 2, 3, 3, {
         REQUIRED("from_machine", JSS_MACHINE_NAME),
         REQUIRED("to_machine", JSS_MACHINE_NAME),

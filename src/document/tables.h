@@ -39,6 +39,8 @@ typedef enum JssTable {
     JSS_FLOWS,
     JSS_ROUTINGS,
     JSS_COMPONENTS,
+    JSS_FAMILIES,
+    JSS_CHANGEOVERS,
     JSS_IMPORTED_ROUTES, /* only a refresh and a copy read it, and no document has it */
     JSS_SCHEDULE,
     JSS_ASSIGNMENTS,
@@ -128,8 +130,16 @@ typedef struct JssOperationRow {
 } JssOperationRow;
 
 typedef struct JssSetupRow {
-    int64_t machine, from_family, to_family, duration, cost;
+    int64_t machine, from_family, to_family, duration, cost, forbidden;
 } JssSetupRow;
+
+typedef struct JssFamilyRow {
+    int64_t family, attribute, value;
+} JssFamilyRow;
+
+typedef struct JssChangeoverRow {
+    int64_t machine, attribute, from_value, to_value, duration, cost, forbidden;
+} JssChangeoverRow;
 
 typedef struct JssTransportRow {
     int64_t from_machine, to_machine, duration;
@@ -241,6 +251,8 @@ typedef struct JssRows {
         JssJobRow *jobs;
         JssOperationRow *operations;
         JssSetupRow *setups;
+        JssFamilyRow *families;
+        JssChangeoverRow *changeovers;
         JssTransportRow *transports;
         JssDowntimeRow *downtimes;
         JssPrecedenceRow *precedences;

@@ -2,6 +2,7 @@
 #ifndef JSS_FLOOR_INTERNAL_H
 #define JSS_FLOOR_INTERNAL_H
 
+#include "shop/changeovers.h"
 #include "shop/routes.h"
 
 typedef struct JssFloor {
@@ -12,6 +13,8 @@ typedef struct JssFloor {
     JssActualRow *actuals;  /* by step; see jss_is_known() */
     JssCalendar *downtimes; /* by machine */
     JssCalendar *absences;  /* by resource */
+    JssChangeovers changeovers;
+    const bool *is_family; /* by name */
 } JssFloor;
 
 static inline bool jss_is_known(const JssActualRow *actual)

@@ -76,6 +76,8 @@ void jss_settle_document(JssDocument *document, JssTime until)
     JssFloor floor = open_floor(document);
 
     list_calendars(&floor);
+    floor.changeovers = jss_changeovers(document);
+    floor.is_family = jss_has_changeovers(document) ? jss_find_families(document) : NULL;
     jss_count_pieces(&floor);
     jss_find_hidden_setups(&floor);
     jss_inherit_assumptions(&floor);

@@ -91,13 +91,19 @@ static void pass_to(const JssFloor *floor, Past *past, const Visit *visits, int 
 
 static JssTime whole_setup(const JssFloor *floor, const Past *past, const Visit *visit)
 {
-    const JssSetupRow *rule =
-        jss_is_station(past->machine)
-            ? NULL
-            : jss_listed_changeover(floor->document, visit->machine, past->family, visit->family);
+    JssTime own = jss_within_reach(jss_operation_under(floor, visit->actual)->setup);
 
-    return jss_within_reach(jss_within_reach(jss_operation_under(floor, visit->actual)->setup) +
-                            (rule ? jss_within_reach(rule->duration) : 0));
+    if (jss_is_station(past->machine) || !jss_has_changeovers(floor->document))
+        return own;
+
+    JssChangeover changeover =
+        jss_changeover(&floor->changeovers, visit->machine, past->family, visit->family);
+
+    if (!changeover.is_listed && past->family != JSS_NULL && past->family != visit->family &&
+        !floor->is_family[past->family])
+        changeover.duration =
+            jss_longest_changeover(floor->host, &floor->changeovers, visit->machine, visit->family);
+    return jss_within_reach(own + jss_wide_within_reach(changeover.duration));
 }
 
 /* What the machine had no free time for before a start that was reported alone is part of it. */

@@ -15,7 +15,7 @@
 
 #include "lagrange/grid.h"
 
-#define JSS_FLUID_FEATURES JSS_MATERIAL_BUT(JSS_HAS_MAXIMUM)
+#define JSS_FLUID_FEATURES JSS_FACTORY_BUT(JSS_HAS_MAXIMUM)
 
 /* Ticks of a pool, times its units, that a choice takes just before its end. */
 typedef struct JssFluidUse {

@@ -19,7 +19,7 @@
 #include "schedule/alone.h"
 #include "schedule/team.h"
 
-#define JSS_GRID_FEATURES (JSS_MATERIAL_FEATURES & JSS_ALONE_FEATURES)
+#define JSS_GRID_FEATURES (JSS_FACTORY_FEATURES & JSS_ALONE_FEATURES)
 
 /* Rows times the span stay below this. */
 #define JSS_MOST_PRICES 1000000

@@ -55,7 +55,7 @@ static JssTime divide_routings(JssHost *host, const JssProblem *problem, JssTime
 /* Times count from earliest_start. Those beyond every schedule do not matter. */
 static JssTime find_step(JssHost *host, const JssProblem *problem)
 {
-    JssTime step = divide_cells(host, &problem->setup_rules, offsetof(JssSetupRow, duration), 0);
+    JssTime step = problem->changeover_grain.duration;
 
     step = divide_cells(host, &problem->transport_rules, offsetof(JssTransportRow, duration), step);
     for (int i = 0; i < problem->transport_count; i++)
@@ -82,8 +82,7 @@ static JssTime find_step(JssHost *host, const JssProblem *problem)
 JssValue jss_value_grain(JssHost *host, const JssProblem *problem)
 {
     JssTime step = find_step(host, problem);
-    JssValue grain = divide_cells(host, &problem->setup_rules, offsetof(JssSetupRow, cost),
-                                  problem->least_job_term);
+    JssValue grain = jss_common_divisor(problem->changeover_grain.cost, problem->least_job_term);
 
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         if (job->due < problem->horizon)
@@ -131,12 +130,10 @@ static JssFormulation *set_windows(JssHost *host, const JssProblem *problem, Jss
         (double)formulation->step *
         fmax(1, (double)(last - first) / (double)formulation->step / LARGEST_NUMBER);
 
-    JssValue largest = 0;
+    JssValue largest = problem->dearest_changeover.cost;
 
     for (const JssJob *job = problem->jobs; job < problem->jobs + problem->job_count; job++)
         largest = jss_max(largest, jss_job_cost(problem, job, jss_min(last, problem->horizon)));
-    for (int i = 0; i < problem->setup_rules.count; i++)
-        largest = jss_max(largest, problem->setup_rules.setups[i].cost);
     for (int c = 0; c < problem->choice_count; c++)
         largest = jss_max(largest, problem->choice_terms[c].own.cost);
     formulation->worth =

@@ -93,7 +93,7 @@ typedef struct JssFormulationKind {
 extern const JssFormulationKind jss_precedence_variables;
 
 #define JSS_FORMULATION_FEATURES                                                                   \
-    JSS_RESOURCE_BUT(JSS_HAS_CREWS | JSS_HAS_ABSENCES | JSS_HAS_BATCHES)
+    (JSS_RESOURCE_BUT(JSS_HAS_CREWS | JSS_HAS_ABSENCES | JSS_HAS_BATCHES) | JSS_HAS_FORBIDDEN)
 
 /* What else about the problem's needs no program can have, or NULL. */
 const char *jss_needs_obstacle(const JssProblem *problem);

@@ -33,7 +33,7 @@ bool jss_needs_successors(const JssFormulation *formulation, int machine, const 
 
     for (int i = 0; i < count; i++)
         if (problem->choices[choices[i]].duration == 0 ||
-            (jss_has(problem, JSS_HAS_NEEDS) && problem->setup_rules.count > 0 &&
+            (jss_has(problem, JSS_HAS_NEEDS) && jss_has_changeover_rules(problem) &&
              formulation->setups[problem->choices[choices[i]].op].start != 0))
             return true;
     if (!jss_range_is_empty(row->holds) || jss_has(problem, JSS_HAS_SETUP_COSTS))

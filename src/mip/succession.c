@@ -158,6 +158,10 @@ void jss_add_succession(JssFormulation *formulation, JssCondition condition, int
     JssSetup setup = jss_setup(formulation->problem, first, second);
     double cost = (double)setup.cost / formulation->worth;
 
+    if (jss_is_forbidden(formulation->problem, setup)) {
+        jss_end_row_if(program, condition, 1);
+        return;
+    }
     if (first >= formulation->problem->choice_count)
         add_first(formulation, condition, second, setup.duration);
     else

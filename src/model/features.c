@@ -8,6 +8,7 @@ static const struct {
     const char *name;
 } names[] = {
     {JSS_HAS_MATERIAL, "material that can run short"},
+    {JSS_HAS_FORBIDDEN, "forbidden changeovers"},
     {JSS_HAS_BATCHES, "machines that work in batches"},
     {JSS_HAS_NEEDS, "needs for people or tools"},
     {JSS_HAS_CREWS, "resources with a capacity above 1"},

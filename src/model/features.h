@@ -54,6 +54,8 @@ typedef uint64_t JssFeatures;
 /* An item that can keep a step waiting. */
 #define JSS_HAS_MATERIAL JSS_FEATURE(32)
 
+#define JSS_HAS_FORBIDDEN JSS_FEATURE(33) /* changeovers; implies JSS_HAS_SETUP_COSTS */
+
 #define JSS_HAS_SETUPS (JSS_HAS_SETUP_TIMES | JSS_HAS_SETUP_COSTS)
 
 /* Whether jss_setup() can be anything but nothing. */
@@ -61,6 +63,9 @@ typedef uint64_t JssFeatures;
 
 /* The rules that a schedule can break by being late. */
 #define JSS_HAS_LIMITS (JSS_HAS_MAX_WAITS | JSS_HAS_LATEST_TIMES)
+
+/* With these a search may have timetables, and yet no schedule. */
+#define JSS_HAS_HARD_LIMITS (JSS_HAS_LIMITS | JSS_HAS_FORBIDDEN)
 
 /* With these the queues do not settle the times, and a timetable has teams and setup starts. */
 #define JSS_HAS_TEAMS (JSS_HAS_NEEDS | JSS_HAS_BATCHES)
@@ -91,7 +96,10 @@ typedef uint64_t JssFeatures;
 /* And so is material. It only holds steps back, so a bound that ignores it is true. */
 #define JSS_MATERIAL_FEATURES (JSS_RESOURCE_FEATURES | JSS_HAS_MATERIAL)
 
-#define JSS_MATERIAL_BUT(features) (JSS_MATERIAL_FEATURES & ~(JssFeatures)(features))
+/* And so are the rules of a whole factory. */
+#define JSS_FACTORY_FEATURES (JSS_MATERIAL_FEATURES | JSS_HAS_FORBIDDEN)
+
+#define JSS_FACTORY_BUT(features) (JSS_FACTORY_FEATURES & ~(JssFeatures)(features))
 
 /* All that have a name. This is for tests, and is no list to opt in with. */
 JssFeatures jss_named_features(void);

@@ -24,7 +24,7 @@ static void suspect(Culprit *culprit, JssWide ticks, JssTable table, const void 
 
 /* The largest cell of a column that is incurred up to `times` times. */
 static JssWide worst_total(const JssDocument *document, JssTable table, size_t column_offset,
-                           int times, Culprit *culprit)
+                           int64_t times, Culprit *culprit)
 {
     const JssRows *rows = &document->tables[table];
     JssWide worst = 0;
@@ -37,6 +37,16 @@ static JssWide worst_total(const JssDocument *document, JssTable table, size_t c
         jss_work(document->host, 1);
     }
     return worst;
+}
+
+static JssWide worst_changeovers(const JssDocument *document, int64_t times, Culprit *culprit)
+{
+    JssWide listed =
+        worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration), times, culprit);
+    JssWide summed = worst_total(document, JSS_CHANGEOVERS, offsetof(JssChangeoverRow, duration),
+                                 times * jss_most_traits(document), culprit);
+
+    return listed > summed ? listed : summed;
 }
 
 /* What the critical path can be made of. */
@@ -201,12 +211,10 @@ void jss_build_horizon(const JssBuild *build)
     int lag_count = jss_has(problem, JSS_HAS_STEP_LINKS) ? problem->op_count : problem->job_count;
 
     last_release = jss_max(last_release, end_of_deliveries(build, &culprit));
-    path.longest_stay +=
-        worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration), 1, &culprit);
+    path.longest_stay += worst_changeovers(document, 1, &culprit);
     if (jss_has(problem, JSS_HAS_BATCHES) && path.longest_unbroken > 0)
         path.longest_unbroken = path.longest_duration;
-    path.length += worst_total(document, JSS_SETUPS, offsetof(JssSetupRow, duration),
-                               problem->op_count, &culprit);
+    path.length += worst_changeovers(document, problem->op_count, &culprit);
     path.length += worst_total(document, JSS_TRANSPORTS, offsetof(JssTransportRow, duration),
                                problem->op_count - problem->job_count, &culprit);
     path.length += worst_total(document, JSS_PRECEDENCES, offsetof(JssPrecedenceRow, lag),

@@ -7,6 +7,7 @@
 
 /* Leaves room to add and subtract a few values. */
 #define MAX_VALUE 0x1p61
+#define MAX_BANS 0x1p59 /* what forbidden changeovers may add to that */
 
 static bool is_weighted(JssObjective objective)
 {
@@ -24,6 +25,7 @@ static int64_t find_value_unit(const JssDocument *document)
 {
     const JssRows *jobs = &document->tables[JSS_JOBS];
     const JssRows *setups = &document->tables[JSS_SETUPS];
+    const JssRows *changeovers = &document->tables[JSS_CHANGEOVERS];
     const JssRows *operations = &document->tables[JSS_OPERATIONS];
     int64_t unit = 0;
 
@@ -33,6 +35,10 @@ static int64_t find_value_unit(const JssDocument *document)
     }
     for (int i = 0; i < setups->count; i++) {
         unit = jss_common_divisor(unit, setups->setups[i].cost);
+        jss_work(document->host, 4);
+    }
+    for (int i = 0; i < changeovers->count; i++) {
+        unit = jss_common_divisor(unit, changeovers->changeovers[i].cost);
         jss_work(document->host, 4);
     }
     for (int i = 0; i < operations->count; i++) {
@@ -89,8 +95,9 @@ static JssJob describe_job(const JssProblem *problem, const JssDocument *documen
     return (JssJob){.due = weight == 0 ? JSS_NEVER : effective_due(problem, row), .weight = weight};
 }
 
-/* As if every operation had the highest cost in this column. */
-static void add_worst_cost(const JssBuild *build, WorstCase *worst, JssTable table, size_t offset)
+/* As if every operation had the highest cost in this column, so many times. */
+static void add_worst_cost(const JssBuild *build, WorstCase *worst, JssTable table, size_t offset,
+                           int times)
 {
     const JssRows *rows = &build->document->tables[table];
     size_t column = offset / sizeof(int64_t);
@@ -102,11 +109,24 @@ static void add_worst_cost(const JssBuild *build, WorstCase *worst, JssTable tab
     if (dearest)
         add_worst_part(worst,
                        (double)dearest[column] / (double)build->problem->value_unit *
-                           build->problem->op_count,
+                           build->problem->op_count * times,
                        true, table, dearest);
 }
 
-static void refuse_overflow(const JssBuild *build)
+static bool forbids_any(const JssDocument *document)
+{
+    const JssRows *tables = document->tables;
+    bool forbids = false;
+
+    for (int i = 0; i < tables[JSS_SETUPS].count; i++)
+        forbids |= tables[JSS_SETUPS].setups[i].forbidden != 0;
+    for (int i = 0; i < tables[JSS_CHANGEOVERS].count; i++)
+        forbids |= tables[JSS_CHANGEOVERS].changeovers[i].forbidden != 0;
+    return forbids;
+}
+
+/* Returns the worst value. */
+static double refuse_overflow(const JssBuild *build, double cost_limit)
 {
     JssHost *host = build->host;
     const JssProblem *problem = build->problem;
@@ -123,9 +143,14 @@ static void refuse_overflow(const JssBuild *build)
                        JSS_JOBS, &jobs->jobs[i]);
         jss_work(host, 8);
     }
-    add_worst_cost(build, &worst, JSS_SETUPS, offsetof(JssSetupRow, cost));
-    add_worst_cost(build, &worst, JSS_OPERATIONS, offsetof(JssOperationRow, cost));
-    if (worst.total > MAX_VALUE) {
+
+    double job_term = worst.total;
+
+    add_worst_cost(build, &worst, JSS_SETUPS, offsetof(JssSetupRow, cost), 1);
+    add_worst_cost(build, &worst, JSS_CHANGEOVERS, offsetof(JssChangeoverRow, cost),
+                   jss_most_traits(document));
+    add_worst_cost(build, &worst, JSS_OPERATIONS, offsetof(JssOperationRow, cost), 1);
+    if (worst.total > MAX_VALUE || worst.total - job_term > cost_limit) {
         double unit = (double)problem->value_unit / JSS_AMOUNT_SCALE;
 
         jss_blame(document, worst.table, worst.row);
@@ -133,11 +158,13 @@ static void refuse_overflow(const JssBuild *build)
                    jss_format(host,
                               "Its worst case is %.3g and the limit %.3g. The largest part comes "
                               "from %s.",
-                              worst.total * unit, MAX_VALUE * unit,
+                              worst.total * unit,
+                              (worst.total > MAX_VALUE ? MAX_VALUE : cost_limit) * unit,
                               jss_document_describe(document, worst.table, worst.row)),
                    "Use a longer time_unit, or weights and costs that are smaller or have fewer "
                    "decimals.");
     }
+    return worst.total;
 }
 
 static void choose_form(JssProblem *problem, JssObjective objective)
@@ -167,7 +194,14 @@ void jss_build_objective(const JssBuild *build)
 
     choose_form(problem, objective);
     problem->value_unit = find_value_unit(document);
-    refuse_overflow(build);
+
+    /* Even if it is capped, a ban costs more than any one setup. */
+    bool forbids = forbids_any(document);
+    double worst = refuse_overflow(build, forbids ? MAX_BANS / 2 : MAX_VALUE);
+
+    problem->ban_cost = forbids
+                            ? 1 + (JssValue)fmin(2 * worst, MAX_BANS / fmax(1, problem->op_count))
+                            : JSS_NO_VALUE;
 
     for (int i = 0; i < jobs->count; i++) {
         JssJob job = describe_job(problem, document, &jobs->jobs[i]);

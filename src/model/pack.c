@@ -4,7 +4,7 @@
 #include "model/problem.h"
 
 #define ALIGNMENT 16
-#define ARRAY_COUNT 27
+#define ARRAY_COUNT 31
 
 typedef struct Array {
     void *pointer; /* to the member that points to the array */
@@ -44,7 +44,11 @@ static void list_arrays(JssProblem *problem, Array *arrays)
         ARRAY(least_setups, problem->choice_count),
         ARRAY(later_setups, problem->choice_count),
         ARRAY(transports, problem->transport_count),
-        ARRAY(setup_rules.setups, problem->setup_rules.count),
+        ARRAY(changeovers.setups.setups, problem->changeovers.setups.count),
+        ARRAY(changeovers.families.families, problem->changeovers.families.count),
+        ARRAY(changeovers.rules.changeovers, problem->changeovers.rules.count),
+        ARRAY(changeovers.first_traits, problem->changeovers.name_count),
+        ARRAY(changeovers.slots, problem->changeovers.slot_count),
         ARRAY(transport_rules.transports, problem->transport_rules.count),
     };
 

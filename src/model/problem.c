@@ -312,6 +312,7 @@ static JssBuild begin_build(const JssDocument *document, bool keeps_all)
     problem->step_count = build.routes.step_count;
     problem->allow_swaps = jss_document_settings(document)->allow_swaps != 0;
     problem->has_guesses = build.routes.facts.has_guesses;
+    problem->ban_cost = JSS_NO_VALUE;
     problem->earliest_start = jss_document_settings(document)->earliest_start;
     problem->machine_count = document->tables[JSS_MACHINES].count + (closing_count > 0);
     problem->machines = JSS_NEW(host, JssMachine, problem->machine_count);

@@ -14,11 +14,13 @@
 
 #include "model/features.h"
 #include "shop/calendar.h"
+#include "shop/changeovers.h"
 #include "shop/validate.h"
 
 /* Beyond every time in a problem, and small enough to add a few of them up. */
 #define JSS_NEVER (8 * JSS_MAX_TIME)
 
+/* A forbidden changeover is one with a prohibitive cost; see jss_is_forbidden(). */
 typedef struct JssSetup {
     JssTime duration;
     JssValue cost;
@@ -30,7 +32,7 @@ typedef struct JssChoice {
     JssTime earliest; /* by everything that no sequence changes, downtimes aside */
     int32_t op;
     int32_t machine;
-    int32_t setup_row;    /* into setups, for the setup that follows this choice */
+    int32_t setup_row;    /* into setups, for the setup that follows this choice; see setups.c */
     int32_t setup_column; /* for the setup into it; negative if that is not the whole setup */
     int32_t family;
     int32_t row; /* in the document; JSS_NONE for a closing operation */
@@ -38,11 +40,12 @@ typedef struct JssChoice {
 
 /* What few problems say about a choice, apart from it so as not to slow down the others. */
 typedef struct JssChoiceTerms {
-    JssSetup own;         /* on top of the changeover */
-    JssTime lost_setup;   /* what is done of its own, and done again if it is not the first there */
-    int32_t size;         /* on a station or in a load; 0 where there is no limit */
-    int32_t setup_column; /* for the changeover; JSS_NONE if the machine has no matrix */
-    int32_t need_set;     /* 0 is the empty one */
+    JssSetup own;       /* on top of the changeover */
+    JssTime lost_setup; /* what is done of its own, and done again if it is not the first there */
+    JssTime after_service; /* its changeover then, if the machine has no matrix */
+    int32_t size;          /* on a station or in a load; 0 where there is no limit */
+    int32_t setup_column;  /* for the changeover; JSS_NONE if the machine has no matrix */
+    int32_t need_set;      /* 0 is the empty one */
     bool is_unbroken;
     bool is_elastic; /* its team or its load may make it longer than its duration and machine do */
 } JssChoiceTerms;
@@ -163,6 +166,7 @@ typedef struct JssMachine {
     JssTime changeover_left; /* of one into its first family that has begun; else JSS_NONE */
     JssRange stays;          /* in fixed_stays */
     int32_t capacity;
+    int32_t name; /* its cell, for the changeovers */
     uint8_t kind; /* a JssMachineKind */
     bool blocking;
 } JssMachine;
@@ -220,9 +224,11 @@ typedef struct JssProblem {
     JssTime *transports;
     const int32_t *step_ops; /* by step of the routes; JSS_NONE for a fact. It is not packed. */
 
-    /* The document's rows, with machine numbers for names and costs in value units. */
-    JssRows setup_rules;
-    JssRows transport_rules;
+    JssChangeovers changeovers;
+    JssSetup dearest_changeover; /* no other is longer, and none but a forbidden one costs more */
+    JssSetup changeover_grain;   /* of which each one's duration and cost are multiples */
+    JssValue ban_cost; /* of a forbidden one; as a rule more than any schedule's whole value */
+    JssRows transport_rules; /* the document's rows, with machine numbers for names */
 
     JssFeatures features;
     bool allow_swaps;
@@ -455,11 +461,15 @@ static inline bool jss_holds_machine(const JssProblem *problem, const JssChoice 
     return problem->machines[choice->machine].blocking && problem->ops[choice->op].next != JSS_NONE;
 }
 
-/* The longest duration and the highest cost among the rules for changeovers. */
-JssSetup jss_dearest_setup(const JssProblem *problem);
+static inline bool jss_has_changeover_rules(const JssProblem *problem)
+{
+    return problem->changeovers.setups.count + problem->changeovers.rules.count > 0;
+}
 
-JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from,
-                                const JssChoice *to);
+static inline bool jss_is_forbidden(const JssProblem *problem, JssSetup setup)
+{
+    return setup.cost >= problem->ban_cost;
+}
 
 JssSetup jss_unusual_setup(const JssProblem *problem, int from, int to);
 

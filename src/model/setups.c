@@ -1,6 +1,7 @@
 /*
  * Setups. A machine gets a matrix over the families that can run on it, unless that would be much
- * larger than the rules it is made from; then the rules are searched each time.
+ * larger than the rules it is made from; then the rules are searched each time, and a service has
+ * JSS_NONE as its setup_row.
  */
 #include "model/build.h"
 
@@ -9,43 +10,74 @@
 #define TOTAL_CELLS_PER_RULE 16
 #define TOTAL_CELLS_FOR_FREE 262144
 
-/*
- * The rows and columns of one machine's matrix. Class 0 is every family that no rule names, so
- * jobs that are their own family cost nothing unless they have rules.
- */
+enum {
+    UNNAMED, /* the class of every family that no rule names, and that has no attributes */
+    SERVICE,
+    FIRST_NAMED
+};
+
+/* The rows and columns of one machine's matrix. */
 typedef struct Classes {
-    bool *is_named;      /* by family */
-    int32_t *of_family;  /* 0 unless the family has a class on this machine */
-    int32_t *families;   /* by class */
-    int32_t *population; /* by class: its choices, the initial one included */
+    const bool *is_family; /* these three by name */
+    bool *is_named;
+    int32_t *of_family;     /* UNNAMED unless the family has a class on this machine */
+    int32_t *families;      /* by class */
+    int32_t *population;    /* by class: its choices, the initial one included */
+    JssTime *after_service; /* by class, if the machine has services */
     int count;
 } Classes;
 
-static void copy_rules(JssProblem *problem, const JssDocument *document, bool *is_named)
+static void note_rule(JssProblem *problem, int64_t duration, int64_t cost, int times)
 {
-    const JssRows *rows = &document->tables[JSS_SETUPS];
+    JssSetup *dearest = &problem->dearest_changeover;
+    JssSetup *grain = &problem->changeover_grain;
 
-    problem->setup_rules = jss_rows_create(document->host, JSS_SETUPS, rows->count);
-    problem->setup_rules.count = rows->count;
-    for (int i = 0; i < rows->count; i++) {
-        JssSetupRow rule = rows->setups[i];
+    cost /= problem->value_unit;
+    *dearest = (JssSetup){jss_max(dearest->duration, duration * times),
+                          jss_max(dearest->cost, cost * times)};
+    *grain = (JssSetup){jss_common_divisor(grain->duration, duration),
+                        jss_common_divisor(grain->cost, cost)};
+}
 
-        if (rule.machine != JSS_NULL)
-            rule.machine = document->machine_rows[rule.machine];
-        if (rule.from_family != JSS_NULL)
-            is_named[rule.from_family] = true;
-        is_named[rule.to_family] = true;
-        rule.cost /= problem->value_unit;
-        problem->setup_rules.setups[i] = rule;
-        jss_work(document->host, 2);
+/* With any operation to plan, the horizon and the objective have refused what would overflow. */
+static void read_rules(JssProblem *problem, const JssDocument *document, bool *is_named)
+{
+    const JssChangeovers *all = &problem->changeovers;
+    int most_traits = jss_most_traits(document);
+
+    problem->changeovers = jss_changeovers(document);
+    for (int i = 0; i < all->setups.count && problem->op_count > 0; i++) {
+        const JssSetupRow *rule = &all->setups.setups[i];
+
+        if (rule->from_family != JSS_NULL)
+            is_named[rule->from_family] = true;
+        is_named[rule->to_family] = true;
+        note_rule(problem, rule->duration, rule->cost, 1);
+        jss_work(document->host, 4);
     }
+    for (int i = 0; i < all->rules.count && problem->op_count > 0; i++, jss_work(document->host, 4))
+        note_rule(problem, all->rules.changeovers[i].duration, all->rules.changeovers[i].cost,
+                  most_traits);
+    for (int i = 0; i < all->families.count && all->rules.count > 0; i++)
+        is_named[all->families.families[i].family] = true;
+}
+
+static JssSetup in_units(const JssProblem *problem, JssChangeover changeover)
+{
+    JssValue cost = changeover.cost == 0 ? 0 : (JssValue)(changeover.cost / problem->value_unit);
+
+    return (JssSetup){
+        (JssTime)changeover.duration,
+        changeover.is_forbidden && problem->ban_cost != JSS_NO_VALUE ? problem->ban_cost : cost};
 }
 
 static int classify(Classes *classes, int family)
 {
-    if (family == JSS_NONE || !classes->is_named[family])
-        return 0;
-    if (classes->of_family[family] == 0) {
+    if (family == JSS_NONE)
+        return UNNAMED;
+    if (!classes->is_named[family])
+        return classes->is_family[family] ? UNNAMED : SERVICE;
+    if (classes->of_family[family] == UNNAMED) {
         classes->families[classes->count] = family;
         classes->population[classes->count] = 0;
         classes->of_family[family] = classes->count++;
@@ -56,10 +88,10 @@ static int classify(Classes *classes, int family)
 /* Leaves each of the machine's choices with its class in setup_column. */
 static void classify_machine(JssProblem *problem, const JssMachine *machine, Classes *classes)
 {
-    for (int c = 1; c < classes->count; c++)
-        classes->of_family[classes->families[c]] = 0;
-    classes->count = 1;
-    classes->population[0] = 0;
+    for (int c = FIRST_NAMED; c < classes->count; c++)
+        classes->of_family[classes->families[c]] = UNNAMED;
+    classes->count = FIRST_NAMED;
+    classes->population[UNNAMED] = classes->population[SERVICE] = 0;
     for (int u = machine->users.first; u <= machine->users.end; u++) {
         JssChoice *choice =
             &problem->choices[u < machine->users.end ? problem->users[u] : machine->initial];
@@ -69,35 +101,64 @@ static void classify_machine(JssProblem *problem, const JssMachine *machine, Cla
     }
 }
 
-static void apply_rules(JssHost *host, const JssRows *rules, JssRange range, const Classes *classes,
-                        int skipped_class, JssSetup *matrix_row)
+/* A row from any other family matches after a service too. */
+static void time_services(JssHost *host, const JssProblem *problem, const JssMachine *machine,
+                          const Classes *classes)
+{
+    for (int to = FIRST_NAMED; to < classes->count && classes->population[SERVICE] > 0; to++) {
+        int family = classes->families[to];
+        JssChangeover listed =
+            jss_changeover(&problem->changeovers, machine->name, JSS_NONE, family);
+
+        classes->after_service[to] =
+            (JssTime)(listed.is_listed ? listed.duration
+                                       : jss_longest_changeover(host, &problem->changeovers,
+                                                                machine->name, family));
+    }
+}
+
+static void apply_rows(JssHost *host, const JssProblem *problem, JssRange range,
+                       const Classes *classes, int skipped_class, JssSetup *matrix_row)
 {
     for (int i = range.first; i < range.end; i++) {
-        const JssSetupRow *rule = &rules->setups[i];
-        int to = classes->of_family[rule->to_family];
+        const JssSetupRow *row = &problem->changeovers.setups.setups[i];
+        int to = classes->of_family[row->to_family];
 
-        if (to != 0 && to != skipped_class)
-            matrix_row[to] = (JssSetup){rule->duration, rule->cost};
+        if (to != UNNAMED && to != skipped_class)
+            matrix_row[to] =
+                in_units(problem, (JssChangeover){row->duration, row->cost, row->forbidden, true});
     }
     jss_work(host, 16 + range.end - range.first);
 }
 
 /* Applies the rules from the weakest match to the strongest, so that the strongest remains. */
-static void fill_matrix(JssHost *host, const JssRows *rules, int machine, const Classes *classes,
-                        JssSetup *matrix)
+static void fill_matrix(JssHost *host, const JssProblem *problem, const JssMachine *machine,
+                        const Classes *classes, JssSetup *matrix)
 {
-    const int64_t scopes[] = {JSS_NULL, machine};
+    const JssRows *rows = &problem->changeovers.setups;
+    const int64_t scopes[] = {JSS_NULL, machine->name};
+    JssChangeovers by_attribute = problem->changeovers;
 
+    by_attribute.setups.count = 0;
     for (int from = 0; from < classes->count; from++) {
         JssSetup *row = matrix + (size_t)from * (size_t)classes->count;
 
+        for (int to = FIRST_NAMED;
+             to < classes->count && from >= FIRST_NAMED && by_attribute.rules.count > 0;
+             to++, jss_work(host, 8))
+            row[to] =
+                in_units(problem, jss_changeover(&by_attribute, machine->name,
+                                                 classes->families[from], classes->families[to]));
+        for (int to = FIRST_NAMED;
+             to < classes->count && from == SERVICE && classes->population[SERVICE] > 0; to++)
+            row[to].duration = classes->after_service[to];
         for (int s = 0; s < JSS_LENGTH(scopes); s++)
-            apply_rules(host, rules, jss_rows_range(rules, JSS_KEY(scopes[s], JSS_NULL)), classes,
-                        from, row);
-        for (int s = 0; s < JSS_LENGTH(scopes) && from > 0; s++)
-            apply_rules(host, rules,
-                        jss_rows_range(rules, JSS_KEY(scopes[s], classes->families[from])), classes,
-                        0, row);
+            apply_rows(host, problem, jss_rows_range(rows, JSS_KEY(scopes[s], JSS_NULL)), classes,
+                       from, row);
+        for (int s = 0; s < JSS_LENGTH(scopes) && from >= FIRST_NAMED; s++)
+            apply_rows(host, problem,
+                       jss_rows_range(rows, JSS_KEY(scopes[s], classes->families[from])), classes,
+                       UNNAMED, row);
     }
 }
 
@@ -108,6 +169,8 @@ static void note_setup(JssProblem *problem, const JssMachine *machine, JssSetup 
             JSS_HAS_SETUP_TIMES | (machine->blocking ? JSS_HAS_BLOCKING_SETUPS : 0);
     if (setup.cost > 0)
         problem->features |= JSS_HAS_SETUP_COSTS;
+    if (jss_is_forbidden(problem, setup))
+        problem->features |= JSS_HAS_FORBIDDEN;
 }
 
 /* Points the machine's choices into its matrix, and finds the least setup into each. */
@@ -119,7 +182,7 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
     JssTime *later = JSS_NEW(host, JssTime, classes->count);
     JssChoice *initial = &problem->choices[machine->initial];
 
-    for (int to = 1; to < classes->count; to++) {
+    for (int to = FIRST_NAMED; to < classes->count; to++) {
         least[to] = (JssSetup){INT64_MAX, INT64_MAX};
         later[to] = JSS_NEVER;
         for (int from = 0; from < classes->count; from++) {
@@ -133,6 +196,7 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
                 later[to] = jss_min(later[to], setup.duration);
             note_setup(problem, machine, setup);
         }
+        least[to].cost = jss_is_forbidden(problem, least[to]) ? 0 : least[to].cost;
         jss_work(host, classes->count);
     }
     initial->setup_row = offset + initial->setup_column * classes->count;
@@ -149,18 +213,57 @@ static void use_matrix(JssHost *host, JssProblem *problem, const JssMachine *mac
     jss_free_since(host, mark);
 }
 
-static void use_rules(JssHost *host, JssProblem *problem, const JssMachine *machine,
-                      const JssRange ranges[2])
-{
-    for (int u = machine->users.first; u < machine->users.end; u++)
-        problem->choices[problem->users[u]].setup_column = JSS_NONE;
-    for (int r = 0; r < 2; r++)
-        for (int i = ranges[r].first; i < ranges[r].end; i++) {
-            const JssSetupRow *rule = &problem->setup_rules.setups[i];
+/* The rows that apply to one machine: those for any, and its own. */
+typedef struct Scopes {
+    JssRange setups[2];
+    JssRange rules[2];
+    int64_t count;
+} Scopes;
 
-            note_setup(problem, machine, (JssSetup){rule->duration, rule->cost});
-            jss_work(host, 1);
+static Scopes find_scopes(const JssChangeovers *changeovers, const JssMachine *machine)
+{
+    Scopes scopes = {0};
+
+    for (int s = 0; s < 2; s++) {
+        int64_t name = s == 0 ? JSS_NULL : machine->name;
+
+        scopes.setups[s] = jss_rows_range(&changeovers->setups, JSS_KEY(name));
+        scopes.rules[s] = jss_rows_range(&changeovers->rules, JSS_KEY(name));
+        scopes.count += scopes.setups[s].end - scopes.setups[s].first + scopes.rules[s].end -
+                        scopes.rules[s].first;
+    }
+    return scopes;
+}
+
+static void use_rules(JssHost *host, JssProblem *problem, const JssMachine *machine,
+                      const Classes *classes, const Scopes *scopes)
+{
+    const JssChangeovers *all = &problem->changeovers;
+
+    for (int u = machine->users.first; u <= machine->users.end; u++) {
+        int c = u < machine->users.end ? problem->users[u] : machine->initial;
+        JssChoice *choice = &problem->choices[c];
+
+        if (c != machine->initial && choice->setup_column >= FIRST_NAMED)
+            problem->choice_terms[c].after_service = classes->after_service[choice->setup_column];
+        choice->setup_row = choice->setup_column == SERVICE ? JSS_NONE : 0;
+        choice->setup_column = JSS_NONE;
+    }
+    for (int s = 0; s < 2; s++) {
+        for (const JssSetupRow *row = all->setups.setups + scopes->setups[s].first;
+             row < all->setups.setups + scopes->setups[s].end; row++, jss_work(host, 1))
+            note_setup(
+                problem, machine,
+                in_units(problem, (JssChangeover){row->duration, row->cost, row->forbidden, true}));
+        for (int i = scopes->rules[s].first; i < scopes->rules[s].end; i++, jss_work(host, 1)) {
+            const JssChangeoverRow *row = &all->rules.changeovers[i];
+
+            if (all->families.count > 0)
+                note_setup(problem, machine,
+                           in_units(problem, (JssChangeover){row->duration, row->cost,
+                                                             row->forbidden, true}));
         }
+    }
 }
 
 /* A choice with a setup or a cost of its own, or one that has begun on its machine, leaves the
@@ -198,39 +301,45 @@ static void add_own_setups(JssProblem *problem, const JssDocument *document)
 void jss_build_setups(JssProblem *problem, const JssDocument *document)
 {
     JssHost *host = document->host;
-    const JssRows *rules = &problem->setup_rules;
-    Classes classes = {.is_named = JSS_NEW(host, bool, document->names.count)};
+    const JssChangeovers *all = &problem->changeovers;
+    int name_count = document->names.count;
+    Classes classes = {.is_named = JSS_NEW(host, bool, name_count)};
     int capacity = 1;
 
-    copy_rules(problem, document, classes.is_named);
+    read_rules(problem, document, classes.is_named);
     problem->least_setups = JSS_NEW(host, JssSetup, problem->choice_count);
     problem->later_setups = JSS_NEW(host, JssTime, problem->choice_count);
     problem->setups = JSS_NEW(host, JssSetup, capacity);
     problem->setup_count = 1; /* row 0 and column 0 give no setup, for machines without rules */
 
     JssMark mark = jss_mark(host);
-    int64_t budget = (int64_t)TOTAL_CELLS_PER_RULE * rules->count + TOTAL_CELLS_FOR_FREE;
+    int64_t budget = (int64_t)TOTAL_CELLS_PER_RULE * (all->setups.count + all->rules.count) +
+                     TOTAL_CELLS_FOR_FREE;
 
-    classes.of_family = JSS_NEW(host, int32_t, document->names.count);
-    classes.families = JSS_NEW(host, int32_t, document->names.count + 1);
-    classes.population = JSS_NEW(host, int32_t, document->names.count + 1);
-    for (int m = 0; m < problem->machine_count; m++) {
-        const JssMachine *machine = &problem->machines[m];
-        JssRange ranges[] = {jss_rows_range(rules, JSS_KEY(JSS_NULL)),
-                             jss_rows_range(rules, JSS_KEY(m))};
-        int64_t rule_count = ranges[0].end - ranges[0].first + ranges[1].end - ranges[1].first;
+    classes.is_family = jss_has_changeovers(document) ? jss_find_families(document) : NULL;
+    classes.of_family = JSS_NEW(host, int32_t, name_count);
+    classes.families = JSS_NEW(host, int32_t, name_count + FIRST_NAMED);
+    classes.population = JSS_NEW(host, int32_t, name_count + FIRST_NAMED);
+    classes.after_service = JSS_NEW(host, JssTime, name_count + FIRST_NAMED);
+    for (int m = 0; m < document->tables[JSS_MACHINES].count; m++) {
+        JssMachine *machine = &problem->machines[m];
 
-        jss_work(host, 32 + machine->users.end - machine->users.first);
-        if (rule_count == 0 || jss_range_is_empty(machine->users) || !jss_takes_turns(machine))
+        machine->name = (int32_t)document->tables[JSS_MACHINES].machines[m].machine;
+
+        Scopes scopes = find_scopes(all, machine);
+
+        jss_work(host, 64 + machine->users.end - machine->users.first);
+        if (scopes.count == 0 || jss_range_is_empty(machine->users) || !jss_takes_turns(machine))
             continue;
         classify_machine(problem, machine, &classes);
+        time_services(host, problem, machine, &classes);
 
         int64_t cells = (int64_t)classes.count * classes.count;
         int offset = problem->setup_count;
 
-        if (cells > MACHINE_CELLS_PER_RULE * rule_count + MACHINE_CELLS_FOR_FREE ||
+        if (cells > MACHINE_CELLS_PER_RULE * scopes.count + MACHINE_CELLS_FOR_FREE ||
             offset + cells > budget) {
-            use_rules(host, problem, machine, ranges);
+            use_rules(host, problem, machine, &classes, &scopes);
             continue;
         }
         problem->setup_count += (int)cells;
@@ -238,41 +347,23 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
             capacity = problem->setup_count + problem->setup_count / 2;
             problem->setups = jss_resize(host, problem->setups, (size_t)capacity, sizeof(JssSetup));
         }
-        fill_matrix(host, rules, m, &classes, problem->setups + offset);
+        fill_matrix(host, problem, machine, &classes, problem->setups + offset);
         use_matrix(host, problem, machine, &classes, offset);
     }
     add_own_setups(problem, document);
     jss_free_since(host, mark);
 }
 
-JssSetup jss_dearest_setup(const JssProblem *problem)
+static JssSetup search_rules(const JssProblem *problem, const JssChoice *from, int to)
 {
-    JssSetup dearest = {0, 0};
+    const JssChoice *next = &problem->choices[to];
+    JssSetup setup = in_units(problem, jss_changeover(&problem->changeovers,
+                                                      problem->machines[next->machine].name,
+                                                      from->family, next->family));
 
-    for (int i = 0; i < problem->setup_rules.count; i++) {
-        dearest.duration = jss_max(dearest.duration, problem->setup_rules.setups[i].duration);
-        dearest.cost = jss_max(dearest.cost, problem->setup_rules.setups[i].cost);
-    }
-    return dearest;
-}
-
-JssSetup jss_search_setup_rules(const JssProblem *problem, const JssChoice *from,
-                                const JssChoice *to)
-{
-    const int64_t keys[][3] = {{to->machine, from->family, to->family},
-                               {JSS_NULL, from->family, to->family},
-                               {to->machine, JSS_NULL, to->family},
-                               {JSS_NULL, JSS_NULL, to->family}};
-    int key_count = from->family == to->family ? 2 : 4;
-
-    for (int k = 0; k < key_count; k++) {
-        int row = jss_rows_find(&problem->setup_rules, keys[k], 3);
-
-        if (row != JSS_NONE)
-            return (JssSetup){problem->setup_rules.setups[row].duration,
-                              problem->setup_rules.setups[row].cost};
-    }
-    return (JssSetup){0, 0};
+    if (from->setup_row == JSS_NONE)
+        setup.duration = problem->choice_terms[to].after_service;
+    return setup;
 }
 
 JssSetup jss_unusual_setup(const JssProblem *problem, int from, int to)
@@ -280,7 +371,7 @@ JssSetup jss_unusual_setup(const JssProblem *problem, int from, int to)
     const JssChoiceTerms *terms = &problem->choice_terms[to];
     JssSetup changeover =
         terms->setup_column == JSS_NONE
-            ? jss_search_setup_rules(problem, &problem->choices[from], &problem->choices[to])
+            ? search_rules(problem, &problem->choices[from], to)
             : problem->setups[problem->choices[from].setup_row + terms->setup_column];
     const JssMachine *machine = &problem->machines[problem->choices[to].machine];
 

@@ -109,6 +109,6 @@ const JssMethod jss_sa_method = {
     .options = (const JssOption *const[]){&jss_neighbourhood_option, &jss_shift_option,
                                           &jss_repair_option, &jss_tj_share_option, &setting_option,
                                           &initial_option, &final_option, &cooling_option, NULL},
-    .features = JSS_MATERIAL_FEATURES,
+    .features = JSS_FACTORY_FEATURES,
     .run = run,
 };

@@ -4,7 +4,7 @@
 
 #include "model/objective.h"
 
-#define JSS_ALONE_FEATURES JSS_MATERIAL_FEATURES
+#define JSS_ALONE_FEATURES JSS_FACTORY_FEATURES
 
 typedef struct JssAlone {
     JssTime *starts; /* by choice: its earliest start, and the end that goes with it */

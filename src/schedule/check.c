@@ -21,6 +21,7 @@ const char *const jss_rule_names[JSS_RULE_COUNT] = {
     [JSS_RULE_BATCH] = "batch",
     [JSS_RULE_ACTUAL] = "actual",
     [JSS_RULE_MATERIAL] = "material",
+    [JSS_RULE_CHANGEOVER] = "changeover",
     [JSS_RULE_MAX_WAIT] = "max_wait",
     [JSS_RULE_LATEST_START] = "latest_start",
     [JSS_RULE_DEADLINE] = "deadline",
@@ -166,6 +167,7 @@ JssVerdict jss_check(const JssDocument *document, const JssRows *plan, const Jss
     checker.taken.items = JSS_NEW(host, int32_t, 0);
 
     jss_index_times_off(&checker);
+    jss_index_families(&checker);
     match_routes(&checker);
     link_steps(&checker);
     jss_check_needs(&checker);

@@ -30,7 +30,8 @@ typedef enum JssRule {
     JSS_RULE_ACTUAL,
     JSS_RULE_MATERIAL,
 
-    /* The limits, which a schedule breaks by being late. */
+    /* The hard limits. */
+    JSS_RULE_CHANGEOVER,
     JSS_RULE_MAX_WAIT,
     JSS_RULE_LATEST_START,
     JSS_RULE_DEADLINE,
@@ -45,7 +46,7 @@ typedef struct JssViolation {
     int64_t machine;
     JssRule rule;
     const char *detail;
-    JssTime miss;    /* by how much a limit is broken; 0 for any other rule */
+    JssTime miss;    /* by how much a limit is broken, 1 for a changeover; 0 for any other rule */
     int64_t awaited; /* the step after which a max_wait is broken */
 } JssViolation;
 

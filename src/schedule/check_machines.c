@@ -2,21 +2,6 @@
 #include "base/sort.h"
 #include "schedule/checker.h"
 
-static const JssSetupRow *find_setup(const JssChecker *checker, int64_t machine, int64_t from,
-                                     int64_t to)
-{
-    const JssRows *setups = jss_checked_table(checker, JSS_SETUPS);
-    int row = jss_rows_find(setups, JSS_KEY(machine, from, to));
-
-    if (row == JSS_NONE)
-        row = jss_rows_find(setups, JSS_KEY(JSS_NULL, from, to));
-    if (row == JSS_NONE && from != to)
-        row = jss_rows_find(setups, JSS_KEY(machine, JSS_NULL, to));
-    if (row == JSS_NONE && from != to)
-        row = jss_rows_find(setups, JSS_KEY(JSS_NULL, JSS_NULL, to));
-    return row == JSS_NONE ? NULL : &setups->setups[row];
-}
-
 /* What a machine's queue has left behind so far. */
 typedef struct MachineState {
     int64_t free;
@@ -128,20 +113,19 @@ static JssSetupRow find_begun(const JssChecker *checker, int64_t machine)
     return begun;
 }
 
-static JssSetupRow changeover_into(const JssChecker *checker, const MachineState *state,
-                                   int64_t machine, int64_t family)
+static JssCheckedChangeover changeover_into(JssChecker *checker, const MachineState *state,
+                                            int64_t machine, int64_t family)
 {
     JssSetupRow begun =
         state->has_planned ? (JssSetupRow){.to_family = JSS_NULL} : find_begun(checker, machine);
-    const JssSetupRow *rule =
-        begun.to_family == family
-            ? NULL
-            : find_setup(checker, machine,
-                         begun.to_family == JSS_NULL ? state->family : begun.to_family, family);
+    JssCheckedChangeover changeover = {0};
 
-    return (JssSetupRow){.duration =
-                             jss_saturated((JssWide)begun.duration + (rule ? rule->duration : 0)),
-                         .cost = rule ? rule->cost : 0};
+    if (begun.to_family != family)
+        changeover = jss_checked_changeover(
+            checker, machine, begun.to_family == JSS_NULL ? state->family : begun.to_family,
+            family);
+    changeover.duration += begun.duration;
+    return changeover;
 }
 
 /* What is done of it is lost if another operation comes first, except in an oven. */
@@ -162,7 +146,7 @@ static void check_planned_turn(JssChecker *checker, const MachineState *state, c
     const JssScheduleRow *first = &checker->rows[turn[0]];
     int64_t capacity = jss_document_machine(checker->document, first->machine)->capacity;
     int64_t family = family_of(checker, turn[0]);
-    JssSetupRow changeover = changeover_into(checker, state, first->machine, family);
+    JssCheckedChangeover changeover = changeover_into(checker, state, first->machine, family);
     int64_t setup = 0;
     int64_t size = 0;
 
@@ -184,7 +168,15 @@ static void check_planned_turn(JssChecker *checker, const MachineState *state, c
         JSS_REPORT(checker, first, JSS_RULE_CAPACITY,
                    "%s a size of %" PRId64 ", and its machine holds %" PRId64,
                    count > 1 ? "is in a load with" : "has", size, capacity);
-    checker->verdict.setup_cost += changeover.cost;
+    if (changeover.is_forbidden)
+        JSS_REPORT_MISS(
+            checker, first, JSS_RULE_CHANGEOVER, 1, JSS_NULL,
+            "changes machine \"%s\" over %s%s%sto \"%s\", which is forbidden",
+            jss_checked_name(checker, first->machine), changeover.from == JSS_NULL ? "" : "from \"",
+            changeover.from == JSS_NULL ? "" : jss_checked_name(checker, changeover.from),
+            changeover.from == JSS_NULL ? "" : "\" ", jss_checked_name(checker, family));
+    else
+        checker->verdict.setup_cost += changeover.cost;
 }
 
 /* Whether a row of the same job follows row i, directly or not. */

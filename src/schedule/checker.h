@@ -43,6 +43,9 @@ typedef struct JssChecker {
     JssStretches gone;        /* the times in which all of a resource is absent */
     JssRange *gone_ranges;    /* by resource */
     JssStretches pieces;      /* what jss_list_pieces() found last */
+    bool *is_family;          /* by name */
+    JssWide *longest_into;    /* by name: the longest changeover, on the machine that follows */
+    int32_t *longest_machines;
     JssVerdict verdict;
     int capacity;
 } JssChecker;
@@ -126,6 +129,18 @@ void jss_check_actuals(JssChecker *checker);
 
 /* check_machines.c: queues, stations and swaps. */
 void jss_check_machines(JssChecker *checker);
+
+/* check_changeovers.c */
+typedef struct JssCheckedChangeover {
+    JssWide duration;
+    JssWide cost;
+    int64_t from;
+    bool is_forbidden;
+} JssCheckedChangeover;
+
+void jss_index_families(JssChecker *checker);
+JssCheckedChangeover jss_checked_changeover(JssChecker *checker, int64_t machine, int64_t from,
+                                            int64_t to);
 
 /* check_material.c */
 void jss_check_material(JssChecker *checker);

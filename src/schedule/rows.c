@@ -259,6 +259,8 @@ bool jss_is_excused(const JssProblem *problem, const JssRows *plan, const JssVio
     int s = jss_rows_find(plan, JSS_KEY(violation->job, violation->step));
     const JssTerms *terms = &problem->terms[problem->step_ops[s]];
 
+    if (violation->rule == JSS_RULE_CHANGEOVER)
+        return false;
     if (violation->rule == JSS_RULE_DEADLINE)
         return terms->has_dropped_deadline;
 

@@ -34,7 +34,7 @@
  * All that edits or times queues stays within this list. Beyond it a schedule only holds what
  * placing has made: it can be loaded, sorted and read, and has a penalty, but no arcs.
  */
-#define JSS_QUEUE_FEATURES JSS_ROUTING_FEATURES
+#define JSS_QUEUE_FEATURES (JSS_ROUTING_FEATURES | JSS_HAS_FORBIDDEN)
 
 typedef enum JssNodeFlag {
     JSS_NODE_CALENDAR = 1 << 0, /* its machine has downtimes */

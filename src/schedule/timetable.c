@@ -101,6 +101,35 @@ JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *t
     return term;
 }
 
+JssTime jss_count_breaches(JssHost *host, const JssProblem *problem, const JssTimetable *timetable)
+{
+    if (!jss_has(problem, JSS_HAS_FORBIDDEN) || timetable->value < problem->ban_cost)
+        return timetable->excess;
+
+    JssMark mark = jss_mark(host);
+    int32_t *queues = JSS_NEW(host, int32_t, problem->choice_count);
+    int32_t *lengths = JSS_NEW(host, int32_t, problem->machine_count);
+    JssTime count = timetable->excess;
+
+    jss_list_queues(host, problem, timetable, queues, lengths);
+    for (int m = 0; m < problem->machine_count; m++) {
+        const JssMachine *machine = &problem->machines[m];
+        const int32_t *queue = queues + machine->users.first;
+
+        for (int at = 0; at < lengths[m] && jss_takes_turns(machine); at++) {
+            int before = at == 0 ? machine->initial : timetable->choice[queue[at - 1]];
+            bool joins =
+                at > 0 && machine->kind == JSS_BATCH &&
+                jss_span(timetable, queue[at - 1]).start == jss_span(timetable, queue[at]).start;
+
+            count += !joins && jss_is_forbidden(problem, jss_setup(problem, before,
+                                                                   timetable->choice[queue[at]]));
+        }
+    }
+    jss_free_since(host, mark);
+    return count;
+}
+
 static bool starts_earlier(const void *context, int32_t a, int32_t b)
 {
     return jss_span(context, a).start < jss_span(context, b).start;

@@ -30,7 +30,7 @@ typedef struct JssTimetable {
     JssTeamCode *teams; /* these two are NULL unless the problem has teams */
     JssTime *setup_starts;
     JssValue value; /* JSS_NO_VALUE if unknown; with an excess, a penalty for that is in it */
-    JssTime excess; /* the ticks by which it breaks limits; it is a schedule only without any */
+    JssTime excess; /* the ticks by which it breaks limits; see jss_count_breaches() */
 } JssTimetable;
 
 /* Each operation has its first choice, and is in no queue. */
@@ -73,6 +73,9 @@ static inline bool jss_is_better(const JssTimetable *timetable, const JssTimetab
                ? timetable->excess < other->excess
                : timetable->excess == 0 && timetable->value < other->value;
 }
+
+/* Its excess, and one more for each forbidden changeover. Only with none is it a schedule. */
+JssTime jss_count_breaches(JssHost *host, const JssProblem *problem, const JssTimetable *timetable);
 
 JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable);
 

@@ -159,18 +159,3 @@ const JssOperationRow *jss_listed_operation(const JssDocument *document, int64_t
     }
     return shortest;
 }
-
-const JssSetupRow *jss_listed_changeover(const JssDocument *document, int64_t machine, int64_t from,
-                                         int64_t to)
-{
-    const JssRows *rows = &document->tables[JSS_SETUPS];
-
-    for (int k = 0; k < (from == to ? 2 : 4); k++) {
-        int row = jss_rows_find(
-            rows, JSS_KEY(k % 2 == 0 ? machine : JSS_NULL, k < 2 ? from : JSS_NULL, to));
-
-        if (row != JSS_NONE)
-            return &rows->setups[row];
-    }
-    return NULL;
-}

@@ -17,6 +17,11 @@ static inline JssTime jss_within_reach(int64_t time)
     return jss_max(-2 * JSS_MAX_TIME, jss_min(time, 2 * JSS_MAX_TIME));
 }
 
+static inline JssTime jss_wide_within_reach(JssWide length)
+{
+    return length > 2 * JSS_MAX_TIME ? 2 * JSS_MAX_TIME : (JssTime)length;
+}
+
 /* Whether a downtime's or an absence's reason is one that jss_add_shifts gives. */
 bool jss_is_off_shift(const JssDocument *document, int64_t reason);
 
@@ -60,10 +65,6 @@ int jss_needs_of(const JssDocument *document, int64_t job, int64_t step, int64_t
 /* The step's row on the machine; else its shortest, if `takes_any`; else NULL. */
 const JssOperationRow *jss_listed_operation(const JssDocument *document, int64_t job, int64_t step,
                                             int64_t machine, bool takes_any);
-
-/* The row of jss_setups between two families, or NULL. */
-const JssSetupRow *jss_listed_changeover(const JssDocument *document, int64_t machine, int64_t from,
-                                         int64_t to);
 
 static inline JssTime jss_first_moment(const JssActualRow *actual)
 {

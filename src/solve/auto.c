@@ -223,7 +223,7 @@ const JssMethod jss_auto_method = {
     .name = "auto",
     .summary = "Chooses and combines the other methods by the structure of the problem.",
     .options = (const JssOption *const[]){&bounds_option, NULL},
-    .features = JSS_MATERIAL_FEATURES,
+    .features = JSS_FACTORY_FEATURES,
     .workshop_size = workshop_size,
     .run = run,
 };

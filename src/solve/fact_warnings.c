@@ -129,10 +129,10 @@ static void warn_of_idling(JssWarner *warner, const JssFact *fact, JssCalendar c
 
     if (fact->state != JSS_FIXED || room <= 0)
         return;
-    room -= jss_dearest_setup(problem).duration;
+    room -= problem->dearest_changeover.duration;
     for (int u = users.first; u < users.end; u++)
         is_wasted |= jss_max(1, problem->choices[problem->users[u]].duration) <= room;
-    jss_work(warner->host, users.end - users.first + problem->setup_rules.count);
+    jss_work(warner->host, users.end - users.first);
     if (is_wasted)
         JSS_WARN(
             warner, "fixed_ahead", topic_of(fact, idle),

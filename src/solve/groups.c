@@ -6,8 +6,8 @@
 #include "base/sort.h"
 
 /* The loads bound a maximum, or a sum of convex costs. */
-#define MAXIMUM_FEATURES JSS_MATERIAL_BUT(JSS_HAS_SUM)
-#define SUM_FEATURES JSS_MATERIAL_BUT(JSS_HAS_MAXIMUM | JSS_HAS_STEP_COSTS)
+#define MAXIMUM_FEATURES JSS_FACTORY_BUT(JSS_HAS_SUM)
+#define SUM_FEATURES JSS_FACTORY_BUT(JSS_HAS_MAXIMUM | JSS_HAS_STEP_COSTS)
 
 /* When the group can have done `work` that was ready at `from`. */
 static JssTime finish(const JssBounder *bounder, const JssGroup *group, JssTime from, JssTime work)

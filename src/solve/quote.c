@@ -60,6 +60,8 @@ static JssDocument *ask_for(const JssDocument *document, const JssProblem *probl
 
     variant->objective = JSS_WEIGHTED_FLOW_TIME;
     variant->tables[JSS_SETUPS] = without_costs(document, JSS_SETUPS, offsetof(JssSetupRow, cost));
+    variant->tables[JSS_CHANGEOVERS] =
+        without_costs(document, JSS_CHANGEOVERS, offsetof(JssChangeoverRow, cost));
     variant->tables[JSS_OPERATIONS] =
         without_costs(document, JSS_OPERATIONS, offsetof(JssOperationRow, cost));
     for (JssJobRow *row = jobs->jobs; row < jobs->jobs + jobs->count; row++) {

@@ -172,7 +172,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
     jss_search_adopt(search);
 
     /* Other servers send no closest timetable. */
-    if (jss_has(problem, JSS_HAS_LIMITS) && !jss_search_start(search) &&
+    if (jss_has(problem, JSS_HAS_HARD_LIMITS) && !jss_search_start(search) &&
         search->bound != JSS_NO_VALUE)
         jss_dispatch_start(search, 0);
 
@@ -184,7 +184,7 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                         .price_count = search->price_count};
 
     if (!jss_search_has_schedule(search)) {
-        if (jss_has(problem, JSS_HAS_LIMITS))
+        if (jss_has(problem, JSS_HAS_HARD_LIMITS))
             list_broken_limits(document, search, &result);
         return result;
     }

@@ -155,9 +155,9 @@ typedef struct Misses {
     int other;
 } Misses;
 
-static Misses count_misses(const JssProblem *problem, const JssTimetable *timetable)
+static Misses count_misses(JssHost *host, const JssProblem *problem, const JssTimetable *timetable)
 {
-    Misses misses = {0, 0};
+    Misses misses = {0, (int)(jss_count_breaches(host, problem, timetable) - timetable->excess)};
 
     for (int op = 0; op < problem->op_count; op++) {
         const JssTerms *terms = &problem->terms[op];
@@ -179,7 +179,8 @@ static Misses count_misses(const JssProblem *problem, const JssTimetable *timeta
 static Misses try_variant(JssDocument *document, const JssProblem *problem,
                           const JssSettings *settings, bool needs_rows)
 {
-    if (!jss_has(problem, JSS_HAS_LIMITS | JSS_HAS_BLOCKING) && !problem->is_starved && !needs_rows)
+    if (!jss_has(problem, JSS_HAS_HARD_LIMITS | JSS_HAS_BLOCKING) && !problem->is_starved &&
+        !needs_rows)
         return (Misses){0, 0};
 
     JssMark mark = jss_mark(document->host);
@@ -203,7 +204,7 @@ static Misses try_variant(JssDocument *document, const JssProblem *problem,
 
     document->tables[JSS_ASSIGNMENTS] = jss_assignment_rows(document, problem, closest, &plan);
     document->tables[JSS_SCHEDULE] = plan;
-    return count_misses(problem, closest);
+    return count_misses(document->host, problem, closest);
 }
 
 typedef struct Steering {

@@ -47,6 +47,9 @@ void jss_warn_of_calendars(JssWarner *warner);
 void jss_warn_of_left_out(JssWarner *warner);
 void jss_warn_of_material(JssWarner *warner);
 
+/* changeover_warnings.c */
+void jss_warn_of_changeovers(JssWarner *warner);
+
 /* fact_warnings.c */
 void jss_warn_of_facts(JssWarner *warner);
 

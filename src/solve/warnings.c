@@ -36,6 +36,8 @@ static const char *describe_limit(const JssDocument *document, const JssViolatio
     const JssStepRow *terms = jss_document_step(document, limit->job, limit->step);
     const char *miss = jss_length_text(document, limit->miss);
 
+    if (limit->rule == JSS_RULE_CHANGEOVER)
+        return limit->detail;
     if (limit->rule == JSS_RULE_MAX_WAIT)
         return jss_format(host, "waits %s longer than its max_wait of %s", miss,
                           jss_length_text(document, terms->max_wait));
@@ -49,7 +51,9 @@ static const char *describe_limit(const JssDocument *document, const JssViolatio
 static void warn_of_limit(JssWarner *warner, const JssViolation *limit, const char *opening,
                           const char *closing)
 {
-    JSS_WARN(warner, "limit", ((JssTopic){limit->job, limit->step, limit->machine, limit->miss}),
+    JssTime ticks = limit->rule == JSS_RULE_CHANGEOVER ? JSS_NULL : limit->miss;
+
+    JSS_WARN(warner, "limit", ((JssTopic){limit->job, limit->step, limit->machine, ticks}),
              "%s%s %s%s", opening, jss_step_text(warner->document, limit->job, limit->step),
              describe_limit(warner->document, limit), closing);
 }
@@ -226,6 +230,7 @@ JssWarnings jss_warnings(const JssDocument *document, const JssProblem *problem,
     if (warner.plan)
         warn_of_steering(&warner);
     jss_warn_of_material(&warner);
+    jss_warn_of_changeovers(&warner);
     jss_warn_of_facts(&warner);
     if (aftermath.is_replan)
         warn_of_unreported(&warner);

@@ -143,7 +143,17 @@ static bool lengthen_setup(Victim *victim)
     replace_rows(victim, JSS_SETUPS,
                  &(JssSetupRow){victim->row->machine,
                                 jss_document_family(victim->document, operation_of(&before)),
-                                family, victim->row->start_time - victim->before->end_time + 1, 0});
+                                family, victim->row->start_time - victim->before->end_time + 1, 0,
+                                false});
+    return true;
+}
+
+static bool forbid_changeover(Victim *victim)
+{
+    if (!lengthen_setup(victim))
+        return false;
+    table(victim, JSS_SETUPS)->setups->duration = 0;
+    table(victim, JSS_SETUPS)->setups->forbidden = true;
     return true;
 }
 
@@ -357,6 +367,7 @@ static void each_broken_rule_is_named(void **state)
                                                      [JSS_RULE_RESOURCE] = shrink_crew,
                                                      [JSS_RULE_BATCH] = mix_families,
                                                      [JSS_RULE_MATERIAL] = cancel_supplies,
+                                                     [JSS_RULE_CHANGEOVER] = forbid_changeover,
                                                      [JSS_RULE_MAX_WAIT] = shorten_max_wait,
                                                      [JSS_RULE_LATEST_START] = advance_latest_start,
                                                      [JSS_RULE_DEADLINE] = advance_deadline};

@@ -87,7 +87,8 @@ static void check_job(JssJobSolver *solver, const JssPrices *prices, int job, bo
                          op == row->last_op ? NULL : &prices->stays[jss_grid_parent(problem, op)]);
     assert_int_equal(traced, cost);
 
-    /* On a coarse grid, or in a tree, it may leave out paths that no real schedule has. */
+    /* On a coarse grid, in a tree or with links, it may leave out paths that no real schedule has.
+     */
     assert_true(is_exact ? cost == least : cost >= least);
 }
 
@@ -115,7 +116,8 @@ static void the_dynamic_program_agrees_with_enumeration(void **state)
             jss_prices_round(prices);
             for (int job = 0; job < problem->job_count; job++, count++)
                 check_job(solver, prices, job,
-                          round == 0 || (plan.step == 1 && !jss_has(problem, JSS_HAS_BRANCHES)));
+                          round == 0 || (plan.step == 1 &&
+                                         !jss_has(problem, JSS_HAS_BRANCHES | JSS_HAS_STEP_LINKS)));
         }
         jss_free_since(host, 0);
     }

@@ -34,6 +34,13 @@ static bool may_miss(const JssProblem *problem, const JssResult *result)
             jss_has(problem, JSS_HAS_ZERO_DURATIONS | JSS_HAS_BLOCKED_JOINS));
 }
 
+/* A job may also block a machine while it waits for material. */
+static bool may_deadlock(const JssProblem *problem)
+{
+    return jss_has(problem, MAY_DEADLOCK) ||
+           (jss_has(problem, JSS_HAS_MATERIAL) && jss_has(problem, JSS_HAS_BLOCKING));
+}
+
 /* The exact methods relax these, and so may leave a gap. */
 static bool is_only_approached(const JssProblem *problem)
 {
@@ -61,9 +68,8 @@ static bool judge_method(const JssDocument *document, const JssProblem *problem,
     if (!optimum.exists)
         fault = has_schedule || (is_exact && result.status != JSS_INFEASIBLE)
                     ? "misses that there is no schedule"
-                : result.broken_limit_count == 0 && !jss_has(problem, MAY_DEADLOCK)
-                    ? "names no broken limit"
-                    : NULL;
+                : result.broken_limit_count == 0 && !may_deadlock(problem) ? "names no broken limit"
+                                                                           : NULL;
     else if (result.bound == JSS_NO_VALUE ||
              jss_reported_value(problem, result.bound) > optimum.value)
         fault = "has a bound above the optimum";
@@ -109,6 +115,7 @@ static void bound_and_value_enclose_the_optimum(void **state)
                                               .machines = 3,
                                               .operations = (int)jss_min(shape.operations, 5),
                                               .has_teams = shape.has_teams});
+        shape.has_bans = seed % 11 < 2;
 
         const JssDocument *document = random_shop(host, seed, shape);
         const JssProblem *problem = jss_problem_build(document);
@@ -118,7 +125,7 @@ static void bound_and_value_enclose_the_optimum(void **state)
             jss_free_since(host, mark);
             continue;
         }
-        deadlock_count += !optimum.exists && !jss_has(problem, JSS_HAS_LIMITS);
+        deadlock_count += !optimum.exists && !jss_has(problem, JSS_HAS_HARD_LIMITS);
         impossible_count += !optimum.exists && !jss_has(problem, MAY_DEADLOCK);
         features |= problem->features;
         for (int m = 0; m < jss_method_count; m++)
@@ -145,6 +152,9 @@ static void methods_agree_on_larger_shops(void **state)
     for (int seed = 0; seed < seed_count(SEEDS) / 15; seed++) {
         JssMark mark = jss_mark(host);
         ShopShape shape = seed % 3 ? SMALL_SHOP : with_teams(SMALL_SHOP);
+
+        shape.has_bans = seed % 5 == 0;
+
         const JssDocument *document =
             random_shop(host, seed, seed % 2 ? shape : with_material(shape));
         const JssProblem *problem = jss_problem_build(document);
@@ -160,7 +170,7 @@ static void methods_agree_on_larger_shops(void **state)
                 bound = jss_max(bound, result.bound);
             }
         assert_true(bound <= value);
-        assert_true(value != JSS_NO_VALUE || jss_has(problem, MAY_DEADLOCK | JSS_HAS_LIMITS));
+        assert_true(value != JSS_NO_VALUE || jss_has(problem, MAY_DEADLOCK | JSS_HAS_HARD_LIMITS));
         jss_free_since(host, mark);
     }
 }

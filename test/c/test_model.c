@@ -140,40 +140,6 @@ static void sparse_rules_need_no_matrix(void **state)
     assert_true(host->memory_peak < (size_t)8 << 20);
 }
 
-/* Both forms of the setups, and a packed copy, must give the same answers. */
-static void setup_matrix_agrees_with_rules(void **state)
-{
-    JssHost *host = *state;
-
-    for (int seed = 0; seed < 200; seed++) {
-        const JssProblem *original = jss_problem_build(random_shop(host, seed, SMALL_SHOP));
-        void *memory = jss_alloc(host, jss_problem_packed_size(original), 1);
-
-        jss_problem_pack(host, original, memory);
-
-        JssProblem problem = jss_problem_unpack(memory);
-
-        for (int from = 0; from < problem.choice_count + problem.machine_count; from++)
-            for (int to = 0; to < problem.choice_count; to++) {
-                if (from == to || problem.choices[from].machine != problem.choices[to].machine)
-                    continue;
-
-                JssSetup cell = jss_setup(&problem, from, to);
-                JssSetup rule = jss_is_on_station(original, to)
-                                    ? (JssSetup){0, 0}
-                                    : jss_search_setup_rules(original, &original->choices[from],
-                                                             &original->choices[to]);
-
-                rule.duration += original->choice_terms[to].own.duration;
-                rule.cost += original->choice_terms[to].own.cost;
-                assert_memory_equal(&cell, &rule, sizeof cell);
-                assert_true(problem.least_setups[to].duration <= cell.duration &&
-                            problem.least_setups[to].cost <= cell.cost);
-            }
-        jss_free_since(host, 0);
-    }
-}
-
 /* A and B each sit on the machine that the other needs. */
 static void a_deadlock_of_fixed_operations_is_proved(void **state)
 {
@@ -206,7 +172,6 @@ int main(void)
         HOSTED_TEST(far_off_times_are_ordinary),
         HOSTED_TEST(limits_are_enforced),
         HOSTED_TEST(sparse_rules_need_no_matrix),
-        HOSTED_TEST(setup_matrix_agrees_with_rules),
         HOSTED_TEST(a_deadlock_of_fixed_operations_is_proved),
     };
 

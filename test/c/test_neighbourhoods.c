@@ -46,7 +46,7 @@ static void block_moves_are_priced_exactly(void **state)
     for (int seed = 0; seed < 700; seed++) {
         JssSearch *search = start_search(random_shop(host, seed, shape), seed);
 
-        if (jss_allows_block_moves(search->problem))
+        if (jss_allows_block_moves(search->problem) && search->problem->op_count > 0)
             kept += walk(jss_block_moves(search), true);
         jss_free_since(host, 0);
     }

@@ -13,6 +13,7 @@ static JssDocument *draw_shop(JssHost *host, int seed)
 
     shape.has_teams = seed % 4 > 0;
     shape.has_actuals = seed % 5 == 0;
+    shape.has_bans = seed % 11 == 0;
     shape.scale = seed % 7 == 0 ? 100000 : 1;
     shape.without = seed % 3 == 0 ? JSS_HAS_BLOCKING : 0;
     return random_shop(host, seed, seed % 5 < 2 ? with_material(shape) : shape);

@@ -104,8 +104,9 @@ static void whatever_is_placed_whole_is_valid_and_loads_into_queues(void **state
     }
     for (Way way = 0; way < WAY_COUNT; way++) {
         assert_true(counts[way] > 1000);
-        /* A placer knows material only as the links of a pegging. */
-        assert_int_equal(features[way] | JSS_HAS_MATERIAL, jss_named_features());
+        /* A placer knows material only as the links of a pegging, and a ban only as a cost. */
+        assert_int_equal(features[way] | JSS_HAS_MATERIAL | JSS_HAS_FORBIDDEN,
+                         jss_named_features());
     }
 }
 

@@ -107,6 +107,7 @@ static void a_window_has_the_times_and_costs_of_the_order_that_it_becomes(void *
 
         shape.has_teams = seed % 3 > 0;
         shape.has_material = seed % 5 < 2;
+        shape.has_bans = seed % 11 == 0;
         shape.without = JSS_HAS_MAX_WAITS; /* a later step may hold back one in the window */
 
         JssSearch *search = start_search(random_shop(host, seed, shape), seed);

@@ -31,6 +31,8 @@ def works(db):
            INSERT INTO jss_supplies VALUES ('works', 'seal', 'PO-1', 5, 60);
            INSERT INTO jss_flows SELECT problem, job, step, 'seal', 1 FROM jss_actuals;
            INSERT INTO jss_routings SELECT problem, 'pump', 10, machine, 0, 5 FROM jss_actuals;
+           INSERT INTO jss_families VALUES ('works', 'steel', 'alloy', 'iron');
+           INSERT INTO jss_changeovers (problem, machine, attribute) SELECT problem, machine, 'alloy' FROM jss_actuals;
            INSERT INTO jss_components VALUES ('works', 'pump', 'seal')"""
     )
     assert all(db.value(f"SELECT EXISTS (TABLE {table})") for table in db.value(INPUT_TABLES))

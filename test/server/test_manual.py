@@ -17,6 +17,7 @@ def test_no_page_is_left_out():
     recipes = {
         "docs/tutorial.md",
         "docs/routings.md",
+        "docs/changeovers.md",
         "docs/resources.md",
         "docs/calendars.md",
         "docs/material.md",
@@ -46,6 +47,14 @@ def test_the_tutorial_tells_what_happens(server, db):
     assert db.execute("SELECT * FROM jss_check(3)").fetchall() == []
     assert db.value("SELECT ends FROM quote") == "2027-01-14 13:00:00+01"
     assert with_second_mill == 0 < broken < rushed
+
+
+def test_the_recipes_for_changeovers_give_what_they_say(server, db):
+    recipes = examples("docs/changeovers.md")
+    server.psql(recipes)
+    results = "SELECT array_agg(coalesce(objective_value::text, status) ORDER BY run) FROM jss_runs"
+    assert db.value(results) == re.findall(r"  -- (\w+)", recipes)
+    assert db.value("SELECT message FROM jss_warnings").endswith('"white/1", which is forbidden')
 
 
 def test_the_recipes_for_routings_give_what_they_say(server, db):

@@ -211,6 +211,7 @@ static void tell_of_lookalikes(const char *problem, int level)
         "           WHERE problem = $1"
         "       UNION SELECT 'family', family FROM @jss_operations"
         "           WHERE problem = $1 AND family IS NOT NULL"
+        "       UNION SELECT 'family', family FROM @jss_families WHERE problem = $1"
         "       UNION SELECT 'family', unnest(ARRAY[from_family, to_family]) FROM @jss_setups"
         "           WHERE problem = $1) names (kind, name) WHERE name IS NOT NULL"
         " GROUP BY kind, lower(rtrim(CASE getdatabaseencoding() WHEN 'UTF8'"

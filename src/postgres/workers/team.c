@@ -117,8 +117,9 @@ static JssNews leader_news(JssHost *host, int64_t own_iterations)
     double now = jss_now();
 
     /* Helpers begin with the leader's first schedule, which is the warm start if there is one. */
-    bool has_start = news.value != JSS_NO_VALUE || (jss_has(team->task.problem, JSS_HAS_LIMITS) &&
-                                                    now >= team->recruit_at + LONGEST_SOLO);
+    bool has_start =
+        news.value != JSS_NO_VALUE || (jss_has(team->task.problem, JSS_HAS_HARD_LIMITS) &&
+                                       now >= team->recruit_at + LONGEST_SOLO);
 
     if (!team->has_recruited && now >= team->recruit_at && has_start && news.value > news.bound &&
         now < team->seat.board->settings.deadline)

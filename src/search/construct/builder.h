@@ -14,7 +14,7 @@
 #include "search/construct/listing.h"
 #include "search/construct/passage.h"
 
-#define JSS_BUILDER_FEATURES (JSS_RESOURCE_FEATURES & JSS_PLACING_FEATURES)
+#define JSS_BUILDER_FEATURES (JSS_FACTORY_FEATURES & JSS_PLACING_FEATURES)
 
 typedef struct JssBuilder {
     JssHost *host;

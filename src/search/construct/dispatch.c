@@ -58,8 +58,10 @@ typedef struct Dispatcher {
     JssPriorities priorities;
     JssHeap events;  /* by time: a choice's job arrives, or machine (item - choice_count) decides */
     JssHeap *queues; /* by machine: the choices that have arrived */
-    bool *will_decide;      /* by machine */
-    bool *was_declined;     /* by choice: left to another machine */
+    bool *will_decide;  /* by machine */
+    bool *is_stalled;   /* by machine: all in its queue are forbidden after its last operation */
+    bool is_forced;     /* nothing else can go on, so the next decision may take one of those */
+    bool *was_declined; /* by choice: left to another machine */
     const int32_t *routing; /* by operation: the only choice to consider; or NULL */
     int rankings_per_decision;
 } Dispatcher;
@@ -76,6 +78,7 @@ static Dispatcher create_dispatcher(JssSearch *search)
         JSS_NEW(host, JssHeapEntry, problem->choice_count + problem->machine_count);
     dispatcher.queues = JSS_NEW(host, JssHeap, problem->machine_count);
     dispatcher.will_decide = JSS_NEW(host, bool, problem->machine_count);
+    dispatcher.is_stalled = JSS_NEW(host, bool, problem->machine_count);
     dispatcher.was_declined = JSS_NEW(host, bool, problem->choice_count);
     dispatcher.rankings_per_decision = jss_clamp(RANKINGS_PER_PASS / (problem->choice_count + 1),
                                                  LEAST_RANKINGS_PER_DECISION, INT32_MAX);
@@ -118,7 +121,8 @@ static JssTime decision_time(const Dispatcher *dispatcher, int m, JssTime now)
 
 static void plan_decision(Dispatcher *dispatcher, int machine, JssTime now)
 {
-    if (dispatcher->will_decide[machine] || dispatcher->queues[machine].count == 0)
+    if (dispatcher->will_decide[machine] || dispatcher->is_stalled[machine] ||
+        dispatcher->queues[machine].count == 0)
         return;
     dispatcher->will_decide[machine] = true;
     jss_heap_push(&dispatcher->events, decision_time(dispatcher, machine, now),
@@ -149,8 +153,15 @@ static bool joins_load(const Dispatcher *dispatcher, int choice, int mate)
            jss_appended_place(dispatcher->builder->placer, choice).joins;
 }
 
+static bool may_come_next(const Dispatcher *dispatcher, int choice)
+{
+    return !jss_has(dispatcher->problem, JSS_HAS_FORBIDDEN) || dispatcher->is_forced ||
+           !jss_is_forbidden(dispatcher->problem,
+                             jss_appended_setup(dispatcher->builder->placer, choice));
+}
+
 /*
- * Takes the first-ranked choice from the queue, or returns JSS_NONE if all were placed elsewhere.
+ * Takes the first-ranked choice from the queue, or returns JSS_NONE if none is left that may come.
  * With a mate, only those count that can join its load.
  */
 static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now, int mate)
@@ -158,7 +169,8 @@ static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now, int m
     int best = JSS_NONE;
     double best_priority = INFINITY;
 
-    for (int at = 0; at < queue->count && at < dispatcher->rankings_per_decision;) {
+    for (int at = 0; at < queue->count && (at < dispatcher->rankings_per_decision ||
+                                           (best == JSS_NONE && mate == JSS_NONE));) {
         int choice = queue->entries[at].item;
 
         jss_work(dispatcher->search->host, 1);
@@ -170,8 +182,8 @@ static int take_first(Dispatcher *dispatcher, JssHeap *queue, JssTime now, int m
         double priority =
             jss_priority(&dispatcher->priorities, choice, now, setup_time_into(dispatcher, choice));
 
-        if (priority < best_priority &&
-            (mate == JSS_NONE || joins_load(dispatcher, choice, mate))) {
+        if (priority < best_priority && (mate == JSS_NONE ? may_come_next(dispatcher, choice)
+                                                          : joins_load(dispatcher, choice, mate))) {
             best_priority = priority;
             best = choice;
         }
@@ -218,6 +230,8 @@ static void decide(Dispatcher *dispatcher, int machine, JssTime now)
 {
     int offered = take_first(dispatcher, &dispatcher->queues[machine], now, JSS_NONE);
 
+    dispatcher->is_stalled[machine] = offered == JSS_NONE;
+    dispatcher->is_forced = false;
     if (offered == JSS_NONE)
         return;
 
@@ -232,16 +246,30 @@ static void decide(Dispatcher *dispatcher, int machine, JssTime now)
     }
 }
 
+/* Has a stalled machine decide after all. False if there is none. */
+static bool force_decision(Dispatcher *dispatcher)
+{
+    for (int m = 0; m < dispatcher->problem->machine_count; m++)
+        if (dispatcher->queues[m].count > 0) {
+            dispatcher->is_stalled[m] = false;
+            dispatcher->is_forced = true;
+            plan_decision(dispatcher, m, JSS_NO_TIME);
+            return true;
+        }
+    return false;
+}
+
 static void run_events(Dispatcher *dispatcher)
 {
     const JssProblem *problem = dispatcher->problem;
 
-    while (dispatcher->events.count > 0) {
+    while (dispatcher->events.count > 0 || force_decision(dispatcher)) {
         JssHeapEntry event = jss_heap_remove(&dispatcher->events, 0);
         int machine = event.item - problem->choice_count;
 
         if (machine < 0) {
             machine = problem->choices[event.item].machine;
+            dispatcher->is_stalled[machine] = false;
             jss_heap_push(&dispatcher->queues[machine],
                           ordered_bits(jss_standing_priority(&dispatcher->priorities, event.item)),
                           event.item);
@@ -444,6 +472,6 @@ const JssMethod jss_dispatch_method = {
     .name = "dispatch",
     .summary = "Priority rules: one pass through the shop for each, and no search.",
     .options = (const JssOption *const[]){&rule_option, NULL},
-    .features = JSS_MATERIAL_FEATURES,
+    .features = JSS_FACTORY_FEATURES,
     .run = run,
 };

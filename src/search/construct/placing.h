@@ -18,7 +18,7 @@
 #include "schedule/station.h"
 #include "schedule/team.h"
 
-#define JSS_PLACING_FEATURES JSS_RESOURCE_FEATURES
+#define JSS_PLACING_FEATURES JSS_FACTORY_BUT(JSS_HAS_MATERIAL)
 
 typedef struct JssPlacer {
     JssHost *host;

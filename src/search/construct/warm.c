@@ -68,8 +68,9 @@ static JssValue offer_plan(JssSearch *search, const JssEarlierPlan *plan)
     else if (!load_earlier_queues(search, plan, true))
         return JSS_NO_VALUE;
     jss_search_offer(search, &search->schedule->timetable);
-    return search->schedule->timetable.excess > 0 ? JSS_NO_VALUE
-                                                  : jss_schedule_value(search->schedule);
+    return jss_count_breaches(search->host, search->problem, &search->schedule->timetable) > 0
+               ? JSS_NO_VALUE
+               : jss_schedule_value(search->schedule);
 }
 
 static void offer_repaired_timeline(JssSearch *search, const JssEarlierPlan *plan)

@@ -9,12 +9,13 @@
 
 #define DROPPED                                                                                    \
     (JSS_HAS_DOWNTIMES | JSS_HAS_UNBROKEN_WORK | JSS_HAS_LIMITS | JSS_HAS_NEEDS | JSS_HAS_CREWS |  \
-     JSS_HAS_ABSENCES | JSS_HAS_MATERIAL)
+     JSS_HAS_ABSENCES | JSS_HAS_MATERIAL | JSS_HAS_FORBIDDEN)
 
 /* What rules may do to a dispatched schedule, and still be rare. */
 #define MOST_LOSS_OF_SUM 0.15
 #define MOST_LOSS_OF_MAXIMUM 0.06
 #define MOST_LIMITS 12
+#define MOST_BANS 2 /* forbidden changeovers that it has */
 
 /* What cannot be done before a pinned step, on its machine, has to wait for that. */
 static void keep_clear_of_pin(JssProblem *relaxed, const JssChoice *pinned)
@@ -63,6 +64,17 @@ static void stand_in_for_material(JssHost *host, const JssProblem *problem, JssP
     jss_free_since(host, mark);
 }
 
+/* The forbidden changeovers cost nothing, unless the rules are searched for them. */
+static void lift_bans(JssHost *host, JssProblem *relaxed)
+{
+    relaxed->setups = jss_copy_of(host, relaxed->setups, relaxed->setup_count, sizeof(JssSetup));
+    for (JssSetup *setup = relaxed->setups; setup < relaxed->setups + relaxed->setup_count; setup++)
+        setup->cost = jss_is_forbidden(relaxed, *setup) ? 0 : setup->cost;
+    relaxed->ban_cost = JSS_NO_VALUE;
+    if (relaxed->dearest_changeover.cost == 0)
+        relaxed->features &= ~JSS_HAS_SETUP_COSTS;
+}
+
 const JssProblem *jss_relax_rules(const JssSearch *search)
 {
     JssHost *host = search->host;
@@ -73,7 +85,7 @@ const JssProblem *jss_relax_rules(const JssSearch *search)
         limit_count += jss_has_limit(problem, op);
     if (!jss_has(problem, DROPPED) || limit_count > MOST_LIMITS || has_givers(problem) ||
         !jss_fits_list(problem,
-                       JSS_MATERIAL_BUT(JSS_HAS_BATCHES | JSS_HAS_OWN_PACES | JSS_HAS_BLOCKING)))
+                       JSS_FACTORY_BUT(JSS_HAS_BATCHES | JSS_HAS_OWN_PACES | JSS_HAS_BLOCKING)))
         return NULL;
 
     JssProblem *relaxed = jss_copy_of(host, problem, 1, sizeof *problem);
@@ -90,6 +102,8 @@ const JssProblem *jss_relax_rules(const JssSearch *search)
         jss_copy_of(host, problem->choice_terms, problem->choice_count, sizeof(JssChoiceTerms));
     if (jss_has(problem, JSS_HAS_MATERIAL))
         stand_in_for_material(host, problem, relaxed);
+    if (jss_has(problem, JSS_HAS_FORBIDDEN))
+        lift_bans(host, relaxed);
     for (int m = 0; m < problem->machine_count; m++)
         relaxed->machines[m].downtimes = (JssRange){0, 0};
     for (JssChoiceTerms *terms = relaxed->choice_terms;
@@ -121,8 +135,9 @@ static bool are_rare(const JssSearch *search, const JssTimetable *relaxed)
     JssMark mark = jss_mark(host);
     const JssPass *pass = jss_pass_of(host, problem, relaxed);
     double loss = jss_has(problem, JSS_HAS_SUM) ? MOST_LOSS_OF_SUM : MOST_LOSS_OF_MAXIMUM;
-    bool is_cheap = pass && (double)(jss_pass_value(pass) - pass->cost) <=
-                                (1 + loss) * (double)jss_timetable_job_term(problem, relaxed);
+    bool is_cheap = pass && pass->cost / problem->ban_cost <= MOST_BANS &&
+                    (double)(jss_pass_value(pass) - pass->cost) <=
+                        (1 + loss) * (double)jss_timetable_job_term(problem, relaxed);
 
     jss_free_since(host, mark);
     return is_cheap;

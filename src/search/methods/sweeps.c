@@ -35,7 +35,7 @@ typedef struct Sweeper {
 bool jss_can_sweep(const JssProblem *problem)
 {
     return jss_fits_list(problem, FEATURES) && problem->objective == JSS_MAKESPAN &&
-           problem->setup_rules.count == 0;
+           !jss_has_changeover_rules(problem);
 }
 
 /* In mean durations. */

@@ -205,6 +205,6 @@ const JssMethod jss_tabu_method = {
     .name = "tabu",
     .summary = "Tabu search with moves on critical paths.",
     .options = (const JssOption *const[]){&tenure_option, &patience_option, NULL},
-    .features = JSS_MATERIAL_FEATURES,
+    .features = JSS_FACTORY_FEATURES,
     .run = run,
 };

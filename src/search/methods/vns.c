@@ -178,6 +178,6 @@ const JssMethod jss_vns_method = {
     .name = "vns",
     .summary = "Shakes the schedule by more and more random moves, and descends after each shake.",
     .options = (const JssOption *const[]){&shake_option, NULL},
-    .features = JSS_MATERIAL_FEATURES,
+    .features = JSS_FACTORY_FEATURES,
     .run = run,
 };

@@ -8,8 +8,9 @@
 
 /* These moves time their queues themselves. */
 #define FEATURES                                                                                   \
-    JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES |   \
-                    JSS_HAS_HOLDS)
+    (JSS_CLASSIC_BUT(JSS_HAS_MAXIMUM | JSS_HAS_ROUTES | JSS_HAS_PRECEDENCES | JSS_HAS_DOWNTIMES |  \
+                     JSS_HAS_HOLDS) |                                                              \
+     JSS_HAS_FORBIDDEN)
 
 /* In jobs, or positions. */
 #define LONGEST_BLOCK 12

@@ -12,7 +12,7 @@
 
 #include "search/run/search.h"
 
-#define JSS_INSERTION_FEATURES JSS_ROUTING_BUT(JSS_HAS_BLOCKED_JOINS)
+#define JSS_INSERTION_FEATURES (JSS_ROUTING_BUT(JSS_HAS_BLOCKED_JOINS) | JSS_HAS_FORBIDDEN)
 #define JSS_MAX_INSERTED_STEPS 64
 
 typedef struct JssInserter JssInserter;

@@ -17,7 +17,8 @@ static double typical_setup_cost(const JssSchedule *schedule, double delay_cost)
 {
     const JssProblem *problem = schedule->problem;
     double total = (double)schedule->setup_term;
-    double most = OUTLIER_FACTOR * (delay_cost + total / problem->op_count);
+    double most = fmin(OUTLIER_FACTOR * (delay_cost + total / problem->op_count),
+                       (double)problem->ban_cost / 2);
 
     for (int m = 0; m < problem->machine_count && total > most; m++)
         for (int at = 0, from = problem->machines[m].initial; at < schedule->queue_lengths[m];

@@ -16,7 +16,7 @@
 #include "search/order/order.h"
 #include "search/order/stocks.h"
 
-#define JSS_PASS_FEATURES JSS_MATERIAL_FEATURES
+#define JSS_PASS_FEATURES JSS_FACTORY_FEATURES
 
 /* The rank of an operation that is not in the order. It has no times, and delays nothing. */
 #define JSS_OUT (-2)

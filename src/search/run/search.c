@@ -37,7 +37,7 @@ JssSearch *jss_search_create(JssHost *host, const JssProblem *problem, const Jss
     search->schedule = jss_schedule_create(host, problem);
     search->best = jss_timetable_create(host, problem);
     search->closest.value = JSS_NO_VALUE;
-    if (jss_has(problem, JSS_HAS_LIMITS))
+    if (jss_has(problem, JSS_HAS_HARD_LIMITS))
         search->closest = jss_timetable_create(host, problem);
     search->prices = JSS_NEW(host, JssPriceRun, 0);
     search->others_value = JSS_NO_VALUE;
@@ -169,23 +169,27 @@ static bool is_complete(const JssProblem *problem, const JssTimetable *timetable
                                                                      : setup_term == 0;
 }
 
-static void keep_if_closest(JssSearch *search, const JssTimetable *timetable)
+static void keep_if_closest(JssSearch *search, const JssTimetable *timetable, JssTime breaches)
 {
     if (jss_search_has_schedule(search) ||
-        (search->closest.value != JSS_NO_VALUE && timetable->excess >= search->closest.excess))
+        (search->closest.value != JSS_NO_VALUE && breaches >= search->closest_breaches))
         return;
+    search->closest_breaches = breaches;
     jss_timetable_copy(search->problem, &search->closest, timetable);
     jss_work(search->host, search->problem->op_count / 16);
 }
 
 bool jss_search_offer(JssSearch *search, const JssTimetable *timetable)
 {
-    if (JSS_UNLIKELY(timetable->excess > 0)) {
-        keep_if_closest(search, timetable);
+    if (timetable->value >= search->best.value && timetable->excess == 0)
+        return false;
+
+    JssTime breaches = jss_count_breaches(search->host, search->problem, timetable);
+
+    if (JSS_UNLIKELY(breaches > 0)) {
+        keep_if_closest(search, timetable, breaches);
         return false;
     }
-    if (timetable->value >= search->best.value)
-        return false;
     JSS_ASSERT(is_complete(search->problem, timetable) && timetable->value >= search->bound);
     jss_timetable_copy(search->problem, &search->best, timetable);
     jss_work(search->host, search->problem->op_count / 16);

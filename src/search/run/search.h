@@ -39,7 +39,8 @@ typedef struct JssSearch {
     bool ends_at_first_schedule;
 
     JssTimetable best;
-    JssTimetable closest; /* while there is no best: the one with the least excess, if any */
+    JssTimetable closest; /* while there is no best: the one with the fewest breaches, if any */
+    JssTime closest_breaches;
     JssValue bound;
     const char *source; /* names the technique at work, for jss_bounds */
     int64_t iterations;
@@ -166,7 +167,7 @@ static inline JssBudget jss_search_narrow_to(JssSearch *search, double share)
 
 /*
  * Keeps a complete timetable if it is the best schedule so far, and says whether it was. One with
- * an excess may become the closest.
+ * breaches may become the closest.
  */
 bool jss_search_offer(JssSearch *search, const JssTimetable *timetable);
 

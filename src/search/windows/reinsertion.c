@@ -5,7 +5,8 @@
 #include "search/windows/segments.h"
 #include "search/windows/tuning.h"
 
-#define VARIANTS 16 /* of the neighbours that begin with one operation */
+#define VARIANTS 16       /* of the neighbours that begin with one operation */
+#define MOST_CRITICAL 1e4 /* times a typical slope */
 
 typedef struct Reinserter {
     JssNeighbourhood moves;
@@ -48,7 +49,8 @@ static int find_breach(void *state)
     const JssPass *pass = ((Reinserter *)state)->pass;
 
     for (int rank = 0; rank < pass->problem->op_count; rank++)
-        if (jss_pass_excess(pass, (JssRange){rank, rank + 1}) > 0)
+        if (jss_pass_excess(pass, (JssRange){rank, rank + 1}) > 0 ||
+            pass->nodes[pass->order[rank]].cost >= pass->problem->ban_cost)
             return rank;
     return JSS_NONE;
 }
@@ -66,6 +68,16 @@ static bool settle(Reinserter *reinserter, bool is_made, double limit)
     return true;
 }
 
+/* What steps that are out leave of forbidden changeovers, which putting them in may mend. */
+static double cost_of_new_bans(const JssPass *pass, JssValue cost_before)
+{
+    double ban = (double)pass->problem->ban_cost;
+
+    return jss_has(pass->problem, JSS_HAS_FORBIDDEN)
+               ? ban * fmax(0, round((double)(pass->cost - cost_before) / ban))
+               : 0;
+}
+
 /* It may give up once the window's value is likely to pass the limit. */
 static bool make_move(Reinserter *reinserter, int op, double limit)
 {
@@ -73,10 +85,11 @@ static bool make_move(Reinserter *reinserter, int op, double limit)
     JssSegment segments[JSS_MOST_SEGMENTS];
     JssStepPlace places[JSS_LONGEST_SEGMENT];
     int count = jss_draw_segments(window, &reinserter->random, op, segments);
+    JssValue cost = window->pass->cost;
     bool is_made = jss_take_out(window, segments, count);
 
     for (int i = 0; i < count && is_made; i++) {
-        double allowance = limit - jss_window_value(window);
+        double allowance = limit - jss_window_value(window) + cost_of_new_bans(window->pass, cost);
 
         is_made = allowance >= 0 &&
                   jss_find_places(reinserter->beam, &segments[i], allowance, places) &&
@@ -104,7 +117,10 @@ static void list_critical(Reinserter *reinserter)
     reinserter->critical_count = 0;
     for (int rank = window->ranks.first; rank < window->ranks.end; rank++) {
         int op = window->pass->order[rank];
-        double share = fmin(1e4, window->delays->by_op[op].slope / reinserter->scale.slope);
+        double share =
+            window->pass->nodes[op].cost >= window->pass->problem->ban_cost
+                ? MOST_CRITICAL
+                : fmin(MOST_CRITICAL, window->delays->by_op[op].slope / reinserter->scale.slope);
 
         if (share >= 0.01) {
             reinserter->critical[reinserter->critical_count] = op;
@@ -316,16 +332,16 @@ JssWindowSearch jss_reinsertion(JssSearch *search, const JssTimetable *start, do
                   (count_ties(problem) > problem->job_count ? JSS_LINKED_WINDOW : 1);
     double usual = JSS_USUAL_WINDOW;
 
-    return (JssWindowSearch){.name = "reinsertion",
-                             .state = reinserter,
-                             .order = reinserter->order,
-                             .load = load,
-                             .improve = improve,
-                             .find_breach = jss_has(problem, JSS_HAS_LIMITS) ? find_breach : NULL,
-                             .size = size < usual ? fmax(size, JSS_SMALLEST_WINDOW)
-                                                  : sqrt(size * usual),
-                             .cycles_per_op = JSS_CYCLES_PER_OP,
-                             .lead = JSS_FRONT_LEAD};
+    return (JssWindowSearch){
+        .name = "reinsertion",
+        .state = reinserter,
+        .order = reinserter->order,
+        .load = load,
+        .improve = improve,
+        .find_breach = jss_has(problem, JSS_HAS_HARD_LIMITS) ? find_breach : NULL,
+        .size = size < usual ? fmax(size, JSS_SMALLEST_WINDOW) : sqrt(size * usual),
+        .cycles_per_op = JSS_CYCLES_PER_OP,
+        .lead = JSS_FRONT_LEAD};
 }
 
 static void open_whole(Reinserter *reinserter)

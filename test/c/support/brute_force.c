@@ -359,6 +359,7 @@ Optimum brute_force(const JssDocument *document)
     const JssRows *operations = &document->tables[JSS_OPERATIONS];
     const JssRows *fixed = &document->tables[JSS_FIXED_OPERATIONS];
     Trial trial = {.document = document,
+                   .is_family = jss_find_families(document),
                    .round_count = MAX_ROUNDS,
                    .plan = jss_rows_create(document->host, JSS_SCHEDULE, MAX_ROWS),
                    .assignments =

@@ -16,4 +16,8 @@ typedef struct Optimum {
 
 Optimum brute_force(const JssDocument *document);
 
+/* By the rows alone. `is_family` is from jss_find_families(). */
+int64_t changeover_duration(const JssDocument *document, const bool *is_family, int64_t machine,
+                            int64_t from, int64_t to);
+
 #endif

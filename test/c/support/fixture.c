@@ -170,11 +170,12 @@ void assert_only_limits_broken(const JssDocument *document, const JssProblem *pr
 {
     JssVerdict verdict = check_timetable(document, problem, timetable);
     JssValue costs = timetable->value - jss_timetable_job_term(problem, timetable);
+    bool is_schedule = jss_count_breaches(document->host, problem, timetable) == 0;
 
     for (int i = 0; i < verdict.violation_count; i++)
-        if (verdict.violations[i].miss == 0 || timetable->excess == 0)
+        if (verdict.violations[i].miss == 0 || is_schedule)
             fail_msg("seed %d: %s", seed, jss_describe_violation(document, &verdict.violations[i]));
-    if (timetable->excess == 0)
+    if (is_schedule)
         assert_true((JssWide)costs * problem->value_unit ==
                     verdict.setup_cost + verdict.operation_cost);
 }

@@ -104,25 +104,54 @@ static void add_machines(Maker *maker)
     }
 }
 
-static void add_setups(Maker *maker)
+static const char *scope_of(const Maker *maker, int machine)
+{
+    return machine < 0 ? "-" : jss_format(maker->document->host, "M%d", machine);
+}
+
+/* The cells from `duration` on. */
+static const char *draw_changeover(Maker *maker)
+{
+    static const char *const costs[] = {"0", "1", "2.5", "6"};
+    int duration = sometimes(maker, JSS_HAS_SETUP_TIMES, 0.8) ? draw(maker, 1, 7) : 0;
+    int cost = sometimes(maker, JSS_HAS_SETUP_COSTS, 0.8) ? draw(maker, 1, 3) : 0;
+
+    return jss_format(maker->document->host, "%" PRId64 " %s %d", ticks(maker, duration),
+                      costs[cost], sometimes(maker, JSS_HAS_FORBIDDEN, 0.25));
+}
+
+static void add_setups(Maker *maker, double most_density)
 {
     static const char *const families[] = {"-", "F0", "F1", "F2", "J0", "J1"};
-    static const char *const costs[] = {"0", "1", "2.5", "6"};
-    double density = 0.05 + 0.4 * jss_random_share(&maker->random);
+    double density = most_density * (0.1 + 0.9 * jss_random_share(&maker->random));
 
     for (int m = -1; m < maker->machine_count; m++)
         for (int from = 0; from < JSS_LENGTH(families); from++)
             for (int to = 1; to < JSS_LENGTH(families); to++) {
                 if (!sometimes(maker, JSS_HAS_SETUPS, density))
                     continue;
-
-                int duration = sometimes(maker, JSS_HAS_SETUP_TIMES, 0.8) ? draw(maker, 1, 7) : 0;
-                int cost = sometimes(maker, JSS_HAS_SETUP_COSTS, 0.8) ? draw(maker, 1, 3) : 0;
-
-                add_rows(maker->document, "setups %s %s %s %" PRId64 " %s",
-                         m < 0 ? "-" : jss_format(maker->document->host, "M%d", m), families[from],
-                         families[to], ticks(maker, duration), costs[cost]);
+                add_rows(maker->document, "setups %s %s %s %s", scope_of(maker, m), families[from],
+                         families[to], draw_changeover(maker));
             }
+}
+
+/* F3 is a family that no operation has. */
+static void add_attributes(Maker *maker)
+{
+    static const char *const values[] = {"-", "V0", "V1", "V2"};
+    double density = 0.05 + 0.3 * jss_random_share(&maker->random);
+
+    for (int attribute = 0; attribute < 2; attribute++) {
+        for (int family = 0; family < 4; family++)
+            if (draw(maker, 0, 5) > 0)
+                add_rows(maker->document, "families F%d A%d %s", family, attribute,
+                         values[draw(maker, 1, 3)]);
+        for (int m = -1; m < maker->machine_count; m++)
+            for (int pair = 0; pair < 16; pair++)
+                if (jss_random_chance(&maker->random, density))
+                    add_rows(maker->document, "changeovers %s A%d %s %s %s", scope_of(maker, m),
+                             attribute, values[pair / 4], values[pair % 4], draw_changeover(maker));
+    }
 }
 
 /* The first from `from` on that does not block, going round; JSS_NONE if all do. */
@@ -404,6 +433,8 @@ static JssFeatures draw_features(Maker *maker)
 
     if (kind < 2)
         features &= JSS_CLASSIC_FEATURES | (kind == 0 ? 0 : jss_random_bits(&maker->random));
+    if (maker->shape.has_bans)
+        features |= JSS_HAS_FORBIDDEN | JSS_HAS_SETUP_COSTS;
     if (maker->shape.has_teams)
         features |= (drawn & of_teams) | (drawn & JSS_HAS_BATCHES ? 0 : JSS_HAS_NEEDS);
     return (features | maker->shape.with) & ~maker->shape.without;
@@ -426,7 +457,12 @@ JssDocument *whole_random_shop(JssHost *host, int seed, ShopShape shape)
     add_rows(maker.document, "problems %s %d %" PRId64,
              jss_objective_names[seed % JSS_OBJECTIVE_COUNT], draw(&maker, 0, 1), earliest);
     add_machines(&maker);
-    add_setups(&maker);
+    if (sometimes(&maker, JSS_HAS_SETUPS, 0.4)) {
+        add_setups(&maker, 0.1);
+        add_attributes(&maker);
+    } else {
+        add_setups(&maker, 0.45);
+    }
     for (int job = 0; job < maker.job_count; job++) {
         maker.step_counts[job] =
             jss_clamp(draw(&maker, 1, shape.steps + 1), 1,

@@ -14,6 +14,7 @@ typedef struct ShopShape {
     bool has_identical_machines;
     bool has_teams;    /* whether it may have people, tools and ovens */
     bool has_material; /* of which there may be too little */
+    bool has_bans;     /* forbidden changeovers, which may rule out every schedule */
     bool has_actuals;  /* which contradict the routes and each other freely */
     int64_t scale;     /* multiplies every time; 0 means 1 */
 } ShopShape;

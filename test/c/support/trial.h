@@ -16,6 +16,7 @@ typedef enum Phase {
 /* All the decisions of a schedule, and its rows with the least times that those allow. */
 typedef struct Trial {
     const JssDocument *document;
+    const bool *is_family; /* by name */
     JssRows plan;
     const JssOperationRow *operations[MAX_ROWS];
     const JssFixedRow *fixed[MAX_ROWS];

@@ -40,10 +40,12 @@ static Tick tick_at(const Trial *trial, int i, Phase phase, int64_t time)
     return tick;
 }
 
-static int64_t setup_duration(const Trial *trial, int64_t machine, int64_t from, int64_t to)
+/* These return -1 if no row matches. */
+static int64_t duration_by_pair(const JssDocument *document, int64_t machine, int64_t from,
+                                int64_t to)
 {
-    const JssRows *rows = &trial->document->tables[JSS_SETUPS];
-    int64_t duration = 0;
+    const JssRows *rows = &document->tables[JSS_SETUPS];
+    int64_t duration = -1;
     int best = -1;
 
     for (const JssSetupRow *row = rows->setups; row < rows->setups + rows->count; row++) {
@@ -57,6 +59,62 @@ static int64_t setup_duration(const Trial *trial, int64_t machine, int64_t from,
         }
     }
     return duration;
+}
+
+static int64_t duration_by_rule(const JssDocument *document, int64_t machine,
+                                const JssFamilyRow *from, const JssFamilyRow *to)
+{
+    const JssRows *rows = &document->tables[JSS_CHANGEOVERS];
+    int64_t duration = -1;
+    int best = -1;
+
+    for (const JssChangeoverRow *row = rows->changeovers; row < rows->changeovers + rows->count;
+         row++) {
+        int strength = 4 * (row->machine != JSS_NULL) + 2 * (row->from_value != JSS_NULL) +
+                       (row->to_value != JSS_NULL);
+
+        if (row->attribute == to->attribute && strength > best &&
+            (row->machine == machine || row->machine == JSS_NULL) &&
+            (row->from_value == from->value || row->from_value == JSS_NULL) &&
+            (row->to_value == to->value || row->to_value == JSS_NULL)) {
+            best = strength;
+            duration = row->duration;
+        }
+    }
+    return duration;
+}
+
+static int64_t listed_duration(const JssDocument *document, int64_t machine, int64_t from,
+                               int64_t to)
+{
+    const JssRows *rows = &document->tables[JSS_FAMILIES];
+    int64_t by_pair = duration_by_pair(document, machine, from, to);
+    int64_t sum = -1;
+
+    for (const JssFamilyRow *old = rows->families; old < rows->families + rows->count; old++)
+        for (int i = 0; i < rows->count && old->family == from; i++) {
+            const JssFamilyRow *new = &rows->families[i];
+            int64_t part =
+                new->family == to &&new->attribute == old->attribute &&new->value != old->value
+                    ? duration_by_rule(document, machine, old, new)
+                    : -1;
+
+            sum = part < 0 ? sum : jss_max(sum, 0) + part;
+        }
+    return by_pair < 0 ? sum : by_pair;
+}
+
+int64_t changeover_duration(const JssDocument *document, const bool *is_family, int64_t machine,
+                            int64_t from, int64_t to)
+{
+    int64_t duration = listed_duration(document, machine, from, to);
+
+    if (duration >= 0 || from == JSS_NULL || from == to || is_family[from])
+        return jss_max(duration, 0);
+    for (int other = 0; other < document->names.count; other++)
+        if (is_family[other])
+            duration = jss_max(duration, listed_duration(document, machine, other, to));
+    return jss_max(duration, 0);
 }
 
 /* When so much work that pauses across every downtime is done. */
@@ -237,7 +295,8 @@ static bool time_queue(Trial *trial, int m)
 
         if (trial->loads[i] == i) {
             free = next_free;
-            changeover = setup_duration(trial, row->machine, family, next_family);
+            changeover = changeover_duration(trial->document, trial->is_family, row->machine,
+                                             family, next_family);
             floor = at > 0 && machine->in_batches
                         ? trial->plan.schedule[queue[at - 1]].start_time + 1
                         : JSS_NULL;
