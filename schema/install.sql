@@ -5,6 +5,7 @@
 \ir shop.sql
 \ir changeovers.sql
 \ir resources.sql
+\ir skills.sql
 \ir material.sql
 \ir routings.sql
 \ir calendars.sql

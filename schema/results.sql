@@ -126,17 +126,22 @@ COMMENT ON COLUMN jss_schedule.family IS 'Its family, if the problem has changeo
 COMMENT ON COLUMN jss_schedule.resources IS 'Its rows of jss_assignments, in words; null if it has none.';
 
 CREATE TABLE jss_assignments (
-    run      bigint,
-    job      text,
-    step     integer,
-    need     text,
-    resource text NOT NULL,
-    amount   integer NOT NULL,
-    during   text NOT NULL,
-    PRIMARY KEY (run, job, step, need),
+    run        bigint NOT NULL,
+    job        text NOT NULL,
+    step       integer NOT NULL,
+    need       text NOT NULL,
+    resource   text NOT NULL,
+    amount     integer NOT NULL,
+    during     text NOT NULL,
+    start_time bigint,
+    end_time   bigint,
+    CONSTRAINT jss_assignments_key UNIQUE NULLS NOT DISTINCT (run, job, step, need, start_time),
     FOREIGN KEY (run) REFERENCES jss_runs ON DELETE CASCADE DEFERRABLE INITIALLY DEFERRED
 );
-COMMENT ON TABLE jss_assignments IS 'Who or what meets each need of a run''s operations.';
+ALTER TABLE jss_assignments REPLICA IDENTITY FULL;
+COMMENT ON TABLE jss_assignments IS 'Who or what meets each need of a run''s operations, and when. A need that is handed over has a row for each person.';
+COMMENT ON COLUMN jss_assignments.start_time IS 'The tick from which it has the step; null in runs from before 2.0.';
+COMMENT ON COLUMN jss_assignments.end_time IS 'The tick at which it is done or hands over. Pauses lie within that.';
 COMMENT ON COLUMN jss_assignments.need IS 'As jss_needs.need.';
 COMMENT ON COLUMN jss_assignments.resource IS 'The one that was chosen.';
 COMMENT ON COLUMN jss_assignments.amount IS 'As jss_needs.amount. A load takes the largest of its operations'' once.';

@@ -185,7 +185,7 @@ BEGIN
           UNION SELECT NULL, NULL WHERE num_nonnulls(machines, centres, resources) = 0) owners
     ON CONFLICT DO NOTHING;
     GET DIAGNOSTICS added = ROW_COUNT;
-    IF num_nonnulls(machines, centres) > 0 AND EXISTS (SELECT FROM @extschema@.jss_needs n WHERE n.problem = problem) THEN
+    IF num_nonnulls(machines, centres) > 0 AND EXISTS (SELECT FROM @extschema@.jss_resources r WHERE r.problem = problem) THEN
         FOR wrong IN SELECT message FROM @extschema@.jss_validate(problem) WHERE kind = 'unstaffed' LIMIT 3 LOOP
             RAISE WARNING '%', wrong;
         END LOOP;
@@ -193,3 +193,35 @@ BEGIN
     RETURN added;
 END $$;
 COMMENT ON FUNCTION jss_add_overtime IS 'Opens machines and people between their shifts, from one time to another. Returns how many rows of jss_overtime that makes.';
+
+CREATE OR REPLACE FUNCTION jss_add_holiday(problem text, resource text, first_day date, last_day date DEFAULT NULL,
+                                           reason text DEFAULT 'holiday')
+    RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_variable
+DECLARE
+    wrong text;
+    zone text;
+    morning interval;
+BEGIN
+    PERFORM @extschema@.jss_lock_problem(problem);
+    IF num_nulls(problem, resource, first_day, reason) > 0 THEN
+        RAISE null_value_not_allowed USING MESSAGE = 'problem, resource, first_day and reason must not be null';
+    END IF;
+    wrong := coalesce(@extschema@.jss_find_unknown(problem, NULL, NULL, ARRAY[resource]),
+                      CASE WHEN last_day < first_day THEN 'Its last day is before its first.' END);
+    IF wrong IS NOT NULL THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('invalid holiday for problem "%s"', problem), DETAIL = wrong;
+    END IF;
+
+    -- A night shift belongs to the day on which it begins.
+    SELECT coalesce(max(s.time_zone), (@extschema@.jss_clock(problem, true)).time_zone),
+           coalesce(max(shift[2]::interval) FILTER (WHERE shift[2]::interval <= shift[1]::interval), '0')
+    INTO zone, morning
+    FROM @extschema@.jss_shifts s, regexp_matches(s.hours, '(\d+:\d+(?::\d+)?)\s*-\s*(\d+:\d+(?::\d+)?)', 'g') shift
+    WHERE (s.problem, s.resource) = (problem, resource);
+    INSERT INTO @extschema@.jss_absences (problem, resource, start_time, end_time, reason)
+    VALUES (problem, resource, @extschema@.jss_tick_at(problem, timezone(zone, first_day + morning)),
+            @extschema@.jss_tick_at(problem, timezone(zone, coalesce(last_day, first_day) + 1 + morning)), reason)
+    ON CONFLICT DO NOTHING;
+END $$;
+COMMENT ON FUNCTION jss_add_holiday IS 'Has a person away from one day to another, both included.';

@@ -8,6 +8,7 @@
 \ir ../imported_routes.sql
 \ir ../assumptions.sql
 \ir ../changeovers.sql
+\ir ../skills.sql
 \ir ../material.sql
 \ir ../routings.sql
 \ir ../left_out.sql
@@ -54,6 +55,23 @@ COMMENT ON COLUMN jss_runs.publish_order IS 'With published_at, orders a problem
 COMMENT ON COLUMN jss_runs.earliest_start IS 'The tick from which it plans; null in runs from before 2.0.';
 ALTER TABLE jss_schedule ADD family text;
 COMMENT ON COLUMN jss_schedule.family IS 'Its family, if the problem has changeovers; null in runs from before 2.0.';
+
+ALTER TABLE jss_needs
+    ADD tends integer NOT NULL DEFAULT 1 CONSTRAINT tends_is_from_1_to_12 CHECK (tends BETWEEN 1 AND 12),
+    DROP CONSTRAINT jss_needs_during_check,
+    ADD CHECK (during IN ('work', 'setup', 'both', 'throughout', 'start'));
+COMMENT ON COLUMN jss_needs.tends IS 'How many such operations one person can look after at once. With 2, each takes half of the amount.';
+COMMENT ON COLUMN jss_needs.during IS 'When: in the working ticks of the work, the setup or both; throughout, from the setup''s start to the end; or in the tick of the start.';
+
+ALTER TABLE jss_assignments
+    ADD start_time bigint,
+    ADD end_time bigint,
+    DROP CONSTRAINT jss_assignments_pkey,
+    ADD CONSTRAINT jss_assignments_key UNIQUE NULLS NOT DISTINCT (run, job, step, need, start_time);
+ALTER TABLE jss_assignments REPLICA IDENTITY FULL;
+COMMENT ON TABLE jss_assignments IS 'Who or what meets each need of a run''s operations, and when. A need that is handed over has a row for each person.';
+COMMENT ON COLUMN jss_assignments.start_time IS 'The tick from which it has the step; null in runs from before 2.0.';
+COMMENT ON COLUMN jss_assignments.end_time IS 'The tick at which it is done or hands over. Pauses lie within that.';
 
 ALTER TABLE jss_shifts
     ADD work_centre text,

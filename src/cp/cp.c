@@ -24,7 +24,8 @@ static void run(JssSearch *search)
 const JssMethod jss_cp_method = {
     .name = "cp",
     .summary = "Constraint propagation with branch and bound, which learns from its dead ends.",
-    .accepts = "problems whose horizon, setups and costs stay below 5e11 ticks or units of cost",
+    .accepts = "problems without handover or needs during the start, whose horizon, setups and "
+               "costs stay below 5e11 ticks or units of cost",
     .options = (const JssOption *const[]){NULL},
     .features = JSS_MODEL_FEATURES,
     .obstacle = obstacle,

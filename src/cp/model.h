@@ -10,7 +10,7 @@
 
 #include "cp/solver.h"
 
-#define JSS_MODEL_FEATURES JSS_FACTORY_FEATURES
+#define JSS_MODEL_FEATURES JSS_FACTORY_BUT(JSS_HAS_HANDOVER | JSS_HAS_STARTERS)
 
 /* Those of a model in which some operations are not free. */
 #define JSS_PART_FEATURES JSS_ROUTING_BUT(JSS_HAS_STATIONS)

@@ -17,7 +17,8 @@ const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
     [JSS_WEIGHTED_FLOW_TIME] = "weighted_flow_time",
 };
 
-const char *const jss_during_names[JSS_DURING_COUNT] = {"work", "setup", "both", "throughout"};
+const char *const jss_during_names[JSS_DURING_COUNT] = {"work", "setup", "both", "throughout",
+                                                        "start"};
 
 static const char *const state_names[JSS_STATE_COUNT] = {"planned", "fixed", "running", "done"};
 
@@ -244,12 +245,40 @@ static int32_t *index_by_name(const JssDocument *document, JssTable table)
     return row_of_name;
 }
 
+/* The rows have yet to be checked. */
+static void divide_resource(const JssDocument *document, int64_t resource, int64_t tends)
+{
+    if (resource == JSS_NULL || document->resource_rows[resource] == JSS_NONE || tends <= 1 ||
+        tends > JSS_MOST_TENDED)
+        return;
+
+    int32_t *parts = &document->resource_parts[document->resource_rows[resource]];
+
+    *parts *= (int32_t)(tends / jss_common_divisor(tends, *parts));
+}
+
+static void divide_resources(JssDocument *document)
+{
+    const JssRows *tables = document->tables;
+
+    document->resource_parts = JSS_NEW(document->host, int32_t, tables[JSS_RESOURCES].count);
+    for (int r = 0; r < tables[JSS_RESOURCES].count; r++)
+        document->resource_parts[r] = 1;
+    for (int i = 0; i < tables[JSS_NEEDS].count; i++)
+        divide_resource(document, tables[JSS_NEEDS].needs[i].resource,
+                        tables[JSS_NEEDS].needs[i].tends);
+    for (int i = 0; i < tables[JSS_SKILLS].count; i++)
+        divide_resource(document, tables[JSS_SKILLS].skills[i].resource,
+                        tables[JSS_SKILLS].skills[i].tends);
+}
+
 void jss_document_index(JssDocument *document)
 {
     document->job_rows = index_by_name(document, JSS_JOBS);
     document->machine_rows = index_by_name(document, JSS_MACHINES);
     document->resource_rows = index_by_name(document, JSS_RESOURCES);
     document->item_rows = index_by_name(document, JSS_ITEMS);
+    divide_resources(document);
 }
 
 static void check_reference(const JssDocument *document, JssTable table, const int64_t *row, int c)
@@ -364,21 +393,39 @@ static void check_intervals(const JssDocument *document)
     jss_examine_each(document, actuals->count, check_actual, document);
 }
 
+/* The columns that jss_needs and jss_skills share. */
+static void check_use(const JssDocument *document, JssTable table, const void *row,
+                      int64_t resource, int64_t during, int64_t tends)
+{
+    if (jss_document_during(document, during) == JSS_DURING_COUNT)
+        jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, row, "during",
+                            jss_format(document->host, "is the unknown word \"%s\"",
+                                       jss_document_text(document, during)),
+                            "Use one of work, setup, both, throughout, start.");
+    if (tends > JSS_MOST_TENDED)
+        jss_document_refuse(document, JSS_ERROR_ARGUMENT, table, row, "tends",
+                            jss_format(document->host, "is above %d", JSS_MOST_TENDED),
+                            "Use a need during the start for machines that run alone.");
+    if (tends > 1 && resource != JSS_NULL && document->resource_rows[resource] != JSS_NONE &&
+        jss_capacity_in_parts(document, resource) >= INT32_MAX)
+        jss_document_refuse(document, JSS_ERROR_LIMIT, table, row, "tends",
+                            "divides its resource into too many parts", "Lower the capacity.");
+    jss_work(document->host, 4);
+}
+
 static void check_needs(const JssDocument *document)
 {
     const JssRows *rows = &document->tables[JSS_NEEDS];
+    const JssRows *skills = &document->tables[JSS_SKILLS];
 
     for (const JssNeedRow *row = rows->needs; row < rows->needs + rows->count; row++) {
         if (row->job == JSS_NULL && row->step != JSS_NULL)
             jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_NEEDS, row, "step",
                                 "is given without a job", "Name its job, or leave the step out.");
-        if (jss_document_during(document, row->during) == JSS_DURING_COUNT)
-            jss_document_refuse(document, JSS_ERROR_ARGUMENT, JSS_NEEDS, row, "during",
-                                jss_format(document->host, "is the unknown word \"%s\"",
-                                           jss_document_text(document, row->during)),
-                                "Use one of work, setup, both, throughout.");
-        jss_work(document->host, 4);
+        check_use(document, JSS_NEEDS, row, row->resource, row->during, row->tends);
     }
+    for (const JssSkillRow *row = skills->skills; row < skills->skills + skills->count; row++)
+        check_use(document, JSS_SKILLS, row, row->resource, row->during, row->tends);
 }
 
 static JssObjective find_objective(const JssDocument *document)

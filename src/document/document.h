@@ -11,6 +11,7 @@
 #include "document/names.h"
 #include "document/tables.h"
 
+#define JSS_MOST_TENDED 12    /* operations of one person */
 #define JSS_MAX_ROWS 10000000 /* in each table */
 
 typedef enum JssObjective {
@@ -32,10 +33,22 @@ typedef enum JssDuring {
     JSS_IN_SETUP,
     JSS_IN_BOTH,
     JSS_THROUGHOUT,
+    JSS_IN_START, /* the first tick of the work */
     JSS_DURING_COUNT
 } JssDuring;
 
 extern const char *const jss_during_names[JSS_DURING_COUNT];
+
+/* Whether the work, or the setup, has the resource all along and pauses without it. */
+static inline bool jss_is_for_work(JssDuring during)
+{
+    return during != JSS_IN_SETUP && during != JSS_IN_START;
+}
+
+static inline bool jss_is_for_setup(JssDuring during)
+{
+    return during != JSS_IN_WORK && during != JSS_IN_START;
+}
 
 /* How a step has come by its times. */
 typedef enum JssState {
@@ -62,6 +75,7 @@ typedef struct JssDocument {
     bool drops_guesses;  /* a running step takes nobody who would have to be guessed */
 
     const JssRows *whole_tables; /* before orders were left out, or NULL; see left_out.h */
+    const JssRows *earlier_run;  /* see jss_earlier_rows() */
     int64_t quoted_job;          /* a cell, or JSS_NULL */
     JssTime calendars_end; /* every pattern of shifts is laid out up to here; see calendars.h */
 
@@ -72,6 +86,7 @@ typedef struct JssDocument {
     int32_t *machine_rows; /* likewise */
     int32_t *resource_rows;
     int32_t *item_rows;
+    int32_t *resource_parts; /* by row; see jss_parts_of() */
 } JssDocument;
 
 JssDocument *jss_document_create(JssHost *host);
@@ -121,9 +136,37 @@ static inline const JssResourceRow *jss_document_resource(const JssDocument *doc
     return &document->tables[JSS_RESOURCES].resources[document->resource_rows[name]];
 }
 
+/* What is taken of a resource counts in parts of one: so many that whoever tends several can share.
+ */
+static inline int64_t jss_parts_of(const JssDocument *document, int64_t resource)
+{
+    return document->resource_parts[document->resource_rows[resource]];
+}
+
+static inline int64_t jss_capacity_in_parts(const JssDocument *document, int64_t resource)
+{
+    return jss_document_resource(document, resource)->capacity * jss_parts_of(document, resource);
+}
+
+static inline int32_t jss_amount_in_parts(const JssDocument *document, const JssNeedRow *need)
+{
+    return (int32_t)jss_min(need->amount * jss_parts_of(document, need->resource) / need->tends,
+                            INT32_MAX);
+}
+
 static inline const JssItemRow *jss_document_item(const JssDocument *document, int64_t name)
 {
     return &document->tables[JSS_ITEMS].items[document->item_rows[name]];
+}
+
+/*
+ * The schedule or the assignments by which running steps get their people. A problem depends on
+ * those, so they stay as they were when it was prepared, whatever warm start the document gets.
+ */
+static inline const JssRows *jss_earlier_rows(const JssDocument *document, JssTable table)
+{
+    return document->earlier_run ? &document->earlier_run[table - JSS_SCHEDULE]
+                                 : &document->tables[table];
 }
 
 /* Whether it holds operations side by side, each with a start of its own. */

@@ -111,7 +111,7 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("end_time", JSS_TIME),
         TEXT("reason", JSS_TEXT, ""),
         NULLABLE("amount", JSS_COUNT)}},
-    [JSS_NEEDS] = {"needs", 5, 8, 0, {
+    [JSS_NEEDS] = {"needs", 5, 9, 0, {
         NULLABLE("job", JSS_JOB_NAME),
         NULLABLE("step", JSS_INTEGER),
         NULLABLE("machine", JSS_MACHINE_NAME),
@@ -119,7 +119,14 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("resource", JSS_RESOURCE_NAME),
         NUMBER("amount", JSS_COUNT, 1),
         TEXT("during", JSS_TEXT, "work"),
-        NULLABLE("duration", JSS_DURATION)}},
+        NULLABLE("duration", JSS_DURATION),
+        NUMBER("tends", JSS_COUNT, 1)}},
+    [JSS_SKILLS] = {"skills", 3, 5, 0, {
+        REQUIRED("resource", JSS_RESOURCE_NAME),
+        REQUIRED("work_centre", JSS_TEXT),
+        TEXT("need", JSS_TEXT, "operator"),
+        TEXT("during", JSS_TEXT, "work"),
+        NUMBER("tends", JSS_COUNT, 1)}},
     [JSS_ACTUALS] = {"actuals", 2, 11, 0, {
         REQUIRED("job", JSS_JOB_NAME),
         REQUIRED("step", JSS_INTEGER),
@@ -206,13 +213,15 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         NULLABLE("next_step", JSS_INTEGER),
         NULLABLE("state", JSS_TEXT),
         NULLABLE("family", JSS_TEXT)}},
-    [JSS_ASSIGNMENTS] = {"assignments", 3, 6, 0, {
+    [JSS_ASSIGNMENTS] = {"assignments", 4, 8, 0, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("step", JSS_INTEGER),
         TEXT("need", JSS_TEXT, ""),
+        NULLABLE("start_time", JSS_TIME),
         REQUIRED("resource", JSS_TEXT),
         NUMBER("amount", JSS_COUNT, 1),
-        TEXT("during", JSS_TEXT, "work")}},
+        TEXT("during", JSS_TEXT, "work"),
+        NULLABLE("end_time", JSS_TIME)}},
     [JSS_JOB_RESULTS] = {"job_results", 1, 6, 6, {
         REQUIRED("job", JSS_TEXT),
         REQUIRED("start_time", JSS_TIME),

@@ -41,6 +41,7 @@ typedef enum JssTable {
     JSS_COMPONENTS,
     JSS_FAMILIES,
     JSS_CHANGEOVERS,
+    JSS_SKILLS,
     JSS_IMPORTED_ROUTES, /* only a refresh and a copy read it, and no document has it */
     JSS_SCHEDULE,
     JSS_ASSIGNMENTS,
@@ -171,8 +172,12 @@ typedef struct JssAbsenceRow {
 } JssAbsenceRow;
 
 typedef struct JssNeedRow {
-    int64_t job, step, machine, need, resource, amount, during, duration;
+    int64_t job, step, machine, need, resource, amount, during, duration, tends;
 } JssNeedRow;
+
+typedef struct JssSkillRow {
+    int64_t resource, work_centre, need, during, tends;
+} JssSkillRow;
 
 typedef struct JssActualRow {
     int64_t job, step, machine, start_time, end_time, remaining, assumed, setup_start, good, scrap,
@@ -223,7 +228,7 @@ typedef struct JssScheduleRow {
 } JssScheduleRow;
 
 typedef struct JssAssignmentRow {
-    int64_t job, step, need, resource, amount, during;
+    int64_t job, step, need, start_time, resource, amount, during, end_time;
 } JssAssignmentRow;
 
 typedef struct JssJobResultRow {
@@ -261,6 +266,7 @@ typedef struct JssRows {
         JssResourceRow *resources;
         JssAbsenceRow *absences;
         JssNeedRow *needs;
+        JssSkillRow *skills;
         JssActualRow *actuals;
         JssActualResourceRow *actual_resources;
         JssImportedRouteRow *imported_routes;

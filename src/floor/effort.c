@@ -1,13 +1,15 @@
 /* Who is on a step, and so in which hours and how fast it goes. */
 #include "floor/internal.h"
+#include "shop/relief.h"
 
-static bool is_planned(const JssDocument *document, const JssActualRow *actual,
-                       const JssNeedRow *need)
+/* For now. */
+static bool is_planned(const JssFloor *floor, const JssActualRow *actual, const JssNeedRow *need)
 {
-    const JssRows *rows = &document->tables[JSS_ASSIGNMENTS];
-    int row = jss_rows_find(rows, JSS_KEY(actual->job, actual->step, need->need));
+    const JssAssignmentRow *stint = jss_planned_stint(
+        floor->document, jss_planned_stints(floor->document, actual->job, actual->step, need->need),
+        floor->now);
 
-    return row != JSS_NONE && rows->assignments[row].resource == need->resource;
+    return stint && stint->resource == need->resource;
 }
 
 /* The one that is named, else the planned one if that counts, else the only one; or NULL. */
@@ -21,9 +23,42 @@ static const JssNeedRow *find_known(const JssFloor *floor, const JssActualRow *a
     for (const JssNeedRow *need = needs + rows.first; need < needs + rows.end; need++) {
         if (jss_is_named(floor->document, actual->job, actual->step, need->resource))
             return need;
-        known = as_planned && is_planned(floor->document, actual, need) ? need : known;
+        known = as_planned && is_planned(floor, actual, need) ? need : known;
     }
     return known;
+}
+
+static JssCalendar absences_of(const JssFloor *floor, int64_t resource)
+{
+    int row = floor->document->resource_rows[resource];
+
+    return row == JSS_NONE ? (JssCalendar){0} : floor->absences[row];
+}
+
+/* The need pauses while none who can stand in is there, and where the earlier run has it pause. */
+static JssCalendar find_pauses(const JssFloor *floor, const JssActualRow *actual, JssRange rows,
+                               const JssNeedRow *known)
+{
+    const JssDocument *document = floor->document;
+    const JssNeedRow *needs = document->tables[JSS_NEEDS].needs;
+    JssCalendar pauses = absences_of(floor, known->resource);
+    JssRange stints = {0, 0};
+
+    for (const JssNeedRow *need = needs + rows.first; need < needs + rows.end; need++)
+        if (need != known && jss_stands_in_for(document, need, known)) {
+            pauses = jss_shared_downtimes(floor->host, pauses, absences_of(floor, need->resource));
+            stints = jss_planned_stints(document, actual->job, actual->step, known->need);
+        }
+    for (int i = stints.first; i < stints.end; i++) {
+        const JssAssignmentRow *stint =
+            &jss_earlier_rows(document, JSS_ASSIGNMENTS)->assignments[i];
+
+        pauses = jss_join_calendars(floor->host, pauses,
+                                    jss_downtimes_within(floor->host,
+                                                         absences_of(floor, stint->resource),
+                                                         jss_span_of_stint(stint)));
+    }
+    return pauses;
 }
 
 JssEffort jss_effort_of(const JssFloor *floor, const JssActualRow *actual, bool is_setup,
@@ -41,12 +76,12 @@ JssEffort jss_effort_of(const JssFloor *floor, const JssActualRow *actual, bool 
 
         for (int r = needs[n].first; r < needs[n].end && need == NULL; r++)
             least = rows[r].duration == JSS_NULL ? least : jss_min(least, rows[r].duration);
-        if (need == NULL ||
-            jss_document_during(document, need->during) == (is_setup ? JSS_IN_WORK : JSS_IN_SETUP))
+        if (need == NULL || !(is_setup ? jss_is_for_setup : jss_is_for_work)(
+                                jss_document_during(document, need->during)))
             continue;
         effort.work = jss_max(effort.work, need->duration);
         effort.hours = jss_join_calendars(floor->host, effort.hours,
-                                          floor->absences[document->resource_rows[need->resource]]);
+                                          find_pauses(floor, actual, needs[n], need));
     }
     effort.work = jss_within_reach(effort.work == JSS_NULL ? least : effort.work);
     return effort;
@@ -62,7 +97,7 @@ static void name_planned(const JssFloor *floor, const JssActualRow *actual, JssR
          n >= 0; n--) {
         const JssNeedRow *need = find_known(floor, actual, needs[n], true);
         bool is_new = need && !jss_is_named(document, actual->job, actual->step, need->resource) &&
-                      jss_document_during(document, need->during) != JSS_IN_SETUP;
+                      jss_is_for_work(jss_document_during(document, need->during));
 
         for (int i = first; i < added->count && is_new; i++)
             is_new = added->actual_resources[i].resource != need->resource;
@@ -100,12 +135,12 @@ static void let_stand_in(const JssFloor *floor, const JssActualRow *actual, JssR
             const JssNeedRow *usual = &rows[needs[open].first];
             JssDuring during = jss_document_during(document, usual->during);
 
-            if (during == JSS_IN_SETUP || during == JSS_THROUGHOUT ||
+            if (!jss_is_for_work(during) || during == JSS_THROUGHOUT ||
                 (known && jss_is_named(document, actual->job, actual->step, known->resource)))
                 continue;
             jss_rows_append(floor->host, added,
                             &(JssNeedRow){actual->job, actual->step, actual->machine, usual->need,
-                                          resource, 1, usual->during, JSS_NULL});
+                                          resource, 1, usual->during, JSS_NULL, 1});
             is_listed = true;
         }
     }

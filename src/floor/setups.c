@@ -123,6 +123,8 @@ static void find_hidden_setup(const JssFloor *floor, const Past *past, const Vis
     actual->start_time = jss_calendar_advance(
         floor->host, jss_effort_of(floor, actual, true, false).hours, visit->start, owed);
     if (actual->start_time <= floor->now ||
+        jss_rows_find(&floor->document->tables[JSS_FIXED_OPERATIONS],
+                      JSS_KEY(actual->job, actual->step)) != JSS_NONE ||
         jss_operation_under(floor, actual)->machine != actual->machine)
         return;
     actual->start_time = JSS_NULL;

@@ -149,7 +149,7 @@ static void list_uses(JssFluid *fluid, const Clock *clock)
              n < jss_need_set(problem, c)->needs.end && problem->needs[n].width == 0; n++) {
             const JssCandidate *only = &problem->candidates[problem->needs[n].candidates.first];
 
-            if (only->during != JSS_IN_SETUP)
+            if (jss_is_for_work(only->during))
                 JSS_PUSH(host, uses,
                          (JssFluidUse){jss_pool_of(problem, only->resource),
                                        (float)way->duration * (float)only->amount});

@@ -189,7 +189,8 @@ const JssOption *const jss_mip_options[] = {&relax_option, NULL};
 const JssMethod jss_mip_method = {
     .name = "mip",
     .summary = "A mixed-integer program with precedence variables, for proofs in small shops.",
-    .accepts = "every problem without crews, absences or batches, up to a program of 1,000,000 "
+    .accepts = "every problem without crews, absences, needs during the start or batches, up to a "
+               "program of 1,000,000 "
                "coefficients",
     .options = jss_mip_options,
     .features = JSS_FORMULATION_FEATURES,

@@ -70,6 +70,27 @@ void jss_build_stock(const JssBuild *build);
 /* What each choice needs, and its least duration. */
 void jss_build_needs(const JssBuild *build);
 
+/* rosters.c. Equal rosters are kept once. */
+typedef struct JssRosterBook {
+    const JssDocument *document;
+    JssProblem *problem;
+    bool *leaves;   /* by resource: it will be wholly absent at some time */
+    int32_t *slots; /* a hash table of the rosters */
+    int slot_count;
+} JssRosterBook;
+
+JssRosterBook jss_open_roster_book(const JssDocument *document, JssProblem *problem);
+
+/* Whether it may be on a roster with others. */
+bool jss_can_stand_in(const JssDocument *document, const JssCandidate *candidate);
+
+/* For a need in which those who can stand in for each other are neighbours. */
+void jss_draw_up_rosters(JssRosterBook *book, JssNeed *need);
+
+/* The first follows the resources, and the second the setups. */
+void jss_build_roster_calendars(JssHost *host, JssProblem *problem);
+void jss_make_room_for_handovers(JssHost *host, JssProblem *problem);
+
 /* The resources that are needed, with their absences. It follows the machines' calendars. */
 void jss_build_resources(const JssBuild *build);
 

@@ -9,6 +9,8 @@ static const struct {
 } names[] = {
     {JSS_HAS_MATERIAL, "material that can run short"},
     {JSS_HAS_FORBIDDEN, "forbidden changeovers"},
+    {JSS_HAS_HANDOVER, "people who can hand work over"},
+    {JSS_HAS_STARTERS, "needs during the start"},
     {JSS_HAS_BATCHES, "machines that work in batches"},
     {JSS_HAS_NEEDS, "needs for people or tools"},
     {JSS_HAS_CREWS, "resources with a capacity above 1"},

@@ -56,6 +56,11 @@ typedef uint64_t JssFeatures;
 
 #define JSS_HAS_FORBIDDEN JSS_FEATURE(33) /* changeovers; implies JSS_HAS_SETUP_COSTS */
 
+/* Both imply JSS_HAS_NEEDS. Handover relaxes a problem, so no bound may keep a step with one
+ * person. */
+#define JSS_HAS_HANDOVER JSS_FEATURE(34)
+#define JSS_HAS_STARTERS JSS_FEATURE(35) /* needs during the start */
+
 #define JSS_HAS_SETUPS (JSS_HAS_SETUP_TIMES | JSS_HAS_SETUP_COSTS)
 
 /* Whether jss_setup() can be anything but nothing. */
@@ -97,7 +102,8 @@ typedef uint64_t JssFeatures;
 #define JSS_MATERIAL_FEATURES (JSS_RESOURCE_FEATURES | JSS_HAS_MATERIAL)
 
 /* And so are the rules of a whole factory. */
-#define JSS_FACTORY_FEATURES (JSS_MATERIAL_FEATURES | JSS_HAS_FORBIDDEN)
+#define JSS_FACTORY_FEATURES                                                                       \
+    (JSS_MATERIAL_FEATURES | JSS_HAS_FORBIDDEN | JSS_HAS_HANDOVER | JSS_HAS_STARTERS)
 
 #define JSS_FACTORY_BUT(features) (JSS_FACTORY_FEATURES & ~(JssFeatures)(features))
 

@@ -104,7 +104,8 @@ static JssWide add_times_off(const JssProblem *problem, const JssDocument *docum
     return horizon;
 }
 
-/* A load may not start with the one before it, even if that takes no time. */
+/* A load may not start with the one before it, and a starter is taken, even if work takes no time.
+ */
 static JssTime longest_duration(const JssProblem *problem, int choice)
 {
     JssTime duration = problem->choices[choice].duration;
@@ -112,7 +113,7 @@ static JssTime longest_duration(const JssProblem *problem, int choice)
     if (jss_has(problem, JSS_HAS_OWN_PACES))
         duration =
             jss_max(problem->stated_durations[choice], jss_need_set(problem, choice)->longest);
-    return jss_max(duration, jss_is_batched(problem, choice));
+    return jss_max(duration, jss_is_batched(problem, choice) || jss_has(problem, JSS_HAS_STARTERS));
 }
 
 /* Returns the last release. */

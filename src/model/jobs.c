@@ -13,6 +13,13 @@ JssTime jss_fixed_end(const JssBuild *build, int job_row)
     return end;
 }
 
+/* With people, the follower of an actual's lots is timed by a guess; see start_on_lots(). */
+static bool is_awaited_whole(const JssBuild *build, int before)
+{
+    return build->routes.steps[before].terms->lots == 1 ||
+           build->document->tables[JSS_NEEDS].count == 0;
+}
+
 /* It does unless one planned step is sure to end last. */
 bool jss_needs_closing(const JssBuild *build, int job_row)
 {
@@ -28,7 +35,8 @@ bool jss_needs_closing(const JssBuild *build, int job_row)
             continue;
         end_count += !jss_is_followed(build, s);
         for (int i = follows.first; i < follows.end; i++)
-            if (jss_folded(build, routes->follows[i]))
+            if (jss_folded(build, routes->follows[i]) &&
+                is_awaited_whole(build, routes->follows[i]))
                 awaited_end = jss_max(awaited_end, jss_folded(build, routes->follows[i])->end_time);
         jss_work(build->host, 1 + follows.end - follows.first);
     }
@@ -71,6 +79,19 @@ static bool hands_on_lots(const JssBuild *build, int before, int64_t machine)
            !sender->in_batches && !jss_document_machine(build->document, machine)->in_batches;
 }
 
+/* With its quickest people. */
+static JssTime least_work(const JssDocument *document, const JssOperationRow *row)
+{
+    const JssNeedRow *rows = document->tables[JSS_NEEDS].needs;
+    JssRange needs[JSS_MOST_NEEDS + 1];
+    JssTime least = row->duration;
+
+    for (int n = jss_needs_of(document, row->job, row->step, row->machine, needs) - 1; n >= 0; n--)
+        for (int r = needs[n].first; r < needs[n].end; r++, jss_work(document->host, 1))
+            least = rows[r].duration == JSS_NULL ? least : jss_min(least, rows[r].duration);
+    return least;
+}
+
 /*
  * The start that leaves the last lot its time, once the first has come. Both count in the machines'
  * hours, so a start that the earlier run has found with its people's stays good.
@@ -84,11 +105,12 @@ static JssTime start_on_lots(const JssBuild *build, int before, const JssOperati
     int64_t lots = build->routes.steps[before].terms->lots;
     JssMark mark = jss_mark(host);
     JssCalendar theirs = jss_listed_downtimes(build->document, fact->machine);
+    JssTime duration = least_work(build->document, row);
     JssCalendar own =
-        row->duration == 0 ? (JssCalendar){0} : jss_listed_downtimes(build->document, row->machine);
+        duration == 0 ? (JssCalendar){0} : jss_listed_downtimes(build->document, row->machine);
     JssTime work = jss_working_time_between(theirs, fact->start_time, fact->end_time);
     JssTime first = jss_calendar_advance(host, theirs, fact->start_time, (work + lots - 1) / lots);
-    JssTime ahead = row->duration - (row->duration + lots - 1) / lots;
+    JssTime ahead = duration - (duration + lots - 1) / lots;
     JssTime start = jss_max(
         first + gap, jss_min(fact->end_time + gap,
                              jss_calendar_retreat(host, own, fact->end_time + gap, ahead + 1) + 1));

@@ -17,13 +17,26 @@ typedef struct Gatherer {
     Needs needs;
     JSS_ARRAY(JssNeedSet) sets;
     int32_t *machine_sets; /* by machine: that of the steps which have no rows of their own */
+    int32_t *row_counts;   /* by resource */
+    JssCandidate *listed;  /* by row */
+    JssRosterBook rosters;
 } Gatherer;
 
-static bool is_quicker(const void *context, int32_t a, int32_t b)
+/* The quickest come first, and those who can stand in for each other are neighbours. */
+static bool comes_first(const void *context, int32_t a, int32_t b)
 {
-    const JssNeedRow *rows = context;
+    const Gatherer *gatherer = context;
+    const JssCandidate *x = &gatherer->listed[a];
+    const JssCandidate *y = &gatherer->listed[b];
+    bool stands_in = jss_can_stand_in(gatherer->document, x);
 
-    return rows[a].duration < rows[b].duration;
+    if (x->duration != y->duration)
+        return x->duration < y->duration;
+    if (stands_in != jss_can_stand_in(gatherer->document, y))
+        return stands_in;
+    if (stands_in && x->during != y->during)
+        return x->during < y->during;
+    return stands_in && gatherer->row_counts[x->resource] < gatherer->row_counts[y->resource];
 }
 
 /* A setter's duration would slow down work that needs no setup, so that can do without. */
@@ -35,7 +48,7 @@ static void add_group(Gatherer *gatherer, int32_t *order, int count)
                     .name = (int32_t)rows[order[0]].need,
                     .is_for_setup = true};
 
-    jss_sort(gatherer->host, order, count, is_quicker, rows);
+    jss_sort(gatherer->host, order, count, comes_first, gatherer);
     for (int i = 0; i < count; i++) {
         need.is_for_setup &=
             jss_document_during(gatherer->document, rows[order[i]].during) == JSS_IN_SETUP;
@@ -44,19 +57,14 @@ static void add_group(Gatherer *gatherer, int32_t *order, int count)
     if (need.is_for_setup && rows[order[count - 1]].duration != JSS_NULL) {
         need.is_for_setup = false;
         problem->candidates[problem->candidate_count++] =
-            (JssCandidate){JSS_NONE, JSS_NONE, 0, order[0], JSS_IN_SETUP};
+            (JssCandidate){JSS_NONE, JSS_NONE, 0, order[0], JSS_IN_SETUP, JSS_NONE, 0};
     }
-    for (int i = 0; i < count; i++) {
-        const JssNeedRow *row = &rows[order[i]];
-
-        problem->candidates[problem->candidate_count++] = (JssCandidate){
-            jss_max(row->duration, JSS_NONE), gatherer->document->resource_rows[row->resource],
-            (int32_t)row->amount, order[i], jss_document_during(gatherer->document, row->during)};
-        jss_work(gatherer->host, 8);
-    }
+    for (int i = 0; i < count; i++, jss_work(gatherer->host, 8))
+        problem->candidates[problem->candidate_count++] = gatherer->listed[order[i]];
     need.candidates.end = problem->candidate_count;
     while (need.candidates.end - need.candidates.first > 1 << need.width)
         need.width++;
+    jss_draw_up_rosters(&gatherer->rosters, &need);
     JSS_PUSH(gatherer->host, gatherer->groups, need);
 }
 
@@ -65,6 +73,17 @@ static void group_rows(Gatherer *gatherer)
     const JssRows *rows = gatherer->rows;
     int32_t *order = jss_identity(gatherer->host, rows->count);
 
+    for (int r = 0; r < rows->count; r++, jss_work(gatherer->host, 4)) {
+        const JssNeedRow *row = &rows->needs[r];
+
+        gatherer->listed[r] =
+            (JssCandidate){.duration = jss_max(row->duration, JSS_NONE),
+                           .resource = gatherer->document->resource_rows[row->resource],
+                           .amount = jss_amount_in_parts(gatherer->document, row),
+                           .row = r,
+                           .during = jss_document_during(gatherer->document, row->during)};
+        gatherer->row_counts[gatherer->listed[r].resource]++;
+    }
     for (int first = 0; first < rows->count;) {
         int end = jss_rows_range(rows, jss_row(rows, first), 4).end;
 
@@ -85,6 +104,22 @@ static _Noreturn void refuse_set(const Gatherer *gatherer, const JssOperationRow
                           JSS_MOST_NEEDS));
 }
 
+#define RANK_COUNT 5
+
+/* Its place in a set. What hands over comes late, as bounds stop there. */
+static int rank_of(const JssNeed *need)
+{
+    return need->width == 0 ? 0 : 1 + 2 * need->is_roster + need->hands_over;
+}
+
+static void note_rosters(JssProblem *problem, const JssNeed *need)
+{
+    problem->features |= need->hands_over ? JSS_HAS_HANDOVER : 0;
+    for (int i = need->candidates.first;
+         i < need->candidates.end && (i == need->candidates.first || !need->is_roster); i++)
+        problem->features |= problem->candidates[i].during == JSS_IN_START ? JSS_HAS_STARTERS : 0;
+}
+
 static int add_set(Gatherer *gatherer, const JssOperationRow *operation, const JssRange *scopes)
 {
     JssRange rows[JSS_MOST_NEEDS + 1];
@@ -94,11 +129,11 @@ static int add_set(Gatherer *gatherer, const JssOperationRow *operation, const J
 
     if (count == 0)
         return 0;
-    for (int is_open = 0; is_open <= 1; is_open++)
+    for (int rank = 0; rank < RANK_COUNT; rank++)
         for (int n = 0; n < count; n++) {
             JssNeed need = gatherer->groups.items[gatherer->group_of_row[rows[n].first]];
 
-            if ((need.width > 0) != is_open)
+            if (rank_of(&need) != rank)
                 continue;
             if (count > JSS_MOST_NEEDS || shift + need.width > TEAM_BITS)
                 refuse_set(gatherer, operation);
@@ -106,6 +141,7 @@ static int add_set(Gatherer *gatherer, const JssOperationRow *operation, const J
             shift += need.width;
             set.longest = jss_max(set.longest,
                                   gatherer->problem->candidates[need.candidates.end - 1].duration);
+            note_rosters(gatherer->problem, &need);
             JSS_PUSH(gatherer->host, gatherer->needs, need);
         }
     set.needs.end = gatherer->needs.count;
@@ -182,6 +218,7 @@ void jss_build_needs(const JssBuild *build)
     gatherer.needs.items = JSS_NEW(host, JssNeed, 0);
     gatherer.sets.items = JSS_NEW(host, JssNeedSet, 0);
     problem->candidates = JSS_NEW(host, JssCandidate, 2 * gatherer.rows->count);
+    problem->rosters = JSS_NEW(host, JssRoster, 0);
     JSS_PUSH(host, gatherer.sets, (JssNeedSet){.longest = JSS_NONE});
 
     JssMark mark = jss_mark(host);
@@ -189,6 +226,9 @@ void jss_build_needs(const JssBuild *build)
     gatherer.groups.items = JSS_NEW(host, JssNeed, 0);
     gatherer.group_of_row = JSS_NEW(host, int32_t, gatherer.rows->count);
     gatherer.machine_sets = jss_alloc_indexes(host, problem->machine_count);
+    gatherer.row_counts = JSS_NEW(host, int32_t, build->document->tables[JSS_RESOURCES].count);
+    gatherer.listed = JSS_NEW(host, JssCandidate, gatherer.rows->count);
+    gatherer.rosters = jss_open_roster_book(build->document, problem);
     group_rows(&gatherer);
     for (int c = 0; c < problem->choice_count && gatherer.rows->count > 0; c++) {
         if (problem->choices[c].row == JSS_NONE)

@@ -4,7 +4,7 @@
 #include "model/problem.h"
 
 #define ALIGNMENT 16
-#define ARRAY_COUNT 31
+#define ARRAY_COUNT 33
 
 typedef struct Array {
     void *pointer; /* to the member that points to the array */
@@ -31,6 +31,8 @@ static void list_arrays(JssProblem *problem, Array *arrays)
         ARRAY(need_sets, problem->need_set_count),
         ARRAY(needs, problem->need_count),
         ARRAY(candidates, problem->candidate_count),
+        ARRAY(rosters, problem->roster_count),
+        ARRAY(first_handovers, jss_has(problem, JSS_HAS_HANDOVER) ? problem->op_count + 1 : 0),
         ARRAY(items, problem->item_count),
         ARRAY(deliveries, problem->delivery_count),
         ARRAY(flows, problem->flow_count),

@@ -362,6 +362,7 @@ JssProblem *jss_problem_build(const JssDocument *document)
     jss_build_horizon(&build);
     jss_build_objective(&build);
     jss_build_setups(build.problem, document);
+    jss_make_room_for_handovers(build.host, build.problem);
 
     /* They are older than the problem, so no mark could free them. */
     (void)jss_resize(build.host, build.routes.steps, 0, sizeof(JssRouteStep));

@@ -46,6 +46,8 @@ typedef struct JssChoiceTerms {
     int32_t size;          /* on a station or in a load; 0 where there is no limit */
     int32_t setup_column;  /* for the changeover; JSS_NONE if the machine has no matrix */
     int32_t need_set;      /* 0 is the empty one */
+    int16_t most_work_handovers;
+    int16_t most_setup_handovers;
     bool is_unbroken;
     bool is_elastic; /* its team or its load may make it longer than its duration and machine do */
 } JssChoiceTerms;
@@ -57,7 +59,21 @@ typedef struct JssCandidate {
     int32_t amount;
     int32_t row;
     JssDuring during;
+    int32_t roster; /* or JSS_NONE */
+    int32_t place;  /* among its members */
 } JssCandidate;
+
+/*
+ * Candidates of a need who can stand in for each other: they have one `during`, and no durations.
+ * Those who are least in demand come first. Whoever starts a machine is on one, if only alone.
+ */
+typedef struct JssRoster {
+    JssRange members;  /* in candidates, of one of the needs that have it */
+    JssRange absences; /* in downtimes: while all are away */
+    JssTime stint;     /* about how long one of them stays */
+    JssDuring during;
+    bool hands_over; /* as some of them leave */
+} JssRoster;
 
 /* A team is one candidate for each need of a choice, as a number with a field for each need. */
 typedef int64_t JssTeamCode;
@@ -70,15 +86,18 @@ typedef struct JssNeed {
     uint8_t shift; /* of its field */
     uint8_t width;
     bool is_for_setup; /* with every candidate, and none of them has a duration */
+    bool hands_over;   /* with some */
+    bool is_roster;    /* all its candidates are on one */
 } JssNeed;
 
-/* The needs of some choices. Those with a single candidate come first. */
+/* The needs of some choices. Those with a single candidate come first, and other rosters last. */
 typedef struct JssNeedSet {
     JssRange needs;
     JssTeamCode first_team; /* one that asks for no more of any resource than there is */
     JssTime longest;        /* among its candidates' durations; JSS_NONE if none has one */
 } JssNeedSet;
 
+/* Capacities and amounts are in parts; see jss_parts_of(). */
 typedef struct JssResource {
     int32_t capacity;
     JssRange absences;  /* in downtimes: while all of it is away */
@@ -186,6 +205,7 @@ typedef struct JssProblem {
     int need_set_count;
     int need_count;
     int candidate_count;
+    int roster_count;
     int item_count; /* of those that can keep a step waiting */
     int delivery_count;
     int flow_count;
@@ -209,6 +229,9 @@ typedef struct JssProblem {
     JssNeedSet *need_sets;
     JssNeed *needs;
     JssCandidate *candidates;
+    JssRoster *rosters;
+    int32_t
+        *first_handovers; /* by operation, and one more: its room in a timetable. With handover. */
     JssItem *items;
     JssDelivery *deliveries;
     JssFlow *flows;
@@ -378,6 +401,30 @@ static inline JssTeamCode jss_with_pick(const JssNeed *need, JssTeamCode team, i
     return team + (candidate - jss_pick(need, team)) * ((int64_t)1 << need->shift);
 }
 
+/* NULL if the candidate is on none. */
+static inline const JssRoster *jss_roster_of(const JssProblem *problem, int candidate)
+{
+    int roster = problem->candidates[candidate].roster;
+
+    return roster == JSS_NONE ? NULL : &problem->rosters[roster];
+}
+
+/* Whether a team's pick is too little to say what is taken of the roster when. */
+static inline bool jss_binds(const JssRoster *roster)
+{
+    return roster->hands_over || roster->during == JSS_IN_START;
+}
+
+/* NULL if the resource is no member. */
+static inline const JssCandidate *jss_find_member(const JssProblem *problem,
+                                                  const JssRoster *roster, int resource)
+{
+    for (int i = roster->members.first; i < roster->members.end; i++)
+        if (problem->candidates[i].resource == resource)
+            return &problem->candidates[i];
+    return NULL;
+}
+
 /* Whether no more of it can be bought. */
 static inline bool jss_is_scarce(const JssProblem *problem, int item)
 {
@@ -443,6 +490,12 @@ static inline JssCalendar jss_absences_of(const JssProblem *problem, int resourc
     JssRange range = problem->resources[resource].absences;
 
     return (JssCalendar){problem->downtimes + range.first, range.end - range.first, false};
+}
+
+static inline JssCalendar jss_roster_absences(const JssProblem *problem, const JssRoster *roster)
+{
+    return (JssCalendar){problem->downtimes + roster->absences.first,
+                         roster->absences.end - roster->absences.first, false};
 }
 
 /* The calendar for the choice's work. */

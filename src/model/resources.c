@@ -53,7 +53,7 @@ static bool visit_set(JssHost *host, const JssProblem *problem, const JssNeedSet
             if (resource == JSS_NONE)
                 continue;
             is_needed[resource] = true;
-            pauses |= problem->candidates[i].during != JSS_IN_SETUP &&
+            pauses |= jss_is_for_work(problem->candidates[i].during) &&
                       jss_absences_of(problem, resource).count > 0;
         }
     return pauses;
@@ -88,20 +88,22 @@ void jss_build_resources(const JssBuild *build)
     for (int s = 0; s < problem->need_set_count; s++)
         visit_set(host, problem, &problem->need_sets[s], is_needed);
     for (int r = 0; r < rows->count; r++) {
-        problem->resources[r] = (JssResource){(int32_t)rows->resources[r].capacity,
-                                              {problem->downtime_count, problem->downtime_count},
-                                              {problem->stay_count, problem->stay_count}};
+        problem->resources[r] = (JssResource){
+            (int32_t)jss_capacity_in_parts(build->document, rows->resources[r].resource),
+            {problem->downtime_count, problem->downtime_count},
+            {problem->stay_count, problem->stay_count}};
         jss_work(host, 8);
         if (!is_needed[r])
             continue;
         if (problem->resources[r].capacity > 1)
             problem->features |= JSS_HAS_CREWS;
         add_shortages(build, &problem->resources[r],
-                      jss_listed_absences(build->document, &rows->resources[r]), takes[r]);
+                      jss_absences_in_parts(build->document, &rows->resources[r]), takes[r]);
     }
     for (int s = 0; s < problem->need_set_count; s++)
         pauses[s] = visit_set(host, problem, &problem->need_sets[s], is_needed);
     for (int c = 0; c < problem->choice_count; c++)
         problem->choice_terms[c].is_elastic |= pauses[problem->choice_terms[c].need_set];
     jss_free_since(host, mark);
+    jss_build_roster_calendars(host, problem);
 }

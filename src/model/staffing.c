@@ -116,7 +116,7 @@ static bool take(const Staffer *staffer, const JssCandidate *candidate, int sign
 {
     Use *use = &staffer->uses[candidate->resource];
 
-    use->setup += candidate->during == JSS_IN_WORK ? 0 : (int64_t)sign * candidate->amount;
+    use->setup += jss_is_for_setup(candidate->during) ? (int64_t)sign * candidate->amount : 0;
     use->work += candidate->during == JSS_IN_SETUP ? 0 : (int64_t)sign * candidate->amount;
     return jss_max(use->setup, use->work) <=
            staffer->problem->resources[candidate->resource].capacity;

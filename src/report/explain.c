@@ -239,30 +239,42 @@ static void add_pauses(JssTracer *tracer, int i, JssPhase phase, JssTime ready)
                        jss_traced_name(tracer, tracer->review->rows[i].job)));
 }
 
-const JssUse *jss_find_rival(const JssTracer *tracer, int i, JssPhase phase, JssTime ready)
+/* The later of a rival and the last use of the resource that ends between `ready` and now. */
+static const JssUse *later_rival(const JssTracer *tracer, int i, int resource, JssTime ready,
+                                 const JssUse *rival)
 {
     const JssReview *review = tracer->review;
+
+    for (int u = review->use_ranges[resource].first; u < review->use_ranges[resource].end; u++) {
+        const JssUse *use = &review->uses[u];
+
+        if (use->stretch.end > (rival ? rival->stretch.end : ready) &&
+            use->stretch.end <= tracer->time &&
+            (use->row == JSS_NONE
+                 ? use->amount < tracer->problem->resources[resource].capacity
+                 : review->turns[use->row].load.first != review->turns[i].load.first))
+            rival = use;
+        jss_work(tracer->host, 1);
+    }
+    return rival;
+}
+
+const JssUse *jss_find_rival(const JssTracer *tracer, int i, JssPhase phase, JssTime ready)
+{
+    const JssProblem *problem = tracer->problem;
     const JssUse *rival = NULL;
     JssTeam team;
 
     jss_traced_team(tracer, i, &team);
-    for (const JssTake *take = team.takes; take < team.takes + team.take_count; take++) {
-        int resource = take->pool - tracer->problem->machine_count;
+    for (const JssTake *take = team.takes; take < team.takes + team.take_count; take++)
+        if (take->pool >= problem->machine_count && take->held + take->amounts[phase] > 0)
+            rival = later_rival(tracer, i, take->pool - problem->machine_count, ready, rival);
+    for (const JssDuty *duty = team.duties; duty < team.duties + team.duty_count; duty++) {
+        const JssRoster *roster = &problem->rosters[duty->roster];
 
-        if (resource < 0 || take->held + take->amounts[phase] == 0)
-            continue;
-        for (int u = review->use_ranges[resource].first; u < review->use_ranges[resource].end;
-             u++) {
-            const JssUse *use = &review->uses[u];
-
-            if (use->stretch.end > (rival ? rival->stretch.end : ready) &&
-                use->stretch.end <= tracer->time &&
-                (use->row == JSS_NONE
-                     ? use->amount < take->capacity
-                     : review->turns[use->row].load.first != review->turns[i].load.first))
-                rival = use;
-            jss_work(tracer->host, 1);
-        }
+        for (int at = roster->members.first;
+             at < roster->members.end && jss_phase_of(roster) == phase; at++)
+            rival = later_rival(tracer, i, problem->candidates[at].resource, ready, rival);
     }
     return rival && jss_first_start(tracer, i, phase, rival->stretch.end) == tracer->time ? rival
                                                                                           : NULL;

@@ -81,7 +81,8 @@ static void add_lanes(JssPageWriter *writer)
 
             if (shows_use(writer, use))
                 JSS_PAGE_ROW(writer, i, use->row, use->stretch.start, use->stretch.end,
-                             view->use_tracks[u], use->amount);
+                             view->use_tracks[u], use->amount,
+                             jss_parts_of(writer->review->document, lane->name));
         }
         jss_work(writer->host, uses.end - uses.first);
     }

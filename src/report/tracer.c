@@ -1,6 +1,7 @@
 #include "report/tracer.h"
 
 #include "schedule/rows.h"
+#include "shop/relief.h"
 
 void jss_add_link(JssTracer *tracer, const char *kind, const JssScheduleRow *row, JssTime start,
                   const char *explanation)
@@ -33,6 +34,39 @@ static void note_pause(Pause *latest, JssCalendar calendar, JssTime time, int re
                           resource};
 }
 
+const JssAssignmentRow *jss_traced_stint(const JssTracer *tracer, int row, const JssDuty *duty,
+                                         JssTime time)
+{
+    const JssRows *rows = &tracer->review->document->tables[JSS_ASSIGNMENTS];
+    const JssScheduleRow *step = &tracer->review->rows[row];
+
+    return jss_stint_at(rows, jss_rows_range(rows, JSS_KEY(step->job, step->step, duty->name)),
+                        time);
+}
+
+/* Within a stint it pauses while its holder is away, and before the first while all are. */
+static void note_duty_pause(Pause *latest, const JssTracer *tracer, int row, const JssDuty *duty)
+{
+    const JssRoster *roster = &tracer->problem->rosters[duty->roster];
+    const JssAssignmentRow *stint = jss_traced_stint(tracer, row, duty, tracer->time - 1);
+
+    if (stint == NULL)
+        return;
+
+    int resource = tracer->review->document->resource_rows[stint->resource];
+    JssTime begin = roster->during == JSS_IN_START ? tracer->review->rows[row].start_time
+                                                   : jss_span_of_stint(stint).start;
+    Pause own = {{JSS_NO_TIME, JSS_NO_TIME}, resource};
+
+    if (tracer->time <= begin) {
+        note_pause(latest, jss_roster_absences(tracer->problem, roster), tracer->time, resource);
+    } else if (roster->during != JSS_IN_START) {
+        note_pause(&own, jss_absences_of(tracer->problem, resource), tracer->time, resource);
+        own.span.start = jss_max(own.span.start, begin);
+        *latest = own.span.end > jss_max(latest->span.end, begin) ? own : *latest;
+    }
+}
+
 /* A night on which the machine stands and its people are away is the machine's. */
 static Pause last_pause(const JssTracer *tracer, int row, const JssTeam *team, JssPhase phase)
 {
@@ -47,6 +81,9 @@ static Pause last_pause(const JssTracer *tracer, int row, const JssTeam *team, J
         if (resource >= 0 && take->held + take->amounts[phase] > 0)
             note_pause(&pause, jss_absences_of(problem, resource), tracer->time, resource);
     }
+    for (const JssDuty *duty = team->duties; duty < team->duties + team->duty_count; duty++)
+        if (jss_phase_of(&problem->rosters[duty->roster]) == phase)
+            note_duty_pause(&pause, tracer, row, duty);
     return pause;
 }
 
@@ -109,6 +146,25 @@ static void add_pause(JssTracer *tracer, const JssScheduleRow *row, Pause pause,
         tracer->chain.links[tracer->chain.count - 1].culprit = name;
 }
 
+/* Goes back no further than the last handover, and names who has the step until then. */
+static void add_stint(JssTracer *tracer, const char *kind, int row, const JssTeam *team,
+                      JssPhase phase, JssTime start, const char *explanation)
+{
+    for (const JssDuty *duty = team->duties; duty < team->duties + team->duty_count; duty++) {
+        const JssRoster *roster = &tracer->problem->rosters[duty->roster];
+        const JssAssignmentRow *stint = jss_traced_stint(tracer, row, duty, tracer->time - 1);
+
+        if (stint == NULL || !roster->hands_over || jss_phase_of(roster) != phase ||
+            jss_span_of_stint(stint).start >= tracer->time ||
+            jss_span_of_stint(stint).end < tracer->time)
+            continue;
+        start = jss_max(start, jss_span_of_stint(stint).start);
+        explanation = jss_format(tracer->host, "%s, with %s", explanation,
+                                 jss_traced_name(tracer, stint->resource));
+    }
+    jss_add_link(tracer, kind, &tracer->review->rows[row], start, explanation);
+}
+
 void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phase, JssTime start,
                      const char *explanation)
 {
@@ -120,9 +176,8 @@ void jss_add_stretch(JssTracer *tracer, const char *kind, int row, JssPhase phas
         Pause pause = last_pause(tracer, row, &team, phase);
 
         if (pause.span.end < tracer->time || tracer->time <= start)
-            jss_add_link(tracer, kind, &tracer->review->rows[row], jss_max(start, pause.span.end),
-                         explanation);
-        if (tracer->time > start)
+            add_stint(tracer, kind, row, &team, phase, jss_max(start, pause.span.end), explanation);
+        else
             add_pause(tracer, &tracer->review->rows[row], pause, jss_max(start, pause.span.start));
     }
 }
@@ -144,8 +199,19 @@ JssTime jss_first_start(const JssTracer *tracer, int row, JssPhase phase, JssTim
     JssSpan span;
 
     jss_traced_team(tracer, row, &team);
-    jss_team_fit(tracer->host, &team, NULL, phase, (JssSpan){ready, JSS_FAR},
-                 phase == JSS_WORK ? team.work : 1, &span);
+    do {
+        jss_team_fit(tracer->host, &team, NULL, phase, (JssSpan){ready, JSS_FAR},
+                     phase == JSS_WORK ? team.work : 1, &span);
+        ready = span.start;
+        for (const JssDuty *duty = team.duties; duty < team.duties + team.duty_count; duty++) {
+            const JssRoster *roster = &tracer->problem->rosters[duty->roster];
+
+            if (roster->during == JSS_IN_START && phase == JSS_WORK)
+                ready = jss_calendar_advance(
+                            tracer->host, jss_roster_absences(tracer->problem, roster), ready, 1) -
+                        1;
+        }
+    } while (ready > span.start);
     return span.start;
 }
 

@@ -42,6 +42,10 @@ JssTracer jss_tracer_create(const JssReview *review);
 /* Who and what a row's turn takes. */
 void jss_traced_team(const JssTracer *tracer, int row, JssTeam *team);
 
+/* Who has one of its duties at a time, or first. NULL if nobody has. */
+const JssAssignmentRow *jss_traced_stint(const JssTracer *tracer, int row, const JssDuty *duty,
+                                         JssTime time);
+
 /* The earliest start of the row's work, or its setup, as far as the calendars go. */
 JssTime jss_first_start(const JssTracer *tracer, int row, JssPhase phase, JssTime ready);
 

@@ -116,7 +116,8 @@ JssLoad jss_resource_load(const JssReview *review, int resource, JssPeriods peri
     for (const JssUse *use = review->uses + uses.first; use < review->uses + uses.end; use++)
         if (use->row != JSS_NONE)
             spread_load(review, calendar, periods, (JssSpan){use->stretch.start, use->stretch.end},
-                        (double)use->amount, use->is_setup ? load.setup : load.taken);
+                        (double)use->amount / (double)jss_parts_of(review->document, row->resource),
+                        use->is_setup ? load.setup : load.taken);
     for (int p = 0; p < periods.count; p++)
         load.taken[p] += load.setup[p];
     return load;
@@ -154,7 +155,8 @@ static JssTime present_time(JssHost *host, const JssProfile *away, int64_t capac
 JssResourceUse jss_resource_use(const JssReview *review, int resource)
 {
     JssMark mark = jss_mark(review->host);
-    int64_t capacity = review->document->tables[JSS_RESOURCES].resources[resource].capacity;
+    int64_t parts = review->document->resource_parts[resource];
+    int64_t capacity = review->document->tables[JSS_RESOURCES].resources[resource].capacity * parts;
     JssRange uses = review->use_ranges[resource];
     JssProfile away = add_up_absences(review, uses);
     JssResourceUse total = {0};
@@ -164,9 +166,15 @@ JssResourceUse jss_resource_use(const JssReview *review, int resource)
     for (const JssUse *use = review->uses + uses.first; use < review->uses + uses.end; use++)
         if (use->row != JSS_NONE)
             *(use->is_setup ? &total.setup : &total.working) +=
-                (JssWide)use->amount * present_time(review->host, &away, capacity, use->stretch);
-    total.idle = (JssWide)capacity * (review->span.end - review->span.start) - total.working -
-                 total.setup - total.absent;
+                (JssWide)use->amount *
+                present_time(
+                    review->host, &away, capacity,
+                    (JssStretch){use->stretch.start, jss_min(use->stretch.end, review->span.end)});
+    total = (JssResourceUse){.working = total.working / parts,
+                             .setup = total.setup / parts,
+                             .absent = total.absent / parts};
+    total.idle = (JssWide)(capacity / parts) * (review->span.end - review->span.start) -
+                 total.working - total.setup - total.absent;
     jss_free_since(review->host, mark);
     return total;
 }

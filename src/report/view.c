@@ -249,7 +249,9 @@ JssView *jss_view(const JssReview *review, JssScope scope)
             scope.names == NULL || scope.names[lane->name] ||
             (!lane->is_resource && lane->group != JSS_NULL && scope.names[lane->group]);
         lane->track_count = 1;
-        if (lane->is_shown && lane->capacity != 1)
+        if (lane->is_shown &&
+            (lane->capacity != 1 ||
+             (lane->is_resource && jss_parts_of(review->document, lane->name) > 1)))
             stack_lane(view, lane);
         if (lane->is_shown)
             list_times_off(view, lane);

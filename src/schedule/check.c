@@ -164,7 +164,7 @@ JssVerdict jss_check(const JssDocument *document, const JssRows *plan, const Jss
     checker.waits_for = jss_alloc_indexes(host, plan->count);
     checker.steps = JSS_NEW(host, JssCheckedStep, plan->count);
     checker.follows.items = JSS_NEW(host, int32_t, 0);
-    checker.taken.items = JSS_NEW(host, int32_t, 0);
+    checker.taken.items = JSS_NEW(host, JssTaken, 0);
 
     jss_index_times_off(&checker);
     jss_index_families(&checker);

@@ -60,7 +60,7 @@ typedef struct JssUse {
     int64_t resource;
     int64_t need;
     JssStretch stretch;
-    int64_t amount;
+    int64_t amount; /* in parts; see jss_parts_of() */
     int32_t row;
     int32_t load; /* the first row of its load */
     bool is_setup;

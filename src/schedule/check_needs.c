@@ -30,7 +30,7 @@ static void check_named(JssChecker *checker, const JssScheduleRow *row, JssRange
     for (int r = rows.first; r < rows.end; r++) {
         const JssNeedRow *need = &jss_checked_table(checker, JSS_NEEDS)->needs[r];
         bool is_missing = is_named(checker, row, need->resource) &&
-                          jss_document_during(checker->document, need->during) != JSS_IN_SETUP;
+                          jss_is_for_work(jss_document_during(checker->document, need->during));
 
         for (int at = team.first; at < team.end; at++)
             is_missing &= checker->assignments->assignments[at].resource != need->resource;
@@ -41,15 +41,67 @@ static void check_named(JssChecker *checker, const JssScheduleRow *row, JssRange
     }
 }
 
+static void check_handover(JssChecker *checker, const JssScheduleRow *row,
+                           const JssAssignmentRow *given, const JssNeedRow *from,
+                           const JssNeedRow *to)
+{
+    JssDuring during = jss_document_during(checker->document, from->during);
+    const char *fault = NULL;
+
+    if ((during != JSS_IN_WORK && during != JSS_IN_SETUP) || to->during != from->during ||
+        from->duration != JSS_NULL || to->duration != JSS_NULL)
+        fault = "who cannot stand in for each other";
+    else if (given->start_time == JSS_NULL || given[-1].end_time != given->start_time)
+        fault = "but the one does not start where the other ends";
+    else if (!jss_is_gone(checker, from->resource, given->start_time))
+        fault = "while the first is still there";
+    if (fault)
+        JSS_REPORT(checker, row, JSS_RULE_NEED, "is handed over from \"%s\" to \"%s\", %s",
+                   jss_checked_name(checker, from->resource),
+                   jss_checked_name(checker, to->resource), fault);
+}
+
+/* `need` is any row of the need that the assignments are for. */
+static void check_stints(JssChecker *checker, int i, const JssNeedRow *need, JssRange given)
+{
+    const JssScheduleRow *row = &checker->rows[i];
+    const JssRows *needs = jss_checked_table(checker, JSS_NEEDS);
+    const JssNeedRow *before = NULL;
+
+    for (int at = given.first; at < given.end; at++, jss_work(checker->host, 32)) {
+        const JssAssignmentRow *stint = &checker->assignments->assignments[at];
+        int found = jss_rows_find(
+            needs, JSS_KEY(need->job, need->step, need->machine, need->need, stint->resource));
+
+        if (found == JSS_NONE) {
+            JSS_REPORT(
+                checker, row, JSS_RULE_NEED, "has \"%s\", which does not meet the need \"%s\"",
+                jss_checked_name(checker, stint->resource), jss_checked_name(checker, need->need));
+            return;
+        }
+        if (before)
+            check_handover(checker, row, stint, before, &needs->needs[found]);
+        before = &needs->needs[found];
+        if (jss_document_during(checker->document, before->during) == JSS_IN_START &&
+            !checker->steps[i].actual && jss_is_gone(checker, stint->resource, row->start_time))
+            JSS_REPORT(checker, row, JSS_RULE_NEED, "starts while \"%s\" is not there to start it",
+                       jss_checked_name(checker, stint->resource));
+        JSS_PUSH(checker->host, checker->taken,
+                 (JssTaken){found,
+                            {at == given.first ? INT64_MIN : stint->start_time,
+                             at + 1 == given.end ? INT64_MAX : stint[1].start_time}});
+    }
+}
+
 /* `rows` are the alternatives of one need. */
 static void check_need(JssChecker *checker, int i, JssRange rows)
 {
     const JssScheduleRow *row = &checker->rows[i];
-    const JssRows *needs = jss_checked_table(checker, JSS_NEEDS);
-    const JssNeedRow *need = &needs->needs[rows.first];
-    int given = jss_rows_find(checker->assignments, JSS_KEY(row->job, row->step, need->need));
+    const JssNeedRow *need = &jss_checked_table(checker, JSS_NEEDS)->needs[rows.first];
+    JssRange given = jss_rows_range(checker->assignments, JSS_KEY(row->job, row->step, need->need));
+    bool has_named = false;
 
-    if (given == JSS_NONE) {
+    if (jss_range_is_empty(given)) {
         if (checker->steps[i].actual)
             return;
         if (are_all_for_setup(checker, rows))
@@ -59,18 +111,11 @@ static void check_need(JssChecker *checker, int i, JssRange rows)
                        jss_checked_name(checker, need->need));
         return;
     }
-
-    int64_t resource = checker->assignments->assignments[given].resource;
-    int found =
-        jss_rows_find(needs, JSS_KEY(need->job, need->step, need->machine, need->need, resource));
-
-    if (checker->steps[i].actual && !is_named(checker, row, resource))
+    for (int at = given.first; at < given.end && checker->steps[i].actual; at++)
+        has_named |= is_named(checker, row, checker->assignments->assignments[at].resource);
+    if (checker->steps[i].actual && !has_named)
         check_named(checker, row, rows);
-    if (found == JSS_NONE)
-        JSS_REPORT(checker, row, JSS_RULE_NEED, "has \"%s\", which does not meet the need \"%s\"",
-                   jss_checked_name(checker, resource), jss_checked_name(checker, need->need));
-    else
-        JSS_PUSH(checker->host, checker->taken, found);
+    check_stints(checker, i, need, given);
 }
 
 static void check_team(JssChecker *checker, int i)
@@ -164,14 +209,16 @@ void jss_check_needs(JssChecker *checker)
 
 typedef JSS_ARRAY(JssUse) Uses;
 
-/* Adds a use for each of the first `ticks` of the pieces. */
-static void use_pieces(JssChecker *checker, Uses *uses, JssUse use, JssWide ticks)
+/* Adds a use for each of the first `ticks` of the pieces, as far as they lie in the stint. */
+static void use_pieces(JssChecker *checker, Uses *uses, JssUse use, JssStretch stint, JssWide ticks)
 {
     for (int at = 0; at < checker->pieces.count && ticks > 0; at++) {
         use.stretch = checker->pieces.items[at];
         if ((JssWide)use.stretch.end - use.stretch.start > ticks)
             use.stretch.end = (int64_t)(use.stretch.start + ticks);
         ticks -= (JssWide)use.stretch.end - use.stretch.start;
+        use.stretch = (JssStretch){jss_max(use.stretch.start, stint.start),
+                                   jss_min(use.stretch.end, stint.end)};
         if (use.stretch.start < use.stretch.end)
             JSS_PUSH(checker->host, *uses, use);
     }
@@ -198,22 +245,34 @@ static void list_uses(JssChecker *checker, int i, Uses *uses)
     for (int at = step->taken.first; at < step->taken.end; at++) {
         const JssNeedRow *need = jss_taken_need(checker, at);
         JssDuring during = jss_document_during(checker->document, need->during);
-        JssUse use = {need->resource, need->need, {begin, row->end_time}, need->amount, i,
-                      step->load,     false};
+        JssStretch stint = checker->taken.items[at].stint; /* a later one finds the pieces listed */
+        JssUse use = {need->resource,
+                      need->need,
+                      {begin, row->end_time},
+                      jss_amount_in_parts(checker->document, need),
+                      i,
+                      step->load,
+                      false};
 
         if (during == JSS_THROUGHOUT && begin < row->end_time)
             JSS_PUSH(checker->host, *uses, use);
+        if (during == JSS_IN_START && !step->actual) {
+            use.stretch = (JssStretch){start, jss_saturated((JssWide)start + 1)};
+            JSS_PUSH(checker->host, *uses, use);
+        }
         if (during == JSS_IN_SETUP || during == JSS_IN_BOTH) {
             use.is_setup = true;
-            jss_list_pieces(checker, i, true, begin, row->start_time);
-            use_pieces(checker, uses, use, step->setup);
+            if (stint.start == INT64_MIN)
+                jss_list_pieces(checker, i, true, begin, row->start_time);
+            use_pieces(checker, uses, use, stint, step->setup);
         }
         if (during == JSS_IN_WORK || during == JSS_IN_BOTH) {
             use.is_setup = false;
-            jss_list_pieces(checker, i, false, start, row->end_time);
+            if (stint.start == INT64_MIN || during == JSS_IN_BOTH)
+                jss_list_pieces(checker, i, false, start, row->end_time);
             if (step->actual)
                 keep_last_pieces(checker, step->work);
-            use_pieces(checker, uses, use, step->work);
+            use_pieces(checker, uses, use, stint, step->work);
         }
     }
 }
@@ -261,7 +320,8 @@ static void check_resource(JssChecker *checker, const JssUse *uses, int count)
     int32_t *events = jss_identity(checker->host, 2 * count);
     int64_t *times = JSS_NEW(checker->host, int64_t, 2 * count);
     int64_t taken = 0;
-    int64_t present = resource->capacity;
+    int64_t parts = jss_parts_of(checker->document, uses->resource);
+    int64_t present = resource->capacity * parts;
     int planned_count = 0; /* running steps alone may take more than there is */
     bool has_come = false;
 
@@ -285,12 +345,13 @@ static void check_resource(JssChecker *checker, const JssUse *uses, int count)
         if (times[events[at + 1]] == time || present <= 0)
             continue;
         if (has_come && taken > present && planned_count > 0)
-            JSS_REPORT(checker,
-                       &checker->rows[find_culprit(checker, uses, events, count, at, time)],
-                       JSS_RULE_RESOURCE,
-                       "needs \"%s\" at %" PRId64 ", when %" PRId64 " of it are taken and %" PRId64
-                       " are there",
-                       jss_checked_name(checker, resource->resource), time, taken, present);
+            JSS_REPORT(
+                checker, &checker->rows[find_culprit(checker, uses, events, count, at, time)],
+                JSS_RULE_RESOURCE,
+                "needs \"%s\" at %" PRId64 ", when %s of it are taken and %" PRId64 " are there",
+                jss_checked_name(checker, resource->resource), time,
+                jss_format_amount(checker->host, (JssWide)taken * JSS_AMOUNT_SCALE / parts),
+                present / parts);
         has_come = false;
     }
 }
@@ -311,7 +372,8 @@ void jss_check_resources(JssChecker *checker)
                  (JssUse){row->resource,
                           JSS_NONE,
                           {row->start_time, row->end_time},
-                          row->amount == JSS_NULL ? all : row->amount,
+                          (row->amount == JSS_NULL ? all : row->amount) *
+                              jss_parts_of(checker->document, row->resource),
                           JSS_NONE,
                           JSS_NONE,
                           false});

@@ -95,6 +95,11 @@ static JssStretch next_gone(const JssChecker *checker, int64_t resource, int64_t
                                    : (JssStretch){INT64_MAX, INT64_MAX};
 }
 
+bool jss_is_gone(const JssChecker *checker, int64_t resource, int64_t tick)
+{
+    return next_gone(checker, resource, tick).start <= tick && tick < INT64_MAX;
+}
+
 /* Adds the parts of a stretch in which nobody of the row's team is away. */
 static void add_pieces(JssChecker *checker, int i, bool is_setup, JssStretch open)
 {
@@ -105,10 +110,17 @@ static void add_pieces(JssChecker *checker, int i, bool is_setup, JssStretch ope
 
         for (int at = taken.first; at < taken.end; at++) {
             const JssNeedRow *need = jss_taken_need(checker, at);
-            JssStretch gone = next_gone(checker, need->resource, open.start);
+            JssStretch stint = checker->taken.items[at].stint;
 
-            if (gone.start < first.start && jss_document_during(checker->document, need->during) !=
-                                                (is_setup ? JSS_IN_WORK : JSS_IN_SETUP))
+            if (stint.end <= open.start || stint.start >= first.start)
+                continue;
+
+            JssDuring during = jss_document_during(checker->document, need->during);
+            JssStretch gone = next_gone(checker, need->resource, jss_max(open.start, stint.start));
+
+            gone = (JssStretch){jss_max(gone.start, stint.start), jss_min(gone.end, stint.end)};
+            if (gone.start < jss_min(first.start, gone.end) &&
+                (is_setup ? jss_is_for_setup : jss_is_for_work)(during))
                 first = gone;
         }
         if (first.start > open.start)

@@ -27,6 +27,12 @@ typedef struct JssCheckedStep {
 
 typedef JSS_ARRAY(JssStretch) JssStretches;
 
+/* A row of jss_needs that a step has, from one handover to the next. */
+typedef struct JssTaken {
+    int32_t row;
+    JssStretch stint;
+} JssTaken;
+
 typedef struct JssChecker {
     JssHost *host;
     const JssDocument *document;
@@ -39,12 +45,12 @@ typedef struct JssChecker {
     JssCheckedStep *steps; /* by row */
     JSS_ARRAY(int32_t) follows; /* rows */
     const JssRows *assignments;
-    JSS_ARRAY(int32_t) taken; /* rows of jss_needs */
-    JssStretches gone;        /* the times in which all of a resource is absent */
-    JssRange *gone_ranges;    /* by resource */
-    JssStretches pieces;      /* what jss_list_pieces() found last */
-    bool *is_family;          /* by name */
-    JssWide *longest_into;    /* by name: the longest changeover, on the machine that follows */
+    JSS_ARRAY(JssTaken) taken;
+    JssStretches gone;     /* the times in which all of a resource is absent */
+    JssRange *gone_ranges; /* by resource */
+    JssStretches pieces;   /* what jss_list_pieces() found last */
+    bool *is_family;       /* by name */
+    JssWide *longest_into; /* by name: the longest changeover, on the machine that follows */
     int32_t *longest_machines;
     JssVerdict verdict;
     int capacity;
@@ -100,7 +106,7 @@ static inline int64_t jss_saturated(JssWide time)
 
 static inline const JssNeedRow *jss_taken_need(const JssChecker *checker, int at)
 {
-    return &jss_checked_table(checker, JSS_NEEDS)->needs[checker->taken.items[at]];
+    return &jss_checked_table(checker, JSS_NEEDS)->needs[checker->taken.items[at].row];
 }
 
 /* check_times.c. Rows of jss_downtimes, among them all of the machine's that meet [from, to). */
@@ -108,6 +114,9 @@ JssRange jss_downtimes_near(const JssChecker *checker, int64_t machine, int64_t 
 
 /* Indexes the downtimes and the absences. */
 void jss_index_times_off(JssChecker *checker);
+
+/* Whether all of a resource is absent in a tick. */
+bool jss_is_gone(const JssChecker *checker, int64_t resource, int64_t tick);
 
 /* Sets `pieces` to the times between two others in which row i can work, or do its setup. */
 void jss_list_pieces(JssChecker *checker, int i, bool is_setup, int64_t from, int64_t to);

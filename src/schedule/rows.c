@@ -1,9 +1,6 @@
 #include "schedule/rows.h"
 
-#include <inttypes.h>
-
 #include "base/sort.h"
-#include "base/text.h"
 #include "schedule/team.h"
 
 static void add_fact_rows(const JssRoutes *routes, JssRows *plan, int32_t *fixed_counts)
@@ -142,116 +139,6 @@ JssRows jss_plan_rows(const JssDocument *document, const JssProblem *problem,
     }
     jss_free_since(host, mark);
     return plan;
-}
-
-static void add_running_teams(const JssDocument *document, JssRows *rows)
-{
-    JssMark mark = jss_mark(document->host);
-    JssFacts facts = jss_facts(document);
-
-    rows->capacity = rows->count + facts.needs.count;
-    rows->cells =
-        jss_resize(document->host, rows->cells, (size_t)rows->capacity, sizeof(JssAssignmentRow));
-    for (int i = 0; i < facts.needs.count; i++) {
-        const JssFact *fact = &facts.items[facts.needs.items[i].fact];
-        const JssNeedRow *need = facts.needs.items[i].need;
-
-        rows->assignments[rows->count++] = (JssAssignmentRow){
-            fact->job, fact->step, need->need, need->resource, need->amount, need->during};
-    }
-    jss_free_since(document->host, mark);
-}
-
-JssRows jss_assignment_rows(const JssDocument *document, const JssProblem *problem,
-                            const JssTimetable *timetable, const JssRows *plan)
-{
-    JssHost *host = document->host;
-    const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
-    int op_count = jss_has(problem, JSS_HAS_NEEDS) ? problem->op_count : 0;
-    int count = 0;
-
-    for (int op = 0; op < op_count; op++) {
-        JssRange needs = jss_need_set(problem, timetable->choice[op])->needs;
-
-        count += needs.end - needs.first;
-    }
-
-    JssRows rows = jss_rows_create(host, JSS_ASSIGNMENTS, count);
-
-    for (int op = 0; op < op_count; op++) {
-        JssRange needs = jss_need_set(problem, timetable->choice[op])->needs;
-
-        for (int n = needs.first; n < needs.end; n++) {
-            const JssOperationRow *step = &operations[problem->choices[timetable->choice[op]].row];
-            const JssCandidate *pick =
-                &problem->candidates[jss_pick(&problem->needs[n], timetable->teams[op])];
-            const JssNeedRow *need = &document->tables[JSS_NEEDS].needs[pick->row];
-
-            jss_work(host, 16);
-            if (pick->resource != JSS_NONE &&
-                (!problem->needs[n].is_for_setup ||
-                 plan->schedule[jss_rows_find(plan, JSS_KEY(step->job, step->step))]
-                         .setup_duration > 0))
-                rows.assignments[rows.count++] = (JssAssignmentRow){
-                    step->job, step->step, need->need, need->resource, need->amount, need->during};
-        }
-    }
-    if (document->tables[JSS_ACTUALS].count > 0 && document->tables[JSS_NEEDS].count > 0)
-        add_running_teams(document, &rows);
-    jss_rows_sort(host, &rows);
-    return rows;
-}
-
-/* A need that had nobody keeps its first candidate, which is nobody or has nothing to do. */
-JssTeamCode jss_assigned_team(const JssDocument *document, const JssProblem *problem,
-                              const JssRows *assignments, const JssScheduleRow *row, int choice)
-{
-    const JssNeedSet *set = jss_need_set(problem, choice);
-    JssTeamCode code = set->first_team;
-    JssTeam team;
-
-    for (const JssNeed *need = problem->needs + set->needs.first;
-         need < problem->needs + set->needs.end; need++) {
-        int found = jss_rows_find(assignments, JSS_KEY(row->job, row->step, need->name));
-        int resource = found == JSS_NONE
-                           ? JSS_NONE
-                           : document->resource_rows[assignments->assignments[found].resource];
-        int pick = need->candidates.first;
-
-        while (pick < need->candidates.end && problem->candidates[pick].resource != resource)
-            pick++;
-        jss_work(document->host, 16 + pick - need->candidates.first);
-        if (pick < need->candidates.end)
-            code = jss_with_pick(need, code, pick);
-        else if (found != JSS_NONE || !need->is_for_setup)
-            return JSS_ANY_TEAM;
-    }
-    jss_form_team(&team, problem, choice, code, JSS_MOST_NEEDS);
-    return team.is_possible ? code : JSS_ANY_TEAM;
-}
-
-const char *jss_describe_team(const JssDocument *document, const JssRows *assignments,
-                              const JssScheduleRow *row)
-{
-    JssRange own = jss_rows_range(assignments, JSS_KEY(row->job, row->step));
-
-    if (jss_range_is_empty(own))
-        return NULL;
-
-    JssText text = jss_text_create(document->host);
-
-    for (int i = own.first; i < own.end; i++) {
-        const JssAssignmentRow *given = &assignments->assignments[i];
-
-        jss_text_add(&text, "%s", i > own.first ? ", " : "");
-        if (given->amount > 1)
-            jss_text_add(&text, "%" PRId64 " ", given->amount);
-        jss_text_add(&text, "%s%s", jss_document_text(document, given->resource),
-                     jss_document_during(document, given->during) == JSS_IN_SETUP ? " (setup)"
-                                                                                  : "");
-        jss_work(document->host, 16);
-    }
-    return text.data;
 }
 
 bool jss_is_excused(const JssProblem *problem, const JssRows *plan, const JssViolation *violation)

@@ -1,12 +1,15 @@
 /* Forming teams. */
 #include "schedule/team.h"
 
-JSS_INLINE void begin_team(JssTeam *team, const JssProblem *problem, int choice)
+JSS_INLINE void begin_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code)
 {
+    team->choice = choice;
+    team->code = code;
+    team->has_duties[JSS_WORK] = team->has_duties[JSS_SETUP] = false;
     team->own_setup = problem->choice_terms[choice].own.duration;
     team->is_possible = true;
     team->lacks_setter = team->takes_setup = team->holds = false;
-    team->take_count = 0;
+    team->take_count = team->duty_count = 0;
     team->hours[JSS_WORK].count = team->hours[JSS_SETUP].count = 1;
     team->hours[JSS_WORK].calendars[0] = jss_calendar_of(problem, problem->choices[choice].machine);
     team->hours[JSS_SETUP].calendars[0] = team->hours[JSS_WORK].calendars[0];
@@ -37,6 +40,10 @@ JSS_INLINE void add_candidate(JssTeam *team, const JssProblem *problem,
         team->lacks_setter = true;
         return;
     }
+    if (candidate->during == JSS_IN_START) { /* It has no roster, as it asks for too much. */
+        team->is_possible = false;
+        return;
+    }
 
     JssCalendar absences = jss_absences_of(problem, candidate->resource);
 
@@ -47,6 +54,68 @@ JSS_INLINE void add_candidate(JssTeam *team, const JssProblem *problem,
         team->hours[JSS_WORK].calendars[team->hours[JSS_WORK].count++] = absences;
     if (absences.count > 0 && candidate->during != JSS_IN_WORK)
         team->hours[JSS_SETUP].calendars[team->hours[JSS_SETUP].count++] = absences;
+}
+
+JSS_INLINE bool is_duty(const JssProblem *problem, int pick, bool is_open)
+{
+    const JssRoster *roster = jss_roster_of(problem, pick);
+
+    return roster && (is_open || jss_binds(roster));
+}
+
+static void add_duty(JssTeam *team, const JssProblem *problem, int need, int pick)
+{
+    const JssRoster *roster = jss_roster_of(problem, pick);
+    JssCalendar absences = jss_roster_absences(problem, roster);
+    JssPhase phase = jss_phase_of(roster);
+    JssHours *hours = &team->hours[phase];
+
+    team->duties[team->duty_count++] =
+        (JssDuty){problem->candidates[pick].roster, problem->needs[need].name,
+                  need - jss_need_set(problem, team->choice)->needs.first};
+    team->has_duties[phase] = true;
+    team->takes_setup |= phase == JSS_SETUP;
+    if (absences.count > 0 && roster->during != JSS_IN_START)
+        hours->calendars[hours->count++] = absences;
+}
+
+/* A rota comes to an end because the team's own picks will do once all are free. */
+static void try_picks_for_duties(JssTeam *team, const JssProblem *problem)
+{
+    for (const JssDuty *duty = team->duties; duty < team->duties + team->duty_count; duty++) {
+        const JssCandidate *own =
+            &problem->candidates[jss_duty_pick(problem, team->choice, team->code, duty)];
+        JssPhase phase = jss_phase_of(&problem->rosters[duty->roster]);
+        bool has_ticks = phase == JSS_SETUP || team->work > 0;
+        int64_t amount = 0;
+
+        for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++)
+            if (take->pool == jss_pool_of(problem, own->resource) && has_ticks)
+                amount += take->held + take->amounts[phase];
+        for (int d = 0; d < team->duty_count; d++) {
+            const JssCandidate *other = &problem->candidates[jss_duty_pick(
+                problem, team->choice, team->code, &team->duties[d])];
+
+            if (other->resource == own->resource &&
+                (other->during == JSS_IN_SETUP) == (phase == JSS_SETUP) &&
+                (has_ticks || other->during == JSS_IN_START))
+                amount += other->amount;
+        }
+        if (amount > problem->resources[own->resource].capacity) {
+            team->lacks_setter |= phase == JSS_SETUP;
+            team->is_possible &= phase == JSS_SETUP;
+        }
+    }
+}
+
+bool jss_have_same_duties(const JssDuty *a, int a_count, const JssDuty *b, int b_count)
+{
+    int count = 0;
+
+    for (int i = 0; i < a_count; i++)
+        for (int j = 0; j < b_count; j++)
+            count += a[i].roster == b[j].roster && a[i].name == b[j].name;
+    return count == a_count && count == b_count;
 }
 
 JSS_INLINE JssTime work_of(const JssProblem *problem, int choice, JssTeamCode code, int need_count)
@@ -63,19 +132,40 @@ JSS_INLINE JssTime work_of(const JssProblem *problem, int choice, JssTeamCode co
     return work == JSS_NONE ? problem->stated_durations[choice] : work;
 }
 
-void jss_form_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
-                   int need_count)
+JSS_INLINE void form_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
+                          int need_count, bool is_open)
 {
     JssRange needs = jss_need_set(problem, choice)->needs;
     int m = problem->choices[choice].machine;
 
-    begin_team(team, problem, choice);
+    begin_team(team, problem, choice, code);
     team->work = work_of(problem, choice, code, need_count);
     if (problem->machines[m].kind == JSS_STATION)
         add_take(team, m, problem->machines[m].capacity, problem->choice_terms[choice].size,
                  JSS_THROUGHOUT);
-    for (int n = needs.first; n < needs.end && n - needs.first < need_count; n++)
-        add_candidate(team, problem, &problem->candidates[jss_pick(&problem->needs[n], code)]);
+    for (int n = needs.first; n < needs.end && n - needs.first < need_count; n++) {
+        int pick = jss_pick(&problem->needs[n], code);
+
+        if (is_duty(problem, pick, is_open))
+            add_duty(team, problem, n, pick);
+        else
+            add_candidate(team, problem, &problem->candidates[pick]);
+    }
+    if (team->duty_count > 0)
+        try_picks_for_duties(team, problem);
+}
+
+void jss_form_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
+                   int need_count)
+{
+    form_team(team, problem, choice, code, need_count, false);
+}
+
+/* The operations of a load take the same people once, so there they have to be named. */
+void jss_form_open_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
+                        int need_count)
+{
+    form_team(team, problem, choice, code, need_count, !jss_is_batched(problem, choice));
 }
 
 JssTeams jss_count_teams(const JssProblem *problem, int choice, int most)
@@ -86,7 +176,7 @@ JssTeams jss_count_teams(const JssProblem *problem, int choice, int most)
     for (int n = needs.first; n < needs.end; n++, teams.need_count++) {
         int64_t count = problem->needs[n].candidates.end - problem->needs[n].candidates.first;
 
-        if (teams.count * count > most)
+        if (teams.count * count > most || problem->needs[n].hands_over)
             return teams;
         teams.count *= (int)count;
     }
@@ -140,7 +230,7 @@ static void form_load(JssTeam *team, const JssProblem *problem, const JssTimetab
     Wants wants;
 
     wants.count = 0;
-    begin_team(team, problem, timetable->choice[ops[0]]);
+    begin_team(team, problem, timetable->choice[ops[0]], timetable->teams[ops[0]]);
     team->work = 0;
     for (int i = 0; i < count; i++) {
         int choice = timetable->choice[ops[i]];
@@ -150,13 +240,30 @@ static void form_load(JssTeam *team, const JssProblem *problem, const JssTimetab
         team->work = jss_max(team->work, work_of(problem, choice, code, JSS_MOST_NEEDS));
         team->own_setup = jss_max(team->own_setup, problem->choice_terms[choice].own.duration);
         team->hours[JSS_WORK].calendars[0].is_strict |= problem->choice_terms[choice].is_unbroken;
-        for (const JssNeed *need = problem->needs + needs.first; need < problem->needs + needs.end;
-             need++)
-            team->is_possible &=
-                want(&wants, need->name, &problem->candidates[jss_pick(need, code)]);
+
+        JssDuty duties[JSS_MOST_NEEDS];
+        int duty_count = 0;
+
+        for (int n = needs.first; n < needs.end; n++) {
+            int pick = jss_pick(&problem->needs[n], code);
+
+            if (!is_duty(problem, pick, false)) {
+                team->is_possible &=
+                    want(&wants, problem->needs[n].name, &problem->candidates[pick]);
+                continue;
+            }
+            duties[duty_count++] =
+                (JssDuty){problem->candidates[pick].roster, problem->needs[n].name, 0};
+            if (i == 0)
+                add_duty(team, problem, n, pick);
+        }
+        team->is_possible &=
+            jss_have_same_duties(team->duties, team->duty_count, duties, duty_count);
     }
-    for (int i = 0; i < wants.count; i++)
+    team->is_possible &= wants.count + team->duty_count <= JSS_MOST_NEEDS;
+    for (int i = 0; i < wants.count && i + team->duty_count < JSS_MOST_NEEDS; i++)
         add_candidate(team, problem, &wants.candidates[i]);
+    try_picks_for_duties(team, problem);
 }
 
 void jss_form_turn(JssTeam *team, JssHost *host, const JssProblem *problem,

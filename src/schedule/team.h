@@ -2,12 +2,13 @@
  * A team at work: how long it takes, in which hours, and what it takes of which resource when.
  *
  * It does one turn on a machine, which is an operation or a load. A station's room is taken like a
- * resource that is needed throughout.
+ * resource that is needed throughout. A need that a roster meets may be a *duty*, for which
+ * rota.h finds the people; the times in this file know only when none of them is there.
  */
 #ifndef JSS_SCHEDULE_TEAM_H
 #define JSS_SCHEDULE_TEAM_H
 
-#include "schedule/profile.h"
+#include "schedule/hours.h"
 #include "schedule/timing.h"
 
 typedef enum JssPhase {
@@ -15,12 +16,6 @@ typedef enum JssPhase {
     JSS_SETUP,
     JSS_PHASE_COUNT
 } JssPhase;
-
-/* The calendars across whose downtimes a phase pauses. The first is the machine's. */
-typedef struct JssHours {
-    int count;
-    JssCalendar calendars[JSS_MOST_NEEDS + 1];
-} JssHours;
 
 /* A pool is whatever has a capacity. They are numbered: the machines, and then the resources. */
 static inline int jss_pool_of(const JssProblem *problem, int resource)
@@ -47,15 +42,41 @@ typedef struct JssTake {
     int64_t amounts[JSS_PHASE_COUNT]; /* on top of that, in the phase's working ticks */
 } JssTake;
 
+typedef struct JssDuty {
+    int32_t roster;
+    int32_t name; /* of its need */
+    int32_t need; /* the number of that in the choice's set */
+} JssDuty;
+
+static inline JssPhase jss_phase_of(const JssRoster *roster)
+{
+    return roster->during == JSS_IN_SETUP ? JSS_SETUP : JSS_WORK;
+}
+
+/* The candidate that a team has for a duty. */
+static inline int jss_duty_pick(const JssProblem *problem, int choice, JssTeamCode team,
+                                const JssDuty *duty)
+{
+    return jss_pick(&problem->needs[jss_need_set(problem, choice)->needs.first + duty->need], team);
+}
+
+/* Only then can two operations be in one load. */
+bool jss_have_same_duties(const JssDuty *a, int a_count, const JssDuty *b, int b_count);
+
 typedef struct JssTeam {
+    int32_t choice; /* these two are those of its first operation */
+    JssTeamCode code;
     JssTime work;
     JssTime own_setup;
     bool is_possible;  /* its work asks for no more than there is */
     bool lacks_setter; /* or room for the setup, and so will do only without one */
     bool takes_setup;  /* anything before the work starts */
     bool holds;
+    bool has_duties[JSS_PHASE_COUNT];
     int take_count;
+    int duty_count;
     JssTake takes[JSS_MOST_NEEDS + 1];
+    JssDuty duties[JSS_MOST_NEEDS];
     JssHours hours[JSS_PHASE_COUNT];
 } JssTeam;
 
@@ -67,14 +88,20 @@ static inline bool jss_team_pauses(const JssTeam *team, JssPhase phase)
 typedef struct JssTeamRun {
     JssSpan setup; /* without one it is empty, at the start of the work */
     JssSpan work;
+    JssRange stints[JSS_PHASE_COUNT]; /* for a placer: among those that it keeps */
 } JssTeamRun;
 
 /* With fewer needs than the choice has, it is at least as quick as any that has the others too. */
 void jss_form_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
                    int need_count);
 
+/* The same with a duty for every roster, so that any member may take the place of its pick. */
+void jss_form_open_team(JssTeam *team, const JssProblem *problem, int choice, JssTeamCode code,
+                        int need_count);
+
 /*
- * The teams for the choice's first needs, for as many of those as leave at most `most` teams. They
+ * The teams for the choice's first needs, for as many of those as leave at most `most` teams and
+ * hand nothing over. They
  * are numbered from 0, and some may not be possible.
  */
 typedef struct JssTeams {
@@ -101,6 +128,13 @@ JssTime jss_team_advance(JssHost *host, const JssTeam *team, JssPhase phase, Jss
                          JssTime ticks);
 JssTime jss_team_retreat(JssHost *host, const JssTeam *team, JssPhase phase, JssTime until,
                          JssTime ticks);
+
+/*
+ * By when a run has done so many ticks of its work, and until when it has so many left. That holds
+ * even if it has had to wait for somebody to take over.
+ */
+JssTime jss_team_first_lot_end(JssHost *host, const JssTeam *team, JssSpan run, JssTime ticks);
+JssTime jss_team_last_lot_start(JssHost *host, const JssTeam *team, JssSpan run, JssTime ticks);
 
 /* The first stretch from `time` on in which the phase does not pause. */
 JssSpan jss_team_shift(JssHost *host, const JssTeam *team, JssPhase phase, JssTime time);

@@ -1,69 +1,5 @@
-/*
- * A team's times. One walk passes through its calendars and its profiles side by side, and never
- * turns back. Walking backwards is the same with every time negated.
- */
+/* A team's times. One walk passes through its calendars and its profiles side by side. */
 #include "schedule/team.h"
-
-typedef struct Walk {
-    const JssHours *hours;
-    int direction;
-    int32_t downtimes[JSS_MOST_NEEDS + 1]; /* by calendar: the first that is not behind it */
-    bool is_broken;                        /* by one that is not resumable, since the last shift */
-    int64_t effort;
-} Walk;
-
-JSS_INLINE void begin_walk(Walk *walk, const JssHours *hours, JssTime time, int direction)
-{
-    walk->hours = hours;
-    walk->direction = direction;
-    walk->effort = 2;
-    for (int k = 0; k < hours->count; k++) {
-        JssCalendar calendar = hours->calendars[k];
-        int next = calendar.count == 0 ? 0 : jss_next_downtime(calendar, direction * time);
-
-        walk->downtimes[k] =
-            direction > 0 || (next < calendar.count && calendar.downtimes[next].start < -time)
-                ? next
-                : next - 1;
-    }
-}
-
-JSS_INLINE JssSpan downtime_ahead(Walk *walk, int k, JssTime time)
-{
-    const JssCalendar *calendar = &walk->hours->calendars[k];
-
-    for (int32_t *at = &walk->downtimes[k]; *at >= 0 && *at < calendar->count;
-         *at += walk->direction) {
-        const JssDowntime *downtime = &calendar->downtimes[*at];
-        JssSpan span = walk->direction > 0 ? (JssSpan){downtime->start, downtime->end}
-                                           : (JssSpan){-downtime->end, -downtime->start};
-
-        if (span.end > time)
-            return span;
-        walk->is_broken |= !downtime->resumable;
-        walk->effort++;
-    }
-    return (JssSpan){JSS_FAR, JSS_FAR};
-}
-
-/* The first stretch from `time` on in which all can work. */
-JSS_INLINE JssSpan next_shift(Walk *walk, JssTime time)
-{
-    JssSpan shift = {time, time};
-
-    walk->is_broken = false;
-    while (shift.end <= shift.start) {
-        shift.end = JSS_FAR;
-        for (int k = 0; k < walk->hours->count; k++) {
-            JssSpan downtime = downtime_ahead(walk, k, shift.start);
-
-            if (downtime.start <= shift.start)
-                shift.start = downtime.end;
-            shift.end = jss_min(shift.end, downtime.start);
-        }
-    }
-    return shift;
-}
 
 /* A profile that the walk has to find room in. */
 typedef struct Lane {
@@ -77,7 +13,7 @@ JSS_INLINE JssTime end_of_step(const JssProfileStep *step, int direction)
 }
 
 /* The end of the first crowd that meets the piece; the piece's start if there is none. */
-JSS_INLINE JssTime pass_crowd(Walk *walk, Lane *lane, JssSpan piece)
+JSS_INLINE JssTime pass_crowd(JssShiftWalk *walk, Lane *lane, JssSpan piece)
 {
     int direction = walk->direction;
     const JssProfileStep *step = lane->step;
@@ -121,7 +57,7 @@ typedef struct Errand {
 JSS_INLINE bool walk_errand(JssHost *host, Errand errand, JssSpan window, int direction,
                             JssSpan *span)
 {
-    Walk walk;
+    JssShiftWalk walk;
     Lane lanes[JSS_MOST_NEEDS + 1];
     int lane_count = errand.profiles
                          ? list_lanes(errand.team, errand.profiles, errand.phase,
@@ -132,9 +68,9 @@ JSS_INLINE bool walk_errand(JssHost *host, Errand errand, JssSpan window, int di
     JssTime time = window.start;
 
     JSS_ASSERT(errand.team->is_possible);
-    begin_walk(&walk, &errand.team->hours[errand.phase], time, direction);
+    jss_begin_walk(&walk, &errand.team->hours[errand.phase], time, direction);
     for (span->start = time; left > 0 && time + left <= window.end;) {
-        JssSpan piece = next_shift(&walk, time);
+        JssSpan piece = jss_next_shift(&walk, time);
 
         if (left == errand.ticks ||
             (errand.can_break && piece.start > time && (is_strict || walk.is_broken))) {
@@ -184,13 +120,27 @@ JssTime jss_team_retreat(JssHost *host, const JssTeam *team, JssPhase phase, Jss
     return span.start;
 }
 
+JssTime jss_team_first_lot_end(JssHost *host, const JssTeam *team, JssSpan run, JssTime ticks)
+{
+    return team->has_duties[JSS_WORK] && ticks > 0
+               ? jss_team_retreat(host, team, JSS_WORK, run.end, team->work - ticks + 1) + 1
+               : jss_team_advance(host, team, JSS_WORK, run.start, ticks);
+}
+
+JssTime jss_team_last_lot_start(JssHost *host, const JssTeam *team, JssSpan run, JssTime ticks)
+{
+    return team->has_duties[JSS_WORK] && ticks > 0
+               ? jss_team_advance(host, team, JSS_WORK, run.start, team->work - ticks + 1) - 1
+               : jss_team_retreat(host, team, JSS_WORK, run.end, ticks);
+}
+
 JssSpan jss_team_shift(JssHost *host, const JssTeam *team, JssPhase phase, JssTime time)
 {
-    Walk walk;
+    JssShiftWalk walk;
 
-    begin_walk(&walk, &team->hours[phase], time, 1);
+    jss_begin_walk(&walk, &team->hours[phase], time, 1);
 
-    JssSpan shift = next_shift(&walk, time);
+    JssSpan shift = jss_next_shift(&walk, time);
 
     jss_work(host, walk.effort);
     return shift;
@@ -241,13 +191,13 @@ JssSpan jss_team_crowd(JssHost *host, const JssTeam *team, const JssProfile *pro
 static void take_pieces(JssHost *host, const JssTeam *team, JssProfile *profiles, JssPhase phase,
                         JssSpan span, int sign)
 {
-    Walk walk;
+    JssShiftWalk walk;
 
     if (span.start == span.end)
         return;
-    begin_walk(&walk, &team->hours[phase], span.start, 1);
+    jss_begin_walk(&walk, &team->hours[phase], span.start, 1);
     for (JssSpan piece = {0, span.start}; piece.end < span.end;) {
-        piece = next_shift(&walk, piece.end);
+        piece = jss_next_shift(&walk, piece.end);
         piece.end = jss_min(piece.end, span.end);
         for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++)
             if (take->amounts[phase] > 0)

@@ -14,6 +14,19 @@ static size_t times_size(int op_count)
     return 2 * (size_t)op_count * sizeof(JssTime);
 }
 
+static int room_for_handovers(const JssProblem *problem)
+{
+    return jss_has(problem, JSS_HAS_HANDOVER) && problem->first_handovers
+               ? problem->first_handovers[problem->op_count]
+               : 0;
+}
+
+/* The handovers lie behind the setup starts. */
+static size_t teams_size(int op_count, int handover_room)
+{
+    return times_size(op_count) + (size_t)handover_room * sizeof(JssStint);
+}
+
 JssTimetable jss_timetable_create(JssHost *host, const JssProblem *problem)
 {
     JssTimetable timetable = {0};
@@ -22,9 +35,15 @@ JssTimetable jss_timetable_create(JssHost *host, const JssProblem *problem)
     timetable.position = jss_alloc_indexes(host, problem->op_count);
     timetable.times = JSS_NEW(host, JssTime, 2 * problem->op_count + 2) + 2;
     if (jss_has(problem, JSS_HAS_TEAMS)) {
-        timetable.teams = JSS_NEW(host, JssTeamCode, 2 * problem->op_count);
+        timetable.handover_room = room_for_handovers(problem);
+        timetable.teams =
+            jss_alloc(host, teams_size(problem->op_count, timetable.handover_room), 1);
         timetable.setup_starts = timetable.teams + problem->op_count;
+        if (timetable.handover_room > 0)
+            timetable.handovers = (JssStint *)(timetable.setup_starts + problem->op_count);
     }
+    for (int i = 0; i < timetable.handover_room; i++)
+        timetable.handovers[i].resource = JSS_NONE;
     for (int op = 0; op < problem->op_count; op++)
         timetable.choice[op] = problem->ops[op].first_choice;
     jss_timetable_clear(problem, &timetable);
@@ -56,15 +75,17 @@ void jss_timetable_copy(const JssProblem *problem, JssTimetable *to, const JssTi
     jss_timetable_copy_queues(problem, to, from);
     memcpy(to->times, from->times, times_size(problem->op_count));
     if (from->teams)
-        memcpy(to->teams, from->teams, times_size(problem->op_count));
+        memcpy(to->teams, from->teams, teams_size(problem->op_count, from->handover_room));
     to->value = from->value;
     to->excess = from->excess;
 }
 
 size_t jss_timetable_packed_size(const JssProblem *problem)
 {
-    return 2 * indexes_size(problem->op_count) +
-           (jss_has(problem, JSS_HAS_TEAMS) ? 2 : 1) * times_size(problem->op_count);
+    return 2 * indexes_size(problem->op_count) + times_size(problem->op_count) +
+           (jss_has(problem, JSS_HAS_TEAMS)
+                ? teams_size(problem->op_count, room_for_handovers(problem))
+                : 0);
 }
 
 void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memory)
@@ -76,7 +97,7 @@ void jss_timetable_pack(int op_count, const JssTimetable *timetable, void *memor
     memcpy((char *)memory + 2 * size, timetable->times, times_size(op_count));
     if (timetable->teams)
         memcpy((char *)memory + 2 * size + times_size(op_count), timetable->teams,
-               times_size(op_count));
+               teams_size(op_count, timetable->handover_room));
 }
 
 void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timetable)
@@ -88,7 +109,7 @@ void jss_timetable_unpack(int op_count, const void *memory, JssTimetable *timeta
     memcpy(timetable->times, (const char *)memory + 2 * size, times_size(op_count));
     if (timetable->teams)
         memcpy(timetable->teams, (const char *)memory + 2 * size + times_size(op_count),
-               times_size(op_count));
+               teams_size(op_count, timetable->handover_room));
 }
 
 JssValue jss_timetable_job_term(const JssProblem *problem, const JssTimetable *timetable)

@@ -23,12 +23,21 @@
 /* What one operation adds to an excess at most, so that no sum overflows. */
 #define JSS_LARGEST_EXCESS ((JssTime)1 << 38)
 
+/* From a time on, a resource meets a need of an operation. Its first has JSS_NO_TIME. */
+typedef struct JssStint {
+    JssTime from;
+    int32_t need; /* its name */
+    int32_t resource;
+} JssStint;
+
 typedef struct JssTimetable {
     int32_t *choice;
     int32_t *position;  /* JSS_NONE outside the queues */
     JssTime *times;     /* JSS_NO_TIME for an operation that has none yet */
     JssTeamCode *teams; /* these two are NULL unless the problem has teams */
     JssTime *setup_starts;
+    JssStint *handovers; /* NULL without any room for them; see stints.h */
+    int handover_room;
     JssValue value; /* JSS_NO_VALUE if unknown; with an excess, a penalty for that is in it */
     JssTime excess; /* the ticks by which it breaks limits; see jss_count_breaches() */
 } JssTimetable;

@@ -31,6 +31,7 @@ typedef struct JssFact {
 typedef struct JssFactNeed {
     int32_t fact;
     const JssNeedRow *need;
+    JssSpan stint; /* from one handover to the next */
     bool is_short; /* there is not enough of it all the while */
 } JssFactNeed;
 

@@ -46,6 +46,34 @@ JssCalendar jss_join_calendars(JssHost *host, JssCalendar a, JssCalendar b)
     return (JssCalendar){joined, count, false};
 }
 
+JssCalendar jss_shared_downtimes(JssHost *host, JssCalendar a, JssCalendar b)
+{
+    JssDowntime *both = JSS_NEW(host, JssDowntime, a.count + b.count);
+    int count = 0;
+
+    for (int i = 0, j = 0; i < a.count && j < b.count;) {
+        JssSpan span = {jss_max(a.downtimes[i].start, b.downtimes[j].start),
+                        jss_min(a.downtimes[i].end, b.downtimes[j].end)};
+
+        if (span.start < span.end)
+            count = jss_add_downtime(both, count, span, true);
+        *(a.downtimes[i].end < b.downtimes[j].end ? &i : &j) += 1;
+    }
+    jss_work(host, a.count + b.count);
+    return (JssCalendar){both, count, false};
+}
+
+JssCalendar jss_downtimes_within(JssHost *host, JssCalendar calendar, JssSpan span)
+{
+    int first = jss_next_downtime(calendar, span.start);
+    int end = (int)jss_min(calendar.count, jss_next_downtime(calendar, span.end) + 1);
+    JssDowntime whole = {span.start, span.end, 0, true};
+
+    return jss_shared_downtimes(
+        host, (JssCalendar){calendar.downtimes + first, (int)jss_max(0, end - first), false},
+        (JssCalendar){&whole, 1, false});
+}
+
 /* Event i is the start of stay i, and event count + i its end. */
 JssStays jss_add_up_stays(JssHost *host, JssStays stays, int64_t most)
 {
@@ -86,6 +114,15 @@ JssStays jss_listed_absences(const JssDocument *document, const JssResourceRow *
             (JssFixedStay){{jss_within_reach(row->start_time), jss_within_reach(row->end_time)},
                            (int32_t)(row->amount == JSS_NULL ? resource->capacity : row->amount)});
     return jss_add_up_stays(document->host, stays, resource->capacity);
+}
+
+JssStays jss_absences_in_parts(const JssDocument *document, const JssResourceRow *resource)
+{
+    JssStays stays = jss_listed_absences(document, resource);
+
+    for (int i = 0; i < stays.count; i++)
+        stays.items[i].size *= (int32_t)jss_parts_of(document, resource->resource);
+    return stays;
 }
 
 JssCalendar jss_whole_absences(JssHost *host, JssStays absences, int64_t capacity)

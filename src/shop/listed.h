@@ -31,6 +31,12 @@ JssCalendar jss_listed_downtimes(const JssDocument *document, int64_t machine);
 /* The downtimes of both, across all of which work pauses unless `b` has none. */
 JssCalendar jss_join_calendars(JssHost *host, JssCalendar a, JssCalendar b);
 
+/* The times at which both are down. */
+JssCalendar jss_shared_downtimes(JssHost *host, JssCalendar a, JssCalendar b);
+
+/* The calendar's downtimes within a span. */
+JssCalendar jss_downtimes_within(JssHost *host, JssCalendar calendar, JssSpan span);
+
 /* So much of a station or a resource is taken for a while. */
 typedef struct JssFixedStay {
     JssSpan span;
@@ -44,6 +50,9 @@ JssStays jss_add_up_stays(JssHost *host, JssStays stays, int64_t most);
 
 /* The sum of a resource's absences, which is at most its capacity. */
 JssStays jss_listed_absences(const JssDocument *document, const JssResourceRow *resource);
+
+/* The same in parts; see jss_parts_of(). */
+JssStays jss_absences_in_parts(const JssDocument *document, const JssResourceRow *resource);
 
 /* The times at which those have all of it away. */
 JssCalendar jss_whole_absences(JssHost *host, JssStays absences, int64_t capacity);

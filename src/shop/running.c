@@ -2,48 +2,17 @@
  * Running steps go on at earliest_start, in the order in which they began, as their machines have
  * room. Each takes somebody for every need of its work, even if that is more than there is.
  */
+#include "shop/running.h"
 #include "base/heap.h"
 #include "base/sort.h"
-#include "shop/facts.h"
+#include "shop/relief.h"
 
-/* What is known of a resource once a running step could use it. */
-typedef struct Supply {
-    JssStays absences;
-    JssCalendar calendar;
-    double demand;   /* from all running steps; one with several candidates counts in part */
-    int skill_count; /* its rows of jss_needs */
-    double work;     /* that operations have for it; one with several candidates counts in part */
-} Supply;
-
-typedef struct Timer {
-    JssHost *host;
-    const JssDocument *document;
-    JssFacts *facts;
-    JssTime now;
-    Supply *supplies; /* by row of jss_resources */
-    bool has_weighed_work;
-
-    /* Of the machine in hand. */
-    const JssMachineRow *machine;
-    JssCalendar downtimes;
-} Timer;
-
-static int list_needs(const Timer *timer, const JssFact *fact, JssRange *needs)
+static int list_needs(const JssTimer *timer, const JssFact *fact, JssRange *needs)
 {
     return jss_needs_of(timer->document, fact->job, fact->step, fact->machine, needs);
 }
 
-static Supply *supply_of(const Timer *timer, const JssNeedRow *need)
-{
-    return &timer->supplies[timer->document->resource_rows[need->resource]];
-}
-
-static JssStays *takes_of(const Timer *timer, const JssNeedRow *need)
-{
-    return &timer->facts->takes[timer->document->resource_rows[need->resource]];
-}
-
-static void note_demand(const Timer *timer, const JssFact *fact)
+static void note_demand(const JssTimer *timer, const JssFact *fact)
 {
     JssRange needs[JSS_MOST_NEEDS + 1];
 
@@ -51,21 +20,21 @@ static void note_demand(const Timer *timer, const JssFact *fact)
         for (int r = needs[n].first; r < needs[n].end; r++) {
             const JssNeedRow *need = &timer->document->tables[JSS_NEEDS].needs[r];
             const JssResourceRow *resource = jss_document_resource(timer->document, need->resource);
-            Supply *supply = supply_of(timer, need);
+            JssCandidacy *candidacy = jss_candidacy_of(timer, need);
 
-            if (supply->demand == 0) {
-                supply->absences = jss_listed_absences(timer->document, resource);
-                supply->calendar =
-                    jss_whole_absences(timer->host, supply->absences, resource->capacity);
-                takes_of(timer, need)->items = JSS_NEW(timer->host, JssFixedStay, 0);
+            if (candidacy->demand == 0) {
+                candidacy->absences = jss_absences_in_parts(timer->document, resource);
+                candidacy->calendar =
+                    jss_whole_absences(timer->host, candidacy->absences,
+                                       jss_capacity_in_parts(timer->document, need->resource));
+                jss_takes_of(timer, need)->items = JSS_NEW(timer->host, JssFixedStay, 0);
             }
-            supply->demand += 1.0 / (needs[n].end - needs[n].first);
+            candidacy->demand += 1.0 / (needs[n].end - needs[n].first);
             jss_work(timer->host, 2);
         }
 }
 
-/* Sets all that follows from its turn, for the hours in which it works and its team's pace. */
-static void time_step(const Timer *timer, JssFact *fact, JssCalendar hours, int64_t pace)
+void jss_time_step(const JssTimer *timer, JssFact *fact, JssCalendar hours, int64_t pace)
 {
     const JssActualRow *actual = fact->source;
     JssTime left = 0;
@@ -88,10 +57,10 @@ static void time_step(const Timer *timer, JssFact *fact, JssCalendar hours, int6
 }
 
 /* Adds what a timed step takes for a need. */
-static void take(const Timer *timer, const JssFact *fact, JssCalendar hours, const JssNeedRow *need,
-                 JssStays *stays)
+static void take(const JssTimer *timer, const JssFact *fact, JssCalendar hours,
+                 const JssNeedRow *need, JssSpan stint, JssStays *stays)
 {
-    JssSpan rest = {fact->turn, fact->end_time};
+    JssSpan rest = {jss_max(fact->turn, stint.start), jss_min(fact->end_time, stint.end)};
 
     if (jss_document_during(timer->document, need->during) == JSS_THROUGHOUT) {
         rest.start = jss_max(timer->now, fact->start_time);
@@ -101,7 +70,8 @@ static void take(const Timer *timer, const JssFact *fact, JssCalendar hours, con
         JssTime end = at < hours.count ? jss_min(rest.end, hours.downtimes[at].start) : rest.end;
 
         if (rest.start < end)
-            JSS_PUSH(timer->host, *stays, (JssFixedStay){{rest.start, end}, (int32_t)need->amount});
+            JSS_PUSH(timer->host, *stays,
+                     (JssFixedStay){{rest.start, end}, jss_amount_in_parts(timer->document, need)});
         rest.start = at < hours.count ? hours.downtimes[at].end : rest.end;
         jss_work(timer->host, 2);
     }
@@ -116,53 +86,55 @@ static void add_those_within(JssHost *host, JssStays *stays, JssStays more, JssS
     jss_work(host, more.count / 4);
 }
 
-/* Whether the step would ever have more of the resource than the others leave it. */
-static bool is_short(const Timer *timer, const JssFact *fact, JssCalendar hours,
-                     const JssNeedRow *need)
+bool jss_is_short(const JssTimer *timer, const JssFact *fact, JssCalendar hours,
+                  const JssNeedRow *need, JssSpan stint)
 {
     JssHost *host = timer->host;
-    int64_t capacity = jss_document_resource(timer->document, need->resource)->capacity;
+    int64_t capacity = jss_capacity_in_parts(timer->document, need->resource);
+    int64_t amount = jss_amount_in_parts(timer->document, need);
     JssMark mark = jss_mark(host);
     JssStays own = {.items = JSS_NEW(host, JssFixedStay, 0)};
     JssStays others = {.items = JSS_NEW(host, JssFixedStay, 0)};
     JssSpan span = {timer->now, fact->end_time};
-    bool lacks = need->amount > capacity;
+    bool lacks = amount > capacity;
 
-    take(timer, fact, hours, need, &own);
-    add_those_within(host, &others, supply_of(timer, need)->absences, span, capacity);
-    add_those_within(host, &others, *takes_of(timer, need), span, INT64_MAX);
+    take(timer, fact, hours, need, stint, &own);
+    add_those_within(host, &others, jss_candidacy_of(timer, need)->absences, span, capacity);
+    add_those_within(host, &others, *jss_takes_of(timer, need), span, INT64_MAX);
     others = jss_add_up_stays(host, others, capacity);
     for (int i = 0, j = 0; i < own.count && j < others.count && !lacks;) {
         JssSpan mine = own.items[i].span;
         JssSpan theirs = others.items[j].span;
 
         lacks = mine.start < theirs.end && theirs.start < mine.end &&
-                need->amount + others.items[j].size > capacity;
+                amount + others.items[j].size > capacity;
         *(mine.end < theirs.end ? &i : &j) += 1;
     }
     jss_free_since(host, mark);
     return lacks;
 }
 
-/* In the run that the document holds. */
-static bool had_it(const JssDocument *document, const JssFact *fact, const JssNeedRow *need)
+bool jss_had_it(const JssDocument *document, const JssFact *fact, const JssNeedRow *need)
 {
-    const JssRows *rows = &document->tables[JSS_ASSIGNMENTS];
-    int row = jss_rows_find(rows, JSS_KEY(fact->job, fact->step, need->need));
+    JssRange stints = jss_planned_stints(document, fact->job, fact->step, need->need);
 
-    return row != JSS_NONE && rows->assignments[row].resource == need->resource;
+    while (stints.first < stints.end &&
+           jss_earlier_rows(document, JSS_ASSIGNMENTS)->assignments[stints.first].resource !=
+               need->resource)
+        stints.first++;
+    return stints.first < stints.end;
 }
 
 /* The end that the run which the document holds gives the step, if it does. */
 static JssTime planned_end(const JssDocument *document, const JssFact *fact)
 {
-    const JssRows *rows = &document->tables[JSS_SCHEDULE];
+    const JssRows *rows = jss_earlier_rows(document, JSS_SCHEDULE);
     int row = jss_rows_find(rows, JSS_KEY(fact->job, fact->step));
 
     return row == JSS_NONE ? INT64_MAX : rows->schedule[row].end_time;
 }
 
-static void weigh_work(Timer *timer)
+static void weigh_work(JssTimer *timer)
 {
     const JssRows *rows = &timer->document->tables[JSS_OPERATIONS];
     JssRange needs[JSS_MOST_NEEDS + 1];
@@ -172,7 +144,7 @@ static void weigh_work(Timer *timer)
         for (int n = jss_needs_of(timer->document, row->job, row->step, row->machine, needs) - 1;
              n >= 0; n--)
             for (int r = needs[n].first; r < needs[n].end; r++) {
-                supply_of(timer, &timer->document->tables[JSS_NEEDS].needs[r])->work +=
+                jss_candidacy_of(timer, &timer->document->tables[JSS_NEEDS].needs[r])->work +=
                     (double)row->duration / (needs[n].end - needs[n].first);
                 jss_work(timer->host, 1);
             }
@@ -187,10 +159,10 @@ typedef struct Offer {
     double demand; /* -1 for the one that has had the step */
 } Offer;
 
-static bool is_better(Timer *timer, Offer a, Offer b)
+static bool is_better(JssTimer *timer, Offer a, Offer b)
 {
-    const Supply *one = supply_of(timer, a.need);
-    const Supply *other = supply_of(timer, b.need);
+    const JssCandidacy *one = jss_candidacy_of(timer, a.need);
+    const JssCandidacy *other = jss_candidacy_of(timer, b.need);
 
     if (a.is_named != b.is_named)
         return a.is_named;
@@ -208,51 +180,42 @@ static bool is_better(Timer *timer, Offer a, Offer b)
                                     : one->skill_count < other->skill_count;
 }
 
-/* A running step while its team is chosen. */
-typedef struct Staffing {
-    JssFact fact;
-    JssCalendar hours;
-    int64_t pace;           /* the longest duration that its team has, or JSS_NULL */
-    int64_t least_duration; /* without one: its own, or the least that a dropped guess might have */
-    int first_need;
-} Staffing;
-
-/* Whether the step's earlier needs leave enough of the resource for this one. */
-static bool is_left(const Timer *timer, const Staffing *staffing, const JssNeedRow *need)
+bool jss_is_left(const JssTimer *timer, const JssManning *staffing, const JssNeedRow *need)
 {
-    int64_t amount = need->amount;
+    int64_t amount = jss_amount_in_parts(timer->document, need);
 
     for (int i = staffing->first_need; i < timer->facts->needs.count; i++)
-        if (timer->facts->needs.items[i].need->resource == need->resource)
-            amount += timer->facts->needs.items[i].need->amount;
-    return amount <= jss_document_resource(timer->document, need->resource)->capacity;
+        if (timer->facts->needs.items[i].need->resource == need->resource &&
+            timer->facts->needs.items[i].need->need != need->need)
+            amount += jss_amount_in_parts(timer->document, timer->facts->needs.items[i].need);
+    return amount <= jss_capacity_in_parts(timer->document, need->resource);
 }
 
-static Offer make_offer(const Timer *timer, const Staffing *staffing, const JssNeedRow *need)
+static Offer make_offer(const JssTimer *timer, const JssManning *staffing, const JssNeedRow *need)
 {
     const JssDocument *document = timer->document;
     JssMark mark = jss_mark(timer->host);
     JssFact fact = staffing->fact;
     JssCalendar shared =
-        jss_join_calendars(timer->host, staffing->hours, supply_of(timer, need)->calendar);
-    bool has_had_it = had_it(document, &fact, need);
-    bool is_free = is_left(timer, staffing, need);
+        jss_join_calendars(timer->host, staffing->hours, jss_candidacy_of(timer, need)->calendar);
+    bool has_had_it = jss_had_it(document, &fact, need);
+    bool is_free = jss_is_left(timer, staffing, need);
 
-    time_step(timer, &fact, shared, jss_max(staffing->pace, need->duration));
+    jss_time_step(timer, &fact, shared, jss_max(staffing->pace, need->duration));
 
     Offer offer = {need,
                    is_free && jss_is_named(document, fact.job, fact.step, need->resource),
-                   !is_free || is_short(timer, &fact, shared, need),
+                   !is_free || jss_is_short(timer, &fact, shared, need, jss_all_along),
                    has_had_it && fact.end_time <= planned_end(document, &fact),
                    fact.end_time,
-                   has_had_it ? -1 : supply_of(timer, need)->demand};
+                   has_had_it ? -1 : jss_candidacy_of(timer, need)->demand};
 
     jss_free_since(timer->host, mark);
     return offer;
 }
 
-/* It gets nobody if the need is for the setup, or nobody ever comes back for it. */
-static void meet_need(Timer *timer, Staffing *staffing, int number, JssRange rows)
+/* It gets nobody if the need is not for the work, or nobody ever comes back for it. */
+static void meet_need(JssTimer *timer, JssManning *staffing, int number, JssRange rows)
 {
     const JssDocument *document = timer->document;
     Offer best = {0};
@@ -262,7 +225,7 @@ static void meet_need(Timer *timer, Staffing *staffing, int number, JssRange row
     for (int r = rows.first; r < rows.end; r++) {
         const JssNeedRow *need = &document->tables[JSS_NEEDS].needs[r];
 
-        if (jss_document_during(document, need->during) == JSS_IN_SETUP)
+        if (!jss_is_for_work(jss_document_during(document, need->during)))
             continue;
 
         Offer offer = make_offer(timer, staffing, need);
@@ -275,30 +238,39 @@ static void meet_need(Timer *timer, Staffing *staffing, int number, JssRange row
     }
     if (best.need == NULL)
         return;
-    if (count > 1 && !best.is_named && document->drops_guesses) {
+
+    bool hands_over = jss_can_hand_over(timer, rows, best.need);
+    bool is_guess = count > 1 && (!best.is_named || hands_over);
+
+    if (is_guess && document->drops_guesses) {
         staffing->least_duration = jss_min(staffing->least_duration, quickest);
         return;
     }
-    timer->facts->has_guesses |= count > 1 && !best.is_named;
-    staffing->hours =
-        jss_join_calendars(timer->host, staffing->hours, supply_of(timer, best.need)->calendar);
+    timer->facts->has_guesses |= is_guess;
+    if (hands_over) {
+        staffing->hours = jss_find_stints(timer, staffing, number, rows, best.need, best.is_named);
+        return;
+    }
+    staffing->hours = jss_join_calendars(timer->host, staffing->hours,
+                                         jss_candidacy_of(timer, best.need)->calendar);
     staffing->pace = jss_max(staffing->pace, best.need->duration);
-    JSS_PUSH(timer->host, timer->facts->needs, (JssFactNeed){number, best.need, false});
+    JSS_PUSH(timer->host, timer->facts->needs,
+             (JssFactNeed){number, best.need, jss_all_along, false});
 }
 
 /* Chooses its team and times it. Returns the hours in which it works. */
-static JssCalendar staff(Timer *timer, int number)
+static JssCalendar staff(JssTimer *timer, int number)
 {
     JssFact *fact = &timer->facts->items[number];
     JssRange needs[JSS_MOST_NEEDS + 1];
     int count = list_needs(timer, fact, needs);
-    Staffing staffing = {*fact, timer->downtimes, JSS_NULL, fact->operation->duration,
-                         timer->facts->needs.count};
+    JssManning staffing = {*fact, timer->downtimes, JSS_NULL, fact->operation->duration,
+                           timer->facts->needs.count};
 
     for (int n = 0; n < count; n++)
         meet_need(timer, &staffing, number, needs[n]);
-    time_step(timer, fact, staffing.hours,
-              staffing.pace == JSS_NULL ? staffing.least_duration : staffing.pace);
+    jss_time_step(timer, fact, staffing.hours,
+                  staffing.pace == JSS_NULL ? staffing.least_duration : staffing.pace);
     return staffing.hours;
 }
 
@@ -310,13 +282,13 @@ typedef struct Turn {
 } Turn;
 
 /* What an earlier step of a load has for the same need at the same time is not taken again. */
-static void take_once(const Timer *timer, const JssFactNeed *given, JssCalendar hours,
+static void take_once(const JssTimer *timer, const JssFactNeed *given, JssCalendar hours,
                       JssStays *had)
 {
-    JssStays *takes = takes_of(timer, given->need);
+    JssStays *takes = jss_takes_of(timer, given->need);
     int first = takes->count;
 
-    take(timer, &timer->facts->items[given->fact], hours, given->need, takes);
+    take(timer, &timer->facts->items[given->fact], hours, given->need, given->stint, takes);
     for (JssFixedStay *stay = takes->items + first; stay < takes->items + takes->count; stay++) {
         JssFixedStay *same = had->items;
 
@@ -333,7 +305,7 @@ static void take_once(const Timer *timer, const JssFactNeed *given, JssCalendar 
     }
 }
 
-static void take_needs(const Timer *timer, Turn turn, const JssCalendar *hours)
+static void take_needs(const JssTimer *timer, Turn turn, const JssCalendar *hours)
 {
     JssFactNeed *needs = timer->facts->needs.items + turn.first_need;
     int count = timer->facts->needs.count - turn.first_need;
@@ -349,15 +321,15 @@ static void take_needs(const Timer *timer, Turn turn, const JssCalendar *hours)
             first++;
         if (first == i) {
             had[i].items = JSS_NEW(timer->host, JssFixedStay, 0);
-            needs[i].is_short =
-                is_short(timer, &timer->facts->items[needs[i].fact], hours[at], needs[i].need);
+            needs[i].is_short = jss_is_short(timer, &timer->facts->items[needs[i].fact], hours[at],
+                                             needs[i].need, needs[i].stint);
         }
         take_once(timer, &needs[i], hours[at], &had[first]);
     }
 }
 
 /* Returns its end. */
-static JssTime time_turn(Timer *timer, Turn turn, JssTime from)
+static JssTime time_turn(JssTimer *timer, Turn turn, JssTime from)
 {
     JssFact *facts = timer->facts->items;
     JssCalendar *hours = JSS_NEW(timer->host, JssCalendar, turn.count);
@@ -380,7 +352,7 @@ static JssTime time_turn(Timer *timer, Turn turn, JssTime from)
 }
 
 /* As many of the steps as are one load. */
-static Turn form_turn(const Timer *timer, const int32_t *steps, int count)
+static Turn form_turn(const JssTimer *timer, const int32_t *steps, int count)
 {
     const JssOperationRow *first = timer->facts->items[steps[0]].operation;
     Turn turn = {steps, 1, 0};
@@ -398,7 +370,7 @@ static Turn form_turn(const Timer *timer, const int32_t *steps, int count)
     return turn;
 }
 
-static void time_machine(Timer *timer, const int32_t *steps, int count)
+static void time_machine(JssTimer *timer, const int32_t *steps, int count)
 {
     const JssMachineRow *machine = timer->machine;
     const JssFact *facts = timer->facts->items;
@@ -424,11 +396,12 @@ static void time_machine(Timer *timer, const int32_t *steps, int count)
 void jss_time_running_steps(const JssDocument *document, JssFacts *facts)
 {
     JssHost *host = document->host;
-    Timer timer = {.host = host,
-                   .document = document,
-                   .facts = facts,
-                   .now = jss_within_reach(jss_document_settings(document)->earliest_start),
-                   .supplies = JSS_NEW(host, Supply, document->tables[JSS_RESOURCES].count)};
+    JssTimer timer = {.host = host,
+                      .document = document,
+                      .facts = facts,
+                      .now = jss_within_reach(jss_document_settings(document)->earliest_start),
+                      .candidacies =
+                          JSS_NEW(host, JssCandidacy, document->tables[JSS_RESOURCES].count)};
     int32_t *steps = JSS_NEW(host, int32_t, facts->count);
     int count = 0;
 
@@ -438,7 +411,7 @@ void jss_time_running_steps(const JssDocument *document, JssFacts *facts)
             note_demand(&timer, &facts->items[i]);
         }
     for (int r = 0; r < document->tables[JSS_NEEDS].count && count > 0; r++)
-        supply_of(&timer, &document->tables[JSS_NEEDS].needs[r])->skill_count++;
+        jss_candidacy_of(&timer, &document->tables[JSS_NEEDS].needs[r])->skill_count++;
     jss_sort(host, steps, count, jss_began_earlier, facts->items);
     for (int first = 0, end = 0; first < count; first = end) {
         int64_t machine = facts->items[steps[first]].machine;

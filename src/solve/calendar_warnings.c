@@ -165,7 +165,7 @@ static const JssCandidate *find_absentee(const JssWarner *warner, const JssNeedS
          need < problem->needs + set->needs.end; need++) {
         const JssCandidate *way = problem->candidates + need->candidates.first;
 
-        while (way < problem->candidates + need->candidates.end && way->during != JSS_IN_SETUP &&
+        while (way < problem->candidates + need->candidates.end && jss_is_for_work(way->during) &&
                jss_working_time_between(jss_absences_of(problem, way->resource), span.start,
                                         span.end) == 0)
             way++;

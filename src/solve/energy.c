@@ -33,9 +33,10 @@ static Task task_on(const JssBounder *bounder, const int32_t *groups, int group,
             const JssCandidate *candidate = &problem->candidates[i];
             bool is_in_group =
                 candidate->resource != JSS_NONE && groups[candidate->resource] == group;
-            JssTime early = candidate->during == JSS_IN_WORK ? 0 : setup;
-            JssTime late =
-                candidate->during == JSS_IN_SETUP ? 0 : jss_max(way->duration, candidate->duration);
+            JssTime early = jss_is_for_setup(candidate->during) ? setup : 0;
+            JssTime late = jss_is_for_work(candidate->during)
+                               ? jss_max(way->duration, candidate->duration)
+                               : 0;
             JssWide energy = is_in_group ? (JssWide)candidate->amount * (early + late) : 0;
 
             if (is_in_group && early > 0)

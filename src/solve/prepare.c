@@ -164,6 +164,8 @@ static bool can_open(JssHost *host, const JssProblem *problem)
 
 JssProblem *jss_prepare_problem(JssDocument *document)
 {
+    document->earlier_run = jss_copy_of(document->host, &document->tables[JSS_SCHEDULE],
+                                        JSS_ASSIGNMENTS - JSS_SCHEDULE + 1, sizeof(JssRows));
     jss_settle_document(document, JSS_NULL);
 
     JssMark mark = jss_mark(document->host);

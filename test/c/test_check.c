@@ -474,14 +474,15 @@ static void only_the_most_specific_rows_of_a_need_count(void **state)
         "needs - - M hand Ann; needs A - - hand Bob; needs A - - hand Cy 1 work 2";
 
     assert_string_equal(
-        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand Bob"), "");
+        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand - Bob"), "");
     assert_string_equal(
-        broken_rules(*state, shop, "schedule A 1 M 1 0 2 0 2 2; assignments A 1 hand Cy"), "");
+        broken_rules(*state, shop, "schedule A 1 M 1 0 2 0 2 2; assignments A 1 hand - Cy"), "");
     assert_string_equal(
-        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand Cy"),
+        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand - Cy"),
         "duration");
     assert_string_equal(
-        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand Ann"), "need");
+        broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3; assignments A 1 hand - Ann"),
+        "need");
     assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 3 0 3 3"), "need");
 }
 
@@ -489,7 +490,7 @@ static void only_the_most_specific_rows_of_a_need_count(void **state)
 static void a_resource_is_taken_when_its_need_says(void **state)
 {
     static const char *const taken[JSS_DURING_COUNT] = {"....##..##.", "##.........", "##..##..##.",
-                                                        "##########."};
+                                                        "##########.", "....#......"};
 
     for (JssDuring during = 0; during < JSS_DURING_COUNT; during++)
         for (int tick = 0; taken[during][tick]; tick++) {
@@ -498,7 +499,7 @@ static void a_resource_is_taken_when_its_need_says(void **state)
                 "machines M; machines N; jobs A; jobs B; operations A 1 M 4 - 2; operations B 1 N "
                 "1;"
                 "downtimes M 6 8 - 1; resources R; needs A - - - R 1 %s; needs B - - - R;"
-                "schedule A 1 M 1 2 4 4 10 10 0; assignments A 1 - R; assignments B 1 - R",
+                "schedule A 1 M 1 2 4 4 10 10 0; assignments A 1 - - R; assignments B 1 - - R",
                 jss_during_names[during]);
 
             assert_string_equal(broken_rules(*state, shop,
@@ -511,7 +512,7 @@ static void a_resource_is_taken_when_its_need_says(void **state)
 static void work_pauses_only_while_all_of_a_crew_are_absent(void **state)
 {
     const char *shop = "machines M; jobs A; operations A 1 M 4; resources R 3; needs - - - - R 2;"
-                       "assignments A 1 - R; absences R 2 4 a 2";
+                       "assignments A 1 - - R; absences R 2 4 a 2";
 
     assert_string_equal(broken_rules(*state, shop, "schedule A 1 M 1 0 4 0 4 4"), "resource");
     assert_string_equal(
@@ -522,9 +523,10 @@ static void work_pauses_only_while_all_of_a_crew_are_absent(void **state)
 
 static void a_load_has_one_family_and_takes_its_people_once(void **state)
 {
-    const char *shop = "machines O 0 - 0 - 2 1; jobs A 0 - 1 x; operations A 1 O 5; resources R;"
-                       "needs - - O - R; assignments A 1 - R; assignments B 1 - R; operations B 1 "
-                       "O 3; schedule A 1 O 1 0 5 0 5 5";
+    const char *shop =
+        "machines O 0 - 0 - 2 1; jobs A 0 - 1 x; operations A 1 O 5; resources R;"
+        "needs - - O - R; assignments A 1 - - R; assignments B 1 - - R; operations B 1 "
+        "O 3; schedule A 1 O 1 0 5 0 5 5";
 
     assert_string_equal(broken_rules(*state, shop, "jobs B 0 - 1 x; schedule B 1 O 2 0 5 0 5 5"),
                         "");

@@ -139,7 +139,8 @@ static void bounds_hold_against_a_poor_schedule(void **state)
         Optimum optimum = brute_force(document);
 
         search->settings = &settings;
-        if (optimum.is_known && jss_search_has_schedule(search) && search->problem->op_count > 0) {
+        if (optimum.is_known && optimum.exists && jss_search_has_schedule(search) &&
+            search->problem->op_count > 0) {
             search->best.value += 2; /* so that even an optimal schedule leaves room to go wrong */
             search->bound = 0;
             jss_lr_bound(search, 0.0000004);

@@ -62,10 +62,15 @@ static bool judge_method(const JssDocument *document, const JssProblem *problem,
                                       is_exact ? 20000 : iterations_for(method, ITERATIONS),
                                       options_for(method, seed));
     bool has_schedule = result.value != JSS_NO_VALUE;
-    bool is_optimal = has_schedule && jss_reported_value(problem, result.value) == optimum.value;
+    bool is_optimal = has_schedule && jss_reported_value(problem, result.value) <= optimum.value;
     const char *fault = NULL;
 
-    if (!optimum.exists)
+    if (optimum.is_loose)
+        fault = optimum.exists && (result.bound == JSS_NO_VALUE ||
+                                   jss_reported_value(problem, result.bound) > optimum.value)
+                    ? "has a bound above a schedule's value"
+                    : NULL;
+    else if (!optimum.exists)
         fault = has_schedule || (is_exact && result.status != JSS_INFEASIBLE)
                     ? "misses that there is no schedule"
                 : result.broken_limit_count == 0 && !may_deadlock(problem) ? "names no broken limit"
@@ -126,7 +131,7 @@ static void bound_and_value_enclose_the_optimum(void **state)
             continue;
         }
         deadlock_count += !optimum.exists && !jss_has(problem, JSS_HAS_HARD_LIMITS);
-        impossible_count += !optimum.exists && !jss_has(problem, MAY_DEADLOCK);
+        impossible_count += !optimum.exists && !optimum.is_loose && !jss_has(problem, MAY_DEADLOCK);
         features |= problem->features;
         for (int m = 0; m < jss_method_count; m++)
             if (accepts(jss_methods[m], problem)) {

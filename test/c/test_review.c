@@ -84,7 +84,7 @@ static void steps_without_work_do_not_wait_for_each_other_for_ever(void **state)
     const JssDocument *document = parse_document(
         *state,
         "machines M; machines N; jobs A; jobs B; operations A 1 M 0 - 5; operations B 1 N 0 - 5;"
-        "resources R 2; needs - - - - R 1 throughout; assignments A 1 - R; assignments B 1 - R;"
+        "resources R 2; needs - - - - R 1 throughout; assignments A 1 - - R; assignments B 1 - - R;"
         "schedule A 1 M 1 5 0 20 20 20 15; schedule B 1 N 1 5 0 20 20 20 15");
     JssChain chain = jss_explain(jss_review(document), 0);
 

@@ -131,7 +131,7 @@ static void take_document(JssDocument *document, Bytes bytes)
     document->tables[JSS_PROBLEMS].problems->allow_swaps = take(&bytes) % 2;
     document->tables[JSS_PROBLEMS].problems->earliest_start = take_number(&bytes);
     while (bytes.at < bytes.end) {
-        int table = 1 + take(&bytes) % 20;
+        int table = 1 + take(&bytes) % (JSS_INPUT_TABLE_COUNT + 3);
 
         take_row(document, &bytes,
                  table < JSS_INPUT_TABLE_COUNT ? (JssTable)table : JSS_OPERATIONS);

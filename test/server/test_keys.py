@@ -33,6 +33,7 @@ def works(db):
            INSERT INTO jss_routings SELECT problem, 'pump', 10, machine, 0, 5 FROM jss_actuals;
            INSERT INTO jss_families VALUES ('works', 'steel', 'alloy', 'iron');
            INSERT INTO jss_changeovers (problem, machine, attribute) SELECT problem, machine, 'alloy' FROM jss_actuals;
+           INSERT INTO jss_skills SELECT problem, resource, machine FROM jss_actuals JOIN jss_resources USING (problem);
            INSERT INTO jss_components VALUES ('works', 'pump', 'seal')"""
     )
     assert all(db.value(f"SELECT EXISTS (TABLE {table})") for table in db.value(INPUT_TABLES))

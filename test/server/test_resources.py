@@ -161,7 +161,16 @@ def test_one_more_setter_is_worth_more_than_one_more_mill(db, name):
 def test_a_result_is_a_warm_start_with_its_teams(db):
     document = json.dumps(WORKS)
     first = db.value("SELECT jss_solve_document(%s, 'sa', '0.3 s')", document)
-    assert set(first["assignments"][0]) == {"job", "step", "need", "resource", "amount", "during"}
+    assert set(first["assignments"][0]) == {
+        "job",
+        "step",
+        "need",
+        "resource",
+        "amount",
+        "during",
+        "start_time",
+        "end_time",
+    }
     again = "SELECT jss_solve_document(%s, 'dispatch', warm_start => %s)"
     second = db.value(again, document, json.dumps(first))
     assert second["objective_value"] <= first["objective_value"]

@@ -54,7 +54,8 @@ static void add_tool(Router *router, const char *tool, size_t length, int number
                         resource,
                         1,
                         jss_document_name(document, "throughout", strlen("throughout")),
-                        JSS_NULL};
+                        JSS_NULL,
+                        1};
     if (!jss_named(router->orders->import, resource)->is_resource)
         *jss_document_add(document, JSS_RESOURCES) = resource;
     jss_named(router->orders->import, resource)->is_resource = true;

@@ -279,13 +279,14 @@ static void store_prices(const JssRun *run, const JssResult *result)
         int row = pool - run->problem->machine_count;
         int64 resource =
             row < 0 ? JSS_NULL : document->tables[JSS_RESOURCES].resources[row].resource;
+        double parts = row < 0 ? 1 : document->resource_parts[row];
 
         keys[i] =
             row < 0 ? jss_cell_arg(document, document->tables[JSS_MACHINES].machines[pool].machine)
                     : price_key(document, row + 1, resource);
         starts[i] = jss_bigint_arg(result->prices[i].start);
         ends[i] = jss_bigint_arg(result->prices[i].end);
-        prices[i] = (JssArg){FLOAT8OID, Float8GetDatum(result->prices[i].price), false};
+        prices[i] = (JssArg){FLOAT8OID, Float8GetDatum(result->prices[i].price * parts), false};
         resources[i] = jss_cell_arg(document, resource);
     }
     jss_query((JssQuery){

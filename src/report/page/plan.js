@@ -320,8 +320,8 @@ function readSteps(data, lanes, orders) {
         steps[after].follows.push(steps[before]);
         steps[before].followers.push(steps[after]);
     }
-    for (const [lane, id, start, end, track, amount] of data.uses) {
-        lanes[lane].bars.push({ step: steps[id], start, end, track, amount });
+    for (const [lane, id, start, end, track, taken, parts] of data.uses) {
+        lanes[lane].bars.push({ step: steps[id], start, end, track, amount: taken / parts });
     }
     for (const lane of lanes) {
         lane.bars.sort((a, b) => a.start - b.start || a.end - b.end);

@@ -3,7 +3,7 @@
 #include "base/sort.h"
 #include "schedule/check.h"
 #include "schedule/rows.h"
-#include "schedule/timing.h"
+#include "schedule/stints.h"
 
 typedef struct Matcher {
     const JssDocument *document;
@@ -37,6 +37,9 @@ static void match_row(const Matcher *matcher, int op, const JssScheduleRow *row)
     plan->timetable.setup_starts[op] = within_range(
         row->setup_start == JSS_NULL ? JSS_NULL
                                      : jss_max(row->setup_start, problem->earliest_start));
+    if (!jss_read_handovers(matcher->document, problem, matcher->assignments, row,
+                            plan->choices[op], &plan->timetable))
+        plan->has_lost_handovers = true;
 }
 
 void jss_draw_timeline(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan)
@@ -91,7 +94,28 @@ static bool complete(const JssProblem *problem, JssTimetable *timetable)
     return true;
 }
 
-/* Returns whether the operations of each load begin their setup together, as placing has them. */
+static bool have_same_stints(JssHost *host, const JssProblem *problem,
+                             const JssTimetable *timetable, int a, int b)
+{
+    JssMark mark = jss_mark(host);
+    JssStints stints[2] = {{.items = JSS_NEW(host, JssStint, 0)},
+                           {.items = JSS_NEW(host, JssStint, 0)}};
+    JssTeam team;
+    int count = 0;
+
+    for (JssPhase phase = 0; phase < JSS_PHASE_COUNT; phase++) {
+        jss_list_stints(host, problem, timetable, a, phase, &stints[0]);
+        jss_list_stints(host, problem, timetable, b, phase, &stints[1]);
+    }
+    for (int i = 0; i < stints[0].count; i++, jss_work(host, stints[1].count))
+        for (int j = 0; j < stints[1].count; j++)
+            count += memcmp(&stints[0].items[i], &stints[1].items[j], sizeof(JssStint)) == 0;
+    jss_form_turn(&team, host, problem, timetable, (const int32_t[]){a, b}, 2);
+    jss_free_since(host, mark);
+    return count == stints[0].count && count == stints[1].count && (count == 0 || team.is_possible);
+}
+
+/* Returns whether the operations of each load have one setup and one rota, as placing has them. */
 static bool fill_queues(JssHost *host, const JssProblem *problem, JssEarlierPlan *plan)
 {
     JssTimetable *timetable = &plan->timetable;
@@ -104,7 +128,8 @@ static bool fill_queues(JssHost *host, const JssProblem *problem, JssEarlierPlan
 
         if (jss_is_batched(problem, timetable->choice[*op]) && *last != JSS_NONE &&
             plan->starts[*last] == plan->starts[*op] &&
-            timetable->setup_starts[*last] != timetable->setup_starts[*op])
+            (timetable->setup_starts[*last] != timetable->setup_starts[*op] ||
+             !have_same_stints(host, problem, timetable, *last, *op)))
             return false;
         timetable->position[*op] = timetable->position[*last] + 1;
         *last = *op;
@@ -165,6 +190,6 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
             plan->timetable.choice[op] = plan->choices[op];
     }
     jss_draw_timeline(host, problem, plan);
-    plan->is_valid = has_teams && is_schedule(document, problem, plan);
+    plan->is_valid = has_teams && !plan->has_lost_handovers && is_schedule(document, problem, plan);
     return plan;
 }

@@ -13,8 +13,9 @@ typedef struct JssEarlierPlan {
     JssTime *times;  /* its start or a guess, and not before those of what it waits for */
 
     /* With teams, whose times no order tells. */
-    JssTimetable timetable; /* with those choices; a team that is none now is JSS_ANY_TEAM */
-    bool is_valid;          /* that is a schedule, by the checker */
+    JssTimetable timetable;  /* with those choices; a team that is none now is JSS_ANY_TEAM */
+    bool has_lost_handovers; /* that are none now, or too many */
+    bool is_valid;           /* that is a schedule, by the checker */
 } JssEarlierPlan;
 
 /* Matches sorted rows, whose names are the document's, with the operations. */

@@ -424,6 +424,15 @@ JssPlacement jss_appended_place(JssPlacer *placer, int choice)
     return place;
 }
 
+JssSpan jss_appended_team_span(JssPlacer *placer, int choice)
+{
+    int count = placer->stints->count;
+    JssSpan span = jss_appended_place(placer, choice).span;
+
+    placer->stints->count = count;
+    return span;
+}
+
 /* The latest start and end that its limits and all that waits for it allow. */
 static JssSpan latest_run(const JssPlacing *placing)
 {

@@ -50,7 +50,11 @@ typedef struct JssGap {
     JssSpan latest; /* start and end */
 } JssGap;
 
-/* teams.c: the team's run in the gap, as the query has it. */
+/* teams.c: the latest setup in the window, in run->setup and its stints. */
+bool jss_fit_late_setup(const JssPlacer *placer, const JssTeam *team, JssSpan window, JssTime ticks,
+                        JssTeamRun *run);
+
+/* The team's run in the gap, as the query has it. */
 bool jss_fit_run(const JssPlacing *placing, const JssTeam *team, JssGap gap, JssTeamRun *run);
 
 /* Sets the place's team, setup and span to the best in the gap. False if none fits. */
@@ -62,8 +66,10 @@ JssLimit jss_lots_needed(const JssPlacing *placing, const JssTeam *team);
 /* loads.c: what is kept of a placed operation with a team, and how it found its neighbours. */
 typedef struct JssTeamState {
     JssTime setup_end;
+    JssRange stints[JSS_PHASE_COUNT];
     JssTeamRun load;
     JssSpan next_setup;
+    JssRange next_stints;
     JssTeamCode next_team;
 } JssTeamState;
 
@@ -76,6 +82,9 @@ bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place);
 
 /* For a timetable that has just been loaded. */
 void jss_take_all_turns(JssPlacer *placer);
+
+/* Writes the stints of all operations into the timetable. */
+void jss_name_all_stints(JssPlacer *placer);
 
 /* A turn of its own at the place's position, or a share in the load that begins there. */
 bool jss_fit_new_turn(const JssPlacing *placing, JssGap gap, JssPlacement *place);

@@ -264,6 +264,7 @@ static JssPlacementQuery query_for(const JssLister *lister, int op)
     query.team = query.choice == JSS_NONE ? JSS_ANY_TEAM : lister->teams[op];
     query.mate = mate_of(lister, op);
     if (floors) {
+        query.hints = floors;
         query.window.start = jss_max(query.window.start, jss_span(floors, op).start);
         query.setup_from = floors->setup_starts ? floors->setup_starts[op] : JSS_NO_TIME;
     }

@@ -23,8 +23,24 @@ static Turn turn_at(const JssPlacer *placer, int machine, int position)
 
 static JssTeamRun run_of(const JssPlacer *placer, int op)
 {
-    return (JssTeamRun){{placer->timetable.setup_starts[op], placer->team_states[op].setup_end},
-                        jss_span(&placer->timetable, op)};
+    const JssTeamState *state = &placer->team_states[op];
+
+    return (JssTeamRun){{placer->timetable.setup_starts[op], state->setup_end},
+                        jss_span(&placer->timetable, op),
+                        {state->stints[0], state->stints[1]}};
+}
+
+static void set_own_run(JssPlacement *place, JssTeamRun run)
+{
+    place->setup = run.setup;
+    place->span = run.work;
+    memcpy(place->stints, run.stints, sizeof run.stints);
+}
+
+static void set_next_setup(JssPlacement *place, JssTeamRun run)
+{
+    place->next_setup = run.setup;
+    place->next_stints = run.stints[JSS_SETUP];
 }
 
 static void set_run(JssPlacer *placer, Turn turn, JssTeamRun run)
@@ -32,6 +48,7 @@ static void set_run(JssPlacer *placer, Turn turn, JssTeamRun run)
     for (const int32_t *op = turn.ops; op < turn.ops + turn.count; op++) {
         placer->timetable.setup_starts[*op] = run.setup.start;
         placer->team_states[*op].setup_end = run.setup.end;
+        memcpy(placer->team_states[*op].stints, run.stints, sizeof run.stints);
         jss_set_span(placer->timetable.times, *op, run.work);
     }
 }
@@ -41,6 +58,37 @@ static void form(JssTeam *team, const JssPlacer *placer, Turn turn)
     jss_form_turn(team, placer->host, placer->problem, &placer->timetable, turn.ops, turn.count);
 }
 
+/* Makes the hours of the team exact for the run. They are allocated. */
+static void follow_run(const JssPlacer *placer, JssTeam *team, JssTeamRun run)
+{
+    JssSpan spans[] = {[JSS_WORK] = run.work, [JSS_SETUP] = {run.setup.start, run.work.start}};
+
+    for (JssPhase phase = 0; phase < JSS_PHASE_COUNT; phase++)
+        jss_follow_stints(placer->host, placer->problem, team, phase,
+                          placer->stints->items + run.stints[phase].first,
+                          run.stints[phase].end - run.stints[phase].first, spans[phase]);
+}
+
+static void take_run(JssPlacer *placer, const JssTeam *team, JssTeamRun run, int sign)
+{
+    if (team->duty_count == 0) {
+        jss_team_take(placer->host, team, placer->profiles, run, sign);
+        return;
+    }
+
+    JssMark mark = jss_mark(placer->host);
+    JssTeam exact = *team;
+
+    follow_run(placer, &exact, run);
+    jss_team_take(placer->host, &exact, placer->profiles, run, sign);
+    for (JssPhase phase = 0; phase < JSS_PHASE_COUNT; phase++)
+        jss_take_stints(placer->host, placer->problem, &exact, placer->profiles, phase,
+                        placer->stints->items + run.stints[phase].first,
+                        run.stints[phase].end - run.stints[phase].first,
+                        phase == JSS_WORK ? run.work : run.setup, sign);
+    jss_free_since(placer->host, mark);
+}
+
 static void take(JssPlacer *placer, Turn turn, int sign)
 {
     JssTeam team;
@@ -48,7 +96,7 @@ static void take(JssPlacer *placer, Turn turn, int sign)
     if (turn.count == 0)
         return;
     form(&team, placer, turn);
-    jss_team_take(placer->host, &team, placer->profiles, run_of(placer, turn.ops[0]), sign);
+    take_run(placer, &team, run_of(placer, turn.ops[0]), sign);
 }
 
 /* What the turn takes before its work starts. */
@@ -57,11 +105,13 @@ static void take_setup(JssPlacer *placer, Turn turn, const JssTeam *team, int si
     JssTeamRun run = run_of(placer, turn.ops[0]);
 
     run.work.end = run.work.start;
+    run.stints[JSS_WORK].end = run.stints[JSS_WORK].first;
     if (team->takes_setup)
-        jss_team_take(placer->host, team, placer->profiles, run, sign);
+        take_run(placer, team, run, sign);
 }
 
-static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode code)
+static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssRange stints,
+                       JssTeamCode code)
 {
     if (turn.count == 0)
         return;
@@ -72,11 +122,14 @@ static void move_setup(JssPlacer *placer, Turn turn, JssSpan setup, JssTeamCode 
 
     /* A load keeps its teams, and may have been put in another order since. */
     code = turn.count == 1 ? code : *old_code;
-    if (run.setup.start == setup.start && run.setup.end == setup.end && *old_code == code)
+    if (run.setup.start == setup.start && run.setup.end == setup.end && *old_code == code &&
+        jss_range_is_empty(stints) && jss_range_is_empty(run.stints[JSS_SETUP]))
         return;
     form(&team, placer, turn);
     take_setup(placer, turn, &team, -1);
-    set_run(placer, turn, (JssTeamRun){setup, run.work});
+    run.setup = setup;
+    run.stints[JSS_SETUP] = stints;
+    set_run(placer, turn, run);
     *old_code = code;
     form(&team, placer, turn);
     take_setup(placer, turn, &team, 1);
@@ -92,8 +145,9 @@ void jss_take_turn(JssPlacer *placer, const JssPlacement *place)
 
     if (next.count > 0) {
         state->next_setup = run_of(placer, next.ops[0]).setup;
+        state->next_stints = run_of(placer, next.ops[0]).stints[JSS_SETUP];
         state->next_team = placer->timetable.teams[next.ops[0]];
-        move_setup(placer, next, place->next_setup, place->next_team);
+        move_setup(placer, next, place->next_setup, place->next_stints, place->next_team);
     }
     if (place->joins) {
         own = turn_at(placer, way->machine, place->position - 1);
@@ -102,7 +156,8 @@ void jss_take_turn(JssPlacer *placer, const JssPlacement *place)
     }
     own.count++;
     placer->timetable.teams[way->op] = place->team;
-    set_run(placer, own, (JssTeamRun){place->setup, place->span});
+    set_run(placer, own,
+            (JssTeamRun){place->setup, place->span, {place->stints[0], place->stints[1]}});
     take(placer, own, 1);
 }
 
@@ -115,7 +170,8 @@ void jss_give_turn_back(JssPlacer *placer, int op, int position)
                    : (Turn){&op, 1};
 
     JSS_ASSERT(own.ops[own.count - 1] == op);
-    move_setup(placer, turn_at(placer, machine, position + 1), state->next_setup, state->next_team);
+    move_setup(placer, turn_at(placer, machine, position + 1), state->next_setup,
+               state->next_stints, state->next_team);
     take(placer, own, -1);
     own.count--;
     set_run(placer, own, state->load);
@@ -152,15 +208,49 @@ static void visit_turns(JssPlacer *placer,
 static void take_loaded(JssPlacer *placer, Turn turn, const JssTeam *team, JssTime setup)
 {
     JssTeamRun run = run_of(placer, turn.ops[0]);
+    JssMark mark = jss_mark(placer->host);
+    JssTeam exact = *team;
 
-    run.setup.end = jss_team_advance(placer->host, team, JSS_SETUP, run.setup.start, setup);
+    for (JssPhase phase = 0; phase < JSS_PHASE_COUNT; phase++) {
+        run.stints[phase].first = placer->stints->count;
+        if (team->has_duties[phase])
+            jss_list_stints(placer->host, placer->problem, &placer->timetable, turn.ops[0], phase,
+                            placer->stints);
+        run.stints[phase].end = placer->stints->count;
+    }
+    follow_run(placer, &exact, run);
+    run.setup.end = jss_team_advance(placer->host, &exact, JSS_SETUP, run.setup.start, setup);
+    jss_free_since(placer->host, mark);
     set_run(placer, turn, run);
-    jss_team_take(placer->host, team, placer->profiles, run, 1);
+    take_run(placer, team, run, 1);
 }
 
 void jss_take_all_turns(JssPlacer *placer)
 {
     visit_turns(placer, take_loaded);
+}
+
+/* A load that has become shorter has stints to spare. */
+void jss_name_all_stints(JssPlacer *placer)
+{
+    JssStints *kept = placer->stints;
+    int count = kept->count;
+
+    for (int op = 0; op < placer->problem->op_count; op++, kept->count = count) {
+        JssTeamRun run = run_of(placer, op);
+
+        for (JssPhase phase = 0; phase < JSS_PHASE_COUNT; phase++)
+            for (int i = run.stints[phase].first; i < run.stints[phase].end; i++) {
+                JssStint stint = kept->items[i];
+                JssSpan span = phase == JSS_WORK ? run.work : run.setup;
+
+                if (stint.from == JSS_NO_TIME || (stint.from < span.end && span.start < span.end))
+                    JSS_PUSH(placer->host, *kept, stint);
+            }
+        jss_keep_stints(placer->problem, &placer->timetable, op, kept->items + count,
+                        kept->count - count);
+        jss_work(placer->host, 4 + 4 * (int64_t)(kept->count - count));
+    }
 }
 
 /* Each of a load goes by its own team's hours, so those must agree while the load is at it. */
@@ -173,7 +263,11 @@ static bool is_in_step(const JssPlacer *placer, Turn turn, const JssTeam *team, 
                     team->hours[JSS_WORK].count + team->hours[JSS_SETUP].count > 2;
          i++) {
         form(&own, placer, (Turn){turn.ops + i, 1});
-        if (jss_team_advance(placer->host, &own, JSS_WORK, run.work.start, team->work) !=
+        if (own.hours[JSS_WORK].count == team->hours[JSS_WORK].count &&
+            own.hours[JSS_SETUP].count == team->hours[JSS_SETUP].count && team->duty_count > 0)
+            continue;
+        if (team->duty_count > 0 ||
+            jss_team_advance(placer->host, &own, JSS_WORK, run.work.start, team->work) !=
                 run.work.end ||
             jss_team_advance(placer->host, &own, JSS_SETUP, run.setup.start, setup) !=
                 run.setup.end)
@@ -184,30 +278,27 @@ static bool is_in_step(const JssPlacer *placer, Turn turn, const JssTeam *team, 
 
 /* The latest setup for a turn whose present one takes nothing for now. */
 static bool fit_latest_setup(const JssPlacer *placer, Turn turn, const JssTeam *team, JssTime free,
-                             JssTime ticks, JssSpan *setup)
+                             JssTime ticks, JssTeamRun *run)
 {
-    JssSpan work = jss_span(&placer->timetable, turn.ops[0]);
-
+    *run = run_of(placer, turn.ops[0]);
     if (!team->is_possible || (team->lacks_setter && ticks > 0) ||
-        !jss_team_fit_backward(placer->host, team, placer->profiles, JSS_SETUP,
-                               (JssSpan){free, work.start}, ticks, setup))
+        !jss_fit_late_setup(placer, team, (JssSpan){free, run->work.start}, ticks, run))
         return false;
 
-    JssSpan crowd =
-        jss_team_crowd(placer->host, team, placer->profiles, (JssSpan){setup->start, work.start});
+    JssSpan crowd = jss_team_crowd(placer->host, team, placer->profiles,
+                                   (JssSpan){run->setup.start, run->work.start});
 
-    return crowd.start == crowd.end &&
-           is_in_step(placer, turn, team, (JssTeamRun){*setup, work}, ticks);
+    return crowd.start == crowd.end && is_in_step(placer, turn, team, *run, ticks);
 }
 
 static void delay_setup(JssPlacer *placer, Turn turn, const JssTeam *team, JssTime ticks)
 {
-    JssTeamRun run = run_of(placer, turn.ops[0]);
-    JssSpan setup;
+    JssTeamRun run;
 
     take_setup(placer, turn, team, -1);
-    if (fit_latest_setup(placer, turn, team, run.setup.start, ticks, &setup))
-        set_run(placer, turn, (JssTeamRun){setup, run.work});
+    if (fit_latest_setup(placer, turn, team, placer->timetable.setup_starts[turn.ops[0]], ticks,
+                         &run))
+        set_run(placer, turn, run);
     take_setup(placer, turn, team, 1);
 }
 
@@ -216,28 +307,33 @@ void jss_delay_setups(JssPlacer *placer)
     visit_turns(placer, delay_setup);
 }
 
-/* Tries the other setters of a single operation, one need at a time. */
-static bool change_setter(const JssPlacer *placer, Turn turn, JssTime free, JssTime ticks,
-                          JssPlacement *place)
+/* The latest setup of the turn after a place. A single operation may get other setters. */
+static bool refit_setup(const JssPlacer *placer, Turn turn, const JssTeam *team, JssTime free,
+                        JssTime ticks, JssPlacement *place)
 {
     const JssProblem *problem = placer->problem;
     int choice = placer->timetable.choice[turn.ops[0]];
     JssRange needs = jss_need_set(problem, choice)->needs;
-    JssTeam team;
+    JssTeamCode code = place->next_team;
+    JssTeam other;
+    JssTeamRun run;
+    bool fits = fit_latest_setup(placer, turn, team, free, ticks, &run);
 
     for (const JssNeed *need = problem->needs + needs.first;
          need < problem->needs + needs.end && turn.count == 1; need++)
         for (int i = need->candidates.first;
-             i < need->candidates.end && need->is_for_setup && need->width > 0; i++) {
-            JssTeamCode code = jss_with_pick(need, place->next_team, i);
-
-            jss_form_team(&team, problem, choice, code, JSS_MOST_NEEDS);
-            if (fit_latest_setup(placer, turn, &team, free, ticks, &place->next_setup)) {
-                place->next_team = code;
-                return true;
-            }
+             i < need->candidates.end && !fits && need->is_for_setup && need->width > 0 &&
+             !(need->is_roster && need->hands_over);
+             i++) {
+            code = jss_with_pick(need, place->next_team, i);
+            jss_form_team(&other, problem, choice, code, JSS_MOST_NEEDS);
+            fits = fit_latest_setup(placer, turn, &other, free, ticks, &run);
         }
-    return false;
+    if (fits) {
+        place->next_team = code;
+        set_next_setup(place, run);
+    }
+    return fits;
 }
 
 /* Ends the gap where the next turn's setup can begin at the latest. False if it has no room. */
@@ -255,10 +351,13 @@ static bool push_next(const JssPlacing *placing, Turn next, const JssTeam *team,
                     problem->choice_terms[timetable->choice[after]].own.duration;
 
     place->next_team = timetable->teams[after];
-    if (!fit_latest_setup(placer, next, team, free, ticks, &place->next_setup) &&
-        !change_setter(placer, next, free, ticks, place))
+    if (!refit_setup(placer, next, team, free, ticks, place))
         return false;
     gap->latest.end = jss_min(gap->latest.end, place->next_setup.start);
+
+    /* Work of no duration takes its starter in the tick after its end. */
+    if (jss_has(problem, JSS_HAS_STARTERS) && ticks > 0)
+        gap->latest.start = jss_min(gap->latest.start, place->next_setup.start - 1);
     if (jss_is_batched(problem, placing->choice))
         gap->latest.start = jss_min(gap->latest.start, jss_placed_start(placer, after) - 1);
     return true;
@@ -370,8 +469,7 @@ static bool refit_load(const JssPlacing *placing, Turn load, JssGap gap, JssPlac
     if (!jss_fit_run(placing, &team, gap, &run) ||
         !is_in_step(placer, load, &team, run, gap.changeover + team.own_setup))
         return false;
-    place->setup = run.setup;
-    place->span = run.work;
+    set_own_run(place, run);
     return true;
 }
 
@@ -392,7 +490,7 @@ bool jss_join_load(const JssPlacing *placing, JssGap gap, bool may_grow, JssPlac
         gap.latest =
             (JssSpan){jss_min(gap.latest.start, span.start), jss_min(gap.latest.end, span.end)};
     if (next.count > 0) {
-        place->next_setup = run_of(placer, next.ops[0]).setup;
+        set_next_setup(place, run_of(placer, next.ops[0]));
         place->next_team = placer->timetable.teams[next.ops[0]];
         gap.latest.start = jss_min(gap.latest.start, jss_placed_start(placer, next.ops[0]) - 1);
         gap.latest.end = jss_min(gap.latest.end, place->next_setup.start);
@@ -430,11 +528,16 @@ static bool shrink_load(JssPlacer *placer, Turn load, JssTime changeover, JssTea
         rest.hours[JSS_SETUP].count != whole.hours[JSS_SETUP].count)
         return false;
     *run = run_of(placer, load.ops[0]);
+
+    JssMark mark = jss_mark(placer->host);
+
+    follow_run(placer, &rest, *run);
     run->work.end = jss_team_advance(placer->host, &rest, JSS_WORK, run->work.start, rest.work);
     if (changeover + rest.own_setup == 0)
         run->setup.start = run->work.start;
     run->setup.end = jss_team_advance(placer->host, &rest, JSS_SETUP, run->setup.start,
                                       changeover + rest.own_setup);
+    jss_free_since(placer->host, mark);
     return true;
 }
 
@@ -457,8 +560,7 @@ static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, 
     JssTime free = jss_machine_free(placer->problem, &placer->timetable, machine,
                                     jss_placed_at(placer, machine, position - 1), next.ops[0]);
     JssTime ticks = changeover + team.own_setup;
-    bool fits = fit_latest_setup(placer, next, &team, free, ticks, &refit->next_setup) ||
-                change_setter(placer, next, free, ticks, refit);
+    bool fits = refit_setup(placer, next, &team, free, ticks, refit);
 
     take_setup(placer, next, &team, 1);
     take(placer, own, 1);
@@ -468,7 +570,7 @@ static bool refit_next(JssPlacer *placer, int machine, int position, Turn next, 
 bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place)
 {
     place->team = placer->timetable.teams[op];
-    place->setup = run_of(placer, op).setup;
+    set_own_run(place, run_of(placer, op));
 
     const JssChoice *way = &placer->problem->choices[place->choice];
     int32_t *queue = jss_placed_on(placer, way->machine);
@@ -481,7 +583,7 @@ bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place)
     place->position = own.end - 1;
     place->joins = own.end - own.first > 1;
     if (next.count > 0) {
-        place->next_setup = run_of(placer, next.ops[0]).setup;
+        set_next_setup(place, run_of(placer, next.ops[0]));
         place->next_team = placer->timetable.teams[next.ops[0]];
     }
 
@@ -493,6 +595,7 @@ bool jss_loosen_turn(JssPlacer *placer, int op, JssPlacement *place)
                     : next.count == 0 || refit_next(placer, way->machine, own.first, next, &refit);
 
     state->next_setup = refit.next_setup;
+    state->next_stints = refit.next_stints;
     state->next_team = refit.next_team;
     return fits;
 }

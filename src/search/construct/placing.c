@@ -38,7 +38,10 @@ JssPlacer *jss_placer_create(JssHost *host, const JssProblem *problem)
     placer->queues = JSS_NEW(host, int32_t, problem->choice_count);
     placer->queue_lengths = JSS_NEW(host, int32_t, problem->machine_count);
     placer->free_times = JSS_NEW(host, JssTime, problem->machine_count + 1) + 1;
+    placer->stints = JSS_NEW(host, JssStints, 1);
+    placer->stints->items = JSS_NEW(host, JssStint, 0);
     if (jss_has(problem, JSS_HAS_TEAMS)) {
+        placer->rota = jss_rota_create(host, problem);
         placer->team_states = JSS_NEW(host, JssTeamState, problem->op_count);
         placer->scores = JSS_NEW(host, double, problem->candidate_count);
     }
@@ -74,6 +77,7 @@ void jss_placer_clear(JssPlacer *placer)
     const JssProblem *problem = placer->problem;
 
     jss_timetable_clear(problem, &placer->timetable);
+    placer->stints->count = 0;
     clear_profiles(placer);
     for (int m = 0; m < problem->machine_count; m++) {
         placer->queue_lengths[m] = 0;
@@ -102,6 +106,7 @@ void jss_placer_load(JssPlacer *placer, const JssTimetable *timetable)
     const JssProblem *problem = placer->problem;
 
     jss_timetable_copy(problem, &placer->timetable, timetable);
+    placer->stints->count = 0;
     jss_list_queues(placer->host, problem, timetable, placer->queues, placer->queue_lengths);
     clear_profiles(placer);
     for (int op = 0; op < problem->op_count; op++)
@@ -339,6 +344,8 @@ const JssTimetable *jss_placer_finish(JssPlacer *placer)
     JssTimetable *timetable = &placer->timetable;
     int count = 0;
 
+    if (jss_has(problem, JSS_HAS_HANDOVER | JSS_HAS_STARTERS))
+        jss_name_all_stints(placer);
     timetable->value = jss_timetable_job_term(problem, timetable);
     timetable->excess = 0;
     for (int op = 0; op < problem->op_count && jss_has(problem, JSS_HAS_LIMITS); op++)

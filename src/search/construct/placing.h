@@ -16,15 +16,16 @@
 #define JSS_SEARCH_CONSTRUCT_PLACING_H
 
 #include "schedule/station.h"
-#include "schedule/team.h"
+#include "schedule/stints.h"
 
 #define JSS_PLACING_FEATURES JSS_FACTORY_BUT(JSS_HAS_MATERIAL)
 
 typedef struct JssPlacer {
     JssHost *host;
     const JssProblem *problem;
-    JssTimetable timetable; /* positions and value are true after jss_placer_finish() */
-    int32_t *queues;        /* a machine's begins at its users.first */
+    JssTimetable
+        timetable;   /* positions, value and who takes over are true after jss_placer_finish() */
+    int32_t *queues; /* a machine's begins at its users.first */
     int32_t *queue_lengths;
     JssProfile *profiles; /* by pool */
     JssTime
@@ -33,7 +34,9 @@ typedef struct JssPlacer {
     /* The rest is private. */
     JssProfile *empty_profiles;
     struct JssTeamState *team_states; /* by operation */
-    double *scores;                   /* by candidate */
+    JssRota *rota;
+    JssStints *stints; /* of all runs that it has found since it was cleared */
+    double *scores;    /* by candidate */
 } JssPlacer;
 
 typedef enum JssObstacle {
@@ -59,8 +62,10 @@ typedef struct JssPlacement {
     /* With teams. */
     JssTeamCode team;
     JssSpan setup;
+    JssRange stints[JSS_PHASE_COUNT];
     JssTeamCode next_team; /* the turn after it gets another setup, and perhaps another setter */
     JssSpan next_setup;
+    JssRange next_stints;
     bool joins; /* the load that ends at its position, which then has this setup and span */
 } JssPlacement;
 
@@ -77,6 +82,7 @@ typedef struct JssPlacementQuery {
     double thrift;      /* ticks of later end that a tick less of work is worth, among teams */
     JssTime setup_from; /* where its setup is to begin, if it can */
     int32_t mate;       /* an operation whose load may start or end later for this one's sake */
+    const JssTimetable *hints; /* whose handovers are kept if they can be; or NULL */
 } JssPlacementQuery;
 
 static inline JssPlacementQuery jss_placement_query(int choice)
@@ -213,13 +219,15 @@ JssSpan jss_appended_stay(const JssPlacer *placer, int choice);
 /* With teams. It joins the last load if that need not start later. */
 JssPlacement jss_appended_place(JssPlacer *placer, int choice);
 
+JssSpan jss_appended_team_span(JssPlacer *placer, int choice);
+
 /* When the choice would run behind all that its machine has. */
 JSS_INLINE JssSpan jss_appended_span(JssPlacer *placer, int choice)
 {
     const JssProblem *problem = placer->problem;
 
     if (JSS_UNLIKELY(jss_has(problem, JSS_HAS_TEAMS)))
-        return jss_appended_place(placer, choice).span;
+        return jss_appended_team_span(placer, choice);
     if (JSS_UNLIKELY(jss_is_on_station(problem, choice)))
         return jss_appended_stay(placer, choice);
     return jss_fit(placer->host, problem, choice,

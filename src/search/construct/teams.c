@@ -5,11 +5,53 @@
 
 #define SPARE_TRIES 2 /* for each candidate, after a first team is found */
 
+static JssTime find_crowd_in_profile(const void *context, int pool, JssSpan piece, int64_t amount)
+{
+    const JssPlacer *placer = context;
+    JssSpan crowd = jss_profile_crowd(placer->host, &placer->profiles[pool], piece,
+                                      jss_pool_capacity(placer->problem, pool) - amount);
+
+    return crowd.start == crowd.end ? JSS_NO_TIME : crowd.end;
+}
+
+/* Sets the phase's span in the run, and its stints. `hints` may be NULL. */
+static bool fit_phase(const JssPlacer *placer, const JssTeam *team, JssPhase phase, bool goes_back,
+                      const JssTimetable *hints, JssSpan window, JssTime ticks, JssTeamRun *run)
+{
+    JssSpan *span = phase == JSS_WORK ? &run->work : &run->setup;
+    JssStints *kept = placer->stints;
+
+    run->stints[phase] = (JssRange){kept->count, kept->count};
+    if (!team->has_duties[phase] || (phase == JSS_SETUP && ticks == 0))
+        return (goes_back ? jss_team_fit_backward : jss_team_fit)(
+            placer->host, team, placer->profiles, phase, window, ticks, span);
+
+    JssShiftWork work = jss_shift_work_of(team, phase, ticks);
+
+    work.find_crowd = find_crowd_in_profile;
+    work.context = placer;
+    if (hints)
+        work.hint_count = jss_handovers_of(placer->problem, hints,
+                                           placer->problem->choices[team->choice].op, &work.hints);
+    if (!(goes_back ? jss_staff_phase_backward : jss_staff_phase)(placer->rota, &work, window,
+                                                                  span))
+        return false;
+    for (int i = 0; i < placer->rota->stints[phase].count; i++)
+        JSS_PUSH(placer->host, *kept, placer->rota->stints[phase].items[i]);
+    run->stints[phase].end = kept->count;
+    return true;
+}
+
+bool jss_fit_late_setup(const JssPlacer *placer, const JssTeam *team, JssSpan window, JssTime ticks,
+                        JssTeamRun *run)
+{
+    return fit_phase(placer, team, JSS_SETUP, true, NULL, window, ticks, run);
+}
+
 static bool delay_setup(const JssPlacer *placer, const JssTeam *team, JssTime free, JssTime ticks,
                         JssTeamRun *run)
 {
-    return jss_team_fit_backward(placer->host, team, placer->profiles, JSS_SETUP,
-                                 (JssSpan){free, run->work.start}, ticks, &run->setup);
+    return jss_fit_late_setup(placer, team, (JssSpan){free, run->work.start}, ticks, run);
 }
 
 static JssSpan find_crowd(const JssPlacer *placer, const JssTeam *team, const JssTeamRun *run)
@@ -32,14 +74,13 @@ static bool fit_forward(const JssPlacing *placing, const JssTeam *team, JssGap g
                                    placer->problem->machines[placing->machine].blocking));
 
     for (JssTime free = jss_max(gap.free, placing->query->setup_from);;) {
-        run->setup = (JssSpan){free, free};
-        if (ticks > 0 &&
-            !jss_team_fit(placer->host, team, placer->profiles, JSS_SETUP,
-                          (JssSpan){free, gap.latest.end - team->work}, ticks, &run->setup))
+        *run = (JssTeamRun){.setup = {free, free}};
+        if (ticks > 0 && !fit_phase(placer, team, JSS_SETUP, false, placing->query->hints,
+                                    (JssSpan){free, gap.latest.end - team->work}, ticks, run))
             return false;
-        if (!jss_team_fit(placer->host, team, placer->profiles, JSS_WORK,
-                          (JssSpan){jss_max(run->setup.end, gap.from), gap.latest.end}, team->work,
-                          &run->work) ||
+        if (!fit_phase(placer, team, JSS_WORK, false, placing->query->hints,
+                       (JssSpan){jss_max(run->setup.end, gap.from), gap.latest.end}, team->work,
+                       run) ||
             run->work.start > gap.latest.start)
             return false;
         if (ticks == 0)
@@ -66,8 +107,8 @@ static bool fit_backward(const JssPlacing *placing, const JssTeam *team, JssGap 
         window.end =
             jss_min(window.end, jss_team_end_for_start(placer->host, team, gap.latest.start));
     for (;;) {
-        if (!jss_team_fit_backward(placer->host, team, placer->profiles, JSS_WORK, window,
-                                   team->work, &run->work))
+        *run = (JssTeamRun){0};
+        if (!fit_phase(placer, team, JSS_WORK, true, NULL, window, team->work, run))
             return false;
         run->setup = (JssSpan){run->work.start, run->work.start};
         if (ticks > 0 && !delay_setup(placer, team, gap.free, ticks, run))
@@ -117,8 +158,8 @@ static JssTime lots_ready(const JssPlacing *placing, const JssTeam *team)
 
         ready = jss_max(ready, jss_team_start_for_end(host, team, end));
         jss_form_turn(&sender, host, problem, timetable, &link.op, 1);
-        ready = jss_max(ready, lag + jss_team_advance(host, &sender, JSS_WORK, span.start,
-                                                      one_lot(problem, &sender, link.op)));
+        ready = jss_max(ready, lag + jss_team_first_lot_end(host, &sender, span,
+                                                            one_lot(problem, &sender, link.op)));
     }
     return ready;
 }
@@ -149,8 +190,8 @@ JssLimit jss_lots_needed(const JssPlacing *placing, const JssTeam *team)
                 jss_team_end_for_start(host, team,
                                        jss_team_retreat(host, team, JSS_WORK, end,
                                                         one_lot(problem, team, placing->op))),
-                jss_team_retreat(host, &follower, JSS_WORK, span.end,
-                                 one_lot(problem, &follower, placing->op)) -
+                jss_team_last_lot_start(host, &follower, span,
+                                        one_lot(problem, &follower, placing->op)) -
                     lag);
         }
         if (end < needed.time)
@@ -166,7 +207,8 @@ typedef struct Staffer {
     JssRange needs;
     JssPlacement *place;
     double best;
-    int64_t tries; /* that are left */
+    int64_t tries;   /* that are left */
+    bool was_formed; /* the last team that was tried, so that it only had to find a time */
 } Staffer;
 
 /* Lower is better. A team for only some of the needs is not timed by its lots and its limits. */
@@ -180,7 +222,8 @@ static double try_team(Staffer *staffer, JssTeamCode code, int need_count)
     JssTeamRun run;
 
     staffer->tries--;
-    jss_form_team(&team, problem, placing->choice, code, need_count);
+    jss_form_open_team(&team, problem, placing->choice, code, need_count);
+    staffer->was_formed = team.is_possible && !team.lacks_setter;
     if (!team.is_possible)
         return INFINITY;
     if (is_whole && placing->least_end > JSS_NO_TIME)
@@ -198,6 +241,13 @@ static double try_team(Staffer *staffer, JssTeamCode code, int need_count)
 
     if (is_whole && score < staffer->best) {
         staffer->best = score;
+        for (JssPhase phase = 0; phase < JSS_PHASE_COUNT; phase++) {
+            JssRange stints = staffer->place->stints[phase] = run.stints[phase];
+
+            code = jss_with_first_stints(problem, placing->choice, code,
+                                         placing->placer->stints->items + stints.first,
+                                         stints.end - stints.first);
+        }
         staffer->place->team = code;
         staffer->place->setup = run.setup;
         staffer->place->span = run.work;
@@ -232,11 +282,21 @@ static void staff_need(Staffer *staffer, JssTeamCode code, int n)
     double *scores = staffer->placing->placer->scores;
     int end = need->candidates.first;
 
-    for (; end < need->candidates.end &&
-           least_score(staffer, &problem->candidates[end]) < staffer->best;
-         end++)
+    /* One pick stands for its whole roster. */
+    for (int tried = JSS_NONE; end < need->candidates.end &&
+                               least_score(staffer, &problem->candidates[end]) < staffer->best;
+         end++) {
+        int roster = problem->candidates[end].roster;
+
+        scores[end] = INFINITY;
+        if (roster != JSS_NONE && roster == tried)
+            continue;
         scores[end] =
             try_team(staffer, jss_with_pick(need, code, end), n + 1 - staffer->needs.first);
+        tried = staffer->was_formed && !jss_is_batched(problem, staffer->placing->choice)
+                    ? roster
+                    : JSS_NONE;
+    }
     while (n + 1 < staffer->needs.end && end > need->candidates.first && staffer->tries > 0) {
         int best = need->candidates.first;
 
@@ -254,7 +314,7 @@ bool jss_staff_gap(const JssPlacing *placing, JssGap gap, JssPlacement *place)
 {
     const JssProblem *problem = placing->placer->problem;
     const JssNeedSet *set = jss_need_set(problem, placing->choice);
-    Staffer staffer = {placing, gap, set->needs, place, INFINITY, 0};
+    Staffer staffer = {placing, gap, set->needs, place, INFINITY, 0, false};
     JssTeamCode code = placing->query->team;
     int open = set->needs.end;
 
@@ -263,7 +323,8 @@ bool jss_staff_gap(const JssPlacing *placing, JssGap gap, JssPlacement *place)
         staffer.tries += (int64_t)(1 + SPARE_TRIES) << problem->needs[open - 1].width;
     if (open < set->needs.end)
         staff_need(&staffer, 0, open);
-    if (isinf(staffer.best) && staffer.tries <= 0)
+    if (isinf(staffer.best) &&
+        (staffer.tries <= 0 || (problem->roster_count > 0 && set->needs.end - open > 1)))
         try_team(&staffer, code == JSS_ANY_TEAM ? set->first_team : code, JSS_MOST_NEEDS);
     return !isinf(staffer.best);
 }

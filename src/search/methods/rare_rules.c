@@ -9,7 +9,8 @@
 
 #define DROPPED                                                                                    \
     (JSS_HAS_DOWNTIMES | JSS_HAS_UNBROKEN_WORK | JSS_HAS_LIMITS | JSS_HAS_NEEDS | JSS_HAS_CREWS |  \
-     JSS_HAS_ABSENCES | JSS_HAS_MATERIAL | JSS_HAS_FORBIDDEN)
+     JSS_HAS_ABSENCES | JSS_HAS_MATERIAL | JSS_HAS_FORBIDDEN | JSS_HAS_HANDOVER |                  \
+     JSS_HAS_STARTERS)
 
 /* What rules may do to a dispatched schedule, and still be rare. */
 #define MOST_LOSS_OF_SUM 0.15
@@ -91,7 +92,7 @@ const JssProblem *jss_relax_rules(const JssSearch *search)
     JssProblem *relaxed = jss_copy_of(host, problem, 1, sizeof *problem);
 
     relaxed->features &= ~DROPPED;
-    relaxed->resource_count = 0;
+    relaxed->resource_count = relaxed->roster_count = 0;
     relaxed->machines =
         jss_copy_of(host, problem->machines, problem->machine_count, sizeof(JssMachine));
     relaxed->jobs = jss_copy_of(host, problem->jobs, problem->job_count, sizeof(JssJob));

@@ -31,6 +31,7 @@ JssClaims jss_claims_create(JssHost *host, const JssProblem *problem)
 {
     JssClaims claims = {.host = host, .pools = JSS_NEW(host, JssPool, jss_pool_count(problem))};
 
+    claims.rota = jss_rota_create(host, problem);
     claims.made.items = JSS_NEW(host, JssClaim, 0);
     claims.steps.items = JSS_NEW(host, JssUsageStep, 0);
     JSS_PUSH(host, claims.steps, (JssUsageStep){-JSS_FAR, 0, JSS_NONE});
@@ -84,15 +85,14 @@ JSS_INLINE const JssProfileStep *shortage_at(JssPool *pool, JssTime time)
 }
 
 /* A time before which nothing that covers the rest of the piece can begin, or JSS_NO_TIME. */
-JSS_INLINE JssTime find_crowd(const JssClaims *claims, const JssTake *take, int behind,
-                              JssSpan piece, int64_t amount)
+JSS_INLINE JssTime find_crowd(const JssClaims *claims, int pool, int behind, JssSpan piece,
+                              int64_t amount)
 {
     const JssUsageStep *last = &claims->steps.items[claims->made.items[behind].usage.end - 1];
 
-    for (const JssProfileStep *step = shortage_at(&claims->pools[take->pool], piece.start);;
-         step++) {
+    for (const JssProfileStep *step = shortage_at(&claims->pools[pool], piece.start);; step++) {
         JssSpan part = {jss_max(piece.start, step->from), jss_min(piece.end, step[1].from)};
-        int64_t most = take->capacity - amount - step->load;
+        int64_t most = claims->pools[pool].capacity - amount - step->load;
         JssTime end = most < 0 ? JSS_FAR : last_crowd(last, part, most);
 
         if (end != JSS_NO_TIME || part.end == piece.end)
@@ -135,7 +135,7 @@ JSS_INLINE JssTime find_phase_crowd(const JssClaims *claims, const JssTeamDemand
         for (Pieces pieces = pieces_of(demand->hours[phase], span, hint);
              next_piece(&pieces, &piece);) {
             JssTime end =
-                find_crowd(claims, take, behind[t], piece, take->held + take->amounts[phase]);
+                find_crowd(claims, take->pool, behind[t], piece, take->held + take->amounts[phase]);
 
             if (end != JSS_NO_TIME)
                 return end;
@@ -169,40 +169,109 @@ static JssTime find_held_crowd(const JssClaims *claims, const JssTeamDemand *dem
         int t = __builtin_ctz(left);
 
         end = jss_max(
-            end, find_crowd(claims, &demand->takes[t], behind[t], span, demand->takes[t].held));
+            end, find_crowd(claims, demand->takes[t].pool, behind[t], span, demand->takes[t].held));
     }
     return end;
 }
 
-JssTeamRun jss_fit_turn(const JssClaims *claims, const JssNextTurn *turn, const int32_t *behind,
-                        int32_t *hint)
+/* The claims that a turn comes behind. */
+typedef struct Earlier {
+    const JssClaims *claims;
+    JssRange near;
+} Earlier;
+
+static JssTime find_earlier_crowd(const void *context, int pool, JssSpan piece, int64_t amount)
+{
+    const Earlier *earlier = context;
+    int last = earlier->claims->pools[pool].last;
+
+    return find_crowd(
+        earlier->claims, pool,
+        last < earlier->near.end ? last : jss_claim_before(earlier->claims, pool, earlier->near),
+        piece, amount);
+}
+
+static bool staff_phase(Earlier earlier, const JssMode *mode, JssPhase phase, JssSpan window,
+                        JssTime ticks, JssSpan *span)
+{
+    const JssTeamDemand *demand = mode->demand;
+    JssHours hours;
+
+    hours.count = 1;
+    hours.calendars[0] = phase == JSS_WORK ? jss_work_hours(mode) : demand->hours[phase];
+
+    JssShiftWork work = {.hours = &hours,
+                         .takes = demand->takes,
+                         .duties = demand->duties,
+                         .take_count = demand->take_count,
+                         .duty_count = demand->duty_count,
+                         .phase = phase,
+                         .ticks = ticks,
+                         .choice = mode->choice,
+                         .team = mode->team,
+                         .find_crowd = find_earlier_crowd,
+                         .context = &earlier,
+                         .asks_for_spares = earlier.near.end == earlier.claims->made.count};
+
+    return jss_staff_phase(earlier.claims->rota, &work, window, span);
+}
+
+JSS_INLINE JssSpan fit_any_phase(Earlier earlier, const JssMode *mode, JssPhase phase,
+                                 const int32_t *behind, JssTime from, JssTime ticks, int32_t *hint)
+{
+    JssSpan span = {JSS_NEVER, JSS_NEVER};
+
+    if (!mode->demand->has_duties[phase])
+        return fit_phase(earlier.claims, mode, phase, behind, from, ticks, hint);
+    staff_phase(earlier, mode, phase, (JssSpan){from, JSS_FAR}, ticks, &span);
+    return span;
+}
+
+/* Has a setup end as its work starts, if it can. */
+static void delay_setup(Earlier earlier, const JssNextTurn *turn, const int32_t *behind, int hint,
+                        JssTeamRun *run)
+{
+    const JssTeamDemand *demand = turn->mode->demand;
+    JssHost *host = earlier.claims->host;
+    JssCalendar hours = demand->hours[JSS_SETUP];
+    JssSpan late = {run->work.start - turn->setup, run->work.start};
+
+    if (hours.count > 0)
+        late = jss_calendar_span(host, hours,
+                                 jss_calendar_retreat(host, hours, run->work.start, turn->setup),
+                                 turn->setup, hint);
+    if (!demand->has_duties[JSS_SETUP]) {
+        if (find_phase_crowd(earlier.claims, demand, JSS_SETUP, behind, late, hint) == JSS_NO_TIME)
+            run->setup = late;
+    } else if (staff_phase(earlier, turn->mode, JSS_SETUP, late, turn->setup, &late)) {
+        run->setup = late;
+    } else {
+        staff_phase(earlier, turn->mode, JSS_SETUP, run->setup, turn->setup, &run->setup);
+    }
+}
+
+JssTeamRun jss_fit_turn(const JssClaims *claims, const JssNextTurn *turn, JssRange near,
+                        const int32_t *behind, int32_t *hint)
 {
     const JssMode *mode = turn->mode;
     const JssTeamDemand *demand = mode->demand;
+    Earlier earlier = {claims, near};
     JssTeamRun run;
 
+    for (int phase = 0; phase < JSS_PHASE_COUNT && JSS_UNLIKELY(demand->duty_count > 0); phase++)
+        claims->rota->stints[phase].count = claims->rota->spells[phase].count = 0;
     for (JssTime free = turn->free; free != JSS_NO_TIME; jss_work(claims->host, 2)) {
         run.setup = turn->setup == 0
                         ? (JssSpan){free, free}
-                        : fit_phase(claims, mode, JSS_SETUP, behind, free, turn->setup, hint);
-        run.work = fit_phase(claims, mode, JSS_WORK, behind, jss_max(run.setup.end, turn->ready),
-                             mode->work, hint);
+                        : fit_any_phase(earlier, mode, JSS_SETUP, behind, free, turn->setup, hint);
+        run.work = fit_any_phase(earlier, mode, JSS_WORK, behind,
+                                 jss_max(run.setup.end, turn->ready), mode->work, hint);
         if (turn->setup == 0)
             run.setup = (JssSpan){run.work.start, run.work.start};
         if (!demand->holds)
             break;
-        if (run.setup.end < run.work.start) {
-            JssCalendar hours = demand->hours[JSS_SETUP];
-            JssSpan late = {run.work.start - turn->setup, run.work.start};
-
-            if (hours.count > 0)
-                late = jss_calendar_span(
-                    claims->host, hours,
-                    jss_calendar_retreat(claims->host, hours, run.work.start, turn->setup),
-                    turn->setup, *hint);
-            if (find_phase_crowd(claims, demand, JSS_SETUP, behind, late, *hint) == JSS_NO_TIME)
-                run.setup = late;
-        }
+        if (run.setup.end < run.work.start)
+            delay_setup(earlier, turn, behind, *hint, &run);
         free = find_held_crowd(claims, demand, behind, (JssSpan){run.setup.start, run.work.end});
     }
     return run;
@@ -266,7 +335,8 @@ JSS_INLINE const JssUsageStep *add_piece(JssClaims *claims, JssRange *usage, Jss
 }
 
 /* Its first piece settles what the claim leaves to spare, and whose unit it takes. */
-JSS_INLINE void add_pieces(JssClaims *claims, JssClaim *claim, Pieces pieces, int64_t amount)
+JSS_INLINE void add_pieces(JssClaims *claims, JssClaim *claim, Pieces pieces, int64_t amount,
+                           bool may_inherit)
 {
     JssPool *pool = &claims->pools[claim->pool];
 
@@ -290,13 +360,51 @@ JSS_INLINE void add_pieces(JssClaims *claims, JssClaim *claim, Pieces pieces, in
             (int32_t)(pool->capacity - shortage_at(pool, piece.start)->load - step->load - amount);
         if (step + 1 < steps + old.end)
             claim->next_release = step[1].from;
-        if (claim->spare >= amount)
+        if (claim->spare >= amount || !may_inherit)
             continue;
         while (step->ended == JSS_NONE && step > steps + old.first)
             step--;
         claim->source = step->ended;
         if (claim->source != JSS_NONE)
             claims->made.items[claim->source].heir = claims->made.count - 1;
+    }
+}
+
+JSS_INLINE JssClaim *add_claim(JssClaims *claims, int op, int pool, JssSpan span, JssTeamRun run)
+{
+    int32_t *last = &claims->pools[pool].last;
+    JssClaim *claim = &claims->made.items[claims->made.count];
+
+    *claim = (JssClaim){.span = span,
+                        .next_release = JSS_NEVER,
+                        .usage = claims->made.items[*last].usage,
+                        .op = op,
+                        .pool = pool,
+                        .previous = *last,
+                        .next = JSS_NONE,
+                        .spare = INT32_MAX,
+                        .source = JSS_NONE,
+                        .heir = JSS_NONE,
+                        .is_for_setup = span.end <= run.work.start,
+                        .ends_with_turn = span.end > run.work.start && span.end == run.work.end};
+    claims->made.items[*last].next = claims->made.count;
+    *last = claims->made.count++;
+    return claim;
+}
+
+/* Only a wait for the first spell holds a start up, and only if no other member was free. */
+static void claim_spells(JssClaims *claims, int op, JssTeamRun run, JssPhase phase)
+{
+    const JssSpell *spells = claims->rota->spells[phase].items;
+
+    JSS_RESERVE(claims->host, claims->made, claims->rota->spells[phase].count);
+    for (const JssSpell *spell = spells; spell < spells + claims->rota->spells[phase].count;
+         spell++) {
+        JssClaim *claim = add_claim(claims, op, spell->pool, spell->span, run);
+
+        add_pieces(claims, claim, (Pieces){.rest = spell->span}, spell->amount,
+                   !spell->has_spare && spell->span.start == spells->span.start);
+        claim->spare = spell->has_spare ? INT32_MAX - 1 : claim->spare;
     }
 }
 
@@ -307,31 +415,23 @@ void jss_claim_run(JssClaims *claims, int op, const JssMode *mode, JssTeamRun ru
     JSS_RESERVE(claims->host, claims->made, demand->take_count);
     for (const JssTake *take = demand->takes; take < demand->takes + demand->take_count; take++) {
         JssSpan span = jss_taken_span(take, run);
-        JssPool *pool = &claims->pools[take->pool];
-        JssClaim *last = &claims->made.items[pool->last];
-        JssClaim *claim = &claims->made.items[claims->made.count];
 
         if (span.start == span.end)
             continue;
-        *claim = (JssClaim){.span = span,
-                            .next_release = JSS_NEVER,
-                            .usage = last->usage,
-                            .op = op,
-                            .pool = take->pool,
-                            .previous = pool->last,
-                            .next = JSS_NONE,
-                            .spare = INT32_MAX,
-                            .source = JSS_NONE,
-                            .heir = JSS_NONE,
-                            .is_for_setup = span.end <= run.work.start};
-        pool->last = last->next = claims->made.count++;
+
+        JssClaim *claim = add_claim(claims, op, take->pool, span, run);
+
         if (take->held > 0)
-            add_pieces(claims, claim, (Pieces){.rest = span}, take->held);
+            add_pieces(claims, claim, (Pieces){.rest = span}, take->held, true);
         if (take->amounts[JSS_SETUP] > 0)
             add_pieces(claims, claim, pieces_of(demand->hours[JSS_SETUP], run.setup, hint),
-                       take->amounts[JSS_SETUP]);
+                       take->amounts[JSS_SETUP], true);
         if (take->amounts[JSS_WORK] > 0)
             add_pieces(claims, claim, pieces_of(demand->hours[JSS_WORK], run.work, hint),
-                       take->amounts[JSS_WORK]);
+                       take->amounts[JSS_WORK], true);
+    }
+    if (JSS_UNLIKELY(demand->duty_count > 0)) {
+        claim_spells(claims, op, run, JSS_SETUP);
+        claim_spells(claims, op, run, JSS_WORK);
     }
 }

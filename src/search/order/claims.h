@@ -9,6 +9,7 @@
 #define JSS_SEARCH_ORDER_CLAIMS_H
 
 #include "base/array.h"
+#include "schedule/rota.h"
 #include "search/order/modes.h"
 
 typedef struct JssUsageStep {
@@ -29,12 +30,14 @@ typedef struct JssClaim {
     int32_t source; /* the claim whose unit it takes, if no other would do; else JSS_NONE */
     int32_t heir;   /* the other way round; see jss_heir() */
     bool is_for_setup;
+    bool ends_with_turn;
 } JssClaim;
 
 typedef struct JssPool {
     int32_t capacity;
     int32_t last;                   /* claim */
     int32_t memory;                 /* the steps before a claim's start that are kept */
+    int32_t cursor;                 /* a claim that was on it, for jss_claim_before() */
     JssProfile shortages;           /* what absences and facts take */
     const JssProfileStep *shortage; /* the step of those that was last looked up */
 } JssPool;
@@ -43,6 +46,7 @@ typedef struct JssPool {
 typedef struct JssClaims {
     JssHost *host;
     JssPool *pools;
+    JssRota *rota; /* has the people of the run that was last fitted */
     JSS_ARRAY(JssClaim) made;
     JSS_ARRAY(JssUsageStep) steps;
 } JssClaims;
@@ -61,6 +65,21 @@ static inline int jss_heir(const JssClaims *claims, int claim)
                : JSS_NONE;
 }
 
+/* The last claim on the pool before the end of a range. It is quicker if it lies in that. */
+JSS_INLINE int jss_claim_before(const JssClaims *claims, int pool, JssRange near)
+{
+    const JssClaim *made = claims->made.items;
+    int at = claims->pools[pool].cursor;
+
+    if (at >= claims->made.count || made[at].pool != pool || at < near.first)
+        at = claims->pools[pool].last;
+    while (at >= near.end)
+        at = made[at].previous;
+    while ((unsigned)made[at].next < (unsigned)near.end)
+        at = made[at].next;
+    return claims->pools[pool].cursor = at;
+}
+
 /* An operation or a load that is to be timed. */
 typedef struct JssNextTurn {
     const JssMode *mode;
@@ -70,13 +89,14 @@ typedef struct JssNextTurn {
 } JssNextTurn;
 
 /*
- * Its earliest run, behind a given claim for each of the mode's takes. *hint is for the calendar.
+ * Its earliest run, behind the claims up to the end of `near`. `behind` has the last of those for
+ * each of the mode's takes. *hint is for the calendar.
  * A setter who is idle now may be wanted later, so the setup is early unless it holds something.
  */
-JssTeamRun jss_fit_turn(const JssClaims *claims, const JssNextTurn *turn, const int32_t *behind,
-                        int32_t *hint);
+JssTeamRun jss_fit_turn(const JssClaims *claims, const JssNextTurn *turn, JssRange near,
+                        const int32_t *behind, int32_t *hint);
 
-/* For a run that fits behind all claims. */
+/* For the run that was last fitted, behind all claims. */
 void jss_claim_run(JssClaims *claims, int op, const JssMode *mode, JssTeamRun run, int32_t hint);
 
 /* From the first tick in which the run takes anything of the pool to the last. */

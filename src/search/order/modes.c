@@ -73,6 +73,14 @@ static void price_demand(const JssModes *modes, JssTeamDemand *demand)
             demand->prices[phase] +=
                 (double)(take->held + take->amounts[phase]) * modes->prices[take->pool];
     }
+    for (const JssDuty *duty = demand->duties; duty < demand->duties + demand->duty_count; duty++) {
+        const JssRoster *roster = &modes->problem->rosters[duty->roster];
+        const JssCandidate *member = &modes->problem->candidates[roster->members.first];
+
+        if (roster->during != JSS_IN_START)
+            demand->prices[jss_phase_of(roster)] +=
+                member->amount * modes->prices[jss_pool_of(modes->problem, member->resource)];
+    }
     jss_work(modes->host, 1 + demand->take_count);
 }
 
@@ -101,9 +109,16 @@ static JssTeamDemand *create_demand(JssModes *modes, int machine, const JssTeam 
             takes[count++] = team->takes[t];
     memcpy(takes + count, team->takes, (size_t)team->take_count * sizeof *takes);
     jss_set_takes(demand, takes, count);
-    for (int phase = 0; phase < JSS_PHASE_COUNT; phase++)
+    demand->duties = jss_copy_of(modes->host, team->duties, team->duty_count, sizeof(JssDuty));
+    demand->duty_count = team->duty_count;
+    for (const JssDuty *duty = team->duties; duty < team->duties + team->duty_count; duty++)
+        demand->may_wait |= modes->problem->rosters[duty->roster].hands_over &&
+                            modes->problem->rosters[duty->roster].during == JSS_IN_WORK;
+    for (int phase = 0; phase < JSS_PHASE_COUNT; phase++) {
         demand->hours[phase] = merge_hours(modes, machine, &team->hours[phase]);
-    demand->is_plain = count == 0 && !demand->lacks_setter &&
+        demand->has_duties[phase] = team->has_duties[phase];
+    }
+    demand->is_plain = !jss_makes_claims(demand) && !demand->lacks_setter &&
                        demand->hours[JSS_SETUP].downtimes == demand->hours[JSS_WORK].downtimes;
     price_demand(modes, demand);
     return demand;
@@ -117,12 +132,17 @@ static const JssTeamDemand *find_demand(JssModes *modes, int machine, const JssT
     for (const JssTake *take = team->takes; take < team->takes + team->take_count; take++)
         hash = jss_mix(hash + ((uint64_t)take->pool << 32) +
                        (uint64_t)(take->held + take->amounts[JSS_WORK]));
+    for (const JssDuty *duty = team->duties; duty < team->duties + team->duty_count; duty++)
+        hash = jss_mix(hash + (uint64_t)duty->roster);
 
     JssTeamDemand **link = &modes->buckets[hash % BUCKET_COUNT];
 
     for (; *link; link = &(*link)->next, jss_work(modes->host, 1))
         if ((*link)->machine == machine && (*link)->formed_count == team->take_count &&
             (*link)->lacks_setter == team->lacks_setter &&
+            (*link)->duty_count == team->duty_count &&
+            memcmp((*link)->duties, team->duties, (size_t)team->duty_count * sizeof(JssDuty)) ==
+                0 &&
             memcmp((*link)->takes + (*link)->take_count, team->takes,
                    (size_t)team->take_count * sizeof(JssTake)) == 0)
             return *link;
@@ -134,7 +154,7 @@ JssMode jss_make_mode(JssModes *modes, int choice, JssTeamCode team)
     const JssProblem *problem = modes->problem;
     JssTeam formed;
 
-    jss_form_team(&formed, problem, choice, team, JSS_MOST_NEEDS);
+    jss_form_open_team(&formed, problem, choice, team, JSS_MOST_NEEDS);
     jss_work(modes->host, 4);
     return (JssMode){
         formed.is_possible ? find_demand(modes, problem->choices[choice].machine, &formed) : NULL,
@@ -222,9 +242,11 @@ JssTime jss_lots_arrival(JssHost *host, const JssProblem *problem, const JssMode
     JssTime first = (from->work + lots - 1) / lots;
     JssTime last = (to->work + lots - 1) / lots;
     JssCalendar hours = jss_work_hours(to);
-    JssTime sent = span.end - span.start == from->work
-                       ? span.start + first
-                       : jss_calendar_advance(host, jss_work_hours(from), span.start, first);
+    JssTime sent =
+        span.end - span.start == from->work ? span.start + first
+        : from->demand->may_wait && first > 0
+            ? jss_calendar_retreat(host, jss_work_hours(from), span.end, from->work - first + 1) + 1
+            : jss_calendar_advance(host, jss_work_hours(from), span.start, first);
     JssTime end = jss_calendar_advance(host, hours, span.end + lag, last);
 
     return jss_max(sent + lag, jss_calendar_start_for_end(host, hours, end, to->work));

@@ -8,7 +8,11 @@
 typedef struct JssTeamDemand {
     JssCalendar hours[JSS_PHASE_COUNT]; /* the machine's downtimes and the team's absences */
     const JssTake *takes;
+    const JssDuty *duties;
     int take_count;
+    int duty_count;
+    bool has_duties[JSS_PHASE_COUNT];
+    bool may_wait; /* in its work, for somebody to take over */
     int machine;
     bool is_plain;     /* it takes nothing, and the setup has the same hours as the work */
     bool lacks_setter; /* and so will do only without a setup */
@@ -68,11 +72,17 @@ static inline JssCalendar jss_work_hours(const JssMode *mode)
     return hours;
 }
 
+static inline bool jss_makes_claims(const JssTeamDemand *demand)
+{
+    return demand->take_count + demand->duty_count > 0;
+}
+
 /* Only then can they be in one load. */
 static inline bool jss_have_same_hours(const JssTeamDemand *a, const JssTeamDemand *b)
 {
     return a->hours[JSS_WORK].downtimes == b->hours[JSS_WORK].downtimes &&
-           a->hours[JSS_SETUP].downtimes == b->hours[JSS_SETUP].downtimes;
+           a->hours[JSS_SETUP].downtimes == b->hours[JSS_SETUP].downtimes &&
+           jss_have_same_duties(a->duties, a->duty_count, b->duties, b->duty_count);
 }
 
 JssTime jss_lots_arrival(JssHost *host, const JssProblem *problem, const JssMode *from,

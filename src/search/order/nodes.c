@@ -1,5 +1,6 @@
 /* Orders into nodes, and nodes into orders and timetables. */
 #include "base/sort.h"
+#include "schedule/stints.h"
 #include "search/order/pass.h"
 
 /* Those that no mode changes. */
@@ -36,6 +37,24 @@ static void set_standing_rules(JssPass *pass, int op)
     jss_work(pass->host, 4 + jss_in_count(problem, op));
 }
 
+static void make_room_for_stints(JssPass *pass)
+{
+    const JssProblem *problem = pass->problem;
+    int most_needs = 0;
+    int room = 0;
+
+    for (const JssNeedSet *set = problem->need_sets;
+         set < problem->need_sets + problem->need_set_count; set++)
+        most_needs = (int)jss_max(most_needs, set->needs.end - set->needs.first);
+    for (int op = 0; op < problem->op_count; op++, jss_work(pass->host, 1)) {
+        pass->nodes[op].stints = (JssRange){room, room};
+        room += most_needs;
+        if (pass->timetable.handovers)
+            room += problem->first_handovers[op + 1] - problem->first_handovers[op];
+    }
+    pass->stints = JSS_NEW(pass->host, JssStint, room);
+}
+
 JssPass *jss_pass_create(JssHost *host, const JssProblem *problem, const double *prices)
 {
     JssPass *pass = JSS_NEW(host, JssPass, 1);
@@ -63,6 +82,9 @@ JssPass *jss_pass_create(JssHost *host, const JssProblem *problem, const double 
                                           .after = JSS_NONE};
     for (int op = 0; op < count; op++)
         set_standing_rules(pass, op);
+    if (pass->claims.rota)
+        make_room_for_stints(pass);
+    pass->picks = pass->timetable.teams ? JSS_NEW(host, JssTeamCode, count) : NULL;
     for (int m = 0; m < problem->machine_count; m++) {
         JssPassNode *start = &pass->nodes[pass->lasts[m] = count + m];
 
@@ -106,8 +128,8 @@ void jss_set_mode(JssPass *pass, int op, JssMode mode)
     renew_lag(pass, node);
     renew_lag(pass, &pass->nodes[node->after]);
     pass->timetable.choice[op] = mode.choice;
-    if (pass->timetable.teams)
-        pass->timetable.teams[op] = mode.team;
+    if (pass->picks)
+        pass->picks[op] = mode.team;
 }
 
 static bool joins_at(const JssPass *pass, int rank)
@@ -227,7 +249,8 @@ const JssTimetable *jss_pass_timetable(JssPass *pass)
 
     timetable->value = jss_pass_value(pass);
     timetable->excess = jss_pass_excess(pass, (JssRange){0, problem->op_count});
-    for (int rank = 0; rank < problem->op_count; rank++, jss_work(pass->host, 1)) {
+    for (int rank = 0, leader = JSS_NONE; rank < problem->op_count;
+         rank++, jss_work(pass->host, 1)) {
         int op = pass->order[rank];
         const JssPassNode *node = &pass->nodes[op];
 
@@ -236,11 +259,20 @@ const JssTimetable *jss_pass_timetable(JssPass *pass)
             stays[stay_count++] = rank;
         else
             timetable->position[op] = lengths[node->machine]++;
-        if (timetable->teams)
-            timetable->setup_starts[op] =
-                node->previous == pass->order[rank - 1] && joins_at(pass, rank)
-                    ? timetable->setup_starts[node->previous]
-                    : find_setup_start(pass, op);
+        if (timetable->teams == NULL)
+            continue;
+        if (node->previous != pass->order[rank - 1] || !joins_at(pass, rank)) {
+            leader = op;
+            timetable->setup_starts[op] = find_setup_start(pass, op);
+        }
+        timetable->setup_starts[op] = timetable->setup_starts[leader];
+        timetable->teams[op] = node->mode.team;
+
+        JssRange stints = pass->nodes[leader].stints;
+
+        if (pass->stints)
+            jss_keep_stints(problem, timetable, op, pass->stints + stints.first,
+                            node->mode.demand->duty_count > 0 ? stints.end - stints.first : 0);
     }
     jss_sort_by_key(pass->host, stays, stay_count, pass->starts);
     for (int at = 0; at < stay_count; at++) {

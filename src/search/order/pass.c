@@ -118,7 +118,9 @@ JSS_INLINE JssTime find_ready(JssPass *pass, int op)
 /* What a load's operations need together, if that is more than its first does. */
 static bool form_demand(JssPass *pass, JssRange ranks, JssTeam *team, JssTeamDemand *demand)
 {
-    jss_form_turn(team, pass->host, pass->problem, &pass->timetable, pass->order + ranks.first,
+    JssTimetable asked = {.choice = pass->timetable.choice, .teams = pass->picks};
+
+    jss_form_turn(team, pass->host, pass->problem, &asked, pass->order + ranks.first,
                   ranks.end - ranks.first);
     jss_set_takes(demand, team->takes, team->take_count);
     demand->is_plain = false;
@@ -237,6 +239,15 @@ static int raise_floors(JssPass *pass, int op, int rank)
     return rank;
 }
 
+static void keep_stints(JssPass *pass, JssPassNode *node)
+{
+    node->stints.end = node->stints.first;
+    for (const JssStints *found = pass->claims.rota->stints;
+         found < pass->claims.rota->stints + JSS_PHASE_COUNT; found++)
+        for (int i = 0; i < found->count; i++)
+            pass->stints[node->stints.end++] = found->items[i];
+}
+
 JSS_INLINE void run_turn(JssPass *pass, int op, const JssNextTurn *turn)
 {
     JssPassNode *node = &pass->nodes[op];
@@ -255,9 +266,12 @@ JSS_INLINE void run_turn(JssPass *pass, int op, const JssNextTurn *turn)
         for (int t = 0; t < demand->take_count; t++)
             behind[t] = pass->claims.pools[demand->takes[t].pool].last;
 
-        JssTeamRun run = jss_fit_turn(&pass->claims, turn, behind, &node->hint);
+        JssTeamRun run = jss_fit_turn(&pass->claims, turn, (JssRange){0, pass->claims.made.count},
+                                      behind, &node->hint);
 
         jss_claim_run(&pass->claims, op, turn->mode, run, node->hint);
+        if (JSS_UNLIKELY(demand->duty_count > 0))
+            keep_stints(pass, node);
         node->span = run.work;
         node->setup_start = run.setup.start;
     }

@@ -57,6 +57,7 @@ typedef struct JssPassNode {
     int32_t load;       /* neighbours in the order that have the same are one */
     int32_t hint;       /* for its calendar */
     JssRange claims;
+    JssRange stints;     /* in the room that it has for them */
     JssTime setup_start; /* if it has rules */
     JssValue cost;       /* of its setup and its choice */
     double effort;       /* its ticks at the prices of its demand */
@@ -99,6 +100,8 @@ typedef struct JssPass {
     JssTime overwait;
     int overwait_count;
 
+    JssTeamCode *picks; /* by operation: the team of its mode */
+    JssStint *stints;
     JssTimetable timetable;
 } JssPass;
 

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "search/windows/staffing.h"
 #include "search/windows/survey.h"
 #include "search/windows/takes.h"
 #include "search/windows/tuning.h"
@@ -41,7 +42,6 @@ struct JssBeam {
     Level levels[JSS_LONGEST_SEGMENT + 1];
     int16_t *spare_lanes;
     int32_t *machine_cursors; /* a node that was on it */
-    int32_t *pool_cursors;    /* a claim that was on it */
 
     /* Of the segment. */
     JssSurvey survey;
@@ -69,7 +69,6 @@ JssBeam *jss_beam_create(JssWindow *window, JssRandom *random)
     beam->boundary = window->boundary;
     beam->random = random;
     beam->machine_cursors = jss_alloc_indexes(pass->host, pass->problem->machine_count);
-    beam->pool_cursors = JSS_NEW(pass->host, int32_t, jss_pool_count(pass->problem));
     beam->spare_lanes =
         JSS_NEW(pass->host, int16_t, (2 + JSS_BEAM_WIDTH * JSS_LONGEST_SEGMENT) * JSS_MOST_LANES);
     beam->spare_lanes += -(uintptr_t)beam->spare_lanes % 64 / sizeof(int16_t);
@@ -144,59 +143,90 @@ JSS_INLINE void push_next(const JssBeam *beam, Label *label, int machine, int ne
     }
 }
 
-/* The last claim on the pool before the rank. */
-JSS_INLINE int find_claim(JssBeam *beam, int pool, int rank)
+/* The claims of the window before the rank. */
+JSS_INLINE JssRange claims_before(const JssPass *pass, int rank)
 {
-    const JssClaims *claims = &beam->pass->claims;
-    const JssClaim *made = claims->made.items;
-    int end = beam->pass->trail[rank].claim_count;
-    int at = beam->pool_cursors[pool];
-
-    if (at >= claims->made.count || made[at].pool != pool ||
-        at < beam->pass->trail[beam->pass->first_rank].claim_count)
-        at = claims->pools[pool].last;
-    while (at >= end)
-        at = made[at].previous;
-    while ((unsigned)made[at].next < (unsigned)end)
-        at = made[at].next;
-    return beam->pool_cursors[pool] = at;
+    return (JssRange){pass->trail[pass->first_rank].claim_count, pass->trail[rank].claim_count};
 }
 
-/* Pushes the later claims that would find their pool full. Returns the first of their ranks. */
-static int push_claims(const JssBeam *beam, Label *label, JssTeamRun run, const int32_t *behind)
+/* What a label takes of a pool, and how many of the later claims it may still push for that. */
+typedef struct Taking {
+    JssSpan span;
+    int64_t amount;
+    int left;
+    int first_rank; /* among those that it has pushed */
+} Taking;
+
+/* Pushes the claims after one that would find their pool full. */
+JSS_INLINE void push_after(const JssBeam *beam, Label *label, int behind, Taking *taking)
 {
-    const JssPassNode *nodes = beam->pass->nodes;
     const JssClaim *made = beam->pass->claims.made.items;
+    JssSpan span = taking->span;
+
+    for (int c = made[behind].next;
+         c != JSS_NONE && span.start < span.end && made[c].span.start < span.end &&
+         taking->left > 0 && label->push_count < MOST_PUSHES;
+         c = made[c].next) {
+        const JssClaim *claim = &made[c];
+        const JssPassNode *node = &beam->pass->nodes[claim->op];
+
+        if (claim->spare >= taking->amount || claim->span.end <= span.start ||
+            claim->op == label->next)
+            continue;
+
+        JssTime time =
+            jss_min(span.end, claim->next_release) + (claim->span.start < node->span.start
+                                                          ? node->setup
+                                                          : node->span.start - claim->span.start);
+
+        if (time <= node->span.start)
+            continue;
+        label->pushes[label->push_count++] = push_of(beam, claim->op, time);
+        taking->first_rank = (int)jss_min(taking->first_rank, node->rank);
+        taking->left--;
+    }
+}
+
+/* Whoever loses a member takes another, so the claim that has none to spare may be on any. */
+static void push_rosters(const JssBeam *beam, Label *label, JssRange near, Taking *taking)
+{
+    const JssProblem *problem = beam->pass->problem;
+    const JssClaims *claims = &beam->pass->claims;
+
+    for (int phase = 0; phase < JSS_PHASE_COUNT; phase++)
+        for (int i = 0; i < claims->rota->spells[phase].count && i < JSS_SPELLS_PUSHING; i++) {
+            const JssSpell *spell = &claims->rota->spells[phase].items[i];
+            JssRange members = problem->rosters[spell->roster].members;
+
+            *taking = (Taking){spell->span, spell->amount, JSS_CLAIMS_PUSHED, taking->first_rank};
+            for (int at = members.first; at < members.end && taking->left > 0; at++)
+                push_after(beam, label,
+                           jss_claim_before(claims,
+                                            jss_pool_of(problem, problem->candidates[at].resource),
+                                            near),
+                           taking);
+            jss_work(claims->host, (members.end - members.first) / 2);
+        }
+}
+
+/* Returns the first rank whose claim it pushes. */
+static int push_claims(const JssBeam *beam, Label *label, JssTeamRun run, JssRange near,
+                       const int32_t *behind)
+{
     const JssTeamDemand *demand = label->place.mode.demand;
-    int first_rank = INT32_MAX;
+    Taking taking = {.first_rank = INT32_MAX};
 
     for (int t = 0; t < demand->take_count; t++) {
         const JssTake *take = &demand->takes[t];
-        JssSpan span = jss_taken_span(take, run);
-        int64_t amount = take->held + jss_max(take->amounts[JSS_SETUP], take->amounts[JSS_WORK]);
-        int left = JSS_CLAIMS_PUSHED;
 
-        for (int c = made[behind[t]].next;
-             c != JSS_NONE && span.start < span.end && made[c].span.start < span.end && left > 0 &&
-             label->push_count < MOST_PUSHES;
-             c = made[c].next) {
-            const JssClaim *claim = &made[c];
-            const JssPassNode *node = &nodes[claim->op];
-
-            if (claim->spare >= amount || claim->span.end <= span.start || claim->op == label->next)
-                continue;
-
-            JssTime time = jss_min(span.end, claim->next_release) +
-                           (claim->span.start < node->span.start ? node->setup : 0);
-
-            if (time <= node->span.start)
-                continue;
-            label->pushes[label->push_count++] = push_of(beam, claim->op, time);
-            first_rank = (int)jss_min(first_rank, node->rank);
-            left--;
-        }
+        taking = (Taking){jss_taken_span(take, run),
+                          take->held + jss_max(take->amounts[JSS_SETUP], take->amounts[JSS_WORK]),
+                          JSS_CLAIMS_PUSHED, taking.first_rank};
+        push_after(beam, label, behind[t], &taking);
     }
-    return first_rank;
+    if (JSS_UNLIKELY(demand->duty_count > 0))
+        push_rosters(beam, label, near, &taking);
+    return taking.first_rank;
 }
 
 /* Pushes those who would get later material, as the label takes what was theirs. */
@@ -317,14 +347,15 @@ JSS_INLINE int try_place(JssBeam *beam, const Gap *gap, JssRange ranks, double b
     const JssPassNode *nearby = &pass->nodes[gap->previous];
     int32_t behind[JSS_MOST_NEEDS + 1];
     int32_t hint = nearby->hint;
+    JssRange near = claims_before(pass, ranks.first);
     JssTeamRun run;
     Label label;
 
     if (!demand->is_plain) {
         behind[0] = JSS_NONE;
         for (int t = 0; t < demand->take_count; t++)
-            behind[t] = find_claim(beam, demand->takes[t].pool, ranks.first);
-        run = jss_fit_turn(&pass->claims, &gap->turn, behind, &hint);
+            behind[t] = jss_claim_before(&pass->claims, demand->takes[t].pool, near);
+        run = jss_fit_turn(&pass->claims, &gap->turn, near, behind, &hint);
     } else {
         run.work.start = jss_max(gap->turn.ready, gap->turn.free + gap->turn.setup);
         run.work.end = run.work.start + mode->work;
@@ -352,7 +383,7 @@ JSS_INLINE int try_place(JssBeam *beam, const Gap *gap, JssRange ranks, double b
     if (JSS_UNLIKELY(beam->survey.squeeze_count > 0))
         push_takers(beam, &label);
 
-    int pushed = demand->take_count > 0 ? push_claims(beam, &label, run, behind) : NO_CLAIM;
+    int pushed = jss_makes_claims(demand) ? push_claims(beam, &label, run, near, behind) : NO_CLAIM;
 
     judge(beam, &label, lateness, limit);
     return pushed;
@@ -495,7 +526,7 @@ JSS_INLINE bool try_gap(JssBeam *beam, const Gap *gap, double base, int *tries)
 {
     const JssPass *pass = beam->pass;
 
-    if (gap->turn.mode->demand->take_count == 0) {
+    if (!jss_makes_claims(gap->turn.mode->demand)) {
         --*tries;
         return try_place(beam, gap, gap->ranks, base) != TOO_LATE;
     }
@@ -573,45 +604,6 @@ static void try_mode(JssBeam *beam, const JssMode *mode)
     jss_work(pass->host, 2 * (JSS_PLACES_TRIED - tries + 1));
 }
 
-/* A team that differs from another in one need. */
-static JssTeamCode vary_team(const JssBeam *beam, JssRange needs, JssTeamCode team)
-{
-    const JssNeed *need =
-        &beam->pass->problem->needs[jss_random_between(beam->random, needs.first, needs.end - 1)];
-    int pick = jss_random_between(beam->random, need->candidates.first, need->candidates.end - 2);
-
-    return jss_with_pick(need, team, pick + (pick >= jss_pick(need, team)));
-}
-
-/* Writes all of the choice's modes or, if they are many, some that are near the one it had. */
-static int list_modes(const JssBeam *beam, int choice, JssMode *modes)
-{
-    JssModes *all = beam->pass->modes;
-    const JssProblem *problem = all->problem;
-    const JssMode *old = &beam->pass->nodes[beam->op].mode;
-    JssRange needs = jss_need_set(problem, choice)->needs;
-    int count = 0;
-
-    modes[0] = old->choice == choice ? *old : all->usual[choice];
-    while (needs.first < needs.end && problem->needs[needs.first].width == 0)
-        needs.first++;
-    if (jss_range_is_empty(needs) || jss_modes_are_full(all))
-        return modes[0].demand != NULL;
-
-    JssTeams teams = jss_count_teams(problem, choice, JSS_TEAMS_TRIED);
-    JssTeamCode team = modes[0].team;
-
-    for (int i = 0; i < (teams.is_whole ? teams.count : JSS_TEAMS_TRIED); i++) {
-        if (teams.is_whole)
-            team = jss_nth_team(problem, choice, i);
-        else if (i > 0 || old->choice != choice)
-            team = vary_team(beam, needs, team);
-        modes[count] = jss_mode(all, choice, team);
-        count += modes[count].demand != NULL;
-    }
-    return count;
-}
-
 static void begin_segment(JssBeam *beam, const JssSegment *segment)
 {
     const JssPass *pass = beam->pass;
@@ -642,7 +634,8 @@ static void fill_level(JssBeam *beam)
 
     beam->levels[beam->step + 1].count = 0;
     for (int c = step->first_choice; c < step->end_choice; c++) {
-        int count = list_modes(beam, c, modes);
+        int count =
+            jss_list_modes(pass->modes, beam->random, &pass->nodes[beam->op].mode, c, modes);
 
         for (beam->parent = 0; beam->parent < parents->count; beam->parent++) {
             const Label *before = beam->before = &parents->labels[beam->parent];

@@ -318,7 +318,7 @@ static void add_exits(const Surveyor *surveyor, int op)
         const JssClaim *claims = pass->claims.made.items;
         int heir = jss_heir(&pass->claims, c);
 
-        if (heir != JSS_NONE && !claims[c].is_for_setup &&
+        if (heir != JSS_NONE && claims[c].ends_with_turn &&
             pass->nodes[claims[heir].op].rank >= surveyor->ranks.end)
             add_arc(surveyor, (JssOutlet){.event = &node->span.end}, claims[heir].op,
                     jss_claim_slack(pass, &claims[heir]));

@@ -140,10 +140,14 @@ static void add_fellow_taker(Draw *draw, JssSegment *segment)
         other->from = segment->from = jss_min(other->from, segment->from);
 }
 
+/* Rosters count as pools, with the numbers below JSS_NONE. */
 static bool takes_pool(const JssTeamDemand *demand, int pool)
 {
     for (int t = 0; t < demand->take_count; t++)
         if (demand->takes[t].pool == pool)
+            return true;
+    for (int d = 0; d < demand->duty_count; d++)
+        if (JSS_NONE - 1 - demand->duties[d].roster == pool)
             return true;
     return demand->machine == pool;
 }
@@ -155,8 +159,13 @@ static int draw_pool(const Draw *draw, int op)
     const JssTeamDemand *demand = draw->pass->nodes[op].mode.demand;
     const JssOp *step = &problem->ops[op];
 
-    if (demand->take_count > 0 && jss_random_chance(draw->random, JSS_POOL_RIVAL_CHANCE))
-        return demand->takes[jss_random_below(draw->random, demand->take_count)].pool;
+    if (jss_makes_claims(demand) && jss_random_chance(draw->random, JSS_POOL_RIVAL_CHANCE)) {
+        int at = jss_random_below(draw->random, demand->take_count + demand->duty_count);
+
+        return at < demand->take_count
+                   ? demand->takes[at].pool
+                   : JSS_NONE - 1 - demand->duties[at - demand->take_count].roster;
+    }
     if (jss_random_chance(draw->random, JSS_SAME_MACHINE_CHANCE))
         return demand->machine;
     return problem

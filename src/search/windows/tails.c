@@ -78,7 +78,7 @@ JSS_INLINE void add_heirs(const JssWindow *window, const JssPassNode *node, int1
     const JssClaim *claims = pass->claims.made.items;
 
     for (int c = node->claims.first; c < node->claims.end; c++) {
-        int heir = claims[c].is_for_setup ? JSS_NONE : jss_heir(&pass->claims, c);
+        int heir = claims[c].ends_with_turn ? jss_heir(&pass->claims, c) : JSS_NONE;
 
         if (heir == JSS_NONE)
             continue;

@@ -50,11 +50,13 @@
 
 /* The beam. */
 #define JSS_BEAM_WIDTH 2
-#define JSS_TEAMS_TRIED 4      /* on a machine */
-#define JSS_PLACES_TRIED 10    /* for each of those */
-#define JSS_RANKS_TRIED 2      /* in one gap of the machine */
-#define JSS_CLAIMS_PUSHED 2    /* that are priced, in each pool */
-#define JSS_HURRIED_NOISE 0.08 /* on a mode's score */
+#define JSS_TEAMS_TRIED 4        /* on a machine */
+#define JSS_PLACES_TRIED 10      /* for each of those */
+#define JSS_RANKS_TRIED 2        /* in one gap of the machine */
+#define JSS_SPELLS_PUSHING 2     /* the first of a phase, whose members a later claim may miss */
+#define JSS_FAVOURITE_CHANCE 0.1 /* that a step asks another member of a roster first */
+#define JSS_CLAIMS_PUSHED 2      /* that are priced, in each pool */
+#define JSS_HURRIED_NOISE 0.08   /* on a mode's score */
 #define JSS_LEISURELY_NOISE 0.28
 #define JSS_HURRIED_WILD_CHANCE 0.03 /* that each place of a job gets much noise */
 #define JSS_LEISURELY_WILD_CHANCE 0.25

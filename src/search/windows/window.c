@@ -174,7 +174,7 @@ static bool is_as_it_was(const JssWindow *window, int op, const JssStepPlace *pl
     return place->mode.choice == old->mode.choice && place->mode.team == old->mode.team &&
            (place->mate == JSS_NONE ? place->previous == old->previous
                                     : window->pass->nodes[place->mate].load == old->load) &&
-           ((old->mode.demand->take_count == 0 &&
+           ((!jss_makes_claims(old->mode.demand) &&
              !jss_is_batched(window->pass->problem, old->mode.choice)) ||
             place->start == old->span.start);
 }

@@ -151,9 +151,11 @@ static void list_assignments(Trial *trial)
                 (JssAssignmentRow){trial->plan.schedule[i].job,
                                    trial->plan.schedule[i].step,
                                    (*need)->need,
+                                   JSS_NULL,
                                    (*need)->resource,
                                    (*need)->amount,
-                                   (*need)->during};
+                                   (*need)->during,
+                                   JSS_NULL};
 }
 
 /* Making room in a crowd only makes things later. */
@@ -383,5 +385,7 @@ Optimum brute_force(const JssDocument *document)
     }
     try_from(&trial, 0);
     trial.optimum.is_known = trial.tries_left >= 0;
+    trial.optimum.is_loose = trial.has_teams && jss_has(jss_problem_build(document),
+                                                        JSS_HAS_HANDOVER | JSS_HAS_STARTERS);
     return trial.optimum;
 }

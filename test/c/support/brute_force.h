@@ -10,6 +10,8 @@
 
 typedef struct Optimum {
     bool is_known; /* with teams or material it may give up */
+    bool
+        is_loose; /* it hands nothing over and waits for no starter, so there may be a better one */
     bool exists;
     JssWide value; /* in ten-thousandths */
 } Optimum;

@@ -17,6 +17,7 @@ typedef struct Maker {
     JssRandom random;
     ShopShape shape;
     JssFeatures features;
+    bool has_rosters; /* many who can stand in for each other and often leave, and starters */
     int machine_count;
     int job_count;
     int origin; /* times are drawn from here on */
@@ -315,7 +316,8 @@ static void add_precedences(Maker *maker, bool leads_back)
 static void add_resource(Maker *maker, int resource, int capacity)
 {
     add_rows(maker->document, "resources R%d %d", resource, capacity);
-    for (int a = 0, start = maker->origin; sometimes(maker, JSS_HAS_ABSENCES, 0.6); a++) {
+    for (int a = 0, start = maker->origin;
+         sometimes(maker, JSS_HAS_ABSENCES, maker->has_rosters ? 0.9 : 0.6); a++) {
         start += draw(maker, 0, 8);
 
         int end = start + draw(maker, 1, 4);
@@ -326,20 +328,26 @@ static void add_resource(Maker *maker, int resource, int capacity)
     }
 }
 
+static int draw_during(Maker *maker)
+{
+    return draw(maker, 0, maker->has_rosters ? JSS_IN_START : JSS_THROUGHOUT);
+}
+
 /* Need k can always have resource k, so that the needs of a step can be met together. */
 static void add_needs(Maker *maker, const char *scope, double chance, const int *capacities)
 {
     for (int need = 0; need < RESOURCES; need++) {
-        int during = draw(maker, 0, 2) == 0 ? JSS_IN_WORK : draw(maker, 0, JSS_DURING_COUNT - 1);
+        int during = draw(maker, 0, 2) == 0 ? JSS_IN_WORK : draw_during(maker);
 
-        for (int i = 0;
-             i < RESOURCES && sometimes(maker, JSS_HAS_NEEDS, i > 0 ? 0.3 : chance / (1 + need));
+        for (int i = 0; i < RESOURCES &&
+                        sometimes(maker, JSS_HAS_NEEDS,
+                                  i > 0 ? (maker->has_rosters ? 0.8 : 0.3) : chance / (1 + need));
              i++) {
             int resource = (need + i) % RESOURCES;
             int amount = draw(maker, 1, capacities[resource]);
 
             if (draw(maker, 0, 9) == 0)
-                during = draw(maker, 0, JSS_DURING_COUNT - 1);
+                during = draw_during(maker);
             add_rows(maker->document, "needs %s N%d R%d %d %s %s", scope, need, resource, amount,
                      jss_during_names[during],
                      draw_ticks(maker, JSS_HAS_OWN_PACES, 0.5,
@@ -435,6 +443,8 @@ static JssFeatures draw_features(Maker *maker)
         features &= JSS_CLASSIC_FEATURES | (kind == 0 ? 0 : jss_random_bits(&maker->random));
     if (maker->shape.has_bans)
         features |= JSS_HAS_FORBIDDEN | JSS_HAS_SETUP_COSTS;
+    if (maker->has_rosters)
+        features |= JSS_HAS_NEEDS | JSS_HAS_ABSENCES;
     if (maker->shape.has_teams)
         features |= (drawn & of_teams) | (drawn & JSS_HAS_BATCHES ? 0 : JSS_HAS_NEEDS);
     return (features | maker->shape.with) & ~maker->shape.without;
@@ -447,6 +457,8 @@ JssDocument *whole_random_shop(JssHost *host, int seed, ShopShape shape)
     int left = shape.operations;
 
     assert_true(shape.jobs <= MAX_JOBS && shape.steps <= MAX_STEPS);
+    maker.has_rosters = shape.has_teams && !(shape.without & JSS_HAS_HANDOVER) &&
+                        (draw(&maker, 0, 2) == 0 || (shape.with & JSS_HAS_HANDOVER));
     maker.features = draw_features(&maker);
     maker.machine_count = draw(&maker, 1 + (shape.machines > 1 && seed % 8 != 0), shape.machines);
     maker.job_count = draw(&maker, (shape.jobs + 1) / 2, shape.jobs);
