@@ -41,6 +41,8 @@ def generated(seed: int) -> dict[str, Callable[[], shops.Document]]:
         "factory-3000": lambda: shops.plant(3000, seed),
         "crewed-200": lambda: shops.crewed_plant(200, seed),
         "staffed-300": lambda: shops.staffed_works(300, seed),
+        "named-2000": lambda: shops.named_plant(2000, seed),
+        "paint-2000": lambda: shops.paint_shop(2000, seed),
         "assembly-200": lambda: shops.assembly_plant(200, seed),
         "assembly-2000": lambda: shops.assembly_plant(2000, seed),
         "assembly-20000": lambda: shops.assembly_plant(20_000, seed),

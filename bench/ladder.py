@@ -10,6 +10,7 @@ import copy
 import json
 import random
 from collections.abc import Callable
+from fnmatch import fnmatch
 from itertools import accumulate, pairwise
 from statistics import geometric_mean, median
 from typing import Any
@@ -84,12 +85,57 @@ def downtime(shop: shops.Document, plan: list[Row], draw: random.Random) -> None
     shop["downtimes"].append({"machine": machine, **stop})
 
 
-RULES: list[Rule] = [tool, crew, deadlines, pin, downtime]
+def material(shop: shops.Document, plan: list[Row], draw: random.Random) -> None:
+    """Ten steps take a casting each, which comes when the plan takes it."""
+    takers = draw.sample(plan, 10)
+    shop["items"] = [{"item": "casting"}]
+    shop["flows"] = [
+        {"job": row["job"], "step": row["step"], "item": "casting", "takes": 1} for row in takers
+    ]
+    shop["supplies"] = [
+        {"item": "casting", "supply": f"PO-{i}", "quantity": 1, "arrival_time": row["start_time"]}
+        for i, row in enumerate(takers)
+    ]
+
+
+def handover(shop: shops.Document, plan: list[Row], draw: random.Random) -> None:
+    """Three machines have two operators each, who take turns in twenty shifts."""
+    shift = max(row["end_time"] for row in plan) // 20
+    for machine in draw.sample(sorted({row["machine"] for row in plan}), 3):
+        for turn in range(2):
+            person = {"resource": f"operator {turn} of {machine}"}
+            shop["resources"].append(person)
+            shop["needs"].append({"machine": machine, "need": "hand", **person})
+            shop["absences"] += [
+                {"start_time": i * shift, "end_time": (i + 1) * shift, **person}
+                for i in range(turn, 20, 2)
+            ]
+
+
+def forbidden(shop: shops.Document, plan: list[Row], draw: random.Random) -> None:
+    """Ten changeovers that the plan never makes."""
+    families = {job["job"]: job.get("family") or job["job"] for job in shop["jobs"]}
+    starts = {row["machine"]: row.get("initial_family") for row in shop["machines"]}
+    queue = sorted(plan, key=lambda r: (r["machine"], r["seq"]))
+    runs = [(row["machine"], families[row["job"]]) for row in queue]
+    made = {(m, a, b) for (m, a), (_, b) in pairwise(runs)} | {(m, starts[m], b) for m, b in runs}
+    listed = {(r.get("machine"), r.get("from_family"), r["to_family"]) for r in shop["setups"]}
+    near = [(m, a, b) for (m, a), (other, b) in zip(runs, runs[2:], strict=False) if m == other]
+    unused = sorted({(m, a, b) for m, a, b in near if a != b} - made - listed)
+    shop["setups"] += [
+        {"machine": m, "from_family": a, "to_family": b, "duration": 0, "forbidden": True}
+        for m, a, b in draw.sample(unused, min(10, len(unused)))
+    ]
+
+
+RULES: list[Rule] = [tool, crew, deadlines, pin, downtime, material, handover, forbidden]
 RUNGS = {rule.__name__: [rule] for rule in RULES} | {"all": RULES}
 
 
 def with_rules(plain: shops.Document, plan: list[Row], rules: list[Rule]) -> shops.Document:
-    tables: shops.Document = {"resources": [], "needs": [], "steps": [], "downtimes": []}
+    tables: shops.Document = {
+        name: [] for name in ("resources", "absences", "needs", "steps", "downtimes", "setups")
+    }
     shop = tables | copy.deepcopy(plain)
     for rule in rules:
         rule(shop, plan, random.Random(1))
@@ -121,12 +167,15 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=1, help="takes the median of this many")
+    parser.add_argument("--only", default="*", help="a pattern of the problems' names")
     arguments = parser.parse_args()
     made = bench.generated(arguments.generate)
     problems = {name: made[name]() for name in ("shop-20x15", "flexible-20x10", "factory-300")}
     ratios: list[float] = []
     print(f"{'problem':18}{'plain':>10}", *(f"{name:>10}" for name in RUNGS))
     for name, plain in (problems | {"sdd-200x20-70": shops.sdd(200, 20, 70)}).items():
+        if not fnmatch(name, arguments.only):
+            continue
         value, plan = solve(plain, arguments)
         rungs = [solve(with_rules(plain, plan, r), arguments)[0] / value for r in RUNGS.values()]
         print(f"{name:18}{value:10.0f}", *(f"{ratio:10.3f}" for ratio in rungs), flush=True)

@@ -310,6 +310,49 @@ def staffed_works(jobs: int, seed: int) -> Document:
     return document
 
 
+def named_plant(jobs: int, seed: int) -> Document:
+    """A plant with a person for every ten orders, on two shifts, each with three skills."""
+    draw = random.Random(seed)
+    document = plant(jobs, seed)
+    for row in document["machines"]:
+        kind, number = row["machine"].split("-")
+        row["work_centre"] = f"{kind} {int(number) // 5}"
+    centres = sorted({row["work_centre"] for row in document["machines"] if not row["blocking"]})
+    people = [f"person {i}" for i in range(max(jobs // 10, 2 * len(centres)))]
+    document["resources"] = [{"resource": person} for person in people]
+    document["shifts"] = [
+        {
+            "resource": person,
+            "days": [1, 2, 3, 4, 5],
+            "hours": ("06:00-14:00", "14:00-22:00")[i % 2],
+        }
+        for i, person in enumerate(people)
+    ]
+    document["skills"] = [
+        {"resource": person, "work_centre": centre}
+        for i, person in enumerate(people)
+        for own in [centres[i // 2 % len(centres)]]
+        for centre in [own, *draw.sample([c for c in centres if c != own], 2)]
+    ]
+    return document
+
+
+def paint_shop(jobs: int, seed: int) -> Document:
+    """Each order is a family of its own, made of a colour, a width and an alloy."""
+    draw = random.Random(seed)
+    document = short_routes(5 * jobs, 20, seed)
+    attributes = {"colour": (20, 30), "width": (15, 10), "alloy": (10, 45)}
+    document["families"] = [
+        {"family": job["job"], "attribute": name, "value": str(draw.randrange(values))}
+        for job in document["jobs"]
+        for name, (values, _) in attributes.items()
+    ]
+    document["changeovers"] = [
+        {"attribute": name, "duration": minutes} for name, (_, minutes) in attributes.items()
+    ]
+    return document
+
+
 def assembly_plant(orders: int, seed: int) -> Document:
     """Products of assemblies of parts of bought material, as routings and bills of material.
 

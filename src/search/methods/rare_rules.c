@@ -1,5 +1,6 @@
 #include "search/methods/rare_rules.h"
 
+#include "base/sort.h"
 #include "schedule/alone.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
@@ -52,15 +53,53 @@ static bool has_givers(const JssProblem *problem)
     return false;
 }
 
-/* A step still waits for what it takes, as if no other took any. */
-static void stand_in_for_material(JssHost *host, const JssProblem *problem, JssProblem *relaxed)
+/* By operation: when its material is there, if that is handed out in the timetable's order. */
+static JssTime *hand_out(JssHost *host, const JssProblem *problem, const JssTimetable *timetable)
 {
+    JssTime *readies = JSS_NEW(host, JssTime, problem->op_count);
+    int64_t *keys = JSS_NEW(host, int64_t, problem->flow_count);
+    int32_t *order = jss_identity(host, problem->flow_count);
+    JssItem *items = jss_copy_of(host, problem->items, problem->item_count, sizeof(JssItem));
+
+    for (int f = 0; f < problem->flow_count; f++)
+        keys[f] = timetable->times[problem->flows[f].op];
+    jss_sort_by_key(host, order, problem->flow_count, keys);
+    for (int at = 0; at < problem->flow_count; at++) {
+        const JssFlow *flow = &problem->flows[order[at]];
+        JssItem *item = &items[flow->item];
+
+        for (item->deficit += flow->takes;
+             item->deficit > 0 && !jss_range_is_empty(item->deliveries);)
+            item->deficit -= problem->deliveries[item->deliveries.first++].quantity;
+        if (flow->takes > 0)
+            readies[flow->op] = jss_max(
+                readies[flow->op],
+                jss_min(item->bought_from,
+                        item->deficit > 0 ? JSS_NEVER
+                                          : problem->deliveries[item->deliveries.first - 1].time));
+    }
+    return readies;
+}
+
+/*
+ * A step still waits for what it takes, as if no other took any. If only a few compete for it, each
+ * waits for the share that it has in the first schedule.
+ */
+static void stand_in_for_material(const JssSearch *search, JssProblem *relaxed)
+{
+    JssHost *host = search->host;
+    const JssProblem *problem = search->problem;
     JssMark mark = jss_mark(host);
     JssAlone alone = jss_alone(host, problem);
+    const JssTime *readies = hand_out(host, problem, jss_search_start(search));
+    int rival_count = 0;
 
+    for (int op = 0; op < problem->op_count; op++)
+        rival_count += readies[op] > alone.starts[problem->ops[op].first_choice];
     for (int c = 0; c < problem->choice_count; c++)
         if (!jss_range_is_empty(jss_flows_of(problem, problem->choices[c].op)))
-            relaxed->choices[c].earliest = alone.starts[c];
+            relaxed->choices[c].earliest = jss_max(
+                alone.starts[c], rival_count <= MOST_LIMITS ? readies[problem->choices[c].op] : 0);
     relaxed->item_count = relaxed->flow_count = 0;
     jss_free_since(host, mark);
 }
@@ -84,7 +123,8 @@ const JssProblem *jss_relax_rules(const JssSearch *search)
 
     for (int op = 0; op < problem->op_count; op++)
         limit_count += jss_has_limit(problem, op);
-    if (!jss_has(problem, DROPPED) || limit_count > MOST_LIMITS || has_givers(problem) ||
+    if (!jss_has(problem, DROPPED) || jss_search_start(search) == NULL ||
+        limit_count > MOST_LIMITS || has_givers(problem) ||
         !jss_fits_list(problem,
                        JSS_FACTORY_BUT(JSS_HAS_BATCHES | JSS_HAS_OWN_PACES | JSS_HAS_BLOCKING)))
         return NULL;
@@ -102,7 +142,7 @@ const JssProblem *jss_relax_rules(const JssSearch *search)
     relaxed->choice_terms =
         jss_copy_of(host, problem->choice_terms, problem->choice_count, sizeof(JssChoiceTerms));
     if (jss_has(problem, JSS_HAS_MATERIAL))
-        stand_in_for_material(host, problem, relaxed);
+        stand_in_for_material(search, relaxed);
     if (jss_has(problem, JSS_HAS_FORBIDDEN))
         lift_bans(host, relaxed);
     for (int m = 0; m < problem->machine_count; m++)
