@@ -2,6 +2,7 @@
 #ifndef JSS_FORMATS_FORMATS_H
 #define JSS_FORMATS_FORMATS_H
 
+#include "base/text.h"
 #include "document/document.h"
 
 typedef enum JssFormat {
@@ -29,6 +30,9 @@ static inline const char *jss_host_text(JssHost *host, const char *utf8)
 {
     return host->from_utf8 ? host->from_utf8(host, utf8) : utf8;
 }
+
+/* Appends it as UTF-8. `kind` is iconv's name for it. False if it is not valid. */
+bool jss_append_utf16(JssText *text, const char *kind, const char *bytes, size_t length);
 
 /* The complaint may quote the file. */
 _Noreturn void jss_refuse_file(JssHost *host, JssTextPosition place, const char *complaint,

@@ -15,7 +15,11 @@ GERMAN = CLEAN.replace(",", ";").replace("1.5", "1,5").replace(";90;", ";1,5 h;"
 SAVED = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-le"),
+    "utf-16 with the high byte first": f"\ufeff{CLEAN}".encode("utf-16-be"),
+    "joined under dos": CLEAN.replace("\nB", f"\n\x1a{CLEAN.split()[0]}\nB").encode() + b"\x1a",
+    "no last line end": CLEAN.strip().encode(),
+    "names kept as text": CLEAN.replace("\nA,", '\n"=""A""",').replace("\nB,", '\n="B",').encode(),
+    "line breaks in cells": CLEAN.replace("20,Mill", '20,"Mill\r\n"').encode(),
     "windows-1252": GERMAN.encode("cp1252"),
     "dotted dates": GERMAN.replace("2027-01-13", "13.01.2027")
     .replace("2027-01-14", "14.01.2027")
@@ -83,6 +87,9 @@ def test_a_bad_file_gives_the_place_and_stores_nothing(db):
         (CLEAN.replace("A,20,Mill", "A,10,Säge"), "line 3, column 3"),
         (CLEAN.replace("B,10", ",10"), "line 4, column 1"),
         (CLEAN.replace("gear", '"gear'), "line 4, column 8"),
+        (CLEAN.replace("10,Mill", "10,#NV"), "error, #NV.*\n.*line 4, column 3"),
+        (CLEAN.replace("B,10", "1.00002E+11,10"), "lost its last digits.*\n.*line 4, column 1"),
+        (CLEAN[: CLEAN.index("5,2027-01-13 08")], "middle of a row.*\n.*line 4, column 4"),
         ("2 2\n0 5 1 7\n1 4 0 x\n", "line 3, column 7"),
     ):
         with pytest.raises(psycopg.DataError, match=f"(?i){place}"):

@@ -145,6 +145,10 @@ def test_due_dates(load):
         "0",
         "1899-12-30",
         "2958465",
+        "1/0/1900",
+        "00.01.1900",
+        "12/31/99",
+        "1/1/70",
     ):
         load(f"{SHORT}Minutes,Release,Due\nA,10,M,5,{null},{null}\n")
         assert load.rows("jobs", "release_time, due_time") == [(0, None)], null

@@ -77,7 +77,25 @@ def test_a_workbook_is_read_as_its_csv(load, date_1904):
 def test_cells_are_read_by_their_type_and_format(load):
     for heading, cell, code, table, column, value in (
         ("Run Hrs", "<c><v>1.5</v></c>", "[h]:mm", "operations", "duration", 36 * 60),
-        ("Run Hrs", "<c><v>1.5</v></c>", '0.0 "days"', "operations", "duration", 90),
+        ("Run Hrs", "<c><v>1.5</v></c>", '0.0 "days"', "operations", "duration", 36 * 60),
+        ("Run Hrs", "<c><v>20</v></c>", 'General\\ "Min."', "operations", "duration", 20),
+        ("Cycle Time", "<c><v>1.5</v></c>", '0.0 "min/pc"', "operations", "duration", 150),
+        ("Run Hrs", "<c><v>1200.5</v></c>", '_($* #,##0.00_);[Red](0)', "operations", "duration", 72030),
+        ("Run Hrs", "<c><v>0.0625</v></c>", '[=0]"";[h]:mm', "operations", "duration", 90),
+        ("Run Hrs", "<c><v>1.5</v></c>", "d\\ hh:mm", "operations", "duration", 36 * 60),
+        ("Run Hrs", "<c><v>1.5</v></c>", "# ?/?", "operations", "duration", 90),
+        ("Run Hrs", '<c t="d"><v>PT1H30M0.000S</v></c>', "[h]:mm", "operations", "duration", 90),
+        ("Run Hrs", '<c t="d"><v>P1DT12H</v></c>', "General", "operations", "duration", 36 * 60),
+        ("Run Hrs", '<c t="d"><v>1899-12-30T01:30:00</v></c>', "h:mm", "operations", "duration", 90),
+        ("Run Hrs", '<c t="inlineStr"><v>2</v><is><t>2</t></is></c>', "General", "operations", "duration", 120),
+        ("Cycle Time (mm:ss)", "<c><v>0.0625</v></c>", "h:mm", "operations", "duration", 150),
+        ("Due", '<c t="d"><v>2027-01-15T15:59:59.99999979</v></c>', "General", "jobs", "due_time", 4 * DAY + 960),
+        ("Due", '<c t="d"><v>2027-01-15T00:00:00.000Z</v></c>', "d/m/yy", "jobs", "due_time", 5 * DAY),
+        ("Order", "<c><v>42.0</v></c>", "000000", "jobs", "job", "000042"),
+        ("Order", "<c><v>1234</v></c>", '"WO-"000\\-00', "jobs", "job", "WO-012-34"),
+        ("Order", "<c><v>1.00002E+11</v></c>", "General", "jobs", "job", "100002000000"),
+        ("Order", '<c t="str"><v>S_x00E4_ge_x2013__xD83D__xDD27__xD83D_</v></c>', "@", "jobs", "job", "Säge–🔧_xD83D_"),
+        ("Order", '<c t="str"><v>big_x000D_\n saw_x000D_\n</v></c>', "@", "jobs", "job", "big saw"),
         ("Run Hrs", "<c><v>1.125</v></c>", "[Red]0.00\\ \\h", "operations", "duration", 68),
         ("Run Hrs", "<c><f>1/10</f><v>9.9999999999999992E-2</v></c>", "General", "operations", "duration", 6),
         ("Cycle Time", "<c><v>1.0416666666666667E-3</v></c>", "mm:ss", "operations", "duration", 150),
@@ -102,11 +120,41 @@ def test_a_cell_without_a_value_is_refused_by_its_place(load):
             "<c><f>TODAY()</f></c>",
             'formula without a result(?s:.*)cell F2 of the sheet "Export"',
         ),
-        ("Due", '<c t="e"><v>#REF!</v></c>', '"#REF!", which is no date'),
+        ("Due", '<c t="e"><v>#REF!</v></c>', "error, #REF!, for the due"),
+        ("Due", "<c><f>DATE(2027,1,15)</f><v>0</v></c>", "formula without a result"),
+        ("Order", "<c><v>1234567890123450</v></c>", "lost its last digits"),
         ("Machine", '<c t="e"><v>#N/A</v></c>', "formula's error"),
     ):
         with pytest.raises(psycopg.DataError, match=words):
             load(with_cells(heading, cell))
+
+
+def test_merged_cells_count_for_each_of_their_rows(load):
+    rows = read_sheet(
+        "Order,Op,Machine,Hours,Due\nA,1,M,1,2027-01-15\nB,1,M,1,2027-03-01\nC,1,M,1,\nD,1,M,1,"
+    )
+    book = workbook({"Export": rows})
+    with zipfile.ZipFile(BytesIO(book)) as archive:
+        sheet = archive.read(SHEET).decode()
+    merges = '<mergeCells><mergeCell ref="E2:F4"/><mergeCell ref="G1:G1048576"/></mergeCells>'
+    control = "<controls><anchor><row>1</row></anchor></controls>"
+    load(repacked({SHEET: sheet.replace("</sheetData>", f"</sheetData>{merges}{control}")}, book))
+    assert load.column("jobs", "due_time") == [5 * DAY] * 3 + [None]
+
+
+def test_parts_may_be_named_with_backslashes(load):
+    output = BytesIO()
+    with zipfile.ZipFile(BytesIO(BOOK)) as old, zipfile.ZipFile(output, "w") as new:
+        for name in old.namelist():
+            new.writestr(name.replace("/", "\\"), old.read(name))
+    assert load(output.getvalue()) == load(BOOK)
+
+
+def test_a_cell_far_to_the_right_changes_nothing(load):
+    with zipfile.ZipFile(BytesIO(BOOK)) as archive:
+        sheet = archive.read(SHEET).decode()
+    far = sheet.replace("</row>", '<c r="XFD1"><v>1</v></c></row>')
+    assert load(repacked({SHEET: far})) == load(BOOK)
 
 
 def test_one_of_several_sheets_of_orders_has_to_be_named(load):
@@ -190,7 +238,7 @@ def test_a_workbook_that_would_exhaust_the_server_is_refused(load, db):
         (repacked({SHEET: "<a b='" + "c" * 30_000_000}), psycopg.DataError, "too long"),
         (repacked({SHEET: '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'}), psycopg.DataError, "document type"),
         (repacked({SHEET: "<a><row><c><v>" + "1" * 200_000}), psycopg.DataError, "longer than a cell"),
-        (repacked({SHEET: "<a>" + "<row><c><v>1</v></c></row>" * 900_000}), psycopg.errors.OutOfMemory, "max_memory"),
+        (repacked({SHEET: "<sheetData>" + "<row><c><v>1</v></c></row>" * 900_000}), psycopg.errors.OutOfMemory, "max_memory"),
     ):  # fmt: skip
         with pytest.raises(error, match=words):
             load(book)

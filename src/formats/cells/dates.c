@@ -134,11 +134,28 @@ static int64_t count_days(int year, int month, int day)
     return days;
 }
 
-/* Nobody writes the month first with dots. A year of two digits is in this century. */
+/* Two digits are a year from 1969 on, but 12/31/99 is a short way to write never. */
+static int year_of(const Date *date)
+{
+    const int *parts = date->parts;
+
+    if (date->widths[2] != 2)
+        return parts[2];
+    return parts[2] == 99 && parts[0] + parts[1] == 12 + 31
+               ? 9999
+               : parts[2] + (parts[2] < 69 ? 2000 : 1900);
+}
+
+/* Nobody writes the month first with dots. A spreadsheet shows the number 0 as 1/0/1900. */
 static JssReadFault resolve_date(const Date *date, JssDateOrder order, int64_t *days)
 {
     const int *parts = date->parts;
 
+    if ((int64_t)parts[0] * parts[1] * parts[2] == 0 &&
+        (parts[0] + parts[1] + parts[2]) % 1900 == 1) {
+        *days = JSS_EPOCH_1900;
+        return JSS_READ_WELL;
+    }
     if (date->widths[0] == 4) {
         *days = count_days(parts[0], parts[1], parts[2]);
         return *days == JSS_NULL ? JSS_MALFORMED : JSS_READ_WELL;
@@ -149,8 +166,7 @@ static JssReadFault resolve_date(const Date *date, JssDateOrder order, int64_t *
         order = JSS_DAY_FIRST;
     if (order == JSS_ANY_ORDER)
         return JSS_AMBIGUOUS;
-    *days = count_days(parts[2] + (date->widths[2] == 2 ? 2000 : 0), parts[order == JSS_DAY_FIRST],
-                       parts[order != JSS_DAY_FIRST]);
+    *days = count_days(year_of(date), parts[order == JSS_DAY_FIRST], parts[order != JSS_DAY_FIRST]);
     return *days == JSS_NULL || (date->widths[2] != 2 && date->widths[2] != 4) ? JSS_MALFORMED
                                                                                : JSS_READ_WELL;
 }

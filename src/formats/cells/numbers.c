@@ -184,7 +184,8 @@ JssReadFault jss_read_length(const char *text, char mark, JssWide *microseconds)
         *microseconds += jss_times_unit(amount, unit);
         last_unit = unit;
         after_colon = *at == ':';
-        at = skip_spaces(at + after_colon + (named ? count_letters(at) : 0));
+        at += after_colon + (named ? count_letters(at) : 0);
+        at = skip_spaces(at + (named && *at == '.'));
     }
     return last_unit > 0 && !after_colon ? JSS_READ_WELL : JSS_MALFORMED;
 }

@@ -11,12 +11,13 @@ JssRecords jss_records_create(JssHost *host, const JssSheet *sheet)
                         .delimiter = sheet->name ? '\0' : ',',
                         .next = {0, 1},
                         .cells = {.items = JSS_NEW(host, JssCell, 0)},
+                        .places = sheet->name ? JSS_NEW(host, uint16_t, JSS_MOST_COLUMNS) : NULL,
                         .unquoted = jss_text_create(host)};
 }
 
 /*
- * The length of the blank at `at`, if any: a space, a tab, or a no-break or zero-width space in
- * UTF-8.
+ * The length of the blank at `at`, if any: a space, a tab, the mark that DOS ends a file with, or a
+ * no-break or zero-width space. Within a cell, which has no delimiter, a line break is one too.
  */
 static size_t blank_at(const char *at, char delimiter)
 {
@@ -26,7 +27,8 @@ static size_t blank_at(const char *at, char delimiter)
     for (int i = 0; i < JSS_LENGTH(blanks) && (unsigned char)*at > 127; i++)
         if (strncmp(at, blanks[i], strlen(blanks[i])) == 0)
             return strlen(blanks[i]);
-    return *at != delimiter && (*at == ' ' || *at == '\t');
+    return *at != delimiter && (*at == ' ' || *at == '\t' || *at == '\x1A' ||
+                                (delimiter == 0 && (*at == '\r' || *at == '\n')));
 }
 
 static size_t line_end_at(const char *at)
@@ -51,6 +53,21 @@ uint32_t jss_end_cell(JssText *text, size_t first)
     text->length = end;
     jss_text_append(text, "", 1);
     return (uint32_t)first;
+}
+
+/* A spreadsheet writes ="007" to keep text from being read as a number, and may quote that again.
+ */
+static void unwrap_formula(JssText *text, size_t first)
+{
+    const char *cell = text->data + first;
+    size_t end = first;
+
+    if (text->length < first + 3 || cell[0] != '=' || cell[1] != '"' ||
+        text->data[text->length - 1] != '"')
+        return;
+    for (size_t at = first + 2; at + 1 < text->length; at += 1 + (text->data[at] == '"'))
+        text->data[end++] = text->data[at];
+    text->length = end;
 }
 
 /* From the opening quote. Returns what follows the closing one. */
@@ -79,8 +96,6 @@ static const char *read_cell(JssRecords *records, const char *at)
 
     while (blank_at(at, records->delimiter) > 0)
         at += blank_at(at, records->delimiter);
-
-    /* A spreadsheet writes ="007" to keep text from being read as a number. */
     at += at[0] == '=' && at[1] == '"';
     if (*at == '"')
         at = read_quoted(records, at);
@@ -88,6 +103,7 @@ static const char *read_cell(JssRecords *records, const char *at)
     size_t length = strcspn(at, stops);
 
     jss_text_append(&records->unquoted, at, length);
+    unwrap_formula(&records->unquoted, first);
     JSS_PUSH(records->host, records->cells,
              (JssCell){.offset = jss_end_cell(&records->unquoted, first)});
     return at + length;
@@ -97,13 +113,15 @@ static bool read_line(JssRecords *records)
 {
     const char *at = records->sheet->text + records->next.at;
 
-    if (*at == '\0' || *at == '\x1A')
+    if (*at == '\0')
         return false;
     records->line = records->next.line++;
     records->unquoted.length = 0;
     records->has_open_quote = false;
     for (at = read_cell(records, at); *at == records->delimiter;)
         at = read_cell(records, at + 1);
+    records->width = records->cells.count;
+    records->has_line_end = *at != '\0';
     records->next.at = (size_t)(at - records->sheet->text) + line_end_at(at);
     return true;
 }
@@ -121,8 +139,8 @@ static bool read_row(JssRecords *records)
     for (int i = row == sheet->rows.items ? 0 : row[-1].end; i < row->end; i++) {
         JssCell cell = sheet->cells.items[i];
 
-        while (records->cells.count < cell.column)
-            JSS_PUSH(records->host, records->cells, (JssCell){0});
+        records->places[cell.column] = (uint16_t)records->cells.count;
+        records->width = cell.column + 1;
         JSS_PUSH(records->host, records->cells, cell);
 
         /* Any number of cells may share one long text. */
@@ -134,7 +152,7 @@ static bool read_row(JssRecords *records)
 
 bool jss_read_record(JssRecords *records)
 {
-    records->cells.count = 0;
+    records->cells.count = records->width = 0;
     return records->sheet->name ? read_row(records) : read_line(records);
 }
 

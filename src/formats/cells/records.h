@@ -6,6 +6,8 @@
 #include "base/text.h"
 #include "formats/formats.h"
 
+#define JSS_MOST_COLUMNS 16384 /* of a workbook */
+
 typedef enum JssCellKind {
     JSS_WRITTEN,   /* as somebody typed it */
     JSS_TYPED,     /* a workbook's number or date, with a decimal point and the year first */
@@ -47,9 +49,12 @@ typedef struct JssRecords {
 
     /* The current record. */
     int line;
-    JSS_ARRAY(JssCell) cells;
+    int width;
+    JSS_ARRAY(JssCell) cells; /* of a workbook, only those that are filled */
+    uint16_t *places;         /* by a workbook's column: its index among those, if it has a cell */
     JssText unquoted;
     bool has_open_quote;
+    bool has_line_end;
 } JssRecords;
 
 JssRecords jss_records_create(JssHost *host, const JssSheet *sheet);
@@ -57,19 +62,36 @@ JssRecords jss_records_create(JssHost *host, const JssSheet *sheet);
 /* Reads the next record. False at the end of the sheet. */
 bool jss_read_record(JssRecords *records);
 
-/* Empty if the record has no such cell. */
+/* Of the record's cell with this index. */
+static inline int jss_column_at(const JssRecords *records, int index)
+{
+    return records->places ? records->cells.items[index].column : index;
+}
+
+/* NULL if the record has no such cell. */
+static inline const JssCell *jss_record_cell(const JssRecords *records, int column)
+{
+    if (column < 0 || column >= records->width)
+        return NULL;
+
+    int index = records->places ? records->places[column] : column;
+
+    return index < records->cells.count && jss_column_at(records, index) == column
+               ? &records->cells.items[index]
+               : NULL;
+}
+
 static inline const char *jss_record_text(const JssRecords *records, int column)
 {
-    if (column < 0 || column >= records->cells.count)
-        return "";
-    return (records->sheet->name ? records->sheet->text : records->unquoted.data) +
-           records->cells.items[column].offset;
+    const JssCell *cell = jss_record_cell(records, column);
+
+    return cell ? (records->places ? records->sheet->text : records->unquoted.data) + cell->offset
+                : "";
 }
 
 static inline JssCellKind jss_record_kind(const JssRecords *records, int column)
 {
-    return column >= 0 && column < records->cells.count ? records->cells.items[column].kind
-                                                        : JSS_WRITTEN;
+    return jss_record_cell(records, column) ? jss_record_cell(records, column)->kind : JSS_WRITTEN;
 }
 
 /* Ends the cell that `text` has from `first` on, less the blanks around it. Returns its offset. */

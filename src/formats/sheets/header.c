@@ -46,7 +46,7 @@ static Header read_headings(JssOrderSheet *sheet, const JssHeaderFind *find)
         header.headings[c].words =
             jss_split_words(jss_format(reader->host, "%s", jss_record_text(records, c)));
     for (int i = 0; i < JSS_MOST_TITLE_RECORDS && !has_digit && jss_read_record(records); i++)
-        for (int c = 0; c < records->cells.count; c++)
+        for (int c = 0; c < records->width; c++)
             has_digit |= strspn(jss_record_text(records, c), JSS_DIGITS) > 0;
     for (int c = 0; c < header.count; c++)
         header.headings[c].sample =

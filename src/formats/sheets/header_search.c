@@ -34,7 +34,8 @@ static int count_csv_headings(const JssRecords *records)
 {
     unsigned fields = 0;
 
-    for (int column = 0; column < records->cells.count; column++) {
+    for (int i = 0; i < records->cells.count; i++) {
+        int column = jss_column_at(records, i);
         int field = jss_csv_field(jss_record_text(records, column));
 
         fields |= field != JSS_NONE && field < JSS_REQUIRED_FIELD_COUNT ? BIT(field) : 0;
@@ -54,7 +55,7 @@ static bool may_be_header(const JssRecords *records)
 
     for (int column = 0; column < FIRST_COLUMNS; column++)
         numbers += begins_as_number(jss_record_text(records, column));
-    return records->cells.count > 1 && numbers < 3;
+    return records->width > 1 && numbers < 3;
 }
 
 /* Each heading counts for one field. */
@@ -62,7 +63,8 @@ static unsigned find_fields(const JssRecords *records, const JssKeyValues *mappi
 {
     unsigned fields = 0;
 
-    for (int column = 0; column < records->cells.count; column++) {
+    for (int i = 0; i < records->cells.count; i++) {
+        int column = jss_column_at(records, i);
         JssWords heading = jss_split_words(jss_record_text(records, column));
         JssUnit unit;
         int field = jss_mapped_field(mapping, &heading, &unit);
@@ -80,7 +82,7 @@ static unsigned find_fields(const JssRecords *records, const JssKeyValues *mappi
 /* The first line of numbers in a benchmark file. */
 static bool is_size_of_shop(const JssRecords *records)
 {
-    return records->cells.count == 2 && begins_as_number(jss_record_text(records, 0)) &&
+    return records->width == 2 && begins_as_number(jss_record_text(records, 0)) &&
            begins_as_number(jss_record_text(records, 1));
 }
 
@@ -90,7 +92,7 @@ static bool is_size_of_shop(const JssRecords *records)
  */
 static bool heads_table(JssRecords *records, int field_count)
 {
-    int width = records->cells.count;
+    int width = records->width;
     int words = 0;
     int rows = 0;
 
@@ -103,11 +105,11 @@ static bool heads_table(JssRecords *records, int field_count)
         return false;
     for (int i = 0;
          i < JSS_MOST_TITLE_RECORDS && rows < ROWS_OF_A_TABLE && jss_read_record(records); i++) {
-        if (records->cells.count == 1 && *jss_record_text(records, 0) == '\0')
+        if (records->width == 1 && *jss_record_text(records, 0) == '\0')
             continue;
         if (rows == 0 && field_count < 2 && is_size_of_shop(records))
             return false;
-        if (records->cells.count != width && (field_count < 2 || records->cells.count < 3))
+        if (records->width != width && (field_count < 2 || records->width < 3))
             return rows >= 2;
         rows++;
     }

@@ -58,7 +58,8 @@ static bool is_total(const JssOrderSheet *sheet)
 
     if (has_step && has_place)
         return false;
-    for (int c = 0; c < records->cells.count; c++) {
+    for (int i = 0; i < records->cells.count; i++) {
+        int c = jss_column_at(records, i);
         JssWords words = jss_split_words(jss_record_text(records, c));
         bool is_key = c == 0 || c == columns[JSS_JOB_FIELD].index ||
                       c == columns[JSS_MACHINE_FIELD].index || c == columns[JSS_CENTRE_FIELD].index;
@@ -80,8 +81,10 @@ bool jss_next_order_row(JssOrderSheet *sheet)
             follows_header = false;
         else if (is_total(sheet))
             jss_tally(&sheet->totals, sheet->reader.records.line);
-        else
+        else {
+            jss_require_whole_row(&sheet->reader);
             return true;
+        }
     }
     return false;
 }

@@ -2,6 +2,7 @@
 #include "formats/sheets/reader.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define LONGEST_QUOTE 200
@@ -10,6 +11,7 @@ JssSheetReader jss_reader_create(JssImport *import, const JssSheet *sheet)
 {
     JssHost *host = import->document->host;
 
+    import->scratch = jss_text_create(host);
     return (JssSheetReader){.import = import,
                             .host = host,
                             .records = jss_records_create(host, sheet),
@@ -21,7 +23,7 @@ void jss_begin_body(JssSheetReader *reader)
 {
     reader->body = reader->records.next;
     reader->header_line = reader->records.line;
-    reader->header_width = reader->records.cells.count;
+    reader->header_width = reader->records.width;
 }
 
 JssSheetColumn jss_column_create(const JssSheetReader *reader, int index, const char *name)
@@ -78,6 +80,19 @@ void jss_check_unit(const JssSheetReader *reader, JssSheetColumn *column, bool i
                     "the brackets of the heading \"%s\" are not understood", column->heading);
 }
 
+void jss_require_whole_row(JssSheetReader *reader)
+{
+    const JssRecords *records = &reader->records;
+    bool is_short = records->delimiter && records->width < reader->header_width;
+
+    /* Some programs end each row with its last filled cell, and a report may have a footer. */
+    if (is_short && !records->has_line_end && !reader->has_short_rows &&
+        (records->width > 1 || !strchr(jss_record_text(records, 0), ' ')))
+        jss_refuse_record(records, records->line, records->width - 1, "ends in the middle of a row",
+                          "It may have been cut short. Export it again, or end the row.");
+    reader->has_short_rows |= is_short && records->has_line_end;
+}
+
 bool jss_next_filled_row(JssSheetReader *reader)
 {
     JssRecords *records = &reader->records;
@@ -86,10 +101,11 @@ bool jss_next_filled_row(JssSheetReader *reader)
         bool is_empty = true;
 
         if (records->has_open_quote)
-            jss_refuse_record(records, records->line, records->cells.count - 1,
+            jss_refuse_record(records, records->line, records->width - 1,
                               "has a quote that is never closed",
                               "Close it. A quote within a cell is written twice.");
-        for (int column = 0; column < records->cells.count; column++) {
+        for (int i = 0; i < records->cells.count; i++) {
+            int column = jss_column_at(records, i);
             const char *cell = jss_record_text(records, column);
 
             is_empty &= cell[strspn(cell, "-=+")] == '\0';
@@ -104,16 +120,35 @@ bool jss_next_filled_row(JssSheetReader *reader)
     return false;
 }
 
+/* As a spreadsheet in any language shows one: #N/A, #REF!, #NAME?, or ### for too narrow a column.
+ */
+static bool is_error(const char *cell)
+{
+    size_t length =
+        *cell == '#' ? 1 + strspn(cell + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0\xC2\xA1\xBF") : 0;
+
+    return length > 0 &&
+           (strcmp(cell + length, "!") == 0 || strcmp(cell + length, "?") == 0 ||
+            strncmp(cell, "###", 3) == 0 ||
+            (cell[length] == '\0' && jss_lists_text(" npera nv nperd nperb ", cell + 1)));
+}
+
 const char *jss_cell_text(const JssSheetReader *reader, const JssSheetColumn *column)
 {
     const JssRecords *records = &reader->records;
+    const char *cell = jss_record_text(records, column->index);
 
+    if (is_error(cell))
+        jss_refuse_record(records, records->line, column->index,
+                          jss_format(reader->host, "has a formula's error, %.20s, for the %s", cell,
+                                     column->name),
+                          "Mend the formula, or widen the column, and save it again.");
     if (jss_record_kind(records, column->index) == JSS_UNCOMPUTED)
         jss_refuse_record(
             records, records->line, column->index,
             jss_format(reader->host, "has a formula without a result for the %s", column->name),
             "Open the workbook in a spreadsheet program, and save it again.");
-    return jss_record_text(records, column->index);
+    return cell;
 }
 
 bool jss_is_blank(const char *cell)
@@ -171,13 +206,32 @@ void jss_settle_marks(JssSheetReader *reader)
         reader->decimal_mark = '.';
 }
 
-/* Release 1.0 kept two Unicode forms of a name apart, and so the format csv does. */
+/* A line break within a name is a space. */
 int32_t jss_text_name(const JssSheetReader *reader, const char *text)
 {
-    if (reader->format != JSS_SHEET)
-        text = reader->import->services->compose(text);
+    if (strpbrk(text, "\r\n")) {
+        JssText *line = &reader->import->scratch;
+
+        for (line->length = 0; *text != '\0'; text += strspn(text, " \r\n")) {
+            jss_text_append(line, " ", line->length > 0);
+            jss_text_append(line, text, strcspn(text, " \r\n"));
+            text += strcspn(text, " \r\n");
+        }
+        text = line->data;
+    }
+    text = reader->import->services->compose(text);
     text = jss_host_text(reader->host, text);
     return (int32_t)jss_document_name(reader->import->document, text, strlen(text));
+}
+
+/* 1.00002E+11 may have been any of a million numbers. */
+static bool has_lost_digits(const char *cell)
+{
+    size_t length = strspn(cell, JSS_DIGITS ".,");
+
+    return length > 0 && (length == 1 || cell[1] == '.' || cell[1] == ',') &&
+           (cell[length] | 0x20) == 'e' && cell[length + 1] == '+' &&
+           strtol(cell + length + 2, NULL, 10) > (long)length - 2;
 }
 
 int32_t jss_cell_name(const JssSheetReader *reader, const JssSheetColumn *column)
@@ -186,8 +240,9 @@ int32_t jss_cell_name(const JssSheetReader *reader, const JssSheetColumn *column
 
     if (*cell == '\0')
         jss_refuse_cell(reader, column, NULL, "Fill it in on every row.");
-    if (*cell == '#' && is_typed(reader, column))
-        jss_refuse_cell(reader, column, "is a formula's error", "Mend the formula.");
+    if (has_lost_digits(cell))
+        jss_refuse_cell(reader, column, "is a long number that has lost its last digits",
+                        "Export it again, and open it with that column as text.");
     return jss_text_name(reader, cell);
 }
 
@@ -246,6 +301,13 @@ static JssWide read_written_length(const JssSheetReader *reader, const JssSheetC
     const char *cell = jss_cell_text(reader, column);
     const JssUnit *unit = &column->unit;
     JssWide length = 0;
+    char own[64] = {0};
+    size_t slash = strcspn(cell, "/");
+
+    if (cell[slash] == '/' && slash < sizeof own && unit->per > 0 &&
+        jss_text_unit(cell + slash).per == unit->per)
+        cell = memcpy(own, cell, slash);
+
     JssReadFault fault = jss_read_length(cell, mark_of(reader, column), &length);
 
     if (fault == JSS_AMBIGUOUS)
@@ -256,7 +318,8 @@ static JssWide read_written_length(const JssSheetReader *reader, const JssSheetC
         return length;
     if (unit->has_minutes_first)
         return length / 60;
-    if (jss_is_for_pieces(unit) && (unit->time != JSS_HOUR || column->has_guessed_unit))
+    if (jss_is_for_pieces(unit) && !is_typed(reader, column) &&
+        (unit->time != JSS_HOUR || column->has_guessed_unit))
         jss_refuse_cell(reader, column, "could be hours and minutes, or minutes and seconds",
                         "Write it like 0:01:30, or put (mm:ss) into the heading.");
     return length;

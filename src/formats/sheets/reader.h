@@ -18,6 +18,7 @@ typedef struct JssSheetReader {
     int header_width;
 
     /* What the cells give away. */
+    bool has_short_rows;
     bool has_mark[2];
     char decimal_mark;
     JssDateOrder date_order;
@@ -64,12 +65,15 @@ void jss_check_unit(const JssSheetReader *reader, JssSheetColumn *column, bool i
 /* The next row that has anything but dashes in it. */
 bool jss_next_filled_row(JssSheetReader *reader);
 
+/* Refuses the last row of a text that has been cut short. */
+void jss_require_whole_row(JssSheetReader *reader);
+
 static inline bool jss_has_column(const JssSheetColumn *column)
 {
     return column->index != JSS_NONE;
 }
 
-/* Refuses a formula without a result. */
+/* Refuses a formula without a result, or with an error. */
 const char *jss_cell_text(const JssSheetReader *reader, const JssSheetColumn *column);
 
 /* An optional cell may say in several ways that it is empty. */

@@ -66,6 +66,7 @@ typedef struct JssImport {
     JSS_ARRAY(struct JssNamed) named;
     unsigned given[JSS_INPUT_TABLE_COUNT]; /* a bit for each column that the file speaks of */
     bool has_tools;
+    JssText scratch;
     JssRows ended; /* steps that are left out, as actuals; only finished ones have an end */
 } JssImport;
 

@@ -82,7 +82,8 @@ static void take_best(JssTableSheet *table, int c, bool by_synonym, bool refuses
     const JssColumn *shape = &table->shape->columns[c];
     int best = INT32_MAX;
 
-    for (int index = 0; index < records->cells.count; index++) {
+    for (int i = 0; i < records->cells.count; i++) {
+        int index = jss_column_at(records, i);
         JssWords heading = jss_split_words(jss_record_text(records, index));
         JssUnit unit = {0};
         int rank = heading.count == 0 || is_taken(table, index)
@@ -147,7 +148,7 @@ static void read_header(JssTableSheet *table)
     find_header(table);
     name_columns(table, true);
     jss_begin_body(reader);
-    for (int index = 0; index < records->cells.count; index++)
+    for (int index = 0; index < records->width; index++)
         if (!is_taken(table, index) && *jss_record_text(records, index) != '\0' &&
             !jss_lists_text(" problem ", jss_record_text(records, index)))
             jss_list_name(&table->ignored, jss_record_text(records, index));
@@ -157,7 +158,7 @@ static void read_header(JssTableSheet *table)
         JssUnit unit = column->unit;
 
         if (!jss_has_column(column) && shape->presence == JSS_REQUIRED)
-            jss_refuse_record(records, records->line, records->cells.count,
+            jss_refuse_record(records, records->line, records->width,
                               jss_format(reader->host, "has no column \"%s\"", shape->name),
                               jss_format(reader->host,
                                          "The table jss_%s needs it. If this sheet is none, rename "

@@ -103,6 +103,7 @@ static void read_row(JssTableSheet *table)
     memcpy(cells, jss_document_add(document, table->table),
            (size_t)table->shape->column_count * sizeof *cells);
     document->tables[table->table].count--;
+    jss_require_whole_row(reader);
     for (int c = 0; c < table->shape->column_count; c++) {
         const JssColumn *shape = &table->shape->columns[c];
         const char *text = jss_cell_text(reader, &table->columns[c]);

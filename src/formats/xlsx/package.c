@@ -250,14 +250,25 @@ static void parse(JssPackage *package, const char *path, uint64_t size)
     }
 }
 
+/* Some programs write the folders of a path as Windows does. */
+static bool find_part(const JssPackage *package, const char *path, zip_stat_t *entry)
+{
+    char *other = jss_copy_of(package->host, path, 1, strlen(path) + 1);
+
+    for (char *slash = other; (slash = strchr(slash, '/')) != NULL;)
+        *slash = '\\';
+    jss_work(package->host, 16 * zip_get_num_entries(package->archive, 0));
+    return zip_stat(package->archive, path, ZIP_FL_NOCASE, entry) == 0 ||
+           zip_stat(package->archive, other, ZIP_FL_NOCASE, entry) == 0;
+}
+
 bool jss_read_part(JssPackage *package, const char *path, JssXmlReader reader)
 {
     static const XML_Memory_Handling_Suite memory = {allocate_for_parser, resize_for_parser,
                                                      free_for_parser};
     zip_stat_t entry;
 
-    jss_work(package->host, 16 * zip_get_num_entries(package->archive, 0));
-    if (zip_stat(package->archive, path, ZIP_FL_NOCASE, &entry) != 0)
+    if (!find_part(package, path, &entry))
         return false;
     require_room(package->host, package->unpacked, entry.size);
     package->unpacked += entry.size;

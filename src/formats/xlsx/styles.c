@@ -1,6 +1,7 @@
 /* Number formats, by which alone a workbook tells a date from a number. */
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,14 +9,19 @@
 #include "formats/xlsx/worksheet.h"
 
 #define MOST_FORMATS 65536
-#define MOST_ZEROS 20
+
+/* In a mask: a digit that is filled with a zero, and one that is left out, if the number lacks it.
+ */
+#define FILLED '\1'
+#define OPTIONAL '\2'
 
 /* No length of time is meant as so many days, so a date then merely hides its day. */
 #define FIRST_HIDDEN_DATE 20000.0
 
 typedef struct Styles {
     JssHost *host;
-    JssNumberFormat *formats; /* by their number */
+    JssCellStyles formats;
+    uint16_t *indexes; /* of those, by their number */
     JssCellStyles cells;
     bool is_in_formats;
     bool is_in_cells;
@@ -26,6 +32,8 @@ static JssShowing built_in(int number)
 {
     if (number == 9 || number == 10)
         return JSS_AS_PERCENT;
+    if (number == 20)
+        return JSS_AS_HOURS_AND_MINUTES;
     if ((number >= 18 && number <= 21) || (number >= 32 && number <= 35) ||
         (number >= 45 && number <= 47))
         return JSS_AS_TIME;
@@ -35,33 +43,76 @@ static JssShowing built_in(int number)
     return number == 22 ? JSS_AS_DATE_AND_TIME : JSS_AS_NUMBER;
 }
 
-/* Text in quotes, escaped letters, colours and locales say nothing; but [h] does. */
-static JssNumberFormat read_code(const char *code)
-{
-    bool has[128] = {false};
-    size_t zeros = strspn(code, "0");
+/* One of the parts of a format's code, between semicolons. */
+typedef struct Section {
+    bool has[128]; /* its letters and signs, but for those that stand for themselves */
+    JssNumberFormat format;
+    size_t length; /* of the mask, even if that has no room for it */
+} Section;
 
-    for (const char *at = code; *at != '\0' && *at != ';'; at += *at != '\0') {
+/* What only marks money, or lines numbers up, is left out. */
+static void add_to_mask(Section *section, const char *text, size_t length)
+{
+    for (const char *at = text; at < text + length; at++)
+        if (strncmp(at, "\xE2\x82\xAC", 3) == 0 || strncmp(at, "\xC2\xA3", 2) == 0)
+            at += *at == '\xE2' ? 2 : 1;
+        else if (!strchr("$(),", *at) && section->length++ < sizeof section->format.mask - 1)
+            section->format.mask[section->length - 1] = *at;
+}
+
+/* Returns what follows it. Colours, conditions and locales say nothing; but [h] does. */
+static const char *read_section(const char *at, Section *section)
+{
+    *section = (Section){0};
+    for (; *at != '\0' && *at != ';'; at += *at != '\0') {
         if (*at == '"') {
+            add_to_mask(section, at + 1, strcspn(at + 1, "\""));
             at += 1 + strcspn(at + 1, "\"");
         } else if (strchr("\\_*", *at)) {
+            add_to_mask(section, at + 1, at[0] == '\\' && at[1] != '\0');
             at++;
         } else if (*at == '[') {
-            has['h'] |= at[1] != ']' && at[1 + strspn(at + 1, "hHmMsS")] == ']';
+            if (at[1] != ']' && at[1 + strspn(at + 1, "hHmMsS")] == ']')
+                section->has[(at[1] | 0x20) == 'h' ? 'h' : 's'] = true;
             at += strcspn(at, "]");
-        } else if ((unsigned char)*at < 128) {
-            has[*at | 0x20] = true;
+        } else if (strchr("0#?", *at) || strncmp(at, "General", 7) == 0) {
+            add_to_mask(section, (char[]){*at == '0' ? FILLED : OPTIONAL, 0, 0},
+                        !section->has['.']);
+            section->has['0'] = true;
+            at += *at == 'G' ? 6 : 0;
+        } else {
+            add_to_mask(section, at, *at != '.');
+            section->has[(unsigned char)*at < 128 ? *at | 0x20 : 0] = true;
         }
     }
+    return at + (*at == ';');
+}
 
-    bool has_time = has['h'] || has['s'];
+/* The first section that shows the value counts. Days with hours, and no year, are a length. */
+static JssNumberFormat read_code(const char *code)
+{
+    Section section;
+    const bool *has = section.has;
 
-    if (has['y'] || has['d'] || (has['m'] && !has_time))
-        return (JssNumberFormat){.showing = has_time ? JSS_AS_DATE_AND_TIME : JSS_AS_DATE};
-    if (has_time || has['%'])
-        return (JssNumberFormat){.showing = has_time ? JSS_AS_TIME : JSS_AS_PERCENT};
-    return (JssNumberFormat){JSS_AS_NUMBER,
-                             (uint8_t)(code[zeros] == '\0' && zeros <= MOST_ZEROS ? zeros : 0)};
+    do
+        code = read_section(code, &section);
+    while (*code != '\0' && !has['0'] && !has['h'] && !has['s'] && !has['d'] && !has['m']);
+    if ((has['h'] || has['s']) && !has['y'])
+        return (JssNumberFormat){has['s'] || has['d'] ? JSS_AS_TIME : JSS_AS_HOURS_AND_MINUTES};
+    if (has['y'] || has['d'] || has['m'])
+        return (JssNumberFormat){has['h'] || has['s'] ? JSS_AS_DATE_AND_TIME : JSS_AS_DATE};
+    if (has['%'] || has['e'] || has['/'] || section.length >= sizeof section.format.mask ||
+        !strpbrk(section.format.mask, (char[]){FILLED, OPTIONAL, 0}))
+        return (JssNumberFormat){has['%'] ? JSS_AS_PERCENT : JSS_AS_NUMBER};
+    return section.format;
+}
+
+static void add_format(Styles *styles, unsigned long number, JssNumberFormat format)
+{
+    if (number < MOST_FORMATS && styles->formats.count < MOST_FORMATS) {
+        styles->indexes[number] = (uint16_t)styles->formats.count;
+        JSS_PUSH(styles->host, styles->formats, format);
+    }
 }
 
 static void begin_element(void *state, const char *name, const char **attributes)
@@ -71,10 +122,11 @@ static void begin_element(void *state, const char *name, const char **attributes
 
     styles->is_in_formats |= strcmp(name, "numFmts") == 0;
     styles->is_in_cells |= strcmp(name, "cellXfs") == 0;
-    if (styles->is_in_formats && strcmp(name, "numFmt") == 0 && number < MOST_FORMATS)
-        styles->formats[number] = read_code(jss_attribute(attributes, "formatCode"));
+    if (styles->is_in_formats && strcmp(name, "numFmt") == 0)
+        add_format(styles, number, read_code(jss_attribute(attributes, "formatCode")));
     if (styles->is_in_cells && strcmp(name, "xf") == 0)
-        JSS_PUSH(styles->host, styles->cells, styles->formats[number < MOST_FORMATS ? number : 0]);
+        JSS_PUSH(styles->host, styles->cells,
+                 styles->formats.items[number < MOST_FORMATS ? styles->indexes[number] : 0]);
 }
 
 static void end_element(void *state, const char *name)
@@ -87,21 +139,25 @@ static void end_element(void *state, const char *name)
 
 JssCellStyles jss_read_styles(JssHost *host, JssPackage *package, const char *path)
 {
-    Styles styles = {host, JSS_NEW(host, JssNumberFormat, MOST_FORMATS),
+    Styles styles = {host,
+                     {JSS_NEW(host, JssNumberFormat, 0)},
+                     JSS_NEW(host, uint16_t, MOST_FORMATS),
                      .cells = {.items = JSS_NEW(host, JssNumberFormat, 0)}};
 
     for (int number = 0; number < 64; number++)
-        styles.formats[number].showing = (uint8_t)built_in(number);
+        add_format(&styles, (unsigned long)number, (JssNumberFormat){(uint8_t)built_in(number)});
     jss_read_part(package, path, (JssXmlReader){begin_element, end_element, NULL, &styles});
     return styles.cells;
 }
 
-static void write_time(JssText *text, double days)
+static void write_time(JssText *text, double days, bool shows_seconds)
 {
     int64_t milliseconds = llround(days * 86400000);
 
-    jss_text_add(text, "%" PRId64 ":%02d:%02d", milliseconds / 3600000,
-                 (int)(milliseconds / 60000 % 60), (int)(milliseconds / 1000 % 60));
+    jss_text_add(text, "%" PRId64 ":%02d", milliseconds / 3600000,
+                 (int)(milliseconds / 60000 % 60));
+    if (shows_seconds || milliseconds % 60000 != 0)
+        jss_text_add(text, ":%02d", (int)(milliseconds / 1000 % 60));
     if (milliseconds % 1000 != 0)
         jss_text_add(text, ".%03d", (int)(milliseconds % 1000));
 }
@@ -117,31 +173,80 @@ static void write_date(JssText *text, double serial, bool shows_time, int epoch)
                     shows_time || local != jss_midnight_of(local) ? strlen(date.text) : 10);
 }
 
-void jss_write_number(JssText *text, const char *number, JssNumberFormat format, int epoch)
+/* The first place takes all the digits that the others leave, and the last one the decimals. */
+static void write_masked(JssText *text, const char *number, const char *mask)
+{
+    int places = 0;
+
+    jss_text_append(text, "-", *number == '-');
+    number += *number == '-';
+    for (const char *at = mask; *at != '\0'; at++)
+        places += *at == FILLED || *at == OPTIONAL;
+    for (; *mask != '\0'; mask++) {
+        if (*mask != FILLED && *mask != OPTIONAL) {
+            jss_text_append(text, mask, 1);
+            continue;
+        }
+
+        int64_t own =
+            --places == 0 ? (int64_t)strlen(number) : (int64_t)strspn(number, JSS_DIGITS) - places;
+
+        jss_text_append(text, own > 0 ? number : "0", own > 0 ? (size_t)own : *mask == FILLED);
+        number += jss_max(own, 0);
+    }
+}
+
+/* A spreadsheet keeps 15 digits, so a longer number gets an exponent, which no name may have. */
+static void write_value(JssText *text, double value, const JssNumberFormat *format, int epoch)
+{
+    bool is_date = format->showing >= JSS_AS_DATE && value + epoch >= JSS_FIRST_DAY &&
+                   value + epoch < JSS_LAST_DAY + 1;
+    char number[32];
+
+    if (is_date && format->showing >= JSS_AS_TIME && value >= 0 && value < FIRST_HIDDEN_DATE) {
+        write_time(text, value, format->showing == JSS_AS_TIME);
+    } else if (is_date && (format->showing < JSS_AS_TIME || value > 0)) {
+        write_date(text, value, format->showing != JSS_AS_DATE, epoch);
+    } else if (format->showing == JSS_AS_PERCENT) {
+        jss_text_add(text, "%.15G%%", 100 * value);
+    } else {
+        (void)snprintf(number, sizeof number, "%.15G", value);
+        write_masked(text, number, *format->mask ? format->mask : (char[]){OPTIONAL, 0});
+    }
+}
+
+void jss_write_number(JssText *text, const char *number, const JssNumberFormat *format, int epoch)
 {
     size_t length = strlen(number);
+    bool is_plain = format->showing == JSS_AS_NUMBER && *format->mask == '\0' && length <= 15 &&
+                    strspn(number, JSS_DIGITS) == length;
     char *end = NULL;
+    double value = is_plain ? 0 : strtod(number, &end);
 
-    if (format.showing == JSS_AS_NUMBER && strspn(number, JSS_DIGITS) == length) {
-        jss_text_append(text, "00000000000000000000",
-                        (size_t)jss_max(0, format.digits - (int64_t)length));
+    if (is_plain || *end != '\0' || !isfinite(value))
         jss_text_append(text, number, length);
-        return;
-    }
-
-    double value = strtod(number, &end);
-    bool is_date = format.showing >= JSS_AS_DATE && value + epoch >= JSS_FIRST_DAY &&
-                   value + epoch < JSS_LAST_DAY + 1;
-
-    if (*end != '\0' || !isfinite(value))
-        jss_text_append(text, number, length);
-    else if (is_date && value >= 0 &&
-             value < (format.showing == JSS_AS_TIME ? FIRST_HIDDEN_DATE : 0))
-        write_time(text, value);
-    else if (is_date && (format.showing != JSS_AS_TIME || value > 0))
-        write_date(text, value, format.showing != JSS_AS_DATE, epoch);
-    else if (format.showing == JSS_AS_PERCENT)
-        jss_text_add(text, "%.15g%%", 100 * value);
     else
-        jss_text_add(text, "%.15g", value);
+        write_value(text, value, format, epoch);
+}
+
+void jss_write_iso_time(JssText *text, char *iso, const JssNumberFormat *format, int epoch)
+{
+    JssWrittenTime time = {0};
+    JssWide length = 0;
+
+    if (*iso == 'P' && strchr(iso, 'T'))
+        *strchr(iso, 'T') = ' ';
+    if (*iso == 'P' && jss_read_length(iso + 1 + (iso[1] == ' '), '.', &length) == JSS_READ_WELL &&
+        length < INT64_MAX)
+        time.microseconds = (int64_t)length;
+    else if (jss_read_time_text(iso + (*iso == 'T'), JSS_ANY_ORDER, &time) != JSS_READ_WELL)
+        time.microseconds = JSS_NULL;
+    if (time.microseconds == JSS_NULL)
+        jss_text_append(text, iso, strlen(iso));
+    else
+        write_value(text, (double)time.microseconds / JSS_DAY - (time.has_date ? epoch : 0),
+                    format->showing >= (time.has_date ? JSS_AS_DATE : JSS_AS_TIME)
+                        ? format
+                        : &(JssNumberFormat){time.has_date ? JSS_AS_DATE : JSS_AS_TIME},
+                    epoch);
 }

@@ -85,19 +85,25 @@ static const char *follow(const Links *links, const char *type, const char *id)
     return "";
 }
 
+static bool is_set(const char **attributes, const char *name)
+{
+    return strcmp(jss_attribute(attributes, name), "1") == 0 ||
+           strcmp(jss_attribute(attributes, name), "true") == 0;
+}
+
 /* A chart is a sheet too, but no worksheet. */
 static void take_sheet(void *state, const char *name, const char **attributes)
 {
     Contents *contents = state;
     JssHost *host = contents->workbook.host;
-    const char *system = jss_attribute(attributes, "date1904");
     const char *path = strcmp(name, "sheet") == 0
                            ? follow(&contents->links, "worksheet", jss_attribute(attributes, "id"))
                            : "";
 
-    if (strcmp(name, "workbookPr") == 0 &&
-        (strcmp(system, "1") == 0 || strcmp(system, "true") == 0))
+    if (strcmp(name, "workbookPr") == 0 && is_set(attributes, "date1904"))
         contents->workbook.epoch = JSS_EPOCH_1904;
+    if (strcmp(name, "calcPr") == 0)
+        contents->workbook.is_uncalculated = is_set(attributes, "fullCalcOnLoad");
     if (*path == '\0')
         return;
     if (contents->sheets.count == MOST_SHEETS)

@@ -3,18 +3,27 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sort.h"
 #include "formats/cells/cells.h"
 
 /* A spreadsheet's own limits. A character has up to four bytes. */
-#define MOST_COLUMNS 16384
 #define MOST_ROWS 1048576
 #define LONGEST_TEXT (4 * 32767)
+
+/* Cells of one column that show the first one's value. */
+typedef struct Merge {
+    int column;
+    int first_line;
+    int last_line;
+} Merge;
 
 /* Shared strings and cells have their text in the same elements. */
 typedef struct Part {
     JssWorkbook *workbook;
     JssSheet *sheet; /* NULL for the shared strings */
     JssText value;
+    JSS_ARRAY(Merge) merges;
+    bool is_in_data;
     bool is_in_value;
     bool is_in_reading; /* of Japanese characters, which is no part of the text */
 
@@ -23,7 +32,7 @@ typedef struct Part {
     char type;
     bool has_formula;
     bool has_value;
-    JssNumberFormat format;
+    const JssNumberFormat *format;
 } Part;
 
 static _Noreturn void refuse(const Part *part, const char *fault)
@@ -35,22 +44,31 @@ static _Noreturn void refuse(const Part *part, const char *fault)
                                         : jss_format(host, "Its shared strings have %s.", fault));
 }
 
-/* Control characters are written as _x000D_, and a text that looks so begins with _x005F_. */
+/* Any letter may be written as _x00E4_, and a text that looks so begins with _x005F_. */
 static uint32_t add_text(Part *part)
 {
     JssText *texts = &part->workbook->texts;
     size_t first = texts->length;
     const char *at = part->value.data;
 
-    for (const char *escape; (escape = strstr(at, "_x00")) != NULL;) {
-        char *end = NULL;
-        long code =
-            strspn(escape + 4, JSS_DIGITS "ABCDEFabcdef") == 2 ? strtol(escape + 4, &end, 16) : 0;
-        bool is_escape = end && *end == '_' && code < 128;
+    for (const char *escape; (escape = strstr(at, "_x")) != NULL;) {
+        size_t count = 0;
+        char units[4];
 
-        jss_text_append(texts, at, (size_t)(escape - at) + (is_escape ? 0 : 2));
-        jss_text_append(texts, (char[]){(char)code}, is_escape && code > 0);
-        at = is_escape ? end + 1 : escape + 2;
+        jss_text_append(texts, at, (size_t)(escape - at));
+        for (at = escape; count < sizeof units && strncmp(at, "_x", 2) == 0 &&
+                          strspn(at + 2, JSS_DIGITS "ABCDEFabcdef") == 4 && at[6] == '_' &&
+                          (count == 0 || (units[0] & 0xFC) == 0xD8);
+             at += 7) {
+            long code = strtol(at + 2, NULL, 16);
+
+            units[count++] = (char)(code >> 8);
+            units[count++] = (char)(code ? code : ' ');
+        }
+        if (count == 0 || !jss_append_utf16(texts, "UTF-16BE", units, count)) {
+            jss_text_append(texts, escape, 2);
+            at = escape + 2;
+        }
     }
     jss_text_append(texts, at, strlen(at));
     return jss_end_cell(texts, first);
@@ -74,24 +92,32 @@ static void begin_row(Part *part, const char **attributes)
     part->column = -1;
 }
 
+/* Moves past the letters of a cell's name. Returns their column from 1, or 0. */
+static int scan_column(const char **at)
+{
+    int column = 0;
+
+    for (; (**at | 0x20) >= 'a' && (**at | 0x20) <= 'z' && column <= JSS_MOST_COLUMNS; ++*at)
+        column = 26 * column + (**at | 0x20) - 'a' + 1;
+    return column;
+}
+
 /* A cell that does not say where it is comes next. */
 static void begin_cell(Part *part, const char **attributes)
 {
+    static const JssNumberFormat general = {0};
+    const char *name = jss_attribute(attributes, "r");
     const JssCellStyles *styles = &part->workbook->styles;
     const char *type = jss_attribute(attributes, "t");
     unsigned long style = strtoul(jss_attribute(attributes, "s"), NULL, 10);
-    int column = 0;
+    int column = scan_column(&name);
 
-    for (const char *at = jss_attribute(attributes, "r");
-         (*at | 0x20) >= 'a' && (*at | 0x20) <= 'z' && column <= MOST_COLUMNS; at++)
-        column = 26 * column + (*at | 0x20) - 'a' + 1;
     column = column == 0 ? part->column + 1 : column - 1;
-    if (column <= part->column || column >= MOST_COLUMNS)
+    if (column <= part->column || column >= JSS_MOST_COLUMNS)
         refuse(part, "cells out of order");
     part->column = column;
     part->type = (char)(strcmp(type, "str") == 0 ? 'i' : *type == '\0' ? 'n' : *type);
-    part->format =
-        style < (unsigned long)styles->count ? styles->items[style] : (JssNumberFormat){0};
+    part->format = style < (unsigned long)styles->count ? &styles->items[style] : &general;
     clear_value(part);
 }
 
@@ -105,6 +131,12 @@ static JssCell make_cell(Part *part)
     if (part->value.length == 0) {
         cell.kind = part->has_formula && (part->type != 'i' || !part->has_value) ? JSS_UNCOMPUTED
                                                                                  : JSS_WRITTEN;
+    } else if (part->has_formula && workbook->is_uncalculated &&
+               strcmp(part->value.data, "0") == 0) {
+        cell.kind = JSS_UNCOMPUTED;
+    } else if (part->type == 'd') {
+        jss_write_iso_time(texts, part->value.data, part->format, workbook->epoch);
+        cell.offset = jss_end_cell(texts, first);
     } else if (part->type == 's') {
         unsigned long index = strtoul(part->value.data, NULL, 10);
 
@@ -144,6 +176,63 @@ static void end_row(Part *part)
         JSS_PUSH(part->workbook->host, sheet->rows, (JssSheetRow){part->line, sheet->cells.count});
 }
 
+static void note_merge(Part *part, const char *range)
+{
+    int column = scan_column(&range) - 1;
+    const char *last = range + strcspn(range, ":");
+
+    last += *last == ':';
+    scan_column(&last);
+
+    long lines[] = {strtol(range, NULL, 10), strtol(last, NULL, 10)};
+
+    if (column >= 0 && lines[0] > 0 && lines[0] < lines[1] && lines[1] <= MOST_ROWS)
+        JSS_PUSH(part->workbook->host, part->merges, (Merge){column, (int)lines[0], (int)lines[1]});
+}
+
+/* Gives the rows of each merge its cell, in place of any that it hides. Empty rows stay so. */
+static void fill_merges(const Part *part)
+{
+    JssHost *host = part->workbook->host;
+    JssSheet *sheet = part->sheet;
+    int own_count = sheet->cells.count;
+    int64_t *lines = JSS_NEW(host, int64_t, sheet->rows.count);
+    JSS_ARRAY(int64_t) keys = {JSS_NEW(host, int64_t, 0)}; /* by cell: its row and its column */
+
+    for (int r = 0; r < sheet->rows.count; r++)
+        for (lines[r] = sheet->rows.items[r].line; keys.count < sheet->rows.items[r].end;) {
+            int64_t key = (int64_t)r * JSS_MOST_COLUMNS + sheet->cells.items[keys.count].column;
+
+            JSS_PUSH(host, keys, key);
+        }
+    for (const Merge *merge = part->merges.items; merge < part->merges.items + part->merges.count;
+         merge++) {
+        int row = jss_first_at_least(lines, sheet->rows.count, merge->first_line);
+        int64_t key = (int64_t)row * JSS_MOST_COLUMNS + merge->column;
+        int top = jss_first_at_least(keys.items, own_count, key);
+
+        if (top == own_count || keys.items[top] != key || lines[row] != merge->first_line)
+            continue;
+        for (JssCell cell = sheet->cells.items[top];
+             ++row < sheet->rows.count && lines[row] <= merge->last_line; jss_work(host, 2)) {
+            JSS_PUSH(host, sheet->cells, cell);
+            JSS_PUSH(host, keys, (int64_t)row * JSS_MOST_COLUMNS + merge->column);
+        }
+    }
+
+    int32_t *order = jss_identity(host, keys.count);
+    const JssCell *cells = jss_copy_of(host, sheet->cells.items, keys.count, sizeof *cells);
+
+    jss_sort_by_key(host, order, keys.count, keys.items);
+    sheet->cells.count = 0;
+    for (int i = 0; i < keys.count; i++)
+        if (i + 1 == keys.count || keys.items[order[i + 1]] != keys.items[order[i]]) {
+            sheet->cells.items[sheet->cells.count++] = cells[order[i]];
+            sheet->rows.items[keys.items[order[i]] / JSS_MOST_COLUMNS].end = sheet->cells.count;
+        }
+}
+
+/* Drawings and controls have elements named "row" too. */
 static void begin_element(void *state, const char *name, const char **attributes)
 {
     Part *part = state;
@@ -152,14 +241,21 @@ static void begin_element(void *state, const char *name, const char **attributes
     part->is_in_value = (letter == 'v' || letter == 't') && !part->is_in_reading;
     part->has_value |= part->is_in_value;
     part->has_formula |= letter == 'f';
-    if (letter == 'c' && part->sheet) {
+    if (letter == 'c' && part->is_in_data)
         begin_cell(part, attributes);
-    } else if (letter == 0 && part->sheet && strcmp(name, "row") == 0) {
+    if (letter != 0)
+        return;
+    if (part->is_in_data && strcmp(name, "row") == 0) {
         end_row(part);
         begin_row(part, attributes);
-    } else if (letter == 0 && strcmp(name, "rPh") == 0) {
-        part->is_in_reading = true;
+    } else if (strcmp(name, "is") == 0) {
+        part->value.length = 0;
+        part->value.data[0] = '\0';
+    } else if (strcmp(name, "mergeCell") == 0) {
+        note_merge(part, jss_attribute(attributes, "ref"));
     }
+    part->is_in_reading |= strcmp(name, "rPh") == 0;
+    part->is_in_data |= part->sheet && strcmp(name, "sheetData") == 0;
 }
 
 static void end_element(void *state, const char *name)
@@ -167,7 +263,7 @@ static void end_element(void *state, const char *name)
     Part *part = state;
 
     part->is_in_value = false;
-    if (name[0] == 'c' && name[1] == '\0' && part->sheet && part->column >= 0) {
+    if (name[0] == 'c' && name[1] == '\0' && part->is_in_data && part->column >= 0) {
         end_cell(part);
     } else if (part->sheet == NULL && strcmp(name, "si") == 0) {
         JSS_PUSH(part->workbook->host, part->workbook->shared,
@@ -175,6 +271,8 @@ static void end_element(void *state, const char *name)
         clear_value(part);
     } else if (part->is_in_reading && strcmp(name, "rPh") == 0) {
         part->is_in_reading = false;
+    } else if (name[0] == 's' && strcmp(name, "sheetData") == 0) {
+        part->is_in_data = false;
     }
 }
 
@@ -192,6 +290,7 @@ static void take_text(void *state, const char *text, size_t length)
 static bool read_part(Part *part, const char *path)
 {
     part->value = jss_text_create(part->workbook->host);
+    part->merges.items = JSS_NEW(part->workbook->host, Merge, 0);
     part->column = -1;
     return jss_read_part(part->workbook->package, path,
                          (JssXmlReader){begin_element, end_element, take_text, part});
@@ -212,4 +311,6 @@ void jss_read_worksheet(JssWorkbook *workbook, const char *path, JssSheet *sheet
         jss_refuse_damage(workbook->host,
                           jss_format(workbook->host, "The sheet \"%s\" is missing.", sheet->name));
     end_row(&part);
+    if (part.merges.count > 0)
+        fill_merges(&part);
 }

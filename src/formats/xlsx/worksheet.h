@@ -10,12 +10,14 @@ typedef enum JssShowing {
     JSS_AS_PERCENT,
     JSS_AS_DATE,
     JSS_AS_DATE_AND_TIME,
-    JSS_AS_TIME
+    JSS_AS_TIME,
+    JSS_AS_HOURS_AND_MINUTES
 } JssShowing;
 
 typedef struct JssNumberFormat {
     uint8_t showing;
-    uint8_t digits; /* to which a whole number is filled with zeros */
+    char
+        mask[31]; /* a number's digits among its text, as in 0.0 "h"; see styles.c. May be empty. */
 } JssNumberFormat;
 
 typedef JSS_ARRAY(JssNumberFormat) JssCellStyles;
@@ -23,8 +25,11 @@ typedef JSS_ARRAY(JssNumberFormat) JssCellStyles;
 /* By a cell's style. None if the part is missing. */
 JssCellStyles jss_read_styles(JssHost *host, JssPackage *package, const char *path);
 
-/* Appends a number as its format means it, but in one way: 12.5, 50%, 2027-01-15, 36:00:00. */
-void jss_write_number(JssText *text, const char *number, JssNumberFormat format, int epoch);
+/* Appends a number as its format means it, but in one way: 12.5, 2 h, 50%, 2027-01-15, 36:00:00. */
+void jss_write_number(JssText *text, const char *number, const JssNumberFormat *format, int epoch);
+
+/* The same for a date, a time or a length in ISO 8601, as a strict workbook has them. */
+void jss_write_iso_time(JssText *text, char *iso, const JssNumberFormat *format, int epoch);
 
 typedef struct JssWorkbook {
     JssHost *host;
@@ -33,6 +38,8 @@ typedef struct JssWorkbook {
     JSS_ARRAY(uint32_t) shared;
     JssCellStyles styles;
     int epoch;
+    bool is_uncalculated; /* its writer has left the formulas to Excel, and may have put 0 for each
+                           */
 } JssWorkbook;
 
 void jss_read_shared_strings(JssWorkbook *workbook, const char *path);

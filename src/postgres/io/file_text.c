@@ -5,18 +5,6 @@
 #include "base/text.h"
 #include "formats/formats.h"
 
-typedef struct Wide {
-    const char *mark;
-    size_t width;
-    bool is_big_endian;
-} Wide;
-
-/* The marks of UTF-32 begin like those of UTF-16, so they come first. */
-static const Wide wides[] = {{"\xFF\xFE\0\0", 4, false},
-                             {"\0\0\xFE\xFF", 4, true},
-                             {"\xFF\xFE", 2, false},
-                             {"\xFE\xFF", 2, true}};
-
 static _Noreturn void refuse_at(JssHost *host, const char *bytes, size_t offset,
                                 const char *complaint, const char *hint)
 {
@@ -26,54 +14,6 @@ static _Noreturn void refuse_at(JssHost *host, const char *bytes, size_t offset,
         place = bytes[i] == '\n' ? (JssTextPosition){place.line + 1, 1}
                                  : (JssTextPosition){place.line, place.column + 1};
     jss_refuse_file(host, place, complaint, hint);
-}
-
-static pg_wchar unit_at(const char *bytes, const Wide *wide)
-{
-    pg_wchar unit = 0;
-
-    for (size_t i = 0; i < wide->width; i++)
-        unit = unit << 8 | (unsigned char)bytes[wide->is_big_endian ? i : wide->width - 1 - i];
-    return unit;
-}
-
-static JssText narrow(JssHost *host, const char *bytes, size_t length, const Wide *wide)
-{
-    JssText utf8 = jss_text_create(host);
-
-    for (size_t at = 0; at < length; at += wide->width) {
-        pg_wchar code = at + wide->width <= length ? unit_at(bytes + at, wide) : 0;
-        unsigned char encoded[4];
-
-        if (is_utf16_surrogate_first(code) && at + 2 * wide->width <= length &&
-            is_utf16_surrogate_second(unit_at(bytes + at + wide->width, wide))) {
-            at += wide->width;
-            code = surrogate_pair_to_codepoint(code, unit_at(bytes + at, wide));
-        }
-        if (!is_valid_unicode_codepoint(code) || is_utf16_surrogate_first(code) ||
-            is_utf16_surrogate_second(code))
-            refuse_at(host, utf8.data, utf8.length, "is not valid UTF-16 or UTF-32",
-                      "Save it again as UTF-8.");
-        unicode_to_utf8(code, encoded);
-        jss_text_append(&utf8, (char *)encoded, pg_utf_mblen(encoded));
-    }
-    return utf8;
-}
-
-static const Wide *find_wide(const char **bytes, size_t *length)
-{
-    for (const Wide *wide = wides; wide < wides + JSS_LENGTH(wides); wide++)
-        if (*length >= wide->width && memcmp(*bytes, wide->mark, wide->width) == 0) {
-            *bytes += wide->width;
-            *length -= wide->width;
-            return wide;
-        }
-
-    /* Any header has ASCII letters, and in UTF-16 each of them has a zero byte. */
-    for (size_t at = 0; at + 2 < Min(*length, 256) && *length % 2 == 0; at++)
-        if ((*bytes)[at] == 0 && (*bytes)[at + 1] != 0 && (*bytes)[at + 2] == 0)
-            return &wides[at % 2 ? 2 : 3];
-    return NULL;
 }
 
 static int choose_encoding(JssHost *host, const char *bytes, size_t length, const char *name)
@@ -109,12 +49,12 @@ const char *jss_file_text(JssHost *host, const char *bytes, size_t length, const
         jss_refuse(host, JSS_ERROR_ARGUMENT, "the file",
                    "is an .xls workbook, or one with a password", NULL,
                    "Save it as .xlsx without a password, or as CSV.");
+    if (length >= 2 && (memcmp(bytes, "\xFF\xFE", 2) == 0 || memcmp(bytes, "\xFE\xFF", 2) == 0)) {
+        JssText utf8 = jss_text_create(host);
 
-    const Wide *wide = find_wide(&bytes, &length);
-
-    if (wide) {
-        JssText utf8 = narrow(host, bytes, length, wide);
-
+        if (!jss_append_utf16(&utf8, "UTF-16", bytes, length))
+            refuse_at(host, utf8.data, utf8.length, "is not valid UTF-16",
+                      "Save it again as UTF-8.");
         bytes = utf8.data;
         length = utf8.length;
         encoding = "UTF8";
