@@ -316,7 +316,7 @@ void jss_build_setups(JssProblem *problem, const JssDocument *document)
     int64_t budget = (int64_t)TOTAL_CELLS_PER_RULE * (all->setups.count + all->rules.count) +
                      TOTAL_CELLS_FOR_FREE;
 
-    classes.is_family = jss_has_changeovers(document) ? jss_find_families(document) : NULL;
+    classes.is_family = jss_find_families(document);
     classes.of_family = JSS_NEW(host, int32_t, name_count);
     classes.families = JSS_NEW(host, int32_t, name_count + FIRST_NAMED);
     classes.population = JSS_NEW(host, int32_t, name_count + FIRST_NAMED);
