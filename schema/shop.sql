@@ -21,7 +21,9 @@ CREATE TABLE jss_problems (
         CONSTRAINT time_unit_is_a_positive_fixed_length
         CHECK (time_unit > '0' AND date_trunc('month', time_unit) = '0'),
     time_zone      text NOT NULL DEFAULT 'UTC'
-        CHECK (timezone(time_zone, timestamp '2000-01-01') IS NOT NULL)
+        CHECK (timezone(time_zone, timestamp '2000-01-01') IS NOT NULL),
+    import_options jsonb NOT NULL DEFAULT '{}'
+        CONSTRAINT import_options_are_an_object CHECK (jsonb_typeof(import_options) = 'object')
 );
 COMMENT ON TABLE jss_problems IS 'A shop to schedule. All times in its rows are ticks.';
 COMMENT ON COLUMN jss_problems.problem IS 'The name by which all other rows and calls refer to it.';
@@ -31,6 +33,7 @@ COMMENT ON COLUMN jss_problems.earliest_start IS 'No operation or setup is plann
 COMMENT ON COLUMN jss_problems.origin IS 'The clock time of tick 0; null for a problem without a clock.';
 COMMENT ON COLUMN jss_problems.time_unit IS 'The length of a tick. A day is 24 hours; months are not allowed.';
 COMMENT ON COLUMN jss_problems.time_zone IS 'Governs dates and timestamps without a zone.';
+COMMENT ON COLUMN jss_problems.import_options IS 'How its sheets are read: what earlier calls of jss_import were told, and the next need not be.';
 
 CREATE TABLE jss_machines (
     problem        text,

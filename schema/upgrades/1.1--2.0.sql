@@ -13,6 +13,11 @@
 \ir ../routings.sql
 \ir ../left_out.sql
 
+ALTER TABLE jss_problems
+    ADD import_options jsonb NOT NULL DEFAULT '{}'
+        CONSTRAINT import_options_are_an_object CHECK (jsonb_typeof(import_options) = 'object');
+COMMENT ON COLUMN jss_problems.import_options IS 'How its sheets are read: what earlier calls of jss_import were told, and the next need not be.';
+
 ALTER TABLE jss_machines
     ADD family_since bigint,
     ADD efficiency numeric NOT NULL DEFAULT 100

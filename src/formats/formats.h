@@ -8,7 +8,7 @@
 typedef enum JssFormat {
     JSS_ANY_FORMAT,
     JSS_JSON,
-    JSS_SHEET, /* with the headings of release 1.0 */
+    JSS_SHEET, /* these two have one reader */
     JSS_ORDERS,
     JSS_TABLES, /* a workbook whose sheets are named after them */
     JSS_OR_LIBRARY,

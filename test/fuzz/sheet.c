@@ -28,6 +28,8 @@ static void read_sheet(JssDocument *document, const JssDocument *before, const c
     import.options.columns.count = size % 17 == 0;
     jss_guess_format(document->host, text);
     jss_read_sheets(&import);
+    if (import.questions.count > 0)
+        jss_refuse(document->host, JSS_ERROR_ARGUMENT, "the import", "has questions", NULL, NULL);
     jss_document_finish(document);
     jss_find_changes(before, document);
 }

@@ -71,6 +71,8 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
         import.before = before;
         jss_read_clock_texts(&import);
         jss_read_sheets(&import);
+        if (import.questions.count > 0)
+            return;
         jss_document_finish(import.document);
         before = import.document;
     }

@@ -3,6 +3,9 @@
 import json
 from datetime import UTC, datetime
 
+import psycopg
+import pytest
+
 ORIGIN = "2027-01-11 00:00"
 DAY = 1440
 
@@ -31,6 +34,13 @@ class Importer:
         sql = "SELECT format FROM jss_import('p', %s, %s, %s::jsonb)"
         self.format = self.db.value(sql, content, format, options)
         return self.db.value("SELECT jss_export('p')")
+
+    def questions(self, content, **options):
+        """What an import asks, and the options that it offers to paste."""
+        with pytest.raises(psycopg.DataError, match="question") as caught:
+            self(content, **options)
+        hint = caught.value.diag.message_hint
+        return caught.value.diag.message_detail, json.loads(hint[hint.index("{") :])
 
     def rows(self, table, columns):
         sql = f"SELECT {columns} FROM jss_{table} WHERE problem = 'p'"

@@ -60,9 +60,12 @@ def test_a_workbook_and_its_options_are_read_in_any_encoding(server, encoding):
             ["A", 1, centre, 5],
             ["A", 2, heading, 5],
         ]
-        load(workbook({centre: rows}), replace=True, columns={heading: "job"})
+        options = {"replace": True, "columns": {heading: "job"}}
+        _, answers = load.questions(workbook({centre: rows}), **options)
+        assert answers == {"machines": {heading: heading}}
+        load(workbook({centre: rows}), **options, **answers)
         assert load.rows("operations", "step, machine") == [(1, machine), (2, heading)]
-        assert load.said(f'"{centre}"\n  "{heading}" as job') and load.warned(f'"{heading}"')
+        assert load.said(f'"{centre}"\n  "{heading}" as job')
 
 
 def test_a_name_that_the_database_cannot_hold_is_refused(server):

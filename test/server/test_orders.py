@@ -1,4 +1,4 @@
-"""Sheets as ERP systems write them, and sheets that release 1.0 misread."""
+"""How the columns of a sheet of orders are read."""
 
 from datetime import timedelta
 
@@ -57,7 +57,7 @@ def test_an_export_is_read_as_it_is(load):
 
 
 def test_a_german_report_with_totals_is_the_same_problem(load):
-    assert load(GERMAN.encode("cp1252"), decimal=",") == load(EXPORT)
+    assert load(GERMAN.encode("cp1252"), decimal=",") == load(EXPORT, columns={"Customer": None})
 
 
 def test_shifts_leave_the_days_outside_as_they_are(load, db):
@@ -104,8 +104,10 @@ def test_a_guessed_unit_is_told(load):
     load(f"{SHORT}Run Time\nA,10,M,30\n", time_unit="1 second")
     assert load.column("operations", "duration") == [1800]
     assert load.said('"Run Time" as duration in minutes') and load.warnings == []
-    load(f"{SHORT}Run Time\nA,10,M,1.5\n")
-    assert load.warned('"Run Time" names no unit')
+    detail, answers = load.questions(f"{SHORT}Run Time\nA,10,M,1.5\n")
+    assert '"Run Time" has decimals, and names no unit' in detail
+    load(f"{SHORT}Run Time\nA,10,M,1.5\n", **answers)
+    assert load.column("operations", "duration") == [90]
 
 
 @pytest.mark.parametrize("header", [f"{SHORT}Qty,Setup,Run", "job,step,machine,Qty,Setup,duration"])
@@ -161,10 +163,8 @@ def test_the_end_of_a_day_is_that_of_the_zone(load):
 
 def test_overdue_orders_are_planned_from_now_and_are_late(load, db):
     sheet = "job,step,machine,duration,release,due\nA,1,M,30,1900-01-01,2020-11-02\n"
-    load(sheet, origin=None)
-    assert load.format == "csv" and load.warned(" ago: ") and load.warned("stands for none")
     before = db.value("SELECT now()")
-    load(sheet, "orders", origin=None)
+    load(sheet, origin=None)
     db.execute("SELECT jss_solve('p')")
     starts = db.value("SELECT starts_at FROM jss_plan")
     assert before <= starts <= db.value("SELECT now()") + timedelta(minutes=1)
@@ -223,8 +223,9 @@ def test_overlap_becomes_lots(load):
     ):
         load(f"{SHORT}Minutes,Qty,{heading}\nA,10,M,60,60,{cell}\nA,20,N,60,,\n")
         assert (load.column("steps", "lots"), load.warnings) == (lots, []), heading
-    load(f"{SHORT}Minutes,Overlap\nA,10,M,60,50\n")
-    assert load.warned("read as a percentage")
+    sheet = f"{SHORT}Minutes,Overlap\nA,10,M,60,50\n"
+    load(sheet, **load.questions(sheet)[1])
+    assert load.column("steps", "lots") == [2]
 
 
 def test_statuses_and_times_become_actuals(load, db):
@@ -236,7 +237,7 @@ def test_statuses_and_times_become_actuals(load, db):
         B,20,O,60,10,,started,,
         B,30,N,60,10,5,Open,,
         C,10,M,60,10,,Cancelled,,
-        D,10,M,60,10,,Hold,,
+        D,10,M,60,10,,Ready,,
         E,10,M,60,10,,,,2027-01-10 12:00
         F,10,M,5,1,,In Progress,,
         F,20,N,5,1,,In Progress,,""")
@@ -251,7 +252,7 @@ def test_statuses_and_times_become_actuals(load, db):
         ("B", 30, 30),
         ("D", 10, 60),
     ]
-    assert load.warnings == ['steps with the status "Hold" are planned as open']
+    assert load.warnings == []
     run = db.value("SELECT run FROM jss_solve('p', time_limit => '0.2 s')")
     assert (
         db.value("SELECT count(*) FROM jss_warnings WHERE run = %s AND kind <> 'in_the_past'", run)
@@ -293,7 +294,7 @@ def test_days_outside_do_not_queue_on_a_machine(load):
     ]
 
 
-@pytest.mark.parametrize("header", ["job,step,machine,duration", f"{SHORT}Minutes"])
+@pytest.mark.parametrize("header", ["job,step,machine,duration", "Order,Op,Resource,Minutes"])
 def test_rows_with_one_step_are_alternatives_or_both(load, db, header):
     sheet = f"{header}\nA,1,M,10\nA,2,N,20\nA,2,O,30\nA,3,M,5\n"
     load(sheet)
@@ -343,14 +344,23 @@ def test_an_order_that_a_spreadsheet_has_formatted_gets_a_notice(load):
         assert load.said("formatted number") == (name not in ("100234", "12.5", "A-1")), name
 
 
-def test_the_headings_of_1_0_keep_their_meaning(load):
-    load("job,step,machine,duration,due,Qty,Setup Hrs,Colour\nA,10,M,30,2027-01-15,5,1,red\n")
-    assert load.format == "csv" and load.due() == [utc("2027-01-15")]
-    assert load.rows("operations", "setup, duration") == [(0, 30)]
-    assert load.said('orders would read "Qty" as quantity, "Setup Hrs" as setup')
+def test_csv_and_orders_are_one_reader(load):
+    sheet = "job,step,machine,duration,due,Qty,Setup Hrs,Colour\nA,10,M,30,2027-01-15,5,1,red\n"
+    assert load(sheet, "csv") == load(sheet, "orders") and load(EXPORT, "csv") == load(EXPORT)
+    load(sheet)
+    assert load.format == "csv" and load.due() == [utc("2027-01-16")]
+    assert load.rows("operations", "setup, duration") == [(60, 30)]
 
 
-def test_brackets_in_the_headings_of_1_0_are_read(load):
+def test_our_own_headings_count_in_ticks_and_need_no_clock(load):
+    sheet = "job,step,machine,duration,setup,release,due,weight\nA,1,M,3,2,0,9,4\n"
+    load(sheet, origin=None, time_unit="1 hour")
+    assert load.rows("operations", "setup, duration") == [(2, 3)]
+    assert load.rows("jobs", "release_time, due_time, weight") == [(0, 9, 4)]
+    assert load.rows("problems", "origin, earliest_start") == [(None, 0)]
+
+
+def test_brackets_in_our_own_headings_are_read(load):
     def job(headings, cells, columns):
         load(f"job,step,machine,{headings}\nA,10,M,{cells}\n")
         assert load.format == "csv"
@@ -362,27 +372,27 @@ def test_brackets_in_the_headings_of_1_0_are_read(load):
     assert job("duration,due (CET)", "30,2027-01-11 12:00", "due_time") == (660,)
     assert job("Duration (min/pc),Qty", "2,30", "duration") == (60,)
     assert job("duration,due (KW)", "30,3", "due_time") == (3,) and load.warned("not understood")
-    assert job("duration,family", "30,SHAFT\nA,20,M,30,shaft", "step") and load.said("look alike")
+    assert job("duration,family", "30,SHAFT\nA,20,M,30,shaft", "step") and load.warned("look alike")
 
 
 @pytest.mark.parametrize("number", [46402, 20270115])
-def test_numbers_that_may_be_dates_stay_ticks_in_csv_with_a_warning(load, number):
+def test_a_serial_date_is_never_read_as_ticks(load, number):
     sheet = f"job,step,machine,duration,due\nA,10,M,30,{number}\n"
-    load(sheet)
-    assert load.column("jobs", "due_time") == [number] and load.warned("look like dates")
-    load(sheet, "orders")
-    assert load.due() == [utc("2027-01-16")]
-    for ticks in (sheet.replace("due", "due (ticks)"), f"{sheet}B,10,M,30,480\n"):
+    load(f"{sheet}B,10,M,30,0\n", "csv")
+    assert load.due() == [utc("2027-01-16"), None]
+    with pytest.raises(psycopg.DataError, match="plain number in a column of dates"):
+        load(f"{sheet}B,10,M,30,480\n")
+    for ticks in (sheet.replace("due", "due (ticks)"), f"{sheet}B,10,M,30,480\nC,10,M,30,900\n"):
         load(ticks)
-        assert load.warnings == []
+        assert load.column("jobs", "max(due_time)") == [number]
 
 
 def test_what_cannot_be_read_is_refused_by_its_cause(load):
     for sheet, words in (
         ("job,step,machine,Duration (min/pc)\nA,10,M,2\n", 'no column "quantity"'),
         ("Auftrag;Vorgang;Arbeitsplatz\n1;10;5\n1;20;6\n", 'no column "duration"'),
-        ("Order,Work Center,Hours\n1,5,2\n", 'no column "step"'),
-        ("a;b;c;d\n1;10;5;90\n1;20;6;30\n", 'no column "job", "step", "machine", "duration"'),
+        ("Order,Work Center,Hours\n1,5,2\n2,5,2\n1,6,2\n", "no column of steps"),
+        ("a;b;c;d\n1;10;5;90\n1;20;6;30\n", 'no column "job", "machine", "duration"'),
         (f"{SHORT}Minutes\n", "no steps below its header"),
         (f"{SHORT}Run (min/m)\nA,10,M,2\n", "unknown unit"),
         (f"{SHORT}Qty,Run (1/100 h)\nA,10,M,5,2\n", "unknown unit"),
@@ -395,7 +405,7 @@ def test_what_cannot_be_read_is_refused_by_its_cause(load):
         (f"{SHORT}Minutes,Due,Due\nA,10,M,5,,\n", 'two columns for "due"'),
         (f"{SHORT}Minutes,Prio\nA,10,M,5,1\nA,20,M,5,2\n", "differs from an earlier row"),
         (f"{SHORT}Minutes,Started,Finished\nA,10,M,5,2027-01-09,2027-01-07\n", "before its start"),
-        (f"{SHORT}Minutes\nA,10,M,5\nA,10,M,6\n", "repeats the job, step and machine of line 2"),
+        (f"{SHORT}Minutes\nA,10,M,5\nA,10,M,6\n", "two times on one machine, in line 2"),
         (f"{SHORT}Minutes\nA\0,10,M,5\n", "zero byte"),
         ('// a shop\n{"jobs": []}', "not valid JSON"),
         ("\n", "is empty"),
@@ -411,10 +421,8 @@ def test_a_benchmark_file_with_words_in_its_title_is_no_sheet(load):
     assert load.format == "orlib"
 
 
-@pytest.mark.parametrize(("decimal", "minutes"), [(".", 2), (",", 1125)])
-def test_decimals_without_a_unit_are_noticed_even_if_they_could_be_thousands(
-    load, decimal, minutes
-):
-    load("Work Order;Op No;Work Center;Run Time\nA;10;SAW;1.125\n", decimal=decimal)
-    assert load.column("operations", "duration") == [minutes]
-    assert load.warned("has decimals") == (decimal == ".")
+def test_decimals_without_a_unit_are_noticed_even_if_they_could_be_thousands(load):
+    sheet = "Work Order;Op No;Work Center;Run Time\nA;10;SAW;1.125\n"
+    assert "has decimals" in load.questions(sheet, decimal=".")[0]
+    load(sheet, decimal=",")
+    assert load.column("operations", "duration") == [1125]

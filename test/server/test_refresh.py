@@ -105,6 +105,7 @@ def test_a_renumbered_step_keeps_what_hangs_on_it(load, db, steps, number):
     load(
         sheet("B,10,saw,1,500", *(f"C,{step.replace(' ', ',')},1,5" for step in steps.split(", "))),
         replace=True,
+        machines={"X": "X"},
     )
     assert load.column("precedences", "after_step") == [number]
     assert load.rows("steps", "step, follows, wait")[0] == (number, None, 7)

@@ -49,18 +49,19 @@ def test_a_work_centre_stands_for_its_machines(load, refresh):
     ]
     assert load.column("problems", "objective") == ["weighted_tardiness"]
     refresh("Machine,Work Center\nSAW-2,BIG SAW\nSAW-3,SAW\n")
-    refresh(MONDAY.replace("C,10,MILL", "C,10,MIL"))
+    refresh(MONDAY.replace("C,10,MILL", "C,10,MIL"), machines={"MIL": "MILL"})
     assert [row[2] for row in load.rows("operations", "job, step, machine")[:2]] == [
         "SAW-1",
         "SAW-3",
     ]
-    assert load.warned('no machine or work centre "MIL"')
+    assert load.rows("operations", "job, machine")[-1] == ("C", "MILL-1")
 
 
 def test_the_capacity_in_a_list_of_machines_may_be_hours(load):
     sheet = "Cell,Machine,Capacity\nSAW,S1,8\n"
-    load(sheet, columns={"Cell": "work_centre"})
-    assert load.column("machines", "capacity") == [8] and load.warned("holds at once")
+    assert "holds at once" in load.questions(sheet, columns={"Cell": "work_centre"})[0]
+    load(sheet, columns={"Cell": "work_centre", "Capacity": "capacity"})
+    assert load.column("machines", "capacity") == [8]
     load(sheet, columns={"Cell": "work_centre", "Capacity": None})
     assert (load.rows("machines", "work_centre, capacity"), load.warnings) == ([("SAW", 1)], [])
 
@@ -166,7 +167,7 @@ def test_the_clock_stays_and_the_start_moves_on(load, db):
 def test_an_objective_that_no_longer_fits_gets_a_warning(load):
     undated = f"{HEADER}A,10,SAW,30,\n"
     load(undated)
-    load(MONDAY, replace=True)
+    load(MONDAY, replace=True, machines={"MILL": "MILL"})
     assert load.warned("stays makespan, although there are due dates")
     load(MONDAY, replace=True, objective="total_tardiness")
     assert (load.column("problems", "objective"), load.warnings) == (["total_tardiness"], [])
@@ -178,7 +179,7 @@ def test_machines_alone_take_the_clock_of_the_orders(load, db):
     db.execute(
         "INSERT INTO jss_problems VALUES ('p'); INSERT INTO jss_machines (problem, machine, work_centre) VALUES ('p', 'S', 'SAW')"
     )
-    load(MONDAY, replace=True, time_zone="Europe/Berlin")
+    load(MONDAY, replace=True, time_zone="Europe/Berlin", machines={"MILL": "MILL"})
     assert load.rows("problems", "timezone(time_zone, origin)::text, time_zone") == [
         (f"{ORIGIN}:00", "Europe/Berlin")
     ]

@@ -200,7 +200,7 @@ def test_tables_and_an_export_may_share_a_workbook(load):
     def closed():
         return load.rows("downtimes", "start_time, end_time, machine")
 
-    load(book("06:00-14:00"))
+    load(book("06:00-14:00"), machines={"Mill & Co": "Mill & Co"})
     assert load.rows("machines", "machine, capacity") == [("Mill & Co", 1), ("S1", 1), ("S2", 1)]
     assert load.rows("shifts", "machine, days") == [("S1", [1, 2, 3, 4, 5]), ("S2", [6, 7, 1])]
     assert {(2 * DAY, 3 * DAY, "S1"), (840, DAY + 360, "S1")} <= set(closed())

@@ -10,7 +10,8 @@
     " kg g t to lb lbs oz ton tons tonne tonnes tonnen gram grams gramm kilo kilos kilogram "      \
     "kilograms kilogramm pound pounds kgs "
 #define FILLERS                                                                                    \
-    " in of local lokal planned plan est estimated soll decimal dezimal calendar kalender "
+    " in of local lokal planned plan est estimated soll decimal dezimal calendar kalender "        \
+    "operations "
 
 typedef struct Zone {
     const char *names;

@@ -73,7 +73,7 @@ static void find_orders(const JssImport *import, Contents *contents)
     const JssSheets *sheets = &import->sheets;
     const char *wanted = import->options.sheet;
     JssText names = jss_text_create(host);
-    JssHeaderFind best = {.score = -1};
+    JssHeaderFind best = {.listing = JSS_LISTING_COUNT, .score = -1};
 
     for (const JssSheet *sheet = sheets->items; sheet < sheets->items + sheets->count; sheet++) {
         jss_list_name(&names, sheet->name ? sheet->name : "");
@@ -83,14 +83,15 @@ static void find_orders(const JssImport *import, Contents *contents)
 
         JssHeaderFind find = look_at(import, sheet);
 
-        if (find.is_complete && best.is_complete)
+        if (find.listing == JSS_STEP_LISTING && best.listing == JSS_STEP_LISTING)
             refuse(import,
                    jss_format(host, "has orders on the sheets \"%s\" and \"%s\"",
                               contents->orders->name, sheet->name),
                    "Name one of them in the option sheet.");
-        if (find.is_complete || (!best.is_complete && find.score > best.score &&
-                                 (!contents->has_tables || wanted ||
-                                  (find.fields >> JSS_JOB_FIELD & 1 && find.heads_table)))) {
+        if (find.listing == JSS_STEP_LISTING ||
+            (best.listing != JSS_STEP_LISTING && find.score > best.score &&
+             (!contents->has_tables || wanted ||
+              (find.fields >> JSS_JOB_FIELD & 1 && find.heads_table)))) {
             contents->orders = sheet;
             best = find;
         }
@@ -102,8 +103,63 @@ static void find_orders(const JssImport *import, Contents *contents)
     contents->header = best;
 }
 
+static bool has_heading(const JssImport *import, const JssSheet *sheet, const char *heading)
+{
+    JssMark mark = jss_mark(import->document->host);
+    JssRecords records = jss_records_create(import->document->host, sheet);
+    JssHeaderFind find = look_at(import, sheet);
+    bool has_it = false;
+
+    jss_go_to_header(&records, &find);
+    for (int i = 0; i < records.cells.count; i++, jss_work(records.host, 16))
+        has_it |=
+            jss_have_same_words(jss_record_text(&records, jss_column_at(&records, i)), heading);
+    jss_free_since(records.host, mark);
+    return has_it;
+}
+
+/* A slip in the option columns would otherwise go unnoticed. */
+static void check_mapping(const JssImport *import)
+{
+    JssHost *host = import->document->host;
+    const JssKeyValues *mapping = &import->options.columns;
+    JssText known = jss_text_create(host);
+
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+        jss_text_add(&known, "%s, ", jss_fields[field].name);
+    for (const JssKeyValue *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
+        JssWords name = jss_split_words(pair->value ? pair->value : "ignore");
+        bool is_there = pair->is_remembered;
+        JssUnit unit;
+
+        for (int s = 0; s < import->sheets.count && !is_there; s++)
+            is_there = has_heading(import, &import->sheets.items[s], pair->key);
+        if (!is_there)
+            refuse(
+                import,
+                jss_format(host, "has no column \"%s\", which the option columns names", pair->key),
+                "Its keys are the sheet's headings: {\"Ticket\": \"job\"}.");
+        if (jss_field_by_name(&name, &unit) == JSS_NONE && strcmp(name.letters, "ignore") != 0)
+            refuse(import,
+                   jss_format(host, "cannot have its column \"%s\" read as \"%s\"", pair->key,
+                              pair->value),
+                   jss_format(host,
+                              "Use one of %sor null to ignore it. A unit may follow in brackets.",
+                              known.data));
+    }
+}
+
 JssClockTexts jss_read_clock_texts(JssImport *import)
 {
+    bool has_wanted = false;
+
+    for (int s = 0; s < import->sheets.count && import->options.is_sheet_remembered; s++)
+        has_wanted |= import->sheets.items[s].name &&
+                      jss_have_same_words(import->sheets.items[s].name, import->options.sheet);
+    if (import->options.is_sheet_remembered && !has_wanted)
+        import->options.sheet = NULL;
+    import->questions.items = JSS_NEW(import->document->host, JssImportQuestion, 0);
+
     const JssSheet *sheet = find_tables(import).tables[JSS_PROBLEMS];
 
     return sheet ? jss_read_clock_columns(import, sheet) : (JssClockTexts){0};
@@ -165,7 +221,7 @@ static void tell_of_start(const JssImport *import, bool has_moved)
                        "the plan begins %d day%s ago: at %s, so that orders may seem on time that "
                        "are overdue",
                        days, days > 1 ? "s" : "", when),
-            "The format orders plans from now, unless it is given an origin; jss_replan does too.");
+            "Without the option origin, the plan begins now; jss_replan does too.");
     else if (has_moved)
         import->services->tell(false, jss_format(host, "the plan begins at %s", when),
                                "The options origin and time_zone change that.");
@@ -219,23 +275,18 @@ JssFormat jss_read_sheets(JssImport *import)
 {
     JssSheetClock given = import->clock;
     Contents contents = find_tables(import);
-    JssSheetReader reader = {0};
     const JssHeaderFind *find = &contents.header;
     JssFormat format = import->options.format;
 
+    import->questions.items = JSS_NEW(import->document->host, JssImportQuestion, 0);
     import->named.items = JSS_NEW(import->document->host, JssNamed, 0);
     import->ended = jss_rows_create(import->document->host, JSS_ACTUALS, 0);
     find_orders(import, &contents);
     tell_of_unread(import, &contents);
-    if (contents.orders) {
-        reader = jss_reader_create(import, contents.orders);
-        jss_go_to_header(&reader.records, find);
-        format = format == JSS_SHEET || format == JSS_ORDERS   ? format
-                 : find->csv_count == JSS_REQUIRED_FIELD_COUNT ? JSS_SHEET
-                                                               : JSS_ORDERS;
-        reader.format = format;
-    }
-    if (contents.orders && format == JSS_ORDERS && jss_lists_machines(find)) {
+    check_mapping(import);
+    if (format != JSS_SHEET && format != JSS_ORDERS)
+        format = jss_has_own_headings(find) ? JSS_SHEET : JSS_ORDERS;
+    if (contents.orders && find->listing == JSS_MACHINE_LISTING) {
         contents.tables[JSS_MACHINES] = contents.orders;
         contents.orders = NULL;
         jss_require_origin(import);
@@ -251,13 +302,15 @@ JssFormat jss_read_sheets(JssImport *import)
     }
     jss_index_plant(import);
     if (contents.orders)
-        jss_read_orders(&reader, find);
+        jss_read_orders(import, contents.orders, find);
     for (JssTable table = JSS_JOBS; table < JSS_INPUT_TABLE_COUNT; table++)
         if (contents.tables[table] && table != JSS_RESOURCES)
             jss_read_table_sheet(import, contents.tables[table], table);
     if (import->before && import->given[JSS_OPERATIONS] != 0 && contents.orders == NULL &&
         import->document->tables[JSS_OPERATIONS].count == 0)
         refuse(import, "has no operations below their header", "Check that it is complete.");
+    if (import->questions.count > 0)
+        return format;
     jss_keep_the_rest(import);
     settle_problem(import, &given);
     return contents.has_tables ? JSS_TABLES : format;

@@ -30,6 +30,33 @@ static int64_t finished_of(int64_t good, int64_t scrap)
     return jss_max(good, 0) + jss_max(scrap, 0);
 }
 
+/* The work that is left by the line's hours. JSS_NULL if it has none, or pieces that say more. */
+static JssTime hours_left(const JssOrders *orders, const JssOrderLine *line)
+{
+    const JssReport *report =
+        line->report == JSS_NONE ? NULL : &orders->reports.items[line->report];
+
+    if (report == NULL || (line->quantity > 0 && finished_of(line->good, line->scrap) > 0))
+        return JSS_NULL;
+    return report->left != JSS_NULL || report->worked <= 0
+               ? report->left
+               : jss_max(0, line->duration - report->worked);
+}
+
+static void count_hours(const JssOrders *orders, JssOrderLine *line)
+{
+    JssTime left = hours_left(orders, line);
+
+    if (line->progress != JSS_OPEN || left == JSS_NULL)
+        return;
+    if (left == 0 && !line->is_said_to_go_on) {
+        line->progress = JSS_FINISHED;
+    } else {
+        line->duration = left;
+        line->setup = left == 0 ? 0 : line->setup;
+    }
+}
+
 static bool goes_by_pieces(const JssOrders *orders, const JssOrderLine *line)
 {
     JssImport *import = orders->import;
@@ -41,16 +68,17 @@ static bool goes_by_pieces(const JssOrders *orders, const JssOrderLine *line)
 }
 
 /* Returns whether all scrap is in actuals, from which a run will shorten the later steps. */
-static bool find_finished(JssOrders *orders, const int32_t *lines, int count, int64_t quantity)
+static bool find_finished(JssOrders *orders, JssOrderLine *lines, int count, int64_t quantity)
 {
     int64_t scrapped = 0;
     bool is_tracked = true;
 
     for (int at = 0; at < count; at++) {
-        JssOrderLine *line = &orders->lines.items[lines[at]];
+        JssOrderLine *line = &lines[at];
         int64_t pieces = line->quantity == quantity ? quantity - scrapped : line->quantity;
         int64_t finished = finished_of(line->good, line->scrap);
 
+        count_hours(orders, line);
         is_tracked &= scrapped == 0 || line->quantity == quantity;
         if (line->progress < JSS_FINISHED && line->quantity > 0 && finished > 0 &&
             finished >= pieces)
@@ -63,7 +91,7 @@ static bool find_finished(JssOrders *orders, const int32_t *lines, int count, in
     return is_tracked;
 }
 
-void jss_count_pieces_of(JssOrders *orders, const int32_t *lines, int count, JssJobRow *job)
+void jss_count_pieces_of(JssOrders *orders, JssOrderLine *lines, int count, JssJobRow *job)
 {
     int64_t quantity = job->quantity;
     bool is_tracked = find_finished(orders, lines, count, quantity);
@@ -71,10 +99,9 @@ void jss_count_pieces_of(JssOrders *orders, const int32_t *lines, int count, Jss
     int64_t earlier = 0; /* by the steps before this one */
 
     for (int at = 0; at < count; at++) {
-        JssOrderLine *line = &orders->lines.items[lines[at]];
+        JssOrderLine *line = &lines[at];
 
-        earlier =
-            at > 0 && orders->lines.items[lines[at - 1]].step == line->step ? earlier : scrapped;
+        earlier = at > 0 && lines[at - 1].step == line->step ? earlier : scrapped;
         if (line->quantity <= 0 || line->progress == JSS_CANCELLED)
             continue;
 
@@ -111,24 +138,34 @@ static JssTime remaining_after(const JssReport *report, int64_t good, int64_t sc
                : jss_time_for_pieces(report->whole, report->pieces - finished, report->pieces);
 }
 
+static bool has_time_left(const JssActualRow *known, JssTime now)
+{
+    return known->remaining != JSS_NULL &&
+           (JssWide)jss_max(known->reported_at, known->start_time) + known->remaining > now;
+}
+
 /* Whether the floor has said more of a running step's progress than the line does. */
 static bool knows_progress(const JssActualRow *known, const JssOrderLine *line,
                            const JssReport *report, JssTime now)
 {
     return finished_of(known->good, known->scrap) >= finished_of(line->good, line->scrap) ||
-           (known->remaining != JSS_NULL &&
-            known->remaining != remaining_after(report, known->good, known->scrap) &&
-            (JssWide)jss_max(known->reported_at, known->start_time) + known->remaining > now);
+           (has_time_left(known, now) &&
+            known->remaining != remaining_after(report, known->good, known->scrap));
 }
 
-static void note_progress(JssActualRow *row, const JssActualRow *known, const JssOrderLine *line,
-                          const JssReport *report, JssTime now)
+static void note_progress(const JssOrders *orders, JssActualRow *row, const JssActualRow *known,
+                          const JssOrderLine *line, JssTime now)
 {
+    const JssReport *report = &orders->reports.items[line->report];
     bool is_running = row->end_time == JSS_NULL;
 
-    if (known && !known->assumed &&
-        (known->start_time == JSS_NULL) == (row->start_time == JSS_NULL) &&
-        (is_running ? knows_progress(known, line, report, now) : line->scrap <= 0)) {
+    if (is_running && hours_left(orders, line) != JSS_NULL &&
+        !(known && (finished_of(known->good, known->scrap) > 0 || has_time_left(known, now)))) {
+        row->remaining = jss_max(1, hours_left(orders, line));
+        row->reported_at = now;
+    } else if (known && !known->assumed &&
+               (known->start_time == JSS_NULL) == (row->start_time == JSS_NULL) &&
+               (is_running ? knows_progress(known, line, report, now) : line->scrap <= 0)) {
         row->remaining = known->remaining;
         row->reported_at = known->reported_at;
         row->good = is_running || known->end_time != JSS_NULL ? known->good : JSS_NULL;
@@ -151,7 +188,8 @@ static void note_start(JssOrders *orders, JssActualRow *row, const JssActualRow 
                        const JssOrderLine *line, JssTime now)
 {
     const JssReport *report = &orders->reports.items[line->report];
-    bool has_worked = line->progress == JSS_FINISHED || finished_of(line->good, line->scrap) > 0;
+    bool has_worked = line->progress == JSS_FINISHED || finished_of(line->good, line->scrap) > 0 ||
+                      report->worked > 0;
 
     if (known &&
         (row->end_time == JSS_NULL ||
@@ -226,7 +264,7 @@ void jss_note_actual(JssOrders *orders, const JssOrderLine *line, int64_t step)
 
         if (line->progress == JSS_FINISHED && row->end_time == JSS_NULL)
             row->end_time = end < now ? (JssTime)end : jss_max(now, row->start_time);
-        note_progress(row, known, line, report, now);
+        note_progress(orders, row, known, line, now);
     }
     JSS_PUSH(orders->host, orders->actuals, actual);
 }

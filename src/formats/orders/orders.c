@@ -1,56 +1,25 @@
-/*
- * A sheet of orders is read three times: for what its cells give away about decimal marks and the
- * order of dates, for what its columns of moments are like, and for its lines.
- */
+/* Reads the rows of a sheet of orders as orders and their lines. */
 #include "formats/orders/orders.h"
 
 #include <string.h>
 
-static void weigh_cells(JssOrderSheet *sheet)
+#include "formats/sheets/samples.h"
+
+/* A sheet that only counts ticks needs no clock. */
+static void find_start(const JssExportSheet *sheet)
 {
-    for (jss_rewind_orders(sheet); jss_next_order_row(sheet);)
-        for (JssField field = JSS_DURATION_FIELD; field < JSS_FIELD_COUNT; field++) {
-            JssFieldKind kind =
-                jss_has_field(sheet, field) ? jss_fields[field].kind : JSS_NAME_KIND;
+    bool needs_clock =
+        !sheet->has_own_headings || sheet->reader.import->options.format == JSS_ORDERS;
 
-            if (kind == JSS_MOMENT_KIND)
-                jss_weigh_moment(&sheet->reader, &sheet->columns[field]);
-            else if (kind >= JSS_NUMBER_KIND)
-                jss_weigh_number(&sheet->reader, &sheet->columns[field]);
-        }
-    jss_settle_marks(&sheet->reader);
-}
-
-static void survey_moments(JssOrderSheet *sheet)
-{
-    for (jss_rewind_orders(sheet); jss_next_order_row(sheet);)
-        for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
-            if (jss_has_field(sheet, field) && jss_fields[field].kind == JSS_MOMENT_KIND)
-                jss_survey_moment(&sheet->reader, &sheet->columns[field]);
-}
-
-/* In the format csv: the day of the first release. Without one today, unless something was due. */
-static void find_start(const JssOrderSheet *sheet)
-{
-    JssImport *import = sheet->reader.import;
-    JssSheetClock *clock = &import->clock;
-    const JssSheetColumn *release = &sheet->columns[JSS_RELEASE_FIELD];
-    const JssSheetColumn *due = &sheet->columns[JSS_DUE_FIELD];
-
-    if (sheet->reader.format == JSS_ORDERS)
-        jss_start_now(import);
-    else if (clock->origin == JSS_NULL && (release->has_dates || due->has_dates))
-        clock->origin = import->services->to_moment(
-            clock->zone,
-            jss_midnight_of(release->has_dates
-                                ? release->first_date
-                                : jss_min(due->first_date,
-                                          import->services->to_local(clock->zone, clock->now))));
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+        needs_clock |= sheet->columns[field].has_dates;
+    if (needs_clock)
+        jss_start_now(sheet->reader.import);
 }
 
 static int32_t optional_name(const JssOrders *orders, JssField field)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
 
     return jss_is_filled(sheet, field) ? jss_cell_name(&sheet->reader, &sheet->columns[field])
                                        : JSS_NONE;
@@ -59,7 +28,7 @@ static int32_t optional_name(const JssOrders *orders, JssField field)
 static _Noreturn void refuse_difference(const JssOrders *orders, const JssOrder *order,
                                         JssField field)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
 
     jss_refuse_cell(&sheet->reader, &sheet->columns[field],
                     jss_format(orders->host, "differs from an earlier row of the job of %s",
@@ -70,15 +39,13 @@ static _Noreturn void refuse_difference(const JssOrders *orders, const JssOrder 
 /* ERP systems give each step its own dates, of which the first and the last are the order's. */
 static void read_date(JssOrders *orders, const JssOrder *order, JssField field, int64_t *cell)
 {
-    JssOrderSheet *sheet = &orders->sheet;
+    JssExportSheet *sheet = &orders->sheet;
     JssTime tick = jss_has_field(sheet, field)
                        ? jss_cell_moment(&sheet->reader, &sheet->columns[field])
                        : JSS_NULL;
 
     if (tick == JSS_NULL || *cell == tick)
         return;
-    if (*cell != JSS_NULL && sheet->reader.format == JSS_SHEET)
-        refuse_difference(orders, order, field);
     if (*cell != JSS_NULL)
         jss_tally(&orders->differing_dates, sheet->reader.records.line);
     *cell = *cell == JSS_NULL || (tick > *cell) == (field == JSS_DUE_FIELD) ? tick : *cell;
@@ -86,7 +53,7 @@ static void read_date(JssOrders *orders, const JssOrder *order, JssField field, 
 
 static void read_weight(const JssOrders *orders, JssOrder *order)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
 
     if (!jss_is_filled(sheet, JSS_WEIGHT_FIELD))
         return;
@@ -107,7 +74,7 @@ static void read_priority(const JssOrders *orders, JssOrder *order)
     static const char *const levels[] = {
         " low lowest c niedrig gering ", " normal medium standard b mittel ", " high a hoch ",
         " urgent rush critical hot highest veryhigh eilig eil dringend sehrhoch "};
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
     const JssSheetColumn *column = &sheet->columns[JSS_PRIORITY_FIELD];
     const char *cell = jss_cell_text(&sheet->reader, column);
     size_t digits = strspn(cell, JSS_DIGITS);
@@ -169,32 +136,53 @@ static const char *weigh_priorities(JssOrders *orders)
                       (double)range[!is_highest] / JSS_ONE, is_highest ? "lowest" : "highest");
 }
 
-/* A row without an order goes on with the one above, unless its steps begin anew. */
-static int find_order(JssOrders *orders, int above, bool goes_on)
+/* Subassembly 2 of K-1 is the order K-1/2, and 0 is K-1 itself. */
+static int32_t name_of_assembly(const JssOrders *orders, int32_t job, JssField field)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
+    JssDocument *document = orders->import->document;
+    JssText *name = &orders->import->scratch;
+    int number = jss_is_filled(sheet, field)
+                     ? (int)jss_cell_scaled(&sheet->reader, &sheet->columns[field], 1, 0, INT32_MAX,
+                                            "Write it like 1.")
+                     : 0;
 
-    if (*jss_field_text(sheet, JSS_JOB_FIELD) == '\0' && above != JSS_NONE && goes_on)
-        return above;
+    if (number == 0)
+        return job;
+    name->length = 0;
+    jss_text_add(name, "%s/%d", jss_document_text(document, job), number);
+    return (int32_t)jss_document_name(document, name->data, name->length);
+}
 
-    int32_t name = jss_cell_name(&sheet->reader, &sheet->columns[JSS_JOB_FIELD]);
+static int find_order(JssOrders *orders, int32_t job)
+{
+    int32_t name = name_of_assembly(orders, job, JSS_ASSEMBLY_FIELD);
 
     if (jss_named(orders->import, name)->order == 0) {
         JssJobRow row = {name,     JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL,
                          JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL, JSS_NULL};
+        int32_t parent =
+            name == job ? JSS_NONE : name_of_assembly(orders, job, JSS_PARENT_ASSEMBLY_FIELD);
 
         JSS_PUSH(orders->host, orders->orders,
-                 (JssOrder){row, .part = JSS_NONE, .line = sheet->reader.records.line});
+                 (JssOrder){row, .part = JSS_NONE, .parent = parent == name ? job : parent,
+                            .line = orders->sheet.reader.records.line});
         jss_named(orders->import, name)->order = orders->orders.count;
     }
     return jss_named(orders->import, name)->order - 1;
+}
+
+static void take_if_none(int64_t *cell, int32_t name)
+{
+    *cell = *cell == JSS_NULL && name != JSS_NONE ? name : *cell;
 }
 
 /* What belongs to an order may stand on any of its rows. Returns this row's quantity. */
 static int64_t read_order(JssOrders *orders, JssOrder *order, JssOrderLine *line)
 {
     JssJobRow *row = &order->row;
-    int64_t quantity = jss_read_quantity(orders, JSS_QUANTITY_FIELD);
+    int64_t quantity = jss_read_quantity(&orders->sheet, JSS_QUANTITY_FIELD);
+    int32_t part = optional_name(orders, JSS_PART_FIELD);
 
     read_date(orders, order, JSS_RELEASE_FIELD, &row->release_time);
     read_date(orders, order, JSS_DUE_FIELD, &row->due_time);
@@ -202,12 +190,12 @@ static int64_t read_order(JssOrders *orders, JssOrder *order, JssOrderLine *line
     read_priority(orders, order);
     line->family = optional_name(orders, JSS_FAMILY_FIELD);
     line->description = optional_name(orders, JSS_DESCRIPTION_FIELD);
-    if (order->part == JSS_NONE)
-        order->part = optional_name(orders, JSS_PART_FIELD);
-    if (row->family == JSS_NULL && line->family != JSS_NONE)
-        row->family = line->family;
-    if (row->description == JSS_NULL && line->description != JSS_NONE)
-        row->description = line->description;
+    order->part = order->part == JSS_NONE ? part : order->part;
+    take_if_none(&row->family, line->family);
+    take_if_none(&row->description, line->description);
+    take_if_none(&row->customer, optional_name(orders, JSS_CUSTOMER_FIELD));
+    if (part != JSS_NONE && order->line_count > 0)
+        orders->differing_parts += part != order->part ? 1 : -1;
     if (line->description != JSS_NONE && order->line_count > 0)
         orders->differing_descriptions += line->description != row->description ? 1 : -1;
     row->quantity = row->quantity == JSS_NULL ? quantity : row->quantity;
@@ -216,7 +204,7 @@ static int64_t read_order(JssOrders *orders, JssOrder *order, JssOrderLine *line
 
 static void read_place(JssOrders *orders, JssOrderLine *line)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
     bool has_centres = jss_has_field(sheet, JSS_CENTRE_FIELD);
     int32_t machine = has_centres ? optional_name(orders, JSS_MACHINE_FIELD) : JSS_NONE;
     JssField field = has_centres ? JSS_CENTRE_FIELD : JSS_MACHINE_FIELD;
@@ -232,45 +220,97 @@ static void read_place(JssOrders *orders, JssOrderLine *line)
 }
 
 /* A report may give an order a row of its own above its steps. */
-static bool heads_order(const JssOrderSheet *sheet)
+static bool heads_order(const JssExportSheet *sheet)
 {
-    static const JssField fields[] = {JSS_STEP_FIELD, JSS_MACHINE_FIELD, JSS_CENTRE_FIELD};
-    bool is_empty = sheet->reader.format == JSS_ORDERS;
-
-    for (int i = 0; i < JSS_LENGTH(fields); i++)
-        is_empty &= !jss_is_filled(sheet, fields[i]);
-    return is_empty;
+    return !jss_is_filled(sheet, JSS_STEP_FIELD) && !jss_is_filled(sheet, JSS_MACHINE_FIELD) &&
+           !jss_is_filled(sheet, JSS_CENTRE_FIELD) &&
+           (jss_has_field(sheet, JSS_STEP_FIELD) || !jss_is_filled(sheet, JSS_OUTSIDE_FIELD));
 }
 
+static int32_t read_step(const JssExportSheet *sheet)
+{
+    const JssSheetColumn *column = &sheet->columns[JSS_STEP_FIELD];
+    int32_t step = 0;
+
+    if (jss_has_column(column) &&
+        !jss_read_worded_step(jss_cell_text(&sheet->reader, column), &step))
+        step = (int32_t)jss_cell_scaled(&sheet->reader, column, 1, INT32_MIN, INT32_MAX,
+                                        "Number each job's steps, such as 10, 20, 30.");
+    return step;
+}
+
+/* Without numbers, an order's rows are its steps in turn. One that is as the last repeats it. */
+static void number_step(JssOrders *orders, JssOrderLine *line, const JssOrderLine *last)
+{
+    const JssRecords *records = &orders->sheet.reader.records;
+    JssOrder *order = &orders->orders.items[line->order];
+    bool goes_on = last && last->order == line->order;
+
+    if (order->line_count > 0 && !goes_on)
+        jss_refuse_record(
+            records, records->line, orders->sheet.columns[JSS_JOB_FIELD].index,
+            "has no column of steps, and the rows of an order do not follow one another",
+            "Export the steps' numbers too, or sort the rows by order, each in the order of its "
+            "route.");
+    if (!goes_on || !jss_repeats_work(line, last) ||
+        line->step_description != last->step_description)
+        order->last_step = (int32_t)jss_min(order->last_step + INT64_C(10), INT32_MAX);
+    line->step = order->last_step;
+}
+
+/* A row for a step's material or booking need not give its work again. */
+static void read_line(JssOrders *orders, JssOrderLine *line, int64_t quantity)
+{
+    const JssExportSheet *sheet = &orders->sheet;
+    const JssOrderLine *last =
+        orders->lines.count > 0 ? &orders->lines.items[orders->lines.count - 1] : NULL;
+    bool is_numbered = jss_has_field(sheet, JSS_STEP_FIELD);
+
+    if (is_numbered && last && last->order == line->order && last->step == line->step &&
+        !jss_is_filled(sheet, JSS_DURATION_FIELD) && !jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) &&
+        !jss_is_filled(sheet, JSS_OUTSIDE_FIELD) && !jss_is_filled(sheet, JSS_SETUP_FIELD)) {
+        *line = *last;
+    } else {
+        jss_read_work(orders, line, quantity);
+        read_place(orders, line);
+        line->step_description = optional_name(orders, JSS_STEP_DESCRIPTION_FIELD);
+        line->tools = optional_name(orders, JSS_TOOL_FIELD);
+    }
+    jss_read_progress(orders, line, quantity);
+    if (!is_numbered)
+        number_step(orders, line, last);
+    orders->orders.items[line->order].line_count++;
+    JSS_PUSH(orders->host, orders->lines, *line);
+}
+
+/* A row without an order goes on with the one above, unless its steps begin anew. */
 static void read_lines(JssOrders *orders)
 {
-    JssOrderSheet *sheet = &orders->sheet;
-    JssOrderLine above = {.order = JSS_NONE};
+    JssExportSheet *sheet = &orders->sheet;
+    JssOrderLine above = {0};
+    int32_t job = JSS_NONE;
 
-    jss_rewind_orders(sheet);
-    for (int totals = 0; jss_next_order_row(sheet); totals = sheet->totals.count) {
-        JssOrderLine line = {.line = sheet->reader.records.line, .step = INT32_MIN};
+    for (int totals = 0; jss_next_export_row(sheet); totals = sheet->totals.count) {
         bool is_head = heads_order(sheet);
+        JssOrderLine line = {.line = sheet->reader.records.line,
+                             .step = is_head ? INT32_MIN : read_step(sheet)};
+        bool is_named = *jss_field_text(sheet, JSS_JOB_FIELD) != '\0' || job == JSS_NONE ||
+                        totals != sheet->totals.count;
 
-        if (!is_head)
-            line.step = (int32_t)jss_cell_scaled(&sheet->reader, &sheet->columns[JSS_STEP_FIELD], 1,
-                                                 INT32_MIN, INT32_MAX,
-                                                 "Number each job's steps, such as 10, 20, 30.");
-        line.order = find_order(orders, above.order,
-                                totals == sheet->totals.count && line.step >= above.step);
+        if (is_named || (line.step < above.step && !jss_is_filled(sheet, JSS_ASSEMBLY_FIELD)))
+            job = jss_cell_name(&sheet->reader, &sheet->columns[JSS_JOB_FIELD]);
+        line.order = is_named || jss_is_filled(sheet, JSS_ASSEMBLY_FIELD) ? find_order(orders, job)
+                                                                          : above.order;
 
-        int64_t quantity = read_order(orders, &orders->orders.items[line.order], &line);
+        JssOrder *order = &orders->orders.items[line.order];
+        int64_t quantity = read_order(orders, order, &line);
 
         above = line;
         if (is_head)
-            continue;
-        jss_read_work(orders, &line, quantity);
-        read_place(orders, &line);
-        jss_read_progress(orders, &line, quantity);
-        line.step_description = optional_name(orders, JSS_STEP_DESCRIPTION_FIELD);
-        line.tools = optional_name(orders, JSS_TOOL_FIELD);
-        orders->orders.items[line.order].line_count++;
-        JSS_PUSH(orders->host, orders->lines, line);
+            order->progress = (uint8_t)jss_max(jss_read_status(sheet, JSS_STATUS_FIELD),
+                                               jss_read_status(sheet, JSS_ORDER_STATUS_FIELD));
+        else
+            read_line(orders, &line, quantity);
     }
 }
 
@@ -298,30 +338,15 @@ static void tell_of_formatted_names(const JssOrders *orders)
 
 static void tell_of_reading(const JssOrders *orders)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
     const JssRecords *records = &sheet->reader.records;
     const JssImport *import = orders->import;
     JssTally stepless = {0};
 
-    for (JssField field = 0; field < JSS_FIELD_COUNT; field++) {
-        const JssSheetColumn *column = &sheet->columns[field];
-
-        if (jss_has_column(column) && jss_fields[field].kind == JSS_MOMENT_KIND)
-            jss_warn_of_moments(&sheet->reader, column);
-        if (jss_has_column(column) && column->has_guessed_unit &&
-            column->has_decimals[sheet->reader.decimal_mark == ','] && column->partner == JSS_NONE)
-            JSS_WARNING(import,
-                        jss_format(orders->host,
-                                   "If they are hours, give {\"columns\": {\"%s\": \"%s (h)\"}}.",
-                                   column->heading, column->name),
-                        "\"%s\" names no unit and is read in minutes, but has decimals",
-                        column->heading);
-    }
     for (int i = 0; i < orders->orders.count; i++)
         if (orders->orders.items[i].line_count == 0)
             jss_tally(&stepless, orders->orders.items[i].line);
     tell_of_formatted_names(orders);
-    jss_tell_tally(import, records, sheet->totals, false, "skipping a row of totals", NULL);
     jss_tell_tally(import, records, stepless, true,
                    "leaving out what looks like an order, but has no steps", NULL);
     jss_tell_tally(import, records, orders->differing_dates, true,
@@ -330,52 +355,47 @@ static void tell_of_reading(const JssOrders *orders)
                    NULL);
     jss_tell_tally(import, records, orders->without_work, true,
                    "a step has a setup but no duration, which is read as 0", NULL);
-    jss_tell_tally(import, records, orders->overlaps_in_doubt, true,
-                   "an overlap has no unit, and is read as a percentage",
-                   "Put % into its heading. If it counts pieces, map the column to send_ahead.");
-    if (orders->unknown_statuses.length > 0)
-        JSS_WARNING(
-            import,
-            "Map each to open, running, done or cancelled: {\"statuses\": {\"C\": \"done\"}}.",
-            "steps with the status %s are planned as open", orders->unknown_statuses.data);
+    if (!jss_has_field(sheet, JSS_STEP_FIELD) && orders->lines.count > orders->orders.count)
+        JSS_NOTICE(import, NULL, "%s",
+                   "there is no column of steps, so an order's rows are done in the order in which "
+                   "they stand");
 }
 
-/* An export that has failed must not empty a problem. Release 1.0 took a header alone. */
-static void require_lines(const JssOrders *orders)
+void jss_read_orders(JssImport *import, const JssSheet *source, const JssHeaderFind *find)
 {
-    const JssSheetReader *reader = &orders->sheet.reader;
-
-    if (orders->lines.count == 0 && (reader->format == JSS_ORDERS || orders->import->before))
-        jss_refuse_record(&reader->records, reader->header_line + 1, 0,
-                          "has no steps below its header", "Check that the export is complete.");
-}
-
-void jss_read_orders(JssSheetReader *reader, const JssHeaderFind *find)
-{
-    JssHost *host = reader->host;
-    JssOrders orders = {.sheet = {*reader},
-                        .import = reader->import,
+    JssHost *host = import->document->host;
+    JssOrders orders = {.import = import,
                         .host = host,
                         .lines = {JSS_NEW(host, JssOrderLine, 0)},
                         .orders = {JSS_NEW(host, JssOrder, 0)},
                         .reports = {JSS_NEW(host, JssReport, 0)},
-                        .actuals = {JSS_NEW(host, JssPlacedActual, 0)},
-                        .unknown_statuses = jss_text_create(host)};
+                        .actuals = {JSS_NEW(host, JssPlacedActual, 0)}};
+    JssExportSheet *sheet = &orders.sheet;
 
-    jss_read_header(&orders.sheet, find);
-    weigh_cells(&orders.sheet);
-    survey_moments(&orders.sheet);
-    find_start(&orders.sheet);
+    jss_open_export(sheet, import, source, find);
+    find_start(sheet);
     read_lines(&orders);
-    require_lines(&orders);
-    orders.describes_steps = orders.differing_descriptions > 0 &&
-                             !jss_has_field(&orders.sheet, JSS_STEP_DESCRIPTION_FIELD);
+
+    /* An export that has failed must not empty a problem. */
+    if (orders.lines.count == 0)
+        jss_refuse_record(&sheet->reader.records, sheet->reader.header_line + 1, 0,
+                          "has no steps below its header", "Check that the export is complete.");
+    orders.describes_steps =
+        orders.differing_descriptions > 0 && !jss_has_field(sheet, JSS_STEP_DESCRIPTION_FIELD);
     if (orders.describes_steps)
-        orders.sheet.columns[JSS_DESCRIPTION_FIELD].name =
-            jss_fields[JSS_STEP_DESCRIPTION_FIELD].name;
-    jss_tell_columns(&orders.sheet, weigh_priorities(&orders));
+        sheet->columns[JSS_DESCRIPTION_FIELD].name = jss_fields[JSS_STEP_DESCRIPTION_FIELD].name;
+
+    /* A column that mostly differs within an order has what the steps take, and not its part. */
+    if (orders.differing_parts > 0) {
+        jss_list_name(&sheet->ignored, sheet->columns[JSS_PART_FIELD].heading);
+        sheet->columns[JSS_PART_FIELD].index = JSS_NONE;
+        for (int i = 0; i < orders.orders.count; i++)
+            orders.orders.items[i].part = JSS_NONE;
+    }
+    jss_tell_columns(sheet, weigh_priorities(&orders));
     tell_of_reading(&orders);
     jss_add_machines(&orders);
+    jss_sort_lines(&orders);
     jss_add_routes(&orders);
     jss_add_actuals(&orders);
 }

@@ -30,7 +30,8 @@ typedef struct JssOrderLine {
     int64_t good;
     int64_t scrap;
     bool is_outside;
-    bool is_said_to_run; /* by its status */
+    bool is_said_to_run; /* these two by its status */
+    bool is_said_to_go_on;
     uint8_t progress;
 } JssOrderLine;
 
@@ -38,6 +39,8 @@ typedef struct JssOrderLine {
 typedef struct JssReport {
     JssTime start;
     JssTime end;
+    JssTime worked;
+    JssTime left;
     JssTime whole; /* the work for `pieces`, which are those that reach the step */
     int64_t pieces;
     int32_t machine;
@@ -47,8 +50,11 @@ typedef struct JssOrder {
     JssJobRow row; /* the release and the weight may be JSS_NULL */
     JssWide priority;
     int32_t part;
-    int32_t line; /* its first */
+    int32_t parent; /* the name of the order whose subassembly it is, or JSS_NONE */
+    int32_t line;   /* its first */
+    int32_t last_step;
     int32_t line_count;
+    uint8_t progress; /* by a row of its own */
     bool has_priority;
     bool is_priority_weight; /* it was a word */
 } JssOrder;
@@ -61,30 +67,37 @@ typedef struct JssPlacedActual {
 } JssPlacedActual;
 
 typedef struct JssOrders {
-    JssOrderSheet sheet;
+    JssExportSheet sheet;
     JssImport *import;
     JssHost *host;
     JSS_ARRAY(JssOrderLine) lines;
     JSS_ARRAY(JssOrder) orders;
     JSS_ARRAY(JssReport) reports;
     JSS_ARRAY(JssPlacedActual) actuals;
-    int differing_descriptions; /* later lines of an order that have another, less those that do not
-                                 */
-    bool describes_steps;       /* the one column of descriptions mostly differs within an order */
 
-    JssText unknown_statuses;
-    JssTally differing_dates, without_work, overlaps_in_doubt, left_out, shared_steps, renumbered,
+    /* Later lines of an order that have another one, less those that do not. */
+    int differing_descriptions;
+    int differing_parts;
+    bool has_active_orders; /* its statuses are those of the orders, which need not be running */
+    bool describes_steps;   /* the one column of descriptions mostly differs within an order */
+
+    JssTally differing_dates, without_work, left_out, shared_steps, repeats, renumbered,
         assumed_starts;
 } JssOrders;
 
-/* Reads the sheet whose header that is, in the format csv or orders. */
-void jss_read_orders(JssSheetReader *reader, const JssHeaderFind *find);
+void jss_read_orders(JssImport *import, const JssSheet *sheet, const JssHeaderFind *find);
 
 /* Reads the current row's work: its lengths and its lots. */
 void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity);
 
 /* In ten-thousandths, or JSS_NULL. */
-int64_t jss_read_quantity(const JssOrders *orders, JssField field);
+int64_t jss_read_quantity(const JssExportSheet *sheet, JssField field);
+
+/* In microseconds. The cell is filled. */
+JssWide jss_read_field_length(const JssExportSheet *sheet, JssField field);
+
+/* Open if the cell is empty. It asks about a word that is unknown. */
+JssStepStatus jss_read_status(const JssExportSheet *sheet, JssField field);
 
 /* Reads its status and its actual times, after its work. */
 void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity);
@@ -92,14 +105,23 @@ void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity);
 /* Adds the machines that the plant lacks. A line of work outside may get another place. */
 void jss_add_machines(JssOrders *orders);
 
+static inline bool jss_repeats_work(const JssOrderLine *line, const JssOrderLine *other)
+{
+    return line->place.name == other->place.name && line->duration == other->duration &&
+           line->setup == other->setup;
+}
+
+/* Sorts the lines by order and step, and makes one of those that repeat a step. */
+void jss_sort_lines(JssOrders *orders);
+
 /* Adds the jobs, and all that belongs to their steps. */
 void jss_add_routes(JssOrders *orders);
 
 /*
- * Applies the pieces that are done or lost to an order's lines, given by step. It may lower the
- * order's quantity.
+ * Applies the pieces and the hours that are done or lost to an order's sorted lines. It may lower
+ * the order's quantity.
  */
-void jss_count_pieces_of(JssOrders *orders, const int32_t *lines, int count, JssJobRow *job);
+void jss_count_pieces_of(JssOrders *orders, JssOrderLine *lines, int count, JssJobRow *job);
 
 /* Whether a step is gone: cancelled, or finished at no known time. */
 bool jss_is_left_out(const JssOrders *orders, const JssOrderLine *line, int64_t step);

@@ -3,7 +3,6 @@
 
 typedef struct Additions {
     JssOrders *orders;
-    JssText names; /* in the host's encoding */
     bool has_plant;
 } Additions;
 
@@ -21,17 +20,47 @@ static JssMachineRow *add_machine(JssImport *import, int32_t name)
     return row;
 }
 
+/* A machine or a work centre whose name differs only in case or punctuation is the likelier answer.
+ */
+static void ask_of_machine(JssImport *import, int32_t name)
+{
+    const JssDocument *document = import->document;
+    const JssRows *machines = &document->tables[JSS_MACHINES];
+
+    if (!jss_may_ask(import, "machines", jss_document_text(document, name)))
+        return;
+
+    const char *own = jss_format(document->host, "%s", jss_document_text(document, name));
+    const char *other = NULL;
+
+    for (int i = 0; i < 2 * machines->count && other == NULL; i++, jss_work(document->host, 16)) {
+        int64_t known =
+            i % 2 ? machines->machines[i / 2].work_centre : machines->machines[i / 2].machine;
+
+        if (known != JSS_NULL && jss_have_same_words(own, jss_document_text(document, known)))
+            other = jss_format(document->host, "%s", jss_document_text(document, known));
+    }
+    jss_ask(import,
+            (JssImportQuestion){jss_format(document->host,
+                                           "The plant has no machine or work centre \"%s\". Name "
+                                           "the one that is meant, or itself to add it.",
+                                           own),
+                                "machines",
+                                own,
+                                {other ? other : own, other ? own : NULL}});
+}
+
 static void add_inside(Additions *additions, int32_t name, int32_t centre)
 {
     JssImport *import = additions->orders->import;
 
     if (is_known(import, name))
         return;
+    if (additions->has_plant && jss_named(import, name)->alias != name + 1)
+        ask_of_machine(import, name);
     add_machine(import, name)->work_centre = centre == JSS_NONE ? JSS_NULL : centre;
     if (centre != JSS_NONE && centre != name)
         jss_named(import, centre)->first_member = name + 1;
-    if (additions->has_plant)
-        jss_list_name(&additions->names, jss_document_text(import->document, name));
 }
 
 static bool takes_turns(JssImport *import, JssPlaceName place)
@@ -63,15 +92,41 @@ static void place_outside(JssOrders *orders, JssOrderLine *line, JssTally *moved
         add_machine(import, line->place.name)->capacity = JSS_NULL;
 }
 
+static void rename_if_unknown(JssImport *import, int32_t *name)
+{
+    if (*name != JSS_NONE && !is_known(import, *name) && jss_named(import, *name)->alias > 0)
+        *name = jss_named(import, *name)->alias - 1;
+}
+
+/* The first pair for a name counts. What it is taken for may be new. */
+static void apply_aliases(JssOrders *orders)
+{
+    JssImport *import = orders->import;
+    const JssKeyValues *aliases = &import->options.machines;
+
+    for (int i = aliases->count - 1; i >= 0; i--) {
+        int32_t meant = jss_text_name(&orders->sheet.reader, aliases->items[i].value);
+        int32_t written = jss_text_name(&orders->sheet.reader, aliases->items[i].key);
+
+        jss_named(import, meant)->alias = meant + 1;
+        jss_named(import, written)->alias = meant + 1;
+    }
+    for (int i = 0; i < orders->lines.count && aliases->count > 0; i++, jss_work(orders->host, 2))
+        rename_if_unknown(import, &orders->lines.items[i].place.name);
+    for (int i = 0; i < orders->reports.count && aliases->count > 0; i++)
+        rename_if_unknown(import, &orders->reports.items[i].machine);
+}
+
 void jss_add_machines(JssOrders *orders)
 {
     JssImport *import = orders->import;
     JssOrderLine *lines = orders->lines.items;
     JssOrderLine *end = lines + orders->lines.count;
-    Additions additions = {orders, jss_text_create(orders->host),
-                           import->document->tables[JSS_MACHINES].count > 0};
+    Additions additions = {orders, import->document->tables[JSS_MACHINES].count > 0};
     JssText name = jss_text_create(orders->host);
     JssTally moved = {0};
+
+    apply_aliases(orders);
 
     /* A line that names a machine and its work centre tells what the others mean by that centre. */
     for (const JssOrderLine *line = lines; line < end; line++, jss_work(orders->host, 2)) {
@@ -93,12 +148,4 @@ void jss_add_machines(JssOrders *orders)
                    "days outside are on a machine that takes one order at a time, and go to a "
                    "station of its name and \"(outside)\" instead",
                    NULL);
-    if (additions.names.length > 0)
-        import->services->tell(
-            true,
-            jss_format(orders->host,
-                       "the plant has no machine or work centre %s; each is "
-                       "added as a machine",
-                       additions.names.data),
-            "Check the spelling. It keeps the hours of its work centre, or else of the plant.");
 }

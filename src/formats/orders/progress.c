@@ -7,13 +7,15 @@
 static const char *const status_words[] = {
     " open released rel planned plan firm firmplanned firmed new created crtd waiting ready queued"
     " pending notstarted scheduled offen frei freigegeben eroeffnet eroef geplant"
-    " eingeplant angelegt neu wartend bereit nichtbegonnen ",
-    " running started inprogress inprocess inwork wip active partial partiallycomplete"
+    " eingeplant angelegt neu wartend bereit nichtbegonnen draft submitted todo blocked"
+    " waitingforanotherwo waitingforcomponents materialtransferred unreleased ",
+    " running started progress inprogress workinprogress inprocess inwork wip active partial "
+    "partiallycomplete"
     " partiallyconfirmed pcnf begonnen angefangen gestartet inarbeit inbearbeitung laeuft laufend"
     " aktiv teilfertig teilrueckgemeldet truec ",
     " done complete completed finished closed ended cnf teco fertig fertiggemeldet abgeschlossen"
-    " erledigt beendet rueckgemeldet rueck tabg ",
-    " cancelled canceled void voided deleted dlt scrapped aborted storniert storno geloescht"
+    " erledigt beendet rueckgemeldet rueck tabg toclose dlv clsd ",
+    " cancelled canceled cancel void voided deleted dlt scrapped aborted storniert storno geloescht"
     " abgebrochen "};
 
 static int progress_named(const JssWords *words, int first, int end)
@@ -32,37 +34,43 @@ static int find_progress(const char *cell)
     bool has_codes = progress == JSS_NONE && strpbrk(cell, "abcdefghijklmnopqrstuvwxyz") == NULL;
 
     for (int w = 0; w < words.count && has_codes; w++)
-        if (jss_lists_words(" crtd rel pcnf cnf teco dlt eroef frei truec rueck tabg ", &words, w,
-                            w + 1))
+        if (jss_lists_words(" crtd rel pcnf cnf teco dlv clsd dlt eroef frei truec rueck tabg ",
+                            &words, w, w + 1))
             progress = (int)jss_max(progress, progress_named(&words, w, w + 1));
     return progress;
 }
 
-static JssStepStatus read_status(JssOrders *orders, JssField field)
+JssStepStatus jss_read_status(const JssExportSheet *sheet, JssField field)
 {
-    const JssKeyValues *mapping = &orders->import->options.statuses;
-    const char *cell = jss_field_text(&orders->sheet, field);
+    const JssKeyValues *mapping = &sheet->reader.import->options.statuses;
+    const char *cell = jss_field_text(sheet, field);
     const char *word = cell;
 
     if (jss_is_blank(cell))
         return JSS_OPEN;
-    for (int i = 0; i < mapping->count && word == cell; i++, jss_work(orders->host, 8))
+    for (int i = 0; i < mapping->count && word == cell; i++, jss_work(sheet->reader.host, 8))
         word = jss_have_same_words(cell, mapping->items[i].key) ? mapping->items[i].value : cell;
 
     int progress = find_progress(word);
-    JssText *unknown = &orders->unknown_statuses;
-    const char *listed = progress == JSS_NONE ? strstr(unknown->data, cell) : NULL;
 
-    while (listed && (listed == unknown->data || listed[-1] != '"' || listed[strlen(cell)] != '"'))
-        listed = strstr(listed + 1, cell);
-    if (progress == JSS_NONE && listed == NULL)
-        jss_list_name(unknown, cell);
+    if (progress == JSS_NONE)
+        jss_ask_of_cell(&sheet->reader, &sheet->columns[field], "is an unknown status",
+                        (JssImportQuestion){.option = "statuses",
+                                            .key = cell,
+                                            .answers = {"open", "running", "done", "cancelled"}});
     return progress == JSS_NONE ? JSS_OPEN : (JssStepStatus)progress;
+}
+
+static JssTime read_hours(const JssExportSheet *sheet, JssField field)
+{
+    return jss_is_filled(sheet, field) ? jss_length_ticks(&sheet->reader, &sheet->columns[field],
+                                                          jss_read_field_length(sheet, field))
+                                       : JSS_NULL;
 }
 
 static void read_times(JssOrders *orders, JssReport *report)
 {
-    JssOrderSheet *sheet = &orders->sheet;
+    JssExportSheet *sheet = &orders->sheet;
     JssSheetColumn *end = &sheet->columns[JSS_ACTUAL_END_FIELD];
     JssTime now = jss_present_of(&orders->import->clock);
 
@@ -73,23 +81,36 @@ static void read_times(JssOrders *orders, JssReport *report)
     if (report->end > now && !end->has_times_of_day &&
         (JssWide)report->end - now <= JSS_DAY / orders->import->clock.tick)
         report->end = jss_max(now, report->start);
-    if (report->end != JSS_NULL && report->end < report->start)
+    if (report->end != JSS_NULL && report->end < report->start &&
+        orders->import->questions.count == 0)
         jss_refuse_cell(&sheet->reader, end, "is before its start", "Correct one of them.");
 }
 
 void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
-    JssStepStatus of_order = read_status(orders, JSS_ORDER_STATUS_FIELD);
-    JssStepStatus progress = read_status(orders, JSS_STATUS_FIELD);
-    JssReport report = {.machine = JSS_NONE};
+    const JssExportSheet *sheet = &orders->sheet;
+    JssStepStatus of_order = (JssStepStatus)jss_max(jss_read_status(sheet, JSS_ORDER_STATUS_FIELD),
+                                                    orders->orders.items[line->order].progress);
+    JssStepStatus progress = jss_read_status(sheet, JSS_STATUS_FIELD);
+    JssReport report = {.worked = read_hours(sheet, JSS_WORKED_FIELD),
+                        .left = read_hours(sheet, JSS_REMAINING_FIELD),
+                        .machine = JSS_NONE};
 
+    /* Some systems leave what remains at 0 until the first booking. */
+    report.left = report.left == 0 && report.worked <= 0 ? JSS_NULL : report.left;
     line->quantity = quantity;
-    line->good = jss_read_quantity(orders, JSS_QUANTITY_DONE_FIELD);
+    line->good = jss_read_quantity(sheet, JSS_QUANTITY_DONE_FIELD);
     line->scrap = sheet->columns[JSS_SCRAP_FIELD].unit.is_percent
                       ? JSS_NULL
-                      : jss_read_quantity(orders, JSS_SCRAP_FIELD);
+                      : jss_read_quantity(sheet, JSS_SCRAP_FIELD);
+    if (jss_lists_text(JSS_YES_WORDS "1 ", jss_field_text(sheet, JSS_COMPLETE_FIELD)))
+        progress = (JssStepStatus)jss_max(progress, JSS_FINISHED);
     line->is_said_to_run = progress == JSS_BEGUN;
+    line->is_said_to_go_on = progress < JSS_FINISHED && (jss_is_filled(sheet, JSS_STATUS_FIELD) ||
+                                                         jss_is_filled(sheet, JSS_COMPLETE_FIELD));
+    orders->has_active_orders |=
+        line->is_said_to_run &&
+        jss_lists_text(" active aktiv ", jss_field_text(sheet, JSS_STATUS_FIELD));
     read_times(orders, &report);
     if (jss_is_filled(sheet, JSS_ACTUAL_MACHINE_FIELD))
         report.machine = jss_cell_name(&sheet->reader, &sheet->columns[JSS_ACTUAL_MACHINE_FIELD]);
@@ -100,7 +121,8 @@ void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity)
         progress = JSS_BEGUN;
     line->progress = (uint8_t)progress;
     line->report = JSS_NONE;
-    if (progress == JSS_OPEN && line->good <= 0 && line->scrap <= 0)
+    if (progress == JSS_OPEN && line->good <= 0 && line->scrap <= 0 && report.worked <= 0 &&
+        report.left == JSS_NULL)
         return;
     line->report = orders->reports.count;
     JSS_PUSH(orders->host, orders->reports, report);

@@ -3,14 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/sort.h"
 #include "formats/orders/orders.h"
 
-/* Lines by their place in the sorted order. */
 typedef struct Router {
     JssOrders *orders;
     JssDocument *document;
-    int32_t *sorted;
     const JssOrder *order; /* the current one */
     int32_t *users;        /* by machine's name: the last line that got it, plus 1 */
     int64_t next_step;     /* the lowest number that is free */
@@ -19,17 +16,9 @@ typedef struct Router {
     JssText tools;
 } Router;
 
-static bool line_precedes(const void *context, int32_t a, int32_t b)
-{
-    const JssOrderLine *lines = context;
-
-    return lines[a].order != lines[b].order ? lines[a].order < lines[b].order
-                                            : lines[a].step < lines[b].step;
-}
-
 static JssOrderLine *line_at(const Router *router, int place)
 {
-    return &router->orders->lines.items[router->sorted[place]];
+    return &router->orders->lines.items[place];
 }
 
 static int64_t cell_of(int32_t name)
@@ -87,20 +76,6 @@ static void add_tools(Router *router, const JssOrderLine *line, int64_t step, in
     }
 }
 
-static _Noreturn void refuse_repeat(const Router *router, const JssOrderLine *line,
-                                    const JssOrderLine *earlier)
-{
-    const JssOrderSheet *sheet = &router->orders->sheet;
-    JssField field = line->place.prefers_centre ? JSS_CENTRE_FIELD : JSS_MACHINE_FIELD;
-
-    jss_refuse_record(&sheet->reader.records, line->line,
-                      (int)jss_max(0, sheet->columns[field].index),
-                      jss_format(router->orders->host, "repeats the job, step and machine of %s",
-                                 jss_line_text(&sheet->reader.records, earlier->line)),
-                      "Delete one of the rows, give it another step, or have both done: "
-                      "{\"same_step\": \"both\"}.");
-}
-
 static JssTime at_speed_of(JssImport *import, int32_t machine, JssTime duration)
 {
     const JssMachineRow *machines = import->document->tables[JSS_MACHINES].machines;
@@ -126,12 +101,7 @@ static void add_operations(Router *router, JssRange lines, int64_t step, bool of
             continue;
         for (int32_t m = jss_first_machine(import, line->place); m != JSS_NONE;
              m = jss_next_machine(import, line->place, m)) {
-            const JssOrderLine *user =
-                router->users[m] > lines.first ? line_at(router, router->users[m] - 1) : NULL;
-
-            if (user && jss_stands_for_centre(import, user->place) == of_centres)
-                refuse_repeat(router, line, user);
-            if (user)
+            if (router->users[m] > lines.first)
                 continue;
             router->users[m] = at + 1;
 
@@ -229,23 +199,36 @@ static void add_numbered(Router *router, JssRange lines)
     }
 }
 
-/*
- * If all steps of an order are said to be running, that is the status of the order. Only those with
- * a start have then begun.
- */
-static void drop_status_of_order(const Router *router, JssRange lines)
+static bool all_run(const JssOrderLine *lines, int count)
 {
-    const JssReport *reports = router->orders->reports.items;
-    bool is_shared = line_at(router, lines.first)->step != line_at(router, lines.end - 1)->step;
+    bool do_all = true;
 
-    for (int at = lines.first; at < lines.end; at++)
-        is_shared &= line_at(router, at)->is_said_to_run;
-    for (int at = lines.first; at < lines.end && is_shared; at++) {
-        JssOrderLine *line = line_at(router, at);
+    for (int at = 0; at < count; at++)
+        do_all &= lines[at].is_said_to_run;
+    return do_all;
+}
 
-        if (line->progress == JSS_BEGUN && reports[line->report].start == JSS_NULL)
-            line->progress = JSS_OPEN;
-    }
+/*
+ * If all steps of an order are said to be running, that is the status of the order, and so it is
+ * for the orders of one step too. Only the steps with a start have then begun.
+ */
+static void drop_statuses_of_orders(JssOrders *orders)
+{
+    for (int pass = 0; pass < 2; pass++)
+        for (int i = 0, first = 0; i < orders->orders.count;
+             first += orders->orders.items[i++].line_count) {
+            JssOrderLine *lines = orders->lines.items + first;
+            int count = orders->orders.items[i].line_count;
+
+            if (count == 0 || !all_run(lines, count))
+                continue;
+            orders->has_active_orders |= lines[0].step != lines[count - 1].step;
+            for (int at = 0; at < count && orders->has_active_orders; at++)
+                if (lines[at].progress == JSS_BEGUN &&
+                    orders->reports.items[lines[at].report].start == JSS_NULL)
+                    lines[at].progress = JSS_OPEN;
+        }
+    jss_work(orders->host, orders->lines.count);
 }
 
 static void add_order(Router *router, JssRange lines)
@@ -255,8 +238,7 @@ static void add_order(Router *router, JssRange lines)
     int operation_count = router->document->tables[JSS_OPERATIONS].count;
     JssJobRow row = order->row;
 
-    drop_status_of_order(router, lines);
-    jss_count_pieces_of(orders, router->sorted + lines.first, lines.end - lines.first, &row);
+    jss_count_pieces_of(orders, line_at(router, lines.first), lines.end - lines.first, &row);
     router->next_step = INT32_MIN;
     router->before.length = 0;
     for (int first = lines.first, end = first; first < lines.end; first = end) {
@@ -272,7 +254,31 @@ static void add_order(Router *router, JssRange lines)
         row.family = cell_of(order->part);
     if (row.description == JSS_NULL || orders->describes_steps)
         row.description = cell_of(order->part);
+    row.item = cell_of(order->part);
     *(JssJobRow *)jss_document_add(router->document, JSS_JOBS) = row;
+    jss_named(orders->import, row.job)->job = router->document->tables[JSS_JOBS].count;
+}
+
+/* Only the whole order has a date and a customer. */
+static void link_assemblies(const JssOrders *orders)
+{
+    JssImport *import = orders->import;
+
+    for (const JssOrder *order = orders->orders.items;
+         order < orders->orders.items + orders->orders.count; order++) {
+        int32_t job = jss_named(import, order->row.job)->job;
+
+        if (order->parent == JSS_NONE || job == 0 || jss_named(import, order->parent)->job == 0)
+            continue;
+
+        JssPrecedenceRow *link =
+            (JssPrecedenceRow *)jss_document_add(import->document, JSS_PRECEDENCES);
+
+        link->before_job = order->row.job;
+        link->after_job = order->parent;
+        import->document->tables[JSS_JOBS].jobs[job - 1].due_time = JSS_NULL;
+        import->document->tables[JSS_JOBS].jobs[job - 1].customer = JSS_NULL;
+    }
 }
 
 /* Which columns of the tables the sheet speaks of. */
@@ -289,7 +295,9 @@ static void note_given(const JssOrders *orders)
                  {JSS_QUANTITY_FIELD, JSS_JOBS, JSS_COLUMN_BIT(JssJobRow, quantity)},
                  {JSS_FAMILY_FIELD, JSS_JOBS, JSS_COLUMN_BIT(JssJobRow, family)},
                  {JSS_PART_FIELD, JSS_JOBS,
-                  JSS_COLUMN_BIT(JssJobRow, family) | JSS_COLUMN_BIT(JssJobRow, description)},
+                  JSS_COLUMN_BIT(JssJobRow, family) | JSS_COLUMN_BIT(JssJobRow, description) |
+                      JSS_COLUMN_BIT(JssJobRow, item)},
+                 {JSS_CUSTOMER_FIELD, JSS_JOBS, JSS_COLUMN_BIT(JssJobRow, customer)},
                  {JSS_FAMILY_FIELD, JSS_OPERATIONS, JSS_COLUMN_BIT(JssOperationRow, family)},
                  {JSS_SETUP_FIELD, JSS_OPERATIONS, JSS_COLUMN_BIT(JssOperationRow, setup)},
                  {JSS_STEP_DESCRIPTION_FIELD, JSS_STEPS, JSS_COLUMN_BIT(JssStepRow, description)},
@@ -334,20 +342,20 @@ void jss_add_routes(JssOrders *orders)
     JssDocument *document = orders->import->document;
     Router router = {orders,
                      document,
-                     jss_identity(host, orders->lines.count),
                      .users = JSS_NEW(host, int32_t, document->names.count),
                      .before = jss_text_create(host),
                      .group = jss_text_create(host),
                      .tools = jss_text_create(host)};
     int first = 0;
 
-    jss_sort(host, router.sorted, orders->lines.count, line_precedes, orders->lines.items);
+    drop_statuses_of_orders(orders);
     for (int i = 0; i < orders->orders.count; i++) {
         router.order = &orders->orders.items[i];
         if (router.order->line_count > 0)
             add_order(&router, (JssRange){first, first + router.order->line_count});
         first += router.order->line_count;
     }
+    link_assemblies(orders);
     note_given(orders);
     tell_of_steps(orders);
 }

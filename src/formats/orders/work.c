@@ -3,16 +3,16 @@
 
 #include "formats/orders/orders.h"
 
-#define PIECES " pc pcs piece pieces ea each st stk stck stueck "
+#define PIECES " pc pcs piece pieces ea each unit units nos st stk stck stueck kg lb lbs m l "
 
 /* These keep a product of both within 128 bits. */
 #define MOST_PIECES (1000000000000 * JSS_ONE)
 #define LONGEST_PIECE_TIME ((JssWide)INT64_MAX)
 
-int64_t jss_read_quantity(const JssOrders *orders, JssField field)
+int64_t jss_read_quantity(const JssExportSheet *sheet, JssField field)
 {
-    const JssSheetReader *reader = &orders->sheet.reader;
-    const JssSheetColumn *column = &orders->sheet.columns[field];
+    const JssSheetReader *reader = &sheet->reader;
+    const JssSheetColumn *column = &sheet->columns[field];
     const JssWide least = JSS_ONE / JSS_AMOUNT_SCALE;
     JssWide number = 0;
 
@@ -25,10 +25,10 @@ int64_t jss_read_quantity(const JssOrders *orders, JssField field)
     return (int64_t)((number + least / 2) / least);
 }
 
-static JssWide read_length(const JssOrders *orders, JssField field)
+JssWide jss_read_field_length(const JssExportSheet *sheet, JssField field)
 {
-    const JssSheetReader *reader = &orders->sheet.reader;
-    const JssSheetColumn *column = &orders->sheet.columns[field];
+    const JssSheetReader *reader = &sheet->reader;
+    const JssSheetColumn *column = &sheet->columns[field];
     JssSheetColumn partner = {.index = column->partner, .name = "unit"};
 
     if (!jss_has_column(&partner))
@@ -45,7 +45,7 @@ static JssWide read_length(const JssOrders *orders, JssField field)
 
 static int64_t require_quantity(const JssOrders *orders, int64_t quantity, const char *purpose)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
 
     if (quantity == JSS_NULL)
         jss_refuse_record(&sheet->reader.records, sheet->reader.records.line,
@@ -59,8 +59,8 @@ static JssWide length_of_pieces(const JssOrders *orders, int64_t quantity)
 {
     const JssSheetReader *reader = &orders->sheet.reader;
     const JssSheetColumn *column = &orders->sheet.columns[JSS_PIECE_TIME_FIELD];
-    int64_t base = jss_read_quantity(orders, JSS_BASE_QUANTITY_FIELD);
-    int64_t cycle = jss_read_quantity(orders, JSS_CYCLE_QUANTITY_FIELD);
+    int64_t base = jss_read_quantity(&orders->sheet, JSS_BASE_QUANTITY_FIELD);
+    int64_t cycle = jss_read_quantity(&orders->sheet, JSS_CYCLE_QUANTITY_FIELD);
     JssWide rate = 0;
 
     if (column->unit.is_rate) {
@@ -71,7 +71,7 @@ static JssWide length_of_pieces(const JssOrders *orders, int64_t quantity)
                                (JSS_ONE / JSS_AMOUNT_SCALE) * column->unit.time / rate;
     }
 
-    JssWide length = read_length(orders, JSS_PIECE_TIME_FIELD);
+    JssWide length = jss_read_field_length(&orders->sheet, JSS_PIECE_TIME_FIELD);
 
     if (length > LONGEST_PIECE_TIME)
         jss_refuse_cell(reader, column, "is too large", "Correct it.");
@@ -104,14 +104,17 @@ static int32_t read_overlap(JssOrders *orders, int64_t quantity)
         return 1;
     if (column->unit.is_pieces)
         return count_lots(require_quantity(orders, quantity, "an overlap"),
-                          jss_read_quantity(orders, JSS_OVERLAP_FIELD));
+                          jss_read_quantity(&orders->sheet, JSS_OVERLAP_FIELD));
     if (!jss_lists_text(JSS_YES_WORDS, cell)) {
         if (!jss_cell_number(reader, column, " percent ", &percent) || percent < 0 ||
             percent > 100 * JSS_ONE)
             jss_refuse_cell(reader, column, "is no percentage, yes or no",
                             "If it counts pieces, map the column to send_ahead.");
         if (percent > 0 && !column->unit.is_percent && strchr(cell, '%') == NULL)
-            jss_tally(&orders->overlaps_in_doubt, reader->records.line);
+            jss_ask_of_cell(reader, column, "could be a percentage or pieces",
+                            (JssImportQuestion){.option = "columns",
+                                                .key = column->heading,
+                                                .answers = {"overlap (%)", "send_ahead"}});
     }
     if (percent == 100 * JSS_ONE)
         return count_lots(require_quantity(orders, quantity, "a full overlap"), JSS_AMOUNT_SCALE);
@@ -124,8 +127,8 @@ static int32_t read_overlap(JssOrders *orders, int64_t quantity)
 
 static int32_t read_lots(JssOrders *orders, int64_t quantity)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
-    int64_t ahead = jss_read_quantity(orders, JSS_SEND_AHEAD_FIELD);
+    const JssExportSheet *sheet = &orders->sheet;
+    int64_t ahead = jss_read_quantity(&orders->sheet, JSS_SEND_AHEAD_FIELD);
 
     if (jss_is_filled(sheet, JSS_LOTS_FIELD))
         return (int32_t)jss_max(1, jss_cell_scaled(&sheet->reader, &sheet->columns[JSS_LOTS_FIELD],
@@ -137,22 +140,23 @@ static int32_t read_lots(JssOrders *orders, int64_t quantity)
 
 void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity)
 {
-    const JssOrderSheet *sheet = &orders->sheet;
+    const JssExportSheet *sheet = &orders->sheet;
     const JssSheetReader *reader = &sheet->reader;
     const JssSheetColumn *column =
         &sheet->columns[jss_has_field(sheet, JSS_PIECE_TIME_FIELD) ? JSS_PIECE_TIME_FIELD
                                                                    : JSS_DURATION_FIELD];
-    JssWide outside =
-        jss_is_filled(sheet, JSS_OUTSIDE_FIELD) ? read_length(orders, JSS_OUTSIDE_FIELD) : 0;
+    JssWide outside = jss_is_filled(sheet, JSS_OUTSIDE_FIELD)
+                          ? jss_read_field_length(&orders->sheet, JSS_OUTSIDE_FIELD)
+                          : 0;
     JssWide work =
         jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) ? length_of_pieces(orders, quantity) : 0;
 
     if (jss_is_filled(sheet, JSS_SETUP_FIELD))
         line->setup = jss_length_ticks(reader, &sheet->columns[JSS_SETUP_FIELD],
-                                       read_length(orders, JSS_SETUP_FIELD));
+                                       jss_read_field_length(&orders->sheet, JSS_SETUP_FIELD));
     if (work == 0 && jss_is_filled(sheet, JSS_DURATION_FIELD)) {
         column = &sheet->columns[JSS_DURATION_FIELD];
-        work = read_length(orders, JSS_DURATION_FIELD);
+        work = jss_read_field_length(&orders->sheet, JSS_DURATION_FIELD);
     } else if (!jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) && outside == 0) {
         if (line->setup == 0)
             jss_refuse_cell(reader, column, "is no length of time", "Fill it in on every row.");

@@ -2,14 +2,16 @@
 
 #include <string.h>
 
+#include "formats/sheets/samples.h"
+
 typedef struct Heading {
     JssWords words;
-    const char *sample; /* its cell in the first row that has a digit */
+    JssSample sample;
     bool is_taken;
 } Heading;
 
 typedef struct Header {
-    JssOrderSheet *sheet;
+    JssExportSheet *sheet;
     JssSheetReader *reader;
     Heading *headings;
     int count;
@@ -34,23 +36,23 @@ static void take(Header *header, int column, JssField field, JssUnit unit)
 }
 
 /* The header is the current record, and is so again afterwards. */
-static Header read_headings(JssOrderSheet *sheet, const JssHeaderFind *find)
+static Header read_headings(JssExportSheet *sheet, const JssHeaderFind *find)
 {
     JssSheetReader *reader = &sheet->reader;
     JssRecords *records = &reader->records;
     Header header = {sheet, reader, JSS_NEW(reader->host, Heading, reader->header_width),
                      reader->header_width};
-    bool has_digit = false;
 
     for (int c = 0; c < header.count; c++)
         header.headings[c].words =
-            jss_split_words(jss_format(reader->host, "%s", jss_record_text(records, c)));
-    for (int i = 0; i < JSS_MOST_TITLE_RECORDS && !has_digit && jss_read_record(records); i++)
-        for (int c = 0; c < records->width; c++)
-            has_digit |= strspn(jss_record_text(records, c), JSS_DIGITS) > 0;
+            jss_split_heading(*jss_record_text(records, c)
+                                  ? jss_format(reader->host, "%s", jss_record_text(records, c))
+                                  : "");
+
+    const JssSample *samples = jss_take_samples(records);
+
     for (int c = 0; c < header.count; c++)
-        header.headings[c].sample =
-            jss_format(reader->host, "%s", has_digit ? jss_record_text(records, c) : "");
+        header.headings[c].sample = samples[c];
     jss_go_to_header(records, find);
     return header;
 }
@@ -60,31 +62,6 @@ static void take_mapped(Header *header)
     JssHost *host = header->reader->host;
     const JssKeyValues *mapping = &header->reader->import->options.columns;
 
-    for (const JssKeyValue *pair = mapping->items; pair < mapping->items + mapping->count; pair++) {
-        JssWords name = jss_split_words(pair->value ? pair->value : "ignore");
-        JssText known = jss_text_create(host);
-        JssUnit unit;
-        int c = 0;
-
-        while (c < header->count && !jss_have_same_words(header->headings[c].words.text, pair->key))
-            c++;
-        jss_work(host, 16 * c);
-        if (c == header->count)
-            refuse_column(
-                header, 0,
-                jss_format(host, "has no column \"%s\", which the option columns names", pair->key),
-                "Its keys are the sheet's headings: {\"Ticket\": \"job\"}.");
-        for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
-            jss_text_add(&known, "%s, ", jss_fields[field].name);
-        if (jss_field_by_name(&name, &unit) == JSS_NONE && strcmp(name.letters, "ignore") != 0)
-            refuse_column(header, c,
-                          jss_format(host, "cannot have its column \"%s\" read as \"%s\"",
-                                     pair->key, pair->value),
-                          jss_format(host,
-                                     "Use one of %sor null to ignore it. A unit may follow "
-                                     "in brackets.",
-                                     known.data));
-    }
     for (int c = 0; c < header->count; c++) {
         JssUnit unit;
         int field = jss_mapped_field(mapping, &header->headings[c].words, &unit);
@@ -92,45 +69,37 @@ static void take_mapped(Header *header)
         header->headings[c].is_taken = field != JSS_NONE;
         if (field == JSS_FIELD_COUNT)
             jss_list_name(&header->sheet->ignored, header->headings[c].words.text);
-        else if (field != JSS_NONE)
+        else if (field != JSS_NONE && field != JSS_CAPACITY_FIELD)
             take(header, c, field, unit);
         jss_work(host, 16 * mapping->count);
     }
 }
 
-/* A weight in kilograms is none of ours, and a duration may be for each piece. */
-static void take_csv_headings(Header *header)
-{
-    unsigned mapped = 0;
-
-    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
-        mapped |= (unsigned)jss_has_field(header->sheet, field) << field;
-    for (int c = 0; c < header->count; c++) {
-        const Heading *heading = &header->headings[c];
-        int field = heading->is_taken ? JSS_NONE : jss_csv_field(heading->words.text);
-        JssUnit unit = {0};
-
-        jss_read_bracket(&heading->words, &unit);
-        if (field == JSS_DURATION_FIELD && jss_is_for_pieces(&unit))
-            field = JSS_PIECE_TIME_FIELD;
-        if (field != JSS_NONE && !(mapped >> field & 1) &&
-            !(field == JSS_WEIGHT_FIELD && unit.is_mass))
-            take(header, c, field, unit);
-    }
-}
-
-/* "Operation" may hold a step's name, so a column without digits is the last choice for a step. */
+/* Among our own headings, each goes before its synonyms. A weight in kilograms is none of ours. */
 static int rank_of(const Header *header, int column, JssField field, JssUnit *unit)
 {
     const Heading *heading = &header->headings[column];
-    int rank = heading->is_taken || heading->words.count == 0
-                   ? JSS_NONE
-                   : jss_match_heading(&heading->words, field, unit);
 
+    if (heading->is_taken || heading->words.count == 0)
+        return JSS_NONE;
     jss_work(header->reader->host, 16 * heading->words.count);
-    if (rank != JSS_NONE && field == JSS_STEP_FIELD && strpbrk(heading->sample, JSS_DIGITS) == NULL)
+    *unit = (JssUnit){0};
+    jss_read_bracket(&heading->words, unit);
+    if (header->sheet->has_own_headings && jss_own_field(&heading->words) == (int)field &&
+        !(field == JSS_WEIGHT_FIELD && unit->is_mass) &&
+        !(field == JSS_DURATION_FIELD && jss_is_for_pieces(unit)))
+        return 0;
+
+    int rank = jss_match_heading(&heading->words, field, unit);
+
+    if (rank == JSS_NONE || !jss_sample_fits(&heading->sample, &heading->words, field, unit))
+        return JSS_NONE;
+
+    /* SAP's "Item" is the number of a line. Of "Run" and "Run Hrs", the second says more. */
+    if (field == JSS_PART_FIELD && heading->sample.small_count > 0 &&
+        heading->sample.small_count == heading->sample.count)
         rank += 1 << 20;
-    return rank;
+    return 1 + 2 * rank + (unit->time == 0);
 }
 
 static void take_best(Header *header, JssField field)
@@ -184,7 +153,7 @@ static void find_partner(Header *header, JssField field)
 
     if (jss_fields[field].kind == JSS_LENGTH_KIND && column->unit.time == 0) {
         if (next < header->count && !header->headings[next].is_taken &&
-            is_unit_of_time(header->headings[next].sample))
+            is_unit_of_time(header->headings[next].sample.first))
             set_partner(column, header, next);
         else if (jss_has_column(units) && field != JSS_OUTSIDE_FIELD)
             set_partner(column, header, units->index);
@@ -193,7 +162,8 @@ static void find_partner(Header *header, JssField field)
         if (column->partner == JSS_NONE && jss_names_time_of_day(&header->headings[c].words) &&
             strncmp(header->headings[c].words.letters,
                     header->headings[column->index].words.letters, 3) == 0 &&
-            rank_of(header, c, field, &unit) != JSS_NONE)
+            !header->headings[c].is_taken &&
+            jss_match_heading(&header->headings[c].words, field, &unit) != JSS_NONE)
             set_partner(column, header, c);
 }
 
@@ -210,64 +180,55 @@ static bool has_cycle_time(const Header *header)
     return false;
 }
 
+/* Odoo and ERPNext call an order's number just that. */
 static void take_synonyms(Header *header)
 {
-    JssOrderSheet *sheet = header->sheet;
-    bool is_csv = header->reader->format == JSS_SHEET;
+    JssExportSheet *sheet = header->sheet;
+    JssSheetColumn *reference = &sheet->columns[JSS_REFERENCE_FIELD];
 
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
-        if (is_csv ? field == JSS_QUANTITY_FIELD && jss_has_field(sheet, JSS_PIECE_TIME_FIELD)
-                   : field != JSS_CYCLE_QUANTITY_FIELD || has_cycle_time(header))
+        if (field == JSS_CYCLE_QUANTITY_FIELD
+                ? has_cycle_time(header)
+                : field != JSS_REFERENCE_FIELD || !jss_has_field(sheet, JSS_JOB_FIELD))
             take_best(header, field);
-    for (JssField field = 0; field < JSS_FIELD_COUNT && !is_csv; field++)
+    if (jss_has_column(reference) && !jss_has_field(sheet, JSS_JOB_FIELD)) {
+        sheet->columns[JSS_JOB_FIELD] = *reference;
+        sheet->columns[JSS_JOB_FIELD].name = jss_fields[JSS_JOB_FIELD].name;
+        reference->index = JSS_NONE;
+    }
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
         if (jss_has_field(sheet, field))
             find_partner(header, field);
-    for (int c = 0; c < header->count; c++) {
-        const Heading *heading = &header->headings[c];
-        JssField field = 0;
-        JssUnit unit;
-
-        if (heading->is_taken || *heading->words.text == '\0')
-            continue;
-        jss_list_name(&sheet->ignored, heading->words.text);
-        while (is_csv && field < JSS_FIELD_COUNT &&
-               (jss_has_field(sheet, field) || rank_of(header, c, field, &unit) == JSS_NONE))
-            field++;
-        if (is_csv && field < JSS_FIELD_COUNT && sheet->overlooked.length < JSS_LONGEST_LIST)
-            jss_text_add(&sheet->overlooked, "%s\"%s\" as %s", sheet->overlooked.length ? ", " : "",
-                         heading->words.text, jss_fields[field].name);
-    }
+    for (int c = 0; c < header->count; c++)
+        if (!header->headings[c].is_taken && *header->headings[c].words.text != '\0')
+            jss_list_name(&sheet->ignored, header->headings[c].words.text);
 }
 
 static void require_fields(const Header *header)
 {
     static const JssField others[] = {JSS_JOB_FIELD, JSS_STEP_FIELD, JSS_CENTRE_FIELD,
                                       JSS_PIECE_TIME_FIELD};
-    static const char *const examples[] = {"Work Order or Auftrag", "Op No or Vorgang",
-                                           "Work Center or Arbeitsplatz",
-                                           "Run Hrs/Pc or Dauer (min)"};
-    const JssOrderSheet *sheet = header->sheet;
+    static const char *const examples[] = {
+        "Work Order or Auftrag", NULL, "Work Center or Arbeitsplatz", "Run Hrs/Pc or Dauer (min)"};
+    const JssExportSheet *sheet = header->sheet;
     JssHost *host = header->reader->host;
     JssText missing = jss_text_create(host);
     JssField first = JSS_FIELD_COUNT;
 
     for (JssField field = 0; field < JSS_REQUIRED_FIELD_COUNT; field++)
-        if (!jss_has_field(sheet, field) && !jss_has_field(sheet, others[field])) {
+        if (examples[field] && !jss_has_field(sheet, field) &&
+            !jss_has_field(sheet, others[field])) {
             jss_list_name(&missing, jss_fields[field].name);
             first = first == JSS_FIELD_COUNT ? field : first;
         }
     if (first != JSS_FIELD_COUNT)
-        refuse_column(
-            header, header->count, jss_format(host, "has no column %s", missing.data),
-            header->reader->format == JSS_SHEET
-                ? "The format csv needs job, step, machine and duration. For other headings, use "
-                  "the format orders."
-                : jss_format(host,
-                             "Add one such as %s, or map yours: {\"columns\": {\"Heading\": "
-                             "\"%s\"}}.%s%s",
-                             examples[first], jss_fields[first].name,
-                             sheet->ignored.length ? " These are not read: " : "",
-                             sheet->ignored.data));
+        refuse_column(header, header->count, jss_format(host, "has no column %s", missing.data),
+                      jss_format(host,
+                                 "Add one such as %s, or map yours: {\"columns\": {\"Heading\": "
+                                 "\"%s\"}}.%s%s",
+                                 examples[first], jss_fields[first].name,
+                                 sheet->ignored.length ? " These are not read: " : "",
+                                 sheet->ignored.data));
     if (jss_has_field(sheet, JSS_PIECE_TIME_FIELD) && !jss_has_field(sheet, JSS_QUANTITY_FIELD))
         refuse_column(header, sheet->columns[JSS_PIECE_TIME_FIELD].index,
                       jss_format(host,
@@ -282,7 +243,7 @@ static bool is_length(JssField field)
 }
 
 /* The unit of a column is then that of its heading and of this cell together. */
-static void read_units(JssOrderSheet *sheet)
+static void read_units(JssExportSheet *sheet)
 {
     JssSheetColumn *columns = sheet->columns;
 
@@ -304,7 +265,7 @@ static void read_units(JssOrderSheet *sheet)
 }
 
 /* A row of units or a base quantity may turn out a duration to be for pieces. */
-static void find_piece_time(JssOrderSheet *sheet)
+static void find_piece_time(JssExportSheet *sheet)
 {
     JssSheetColumn *duration = &sheet->columns[JSS_DURATION_FIELD];
     JssSheetColumn *piece_time = &sheet->columns[JSS_PIECE_TIME_FIELD];
@@ -323,8 +284,20 @@ static void find_piece_time(JssOrderSheet *sheet)
     }
 }
 
-/* Without a unit, a length is in ticks under the headings of release 1.0, and else in minutes. */
-static void settle_units(JssOrderSheet *sheet, bool has_csv_headings)
+/* SAP's "Work" is in hours. What has been worked is in the unit of what there is to do. */
+static int64_t usual_unit(const JssExportSheet *sheet, JssField field)
+{
+    const JssSheetColumn *duration = &sheet->columns[JSS_DURATION_FIELD];
+
+    if (field == JSS_WORKED_FIELD || field == JSS_REMAINING_FIELD)
+        return jss_has_column(duration) && duration->partner == JSS_NONE ? duration->unit.time : 0;
+    return field == JSS_OUTSIDE_FIELD                                       ? JSS_DAY
+           : jss_lists_text(" work arbeit ", sheet->columns[field].heading) ? JSS_HOUR
+                                                                            : 0;
+}
+
+/* Without a unit, a length is in ticks under our own headings, and else in minutes. */
+static void settle_units(JssExportSheet *sheet)
 {
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++) {
         JssSheetColumn *column = &sheet->columns[field];
@@ -332,6 +305,11 @@ static void settle_units(JssOrderSheet *sheet, bool has_csv_headings)
 
         if (!jss_has_column(column) || jss_fields[field].kind < JSS_LENGTH_KIND)
             continue;
+        if (is_length(field) && unit->has_other_words && unit->time == 0 && !unit->is_per_other) {
+            unit->has_other_words = false;
+            if (column->partner == JSS_NONE)
+                jss_ask_for_unit(sheet, field, "names an unknown unit");
+        }
         jss_check_unit(&sheet->reader, column, !is_length(field));
         if (is_length(field) && field != JSS_PIECE_TIME_FIELD && jss_is_for_pieces(unit))
             jss_refuse_record(&sheet->reader.records, sheet->reader.header_line, column->index,
@@ -339,38 +317,54 @@ static void settle_units(JssOrderSheet *sheet, bool has_csv_headings)
                                          "has the %s \"%s\", which is for each piece", column->name,
                                          column->heading),
                               "Give it for the whole lot, or ignore it with the option columns.");
-        column->counts_ticks = unit->is_ticks || (has_csv_headings && field < JSS_CSV_FIELD_COUNT);
-        column->ends_day = sheet->reader.format == JSS_ORDERS &&
-                           (field == JSS_DUE_FIELD || field == JSS_ACTUAL_END_FIELD);
-        column->has_guessed_unit = is_length(field) && unit->time == 0 && !column->counts_ticks &&
-                                   field != JSS_OUTSIDE_FIELD;
-        if (is_length(field) && unit->time == 0 && !column->counts_ticks)
-            unit->time = field == JSS_OUTSIDE_FIELD ? JSS_DAY : JSS_MINUTE;
+        JssWords heading = jss_split_heading(column->heading);
+
+        column->counts_ticks =
+            unit->is_ticks || (sheet->has_own_headings && jss_own_field(&heading) == (int)field &&
+                               column->partner == JSS_NONE);
+        column->ends_day = field == JSS_DUE_FIELD || field == JSS_ACTUAL_END_FIELD;
+        if (!is_length(field) || unit->time > 0 || column->counts_ticks)
+            continue;
+        column->has_guessed_unit = usual_unit(sheet, field) == 0;
+        unit->time = column->has_guessed_unit ? JSS_MINUTE : usual_unit(sheet, field);
     }
 }
 
-void jss_read_header(JssOrderSheet *sheet, const JssHeaderFind *find)
+void jss_ask_for_unit(const JssExportSheet *sheet, JssField field, const char *complaint)
+{
+    static const char *const units[] = {"h", "min", "s", "d"};
+    const JssSheetColumn *column = &sheet->columns[field];
+    JssHost *host = sheet->reader.host;
+    JssImportQuestion question = {
+        .option = "columns", .key = jss_format(host, "%s", jss_host_text(host, column->heading))};
+    const char *per = column->unit.per > 1 ? jss_format(host, "/%d", (int)column->unit.per) : "";
+
+    question.text = jss_format(host, "The column \"%s\" %s.", question.key, complaint);
+    for (int i = 0; i < JSS_LENGTH(units); i++)
+        question.answers[i] = jss_format(host, "%s (%s%s)", jss_fields[field].name, units[i], per);
+    jss_ask(sheet->reader.import, question);
+}
+
+void jss_read_header(JssExportSheet *sheet, const JssHeaderFind *find)
 {
     JssSheetReader *reader = &sheet->reader;
-    bool has_csv_headings = find->csv_count == JSS_REQUIRED_FIELD_COUNT;
 
     jss_begin_body(reader);
     sheet->ignored = jss_text_create(reader->host);
-    sheet->overlooked = jss_text_create(reader->host);
+    sheet->has_own_headings = jss_has_own_headings(find);
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
         sheet->columns[field] = jss_column_create(reader, JSS_NONE, jss_fields[field].name);
 
     Header header = read_headings(sheet, find);
 
     take_mapped(&header);
-    if (has_csv_headings || reader->format == JSS_SHEET)
-        take_csv_headings(&header);
     take_synonyms(&header);
-    if (find->is_complete && jss_next_filled_row(reader) && jss_is_row_of_units(sheet)) {
+    if (find->listing == JSS_STEP_LISTING && jss_next_filled_row(reader) &&
+        jss_is_row_of_units(sheet)) {
         read_units(sheet);
         reader->body = reader->records.next;
     }
     find_piece_time(sheet);
     require_fields(&header);
-    settle_units(sheet, has_csv_headings);
+    settle_units(sheet);
 }

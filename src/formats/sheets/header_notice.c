@@ -1,7 +1,7 @@
-/* Tells how each column of orders is read. */
+/* Tells how each column of an export is read. */
 #include "formats/sheets/header.h"
 
-static const char *remark_on(const JssOrderSheet *sheet, JssField field)
+static const char *remark_on(const JssExportSheet *sheet, JssField field)
 {
     static const char *const remarks[JSS_FIELD_COUNT] = {
         [JSS_DURATION_FIELD] = ", for the whole lot",
@@ -9,7 +9,7 @@ static const char *remark_on(const JssOrderSheet *sheet, JssField field)
         [JSS_OUTSIDE_FIELD] = ", on a station without a limit",
         [JSS_BASE_QUANTITY_FIELD] = ", the pieces that a time is for",
         [JSS_CYCLE_QUANTITY_FIELD] = ", the pieces of a cycle, which fewer do not shorten",
-        [JSS_PART_FIELD] = ", for want of a family or a description",
+        [JSS_ASSEMBLY_FIELD] = ", each of which is an order that its parent waits for",
         [JSS_TOOL_FIELD] = ", which stays mounted throughout",
         [JSS_SEND_AHEAD_FIELD] = ", the pieces after which the next step may start",
         [JSS_OVERLAP_FIELD] = ", the percent of the step that the next one may overlap"};
@@ -22,7 +22,7 @@ static const char *remark_on(const JssOrderSheet *sheet, JssField field)
     return remarks[field] ? remarks[field] : "";
 }
 
-static const char *describe(const JssOrderSheet *sheet, JssField field, const char *priorities)
+static const char *describe(const JssExportSheet *sheet, JssField field, const char *priorities)
 {
     const JssSheetColumn *column = &sheet->columns[field];
     JssFieldKind kind = jss_fields[field].kind;
@@ -34,18 +34,21 @@ static const char *describe(const JssOrderSheet *sheet, JssField field, const ch
                       field == JSS_PRIORITY_FIELD ? priorities : remark_on(sheet, field));
 }
 
-/* In the format csv, a column that means just what its heading says goes without saying. */
-static bool is_plain(const JssOrderSheet *sheet, JssField field)
+/* A column under our own heading goes without saying, unless it has more to be told. */
+static bool is_plain(const JssExportSheet *sheet, JssField field)
 {
     const JssSheetColumn *column = &sheet->columns[field];
     const JssUnit *unit = &column->unit;
+    JssWords heading = jss_split_heading(column->heading);
 
-    return sheet->reader.format == JSS_SHEET && jss_csv_field(column->heading) == (int)field &&
+    return sheet->has_own_headings && jss_own_field(&heading) == (int)field &&
+           !column->has_date_numbers &&
+           (!column->ends_day || !column->has_dates || column->has_times_of_day) &&
            (jss_fields[field].kind != JSS_MOMENT_KIND ||
             (unit->time == 0 && unit->zone == NULL && !unit->has_offset));
 }
 
-void jss_tell_columns(const JssOrderSheet *sheet, const char *priorities)
+void jss_tell_columns(const JssExportSheet *sheet, const char *priorities)
 {
     const JssSheetReader *reader = &sheet->reader;
     const char *name = reader->records.sheet->name;
@@ -54,14 +57,16 @@ void jss_tell_columns(const JssOrderSheet *sheet, const char *priorities)
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
         if (jss_has_field(sheet, field) && !is_plain(sheet, field))
             jss_text_add(&lines, "\n  %s", describe(sheet, field, priorities));
-    if (lines.length > 0 && sheet->ignored.length > 0 && reader->format == JSS_ORDERS)
+    if (lines.length > 0 && sheet->ignored.length > 0)
         jss_text_add(&lines, "\n  and ignoring %s", sheet->ignored.data);
     if (lines.length > 0)
         JSS_NOTICE(reader->import, "The option columns maps a heading otherwise, or ignores it.",
                    "reading the columns%s%s",
                    name ? jss_format(reader->host, " of the sheet \"%s\"", name) : "", lines.data);
-    if (sheet->ignored.length > 0 && reader->format == JSS_SHEET)
-        JSS_NOTICE(reader->import, NULL, "ignoring the columns %s%s%s", sheet->ignored.data,
-                   sheet->overlooked.length > 0 ? "; the format orders would read " : "",
-                   sheet->overlooked.data);
+    else if (sheet->ignored.length > 0)
+        JSS_NOTICE(reader->import, NULL, "ignoring the columns %s", sheet->ignored.data);
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+        jss_tell_of_moments(reader, &sheet->columns[field]);
+    jss_tell_tally(reader->import, &reader->records, sheet->totals, false,
+                   "skipping a row of totals", NULL);
 }

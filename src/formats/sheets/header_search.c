@@ -3,9 +3,6 @@
 
 #include "formats/sheets/header.h"
 
-#define BIT(field) (1U << (field))
-#define PLACES (BIT(JSS_MACHINE_FIELD) | BIT(JSS_CENTRE_FIELD))
-#define LENGTHS (BIT(JSS_DURATION_FIELD) | BIT(JSS_PIECE_TIME_FIELD))
 #define ROWS_OF_A_TABLE 5
 #define FIRST_COLUMNS 6
 
@@ -30,19 +27,6 @@ int jss_mapped_field(const JssKeyValues *mapping, const JssWords *heading, JssUn
     return JSS_NONE;
 }
 
-static int count_csv_headings(const JssRecords *records)
-{
-    unsigned fields = 0;
-
-    for (int i = 0; i < records->cells.count; i++) {
-        int column = jss_column_at(records, i);
-        int field = jss_csv_field(jss_record_text(records, column));
-
-        fields |= field != JSS_NONE && field < JSS_REQUIRED_FIELD_COUNT ? BIT(field) : 0;
-    }
-    return __builtin_popcount(fields);
-}
-
 static bool begins_as_number(const char *cell)
 {
     return *cell >= '0' && *cell <= '9';
@@ -58,25 +42,52 @@ static bool may_be_header(const JssRecords *records)
     return records->width > 1 && numbers < 3;
 }
 
-/* Each heading counts for one field. */
-static unsigned find_fields(const JssRecords *records, const JssKeyValues *mapping)
+static void find_fields(const JssRecords *records, const JssKeyValues *mapping, JssHeaderFind *find)
 {
-    unsigned fields = 0;
+    JssFields own = 0;
 
     for (int i = 0; i < records->cells.count; i++) {
-        int column = jss_column_at(records, i);
-        JssWords heading = jss_split_words(jss_record_text(records, column));
+        JssWords heading = jss_split_heading(jss_record_text(records, jss_column_at(records, i)));
         JssUnit unit;
         int field = jss_mapped_field(mapping, &heading, &unit);
 
         for (int f = 0; f < JSS_FIELD_COUNT && field == JSS_NONE && heading.count > 0 &&
                         !begins_as_number(heading.text);
              f++, jss_work(records->host, 16 * heading.count))
-            field = jss_match_heading(&heading, f, &unit) != JSS_NONE ? f : JSS_NONE;
-        fields |= field != JSS_NONE && field != JSS_FIELD_COUNT ? BIT(field) : 0;
+            find->fields |= (JssFields)(jss_match_heading(&heading, f, &unit) != JSS_NONE) << f;
+        find->fields |= field != JSS_NONE && field != JSS_FIELD_COUNT ? (JssFields)1 << field : 0;
+        field = jss_own_field(&heading);
+        own |= field != JSS_NONE && field < JSS_REQUIRED_FIELD_COUNT ? (JssFields)1 << field : 0;
         jss_work(records->host, 8 + 8 * mapping->count);
     }
-    return fields;
+    find->fields |= own;
+    find->own_count = __builtin_popcountll(own);
+}
+
+/* The first row fits that has one of each group of fields, and none of those that bar it. */
+static JssListing find_listing(JssFields fields)
+{
+    static const struct {
+        JssListing listing;
+        JssFields groups[4];
+        JssFields bars;
+    } rules[] = {
+        {JSS_STEP_LISTING, {JSS_FIELD(JOB), JSS_PLACES, JSS_LENGTHS}},
+        {JSS_STEP_LISTING,
+         {JSS_FIELD(REFERENCE), JSS_PLACES, JSS_LENGTHS, JSS_FIELD(QUANTITY) | JSS_FIELD(DUE)}},
+        {JSS_MACHINE_LISTING,
+         {JSS_FIELD(MACHINE), JSS_FIELD(CENTRE)},
+         JSS_FIELD(JOB) | JSS_FIELD(STEP) | JSS_FIELD(QUANTITY)}};
+
+    for (int r = 0; r < JSS_LENGTH(rules); r++) {
+        bool fits = (fields & rules[r].bars) == 0;
+
+        for (int g = 0; g < JSS_LENGTH(rules[r].groups); g++)
+            fits &= rules[r].groups[g] == 0 || (fields & rules[r].groups[g]) != 0;
+        if (fits)
+            return rules[r].listing;
+    }
+    return JSS_LISTING_COUNT;
 }
 
 /* The first line of numbers in a benchmark file. */
@@ -118,58 +129,51 @@ static bool heads_table(JssRecords *records, int field_count)
 
 static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssKeyValues *mapping)
 {
-    JssHeaderFind find = {at, records->delimiter, count_csv_headings(records),
-                          .fields = may_be_header(records) ? find_fields(records, mapping) : 0};
-    int required = !!(find.fields & BIT(JSS_JOB_FIELD)) + !!(find.fields & BIT(JSS_STEP_FIELD)) +
-                   !!(find.fields & PLACES) + !!(find.fields & LENGTHS);
+    static const JssFields main_fields[] = {JSS_FIELD(JOB), JSS_FIELD(STEP), JSS_PLACES,
+                                            JSS_LENGTHS};
+    JssHeaderFind find = {at, records->delimiter};
     JssBookmark next = records->next;
 
-    find.is_complete = required == JSS_REQUIRED_FIELD_COUNT;
-    find.heads_table = heads_table(records, __builtin_popcount(find.fields));
-    find.score = 4 * (int)jss_max(required, find.csv_count) + __builtin_popcount(find.fields) +
-                 6 * find.heads_table;
+    if (may_be_header(records))
+        find_fields(records, mapping, &find);
+    find.listing = find_listing(find.fields);
+    find.heads_table = heads_table(records, __builtin_popcountll(find.fields));
+    find.score = __builtin_popcountll(find.fields) + 6 * find.heads_table;
+    for (int i = 0; i < JSS_LENGTH(main_fields); i++)
+        find.score += find.fields & main_fields[i] ? 4 : 0;
     records->next = next;
     return find;
 }
 
-/* `mapping` is NULL to look only for the headings of release 1.0, which go before all others. */
-static JssHeaderFind search(JssRecords *records, const JssKeyValues *mapping)
+static bool has_numbered_steps(const JssHeaderFind *find)
 {
-    JssHeaderFind best = {.at = {0, 1}, .delimiter = records->sheet->name ? '\0' : ','};
-    const char *delimiters = records->sheet->name ? "\0" : ",;\t|";
-
-    do {
-        records->next = (JssBookmark){0, 1};
-        records->delimiter = *delimiters;
-        for (int i = 0; i < JSS_MOST_TITLE_RECORDS; i++) {
-            JssBookmark at = records->next;
-
-            if (!jss_read_record(records))
-                break;
-            if (mapping == NULL && count_csv_headings(records) == JSS_REQUIRED_FIELD_COUNT)
-                return (JssHeaderFind){at, *delimiters, JSS_REQUIRED_FIELD_COUNT,
-                                       .is_complete = true};
-
-            JssHeaderFind find = mapping ? judge(records, at, mapping) : best;
-
-            if (find.is_complete)
-                return find;
-            best = find.score > best.score ? find : best;
-        }
-    } while (*++delimiters != '\0');
-    return best;
+    return find->listing == JSS_STEP_LISTING && find->fields & JSS_FIELD(STEP);
 }
 
 JssHeaderFind jss_find_header(JssHost *host, const JssSheet *sheet, const JssKeyValues *mapping)
 {
     JssMark mark = jss_mark(host);
     JssRecords records = jss_records_create(host, sheet);
-    JssHeaderFind find = search(&records, NULL);
+    JssHeaderFind best = {
+        .at = {0, 1}, .delimiter = records.delimiter, .listing = JSS_LISTING_COUNT};
+    const char *delimiters = records.delimiter ? ",;\t|" : "\0";
 
-    if (!find.is_complete)
-        find = search(&records, mapping);
+    do {
+        records.next = (JssBookmark){0, 1};
+        records.delimiter = *delimiters;
+        for (int i = 0; i < JSS_MOST_TITLE_RECORDS && !has_numbered_steps(&best); i++) {
+            JssBookmark at = records.next;
+
+            if (!jss_read_record(&records))
+                break;
+
+            JssHeaderFind find = judge(&records, at, mapping);
+
+            best = find.score > best.score || has_numbered_steps(&find) ? find : best;
+        }
+    } while (*++delimiters != '\0');
     jss_free_since(host, mark);
-    return find;
+    return best;
 }
 
 void jss_go_to_header(JssRecords *records, const JssHeaderFind *find)
@@ -178,13 +182,6 @@ void jss_go_to_header(JssRecords *records, const JssHeaderFind *find)
     records->next = find->at;
     records->line = find->at.line;
     jss_read_record(records);
-}
-
-bool jss_lists_machines(const JssHeaderFind *find)
-{
-    return (find->fields & PLACES) == PLACES &&
-           (find->fields & (BIT(JSS_JOB_FIELD) | BIT(JSS_STEP_FIELD) | BIT(JSS_QUANTITY_FIELD))) ==
-               0;
 }
 
 JssFormat jss_guess_format(JssHost *host, const char *text)
@@ -203,7 +200,7 @@ JssFormat jss_guess_format(JssHost *host, const char *text)
     JssHeaderFind find = jss_find_header(host, &(JssSheet){.text = text},
                                          &(JssKeyValues){.items = &(JssKeyValue){0}});
 
-    return find.is_complete || find.heads_table || find.csv_count >= 2 ? JSS_ORDERS
-           : first == '['                                              ? JSS_JSON
-                                                                       : JSS_ANY_FORMAT;
+    return has_numbered_steps(&find) || find.heads_table || find.own_count >= 2 ? JSS_ORDERS
+           : first == '['                                                       ? JSS_JSON
+                                                                                : JSS_ANY_FORMAT;
 }

@@ -9,33 +9,36 @@
 /* clang-format off */
 const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_JOB_FIELD] = {"job", JSS_NAME_KIND,
-        " workorder productionorder prodorder manufacturingorder mfgorder shoporder joborder"
+        " manufacturingorder workorder productionorder prodorder mfgorder shoporder joborder"
         " fertigungsauftrag fertigungsauftrags produktionsauftrag produktionsauftrags"
         " betriebsauftrag job wo wpero mo fa order auftrag auftrags auftr aufnr "},
     [JSS_STEP_FIELD] = {"step", JSS_NUMBER_KIND,
         " step opseq oprseq operseq operationseq operationsequence routingstep routingseq opstep"
-        " operationperactivity op oper opr operation vorgangs vornr vorgang arbeitsgangs"
+        " operationperactivity operperact opperact operationperact op oper opr operation vorgangs vornr vorgang arbeitsgangs"
         " arbeitsgang arbeitsvorgang arbeitsfolge arbeitsschritt avo afo ag vrg schritt seq"
         " sequence activity folge position pos "},
     [JSS_MACHINE_FIELD] = {"machine", JSS_NAME_KIND,
         " machine maschine maschinen machinecenter machinecentre mach resource ressource"
         " ressourcen workstation equipment anlage station "},
     [JSS_DURATION_FIELD] = {"duration", JSS_LENGTH_KIND,
-        " duration dauer run processing process proc operationtime optime runduration machining"
+        " duration expectedduration durationexpected dauer run processing process proc operationtime optime runduration machining"
         " bearbeitung bearbeitungs vorgangs fertigungs lauf production prod machinetime machine*"
         " mach* maschinenzeit maschinen* worktime work* arbeitszeit operation* op* labortime"
-        " labourtime labor* labour* vorgabe rate* time* zeit* * "},
+        " labourtime labor* labour* vorgabe work arbeit rate* time* zeit*"
+        " * "},
     [JSS_RELEASE_FIELD] = {"release", JSS_MOMENT_KIND,
         " release earlieststart fruehesterstart fruehesterbeginn fruehesterstarttermin notbefore"
         " materialavailable materialdate materialtermin availablefrom freigabetermin"
-        " freigabedatum freigabe reldate releaseddate basicstart eckstart start plannedstart"
+        " freigabedatum freigabe reldate releaseddate basicstart basstart eckstart start plannedstart"
         " beginn "},
     [JSS_DUE_FIELD] = {"due", JSS_MOMENT_KIND,
         " due datedue orderdue jobdue wodue reqdue faellig faelligkeit faelligkeits"
         " fertigstellungs fertigstellung required daterequired reqdate need needed promise"
-        " promised liefertermin lieferdatum deliverydate basicfinish eckend eckende endtermin"
+        " promised promiseddelivery promisedship requireddelivery expecteddelivery"
+        " requesteddelivery requested requiredby liefertermin lieferdatum deliverydate"
+        " basicfinish basicfin eckend eckende endtermin"
         " solltermin bedarfstermin wunschtermin termin deadline shipdate shipby targetdate"
-        " finishdate plannedfinish plannedend enddate enddatum "},
+        " finishdate latestfinish latstfin plannedfinish plannedend enddate enddatum "},
     [JSS_WEIGHT_FIELD] = {"weight", JSS_NUMBER_KIND, " tardinessweight jobweight gewichtung "},
     [JSS_FAMILY_FIELD] = {"family", JSS_NAME_KIND,
         " family setupfamily setupgroup changeovergroup ruestgruppe ruestgruppen ruestfamilie"
@@ -43,7 +46,8 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_CENTRE_FIELD] = {"work_centre", JSS_NAME_KIND,
         " workcenter workcentre workctr workcntr wrkctr wkctr wc wperc arbeitsplatzgruppe"
         " arbeitsplatz arbpl arbplatz resourcegroup resourcegrp machinegroup maschinengruppe"
-        " maschinengruppen ressourcengruppe workcell "},
+        " maschinengruppen ressourcengruppe workcell operworkcenter operationworkcenter wcvendor"
+        " workstationtype "},
     [JSS_PIECE_TIME_FIELD] = {"piece_time", JSS_LENGTH_KIND,
         " piecetime piece* stueckzeit stkzeit einzelzeit te unittime unitrun cycle zyklus takt "},
     [JSS_SETUP_FIELD] = {"setup", JSS_LENGTH_KIND,
@@ -59,7 +63,8 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " orderquantity qtyordered quantityordered woqty jobqty prodqty productionqty makeqty"
         " plannedqty plannedquantity requiredqty qtyrequired reqqty targetqty targetquantity"
         " menge auftragsmenge sollmenge gesamtmenge fertigungsmenge stueckzahl losgroesse lotsize"
-        " workorderqty workorderquantity batchsize anzahl pieces pcs stueck stk "},
+        " workorderqty workorderquantity makequantity qtytomanufacture quantitytoproduce"
+        " totalorderquantity batchsize anzahl pieces pcs stueck stk "},
     [JSS_BASE_QUANTITY_FIELD] = {"base_quantity", JSS_NUMBER_KIND,
         " basequantity baseqty basismenge bezugsmenge perqty "},
     [JSS_CYCLE_QUANTITY_FIELD] = {"cycle_quantity", JSS_NUMBER_KIND,
@@ -67,15 +72,16 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_QUANTITY_DONE_FIELD] = {"quantity_done", JSS_NUMBER_KIND,
         " quantitydone qtydone qtycomplete qtycompleted quantitycomplete quantitycompleted"
         " completedqty completedquantity confirmedqty confirmedyield goodqty qtygood gutmenge"
+        " actrunqty totalcompletedqty manufacturedqty producedqty qtyproduced quantityproduced"
         " rueckgemeldetemenge istmenge "},
     [JSS_SCRAP_FIELD] = {"scrap", JSS_NUMBER_KIND,
         " qtyscrap scrapqty scrapquantity quantityscrap qtyscrapped quantityscrapped scrappedqty"
         " confirmedscrap scrap scrapped rejectqty qtyreject qtyrejected rejectedqty rejects"
-        " ausschussmenge ausschuss "},
+        " actscrapqty processlossqty ausschussmenge ausschuss "},
     [JSS_PRIORITY_FIELD] = {"priority", JSS_NUMBER_KIND,
         " priority prio prioritaet orderpriority jobpriority auftragsprioritaet dringlichkeit "},
     [JSS_PART_FIELD] = {"part", JSS_NAME_KIND,
-        " part item article artikel product produkt teil teile sach sku material matnr "},
+        " itemtomanufacture productionitem part item article artikel product produkt teil teile sach sku material matnr "},
     [JSS_DESCRIPTION_FIELD] = {"description", JSS_WORDS_KIND,
         " partdescription partdesc itemdescription itemdesc orderdescription jobdescription"
         " productdescription materialdescription artikelbezeichnung materialbezeichnung"
@@ -83,9 +89,12 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " bezeichnung benennung beschreibung kurztext "},
     [JSS_STEP_DESCRIPTION_FIELD] = {"step_description", JSS_WORDS_KIND,
         " stepdescription operationdescription operationdesc opdescription opdesc operationname"
-        " opname stepname operationshorttext operationtext vorgangstext vorgangsbezeichnung"
+        " opname stepname operationshorttext oprshorttext opshorttext operationtext"
+        " vorgangstext vorgangsbezeichnung"
         " vorgangsbeschreibung vorgangskurztext kurztextvorgang arbeitsgangbezeichnung"
-        " taetigkeit operation vorgang arbeitsgang description desc bezeichnung beschreibung"
+        " taetigkeit operation vorgang arbeitsgang step activity opcode operationcode"
+        " operationservice workorder workordersperworkorder"
+" description desc bezeichnung beschreibung"
         " kurztext "},
     [JSS_TOOL_FIELD] = {"tool", JSS_NAME_KIND,
         " tool tooling tools werkzeug werkzeuge fixture vorrichtung mold mould die fhm"
@@ -97,7 +106,7 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_OVERLAP_FIELD] = {"overlap", JSS_NUMBER_KIND, " overlap ueberlappung "},
     [JSS_LOTS_FIELD] = {"lots", JSS_NUMBER_KIND, " lots transferlots teillose "},
     [JSS_STATUS_FIELD] = {"status", JSS_WORDS_KIND,
-        " opstatus operationstatus stepstatus vorgangsstatus status systemstatus zustand "},
+        " opstatus operationstatus stepstatus vorgangsstatus status systemstatus state zustand "},
     [JSS_ORDER_STATUS_FIELD] = {"order_status", JSS_WORDS_KIND,
         " orderstatus workorderstatus wostatus jobstatus auftragsstatus "},
     [JSS_ACTUAL_START_FIELD] = {"actual_start", JSS_MOMENT_KIND,
@@ -109,6 +118,23 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_ACTUAL_MACHINE_FIELD] = {"actual_machine", JSS_NAME_KIND,
         " actualmachine actualresource actualworkcenter actualworkcentre istmaschine"
         " istarbeitsplatz "},
+    [JSS_COMPLETE_FIELD] = {"complete", JSS_WORDS_KIND,
+        " opcomplete operationcomplete stepcomplete complete completed done finished erledigt"
+        " fertig "},
+    [JSS_WORKED_FIELD] = {"worked", JSS_LENGTH_KIND,
+        " worked actualwork actprod actualprod actrun actualrun realduration actualduration"
+        " actualoperationtime hoursworked hoursactual actual* act* booked* istarbeit istzeit ist* "},
+    [JSS_REMAINING_FIELD] = {"remaining", JSS_LENGTH_KIND,
+        " remainingwork remainingrun remrun remainingtime remainingduration hoursremaining"
+        " hoursleft remaining* rem* restarbeit restzeit rest* "},
+    [JSS_ASSEMBLY_FIELD] = {"assembly", JSS_NUMBER_KIND,
+        " assemblyseq asmseq asm asmbl assembly subassembly baugruppe baugruppen "},
+    [JSS_PARENT_ASSEMBLY_FIELD] = {"parent_assembly", JSS_NUMBER_KIND,
+        " parentassemblyseq parentassembly parentasm parent "},
+    [JSS_CUSTOMER_FIELD] = {"customer", JSS_NAME_KIND,
+        " customername customer cust client soldtoparty kundenname kunde kunden "},
+    [JSS_REFERENCE_FIELD] = {"reference", JSS_NAME_KIND, " reference referenz id "},
+    [JSS_CAPACITY_FIELD] = {"capacity", JSS_NUMBER_KIND, " "},
 };
 
 /* By kind, the surest first. */
@@ -123,29 +149,35 @@ static const char *const endings[][13] = {
 
 #define LEADING_WORDS " est estimated std standard planned plan soll total gesamt "
 
-/* Only letters count, up to a unit in brackets: "Due date" and "DURATION [h]" are fine. */
-int jss_csv_field(const char *heading)
+/* Their "Std" is no hour, and their rate no speed. */
+#define FALSE_FRIENDS " prodstd runstd setupstd hourrate "
+
+JssWords jss_split_heading(const char *text)
 {
-    static const char *const tails[] = {"", "date", "time", "id", "no", "name"};
-    char letters[24];
-    size_t count = 0;
+    char table[16] = {0};
+    size_t length = strcspn(text, "/._");
+    bool is_qualified = length < sizeof table && text[length] != '\0' &&
+                        !jss_lists_text(" workorder ", text + length + 1) &&
+                        jss_lists_text(" jobhead joboper jobopdtl jobasmbl calculated workorders ",
+                                       memcpy(table, text, length));
+    JssWords words = jss_split_words(is_qualified ? text + length + 1 : text);
 
-    for (; *heading != '\0' && !strchr("([", *heading) && count < sizeof letters - 1; heading++)
-        if (((*heading | 0x20) >= 'a' && (*heading | 0x20) <= 'z') ||
-            (*heading >= '0' && *heading <= '9'))
-            letters[count++] = (char)(*heading | 0x20);
-    letters[count] = '\0';
-    for (int field = 0; field < JSS_CSV_FIELD_COUNT; field++) {
-        size_t length = strlen(jss_fields[field].name);
-        bool is_moment = jss_fields[field].kind == JSS_MOMENT_KIND;
+    words.text = text;
+    return words;
+}
 
-        for (int i = 0;
-             i < JSS_LENGTH(tails) && strncmp(letters, jss_fields[field].name, length) == 0; i++)
-            if (strcmp(letters + length, tails[i]) == 0 &&
-                (i == 0 ||
-                 (i <= 2 ? is_moment
-                         : field <= JSS_MACHINE_FIELD && (i < 5 || field != JSS_STEP_FIELD))))
-                return field;
+int jss_own_field(const JssWords *heading)
+{
+    for (int field = 0; field < JSS_OWN_FIELD_COUNT; field++) {
+        size_t stem = strlen(jss_fields[field].name);
+        size_t length = heading->starts[heading->bracket];
+        const char *tails = jss_fields[field].kind == JSS_MOMENT_KIND ? " date time "
+                            : field <= JSS_MACHINE_FIELD              ? " id no name "
+                                                                      : " ";
+
+        if (length >= stem && memcmp(heading->letters, jss_fields[field].name, stem) == 0 &&
+            (length == stem || jss_find_listed(tails, heading->letters + stem, length - stem) >= 0))
+            return field;
     }
     return JSS_NONE;
 }
@@ -228,6 +260,8 @@ static int match_synonym(const JssWords *heading, JssField field, JssUnit *unit)
 
 int jss_match_heading(const JssWords *heading, JssField field, JssUnit *unit)
 {
+    if (jss_lists_words(FALSE_FRIENDS, heading, 0, heading->bracket))
+        return JSS_NONE;
     if (field != JSS_DURATION_FIELD && field != JSS_PIECE_TIME_FIELD)
         return match_synonym(heading, field, unit);
 

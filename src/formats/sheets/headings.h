@@ -1,11 +1,11 @@
-/* What the heading of a column of orders means. */
+/* What the heading of an export's column means. */
 #ifndef JSS_FORMATS_SHEETS_HEADINGS_H
 #define JSS_FORMATS_SHEETS_HEADINGS_H
 
 #include "formats/cells/units.h"
 
 typedef enum JssField {
-    /* The format csv has these, and requires the first four. */
+    /* These have the names of our own columns. A sheet with the first four counts in ticks. */
     JSS_JOB_FIELD,
     JSS_STEP_FIELD,
     JSS_MACHINE_FIELD,
@@ -14,10 +14,10 @@ typedef enum JssField {
     JSS_DUE_FIELD,
     JSS_WEIGHT_FIELD,
     JSS_FAMILY_FIELD,
+    JSS_SETUP_FIELD,
 
     JSS_CENTRE_FIELD,
     JSS_PIECE_TIME_FIELD,
-    JSS_SETUP_FIELD,
     JSS_OUTSIDE_FIELD,
     JSS_TIME_UNIT_FIELD,
     JSS_QUANTITY_FIELD,
@@ -38,10 +38,24 @@ typedef enum JssField {
     JSS_ACTUAL_START_FIELD,
     JSS_ACTUAL_END_FIELD,
     JSS_ACTUAL_MACHINE_FIELD,
+    JSS_COMPLETE_FIELD,
+    JSS_WORKED_FIELD,
+    JSS_REMAINING_FIELD,
+    JSS_ASSEMBLY_FIELD,
+    JSS_PARENT_ASSEMBLY_FIELD,
+    JSS_CUSTOMER_FIELD,
+    JSS_REFERENCE_FIELD,
+    JSS_CAPACITY_FIELD,
     JSS_FIELD_COUNT,
     JSS_REQUIRED_FIELD_COUNT = JSS_RELEASE_FIELD,
-    JSS_CSV_FIELD_COUNT = JSS_CENTRE_FIELD
+    JSS_OWN_FIELD_COUNT = JSS_CENTRE_FIELD
 } JssField;
+
+typedef uint64_t JssFields;
+
+#define JSS_FIELD(name) ((JssFields)1 << JSS_##name##_FIELD)
+#define JSS_PLACES (JSS_FIELD(MACHINE) | JSS_FIELD(CENTRE))
+#define JSS_LENGTHS (JSS_FIELD(DURATION) | JSS_FIELD(PIECE_TIME))
 
 typedef enum JssFieldKind {
     JSS_NAME_KIND,
@@ -59,12 +73,15 @@ typedef struct JssFieldShape {
 
 extern const JssFieldShape jss_fields[JSS_FIELD_COUNT];
 
-/* The field that a heading names in the format csv, or JSS_NONE. */
-int jss_csv_field(const char *heading);
+/* Without the name of a table before it, as in JobOper_OprSeq or Work Orders/Work Center. */
+JssWords jss_split_heading(const char *text);
+
+/* The field that it names by our own word, as "Due date" and "DURATION [h]" do; or JSS_NONE. */
+int jss_own_field(const JssWords *heading);
 
 /*
  * How sure it is that the heading names the field: the lower the surer, or JSS_NONE. Sets the unit.
- * Release 1.0's heading "weight" is not among them, as an ERP system means a mass by it.
+ * "Weight" is no synonym, as an ERP system means a mass by it.
  */
 int jss_match_heading(const JssWords *heading, JssField field, JssUnit *unit);
 

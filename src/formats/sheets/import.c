@@ -4,12 +4,30 @@
 
 #include "formats/cells/cells.h"
 
+#define MOST_QUESTIONS 100
+
 void jss_tell(const JssImport *import, bool is_warning, const char *message, const char *hint)
 {
     JssHost *host = import->document->host;
 
     import->services->tell(is_warning, jss_host_text(host, message),
                            hint ? jss_host_text(host, hint) : NULL);
+}
+
+bool jss_may_ask(const JssImport *import, const char *option, const char *key)
+{
+    const JssImportQuestion *asked = import->questions.items;
+    bool is_new = import->questions.count < MOST_QUESTIONS;
+
+    for (int i = 0; i < import->questions.count && is_new; i++, jss_work(import->document->host, 2))
+        is_new = strcmp(asked[i].option, option) != 0 || (key && strcmp(asked[i].key, key) != 0);
+    return is_new;
+}
+
+void jss_ask(JssImport *import, JssImportQuestion question)
+{
+    if (jss_may_ask(import, question.option, question.key))
+        JSS_PUSH(import->document->host, import->questions, question);
 }
 
 void jss_list_name(JssText *list, const char *name)

@@ -12,6 +12,12 @@ void jss_tell(const JssImport *import, bool is_warning, const char *message, con
 #define JSS_WARNING(import, hint, ...)                                                             \
     jss_tell(import, true, jss_format((import)->document->host, __VA_ARGS__), hint)
 
+/* The reader then goes on by any answer, so that all questions come at once. */
+void jss_ask(JssImport *import, JssImportQuestion question);
+
+/* Whether it would be a new question, and there is room for it. `key` may be NULL. */
+bool jss_may_ask(const JssImport *import, const char *option, const char *key);
+
 #define JSS_LONGEST_LIST 600 /* bytes of a message */
 
 /* Adds "name" to a list for a message, unless that is long already. */
@@ -57,6 +63,8 @@ typedef struct JssNamed {
     int32_t first_member; /* of the work centre of this name */
     int32_t next_member;  /* of this machine's work centre */
     int32_t order;
+    int32_t job;   /* its row, if an export has made one */
+    int32_t alias; /* the machine that the options take it for */
     bool is_resource;
     bool works_inside; /* the sheet gives it work that is not outside */
 } JssNamed;

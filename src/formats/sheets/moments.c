@@ -1,7 +1,10 @@
 /* The cells that are moments: dates, clock times, ticks, or lengths from the plan's start. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "formats/sheets/reader.h"
+
+#define NEAR_DATES (3 * 365 * JSS_DAY) /* from the plan's start */
 
 typedef enum Form {
     NOTHING,
@@ -12,28 +15,53 @@ typedef enum Form {
 typedef struct Moment {
     Form form;
     bool is_null_date;
-    bool may_be_date; /* of a number that is not read as one */
     JssWide number;
     JssWrittenTime time;
 } Moment;
 
-void jss_weigh_moment(JssSheetReader *reader, const JssSheetColumn *column)
+/* Among ticks, a number such as 46402 may be a date, and it is likely to be if that is near. */
+static void weigh_ticks(const JssSheetReader *reader, JssSheetColumn *column, const char *cell)
 {
+    const JssSheetClock *clock = &reader->import->clock;
+    int64_t start = clock->is_start_given && clock->origin != JSS_NULL
+                        ? jss_local_start(reader->import)
+                        : clock->now;
+    JssWrittenTime time;
+    JssWide number = 0;
+
+    if (jss_read_number(cell, '.', &number) != JSS_READ_WELL || number == 0)
+        return;
+    if (jss_read_date_number(number, reader->records.sheet->epoch, &time)) {
+        column->has_date_numbers = true;
+        column->tick_lead -= llabs(time.microseconds - start) < NEAR_DATES;
+    } else {
+        column->tick_lead++;
+    }
+}
+
+void jss_weigh_moment(JssSheetReader *reader, JssSheetColumn *column)
+{
+    const char *cell = jss_cell_text(reader, column);
+
     if (reader->date_order == JSS_ANY_ORDER)
         reader->date_order = column->unit.date_order;
     if (reader->date_order == JSS_ANY_ORDER)
-        reader->date_order = jss_evident_order(jss_cell_text(reader, column));
+        reader->date_order = jss_evident_order(cell);
+    if (column->counts_ticks)
+        weigh_ticks(reader, column, cell);
 }
 
 static JssWrittenTime read_written_time(const JssSheetReader *reader, const JssSheetColumn *column)
 {
+    const char *cell = jss_cell_text(reader, column);
     JssWrittenTime time;
-    JssReadFault fault =
-        jss_read_time_text(jss_cell_text(reader, column), reader->date_order, &time);
+    JssReadFault fault = jss_read_time_text(cell, reader->date_order, &time);
 
-    if (fault == JSS_AMBIGUOUS)
-        jss_refuse_cell(reader, column, "could have its day or its month first",
-                        "Give the option date_order, as \"dmy\" or \"mdy\".");
+    if (fault == JSS_AMBIGUOUS) {
+        jss_ask_of_cell(reader, column, "could have its day or its month first",
+                        (JssImportQuestion){.option = "date_order", .answers = {"dmy", "mdy"}});
+        fault = jss_read_time_text(cell, JSS_DAY_FIRST, &time);
+    }
     if (fault == JSS_MALFORMED)
         jss_refuse_cell(reader, column,
                         column->counts_ticks ? "is no date, clock time or number of ticks"
@@ -66,18 +94,17 @@ static void add_time_of_day(const JssSheetReader *reader, const JssSheetColumn *
 static Moment read_cell(const JssSheetReader *reader, const JssSheetColumn *column)
 {
     const char *cell = jss_cell_text(reader, column);
-    bool is_erp = reader->format == JSS_ORDERS;
-    bool has_unit = column->unit.time > 0 || column->unit.is_ticks;
+    bool has_dates =
+        column->unit.time == 0 && !column->unit.is_ticks &&
+        (!column->counts_ticks || (column->has_date_numbers && column->tick_lead <= 0));
     Moment moment = {.form = TIME};
 
-    if (jss_is_blank(cell) || (is_erp && !has_unit && cell[strspn(cell, "0.-/: ")] == '\0' &&
-                               (!column->counts_ticks || strlen(cell) > strlen("00:00"))))
+    if (jss_is_blank(cell) ||
+        (cell[strspn(cell, "0.-/: ")] == '\0' && (has_dates || strlen(cell) > strlen("00:00:00"))))
         return (Moment){.form = NOTHING};
     if (jss_cell_number(reader, column, NULL, &moment.number)) {
-        moment.may_be_date =
-            !has_unit &&
-            jss_read_date_number(moment.number, reader->records.sheet->epoch, &moment.time);
-        if (!is_erp || !moment.may_be_date) {
+        if (!has_dates ||
+            !jss_read_date_number(moment.number, reader->records.sheet->epoch, &moment.time)) {
             moment.form = NUMBER;
             return moment;
         }
@@ -85,7 +112,7 @@ static Moment read_cell(const JssSheetReader *reader, const JssSheetColumn *colu
         moment.time = read_written_time(reader, column);
     }
     moment.is_null_date = jss_is_null_date(&moment.time);
-    if (moment.is_null_date && reader->format != JSS_SHEET)
+    if (moment.is_null_date)
         moment.form = NOTHING;
     else
         add_time_of_day(reader, column, &moment.time);
@@ -96,45 +123,24 @@ void jss_survey_moment(const JssSheetReader *reader, JssSheetColumn *column)
 {
     Moment moment = read_cell(reader, column);
     const JssWrittenTime *time = &moment.time;
-    const JssImport *import = reader->import;
 
     if (moment.is_null_date)
         jss_tally(&column->null_dates, reader->records.line);
-    if (moment.form == NUMBER && moment.may_be_date)
-        jss_tally(&column->date_numbers, reader->records.line);
-    column->has_other_numbers |= moment.form == NUMBER && !moment.may_be_date && moment.number != 0;
     if (moment.form != TIME || !time->has_date)
         return;
     column->has_dates = true;
     column->has_times_of_day |=
         time->has_clock && (!time->has_seconds || time->has_offset ||
                             time->microseconds != jss_midnight_of(time->microseconds));
-
-    /* No zone is a day away, so most dates need no conversion to be seen as later. */
-    if (time->microseconds - JSS_DAY < column->first_date)
-        column->first_date = jss_min(
-            column->first_date,
-            time->has_offset ? import->services->to_local(import->clock.zone, time->microseconds)
-                             : time->microseconds);
 }
 
-void jss_warn_of_moments(const JssSheetReader *reader, const JssSheetColumn *column)
+void jss_tell_of_moments(const JssSheetReader *reader, const JssSheetColumn *column)
 {
-    bool is_csv = reader->format == JSS_SHEET;
-
-    if (!column->has_other_numbers && !column->has_dates)
-        jss_tell_tally(reader->import, &reader->records, column->date_numbers, true,
-                       jss_format(reader->host,
-                                  "the numbers in \"%s\" look like dates, but are read as ticks",
-                                  column->heading),
-                       is_csv ? "The format orders reads them as dates. If they are ticks, put "
-                                "(ticks) into the heading."
-                              : "Format them as dates, or put (ticks) into the heading.");
-    jss_tell_tally(reader->import, &reader->records, column->null_dates, is_csv,
+    jss_tell_tally(reader->import, &reader->records, column->null_dates, false,
                    jss_format(reader->host,
-                              "\"%s\" has a date that stands for none, and is read %s",
-                              column->heading, is_csv ? "as it is written" : "as empty"),
-                   is_csv ? "The format orders reads it as empty." : NULL);
+                              "\"%s\" has a date that stands for none, and is read as empty",
+                              column->heading),
+                   NULL);
 }
 
 static JssTime tick_of_number(const JssSheetReader *reader, const JssSheetColumn *column,
@@ -142,19 +148,17 @@ static JssTime tick_of_number(const JssSheetReader *reader, const JssSheetColumn
 {
     const JssSheetClock *clock = &reader->import->clock;
 
-    if (column->has_dates)
-        jss_refuse_cell(reader, column, "is a plain number in a column of dates",
-                        "Format the whole column as dates.");
+    if (column->has_dates && (number != 0 || !column->counts_ticks))
+        jss_refuse_cell(
+            reader, column, "is a plain number in a column of dates",
+            "Format the whole column as dates. If all are ticks, put (ticks) into its heading.");
     if (column->unit.time == 0 && !column->counts_ticks)
         jss_refuse_cell(reader, column, "is no date",
                         "Write it like 2027-01-04. If it counts from the plan's start, put a unit "
                         "into the heading, such as (h) or (days).");
     if (column->unit.time == 0)
         return jss_cell_scaled(reader, column, 1, -INT64_MAX, INT64_MAX,
-                               column->date_numbers.count == 0
-                                   ? "Write whole ticks, or a date."
-                                   : "It looks like a spreadsheet's date. Format it as one, or use "
-                                     "the format orders.");
+                               "Write whole ticks, or a date.");
 
     JssWide since = jss_times_unit(number, column->unit.time);
     JssWide tick = clock->start + since / clock->tick - (since % clock->tick < 0);

@@ -36,7 +36,6 @@ JssSheetColumn jss_column_create(const JssSheetReader *reader, int index, const 
         .heading =
             jss_format(reader->host, "%s", strlen(heading) < LONGEST_QUOTE ? heading : "..."),
         .partner = JSS_NONE,
-        .first_date = INT64_MAX,
         .last_local = JSS_NULL};
 }
 
@@ -171,6 +170,26 @@ void jss_refuse_cell(const JssSheetReader *reader, const JssSheetColumn *column,
                       hint);
 }
 
+void jss_ask_of_cell(const JssSheetReader *reader, const JssSheetColumn *column,
+                     const char *complaint, JssImportQuestion question)
+{
+    JssHost *host = reader->host;
+    const char *cell = jss_cell_text(reader, column);
+
+    question.key = question.key ? jss_host_text(host, question.key) : NULL;
+    if (!jss_may_ask(reader->import, question.option, question.key))
+        return;
+    question.key = question.key ? jss_format(host, "%s", question.key) : NULL;
+    question.text = jss_format(
+        host, "%s",
+        jss_host_text(host, jss_format(host, "In the column \"%s\", \"%s\" (%s) %s.",
+                                       column->heading ? column->heading : column->name,
+                                       strlen(cell) < LONGEST_QUOTE ? cell : "...",
+                                       jss_line_text(&reader->records, reader->records.line),
+                                       complaint)));
+    jss_ask(reader->import, question);
+}
+
 static bool is_typed(const JssSheetReader *reader, const JssSheetColumn *column)
 {
     return jss_record_kind(&reader->records, column->index) == JSS_TYPED;
@@ -246,10 +265,15 @@ int32_t jss_cell_name(const JssSheetReader *reader, const JssSheetColumn *column
     return jss_text_name(reader, cell);
 }
 
-static _Noreturn void refuse_mark(const JssSheetReader *reader, const JssSheetColumn *column)
+/* Returns the likelier mark. */
+static char ask_for_mark(const JssSheetReader *reader, const JssSheetColumn *column)
 {
-    jss_refuse_cell(reader, column, "could have decimals or thousands",
-                    "Give the option decimal, as \".\" or \",\".");
+    const char *mark = strchr(jss_cell_text(reader, column), ',') ? "," : ".";
+
+    jss_ask_of_cell(
+        reader, column, "could have decimals or thousands",
+        (JssImportQuestion){.option = "decimal", .answers = {mark, *mark == '.' ? "," : "."}});
+    return *mark;
 }
 
 bool jss_cell_number(const JssSheetReader *reader, const JssSheetColumn *column,
@@ -266,7 +290,7 @@ bool jss_cell_number(const JssSheetReader *reader, const JssSheetColumn *column,
     JssReadFault fault = jss_read_number(cell, mark_of(reader, column), number);
 
     if (fault == JSS_AMBIGUOUS)
-        refuse_mark(reader, column);
+        fault = jss_read_number(cell, ask_for_mark(reader, column), number);
     return fault == JSS_READ_WELL;
 }
 
@@ -311,8 +335,8 @@ static JssWide read_written_length(const JssSheetReader *reader, const JssSheetC
     JssReadFault fault = jss_read_length(cell, mark_of(reader, column), &length);
 
     if (fault == JSS_AMBIGUOUS)
-        refuse_mark(reader, column);
-    if (fault == JSS_MALFORMED)
+        fault = jss_read_length(cell, ask_for_mark(reader, column), &length);
+    if (fault != JSS_READ_WELL)
         jss_refuse_cell(reader, column, "is no length of time", LENGTH_HINT);
     if (cell[strspn(cell, JSS_DIGITS ":.,")] != '\0' || strchr(cell, ':') != strrchr(cell, ':'))
         return length;

@@ -11,7 +11,6 @@
 typedef struct JssSheetReader {
     JssImport *import;
     JssHost *host;
-    JssFormat format; /* JSS_SHEET, JSS_ORDERS or JSS_TABLES */
     JssRecords records;
     JssBookmark body;
     int header_line;
@@ -39,10 +38,9 @@ typedef struct JssSheetColumn {
     bool has_decimals[2]; /* if the mark is a point, and if it is a comma */
     bool has_dates;
     bool has_times_of_day; /* other than a database's 00:00:00 */
-    int64_t first_date;    /* local */
     JssTally null_dates;
-    JssTally date_numbers; /* that are read as ticks */
-    bool has_other_numbers;
+    bool has_date_numbers; /* these two are only found if it counts ticks */
+    int tick_lead;         /* its numbers that are no dates, less the dates of these years */
 
     int64_t last_local; /* the last conversion, as rows repeat their order's dates */
     int64_t last_moment;
@@ -83,16 +81,21 @@ bool jss_is_blank(const char *cell);
 _Noreturn void jss_refuse_cell(const JssSheetReader *reader, const JssSheetColumn *column,
                                const char *complaint, const char *hint);
 
+/* Asks about the current row's cell: the <name> "<cell>" in line 3 <complaint>. The key is in
+ * UTF-8. */
+void jss_ask_of_cell(const JssSheetReader *reader, const JssSheetColumn *column,
+                     const char *complaint, JssImportQuestion question);
+
 /* A first pass shows these each cell of a number or a length, and of a moment. */
 void jss_weigh_number(JssSheetReader *reader, JssSheetColumn *column);
-void jss_weigh_moment(JssSheetReader *reader, const JssSheetColumn *column);
+void jss_weigh_moment(JssSheetReader *reader, JssSheetColumn *column);
 void jss_settle_marks(JssSheetReader *reader);
 
 /* A second pass shows it each cell of a moment. */
 void jss_survey_moment(const JssSheetReader *reader, JssSheetColumn *column);
 
-/* Warns of what that pass found and may not be meant. */
-void jss_warn_of_moments(const JssSheetReader *reader, const JssSheetColumn *column);
+/* Tells of the dates that stand for none. */
+void jss_tell_of_moments(const JssSheetReader *reader, const JssSheetColumn *column);
 
 /* The cell is not empty. */
 int32_t jss_cell_name(const JssSheetReader *reader, const JssSheetColumn *column);

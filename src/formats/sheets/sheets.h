@@ -16,6 +16,7 @@ JssFormat jss_guess_format(JssHost *host, const char *text);
 typedef struct JssKeyValue {
     const char *key;
     const char *value;
+    bool is_remembered; /* from an earlier import, so that this one's sheets need not have it */
 } JssKeyValue;
 
 typedef JSS_ARRAY(JssKeyValue) JssKeyValues;
@@ -23,8 +24,10 @@ typedef JSS_ARRAY(JssKeyValue) JssKeyValues;
 typedef struct JssSheetOptions {
     JssFormat format;
     const char *sheet; /* NULL to find the one with orders */
+    bool is_sheet_remembered;
     JssKeyValues columns;
     JssKeyValues statuses;
+    JssKeyValues machines;
     char decimal_mark; /* 0 to go by the sheet */
     JssDateOrder date_order;
     bool is_objective_given;
@@ -54,6 +57,14 @@ typedef struct JssSheetClock {
     bool is_start_given;
 } JssSheetClock;
 
+/* What would change the plan, and only the user can know. It is in the host's encoding. */
+typedef struct JssImportQuestion {
+    const char *text;
+    const char *option;     /* that answers it */
+    const char *key;        /* within that, or NULL */
+    const char *answers[5]; /* the likeliest first, up to a NULL */
+} JssImportQuestion;
+
 typedef struct JssImport {
     JssDocument *document;     /* a new one, which is not finished afterwards */
     const JssDocument *before; /* the finished problem whose orders are replaced, or NULL */
@@ -61,6 +72,7 @@ typedef struct JssImport {
     JssSheetOptions options;
     const JssSheetHost *services;
     JssSheetClock clock;
+    JSS_ARRAY(JssImportQuestion) questions; /* with any, the document is not to be stored */
 
     /* The rest is private, and starts at zero. */
     JSS_ARRAY(struct JssNamed) named;

@@ -58,6 +58,8 @@ static int rank_of(const JssTableSheet *table, const JssWords *heading, const Js
     int mapped = table->table == JSS_MACHINES ? jss_mapped_field(mapping, heading, unit) : JSS_NONE;
 
     jss_work(table->reader.host, 64 + 8 * mapping->count);
+    if (mapped == JSS_CAPACITY_FIELD)
+        return strcmp(shape->name, "capacity") == 0 ? -1 : INT32_MAX;
     if (!by_synonym)
         return mapped == JSS_NONE && names_column(heading, shape, unit) ? -1 : INT32_MAX;
     for (const JssField *field = fields; field < fields + JSS_LENGTH(fields); field++) {
@@ -190,7 +192,6 @@ JssTableSheet jss_open_table(JssImport *import, const JssSheet *sheet, JssTable 
                            .scratch = jss_text_create(host),
                            .breadths = {JSS_NEW(host, int32_t, 0)}};
 
-    table.reader.format = JSS_TABLES;
     read_header(&table);
     return table;
 }
@@ -202,6 +203,8 @@ void jss_tell_table_columns(const JssTableSheet *table, bool is_list)
         &table->columns[offsetof(JssMachineRow, capacity) / sizeof(int64_t)];
     const char *name = reader->records.sheet->name;
     JssText read = jss_text_create(reader->host);
+    JssWords heading = jss_split_words(is_list ? capacity->heading : "");
+    JssUnit unit;
 
     for (int c = 0; c < table->shape->column_count && is_list; c++)
         if (jss_has_column(&table->columns[c]))
@@ -209,10 +212,15 @@ void jss_tell_table_columns(const JssTableSheet *table, bool is_list)
                          table->columns[c].heading, table->columns[c].name);
     if (is_list)
         JSS_NOTICE(reader->import, NULL, "reading a list of machines: %s", read.data);
-    if (is_list && jss_has_column(capacity))
-        JSS_WARNING(
-            reader->import, "If it is hours or a percentage, ignore it with the option columns.",
-            "\"%s\" is read as how many operations a machine holds at once", capacity->heading);
+    if (is_list && jss_has_column(capacity) &&
+        jss_mapped_field(&reader->import->options.columns, &heading, &unit) == JSS_NONE)
+        jss_ask(reader->import,
+                (JssImportQuestion){
+                    "The machines' capacity could be how many operations each holds at once, or "
+                    "hours or a percentage.",
+                    "columns",
+                    jss_format(reader->host, "%s", jss_host_text(reader->host, capacity->heading)),
+                    {"ignore", "capacity"}});
     if (table->ignored.length > 0)
         JSS_NOTICE(reader->import, NULL, "ignoring the columns %s%s", table->ignored.data,
                    name ? jss_format(reader->host, " of the sheet \"%s\"", name) : "");

@@ -34,7 +34,7 @@ static void survey(JssTableSheet *table)
             if (shapes[c].type == JSS_TIME)
                 jss_survey_moment(reader, &table->columns[c]);
     for (int c = 0; c < table->shape->column_count; c++)
-        jss_warn_of_moments(reader, &table->columns[c]);
+        jss_tell_of_moments(reader, &table->columns[c]);
     reader->records.next = reader->body;
 }
 

@@ -17,6 +17,7 @@
 typedef struct Import {
     JssHost *host;
     JssFormat format;
+    Jsonb *given;
     JssImportOptions options;
     const JssDocument *before; /* the problem whose orders are replaced, or NULL */
     bool has_locked_references;
@@ -71,11 +72,14 @@ static Import begin_import(FunctionCallInfo fcinfo)
                     errmsg("unknown format \"%s\" for problem \"%s\"", format, name),
                     errhint("Use auto, json, csv, orlib, taillard, fjs or fjs_due. An ERP export "
                             "is orders, and a workbook of tables xlsx."));
-    import.options =
-        jss_read_import_options(import.host, PG_ARGISNULL(3) ? NULL : PG_GETARG_JSONB_P(3));
+    import.given =
+        DatumGetJsonbP(PG_ARGISNULL(3) ? DirectFunctionCall1(jsonb_in, CStringGetDatum("{}"))
+                                       : PG_GETARG_DATUM(3));
+    import.options = jss_read_import_options(import.host, import.given);
     import.options.sheets.format = import.format;
     if (import.options.replaces && jss_lock_problem(name, JSS_EDIT_PROBLEM)) {
         read_before(&import);
+        jss_recall_import_options(import.host, &import.options, import.given);
     } else {
         jss_lock_input();
         require_new_name(name, " To refresh its orders, give {\"replace\": true}.");
@@ -196,7 +200,7 @@ static void drop_stray_shifts(JssDocument *document)
 }
 
 /* A slip of the keyboard would otherwise add a machine to the shop without a word. */
-static void tell_of_lookalikes(const char *problem, int level)
+static void tell_of_lookalikes(const char *problem)
 {
     TupleTableSlot *row = jss_query_row((JssQuery){
         "SELECT string_agg(sentence, '; ') FROM ("
@@ -220,7 +224,7 @@ static void tell_of_lookalikes(const char *problem, int level)
         JSS_ARGS(jss_text_arg(problem))});
 
     if (jss_column_text(row, 0))
-        ereport(level, errmsg("%s", jss_column_text(row, 0)));
+        ereport(WARNING, errmsg("%s", jss_column_text(row, 0)));
 }
 
 static void return_summary(FunctionCallInfo fcinfo, const JssDocument *document,
@@ -306,8 +310,10 @@ static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDoc
         drop_routed_rows(document, import->host->subject);
     for (int i = 0; i < JSS_LENGTH(patterns) && import->format == JSS_TABLES; i++)
         add_shifts(document, &patterns[i]);
-    if (is_for_sheets(import->format))
-        tell_of_lookalikes(import->host->subject, import->format == JSS_SHEET ? NOTICE : WARNING);
+    if (is_for_sheets(import->format)) {
+        jss_remember_import_options(import->host, import->given);
+        tell_of_lookalikes(import->host->subject);
+    }
     return_summary(fcinfo, document, import->host->subject, jss_format_names[import->format]);
     return 0;
 }
@@ -324,6 +330,10 @@ JSS_SQL_FUNCTION(jss_sql_copy)
     require_new_name(name, "");
     for (JssTable table = 0; table < JSS_INPUT_TABLE_COUNT; table++)
         jss_write_rows(document, &document->tables[table], jss_text_arg(name));
+    jss_query((JssQuery){
+        "UPDATE @jss_problems p SET import_options = o.import_options FROM @jss_problems o WHERE "
+        "p.problem = $2 AND o.problem = $1 AND o.import_options <> '{}'",
+        JSS_ARGS(jss_text_arg(document->host->subject), jss_text_arg(name))});
     drop_routed_rows(document, name);
     return_summary(fcinfo, document, name, NULL);
     return 0;
@@ -340,6 +350,16 @@ JSS_SQL_FUNCTION(jss_sql_import_text)
     return finish_import(fcinfo, &import, read_text(&import, content));
 }
 
+/* Another day's file may well be in UTF-8. */
+static const char *file_text(const Import *import, const char *bytes, size_t length)
+{
+    bool is_outdated = import->options.is_encoding_remembered &&
+                       pg_encoding_verifymbstr(PG_UTF8, bytes, (int)length) == (int)length;
+
+    return jss_file_text(import->host, bytes, length,
+                         is_outdated ? NULL : import->options.encoding);
+}
+
 JSS_SQL_FUNCTION(jss_sql_import_bytes)
 {
     Import import = begin_import(fcinfo);
@@ -348,9 +368,8 @@ JSS_SQL_FUNCTION(jss_sql_import_bytes)
     size_t length = VARSIZE_ANY_EXHDR(content);
 
     if (!jss_is_workbook(bytes, length))
-        return finish_import(
-            fcinfo, &import,
-            read_text(&import, jss_file_text(import.host, bytes, length, import.options.encoding)));
+        return finish_import(fcinfo, &import,
+                             read_text(&import, file_text(&import, bytes, length)));
     if (import.format != JSS_ANY_FORMAT && !is_for_sheets(import.format))
         jss_refuse(import.host, JSS_ERROR_ARGUMENT, "the file", "is a workbook or an archive", NULL,
                    "Leave the format out.");

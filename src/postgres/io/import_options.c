@@ -2,6 +2,8 @@
 
 #include "mb/pg_wchar.h"
 
+#include "postgres/io/values.h"
+
 void jss_refuse_option(JssHost *host, const char *name, const char *complaint, const char *hint)
 {
     jss_refuse(host, JSS_ERROR_ARGUMENT, psprintf("option \"%s\"", name), complaint, NULL, hint);
@@ -10,6 +12,7 @@ void jss_refuse_option(JssHost *host, const char *name, const char *complaint, c
 typedef struct Option {
     JssHost *host;
     const char *name;
+    bool is_remembered;
     JsonbValue value;
 } Option;
 
@@ -58,12 +61,11 @@ static bool is_status(const char *word)
     return false;
 }
 
-static void read_pairs(const Option *option, JssKeyValues *pairs, bool has_statuses)
+static void read_pairs(const Option *option, JssKeyValues *pairs, const char *hint)
 {
     JssHost *host = option->host;
-    const char *hint = has_statuses
-                           ? "Map each to open, running, done or cancelled: {\"C\": \"done\"}."
-                           : "Write it like {\"Ticket\": \"job\", \"Weight\": null}.";
+    bool has_statuses = strcmp(option->name, "statuses") == 0;
+    bool may_be_null = strcmp(option->name, "columns") == 0;
     JsonbValue key;
     JsonbValue value;
 
@@ -77,10 +79,11 @@ static void read_pairs(const Option *option, JssKeyValues *pairs, bool has_statu
         JsonbIteratorNext(&iterator, &value, true);
 
         JssKeyValue pair = {to_utf8(host, text_of(&key)),
-                            value.type == jbvString ? to_utf8(host, text_of(&value)) : NULL};
+                            value.type == jbvString ? to_utf8(host, text_of(&value)) : NULL,
+                            option->is_remembered};
 
         if (has_statuses ? !is_status(pair.value)
-                         : value.type != jbvString && value.type != jbvNull)
+                         : value.type != jbvString && (value.type != jbvNull || !may_be_null))
             jss_refuse_option(host, option->name,
                               psprintf("has an invalid value for \"%s\"", text_of(&key)), hint);
         JSS_PUSH(host, *pairs, pair);
@@ -92,13 +95,18 @@ static void read_sheet_option(const Option *option, JssImportOptions *options)
 {
     JssSheetOptions *sheets = &options->sheets;
 
-    options->for_sheets = option->name;
+    options->for_sheets = option->is_remembered ? options->for_sheets : option->name;
     if (strcmp(option->name, "columns") == 0) {
-        read_pairs(option, &sheets->columns, false);
+        read_pairs(option, &sheets->columns,
+                   "Write it like {\"Ticket\": \"job\", \"Weight\": null}.");
     } else if (strcmp(option->name, "statuses") == 0) {
-        read_pairs(option, &sheets->statuses, true);
+        read_pairs(option, &sheets->statuses,
+                   "Map each to open, running, done or cancelled: {\"C\": \"done\"}.");
+    } else if (strcmp(option->name, "machines") == 0) {
+        read_pairs(option, &sheets->machines, "Write it like {\"Saw 1\": \"SAW-1\"}.");
     } else if (strcmp(option->name, "sheet") == 0) {
         sheets->sheet = to_utf8(option->host, read_text(option));
+        sheets->is_sheet_remembered = option->is_remembered;
     } else if (strcmp(option->name, "most_urgent") == 0) {
         sheets->is_highest_most_urgent = choose(option, "lowest", "highest");
     } else if (strcmp(option->name, "confirm_deletes") == 0) {
@@ -107,11 +115,11 @@ static void read_sheet_option(const Option *option, JssImportOptions *options)
         sheets->is_same_step_given = true;
         sheets->means_both = choose(option, "alternatives", "both");
     } else {
-        jss_refuse_option(
-            option->host, option->name, "is unknown",
-            "jss_import takes replace, confirm_deletes, columns, statuses, same_step, most_urgent, "
-            "sheet, encoding, objective, origin, time_unit, time_zone, "
-            "decimal and date_order.");
+        jss_refuse_option(option->host, option->name, "is unknown",
+                          "jss_import takes replace, confirm_deletes, columns, statuses, machines, "
+                          "same_step, most_urgent, "
+                          "sheet, encoding, objective, origin, time_unit, time_zone, "
+                          "decimal and date_order.");
     }
 }
 
@@ -141,27 +149,62 @@ static void read_option(const Option *option, JssImportOptions *options)
         options->replaces = read_flag(option);
 }
 
-JssImportOptions jss_read_import_options(JssHost *host, Jsonb *options)
+static void read_options(JssHost *host, Jsonb *options, bool are_remembered, JssImportOptions *read)
 {
-    JssImportOptions read = {.sheets = {.columns = {JSS_NEW(host, JssKeyValue, 0)},
-                                        .statuses = {JSS_NEW(host, JssKeyValue, 0)}}};
-    JsonbValue key;
-
-    if (options == NULL)
-        return read;
-    if (!JB_ROOT_IS_OBJECT(options))
-        jss_refuse(host, JSS_ERROR_ARGUMENT, "the options", "are not a JSON object", NULL,
-                   "Write them as '{\"date_order\": \"dmy\"}'.");
-
     JsonbIterator *iterator = JsonbIteratorInit(&options->root);
+    JsonbValue key;
 
     for (JsonbIteratorNext(&iterator, &key, true);
          JsonbIteratorNext(&iterator, &key, true) == WJB_KEY;) {
-        Option option = {host, text_of(&key)};
+        Option option = {host, text_of(&key), are_remembered};
 
         JsonbIteratorNext(&iterator, &option.value, true);
-        read_option(&option, &read);
+        read_option(&option, read);
     }
+}
+
+JssImportOptions jss_read_import_options(JssHost *host, Jsonb *options)
+{
+    JssImportOptions read = {.sheets = {.columns = {JSS_NEW(host, JssKeyValue, 0)},
+                                        .statuses = {JSS_NEW(host, JssKeyValue, 0)},
+                                        .machines = {JSS_NEW(host, JssKeyValue, 0)}}};
+
+    if (!JB_ROOT_IS_OBJECT(options))
+        jss_refuse(host, JSS_ERROR_ARGUMENT, "the options", "are not a JSON object", NULL,
+                   "Write them as '{\"date_order\": \"dmy\"}'.");
+    read_options(host, options, false, &read);
     read.sheets.is_objective_given = read.objective != NULL;
     return read;
+}
+
+#define REMEMBERED                                                                                 \
+    "'{columns, statuses, machines, same_step, most_urgent, sheet, date_order, decimal, "          \
+    "encoding}'"
+
+/* The pairs that are given come first, and so count. */
+void jss_recall_import_options(JssHost *host, JssImportOptions *options, Jsonb *given)
+{
+    TupleTableSlot *row = jss_query_row((JssQuery){
+        "SELECT coalesce(jsonb_object_agg(key, value), '{}')::text FROM @jss_problems, "
+        "jsonb_each(import_options)"
+        " WHERE problem = $1 AND key = ANY (" REMEMBERED
+        ") AND (jsonb_typeof(value) = 'object' OR NOT $2 ? key)",
+        JSS_ARGS(jss_text_arg(host->subject), (JssArg){JSONBOID, JsonbPGetDatum(given), false})});
+
+    options->is_encoding_remembered = options->encoding == NULL;
+    read_options(
+        host,
+        DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(jss_column_text(row, 0)))),
+        true, options);
+}
+
+void jss_remember_import_options(JssHost *host, Jsonb *given)
+{
+    jss_query((JssQuery){
+        "UPDATE @jss_problems p SET import_options = import_options || ("
+        " SELECT jsonb_object_agg(key, CASE WHEN jsonb_typeof(value) = 'object' THEN "
+        "coalesce(p.import_options -> key, '{}') || value ELSE value END)"
+        " FROM jsonb_each($2) WHERE key = ANY (" REMEMBERED
+        ")) WHERE problem = $1 AND $2 ?| " REMEMBERED,
+        JSS_ARGS(jss_text_arg(host->subject), (JssArg){JSONBOID, JsonbPGetDatum(given), false})});
 }

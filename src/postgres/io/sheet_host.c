@@ -6,6 +6,7 @@
 #include "common/unicode_norm.h"
 #include "mb/pg_wchar.h"
 #include "utils/datetime.h"
+#include "utils/json.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
@@ -200,6 +201,55 @@ static JssClockTexts settle_clock(JssImport *import, JssClockTexts options)
     return old;
 }
 
+static void add_answer(StringInfo json, const JssImportQuestion *question, bool is_first)
+{
+    appendStringInfoString(json, json->len == 0 ? "{" : ", ");
+    if (is_first)
+        appendStringInfo(json, "\"%s\": %s", question->option, question->key ? "{" : "");
+    if (question->key) {
+        escape_json(json, question->key);
+        appendStringInfoString(json, ": ");
+    }
+    escape_json(json, question->answers[0]);
+}
+
+/* A line for each question, and the likeliest answers as options to paste. */
+static _Noreturn void refuse_with_questions(const JssImport *import)
+{
+    static const char *const options[] = {"date_order", "decimal",   "columns",
+                                          "statuses",   "same_step", "machines"};
+    const JssImportQuestion *questions = import->questions.items;
+    StringInfo lines = makeStringInfo();
+    StringInfo json = makeStringInfo();
+
+    for (int i = 0; i < JSS_LENGTH(options); i++) {
+        const JssImportQuestion *last = NULL;
+
+        for (const JssImportQuestion *question = questions;
+             question < questions + import->questions.count; question++) {
+            if (strcmp(question->option, options[i]) != 0)
+                continue;
+            appendStringInfo(lines, "%s%s The option %s takes ", lines->len > 0 ? "\n" : "",
+                             question->text, question->option);
+            for (const char *const *answer = question->answers; *answer; answer++) {
+                appendStringInfoString(lines, answer == question->answers ? ""
+                                              : answer[1]                 ? ", "
+                                                                          : " or ");
+                escape_json(lines, *answer);
+            }
+            appendStringInfoChar(lines, '.');
+            add_answer(json, question, last == NULL);
+            last = question;
+        }
+        appendStringInfoString(json, last && last->key ? "}" : "");
+    }
+    jss_refuse(import->document->host, JSS_ERROR_ARGUMENT, "the import",
+               import->questions.count > 1 ? psprintf("has %d questions", import->questions.count)
+                                           : "has a question",
+               lines->data,
+               psprintf("Check these answers, and give them once as options: %s}", json->data));
+}
+
 JssFormat jss_import_sheets(JssDocument *document, const JssDocument *before, JssSheets sheets,
                             const JssImportOptions *options)
 {
@@ -208,6 +258,8 @@ JssFormat jss_import_sheets(JssDocument *document, const JssDocument *before, Js
     JssClockTexts texts = settle_clock(&import, options->clock);
     JssFormat format = jss_read_sheets(&import);
 
+    if (import.questions.count > 0)
+        refuse_with_questions(&import);
     if (import.clock.origin != JSS_NULL)
         jss_document_set(document, offsetof(JssProblemRow, origin),
                          jss_timestamp_text(import.clock.origin - JSS_EPOCH_SHIFT));

@@ -1,5 +1,6 @@
-/* Tells the rows of orders from totals, units and repeats of the header. */
+/* Tells the rows of an export from totals, units and repeats of the header. */
 #include <string.h>
+#include <strings.h>
 
 #include "formats/sheets/header.h"
 
@@ -7,7 +8,7 @@
     " total totals subtotal sum summe summen gesamt gesamtsumme zwischensumme ergebnis "           \
     "gesamtergebnis teilergebnis "
 
-bool jss_is_row_of_units(const JssOrderSheet *sheet)
+bool jss_is_row_of_units(const JssExportSheet *sheet)
 {
     bool has_unit = false;
 
@@ -24,21 +25,25 @@ bool jss_is_row_of_units(const JssOrderSheet *sheet)
     return has_unit;
 }
 
-void jss_rewind_orders(JssOrderSheet *sheet)
+void jss_rewind_export(JssExportSheet *sheet)
 {
     sheet->reader.records.next = sheet->reader.body;
     sheet->totals = (JssTally){0};
 }
 
-static bool repeats_header(const JssOrderSheet *sheet)
+/* By the first two columns that are read. */
+static bool repeats_header(const JssExportSheet *sheet)
 {
-    for (JssField field = JSS_JOB_FIELD; field <= JSS_STEP_FIELD; field++) {
+    int count = 0;
+
+    for (JssField field = 0; field < JSS_FIELD_COUNT && count < 2; field++) {
         const char *cell = jss_field_text(sheet, field);
 
-        if (strspn(cell, JSS_DIGITS) > 0 || *cell == '\0' ||
-            (jss_csv_field(cell) != (int)field &&
-             strncmp(cell, sheet->columns[field].heading, strlen(cell)) != 0))
+        if (jss_has_field(sheet, field) &&
+            (strspn(cell, JSS_DIGITS) > 0 || *cell == '\0' ||
+             strncasecmp(cell, sheet->columns[field].heading, strlen(cell)) != 0))
             return false;
+        count += jss_has_field(sheet, field);
     }
     return true;
 }
@@ -47,7 +52,7 @@ static bool repeats_header(const JssOrderSheet *sheet)
  * A total has no step or no machine, and says that it is one; or it has neither, nor an order. A
  * row with both is work, whatever its order is called.
  */
-static bool is_total(const JssOrderSheet *sheet)
+static bool is_total(const JssExportSheet *sheet)
 {
     const JssRecords *records = &sheet->reader.records;
     const JssSheetColumn *columns = sheet->columns;
@@ -56,7 +61,7 @@ static bool is_total(const JssOrderSheet *sheet)
     bool has_place =
         jss_is_filled(sheet, JSS_MACHINE_FIELD) || jss_is_filled(sheet, JSS_CENTRE_FIELD);
 
-    if (has_step && has_place)
+    if (has_place && (has_step || (!jss_has_field(sheet, JSS_STEP_FIELD) && *job != '\0')))
         return false;
     for (int i = 0; i < records->cells.count; i++) {
         int c = jss_column_at(records, i);
@@ -72,7 +77,7 @@ static bool is_total(const JssOrderSheet *sheet)
     return !has_step && !has_place && job[strspn(job, "* ")] == '\0';
 }
 
-bool jss_next_order_row(JssOrderSheet *sheet)
+bool jss_next_export_row(JssExportSheet *sheet)
 {
     for (bool follows_header = false; jss_next_filled_row(&sheet->reader);) {
         if (repeats_header(sheet))
@@ -87,4 +92,40 @@ bool jss_next_order_row(JssOrderSheet *sheet)
         }
     }
     return false;
+}
+
+static void weigh_cells(JssExportSheet *sheet)
+{
+    for (jss_rewind_export(sheet); jss_next_export_row(sheet);)
+        for (JssField field = JSS_DURATION_FIELD; field < JSS_FIELD_COUNT; field++) {
+            JssFieldKind kind =
+                jss_has_field(sheet, field) ? jss_fields[field].kind : JSS_NAME_KIND;
+
+            if (kind == JSS_MOMENT_KIND)
+                jss_weigh_moment(&sheet->reader, &sheet->columns[field]);
+            else if (kind >= JSS_NUMBER_KIND)
+                jss_weigh_number(&sheet->reader, &sheet->columns[field]);
+        }
+    jss_settle_marks(&sheet->reader);
+}
+
+void jss_open_export(JssExportSheet *sheet, JssImport *import, const JssSheet *source,
+                     const JssHeaderFind *find)
+{
+    *sheet = (JssExportSheet){jss_reader_create(import, source)};
+    jss_go_to_header(&sheet->reader.records, find);
+    jss_read_header(sheet, find);
+    weigh_cells(sheet);
+    for (jss_rewind_export(sheet); jss_next_export_row(sheet);)
+        for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+            if (jss_has_field(sheet, field) && jss_fields[field].kind == JSS_MOMENT_KIND)
+                jss_survey_moment(&sheet->reader, &sheet->columns[field]);
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++) {
+        const JssSheetColumn *column = &sheet->columns[field];
+
+        if (jss_has_column(column) && column->has_guessed_unit && column->partner == JSS_NONE &&
+            column->has_decimals[sheet->reader.decimal_mark == ','])
+            jss_ask_for_unit(sheet, field, "has decimals, and names no unit");
+    }
+    jss_rewind_export(sheet);
 }
