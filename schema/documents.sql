@@ -12,6 +12,12 @@ CREATE OR REPLACE FUNCTION jss_import(problem text, content bytea, format text D
     AS 'MODULE_PATHNAME', 'jss_sql_import_bytes';
 COMMENT ON FUNCTION jss_import(text, bytea, text, jsonb) IS 'Makes a problem from a file''s bytes, which may be an .xlsx workbook.';
 
+CREATE OR REPLACE FUNCTION jss_import(problem text, content bytea[], format text DEFAULT 'auto',
+                                      options jsonb DEFAULT '{}', names text[] DEFAULT NULL)
+    RETURNS SETOF jss_import_summary LANGUAGE c ROWS 1 SET search_path = pg_catalog, pg_temp
+    AS 'MODULE_PATHNAME', 'jss_sql_import_files';
+COMMENT ON FUNCTION jss_import(text, bytea[], text, jsonb, text[]) IS 'Makes one problem from several files, such as orders, routings and stock. Messages call them by their names.';
+
 CREATE OR REPLACE FUNCTION jss_import(problem text, content jsonb, format text DEFAULT 'auto',
                                       options jsonb DEFAULT '{}')
     RETURNS SETOF jss_import_summary LANGUAGE sql ROWS 1

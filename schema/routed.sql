@@ -18,7 +18,7 @@ CREATE OR REPLACE FUNCTION jss_routed_operations(problem text, item text, quanti
                    cost numeric, may_pause boolean) LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT DISTINCT ON (r.step, m.machine) r.step, m.machine,
-           least(9e18, ceil(CASE WHEN m.in_batches OR m.capacity IS NULL THEN r.duration * 100 / m.efficiency
+           least(9e18, ceil(CASE WHEN m.in_batches OR m.capacity IS NULL OR r.pieces IS NULL THEN r.duration * 100 / m.efficiency
                                  WHEN r.in_cycles THEN r.duration * ceil(p.pieces / r.pieces) * 100 / m.efficiency
                                  ELSE r.duration * p.pieces * 100 / (r.pieces * m.efficiency) END))::bigint,
            coalesce(r.family, jss_routed_operations.family, r.item), r.setup,

@@ -9,7 +9,7 @@ CREATE TABLE jss_routings (
     duration    numeric NOT NULL
         CONSTRAINT duration_is_not_negative CHECK (duration BETWEEN 0 AND 9e14)
         CONSTRAINT duration_has_at_most_four_decimals CHECK (min_scale(duration) <= 4),
-    pieces      numeric NOT NULL DEFAULT 1
+    pieces      numeric DEFAULT 1
         CONSTRAINT pieces_is_positive CHECK (pieces > 0 AND pieces <= 9e14)
         CONSTRAINT pieces_has_at_most_four_decimals CHECK (min_scale(pieces) <= 4),
     in_cycles   boolean NOT NULL DEFAULT false,
@@ -20,6 +20,7 @@ CREATE TABLE jss_routings (
         CONSTRAINT size_has_at_most_four_decimals CHECK (min_scale(size) <= 4),
     family      text,
     description text,
+    tools       text,
     PRIMARY KEY (problem, item, step, work_centre),
     FOREIGN KEY (problem) REFERENCES jss_problems ON UPDATE CASCADE ON DELETE CASCADE
         DEFERRABLE INITIALLY DEFERRED,
@@ -31,12 +32,13 @@ COMMENT ON COLUMN jss_routings.step IS 'Steps run in ascending order. Rows with 
 COMMENT ON COLUMN jss_routings.work_centre IS 'A work centre, which stands for all its machines, or one machine.';
 COMMENT ON COLUMN jss_routings.setup IS 'As jss_operations.setup.';
 COMMENT ON COLUMN jss_routings.duration IS 'Working ticks for so many pieces, at an efficiency of 100. In an oven, or on a station without a limit, it is for the whole job.';
-COMMENT ON COLUMN jss_routings.pieces IS 'How many the duration is for.';
+COMMENT ON COLUMN jss_routings.pieces IS 'How many the duration is for; null for the whole job.';
 COMMENT ON COLUMN jss_routings.in_cycles IS 'Whether those are made together, so that fewer take just as long.';
 COMMENT ON COLUMN jss_routings.scrap IS 'The share of its pieces that the step is expected to lose. So many more are begun.';
 COMMENT ON COLUMN jss_routings.size IS 'How much of an oven or a station one piece takes; null if the whole job takes 1.';
 COMMENT ON COLUMN jss_routings.family IS 'The family for setups; null for the job''s, or else the item''s name.';
 COMMENT ON COLUMN jss_routings.description IS 'What is done. This is only shown.';
+COMMENT ON COLUMN jss_routings.tools IS 'Resources that the step needs throughout, with semicolons between them.';
 
 CREATE TABLE jss_components (
     problem   text NOT NULL,

@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "document/examine.h"
+#include "document/tools.h"
 
 const char *const jss_objective_names[JSS_OBJECTIVE_COUNT] = {
     [JSS_MAKESPAN] = "makespan",
@@ -444,6 +445,28 @@ static JssObjective find_objective(const JssDocument *document)
                NULL, jss_format(host, "Use one of %s.", known));
 }
 
+int64_t jss_derived_name(JssDocument *document, const char *text)
+{
+    int64_t name = document->job_rows ? jss_names_find(&document->names, text)
+                                      : jss_document_name(document, text, strlen(text));
+
+    JSS_ASSERT(name != JSS_NONE);
+    return name;
+}
+
+/* No name can be added later. */
+static void derive_names(JssDocument *document)
+{
+    const JssRows *tables = document->tables;
+    JssRows needs = jss_rows_create(document->host, JSS_NEEDS, 0);
+
+    for (int i = 0; i < tables[JSS_SHIFTS].count; i++)
+        jss_derived_name(document, jss_shift_reason(document, &tables[JSS_SHIFTS].shifts[i]));
+    for (int i = 0; i < tables[JSS_ROUTINGS].count; i++, needs.count = 0)
+        jss_add_tool_needs(document, &needs, (JssNeedRow){0},
+                           tables[JSS_ROUTINGS].routings[i].tools);
+}
+
 void jss_document_finish(JssDocument *document)
 {
     if (document->tables[JSS_PROBLEMS].count == 0)
@@ -451,11 +474,7 @@ void jss_document_finish(JssDocument *document)
     for (JssState state = 0; state < JSS_STATE_COUNT; state++)
         document->state_names[state] =
             jss_document_name(document, state_names[state], strlen(state_names[state]));
-    for (int i = 0; i < document->tables[JSS_SHIFTS].count; i++) {
-        const char *reason = jss_shift_reason(document, &document->tables[JSS_SHIFTS].shifts[i]);
-
-        jss_document_name(document, reason, strlen(reason));
-    }
+    derive_names(document);
     renumber_names(document);
     for (JssTable table = 0; table < JSS_TABLE_COUNT; table++)
         jss_rows_sort(document->host, &document->tables[table]);

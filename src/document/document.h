@@ -97,6 +97,10 @@ int64_t *jss_document_add(JssDocument *document, JssTable table);
 /* The cell for a string. */
 int64_t jss_document_name(JssDocument *document, const char *text, size_t length);
 
+/* The same for one that settling needs. Once the document is finished, it has to have it already.
+ */
+int64_t jss_derived_name(JssDocument *document, const char *text);
+
 /* Sets the text column of jss_problems that lies at this offset in JssProblemRow. */
 void jss_document_set(JssDocument *document, size_t offset, const char *text);
 

@@ -180,18 +180,19 @@ const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
         REQUIRED("item", JSS_ITEM_NAME),
         NUMBER("takes", JSS_AMOUNT, 0),
         NUMBER("gives", JSS_AMOUNT, 0)}},
-    [JSS_ROUTINGS] = {"routings", 3, 11, 0, {
+    [JSS_ROUTINGS] = {"routings", 3, 12, 0, {
         REQUIRED("item", JSS_ITEM_NAME),
         REQUIRED("step", JSS_INTEGER),
         REQUIRED("work_centre", JSS_TEXT),
         NUMBER("setup", JSS_DURATION, 0),
         REQUIRED("duration", JSS_AMOUNT),
-        NUMBER("pieces", JSS_AMOUNT, JSS_AMOUNT_SCALE),
+        {"pieces", JSS_AMOUNT, JSS_DEFAULTED_OR_NULL, JSS_AMOUNT_SCALE, NULL},
         NUMBER("in_cycles", JSS_BOOLEAN, false),
         NUMBER("scrap", JSS_AMOUNT, 0),
         NULLABLE("size", JSS_AMOUNT),
         NULLABLE("family", JSS_TEXT),
-        NULLABLE("description", JSS_TEXT)}},
+        NULLABLE("description", JSS_TEXT),
+        NULLABLE("tools", JSS_TEXT)}},
     [JSS_COMPONENTS] = {"components", 3, 4, 0, {
         REQUIRED("item", JSS_ITEM_NAME),
         REQUIRED("component", JSS_ITEM_NAME),

@@ -215,7 +215,7 @@ typedef struct JssFlowRow {
 
 typedef struct JssRoutingRow {
     int64_t item, step, work_centre, setup, duration, pieces, in_cycles, scrap, size, family,
-        description;
+        description, tools;
 } JssRoutingRow;
 
 typedef struct JssComponentRow {

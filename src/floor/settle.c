@@ -2,6 +2,7 @@
 
 #include "floor/internal.h"
 #include "shop/calendars.h"
+#include "shop/routed_tools.h"
 #include "shop/skills.h"
 
 static bool is_in_range(const JssActualRow *row)
@@ -69,6 +70,7 @@ static void list_calendars(JssFloor *floor)
 void jss_settle_document(JssDocument *document, JssTime until)
 {
     jss_apply_skills(document);
+    jss_apply_routed_tools(document);
     jss_complete_calendars(document, until);
     if (document->tables[JSS_ACTUALS].count + document->tables[JSS_ASSUMPTIONS].count == 0 &&
         !document->goes_by_plan)

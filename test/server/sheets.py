@@ -11,7 +11,7 @@ DAY = 1440
 
 
 class Importer:
-    """Each call makes the problem `p` anew, unless it replaces the orders."""
+    """Each call makes the problem `p` anew, unless it replaces the orders. A dict is of files by name."""
 
     def __init__(self, db):
         self.db = db
@@ -32,7 +32,11 @@ class Importer:
         content = content.encode() if isinstance(content, str) else content
         options = json.dumps(options | ({"origin": origin} if origin else {}), ensure_ascii=False)
         sql = "SELECT format FROM jss_import('p', %s, %s, %s::jsonb)"
-        self.format = self.db.value(sql, content, format, options)
+        if isinstance(content, dict):
+            sql = "SELECT format FROM jss_import('p', %s::bytea[], %s, %s::jsonb, %s)"
+            self.format = self.db.value(sql, list(content.values()), format, options, list(content))
+        else:
+            self.format = self.db.value(sql, content, format, options)
         return self.db.value("SELECT jss_export('p')")
 
     def questions(self, content, **options):

@@ -159,12 +159,12 @@ def test_a_cell_far_to_the_right_changes_nothing(load):
 
 def test_one_of_several_sheets_of_orders_has_to_be_named(load):
     book = workbook({"Week 1": read_sheet(ORDERS), "Week 2": read_sheet(ORDERS)[:2]})
-    with pytest.raises(psycopg.DataError, match='"Week 1" and "Week 2"'):
+    with pytest.raises(psycopg.DataError, match='"Week 1" and the sheet "Week 2"'):
         load(book)
     assert len(load(book, sheet="week 2")["operations"]) == 1
     with pytest.raises(psycopg.DataError, match='no sheet "Week 3"'):
         load(book, sheet="Week 3")
-    load(workbook({"Dates": [["Order", "Due"], [1001, 46402]], "Routings": read_sheet(ORDERS)}))
+    load(workbook({"Dates": [["Order", "Remark"], [1001, "rush"]], "Routings": read_sheet(ORDERS)}))
     assert load.warned('ignoring the sheet "Dates"')
 
 

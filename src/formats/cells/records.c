@@ -8,10 +8,11 @@ JssRecords jss_records_create(JssHost *host, const JssSheet *sheet)
 {
     return (JssRecords){.host = host,
                         .sheet = sheet,
-                        .delimiter = sheet->name ? '\0' : ',',
+                        .delimiter = sheet->is_in_workbook ? '\0' : ',',
                         .next = {0, 1},
                         .cells = {.items = JSS_NEW(host, JssCell, 0)},
-                        .places = sheet->name ? JSS_NEW(host, uint16_t, JSS_MOST_COLUMNS) : NULL,
+                        .places = sheet->is_in_workbook ? JSS_NEW(host, uint16_t, JSS_MOST_COLUMNS)
+                                                        : NULL,
                         .unquoted = jss_text_create(host)};
 }
 
@@ -153,31 +154,44 @@ static bool read_row(JssRecords *records)
 bool jss_read_record(JssRecords *records)
 {
     records->cells.count = records->width = 0;
-    return records->sheet->name ? read_row(records) : read_line(records);
+    return records->sheet->is_in_workbook ? read_row(records) : read_line(records);
+}
+
+const char *jss_sheet_text(JssHost *host, const JssSheet *sheet)
+{
+    if (sheet->is_in_workbook)
+        return jss_format(host, sheet->file ? "the sheet \"%s\" in \"%s\"" : "the sheet \"%s\"",
+                          sheet->name, sheet->file);
+    return sheet->file ? jss_format(host, "the file \"%s\"", sheet->file) : NULL;
 }
 
 const char *jss_line_text(const JssRecords *records, int line)
 {
-    if (records->sheet->name)
-        return jss_format(records->host, "row %d of the sheet \"%s\"", line, records->sheet->name);
-    return jss_format(records->host, "line %d", line);
+    const char *sheet = jss_sheet_text(records->host, records->sheet);
+
+    return sheet ? jss_format(records->host, "%s %d of %s", records->places ? "row" : "line", line,
+                              sheet)
+                 : jss_format(records->host, "line %d", line);
 }
 
 void jss_refuse_record(const JssRecords *records, int line, int column, const char *complaint,
                        const char *hint)
 {
     JssHost *host = records->host;
+    const char *sheet = jss_sheet_text(host, records->sheet);
     char letters[8] = {0};
     char *first = letters + sizeof letters - 1;
 
     hint = hint ? jss_host_text(host, hint) : NULL;
-    if (records->sheet->name == NULL)
+    if (sheet == NULL)
         jss_refuse_file(host, (JssTextPosition){line, column + 1}, complaint, hint);
     for (int rest = column; rest >= 0; rest = rest / 26 - 1)
         *--first = (char)('A' + rest % 26);
     jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", jss_host_text(host, complaint),
-               jss_format(host, "This is in cell %s%d of the sheet \"%s\".", first, line,
-                          jss_host_text(host, records->sheet->name)),
+               records->places ? jss_format(host, "This is in cell %s%d of %s.", first, line,
+                                            jss_host_text(host, sheet))
+                               : jss_format(host, "This is at line %d, column %d of %s.", line,
+                                            column + 1, jss_host_text(host, sheet)),
                hint);
 }
 
@@ -187,4 +201,17 @@ JssSheets jss_open_text(JssHost *host, const char *text)
 
     *sheets.items = (JssSheet){.text = text, .epoch = JSS_EPOCH_1900};
     return sheets;
+}
+
+void jss_add_file(JssHost *host, JssSheets *sheets, JssSheets more, const char *file)
+{
+    const char *name = file && strrchr(file, '/') ? strrchr(file, '/') + 1 : file;
+
+    for (JssSheet *sheet = more.items; sheet < more.items + more.count; sheet++) {
+        sheet->file = name;
+        sheet->is_whole_file = more.count == 1;
+        if (name && !sheet->is_in_workbook)
+            sheet->name = jss_format(host, "%.*s", (int)strcspn(name, "."), name);
+        JSS_PUSH(host, *sheets, *sheet);
+    }
 }

@@ -26,10 +26,13 @@ typedef struct JssSheetRow {
 } JssSheetRow;
 
 typedef struct JssSheet {
-    const char *name; /* NULL if it is no workbook's */
+    const char *name; /* in its workbook; of a text, that of its file without the ending, or NULL */
+    const char *file; /* NULL if that has no name */
     const char *text; /* the whole file; or a workbook's texts, beginning with an empty one */
     int epoch;        /* of serial dates */
+    bool is_in_workbook;
     bool is_hidden;
+    bool is_whole_file;
 
     /* A workbook's rows and cells, without the empty ones. */
     JSS_ARRAY(JssSheetRow) rows;
@@ -97,6 +100,9 @@ static inline JssCellKind jss_record_kind(const JssRecords *records, int column)
 /* Ends the cell that `text` has from `first` on, less the blanks around it. Returns its offset. */
 uint32_t jss_end_cell(JssText *text, size_t first);
 
+/* For messages: the sheet "Orders", or the file "orders.csv". NULL for a text without a name. */
+const char *jss_sheet_text(JssHost *host, const JssSheet *sheet);
+
 /* For messages: line 3, or row 3 of the sheet "Orders". */
 const char *jss_line_text(const JssRecords *records, int line);
 
@@ -108,5 +114,8 @@ typedef JSS_ARRAY(JssSheet) JssSheets;
 
 /* The text is in UTF-8. */
 JssSheets jss_open_text(JssHost *host, const char *text);
+
+/* Adds the sheets of one more file. Its name is in UTF-8, and may be NULL. */
+void jss_add_file(JssHost *host, JssSheets *sheets, JssSheets more, const char *file);
 
 #endif

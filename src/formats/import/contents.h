@@ -1,4 +1,4 @@
-/* Reads the sheets of a text or a workbook as orders, a list of machines, or tables. */
+/* Reads the sheets of an import as exports or as tables. */
 #ifndef JSS_FORMATS_IMPORT_CONTENTS_H
 #define JSS_FORMATS_IMPORT_CONTENTS_H
 

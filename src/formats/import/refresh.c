@@ -23,25 +23,40 @@ void jss_keep_names(JssImport *import)
     }
 }
 
-/* The operations are sorted by now. */
+/* The jobs, the operations and the routings are sorted by now. */
 static bool has_step(const JssImport *import, int64_t job, int64_t step)
 {
-    const JssRows *operations = &import->document->tables[JSS_OPERATIONS];
+    const JssRows *tables = import->document->tables;
 
     if (job == JSS_NULL || import->given[JSS_OPERATIONS] == 0)
         return true;
-    return (step == JSS_NULL ? jss_rows_find(operations, JSS_KEY(job))
-                             : jss_rows_find(operations, JSS_KEY(job, step))) != JSS_NONE;
+    if (step == JSS_NULL)
+        return jss_rows_find(&tables[JSS_JOBS], JSS_KEY(job)) != JSS_NONE;
+    return jss_rows_find(&tables[JSS_OPERATIONS], JSS_KEY(job, step)) != JSS_NONE ||
+           jss_rows_find(&tables[JSS_ROUTINGS], JSS_KEY(jss_routed_item(tables, job), step)) !=
+               JSS_NONE;
 }
 
 /* False if the step is still there, but that machine is no longer one of its own. */
-static bool keeps_machine(const JssImport *import, Losses *losses, int64_t job, int64_t step,
+static bool keeps_machine(JssImport *import, Losses *losses, int64_t job, int64_t step,
                           int64_t machine)
 {
     const JssDocument *document = import->document;
+    const JssRows *routings = &document->tables[JSS_ROUTINGS];
 
     if (machine == JSS_NULL || import->given[JSS_OPERATIONS] == 0 ||
         jss_rows_find(&document->tables[JSS_OPERATIONS], JSS_KEY(job, step, machine)) != JSS_NONE)
+        return true;
+
+    int64_t item = jss_routed_item(document->tables, job);
+    int32_t row = jss_named(import, machine)->machine;
+
+    if (jss_rows_find(routings, JSS_KEY(item, step, machine)) != JSS_NONE ||
+        (row > 0 &&
+         jss_rows_find(
+             routings,
+             JSS_KEY(item, step, document->tables[JSS_MACHINES].machines[row - 1].work_centre)) !=
+             JSS_NONE))
         return true;
     if (losses->pins.length < JSS_LONGEST_LIST)
         jss_text_add(&losses->pins, "%s%s on \"%s\"", losses->pins.length ? ", " : "",
@@ -66,7 +81,7 @@ static bool is_tool(const JssImport *import, const JssNeedRow *row)
 }
 
 /* Whether an old row stays, although the file has none with its key. */
-static bool stays(const JssImport *import, Losses *losses, JssTable table, const int64_t *row)
+static bool stays(JssImport *import, Losses *losses, JssTable table, const int64_t *row)
 {
     const JssPrecedenceRow *link = (const JssPrecedenceRow *)row;
     bool is_there = true;
@@ -74,8 +89,15 @@ static bool stays(const JssImport *import, Losses *losses, JssTable table, const
     switch (table) {
     case JSS_JOBS:
     case JSS_OPERATIONS:
-    case JSS_IMPORTED_ROUTES:
         return import->given[JSS_OPERATIONS] == 0;
+    case JSS_IMPORTED_ROUTES:
+        return has_step(import, row[0], JSS_NULL);
+    case JSS_ROUTINGS:
+        return !jss_named(import, row[0])->has_new_routing;
+    case JSS_COMPONENTS:
+        return !jss_named(import, row[0])->has_new_bill;
+    case JSS_SUPPLIES:
+        return !import->has_purchases;
     case JSS_STEPS:
     case JSS_FLOWS:
     case JSS_ACTUAL_RESOURCES:
@@ -243,13 +265,17 @@ void jss_keep_the_rest(JssImport *import)
 
     Losses losses = {.pins = jss_text_create(host)};
 
+    keep_rows(import, &losses, JSS_JOBS);
+    keep_rows(import, &losses, JSS_ROUTINGS);
+    jss_rows_sort(host, &import->document->tables[JSS_JOBS]);
+    jss_rows_sort(host, &import->document->tables[JSS_ROUTINGS]);
     if (has_routes) {
         jss_require_most_orders(import);
         jss_follow_renumbering(import);
         jss_keep_own_steps(import);
     }
-    for (JssTable table = JSS_JOBS; table < JSS_INPUT_TABLE_COUNT; table++)
-        if (table != JSS_RESOURCES)
+    for (JssTable table = JSS_OPERATIONS; table < JSS_INPUT_TABLE_COUNT; table++)
+        if (table != JSS_RESOURCES && table != JSS_ITEMS && table != JSS_ROUTINGS)
             keep_rows(import, &losses, table);
     mend_steps(import, &losses);
     if (has_routes)

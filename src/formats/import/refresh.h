@@ -15,7 +15,7 @@ void jss_keep_names(JssImport *import);
 /* Once the file's own rows of that table are read. */
 void jss_keep_table(JssImport *import, JssTable table);
 
-/* At the end: all tables but the problem's row, the machines and the resources. */
+/* At the end: all tables but the problem's row, the machines, the resources and the items. */
 void jss_keep_the_rest(JssImport *import);
 
 #endif

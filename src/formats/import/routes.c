@@ -55,21 +55,42 @@ static JssTime known_end(const JssImport *import, int64_t job, int64_t step)
     return assumed == JSS_NONE ? JSS_NULL : assumptions->assumptions[assumed].end_time;
 }
 
+int64_t jss_routed_item(const JssRows *tables, int64_t job)
+{
+    int row = jss_rows_find(&tables[JSS_JOBS], JSS_KEY(job));
+
+    return row == JSS_NONE || jss_rows_find(&tables[JSS_OPERATIONS], JSS_KEY(job)) != JSS_NONE
+               ? JSS_NULL
+               : tables[JSS_JOBS].jobs[row].item;
+}
+
+static bool was_unfinished(const JssImport *import, const JssJobRow *job)
+{
+    const JssRows *tables = import->before->tables;
+    JssRange own = jss_rows_range(&tables[JSS_OPERATIONS], JSS_KEY(job->job));
+    JssRange routed = jss_rows_range(&tables[JSS_ROUTINGS], JSS_KEY(job->item));
+
+    if (!jss_range_is_empty(own))
+        return known_end(import, job->job, tables[JSS_OPERATIONS].operations[own.end - 1].step) ==
+               JSS_NULL;
+    return !jss_range_is_empty(routed) &&
+           known_end(import, job->job, tables[JSS_ROUTINGS].routings[routed.end - 1].step) ==
+               JSS_NULL;
+}
+
 void jss_require_most_orders(const JssImport *import)
 {
     JssHost *host = import->document->host;
-    const JssRows *old = &import->before->tables[JSS_OPERATIONS];
-    const JssOperationRow *example = NULL;
+    const JssRows *old = &import->before->tables[JSS_JOBS];
+    const JssJobRow *example = NULL;
     int unfinished_count = 0;
     int gone_count = 0;
 
-    for (const JssOperationRow *row = old->operations; row < old->operations + old->count; row++) {
-        if ((row + 1 < old->operations + old->count && row[1].job == row->job) ||
-            known_end(import, row->job, row->step) != JSS_NULL)
+    for (const JssJobRow *row = old->jobs; row < old->jobs + old->count; row++) {
+        if (!was_unfinished(import, row))
             continue;
         unfinished_count++;
-        if (jss_rows_find(&import->document->tables[JSS_OPERATIONS], JSS_KEY(row->job)) ==
-                JSS_NONE &&
+        if (jss_rows_find(&import->document->tables[JSS_JOBS], JSS_KEY(row->job)) == JSS_NONE &&
             jss_rows_find(&import->ended, JSS_KEY(row->job)) == JSS_NONE && gone_count++ == 0)
             example = row;
     }
@@ -253,15 +274,18 @@ void jss_keep_own_steps(JssImport *import)
     JssRows *now = &import->document->tables[JSS_OPERATIONS];
     const JssRows *imported = &import->before->tables[JSS_IMPORTED_ROUTES];
     JssRows kept = jss_rows_create(host, JSS_OPERATIONS, 0);
+    JssRows unlisted = jss_rows_create(host, JSS_OPERATIONS, 0);
     JssText lost = jss_text_create(host);
 
     for (int r = 0; r < old->count; r++, jss_work(host, 32)) {
         const JssOperationRow *row = &old->operations[r];
 
         if (has_row(now, row->job, row->step) || has_row(&import->ended, row->job, row->step) ||
-            jss_rows_find(now, JSS_KEY(row->job)) == JSS_NONE)
+            jss_rows_find(&import->document->tables[JSS_JOBS], JSS_KEY(row->job)) == JSS_NONE)
             continue;
-        if (jss_is_added_by_hand(import, imported, row->job, row->step))
+        if (jss_rows_find(now, JSS_KEY(row->job)) == JSS_NONE)
+            jss_rows_append(host, &unlisted, row);
+        else if (jss_is_added_by_hand(import, imported, row->job, row->step))
             jss_rows_append(host, &kept, row);
         else if (jss_rows_find(imported, JSS_KEY(row->job)) == JSS_NONE &&
                  step_at(old, r).end == r + 1 && lost.length < JSS_LONGEST_LIST &&
@@ -269,6 +293,8 @@ void jss_keep_own_steps(JssImport *import)
             jss_text_add(&lost, "%s%s", lost.length > 0 ? ", " : "",
                          jss_step_text(import->document, row->job, row->step));
     }
+    if (unlisted.count > 0)
+        jss_rows_merge(host, now, &unlisted);
     if (kept.count > 0) {
         jss_rows_merge(host, now, &kept);
         JSS_NOTICE(import, NULL, "keeping the steps that were added by hand, such as %s",

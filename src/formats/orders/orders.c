@@ -1,4 +1,4 @@
-/* Reads the rows of a sheet of orders as orders and their lines. */
+/* Reads the rows of a sheet as orders and their lines. */
 #include "formats/orders/orders.h"
 
 #include <string.h>
@@ -15,14 +15,6 @@ static void find_start(const JssExportSheet *sheet)
         needs_clock |= sheet->columns[field].has_dates;
     if (needs_clock)
         jss_start_now(sheet->reader.import);
-}
-
-static int32_t optional_name(const JssOrders *orders, JssField field)
-{
-    const JssExportSheet *sheet = &orders->sheet;
-
-    return jss_is_filled(sheet, field) ? jss_cell_name(&sheet->reader, &sheet->columns[field])
-                                       : JSS_NONE;
 }
 
 static _Noreturn void refuse_difference(const JssOrders *orders, const JssOrder *order,
@@ -165,7 +157,8 @@ static int find_order(JssOrders *orders, int32_t job)
             name == job ? JSS_NONE : name_of_assembly(orders, job, JSS_PARENT_ASSEMBLY_FIELD);
 
         JSS_PUSH(orders->host, orders->orders,
-                 (JssOrder){row, .part = JSS_NONE, .parent = parent == name ? job : parent,
+                 (JssOrder){row, .good = JSS_NULL, .part = JSS_NONE,
+                            .parent = parent == name ? job : parent,
                             .line = orders->sheet.reader.records.line});
         jss_named(orders->import, name)->order = orders->orders.count;
     }
@@ -182,18 +175,25 @@ static int64_t read_order(JssOrders *orders, JssOrder *order, JssOrderLine *line
 {
     JssJobRow *row = &order->row;
     int64_t quantity = jss_read_quantity(&orders->sheet, JSS_QUANTITY_FIELD);
-    int32_t part = optional_name(orders, JSS_PART_FIELD);
+    int32_t part = jss_optional_name(&orders->sheet, JSS_PART_FIELD);
 
+    if (orders->sheet.listing == JSS_ORDER_LISTING && order->line != line->line &&
+        ((part != JSS_NONE && part != order->part) ||
+         (quantity != JSS_NULL && quantity != row->quantity)))
+        jss_refuse_cell(
+            &orders->sheet.reader, &orders->sheet.columns[JSS_JOB_FIELD],
+            jss_format(orders->host, "has another part or quantity in line %d", order->line),
+            "Give each position of an order a name of its own, such as SO-1/2.");
     read_date(orders, order, JSS_RELEASE_FIELD, &row->release_time);
     read_date(orders, order, JSS_DUE_FIELD, &row->due_time);
     read_weight(orders, order);
     read_priority(orders, order);
-    line->family = optional_name(orders, JSS_FAMILY_FIELD);
-    line->description = optional_name(orders, JSS_DESCRIPTION_FIELD);
+    line->family = jss_optional_name(&orders->sheet, JSS_FAMILY_FIELD);
+    line->description = jss_optional_name(&orders->sheet, JSS_DESCRIPTION_FIELD);
     order->part = order->part == JSS_NONE ? part : order->part;
     take_if_none(&row->family, line->family);
     take_if_none(&row->description, line->description);
-    take_if_none(&row->customer, optional_name(orders, JSS_CUSTOMER_FIELD));
+    take_if_none(&row->customer, jss_optional_name(&orders->sheet, JSS_CUSTOMER_FIELD));
     if (part != JSS_NONE && order->line_count > 0)
         orders->differing_parts += part != order->part ? 1 : -1;
     if (line->description != JSS_NONE && order->line_count > 0)
@@ -206,10 +206,11 @@ static void read_place(JssOrders *orders, JssOrderLine *line)
 {
     const JssExportSheet *sheet = &orders->sheet;
     bool has_centres = jss_has_field(sheet, JSS_CENTRE_FIELD);
-    int32_t machine = has_centres ? optional_name(orders, JSS_MACHINE_FIELD) : JSS_NONE;
+    int32_t machine = has_centres ? jss_optional_name(&orders->sheet, JSS_MACHINE_FIELD) : JSS_NONE;
     JssField field = has_centres ? JSS_CENTRE_FIELD : JSS_MACHINE_FIELD;
 
-    line->centre = machine == JSS_NONE ? JSS_NONE : optional_name(orders, JSS_CENTRE_FIELD);
+    line->centre =
+        machine == JSS_NONE ? JSS_NONE : jss_optional_name(&orders->sheet, JSS_CENTRE_FIELD);
     if (machine != JSS_NONE)
         line->place = (JssPlaceName){machine, false};
     else if (line->is_outside && !jss_is_filled(sheet, field))
@@ -227,7 +228,7 @@ static bool heads_order(const JssExportSheet *sheet)
            (jss_has_field(sheet, JSS_STEP_FIELD) || !jss_is_filled(sheet, JSS_OUTSIDE_FIELD));
 }
 
-static int32_t read_step(const JssExportSheet *sheet)
+int32_t jss_read_step(const JssExportSheet *sheet)
 {
     const JssSheetColumn *column = &sheet->columns[JSS_STEP_FIELD];
     int32_t step = 0;
@@ -248,7 +249,8 @@ static void number_step(JssOrders *orders, JssOrderLine *line, const JssOrderLin
 
     if (order->line_count > 0 && !goes_on)
         jss_refuse_record(
-            records, records->line, orders->sheet.columns[JSS_JOB_FIELD].index,
+            records, records->line,
+            orders->sheet.columns[jss_listings[orders->sheet.listing].key].index,
             "has no column of steps, and the rows of an order do not follow one another",
             "Export the steps' numbers too, or sort the rows by order, each in the order of its "
             "route.");
@@ -271,34 +273,50 @@ static void read_line(JssOrders *orders, JssOrderLine *line, int64_t quantity)
         !jss_is_filled(sheet, JSS_OUTSIDE_FIELD) && !jss_is_filled(sheet, JSS_SETUP_FIELD)) {
         *line = *last;
     } else {
-        jss_read_work(orders, line, quantity);
+        if (sheet->listing == JSS_ROUTING_LISTING)
+            jss_read_routed_work(orders, line);
+        else
+            jss_read_work(orders, line, quantity);
         read_place(orders, line);
-        line->step_description = optional_name(orders, JSS_STEP_DESCRIPTION_FIELD);
-        line->tools = optional_name(orders, JSS_TOOL_FIELD);
+        line->step_description = jss_optional_name(&orders->sheet, JSS_STEP_DESCRIPTION_FIELD);
+        line->tools = jss_optional_name(&orders->sheet, JSS_TOOL_FIELD);
     }
-    jss_read_progress(orders, line, quantity);
+    if (sheet->listing != JSS_ROUTING_LISTING)
+        jss_read_progress(orders, line, quantity);
     if (!is_numbered)
         number_step(orders, line, last);
     orders->orders.items[line->order].line_count++;
     JSS_PUSH(orders->host, orders->lines, *line);
 }
 
+static void read_head(const JssExportSheet *sheet, JssOrder *order)
+{
+    order->progress = (uint8_t)jss_max(jss_read_status(sheet, JSS_STATUS_FIELD),
+                                       jss_read_status(sheet, JSS_ORDER_STATUS_FIELD));
+    order->good = jss_read_quantity(sheet, JSS_QUANTITY_DONE_FIELD);
+    if (jss_lists_text(JSS_YES_WORDS "1 ", jss_field_text(sheet, JSS_COMPLETE_FIELD)) ||
+        (order->good > 0 && order->row.quantity > 0 && order->good >= order->row.quantity))
+        order->progress = (uint8_t)jss_max(order->progress, JSS_FINISHED);
+}
+
 /* A row without an order goes on with the one above, unless its steps begin anew. */
 static void read_lines(JssOrders *orders)
 {
     JssExportSheet *sheet = &orders->sheet;
+    JssField key = jss_listings[sheet->listing].key;
     JssOrderLine above = {0};
     int32_t job = JSS_NONE;
 
     for (int totals = 0; jss_next_export_row(sheet); totals = sheet->totals.count) {
         bool is_head = heads_order(sheet);
         JssOrderLine line = {.line = sheet->reader.records.line,
-                             .step = is_head ? INT32_MIN : read_step(sheet)};
-        bool is_named = *jss_field_text(sheet, JSS_JOB_FIELD) != '\0' || job == JSS_NONE ||
+                             .step = is_head ? INT32_MIN : jss_read_step(sheet)};
+        bool is_named = *jss_field_text(sheet, key) != '\0' ||
+                        sheet->listing == JSS_ORDER_LISTING || job == JSS_NONE ||
                         totals != sheet->totals.count;
 
         if (is_named || (line.step < above.step && !jss_is_filled(sheet, JSS_ASSEMBLY_FIELD)))
-            job = jss_cell_name(&sheet->reader, &sheet->columns[JSS_JOB_FIELD]);
+            job = jss_cell_name(&sheet->reader, &sheet->columns[key]);
         line.order = is_named || jss_is_filled(sheet, JSS_ASSEMBLY_FIELD) ? find_order(orders, job)
                                                                           : above.order;
 
@@ -307,8 +325,7 @@ static void read_lines(JssOrders *orders)
 
         above = line;
         if (is_head)
-            order->progress = (uint8_t)jss_max(jss_read_status(sheet, JSS_STATUS_FIELD),
-                                               jss_read_status(sheet, JSS_ORDER_STATUS_FIELD));
+            read_head(sheet, order);
         else
             read_line(orders, &line, quantity);
     }
@@ -341,14 +358,9 @@ static void tell_of_reading(const JssOrders *orders)
     const JssExportSheet *sheet = &orders->sheet;
     const JssRecords *records = &sheet->reader.records;
     const JssImport *import = orders->import;
-    JssTally stepless = {0};
 
-    for (int i = 0; i < orders->orders.count; i++)
-        if (orders->orders.items[i].line_count == 0)
-            jss_tally(&stepless, orders->orders.items[i].line);
-    tell_of_formatted_names(orders);
-    jss_tell_tally(import, records, stepless, true,
-                   "leaving out what looks like an order, but has no steps", NULL);
+    if (sheet->listing != JSS_ROUTING_LISTING && import->listed_fields == 0)
+        tell_of_formatted_names(orders);
     jss_tell_tally(import, records, orders->differing_dates, true,
                    "the rows of an order differ in their dates; it gets the first release and the "
                    "last due date",
@@ -361,41 +373,68 @@ static void tell_of_reading(const JssOrders *orders)
                    "they stand");
 }
 
-void jss_read_orders(JssImport *import, const JssSheet *source, const JssHeaderFind *find)
+JssOrders jss_orders_create(JssImport *import)
 {
     JssHost *host = import->document->host;
-    JssOrders orders = {.import = import,
-                        .host = host,
-                        .lines = {JSS_NEW(host, JssOrderLine, 0)},
-                        .orders = {JSS_NEW(host, JssOrder, 0)},
-                        .reports = {JSS_NEW(host, JssReport, 0)},
-                        .actuals = {JSS_NEW(host, JssPlacedActual, 0)}};
-    JssExportSheet *sheet = &orders.sheet;
 
-    jss_open_export(sheet, import, source, find);
+    return (JssOrders){.import = import,
+                       .host = host,
+                       .lines = {JSS_NEW(host, JssOrderLine, 0)},
+                       .orders = {JSS_NEW(host, JssOrder, 0)},
+                       .reports = {JSS_NEW(host, JssReport, 0)},
+                       .actuals = {JSS_NEW(host, JssPlacedActual, 0)}};
+}
+
+static void ignore_field(JssExportSheet *sheet, JssField field)
+{
+    if (jss_has_field(sheet, field))
+        jss_list_name(&sheet->ignored, sheet->columns[field].heading);
+    sheet->columns[field].index = JSS_NONE;
+}
+
+void jss_read_lines(JssOrders *orders, const JssSheet *source, const JssHeaderFind *find)
+{
+    const JssFields of_orders = JSS_FIELD(RELEASE) | JSS_FIELD(DUE) | JSS_FIELD(WEIGHT) |
+                                JSS_FIELD(PRIORITY) | JSS_FIELD(PART) | JSS_FIELD(CUSTOMER);
+    JssExportSheet *sheet = &orders->sheet;
+
+    jss_open_export(sheet, orders->import, source, find);
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+        if ((orders->fields & of_orders) >> field & 1)
+            ignore_field(sheet, field);
     find_start(sheet);
-    read_lines(&orders);
+    read_lines(orders);
 
     /* An export that has failed must not empty a problem. */
-    if (orders.lines.count == 0)
+    if ((sheet->listing == JSS_ORDER_LISTING ? orders->orders.count : orders->lines.count) == 0)
         jss_refuse_record(&sheet->reader.records, sheet->reader.header_line + 1, 0,
-                          "has no steps below its header", "Check that the export is complete.");
-    orders.describes_steps =
-        orders.differing_descriptions > 0 && !jss_has_field(sheet, JSS_STEP_DESCRIPTION_FIELD);
-    if (orders.describes_steps)
+                          sheet->listing == JSS_ORDER_LISTING ? "has no orders below its header"
+                                                              : "has no steps below its header",
+                          "Check that the export is complete.");
+    orders->describes_steps =
+        orders->differing_descriptions > 0 && !jss_has_field(sheet, JSS_STEP_DESCRIPTION_FIELD);
+    if (orders->describes_steps)
         sheet->columns[JSS_DESCRIPTION_FIELD].name = jss_fields[JSS_STEP_DESCRIPTION_FIELD].name;
 
     /* A column that mostly differs within an order has what the steps take, and not its part. */
-    if (orders.differing_parts > 0) {
-        jss_list_name(&sheet->ignored, sheet->columns[JSS_PART_FIELD].heading);
-        sheet->columns[JSS_PART_FIELD].index = JSS_NONE;
-        for (int i = 0; i < orders.orders.count; i++)
-            orders.orders.items[i].part = JSS_NONE;
+    if (orders->differing_parts > 0) {
+        ignore_field(sheet, JSS_PART_FIELD);
+        for (int i = 0; i < orders->orders.count; i++)
+            orders->orders.items[i].part = JSS_NONE;
     }
-    jss_tell_columns(sheet, weigh_priorities(&orders));
-    tell_of_reading(&orders);
-    jss_add_machines(&orders);
-    jss_sort_lines(&orders);
-    jss_add_routes(&orders);
-    jss_add_actuals(&orders);
+    for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
+        orders->fields |= (JssFields)jss_has_field(sheet, field) << field;
+    jss_tell_columns(sheet, weigh_priorities(orders));
+    tell_of_reading(orders);
+    orders->differing_dates.count = 0;
+    if (sheet->listing == JSS_ORDER_LISTING)
+        orders->import->listed_fields = orders->fields;
+}
+
+void jss_add_orders(JssOrders *orders)
+{
+    jss_add_machines(orders);
+    jss_sort_lines(orders);
+    jss_add_routes(orders);
+    jss_add_actuals(orders);
 }

@@ -11,7 +11,7 @@ typedef enum JssStepStatus {
     JSS_CANCELLED
 } JssStepStatus;
 
-/* Names are the document's, or JSS_NONE. */
+/* Names are the document's, or JSS_NONE. A routing's line has an item for its order. */
 typedef struct JssOrderLine {
     int32_t order;
     int32_t line;
@@ -24,11 +24,13 @@ typedef struct JssOrderLine {
     int32_t step_description;
     int32_t lots;
     int32_t report; /* its index, or JSS_NONE */
-    JssTime duration;
+    JssTime
+        duration; /* in a routing, ten-thousandths of a tick for `quantity` pieces, or for all */
     JssTime setup;
     int64_t quantity; /* these three may be JSS_NULL */
     int64_t good;
-    int64_t scrap;
+    int64_t scrap; /* in a routing, a share */
+    bool is_in_cycles;
     bool is_outside;
     bool is_said_to_run; /* these two by its status */
     bool is_said_to_go_on;
@@ -49,6 +51,7 @@ typedef struct JssReport {
 typedef struct JssOrder {
     JssJobRow row; /* the release and the weight may be JSS_NULL */
     JssWide priority;
+    int64_t good; /* by a row of its own; may be JSS_NULL */
     int32_t part;
     int32_t parent; /* the name of the order whose subassembly it is, or JSS_NONE */
     int32_t line;   /* its first */
@@ -68,6 +71,7 @@ typedef struct JssPlacedActual {
 
 typedef struct JssOrders {
     JssExportSheet sheet;
+    JssFields fields; /* of all its sheets */
     JssImport *import;
     JssHost *host;
     JSS_ARRAY(JssOrderLine) lines;
@@ -85,10 +89,47 @@ typedef struct JssOrders {
         assumed_starts;
 } JssOrders;
 
-void jss_read_orders(JssImport *import, const JssSheet *sheet, const JssHeaderFind *find);
+static inline int64_t jss_cell_of(int32_t name)
+{
+    return name == JSS_NONE ? JSS_NULL : name;
+}
+
+/* JSS_NONE if the cell is empty. */
+static inline int32_t jss_optional_name(const JssExportSheet *sheet, JssField field)
+{
+    return jss_is_filled(sheet, field) ? jss_cell_name(&sheet->reader, &sheet->columns[field])
+                                       : JSS_NONE;
+}
+
+JssOrders jss_orders_create(JssImport *import);
+
+/* Of steps, of routings, or of orders alone. Those come before their steps, and overrule them. */
+void jss_read_lines(JssOrders *orders, const JssSheet *sheet, const JssHeaderFind *find);
+
+/* Adds all that follows from the sheets that have been read. */
+void jss_add_orders(JssOrders *orders);
+void jss_add_routings(JssOrders *routings);
+
+/* Adds the item if it is new. The row stays put until the next one is added. */
+JssItemRow *jss_item_row(JssImport *import, int64_t name);
+
+/* Reads a sheet of parts, stock, bills of material or purchase orders. */
+void jss_read_material(JssImport *import, const JssSheet *sheet, const JssHeaderFind *find);
+
+/* 0 if the sheet has no such column. */
+int32_t jss_read_step(const JssExportSheet *sheet);
+
+/* In ten-thousandths, below 1. */
+int64_t jss_read_scrap_share(const JssExportSheet *sheet);
+
+/* Adds the tools in a cell that are new. Returns the cell, or JSS_NULL if it names none. */
+int64_t jss_add_tools(JssImport *import, int32_t cell);
 
 /* Reads the current row's work: its lengths and its lots. */
 void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity);
+
+/* The same for a routing's, which has no lots. */
+void jss_read_routed_work(JssOrders *orders, JssOrderLine *line);
 
 /* In ten-thousandths, or JSS_NULL. */
 int64_t jss_read_quantity(const JssExportSheet *sheet, JssField field);

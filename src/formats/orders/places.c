@@ -1,4 +1,5 @@
-/* The machines that a sheet of orders names, and its plant lacks. */
+/* The machines and tools that a sheet of steps names, and its plant lacks. */
+#include "document/tools.h"
 #include "formats/orders/orders.h"
 
 typedef struct Additions {
@@ -148,4 +149,18 @@ void jss_add_machines(JssOrders *orders)
                    "days outside are on a machine that takes one order at a time, and go to a "
                    "station of its name and \"(outside)\" instead",
                    NULL);
+}
+
+int64_t jss_add_tools(JssImport *import, int32_t cell)
+{
+    size_t at = 0;
+
+    if (cell == JSS_NONE || jss_lists_text(" none no kein keins keines keine ohne ",
+                                           jss_document_text(import->document, cell)))
+        return JSS_NULL;
+    for (int64_t tool; (tool = jss_next_tool(import->document, cell, &at)) != JSS_NULL;
+         jss_named(import, tool)->is_resource = true)
+        if (!jss_named(import, tool)->is_resource)
+            *jss_document_add(import->document, JSS_RESOURCES) = tool;
+    return cell;
 }

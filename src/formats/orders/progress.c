@@ -8,13 +8,15 @@ static const char *const status_words[] = {
     " open released rel planned plan firm firmplanned firmed new created crtd waiting ready queued"
     " pending notstarted scheduled offen frei freigegeben eroeffnet eroef geplant"
     " eingeplant angelegt neu wartend bereit nichtbegonnen draft submitted todo blocked"
-    " waitingforanotherwo waitingforcomponents materialtransferred unreleased ",
+    " waitingforanotherwo waitingforcomponents materialtransferred unreleased"
+    " ordered bestellt purchaseorder toreceive toreceiveandbill partiallyreceived ",
     " running started progress inprogress workinprogress inprocess inwork wip active partial "
     "partiallycomplete"
     " partiallyconfirmed pcnf begonnen angefangen gestartet inarbeit inbearbeitung laeuft laufend"
     " aktiv teilfertig teilrueckgemeldet truec ",
     " done complete completed finished closed ended cnf teco fertig fertiggemeldet abgeschlossen"
-    " erledigt beendet rueckgemeldet rueck tabg toclose dlv clsd ",
+    " erledigt beendet rueckgemeldet rueck tabg toclose dlv clsd received delivered"
+    " geliefert ",
     " cancelled canceled cancel void voided deleted dlt scrapped aborted storniert storno geloescht"
     " abgebrochen "};
 
@@ -100,9 +102,7 @@ void jss_read_progress(JssOrders *orders, JssOrderLine *line, int64_t quantity)
     report.left = report.left == 0 && report.worked <= 0 ? JSS_NULL : report.left;
     line->quantity = quantity;
     line->good = jss_read_quantity(sheet, JSS_QUANTITY_DONE_FIELD);
-    line->scrap = sheet->columns[JSS_SCRAP_FIELD].unit.is_percent
-                      ? JSS_NULL
-                      : jss_read_quantity(sheet, JSS_SCRAP_FIELD);
+    line->scrap = jss_read_quantity(sheet, JSS_SCRAP_FIELD);
     if (jss_lists_text(JSS_YES_WORDS "1 ", jss_field_text(sheet, JSS_COMPLETE_FIELD)))
         progress = (JssStepStatus)jss_max(progress, JSS_FINISHED);
     line->is_said_to_run = progress == JSS_BEGUN;

@@ -1,8 +1,8 @@
 /* The lines of a sheet of orders become jobs, operations, steps and needs. */
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
+#include "document/tools.h"
 #include "formats/orders/orders.h"
 
 typedef struct Router {
@@ -13,7 +13,7 @@ typedef struct Router {
     int64_t next_step;     /* the lowest number that is free */
     JssText before;        /* a list of the last steps that had one number */
     JssText group;
-    JssText tools;
+    JssText unrouted; /* a list of orders, in the host's encoding */
 } Router;
 
 static JssOrderLine *line_at(const Router *router, int place)
@@ -21,59 +21,13 @@ static JssOrderLine *line_at(const Router *router, int place)
     return &router->orders->lines.items[place];
 }
 
-static int64_t cell_of(int32_t name)
-{
-    return name == JSS_NONE ? JSS_NULL : name;
-}
-
-static void add_tool(Router *router, const char *tool, size_t length, int number, int64_t step,
-                     int64_t machine)
-{
-    JssDocument *document = router->document;
-    int64_t resource = jss_document_name(document, tool, length);
-    JssNeedRow *row = (JssNeedRow *)jss_document_add(document, JSS_NEEDS);
-    char need[16] = "tool";
-
-    if (number > 1)
-        (void)snprintf(need, sizeof need, "tool %d", number);
-    *row = (JssNeedRow){router->order->row.job,
-                        step,
-                        machine,
-                        jss_document_name(document, need, strlen(need)),
-                        resource,
-                        1,
-                        jss_document_name(document, "throughout", strlen("throughout")),
-                        JSS_NULL,
-                        1};
-    if (!jss_named(router->orders->import, resource)->is_resource)
-        *jss_document_add(document, JSS_RESOURCES) = resource;
-    jss_named(router->orders->import, resource)->is_resource = true;
-}
-
-/* "T1; T2", "T1, T2" and "T1 + T2" are two tools, and both are needed. */
 static void add_tools(Router *router, const JssOrderLine *line, int64_t step, int64_t machine)
 {
-    JssText *tools = &router->tools;
-    int count = 0;
+    JssDocument *document = router->document;
 
-    if (line->tools == JSS_NONE)
-        return;
-    tools->length = 0;
-    jss_text_add(tools, "%s;", jss_document_text(router->document, line->tools));
-    if (jss_lists_text(" none no kein keins keines keine ohne ", tools->data))
-        return;
-    for (const char *first = tools->data, *at = first; *at != '\0'; at++) {
-        if (*at != ';' && strncmp(at, ", ", 2) != 0 && strncmp(at, "+ ", 2) != 0)
-            continue;
-
-        const char *end = at;
-
-        for (first += strspn(first, " "); end > first && end[-1] == ' ';)
-            end--;
-        if (end > first)
-            add_tool(router, first, (size_t)(end - first), ++count, step, machine);
-        first = at + 1;
-    }
+    jss_add_tool_needs(document, &document->tables[JSS_NEEDS],
+                       (JssNeedRow){router->order->row.job, step, machine},
+                       jss_add_tools(router->orders->import, line->tools));
 }
 
 static JssTime at_speed_of(JssImport *import, int32_t machine, JssTime duration)
@@ -94,7 +48,7 @@ static void add_operations(Router *router, JssRange lines, int64_t step, bool of
 
     for (int at = lines.first; at < lines.end; at++) {
         const JssOrderLine *line = line_at(router, at);
-        int64_t family = cell_of(line->family);
+        int64_t family = jss_cell_of(line->family);
 
         if (line->progress == JSS_CANCELLED ||
             jss_stands_for_centre(import, line->place) != of_centres)
@@ -172,7 +126,7 @@ static void add_step(Router *router, JssRange lines, const JssText *follows)
         row->step = step;
         row->follows = list;
         row->lots = line->lots;
-        row->description = cell_of(description);
+        row->description = jss_cell_of(description);
     }
 }
 
@@ -231,6 +185,57 @@ static void drop_statuses_of_orders(JssOrders *orders)
     jss_work(orders->host, orders->lines.count);
 }
 
+static void add_job(const Router *router, JssJobRow row)
+{
+    const JssOrders *orders = router->orders;
+    int32_t part = router->order->part;
+
+    row.release_time = row.release_time == JSS_NULL ? 0 : row.release_time;
+    row.weight = row.weight == JSS_NULL ? JSS_AMOUNT_SCALE : row.weight;
+    if (!(orders->fields & JSS_FIELD(FAMILY)))
+        row.family = jss_cell_of(part);
+    if (row.description == JSS_NULL ||
+        (orders->describes_steps && !(orders->import->listed_fields & JSS_FIELD(DESCRIPTION))))
+        row.description = jss_cell_of(part);
+    row.item = jss_cell_of(part);
+    *(JssJobRow *)jss_document_add(router->document, JSS_JOBS) = row;
+    jss_named(orders->import, row.job)->job = router->document->tables[JSS_JOBS].count;
+}
+
+static bool had_rows(const JssImport *import, JssTable table, int64_t job)
+{
+    return import->before &&
+           jss_rows_find(&import->before->tables[table], JSS_KEY(job)) != JSS_NONE;
+}
+
+/*
+ * It keeps the steps that it has, or follows its part's routing. But if a sheet of steps used to
+ * have its steps, it has none left. Pieces that are done count unless the floor has booked its
+ * steps.
+ */
+static void add_stepless_order(Router *router)
+{
+    JssOrders *orders = router->orders;
+    JssImport *import = orders->import;
+    const JssOrder *order = router->order;
+    JssJobRow row = order->row;
+    bool has_own = had_rows(import, JSS_OPERATIONS, row.job);
+    bool is_routed = order->part != JSS_NONE && row.quantity != JSS_NULL &&
+                     jss_named(import, order->part)->is_routed;
+
+    if (order->progress >= JSS_FINISHED) {
+        jss_rows_append(orders->host, &import->ended,
+                        &(JssActualRow){row.job, INT32_MIN, .end_time = JSS_NULL});
+    } else if ((is_routed || has_own) &&
+               !(orders->lines.count > 0 && had_rows(import, JSS_IMPORTED_ROUTES, row.job))) {
+        if (order->good > 0 && !has_own && !had_rows(import, JSS_ACTUALS, row.job))
+            row.quantity -= order->good;
+        add_job(router, row);
+    } else {
+        jss_list_name(&router->unrouted, jss_document_text(router->document, row.job));
+    }
+}
+
 static void add_order(Router *router, JssRange lines)
 {
     JssOrders *orders = router->orders;
@@ -246,17 +251,8 @@ static void add_order(Router *router, JssRange lines)
             end++;
         add_numbered(router, (JssRange){first, end});
     }
-    if (router->document->tables[JSS_OPERATIONS].count == operation_count)
-        return;
-    row.release_time = row.release_time == JSS_NULL ? 0 : row.release_time;
-    row.weight = row.weight == JSS_NULL ? JSS_AMOUNT_SCALE : row.weight;
-    if (!jss_has_field(&orders->sheet, JSS_FAMILY_FIELD))
-        row.family = cell_of(order->part);
-    if (row.description == JSS_NULL || orders->describes_steps)
-        row.description = cell_of(order->part);
-    row.item = cell_of(order->part);
-    *(JssJobRow *)jss_document_add(router->document, JSS_JOBS) = row;
-    jss_named(orders->import, row.job)->job = router->document->tables[JSS_JOBS].count;
+    if (router->document->tables[JSS_OPERATIONS].count > operation_count)
+        add_job(router, row);
 }
 
 /* Only the whole order has a date and a customer. */
@@ -308,15 +304,15 @@ static void note_given(const JssOrders *orders)
     unsigned *given = orders->import->given;
 
     for (int i = 0; i < JSS_LENGTH(links); i++)
-        given[links[i].table] |=
-            jss_has_field(&orders->sheet, links[i].field) ? links[i].columns : 0;
+        given[links[i].table] |= orders->fields >> links[i].field & 1 ? links[i].columns : 0;
     given[JSS_JOBS] |= JSS_COLUMN_BIT(JssJobRow, job);
     given[JSS_OPERATIONS] |= JSS_COLUMN_BIT(JssOperationRow, duration);
     if (orders->describes_steps)
         given[JSS_STEPS] |= JSS_COLUMN_BIT(JssStepRow, description);
-    else if (jss_has_field(&orders->sheet, JSS_DESCRIPTION_FIELD))
+    if ((orders->describes_steps ? orders->import->listed_fields : orders->fields) &
+        JSS_FIELD(DESCRIPTION))
         given[JSS_JOBS] |= JSS_COLUMN_BIT(JssJobRow, description);
-    if (orders->import->options.means_both)
+    if (orders->import->options.means_both && orders->lines.count > 0)
         given[JSS_STEPS] |= JSS_COLUMN_BIT(JssStepRow, follows);
     orders->import->has_tools = jss_has_field(&orders->sheet, JSS_TOOL_FIELD);
 }
@@ -345,7 +341,7 @@ void jss_add_routes(JssOrders *orders)
                      .users = JSS_NEW(host, int32_t, document->names.count),
                      .before = jss_text_create(host),
                      .group = jss_text_create(host),
-                     .tools = jss_text_create(host)};
+                     .unrouted = jss_text_create(host)};
     int first = 0;
 
     drop_statuses_of_orders(orders);
@@ -353,8 +349,21 @@ void jss_add_routes(JssOrders *orders)
         router.order = &orders->orders.items[i];
         if (router.order->line_count > 0)
             add_order(&router, (JssRange){first, first + router.order->line_count});
+        else
+            add_stepless_order(&router);
         first += router.order->line_count;
     }
+    if (router.unrouted.length > 0 && orders->lines.count == 0)
+        jss_refuse(host, JSS_ERROR_ARGUMENT, "the import", "has orders without steps",
+                   jss_format(host, "These have no quantity, or a part without a routing: %s.",
+                              router.unrouted.data),
+                   "Import the routings by part, or the orders' steps, together with the orders.");
+    if (router.unrouted.length > 0)
+        orders->import->services->tell(
+            true,
+            jss_format(host, "leaving out what looks like an order, but has no steps: %s",
+                       router.unrouted.data),
+            NULL);
     link_assemblies(orders);
     note_given(orders);
     tell_of_steps(orders);

@@ -55,34 +55,55 @@ static int64_t require_quantity(const JssOrders *orders, int64_t quantity, const
     return quantity;
 }
 
-static JssWide length_of_pieces(const JssOrders *orders, int64_t quantity)
+/* So many microseconds for so many ten-thousandths of a piece. */
+typedef struct Pace {
+    JssWide length;
+    JssWide pieces;
+    bool is_in_cycles;
+} Pace;
+
+static Pace read_pace(const JssExportSheet *sheet)
 {
-    const JssSheetReader *reader = &orders->sheet.reader;
-    const JssSheetColumn *column = &orders->sheet.columns[JSS_PIECE_TIME_FIELD];
-    int64_t base = jss_read_quantity(&orders->sheet, JSS_BASE_QUANTITY_FIELD);
-    int64_t cycle = jss_read_quantity(&orders->sheet, JSS_CYCLE_QUANTITY_FIELD);
+    const JssWide least = JSS_ONE / JSS_AMOUNT_SCALE;
+    const JssSheetColumn *column = &sheet->columns[JSS_PIECE_TIME_FIELD];
+    int64_t base = jss_read_quantity(sheet, JSS_BASE_QUANTITY_FIELD);
+    int64_t cycle = jss_read_quantity(sheet, JSS_CYCLE_QUANTITY_FIELD);
     JssWide rate = 0;
 
+    if (!jss_is_filled(sheet, JSS_PIECE_TIME_FIELD))
+        return (Pace){0, 1};
     if (column->unit.is_rate) {
-        if (!jss_cell_number(reader, column, NULL, &rate) || rate < 0)
-            jss_refuse_cell(reader, column, "is no number of pieces", "Write it like 120.");
-        return rate == 0 ? 0
-                         : require_quantity(orders, quantity, "a rate") *
-                               (JSS_ONE / JSS_AMOUNT_SCALE) * column->unit.time / rate;
+        if (!jss_cell_number(&sheet->reader, column, NULL, &rate) || rate < 0 ||
+            rate > MOST_PIECES / JSS_AMOUNT_SCALE)
+            jss_refuse_cell(&sheet->reader, column, "is no number of pieces", "Write it like 120.");
+
+        int64_t scale = rate % least == 0 ? 1 : JSS_AMOUNT_SCALE;
+
+        return rate * scale < least
+                   ? (Pace){0, 1}
+                   : (Pace){(JssWide)column->unit.time * scale, (rate * scale + least / 2) / least};
     }
 
-    JssWide length = jss_read_field_length(&orders->sheet, JSS_PIECE_TIME_FIELD);
+    JssWide length = jss_read_field_length(sheet, JSS_PIECE_TIME_FIELD);
 
     if (length > LONGEST_PIECE_TIME)
-        jss_refuse_cell(reader, column, "is too large", "Correct it.");
-    if (cycle > 0 && length > 0)
-        return length *
-               ((require_quantity(orders, quantity, "a time for each cycle") + cycle - 1) / cycle);
-    if (base == JSS_NULL || base == 0)
-        base = jss_max(column->unit.per, 1) * JSS_AMOUNT_SCALE;
-    return length == 0
-               ? 0
-               : length * require_quantity(orders, quantity, "a time for each piece") / base;
+        jss_refuse_cell(&sheet->reader, column, "is too large", "Correct it.");
+    return (Pace){length,
+                  cycle > 0  ? cycle
+                  : base > 0 ? base
+                             : jss_max(column->unit.per, 1) * JSS_AMOUNT_SCALE,
+                  cycle > 0};
+}
+
+static JssWide length_of_pieces(const JssOrders *orders, int64_t quantity)
+{
+    Pace pace = read_pace(&orders->sheet);
+
+    if (pace.length == 0)
+        return 0;
+    require_quantity(orders, quantity, "a time for pieces");
+    return pace.is_in_cycles ? pace.length * ((quantity + pace.pieces - 1) / pace.pieces)
+                             : pace.length * quantity / pace.pieces;
 }
 
 /* Lots are equal, so each is at least what has to be sent ahead. */
@@ -138,31 +159,92 @@ static int32_t read_lots(JssOrders *orders, int64_t quantity)
     return jss_is_filled(sheet, JSS_OVERLAP_FIELD) ? read_overlap(orders, quantity) : 1;
 }
 
-void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity)
+/* The one to blame. */
+static const JssSheetColumn *length_column(const JssExportSheet *sheet)
+{
+    return &sheet->columns[jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) ||
+                                   !jss_has_field(sheet, JSS_DURATION_FIELD)
+                               ? JSS_PIECE_TIME_FIELD
+                               : JSS_DURATION_FIELD];
+}
+
+/* Reads the setup. Returns the length that is for the whole order, beside what its pieces take. */
+static JssWide read_rest(JssOrders *orders, JssOrderLine *line, bool has_piece_time)
 {
     const JssExportSheet *sheet = &orders->sheet;
-    const JssSheetReader *reader = &sheet->reader;
-    const JssSheetColumn *column =
-        &sheet->columns[jss_has_field(sheet, JSS_PIECE_TIME_FIELD) ? JSS_PIECE_TIME_FIELD
-                                                                   : JSS_DURATION_FIELD];
     JssWide outside = jss_is_filled(sheet, JSS_OUTSIDE_FIELD)
-                          ? jss_read_field_length(&orders->sheet, JSS_OUTSIDE_FIELD)
+                          ? jss_read_field_length(sheet, JSS_OUTSIDE_FIELD)
                           : 0;
-    JssWide work =
-        jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) ? length_of_pieces(orders, quantity) : 0;
 
+    line->is_outside = outside > 0;
     if (jss_is_filled(sheet, JSS_SETUP_FIELD))
-        line->setup = jss_length_ticks(reader, &sheet->columns[JSS_SETUP_FIELD],
-                                       jss_read_field_length(&orders->sheet, JSS_SETUP_FIELD));
-    if (work == 0 && jss_is_filled(sheet, JSS_DURATION_FIELD)) {
-        column = &sheet->columns[JSS_DURATION_FIELD];
-        work = jss_read_field_length(&orders->sheet, JSS_DURATION_FIELD);
-    } else if (!jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) && outside == 0) {
+        line->setup = jss_length_ticks(&sheet->reader, &sheet->columns[JSS_SETUP_FIELD],
+                                       jss_read_field_length(sheet, JSS_SETUP_FIELD));
+    if (!has_piece_time && jss_is_filled(sheet, JSS_DURATION_FIELD))
+        return outside + jss_read_field_length(sheet, JSS_DURATION_FIELD);
+    if (!jss_is_filled(sheet, JSS_PIECE_TIME_FIELD) && outside == 0) {
         if (line->setup == 0)
-            jss_refuse_cell(reader, column, "is no length of time", "Fill it in on every row.");
+            jss_refuse_cell(&sheet->reader, length_column(sheet), "is no length of time",
+                            "Fill it in on every row.");
         jss_tally(&orders->without_work, line->line);
     }
-    line->is_outside = outside > 0;
-    line->duration = jss_length_ticks(reader, column, work + outside);
+    return outside;
+}
+
+void jss_read_work(JssOrders *orders, JssOrderLine *line, int64_t quantity)
+{
+    JssWide work = length_of_pieces(orders, quantity);
+
+    line->duration = jss_length_ticks(&orders->sheet.reader, length_column(&orders->sheet),
+                                      work + read_rest(orders, line, work > 0));
     line->lots = read_lots(orders, quantity);
+}
+
+/* A second is no number of minutes with four decimals, so it is kept as a minute for 60 pieces. */
+void jss_read_routed_work(JssOrders *orders, JssOrderLine *line)
+{
+    const JssExportSheet *sheet = &orders->sheet;
+    int64_t tick = orders->import->clock.tick;
+    Pace pace = read_pace(sheet);
+    JssWide rest = read_rest(orders, line, pace.length > 0);
+
+    if (pace.length == 0 || line->is_outside)
+        pace = (Pace){(JssWide)jss_length_ticks(&sheet->reader, length_column(sheet), rest) * tick,
+                      JSS_NULL};
+    for (int i = 0; i < 2 && pace.length * JSS_AMOUNT_SCALE % tick != 0 && !pace.is_in_cycles &&
+                    pace.pieces < INT32_MAX;
+         i++)
+        pace = (Pace){60 * pace.length, 60 * pace.pieces};
+    if (pace.length / tick > 100000000000000)
+        jss_refuse_cell(&sheet->reader, length_column(sheet), "is too large", "Correct it.");
+    line->duration = (int64_t)(pace.length * JSS_AMOUNT_SCALE / tick);
+    line->quantity = (int64_t)pace.pieces;
+    line->is_in_cycles = pace.is_in_cycles;
+    line->scrap = jss_read_scrap_share(sheet);
+    line->report = JSS_NONE;
+}
+
+int64_t jss_read_scrap_share(const JssExportSheet *sheet)
+{
+    const JssSheetColumn *column = &sheet->columns[JSS_SCRAP_FIELD];
+    JssWide share = 0;
+
+    if (!jss_is_filled(sheet, JSS_SCRAP_FIELD))
+        return 0;
+
+    bool is_number = jss_cell_number(&sheet->reader, column, " percent ", &share);
+    bool is_percent =
+        column->unit.is_percent || strchr(jss_field_text(sheet, JSS_SCRAP_FIELD), '%');
+
+    if (is_number && share > 0 && !is_percent && column->unit.per == 0) {
+        jss_ask_of_cell(&sheet->reader, column, "could be a percentage, a share of 1, or pieces",
+                        (JssImportQuestion){.option = "columns",
+                                            .key = column->heading,
+                                            .answers = {"scrap (%)", "scrap (per 1)", "ignore"}});
+        return 0;
+    }
+    share = share / (is_percent ? 100 : 1) / (JSS_ONE / JSS_AMOUNT_SCALE);
+    if (!is_number || share < 0 || share >= JSS_AMOUNT_SCALE)
+        jss_refuse_cell(&sheet->reader, column, "is no share below 100%", "Write it like 2.5%.");
+    return (int64_t)share;
 }

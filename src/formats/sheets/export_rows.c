@@ -56,7 +56,8 @@ static bool is_total(const JssExportSheet *sheet)
 {
     const JssRecords *records = &sheet->reader.records;
     const JssSheetColumn *columns = sheet->columns;
-    const char *job = jss_field_text(sheet, JSS_JOB_FIELD);
+    JssField key = jss_listings[sheet->listing].key;
+    const char *job = jss_field_text(sheet, key);
     bool has_step = strpbrk(jss_field_text(sheet, JSS_STEP_FIELD), JSS_DIGITS) != NULL;
     bool has_place =
         jss_is_filled(sheet, JSS_MACHINE_FIELD) || jss_is_filled(sheet, JSS_CENTRE_FIELD);
@@ -66,8 +67,8 @@ static bool is_total(const JssExportSheet *sheet)
     for (int i = 0; i < records->cells.count; i++) {
         int c = jss_column_at(records, i);
         JssWords words = jss_split_words(jss_record_text(records, c));
-        bool is_key = c == 0 || c == columns[JSS_JOB_FIELD].index ||
-                      c == columns[JSS_MACHINE_FIELD].index || c == columns[JSS_CENTRE_FIELD].index;
+        bool is_key = c == 0 || c == columns[key].index || c == columns[JSS_MACHINE_FIELD].index ||
+                      c == columns[JSS_CENTRE_FIELD].index;
 
         if (words.count > 0 && (is_key || (!has_step && !has_place)) &&
             (jss_lists_words(TOTAL_WORDS, &words, 0, 1) ||
@@ -77,14 +78,25 @@ static bool is_total(const JssExportSheet *sheet)
     return !has_step && !has_place && job[strspn(job, "* ")] == '\0';
 }
 
+/* In a list, a part may well be called SUM-100. A bill's parent may have a row of its own. */
+static bool is_total_of_list(const JssExportSheet *sheet)
+{
+    JssWords words = jss_split_words(jss_field_text(sheet, jss_listings[sheet->listing].key));
+
+    if (words.text[strspn(words.text, "* ")] == '\0')
+        return !jss_is_filled(sheet, JSS_PART_FIELD) && !jss_is_filled(sheet, JSS_PARENT_FIELD);
+    return words.count > 0 && (words.count == 1 || strchr(words.text, ' ')) &&
+           jss_lists_words(TOTAL_WORDS, &words, words.count - 1, words.count);
+}
+
 bool jss_next_export_row(JssExportSheet *sheet)
 {
     for (bool follows_header = false; jss_next_filled_row(&sheet->reader);) {
         if (repeats_header(sheet))
             follows_header = true;
-        else if (follows_header && jss_is_row_of_units(sheet))
+        else if (follows_header && jss_lists_steps(sheet->listing) && jss_is_row_of_units(sheet))
             follows_header = false;
-        else if (is_total(sheet))
+        else if (jss_lists_steps(sheet->listing) ? is_total(sheet) : is_total_of_list(sheet))
             jss_tally(&sheet->totals, sheet->reader.records.line);
         else {
             jss_require_whole_row(&sheet->reader);

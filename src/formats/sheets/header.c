@@ -57,6 +57,7 @@ static Header read_headings(JssExportSheet *sheet, const JssHeaderFind *find)
     return header;
 }
 
+/* One that this listing does not read is meant for another sheet. */
 static void take_mapped(Header *header)
 {
     JssHost *host = header->reader->host;
@@ -66,10 +67,13 @@ static void take_mapped(Header *header)
         JssUnit unit;
         int field = jss_mapped_field(mapping, &header->headings[c].words, &unit);
 
+        if (field != JSS_NONE && field != JSS_FIELD_COUNT &&
+            !(jss_listings[header->sheet->listing].fields >> field & 1))
+            continue;
         header->headings[c].is_taken = field != JSS_NONE;
         if (field == JSS_FIELD_COUNT)
             jss_list_name(&header->sheet->ignored, header->headings[c].words.text);
-        else if (field != JSS_NONE && field != JSS_CAPACITY_FIELD)
+        else if (field != JSS_NONE)
             take(header, c, field, unit);
         jss_work(host, 16 * mapping->count);
     }
@@ -93,6 +97,13 @@ static int rank_of(const Header *header, int column, JssField field, JssUnit *un
     int rank = jss_match_heading(&heading->words, field, unit);
 
     if (rank == JSS_NONE || !jss_sample_fits(&heading->sample, &heading->words, field, unit))
+        return JSS_NONE;
+
+    /* A bill's "Seq" or "Pos" numbers its lines. The scrap of an order is pieces. */
+    if ((field == JSS_STEP_FIELD && header->sheet->listing == JSS_BILL_LISTING &&
+         jss_lists_words(" seq sequence pos position folge ", &heading->words, 0, 1)) ||
+        (field == JSS_SCRAP_FIELD && header->sheet->listing == JSS_STEP_LISTING &&
+         unit->is_percent))
         return JSS_NONE;
 
     /* SAP's "Item" is the number of a line. Of "Run" and "Run Hrs", the second says more. */
@@ -180,22 +191,34 @@ static bool has_cycle_time(const Header *header)
     return false;
 }
 
-/* Odoo and ERPNext call an order's number just that. */
+static void take_as(Header *header, JssField field, JssField other)
+{
+    JssSheetColumn *columns = header->sheet->columns;
+
+    if (jss_has_column(&columns[field]) || field == other)
+        return;
+    take_best(header, other);
+    if (jss_has_column(&columns[other])) {
+        columns[field] = columns[other];
+        columns[field].name = jss_fields[field].name;
+        columns[other].index = JSS_NONE;
+    }
+}
+
+/* In a bill from Odoo or ERPNext, a plain quantity is that of the parent. */
 static void take_synonyms(Header *header)
 {
     JssExportSheet *sheet = header->sheet;
-    JssSheetColumn *reference = &sheet->columns[JSS_REFERENCE_FIELD];
+    const JssListingShape *shape = &jss_listings[sheet->listing];
 
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
-        if (field == JSS_CYCLE_QUANTITY_FIELD
-                ? has_cycle_time(header)
-                : field != JSS_REFERENCE_FIELD || !jss_has_field(sheet, JSS_JOB_FIELD))
+        if (shape->fields >> field & 1 &&
+            (field != JSS_CYCLE_QUANTITY_FIELD || has_cycle_time(header)))
             take_best(header, field);
-    if (jss_has_column(reference) && !jss_has_field(sheet, JSS_JOB_FIELD)) {
-        sheet->columns[JSS_JOB_FIELD] = *reference;
-        sheet->columns[JSS_JOB_FIELD].name = jss_fields[JSS_JOB_FIELD].name;
-        reference->index = JSS_NONE;
-    }
+    for (int i = 0; i < JSS_LENGTH(shape->stand_ins); i++)
+        take_as(header, shape->stand_ins[i][0], shape->stand_ins[i][1]);
+    if (jss_lists_text(" bomlinesperquantity qtyitems ", sheet->columns[JSS_USAGE_FIELD].heading))
+        take_as(header, JSS_BASE_QUANTITY_FIELD, JSS_QUANTITY_FIELD);
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
         if (jss_has_field(sheet, field))
             find_partner(header, field);
@@ -204,10 +227,16 @@ static void take_synonyms(Header *header)
             jss_list_name(&sheet->ignored, header->headings[c].words.text);
 }
 
+static bool has_quantities(const JssExportSheet *sheet)
+{
+    return jss_has_field(sheet, JSS_QUANTITY_FIELD) || sheet->listing == JSS_ROUTING_LISTING ||
+           sheet->reader.import->listed_fields & JSS_FIELD(QUANTITY);
+}
+
 static void require_fields(const Header *header)
 {
-    static const JssField others[] = {JSS_JOB_FIELD, JSS_STEP_FIELD, JSS_CENTRE_FIELD,
-                                      JSS_PIECE_TIME_FIELD};
+    const JssField others[] = {jss_listings[header->sheet->listing].key, JSS_STEP_FIELD,
+                               JSS_CENTRE_FIELD, JSS_PIECE_TIME_FIELD};
     static const char *const examples[] = {
         "Work Order or Auftrag", NULL, "Work Center or Arbeitsplatz", "Run Hrs/Pc or Dauer (min)"};
     const JssExportSheet *sheet = header->sheet;
@@ -229,7 +258,7 @@ static void require_fields(const Header *header)
                                  examples[first], jss_fields[first].name,
                                  sheet->ignored.length ? " These are not read: " : "",
                                  sheet->ignored.data));
-    if (jss_has_field(sheet, JSS_PIECE_TIME_FIELD) && !jss_has_field(sheet, JSS_QUANTITY_FIELD))
+    if (jss_has_field(sheet, JSS_PIECE_TIME_FIELD) && !has_quantities(sheet))
         refuse_column(header, sheet->columns[JSS_PIECE_TIME_FIELD].index,
                       jss_format(host,
                                  "has no column \"quantity\", but \"%s\" is a time for each piece",
@@ -277,8 +306,7 @@ static void find_piece_time(JssExportSheet *sheet)
         *piece_time = *duration;
         piece_time->name = jss_fields[JSS_PIECE_TIME_FIELD].name;
         duration->index = JSS_NONE;
-    } else if (jss_has_column(duration) && jss_has_column(piece_time) &&
-               !jss_has_field(sheet, JSS_QUANTITY_FIELD)) {
+    } else if (jss_has_column(duration) && jss_has_column(piece_time) && !has_quantities(sheet)) {
         jss_list_name(&sheet->ignored, piece_time->heading);
         piece_time->index = JSS_NONE;
     }
@@ -291,7 +319,7 @@ static int64_t usual_unit(const JssExportSheet *sheet, JssField field)
 
     if (field == JSS_WORKED_FIELD || field == JSS_REMAINING_FIELD)
         return jss_has_column(duration) && duration->partner == JSS_NONE ? duration->unit.time : 0;
-    return field == JSS_OUTSIDE_FIELD                                       ? JSS_DAY
+    return field == JSS_OUTSIDE_FIELD || field == JSS_LEAD_TIME_FIELD       ? JSS_DAY
            : jss_lists_text(" work arbeit ", sheet->columns[field].heading) ? JSS_HOUR
                                                                             : 0;
 }
@@ -322,7 +350,8 @@ static void settle_units(JssExportSheet *sheet)
         column->counts_ticks =
             unit->is_ticks || (sheet->has_own_headings && jss_own_field(&heading) == (int)field &&
                                column->partner == JSS_NONE);
-        column->ends_day = field == JSS_DUE_FIELD || field == JSS_ACTUAL_END_FIELD;
+        column->ends_day = (field == JSS_DUE_FIELD && sheet->listing != JSS_PURCHASE_LISTING) ||
+                           field == JSS_ACTUAL_END_FIELD;
         if (!is_length(field) || unit->time > 0 || column->counts_ticks)
             continue;
         column->has_guessed_unit = usual_unit(sheet, field) == 0;
@@ -345,12 +374,37 @@ void jss_ask_for_unit(const JssExportSheet *sheet, JssField field, const char *c
     jss_ask(sheet->reader.import, question);
 }
 
+/* A routing's only time is mostly for one piece, even if its heading does not say so. */
+static void ask_for_pieces(const JssExportSheet *sheet)
+{
+    static const char *const answers[][4] = {
+        {"piece_time (h)", "duration (h/lot)", "piece_time (min)", "duration (min/lot)"},
+        {"piece_time", "duration (total)"}};
+    const JssSheetColumn *column = &sheet->columns[JSS_DURATION_FIELD];
+    const char *const *own = answers[!column->has_guessed_unit || column->partner != JSS_NONE];
+    JssHost *host = sheet->reader.host;
+    const char *heading = jss_format(host, "%s", jss_host_text(host, column->heading));
+
+    if (jss_has_column(column) && !column->unit.is_for_lot &&
+        !jss_has_field(sheet, JSS_PIECE_TIME_FIELD))
+        jss_ask(sheet->reader.import,
+                (JssImportQuestion){
+                    jss_format(
+                        host,
+                        "The routings' column \"%s\" could be for one piece or for a whole order.",
+                        heading),
+                    "columns",
+                    heading,
+                    {own[0], own[1], own[2], own[3]}});
+}
+
 void jss_read_header(JssExportSheet *sheet, const JssHeaderFind *find)
 {
     JssSheetReader *reader = &sheet->reader;
 
     jss_begin_body(reader);
     sheet->ignored = jss_text_create(reader->host);
+    sheet->listing = find->listing == JSS_LISTING_COUNT ? JSS_STEP_LISTING : find->listing;
     sheet->has_own_headings = jss_has_own_headings(find);
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
         sheet->columns[field] = jss_column_create(reader, JSS_NONE, jss_fields[field].name);
@@ -359,12 +413,15 @@ void jss_read_header(JssExportSheet *sheet, const JssHeaderFind *find)
 
     take_mapped(&header);
     take_synonyms(&header);
-    if (find->listing == JSS_STEP_LISTING && jss_next_filled_row(reader) &&
+    if (jss_lists_steps(find->listing) && jss_next_filled_row(reader) &&
         jss_is_row_of_units(sheet)) {
         read_units(sheet);
         reader->body = reader->records.next;
     }
     find_piece_time(sheet);
-    require_fields(&header);
+    if (jss_lists_steps(sheet->listing))
+        require_fields(&header);
     settle_units(sheet);
+    if (sheet->listing == JSS_ROUTING_LISTING)
+        ask_for_pieces(sheet);
 }

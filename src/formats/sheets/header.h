@@ -2,15 +2,8 @@
 #ifndef JSS_FORMATS_SHEETS_HEADER_H
 #define JSS_FORMATS_SHEETS_HEADER_H
 
-#include "formats/sheets/headings.h"
+#include "formats/sheets/listings.h"
 #include "formats/sheets/reader.h"
-
-/* What the rows of a sheet are. */
-typedef enum JssListing {
-    JSS_STEP_LISTING, /* of orders */
-    JSS_MACHINE_LISTING,
-    JSS_LISTING_COUNT
-} JssListing;
 
 /* The record near the top, with the delimiter, that is most like a header. */
 typedef struct JssHeaderFind {
@@ -41,6 +34,7 @@ typedef struct JssExportSheet {
     JssSheetReader reader;
     JssSheetColumn columns[JSS_FIELD_COUNT];
     JssText ignored; /* a list of headings */
+    JssListing listing;
     bool has_own_headings;
     JssTally totals; /* rows that were skipped */
 } JssExportSheet;

@@ -10,6 +10,7 @@ static const char *remark_on(const JssExportSheet *sheet, JssField field)
         [JSS_BASE_QUANTITY_FIELD] = ", the pieces that a time is for",
         [JSS_CYCLE_QUANTITY_FIELD] = ", the pieces of a cycle, which fewer do not shorten",
         [JSS_ASSEMBLY_FIELD] = ", each of which is an order that its parent waits for",
+        [JSS_CONFIRMED_FIELD] = ", which goes before a due date",
         [JSS_TOOL_FIELD] = ", which stays mounted throughout",
         [JSS_SEND_AHEAD_FIELD] = ", the pieces after which the next step may start",
         [JSS_OVERLAP_FIELD] = ", the percent of the step that the next one may overlap"};
@@ -51,7 +52,7 @@ static bool is_plain(const JssExportSheet *sheet, JssField field)
 void jss_tell_columns(const JssExportSheet *sheet, const char *priorities)
 {
     const JssSheetReader *reader = &sheet->reader;
-    const char *name = reader->records.sheet->name;
+    const char *name = jss_sheet_text(reader->host, reader->records.sheet);
     JssText lines = jss_text_create(reader->host);
 
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)
@@ -62,7 +63,10 @@ void jss_tell_columns(const JssExportSheet *sheet, const char *priorities)
     if (lines.length > 0)
         JSS_NOTICE(reader->import, "The option columns maps a heading otherwise, or ignores it.",
                    "reading the columns%s%s",
-                   name ? jss_format(reader->host, " of the sheet \"%s\"", name) : "", lines.data);
+                   name ? jss_format(reader->host, " of the %s in %s",
+                                     jss_listings[sheet->listing].name, name)
+                        : "",
+                   lines.data);
     else if (sheet->ignored.length > 0)
         JSS_NOTICE(reader->import, NULL, "ignoring the columns %s", sheet->ignored.data);
     for (JssField field = 0; field < JSS_FIELD_COUNT; field++)

@@ -19,6 +19,8 @@ int jss_mapped_field(const JssKeyValues *mapping, const JssWords *heading, JssUn
             return JSS_FIELD_COUNT;
         if (jss_have_same_words(name.text, jss_fields[field].name))
             *unit = jss_heading_unit(heading);
+        else if (unit->time == 0 && unit->is_for_lot)
+            unit->time = jss_heading_unit(heading).time;
         if (field == JSS_PIECE_TIME_FIELD && !jss_is_for_pieces(unit))
             unit->per = 1;
         return field == JSS_DURATION_FIELD && jss_is_for_pieces(unit) ? JSS_PIECE_TIME_FIELD
@@ -62,32 +64,6 @@ static void find_fields(const JssRecords *records, const JssKeyValues *mapping, 
     }
     find->fields |= own;
     find->own_count = __builtin_popcountll(own);
-}
-
-/* The first row fits that has one of each group of fields, and none of those that bar it. */
-static JssListing find_listing(JssFields fields)
-{
-    static const struct {
-        JssListing listing;
-        JssFields groups[4];
-        JssFields bars;
-    } rules[] = {
-        {JSS_STEP_LISTING, {JSS_FIELD(JOB), JSS_PLACES, JSS_LENGTHS}},
-        {JSS_STEP_LISTING,
-         {JSS_FIELD(REFERENCE), JSS_PLACES, JSS_LENGTHS, JSS_FIELD(QUANTITY) | JSS_FIELD(DUE)}},
-        {JSS_MACHINE_LISTING,
-         {JSS_FIELD(MACHINE), JSS_FIELD(CENTRE)},
-         JSS_FIELD(JOB) | JSS_FIELD(STEP) | JSS_FIELD(QUANTITY)}};
-
-    for (int r = 0; r < JSS_LENGTH(rules); r++) {
-        bool fits = (fields & rules[r].bars) == 0;
-
-        for (int g = 0; g < JSS_LENGTH(rules[r].groups); g++)
-            fits &= rules[r].groups[g] == 0 || (fields & rules[r].groups[g]) != 0;
-        if (fits)
-            return rules[r].listing;
-    }
-    return JSS_LISTING_COUNT;
 }
 
 /* The first line of numbers in a benchmark file. */
@@ -136,7 +112,7 @@ static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssKeyValu
 
     if (may_be_header(records))
         find_fields(records, mapping, &find);
-    find.listing = find_listing(find.fields);
+    find.listing = jss_find_listing(find.fields, records->sheet->name);
     find.heads_table = heads_table(records, __builtin_popcountll(find.fields));
     find.score = __builtin_popcountll(find.fields) + 6 * find.heads_table;
     for (int i = 0; i < JSS_LENGTH(main_fields); i++)

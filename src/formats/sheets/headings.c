@@ -16,7 +16,7 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " step opseq oprseq operseq operationseq operationsequence routingstep routingseq opstep"
         " operationperactivity operperact opperact operationperact op oper opr operation vorgangs vornr vorgang arbeitsgangs"
         " arbeitsgang arbeitsvorgang arbeitsfolge arbeitsschritt avo afo ag vrg schritt seq"
-        " sequence activity folge position pos "},
+        " sequence activity folge position pos relatedoperation "},
     [JSS_MACHINE_FIELD] = {"machine", JSS_NAME_KIND,
         " machine maschine maschinen machinecenter machinecentre mach resource ressource"
         " ressourcen workstation equipment anlage station "},
@@ -58,6 +58,40 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
         " fremdfertigung* fremdvergabe* extern* daysout daysoutside fremdtage tageextern"
         " subcontractlead* planlieferzeit "},
     [JSS_TIME_UNIT_FIELD] = {"time_unit", JSS_WORDS_KIND, " timeunit timeuom zeiteinheit "},
+    [JSS_COMPONENT_FIELD] = {"component", JSS_NAME_KIND,
+        " component componentpart componentitem comp child childpart childitem mtlpart"
+        " materialpart bomlinespercomponent itemcodeitems komponente komponenten idnrk bauteil "},
+    [JSS_PARENT_FIELD] = {"parent", JSS_NAME_KIND,
+        " parent parentpart parentitem parentmaterial assembly assemblypart finishedgood"
+        " kopfmaterial baugruppe baugruppen oberteil "},
+    [JSS_USAGE_FIELD] = {"usage", JSS_NUMBER_KIND,
+        " qtyper quantityper qtyperparent qtyperassembly qtyperunit quantityperunit usage"
+        " componentqty componentquantity compqty bomlinesperquantity qtyitems komponentenmenge"
+        " einsatzmenge "},
+    [JSS_LEVEL_FIELD] = {"level", JSS_WORDS_KIND, " level bomlevel lvl stufe ebene "},
+    [JSS_ON_HAND_FIELD] = {"on_hand", JSS_NUMBER_KIND,
+        " onhand onhandqty onhandquantity qtyonhand quantityonhand qoh unrestricted"
+        " unrestricteduse unrestrictedstock actualqty balanceqty stock instock stockqty"
+        " stockonhand inventory freiverwendbar lagerbestand bestand lagermenge "},
+    [JSS_LEAD_TIME_FIELD] = {"lead_time", JSS_LENGTH_KIND,
+        " lead purchaselead deliverylead vendorlead planneddeliv planneddelivery"
+        " wiederbeschaffung wiederbeschaffungs wbz planliefer liefer "},
+    [JSS_SUPPLY_FIELD] = {"supply", JSS_NAME_KIND,
+        " purchaseorder po purchorder purchasingdocument purchdoc orderreference bestellung"
+        " bestell einkaufsbeleg ebeln supply "},
+    [JSS_SUPPLIER_FIELD] = {"supplier", JSS_NAME_KIND,
+        " suppliername vendorname supplier vendor vendorpersupplyingplant lieferant lieferanten"
+        " kreditor "},
+    [JSS_OPEN_QUANTITY_FIELD] = {"open_quantity", JSS_NUMBER_KIND,
+        " openqty openquantity qtyopen qtydue outstandingqty outstandingquantity outstanding"
+        " remainingqty pendingqty stilltobedeliveredqty offenemenge restmenge "},
+    [JSS_RECEIVED_FIELD] = {"received", JSS_NUMBER_KIND,
+        " receivedqty qtyreceived quantityreceived receivedquantity received deliveredqty"
+        " qtydelivered geliefertemenge wemenge "},
+    [JSS_CONFIRMED_FIELD] = {"confirmed", JSS_MOMENT_KIND,
+        " confirmed confirmeddelivery promise promised promiseddelivery eta expected"
+        " expectedarrival expectedreceipt expecteddelivery arrival bestaetigt bestaetigter"
+        " bestaetigterliefer ab "},
     [JSS_QUANTITY_FIELD] = {"quantity", JSS_NUMBER_KIND,
         " operationqty operationquantity opqty runqty vorgangsmenge quantity qty orderqty"
         " orderquantity qtyordered quantityordered woqty jobqty prodqty productionqty makeqty"
@@ -77,11 +111,13 @@ const JssFieldShape jss_fields[JSS_FIELD_COUNT] = {
     [JSS_SCRAP_FIELD] = {"scrap", JSS_NUMBER_KIND,
         " qtyscrap scrapqty scrapquantity quantityscrap qtyscrapped quantityscrapped scrappedqty"
         " confirmedscrap scrap scrapped rejectqty qtyreject qtyrejected rejectedqty rejects"
-        " actscrapqty processlossqty ausschussmenge ausschuss "},
+        " actscrapqty processlossqty scrapfactor componentscrap operationscrap"
+" ausschussmenge ausschuss "},
     [JSS_PRIORITY_FIELD] = {"priority", JSS_NUMBER_KIND,
         " priority prio prioritaet orderpriority jobpriority auftragsprioritaet dringlichkeit "},
     [JSS_PART_FIELD] = {"part", JSS_NAME_KIND,
-        " itemtomanufacture productionitem part item article artikel product produkt teil teile sach sku material matnr "},
+        " itemtomanufacture productionitem part item article artikel product produkt teil teile sach sku material matnr"
+" internalreference "},
     [JSS_DESCRIPTION_FIELD] = {"description", JSS_WORDS_KIND,
         " partdescription partdesc itemdescription itemdesc orderdescription jobdescription"
         " productdescription materialdescription artikelbezeichnung materialbezeichnung"
@@ -218,8 +254,8 @@ static bool suits(JssField field, const JssUnit *unit, bool has_bare_unit)
         return !unit->is_mass && !unit->is_percent && !unit->is_pieces && unit->per == 0;
     case JSS_NUMBER_KIND:
         return unit->time == 0 && unit->per == 0 &&
-               (!unit->is_percent || field == JSS_OVERLAP_FIELD) &&
-               (!unit->is_mass || field == JSS_QUANTITY_FIELD) &&
+               (!unit->is_percent || field == JSS_OVERLAP_FIELD || field == JSS_SCRAP_FIELD) &&
+               (!unit->is_mass || (field >= JSS_USAGE_FIELD && field <= JSS_QUANTITY_FIELD)) &&
                (field != JSS_STEP_FIELD || !has_bare_unit);
     default:
         return unit->time == 0 && !unit->is_mass && !has_bare_unit;
@@ -262,6 +298,12 @@ int jss_match_heading(const JssWords *heading, JssField field, JssUnit *unit)
 {
     if (jss_lists_words(FALSE_FRIENDS, heading, 0, heading->bracket))
         return JSS_NONE;
+    if (heading->bracket < heading->count && field >= JSS_COMPONENT_FIELD &&
+        field < JSS_QUANTITY_FIELD &&
+        jss_lists_words(jss_fields[field].synonyms, heading, 0, heading->count)) {
+        *unit = (JssUnit){0};
+        return 0;
+    }
     if (field != JSS_DURATION_FIELD && field != JSS_PIECE_TIME_FIELD)
         return match_synonym(heading, field, unit);
 

@@ -127,6 +127,8 @@ void jss_index_plant(JssImport *import)
     }
     for (int r = 0; r < resources->count; r++)
         jss_named(import, resources->resources[r].resource)->is_resource = true;
+    for (int i = 0; i < import->document->tables[JSS_ITEMS].count; i++)
+        jss_named(import, import->document->tables[JSS_ITEMS].items[i].item)->item = i + 1;
     jss_work(import->document->host, import->named.count / 8 + machines->count + resources->count);
 }
 

@@ -65,6 +65,11 @@ typedef struct JssNamed {
     int32_t order;
     int32_t job;   /* its row, if an export has made one */
     int32_t alias; /* the machine that the options take it for */
+    int32_t item;  /* its row */
+    bool is_routed;
+    bool has_new_routing; /* from an export, which replaces the one that it had */
+    bool has_new_bill;
+    bool has_new_lead_time;
     bool is_resource;
     bool works_inside; /* the sheet gives it work that is not outside */
 } JssNamed;
@@ -72,7 +77,7 @@ typedef struct JssNamed {
 /* Valid until a higher name is asked for. */
 JssNamed *jss_named(JssImport *import, int64_t name);
 
-/* Finds the document's machines, work centres and resources anew. */
+/* Finds the document's machines, work centres, resources and items anew. */
 void jss_index_plant(JssImport *import);
 
 /*

@@ -77,7 +77,10 @@ typedef struct JssImport {
     /* The rest is private, and starts at zero. */
     JSS_ARRAY(struct JssNamed) named;
     unsigned given[JSS_INPUT_TABLE_COUNT]; /* a bit for each column that the file speaks of */
+    uint64_t listed_fields;                /* of a list of orders without their steps */
     bool has_tools;
+    bool has_stock;
+    bool has_purchases;
     JssText scratch;
     JssRows ended; /* steps that are left out, as actuals; only finished ones have an end */
 } JssImport;

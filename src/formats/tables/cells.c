@@ -171,6 +171,9 @@ int64_t jss_read_table_cell(const JssSheetReader *reader, JssSheetColumn *column
     case JSS_AMOUNT:
         if (strcmp(shape->name, "efficiency") == 0)
             return read_efficiency(reader, column);
+        if (shape->presence == JSS_DEFAULTED_OR_NULL &&
+            jss_lists_text(" all null ", jss_cell_text(reader, column)))
+            return JSS_NULL;
         return jss_cell_scaled(reader, column, JSS_AMOUNT_SCALE, 0, INT64_MAX,
                                "Write it like 2 or 0.75.");
     case JSS_TIME:

@@ -124,13 +124,10 @@ static void find_header(JssTableSheet *table)
     JssBookmark best = {0, 1};
     int most = 0;
 
-    if (records->sheet->name == NULL) {
-        JssHeaderFind find =
-            jss_find_header(records->host, records->sheet, &table->reader.import->options.columns);
-
-        jss_go_to_header(records, &find);
-        return;
-    }
+    if (!records->sheet->is_in_workbook)
+        records->delimiter =
+            jss_find_header(records->host, records->sheet, &table->reader.import->options.columns)
+                .delimiter;
     for (int i = 0; i < JSS_MOST_TITLE_RECORDS; i++) {
         JssBookmark at = records->next;
         int count = jss_read_record(records) ? name_columns(table, false) : 0;
@@ -201,7 +198,7 @@ void jss_tell_table_columns(const JssTableSheet *table, bool is_list)
     const JssSheetReader *reader = &table->reader;
     const JssSheetColumn *capacity =
         &table->columns[offsetof(JssMachineRow, capacity) / sizeof(int64_t)];
-    const char *name = reader->records.sheet->name;
+    const char *name = jss_sheet_text(reader->host, reader->records.sheet);
     JssText read = jss_text_create(reader->host);
     JssWords heading = jss_split_words(is_list ? capacity->heading : "");
     JssUnit unit;
@@ -212,7 +209,7 @@ void jss_tell_table_columns(const JssTableSheet *table, bool is_list)
                          table->columns[c].heading, table->columns[c].name);
     if (is_list)
         JSS_NOTICE(reader->import, NULL, "reading a list of machines: %s", read.data);
-    if (is_list && jss_has_column(capacity) &&
+    if (is_list && jss_has_column(capacity) && strcmp(capacity->heading, capacity->name) != 0 &&
         jss_mapped_field(&reader->import->options.columns, &heading, &unit) == JSS_NONE)
         jss_ask(reader->import,
                 (JssImportQuestion){
@@ -223,5 +220,5 @@ void jss_tell_table_columns(const JssTableSheet *table, bool is_list)
                     {"ignore", "capacity"}});
     if (table->ignored.length > 0)
         JSS_NOTICE(reader->import, NULL, "ignoring the columns %s%s", table->ignored.data,
-                   name ? jss_format(reader->host, " of the sheet \"%s\"", name) : "");
+                   name ? jss_format(reader->host, " of %s", name) : "");
 }

@@ -91,7 +91,8 @@ static void add_common_shifts(JssTableSheet *table, JssShiftRow row)
 static bool is_of_clock(const JssTableSheet *table, int c)
 {
     return table->table == JSS_PROBLEMS &&
-           (size_t)c >= offsetof(JssProblemRow, origin) / sizeof(int64_t);
+           (size_t)c >= offsetof(JssProblemRow, origin) / sizeof(int64_t) &&
+           (size_t)c <= offsetof(JssProblemRow, time_zone) / sizeof(int64_t);
 }
 
 static void read_row(JssTableSheet *table)
@@ -177,15 +178,16 @@ static void drop_overruled(JssTableSheet *table, int first)
 
 void jss_read_table_sheet(JssImport *import, const JssSheet *sheet, JssTable which)
 {
-    if (sheet->name && sheet->rows.count == 0)
+    if (sheet->is_in_workbook && sheet->rows.count == 0)
         return;
 
     JssTableSheet table = jss_open_table(import, sheet, which);
     int first = import->document->tables[which].count;
     bool has_centres = false;
 
-    jss_tell_table_columns(&table,
-                           sheet->name == NULL || jss_table_named(sheet->name) != (int)which);
+    jss_tell_table_columns(
+        &table, which == JSS_MACHINES &&
+                    (!sheet->is_in_workbook || jss_table_named(sheet->name) != JSS_MACHINES));
     survey(&table);
     while (jss_next_filled_row(&table.reader))
         read_row(&table);
@@ -205,7 +207,7 @@ JssClockTexts jss_read_clock_columns(JssImport *import, const JssSheet *sheet)
     const char *texts[JSS_MAX_COLUMNS] = {0};
     int count = 0;
 
-    if (sheet->rows.count == 0)
+    if (sheet->is_in_workbook && sheet->rows.count == 0)
         return (JssClockTexts){0};
 
     JssTableSheet table = jss_open_table(import, sheet, JSS_PROBLEMS);

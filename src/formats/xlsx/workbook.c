@@ -111,7 +111,7 @@ static void take_sheet(void *state, const char *name, const char **attributes)
                    jss_format(host, "The limit is %d.", MOST_SHEETS), NULL);
     contents->paths[contents->sheets.count] = path;
     JSS_PUSH(host, contents->sheets,
-             (JssSheet){keep(host, "", jss_attribute(attributes, "name")),
+             (JssSheet){keep(host, "", jss_attribute(attributes, "name")), .is_in_workbook = true,
                         .is_hidden = strstr(jss_attribute(attributes, "state"), "idden") != NULL});
 }
 

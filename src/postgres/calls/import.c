@@ -4,6 +4,7 @@
 #include "common/string.h"
 #include "funcapi.h"
 #include "mb/pg_wchar.h"
+#include "utils/array.h"
 
 #include "floor/settle.h"
 #include "formats/xlsx/workbook.h"
@@ -13,6 +14,8 @@
 #include "postgres/io/locks.h"
 #include "postgres/io/sheet_host.h"
 #include "postgres/io/values.h"
+
+#define MOST_FILES 100
 
 typedef struct Import {
     JssHost *host;
@@ -100,29 +103,43 @@ static JssDocument *read_sheets(Import *import, JssSheets sheets)
     return document;
 }
 
+static JssDocument *read_file(Import *import, JssSheets own, const char *name)
+{
+    JssSheets sheets = {JSS_NEW(import->host, JssSheet, 0)};
+
+    jss_add_file(import->host, &sheets, own, name);
+    return read_sheets(import, sheets);
+}
+
 static void set_if_given(JssDocument *document, size_t offset, const char *text)
 {
     if (text)
         jss_document_set(document, offset, text);
 }
 
-/* The content is in UTF-8. */
-static JssDocument *read_text(Import *import, const char *content)
+static const char *require_text(JssHost *host, const char *content)
+{
+    if (content[strspn(content, " \t\r\n")] == '\0')
+        jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", "is empty", NULL,
+                   "Check that the export is complete.");
+    return content;
+}
+
+/* The content and the name, which may be NULL, are in UTF-8. */
+static JssDocument *read_text(Import *import, const char *content, const char *name)
 {
     JssHost *host = import->host;
     const JssImportOptions *options = &import->options;
     JssDocument *document = NULL;
 
-    if (content[strspn(content, " \t\r\n")] == '\0')
-        jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", "is empty", NULL,
-                   "Check that the export is complete.");
+    require_text(host, content);
     if (import->format == JSS_TABLES)
         jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", "is no .xlsx workbook", NULL,
                    "Pass a workbook as bytea, or leave the format out.");
     if (import->format == JSS_ANY_FORMAT)
         import->format = jss_guess_format(host, content);
     if (is_for_sheets(import->format) || (import->format == JSS_ANY_FORMAT && options->for_sheets))
-        return read_sheets(import, jss_open_text(host, content));
+        return read_file(import, jss_open_text(host, content), name);
     if (import->format == JSS_JSON) {
         content = jss_host_text(host, content);
         document = jss_read_json(host, content, strlen(content));
@@ -302,13 +319,13 @@ static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDoc
     JssChanges changes = jss_find_changes(import->before, document);
     JssRows patterns[] = {changes.changed[JSS_SHIFTS], changes.added[JSS_SHIFTS]};
 
-    if (import->format == JSS_TABLES)
+    if (is_for_sheets(import->format))
         changes.changed[JSS_SHIFTS].count = changes.added[JSS_SHIFTS].count = 0;
     remember_families(&changes);
     jss_write_changes(&changes, import->has_locked_references);
     if (import->format == JSS_JSON)
         drop_routed_rows(document, import->host->subject);
-    for (int i = 0; i < JSS_LENGTH(patterns) && import->format == JSS_TABLES; i++)
+    for (int i = 0; i < JSS_LENGTH(patterns) && is_for_sheets(import->format); i++)
         add_shifts(document, &patterns[i]);
     if (is_for_sheets(import->format)) {
         jss_remember_import_options(import->host, import->given);
@@ -347,7 +364,7 @@ JSS_SQL_FUNCTION(jss_sql_import_text)
     if (import.host->from_utf8 && !pg_is_ascii(content))
         content = pg_server_to_any(content, (int)strlen(content), PG_UTF8);
     content += strncmp(content, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    return finish_import(fcinfo, &import, read_text(&import, content));
+    return finish_import(fcinfo, &import, read_text(&import, content, NULL));
 }
 
 /* Another day's file may well be in UTF-8. */
@@ -360,21 +377,78 @@ static const char *file_text(const Import *import, const char *bytes, size_t len
                          is_outdated ? NULL : import->options.encoding);
 }
 
+static void name_file(void *name)
+{
+    if (name)
+        errcontext("while opening the file \"%s\"", (const char *)name);
+}
+
+/* One file may have any format, and several have to be sheets. A name may be NULL. */
+static JssDocument *read_files(Import *import, const Datum *files, char **names, int count)
+{
+    JssHost *host = import->host;
+    JssSheets sheets = {JSS_NEW(host, JssSheet, 0)};
+
+    for (int i = 0; i < count; i++) {
+        const bytea *file = DatumGetByteaPP(files[i]);
+        const char *bytes = VARDATA_ANY(file);
+        size_t length = VARSIZE_ANY_EXHDR(file);
+        const char *name = names[i] && host->from_utf8
+                               ? pg_server_to_any(names[i], (int)strlen(names[i]), PG_UTF8)
+                               : names[i];
+        ErrorContextCallback context = {error_context_stack, name_file,
+                                        count > 1 ? names[i] : NULL};
+        bool is_workbook = jss_is_workbook(bytes, length);
+
+        if (count == 1 && !is_workbook)
+            return read_text(import, file_text(import, bytes, length), name);
+        if (import->format != JSS_ANY_FORMAT && !is_for_sheets(import->format))
+            jss_refuse(host, JSS_ERROR_ARGUMENT, "the file",
+                       is_workbook ? "is a workbook or an archive" : "is one of several", NULL,
+                       "Leave the format out.");
+        error_context_stack = &context;
+        jss_add_file(
+            host, &sheets,
+            is_workbook ? jss_open_workbook(host, bytes, length)
+                        : jss_open_text(host, require_text(host, file_text(import, bytes, length))),
+            name);
+        error_context_stack = context.previous;
+    }
+    return read_sheets(import, sheets);
+}
+
 JSS_SQL_FUNCTION(jss_sql_import_bytes)
 {
     Import import = begin_import(fcinfo);
-    const bytea *content = PG_GETARG_BYTEA_PP(1);
-    const char *bytes = VARDATA_ANY(content);
-    size_t length = VARSIZE_ANY_EXHDR(content);
 
-    if (!jss_is_workbook(bytes, length))
-        return finish_import(fcinfo, &import,
-                             read_text(&import, file_text(&import, bytes, length)));
-    if (import.format != JSS_ANY_FORMAT && !is_for_sheets(import.format))
-        jss_refuse(import.host, JSS_ERROR_ARGUMENT, "the file", "is a workbook or an archive", NULL,
-                   "Leave the format out.");
     return finish_import(fcinfo, &import,
-                         read_sheets(&import, jss_open_workbook(import.host, bytes, length)));
+                         read_files(&import, &PG_GETARG_DATUM(1), (char *[]){NULL}, 1));
+}
+
+JSS_SQL_FUNCTION(jss_sql_import_files)
+{
+    Import import = begin_import(fcinfo);
+    Datum *files = NULL;
+    Datum *given = NULL;
+    int count = 0;
+    int name_count = 0;
+
+    deconstruct_array(PG_GETARG_ARRAYTYPE_P(1), BYTEAOID, -1, false, TYPALIGN_INT, &files, NULL,
+                      &count);
+    if (!PG_ARGISNULL(4))
+        deconstruct_array(PG_GETARG_ARRAYTYPE_P(4), TEXTOID, -1, false, TYPALIGN_INT, &given, NULL,
+                          &name_count);
+    if (count < 1 || count > MOST_FILES || (given && name_count != count))
+        jss_refuse(
+            import.host, JSS_ERROR_ARGUMENT, "the import",
+            psprintf("has %d files and %d names", count, name_count), NULL,
+            psprintf("Give from 1 to %d files, and a name for each or for none.", MOST_FILES));
+
+    char **names = palloc0(sizeof(char *) * count);
+
+    for (int i = 0; i < name_count; i++)
+        names[i] = TextDatumGetCString(given[i]);
+    return finish_import(fcinfo, &import, read_files(&import, files, names, count));
 }
 
 JSS_SQL_FUNCTION(jss_sql_export)
