@@ -22,6 +22,7 @@ CREATE TABLE jss_problems (
         CHECK (time_unit > '0' AND date_trunc('month', time_unit) = '0'),
     time_zone      text NOT NULL DEFAULT 'UTC'
         CHECK (timezone(time_zone, timestamp '2000-01-01') IS NOT NULL),
+    share_setups   boolean NOT NULL DEFAULT false,
     import_options jsonb NOT NULL DEFAULT '{}'
         CONSTRAINT import_options_are_an_object CHECK (jsonb_typeof(import_options) = 'object')
 );
@@ -33,6 +34,7 @@ COMMENT ON COLUMN jss_problems.earliest_start IS 'No operation or setup is plann
 COMMENT ON COLUMN jss_problems.origin IS 'The clock time of tick 0; null for a problem without a clock.';
 COMMENT ON COLUMN jss_problems.time_unit IS 'The length of a tick. A day is 24 hours; months are not allowed.';
 COMMENT ON COLUMN jss_problems.time_zone IS 'Governs dates and timestamps without a zone.';
+COMMENT ON COLUMN jss_problems.share_setups IS 'Whether one step of two jobs of one item, one after the other on a machine, needs only the first one''s setup.';
 COMMENT ON COLUMN jss_problems.import_options IS 'How its sheets are read: what earlier calls of jss_import were told, and the next need not be.';
 
 CREATE TABLE jss_machines (

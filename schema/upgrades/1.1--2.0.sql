@@ -14,8 +14,10 @@
 \ir ../left_out.sql
 
 ALTER TABLE jss_problems
+    ADD share_setups boolean NOT NULL DEFAULT false,
     ADD import_options jsonb NOT NULL DEFAULT '{}'
         CONSTRAINT import_options_are_an_object CHECK (jsonb_typeof(import_options) = 'object');
+COMMENT ON COLUMN jss_problems.share_setups IS 'Whether one step of two jobs of one item, one after the other on a machine, needs only the first one''s setup.';
 COMMENT ON COLUMN jss_problems.import_options IS 'How its sheets are read: what earlier calls of jss_import were told, and the next need not be.';
 
 ALTER TABLE jss_machines

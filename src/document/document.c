@@ -454,6 +454,29 @@ int64_t jss_derived_name(JssDocument *document, const char *text)
     return name;
 }
 
+int64_t jss_lot_family(JssDocument *document, int64_t item, int64_t step, JssText *scratch)
+{
+    scratch->length = 0;
+    jss_text_add(scratch, "%s, step %d", jss_document_text(document, item), (int)step);
+    return jss_derived_name(document, scratch->data);
+}
+
+static void derive_lot_families(JssDocument *document)
+{
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+    const JssRows *rows = &document->tables[JSS_OPERATIONS];
+    int32_t *items = jss_alloc_indexes(document->host, document->names.count); /* by job's name */
+    JssText scratch = jss_text_create(document->host);
+
+    for (const JssJobRow *job = jobs->jobs; job < jobs->jobs + jobs->count; job++)
+        if (job->job != JSS_NULL && job->item != JSS_NULL)
+            items[job->job] = (int32_t)job->item;
+    for (const JssOperationRow *row = rows->operations; row < rows->operations + rows->count; row++)
+        if (row->job != JSS_NULL && items[row->job] != JSS_NONE &&
+            (row == rows->operations || row[-1].job != row->job || row[-1].step != row->step))
+            jss_lot_family(document, items[row->job], row->step, &scratch);
+}
+
 /* No name can be added later. */
 static void derive_names(JssDocument *document)
 {
@@ -465,6 +488,8 @@ static void derive_names(JssDocument *document)
     for (int i = 0; i < tables[JSS_ROUTINGS].count; i++, needs.count = 0)
         jss_add_tool_needs(document, &needs, (JssNeedRow){0},
                            tables[JSS_ROUTINGS].routings[i].tools);
+    if (jss_document_settings(document)->share_setups)
+        derive_lot_families(document);
 }
 
 void jss_document_finish(JssDocument *document)

@@ -7,6 +7,7 @@
 #ifndef JSS_DOCUMENT_DOCUMENT_H
 #define JSS_DOCUMENT_DOCUMENT_H
 
+#include "base/text.h"
 #include "document/clock.h"
 #include "document/names.h"
 #include "document/tables.h"
@@ -100,6 +101,10 @@ int64_t jss_document_name(JssDocument *document, const char *text, size_t length
 /* The same for one that settling needs. Once the document is finished, it has to have it already.
  */
 int64_t jss_derived_name(JssDocument *document, const char *text);
+
+/* The family of an item's step on a machine whose lots share their setups; see
+ * shop/shared_setups.h. */
+int64_t jss_lot_family(JssDocument *document, int64_t item, int64_t step, JssText *scratch);
 
 /* Sets the text column of jss_problems that lies at this offset in JssProblemRow. */
 void jss_document_set(JssDocument *document, size_t offset, const char *text);

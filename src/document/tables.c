@@ -12,13 +12,14 @@
 #define TEXT(name, type, text) {name, type, JSS_DEFAULTED, 0, text}
 
 const JssTableShape jss_tables[JSS_TABLE_COUNT] = {
-    [JSS_PROBLEMS] = {"problems", 0, 6, 6, {
+    [JSS_PROBLEMS] = {"problems", 0, 7, 6, {
         TEXT("objective", JSS_TEXT, "weighted_tardiness"),
         NUMBER("allow_swaps", JSS_BOOLEAN, true),
         NUMBER("earliest_start", JSS_TIME, 0),
         NULLABLE("origin", JSS_TIMESTAMP),
         TEXT("time_unit", JSS_INTERVAL, "00:01:00"),
-        TEXT("time_zone", JSS_TEXT, "UTC")}},
+        TEXT("time_zone", JSS_TEXT, "UTC"),
+        NUMBER("share_setups", JSS_BOOLEAN, false)}},
     [JSS_MACHINES] = {"machines", 1, 9, 4, {
         REQUIRED("machine", JSS_MACHINE_NAME),
         NUMBER("available_from", JSS_TIME, 0),

@@ -113,7 +113,7 @@ const char *jss_spell_amount(JssWide amount, char room[JSS_AMOUNT_SIZE]);
 const char *jss_format_amount(JssHost *host, JssWide amount);
 
 typedef struct JssProblemRow {
-    int64_t objective, allow_swaps, earliest_start, origin, time_unit, time_zone;
+    int64_t objective, allow_swaps, earliest_start, origin, time_unit, time_zone, share_setups;
 } JssProblemRow;
 
 typedef struct JssMachineRow {

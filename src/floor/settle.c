@@ -3,6 +3,7 @@
 #include "floor/internal.h"
 #include "shop/calendars.h"
 #include "shop/routed_tools.h"
+#include "shop/shared_setups.h"
 #include "shop/skills.h"
 
 static bool is_in_range(const JssActualRow *row)
@@ -71,6 +72,7 @@ void jss_settle_document(JssDocument *document, JssTime until)
 {
     jss_apply_skills(document);
     jss_apply_routed_tools(document);
+    jss_share_setups(document);
     jss_complete_calendars(document, until);
     if (document->tables[JSS_ACTUALS].count + document->tables[JSS_ASSUMPTIONS].count == 0 &&
         !document->goes_by_plan)

@@ -112,8 +112,8 @@ static void add_links(Orderer *orderer, const int32_t *turn, int count, int op, 
 
 /*
  * Each held turn comes after the one before it, and what was planned behind the last stays there.
- * A held step that its job keeps away would stop all that, and so loses its place. Links lead to
- * later times only, so they close no cycle.
+ * A held step that its job keeps away would stop all that, and so loses its place. One that is
+ * being set up is next anyway. Links lead to later times only, so they close no cycle.
  */
 static void order_machine(Orderer *orderer, const int32_t *queue, int length, const bool *is_held)
 {
@@ -125,6 +125,11 @@ static void order_machine(Orderer *orderer, const int32_t *queue, int length, co
     int count = 0;
 
     for (const int32_t *op = queue; op < queue + length; op++) {
+        if (jss_is_being_set_up(
+                orderer->document,
+                jss_choice_row(orderer->document, orderer->problem, plan->choices[*op])))
+            continue;
+
         bool is_kept = is_held[*op] && plan->times[*op] == plan->starts[*op] &&
                        can_start_within(orderer, *op, orderer->hold);
 

@@ -107,12 +107,6 @@ JssProblem *jss_vary_problem(const JssDocument *variant, const JssProblem *probl
     return varied;
 }
 
-static bool is_being_set_up(const JssDocument *document, const JssOperationRow *row)
-{
-    return jss_rows_find(&document->tables[JSS_ACTUALS],
-                         JSS_KEY(row->job, row->step, row->machine)) != JSS_NONE;
-}
-
 /* Returns whether any row has gone or become dearer. `is_held` may be NULL. */
 static bool steer_operations(JssDocument *variant, const JssProblem *problem,
                              const JssEarlierPlan *plan, const bool *is_held, int64_t cost)
@@ -128,7 +122,7 @@ static bool steer_operations(JssDocument *variant, const JssProblem *problem,
         const JssChoice *way = &problem->choices[c];
 
         if (plan->choices[way->op] != JSS_NONE && plan->choices[way->op] != c &&
-            !is_being_set_up(variant, &given.operations[way->row]))
+            !jss_is_being_set_up(variant, &given.operations[way->row]))
             leavers[way->row] = way->op;
     }
     for (int r = 0; r < given.count; r++) {

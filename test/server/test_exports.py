@@ -153,3 +153,54 @@ def test_a_remembered_encoding_does_not_garble_utf8(load):
 def test_an_answer_that_leaves_a_repeat_is_refused(load):
     with pytest.raises(psycopg.DataError, match="repeats the step and the machine of line 2"):
         load(f"{HEADER}\nK,10,saw,1\nK,10,saw,2\n", same_step="alternatives")
+
+
+LOTS = """Work Order,Part No,Qty,Op No,Machine,Setup Hrs,Run Hrs/Pc
+A,H-100,10,10,mill,2,0.1
+B,H-100,10,10,mill,2,0.1
+"""
+
+
+@pytest.mark.parametrize(
+    ("more", "hours"),
+    [
+        ("", 2 + 2),
+        ("C,H-100,10,10,mill,3,0.1", 2 + 1 + 3),
+        ("C,H-100,10,20,mill,2,0.1", 2 + 2 + 3),
+        ("C,H-200,10,10,mill,2,0.1", 2 + 2 + 3),
+        ("C,,10,10,mill,2,0.1\nD,,10,10,mill,2,0.1", 2 + 2 + 2 + 4),
+    ],
+)
+def test_lots_of_one_part_and_step_in_a_row_need_one_setup(load, db, more, hours):
+    load(f"{LOTS}{more}\n")
+    assert makespan(db) == hours * 60
+    run = db.value("SELECT max(run) FROM jss_runs")
+    assert (
+        db.value(
+            "SELECT array_agg(kind) FROM jss_warnings WHERE run = %s AND kind <> 'in_the_past'", run
+        )
+        is None
+    )
+    assert db.value("SELECT count(*) FROM jss_check(%s)", run) == 0
+    again = (
+        "SELECT jss_solve_document(jss_run_input(%s), time_limit => '0.2 s') -> 'objective_value'"
+    )
+    assert db.value(again, run) == hours * 60
+
+
+def test_the_next_lot_needs_no_setup_after_one_that_is_running(load, db):
+    load(LOTS)
+    makespan(db)
+    db.execute("SELECT jss_book('p', 'B', 10, 'setup', '2027-01-11 00:00')")
+    assert (
+        db.value("SELECT objective_value FROM jss_replan('p', '2027-01-11 01:00', '0.2 s')") == 240
+    )
+
+
+def test_each_lot_keeps_its_setup_beside_changeovers_or_if_it_is_told_to(load, db):
+    load(LOTS)
+    db.execute("INSERT INTO jss_setups (problem, to_family, duration) VALUES ('p', 'H-100', 5)")
+    assert makespan(db) == 365
+    db.execute("DELETE FROM jss_setups; UPDATE jss_problems SET share_setups = false")
+    load(LOTS, replace=True)
+    assert makespan(db) == 360

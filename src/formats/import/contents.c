@@ -87,11 +87,26 @@ static void settle_objective(const JssImport *import)
                     has_dues ? "there are" : "there are no");
 }
 
+static bool has_items(const JssDocument *document)
+{
+    const JssRows *jobs = &document->tables[JSS_JOBS];
+
+    for (int j = 0; j < jobs->count; j++)
+        if (jobs->jobs[j].item != JSS_NULL)
+            return true;
+    return false;
+}
+
+/* The first export that names the orders' parts has their lots share setups. */
 static void settle_problem(JssImport *import, const JssSheetClock *given)
 {
     JssDocument *document = import->document;
 
     settle_objective(import);
+    if (import->has_exported_orders && has_items(document) &&
+        !(import->before && has_items(import->before)) &&
+        !(import->given[JSS_PROBLEMS] & JSS_COLUMN_BIT(JssProblemRow, share_setups)))
+        document->tables[JSS_PROBLEMS].problems->share_setups = true;
     if (document->tables[JSS_SHIFTS].count > 0 && import->given[JSS_SHIFTS] != 0)
         jss_require_origin(import);
     document->tables[JSS_PROBLEMS].problems->earliest_start = import->clock.start;
@@ -158,7 +173,8 @@ static void read_exports(JssImport *import, const JssSortedSheets *sheets)
         if (listing == JSS_ROUTING_LISTING)
             jss_add_routings(&routings);
     }
-    if (orders.orders.count > 0)
+    import->has_exported_orders = orders.orders.count > 0;
+    if (import->has_exported_orders)
         jss_add_orders(&orders);
     settle_items(import);
 }

@@ -78,6 +78,7 @@ typedef struct JssImport {
     JSS_ARRAY(struct JssNamed) named;
     unsigned given[JSS_INPUT_TABLE_COUNT]; /* a bit for each column that the file speaks of */
     uint64_t listed_fields;                /* of a list of orders without their steps */
+    bool has_exported_orders;
     bool has_tools;
     bool has_stock;
     bool has_purchases;
