@@ -1,12 +1,13 @@
 MODULE_big = jss
-OBJS = $(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c)) src/report/assets.o
+CLIENT_OBJS = $(patsubst %.c,%.o,$(wildcard src/client/*.c src/client/*/*.c))
+OBJS = $(filter-out $(CLIENT_OBJS),$(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c))) src/report/assets.o
 EXTENSION = jss
 DATA = $(wildcard jss--*.sql)
 DATA_built = build/jss--2.0.sql build/jss--1.1--2.0.sql
-SCRIPTS = scripts/jss
+SCRIPTS_built = build/jss
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=jss --encoding=UTF8 --no-locale
-EXTRA_CLEAN = $(OBJS:.o=.d) build
+EXTRA_CLEAN = $(OBJS:.o=.d) $(CLIENT_OBJS) $(CLIENT_OBJS:.o=.d) build
 
 PG_CPPFLAGS = -Isrc -I$(libpq_srcdir) -MMD -MP '-DPGDLLEXPORT=__attribute__((visibility("default")))'
 PG_CFLAGS = -std=gnu11 -O3 -flto=auto -Wextra -Wno-declaration-after-statement \
@@ -24,7 +25,19 @@ STANDALONE = demo psql test bench lint fuzz dist deb
 ifeq ($(filter $(STANDALONE),$(MAKECMDGOALS)),)
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
--include $(OBJS:.o=.d)
+-include $(OBJS:.o=.d) $(CLIENT_OBJS:.o=.d)
+
+build/jss: $(CLIENT_OBJS)
+	mkdir -p build && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(libpq)
+
+install: install-manual
+install-manual:
+	$(MKDIR_P) '$(DESTDIR)$(mandir)/man1'
+	$(INSTALL_DATA) docs/jss.1 '$(DESTDIR)$(mandir)/man1'
+
+uninstall: uninstall-manual
+uninstall-manual:
+	rm -f '$(DESTDIR)$(mandir)/man1/jss.1'
 
 src/report/assets.o: $(wildcard src/report/*.css src/report/page/*) scripts/embed
 	sh scripts/embed | $(CC) $(CFLAGS) -Isrc -x c -c -o $@ -
@@ -38,7 +51,7 @@ build/jss--%.sql: schema/upgrades/%.sql $(wildcard schema/*.sql)
 .DELETE_ON_ERROR:
 endif
 
-.PHONY: $(STANDALONE)
+.PHONY: $(STANDALONE) install-manual uninstall-manual
 
 demo: export FILE := $(FILE)
 demo: export OPTIONS := $(OPTIONS)

@@ -166,3 +166,40 @@ COMMENT ON FUNCTION jss_gantt IS 'A run''s Gantt chart, as SVG. The options are 
 CREATE OR REPLACE FUNCTION jss_report(run bigint, options jsonb DEFAULT '{}') RETURNS text
     LANGUAGE c STABLE SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_report';
 COMMENT ON FUNCTION jss_report IS 'A run''s planning board, as one self-contained HTML page. The options are from, to, machines and compare.';
+
+CREATE OR REPLACE FUNCTION jss_dates(run bigint, since bigint DEFAULT NULL)
+    RETURNS TABLE (job text, step integer, machine text, start_time bigint, end_time bigint, starts_at timestamptz,
+                   ends_at timestamptz, changed boolean)
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+#variable_conflict use_column
+DECLARE
+    one @extschema@.jss_runs := @extschema@.jss_scheduled_run(jss_dates.run);
+    other @extschema@.jss_runs;
+BEGIN
+    IF since IS NOT NULL THEN
+        other := @extschema@.jss_scheduled_run(since);
+    ELSE
+        SELECT * INTO other FROM @extschema@.jss_runs r
+        WHERE r.problem = one.problem AND r.publish_order IS NOT NULL
+          AND (one.publish_order IS NULL OR (r.publish_order, r.published_at) < (one.publish_order, one.published_at))
+        ORDER BY r.publish_order DESC, r.published_at DESC LIMIT 1;
+    END IF;
+    RETURN QUERY
+    WITH dates AS (
+        SELECT r.run, s.job, s.step, min(s.machine) AS machine, min(s.start_time) AS start_time,
+               max(s.end_time) AS end_time, bool_and(s.state = 'done') AS is_done, r.origin, r.time_unit
+        FROM @extschema@.jss_runs r JOIN @extschema@.jss_schedule s ON s.run = r.run
+        WHERE r.run IN (one.run, other.run) GROUP BY r.run, s.job, ROLLUP (s.step)
+    ), timed AS (
+        SELECT run, job, step, CASE WHEN step IS NOT NULL THEN machine END AS machine, start_time, end_time, is_done,
+               @extschema@.jss_clock_time(origin, time_unit, start_time) AS starts_at,
+               @extschema@.jss_clock_time(origin, time_unit, end_time) AS ends_at
+        FROM dates
+    )
+    SELECT a.job, a.step, a.machine, a.start_time, a.end_time, a.starts_at, a.ends_at,
+           CASE WHEN a.starts_at IS NULL THEN (a.machine, a.start_time, a.end_time) IS DISTINCT FROM (b.machine, b.start_time, b.end_time)
+                ELSE (a.machine, a.starts_at, a.ends_at) IS DISTINCT FROM (b.machine, b.starts_at, b.ends_at) END
+    FROM timed a LEFT JOIN timed b ON b.run = other.run AND b.job = a.job AND coalesce(b.step, 2 ^ 31) = coalesce(a.step, 2 ^ 31)
+    WHERE a.run = one.run AND a.is_done IS NOT TRUE;
+END $$;
+COMMENT ON FUNCTION jss_dates IS 'The dates of each step and, with a null step, each job that is not done; and whether they have changed since a run, by default the plan before.';

@@ -1,7 +1,7 @@
 # Builds the core without a server: the C tests and the fuzzers with assertions and sanitizers, and
 # bench/solve_file.c optimized.
 
-CORE = $(filter-out src/postgres/%,$(wildcard src/*/*.c src/*/*/*.c)) build/assets.c
+CORE = $(filter-out src/postgres/% src/client/%,$(wildcard src/*/*.c src/*/*/*.c)) build/assets.c
 SUPPORT = $(wildcard test/c/support/*.c)
 TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
 

@@ -106,6 +106,7 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
 \ir ../clock.sql
 \ir ../routed.sql
 \ir ../splitting.sql
+\ir ../documents.sql
 \ir ../review.sql
 \ir ../shortages.sql
 \ir ../floor.sql

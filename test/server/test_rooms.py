@@ -35,6 +35,7 @@ RESTS_ON = {
     "mip": ["search/methods"],
     "papers": ["lagrange", "mip"],
     "solve": ["cp", "papers"],
+    "client": [],
     "postgres": ["base"],
     "postgres/io": ["postgres", "formats/import", "formats/xlsx", "solve"],
     "postgres/remote": ["postgres/io"],

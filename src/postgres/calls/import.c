@@ -7,6 +7,7 @@
 #include "utils/array.h"
 
 #include "floor/settle.h"
+#include "formats/import/routes.h"
 #include "formats/xlsx/workbook.h"
 #include "postgres/io/document_json.h"
 #include "postgres/io/earlier_runs.h"
@@ -244,6 +245,26 @@ static void tell_of_lookalikes(const char *problem)
         ereport(WARNING, errmsg("%s", jss_column_text(row, 0)));
 }
 
+/* With those that the routings give. */
+static int count_operations(const JssDocument *document)
+{
+    const JssRows *tables = document->tables;
+    int32_t *sizes = JSS_NEW(document->host, int32_t, document->names.count); /* by work centre */
+    int64_t count = tables[JSS_OPERATIONS].count;
+
+    for (int m = 0; m < tables[JSS_MACHINES].count; m++)
+        if (tables[JSS_MACHINES].machines[m].work_centre != JSS_NULL)
+            sizes[tables[JSS_MACHINES].machines[m].work_centre]++;
+    for (int j = 0; j < tables[JSS_JOBS].count && tables[JSS_ROUTINGS].count > 0; j++) {
+        JssRange rows = jss_rows_range(
+            &tables[JSS_ROUTINGS], JSS_KEY(jss_routed_item(tables, tables[JSS_JOBS].jobs[j].job)));
+
+        for (int r = rows.first; r < rows.end; r++, jss_work(document->host, 1))
+            count += jss_max(1, sizes[tables[JSS_ROUTINGS].routings[r].work_centre]);
+    }
+    return (int)jss_min(count, INT32_MAX);
+}
+
 static void return_summary(FunctionCallInfo fcinfo, const JssDocument *document,
                            const char *problem, const char *format)
 {
@@ -251,7 +272,7 @@ static void return_summary(FunctionCallInfo fcinfo, const JssDocument *document,
     jss_return_row(fcinfo, (JssArg[]){jss_text_arg(problem), jss_text_arg(format),
                                       jss_integer_arg(document->tables[JSS_MACHINES].count),
                                       jss_integer_arg(document->tables[JSS_JOBS].count),
-                                      jss_integer_arg(document->tables[JSS_OPERATIONS].count)});
+                                      jss_integer_arg(count_operations(document))});
     jss_host_destroy(document->host);
 }
 
@@ -430,14 +451,15 @@ JSS_SQL_FUNCTION(jss_sql_import_files)
     Import import = begin_import(fcinfo);
     Datum *files = NULL;
     Datum *given = NULL;
+    bool *are_null = NULL;
     int count = 0;
     int name_count = 0;
 
     deconstruct_array(PG_GETARG_ARRAYTYPE_P(1), BYTEAOID, -1, false, TYPALIGN_INT, &files, NULL,
                       &count);
     if (!PG_ARGISNULL(4))
-        deconstruct_array(PG_GETARG_ARRAYTYPE_P(4), TEXTOID, -1, false, TYPALIGN_INT, &given, NULL,
-                          &name_count);
+        deconstruct_array(PG_GETARG_ARRAYTYPE_P(4), TEXTOID, -1, false, TYPALIGN_INT, &given,
+                          &are_null, &name_count);
     if (count < 1 || count > MOST_FILES || (given && name_count != count))
         jss_refuse(
             import.host, JSS_ERROR_ARGUMENT, "the import",
@@ -447,7 +469,7 @@ JSS_SQL_FUNCTION(jss_sql_import_files)
     char **names = palloc0(sizeof(char *) * count);
 
     for (int i = 0; i < name_count; i++)
-        names[i] = TextDatumGetCString(given[i]);
+        names[i] = are_null[i] ? NULL : TextDatumGetCString(given[i]);
     return finish_import(fcinfo, &import, read_files(&import, files, names, count));
 }
 
