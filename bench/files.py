@@ -42,6 +42,28 @@ def export(first_order: int) -> list[list[Cell]]:
     return rows
 
 
+def separate_files() -> list[bytes]:
+    """As many orders, with the routings, bills, stock and purchases of 3,000 parts."""
+    draw = random.Random(1)
+    parts = [f"P-{number}" for number in range(3000)]
+    day = date(2027, 1, 11)
+    lists: dict[str, list[list[Cell]]] = {
+        "Work Order,Part No,Qty,Due Date": [
+            [f"WO-{n}", draw.choice(parts), draw.randint(1, 500), day + timedelta(n % 90)]
+            for n in range(ROWS // 5)
+        ],
+        "Part No,Op No,Work Center,Setup Hrs,Run Hrs/Pc": [
+            [part, step, draw.choice(CENTRES), 0.5, draw.randint(1, 300) / 1000]
+            for part in parts
+            for step in range(10, 60, 10)
+        ],
+        "Parent,Component,Qty Per": [[p, f"C{p}-{n}", 2] for p in parts for n in range(10)],
+        "Part No,On Hand": [[f"C{p}-{n}", 5000] for p in parts for n in range(10)],
+        "PO,Part No,Qty,Due Date": [[n, f"C{parts[n % 3000]}-0", 50, day] for n in range(5000)],
+    }
+    return [as_csv([list(header.split(",")), *rows]) for header, rows in lists.items()]
+
+
 def as_csv(rows: list[list[Cell]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
@@ -59,7 +81,7 @@ def oversized(book: bytes) -> bytes:
     return output.getvalue()
 
 
-def measure(name: str, content: bytes, *before: bytes) -> None:
+def measure(name: str, content: bytes | list[bytes], *before: bytes) -> None:
     """Each import has a new backend, whose peak includes the shared buffers that it has touched."""
     sql = """SELECT operations FROM jss_import('p', %b, options => '{"replace": true}')"""
     seconds, megabytes = [], []
@@ -86,6 +108,7 @@ def main() -> None:
     machines = MACHINES.encode()
     measure("a workbook", book)
     measure("the same as CSV", as_csv(rows))
+    measure("20,000 orders with routings by part, and material", [machines, *separate_files()])
     measure("the workbook, with three machines in each work centre", book, machines)
     measure("a refresh of that, a tenth of it new", workbook({"E": export(2000)}), machines, book)
     measure("a workbook that unpacks to 1 GB", oversized(workbook({"Export": rows[:9]})))

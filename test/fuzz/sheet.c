@@ -1,21 +1,34 @@
 /*
  * The guess at a file's format, and the reader of sheets. The input's length picks the options. A
- * second sheet behind a form feed replaces the first.
+ * second sheet behind a form feed replaces the first, and vertical tabs part the files of one
+ * import.
  */
 #include "harness.h"
 
 #include <string.h>
 
 #include "document/changes.h"
+#include "floor/settle.h"
 #include "model/problem.h"
 #include "support/plain_sheets.h"
+
+static JssSheets open_files(JssHost *host, const char *text)
+{
+    JssSheets sheets = {JSS_NEW(host, JssSheet, 0)};
+
+    for (const char *at = text; at; at = strchr(at, '\v') ? strchr(at, '\v') + 1 : NULL)
+        jss_add_file(host, &sheets,
+                     jss_open_text(host, jss_format(host, "%.*s", (int)strcspn(at, "\v"), at)),
+                     NULL);
+    return sheets;
+}
 
 static void read_sheet(JssDocument *document, const JssDocument *before, const char *text,
                        size_t size)
 {
     static const int64_t ticks[] = {JSS_MINUTE, JSS_MINUTE, JSS_HOUR, 1,
                                     INT64_C(1000000000000000000)};
-    JssImport import = plain_import(document, jss_open_text(document->host, text));
+    JssImport import = plain_import(document, open_files(document->host, text));
 
     import.before = before;
     import.clock.tick = ticks[size % JSS_LENGTH(ticks)];
@@ -24,6 +37,7 @@ static void read_sheet(JssDocument *document, const JssDocument *before, const c
     import.options.decimal_mark = "\0\0\0\0\0.,"[size % 7];
     import.options.date_order = (JssDateOrder)(size % 3);
     import.options.means_both = size % 13 < 4;
+    import.options.is_same_step_given = size % 13 < 9;
     import.options.columns.items[0] = (JssKeyValue){"X", size % 4 ? "duration (h/100)" : "due"};
     import.options.columns.count = size % 17 == 0;
     jss_guess_format(document->host, text);
@@ -46,5 +60,6 @@ void fuzz_input(JssDocument *document, const char *input, size_t size)
         document = jss_document_create(document->host);
         read_sheet(document, before, second + 1, size);
     }
+    jss_settle_document(document, JSS_NULL);
     jss_problem_build(document);
 }
