@@ -29,7 +29,7 @@ static _Noreturn void refuse_difference(const JssOrders *orders, const JssOrder 
 }
 
 /* ERP systems give each step its own dates, of which the first and the last are the order's. */
-static void read_date(JssOrders *orders, const JssOrder *order, JssField field, int64_t *cell)
+static void read_date(JssOrders *orders, JssField field, int64_t *cell)
 {
     JssExportSheet *sheet = &orders->sheet;
     JssTime tick = jss_has_field(sheet, field)
@@ -184,8 +184,8 @@ static int64_t read_order(JssOrders *orders, JssOrder *order, JssOrderLine *line
             &orders->sheet.reader, &orders->sheet.columns[JSS_JOB_FIELD],
             jss_format(orders->host, "has another part or quantity in line %d", order->line),
             "Give each position of an order a name of its own, such as SO-1/2.");
-    read_date(orders, order, JSS_RELEASE_FIELD, &row->release_time);
-    read_date(orders, order, JSS_DUE_FIELD, &row->due_time);
+    read_date(orders, JSS_RELEASE_FIELD, &row->release_time);
+    read_date(orders, JSS_DUE_FIELD, &row->due_time);
     read_weight(orders, order);
     read_priority(orders, order);
     line->family = jss_optional_name(&orders->sheet, JSS_FAMILY_FIELD);

@@ -17,8 +17,8 @@ static const char *const status_words[] = {
     " done complete completed finished closed ended cnf teco fertig fertiggemeldet abgeschlossen"
     " erledigt beendet rueckgemeldet rueck tabg toclose dlv clsd received delivered"
     " geliefert ",
-    " cancelled canceled cancel void voided deleted dlt scrapped aborted storniert storno geloescht"
-    " abgebrochen "};
+    (" cancelled canceled cancel void voided deleted dlt scrapped aborted storniert storno"
+     " geloescht abgebrochen ")};
 
 static int progress_named(const JssWords *words, int first, int end)
 {

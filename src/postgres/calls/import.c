@@ -8,24 +8,13 @@
 
 #include "floor/settle.h"
 #include "formats/import/routes.h"
-#include "formats/xlsx/workbook.h"
 #include "postgres/io/document_json.h"
 #include "postgres/io/earlier_runs.h"
-#include "postgres/io/file_text.h"
+#include "postgres/io/import_files.h"
 #include "postgres/io/locks.h"
-#include "postgres/io/sheet_host.h"
 #include "postgres/io/values.h"
 
 #define MOST_FILES 100
-
-typedef struct Import {
-    JssHost *host;
-    JssFormat format;
-    Jsonb *given;
-    JssImportOptions options;
-    const JssDocument *before; /* the problem whose orders are replaced, or NULL */
-    bool has_locked_references;
-} Import;
 
 static void require_new_name(const char *name, const char *hint)
 {
@@ -37,7 +26,7 @@ static void require_new_name(const char *name, const char *hint)
 }
 
 /* What new rows may refer to is locked first, so that it need not be looked up row by row. */
-static void read_before(Import *import)
+static void read_before(JssImportCall *import)
 {
     static const JssTable tables[] = {JSS_MACHINES, JSS_JOBS, JSS_RESOURCES, JSS_ITEMS};
     uint64 locked[JSS_LENGTH(tables)] = {0};
@@ -58,15 +47,15 @@ static void read_before(Import *import)
     import->before = before;
 }
 
-static Import begin_import(FunctionCallInfo fcinfo)
+static JssImportCall begin_import(FunctionCallInfo fcinfo)
 {
     jss_require_arg(fcinfo, 0, "problem");
     jss_require_arg(fcinfo, 1, "content");
     jss_require_arg(fcinfo, 2, "format");
 
-    Import import = {.host =
-                         jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()),
-                     .has_locked_references = true};
+    JssImportCall import = {
+        .host = jss_host_create(text_to_cstring(PG_GETARG_TEXT_PP(0)), jss_memory_limit()),
+        .has_locked_references = true};
     const char *name = import.host->subject;
     const char *format = text_to_cstring(PG_GETARG_TEXT_PP(2));
 
@@ -89,75 +78,6 @@ static Import begin_import(FunctionCallInfo fcinfo)
         require_new_name(name, " To refresh its orders, give {\"replace\": true}.");
     }
     return import;
-}
-
-static bool is_for_sheets(JssFormat format)
-{
-    return format == JSS_SHEET || format == JSS_ORDERS || format == JSS_TABLES;
-}
-
-static JssDocument *read_sheets(Import *import, JssSheets sheets)
-{
-    JssDocument *document = jss_document_create(import->host);
-
-    import->format = jss_import_sheets(document, import->before, sheets, &import->options);
-    return document;
-}
-
-static JssDocument *read_file(Import *import, JssSheets own, const char *name)
-{
-    JssSheets sheets = {JSS_NEW(import->host, JssSheet, 0)};
-
-    jss_add_file(import->host, &sheets, own, name);
-    return read_sheets(import, sheets);
-}
-
-static void set_if_given(JssDocument *document, size_t offset, const char *text)
-{
-    if (text)
-        jss_document_set(document, offset, text);
-}
-
-static const char *require_text(JssHost *host, const char *content)
-{
-    if (content[strspn(content, " \t\r\n")] == '\0')
-        jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", "is empty", NULL,
-                   "Check that the export is complete.");
-    return content;
-}
-
-/* The content and the name, which may be NULL, are in UTF-8. */
-static JssDocument *read_text(Import *import, const char *content, const char *name)
-{
-    JssHost *host = import->host;
-    const JssImportOptions *options = &import->options;
-    JssDocument *document = NULL;
-
-    require_text(host, content);
-    if (import->format == JSS_TABLES)
-        jss_refuse(host, JSS_ERROR_ARGUMENT, "the file", "is no .xlsx workbook", NULL,
-                   "Pass a workbook as bytea, or leave the format out.");
-    if (import->format == JSS_ANY_FORMAT)
-        import->format = jss_guess_format(host, content);
-    if (is_for_sheets(import->format) || (import->format == JSS_ANY_FORMAT && options->for_sheets))
-        return read_file(import, jss_open_text(host, content), name);
-    if (import->format == JSS_JSON) {
-        content = jss_host_text(host, content);
-        document = jss_read_json(host, content, strlen(content));
-    } else {
-        document = jss_document_create(host);
-        import->format = jss_read_benchmark(document, content, import->format);
-    }
-    if (import->before || options->for_sheets)
-        jss_refuse_option(
-            host, import->before ? "replace" : options->for_sheets,
-            psprintf("is for sheets, and the file has the format %s",
-                     jss_format_names[import->format]),
-            import->before ? "Delete the problem and import the file, in one transaction." : NULL);
-    set_if_given(document, offsetof(JssProblemRow, origin), options->clock.origin);
-    set_if_given(document, offsetof(JssProblemRow, time_unit), options->clock.time_unit);
-    set_if_given(document, offsetof(JssProblemRow, time_zone), options->clock.time_zone);
-    return document;
 }
 
 /* The plant's or a work centre's. The workbook has given it to their machines already. */
@@ -329,9 +249,10 @@ static void drop_routed_rows(const JssDocument *document, const char *problem)
         jss_query((JssQuery){"SELECT @jss_drop_routed_rows($1)", JSS_ARGS(jss_text_arg(problem))});
 }
 
-static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDocument *document)
+static Datum finish_import(FunctionCallInfo fcinfo, const JssImportCall *import,
+                           JssDocument *document)
 {
-    set_if_given(document, offsetof(JssProblemRow, objective), import->options.objective);
+    jss_set_if_given(document, offsetof(JssProblemRow, objective), import->options.objective);
     jss_document_finish(document);
     if (import->format == JSS_JSON)
         drop_stray_shifts(document);
@@ -340,15 +261,15 @@ static Datum finish_import(FunctionCallInfo fcinfo, const Import *import, JssDoc
     JssChanges changes = jss_find_changes(import->before, document);
     JssRows patterns[] = {changes.changed[JSS_SHIFTS], changes.added[JSS_SHIFTS]};
 
-    if (is_for_sheets(import->format))
+    if (jss_is_for_sheets(import->format))
         changes.changed[JSS_SHIFTS].count = changes.added[JSS_SHIFTS].count = 0;
     remember_families(&changes);
     jss_write_changes(&changes, import->has_locked_references);
     if (import->format == JSS_JSON)
         drop_routed_rows(document, import->host->subject);
-    for (int i = 0; i < JSS_LENGTH(patterns) && is_for_sheets(import->format); i++)
+    for (int i = 0; i < JSS_LENGTH(patterns) && jss_is_for_sheets(import->format); i++)
         add_shifts(document, &patterns[i]);
-    if (is_for_sheets(import->format)) {
+    if (jss_is_for_sheets(import->format)) {
         jss_remember_import_options(import->host, import->given);
         tell_of_lookalikes(import->host->subject);
     }
@@ -379,76 +300,26 @@ JSS_SQL_FUNCTION(jss_sql_copy)
 
 JSS_SQL_FUNCTION(jss_sql_import_text)
 {
-    Import import = begin_import(fcinfo);
+    JssImportCall import = begin_import(fcinfo);
     const char *content = text_to_cstring(PG_GETARG_TEXT_PP(1));
 
     if (import.host->from_utf8 && !pg_is_ascii(content))
         content = pg_server_to_any(content, (int)strlen(content), PG_UTF8);
     content += strncmp(content, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    return finish_import(fcinfo, &import, read_text(&import, content, NULL));
-}
-
-/* Another day's file may well be in UTF-8. */
-static const char *file_text(const Import *import, const char *bytes, size_t length)
-{
-    bool is_outdated = import->options.is_encoding_remembered &&
-                       pg_encoding_verifymbstr(PG_UTF8, bytes, (int)length) == (int)length;
-
-    return jss_file_text(import->host, bytes, length,
-                         is_outdated ? NULL : import->options.encoding);
-}
-
-static void name_file(void *name)
-{
-    if (name)
-        errcontext("while opening the file \"%s\"", (const char *)name);
-}
-
-/* One file may have any format, and several have to be sheets. A name may be NULL. */
-static JssDocument *read_files(Import *import, const Datum *files, char **names, int count)
-{
-    JssHost *host = import->host;
-    JssSheets sheets = {JSS_NEW(host, JssSheet, 0)};
-
-    for (int i = 0; i < count; i++) {
-        const bytea *file = DatumGetByteaPP(files[i]);
-        const char *bytes = VARDATA_ANY(file);
-        size_t length = VARSIZE_ANY_EXHDR(file);
-        const char *name = names[i] && host->from_utf8
-                               ? pg_server_to_any(names[i], (int)strlen(names[i]), PG_UTF8)
-                               : names[i];
-        ErrorContextCallback context = {error_context_stack, name_file,
-                                        count > 1 ? names[i] : NULL};
-        bool is_workbook = jss_is_workbook(bytes, length);
-
-        if (count == 1 && !is_workbook)
-            return read_text(import, file_text(import, bytes, length), name);
-        if (import->format != JSS_ANY_FORMAT && !is_for_sheets(import->format))
-            jss_refuse(host, JSS_ERROR_ARGUMENT, "the file",
-                       is_workbook ? "is a workbook or an archive" : "is one of several", NULL,
-                       "Leave the format out.");
-        error_context_stack = &context;
-        jss_add_file(
-            host, &sheets,
-            is_workbook ? jss_open_workbook(host, bytes, length)
-                        : jss_open_text(host, require_text(host, file_text(import, bytes, length))),
-            name);
-        error_context_stack = context.previous;
-    }
-    return read_sheets(import, sheets);
+    return finish_import(fcinfo, &import, jss_import_text(&import, content, NULL));
 }
 
 JSS_SQL_FUNCTION(jss_sql_import_bytes)
 {
-    Import import = begin_import(fcinfo);
+    JssImportCall import = begin_import(fcinfo);
 
     return finish_import(fcinfo, &import,
-                         read_files(&import, &PG_GETARG_DATUM(1), (char *[]){NULL}, 1));
+                         jss_import_files(&import, &PG_GETARG_DATUM(1), (char *[]){NULL}, 1));
 }
 
 JSS_SQL_FUNCTION(jss_sql_import_files)
 {
-    Import import = begin_import(fcinfo);
+    JssImportCall import = begin_import(fcinfo);
     Datum *files = NULL;
     Datum *given = NULL;
     bool *are_null = NULL;
@@ -470,7 +341,7 @@ JSS_SQL_FUNCTION(jss_sql_import_files)
 
     for (int i = 0; i < name_count; i++)
         names[i] = are_null[i] ? NULL : TextDatumGetCString(given[i]);
-    return finish_import(fcinfo, &import, read_files(&import, files, names, count));
+    return finish_import(fcinfo, &import, jss_import_files(&import, files, names, count));
 }
 
 JSS_SQL_FUNCTION(jss_sql_export)
