@@ -98,6 +98,7 @@ BEGIN
                   jss_downtimes, jss_precedences, jss_fixed_operations, jss_runs, jss_run_inputs, jss_schedule,
                   jss_job_results, jss_bounds, jss_prices, jss_export, jss_solve, jss_solve_document, jss_submit,
                   jss_cancel, jss_publish, jss_import, jss_prune, jss_copy, jss_freeze, jss_add_shifts}')
+              AND object NOT LIKE '%bytea[]%'
             GROUP BY role, access HAVING bool_and(role = ANY (holders))) whole
         GROUP BY role
     LOOP

@@ -51,8 +51,10 @@ void jss_apply_routed_tools(JssDocument *document)
                                        jss_document_machine(document, row->machine)->work_centre));
         if (at != JSS_NONE && routings->routings[at].tools != JSS_NULL &&
             !has_own_tool(document, row))
-            jss_add_tool_needs(document, &needs, (JssNeedRow){row->job, row->step, row->machine},
-                               routings->routings[at].tools);
+            jss_add_tool_needs(
+                document, &needs,
+                (JssNeedRow){.job = row->job, .step = row->step, .machine = row->machine},
+                routings->routings[at].tools);
         jss_work(document->host, 32);
     }
     if (needs.count > 0)

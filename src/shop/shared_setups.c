@@ -43,7 +43,8 @@ static bool has_item(const Sharer *sharer, int row)
 static void share_on_machine(Sharer *sharer, const int32_t *order, int count)
 {
     bool has_pair = false;
-    JssSetupRow setup = {sharer->rows[order[0]].machine, JSS_NULL, JSS_NULL};
+    JssSetupRow setup = {
+        .machine = sharer->rows[order[0]].machine, .from_family = JSS_NULL, .to_family = JSS_NULL};
 
     for (int i = 1; i < count; i++)
         has_pair |= has_item(sharer, order[i]) &&

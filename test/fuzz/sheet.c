@@ -14,7 +14,7 @@
 
 static JssSheets open_files(JssHost *host, const char *text)
 {
-    JssSheets sheets = {JSS_NEW(host, JssSheet, 0)};
+    JssSheets sheets = {.items = JSS_NEW(host, JssSheet, 0)};
 
     for (const char *at = text; at; at = strchr(at, '\v') ? strchr(at, '\v') + 1 : NULL)
         jss_add_file(host, &sheets,
@@ -38,7 +38,8 @@ static void read_sheet(JssDocument *document, const JssDocument *before, const c
     import.options.date_order = (JssDateOrder)(size % 3);
     import.options.means_both = size % 13 < 4;
     import.options.is_same_step_given = size % 13 < 9;
-    import.options.columns.items[0] = (JssKeyValue){"X", size % 4 ? "duration (h/100)" : "due"};
+    import.options.columns.items[0] =
+        (JssKeyValue){"X", size % 4 ? "duration (h/100)" : "due", false};
     import.options.columns.count = size % 17 == 0;
     jss_guess_format(document->host, text);
     jss_read_sheets(&import);

@@ -256,8 +256,10 @@ static const char *find_wanted(const Sorter *sorter)
 JssSortedSheets jss_sort_sheets(const JssImport *import)
 {
     JssHost *host = import->document->host;
-    Sorter sorter = {import, host, NULL, JSS_NEW(host, JssHeaderFind, import->sheets.count),
-                     JSS_NEW(host, bool, import->sheets.count)};
+    Sorter sorter = {.import = import,
+                     .host = host,
+                     .finds = JSS_NEW(host, JssHeaderFind, import->sheets.count),
+                     .is_read = JSS_NEW(host, bool, import->sheets.count)};
 
     for (int s = 0; s < import->sheets.count; s++)
         sorter.finds[s] = jss_find_header(host, sheet_at(&sorter, s), &import->options.columns);

@@ -25,9 +25,10 @@ static void add_tools(Router *router, const JssOrderLine *line, int64_t step, in
 {
     JssDocument *document = router->document;
 
-    jss_add_tool_needs(document, &document->tables[JSS_NEEDS],
-                       (JssNeedRow){router->order->row.job, step, machine},
-                       jss_add_tools(router->orders->import, line->tools));
+    jss_add_tool_needs(
+        document, &document->tables[JSS_NEEDS],
+        (JssNeedRow){.job = router->order->row.job, .step = step, .machine = machine},
+        jss_add_tools(router->orders->import, line->tools));
 }
 
 static JssTime at_speed_of(JssImport *import, int32_t machine, JssTime duration)

@@ -71,7 +71,7 @@ static Pace read_pace(const JssExportSheet *sheet)
     JssWide rate = 0;
 
     if (!jss_is_filled(sheet, JSS_PIECE_TIME_FIELD))
-        return (Pace){0, 1};
+        return (Pace){.pieces = 1};
     if (column->unit.is_rate) {
         if (!jss_cell_number(&sheet->reader, column, NULL, &rate) || rate < 0 ||
             rate > MOST_PIECES / JSS_AMOUNT_SCALE)
@@ -79,9 +79,9 @@ static Pace read_pace(const JssExportSheet *sheet)
 
         int64_t scale = rate % least == 0 ? 1 : JSS_AMOUNT_SCALE;
 
-        return rate * scale < least
-                   ? (Pace){0, 1}
-                   : (Pace){(JssWide)column->unit.time * scale, (rate * scale + least / 2) / least};
+        return rate * scale < least ? (Pace){.pieces = 1}
+                                    : (Pace){(JssWide)column->unit.time * scale,
+                                             (rate * scale + least / 2) / least, false};
     }
 
     JssWide length = jss_read_field_length(sheet, JSS_PIECE_TIME_FIELD);
@@ -210,11 +210,11 @@ void jss_read_routed_work(JssOrders *orders, JssOrderLine *line)
 
     if (pace.length == 0 || line->is_outside)
         pace = (Pace){(JssWide)jss_length_ticks(&sheet->reader, length_column(sheet), rest) * tick,
-                      JSS_NULL};
+                      JSS_NULL, false};
     for (int i = 0; i < 2 && pace.length * JSS_AMOUNT_SCALE % tick != 0 && !pace.is_in_cycles &&
                     pace.pieces < INT32_MAX;
          i++)
-        pace = (Pace){60 * pace.length, 60 * pace.pieces};
+        pace = (Pace){60 * pace.length, 60 * pace.pieces, false};
     if (pace.length / tick > 100000000000000)
         jss_refuse_cell(&sheet->reader, length_column(sheet), "is too large", "Correct it.");
     line->duration = (int64_t)(pace.length * JSS_AMOUNT_SCALE / tick);

@@ -124,7 +124,7 @@ static void weigh_cells(JssExportSheet *sheet)
 void jss_open_export(JssExportSheet *sheet, JssImport *import, const JssSheet *source,
                      const JssHeaderFind *find)
 {
-    *sheet = (JssExportSheet){jss_reader_create(import, source)};
+    *sheet = (JssExportSheet){.reader = jss_reader_create(import, source)};
     jss_go_to_header(&sheet->reader.records, find);
     jss_read_header(sheet, find);
     weigh_cells(sheet);

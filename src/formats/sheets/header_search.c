@@ -107,7 +107,7 @@ static JssHeaderFind judge(JssRecords *records, JssBookmark at, const JssKeyValu
 {
     static const JssFields main_fields[] = {JSS_FIELD(JOB), JSS_FIELD(STEP), JSS_PLACES,
                                             JSS_LENGTHS};
-    JssHeaderFind find = {at, records->delimiter};
+    JssHeaderFind find = {.at = at, .delimiter = records->delimiter};
     JssBookmark next = records->next;
 
     if (may_be_header(records))

@@ -16,8 +16,9 @@
      F(QUANTITY_DONE) | F(PART) | F(DESCRIPTION) | F(CUSTOMER) | F(STATUS) | F(ORDER_STATUS) |     \
      F(COMPLETE))
 #define OF_STEPS                                                                                   \
-    (F(SEND_AHEAD) | F(OVERLAP) | F(LOTS) | F(ACTUAL_START) | F(ACTUAL_END) | F(ACTUAL_MACHINE) |  \
-     F(WORKED) | F(REMAINING) | F(ASSEMBLY) | F(PARENT_ASSEMBLY))
+    (OF_ORDERS | (OF_WORK & ~OF_ORDERS) | F(SEND_AHEAD) | F(OVERLAP) | F(LOTS) | F(ACTUAL_START) | \
+     F(ACTUAL_END) | F(ACTUAL_MACHINE) | F(WORKED) | F(REMAINING) | F(ASSEMBLY) |                  \
+     F(PARENT_ASSEMBLY))
 
 const JssListingShape jss_listings[JSS_LISTING_COUNT] = {
     [JSS_MACHINE_LISTING] = {"machines"},
@@ -38,8 +39,7 @@ const JssListingShape jss_listings[JSS_LISTING_COUNT] = {
                               {FOR(SUPPLY, JOB), FOR(SUPPLY, REFERENCE), FOR(PART, COMPONENT)}},
     [JSS_ROUTING_LISTING] = {"routings", OF_WORK, JSS_PART_FIELD},
     [JSS_ORDER_LISTING] = {"orders", OF_ORDERS, JSS_JOB_FIELD, {FOR(JOB, REFERENCE)}},
-    [JSS_STEP_LISTING] = {
-        "orders", OF_ORDERS | OF_WORK | OF_STEPS, JSS_JOB_FIELD, {FOR(JOB, REFERENCE)}}};
+    [JSS_STEP_LISTING] = {"orders", OF_STEPS, JSS_JOB_FIELD, {FOR(JOB, REFERENCE)}}};
 
 /* A sheet fits if it has one field of each group, and none that bars it. */
 typedef struct Rule {
@@ -52,8 +52,8 @@ typedef struct Rule {
 
 /* The first that fits counts. */
 static const Rule rules[] = {
-    {JSS_STEP_LISTING, {F(JOB), JSS_PLACES, JSS_LENGTHS}},
-    {JSS_STEP_LISTING, {F(REFERENCE), JSS_PLACES, JSS_LENGTHS, F(QUANTITY) | F(DUE)}},
+    {JSS_STEP_LISTING, {F(JOB), JSS_PLACES, JSS_LENGTHS}, 0},
+    {JSS_STEP_LISTING, {F(REFERENCE), JSS_PLACES, JSS_LENGTHS, F(QUANTITY) | F(DUE)}, 0},
     {JSS_ROUTING_LISTING, {F(PART), JSS_PLACES, JSS_LENGTHS}, F(DUE) | F(CUSTOMER)},
     {JSS_PURCHASE_LISTING, {F(SUPPLIER), BOUGHT}, JSS_PLACES | F(CUSTOMER)},
     {JSS_PURCHASE_LISTING, {F(SUPPLY), BOUGHT}, JSS_PLACES | F(CUSTOMER) | F(JOB)},

@@ -98,12 +98,14 @@ static JssNumberFormat read_code(const char *code)
         code = read_section(code, &section);
     while (*code != '\0' && !has['0'] && !has['h'] && !has['s'] && !has['d'] && !has['m']);
     if ((has['h'] || has['s']) && !has['y'])
-        return (JssNumberFormat){has['s'] || has['d'] ? JSS_AS_TIME : JSS_AS_HOURS_AND_MINUTES};
+        return (JssNumberFormat){.showing =
+                                     has['s'] || has['d'] ? JSS_AS_TIME : JSS_AS_HOURS_AND_MINUTES};
     if (has['y'] || has['d'] || has['m'])
-        return (JssNumberFormat){has['h'] || has['s'] ? JSS_AS_DATE_AND_TIME : JSS_AS_DATE};
+        return (JssNumberFormat){.showing =
+                                     has['h'] || has['s'] ? JSS_AS_DATE_AND_TIME : JSS_AS_DATE};
     if (has['%'] || has['e'] || has['/'] || section.length >= sizeof section.format.mask ||
         !strpbrk(section.format.mask, (char[]){FILLED, OPTIONAL, 0}))
-        return (JssNumberFormat){has['%'] ? JSS_AS_PERCENT : JSS_AS_NUMBER};
+        return (JssNumberFormat){.showing = has['%'] ? JSS_AS_PERCENT : JSS_AS_NUMBER};
     return section.format;
 }
 
@@ -140,12 +142,13 @@ static void end_element(void *state, const char *name)
 JssCellStyles jss_read_styles(JssHost *host, JssPackage *package, const char *path)
 {
     Styles styles = {host,
-                     {JSS_NEW(host, JssNumberFormat, 0)},
+                     {.items = JSS_NEW(host, JssNumberFormat, 0)},
                      JSS_NEW(host, uint16_t, MOST_FORMATS),
                      .cells = {.items = JSS_NEW(host, JssNumberFormat, 0)}};
 
     for (int number = 0; number < 64; number++)
-        add_format(&styles, (unsigned long)number, (JssNumberFormat){(uint8_t)built_in(number)});
+        add_format(&styles, (unsigned long)number,
+                   (JssNumberFormat){.showing = (uint8_t)built_in(number)});
     jss_read_part(package, path, (JssXmlReader){begin_element, end_element, NULL, &styles});
     return styles.cells;
 }
@@ -247,6 +250,6 @@ void jss_write_iso_time(JssText *text, char *iso, const JssNumberFormat *format,
         write_value(text, (double)time.microseconds / JSS_DAY - (time.has_date ? epoch : 0),
                     format->showing >= (time.has_date ? JSS_AS_DATE : JSS_AS_TIME)
                         ? format
-                        : &(JssNumberFormat){time.has_date ? JSS_AS_DATE : JSS_AS_TIME},
+                        : &(JssNumberFormat){.showing = time.has_date ? JSS_AS_DATE : JSS_AS_TIME},
                     epoch);
 }

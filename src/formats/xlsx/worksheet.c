@@ -197,7 +197,8 @@ static void fill_merges(const Part *part)
     JssSheet *sheet = part->sheet;
     int own_count = sheet->cells.count;
     int64_t *lines = JSS_NEW(host, int64_t, sheet->rows.count);
-    JSS_ARRAY(int64_t) keys = {JSS_NEW(host, int64_t, 0)}; /* by cell: its row and its column */
+    JSS_ARRAY(int64_t)
+    keys = {.items = JSS_NEW(host, int64_t, 0)}; /* by cell: its row and its column */
 
     for (int r = 0; r < sheet->rows.count; r++)
         for (lines[r] = sheet->rows.items[r].line; keys.count < sheet->rows.items[r].end;) {

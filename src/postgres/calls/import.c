@@ -339,7 +339,7 @@ JSS_SQL_FUNCTION(jss_sql_import_files)
 
     char **names = palloc0(sizeof(char *) * count);
 
-    for (int i = 0; i < name_count; i++)
+    for (int i = 0; given && i < count; i++)
         names[i] = are_null[i] ? NULL : TextDatumGetCString(given[i]);
     return finish_import(fcinfo, &import, jss_import_files(&import, files, names, count));
 }
