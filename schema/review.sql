@@ -69,22 +69,36 @@ CREATE OR REPLACE VIEW jss_late_jobs WITH (security_invoker) AS
                   SELECT job, weight, due_time, NULL, NULL FROM jss_left_out WHERE run = r.run OFFSET 0) j;
 COMMENT ON VIEW jss_late_jobs IS 'The jobs of each run that end after their due time, and without an end those that it leaves out.';
 
+CREATE OR REPLACE FUNCTION jss_list_waits(run bigint, of_job text, OUT job text, OUT weight double precision, OUT waiting_job text,
+                                          OUT machine text, OUT start_time bigint, OUT end_time bigint, OUT kind text,
+                                          OUT name text, OUT supply text)
+    RETURNS SETOF record LANGUAGE c STABLE COST 100000 ROWS 500
+    SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_list_waits';
+COMMENT ON FUNCTION jss_list_waits IS 'Internal: the waits of one job or of all that count in the objective, and those of the orders that they wait for.';
+
 CREATE OR REPLACE VIEW jss_bottlenecks WITH (security_invoker) AS
     SELECT r.run, ranked.*
     FROM jss_runs r,
          LATERAL (SELECT rank() OVER (ORDER BY worth DESC) AS rank, machine, worth,
-                         worth / sum(worth) OVER () AS share, peak_price, peak_time, resource
+                         worth / sum(worth) OVER () AS share, peak_price, peak_time, resource, basis
                   FROM (SELECT machine, resource, sum(price * (end_time - start_time)) AS worth,
                                max(price) AS peak_price,
-                               (array_agg(start_time ORDER BY price DESC, start_time))[1] AS peak_time
-                        FROM jss_prices WHERE run = r.run GROUP BY machine, resource) machines) ranked;
-COMMENT ON VIEW jss_bottlenecks IS 'The machines and resources of a run with prices, ranked by what one more of each would be worth.';
+                               (array_agg(start_time ORDER BY price DESC, start_time))[1] AS peak_time, 'prices' AS basis
+                        FROM jss_prices WHERE run = r.run GROUP BY machine, resource
+                        UNION ALL
+                        SELECT name, CASE WHEN kind IN ('resource', 'absence') THEN name END, sum(weight * (end_time - start_time)),
+                               NULL, (array_agg(start_time ORDER BY weight * (end_time - start_time) DESC, start_time))[1], 'waits'
+                        FROM jss_list_waits((SELECT r.run WHERE r.objective_value IS NOT NULL
+                                             AND (SELECT count(*) FROM jss_prices WHERE run = r.run) = 0), NULL)
+                        WHERE kind <> 'material' AND name IS NOT NULL AND weight > 0 GROUP BY 1, 2) machines) ranked;
+COMMENT ON VIEW jss_bottlenecks IS 'A run''s machines and resources, ranked by their prices or else by how long late jobs wait for them. Filter it by run.';
+COMMENT ON COLUMN jss_bottlenecks.basis IS 'prices, or waits if the run has none.';
 COMMENT ON COLUMN jss_bottlenecks.rank IS '1 for the machine whose time is worth most.';
 COMMENT ON COLUMN jss_bottlenecks.machine IS 'As jss_prices.machine.';
-COMMENT ON COLUMN jss_bottlenecks.worth IS 'The sum of the machine''s prices over all ticks.';
+COMMENT ON COLUMN jss_bottlenecks.worth IS 'The sum of the machine''s prices over all ticks; or of the ticks that late jobs wait for it, times their weights.';
 COMMENT ON COLUMN jss_bottlenecks.share IS 'Its part of all machines'' worth.';
 COMMENT ON COLUMN jss_bottlenecks.peak_price IS 'Its highest price.';
-COMMENT ON COLUMN jss_bottlenecks.peak_time IS 'The first tick with that price.';
+COMMENT ON COLUMN jss_bottlenecks.peak_time IS 'The first tick with that price, or of the gravest wait.';
 COMMENT ON COLUMN jss_bottlenecks.resource IS 'As jss_prices.resource.';
 
 CREATE OR REPLACE FUNCTION jss_list_utilization(run bigint, OUT machine text, OUT working bigint,
@@ -136,6 +150,11 @@ CREATE OR REPLACE FUNCTION jss_explain(run bigint, job text, options jsonb DEFAU
     LANGUAGE c STABLE ROWS 30 SET search_path = pg_catalog, pg_temp
     AS 'MODULE_PATHNAME', 'jss_sql_explain';
 COMMENT ON FUNCTION jss_explain IS 'Why a job ends when it does: an unbroken chain of links up to its end. With the option summary, where its time goes.';
+
+CREATE OR REPLACE FUNCTION jss_causes(run bigint)
+    RETURNS TABLE (job text, tardiness bigint, cause text, length bigint, waiting_job text, kind text, name text, supply text)
+    LANGUAGE c STABLE SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'jss_sql_causes';
+COMMENT ON FUNCTION jss_causes IS 'The main cause of each job''s end: the root of its longest wait, through the orders that it waits for.';
 
 CREATE OR REPLACE FUNCTION jss_compare(run bigint, other_run bigint, options jsonb DEFAULT '{}')
     RETURNS SETOF jss_job_change LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$

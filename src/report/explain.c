@@ -331,8 +331,7 @@ static JssCause explain_setup(JssTracer *tracer, int i)
     return follow_machine(tracer, i, turn);
 }
 
-/* The row of the load whose job is ready last. */
-static int last_to_arrive(const JssTracer *tracer, int i)
+int jss_last_to_arrive(const JssTracer *tracer, int i)
 {
     JssRange load = tracer->review->turns[i].load;
     JssTime arrival = jss_find_arrival(tracer, i).time;
@@ -366,7 +365,7 @@ static JssCause follow_team(JssTracer *tracer, int i, JssTime ready)
 static JssCause explain_start(JssTracer *tracer, int i)
 {
     const JssScheduleRow *rows = tracer->review->rows;
-    int last = tracer->has_waited[i] ? i : last_to_arrive(tracer, i);
+    int last = tracer->has_waited[i] ? i : jss_last_to_arrive(tracer, i);
     JssLimit job = jss_find_arrival(tracer, last);
     JssTurn turn = turn_of(tracer, i, job.time);
     JssTime machine_ready = tracer->has_waited[i] ? job.time : set_up_from(tracer, i, turn.free);
@@ -424,24 +423,26 @@ void jss_follow_fact(JssTracer *tracer, int i)
                                          : "the reported step has not begun yet");
 }
 
-JssChain jss_explain(const JssReview *review, int row_of_job)
+JssChain jss_explain(JssTracer *tracer, int row_of_job)
 {
+    const JssReview *review = tracer->review;
     int last_row = jss_last_row_of(review, row_of_job);
-    JssTracer tracer = jss_tracer_create(review);
     JssCause cause = {last_row, JSS_AT_WORK};
 
-    tracer.time = review->rows[last_row].end_time;
+    memset(tracer->has_waited, 0, (size_t)review->row_count * sizeof(bool));
+    tracer->chain.count = 0;
+    tracer->time = review->rows[last_row].end_time;
     while (cause.row != JSS_NONE && review->routes.steps[cause.row].fact == NULL) {
         const JssScheduleRow *row = &review->rows[cause.row];
 
         if (cause.point == JSS_AT_WORK)
-            jss_add_stretch(&tracer, "work", cause.row, JSS_WORK, row->start_time,
-                            jss_format(tracer.host, "%s runs on %s", step_name(&tracer, row),
-                                       jss_traced_name(&tracer, row->machine)));
-        cause = cause.point == JSS_AT_SETUP ? explain_setup(&tracer, cause.row)
-                                            : explain_start(&tracer, cause.row);
+            jss_add_stretch(tracer, "work", cause.row, JSS_WORK, row->start_time,
+                            jss_format(tracer->host, "%s runs on %s", step_name(tracer, row),
+                                       jss_traced_name(tracer, row->machine)));
+        cause = cause.point == JSS_AT_SETUP ? explain_setup(tracer, cause.row)
+                                            : explain_start(tracer, cause.row);
     }
     if (cause.row != JSS_NONE)
-        jss_follow_fact(&tracer, cause.row);
-    return tracer.chain;
+        jss_follow_fact(tracer, cause.row);
+    return tracer->chain;
 }

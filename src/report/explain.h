@@ -18,26 +18,24 @@ typedef struct JssChain {
     int count;
 } JssChain;
 
+/* A run as its rules have timed it. To make it takes far longer than to explain one job with it. */
+typedef struct JssTracer JssTracer;
+
+JssTracer *jss_tracer_create(const JssReview *review);
+
 /*
- * The chain from the end of the job that has this row, back to earliest_start or a fact.
+ * The chain from the end of the job that has this row, back to earliest_start or a fact. The links
+ * are the tracer's, until its next use.
  */
-JssChain jss_explain(const JssReview *review, int row_of_job);
+JssChain jss_explain(JssTracer *tracer, int row_of_job);
 
 /*
  * Where that job's own time goes from earliest_start on, the shortest part first. A link's span
  * has only a length, and its row says only which job it is.
  */
-JssChain jss_summarize(const JssReview *review, int row_of_job);
+JssChain jss_summarize(JssTracer *tracer, int row_of_job);
 
-/* The same for many jobs: this is made once, and takes most of the time of one summary. */
-typedef struct JssTracer JssTracer;
-
-JssTracer *jss_summarizer_create(const JssReview *review);
-
-/* As jss_summarize(), but no explanation says who costs the job most. */
-JssChain jss_next_summary(JssTracer *summarizer, int row_of_job);
-
-/* The job's longest wait, followed through the orders that make its components, in words. */
-const char *jss_main_cause(JssTracer *summarizer, int row_of_job);
+/* Has the explanation of one of those parts say who costs the job most. */
+void jss_name_main_culprit(const JssTracer *tracer, JssChain parts);
 
 #endif

@@ -9,7 +9,7 @@
 JssForecaster jss_forecaster(const JssReview *review)
 {
     const JssMachineRow *machines = review->document->tables[JSS_MACHINES].machines;
-    JssForecaster forecaster = {review, jss_summarizer_create(review),
+    JssForecaster forecaster = {review, jss_tracer_create(review),
                                 JSS_NEW(review->host, JssCalendar, review->lane_count)};
 
     for (int m = 0; m < review->lane_count; m++)
@@ -39,26 +39,12 @@ static const char *find_standing(const JssForecaster *forecaster, const JssJobRe
     return is_under_a_shift && slack < SAFE_SHARE * ahead ? "risk" : "fine";
 }
 
-/* Its own work, its route's waits, its release and the nights are what it was promised with. */
-static bool is_delay(const JssChainLink *part)
-{
-    static const char *const kinds[] = {"queue", "setup", "unbroken", "held", "precedence"};
-
-    for (int i = 0; i < JSS_LENGTH(kinds); i++)
-        if (strcmp(part->kind, kinds[i]) == 0)
-            return true;
-    return part->culprit != JSS_NULL;
-}
-
 JssJobOutlook jss_outlook(const JssForecaster *forecaster, const JssJobResultRow *job)
 {
     const JssReview *review = forecaster->review;
     int last_row = jss_last_row_of(review, jss_steps_of(&review->routes, job->job).first);
-    JssJobOutlook outlook = {find_standing(forecaster, job, last_row),
-                             jss_next_summary(forecaster->summarizer, last_row), JSS_NONE};
 
-    for (int i = 0; i < outlook.parts.count; i++)
-        if (is_delay(&outlook.parts.links[i]))
-            outlook.main_delay = i;
-    return outlook;
+    return (JssJobOutlook){find_standing(forecaster, job, last_row),
+                           jss_summarize(forecaster->summarizer, last_row),
+                           jss_main_cause(forecaster->summarizer, job)};
 }

@@ -2,12 +2,12 @@
 #ifndef JSS_REPORT_OUTLOOK_H
 #define JSS_REPORT_OUTLOOK_H
 
-#include "report/explain.h"
+#include "report/causes.h"
 
 typedef struct JssJobOutlook {
     const char *standing; /* late, risk, fine, or undated if it has no due time */
     JssChain parts;       /* its summary */
-    int main_delay;       /* among those, or JSS_NONE */
+    JssChainLink cause;   /* see jss_main_cause() */
 } JssJobOutlook;
 
 typedef struct JssForecaster {

@@ -4,8 +4,6 @@
 #include "base/sort.h"
 #include "report/tracer.h"
 
-#define MOST_LEVELS 32 /* of components */
-
 /* Goes back to `start`, if that is earlier. Whatever is no pause is the culprit's doing. */
 static void add_part(JssTracer *tracer, const char *kind, int i, JssPhase phase, JssTime start,
                      int64_t culprit)
@@ -15,8 +13,11 @@ static void add_part(JssTracer *tracer, const char *kind, int i, JssPhase phase,
     if (start < tracer->time)
         jss_add_stretch(tracer, kind, i, phase, start, NULL);
     for (JssChainLink *link = tracer->chain.links + first;
-         link < tracer->chain.links + tracer->chain.count; link++)
+         link < tracer->chain.links + tracer->chain.count; link++) {
+        if (tracer->goes_through_orders && culprit != JSS_NULL && link->culprit == JSS_NULL)
+            *link = (JssChainLink){kind, link->row, link->span, NULL, NULL, culprit};
         link->culprit = link->explanation ? link->culprit : culprit;
+    }
 }
 
 /* For a phase that does not begin although its machine and its job are ready. */
@@ -68,32 +69,69 @@ static void add_material(JssTracer *tracer, int i)
     tracer->chain.links[tracer->chain.count - 1].peg = peg;
 }
 
-static void follow_own_steps(JssTracer *tracer, int last_row)
+/*
+ * Goes back to when the last of its load has come, if it has waited for that one. The chain goes on
+ * with the row that is returned, which is that one if the wait is most of the job's time so far.
+ */
+static int follow_load(JssTracer *tracer, int i)
+{
+    int mate = jss_last_to_arrive(tracer, i);
+    JssTime own = jss_max(jss_find_arrival(tracer, i).time, tracer->review->turns[i].free);
+    JssTime last = jss_find_arrival(tracer, mate).time;
+
+    if (last <= own)
+        return i;
+    add_waiting(tracer, i, last);
+    if (last - own > own - tracer->problem->earliest_start)
+        return mate;
+    add_part(tracer, "load", i, JSS_WORK, own, tracer->review->rows[i].machine);
+    return i;
+}
+
+/* Returns whether the chain ends with that. */
+static bool add_awaited_order(JssTracer *tracer, int i, int cause)
+{
+    const JssScheduleRow *rows = tracer->review->rows;
+    bool goes_on = tracer->goes_through_orders;
+
+    if (cause == JSS_BY_MATERIAL) {
+        if (goes_on && jss_awaited_peg(tracer->review, i)->kind == JSS_FROM_ORDER)
+            return false;
+        add_material(tracer, i);
+        return true;
+    }
+    if (goes_on || cause == JSS_NONE || rows[cause].job == rows[i].job)
+        return false;
+    jss_add_link(tracer, "precedence", &rows[i], tracer->problem->earliest_start,
+                 jss_format(tracer->host, "it waits for %s to end",
+                            jss_traced_name(tracer, rows[cause].job)));
+    return true;
+}
+
+void jss_follow_steps(JssTracer *tracer, int row_of_job, JssDepth depth)
 {
     const JssReview *review = tracer->review;
-    JssCause cause = {last_row, JSS_AT_WORK};
+    JssCause cause = {jss_last_row_of(review, row_of_job), JSS_AT_WORK};
 
+    tracer->goes_through_orders = depth == JSS_THROUGH_ORDERS;
+    tracer->chain.count = 0;
+    tracer->time = review->rows[cause.row].end_time;
     while (cause.row != JSS_NONE && review->routes.steps[cause.row].fact == NULL) {
-        const JssScheduleRow *row = &review->rows[cause.row];
-        JssLimit arrival = jss_find_arrival(tracer, cause.row);
+        add_part(tracer, "work", cause.row, JSS_WORK, review->rows[cause.row].start_time, JSS_NULL);
 
-        add_part(tracer, "work", cause.row, JSS_WORK, row->start_time, JSS_NULL);
-        add_waiting(tracer, cause.row, arrival.time);
-        if (arrival.cause == JSS_BY_MATERIAL) {
-            add_material(tracer, cause.row);
+        int row = tracer->goes_through_orders ? follow_load(tracer, cause.row) : cause.row;
+        JssLimit arrival = jss_find_arrival(tracer, row);
+
+        add_waiting(tracer, row, arrival.time);
+        if (add_awaited_order(tracer, row, arrival.cause))
             return;
-        }
-        if (arrival.cause != JSS_NONE && review->rows[arrival.cause].job != row->job) {
-            jss_add_link(tracer, "precedence", row, tracer->problem->earliest_start, NULL);
-            return;
-        }
-        cause = jss_follow_job(tracer, cause.row, arrival.cause);
+        cause = jss_follow_job(tracer, row, arrival.cause);
     }
     if (cause.row != JSS_NONE)
         jss_follow_fact(tracer, cause.row);
 }
 
-static const char *describe_part(const JssTracer *tracer, const JssChainLink *part)
+const char *jss_describe_part(const JssTracer *tracer, const JssChainLink *part)
 {
     static const char *const texts[][2] = {
         {"work", "it is worked on"},
@@ -104,16 +142,16 @@ static const char *describe_part(const JssTracer *tracer, const JssChainLink *pa
         {"held", "it is held back"},
         {"wait", "it has to wait between steps"},
         {"transport", "it travels between machines"},
-        {"precedence", "it waits for what has to end before it"},
         {"release", "it is not released yet"},
         {"queue", "it waits to go on"}};
 
-    if (part->culprit != JSS_NULL && part->explanation)
+    if ((part->culprit != JSS_NULL || strcmp(part->kind, "precedence") == 0) && part->explanation)
         return part->explanation;
     if (part->culprit != JSS_NULL)
         return jss_format(tracer->host,
-                          strcmp(part->kind, "queue") == 0 ? "it waits for its turn on %s"
-                                                           : "it waits for %s",
+                          strcmp(part->kind, "queue") == 0  ? "it waits for its turn on %s"
+                          : strcmp(part->kind, "load") == 0 ? "it waits to share a load on %s"
+                                                            : "it waits for %s",
                           jss_traced_name(tracer, part->culprit));
     for (int i = 0; i < JSS_LENGTH(texts); i++)
         if (strcmp(part->kind, texts[i][0]) == 0)
@@ -130,7 +168,7 @@ static JssChain add_up(const JssTracer *tracer)
          link < tracer->chain.links + tracer->chain.count; link++) {
         JssTime length =
             link->span.end - jss_max(link->span.start, tracer->problem->earliest_start);
-        const char *text = describe_part(tracer, link);
+        const char *text = jss_describe_part(tracer, link);
         JssChainLink *part = parts.links;
 
         if (length <= 0)
@@ -146,7 +184,7 @@ static JssChain add_up(const JssTracer *tracer)
     return parts;
 }
 
-static void name_main_culprit(const JssTracer *tracer, JssChain parts)
+void jss_name_main_culprit(const JssTracer *tracer, JssChain parts)
 {
     JssTime *totals = JSS_NEW(tracer->host, JssTime, tracer->review->document->names.count);
     JssChainLink *worst = NULL;
@@ -163,24 +201,13 @@ static void name_main_culprit(const JssTracer *tracer, JssChain parts)
                                         jss_traced_name(tracer, worst->culprit));
 }
 
-JssTracer *jss_summarizer_create(const JssReview *review)
+JssChain jss_summarize(JssTracer *tracer, int row_of_job)
 {
-    JssTracer *tracer = JSS_NEW(review->host, JssTracer, 1);
+    JssHost *host = tracer->host;
 
-    *tracer = jss_tracer_create(review);
-    return tracer;
-}
+    jss_follow_steps(tracer, row_of_job, JSS_OWN_STEPS);
 
-JssChain jss_next_summary(JssTracer *summarizer, int row_of_job)
-{
-    JssHost *host = summarizer->host;
-    int last_row = jss_last_row_of(summarizer->review, row_of_job);
-
-    summarizer->chain.count = 0;
-    summarizer->time = summarizer->review->rows[last_row].end_time;
-    follow_own_steps(summarizer, last_row);
-
-    JssChain parts = add_up(summarizer);
+    JssChain parts = add_up(tracer);
     JssChain sorted = {JSS_NEW(host, JssChainLink, parts.count), parts.count};
     int32_t *order = jss_identity(host, parts.count);
     int64_t *lengths = JSS_NEW(host, int64_t, parts.count);
@@ -191,36 +218,4 @@ JssChain jss_next_summary(JssTracer *summarizer, int row_of_job)
     for (int i = 0; i < parts.count; i++)
         sorted.links[i] = parts.links[order[i]];
     return sorted;
-}
-
-JssChain jss_summarize(const JssReview *review, int row_of_job)
-{
-    JssTracer *tracer = jss_summarizer_create(review);
-    JssChain parts = jss_next_summary(tracer, row_of_job);
-
-    name_main_culprit(tracer, parts);
-    return parts;
-}
-
-const char *jss_main_cause(JssTracer *summarizer, int row_of_job)
-{
-    const JssReview *review = summarizer->review;
-    const char *job = jss_traced_name(summarizer, review->rows[row_of_job].job);
-    const char *cause = jss_format(review->host, "%s takes the time of its own steps", job);
-
-    for (int row = row_of_job, level = 0; row != JSS_NONE && level < MOST_LEVELS; level++) {
-        JssChain parts = jss_next_summary(summarizer, row);
-        const JssChainLink *part = NULL;
-
-        for (int i = 0; i < parts.count; i++)
-            part = parts.links[i].culprit == JSS_NULL ? part : &parts.links[i];
-        if (part == NULL)
-            break;
-        job = jss_traced_name(summarizer, review->rows[row].job);
-        cause = strncmp(part->explanation, "it ", 3) == 0
-                    ? jss_format(review->host, "%s%s", job, part->explanation + 2)
-                    : jss_format(review->host, "%s waits, as %s", job, part->explanation);
-        row = part->peg && part->peg->kind == JSS_FROM_ORDER ? part->peg->source : JSS_NONE;
-    }
-    return cause;
 }

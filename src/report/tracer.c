@@ -267,14 +267,15 @@ static void read_teams(JssTracer *tracer)
     }
 }
 
-JssTracer jss_tracer_create(const JssReview *review)
+JssTracer *jss_tracer_create(const JssReview *review)
 {
-    JssTracer tracer = {.review = review, .host = review->host, .capacity = 16};
+    JssTracer *tracer = JSS_NEW(review->host, JssTracer, 1);
 
-    tracer.chain.links = JSS_NEW(tracer.host, JssChainLink, tracer.capacity);
-    tracer.has_waited = JSS_NEW(tracer.host, bool, review->row_count);
-    read_timetable(&tracer);
-    if (jss_has(tracer.problem, JSS_HAS_TEAMS))
-        read_teams(&tracer);
+    *tracer = (JssTracer){.review = review, .host = review->host, .capacity = 16};
+    tracer->chain.links = JSS_NEW(tracer->host, JssChainLink, tracer->capacity);
+    tracer->has_waited = JSS_NEW(tracer->host, bool, review->row_count);
+    read_timetable(tracer);
+    if (jss_has(tracer->problem, JSS_HAS_TEAMS))
+        read_teams(tracer);
     return tracer;
 }

@@ -15,8 +15,9 @@ struct JssTracer {
     int32_t *queues;  /* the review's, as operations */
     JssChain chain;
     int capacity;
-    bool *has_waited; /* by row: the chain has left its job there, so no ring traps it */
-    JssTime time;     /* how far back the chain reaches */
+    bool *has_waited;         /* by row: the chain has left its job there, so no ring traps it */
+    bool goes_through_orders; /* see JSS_THROUGH_ORDERS */
+    JssTime time;             /* how far back the chain reaches */
 };
 
 typedef enum JssCausePoint {
@@ -36,8 +37,7 @@ static inline const char *jss_traced_name(const JssTracer *tracer, int64_t cell)
     return jss_document_text(tracer->review->document, cell);
 }
 
-/* tracer.c: reads the run's rows as a timetable, so that the rules which timed it can be asked. */
-JssTracer jss_tracer_create(const JssReview *review);
+/* tracer.c */
 
 /* Who and what a row's turn takes. */
 void jss_traced_team(const JssTracer *tracer, int row, JssTeam *team);
@@ -71,5 +71,20 @@ const JssUse *jss_find_rival(const JssTracer *tracer, int row, JssPhase phase, J
 
 /* Goes back through a row that is a fact, to earliest_start if it began before. */
 void jss_follow_fact(JssTracer *tracer, int row);
+
+/* The row of its load whose job is ready last. */
+int jss_last_to_arrive(const JssTracer *tracer, int row);
+
+typedef enum JssDepth {
+    JSS_OWN_STEPS,
+    JSS_THROUGH_ORDERS /* it goes on with an order that is awaited, and a wait includes its nights
+                        */
+} JssDepth;
+
+/* summary.c: a new chain from the job's end, which stays with the job while it waits. */
+void jss_follow_steps(JssTracer *tracer, int row_of_job, JssDepth depth);
+
+/* A link of that chain in words, which call its job "it". */
+const char *jss_describe_part(const JssTracer *tracer, const JssChainLink *part);
 
 #endif

@@ -205,7 +205,7 @@ static void rosters_mix_with_every_other_rule(void **state)
             !jss_has(problem, JSS_HAS_BATCHES) && !jss_stored_plan(document, problem)->is_valid)
             fail_msg("seed %d", seed);
         for (int row = 0; row < result.plan.count; row += 7)
-            jss_explain(jss_review(document), row);
+            jss_explain(jss_tracer_create(jss_review(document)), row);
 
         const JssScheduleRow *row = &result.plan.schedule[seed % result.plan.count];
 
@@ -227,7 +227,7 @@ static void an_explanation_names_who_has_the_step_when(void **state)
 
     store_result(document, &result);
 
-    JssChain chain = jss_explain(jss_review(document), 0);
+    JssChain chain = jss_explain(jss_tracer_create(jss_review(document)), 0);
 
     assert_int_equal(chain.count, 3);
     assert_string_equal(chain.links[0].explanation, "A step 10 runs on mill, with late");

@@ -31,7 +31,8 @@ static void a_chain_is_unbroken_and_mostly_finds_a_cause(void **state)
 
         for (int j = 0; review && j < review->jobs.count; j++) {
             const JssJobResultRow *job = &review->jobs.job_results[j];
-            JssChain chain = jss_explain(review, jss_steps_of(&review->routes, job->job).first);
+            JssChain chain = jss_explain(jss_tracer_create(review),
+                                         jss_steps_of(&review->routes, job->job).first);
             JssTime time = job->completion_time;
 
             for (const JssChainLink *link = chain.links; link < chain.links + chain.count; link++) {
@@ -59,10 +60,12 @@ static void a_summary_accounts_for_every_tick_once(void **state)
 
         for (int j = 0; review && j < review->jobs.count; j++) {
             const JssJobResultRow *job = &review->jobs.job_results[j];
-            JssChain parts = jss_summarize(review, jss_steps_of(&review->routes, job->job).first);
+            JssTracer *tracer = jss_tracer_create(review);
+            JssChain parts = jss_summarize(tracer, jss_steps_of(&review->routes, job->job).first);
             JssTime time = jss_document_settings(review->document)->earliest_start;
             int blames = 0;
 
+            jss_name_main_culprit(tracer, parts);
             for (const JssChainLink *part = parts.links; part < parts.links + parts.count; part++) {
                 assert_true(part->span.end > 0);
                 time += part->span.end;
@@ -86,7 +89,7 @@ static void steps_without_work_do_not_wait_for_each_other_for_ever(void **state)
         "machines M; machines N; jobs A; jobs B; operations A 1 M 0 - 5; operations B 1 N 0 - 5;"
         "resources R 2; needs - - - - R 1 throughout; assignments A 1 - - R; assignments B 1 - - R;"
         "schedule A 1 M 1 5 0 20 20 20 15; schedule B 1 N 1 5 0 20 20 20 15");
-    JssChain chain = jss_explain(jss_review(document), 0);
+    JssChain chain = jss_explain(jss_tracer_create(jss_review(document)), 0);
 
     assert_in_range(chain.count, 1, 8);
     assert_int_equal(chain.links[chain.count - 1].span.start, 0);
@@ -130,13 +133,14 @@ static void many_summaries_are_what_each_is_alone(void **state)
             const JssJobResultRow *job = &review->jobs.job_results[j];
             JssMark mark = jss_mark(host);
             JssJobOutlook outlook = jss_outlook(&forecaster, job);
-            JssChain alone = jss_summarize(review, jss_steps_of(&review->routes, job->job).first);
+            JssChain alone = jss_summarize(jss_tracer_create(review),
+                                           jss_steps_of(&review->routes, job->job).first);
 
             assert_int_equal(outlook.parts.count, alone.count);
             for (int i = 0; i < alone.count; i++)
                 assert_int_equal(outlook.parts.links[i].span.end, alone.links[i].span.end);
             assert_int_equal(strcmp(outlook.standing, "late") == 0, job->tardiness > 0);
-            delay_count += outlook.main_delay != JSS_NONE;
+            delay_count += outlook.cause.kind != NULL;
             jss_free_since(host, mark);
         }
         jss_free_since(host, 0);

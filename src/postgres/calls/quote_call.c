@@ -6,7 +6,7 @@
 #include "utils/timestamp.h"
 
 #include "postgres/io/values.h"
-#include "report/explain.h"
+#include "report/causes.h"
 #include "shop/left_out.h"
 #include "solve/quote.h"
 
@@ -97,8 +97,13 @@ static const char *find_reason(JssDocument *document, const JssResult *result)
         return left_out ? jss_left_out_text(document, left_out) : NULL;
     document->tables[JSS_SCHEDULE] = result->plan;
     document->tables[JSS_ASSIGNMENTS] = result->assignments;
-    return jss_main_cause(jss_summarizer_create(jss_review(document)),
-                          jss_rows_find(&result->plan, JSS_KEY(document->quoted_job)));
+
+    const JssReview *review = jss_review(document);
+    const JssJobResultRow *job =
+        &review->jobs.job_results[document->job_rows[document->quoted_job]];
+    JssChainLink cause = jss_main_cause(jss_tracer_create(review), job);
+
+    return jss_describe_cause(review, job, &cause);
 }
 
 static void return_quotation(FunctionCallInfo fcinfo, const JssRun *run, const JssResult *result)

@@ -1,48 +1,19 @@
-/* Functions that look at a stored run through its own input: explanations and the views' rows. */
+/* Functions that look at a stored run through its own input: the views' rows. */
 #include "postgres/calls/reviews.h"
 
 #include "funcapi.h"
 #include "utils/date.h"
-#include "utils/jsonb.h"
-#include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 #include "postgres/backend_host.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
-#include "report/explain.h"
-#include "shop/left_out.h"
 
 #define MOST_DAYS 3660
 
-/* Columns of jss_link. */
-enum {
-    LINK_STEP = 5,
-    LINK_MACHINE,
-    LINK_COLUMNS = 11
-};
-
-static JssArg moment_arg(const JssReview *review, JssTime tick)
-{
-    const JssRunClock *clock = review->document->clock.state;
-
-    return (JssArg){TIMESTAMPTZOID,
-                    TimestampTzGetDatum(jss_clock_time(clock->origin, clock->unit, tick)),
-                    !clock->has_origin};
-}
-
-static JssReview *open_run(int64 run)
-{
-    Snapshot snapshot = jss_snapshot_of_run(run);
-    JssReview *review = jss_read_review(run, snapshot);
-
-    UnregisterSnapshot(snapshot);
-    return review;
-}
-
 JSS_SQL_FUNCTION(jss_sql_list_setups)
 {
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssReview *review = jss_open_run(PG_GETARG_INT64(0));
 
     InitMaterializedSRF(fcinfo, 0);
     for (int i = 0; i < review->row_count; i++) {
@@ -57,7 +28,7 @@ JSS_SQL_FUNCTION(jss_sql_list_setups)
 
 JSS_SQL_FUNCTION(jss_sql_list_utilization)
 {
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssReview *review = jss_open_run(PG_GETARG_INT64(0));
 
     InitMaterializedSRF(fcinfo, 0);
     for (int m = 0; m < review->lane_count; m++) {
@@ -84,7 +55,7 @@ static JssArg ticks_arg(JssWide ticks)
 
 JSS_SQL_FUNCTION(jss_sql_list_resource_utilization)
 {
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssReview *review = jss_open_run(PG_GETARG_INT64(0));
     const JssRows *resources = &review->document->tables[JSS_RESOURCES];
 
     InitMaterializedSRF(fcinfo, 0);
@@ -105,7 +76,7 @@ JSS_SQL_FUNCTION(jss_sql_list_resource_utilization)
 
 JSS_SQL_FUNCTION(jss_sql_list_load)
 {
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssReview *review = jss_open_run(PG_GETARG_INT64(0));
     const JssDocument *document = review->document;
     double hours = (double)document->clock.tick / USECS_PER_HOUR;
     JssDays listed = jss_list_days(
@@ -146,7 +117,7 @@ JSS_SQL_FUNCTION(jss_sql_list_pegging)
                                           [JSS_FROM_ORDER] = "order",
                                           [JSS_FROM_PURCHASE] = "purchase",
                                           [JSS_FROM_NOWHERE] = "missing"};
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
+    const JssReview *review = jss_open_run(PG_GETARG_INT64(0));
     const JssDocument *document = review->document;
 
     InitMaterializedSRF(fcinfo, 0);
@@ -176,90 +147,6 @@ JSS_SQL_FUNCTION(jss_sql_list_pegging)
                        tick_arg(is_bought ? row->start_time -
                                                 jss_document_item(document, peg->item)->lead_time
                                           : JSS_NULL)});
-        jss_work(review->host, 32);
-    }
-    jss_host_destroy(review->host);
-    return 0;
-}
-
-/* Its one link has no times. */
-static void explain_left_out(FunctionCallInfo fcinfo, const JssDocument *document,
-                             const JssLeftOutRow *row)
-{
-    JssArg columns[LINK_COLUMNS] = {
-        jss_integer_arg(1), jss_text_arg("left_out"),
-        jss_text_arg(psprintf("%s is left out: %s", jss_document_text(document, row->job),
-                              jss_left_out_text(document, row))),
-        jss_null_arg(INT8OID), jss_cell_arg(document, row->job)};
-
-    for (int c = LINK_STEP; c < LINK_COLUMNS; c++)
-        columns[c].is_null = true;
-    InitMaterializedSRF(fcinfo, 0);
-    jss_return_row(fcinfo, columns);
-}
-
-static bool asks_for_summary(FunctionCallInfo fcinfo, int index)
-{
-    if (PG_ARGISNULL(index))
-        return false;
-
-    JsonbContainer *options = &PG_GETARG_JSONB_P(index)->root;
-    const JsonbValue *value =
-        JsonContainerIsObject(options)
-            ? getKeyJsonValueFromContainer(options, "summary", strlen("summary"), NULL)
-            : NULL;
-
-    if (!JsonContainerIsObject(options) ||
-        JsonContainerSize(options) > (value && value->type == jbvBool))
-        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                errmsg("invalid options %s", JsonbToCString(NULL, options, 0)),
-                errhint("The only option is summary, which is true or false."));
-    return value && value->val.boolean;
-}
-
-JSS_SQL_FUNCTION(jss_sql_explain)
-{
-    jss_require_arg(fcinfo, 0, "run");
-    jss_require_arg(fcinfo, 1, "job");
-
-    bool is_summary = asks_for_summary(fcinfo, 2);
-    const JssReview *review = open_run(PG_GETARG_INT64(0));
-    const char *job = text_to_cstring(PG_GETARG_TEXT_PP(1));
-    int64 name = jss_names_find(&review->document->names, job);
-    int row = jss_rows_find(&review->document->tables[JSS_SCHEDULE], JSS_KEY(name));
-
-    if (jss_left_out(review->document, name)) {
-        explain_left_out(fcinfo, review->document, jss_left_out(review->document, name));
-        jss_host_destroy(review->host);
-        return 0;
-    }
-    if (row < 0)
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                errmsg("run " INT64_FORMAT " has no job \"%s\"", PG_GETARG_INT64(0), job),
-                errhint("jss_job_results lists its jobs."));
-
-    JssChain chain = is_summary ? jss_summarize(review, row) : jss_explain(review, row);
-
-    InitMaterializedSRF(fcinfo, 0);
-    for (int i = chain.count - 1; i >= 0; i--) {
-        const JssChainLink *link = &chain.links[i];
-        JssArg columns[] = {
-            jss_integer_arg(chain.count - i),
-            jss_text_arg(link->kind),
-            jss_text_arg(link->explanation),
-            jss_bigint_arg(link->span.end - link->span.start),
-            jss_cell_arg(review->document, link->row->job),
-            jss_integer_arg((int32)link->row->step),
-            jss_cell_arg(review->document, is_summary ? link->culprit : link->row->machine),
-            jss_bigint_arg(link->span.start),
-            jss_bigint_arg(link->span.end),
-            moment_arg(review, link->span.start),
-            moment_arg(review, link->span.end)};
-
-        /* A part of a summary has no step and no times. */
-        for (int c = LINK_STEP; c < JSS_LENGTH(columns) && is_summary; c++)
-            columns[c].is_null |= c != LINK_MACHINE;
-        jss_return_row(fcinfo, columns);
         jss_work(review->host, 32);
     }
     jss_host_destroy(review->host);

@@ -1,5 +1,8 @@
 #include "postgres/calls/reviews.h"
 
+#include "utils/snapmgr.h"
+#include "utils/timestamp.h"
+
 #include "postgres/io/locks.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
@@ -46,4 +49,22 @@ JssDays jss_list_days(const JssReview *review, JssSpan span, int most)
         bounds[count + 1] = jss_max(
             bounds[count], jss_tick_from_local(review, (first + count + 1) * USECS_PER_DAY));
     return (JssDays){{bounds, count}, first};
+}
+
+JssArg jss_moment_arg(const JssReview *review, JssTime tick)
+{
+    const JssRunClock *clock = review->document->clock.state;
+
+    return (JssArg){TIMESTAMPTZOID,
+                    TimestampTzGetDatum(jss_clock_time(clock->origin, clock->unit, tick)),
+                    !clock->has_origin};
+}
+
+JssReview *jss_open_run(int64 run)
+{
+    Snapshot snapshot = jss_snapshot_of_run(run);
+    JssReview *review = jss_read_review(run, snapshot);
+
+    UnregisterSnapshot(snapshot);
+    return review;
 }

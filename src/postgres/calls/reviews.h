@@ -12,6 +12,12 @@ Snapshot jss_snapshot_of_run(int64 run);
 /* The caller destroys the review's host. */
 JssReview *jss_read_review(int64 run, Snapshot snapshot);
 
+/* The same with a snapshot of its own. */
+JssReview *jss_open_run(int64 run);
+
+/* The tick as a clock time, which is null without an origin. */
+JssArg jss_moment_arg(const JssReview *review, JssTime tick);
+
 /* The first tick that is not before a local time, in the core's count. The run has an origin. */
 JssTime jss_tick_from_local(const JssReview *review, int64 local);
 

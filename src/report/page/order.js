@@ -113,7 +113,7 @@ function describeOrder(order) {
             ["Weight", order.weight !== 1 && String(order.weight)],
         ]),
         order.parts.length > 0 && make("h3", "Why it ends then"),
-        cause && make("p.cause", order.mainDelay ? `Main delay: ${order.mainDelay.text}`
+        cause && make("p.cause", order.cause ? `Main delay: ${order.cause.text}`
             : `Nothing holds it up: ${cause}`),
         fill(make("div.parts"), order.parts.flatMap(({ text, length }) => [
             make("span", text), make("span.number", lengthText(length)),

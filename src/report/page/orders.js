@@ -52,9 +52,9 @@ export function verdictOf(order) {
  * @param {Order} order
  * @returns {string}
  */
-export function causeOf({ mainDelay, standing, isDone }) {
-    return mainDelay ? mainDelay.text.replace(/^it /, "")
-        : standing === "late" && !isDone ? "its route is too long for its due time" : "";
+export function causeOf({ cause, standing, isDone }) {
+    return cause ? cause.text.replace(/^it /, "")
+        : standing === "late" && !isDone ? "its own steps take longer than it has" : "";
 }
 
 /**
@@ -102,7 +102,7 @@ export function makeOrdersTable(view) {
         timeColumn("Ends", (order) => order.end),
         lengthColumn("Slack", slackOf, signedLengthText),
         { title: "Main cause of delay", value: causeOf, classes: ".prose.long" },
-        lengthColumn("Costs it", ({ mainDelay }) => mainDelay && mainDelay.length),
+        lengthColumn("Length of that wait", ({ cause }) => cause && cause.length),
         lengthColumn("End moved by",
             ({ end, formerEnd }) => formerEnd === null ? null : end - formerEnd,
             (ticks) => ticks === 0 ? "" : signedLengthText(ticks)),

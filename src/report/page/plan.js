@@ -78,7 +78,7 @@
  * @property {?number} formerEnd in the compared run
  * @property {boolean} wasLate
  * @property {Part[]} parts where its time goes, the longest first
- * @property {?Part} mainDelay
+ * @property {?{text: string, length: number}} cause the root of its longest wait
  * @property {Step[]} steps
  * @property {number} start
  * @property {number} end
@@ -236,7 +236,8 @@ function enterPeg(peg, taker) {
 function readOrders(data, lanes, pegs) {
     return new Map(data.orders.map((row) => {
         const [id, name, description, family, colour, quantity, weight, release, due, deadline,
-            standing, formerEnd, wasLate, mainDelay, item, customer, isLeftOut, ...rest] = row;
+            standing, formerEnd, wasLate, cause, causeLength, item, customer, isLeftOut,
+            ...rest] = row;
         /** @type {Part[]} */
         const parts = [];
 
@@ -255,7 +256,8 @@ function readOrders(data, lanes, pegs) {
             quantity: quantity === null ? null : quantity / AMOUNT_SCALE,
             weight: weight / AMOUNT_SCALE, release, due, deadline,
             standing: textAt(data, standing), formerEnd, wasLate: !!wasLate,
-            mainDelay: parts[mainDelay] || null, parts: parts.reverse(),
+            cause: cause === null ? null : { text: textAt(data, cause), length: causeLength },
+            parts: parts.reverse(),
             steps: [], start: Infinity, end: -Infinity, trackCount: 1, isDone: !isLeftOut,
         }];
     }));
