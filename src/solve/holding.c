@@ -2,6 +2,7 @@
 
 #include "base/sort.h"
 #include "schedule/alone.h"
+#include "shop/routes.h"
 
 #define MOST_LINKS 12 /* from one operation back to a load, so that large loads need no square */
 
@@ -66,6 +67,7 @@ typedef struct Orderer {
     const JssEarlierPlan *plan;
     JssTime hold;
     JssAlone alone;
+    bool *is_next; /* by operation: its setup goes on, and its job is there */
     JssRows links;
 } Orderer;
 
@@ -125,9 +127,7 @@ static void order_machine(Orderer *orderer, const int32_t *queue, int length, co
     int count = 0;
 
     for (const int32_t *op = queue; op < queue + length; op++) {
-        if (jss_is_being_set_up(
-                orderer->document,
-                jss_choice_row(orderer->document, orderer->problem, plan->choices[*op])))
+        if (orderer->is_next[*op])
             continue;
 
         bool is_kept = is_held[*op] && plan->times[*op] == plan->starts[*op] &&
@@ -154,8 +154,14 @@ JssRows jss_order_held(const JssDocument *document, const JssProblem *problem,
     JssMark mark = jss_mark(host);
     int32_t *ops = JSS_NEW(host, int32_t, problem->op_count);
     int count = 0;
+    JssRoutes routes = jss_routes(document);
 
     orderer.alone = jss_alone(host, problem);
+    orderer.is_next = JSS_NEW(host, bool, problem->op_count);
+    for (int s = 0; s < routes.step_count; s++)
+        if (routes.steps[s].goes_on)
+            orderer.is_next[problem->step_ops[s]] =
+                jss_in_count(problem, problem->step_ops[s]) == 0;
     for (int op = 0; op < problem->op_count; op++)
         if (plan->choices[op] != JSS_NONE && !jss_is_on_station(problem, plan->choices[op]))
             ops[count++] = op;

@@ -51,6 +51,7 @@ static int count_changes(const JssRows *before, const JssRows *after, JssTime un
     return count;
 }
 
+/* A step whose setup has begun may go first. */
 static int count_overtaken(const JssDocument *document, const JssRows *after, JssTime until)
 {
     const JssScheduleRow *before = document->tables[JSS_SCHEDULE].schedule;
@@ -60,6 +61,8 @@ static int count_overtaken(const JssDocument *document, const JssRows *after, Js
         for (int j = 0; j < after->count; j++)
             count += before[i].machine == before[j].machine && before[i].job != before[j].job &&
                      !jss_is_station(jss_document_machine(document, before[i].machine)) &&
+                     jss_rows_find(&document->tables[JSS_ACTUALS],
+                                   JSS_KEY(before[j].job, before[j].step)) == JSS_NONE &&
                      before[i].start_time < before[j].start_time && before[j].start_time < until &&
                      after->schedule[i].start_time > after->schedule[j].start_time;
     return count;
