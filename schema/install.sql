@@ -21,6 +21,7 @@
 
 \ir keys.sql
 \ir locks.sql
+\ir options.sql
 \ir clock.sql
 \ir routed.sql
 \ir splitting.sql
@@ -28,6 +29,7 @@
 \ir solving.sql
 \ir queue.sql
 \ir review.sql
+\ir risk.sql
 \ir shortages.sql
 \ir floor.sql
 \ir booking.sql

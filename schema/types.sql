@@ -57,8 +57,12 @@ COMMENT ON COLUMN jss_freeze_summary.earliest_start IS 'The problem''s new one.'
 COMMENT ON COLUMN jss_freeze_summary.fixed IS 'Rows added to jss_fixed_operations.';
 COMMENT ON COLUMN jss_freeze_summary.skipped IS 'Operations that had begun, but no longer fit the input.';
 
-CREATE TYPE jss_quotation AS (job text, completion_time bigint, completes_at timestamptz, run bigint, reason text);
+CREATE TYPE jss_quotation AS (
+    job text, completion_time bigint, completes_at timestamptz, run bigint, reason text, safe_time bigint, safe_at timestamptz
+);
 COMMENT ON TYPE jss_quotation IS 'When a job can end.';
 COMMENT ON COLUMN jss_quotation.completion_time IS 'The tick at which it ends; null if no schedule was found.';
 COMMENT ON COLUMN jss_quotation.run IS 'The run in which it does. That is not published.';
+COMMENT ON COLUMN jss_quotation.safe_time IS 'The end that holds nine times in ten, as in jss_risk.';
+COMMENT ON COLUMN jss_quotation.safe_at IS 'safe_time as a clock time; null without an origin.';
 COMMENT ON COLUMN jss_quotation.reason IS 'The supply, the machine or the people that set the date, in words.';

@@ -94,7 +94,9 @@ COMMENT ON COLUMN jss_shifts.work_centre IS 'The work centre whose new machines 
 COMMENT ON COLUMN jss_shifts.time_zone IS 'That of its days and hours; null for the problem''s.';
 COMMENT ON COLUMN jss_shifts.length IS 'How far past earliest_start its times off are stored. The pattern goes on after that.';
 
-ALTER TYPE jss_quotation ADD ATTRIBUTE reason text;
+ALTER TYPE jss_quotation ADD ATTRIBUTE reason text, ADD ATTRIBUTE safe_time bigint, ADD ATTRIBUTE safe_at timestamptz;
+COMMENT ON COLUMN jss_quotation.safe_time IS 'The end that holds nine times in ten, as in jss_risk.';
+COMMENT ON COLUMN jss_quotation.safe_at IS 'safe_time as a clock time; null without an origin.';
 COMMENT ON COLUMN jss_quotation.reason IS 'The supply, the machine or the people that set the date, in words.';
 
 -- Functions --------------------------------------------------------------------------------------
@@ -103,11 +105,13 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
     jss_renew_shifts_body, jss_replan_body, jss_grant, jss_assume_actuals;
 
 \ir ../locks.sql
+\ir ../options.sql
 \ir ../clock.sql
 \ir ../routed.sql
 \ir ../splitting.sql
 \ir ../documents.sql
 \ir ../review.sql
+\ir ../risk.sql
 \ir ../shortages.sql
 \ir ../floor.sql
 \ir ../booking.sql

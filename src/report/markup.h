@@ -3,7 +3,7 @@
 #define JSS_REPORT_MARKUP_H
 
 #include "base/text.h"
-#include "report/review.h"
+#include "review/review.h"
 
 /* Fit for element content and for attribute values in double quotes. */
 void jss_add_escaped(JssText *text, const char *string);

@@ -3,8 +3,8 @@
 #define JSS_REPORT_PAGE_H
 
 #include "base/text.h"
-#include "report/utilization.h"
 #include "report/view.h"
+#include "review/utilization.h"
 
 typedef struct JssPageWarning {
     const char *message;

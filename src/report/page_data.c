@@ -2,8 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "report/outlook.h"
 #include "report/page_writer.h"
+#include "review/causes.h"
+#include "risk/risk.h"
 #include "schedule/rows.h"
 #include "shop/left_out.h"
 
@@ -98,9 +99,17 @@ static int64_t lane_of_culprit(const JssView *view, const JssChainLink *part)
     return jss_lane_of_machine(view, part->culprit);
 }
 
+static const char *standing_of(const JssJobResultRow *job, const JssJobRisk *risk)
+{
+    return job->due_time == JSS_NULL         ? "undated"
+           : job->tardiness > 0              ? "late"
+           : risk->on_time < JSS_SAFE_CHANCE ? "risk"
+                                             : "fine";
+}
+
 /* Its parts stand at the end of its row, each as a text, a length, and its lane or peg. */
-static void add_order(JssPageWriter *writer, const JssForecaster *forecaster,
-                      const JssJobResultRow *result)
+static void add_order(JssPageWriter *writer, JssTracer *tracer, const JssJobResultRow *result,
+                      const JssJobRisk *risk)
 {
     const JssJobRow *job = jss_document_job(writer->review->document, result->job);
     int index = job_index(writer, result->job);
@@ -108,7 +117,9 @@ static void add_order(JssPageWriter *writer, const JssForecaster *forecaster,
     const JssOtherJob *other =
         compared && compared->jobs[index].exists ? &compared->jobs[index] : NULL;
     JssMark mark = jss_mark(writer->host);
-    JssJobOutlook outlook = jss_outlook(forecaster, result);
+    JssChain parts =
+        jss_summarize(tracer, jss_steps_of(&writer->review->routes, result->job).first);
+    JssChainLink cause = jss_main_cause(tracer, result);
     const int64_t head[] = {index,
                             jss_page_name(writer, job->job),
                             jss_page_name(writer, job->description),
@@ -119,25 +130,26 @@ static void add_order(JssPageWriter *writer, const JssForecaster *forecaster,
                             job->release_time,
                             job->due_time,
                             job->deadline,
-                            jss_page_text(writer, outlook.standing),
+                            jss_page_text(writer, standing_of(result, risk)),
+                            (int64_t)floor(100 * risk->on_time + 1e-6),
+                            risk->safe_time,
                             other ? other->completion_time : JSS_NULL,
                             other && other->is_late,
-                            jss_page_text(writer, outlook.cause.explanation),
-                            outlook.cause.span.end,
+                            jss_page_text(writer, cause.explanation),
+                            cause.span.end,
                             jss_page_name(writer, job->item),
                             jss_page_name(writer, job->customer),
                             jss_left_out(writer->review->document, job->job) != NULL};
     int count = JSS_LENGTH(head);
-    int64_t *cells = JSS_NEW(writer->host, int64_t, count + 4 * outlook.parts.count);
+    int64_t *cells = JSS_NEW(writer->host, int64_t, count + 4 * parts.count);
 
     memcpy(cells, head, sizeof head);
-    for (int i = 0; i < outlook.parts.count; i++) {
-        cells[count++] = jss_page_text(writer, outlook.parts.links[i].explanation);
-        cells[count++] = outlook.parts.links[i].span.end;
-        cells[count++] = lane_of_culprit(writer->view, &outlook.parts.links[i]);
-        cells[count++] = outlook.parts.links[i].peg
-                             ? outlook.parts.links[i].peg - writer->review->pegs.items
-                             : JSS_NULL;
+    for (int i = 0; i < parts.count; i++) {
+        cells[count++] = jss_page_text(writer, parts.links[i].explanation);
+        cells[count++] = parts.links[i].span.end;
+        cells[count++] = lane_of_culprit(writer->view, &parts.links[i]);
+        cells[count++] =
+            parts.links[i].peg ? parts.links[i].peg - writer->review->pegs.items : JSS_NULL;
     }
     jss_add_page_row(writer, cells, count);
     jss_free_since(writer->host, mark);
@@ -152,11 +164,12 @@ static void add_orders(JssPageWriter *writer)
     if (jobs->count == 0)
         return;
 
-    JssForecaster forecaster = jss_forecaster(writer->review);
+    JssTracer *tracer = jss_tracer_create(writer->review);
+    const JssJobRisk *risks = jss_usual_risks(tracer);
 
     for (int j = 0; j < jobs->count; j++)
         if (writer->is_listed[job_index(writer, jobs->job_results[j].job)])
-            add_order(writer, &forecaster, &jobs->job_results[j]);
+            add_order(writer, tracer, &jobs->job_results[j], &risks[j]);
     jss_free_since(writer->host, mark);
 }
 

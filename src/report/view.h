@@ -2,7 +2,7 @@
 #ifndef JSS_REPORT_VIEW_H
 #define JSS_REPORT_VIEW_H
 
-#include "report/review.h"
+#include "review/review.h"
 
 typedef struct JssOtherStep {
     bool exists;

@@ -1,5 +1,5 @@
 /* Handover between people, and needs during the start. Ticks are hours, and 6 is Monday 06:00. */
-#include "report/explain.h"
+#include "review/explain.h"
 #include "schedule/assignments.h"
 #include "search/construct/earlier.h"
 #include "solve/prepare.h"

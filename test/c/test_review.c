@@ -1,8 +1,9 @@
 /* Explanations, utilization and pictures of plans that mix every rule. */
-#include "report/explain.h"
 #include "report/gantt.h"
-#include "report/outlook.h"
 #include "report/page.h"
+#include "review/causes.h"
+#include "review/explain.h"
+#include "risk/risk.h"
 #include "support/random_shop.h"
 
 /* NULL if no schedule is found. */
@@ -120,32 +121,64 @@ static void no_more_time_is_used_than_there_is(void **state)
     assert_true(busy_count > 30);
 }
 
-static void many_summaries_are_what_each_is_alone(void **state)
+static void one_tracer_serves_all_jobs(void **state)
 {
     JssHost *host = *state;
     int delay_count = 0;
 
     for (int seed = 0; seed < seed_count(60); seed++) {
         const JssReview *review = review_shop(host, seed, seed % 3 == 0);
-        JssForecaster forecaster = review ? jss_forecaster(review) : (JssForecaster){0};
+        JssTracer *tracer = review ? jss_tracer_create(review) : NULL;
 
         for (int j = 0; review && j < review->jobs.count; j++) {
             const JssJobResultRow *job = &review->jobs.job_results[j];
+            int row = jss_steps_of(&review->routes, job->job).first;
             JssMark mark = jss_mark(host);
-            JssJobOutlook outlook = jss_outlook(&forecaster, job);
-            JssChain alone = jss_summarize(jss_tracer_create(review),
-                                           jss_steps_of(&review->routes, job->job).first);
+            JssChain parts = jss_summarize(tracer, row);
+            JssChain alone = jss_summarize(jss_tracer_create(review), row);
+            JssChainLink cause = jss_main_cause(tracer, job);
 
-            assert_int_equal(outlook.parts.count, alone.count);
+            assert_int_equal(parts.count, alone.count);
             for (int i = 0; i < alone.count; i++)
-                assert_int_equal(outlook.parts.links[i].span.end, alone.links[i].span.end);
-            assert_int_equal(strcmp(outlook.standing, "late") == 0, job->tardiness > 0);
-            delay_count += outlook.cause.kind != NULL;
+                assert_int_equal(parts.links[i].span.end, alone.links[i].span.end);
+            assert_int_equal(jss_explain(tracer, row).count,
+                             jss_explain(jss_tracer_create(review), row).count);
+            assert_in_range(
+                cause.span.end, 0,
+                jss_max(0, job->completion_time -
+                               jss_document_settings(review->document)->earliest_start));
+            delay_count += cause.kind != NULL;
             jss_free_since(host, mark);
         }
         jss_free_since(host, 0);
     }
     assert_true(delay_count > 100);
+}
+
+static void a_replay_without_variation_is_the_plan(void **state)
+{
+    JssHost *host = *state;
+    int later_count = 0;
+
+    for (int seed = 0; seed < seed_count(300); seed++) {
+        const JssReview *review = review_shop(host, seed, seed % 3 == 0);
+        const JssTracer *tracer = review ? jss_tracer_create(review) : NULL;
+        const JssJobRisk *same =
+            review ? jss_risks(tracer, &(JssVariation){.duration_factor = 1}, 2, 1) : NULL;
+        const JssJobRisk *slow =
+            review ? jss_risks(tracer, &(JssVariation){.duration_factor = 2}, 1, 1) : NULL;
+
+        for (int j = 0; review && j < review->jobs.count; j++) {
+            const JssJobResultRow *job = &review->jobs.job_results[j];
+
+            assert_int_equal(same[j].safe_time, job->completion_time);
+            assert_true(same[j].on_time == (job->tardiness == 0));
+            assert_true(slow[j].likely_time >= job->completion_time);
+            later_count += slow[j].likely_time > job->completion_time;
+        }
+        jss_free_since(host, 0);
+    }
+    assert_true(later_count > 500);
 }
 
 /* Returns how many pairs of steps are on a station at once. */
@@ -201,7 +234,8 @@ int main(void)
         HOSTED_TEST(a_summary_accounts_for_every_tick_once),
         HOSTED_TEST(steps_without_work_do_not_wait_for_each_other_for_ever),
         HOSTED_TEST(no_more_time_is_used_than_there_is),
-        HOSTED_TEST(many_summaries_are_what_each_is_alone),
+        HOSTED_TEST(one_tracer_serves_all_jobs),
+        HOSTED_TEST(a_replay_without_variation_is_the_plan),
         HOSTED_TEST(any_plan_is_drawn_with_no_step_on_another),
     };
 

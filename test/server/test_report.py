@@ -49,7 +49,7 @@ def test_the_first_screen_speaks_of_orders_and_not_of_the_solver(board, week):
     assert board.texts("#run") == [f"Run {week.tuesday}, published, as of Tue 23 Mar 2027 08:00"]
     assert board.texts(".tile") == [
         "On time 5 orders of 8; 1 done; 1 without a due date",
-        "At risk 1 order less than a shift to spare",
+        "At risk 1 order on time in under 9 replays of 10",
         "Late 1 order WO-2, by 2 h",
         "Bottleneck mill 6% of its open hours taken; late orders wait longest for it",
         f"Since run {week.monday} 1 newly late 1 later",
@@ -208,7 +208,7 @@ def test_tables_sort_filter_and_download_what_sql_says(board, week):
         "−2 h",
         "mill-2 is down: spindle",
     ]
-    assert [board.rows()[0][column] for column in (0, 4, 5, 6, 7, 8)] == late
+    assert [board.rows()[0][column] for column in (0, 4, 5, 6, 7, 9)] == late
     board.click("th button", "Ends")
     board.click("th button", "Ends")
     assert [row[0] for row in board.rows()] == [f"WO-{n}" for n in (7, 4, 5, 6, 8, 2, 3, 1)]

@@ -7,7 +7,7 @@
 #include "postgres/backend_host.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
-#include "report/causes.h"
+#include "review/causes.h"
 #include "shop/left_out.h"
 
 /* Columns of jss_link. */

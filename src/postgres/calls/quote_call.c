@@ -3,10 +3,11 @@
 
 #include "funcapi.h"
 #include "utils/json.h"
-#include "utils/timestamp.h"
 
+#include "postgres/calls/reviews.h"
 #include "postgres/io/values.h"
-#include "report/causes.h"
+#include "review/causes.h"
+#include "risk/risk.h"
 #include "shop/left_out.h"
 #include "solve/quote.h"
 
@@ -88,43 +89,38 @@ static const char *find_free_stocks(JssRequest request, JssOutset outset, const 
     return json->data;
 }
 
-/* Spoils the document's earlier run. NULL without an answer or a reason for that. */
-static const char *find_reason(JssDocument *document, const JssResult *result)
+/* Spoils the document's earlier run. */
+static void return_quotation(FunctionCallInfo fcinfo, const JssRun *run, const JssResult *result)
 {
+    JssDocument *document = run->document;
     const JssLeftOutRow *left_out = jss_left_out(document, document->quoted_job);
+    JssArg none = jss_null_arg(INT8OID);
 
-    if (left_out || result->value == JSS_NO_VALUE)
-        return left_out ? jss_left_out_text(document, left_out) : NULL;
+    InitMaterializedSRF(fcinfo, 0);
+    if (left_out || result->value == JSS_NO_VALUE) {
+        jss_return_row(
+            fcinfo,
+            (JssArg[]){jss_text_arg(run->quoted_job), none, none, jss_bigint_arg(run->number),
+                       jss_text_arg(left_out ? jss_left_out_text(document, left_out) : NULL), none,
+                       none});
+        return;
+    }
     document->tables[JSS_SCHEDULE] = result->plan;
     document->tables[JSS_ASSIGNMENTS] = result->assignments;
 
     const JssReview *review = jss_review(document);
-    const JssJobResultRow *job =
-        &review->jobs.job_results[document->job_rows[document->quoted_job]];
-    JssChainLink cause = jss_main_cause(jss_tracer_create(review), job);
+    JssTracer *tracer = jss_tracer_create(review);
+    int row = document->job_rows[document->quoted_job];
+    const JssJobResultRow *job = &review->jobs.job_results[row];
+    JssChainLink cause = jss_main_cause(tracer, job);
+    JssTime safe = jss_max(job->completion_time, jss_usual_risks(tracer)[row].safe_time);
 
-    return jss_describe_cause(review, job, &cause);
-}
-
-static void return_quotation(FunctionCallInfo fcinfo, const JssRun *run, const JssResult *result)
-{
-    JssDocument *document = run->document;
-    const JssRunClock *clock = document->clock.state;
-    bool has_none = result->value == JSS_NO_VALUE || jss_left_out(document, document->quoted_job);
-    JssTime end = has_none
-                      ? 0
-                      : result->job_results.job_results[document->job_rows[document->quoted_job]]
-                            .completion_time;
-
-    InitMaterializedSRF(fcinfo, 0);
     jss_return_row(fcinfo,
-                   (JssArg[]){jss_text_arg(run->quoted_job),
-                              {INT8OID, Int64GetDatum(end), has_none},
-                              {TIMESTAMPTZOID,
-                               TimestampTzGetDatum(jss_clock_time(clock->origin, clock->unit, end)),
-                               has_none || !clock->has_origin},
+                   (JssArg[]){jss_text_arg(run->quoted_job), jss_bigint_arg(job->completion_time),
+                              jss_moment_arg(review, job->completion_time),
                               jss_bigint_arg(run->number),
-                              jss_text_arg(find_reason(document, result))});
+                              jss_text_arg(jss_describe_cause(review, job, &cause)),
+                              jss_bigint_arg(safe), jss_moment_arg(review, safe)});
 }
 
 JSS_SQL_FUNCTION(jss_sql_quote)

@@ -22,6 +22,7 @@ JssReview *jss_read_review(int64 run, Snapshot snapshot)
 
     jss_set_clock(document, stored->clock);
     jss_read_schedule(document, run, snapshot);
+    jss_scan_result(document, JSS_ASSUMPTIONS, run, snapshot);
     jss_document_finish(document);
     jss_leave_out_orders(document);
     return jss_review(document);

@@ -4,7 +4,7 @@
 
 #include "postgres/io/query.h"
 
-#include "report/utilization.h"
+#include "review/utilization.h"
 
 /* One that has the run and its schedule. The caller unregisters it. */
 Snapshot jss_snapshot_of_run(int64 run);

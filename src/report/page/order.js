@@ -107,6 +107,8 @@ function describeOrder(order) {
             ["Deadline", endText(order.deadline)],
             [order.isDone ? "Ended" : "Ends", timeText(order.end)],
             ["Outlook", order.due !== null && verdictOf(order)],
+            ["Chance on time", order.due !== null && !order.isDone && `${order.chance}%`],
+            ["Safe date", !order.isDone && timeText(order.safeEnd)],
             [`Since run ${plan.compared}`, changeText(order)],
             ["Quantity", order.quantity !== null && String(order.quantity)],
             ["Family", order.family],

@@ -101,6 +101,11 @@ export function makeOrdersTable(view) {
         timeColumn("Due", (order) => order.due, endText),
         timeColumn("Ends", (order) => order.end),
         lengthColumn("Slack", slackOf, signedLengthText),
+        {
+            title: "Chance on time", classes: ".number",
+            value: ({ due, isDone, chance }) => due === null || isDone ? null : chance,
+            show: ({ due, isDone, chance }) => due === null || isDone ? "" : `${chance}%`,
+        },
         { title: "Main cause of delay", value: causeOf, classes: ".prose.long" },
         lengthColumn("Length of that wait", ({ cause }) => cause && cause.length),
         lengthColumn("End moved by",

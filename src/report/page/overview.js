@@ -67,7 +67,7 @@ function makeOrderTiles() {
                 components > 0 ? `; besides ${counted(components, "component order")}` : ""}`,
             ["orders", "on time"]),
         makeTile("risk", "At risk", counted(risk.length, "order"),
-            `${hasClock() ? "less than a shift" : "little time"} to spare`,
+            "on time in under 9 replays of 10",
             ["orders", "at risk"]),
         makeTile("late", "Late", counted(late.length, "order"), lateNote + doneText(late),
             ["orders", "late"]),

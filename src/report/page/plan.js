@@ -75,6 +75,8 @@
  * @property {?number} due
  * @property {?number} deadline
  * @property {Standing} standing
+ * @property {number} chance of being on time, in percent
+ * @property {number} safeEnd which holds nine times in ten
  * @property {?number} formerEnd in the compared run
  * @property {boolean} wasLate
  * @property {Part[]} parts where its time goes, the longest first
@@ -236,8 +238,8 @@ function enterPeg(peg, taker) {
 function readOrders(data, lanes, pegs) {
     return new Map(data.orders.map((row) => {
         const [id, name, description, family, colour, quantity, weight, release, due, deadline,
-            standing, formerEnd, wasLate, cause, causeLength, item, customer, isLeftOut,
-            ...rest] = row;
+            standing, chance, safeEnd, formerEnd, wasLate, cause, causeLength, item, customer,
+            isLeftOut, ...rest] = row;
         /** @type {Part[]} */
         const parts = [];
 
@@ -255,7 +257,7 @@ function readOrders(data, lanes, pegs) {
             isLeftOut: !!isLeftOut, family: textAt(data, family), colour: textAt(data, colour),
             quantity: quantity === null ? null : quantity / AMOUNT_SCALE,
             weight: weight / AMOUNT_SCALE, release, due, deadline,
-            standing: textAt(data, standing), formerEnd, wasLate: !!wasLate,
+            standing: textAt(data, standing), chance, safeEnd, formerEnd, wasLate: !!wasLate,
             cause: cause === null ? null : { text: textAt(data, cause), length: causeLength },
             parts: parts.reverse(),
             steps: [], start: Infinity, end: -Infinity, trackCount: 1, isDone: !isLeftOut,

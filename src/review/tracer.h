@@ -1,8 +1,8 @@
 /* What the files behind explain.h share. A chain grows backward in time. */
-#ifndef JSS_REPORT_TRACER_H
-#define JSS_REPORT_TRACER_H
+#ifndef JSS_REVIEW_TRACER_H
+#define JSS_REVIEW_TRACER_H
 
-#include "report/explain.h"
+#include "review/explain.h"
 #include "schedule/team.h"
 
 struct JssTracer {

@@ -1,6 +1,6 @@
 /* A stored run, indexed for charts and explanations: its own input, and its schedule's rows. */
-#ifndef JSS_REPORT_REVIEW_H
-#define JSS_REPORT_REVIEW_H
+#ifndef JSS_REVIEW_REVIEW_H
+#define JSS_REVIEW_REVIEW_H
 
 #include "model/problem.h"
 #include "schedule/check.h"

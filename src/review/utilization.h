@@ -1,8 +1,8 @@
 /* What the time of a run's machines and resources goes to. */
-#ifndef JSS_REPORT_UTILIZATION_H
-#define JSS_REPORT_UTILIZATION_H
+#ifndef JSS_REVIEW_UTILIZATION_H
+#define JSS_REVIEW_UTILIZATION_H
 
-#include "report/review.h"
+#include "review/review.h"
 
 /* On a station an operation counts by its share of the room. A load counts once. */
 typedef struct JssUtilization {

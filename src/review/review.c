@@ -1,4 +1,4 @@
-#include "report/review.h"
+#include "review/review.h"
 
 #include "base/heap.h"
 #include "base/sort.h"

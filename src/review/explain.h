@@ -1,8 +1,8 @@
 /* Why a job ends when it does. */
-#ifndef JSS_REPORT_EXPLAIN_H
-#define JSS_REPORT_EXPLAIN_H
+#ifndef JSS_REVIEW_EXPLAIN_H
+#define JSS_REVIEW_EXPLAIN_H
 
-#include "report/review.h"
+#include "review/review.h"
 
 typedef struct JssChainLink {
     const char *kind;

@@ -1,8 +1,8 @@
-#include "report/causes.h"
+#include "review/causes.h"
 
 #include <string.h>
 
-#include "report/tracer.h"
+#include "review/tracer.h"
 
 #define LEAST_SETUP_SHARE 0.25 /* of the tardiness, for setups to be its cause */
 

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/sort.h"
-#include "report/tracer.h"
+#include "review/tracer.h"
 
 /* Goes back to `start`, if that is earlier. Whatever is no pause is the culprit's doing. */
 static void add_part(JssTracer *tracer, const char *kind, int i, JssPhase phase, JssTime start,

@@ -1,4 +1,4 @@
-#include "report/tracer.h"
+#include "review/tracer.h"
 
 #include "schedule/rows.h"
 #include "shop/relief.h"

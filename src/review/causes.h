@@ -1,8 +1,8 @@
 /* What a job waits for at the root: its waits, followed through the orders that it waits for. */
-#ifndef JSS_REPORT_CAUSES_H
-#define JSS_REPORT_CAUSES_H
+#ifndef JSS_REVIEW_CAUSES_H
+#define JSS_REVIEW_CAUSES_H
 
-#include "report/explain.h"
+#include "review/explain.h"
 
 /*
  * From the end of the job that has this row back to earliest_start, without the time of work and

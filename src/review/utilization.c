@@ -1,4 +1,4 @@
-#include "report/utilization.h"
+#include "review/utilization.h"
 
 #include "schedule/profile.h"
 
