@@ -16,7 +16,7 @@ BEGIN
     seed := coalesce(given -> 'seed', '1');
     submit := coalesce(given -> 'submit', 'false');
     options := given - '{unreported, submit, method, seed}'::text[];
-    options := CASE WHEN published IS NULL THEN options - '{hold, change_cost}'::text[]
+    options := CASE WHEN published IS NULL THEN options - '{hold, change_cost, move_cost}'::text[]
                     ELSE '{"hold": "8 hours"}' || options END;
 
     now := @extschema@.jss_tick_at(problem, moment);

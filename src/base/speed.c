@@ -14,6 +14,25 @@
 #define SLOWEST 2e8
 #define FASTEST 6e9
 
+/* A modest processor, so that a real one is done within the time. */
+#define WORK_PER_SECOND 3e7
+#define CYCLES_PER_SECOND 1e9
+
+static double time_by_work(JssHost *host)
+{
+    return (double)host->work / WORK_PER_SECOND;
+}
+
+JssRealClock jss_clock_work(JssHost *host)
+{
+    JssRealClock real = {host->now, host->speed};
+
+    host->now = time_by_work;
+    host->speed = CYCLES_PER_SECOND;
+    host->work = host->next_poll = 0;
+    return real;
+}
+
 static double time_chain(JssHost *host)
 {
     volatile uint64_t kept = 1;

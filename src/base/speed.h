@@ -15,4 +15,19 @@ static inline double jss_seconds_for(JssHost *host, double cycles)
     return cycles / jss_cycles_per_second(host);
 }
 
+/* What jss_clock_work() has replaced. */
+typedef struct JssRealClock {
+    double (*now)(JssHost *host);
+    double speed;
+} JssRealClock;
+
+/* Has the host's clock count work from 0, so that a search goes the same way on any machine. */
+JssRealClock jss_clock_work(JssHost *host);
+
+static inline void jss_clock_time_again(JssHost *host, JssRealClock real)
+{
+    host->now = real.now;
+    host->speed = real.speed;
+}
+
 #endif

@@ -41,9 +41,24 @@ static inline JssValue jss_curve_cost(JssCurve curve, JssTime end)
 /* The latest end that costs no more than a budget of 0 or more; due + JSS_NEVER if any will do. */
 JssTime jss_curve_latest_end(JssCurve curve, JssValue budget);
 
+/* Only local search heeds this. Whatever goes by curves leaves it out, so its bounds are true. */
+static inline JssValue jss_move_cost(const JssProblem *problem, const JssJob *job, JssTime end)
+{
+    if (!JSS_UNLIKELY(problem->longest_move > 0) || end <= job->settled_end)
+        return 0;
+    return (JssValue)(job->move_rate *
+                      (double)jss_min(end - job->settled_end, problem->longest_move));
+}
+
 static inline JssValue jss_job_cost(const JssProblem *problem, const JssJob *job, JssTime end)
 {
-    return jss_curve_cost(jss_job_curve(problem, job), end);
+    return jss_curve_cost(jss_job_curve(problem, job), end) + jss_move_cost(problem, job, end);
+}
+
+/* The latest end at which the job costs nothing, or JSS_NEVER. */
+static inline JssTime jss_free_end(const JssJob *job)
+{
+    return job->move_rate > 0 ? jss_min(job->due, job->settled_end) : job->due;
 }
 
 /* The cost of a weight of 1, roughly, for loops that the compiler vectorizes. */

@@ -157,6 +157,10 @@ typedef struct JssJob {
     JssValue weight;
     int32_t first_op;
     int32_t last_op;
+
+    /* See solve/calm.h. Each tick by which it ends after settled_end costs this much more. */
+    double move_rate;
+    JssTime settled_end;
 } JssJob;
 
 /* One end of an arc between operations, beside those from a step to the next. */
@@ -264,6 +268,7 @@ typedef struct JssProblem {
     /* See objective.h. */
     JssObjective objective;
     JssCostShape cost_shape;
+    JssTime longest_move;    /* that a job pays for; 0 unless any has a move_rate */
     JssValue least_job_term; /* what finished jobs contribute to a maximum */
     JssValue base_value;     /* added to a value to give the objective as the user defines it */
     int64_t value_unit;      /* in ten-thousandths */

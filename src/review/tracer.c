@@ -271,7 +271,9 @@ JssTracer *jss_tracer_create(const JssReview *review)
 {
     JssTracer *tracer = JSS_NEW(review->host, JssTracer, 1);
 
-    *tracer = (JssTracer){.review = review, .host = review->host, .capacity = 16};
+    tracer->review = review;
+    tracer->host = review->host;
+    tracer->capacity = 16;
     tracer->chain.links = JSS_NEW(tracer->host, JssChainLink, tracer->capacity);
     tracer->has_waited = JSS_NEW(tracer->host, bool, review->row_count);
     read_timetable(tracer);

@@ -109,7 +109,7 @@ void jss_forgo_bounds(JssSettings *settings)
 
 static bool seeks_bounds(const JssSearch *search)
 {
-    return search->settings->worker == 0 &&
+    return search->settings->worker == 0 && search->problem->longest_move == 0 &&
            (jss_option(search->settings, &bounds_option) != 0 || !jss_search_has_schedule(search));
 }
 
@@ -199,7 +199,8 @@ static void run(JssSearch *search)
         return;
     }
     techniques[LOCAL_SEARCH] = jss_technique(local_search_turns, improve, NULL);
-    techniques[LNS] = jss_lns(search);
+    if (problem->longest_move == 0)
+        techniques[LNS] = jss_lns(search);
     if (seeks_bounds(search)) {
         techniques[LR] = jss_technique(lr_turns, relax, NULL);
         techniques[LR].cycles = fmax(lr_turns.cycles, LR_CYCLES_PER_CHOICE * problem->choice_count);

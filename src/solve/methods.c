@@ -9,6 +9,7 @@
 #include "search/methods/tabu.h"
 #include "search/methods/vns.h"
 #include "solve/auto.h"
+#include "solve/calm.h"
 #include "solve/steering.h"
 
 const JssMethod *const jss_methods[] = {
@@ -41,6 +42,14 @@ const JssOption jss_verbose_option = {
         "Sends a NOTICE when the value or the bound has moved, a few times a second at most.",
 };
 
+const JssOption jss_repeatable_option = {
+    .name = "repeatable",
+    .type = JSS_OPTION_BOOLEAN,
+    .standard = false,
+    .meaning =
+        "One input and seed give one plan: one process searches, and counts work instead of time.",
+};
+
 const JssOption jss_servers_option = {
     .name = "servers",
     .type = JSS_OPTION_NAMES,
@@ -53,8 +62,13 @@ const JssOption jss_servers_option = {
 const JssOption *const jss_common_options[] = {&jss_gap_option, &jss_max_iterations_option,
                                                &jss_servers_option, &jss_verbose_option, NULL};
 
-const JssOption *const jss_planning_options[] = {&jss_hold_option, &jss_change_cost_option,
-                                                 &jss_align_option, &jss_buffer_option, NULL};
+const JssOption *const jss_planning_options[] = {&jss_hold_option,
+                                                 &jss_change_cost_option,
+                                                 &jss_move_cost_option,
+                                                 &jss_align_option,
+                                                 &jss_buffer_option,
+                                                 &jss_repeatable_option,
+                                                 NULL};
 
 static const char *add_to_list(JssHost *host, const char *list, const char *item)
 {

@@ -8,6 +8,7 @@ extern const JssMethod *const jss_methods[];
 extern const int jss_method_count;
 
 /* These are the host's business. */
+extern const JssOption jss_repeatable_option;
 extern const JssOption jss_servers_option;
 extern const JssOption jss_verbose_option;
 

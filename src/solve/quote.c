@@ -5,6 +5,7 @@
  */
 #include "solve/quote.h"
 
+#include "base/speed.h"
 #include "schedule/rows.h"
 #include "search/construct/dispatch.h"
 #include "search/construct/warm.h"
@@ -12,16 +13,7 @@
 #include "solve/auto.h"
 #include "solve/prepare.h"
 
-/* A modest processor, so that a real one is done within the time. */
-#define WORK_PER_SECOND 3e7
-#define CYCLES_PER_SECOND 1e9
-
 #define FIRST_SHARE 0.15 /* of the time, for each part of the first answer */
-
-static double time_by_work(JssHost *host)
-{
-    return (double)host->work / WORK_PER_SECOND;
-}
 
 static JssRows without_costs(const JssDocument *document, JssTable table, size_t offset)
 {
@@ -259,12 +251,9 @@ JssQuote jss_quote(const JssDocument *document, JssProblem *problem, const JssSe
                    int64_t job, double seconds)
 {
     JssHost *host = document->host;
-    JssHost real = *host;
+    JssRealClock real = jss_clock_work(host);
     JssSettings own = *settings;
 
-    host->now = time_by_work;
-    host->speed = CYCLES_PER_SECOND;
-    host->work = host->next_poll = 0;
     own.worker_count = 1;
     jss_set_deadlines(host, problem, &own, seconds);
 
@@ -276,8 +265,7 @@ JssQuote jss_quote(const JssDocument *document, JssProblem *problem, const JssSe
     jss_restate(document, problem, jss_prove_apart(document, problem, &own), &quote.result);
     if (quote.result.value != JSS_NO_VALUE)
         quote.outdated_count = count_outdated(document, &quote.result.plan, job);
-    host->now = real.now;
-    host->speed = real.speed;
+    jss_clock_time_again(host, real);
     return quote;
 }
 

@@ -85,10 +85,20 @@ void jss_appraise(const JssDocument *document, const JssProblem *problem, JssRes
 
     if (fault)
         fail_check(document, jss_describe_violation(document, fault));
-    result->job_results = jss_job_results(document, &result->plan);
+
+    JssRows jobs = result->job_results = jss_job_results(document, &result->plan);
+
     result->setup_cost = verdict.setup_cost;
     result->operation_cost = verdict.operation_cost;
-    result->value = jss_unreported_value(problem, jss_job_term(document, &result->job_results) +
+    result->move_cost = 0;
+    for (int j = 0; j < problem->job_count && problem->longest_move > 0; j++) {
+        int row = document->job_rows[jss_op_row(document, problem, problem->jobs[j].first_op)->job];
+
+        result->move_cost +=
+            jss_move_cost(problem, &problem->jobs[j], jobs.job_results[row].completion_time);
+    }
+    result->value = result->move_cost +
+                    jss_unreported_value(problem, jss_job_term(document, &jobs) +
                                                       verdict.setup_cost + verdict.operation_cost);
     result->status = result->value == result->bound ? JSS_OPTIMAL : JSS_FEASIBLE;
     if (result->bound > result->value)
@@ -149,6 +159,22 @@ static const JssTimetable *finish(JssSearch *whole, const JssDocument *document,
                                              : &search->schedule->timetable;
 }
 
+static JssResult conclude(JssSearch *search, const JssDocument *document,
+                          const JssEarlierPlan *plan, JssResult result)
+{
+    const JssProblem *problem = search->problem;
+    const JssTimetable *timetable = finish(search, document, plan);
+
+    if (search->best.value < result.value)
+        jss_search_look(search);
+    result.plan = jss_plan_rows(document, problem, timetable);
+    result.assignments = jss_assignment_rows(document, problem, timetable, &result.plan);
+    jss_appraise(document, problem, &result);
+    if (result.value != timetable->value || result.value > search->best.value)
+        fail_check(document, "The schedule does not have the value that the search found.");
+    return result;
+}
+
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings)
 {
@@ -189,16 +215,22 @@ JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
         return result;
     }
 
-    const JssTimetable *timetable = finish(search, document, plan);
+    return conclude(search, document, plan, result);
+}
 
-    if (search->best.value < result.value)
-        jss_search_look(search);
-    result.plan = jss_plan_rows(document, problem, timetable);
-    result.assignments = jss_assignment_rows(document, problem, timetable, &result.plan);
-    jss_appraise(document, problem, &result);
-    if (result.value != timetable->value || result.value > search->best.value)
-        fail_check(document, "The schedule does not have the value that the search found.");
-    return result;
+JssResult jss_mend_warm_start(const JssDocument *document, const JssProblem *problem,
+                              const JssSettings *settings)
+{
+    const JssEarlierPlan *plan = jss_stored_plan(document, problem);
+    JssSearch *search = jss_begin_search(document->host, problem, settings);
+
+    search->ends_at_first_schedule = true;
+    if (plan && problem->op_count > 0)
+        jss_warm_start(search, plan);
+
+    JssResult result = {.status = JSS_UNKNOWN, .value = search->best.value};
+
+    return jss_search_has_schedule(search) ? conclude(search, document, plan, result) : result;
 }
 
 void jss_help_solve(JssHost *host, const JssProblem *problem, const JssSettings *settings,

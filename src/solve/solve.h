@@ -26,6 +26,7 @@ typedef struct JssResult {
     JssRows job_results;
     JssWide setup_cost; /* in ten-thousandths, as the next is */
     JssWide operation_cost;
+    JssValue move_cost; /* the part of the value that is not the document's; see calm.h */
 
     /* Without a schedule: the limits that the closest timetable broke. */
     const JssViolation *broken_limits;
@@ -47,6 +48,10 @@ JssSearch *jss_begin_search(JssHost *host, const JssProblem *problem, const JssS
  */
 JssResult jss_solve(const JssDocument *document, const JssProblem *problem,
                     const JssSettings *settings);
+
+/* The same without a search: the warm start, as far as it fits. There may be no schedule. */
+JssResult jss_mend_warm_start(const JssDocument *document, const JssProblem *problem,
+                              const JssSettings *settings);
 
 /* Has the checker accept a result's plan, and sets all that follows from that and its bound. */
 void jss_appraise(const JssDocument *document, const JssProblem *problem, JssResult *result);

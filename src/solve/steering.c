@@ -8,6 +8,7 @@
 #include "search/methods/improve.h"
 #include "solve/auto.h"
 #include "solve/bounds.h"
+#include "solve/calm.h"
 #include "solve/holding.h"
 #include "solve/methods.h"
 #include "solve/prepare.h"
@@ -44,7 +45,8 @@ const JssOption jss_change_cost_option = {
 bool jss_steers(const JssSettings *settings)
 {
     return jss_option(settings, &jss_hold_option) > 0 ||
-           jss_option(settings, &jss_change_cost_option) > 0;
+           jss_option(settings, &jss_change_cost_option) > 0 ||
+           jss_option(settings, &jss_move_cost_option) > 0;
 }
 
 void jss_require_steerable(JssHost *host, const JssSettings *settings)
@@ -53,17 +55,21 @@ void jss_require_steerable(JssHost *host, const JssSettings *settings)
     JssFeatures wanted = JSS_HAS_STEP_LINKS | JSS_HAS_OWN_COSTS;
 
     if (jss_steers(settings) && (method->features & wanted) != wanted)
-        jss_fail(host, JSS_ERROR_UNSUPPORTED,
-                 jss_format(host,
-                            "method \"%s\" cannot solve problem \"%s\" with hold or change_cost",
-                            method->name, host->subject),
-                 NULL, "Use method \"auto\".");
+        jss_fail(
+            host, JSS_ERROR_UNSUPPORTED,
+            jss_format(
+                host,
+                "method \"%s\" cannot solve problem \"%s\" with hold, change_cost or move_cost",
+                method->name, host->subject),
+            NULL, "Use method \"auto\".");
     if (jss_steers(settings) && jss_option_or(settings, &jss_servers_option, 0) > 0)
-        jss_fail(host, JSS_ERROR_UNSUPPORTED,
-                 jss_format(host,
-                            "other servers cannot solve problem \"%s\" with hold or change_cost",
-                            host->subject),
-                 NULL, "Leave servers out, or set hold and change_cost to 0.");
+        jss_fail(
+            host, JSS_ERROR_UNSUPPORTED,
+            jss_format(
+                host,
+                "other servers cannot solve problem \"%s\" with hold, change_cost or move_cost",
+                host->subject),
+            NULL, "Leave servers out, or set those three to 0.");
 }
 
 int64_t jss_usual_change_cost(const JssProblem *problem)

@@ -139,6 +139,7 @@ def upgraded_server(version):
                 relations = db.execute(RELATIONS).fetchall()
                 queries = CALLS + [
                     f"SELECT {', '.join(columns)} FROM {name}"
+                    + (" WHERE peak_price IS NOT NULL" if name == "jss_bottlenecks" else "")
                     for name, columns, _, kind in relations
                     if kind != "c" and name not in ("jss_methods", "jss_options", "jss_progress")
                 ]

@@ -1,7 +1,8 @@
-"""Shifts, freezing, warm starts, and what-if questions."""
+"""Shifts, freezing, warm starts, calm dates and repeatable runs."""
 
 import pytest
 import shops
+from psycopg.types.json import Jsonb
 
 ROWS = "SELECT job, step, machine, start_time, end_time FROM jss_schedule WHERE run = %s"
 
@@ -71,3 +72,48 @@ def test_a_copy_is_compared_job_by_job(db):
     db.execute("UPDATE jss_operations SET duration = duration + 5 WHERE problem = 'q'")
     changes = "SELECT completion_change, tardiness_change FROM jss_compare(%s, %s)"
     assert db.execute(changes, [solve(db, "p"), solve(db, "q")]).fetchall() == [(10, 10)]
+
+
+def replan(db, now, **options):
+    sql = "SELECT run FROM jss_replan('p', %s::bigint, '0.5 s', publish => false, options => %s)"
+    return db.value(sql, now, Jsonb(options))
+
+
+def test_a_move_of_an_end_is_made_only_if_it_pays(db):
+    """Swapping two jobs of a day each gains a hundredth of a day's tardiness, and then a whole one."""
+    db.load(
+        "p",
+        {
+            "problem": {"objective": "weighted_tardiness"},
+            "machines": [{"machine": "M"}],
+            "jobs": [{"job": "A", "due_time": 1440, "weight": 2}, {"job": "B", "due_time": 1440}],
+            "operations": [{"job": j, "step": 1, "machine": "M", "duration": 1440} for j in "AB"],
+        },
+    )
+    solve(db)
+    first = "SELECT job FROM jss_schedule WHERE run = %s AND start_time = 0"
+    db.execute("UPDATE jss_jobs SET weight = 2.01 WHERE job = 'B'")
+    assert db.value(first, replan(db, 0, hold=0)) == "A"
+    assert db.value(first, replan(db, 0, hold=0, move_cost=0)) == "B"
+    db.execute("UPDATE jss_jobs SET weight = 4 WHERE job = 'B'")
+    assert db.value(first, replan(db, 0, hold=0)) == "B"
+
+
+def test_an_unchanged_replan_gains_what_its_moves_cost(db):
+    db.load("p", shops.works(60, 1))
+    old = solve(db)
+    new = replan(db, 0, hold=0)
+    days = "SELECT sum(least(abs(completion_change) / 1440.0, 3)) FROM jss_compare(%s, %s)"
+    cost = db.value(days, old, new) * db.column(new, "(options -> 'move_cost')::numeric")
+    assert db.column(new, "objective_value") + cost <= db.column(old, "objective_value")
+
+
+@pytest.mark.parametrize("shop", [shops.staffed_works(40, 1), shops.taillard(15, 10, 1, 2)])
+def test_a_repeatable_run_is_the_same_with_any_number_of_workers(db, shop):
+    db.load("p", shop)
+    sql = """SELECT run FROM jss_solve('p', 'auto', '0.4 s', %s, %s, options => '{"repeatable": true}')"""
+    plans = [
+        set(db.execute(ROWS, [db.value(sql, workers, seed)]))
+        for workers, seed in ((1, 1), (2, 1), (4, 1), (1, 2))
+    ]
+    assert plans[0] == plans[1] == plans[2] != plans[3]

@@ -148,10 +148,7 @@ JSS_SQL_FUNCTION(jss_sql_quote)
     if (run.servers)
         ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                 errmsg("other servers cannot make a quote"), errhint("Leave servers out."));
-    if (!has_job(run.document, inquiry.job))
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-                errmsg("problem \"%s\" has no job \"%s\"", request.problem, inquiry.job),
-                errhint("Insert it into jss_jobs first, or give the options item and quantity."));
+    jss_require_quoted_job(&run);
     run.message = psprintf("a quote for job \"%s\"", inquiry.job);
     jss_solve_now(&run, &outcome);
     return_quotation(fcinfo, &run, &outcome.result);

@@ -5,6 +5,7 @@
 
 #include "postgres/io/values.h"
 #include "postgres/workers/queue.h"
+#include "solve/calm.h"
 
 static const JssCallShape solve_shape = {1, 2, 3, 4, 5, 6, 7, 8};
 
@@ -61,11 +62,17 @@ static bool move_to(JssRequest *request, JssArg moment, JssOutset *outset)
     return DatumGetBool(row->tts_values[3]);
 }
 
-/* It goes into the run's options, where a planner can see it. */
-static void give_usual_change_cost(JssRun *run)
+/* They go into the run's options, where a planner can see them. With no change_cost, moves are free
+ * too. */
+static void give_usual_costs(JssRun *run)
 {
-    const char *usual = psprintf("{\"%s\": %s}", jss_change_cost_option.name,
-                                 jss_amount_text(jss_usual_change_cost(run->problem)));
+    bool is_free = getKeyJsonValueFromContainer(&run->request.options->root, "change_cost",
+                                                strlen("change_cost"), NULL) &&
+                   jss_option(&run->settings, &jss_change_cost_option) == 0;
+    const char *usual =
+        psprintf("{\"change_cost\": %s, \"move_cost\": %s}",
+                 jss_amount_text(jss_usual_change_cost(run->problem)),
+                 jss_amount_text(is_free ? 0 : jss_usual_move_cost(run->document, run->problem)));
 
     run->request.options = DatumGetJsonbP(
         DirectFunctionCall2(jsonb_concat, DirectFunctionCall1(jsonb_in, CStringGetDatum(usual)),
@@ -99,7 +106,7 @@ JSS_SQL_FUNCTION(jss_sql_replan)
 
     run.started = started;
     if (request.has_warm_start)
-        give_usual_change_cost(&run);
+        give_usual_costs(&run);
     if (is_queued)
         submit(&run);
     jss_return_only_row(fcinfo, is_queued ? jss_look_at_run(run.number, "true")

@@ -5,6 +5,7 @@
 #include "utils/snapmgr.h"
 
 #include "postgres/io/earlier_runs.h"
+#include "shop/left_out.h"
 
 JssRequest jss_accept_call(FunctionCallInfo fcinfo, const char *function, JssCallShape shape)
 {
@@ -36,7 +37,8 @@ JssRun jss_read_run(JssRequest request, JssOutset outset, const JssInquiry *inqu
     if (request.has_warm_start)
         jss_require_schedule(request.warm_start, NULL);
     else if (jss_steers(&run.settings))
-        ereport(NOTICE, errmsg("hold and change_cost have no effect without a warm_start"));
+        ereport(NOTICE,
+                errmsg("hold, change_cost and move_cost have no effect without a warm_start"));
     if (request.has_warm_start && !jss_read_warm_start(document, request.warm_start))
         jss_refuse_unknown_run(request.warm_start);
     if (!outset.assumes_nothing)
@@ -48,6 +50,18 @@ JssRun jss_read_run(JssRequest request, JssOutset outset, const JssInquiry *inqu
     return run;
 }
 
+void jss_require_quoted_job(const JssRun *run)
+{
+    const JssDocument *document = run->document;
+    int64 job = document->quoted_job;
+
+    if (run->quoted_job &&
+        (job == JSS_NONE || (document->job_rows[job] == JSS_NONE && !jss_left_out(document, job))))
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("problem \"%s\" has no job \"%s\"", run->request.problem, run->quoted_job),
+                errhint("Insert it into jss_jobs first, or give the options item and quantity."));
+}
+
 const TupleTableSlot *jss_solve_now(JssRun *run, JssOutcome *outcome)
 {
     jss_run_insert(run, false);
@@ -55,7 +69,8 @@ const TupleTableSlot *jss_solve_now(JssRun *run, JssOutcome *outcome)
 
     const TupleTableSlot *summary = jss_run_store(run, outcome) ? jss_run_end(run, outcome) : NULL;
 
-    jss_send_warnings(outcome->warnings);
+    if (!run->is_quiet)
+        jss_send_warnings(outcome->warnings);
     return summary;
 }
 

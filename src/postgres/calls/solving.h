@@ -29,6 +29,9 @@ void jss_start_from_published(JssRequest *request);
  */
 JssRun jss_read_run(JssRequest request, JssOutset outset, const JssInquiry *inquiry);
 
+/* Refuses a quote for a job that the problem lacks. */
+void jss_require_quoted_job(const JssRun *run);
+
 /* Returns its summary, or NULL if a trigger has taken the run away. */
 const TupleTableSlot *jss_solve_now(JssRun *run, JssOutcome *outcome);
 

@@ -11,6 +11,7 @@
 #include "postgres/workers/queue.h"
 #include "shop/left_out.h"
 #include "solve/auto.h"
+#include "solve/calm.h"
 #include "solve/coverage.h"
 #include "solve/methods.h"
 #include "solve/prepare.h"
@@ -21,6 +22,12 @@
 #define STORING_CYCLES_PER_ROW 35000.0
 
 #define LARGEST_PROVED_VARIANT 100 /* operations; a proof there only ends the run sooner */
+#define REPAIR_SHARE 0.2           /* of the time, at most */
+
+static bool is_repeatable(const JssRun *run)
+{
+    return jss_option(&run->settings, &jss_repeatable_option) != 0;
+}
 
 JssRun jss_run_begin(JssRequest request)
 {
@@ -29,6 +36,11 @@ JssRun jss_run_begin(JssRequest request)
     run.host = jss_host_create(request.problem, request.max_memory);
     run.settings = jss_request_settings(run.host, &request, USECS_PER_MINUTE);
     jss_require_steerable(run.host, &run.settings);
+    if (is_repeatable(&run) &&
+        (jss_request_servers(&request) != NIL || strncmp(request.method, "mip", 3) == 0))
+        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                errmsg("a run with other servers or a mip method cannot be repeatable"),
+                errdetail("Their work cannot be counted."));
     run.servers = jss_servers_find(&request);
     return run;
 }
@@ -136,8 +148,26 @@ static JssOutcome search_variant(JssRun *run, JssSearchTask task, JssVariant var
 {
     JssValue bound = jss_prove_apart(run->document, run->problem, &run->settings);
 
-    if (variant.problem->op_count > LARGEST_PROVED_VARIANT && jss_seeks_bounds(&run->settings))
+    bool is_calm = jss_option(&run->settings, &jss_move_cost_option) > 0;
+    bool is_large = variant.problem->op_count > LARGEST_PROVED_VARIANT;
+    JssResult repaired = {.value = JSS_NO_VALUE};
+
+    if (is_large && jss_seeks_bounds(&run->settings))
         jss_forgo_bounds(&run->settings);
+    if (is_calm && is_large && jss_methods[run->settings.method] == &jss_auto_method &&
+        jss_has(variant.problem, JSS_HAS_SUM)) {
+        variant.problem =
+            jss_calm_problem(run->document, variant.document, variant.problem, &run->settings);
+        run->settings.chill = JSS_CALM_CHILL;
+    }
+    if (is_calm) {
+        JssSettings brief = run->settings;
+        double now = run->host->now(run->host);
+
+        jss_set_deadlines(run->host, variant.problem, &brief,
+                          now + REPAIR_SHARE * (brief.align_deadline - now));
+        repaired = jss_mend_warm_start(variant.document, variant.problem, &brief);
+    }
     task.problem = variant.problem;
     task.known_bound =
         bound == JSS_NO_VALUE
@@ -146,6 +176,9 @@ static JssOutcome search_variant(JssRun *run, JssSearchTask task, JssVariant var
 
     JssOutcome outcome = jss_team_solve(task);
 
+    if (is_calm)
+        outcome.result = jss_calmer_result(run->document, variant.problem, &run->settings, repaired,
+                                           outcome.result);
     if (variant.problem != run->problem)
         outcome.result.price_count = 0;
     jss_restate(run->document, run->problem, bound, &outcome.result);
@@ -162,7 +195,7 @@ static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
 
     jss_set_deadlines(
         run->host, run->problem, &run->settings,
-        run->started + run->request.time_limit -
+        (is_repeatable(run) ? 0 : run->started) + run->request.time_limit -
             jss_seconds_for(run->host, STORING_CYCLES + STORING_CYCLES_PER_ROW * rows));
 
     JssSearchTask task = {run->document, run->problem, &run->settings, JSS_NULL,
@@ -177,7 +210,8 @@ static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
     if (variant.has_dropped_limits)
         task.servers = NULL;
 
-    JssOutcome outcome = variant.problem == run->problem && !run->problem->has_guesses
+    JssOutcome outcome = variant.problem == run->problem && !run->problem->has_guesses &&
+                                 jss_option(&run->settings, &jss_move_cost_option) == 0
                              ? jss_team_solve(task)
                              : search_variant(run, task, variant);
 
@@ -203,8 +237,17 @@ static JssOutcome search_for_quote(const JssRun *run, JssAftermath *aftermath)
 
 static JssOutcome search(JssRun *run, const JssOverseer *overseer, JssAftermath *aftermath)
 {
-    return run->quoted_job == NULL ? search_with_team(run, overseer, aftermath)
-                                   : search_for_quote(run, aftermath);
+    if (run->quoted_job)
+        return search_for_quote(run, aftermath);
+    if (!is_repeatable(run))
+        return search_with_team(run, overseer, aftermath);
+    run->settings.worker_count = 1;
+
+    JssRealClock real = jss_clock_work(run->host);
+    JssOutcome outcome = search_with_team(run, overseer, aftermath);
+
+    jss_clock_time_again(run->host, real);
+    return outcome;
 }
 
 JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
@@ -410,7 +453,8 @@ TupleTableSlot *jss_run_end(const JssRun *run, const JssOutcome *outcome)
         run->request.publish && !has_none && !outcome->was_stopped && !is_overtaken(run);
     Totals totals = add_up(&result->job_results);
 
-    jss_run_announce(run->number);
+    if (!run->is_quiet)
+        jss_run_announce(run->number);
     return jss_query_run(
         run->number,
         (JssQuery){

@@ -21,6 +21,7 @@ typedef struct JssRun {
     JssProblem *problem;
     const char *quoted_job; /* or NULL */
     const char *message;
+    bool is_quiet;             /* one of many trials, which sends no warning and no notification */
     bool has_longer_calendars; /* than its stored input */
 } JssRun;
 

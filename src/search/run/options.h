@@ -40,6 +40,7 @@ typedef struct JssSettings {
     double deadline; /* of the search, on the host's clock */
     double tidy_deadline;
     double align_deadline;
+    double chill; /* the share by which annealing stays cooler, and so nearer to its start */
     int given_count;
     struct {
         char name[32];

@@ -106,7 +106,8 @@ static void describe_true_cost(const JssBoundary *boundary, const JssOutlet *out
         costs->steep[i] = lane_weight(boundary, ((double)outlet->job->weight - outlet->cost) / run);
         return;
     }
-    if (costs->weight[i] == 0 || boundary->pass->problem->cost_shape != JSS_COST_LINEAR)
+    if (costs->weight[i] == 0 || boundary->pass->problem->cost_shape != JSS_COST_LINEAR ||
+        boundary->pass->problem->longest_move > 0)
         costs->weight[i] = lane_weight(
             boundary, JSS_SLOPE_MARGIN * unit_of(boundary) / (double)reach *
                           (jss_outlet_cost(boundary, outlet, from + reach) - outlet->cost));
@@ -263,12 +264,13 @@ static void add_job(const Surveyor *surveyor, const JssJob *job)
     JssTime slack =
         jss_idle_time(pass, job->last_op, *end, jss_harmless_end(surveyor->delays, job));
 
-    if (job->due == JSS_NEVER)
+    if (jss_free_end(job) == JSS_NEVER)
         return;
     if (jss_has(pass->problem, JSS_HAS_SUM))
-        add_outlet(
-            surveyor->boundary,
-            (JssOutlet){.event = end, .free_until = job->due, .job = job, .slack = slack / 2});
+        add_outlet(surveyor->boundary, (JssOutlet){.event = end,
+                                                   .free_until = jss_free_end(job),
+                                                   .job = job,
+                                                   .slack = slack / 2});
     else
         add_estimate(surveyor, (JssOutlet){.event = end}, (JssDelay){.slack = slack}, 0);
 }

@@ -183,7 +183,8 @@ static double find_temperature(const Reinserter *reinserter, double progress)
     const JssSearch *search = reinserter->search;
     double delay_cost = reinserter->scale.slope * reinserter->scale.duration;
 
-    return reinserter->heat * by_objective(search->problem, JSS_MAXIMUM_HEAT, JSS_STEP_HEAT) *
+    return reinserter->heat * (1 - search->settings->chill) *
+           by_objective(search->problem, JSS_MAXIMUM_HEAT, JSS_STEP_HEAT) *
            fmin(delay_cost, JSS_MOST_DELAY_SHARE * (double)search->best.value) *
            jss_cooled(jss_by_leisure(&reinserter->scale, JSS_HURRIED_FIRST_TEMPERATURE,
                                      JSS_LEISURELY_FIRST_TEMPERATURE),
