@@ -408,3 +408,49 @@ def assembly_plant(orders: int, seed: int) -> Document:
         if i % 20
     ]
     return document
+
+
+def planted(seed: int) -> tuple[Document, str]:
+    """A shop with five of everything, and the one crew, supply or work centre that is short."""
+    draw = random.Random(seed)
+    kind, short = ("crew", "PO", "M")[seed % 3], draw.randrange(5)
+    document: Document = {
+        "problem": {"objective": "weighted_tardiness", "origin": "2027-01-04T06:00:00Z"},
+        "machines": [
+            {"machine": f"M{centre}-{twin}", "work_centre": f"M{centre}"}
+            for centre in range(5)
+            for twin in range(3)
+        ],
+        "resources": [
+            {"resource": f"crew{i}", "capacity": 1 if ("crew", i) == (kind, short) else 2}
+            for i in range(5)
+        ],
+        "items": [{"item": f"bar{i}"} for i in range(5)],
+        "supplies": [
+            {
+                "item": f"bar{i}",
+                "supply": f"PO{i}",
+                "quantity": 100,
+                "arrival_time": 4 * 1440 if ("PO", i) == (kind, short) else draw.randrange(600),
+            }
+            for i in range(5)
+        ],
+        **{table: [] for table in ("jobs", "operations", "needs", "flows")},
+    }
+    for number in range(40):
+        job = f"J{number}"
+        document["jobs"].append({"job": job, "due_time": 700 + draw.randrange(3 * 1440)})
+        document["flows"].append({"job": job, "step": 0, "item": f"bar{number % 5}", "takes": 1})
+        for step, centre in enumerate(draw.sample(range(5), 4)):
+            is_slow = ("M", centre) == (kind, short)
+            duration = draw.randrange(60, 180) * (4 if is_slow else 1)
+            document["operations"] += [
+                {"job": job, "step": step, "machine": f"M{centre}-{twin}", "duration": duration}
+                for twin in range(3)
+            ]
+            if not is_slow:
+                crew = f"crew{short if kind == 'crew' and step == 0 else centre}"
+                document["needs"].append(
+                    {"job": job, "step": step, "need": "operator", "resource": crew}
+                )
+    return document, f"{kind}{short}"
