@@ -18,6 +18,7 @@
 \ir left_out.sql
 \ir roles.sql
 \ir types.sql
+\ir lever_type.sql
 
 \ir keys.sql
 \ir locks.sql
@@ -36,6 +37,8 @@
 \ir shifts.sql
 \ir freeze.sql
 \ir replanning.sql
+\ir what_if.sql
+\ir levers.sql
 \ir access.sql
 \ir limits.sql
 \ir restore.sql

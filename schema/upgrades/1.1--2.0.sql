@@ -12,6 +12,7 @@
 \ir ../material.sql
 \ir ../routings.sql
 \ir ../left_out.sql
+\ir ../lever_type.sql
 
 ALTER TABLE jss_problems
     ADD share_setups boolean NOT NULL DEFAULT false,
@@ -118,6 +119,8 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
 \ir ../shifts.sql
 \ir ../freeze.sql
 \ir ../replanning.sql
+\ir ../what_if.sql
+\ir ../levers.sql
 
 -- Real keys --------------------------------------------------------------------------------------
 

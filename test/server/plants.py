@@ -33,12 +33,13 @@ def assert_only_the_north_is_seen(db):
 def assert_no_function_finds_the_south(north):
     """Calls each function that takes a problem or a run, so that a new one cannot be forgotten.
 
-    Those that expand routings are plain queries, which see what the caller sees.
+    Those that expand routings or sum up a trial are plain queries, which see what the caller sees.
     """
     values = {
         "problem": "'south/week'",
         "run": SOUTHS_RUN,
         "other_run": SOUTHS_RUN,
+        "other_problem": "'south/week'",
         "new_problem": "'north/copy'",
         "job": "'J1'",
         "needs_origin": "true",
@@ -52,7 +53,8 @@ def assert_no_function_finds_the_south(north):
         SELECT proname, proargnames[1:pronargs - pronargdefaults], string_to_array(oidvectortypes(proargtypes), ', ')
         FROM pg_proc WHERE proname LIKE 'jss%' AND proargnames[1] IN ('problem', 'run')
           AND proargmodes[1] IS DISTINCT FROM 'o' AND proname <> 'jss_import' AND obj_description(oid) NOT LIKE 'Internal: what jss_replan%'
-          AND proname NOT LIKE '%routed%' AND proname <> 'jss_quoted_orders'""").fetchall()
+          AND proname NOT LIKE '%routed%'
+          AND proname NOT IN ('jss_quoted_orders', 'jss_trial_score', 'jss_customer_lateness', 'jss_length_text')""").fetchall()
     assert len(functions) > 25
     for name, arguments, types in functions:
         given = [
@@ -65,11 +67,12 @@ def assert_no_function_finds_the_south(north):
                 "date[]": "'{}'",
                 "numeric[]": "'{}'",
             }.get(kind)
-            or ("'1'" if kind in ("bigint", "interval") else "'2027-01-05'") + f"::{kind}"
+            or ("'1'" if kind in ("integer", "bigint", "interval") else "'2027-01-05'") + f"::{kind}"
             for argument, kind in zip(arguments, types, strict=False)
         ]
         with pytest.raises(psycopg.errors.UndefinedObject, match="does not exist"):
             north.execute(f"SELECT {name}({', '.join(map(str, given))})")
+            pytest.fail(f"{name} has answered")
 
 
 def assert_nothing_is_written_into_the_south(north):

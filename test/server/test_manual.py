@@ -41,7 +41,8 @@ def test_the_readmes_picture_is_of_todays_report():
 def test_the_tutorial_tells_what_happens(server, db):
     server.psql(examples("docs/tutorial.md") + "CREATE TABLE quote AS SELECT :'quoted' AS ends")
     values = db.value("SELECT array_agg(objective_value ORDER BY run) FROM jss_runs")
-    _, broken, rushed, with_second_mill = values
+    _, broken, rushed, *_ = values
+    with_second_mill = db.value("SELECT objective_value FROM jss_runs WHERE problem = 'two-mills'")
     ends = "SELECT to_char(ends, 'Dy HH24:MI') FROM jss_work_list WHERE (problem, job, machine) = ('week-2', %s, 'mill')"
     assert [db.value(ends, job) for job in ("WO-3", "RUSH")] == ["Wed 07:45", "Wed 10:45"]
     assert db.execute("SELECT * FROM jss_check(3)").fetchall() == []

@@ -1,0 +1,10 @@
+CREATE TYPE jss_lever AS (kind text, name text, change text, gain numeric, run bigint, payers text[], statement text, base_run bigint);
+COMMENT ON TYPE jss_lever IS 'Something that a planner could do, and what it would bring.';
+COMMENT ON COLUMN jss_lever.kind IS 'supply, lead_time, release, overtime, resource, split or priority.';
+COMMENT ON COLUMN jss_lever.name IS 'The supply, item, work centre, resource or job that it changes.';
+COMMENT ON COLUMN jss_lever.change IS 'What to do, in words.';
+COMMENT ON COLUMN jss_lever.gain IS 'By how much the objective falls; for one job, the ticks by which it ends sooner.';
+COMMENT ON COLUMN jss_lever.run IS 'The unpublished run in which it is done.';
+COMMENT ON COLUMN jss_lever.payers IS 'The jobs that become late or later by it, the worst first.';
+COMMENT ON COLUMN jss_lever.statement IS 'The SQL that does it; null if it is enough to publish the run.';
+COMMENT ON COLUMN jss_lever.base_run IS 'The run without it, from which the gain counts.';
