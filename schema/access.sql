@@ -35,7 +35,8 @@ CREATE OR REPLACE VIEW @extschema@.jss_privileges WITH (security_invoker) AS
              WHEN kind = 'trigger' OR name IN ('jss_grant', 'jss_give_privileges', 'jss_apply_limits', 'jss_adopt_roles') THEN '{}'
              WHEN name IN ('jss_solve', 'jss_solve_document', 'jss_submit', 'jss_cancel', 'jss_publish', 'jss_prune',
                            'jss_import', 'jss_copy', 'jss_freeze', 'jss_add_shifts', 'jss_add_overtime', 'jss_replan', 'jss_quote',
-                           'jss_add_holiday', 'jss_split', 'jss_drop_routed_rows', 'jss_what_if', 'jss_levers', 'jss_solve_trial')
+                           'jss_add_holiday', 'jss_split', 'jss_drop_routed_rows', 'jss_what_if', 'jss_levers', 'jss_solve_trial',
+                           'jss_move', 'jss_make_move')
                   AND access <> 'plan' THEN '{}'
              WHEN name = 'jss_book' AND access = 'read' THEN '{}'
              WHEN kind = 'function' THEN '{EXECUTE}'

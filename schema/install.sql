@@ -39,6 +39,7 @@
 \ir replanning.sql
 \ir what_if.sql
 \ir levers.sql
+\ir moving.sql
 \ir access.sql
 \ir limits.sql
 \ir restore.sql

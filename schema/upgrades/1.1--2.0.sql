@@ -121,6 +121,7 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
 \ir ../replanning.sql
 \ir ../what_if.sql
 \ir ../levers.sql
+\ir ../moving.sql
 
 -- Real keys --------------------------------------------------------------------------------------
 

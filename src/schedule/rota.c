@@ -77,6 +77,7 @@ typedef struct Attempt {
     JssShiftWalk walk;
     JssSpan shift; /* the one at hand, from the tick that is to be staffed on */
     JssTime left;
+    JssTime began;
     JssTime worked_until; /* JSS_NO_TIME before the first tick */
     JssTime retry;        /* the soonest time at which somebody who was asked could be free */
     int handovers_left;
@@ -221,6 +222,29 @@ static bool has_spare(Attempt *attempt, const Post *post, const JssCandidate *fi
     return is_found;
 }
 
+/* The earlier timetable had nobody take over from the absent holder yet, and may have had a reason.
+ */
+static bool pauses_as_hinted(Attempt *attempt, const Post *post, const JssCandidate *favourite)
+{
+    const JssShiftWork *work = attempt->work;
+    JssTime now = attempt->shift.start;
+
+    if (favourite != post->holder || attempt->began != work->hinted_work.start ||
+        now >= work->hinted_work.end)
+        return false;
+
+    JssAttendance holder = presence_at(attempt->rota, favourite->resource, now);
+    JssTime until = holder.span.end;
+
+    for (const JssStint *hint = work->hints; hint < work->hints + work->hint_count; hint++)
+        if (hint->need == post->duty->name && hint->from > now)
+            until = jss_min(until, hint->from);
+    if (holder.is_there || until >= work->hinted_work.end)
+        return false;
+    attempt->retry = jss_min(attempt->retry, until);
+    return true;
+}
+
 static bool fill_post(Attempt *attempt, Post *post, int handovers_left)
 {
     const JssCandidate *candidates = attempt->rota->problem->candidates;
@@ -228,6 +252,9 @@ static bool fill_post(Attempt *attempt, Post *post, int handovers_left)
     const JssCandidate *favourite = find_favourite(attempt, post);
     const JssCandidate *member = candidates + post->roster->members.first;
     bool may_change = holder == NULL || (post->roster->hands_over && handovers_left > 0);
+
+    if (pauses_as_hinted(attempt, post, favourite))
+        return false;
 
     /* Unless it is hinted at, nobody takes over from one who can go on. */
     bool is_filled = may_change && (holder == NULL || attempt->work->hint_count > 0) &&
@@ -329,7 +356,7 @@ static void begin_attempt(Attempt *attempt, JssTime from)
 
     jss_begin_walk(&attempt->walk, work->ticks > 0 ? work->hours : &always, from, 1);
     attempt->left = jss_max(1, work->ticks);
-    attempt->worked_until = JSS_NO_TIME;
+    attempt->began = attempt->worked_until = JSS_NO_TIME;
     attempt->handovers_left =
         work->phase == JSS_WORK ? terms->most_work_handovers : terms->most_setup_handovers;
     attempt->post_count = attempt->rota->stints[work->phase].count =
@@ -384,7 +411,7 @@ static JssTime make_attempt(Attempt *attempt, JssTime time, JssTime end, JssSpan
 
         if (crowd != JSS_NO_TIME)
             return crowd;
-        span->start = has_begun ? span->start : piece.start;
+        span->start = attempt->began = has_begun ? attempt->began : piece.start;
         work_piece(attempt, piece);
         time = span->end = piece.end;
         is_broken = false;

@@ -52,6 +52,7 @@ typedef struct JssShiftWork {
 
     const JssStint *hints; /* and these at a handover: those of an earlier timetable */
     int hint_count;
+    JssSpan hinted_work; /* if it starts as it did there, it pauses as it did; may be empty */
 
     JssCrowdFinder *find_crowd; /* NULL if all who are there count as free */
     const void *context;

@@ -1,5 +1,7 @@
 #include "solve/calm.h"
 
+#include "solve/steering.h"
+
 #define DAY 86400e6       /* microseconds */
 #define LONGEST_MOVE 3    /* days; one that goes further costs no more */
 #define FREE_ADVANCE 0.75 /* days */
@@ -32,6 +34,15 @@ int64_t jss_usual_move_cost(const JssDocument *document, const JssProblem *probl
     if (jss_has(problem, JSS_HAS_MAXIMUM))
         cost /= fmax(1, problem->job_count);
     return (int64_t)fmin(1e18, ceil(USUAL_SHARE * cost * (double)problem->value_unit));
+}
+
+void jss_set_usual_costs(const JssDocument *document, const JssProblem *problem,
+                         JssSettings *settings)
+{
+    jss_give_option(settings, &jss_change_cost_option,
+                    (double)jss_usual_change_cost(problem) / JSS_AMOUNT_SCALE);
+    jss_give_option(settings, &jss_move_cost_option,
+                    (double)jss_usual_move_cost(document, problem) / JSS_AMOUNT_SCALE);
 }
 
 /* For each tick, in the problem's units. */

@@ -14,7 +14,11 @@ extern const JssOption jss_move_cost_option;
 /* The cost of a day's move that a planner would find worth making, in ten-thousandths. */
 int64_t jss_usual_move_cost(const JssDocument *document, const JssProblem *problem);
 
-#define JSS_CALM_CHILL 0.5
+/* Gives the settings that cost, and the usual one for a change of machine. */
+void jss_set_usual_costs(const JssDocument *document, const JssProblem *problem,
+                         JssSettings *settings);
+
+#define JSS_CALM_CHILL 0.5 /* see JssSettings */
 
 /* A copy of a variant's problem in which the search keeps to the ends of the run that `held` holds.
  */

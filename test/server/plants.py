@@ -67,7 +67,8 @@ def assert_no_function_finds_the_south(north):
                 "date[]": "'{}'",
                 "numeric[]": "'{}'",
             }.get(kind)
-            or ("'1'" if kind in ("integer", "bigint", "interval") else "'2027-01-05'") + f"::{kind}"
+            or ("'1'" if kind in ("integer", "bigint", "interval") else "'2027-01-05'")
+            + f"::{kind}"
             for argument, kind in zip(arguments, types, strict=False)
         ]
         with pytest.raises(psycopg.errors.UndefinedObject, match="does not exist"):

@@ -86,6 +86,19 @@ static void store_input(const JssRun *run)
     pfree(json.data);
 }
 
+static void copy_input(const JssRun *run)
+{
+    static const char *const tables[] = {"jss_run_inputs", "jss_assumptions", "jss_renames"};
+
+    for (int i = 0; i < JSS_LENGTH(tables); i++)
+        jss_query((JssQuery){
+            psprintf("INSERT INTO @%s SELECT copy.* FROM @%s t, jsonb_populate_record(t, "
+                     "jsonb_build_object('run', $1)) copy WHERE t.run = $2",
+                     tables[i], tables[i]),
+            JSS_ARGS(jss_bigint_arg(run->number), jss_bigint_arg(run->request.warm_start)),
+            .as_owner = true});
+}
+
 void jss_run_insert(JssRun *run, bool is_queued)
 {
     const JssRequest *request = &run->request;
@@ -119,6 +132,10 @@ void jss_run_insert(JssRun *run, bool is_queued)
                 errmsg("a trigger on jss_runs has dropped the run of problem \"%s\"",
                        request->problem));
     run->number = DatumGetInt64(row->tts_values[0]);
+    if (run->move) {
+        copy_input(run);
+        return;
+    }
     store_input(run);
     jss_write_rows(document, &document->tables[JSS_ASSUMPTIONS], jss_bigint_arg(run->number));
 }
@@ -186,8 +203,7 @@ static JssOutcome search_variant(JssRun *run, JssSearchTask task, JssVariant var
     return outcome;
 }
 
-static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
-                                   JssAftermath *aftermath)
+static void set_deadlines(JssRun *run)
 {
     const JssRows *tables = run->document->tables;
     int rows = run->problem->step_count + tables[JSS_JOBS].count + count_assignments(run->problem) +
@@ -197,6 +213,12 @@ static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
         run->host, run->problem, &run->settings,
         (is_repeatable(run) ? 0 : run->started) + run->request.time_limit -
             jss_seconds_for(run->host, STORING_CYCLES + STORING_CYCLES_PER_ROW * rows));
+}
+
+static JssOutcome search_with_team(JssRun *run, const JssOverseer *overseer,
+                                   JssAftermath *aftermath)
+{
+    set_deadlines(run);
 
     JssSearchTask task = {run->document, run->problem, &run->settings, JSS_NULL,
                           run->started,  run->servers, overseer};
@@ -235,8 +257,38 @@ static JssOutcome search_for_quote(const JssRun *run, JssAftermath *aftermath)
     return outcome;
 }
 
+/* The search that tidies up is as calm as a replan's. */
+static JssOutcome make_move(JssRun *run)
+{
+    JssSettings *settings = &run->settings;
+    JssOutcome outcome = {.result = jss_move_step(run->document, run->problem, run->move->move),
+                          .workers = 1};
+
+    set_deadlines(run);
+    if (run->move->kept.count == 0) {
+        jss_forgo_bounds(settings);
+        jss_restate(run->document, run->problem,
+                    jss_prove_apart(run->document, run->problem, settings), &outcome.result);
+        restart_trace(run, &outcome, "move");
+        return outcome;
+    }
+
+    JssVariant pinned = jss_pin_steps(run->document, run->problem, &outcome.result,
+                                      run->move->kept.items, run->move->kept.count);
+
+    jss_set_usual_costs(run->document, run->problem, settings);
+
+    JssVariant variant = jss_steer(pinned.document, pinned.problem, settings);
+
+    return search_variant(
+        run, (JssSearchTask){variant.document, variant.problem, settings, JSS_NULL, run->started},
+        variant);
+}
+
 static JssOutcome search(JssRun *run, const JssOverseer *overseer, JssAftermath *aftermath)
 {
+    if (run->move)
+        return make_move(run);
     if (run->quoted_job)
         return search_for_quote(run, aftermath);
     if (!is_repeatable(run))
@@ -253,11 +305,11 @@ static JssOutcome search(JssRun *run, const JssOverseer *overseer, JssAftermath 
 JssOutcome jss_run_search(JssRun *run, const JssOverseer *overseer)
 {
     JssDocument *document = run->document;
-    JssAftermath aftermath = {.present = jss_present_tick(document)};
+    JssAftermath aftermath = {.present = jss_present_tick(document), .grip = JSS_HOLDS_ORDER};
     JssOutcome outcome = search(run, overseer, &aftermath);
 
     while (jss_cover_plan(document, &outcome.result.plan, &outcome.result.assignments)) {
-        if (!jss_steers(&run->settings) && run->quoted_job == NULL) {
+        if (!jss_steers(&run->settings) && run->quoted_job == NULL && run->move == NULL) {
             document->tables[JSS_SCHEDULE] = outcome.result.plan;
             document->tables[JSS_ASSIGNMENTS] = outcome.result.assignments;
         }

@@ -5,9 +5,15 @@
 #include "postgres/io/request.h"
 #include "postgres/io/run_rows.h"
 #include "postgres/workers/team.h"
+#include "solve/move.h"
 
 #define JSS_SUMMARY_COLUMNS "run, status, objective_value, lower_bound, gap, elapsed"
 #define JSS_SUMMARY_COUNT 6
+
+typedef struct JssMoveRequest {
+    JssStepMove move;
+    JSS_ARRAY(JssStepName) kept; /* if there are any, a search follows that leaves them in place */
+} JssMoveRequest;
 
 /* A request on its way to a result. */
 typedef struct JssRun {
@@ -19,7 +25,8 @@ typedef struct JssRun {
     JssServers *servers; /* NULL to search here */
     JssDocument *document;
     JssProblem *problem;
-    const char *quoted_job; /* or NULL */
+    const char *quoted_job;     /* or NULL */
+    const JssMoveRequest *move; /* or NULL. The run then has its warm start's input. */
     const char *message;
     bool is_quiet;             /* one of many trials, which sends no warning and no notification */
     bool has_longer_calendars; /* than its stored input */

@@ -155,8 +155,8 @@ static bool is_schedule(const JssDocument *document, const JssProblem *problem,
     return is_valid;
 }
 
-JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
-                                 const JssRows *rows, const JssRows *assignments)
+JssEarlierPlan *jss_match_plan(const JssDocument *document, const JssProblem *problem,
+                               const JssRows *rows, const JssRows *assignments)
 {
     JssHost *host = document->host;
     const JssOperationRow *operations = document->tables[JSS_OPERATIONS].operations;
@@ -190,6 +190,15 @@ JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *
             plan->timetable.choice[op] = plan->choices[op];
     }
     jss_draw_timeline(host, problem, plan);
-    plan->is_valid = has_teams && !plan->has_lost_handovers && is_schedule(document, problem, plan);
+    return plan;
+}
+
+JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
+                                 const JssRows *rows, const JssRows *assignments)
+{
+    JssEarlierPlan *plan = jss_match_plan(document, problem, rows, assignments);
+
+    plan->is_valid = jss_has(problem, JSS_HAS_TEAMS) && !plan->has_lost_handovers &&
+                     is_schedule(document, problem, plan);
     return plan;
 }

@@ -19,6 +19,10 @@ typedef struct JssEarlierPlan {
 } JssEarlierPlan;
 
 /* Matches sorted rows, whose names are the document's, with the operations. */
+JssEarlierPlan *jss_match_plan(const JssDocument *document, const JssProblem *problem,
+                               const JssRows *rows, const JssRows *assignments);
+
+/* The same, and asks the checker whether it is valid. */
 JssEarlierPlan *jss_earlier_plan(const JssDocument *document, const JssProblem *problem,
                                  const JssRows *rows, const JssRows *assignments);
 

@@ -147,11 +147,12 @@ static void make_list(JssLister *lister)
     const int32_t *ops = problem->order;
     int32_t *list = lister->list;
     int64_t *keys = lister->sort_keys;
+    JssFeatures heeded = lister->keeps_to_keys ? 0 : ~(JssFeatures)0;
 
     for (int at = 0; at < problem->op_count; at++)
         keys[ops[at]] = lister->keys[ops[at]];
     for (int at = problem->op_count - 1;
-         at >= 0 && jss_has(problem, JSS_HAS_MAX_WAITS | JSS_HAS_BLOCKING); at--)
+         at >= 0 && jss_has(problem, heeded & (JSS_HAS_MAX_WAITS | JSS_HAS_BLOCKING)); at--)
         for (int op = ops[at], i = 0; i < jss_in_count(problem, op); i++) {
             JssLink link = jss_link_in(problem, op, i);
 
@@ -166,8 +167,9 @@ static void make_list(JssLister *lister)
             keys[op] = jss_max(keys[op], keys[jss_link_in(problem, op, i).op]);
         jss_work(host, 1 + jss_in_count(problem, op));
     }
-    for (int at = 0;
-         at < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS); at++)
+    for (int at = 0; at < problem->op_count &&
+                     jss_has(problem, heeded & (JSS_HAS_LATEST_TIMES | JSS_HAS_HOLDS));
+         at++)
         keys[ops[at]] = lister->listed[ops[at]].is_first
                             ? INT64_MIN
                             : keys[ops[at]] - 4 * JSS_NEVER * lister->listed[ops[at]].is_opener;
@@ -427,9 +429,10 @@ const JssTimetable *jss_place_list(JssLister *lister)
         for (int at = 0; at < problem->op_count && jss_has(problem, JSS_HAS_LATEST_TIMES); at++) {
             int op = problem->order[at];
 
-            lister->listed[op].is_first = loosened == 0 ? is_pinned(problem, op)
-                                                        : lister->listed[op].is_first &&
-                                                              op != pin && loosened < PINS_LOOSENED;
+            lister->listed[op].is_first =
+                loosened == 0
+                    ? is_pinned(problem, op) && !lister->keeps_to_keys
+                    : lister->listed[op].is_first && op != pin && loosened < PINS_LOOSENED;
         }
         make_list(lister);
         keep_common_part(lister);

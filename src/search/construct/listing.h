@@ -24,6 +24,9 @@ typedef struct JssLister {
     /* If not NULL, no work or setup begins sooner than it does there. */
     const JssTimetable *floors;
 
+    /* Pinned steps do not go first then, and tied ones do not stand together. */
+    bool keeps_to_keys;
+
     /* The rest is private. */
     int32_t *list;
     double cost_time; /* ticks that a unit of cost is worth */

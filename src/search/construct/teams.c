@@ -33,6 +33,8 @@ static bool fit_phase(const JssPlacer *placer, const JssTeam *team, JssPhase pha
     if (hints)
         work.hint_count = jss_handovers_of(placer->problem, hints,
                                            placer->problem->choices[team->choice].op, &work.hints);
+    if (hints && phase == JSS_WORK)
+        work.hinted_work = jss_span(hints, placer->problem->choices[team->choice].op);
     if (!(goes_back ? jss_staff_phase_backward : jss_staff_phase)(placer->rota, &work, window,
                                                                   span))
         return false;
