@@ -38,7 +38,7 @@ CREATE OR REPLACE VIEW @extschema@.jss_privileges WITH (security_invoker) AS
                            'jss_add_holiday', 'jss_split', 'jss_drop_routed_rows', 'jss_what_if', 'jss_levers', 'jss_solve_trial',
                            'jss_move', 'jss_make_move')
                   AND access <> 'plan' THEN '{}'
-             WHEN name = 'jss_book' AND access = 'read' THEN '{}'
+             WHEN name IN ('jss_book', 'jss_book_breakdown', 'jss_write_breakdown') AND access = 'read' THEN '{}'
              WHEN kind = 'function' THEN '{EXECUTE}'
              WHEN access = 'plan' AND kind = 'input' THEN '{SELECT, INSERT, UPDATE, DELETE, TRUNCATE}'
              WHEN access = 'plan' AND name = 'jss_runs' THEN '{SELECT, DELETE}'

@@ -121,6 +121,7 @@ BEGIN
         DELETE FROM @extschema@.jss_actual_resources r WHERE (r.problem, r.job, r.step) = (problem, job, step);
         INSERT INTO @extschema@.jss_actual_resources SELECT problem, job, step, unnest(people) ON CONFLICT DO NOTHING;
     END IF;
+    PERFORM @extschema@.jss_tell_boards(problem, 'bookings', 'machine ' || actual.machine, 'machine ' || planned.machine);
 END $$;
 COMMENT ON FUNCTION jss_book IS 'Reports a step''s setup, start, progress or end at a clock time, or takes the last such report back.';
 

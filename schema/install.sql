@@ -40,6 +40,8 @@
 \ir what_if.sql
 \ir levers.sql
 \ir moving.sql
+\ir terminal.sql
+\ir board.sql
 \ir access.sql
 \ir limits.sql
 \ir restore.sql

@@ -163,10 +163,12 @@ DECLARE
     planned constant bigint := (SELECT completion_time FROM @extschema@.jss_job_results r WHERE (r.run, r.job) = (published, job));
     levers @extschema@.jss_lever[];
     lever @extschema@.jss_lever;
+    noise constant numeric := (SELECT 0.02 * (planned - earliest_start) FROM @extschema@.jss_clock(problem, false));
     free_gain numeric := 0;
+    free_run bigint := published;
+    is_quoted boolean;
     share interval;
 BEGIN
-    PERFORM @extschema@.jss_clock(problem, false);
     IF planned IS NULL THEN
         RAISE undefined_object USING MESSAGE = format('the plan of problem "%s" has no date for job "%s"', problem, job),
             HINT = 'Replan first. jss_shortages says what an order lacks that is left out.';
@@ -177,20 +179,23 @@ BEGIN
     share := (deadline - clock_timestamp()) / (cardinality(levers) + 0.5);
     FOREACH lever IN ARRAY levers LOOP
         EXIT WHEN clock_timestamp() >= deadline;
+        is_quoted := lever.statement IS NULL OR lever.name <> job OR lever.kind NOT IN ('priority', 'split');
         BEGIN
             SELECT run INTO lever.run FROM @extschema@.jss_solve_trial(
-                problem, lever.statement, share, workers, seed, published, '{"bounds": false}',
-                CASE WHEN lever.statement IS NULL OR lever.name <> job OR lever.kind NOT IN ('priority', 'split') THEN job END, lever.change);
+                problem, lever.statement, share, workers, seed, published, '{"bounds": false}', CASE WHEN is_quoted THEN job END, lever.change);
         EXCEPTION WHEN data_exception THEN
             CONTINUE WHEN lever.statement IS NOT NULL;
             RAISE;
         END;
-        lever.base_run := published;
+        lever.base_run := CASE WHEN is_quoted THEN free_run ELSE published END;
         lever.gain := (SELECT planned - max(completion_time) FROM @extschema@.jss_job_results r
                        WHERE r.run = lever.run AND (r.job = job OR lever.kind = 'split' AND lever.name = job AND starts_with(r.job, job || '/')
                              AND NOT EXISTS (SELECT FROM @extschema@.jss_jobs j WHERE (j.problem, j.job) = (problem, r.job))));
-        lever.gain := CASE WHEN lever.gain > free_gain THEN lever.gain END;
-        free_gain := CASE WHEN lever.statement IS NULL THEN coalesce(lever.gain, 0) ELSE free_gain END;
+        lever.gain := CASE WHEN lever.gain > free_gain + noise THEN lever.gain - CASE WHEN is_quoted THEN free_gain ELSE 0 END END;
+        IF lever.statement IS NULL AND lever.gain > 0 THEN
+            free_gain := lever.gain;
+            free_run := lever.run;
+        END IF;
         RETURN NEXT lever;
     END LOOP;
 END $$;

@@ -122,6 +122,8 @@ DROP FUNCTION jss_freeze_body, jss_add_shifts_body, jss_closed_hours_body, jss_r
 \ir ../what_if.sql
 \ir ../levers.sql
 \ir ../moving.sql
+\ir ../terminal.sql
+\ir ../board.sql
 
 -- Real keys --------------------------------------------------------------------------------------
 

@@ -1,4 +1,4 @@
-/* jss_gantt and jss_report. */
+/* jss_gantt, jss_report, and the latter's data for the live board. */
 #include "postgres/calls/reviews.h"
 
 #include "utils/snapmgr.h"
@@ -104,4 +104,15 @@ JSS_SQL_FUNCTION(jss_sql_report)
     JssRunFacts facts = read_facts(view, call);
 
     return end_call(call, view, jss_page(view, &facts));
+}
+
+JSS_SQL_FUNCTION(jss_sql_page_data)
+{
+    JssPictureCall call = begin_call(fcinfo, true);
+    const JssView *view = read_view(call);
+    JssRunFacts facts = read_facts(view, call);
+    JssText text = jss_text_create(view->review->host);
+
+    jss_add_page_data(&text, view, &facts);
+    return end_call(call, view, text.data);
 }
