@@ -11,7 +11,7 @@ from selenium.webdriver import Keys
 from test_items import PUMPS
 from week import MARKUP, at, plan_week, replan_week
 
-LANES = ["mill", "mill-2", "mill-10", "oven", "saw", "People and tools", "Ann"]
+LANES = ["oven", "saw", "mill", "mill-2", "mill-10", "People and tools", "Ann"]
 NAMES = "#sheet .name > :first-child"
 
 
@@ -137,7 +137,7 @@ def test_wheel_drag_and_keys_zoom_and_pan(board):
 
 def test_a_work_centre_folds_and_orders_have_rows_of_their_own(board):
     board.click("#sheet button.name", "mill")
-    assert board.texts(NAMES) == [LANES[0], *LANES[3:]]
+    assert board.texts(NAMES) == [*LANES[:3], *LANES[5:]]
     assert not board.places("WO-8") and board.count_shapes(".taken") == 1
     board.press(Keys.ENTER)
     assert board.texts(NAMES) == LANES and board.places("WO-8")
@@ -168,7 +168,7 @@ def test_a_dragged_step_gives_sql_that_pins_it_and_names_stay_text(blank, db, su
     marks = board.gather("#sheet .small", "[e.textContent, e.getBoundingClientRect().x - 4]")
     six, noon = ([round(x) for text, x in marks if text == hour][0] for hour in ("06:00", "18:00"))
     noon = six + (six - noon) * 6 // 4  # Tuesday 18:00 is four open hours before Wednesday 06:00
-    board.point((six + 9, round(lanes[1])), (noon + 9, round(lanes[2])))
+    board.point((six + 9, round(lanes[3])), (noon + 9, round(lanes[4])))
     (sql,) = board.gather("#pin-sql", "e.textContent")
     board.click("#pin-copy")
     assert board.texts("#pin-copy") == ["Copied"]
@@ -219,7 +219,7 @@ def test_tables_sort_filter_and_download_what_sql_says(board, week):
     assert found == dict(week.execute(slack, [week.tuesday]).fetchall())
 
     board.click("#tabs button", "Load")
-    assert board.rows()[0][:4] == ["mill", "6% 17 / 294", "0", "45% 10 / 22"]
+    assert board.rows()[2][:4] == ["mill", "6% 17 / 294", "0", "45% 10 / 22"]
     load = "SELECT work_centre, day::text, load_hours::float8, open_hours::float8 FROM jss_load ORDER BY 1, 2"
     found = [
         (name, day, float(taken), float(free))
@@ -265,12 +265,12 @@ def test_print_gives_the_chart_of_the_chosen_days_and_a_list_for_each_machine(bo
         word in chart for word in ("WO-3", "spindle", "Tue 23 Mar", "1 newly late", "mill-10")
     )
     assert [(page.split()[0], re.findall(r"WO-\d", page)) for page in lists] == [
-        ("mill-2", ["WO-2", "WO-8"]),
-        ("mill-10", ["WO-3"]),
         ("oven", ["WO-5", "WO-6"]),
         ("saw", ["WO-3", "WO-4"]),
+        ("mill-2", ["WO-2", "WO-8"]),
+        ("mill-10", ["WO-3"]),
     ]
-    assert "Down Tue 23 Mar 08:00 – 14:00: spindle" in lists[0]
+    assert "Down Tue 23 Mar 08:00 – 14:00: spindle" in lists[2]
 
     board.click("#print")
     board.driver.execute_script(
@@ -418,3 +418,14 @@ def test_material_has_its_shortages_its_awaited_supplies_and_a_projected_stock(b
     assert [row[0] for row in board.rows()] == ["WO-1"]
     board.click("#orders tbody tr")
     assert {"Turn", "takes 2 of casting: PO-7 (Foundry), 500"} <= set(board.texts("#order li p"))
+
+
+def test_nights_hide_beside_an_oven_that_runs_through_them_and_people_have_a_view(blank, db):
+    plan_week(db)
+    db.execute("SELECT jss_add_shifts('week', hours => '{00:00-24:00}', machines => '{oven}')")
+    board = blank.open(db, replan_week(db))
+    assert "18:00" in board.texts("#sheet .small") and "03:00" not in board.texts("#sheet .small")
+    board.click("#hide")
+    assert {"00:00", "03:00"} & set(board.texts("#sheet .small"))
+    board.click("#by-person")
+    assert board.texts(NAMES) == ["Ann"]

@@ -2,10 +2,11 @@
 import { AXIS_HEIGHT } from "./axis.js";
 import { byId, counted, fill, inputById } from "./dom.js";
 import { drawLegend } from "./legend.js";
-import { findBottleneck } from "./load.js";
+import { findBottleneck, shareOf } from "./load.js";
 import { chooseOrder } from "./order.js";
 import { plan } from "./plan.js";
-import { canFold, heightOf, listLaneRows, listOrderRows, listRouteRows, stretchRows }
+import { canFold, heightOf, listLaneRows, listOrderRows, listPersonRows, listRouteRows,
+    stretchRows }
     from "./rows.js";
 import { Frame, Scale, cutOut, findClosedHours } from "./scale.js";
 import { drawSheet, findBand, measureNames } from "./sheet.js";
@@ -18,6 +19,7 @@ import { DAY, hasClock, nextMidnight } from "./time.js";
  */
 
 const MOST_OPEN_LANES = 40; // with more, it opens folded
+const IDLE_SHARE = 0.25; // a station with less load opens folded
 const OPENING_BAR = 60; // pixels that a step of middling length gets, if that leaves
 const OPENING_DAYS = [2, 5]; // so many days in sight
 const MOST_PIXELS_A_TICK = 40;
@@ -189,12 +191,13 @@ export function relayChart() {
     }
     fill(byId("legend"), drawLegend(chart.style, chart.view));
     chart.rows = chart.view === "order" ? listOrderRows(plan.orders)
-        : chosen && chart.showsRoute ? listRouteRows(chosen) : listLaneRows(chart.folded);
+        : chart.view === "person" ? listPersonRows(chart.folded)
+            : chosen && chart.showsRoute ? listRouteRows(chosen) : listLaneRows(chart.folded);
     chart.rows = stretchRows(chart.rows, plotHeight());
     chart.namesWidth = measureNames(chart.view);
     byId("fold").hidden = chart.view === "order" || foldable.length === 0;
     byId("fold").textContent = chart.folded.size > 0 ? "Unfold all" : "Fold all";
-    byId("route").hidden = chart.view === "order" || !chosen;
+    byId("route").hidden = chart.view !== "machine" || !chosen;
     inputById("only-route").checked = chart.showsRoute;
     byId("extent").style.height = `${heightOf(chart.rows) + AXIS_HEIGHT}px`;
     panChart(0, 0);
@@ -239,7 +242,7 @@ function onChange(id, action) {
 }
 
 /** @returns {void} */
-function connectTools() {
+export function connectChart() {
     byId("in").addEventListener("click", () => zoomChart(2));
     byId("out").addEventListener("click", () => zoomChart(1 / 2));
     byId("next-days").addEventListener("click", showNextDays);
@@ -252,7 +255,7 @@ function connectTools() {
     onChange("view", ({ value }) => {
         chart.view = value;
         byId("scroller").scrollTop = 0;
-        if (chart.style.chosen) {
+        if (chart.style.chosen && value !== "person") {
             showOrder(chart.style.chosen);
         }
     });
@@ -276,30 +279,68 @@ function connectTools() {
     addEventListener("resize", relayChart);
 }
 
+/**
+ * @param {import("./plan.js").Group} group
+ * @returns {boolean} it has no work, or is a station that is far from full
+ */
+function isIdle({ lanes, isResource }) {
+    const isStation = !isResource && lanes.every((lane) => lane.capacity !== 1 && !lane.inBatches);
+
+    return lanes.every((lane) => lane.bars.length === 0) ||
+        (isStation && Number(shareOf(lanes, [0])) < IDLE_SHARE);
+}
+
 /** @returns {void} */
-export function openChart() {
+function showOpening() {
     const bottleneck = findBottleneck();
     const isShort = !hasClock() || (plan.span.end - plan.span.start) * plan.tick <= 14 * DAY;
 
-    if (plan.lanes.length > MOST_OPEN_LANES) {
-        chart.folded = new Set(plan.groups.filter((group) => canFold(group) &&
-            !(bottleneck && group.lanes.includes(bottleneck.lanes[0]))));
+    chart.folded = new Set(plan.groups.filter((group) => canFold(group) &&
+        (plan.lanes.length > MOST_OPEN_LANES || isIdle(group)) &&
+        !(bottleneck && group.lanes.includes(bottleneck.lanes[0]))));
+    chart.frame = Frame.around(new Scale(chart.closed), plan.span, 1);
+    relayChart();
+    showSpan(plan.isCropped && isShort ? plan.span : findNextDays(chart.frame.scale));
+
+    const rows = chart.rows.filter(({ lane }) => bottleneck && lane &&
+        !lane.isResource && bottleneck.lanes.includes(lane));
+
+    if (rows.length > 0) {
+        byId("scroller").scrollTop =
+            Math.min(rows[0].top - AXIS_HEIGHT, heightOf(rows) + AXIS_HEIGHT - plotHeight());
     }
+}
+
+/** @returns {void} */
+function keepView() {
+    const names = new Set([...chart.folded].map((group) => group.name));
+    const { start, zoom, width } = chart.frame;
+    const scale = new Scale(inputById("hide").checked ? chart.closed : []);
+
+    chart.folded = new Set(plan.groups.filter((group) => names.has(group.name)));
+    chart.frame = new Frame(scale, scale.placeOf(start), zoom, width);
+    relayChart();
+}
+
+/** @returns {void} */
+export function openChart() {
     chart.closed = findClosedHours();
 
     const unseen = plan.steps.filter((step) => step.lane.isShown && step.mark !== "done" &&
         step.start < step.end && cutOut(chart.closed, step).length === 0).length;
 
-    chart.frame = Frame.around(new Scale(chart.closed), plan.span, 1);
     byId("hiding").hidden = chart.closed.length === 0;
     byId("unseen").textContent = unseen === 0 ? "" : `(and ${counted(unseen, "step")} in them)`;
     byId("comparing").hidden = !plan.steps.some((step) => step.former);
     byId("compared").textContent = `Mark run ${plan.compared || ""}`;
+    byId("by-person").hidden = !plan.lanes.some((lane) => lane.isResource);
     inputById("former").checked = chart.style.showsFormer =
         plan.asksToCompare && !byId("comparing").hidden;
     byId("next-days").textContent = hasClock() ? "Next days" : "Start";
-    connectTools();
-    relayChart();
-    showSpan(plan.isCropped && isShort ? plan.span : findNextDays(chart.frame.scale));
+    if (chart.frame) {
+        keepView();
+    } else {
+        showOpening();
+    }
     drawChart();
 }

@@ -4,7 +4,7 @@ import { reasonOf } from "./bars.js";
 import { chart, panChart, showNextDays, showSpan, zoomChart } from "./chart.js";
 import { byId, fill, make, makeFacts } from "./dom.js";
 import { chooseOrder, describeStep } from "./order.js";
-import { canPin, offerPin, snapPin } from "./pin.js";
+import { canPin, editor, snapPin } from "./pin.js";
 import { plan } from "./plan.js";
 import { findBand } from "./sheet.js";
 import { spanText, timeText } from "./time.js";
@@ -22,6 +22,11 @@ const KEY_PAN = 0.15; // of the width
 
 /** @type {?Drag} */
 let drag = null;
+
+/** @returns {boolean} */
+export function isDragging() {
+    return drag !== null;
+}
 
 /**
  * @param {MouseEvent} event
@@ -89,7 +94,7 @@ function describeHit({ step, off, lane }) {
  */
 function pinOf({ hit, from, last }) {
     if (!hit || !hit.step || hit.lane.isResource || !canPin(hit.step) ||
-        hit.right - hit.left < NARROWEST_HANDLE) {
+        hit.right - hit.left < NARROWEST_HANDLE || !editor.mayEdit()) {
         return null;
     }
 
@@ -147,7 +152,8 @@ function movePointer(event) {
         const pin = pinOf(drag);
 
         showGhost(pin);
-        showTip(event, pin ? [`Pin on ${pin.lane.name} at ${timeText(pin.start)}`] : []);
+        showTip(event,
+            pin ? [`${editor.verb} on ${pin.lane.name} at ${timeText(pin.start)}`] : []);
         if (!pin) {
             panChart(last.x - point.x, last.y - point.y);
         }
@@ -168,7 +174,7 @@ function releasePointer() {
 
     endDrag();
     if (pin) {
-        offerPin(pin);
+        editor.drop(pin);
     } else if (ended && !ended.hasMoved && ended.from.y >= 0) {
         const step = ended.hit && ended.hit.step;
 

@@ -5,7 +5,7 @@ import { byId, counted, fill, inputById, make, makeButton, makeFacts, makeMeter,
 import { showTab } from "./main.js";
 import { describePeg } from "./material.js";
 import { causeOf, changeText, makeBadge, verdictOf } from "./orders.js";
-import { canPin, offerPin, offerUnpin } from "./pin.js";
+import { canPin, editor } from "./pin.js";
 import { plan } from "./plan.js";
 import { endText, lengthText, spanText, timeText } from "./time.js";
 
@@ -69,14 +69,15 @@ function makeStepItem(step) {
         Math.max(plan.now, order.release));
     const suppliers = step.follows.filter((before) =>
         before.order !== order && !step.pegs.some(({ giver }) => giver === before));
-    const action = step.mark === "pinned"
-        ? makeButton("button.link", () => offerUnpin(step), "Free")
+    const action = editor.mayEdit() && (step.mark === "pinned"
+        ? makeButton("button.link", () => editor.free(step), "Free")
         : canPin(step) &&
-            makeButton("button.link", () => offerPin({ step, lane, start: step.start }), "Pin");
+            makeButton("button.link", () => editor.pin({ step, lane, start: step.start }), "Pin"));
 
     return make("li",
         make("div", make("b", `${step.number} ${lane.name}`),
-            step.mark !== "planned" && make("span.badge", step.mark), action),
+            step.mark !== "planned" && make("span.badge", step.mark),
+            make("span.actions", editor.offerForStep(step), action)),
         step.description && make("p", step.description),
         make("p", spanText(step)),
         step.team && make("p", `with ${step.team}`),
@@ -114,6 +115,7 @@ function describeOrder(order) {
             ["Family", order.family],
             ["Weight", order.weight !== 1 && String(order.weight)],
         ]),
+        editor.offerForOrder(order),
         order.parts.length > 0 && make("h3", "Why it ends then"),
         cause && make("p.cause", order.cause ? `Main delay: ${order.cause.text}`
             : `Nothing holds it up: ${cause}`),

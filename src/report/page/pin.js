@@ -111,7 +111,7 @@ function offerSql(title, notes, sql) {
  * @param {Pin} pin
  * @returns {void}
  */
-export function offerPin(pin) {
+function offerPin(pin) {
     const { step, lane, start } = pin;
     const [problem, job, machine] = [plan.run.problem, step.order.name, lane.name].map(sqlText);
 
@@ -129,13 +129,24 @@ export function offerPin(pin) {
  * @param {Step} step
  * @returns {void}
  */
-export function offerUnpin(step) {
+function offerUnpin(step) {
     offerSql(`Free ${step.order.name} step ${step.number}`, [], [
         "UPDATE jss_steps SET machine = NULL, earliest_start = NULL, latest_start = NULL",
         `WHERE (problem, job, step) = (${sqlText(plan.run.problem)}, ${
             sqlText(step.order.name)}, ${step.number});`,
     ].join("\n"));
 }
+
+/**
+ * What a drag, or a button in an order's panel, does. The live board puts its own in.
+ * @type {{verb: string, mayEdit: () => boolean, drop: (pin: Pin) => void, pin: (pin: Pin) => void,
+ *         free: (step: Step) => void, offerForStep: (step: Step) => ?HTMLElement,
+ *         offerForOrder: (order: import("./plan.js").Order) => ?HTMLElement}}
+ */
+export const editor = {
+    verb: "Pin", mayEdit: () => true, drop: offerPin, pin: offerPin, free: offerUnpin,
+    offerForStep: () => null, offerForOrder: () => null,
+};
 
 /** @returns {void} */
 export function connectPins() {

@@ -358,12 +358,35 @@ function groupLanes(lanes) {
     return groups;
 }
 
-function readPlan() {
-    const source = /** @type {HTMLTemplateElement} */ (document.getElementById("data"));
+/**
+ * Work centres come as the orders pass them: by the mean number of steps before theirs, counting
+ * those of component orders. Idle ones, and then people and tools, come last.
+ * @param {Group[]} groups
+ * @param {Order[]} orders
+ * @returns {Group[]}
+ */
+function sortByFlow(groups, orders) {
+    /** @type {Map<Step, number>} */
+    const depths = new Map();
+    const steps = orders.flatMap((order) => order.steps).sort((a, b) => a.start - b.start);
 
-    // A byte that its encoding lacks has come as \xNN, which JSON does not know.
-    /** @type {Data} */
-    const data = JSON.parse((source.content.textContent || "").replace(/\\x/g, "\\\\x"));
+    for (const step of steps) {
+        depths.set(step, step.follows.reduce(
+            (most, before) => Math.max(most, 1 + (depths.get(before) || 0)), 0));
+    }
+
+    const places = new Map(groups.map((group) => {
+        const bars = group.isResource ? [] : group.lanes.flatMap((lane) => lane.bars);
+        const sum = bars.reduce((total, { step }) => total + Number(depths.get(step)), 0);
+
+        return [group, bars.length > 0 ? sum / bars.length : steps.length + +group.isResource];
+    }));
+
+    return groups.sort((a, b) => Number(places.get(a)) - Number(places.get(b)));
+}
+
+/** @param {Data} data */
+function readPlan(data) {
     /** @type {number[]} */
     const [run, microseconds, now, start, end, isCropped, orderCount, compared, goneCount,
         warningCount, asksToCompare] = data.head[0];
@@ -373,6 +396,10 @@ function readPlan() {
     const steps = readSteps(data, lanes, orders);
 
     enterSteps(steps);
+
+    const shown = lanes.filter((lane) => lane.isShown);
+    const groups = sortByFlow(groupLanes(shown), [...orders.values()]);
+
     return {
         run: /** @type {Run} */ (JSON.parse(textAt(data, run))),
         tick: microseconds / 1000, // milliseconds
@@ -385,8 +412,8 @@ function readPlan() {
         compared: /** @type {?number} */ (compared),
         asksToCompare: !!asksToCompare,
         goneCount,
-        lanes: lanes.filter((lane) => lane.isShown),
-        groups: groupLanes(lanes.filter((lane) => lane.isShown)),
+        lanes: groups.flatMap((group) => group.lanes),
+        groups,
         orders: [...orders.values()],
         steps: steps.filter(Boolean),
         items: items.filter((item) => item.movements.length + item.leftOut.length > 0),
@@ -399,4 +426,13 @@ function readPlan() {
     };
 }
 
-export const plan = readPlan();
+/** @type {ReturnType<typeof readPlan>} */
+export const plan = /** @type {any} */ ({});
+
+/**
+ * @param {Data} data
+ * @returns {void}
+ */
+export function loadPlan(data) {
+    Object.assign(plan, readPlan(data));
+}

@@ -113,6 +113,15 @@ export function listLaneRows(folded) {
 }
 
 /**
+ * @param {Set<Group>} folded
+ * @returns {Row[]}
+ */
+export function listPersonRows(folded) {
+    return stackRows(plan.groups.filter((group) => group.isResource)
+        .flatMap((group) => listGroupRows(group, folded.has(group))));
+}
+
+/**
  * @param {Order} order
  * @returns {Row[]} the machines on its route
  */

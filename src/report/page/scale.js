@@ -1,6 +1,6 @@
 // Where a time is on the chart, on which the hours in which the whole shop is closed may shrink.
 import { joinSpans, plan } from "./plan.js";
-import { countBefore } from "./time.js";
+import { DAY, countBefore } from "./time.js";
 
 /**
  * @typedef {import("./plan.js").Span} Span
@@ -29,11 +29,17 @@ export function cutOut(holes, span) {
     return start < span.end ? [...pieces, { start, end: span.end }] : pieces;
 }
 
-/** @returns {Span[]} the times at which every machine that has shifts is closed */
+/**
+ * An oven or the like that runs through the nights does not count, unless most machines do.
+ * @returns {Span[]} the times at which every machine that has shifts is closed
+ */
 export function findClosedHours() {
-    const open = joinSpans(plan.lanes.filter((lane) => !lane.isResource && lane.capacity !== null)
+    const hours = plan.lanes.filter((lane) => !lane.isResource && lane.capacity !== null)
         .map((lane) => lane.timesOff.filter((off) => off.isRegular))
-        .flatMap((times) => times.length > 0 ? cutOut(joinSpans(times), plan.span) : []));
+        .filter((times) => times.length > 0).map((times) => cutOut(joinSpans(times), plan.span));
+    const byDay = hours.filter((spans) =>
+        spans.every(({ start, end }) => (end - start) * plan.tick <= DAY));
+    const open = joinSpans((2 * byDay.length >= hours.length ? byDay : hours).flat());
 
     return open.length > 0 ? cutOut(open, plan.span) : [];
 }
