@@ -1,5 +1,5 @@
 MODULE_big = jss
-CLIENT_OBJS = $(patsubst %.c,%.o,$(wildcard src/client/*.c src/client/*/*.c))
+CLIENT_OBJS = $(patsubst %.c,%.o,$(wildcard src/client/*.c src/client/*/*.c)) src/client/serve/assets.o
 OBJS = $(filter-out $(CLIENT_OBJS),$(patsubst %.c,%.o,$(wildcard src/*/*.c src/*/*/*.c))) src/report/assets.o
 EXTENSION = jss
 DATA = $(wildcard jss--*.sql)
@@ -28,7 +28,7 @@ include $(PGXS)
 -include $(OBJS:.o=.d) $(CLIENT_OBJS:.o=.d)
 
 build/jss: $(CLIENT_OBJS)
-	mkdir -p build && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(libpq)
+	mkdir -p build && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(libpq) -lmicrohttpd -ljansson -pthread
 
 install: install-manual
 install-manual:
@@ -40,7 +40,10 @@ uninstall-manual:
 	rm -f '$(DESTDIR)$(mandir)/man1/jss.1'
 
 src/report/assets.o: $(wildcard src/report/*.css src/report/page/*) scripts/embed
-	sh scripts/embed | $(CC) $(CFLAGS) -Isrc -x c -c -o $@ -
+	sh scripts/embed report | $(CC) $(CFLAGS) -x c -c -o $@ -
+
+src/client/serve/assets.o: $(wildcard src/report/page/* src/client/serve/page/*) scripts/embed
+	sh scripts/embed live | $(CC) $(CFLAGS) -x c -c -o $@ -
 
 build/jss--2.0.sql: $(wildcard schema/*.sql)
 	mkdir -p build && bash scripts/join-sql schema/install.sql >$@

@@ -1,4 +1,4 @@
-"""Takes the README's picture: the report of a generated works on a day with a breakdown.
+"""Takes the README's picture: the live board of a generated works on a day with a breakdown.
 
 The picture carries a digest of what it is drawn by, which a test holds against the sources.
 """
@@ -6,24 +6,27 @@ The picture carries a digest of what it is drawn by, which a test holds against 
 import hashlib
 import json
 import struct
-import tempfile
 import zlib
 from pathlib import Path
 
 import psycopg
 import shops
 from browser import await_paint, chromium
+from selenium.webdriver import ActionChains
+from selenium.webdriver.support.ui import WebDriverWait
+from serving import serving
 
 from bench import one_row
 
 ROOT = Path(__file__).parents[1]
 PICTURE = ROOT / "docs/report.png"
 PNG_HEAD = 33  # bytes of the signature and the chunk IHDR
+DRAGGED = 30  # which of the labelled bars
 SEARCH = {"method": "sa", "max_iterations": 20000}
 
 
 def digest() -> bytes:
-    paths = [*sorted((ROOT / "src/report/page").iterdir()), Path(__file__)]
+    paths = [*sorted((ROOT / "src").glob("**/page/*")), Path(__file__)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest().encode()
 
 
@@ -45,26 +48,29 @@ def make_works() -> shops.Document:
     return works
 
 
-def make_report() -> str:
+def make_draft() -> int:
     with psycopg.connect(autocommit=True) as connection:
         connection.execute("SELECT jss_import('works', %s::text)", [json.dumps(make_works())])
         connection.execute("SELECT jss_add_shifts('works')")
-        replan = "SELECT jss_report(run) FROM jss_replan('works', %s::text, '1 min', 1, true, %s)"
-        connection.execute(replan, ["2027-01-11 06:00", json.dumps(SEARCH)])
+        replan = "SELECT run FROM jss_replan('works', %s::text, '1 min', 1, %s, %s)"
+        connection.execute(replan, ["2027-01-11 06:00", True, json.dumps(SEARCH)])
         connection.execute(
             """INSERT INTO jss_downtimes (problem, machine, start_time, end_time, reason)
                VALUES ('works', 'mill-1', jss_ticks('works', '2027-01-12 10:00'),
                        jss_ticks('works', '2027-01-12 19:00'), 'spindle bearing')"""
         )
         options = json.dumps({**SEARCH, "unreported": "as_planned"})
-        return str(one_row(connection, replan, "2027-01-12 10:00", options)[0])
+        return int(one_row(connection, replan, "2027-01-12 10:00", False, options)[0])
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, chromium() as driver:
-        page = Path(folder) / "report.html"
-        page.write_text(make_report(), "utf-8")
-        driver.get(page.as_uri())
+    draft = make_draft()
+    with serving() as site, chromium() as driver:
+        driver.get(site.address(problem="works", run=draft))
+        wait = WebDriverWait(driver, 30)
+        labels = wait.until(lambda _: driver.find_elements("css selector", "#sheet text.label"))
+        ActionChains(driver).drag_and_drop_by_offset(labels[DRAGGED], 90, 0).perform()
+        wait.until(lambda _: "1 change" in driver.find_element("id", "draft-tools").text)
         await_paint(driver)
         PICTURE.write_bytes(with_digest(driver.get_screenshot_as_png()))
 

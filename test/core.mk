@@ -17,7 +17,7 @@ build/%.run: build/%
 
 build/assets.c: $(wildcard src/report/*.css src/report/page/*) scripts/embed
 	@mkdir -p $(@D)
-	sh scripts/embed >$@
+	sh scripts/embed report >$@
 
 build/checked/%.o: %.c
 	@mkdir -p $(@D)

@@ -27,6 +27,12 @@ typedef enum JssFlag {
     JSS_FLAG_ORDERS,
     JSS_FLAG_SEPARATOR,
     JSS_FLAG_RAW,
+    JSS_FLAG_LISTEN,
+    JSS_FLAG_HTTP_PORT,
+    JSS_FLAG_URL,
+    JSS_FLAG_CERT,
+    JSS_FLAG_KEY,
+    JSS_FLAG_PROXY,
     JSS_FLAG_COUNT
 } JssFlag;
 
@@ -74,5 +80,6 @@ void jss_import_command(JssCommand *command);
 void jss_solve_command(JssCommand *command);
 void jss_report_command(JssCommand *command);
 void jss_export_command(JssCommand *command);
+void jss_serve_command(JssCommand *command);
 
 #endif

@@ -18,6 +18,8 @@ static const char usage[] =
     "       jss report PROBLEM [FILE] [--run N] [--options JSON]\n"
     "       jss export PROBLEM [FILE] [--orders] [--changed | --since N] [--run N]\n"
     "                  [--separator CHARACTER] [--raw]\n"
+    "       jss serve [--listen ADDRESS] [--http-port N]\n"
+    "                 [--url URL {--cert FILE --key FILE | --proxy ADDRESS}]\n"
     "\n"
     "import   Makes a problem from exports, a workbook or a document; - is standard input.\n"
     "         With --replace it refreshes a problem, and keeps its plant.\n"
@@ -26,6 +28,8 @@ static const char usage[] =
     "report   Writes the published plan, or a run, as one HTML page (to PROBLEM.html).\n"
     "export   Writes the plan's dates as CSV (to standard output), for each step or order.\n"
     "         With --changed, only those that differ from the plan before.\n"
+    "serve    Serves the live board and the floor's pages, and prints their address. With\n"
+    "         --url it serves others too, over TLS, and each logs in as a database role.\n"
     "\n"
     "It connects as psql does: by -h HOST, -p PORT, -U USER and -d DATABASE, which may be a\n"
     "connection string; or by PGHOST, PGDATABASE and the like. See man jss.\n";
@@ -43,6 +47,12 @@ static const struct option options[] = {OPTION(REPLACE, "replace", no_argument),
                                         OPTION(ORDERS, "orders", no_argument),
                                         OPTION(SEPARATOR, "separator", required_argument),
                                         OPTION(RAW, "raw", no_argument),
+                                        OPTION(LISTEN, "listen", required_argument),
+                                        OPTION(HTTP_PORT, "http-port", required_argument),
+                                        OPTION(URL, "url", required_argument),
+                                        OPTION(CERT, "cert", required_argument),
+                                        OPTION(KEY, "key", required_argument),
+                                        OPTION(PROXY, "proxy", required_argument),
                                         {"host", required_argument, NULL, 'h'},
                                         {"port", required_argument, NULL, 'p'},
                                         {"username", required_argument, NULL, 'U'},
@@ -69,6 +79,8 @@ static const Subcommand subcommands[] = {
     {"report", jss_report_command, 1, 2, FLAG(RUN) | FLAG(OPTIONS)},
     {"export", jss_export_command, 1, 2,
      FLAG(RUN) | FLAG(CHANGED) | FLAG(SINCE) | FLAG(ORDERS) | FLAG(SEPARATOR) | FLAG(RAW)},
+    {"serve", jss_serve_command, 0, 0,
+     FLAG(LISTEN) | FLAG(HTTP_PORT) | FLAG(URL) | FLAG(CERT) | FLAG(KEY) | FLAG(PROXY)},
     {0}};
 
 static _Noreturn void show_usage(int status)

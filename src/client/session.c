@@ -16,9 +16,16 @@ void *jss_need(void *memory)
 /* What a connection string says goes before the arguments that stand above it here. */
 PGconn *jss_connect(const JssAddress *address)
 {
-    const char *keys[] = {
-        "host",   "port", "user", "password", "client_encoding", "fallback_application_name",
-        "dbname", NULL};
+    const char *keys[] = {"host",
+                          "port",
+                          "user",
+                          "password",
+                          "client_encoding",
+                          "fallback_application_name",
+                          "dbname",
+                          address->is_login ? "user" : NULL,
+                          "password",
+                          NULL};
     const char *values[] = {address->host,
                             address->port,
                             address->user,
@@ -26,6 +33,8 @@ PGconn *jss_connect(const JssAddress *address)
                             getenv("PGCLIENTENCODING") ? NULL : "UTF8",
                             "jss",
                             address->database,
+                            address->user,
+                            address->password,
                             NULL};
     PGconn *connection = jss_need(PQconnectdbParams(keys, values, true));
 

@@ -13,6 +13,7 @@ typedef struct JssAddress {
     const char *user;
     const char *database;
     const char *password;
+    bool is_login; /* the user and the password count, whatever a connection string says */
 } JssAddress;
 
 typedef struct JssSession {

@@ -38,6 +38,7 @@ RESTS_ON = {
     "papers": ["lagrange", "mip"],
     "solve": ["cp", "papers"],
     "client": [],
+    "client/serve": ["client"],
     "postgres": ["base"],
     "postgres/io": ["postgres", "formats/import", "formats/xlsx", "solve"],
     "postgres/remote": ["postgres/io"],
