@@ -144,6 +144,7 @@ DECLARE
     quote bigint;
     source text;
 BEGIN
+    PERFORM @extschema@.jss_clock(problem, false);
     IF EXISTS (SELECT FROM @extschema@.jss_jobs j WHERE (j.problem, j.job) = (problem, name)) THEN
         RAISE unique_violation USING MESSAGE = format('there is an order "%s" already', name);
     ELSIF model IS NULL THEN
