@@ -3,7 +3,7 @@
 
 CORE = $(filter-out src/postgres/% src/client/%,$(wildcard src/*/*.c src/*/*/*.c)) build/assets.c
 SUPPORT = $(wildcard test/c/support/*.c)
-TESTS = $(patsubst test/c/%.c,build/%,$(wildcard test/c/test_*.c))
+TESTS = $(patsubst test/c/%.c,build/tests/%,$(wildcard test/c/*/test_*.c))
 
 COMMON = -std=c11 -D_POSIX_C_SOURCE=200809L -g -Wall -Wextra -Wshadow -Werror -Isrc -Itest/c
 CHECKED = -DJSS_CHECKED=1 -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -31,7 +31,8 @@ build/fast/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(COMMON) -O3 -flto=auto -fno-strict-aliasing -MMD -MP -c -o $@ $<
 
-build/test_%: build/checked/test/c/test_%.o $(patsubst %.c,build/checked/%.o,$(CORE) $(SUPPORT))
+$(TESTS): build/tests/%: build/checked/test/c/%.o $(patsubst %.c,build/checked/%.o,$(CORE) $(SUPPORT))
+	@mkdir -p $(@D)
 	$(CC) $(CHECKED) -o $@ $^ -lcmocka $(LIBS)
 
 build/fuzz_%: build/fuzzed/test/fuzz/%.o \

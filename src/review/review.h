@@ -2,8 +2,8 @@
 #ifndef JSS_REVIEW_REVIEW_H
 #define JSS_REVIEW_REVIEW_H
 
+#include "check/check.h"
 #include "model/problem.h"
-#include "schedule/check.h"
 #include "schedule/pegs.h"
 
 /* A row's place on its machine. A station counts as free from the start. */

@@ -2,8 +2,8 @@
 #ifndef JSS_SCHEDULE_ROWS_H
 #define JSS_SCHEDULE_ROWS_H
 
+#include "check/check.h"
 #include "schedule/assignments.h"
-#include "schedule/check.h"
 #include "schedule/timetable.h"
 
 /* The facts and the operations of the timetable, sorted by job and step. */

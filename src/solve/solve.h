@@ -2,7 +2,7 @@
 #ifndef JSS_SOLVE_SOLVE_H
 #define JSS_SOLVE_SOLVE_H
 
-#include "schedule/check.h"
+#include "check/check.h"
 #include "search/run/search.h"
 
 typedef enum JssStatus {

@@ -6,9 +6,9 @@
 
 #include <string.h>
 
+#include "check/check.h"
 #include "formats/json.h"
 #include "model/problem.h"
-#include "schedule/check.h"
 
 #define DIGITS "0123456789"
 

@@ -10,7 +10,7 @@
 #include "search/methods/alignment.h"
 #include "solve/methods.h"
 #include "solve/prepare.h"
-#include "solve/warnings.h"
+#include "solve/warnings/warnings.h"
 
 #define NAME_COUNT 8
 

@@ -1,7 +1,7 @@
 """What each folder of src may include, as docs/architecture.md draws it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
@@ -22,7 +22,8 @@ RESTS_ON = {
     "formats/orders": ["formats/sheets"],
     "formats/tables": ["formats/sheets"],
     "formats/import": ["formats/orders", "formats/tables"],
-    "schedule": ["model"],
+    "check": ["document"],
+    "schedule": ["model", "check"],
     "review": ["schedule"],
     "risk": ["review"],
     "report": ["risk"],
@@ -37,13 +38,16 @@ RESTS_ON = {
     "mip": ["search/methods"],
     "papers": ["lagrange", "mip"],
     "solve": ["cp", "papers"],
+    "solve/warnings": ["solve"],
     "client": [],
     "client/serve": ["client"],
     "postgres": ["base"],
-    "postgres/io": ["postgres", "formats/import", "formats/xlsx", "solve"],
+    "postgres/io": ["postgres", "formats/import", "solve/warnings"],
     "postgres/remote": ["postgres/io"],
     "postgres/workers": ["postgres/remote"],
-    "postgres/calls": ["postgres/workers", "report"],
+    "postgres/input": ["postgres/workers", "formats/xlsx"],
+    "postgres/reading": ["postgres/workers", "report"],
+    "postgres/calls": ["postgres/input", "postgres/reading"],
 }
 
 # Headers that only their own room may include.
@@ -65,8 +69,6 @@ def find_faults(path, text):
             is_allowed = path == "mip/engine.c"
         elif not (SOURCE / header).is_file():
             is_allowed = room.startswith("postgres") or f"<{header}>" in text
-        elif path.startswith("schedule/check"):
-            is_allowed = header.startswith(("base/", "schedule/check", "document/document.h"))
         else:
             is_allowed = other == room or (
                 other in within_reach(room) and Path(header).name not in PRIVATE
@@ -92,7 +94,7 @@ def test_each_file_includes_only_what_its_room_may():
         ("solve/solve.c", '"postgres.h"'),
         ("solve/solve.c", '"cp/internal.h"'),
         ("mip/mip.c", "<glpk.h>"),
-        ("schedule/check.c", '"schedule/timing.h"'),
+        ("check/check.c", '"schedule/timing.h"'),
     ],
 )
 def test_a_forbidden_include_is_found(path, header):
@@ -106,3 +108,8 @@ def test_a_type_name_means_one_thing():
             homes[name].add(path)
     assert len(homes) > 100
     assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
+
+
+def test_no_folder_is_crowded():
+    folders = Counter(path.parent for path in SOURCE.parent.glob("[st]*/**/*.c"))
+    assert {folder: count for folder, count in folders.items() if count > 20} == {}

@@ -6,8 +6,8 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
-#include "postgres/calls/copy.h"
 #include "postgres/caps.h"
+#include "postgres/input/copy.h"
 #include "postgres/workers/launcher.h"
 #include "postgres/workers/queue.h"
 

@@ -3,9 +3,9 @@
 
 #include "utils/snapmgr.h"
 
-#include "postgres/calls/reviews.h"
 #include "postgres/io/table_io.h"
 #include "postgres/io/values.h"
+#include "postgres/reading/reviews.h"
 
 enum {
     JOB_ARG = 4,

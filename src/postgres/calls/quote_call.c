@@ -4,8 +4,8 @@
 #include "funcapi.h"
 #include "utils/json.h"
 
-#include "postgres/calls/reviews.h"
 #include "postgres/io/values.h"
+#include "postgres/reading/reviews.h"
 #include "review/causes.h"
 #include "risk/risk.h"
 #include "shop/left_out.h"

@@ -5,11 +5,11 @@
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "check/check.h"
 #include "floor/settle.h"
 #include "postgres/io/earlier_runs.h"
 #include "postgres/io/locks.h"
 #include "postgres/io/values.h"
-#include "schedule/check.h"
 #include "shop/left_out.h"
 
 static JssTime last_end(const JssRows *plan)

@@ -6,7 +6,7 @@
 
 #include "lib/stringinfo.h"
 
-#include "solve/warnings.h"
+#include "solve/warnings/warnings.h"
 
 /* The columns kind, job, step, machine, message and ticks. */
 #define JSS_FINDING_COLUMNS 6

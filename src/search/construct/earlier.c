@@ -1,7 +1,7 @@
 #include "search/construct/earlier.h"
 
 #include "base/sort.h"
-#include "schedule/check.h"
+#include "check/check.h"
 #include "schedule/rows.h"
 #include "schedule/stints.h"
 

@@ -1,4 +1,4 @@
-#include "schedule/check.h"
+#include "check/check.h"
 #include "schedule/rows.h"
 #include "support/trial.h"
 
