@@ -138,8 +138,8 @@ const char *jss_describe_part(const JssTracer *tracer, const JssChainLink *part)
         {"setup", "its machines are set up for it"},
         {"downtime", "its machines are closed between shifts"},
         {"absence", "its people are absent between shifts"},
-        {"unbroken", "it waits for a stretch long enough for work that cannot pause"},
-        {"held", "it is held back"},
+        {"unbroken", "it waits for enough open hours in a row, as its work cannot pause"},
+        {"held", "the plan starts it later than it could"},
         {"wait", "it has to wait between steps"},
         {"transport", "it travels between machines"},
         {"release", "it is not released yet"},
@@ -156,7 +156,7 @@ const char *jss_describe_part(const JssTracer *tracer, const JssChainLink *part)
     for (int i = 0; i < JSS_LENGTH(texts); i++)
         if (strcmp(part->kind, texts[i][0]) == 0)
             return texts[i][1];
-    return "its times are given";
+    return "its times are fixed or booked";
 }
 
 /* A part's span runs from 0 to its length. */
@@ -197,8 +197,9 @@ void jss_name_main_culprit(const JssTracer *tracer, JssChain parts)
             (worst == NULL || totals[part->culprit] >= totals[worst->culprit]))
             worst = part;
     if (worst)
-        worst->explanation = jss_format(tracer->host, "%s; %s costs it most", worst->explanation,
-                                        jss_traced_name(tracer, worst->culprit));
+        worst->explanation =
+            jss_format(tracer->host, "%s; %s holds it up longest", worst->explanation,
+                       jss_traced_name(tracer, worst->culprit));
 }
 
 JssChain jss_summarize(JssTracer *tracer, int row_of_job)

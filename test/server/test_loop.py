@@ -105,7 +105,7 @@ def test_a_running_step_pauses_for_a_breakdown_and_the_night(shop):
     summary = """SELECT kind, length, machine, explanation
                  FROM jss_explain(%s, 'A', '{"summary": true}') ORDER BY link"""
     assert shop.execute(summary, [run]).fetchall() == [
-        ("downtime", 780, "mill", "mill is down: spindle; mill costs it most"),
+        ("downtime", 780, "mill", "mill is down: spindle; mill holds it up longest"),
         ("downtime", 480, None, "its machines are closed between shifts"),
         ("work", 180, None, "it is worked on"),
     ]

@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT, examples
 
 PAGES = {str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-ON_THE_PLANT = ["docs/answers.md", "docs/bounds.md", "docs/functions.md", "docs/report.md"]
+ON_THE_PLANT = ["docs/answers.md", "docs/bounds.md", "docs/functions.md", "docs/report.md", "docs/troubleshooting.md"]
 # In test_operations, test_plants and test_servers.
 ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 
@@ -61,14 +61,15 @@ def test_the_recipes_for_changeovers_give_what_they_say(server, db):
 def test_the_recipes_for_routings_give_what_they_say(server, db):
     recipes = examples("docs/routings.md")
     server.psql(recipes)
-    *solved, impossible = db.execute("SELECT status, objective_value FROM jss_runs ORDER BY run")
+    solved = db.execute("SELECT status, objective_value FROM jss_runs ORDER BY run").fetchall()
+    impossible = solved.pop(-2)
     assert solved == [("optimal", int(value)) for value in re.findall(r"-- (\d+)", recipes)]
     assert impossible == ("infeasible", None)
     assert db.execute("SELECT job, step, ticks FROM jss_warnings").fetchall() == [("A", 40, 30)]
     assert (
         db.value("SELECT start_time FROM jss_schedule WHERE (run, machine) = (3, 'mixer')") == 270
     )
-    assert db.value("SELECT count(*) FROM jss_plan") == 7
+    assert db.value("SELECT count(*) FROM jss_plan") == 8
 
 
 def test_the_recipes_for_resources_give_what_they_say(server, db):

@@ -70,7 +70,7 @@ static void a_summary_accounts_for_every_tick_once(void **state)
             for (const JssChainLink *part = parts.links; part < parts.links + parts.count; part++) {
                 assert_true(part->span.end > 0);
                 time += part->span.end;
-                blames += strstr(part->explanation, "costs it most") != NULL;
+                blames += strstr(part->explanation, "holds it up longest") != NULL;
             }
             assert_int_equal(time, parts.count > 0 ? job->completion_time
                                                    : jss_max(time, job->completion_time));
