@@ -3,7 +3,7 @@
 -- A candidate's promise is the weighted time that jobs wait for what it changes, as far as they are late.
 CREATE OR REPLACE FUNCTION jss_list_levers(run bigint, of_job text, priced_run bigint)
     RETURNS TABLE (kind text, name text, change text, statement text, promise double precision)
-    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET jit = off SET enable_nestloop = off AS $$
 #variable_conflict use_column
 DECLARE
     own constant @extschema@.jss_runs := @extschema@.jss_scheduled_run(jss_list_levers.run);
@@ -39,6 +39,9 @@ BEGIN
         FROM (SELECT centre, min(work_centre) AS work_centre, c.start_time, c.end_time, sum(worth) AS worth
               FROM waits w JOIN machines USING (machine) JOIN closings c USING (centre)
               WHERE kind IN ('queue', 'closed', 'unbroken') AND c.start_time BETWEEN w.start_time AND w.end_time GROUP BY 1, 3, 4) spans
+    ), staff AS MATERIALIZED (
+        SELECT DISTINCT centre, resource, s.end_time / day AS working_day
+        FROM @extschema@.jss_assignments a JOIN steps s USING (job, step) JOIN machines USING (machine) WHERE a.run = own.run
     ), awaited AS (
         SELECT s.*, worth, least(7 * day, arrival_time - plant.earliest_start) AS sooner
         FROM (SELECT name, supply, sum(worth) AS worth FROM waits WHERE supply IS NOT NULL GROUP BY 1, 2) w
@@ -78,9 +81,7 @@ BEGIN
            format('SELECT %s.jss_add_overtime(%L, %s::bigint, %s::bigint, %L)', home, own.problem, start_time, end_time,
                   jsonb_strip_nulls(jsonb_build_object(
                       CASE WHEN work_centre IS NULL THEN 'machines' ELSE 'work_centres' END, ARRAY[centre],
-                      'resources', (SELECT array_agg(DISTINCT a.resource)
-                                    FROM @extschema@.jss_assignments a JOIN steps s USING (job, step) JOIN machines m USING (machine)
-                                    WHERE a.run = own.run AND m.centre = o.centre AND abs(s.end_time - o.start_time) < 4 * day)))),
+                      'resources', (SELECT array_agg(DISTINCT resource) FROM staff WHERE staff.centre = o.centre AND abs(working_day - o.start_time / day) <= 4)))),
            worth / choice
     FROM (SELECT * FROM overtime WHERE choice <= 2 ORDER BY worth / choice DESC LIMIT 8) o
     UNION ALL

@@ -29,13 +29,14 @@ END $$;
 COMMENT ON FUNCTION jss_better_trial IS 'Internal: solves again, keeps the better of two runs and deletes the other. In 0 seconds it only takes over the warm start.';
 
 CREATE OR REPLACE FUNCTION jss_customer_lateness(run bigint, OUT late_orders bigint, OUT late_days numeric)
-    LANGUAGE sql STABLE
+    LANGUAGE sql STABLE SET enable_nestloop = off SET jit = off
 BEGIN ATOMIC
-    SELECT count(*), round(coalesce(sum(tardiness), 0) * extract(epoch FROM min(r.time_unit)) / 86400, 2)
-    FROM jss_runs r, LATERAL (SELECT job, tardiness FROM jss_late_jobs l WHERE l.run = r.run) l
-    WHERE r.run = jss_customer_lateness.run
-      AND l.job NOT IN (SELECT from_job FROM jss_pegging p WHERE p.run = r.run AND from_job <> p.job
-                        EXCEPT SELECT job FROM jss_jobs j WHERE j.problem = r.problem AND customer IS NOT NULL);
+    WITH own AS MATERIALIZED (SELECT problem, time_unit FROM jss_runs r WHERE r.run = jss_customer_lateness.run),
+    components AS MATERIALIZED (
+        SELECT from_job AS job FROM jss_pegging p WHERE p.run = jss_customer_lateness.run AND from_job <> p.job
+        EXCEPT SELECT job FROM jss_jobs WHERE problem = (SELECT problem FROM own) AND customer IS NOT NULL)
+    SELECT count(*), round(coalesce(sum(tardiness), 0) * extract(epoch FROM (SELECT time_unit FROM own)) / 86400, 2)
+    FROM jss_late_jobs l WHERE l.run = jss_customer_lateness.run AND NOT EXISTS (SELECT FROM components c WHERE c.job = l.job);
 END;
 COMMENT ON FUNCTION jss_customer_lateness IS 'Internal: how many orders of a run are late and by how many days in all, without component orders.';
 
@@ -46,7 +47,6 @@ CREATE OR REPLACE FUNCTION jss_what_if(problem text, other_problem text, time_li
 #variable_conflict use_variable
 DECLARE
     rounds constant integer := 4;
-    least_noise constant numeric := 0.005;
     deadline constant timestamptz := clock_timestamp() + time_limit * 0.95;
     names constant text[] := ARRAY[problem, other_problem];
     message constant text := format('a what-if of "%s" against "%s"', other_problem, problem);
@@ -55,7 +55,7 @@ DECLARE
     best bigint[] := '{NULL, NULL}';
     bounds numeric[] := '{NULL, NULL}';
     changes numeric[] := '{}';
-    before bigint[];
+    offered bigint[] := '{NULL, NULL}'; -- the other side's plan that each has last been offered
     start bigint;
     one numeric[];
     other numeric[];
@@ -74,29 +74,30 @@ BEGIN
     start := (SELECT p.run FROM @extschema@.jss_published p WHERE p.problem = ANY (names) ORDER BY p.problem <> problem LIMIT 1);
 
     -- Each side takes over the other's plan where that is better for it, and searches on. The first turn alternates.
-    FOR turn IN 0 .. 2 * rounds - 1 LOOP
+    -- When the time is up they only take over, until neither has a plan that the other has not been offered.
+    FOR turn IN 0 .. 2 * rounds + 40 LOOP
         DECLARE
             side constant integer := 1 + (turn + 1) / 2 % 2;
-            share constant double precision := extract(epoch FROM deadline - clock_timestamp()) / (2 * rounds - turn + 0.3);
+            seconds constant double precision := extract(epoch FROM deadline - clock_timestamp());
+            searches constant boolean := turn < 2 OR turn < 2 * rounds AND seconds > 0
+                AND bounds <> ARRAY[(@extschema@.jss_trial_score(best[1]))[2], (@extschema@.jss_trial_score(best[2]))[2]];
         BEGIN
-            IF best[3 - side] IS NOT NULL THEN
-                best[side] := @extschema@.jss_better_trial(best[side], names[side], NULL, 0, 1, seed, best[3 - side], '{}', message);
+            EXIT WHEN NOT searches AND offered = ARRAY[best[2], best[1]];
+            IF offered[side] IS DISTINCT FROM best[3 - side] THEN
+                offered[side] := best[3 - side];
+                best[side] := @extschema@.jss_better_trial(best[side], names[side], NULL, 0, 1, seed, offered[side], '{}', message);
             END IF;
-            best[side] := @extschema@.jss_better_trial(best[side], names[side], NULL, greatest(share, 0.001), workers, seed + 1000 * (turn / 2),
-                                                       coalesce(best[side], start), jsonb_build_object('bounds', turn < 2), message);
-            bounds[side] := greatest(bounds[side], (SELECT r.lower_bound FROM @extschema@.jss_runs r WHERE r.run = best[side]));
-            IF turn % 2 = 1 THEN
+            CONTINUE WHEN NOT searches;
+            IF turn % 2 = 0 AND turn > 0 THEN
+                offered[3 - side] := best[side];
                 best[3 - side] := @extschema@.jss_better_trial(best[3 - side], names[3 - side], NULL, 0, 1, seed, best[side], '{}', message);
                 changes := changes || (@extschema@.jss_trial_score(best[2]))[2] - (@extschema@.jss_trial_score(best[1]))[2];
-                EXIT WHEN bounds = ARRAY[(@extschema@.jss_trial_score(best[1]))[2], (@extschema@.jss_trial_score(best[2]))[2]];
             END IF;
+            best[side] := @extschema@.jss_better_trial(
+                best[side], names[side], NULL, greatest(extract(epoch FROM deadline - clock_timestamp()) / (2 * rounds - turn + 0.3), 0.001),
+                workers, seed + 1000 * (turn / 2), coalesce(best[side], start), jsonb_build_object('bounds', turn < 2), message);
+            bounds[side] := greatest(bounds[side], (SELECT r.lower_bound FROM @extschema@.jss_runs r WHERE r.run = best[side]));
         END;
-    END LOOP;
-    FOR exchange IN 1 .. 20 LOOP
-        before := best;
-        best[1] := @extschema@.jss_better_trial(best[1], problem, NULL, 0, 1, seed, best[2], '{}', message);
-        best[2] := @extschema@.jss_better_trial(best[2], other_problem, NULL, 0, 1, seed, best[1], '{}', message);
-        EXIT WHEN best = before;
     END LOOP;
 
     run := best[1];
@@ -107,7 +108,7 @@ BEGIN
     other_value := nullif(other[2], 'Infinity');
     value_change := other_value - objective_value;
     noise := CASE WHEN value_change = 0 OR bounds = ARRAY[objective_value, other_value] THEN 0
-                  ELSE round(greatest(least_noise * abs(objective_value),
+                  ELSE round(greatest(CASE WHEN cardinality(changes) < 2 THEN 0.05 ELSE 0.005 END * abs(objective_value),
                                       (SELECT max(abs(c - value_change)) FROM unnest(changes[2:]) c WHERE abs(c) < 'Infinity'))) END;
     verdict := CASE
         WHEN one[1] <> other[1] AND EXISTS (SELECT FROM @extschema@.jss_runs r WHERE r.run = ANY (best) AND status = 'unknown') THEN 'unclear'

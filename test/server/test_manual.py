@@ -8,7 +8,13 @@ import pytest
 from conftest import ROOT, examples
 
 PAGES = {str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-ON_THE_PLANT = ["docs/answers.md", "docs/bounds.md", "docs/functions.md", "docs/report.md", "docs/troubleshooting.md"]
+ON_THE_PLANT = [
+    "docs/answers.md",
+    "docs/bounds.md",
+    "docs/functions.md",
+    "docs/report.md",
+    "docs/troubleshooting.md",
+]
 # In test_operations, test_plants and test_servers.
 ELSEWHERE = {"docs/operating.md", "docs/privileges.md", "docs/servers.md"}
 

@@ -265,7 +265,9 @@ static JssPlacementQuery query_for(const JssLister *lister, int op)
     query.least_end = lister->listed[op].least_end;
     query.team = query.choice == JSS_NONE ? JSS_ANY_TEAM : lister->teams[op];
     query.mate = mate_of(lister, op);
-    if (floors) {
+
+    /* A job with branches ends when they do, even if that is sooner than it was. */
+    if (floors && !jss_is_closing(lister->placer->problem, op)) {
         query.hints = floors;
         query.window.start = jss_max(query.window.start, jss_span(floors, op).start);
         query.setup_from = floors->setup_starts ? floors->setup_starts[op] : JSS_NO_TIME;

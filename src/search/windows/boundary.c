@@ -55,6 +55,11 @@ static void set_clock(JssLaneClock *clock, const JssPass *pass, JssRange ranks)
         clock->shift++;
     clock->origin = whole.start - (whole.end - whole.start) / 4;
 
+    jss_work(pass->host, JSS_CLOCK_LENGTH / 8);
+    if (clock->never_stops && hours.count == 0)
+        return;
+    clock->never_stops = hours.count == 0;
+
     JssTime zero = jss_working_time(hours, clock->origin);
     int next = jss_next_downtime(hours, clock->origin);
 
@@ -70,7 +75,6 @@ static void set_clock(JssLaneClock *clock, const JssPass *pass, JssRange ranks)
     for (int units = JSS_CLOCK_LENGTH - 1; units >= 0; units--)
         clock->units[clock->readings[units]] = (int16_t)units;
     clock->pace = clock->readings[JSS_CLOCK_LENGTH - 1] / (JSS_CLOCK_LENGTH - 1.0);
-    jss_work(pass->host, JSS_CLOCK_LENGTH / 8);
 }
 
 static double unit_of(const JssBoundary *boundary)

@@ -20,6 +20,7 @@ typedef struct JssLaneClock {
     JssCalendar calendar;
     JssTime origin;
     int shift;                          /* a unit is 2 to this power ticks */
+    bool never_stops;                   /* so the next two are the same for every window */
     int16_t readings[JSS_CLOCK_LENGTH]; /* by units since the origin */
     int16_t units[JSS_CLOCK_LENGTH];    /* the other way round: the first with that reading */
     double pace;                        /* the share of the time in which it runs */

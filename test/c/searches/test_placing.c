@@ -4,6 +4,7 @@
 #include "schedule/rows.h"
 #include "search/construct/builder.h"
 #include "search/construct/dispatch.h"
+#include "search/construct/listing.h"
 #include "search/construct/warm.h"
 #include "support/random_shop.h"
 
@@ -375,6 +376,38 @@ static void a_warm_start_from_a_part_of_a_plan_is_valid(void **state)
     }
 }
 
+/* Its steps may now end sooner than they did, as when a downtime has gone. */
+static void a_job_with_branches_ends_with_its_last_step_whatever_the_floors(void **state)
+{
+    JssHost *host = *state;
+    int closing_count = 0;
+
+    for (int seed = 0; seed < seed_count(300); seed++, jss_free_since(host, 0)) {
+        const JssDocument *document = random_shop(host, seed, with_teams(SMALL_SHOP));
+        JssSearch *search = start_search(document, seed);
+        const JssProblem *problem = search->problem;
+        JssLister *lister = jss_lister_create(host, problem);
+
+        if (!jss_search_has_schedule(search) || jss_has(problem, JSS_HAS_MATERIAL))
+            continue;
+        jss_list_like(lister, &search->best);
+        for (int op = 0; op < problem->op_count; op++)
+            if (jss_is_closing(problem, op))
+                search->best.times[JSS_START_EVENT(op)] += 1000;
+        lister->floors = &search->best;
+
+        const JssTimetable *placed = jss_place_list(lister);
+
+        for (int op = 0; op < problem->op_count && placed; op++)
+            if (jss_is_closing(problem, op)) {
+                assert_int_equal(jss_span(placed, op).start,
+                                 jss_placed_release(lister->placer, placed->choice[op]));
+                closing_count++;
+            }
+    }
+    assert_true(closing_count > 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -386,6 +419,7 @@ int main(void)
         HOSTED_TEST(a_link_may_join_steps_within_routes),
         HOSTED_TEST(a_warm_start_puts_a_new_job_into_a_gap),
         HOSTED_TEST(a_warm_start_from_a_part_of_a_plan_is_valid),
+        HOSTED_TEST(a_job_with_branches_ends_with_its_last_step_whatever_the_floors),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

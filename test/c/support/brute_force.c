@@ -368,6 +368,9 @@ Optimum brute_force(const JssDocument *document)
                        jss_rows_create(document->host, JSS_ASSIGNMENTS, MAX_ROWS * MAX_NEEDS),
                    .has_teams = document->tables[JSS_NEEDS].count > 0};
 
+    trial.presences = JSS_NEW(document->host, int64_t, (size_t)document->names.count * KNOWN_TICKS);
+    for (int i = 0; i < document->names.count * KNOWN_TICKS && trial.has_teams; i++)
+        trial.presences[i] = JSS_NULL;
     trial.tries_left = trial.has_teams                         ? MAX_TRIES_WITH_TEAMS
                        : document->tables[JSS_FLOWS].count > 0 ? MAX_TRIES_WITH_MATERIAL
                                                                : INT64_MAX;

@@ -4,6 +4,7 @@
 
 #include "support/brute_force.h"
 
+#define KNOWN_TICKS 512
 #define MAX_ROWS 12
 #define MAX_MACHINES 8
 #define MAX_NEEDS 4 /* of a row */
@@ -30,6 +31,7 @@ typedef struct Trial {
     int lengths[MAX_MACHINES];
 
     bool has_teams;
+    int64_t *presences; /* by name and tick, up to KNOWN_TICKS; JSS_NULL until it is asked for */
     const JssNeedRow *taken[MAX_ROWS][MAX_NEEDS + 1]; /* ends with NULL */
     int loads[MAX_ROWS];                              /* the first row of its load */
     JssSpan beginnings[MAX_ROWS][2];                  /* by phase: its first and its last */

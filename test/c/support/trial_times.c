@@ -7,7 +7,7 @@ typedef enum Tick {
     CLOSED
 } Tick;
 
-int64_t present_at(const Trial *trial, int64_t resource, int64_t time)
+static int64_t count_present(const Trial *trial, int64_t resource, int64_t time)
 {
     const JssRows *rows = &trial->document->tables[JSS_ABSENCES];
     int64_t capacity = jss_document_resource(trial->document, resource)->capacity;
@@ -17,6 +17,19 @@ int64_t present_at(const Trial *trial, int64_t resource, int64_t time)
         if (row->resource == resource && row->start_time <= time && time < row->end_time)
             present -= row->amount == JSS_NULL ? capacity : row->amount;
     return present;
+}
+
+/* Each tick is asked for millions of times, so the early ones are counted only once. */
+int64_t present_at(const Trial *trial, int64_t resource, int64_t time)
+{
+    if (time < 0 || time >= KNOWN_TICKS)
+        return count_present(trial, resource, time);
+
+    int64_t *known = &trial->presences[resource * KNOWN_TICKS + time];
+
+    if (*known == JSS_NULL)
+        *known = count_present(trial, resource, time);
+    return *known;
 }
 
 static bool is_needed_for(const Trial *trial, const JssNeedRow *need, Phase phase)
