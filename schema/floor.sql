@@ -1,7 +1,12 @@
 -- What the floor reads.
 
-CREATE OR REPLACE VIEW jss_work_list WITH (security_invoker) AS
-    SELECT p.problem, p.run, m.work_centre, coalesce(a.machine, d.machine) AS machine,
+-- As a part of the view, its many lookups would be compiled for half a second before each query.
+CREATE OR REPLACE FUNCTION jss_list_work(of_problem text)
+    RETURNS TABLE (run bigint, work_centre text, machine text, seq integer, state text, job text, step integer, description text, quantity numeric,
+                   people text, setup_from timestamp, starts timestamp, ends timestamp, due timestamp, next_machine text)
+    LANGUAGE sql STABLE SET jit = off
+BEGIN ATOMIC
+    SELECT p.run, m.work_centre, coalesce(a.machine, d.machine) AS machine,
            CASE WHEN a.machine <> d.machine THEN 0 ELSE d.seq END AS seq,
            CASE WHEN a.start_time IS NOT NULL THEN 'running' WHEN a.job IS NOT NULL THEN 'setup'
                 ELSE coalesce(d.state, 'planned') END AS state,
@@ -23,9 +28,13 @@ CREATE OR REPLACE VIEW jss_work_list WITH (security_invoker) AS
     -- Under row-level security an index takes a CASE, but no coalesce.
     LEFT JOIN LATERAL (SELECT * FROM jss_machines WHERE problem = p.problem
                        AND machine = CASE WHEN a.job IS NULL THEN d.machine ELSE a.machine END OFFSET 0) m ON true
-    WHERE a.end_time IS NULL AND d.state IS DISTINCT FROM 'done'
-      AND (d.state IN ('planned', 'running') OR d.end_time > c.earliest_start)
-    ORDER BY p.problem, machine, seq;
+    WHERE p.problem = of_problem AND a.end_time IS NULL AND d.state IS DISTINCT FROM 'done'
+      AND (d.state IN ('planned', 'running') OR d.end_time > c.earliest_start);
+END;
+COMMENT ON FUNCTION jss_list_work IS 'Internal: the rows of jss_work_list for one problem.';
+
+CREATE OR REPLACE VIEW jss_work_list WITH (security_invoker) AS
+    SELECT p.problem, l.* FROM jss_problems p, jss_list_work(p.problem) l ORDER BY p.problem, machine, seq;
 COMMENT ON VIEW jss_work_list IS 'Each machine''s steps in the published plan that have not been reported as done, to be printed.';
 COMMENT ON COLUMN jss_work_list.run IS 'The published run.';
 COMMENT ON COLUMN jss_work_list.work_centre IS 'As jss_machines.work_centre.';

@@ -189,7 +189,7 @@ COMMENT ON FUNCTION jss_report IS 'A run''s planning board, as one self-containe
 CREATE OR REPLACE FUNCTION jss_dates(run bigint, since bigint DEFAULT NULL)
     RETURNS TABLE (job text, step integer, machine text, start_time bigint, end_time bigint, starts_at timestamptz,
                    ends_at timestamptz, changed boolean)
-    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 #variable_conflict use_column
 DECLARE
     one @extschema@.jss_runs := @extschema@.jss_scheduled_run(jss_dates.run);

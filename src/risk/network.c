@@ -421,7 +421,7 @@ static void make_room_in_pools(const Draft *draft, JssNetwork *network)
     for (int s = 0; s < draft->shares.count; s++)
         network->pools[draft->shares.items[s].pool].count++;
     for (JssPoolState *pool = network->pools; pool < network->pools + network->pool_count; pool++)
-        pool->holders = JSS_NEW(draft->host, JssHolder, jss_min(pool->count, pool->reach) + 2);
+        pool->holders = JSS_NEW(draft->host, JssHolder, pool->count);
 }
 
 JssNetwork *jss_network_of(const JssTracer *tracer)

@@ -39,8 +39,10 @@ typedef struct JssHolder {
 } JssHolder;
 
 typedef struct JssPoolState {
-    JssHolder *holders; /* the latest first */
+    JssHolder *holders; /* by their ends */
+    int first;          /* of those that still count */
     int count;
+    int64_t taken; /* by those */
     int64_t reach; /* the earliest ones, beyond this amount, can keep nobody waiting */
 } JssPoolState;
 

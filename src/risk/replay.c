@@ -2,27 +2,31 @@
 
 #include "schedule/timetable.h"
 
+/* The end of the holder after which the rest take no more than the room. */
 static JssTime room_from(const JssPoolState *pool, int64_t room)
 {
-    for (int at = 0; at < pool->count; at++) {
-        room -= pool->holders[at].amount;
-        if (room < 0)
-            return pool->holders[at].end;
+    JssTime time = JSS_NO_TIME;
+    int64_t taken = pool->taken;
+
+    for (const JssHolder *holder = pool->holders + pool->first; taken > room; holder++) {
+        taken -= holder->amount;
+        time = holder->end;
     }
-    return JSS_NO_TIME;
+    return time;
 }
 
-static void add_holder(JssPoolState *pool, JssHolder holder)
+/* A new holder mostly ends after the others, so it is put in from the back. */
+static void add_holder(JssHost *host, JssPoolState *pool, JssHolder holder)
 {
-    int64_t amount = 0;
     int at = pool->count++;
 
-    for (; at > 0 && pool->holders[at - 1].end < holder.end; at--)
+    for (; at > pool->first && pool->holders[at - 1].end > holder.end; at--)
         pool->holders[at] = pool->holders[at - 1];
     pool->holders[at] = holder;
-    for (at = 0; at < pool->count && amount <= pool->reach; at++)
-        amount += pool->holders[at].amount;
-    pool->count = at;
+    pool->taken += holder.amount;
+    jss_work(host, (pool->count - at) / 8);
+    while (pool->taken - pool->holders[pool->first].amount > pool->reach)
+        pool->taken -= pool->holders[pool->first++].amount;
 }
 
 static JssRange shares_of(const JssNetwork *network, int a)
@@ -75,17 +79,16 @@ JSS_INLINE void finish(JssNetwork *network, int a, JssSpan run)
     jss_set_span(network->times, a, run);
     for (const JssShare *share = network->shares + shares.first;
          share < network->shares + shares.end; share++)
-        if (share->amount > 0) {
-            add_holder(&network->pools[share->pool], (JssHolder){run.end, share->amount});
-            jss_work(network->host, network->pools[share->pool].count / 8);
-        }
+        if (share->amount > 0)
+            add_holder(network->host, &network->pools[share->pool],
+                       (JssHolder){run.end, share->amount});
     jss_work(network->host, 1);
 }
 
 static void empty_pools(JssNetwork *network)
 {
     for (int p = 0; p < network->pool_count; p++)
-        network->pools[p].count = 0;
+        network->pools[p].taken = network->pools[p].first = network->pools[p].count = 0;
 }
 
 void jss_replay_network(JssNetwork *network, const JssTime *works)
@@ -113,8 +116,8 @@ static void widen_rooms(JssNetwork *network)
             const JssPoolState *pool = &network->pools[share->pool];
             int64_t taken = 0;
 
-            for (int at = 0; at < pool->count && pool->holders[at].end > span_of(network, a).start;
-                 at++)
+            for (int at = pool->count - 1;
+                 at >= pool->first && pool->holders[at].end > span_of(network, a).start; at--)
                 taken += pool->holders[at].amount;
             if (share->room != JSS_NONE)
                 share->room = jss_max(share->room, taken);
@@ -123,9 +126,23 @@ static void widen_rooms(JssNetwork *network)
     }
 }
 
+static void narrow_reaches(JssNetwork *network)
+{
+    int count = network->activity_count;
+
+    for (int p = 0; p < network->pool_count; p++)
+        network->pools[p].reach = 0;
+    for (int s = 0; count > 0 && s < network->activities[count - 1].share_end; s++) {
+        JssPoolState *pool = &network->pools[network->shares[s].pool];
+
+        pool->reach = jss_max(pool->reach, network->shares[s].room);
+    }
+}
+
 void jss_fit_network(JssNetwork *network)
 {
     widen_rooms(network);
+    narrow_reaches(network);
     empty_pools(network);
     for (int a = 0; a < network->activity_count; a++) {
         JssActivity *activity = &network->activities[a];
