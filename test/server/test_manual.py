@@ -2,10 +2,12 @@
 
 import json
 import re
+from pathlib import Path
 
 import picture
 import pytest
-from conftest import ROOT, examples
+from conftest import ROOT, STAGE, examples
+from serving import serving
 
 PAGES = {str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 ON_THE_PLANT = [
@@ -38,6 +40,15 @@ def test_the_readme_gives_a_plan(server, db):
     server.psql(examples("README.md"))
     assert db.value("SELECT status FROM jss_runs") == "optimal"
     assert db.value("SELECT count(*) FROM jss_plan") == 4
+
+
+def test_the_installed_command_serves_the_readmes_plan(server, db):
+    db.execute("DROP EXTENSION jss")
+    server.psql(examples("README.md"))
+    program = next(Path(STAGE).glob("**/postgresql/*/bin/jss")) if STAGE else Path("jss")
+    with serving("-d", server.address(), program=program) as site:
+        steps = site.call("floor", problem="demo", place="saw")[1]["steps"]
+    assert [step["job"] for step in steps] == ["WO-2", "WO-1"]
 
 
 def test_the_readmes_picture_is_of_todays_report():
