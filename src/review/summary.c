@@ -116,7 +116,11 @@ void jss_follow_steps(JssTracer *tracer, int row_of_job, JssDepth depth)
     tracer->goes_through_orders = depth == JSS_THROUGH_ORDERS;
     tracer->chain.count = 0;
     tracer->time = review->rows[cause.row].end_time;
-    while (cause.row != JSS_NONE && review->routes.steps[cause.row].fact == NULL) {
+    for (int count = 0; cause.row != JSS_NONE && review->routes.steps[cause.row].fact == NULL;
+         count++) {
+        /* Steps that take no time can wait for each other in a ring, as within one load. */
+        if (count > review->row_count)
+            return;
         add_part(tracer, "work", cause.row, JSS_WORK, review->rows[cause.row].start_time, JSS_NULL);
 
         int row = tracer->goes_through_orders ? follow_load(tracer, cause.row) : cause.row;

@@ -126,17 +126,19 @@ static void widen_rooms(JssNetwork *network)
     }
 }
 
+/* The fewer holders a pool keeps, the quicker it is. */
 static void narrow_reaches(JssNetwork *network)
 {
     int count = network->activity_count;
+    int64_t *rooms = JSS_NEW(network->host, int64_t, network->pool_count);
 
-    for (int p = 0; p < network->pool_count; p++)
-        network->pools[p].reach = 0;
     for (int s = 0; count > 0 && s < network->activities[count - 1].share_end; s++) {
-        JssPoolState *pool = &network->pools[network->shares[s].pool];
+        const JssShare *share = &network->shares[s];
 
-        pool->reach = jss_max(pool->reach, network->shares[s].room);
+        rooms[share->pool] = jss_max(rooms[share->pool], share->room);
     }
+    for (int p = 0; p < network->pool_count; p++)
+        network->pools[p].reach = jss_min(network->pools[p].reach, rooms[p]);
 }
 
 void jss_fit_network(JssNetwork *network)

@@ -121,6 +121,17 @@ static void no_more_time_is_used_than_there_is(void **state)
     assert_true(busy_count > 30);
 }
 
+/* A waits in the oven for B, which comes when A is done. */
+static void a_ring_of_waits_within_a_load_has_an_end(void **state)
+{
+    const JssReview *review = jss_review(parse_document(
+        *state, "machines O 0 - 0 - 2 1; jobs A 0 - 1 F; jobs B 0 - 1 F; operations A 1 O 0;"
+                "operations B 1 O 0; precedences A B;"
+                "schedule A 1 O 1 0 0 20 20 20 20; schedule B 1 O 2 0 0 20 20 20 20"));
+
+    assert_in_range(jss_list_waits(jss_tracer_create(review), 0).count, 0, 2);
+}
+
 static void one_tracer_serves_all_jobs(void **state)
 {
     JssHost *host = *state;
@@ -234,6 +245,7 @@ int main(void)
         HOSTED_TEST(a_summary_accounts_for_every_tick_once),
         HOSTED_TEST(steps_without_work_do_not_wait_for_each_other_for_ever),
         HOSTED_TEST(no_more_time_is_used_than_there_is),
+        HOSTED_TEST(a_ring_of_waits_within_a_load_has_an_end),
         HOSTED_TEST(one_tracer_serves_all_jobs),
         HOSTED_TEST(a_replay_without_variation_is_the_plan),
         HOSTED_TEST(any_plan_is_drawn_with_no_step_on_another),
