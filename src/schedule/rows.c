@@ -170,6 +170,17 @@ const JssViolation *jss_unexcused(const JssProblem *problem, const JssRows *plan
     return fault;
 }
 
+const JssScheduleRow *jss_final_row(const JssRows *plan, int64_t job)
+{
+    JssRange own = jss_rows_range(plan, JSS_KEY(job));
+    const JssScheduleRow *last = NULL;
+
+    for (int i = own.first; i < own.end; i++)
+        if (last == NULL || plan->schedule[i].end_time >= last->end_time)
+            last = &plan->schedule[i];
+    return last;
+}
+
 JssRows jss_job_results(const JssDocument *document, const JssRows *plan)
 {
     JssRows results =

@@ -17,6 +17,9 @@ bool jss_is_excused(const JssProblem *problem, const JssRows *plan, const JssVio
 const JssViolation *jss_unexcused(const JssProblem *problem, const JssRows *plan,
                                   const JssVerdict *verdict);
 
+/* The job's row that ends last, or NULL. */
+const JssScheduleRow *jss_final_row(const JssRows *plan, int64_t job);
+
 JssRows jss_job_results(const JssDocument *document, const JssRows *plan);
 
 #endif

@@ -1,5 +1,6 @@
 #include "solve/calm.h"
 
+#include "schedule/rows.h"
 #include "solve/steering.h"
 
 #define DAY 86400e6       /* microseconds */
@@ -56,15 +57,8 @@ static double move_rate(const JssDocument *document, const JssProblem *problem,
 /* The job's row in that run that ends last, or NULL. */
 static const JssScheduleRow *last_row(const JssDocument *held, int64_t job)
 {
-    const JssRows *plan = &held->tables[JSS_SCHEDULE];
-    JssRange own = jss_rows_range(plan, JSS_KEY(job));
-    const JssScheduleRow *last = NULL;
-
-    for (const JssScheduleRow *row = plan->schedule + own.first; row < plan->schedule + own.end;
-         row++)
-        last = last == NULL || row->end_time >= last->end_time ? row : last;
-    jss_work(held->host, 8 + own.end - own.first);
-    return last;
+    jss_work(held->host, 16);
+    return jss_final_row(&held->tables[JSS_SCHEDULE], job);
 }
 
 /* By job: whether it is late or new, or gives to such a one or goes before it, directly or not. */

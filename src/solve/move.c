@@ -15,6 +15,8 @@
 #define PATIENCE_PER_OP 16
 #define LEAST_PATIENCE 4000
 
+#define TRY_FROM "With \"from\" in place of \"at\", it starts as soon as it can."
+
 typedef struct Mover {
     const JssDocument *document;
     const JssProblem *problem; /* pegged as the run is */
@@ -164,7 +166,7 @@ static JssTime find_release(const Mover *mover, const JssProblem *unpegged)
 
     refuse(mover,
            jss_format(document->host, "%s until %s", reason, jss_time_text(document, release)),
-           "With \"from\" in place of \"at\", it starts as soon as it can.");
+           TRY_FROM);
 }
 
 /* Of the other steps on a machine that end by that time, the last; or JSS_NONE. */
@@ -224,9 +226,8 @@ static const JssTimetable *place_all(const Mover *mover, JssTime start, JssTime 
             free_next_setup(mover, &floors);
             floors.setup_starts[mover->op] = JSS_NO_TIME;
         }
-    }
-    if (lister->teams[mover->op] == JSS_ANY_TEAM)
         jss_set_span(floors.times, mover->op, (JssSpan){start, start});
+    }
     if (mover->follower != JSS_NONE && jss_span(&floors, mover->follower).start < start)
         jss_set_span(floors.times, mover->follower, (JssSpan){start, start});
     lister->floors = &floors;
@@ -281,7 +282,7 @@ static const JssTimetable *place_exactly(const Mover *mover)
            jss_format(mover->document->host,
                       "its machine, its setup or its people let it start no sooner than %s",
                       jss_time_text(mover->document, soonest)),
-           "With \"from\" in place of \"at\", it starts as soon as it can.");
+           TRY_FROM);
 }
 
 /* Its start is found first, so that the follower cannot slip into a gap before it. */

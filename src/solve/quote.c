@@ -29,12 +29,9 @@ static JssRows without_costs(const JssDocument *document, JssTable table, size_t
 /* The latest end of the job's rows, or JSS_NULL. */
 static JssTime end_in(const JssRows *plan, int64_t job)
 {
-    JssRange own = jss_rows_range(plan, JSS_KEY(job));
-    JssTime end = JSS_NULL;
+    const JssScheduleRow *last = jss_final_row(plan, job);
 
-    for (int i = own.first; i < own.end; i++)
-        end = jss_max(end, jss_within_reach(plan->schedule[i].end_time));
-    return end;
+    return last ? jss_within_reach(last->end_time) : JSS_NULL;
 }
 
 /* The latest end that does the job no harm; JSS_NULL for a new one without a due time. */

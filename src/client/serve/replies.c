@@ -23,7 +23,7 @@ JssReply jss_page_reply(unsigned status, bool has_logins)
     return reply;
 }
 
-JssReply jss_result_reply(const char *result, json_t *notices)
+JssReply jss_result_reply(const char *result, const json_t *notices)
 {
     JssReply reply = {.status = MHD_HTTP_OK};
     char *told = notices ? jss_need(json_dumps(notices, 0)) : NULL;
@@ -31,7 +31,6 @@ JssReply jss_result_reply(const char *result, json_t *notices)
     if (asprintf(&reply.body, "{\"notices\": %s, \"result\": %s}", told ? told : "[]", result) < 0)
         jss_need(NULL);
     free(told);
-    json_decref(notices);
     return reply;
 }
 
@@ -43,6 +42,12 @@ JssReply jss_error_reply(unsigned status, const char *message, const char *detai
 
     json_decref(error);
     return reply;
+}
+
+JssReply jss_busy_reply(void)
+{
+    return jss_error_reply(MHD_HTTP_SERVICE_UNAVAILABLE, "too many calls are running", NULL,
+                           "Try again in a moment.");
 }
 
 JssReply jss_failure_reply(const PGresult *result)

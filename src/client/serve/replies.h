@@ -15,11 +15,14 @@ typedef struct JssReply {
 
 JssReply jss_page_reply(unsigned status, bool has_logins);
 
-/* The result is JSON text. It takes the notices over, which may be NULL. */
-JssReply jss_result_reply(const char *result, json_t *notices);
+/* The result is JSON text. The notices may be NULL. */
+JssReply jss_result_reply(const char *result, const json_t *notices);
 
 JssReply jss_error_reply(unsigned status, const char *message, const char *detail,
                          const char *hint);
+
+/* For a call that has found no room in the pool. */
+JssReply jss_busy_reply(void);
 
 /* For a statement that has failed. */
 JssReply jss_failure_reply(const PGresult *result);

@@ -99,7 +99,7 @@ static JssReply begin(Request *request, const char *path, const char *method)
     if (visit->route->pace == JSS_UPLOAD) {
         request->has_room_in_pool = jss_enter_pool(visit->route->pace);
         if (!request->has_room_in_pool)
-            return refuse(MHD_HTTP_SERVICE_UNAVAILABLE, "too many calls are running");
+            return jss_busy_reply();
         request->form =
             MHD_create_post_processor(visit->connection, FORM_BUFFER_BYTES, add_to_file, request);
         request->is_spoilt = request->form == NULL;

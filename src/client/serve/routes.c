@@ -8,12 +8,6 @@
 
 #define COOKIE_TERMS "; Path=/; Secure; HttpOnly; SameSite=Strict"
 
-static JssReply refuse_for_now(void)
-{
-    return jss_error_reply(MHD_HTTP_SERVICE_UNAVAILABLE, "too many calls are running", NULL,
-                           "Try again in a moment.");
-}
-
 static PGresult *send_files(const JssVisit *visit, const JssSession *session)
 {
     const char *options = jss_argument(visit->connection, "options");
@@ -46,7 +40,7 @@ static JssReply call(const JssVisit *visit)
     bool is_upload = visit->route->pace == JSS_UPLOAD;
 
     if (!is_upload && !jss_enter_pool(visit->route->pace))
-        return refuse_for_now();
+        return jss_busy_reply();
 
     json_t *notices = jss_need(json_array());
     PGresult *result = ask_database(visit, notices);
@@ -55,10 +49,9 @@ static JssReply call(const JssVisit *visit)
     if (!is_upload)
         jss_leave_pool(visit->route->pace);
 
-    JssReply reply =
-        jss_has_succeeded(result)
-            ? jss_result_reply(has_value ? PQgetvalue(result, 0, 0) : "null", json_incref(notices))
-            : jss_failure_reply(result);
+    JssReply reply = jss_has_succeeded(result)
+                         ? jss_result_reply(has_value ? PQgetvalue(result, 0, 0) : "null", notices)
+                         : jss_failure_reply(result);
 
     json_decref(notices);
     PQclear(result);
@@ -68,7 +61,7 @@ static JssReply call(const JssVisit *visit)
 static JssReply await_news(const JssVisit *visit)
 {
     if (!jss_enter_pool(visit->route->pace))
-        return refuse_for_now();
+        return jss_busy_reply();
 
     PGresult *topics = ask_database(visit, NULL);
 
@@ -111,7 +104,7 @@ static JssReply try_login(const JssVisit *visit, JssVisitor *login)
         return jss_error_reply(MHD_HTTP_TOO_MANY_REQUESTS, "too many logins have failed", NULL,
                                "Try again in a minute.");
     if (!jss_enter_pool(visit->route->pace))
-        return refuse_for_now();
+        return jss_busy_reply();
 
     JssLease lease = jss_lease(visit->site, login);
     bool is_accepted = lease.session.schema != NULL;
